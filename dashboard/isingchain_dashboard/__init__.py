@@ -1,0 +1,1 @@
+"""The dashboard, the file readers and the command."""
