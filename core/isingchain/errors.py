@@ -1,0 +1,30 @@
+"""The one error that bad input raises, and the checks of plain numbers."""
+
+import math
+from numbers import Integral, Real
+
+
+class IsingError(ValueError):
+    """Input that cannot be used. The message names the cause and the cure."""
+
+
+def finite_number(value: object, name: str) -> float:
+    """`value` as a float, or an error that calls it `name`."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            if math.isfinite(value):
+                return float(value)
+        except OverflowError:
+            raise IsingError(f"{name} is too large; give a finite number.") from None
+    raise IsingError(f"{name} is {value!r}; give a finite number.")
+
+
+def whole_number(value: object, name: str, least: int, most: int) -> int:
+    """`value` as an int from `least` to `most`, or an error that calls it `name`."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise IsingError(f"{name} is {value!r}; give a whole number from {least} to {most:,}.")
+    if int(value) > most:
+        raise IsingError(f"{name} is {value}, past the limit of {most:,}; choose a smaller one.")
+    if int(value) < least:
+        raise IsingError(f"{name} is {value}; it must be at least {least}.")
+    return int(value)

@@ -1,0 +1,47 @@
+"""Closed forms for the nearest-neighbour chain (R = 2, ρ = 1). All of them broadcast.
+
+Its states fill the triangle g ≤ 1, g ≥ 2|m| − 1, where m = ⟨s₁⟩ and g = ⟨s₁s₂⟩.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import entr
+
+from .walsh import Array
+
+
+def solve(h: ArrayLike, j: ArrayLike) -> tuple[Array, Array, Array]:
+    """f, m and g, from λ = e^j cosh h + √(e^2j sinh²h + e^−2j), in logarithms."""
+    h, j = np.asarray(h, dtype=float), np.asarray(j, dtype=float)
+    with np.errstate(divide="ignore"):
+        log_sinh = np.abs(h) + np.log(-np.expm1(-2 * np.abs(h)) / 2)
+    log_root = np.logaddexp(2 * (j + log_sinh), -2 * j) / 2
+    log_eigenvalue = np.logaddexp(j + np.logaddexp(h, -h) - np.log(2), log_root)
+    m = np.sign(h) * np.exp(j + log_sinh - log_root)
+    return -log_eigenvalue, m, 1 - 2 * np.exp(-2 * j - log_root - log_eigenvalue)
+
+
+def pair_probabilities(m: ArrayLike, g: ArrayLike) -> tuple[Array, Array, Array]:
+    """p(++), p(+−) = p(−+) and p(−−). One of them is negative outside the triangle."""
+    m, g = np.broadcast_arrays(np.asarray(m, dtype=float), np.asarray(g, dtype=float))
+    return (1 + 2 * m + g) / 4, (1 - g) / 4, (1 - 2 * m + g) / 4
+
+
+def entropy(m: ArrayLike, g: ArrayLike) -> Array:
+    """s(m, g), finite on the edges of the triangle and nan outside it."""
+    pairs = pair_probabilities(m, g)
+    up, mixed, down = (np.maximum(p, 0) for p in pairs)
+    inside = entr(up) + 2 * entr(mixed) + entr(down) - entr(up + mixed) - entr(down + mixed)
+    return np.where(np.minimum.reduce(pairs) < -1e-12, np.nan, np.maximum(inside, 0))
+
+
+def couplings(m: ArrayLike, g: ArrayLike) -> tuple[Array, Array]:
+    """h = −∂s/∂m and j = −∂s/∂g inside the triangle."""
+    return couplings_of_pairs(*pair_probabilities(m, g))
+
+
+def couplings_of_pairs(up: Array, mixed: Array, down: Array) -> tuple[Array, Array]:
+    """h and j from p(++), p(+−) and p(−−), which keep their digits where m and g lose them."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        h = (np.log(up / (up + mixed)) - np.log(down / (down + mixed))) / 2
+        return h, (np.log(up) + np.log(down) - 2 * np.log(mixed)) / 4
