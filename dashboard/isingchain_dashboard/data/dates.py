@@ -1,0 +1,179 @@
+"""The order of the rows in time, and the places where rows are absent."""
+
+import re
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from .columns import Column
+from .decoding import name_key
+from .grid import cell_text
+from .numbers import is_missing, parse_number
+from .options import Notes, Options, Question, counted, shown
+
+DAY = 86_400.0
+_MONTH = r"[^\W\d_]{3,9}\.?"
+_DATE = re.compile(
+    r"(?:[^\W\d_]{2,9},? )?(?:"
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}-?Q[1-4]"
+    r"|(?P<either>\d\d?(?P<mark>[-/.])\d\d?(?P=mark)(?:\d{4}|\d\d))"
+    rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH}[- /,]*\d{{2,4}}"
+    rf"|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
+    rf"|(?:jan|feb|ma|apr|ju|aug|sep|oct|nov|dec)\w*[- ]\d{{4}}"
+    r"|\d{4}年\d\d?月\d\d?日"
+    r")(?:[T ,]+\d\d?:\d\d.{0,25})?|\d\d?:\d\d(?::\d\d(?:\.\d+)?)?",
+    re.IGNORECASE,
+)
+_TIME_NAME = re.compile(
+    r"t|.*(date|datum|fecha|timestamp).*|time(\W.*|step)?|year|day|step|epoch|data|jahr|zeit"
+)
+
+
+@dataclass
+class Timeline:
+    rows: np.ndarray  # row numbers, oldest first
+    breaks: np.ndarray  # positions in `rows` before which some time is unaccounted for
+
+
+def is_date(text: str) -> bool:
+    return len(text) < 60 and _DATE.fullmatch(text) is not None
+
+
+def holds_dates(column: Column) -> bool:
+    return sum(map(is_date, column.sample)) > 0.9 * len(column.sample)
+
+
+def holds_times(column: Column) -> bool:
+    """Whether it holds dates, or numbers that are named like a time and run one way."""
+    if holds_dates(column):
+        return True
+    if not (column.is_numeric and _TIME_NAME.fullmatch(name_key(column.name))):
+        return False
+    steps = np.diff([_plain(text) for text in column.sample])
+    if "dat" in name_key(column.name) and all(_plain(text) > 10_000 for text in column.sample):
+        return name_key(column.name) != "data"  # serial dates, in whatever order
+    return len(set(column.sample)) > 3 and bool(np.all(steps >= 0) or np.all(steps <= 0))
+
+
+def timeline(clocks: list[Column], length: int, options: Options, notes: Notes) -> Timeline:
+    """Order `length` rows by the first of the `clocks`, the columns that hold times."""
+    as_filed = Timeline(np.arange(length), np.zeros(0, int))
+    if options.order == "reversed":
+        notes.state("Order", "last row first, as chosen")
+        return Timeline(as_filed.rows[::-1], as_filed.breaks)
+    if options.order == "file" or not clocks:
+        notes.state("Order", "as in the file")
+        return as_filed
+
+    # A column of dates outranks one of years, or of hours alone.
+    clock = max(clocks, key=lambda c: (holds_dates(c), len(c.sample[0]) > 8, len(c.distinct[0])))
+    readings = _readings(clock, options.order)
+    if not readings:
+        raise Question(
+            f"Not every date in {shown(clock.name)} can be read, so the order of the rows is "
+            "unknown. Write them like 2024-01-31, or say which way the rows run.",
+            [("Oldest row first", {"order": "file"}), ("Newest row first", {"order": "reversed"})],
+        )
+    ordered = {name: times for name, times in readings.items() if _direction(times)}
+    if len(readings) > 1 and len({_direction(times) for times in ordered.values()}) != 1:
+        raise Question(
+            f"Dates like {shown(clock.sample[0])} in {shown(clock.name)} may have the day or the "
+            "month first, and the order of the rows depends on it. Choose one.",
+            [("Day first", {"order": "day-first"}), ("Month first", {"order": "month-first"})],
+        )
+    # Of two readings that agree on the order, the more evenly spaced is the one meant.
+    spelling, times = min((ordered or readings).items(), key=lambda item: np.ptp(np.diff(item[1])))
+    by = shown(clock.name) + (f" ({spelling})" if spelling else "")
+    direction = _direction(times)
+    repeats = length - len(np.unique(times))
+    if repeats:
+        notes.warn(
+            f"{counted(repeats, 'row')} repeat a time in {shown(clock.name)}. If the file holds "
+            "several series, give each its own column."
+        )
+    if not direction and repeats:
+        notes.state("Order", f"as in the file, since {by} repeats and is not in order")
+        return as_filed
+    rows = as_filed.rows[::direction] if direction else np.argsort(times)
+    how = {1: "oldest first by {}", -1: "reversed, since {} runs newest first", 0: "sorted by {}"}
+    notes.state("Order", how[direction].format(by))
+    return Timeline(rows, _breaks(times[rows], _is_calendar(clock), notes))
+
+
+def _plain(text: str) -> float:
+    number = parse_number(text)
+    return np.nan if number is None else number.comma if np.isnan(number.point) else number.point
+
+
+def _direction(times: np.ndarray) -> int:
+    steps = np.diff(times)
+    return 1 if np.all(steps >= 0) else -1 if np.all(steps <= 0) else 0
+
+
+def _is_compact(clock: Column) -> bool:
+    return all(re.fullmatch(r"[12]\d{3}[01]\d[0-3]\d", text) for text in clock.sample)
+
+
+def _is_serial(clock: Column) -> bool:
+    return "dat" in name_key(clock.name) and all(1e4 < _plain(text) < 1e5 for text in clock.sample)
+
+
+def _is_calendar(clock: Column) -> bool:
+    return holds_dates(clock) or _is_compact(clock) or _is_serial(clock)
+
+
+def _readings(clock: Column, order: str) -> dict[str, np.ndarray]:
+    """Each row's time, in seconds for dates, under each spelling that fits all of the rows."""
+    values, index = clock.distinct
+    texts = [cell_text(value) for value in values]
+    if any(map(is_missing, texts)):
+        return {}
+    if not (holds_dates(clock) or _is_compact(clock)):
+        numbers = np.array([_plain(text) for text in texts])
+        # A spreadsheet counts days from the end of 1899.
+        readings = {"": (numbers - 25_569) * DAY if _is_serial(clock) else numbers}
+    elif any((match := _DATE.fullmatch(text)) and match["either"] for text in clock.sample):
+        spellings = [order] if order.endswith("first") else ["day-first", "month-first"]
+        readings = {name.replace("-", " "): _seconds(texts, name) for name in spellings}
+    else:
+        readings = {"": _seconds(texts, "")}
+    return {name: times[index] for name, times in readings.items() if not np.isnan(times).any()}
+
+
+def _seconds(texts: list[str], spelling: str) -> np.ndarray:
+    import pandas as pd  # slow to import, and only dates need it
+
+    def year_first(match: re.Match[str]) -> str:
+        day, month = match.group(1, 2) if spelling == "day-first" else match.group(2, 1)
+        century = "" if len(match[3]) == 4 else "19" if int(match[3]) > 50 else "20"
+        return f"{century}{match[3]}-{month:0>2}-{day:0>2}"
+
+    # Parsers swap day and month silently when one order fails, so they get neither to choose.
+    texts = [
+        re.sub(r"(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", year_first, t) for t in texts
+    ]
+    texts = [re.sub(r"(\d+)年(\d+)月(\d+)日", r"\1-\2-\3", text) for text in texts]
+    layout = "ISO8601" if spelling and not re.search("[AP]M|,", texts[0].upper()) else "mixed"
+    with warnings.catch_warnings(action="ignore"):
+        times = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
+        if times.isna().any() and layout == "mixed":
+            times = pd.to_datetime(texts, format=layout, errors="coerce", utc=True)
+    return np.asarray((times - pd.Timestamp(0, tz="UTC").as_unit("s")).total_seconds(), float)
+
+
+def _breaks(times: np.ndarray, calendar: bool, notes: Notes) -> np.ndarray:
+    steps = np.diff(times)
+    usual = np.median(steps) if len(steps) else 0
+    long = steps > 1.5 * usual
+    if not usual or not long.any():
+        return np.zeros(0, int)
+    weekdays = (np.round(times / DAY) + 3) % 7  # 1970 began on a Thursday
+    if calendar and usual == DAY and np.all(weekdays < 5):
+        notes.state("Order", "working days only, taken as consecutive")
+    elif np.mean(np.abs(steps - usual) < 0.15 * usual) < 0.7:
+        notes.state("Order", "unevenly spaced, taken as consecutive")
+    else:
+        notes.state("Gaps", f"times are skipped at {counted(long.sum(), 'place')}")
+        return np.flatnonzero(long) + 1
+    return np.zeros(0, int)

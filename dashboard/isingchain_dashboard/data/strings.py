@@ -1,0 +1,77 @@
+"""Sequences written as strings, one character a symbol: ACGT…, 0110…, ↑↓↓↑…"""
+
+import re
+
+import numpy as np
+
+from isingchain.errors import IsingError
+
+from .numbers import parse_number
+from .options import Progress
+
+END = "\n"  # between two sequences; cleaned cells never contain it
+CHUNK = 1 << 21
+NUCLEOTIDES = set("ACGTU")
+AMINO_ACIDS = set("ACDEFGHIKLMNPQRSTVWY")
+_WORDS = re.compile(r"up|down|on|off|yes|no|true|false|[-+]?1|--?", re.IGNORECASE)
+
+
+def looks_like_strings(sample: list[str]) -> bool:
+    """Whether each of these cells is a whole sequence rather than one value."""
+    heads = [text[:2000].replace(" ", "") for text in sample]
+    lengths = [len(head) for head in heads]
+    if max(lengths, default=0) < 2 or all(map(_WORDS.fullmatch, heads)):
+        return False
+    alphabet = set("".join(heads).upper()) - {"?"}
+    if len(heads) == 1:
+        return len(alphabet) < lengths[0] and not re.search(r"\d[.,]\d", heads[0])
+    if alphabet <= set("0123456789"):
+        padded = any(len(head) > 1 and head[0] == "0" for head in heads)
+        few_digits = len(alphabet) <= 2 and (padded or np.median(lengths) >= 5)
+        return bool(few_digits or np.median(lengths) > 20)
+    if any(parse_number(text) for text in sample) or re.search(r"\d[-/:.]\d", heads[0]):
+        return False
+    if np.median(lengths) > 20 and all(" " not in text[:10] for text in sample):
+        return len(set(heads)) > len(heads) / 2 or len(alphabet) <= 5
+    # Words repeat and use many letters; short sequences vary and use few.
+    few_letters = len(alphabet) <= 2 or alphabet <= NUCLEOTIDES | {"N"}
+    return few_letters and (len(set(heads)) > len(alphabet) or max(lengths) > 3)
+
+
+def characters(text: str, progress: Progress) -> tuple[list[str], np.ndarray, np.ndarray]:
+    """The distinct characters, how often each occurs, and each position's index among them."""
+    index = np.empty(len(text), np.uint8)
+    found: dict[int, int] = {}
+    counts = np.zeros(256, np.int64)
+    for start in range(0, len(text), CHUNK):
+        progress(start / len(text))
+        chunk = text[start : start + CHUNK]
+        if chunk.isascii():
+            points = np.frombuffer(chunk.encode(), np.uint8)
+        else:
+            points = np.frombuffer(chunk.encode("utf-32-le"), np.uint32)
+        tally = np.bincount(points)
+        present = np.flatnonzero(tally)
+        positions = [found.setdefault(int(point), len(found)) for point in present]
+        if len(found) > len(counts):
+            raise IsingError(
+                "The text has hundreds of different characters, too many for a sequence of "
+                "symbols. Check that this is the right file."
+            )
+        lookup = np.zeros(len(tally), np.uint8)
+        lookup[present] = positions
+        counts[positions] += tally[present]
+        index[start : start + CHUNK] = lookup[points]
+    return [chr(point) for point in found], counts[: len(found)], index
+
+
+def unknown_letters(letters: list[str], counts: np.ndarray, fasta: bool) -> set[str]:
+    """The characters that stand for an unknown symbol: N in DNA, X in a protein, ? anywhere."""
+    tally = {letter: count for letter, count in zip(letters, counts, strict=True) if letter != END}
+    bases = {letter: count for letter, count in tally.items() if letter.upper() in NUCLEOTIDES}
+    known = sum(count for letter, count in tally.items() if letter not in "Nn-")
+    if sum(bases.values()) > 0.9 * known and len({base.upper() for base in bases}) >= 3:
+        return set(tally) - set(bases)
+    if fasta and len(AMINO_ACIDS & set(tally)) > 10:
+        return set(tally) - AMINO_ACIDS
+    return {"?"}
