@@ -70,7 +70,8 @@ def _weights(couplings: Array) -> np.ndarray:
     weights = np.full(len(couplings), Decimal(1))
     for mask in np.flatnonzero(couplings):
         factor = Decimal(couplings[mask]).exp()
-        weights *= np.where(walsh.operator(mask, np.arange(len(weights))) > 0, factor, 1 / factor)
+        odd = walsh.operator(mask, np.arange(len(weights))) < 0
+        weights *= np.array([factor, 1 / factor])[odd.astype(int)]
     return weights
 
 

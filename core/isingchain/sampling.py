@@ -1,6 +1,8 @@
 """Exact samples: the first window from its distribution, then cell after cell."""
 
 from bisect import bisect
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from .walsh import Array
 
 MAX_LENGTH = 10**8
 _CHUNK = 1 << 15  # words drawn at a time
+_MOST_STACKS = 64
+
+Walk = Callable[[int, int], list[int]]  # from an entry, so many more
 
 
 def sample(
@@ -27,40 +32,65 @@ def sample(
         raise IsingError(f"The seed is {seed!r}; give a whole number from 0 up.") from None
     window = window_of(transitions)
     memory = window - period
-    cumulative, width = _word_table(transitions, period)
-    spins = np.empty(max(length, window) + width, dtype=np.int64)
-
+    spins = np.empty(max(length, window) + 32, dtype=np.int64)
     first = int(random.choice(len(probabilities), p=probabilities / probabilities.sum()))
     spins[:window] = 1 - 2 * (first >> np.arange(window) & 1)
 
-    # An entry of the table is (prefix << width) + word; its last spins are the next prefix.
-    entries = np.arange(len(cumulative))
-    following = (entries >> width | (entries & ((1 << width) - 1)) << memory) >> width << width
-    bounds, next_row = memoryview(cumulative.data), memoryview(following.data)
-    row, last, done = first >> period << width, (1 << width) - 1, window
+    # An entry is a prefix with a word of `width` new spins; its last spins are the next prefix.
+    cumulative, width = _word_table(transitions, period)
+    stacked = len(cumulative) <= _MOST_STACKS
+    walk = (_walk_stacks if stacked else _walk_searching)(cumulative, width, random)
+    entry, done = first >> period << width, window
     while done < length:
         count = min(_CHUNK, -((done - length) // width))
-        drawn = []
-        for uniform in random.random(count).tolist():
-            entry = bisect(bounds, uniform, row, row + last)
-            row = next_row[entry]
-            drawn.append(entry)
-        octets = np.array(drawn, dtype="<u4").view(np.uint8).reshape(count, 4)
+        entries = walk(entry, count)
+        octets = (np.array(entries, dtype="<u4") >> memory).view(np.uint8).reshape(count, 4)
         downs = np.unpackbits(octets, axis=1, count=width, bitorder="little").view(np.int8)
         spins[done : done + count * width] = 1 - 2 * downs.ravel()
-        done += count * width
+        entry, done = entries[-1], done + count * width
     return spins[:length]
 
 
 def _word_table(transitions: Array, period: int) -> tuple[Array, int]:
-    """Cumulative probabilities [prefix, word], flat, of words of several cells, and their width.
+    """Cumulative probabilities [prefix, word] of words of several cells, and their width.
 
     Drawing a dozen spins at a step is what makes a loop in Python fast enough.
     """
     states = len(transitions) >> period
     step = transitions.reshape(-1, states, 1)  # [next cell, prefix, earlier spins]
     table, width = transitions, period
-    while len(table) << period <= 1 << 17 and width + period <= 15:
+    while len(table) << period <= 1 << 16 and width + period <= 12:
         table, width = (step * table.reshape(states, -1)).ravel(), width + period
     cumulative = table.reshape(-1, states).T.cumsum(axis=1)
-    return (cumulative / cumulative[:, -1:]).ravel(), width
+    return np.ascontiguousarray(cumulative / cumulative[:, -1:]), width
+
+
+def _walk_stacks(cumulative: Array, width: int, random: np.random.Generator) -> Walk:
+    """Words after the same prefix are independent, so each prefix draws its own in bulk."""
+    memory = len(cumulative).bit_length() - 1
+
+    def batches(prefix: int) -> Iterator[list[int]]:
+        size = 16
+        while True:
+            # Sorted keys are found several times faster; shuffled, they are independent again.
+            words = cumulative[prefix].searchsorted(np.sort(random.random(size)), side="right")
+            random.shuffle(words)
+            yield (words << memory | prefix).tolist()
+            size = min(2 * size, 4096)
+
+    stacks = [chain.from_iterable(batches(prefix)) for prefix in range(len(cumulative))]
+    return lambda entry, count: [entry := next(stacks[entry >> width]) for _ in range(count)]
+
+
+def _walk_searching(cumulative: Array, width: int, random: np.random.Generator) -> Walk:
+    """With too many prefixes to keep a stack for each, one search a word."""
+    memory, words = len(cumulative).bit_length() - 1, 1 << width
+    bounds = cumulative.ravel().data
+
+    def step(prefix: int, uniform: float) -> int:
+        row = prefix << width
+        return (bisect(bounds, uniform, row, row + words - 1) - row) << memory | prefix
+
+    return lambda entry, count: [
+        entry := step(entry >> width, u) for u in random.random(count).tolist()
+    ]

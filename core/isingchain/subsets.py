@@ -10,8 +10,6 @@ from itertools import combinations, islice, product
 from numbers import Integral
 from typing import Any, TypeVar
 
-import numpy as np
-
 from .errors import IsingError, finite_number, whole_number
 from .walsh import Array
 

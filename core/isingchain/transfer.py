@@ -17,6 +17,7 @@ from .walsh import Array
 _MOST_SQUARINGS = 60
 _TRUSTED_SQUARINGS = 17  # more than this means a gap below 1e-4, which magnifies rounding
 _SMALLEST = 1e-280
+_SHIFT = 0.6180339887  # a round number would make eigenvalues of cycles cancel in the trace
 
 
 class _Squared(NamedTuple):
@@ -34,7 +35,7 @@ def solve(couplings: Array, period: int) -> Solution:
     if len(couplings) == 1 << period:  # independent cells
         log_sum = float(np.logaddexp.reduce(log_weights))
         return Solution(log_sum, log_weights - log_sum, log_weights - log_sum)
-    found = _square(log_weights[None], period, extra=5)
+    found = _square(log_weights[None], period, extra=6)
     log_eigenvalue, probabilities = float(found.log_eigenvalue[0]), found.probabilities[0]
     if found.squarings > _TRUSTED_SQUARINGS or probabilities.min() < _SMALLEST:
         return solve_precisely(couplings, period, log_eigenvalue)
@@ -49,7 +50,7 @@ def solve_batch(log_weights: Array, period: int = 1) -> tuple[Array, Array]:
     is some mixture of them, symmetric if the weights are even. Meant for short ranges: time and
     memory grow as 8^R and 4^R.
     """
-    found = _square(log_weights, period, extra=1)
+    found = _square(log_weights, period, extra=2)
     probabilities = found.probabilities
     even = (log_weights == log_weights[:, ::-1]).all(axis=1)
     probabilities[even] = (probabilities[even] + probabilities[even, ::-1]) / 2
@@ -63,14 +64,13 @@ def _log_shares(parts: Array) -> Array:
 
 
 def _square(log_weights: Array, period: int, extra: int) -> _Squared:
-    """Squares T + 1 until it has rank one, then `extra` more times for the small components.
-
-    Adding 1 removes the oscillation of a periodic ground state.
+    """Squares T + shift until it has passed for rank one `extra` times running, which settles
+    the small components too. The shift removes the oscillation of a periodic ground state.
     """
     ground, balanced = _balance(log_weights, period)
     weights = np.exp(balanced)
     power = dense_matrix(weights, period)
-    power = power + np.eye(power.shape[-1])
+    power = power + _SHIFT * np.eye(power.shape[-1])
     left, right = np.empty((2, *power.shape[:2]))
     pending, passed = np.arange(len(power)), np.zeros(len(power), dtype=int)
     trace, squarings = np.einsum("bii->b", power), 0
@@ -78,7 +78,7 @@ def _square(log_weights: Array, period: int, extra: int) -> _Squared:
         power = power @ power
         squarings += 1
         next_trace, total = np.einsum("bii->b", power), np.einsum("bij->b", power)
-        passed += np.abs(next_trace - trace * trace) <= 1e-10 * next_trace
+        passed = (passed + 1) * (np.abs(next_trace - trace * trace) <= 1e-7 * next_trace)
         power *= 1 / total[:, None, None]
         trace = next_trace / total
         done = (passed >= extra) | (squarings == _MOST_SQUARINGS)

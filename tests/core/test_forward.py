@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from oracles import CHAINS, enumerate_system, every_subset, random_couplings
 from pytest import approx
 
 import isingchain as ic
 from isingchain import iterative, nearest, precise, transfer
+from oracles import CHAINS, enumerate_system, every_subset, random_couplings
 
 
 @pytest.mark.parametrize("case", CHAINS["warm"] + CHAINS["cold"], ids=lambda case: case["name"])
@@ -200,3 +200,17 @@ def test_window_limit_and_read_only_results():
     assert (1, 4) not in g
     with pytest.raises(ValueError, match="read-only"):
         g.array[1] = 0
+
+
+@pytest.mark.parametrize("window", [3, 4, 5])
+def test_batches_of_cold_periodic_ground_states(window):
+    chains = [ic.Chain(random_couplings(seed, window, scale=60)) for seed in range(25)]
+    _, found = transfer.solve_batch(np.array([chain.log_weights() for chain in chains]))
+    expected = [chain.solve().probabilities(window).array for chain in chains]
+    assert found == approx(np.array(expected), abs=1e-10)
+
+
+def test_period_three_ground_state_in_a_batch():
+    chain = ic.Chain({(1,): 7.27, (1, 2): 9.22, (1, 3): -54.2, (1, 2, 3): 61.2})
+    _, (p,) = transfer.solve_batch(chain.log_weights()[None])
+    assert p[::2].sum() - p[1::2].sum() == approx(-1 / 3, abs=1e-12)

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-from oracles import CHAINS, every_subset, random_couplings
 from pytest import approx
 
 import isingchain as ic
 from isingchain import nearest
+from oracles import CHAINS, every_subset, random_couplings
 
 
 @pytest.mark.parametrize("case", CHAINS["warm"], ids=lambda case: case["name"])

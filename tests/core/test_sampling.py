@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from oracles import random_couplings
 from scipy import stats
 
 import isingchain as ic
+from oracles import random_couplings
 
 
 @pytest.mark.parametrize(("window", "period"), [(1, 1), (4, 1), (3, 2), (3, 3), (5, 3)])
