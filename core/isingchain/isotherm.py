@@ -71,8 +71,8 @@ class Isotherm:
             x, _, m, chi, *_ = curve.samples
             run, rise = np.diff(x), np.diff(m)
             bend = np.maximum(np.abs(chi[:-1] * run - rise), np.abs(chi[1:] * run - rise))
-            rough = (rise > _LARGEST_RISE) | ((rise > _FLAT) & (bend > rise / 2))
-            rough = np.flatnonzero(rough & (run > _UPRIGHT))
+            coarse = (rise > _LARGEST_RISE) | ((rise > _FLAT) & (bend > rise / 2))
+            rough = np.flatnonzero(coarse & (run > _UPRIGHT))
             if not rough.size:
                 break
             curve = curve.with_fields(curve._splits(rough, max(_UPRIGHT / 4, self.resolution)))
@@ -112,7 +112,7 @@ class Isotherm:
 
     def _probes(self, residual: Array, slope: Array, noise: Array, j_mf: float) -> Array:
         """Fields to sample in the stretches whose roots are not yet settled."""
-        x, m = self.samples.field, self.samples.m
+        x, _, m, chi, *_ = self.samples
         run, rise = x[1:] - x[:-1], m[1:] - m[:-1]
         # m only rises, which bounds how far the residual can stray within a stretch.
         reach = run + 2 * abs(j_mf) * np.abs(rise)
@@ -127,8 +127,9 @@ class Isotherm:
 
         drop = np.where(bracket, left - right, 1.0)
         part = left / drop
-        bend = np.maximum(np.abs(slope[a] * run + drop), np.abs(slope[b] * run + drop))
-        error = np.minimum(bend / np.abs(drop) * part * (1 - part), 1) * (run + np.abs(rise))
+        # How far m may stray from its chord at the root, and what that does to x and m.
+        stray = part * (1 - part) * np.abs(chi[[a, b]] * run - rise).max(axis=0)
+        error = stray * (1 + 2 * abs(j_mf)) * run / np.abs(drop)
         if j_mf:  # on a riser the root's m follows from its x
             error = np.minimum(error, run * (1 + 0.5 / max(abs(j_mf), 1e-100)))
         unsettled = both_signs & ~(simple & (error < 1e-11))

@@ -14,11 +14,12 @@ from functools import cache
 from typing import Literal, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import lambertw, xlog1py
 
-from .errors import IsingError
+from .errors import IsingError, finite_number
+from .walsh import Array
 
 __all__ = [
     "CanonicalTransition",
@@ -28,7 +29,6 @@ __all__ = [
     "tricritical_point",
 ]
 
-Array = NDArray[np.float64]
 Ensemble = Literal["canonical", "microcanonical"]
 
 LAST_ORDERED_K = -0.5  # below it ↑↓ has less energy than ↑↑
@@ -109,10 +109,11 @@ def transition(
 ) -> CanonicalTransition | MicrocanonicalTransition:
     """The transition between m ≠ 0 and m = 0 at K/J = `k`, which must be above −1/2."""
     tricritical = tricritical_point(ensemble)
-    if not LAST_ORDERED_K < k < np.inf:
+    k = finite_number(k, "K/J")
+    if k <= LAST_ORDERED_K:
         raise IsingError(
-            f"There is no transition at K/J = {k}: the chain orders only for a finite K/J "
-            "above −0.5. Choose a value in that range."
+            f"There is no transition at K/J = {k}: the chain orders only above −0.5. "
+            "Choose a larger value."
         )
     if k >= tricritical.k:
         order, temperature = 2, float(np.exp(lambertw(k).real))  # K = T ln T

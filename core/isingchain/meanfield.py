@@ -137,6 +137,26 @@ class Landscape:
         ]
         return [*(arc._replace(m=-arc.m) for arc in arcs), *centre, *arcs]
 
+    def spinodal_fields(self) -> Array:
+        """The values of h at which a minimum of f(m) appears or vanishes, as a plot shows them."""
+        h = self._whole.samples.field - 2 * self.j_mf * self._whole.samples.m
+        return h[1:-1][np.diff(np.diff(h) > 0)]
+
+    def hysteresis(self, fields: Array) -> tuple[Array, Array]:
+        """m at each h of `fields`, for a chain that stays in its minimum until that vanishes.
+
+        The first array is for h rising from far below, and the second for h falling from above.
+        """
+        curve = self._whole.extended(np.abs(fields).max() + 2 * abs(self.j_mf) + 1)
+        m = curve.samples.m
+        h = curve.samples.field - 2 * self.j_mf * m
+
+        def follow(h: Array, m: Array, fields: Array) -> Array:
+            b = np.searchsorted(np.maximum.accumulate(h), fields)
+            return m[b] + (m[b - 1] - m[b]) * (h[b] - fields) / (h[b] - h[b - 1])
+
+        return follow(h, m, fields), follow(-h[::-1], m[::-1], -fields)
+
     def _free_energy(self, points: Response, h: Array | float, j_mf: Array | float) -> Array:
         return self.period * ((points.field - h - j_mf * points.m) * points.m - points.log_z)
 
@@ -169,9 +189,14 @@ class Landscape:
         np.minimum.at(least, which[minima], f[minima])
         beaten = f > least[which] + 1e-13 * (curve.scale + np.abs(values).max())
 
-        order = np.argsort(np.concatenate([places, np.arange(len(x))]), kind="stable")
-        path = np.concatenate([places, np.arange(len(x))])[order]
-        parameter = np.concatenate([values[which], at_samples])[order]
+        path = np.append(places, np.arange(len(x), dtype=float))
+        parameter = np.concatenate([values[which], at_samples])
+        # On a plateau at m = 0 every j_MF has the same place, and the sense of travel must decide.
+        sense = np.append(np.diff(x) * m[:-1] - (x[:-1] - self.h) * np.diff(m) > 0, True)
+        order = np.lexsort(
+            (np.where(sense[path.astype(int)], parameter, -parameter), path.round(9))
+        )
+        path, parameter = path[order], parameter[order]
         inside = (parameter >= values[0]) & (parameter <= values[-1])
         parameter = np.where(inside, parameter, values[0])
         points = curve.at(path)
@@ -181,8 +206,9 @@ class Landscape:
         unstable = 2 * couplings((parameter[1:] + parameter[:-1]) / 2)[1] * slope > 1
         kinds = np.where(unstable, 2, 1)
         if minima.any():
-            by_place = np.flatnonzero(minima)[np.argsort(places[minima])]
-            kinds[~unstable & (np.interp(middle, places[by_place], beaten[by_place]) < 0.5)] = 0
+            judged = np.flatnonzero(np.append(minima, np.zeros(len(x), dtype=bool))[order])
+            loses = np.interp(np.arange(len(kinds)) + 0.5, judged, beaten[order[judged]]) > 0.5
+            kinds[~unstable & ~loses] = 0
         # Against j_MF the path also leaves by one side and returns by the other, where m = 0.
         leaps = np.abs(np.diff(parameter)) > 1.5 * (values[1] - values[0])
         kinds[~(inside[1:] & inside[:-1]) | leaps] = -1

@@ -54,8 +54,12 @@ def respond(log_weights: Array, field: Array, period: int = 1) -> Response:
 
 def derivatives(log_weights: Array, field: Array, order: int) -> Array:
     """The derivatives 1 to `order` of ln λ with respect to the field, as [order, batch]; ρ = 1."""
-    tables = log_weights + field[:, None] * _cell_spin(log_weights.shape[-1], 1)
-    return _cumulants(_solve(tables, 1)[1], 1, order)
+    return _cumulants(window_probabilities(log_weights, field), 1, order)
+
+
+def window_probabilities(log_weights: Array, field: Array) -> Array:
+    """p[batch, window] of chains of period 1 in `field[batch]`."""
+    return _solve(log_weights + field[:, None] * _cell_spin(log_weights.shape[-1], 1), 1)[1]
 
 
 def _cell_spin(size: int, period: int) -> Array:

@@ -1,0 +1,7 @@
+"""The settings of this page."""
+
+import param
+
+
+class PhaseSettings(param.Parameterized):
+    pass
