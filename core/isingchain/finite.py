@@ -16,6 +16,8 @@ from .counting import GAP, table_size
 from .potts import linear_estimate
 from .subsets import Subset
 
+_CHUNK = 1 << 20
+
 
 def count_by_site(snapshots: np.ndarray, window: int, symbols: int = 2) -> np.ndarray:
     """[first site, pattern]: the windows of `snapshots[snapshot, site]`, apart for each position.
@@ -23,13 +25,18 @@ def count_by_site(snapshots: np.ndarray, window: int, symbols: int = 2) -> np.nd
     The entries are codes as in `counting`, and windows that hold a gap are left out.
     """
     size, positions = table_size(window, symbols), snapshots.shape[1] - window + 1
-    index = np.tile(np.arange(positions) * size, (len(snapshots), 1))
-    whole = np.ones(index.shape, bool)
-    for site in range(window):
-        codes = snapshots[:, site : site + positions]
-        index += codes.astype(np.intp) * symbols**site
-        whole &= codes != GAP
-    return np.bincount(index[whole], minlength=positions * size).reshape(positions, size)
+    counts = np.zeros(positions * size, np.int64)
+    step = max(_CHUNK // positions, size)
+    for first in range(0, len(snapshots), step):
+        rows = snapshots[first : first + step]
+        index = np.tile(np.arange(positions) * size, (len(rows), 1))
+        whole = np.ones(index.shape, bool)
+        for site in range(window):
+            codes = rows[:, site : site + positions]
+            index += codes.astype(np.intp) * symbols**site
+            whole &= codes != GAP
+        counts += np.bincount(index[whole], minlength=len(counts))
+    return counts.reshape(positions, size)
 
 
 def fit_sites(

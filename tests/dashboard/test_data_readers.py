@@ -181,8 +181,10 @@ RESPELLINGS = {
     "shuffled": table(ROWS[7:] + ROWS[:7]),
     "workbook": xlsx(s=[["date", "price"], *zip(DAYS[::-1], PRICES[::-1], strict=True)]),
 }
-for layout in ("%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", '"%B %d, %Y"', "%d-%b-%y", "%Y%m%d",
-               "%Y/%m/%d", "%Y-%m-%dT09:30:00+01:00", "%m/%d/%Y 4:00 PM", "%a %d %b %Y", "%Y年%m月%d日"):  # fmt: skip
+for layout in (
+    "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", '"%B %d, %Y"', "%d-%b-%y", "%Y%m%d", "%Y/%m/%d",
+    "%Y-%m-%dT09:30:00+01:00", "%m/%d/%Y 4:00 PM", "%a %d %b %Y", "%Y年%m月%d日",
+):  # fmt: skip
     lines = respelled(day=lambda day, layout=layout: day.strftime(layout)).splitlines()
     RESPELLINGS[f"newest first as {layout}"] = table(lines[:0:-1])
 RESPELLINGS["newest first as serial numbers"] = table(
@@ -243,9 +245,16 @@ def test_a_missing_value_splits_the_sequence(mark):
 
 @pytest.mark.parametrize(
     "content",
-    ["1,1,,-1,1", "1\n1\nNA\n-1\n1", '1\n1\n""\n-1\n1', "1\n1\n#N/A\n-1\n1", "[1,1,null,-1,1]", "++?-+",
-     npy(np.array([1, 1, np.nan, -1, 1]))],
-)  # fmt: skip
+    [
+        "1,1,,-1,1",
+        "1\n1\nNA\n-1\n1",
+        '1\n1\n""\n-1\n1',
+        "1\n1\n#N/A\n-1\n1",
+        "[1,1,null,-1,1]",
+        "++?-+",
+        npy(np.array([1, 1, np.nan, -1, 1])),
+    ],
+)
 def test_missing_values_in_other_layouts(content):
     assert read(content) == "++|-+"
 
@@ -439,8 +448,10 @@ def ends_in_a_result_or_a_message(data, options):
 
 
 SEEDED = settings(max_examples=150, derandomize=True, deadline=None, database=None)
-TOKENS = ["1", "-1", "0", "1,5", "2.5", "A", "C", "+", "-", "NA", "", " ", '"', "#", ">", "[", "]", "{", "é",
-          "2024-01-02", "1/2/24", "count", "pattern", "subset", "date", "1e308", "0110", "Total"]  # fmt: skip
+TOKENS = [
+    "1", "-1", "0", "1,5", "2.5", "A", "C", "+", "-", "NA", "", " ", '"', "#", ">", "[", "]", "{",
+    "é", "2024-01-02", "1/2/24", "count", "pattern", "subset", "date", "1e308", "0110", "Total",
+]  # fmt: skip
 OPTIONS = st.builds(
     Options,
     columns=st.sampled_from([(), (), ("1",), ("1", "2")]),
@@ -460,9 +471,16 @@ def test_any_table_ends_in_a_result_or_a_message(rows, between, options):
     ends_in_a_result_or_a_message(text.encode(), options)
 
 
-WHOLE_FILES = [PLAIN.encode(), PLAIN.encode("utf-16"), npy(np.reshape(SIGNS, (4, 6))), xlsx(a=[SIGNS]),
-               b">a\nACGTTGCAAC\n>b\nGGATCCA", json.dumps({"a": SIGNS, "b": {"c": [1]}}).encode(),
-               b'subset,g\n1,0.2\n"1,2",0.4\n"1,3",0.1', b"pattern,count\n++,14\n+-,7\n-+,8"]  # fmt: skip
+WHOLE_FILES = [
+    PLAIN.encode(),
+    PLAIN.encode("utf-16"),
+    npy(np.reshape(SIGNS, (4, 6))),
+    xlsx(a=[SIGNS]),
+    b">a\nACGTTGCAAC\n>b\nGGATCCA",
+    json.dumps({"a": SIGNS, "b": {"c": [1]}}).encode(),
+    b'subset,g\n1,0.2\n"1,2",0.4\n"1,3",0.1',
+    b"pattern,count\n++,14\n+-,7\n-+,8",
+]
 
 
 @SEEDED

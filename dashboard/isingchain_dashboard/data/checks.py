@@ -80,13 +80,13 @@ def stationarity(halves: np.ndarray, symbols: int) -> Check:
 def same_sites(snapshots: np.ndarray, window: int, symbols: int) -> Check:
     # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.
     window = min(max(window, 2), snapshots.shape[1] - 1)
-    while window > 1 and (
+    while window and (
         LEAST_MEAN_COUNT * symbols**window > len(snapshots)
         or snapshots.shape[1] * symbols**window > _LARGEST_SITE_TABLE
     ):
         window -= 1
-    too_few = "There are too few snapshots or sites to compare the sites."
-    if window < 1 or len(snapshots) < LEAST_MEAN_COUNT * symbols:
+    too_few = "There are too few snapshots, for their length, to compare the sites."
+    if not window:
         return Check("sites", "untested", too_few)
     return _judged(
         "sites",

@@ -62,7 +62,7 @@ def timeline(clocks: list[Column], length: int, options: Options, notes: Notes) 
     if options.order == "reversed":
         notes.state("Order", "last row first, as chosen")
         return Timeline(as_filed.rows[::-1], as_filed.breaks)
-    if options.order == "file" or not clocks:
+    if options.order == "file" or not clocks or length < 2:
         notes.state("Order", "as in the file")
         return as_filed
 

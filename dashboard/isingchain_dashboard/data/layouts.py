@@ -235,7 +235,7 @@ def _describe(sample: Sample) -> None:
     length = np.count_nonzero(present)
     if length < 2:
         raise IsingError(
-            f"The sequence has {counted(length, 'usable value')}, too few to fit. Give a longer one."
+            f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
         )
     runs = int(present[0]) + np.count_nonzero(present[1:] > present[:-1])
     unit = "row" if sample.legs else "spin" if len(sample.symbols) == 2 else "symbol"

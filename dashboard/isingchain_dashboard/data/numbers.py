@@ -26,6 +26,7 @@ _TO_PLAIN = {
 }
 _PLAIN = re.compile(r"[-+]?(?:\d+|\d*\.(?:\d{1,2}|\d{4,})|0\.\d+)(?:[eE][-+]?\d{1,2})?")
 LONGEST = 60
+LARGEST = 1e300  # so that differences stay finite
 
 
 class Number(NamedTuple):
@@ -58,7 +59,7 @@ def parse_number(text: str) -> Number | None:
         else math.nan
         for mark, digits in _DIGITS.items()
     )
-    if len(signs) > 1 or not (math.isfinite(point) or math.isfinite(comma)):
+    if len(signs) > 1 or not (abs(point) < LARGEST or abs(comma) < LARGEST):
         return None
     sign = -1 if signs and signs != ["+"] else 1
     return Number(sign * point, sign * comma, (match["currency"] or "") + (match["unit"] or ""))

@@ -253,7 +253,7 @@ class _Profile:
         return top[:start]
 
     def _is_spoiled(self, row: int, before: int) -> bool:
-        """Whether a row like "about 3" under the names is data, to be asked about and not dropped."""
+        """Whether a row like "about 3" under the names is data, to be asked about."""
         numbers = [
             text
             for text, kind in zip(self.grid.row(row), self.kinds, strict=False)
