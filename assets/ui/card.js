@@ -1,0 +1,148 @@
+const SLIDE = { width: 800, height: 380, scale: 2.4, margin: 16 }
+
+/** The figure drawn afresh at the size of a slide, whatever its size on the page. */
+async function drawFigure(figure) {
+  const stage = h("div", { style: `position: fixed; top: 0; left: -9000px; width: ${SLIDE.width}px; height: ${SLIDE.height}px` })
+  document.body.append(stage)
+  const ratio = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
+  Object.defineProperty(window, "devicePixelRatio", { value: SLIDE.scale, configurable: true })
+  let view
+  try {
+    view = await Bokeh.require("core/build_views").build_view(figure, { parent: null })
+  } finally {
+    Object.defineProperty(window, "devicePixelRatio", ratio)
+  }
+  view.build(stage)
+  await view.ready
+  for (let frames = 0; frames < 3; frames++) await new Promise(requestAnimationFrame)
+  const { primary, overlays } = view.canvas_view
+  const picture = h("canvas", { width: primary.canvas.width, height: primary.canvas.height })
+  for (const layer of [primary, overlays]) picture.getContext("2d").drawImage(layer.canvas, 0, 0)
+  view.remove()
+  stage.remove()
+  return picture
+}
+
+/** The picture on white, under its title and key: 1920 pixels wide. */
+function composeSlide(picture, title, key) {
+  const { width, height, scale, margin } = SLIDE
+  const canvas = h("canvas")
+  const pen = canvas.getContext("2d")
+  const keyFont = "13px system-ui, sans-serif"
+  pen.font = keyFont
+  let [x, y] = [margin, 52]
+  const placed = key.map(([symbol, colour, label]) => {
+    const [lead, rest] = [`${symbol} `, plain(label)].map((part) => pen.measureText(part).width)
+    if (x + lead + rest > width - margin) [x, y] = [margin, y + 18]
+    const entry = { symbol, colour, label: plain(label), x, y, lead }
+    x += lead + rest + 16
+    return entry
+  })
+  canvas.width = width * scale
+  canvas.height = (y + 18 + height) * scale
+  pen.scale(scale, scale)
+  pen.fillStyle = "white"
+  pen.fillRect(0, 0, width, y + 18 + height)
+  pen.drawImage(picture, 0, y + 10, width, height)
+  const write = (text, colour, x, y) => ((pen.fillStyle = colour), pen.fillText(text, x, y, width - margin - x))
+  pen.font = "600 19px system-ui, sans-serif"
+  write(plain(title), "#1b2430", margin, 28)
+  pen.font = keyFont
+  for (const { symbol, colour, label, x, y, lead } of placed) {
+    write(symbol, colour, x, y)
+    write(label, "#1b2430", x + lead, y)
+  }
+  return canvas
+}
+
+/** Reports clicks and drags inside the frame of a figure, in the units of its axes. */
+function reportPointer(node, figureView, send) {
+  let held = false
+  const report = (event, dragging) => {
+    const { frame, el } = figureView()
+    const corner = el.getBoundingClientRect()
+    const [x, y] = [event.clientX - corner.left, event.clientY - corner.top]
+    if (!held && !frame.bbox.contains(x, y)) return false
+    const point = [frame.x_scale.invert(frame.bbox.x_range.start + Math.max(0, Math.min(x - frame.bbox.left, frame.bbox.width))),
+      frame.y_scale.invert(Math.max(frame.bbox.top, Math.min(y, frame.bbox.bottom)))]
+    send({ point, dragging })
+    return true
+  }
+  node.classList.add("pointing")
+  node.addEventListener("pointerdown", (down) => {
+    // A finger may be starting to scroll, so it counts only once it moves sideways or lifts.
+    if (down.button !== 0) return
+    if (down.pointerType !== "touch" && !(held = report(down, true))) return
+    const done = new AbortController()
+    const listen = (type, action) => addEventListener(type, action, { signal: done.signal })
+    const end = () => ((held = false), done.abort())
+    listen("pointermove", (move) => {
+      if (held || Math.abs(move.clientX - down.clientX) > 12) held = report(move, true)
+    })
+    listen("pointerup", (up) => (report(up, false), end()))
+    listen("pointercancel", () => (send({ dragging: false }), end()))
+  })
+}
+
+export function render({ model, view }) {
+  const send = channel(model)
+  const views = model.get_child("views").map((child) => h("div", { class: "view" }, child))
+  const shownView = () => view.get_child_view(model.views[model.shown])
+  const isFigure = () => "frame" in shownView()
+  const title = h("h2")
+  const key = h("ul", { class: "key", "aria-label": "Key" })
+  const notice = h("p", { class: "notice", role: "status" })
+  const caption = h("p", { class: "caption" })
+  const description = h("p", { class: "unseen", "data-description": true })
+  const body = h("div", model.drawn ? { class: "body drawn" } : { class: "body written", tabindex: 0 }, views, notice)
+  const section = h("section")
+
+  async function saveImage() {
+    if (model.notice) return send({ refuse: true })
+    const picture = isFigure() ? await drawFigure(shownView().model) : shownView().container.drawAt(SLIDE)
+    composeSlide(picture, model.title, model.key).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
+  }
+  const resetView = () => (isFigure() ? shownView().reset() : shownView().container.resetView())
+  const explain = () => {
+    const prose = h("div", { class: "prose" })
+    prose.innerHTML = model.help
+    showDialog(section, model.title, prose)
+  }
+  const help = button("?", explain, { class: "icon" })
+  const more = menu("⋯", { class: "icon" }, [
+    ["Save image (PNG)", saveImage],
+    ["Save numbers (CSV)", () => send({ csv: true })],
+    ["Reset view", resetView],
+  ])
+  section.append(
+    h("div", { class: "top" },
+      h("div", { class: "heading" }, title, model.get_child("tools")),
+      model.help && help, model.drawn && more),
+    key, body, caption, description)
+
+  follow(model, ["title"], () => {
+    title.replaceChildren(...rich(model.title))
+    section.ariaLabel = plain(model.title)
+    help.ariaLabel = `Explain: ${plain(model.title)}`
+    more[0].ariaLabel = `Save or reset: ${plain(model.title)}`
+  })
+  follow(model, ["key"], () => {
+    key.hidden = !model.key.length
+    key.replaceChildren(...model.key.map(([symbol, colour, label]) =>
+      h("li", {}, h("span", { class: "ink", style: `color: ${colour}`, "aria-hidden": "true" }, symbol), rich(label))))
+  })
+  follow(model, ["notice", "description"], () => {
+    section.classList.toggle("blank", model.notice !== "")
+    notice.hidden = !model.notice
+    if (notice.textContent !== model.notice) notice.textContent = model.notice
+    description.textContent = model.notice ? "" : model.description
+  })
+  follow(model, ["caption", "notice"], () => {
+    caption.hidden = !model.caption || model.notice !== ""
+    caption.replaceChildren(...rich(model.caption))
+  })
+  follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
+  if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure() || resetView())
+  if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)
+  return section
+}

@@ -1,0 +1,171 @@
+// Each maker returns a node and a function that shows a value in it.
+
+const LOG_STEPS = 400
+
+function slider(item, set, extra = null) {
+  const { low, high, step, log } = item
+  const span = Math.log(high / low)
+  const toValue = (place) => {
+    if (!log) return place
+    const value = Number((low * Math.exp((span * place) / LOG_STEPS)).toPrecision(3))
+    return item.whole ? Math.round(value) : value
+  }
+  const toPlace = (value) => (log ? (LOG_STEPS * Math.log(value / low)) / span : value)
+  const name = item.spoken ?? plain(item.label)
+  const limits = log ? { min: 0, max: LOG_STEPS, step: 1 } : { min: low, max: high, step }
+  const range = h("input", { type: "range", "aria-label": name, ...limits })
+  const number = h("input", { type: "number", "aria-label": `${name}, typed`, step: "any" })
+  if (log && high >= 1e5) number.style.width = "5.6em"
+  const showNumber = (value) => {
+    number.value = item.whole ? value : Number(value.toPrecision(5))
+    range.ariaValueText = number.value
+  }
+  let held = false
+  let typing = false
+  range.addEventListener("pointerdown", () => {
+    held = true
+    const done = new AbortController()
+    const release = () => ((held = false), done.abort(), set(undefined, false))
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, { signal: done.signal })
+  })
+  range.addEventListener("input", () => {
+    const value = toValue(range.valueAsNumber)
+    showNumber(value)
+    set(value, held)
+  })
+  number.addEventListener("input", () => (typing = true))
+  number.addEventListener("blur", () => (typing = false))
+  number.addEventListener("change", () => ((typing = false), set(number.value)))
+  number.addEventListener("keydown", ({ key }) => {
+    if (key === "ArrowUp" || key === "ArrowDown") number.step = log ? "any" : step
+  })
+  const node = h("div", { class: item.slider === false ? "field" : "field slider", title: item.doc },
+    h("span", { class: "label" }, rich(item.label)), extra, number, item.slider !== false && range)
+  return [node, (value) => {
+    if (held || typing) return
+    if (toValue(range.valueAsNumber) !== value) range.value = toPlace(value)
+    showNumber(value)
+  }]
+}
+
+function choice(item, set) {
+  const labels = item.options.map(([label]) => label)
+  const name = plain(item.label)
+  const caption = h("span", { class: "label" }, rich(item.label))
+  if (item.buttons) {
+    const buttons = item.options.map(([label, value]) => button(rich(label), () => set(value)))
+    const group = h("div", { class: "segments", role: "group", "aria-label": name }, buttons)
+    return [h("div", { class: "field", title: item.doc }, caption, group), (shown) =>
+      item.options.forEach(([, value], i) => (buttons[i].ariaPressed = value === shown))]
+  }
+  const select = h("select", { "aria-label": name }, labels.map((label) => h("option", {}, plain(label))))
+  select.addEventListener("change", () => set(item.options[select.selectedIndex][1]))
+  return [h("div", { class: "field", title: item.doc }, caption, select), (shown) =>
+    (select.selectedIndex = item.options.findIndex(([, value]) => value === shown))]
+}
+
+function toggle(item, set) {
+  const box = h("input", { type: "checkbox", onchange: () => set(box.checked) })
+  const node = h("label", { class: "check", title: item.doc }, box, h("span", {}, rich(item.label)))
+  return [node, (value) => (box.checked = value)]
+}
+
+function checklist(item, set) {
+  const chosen = () => item.options.filter((_, i) => boxes[i].firstChild.checked).map(([, value]) => value)
+  const boxes = item.options.map(([label]) => toggle({ label }, () => set(chosen()))[0])
+  const node = h("fieldset", { title: item.doc }, h("legend", {}, rich(item.label)), boxes)
+  return [node, (shown) =>
+    item.options.forEach(([, value], i) => (boxes[i].firstChild.checked = shown.includes(value)))]
+}
+
+function text(item, set) {
+  let typing = false
+  const input = h("input", {
+    type: "text", "aria-label": plain(item.label), placeholder: item.placeholder,
+    oninput: () => (typing = true),
+    onblur: () => (typing = false),
+    onchange: () => ((typing = false), set(input.value)),
+  })
+  const node = h("div", { class: "field", title: item.doc }, h("span", { class: "label" }, rich(item.label)), input)
+  return [node, (value) => typing || (input.value = value)]
+}
+
+function couplings(item, set) {
+  const list = h("div", { class: "group" })
+  const rows = new Map()
+  const pickers = new Map()
+  let values = {}
+  const change = (name, value, dragging) => {
+    if (value === null) delete values[name]
+    else if (value !== undefined) values[name] = value
+    set({ ...values }, dragging)
+    if (!dragging) arrange()
+  }
+  function arrange() {
+    for (const [name, [node]] of rows) if (!(name in values)) node.remove(), rows.delete(name)
+    for (const name of Object.keys(values).filter((name) => !rows.has(name))) {
+      const remove = button("✕", () => (change(name, null), add.focus()), { class: "icon", "aria-label": `Remove j ${name}` })
+      const row = { ...item, label: `${item.patterns[name]}  j_{${name}}`, spoken: `j ${name}` }
+      rows.set(name, slider(row, (value, dragging) => change(name, value, dragging), remove))
+      rows.get(name)[1](values[name])
+      list.append(rows.get(name)[0])
+    }
+    for (const [name, picker] of pickers) picker.ariaPressed = name in values
+  }
+  for (const [name, dots] of Object.entries(item.patterns)) {
+    const pick = () => (change(name, name in values ? null : item.first), dialog.close())
+    pickers.set(name, button([h("b", {}, dots), h("span", {}, rich(`j_{${name}}`))], pick, { "aria-label": `j ${name}` }))
+  }
+  let dialog = null
+  const add = button("+ Add a coupling", () => {
+    dialog = showDialog(node, "Click a pattern to add or remove it",
+      h("p", { class: "muted" }, "The filled sites are the spins that the coupling multiplies."),
+      h("div", { class: "patterns" }, [...pickers.values()]))
+  })
+  const node = h("div", { class: "group" }, list, add)
+  return [node, (shown) => {
+    values = { ...shown }
+    arrange()
+    for (const [name, [, show]] of rows) show(values[name])
+  }]
+}
+
+const MAKERS = { slider, choice, toggle, checklist, text, couplings }
+
+export function render({ model }) {
+  const root = h("div", { class: model.inline ? "group inline" : "group" })
+  let made = []
+  const refresh = () => {
+    for (const { item, node, show } of made) {
+      node.hidden = model.hidden.includes(item.name)
+      if (!send.busy()) show?.(model.values[item.name])
+    }
+  }
+  const send = channel(model, refresh)
+  function make(item) {
+    const act = (label) => () => send({ action: [item.name, label] })
+    if (item.kind === "heading") return [h("h2", {}, rich(item.label))]
+    if (item.kind === "button") return [button(rich(item.label), act(), { class: item.primary && "primary" })]
+    if (item.kind === "menu") {
+      const entries = item.entries.map((label) => [label, act(label)])
+      return [h("div", { class: "opener" }, menu(`${item.label} ▾`, { "aria-label": item.label }, entries))]
+    }
+    return MAKERS[item.kind](item, (value, dragging = false) =>
+      send(value === undefined ? { dragging } : { [item.name]: value, dragging }))
+  }
+  follow(model, ["items"], () => {
+    // An unchanged control is kept, and with it the keyboard focus.
+    const before = new Map(made.map((entry) => [JSON.stringify(entry.item), entry]))
+    made = model.items.map((item) => {
+      if (before.has(JSON.stringify(item))) return before.get(JSON.stringify(item))
+      const [node, show] = make(item)
+      show?.(model.values[item.name])
+      return { item, node, show }
+    })
+    for (const node of [...root.children]) if (!made.some((entry) => entry.node === node)) node.remove()
+    made.forEach(({ node }, i) => root.children[i] === node || root.insertBefore(node, root.children[i] ?? null))
+    refresh()
+  })
+  model.on(["values", "hidden"], refresh)
+  return root
+}

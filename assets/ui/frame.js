@@ -1,0 +1,163 @@
+const ICONS = {
+  undo: "M8 5 3 10l5 5M3 10h11a5 5 0 0 1 0 10h-3",
+  redo: "m16 5 5 5-5 5m5-5H10a5 5 0 0 0 0 10h3",
+  projector: "M2 4h20M4 4v11h16V4M12 15v3m-4 3 4-3 4 3",
+  theme: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
+}
+const LARGEST_FILE = 200000
+
+function iconButton(name, label, onclick) {
+  const node = button("", onclick, { class: "icon", "aria-label": label, title: label })
+  node.innerHTML = `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
+  return node
+}
+
+/** A classroom is served over plain HTTP, where the clipboard API does not exist. */
+async function copy(text, parent) {
+  try {
+    await navigator.clipboard.writeText(text)
+    return true
+  } catch {
+    const field = h("textarea", { class: "unseen", "aria-label": "Text to copy" }, text)
+    parent.append(field)
+    field.select()
+    const copied = document.execCommand("copy")
+    field.remove()
+    return copied
+  }
+}
+
+/** The address bar holds the state, so reloading once the server answers restores it. */
+function reloadWhenServerReturns() {
+  const attempt = () =>
+    fetch("liveness", { cache: "no-store" }).then(
+      (answer) => (answer.ok ? location.reload() : reloadWhenServerReturns()),
+      reloadWhenServerReturns,
+    )
+  setTimeout(attempt, 1500)
+}
+
+export function render({ model, view }) {
+  let whenSettled = null
+  const send = channel(model, () => (whenSettled?.(), (whenSettled = null)))
+  const app = h("div", { class: "app", style: `--height: ${model.served_alone ? "100dvh" : "760px"}` })
+  const messages = h("div", { class: "messages", role: "status" })
+
+  function say(text, warning = false) {
+    for (const old of [...messages.children]) if (!old.className || old.firstChild.data === text) old.remove()
+    const dismiss = button("✕", () => note.remove(), { class: "icon", "aria-label": "Dismiss" })
+    const note = h("div", { class: warning && "warning" }, text, dismiss)
+    messages.append(note)
+    if (messages.children.length > 3) messages.firstChild.remove()
+    if (!warning) setTimeout(() => note.remove(), 2500 + 40 * text.length)
+  }
+
+  async function offer(title, text) {
+    const field = h("textarea", { readonly: true, "aria-label": title }, text)
+    const status = h("span", { role: "status" })
+    const again = async () => {
+      status.textContent = (await copy(text, dialog)) ? " Copied." : " Select the text and copy it."
+    }
+    const dialog = showDialog(app, title, field, button("Copy", again, { class: "primary" }), status)
+    again()
+  }
+
+  const address = () => `${location.origin}${location.pathname}?${model.query}`
+  // Through the server, so that the link includes a change that is still on its way.
+  function copyLink() {
+    whenSettled = async () => {
+      const link = model.join_address ? `${model.join_address}?${model.query}` : address()
+      if (await copy(link, app)) say("Link copied. It restores this page and every control.")
+      else offer("Link to this state", link)
+    }
+    send({})
+  }
+
+  const chooser = h("input", { type: "file", accept: ".json", hidden: true })
+  chooser.addEventListener("change", async () => {
+    const [file] = chooser.files
+    if (file?.size > LARGEST_FILE) say(`${file.name} is over 200 kB, so it is not a saved state.`, true)
+    else if (file) send({ open: await file.text() })
+    chooser.value = ""
+  })
+
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)")
+  const isDark = () => (model.theme === "auto" ? prefersDark.matches : model.theme === "dark")
+  const undo = iconButton("undo", "Undo", () => send({ undo: true }))
+  const redo = iconButton("redo", "Redo", () => send({ redo: true }))
+  const projector = iconButton("projector", "Projector mode", () => send({ projector: !model.projector }))
+  const theme = iconButton("theme", "Dark theme", () => send({ theme: isDark() ? "light" : "dark" }))
+  const tabs = Object.entries(model.pages).map(([page, title]) =>
+    button(title, () => send({ page }), { "data-page": page }),
+  )
+  const entries = [
+    model.served_alone && ["Copy link", copyLink],
+    ["Copy as Python", () => send({ script: true })],
+    ["Save state", () => send({ save: true })],
+    ["Open state", () => chooser.click()],
+    model.join_address && ["Show QR code", () => send({ qr: true })],
+  ].filter(Boolean)
+
+  app.append(
+    h("header", {},
+      h("h1", {}, h("span", { "aria-hidden": "true" }, "▲▼▲"), "isingchain"),
+      h("nav", { "aria-label": "Pages" }, tabs),
+      h("div", { class: "actions" },
+        undo, redo,
+        model.served_alone && button("Copy link", copyLink, { class: "wide" }),
+        menu("Share ▾", { "aria-label": "Share" }, entries),
+        projector, theme, chooser)),
+    h("main", {},
+      h("div", { class: "page" }, model.get_child("body")),
+      h("aside", { "aria-label": "Lesson" }, model.get_child("lesson"))),
+    messages,
+  )
+
+  const restyle = () => {
+    app.classList.toggle("dark", isDark())
+    app.classList.toggle("projector", model.projector)
+    theme.ariaPressed = isDark()
+    projector.ariaPressed = model.projector
+  }
+  follow(model, ["theme", "projector"], restyle)
+  prefersDark.addEventListener("change", restyle)
+  follow(model, ["page"], () => {
+    for (const tab of tabs) tab.ariaCurrent = tab.dataset.page === model.page ? "page" : null
+  })
+  follow(model, ["can_undo", "can_redo"], () => {
+    undo.disabled = !model.can_undo
+    redo.disabled = !model.can_redo
+  })
+  model.on("msg:custom", (message) => {
+    if (message.say) say(message.say, message.warning)
+    if (message.file) saveFile(message.file, new Blob([message.text]))
+    if (message.script) offer("This page as Python", message.script)
+    if (message.qr) {
+      const image = h("img", { src: message.qr, alt: "QR code of this page's address" })
+      showDialog(app, "Join this page", h("div", { class: "join" }, image, model.join_address))
+    }
+  })
+  if (model.greeting) say(model.greeting, true)
+
+  if (model.served_alone) {
+    // Browsers limit how often the address may change, so it trails a drag.
+    let timer = null
+    const remember = () => ((timer = null), history.replaceState(null, "", address()))
+    model.on("query", () => {
+      if (timer === null) remember(), (timer = setTimeout(remember, 350))
+    })
+    view.model.document.on_event("connection_lost", () => {
+      say("The connection is lost. This page will return as it is when the server answers.", true)
+      app.querySelector("main").inert = true
+      reloadWhenServerReturns()
+    })
+    document.addEventListener("keydown", (event) => {
+      const typing = event.composedPath()[0].matches("textarea, [type=text], [type=number]")
+      const key = event.key.toLowerCase()
+      if (typing || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return
+      event.preventDefault()
+      send({ [key === "y" || event.shiftKey ? "redo" : "undo"]: true })
+    })
+  }
+  return app
+}

@@ -1,0 +1,50 @@
+function prose(html) {
+  const node = h("div", { class: "prose" })
+  node.innerHTML = html
+  return node
+}
+
+export function render({ model }) {
+  const send = channel(model)
+  const panel = h("div", { class: "lesson", tabindex: 0 })
+  const game = prose("")
+  let picked = null
+  let place = null
+  let acted = false
+  const act = (request) => () => ((acted = true), send(request))
+
+  follow(model, ["game"], () => ((game.innerHTML = model.game), (game.hidden = !model.game)))
+  follow(model, ["step"], () => {
+    const { step } = model
+    panel.hidden = !step.title
+    if (!step.title) return
+    if (place !== step.place) [place, picked] = [step.place, null]
+    const choices = step.choices.map(([html, right], i) => {
+      const verdict = step.revealed && (right ? "right" : i === picked && "wrong")
+      const node = button(prose(html), () => ((picked = i), act({ reveal: true })()), { class: verdict, disabled: step.revealed })
+      if (verdict) node.append(h("b", {}, right ? (i === picked ? "✓ Yes" : "✓ This one") : "✗ No"))
+      return node
+    })
+    const heading = h("h2", { tabindex: -1 }, step.title)
+    const answer = step.revealed && h("div", { class: "answer", tabindex: -1 }, prose(step.answer))
+    const last = step.number === step.count
+    panel.replaceChildren(
+      h("div", { class: "top" },
+        h("span", { class: "muted" }, `${step.lesson} · ${step.number} of ${step.count}`),
+        button("✕", act({ close: true }), { class: "icon", "aria-label": "Close the lesson" })),
+      heading, prose(step.question), game,
+      h("div", { class: "choices" }, choices,
+        !step.revealed && step.answer && !choices.length && button("Show the answer", act({ reveal: true })),
+        step.is_game && button("New puzzle", act({ puzzle: true }))),
+      answer || "",
+      h("div", { class: "steps" },
+        button("← Back", act({ go: step.number - 1 }), { disabled: step.number === 1 }),
+        button(last ? "Finish" : "Next →", act(last ? { finish: true } : { go: step.number + 1 }),
+          { class: (step.revealed || !step.answer) && "primary" })),
+    )
+    if (!answer) panel.scrollTop = 0
+    if (acted) (answer || heading).focus()
+    acted = false
+  })
+  return panel
+}

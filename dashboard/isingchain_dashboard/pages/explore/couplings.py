@@ -1,0 +1,136 @@
+"""The lower plots: true against reconstructed couplings, and the pair correlation."""
+
+import math
+
+import numpy as np
+
+import isingchain as ic
+from isingchain import subsets
+
+from ... import assets
+from ...session import Session
+from ...ui import palette
+from ...ui.controls import Controls
+from ...ui.couplings_plot import CouplingsPlot
+from ...ui.plot import Plot, rounded_up
+from ...ui.text import coupling_name, number, scientific
+from .observation import Observation
+
+DISTANCES = 30
+_INTERVAL = 1.96  # standard errors in a 95% interval
+
+
+class CouplingsCard(CouplingsPlot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(
+            session,
+            "Couplings, true and reconstructed",
+            "coupling / T",
+            help=assets.text("help/couplings.md"),
+            tools=[Controls(session, "lower_view", inline=True)],
+        )
+        self._bare_field = self.add(
+            "segment", x0="x0", x1="x1", y0="y", y1="y", color=palette.INK, line_width=2.5
+        )
+
+    def show_observation(self, seen: Observation, result: ic.Inversion) -> None:
+        settings, acting = self._session.settings, seen.state.chain.couplings
+        inside = list(result.couplings)
+        beyond = [subset for subset, j in acting.items() if j and subset[-1] > result.window]
+        names = [coupling_name(subset) for subset in inside + beyond]
+        labels = [
+            f"{subsets.dots(s)}\n{name}" for s, name in zip(inside + beyond, names, strict=True)
+        ]
+        true = [acting.get(subset, 0.0) for subset in inside + beyond]
+        masks = [subsets.mask(subset) for subset in inside]
+        values, errors = result.couplings.array[masks], result.errors.array[masks]
+        key = [("▮", palette.TRUE, "true")]
+        if settings.sampled:
+            errors = _INTERVAL * errors
+            key.append(("●", palette.RECONSTRUCTED, "from the sample, with 95% interval"))
+        else:
+            values = np.where(np.isfinite(errors), values, np.nan)  # the truth never diverges
+            key.append(("●", palette.RECONSTRUCTED, "from the correlations alone"))
+        if settings.j_mf:
+            names[0], labels[0] = "h + 2 j_MF m", "●\nh_eff"
+            key.append(("━", palette.INK, "h itself: the inversion sees h_{eff} = h + 2 j_{MF} m"))
+            self.fill(self._bare_field, x0=[-0.36], x1=[0.36], y=[seen.chain.couplings[(1,)]])
+        else:
+            self.fill(self._bare_field)
+        self.show(labels, true, values.tolist(), errors.tolist())
+        self.table = lambda: {
+            "pattern": [subsets.dots(subset) for subset in inside + beyond],
+            "sites": [f"{{{subsets.name(subset)}}}" for subset in inside + beyond],
+            "true / T": true,
+            "reconstructed / T": values,
+            "half of 95% interval" if settings.sampled else "rounding bound": errors,
+        }
+        listed = [
+            f"{name} is {number(j)}, reconstructed as {number(found)}"
+            for name, j, found in zip(names, true, values, strict=False)
+            if j
+        ]
+        self.param.update(
+            key=key,
+            caption=_caption(result, beyond, errors, settings.sampled),
+            description="; ".join(listed) + "."
+            if listed
+            else "No coupling acts inside the window.",
+        )
+
+
+def _caption(
+    result: ic.Inversion, beyond: list[subsets.Subset], errors: np.ndarray, sampled: bool
+) -> str:
+    parts = []
+    if beyond:
+        longest = max(subset[-1] for subset in beyond)
+        parts.append(
+            f"A window of {result.window} is too short for a range of {longest}: "
+            "the couplings inside make up for those it cannot see."
+        )
+    if math.isinf(errors.max()):
+        cause = "never occur in the sample" if sampled else "are rarer than rounding"
+        parts.append(f"? is not determined: some patterns {cause}.")
+    elif sampled and result.warnings:
+        parts.append("Some patterns are rare in the sample, so the intervals are rough.")
+    if not parts and sampled:
+        return f"The widest interval is ±{errors.max():.2g}."
+    # Only the power of ten is given, so that the line is still during a drag.
+    bound = (
+        scientific(10 ** math.ceil(math.log10(errors.max()))).replace("1.0×", "")
+        if not parts
+        else ""
+    )
+    return (
+        " ".join(parts)
+        or f"The window covers the range, and rounding moves no coupling by more than {bound}."
+    )
+
+
+class PairsCard(Plot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(
+            session,
+            "Pair correlation",
+            "distance r",
+            "⟨s s′⟩ − m²",
+            x_range=(-0.5, DISTANCES + 0.5),
+            help=assets.text("help/couplings.md"),
+            tools=[Controls(session, "lower_view", inline=True)],
+        )
+        self.figure.hspan(y=[0], line_color=palette.MUTED)
+        self._line = self.add("line", color=palette.STATE, line_width=1.5)
+        hover = [("r", "@x"), ("correlation", "@y{0.0000}")]
+        self._points = self.add("scatter", "pair correlation", hover, color=palette.STATE, size=8)
+
+    def show(self, seen: Observation) -> None:
+        if not seen.resolved:
+            raise ic.IsingError("The domains of this state are too long for rounding to resolve.")
+        values = seen.state.pair_correlation(DISTANCES) - seen.branch.m**2
+        for layer in (self._line, self._points):
+            self.fill(layer, x=np.arange(DISTANCES + 1), y=values)
+        top = rounded_up(max(values[0], 1e-3))
+        self.fit(y=(-1.1 * top, 1.1 * top), at_once=values[0] > self.fitted("y")[1])
+        listed = ", ".join(number(value) for value in values[1:6])
+        self.description = f"At distances 1 to 5 the connected correlation is {listed}."

@@ -1,0 +1,129 @@
+"""The entropy card: the state on the map or under the surface, and the inverse problem."""
+
+import numpy as np
+
+import isingchain as ic
+from isingchain import subsets
+
+from ... import assets
+from ...session import Session
+from ...settings.combined import PARAMETERS
+from ...ui import palette
+from ...ui.controls import Controls
+from ...ui.entropy_map import EntropyMap, EntropySurface
+from ...ui.text import number
+from .observation import Observation
+
+_EDGE = 0.004  # how close to the edge of the triangle a click may land
+_STATE_KEY = ("●", palette.STATE, "state")
+_KEYS = {
+    "map": [
+        _STATE_KEY,
+        ("▼", palette.RAMP[-1], "s, in steps of 0.1"),
+        ("✛", palette.MUTED, "click or drag"),
+    ],
+    "3d": [
+        _STATE_KEY,
+        ("▱", palette.RECONSTRUCTED, "tangent plane"),
+        ("↻", palette.MUTED, "drag to turn"),
+    ],
+}
+
+
+class EntropyCard(EntropyMap):
+    def __init__(self, session: Session) -> None:
+        surface = EntropySurface()
+        super().__init__(
+            session,
+            on_point=self._move_to,
+            others=[surface],
+            help=assets.text("help/entropy.md"),
+            tools=[Controls(session, "entropy_view", inline=True)],
+        )
+        self.surface = surface
+        self._state = self.add(
+            "scatter",
+            "state",
+            size=16,
+            fill_color=palette.STATE,
+            line_color=palette.PAPER,
+            line_width=2,
+        )
+        self._aim: tuple[float, float] | None = None
+
+    def show(self, seen: Observation) -> None:
+        view = self._session.settings.entropy_view
+        states, branch, slopes = seen.coexisting, seen.branch, seen.nearest_couplings
+        entropy = [seen.state.entropy] * len(states) if seen.resolved else []
+        self.fill(self._state, x=[b.m for b in states], y=[b.g for b in states])
+        if view == "3d":
+            self.surface.load()
+            mirrored = [b for b in states if abs(b.m) == abs(branch.m)]
+            self.surface.param.update(
+                type_size=self.type_size(),
+                state={
+                    "points": [[b.m, b.g, s] for b, s in zip(mirrored, entropy, strict=False)],
+                    "touch": [branch.m, branch.g, seen.surface_entropy],
+                    "slopes": slopes and [-slope for slope in slopes],
+                },
+            )
+        self.param.update(
+            shown=int(view == "3d"),
+            key=_KEYS[view],
+            caption=self._missed(seen) or _caption(seen),
+            description=f"The state is at m = {number(branch.m)}, g = {number(branch.g)}, "
+            f"where the surface has s = {number(seen.surface_entropy)}.",
+        )
+
+    def _move_to(self, m: float, g: float) -> None:
+        """Sets the h and j that give this m and g, with the other couplings as they are."""
+        settings = self._session.settings
+        g = float(np.clip(g, -1 + 4 * _EDGE, 1 - 2 * _EDGE))
+        widest = (1 + g) / 2 - _EDGE
+        m = float(np.clip(m, -widest, widest))
+        known = {s: j for s, j in settings.chain().couplings.items() if s[-1] > 2 and j}
+        try:
+            found = ic.invert({(1,): m, (1, 2): g}, known=known, others=0.0).couplings
+        except ic.IsingError:
+            names = "; ".join(map(subsets.name, known))
+            self._session.say(
+                f"With the couplings {names} this strong, no h and j reach that point."
+            )
+            return
+        field = found[(1,)] - 2 * settings.mean_field() * m
+        wanted = {"h": field * settings.temperature, "j": found[1, 2] * settings.temperature}
+        self._aim = (m, g)
+        settings.param.update(
+            {n: float(f"{np.clip(x, *PARAMETERS[n].bounds):.5g}") for n, x in wanted.items()}
+        )
+        self._aim = None
+
+    def _missed(self, seen: Observation) -> str:
+        """Why the state is not where the user pointed, if it is not."""
+        if not self._aim:
+            return ""
+        settings = self._session.settings
+        for branch in sorted(seen.branches, key=lambda branch: branch.kind != "stable"):
+            if np.allclose((branch.m, branch.g), self._aim, atol=0.02):
+                return (
+                    ""
+                    if branch.kind == "stable"
+                    else f"That point is {branch.kind}: the state lies elsewhere."
+                )
+        if any(getattr(settings, name) in PARAMETERS[name].bounds for name in "hj"):
+            return "That point needs h or j beyond its slider."
+        return "That point is too sensitive to h and j to be held."
+
+
+def _caption(seen: Observation) -> str:
+    if not seen.resolved:
+        return "The height of this state is not resolved."
+    slopes = seen.nearest_couplings
+    tilt = "at the edge"
+    if slopes:
+        tilt = f"slopes {number(-slopes[0], 2)} in m, {number(-slopes[1], 2)} in g"
+    return (
+        f"{number(seen.gap)} below the surface; {tilt}"
+        if seen.chain.range > 2
+        else f"On the surface; {tilt}"
+    )

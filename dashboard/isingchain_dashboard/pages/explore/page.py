@@ -1,0 +1,104 @@
+"""Explore: what do these couplings do, and can I get them back?"""
+
+from functools import partial
+
+from ... import assets
+from ...session import Session
+from ...settings.combined import PARAMETERS, names_of
+from ...settings.formats import presets
+from ...settings.shared import CHAIN, ExploreSettings
+from ...ui.card import Card, Markup
+from ...ui.controls import Button, Controls, Heading, Menu
+from ...ui.layout import Layout, Row
+from ..page import Page
+from .couplings import CouplingsCard, PairsCard
+from .energy import EnergyCard
+from .entropy import EntropyCard
+from .observation import Observation, observe, reconstruct
+from .script import script
+from .summary import figures_html, stretch_html
+
+_SAMPLE = ("sample_size", "seed", "Draw again")
+
+
+class ExplorePage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        chosen = {
+            title: partial(session.apply, values, reset=(*CHAIN, "window", "lower_view"))
+            for title, values in presets("explore").items()
+        }
+        opening = next(iter(presets("explore").values()))
+        self.controls = Controls(
+            session,
+            Menu("Presets", chosen),
+            Button("Reset", partial(session.apply, opening, (*CHAIN, *names_of(ExploreSettings)))),
+            *CHAIN,
+            Heading("Reconstruction"),
+            "window",
+            "sampled",
+            "sample_size",
+            "seed",
+            Button("Draw again", self._draw_again),
+        )
+        self.entropy, self.energy = EntropyCard(session), EnergyCard(session)
+        self.couplings, self.pairs = CouplingsCard(session), PairsCard(session)
+        self.stretch, self.figures = Markup(), Markup(css_classes=["readout"])
+        state = Card(
+            session,
+            "A typical stretch",
+            self.stretch,
+            help=assets.text("help/state.md"),
+            tools=[self.figures],
+        )
+        self.layout = Layout(
+            [self.controls],
+            [
+                Row(self.entropy, self.energy, height=1.3),
+                Row(self.couplings, self.pairs),
+                Row(state, height=0),
+            ],
+        )
+        self._seen: Observation | None = None
+        inversion = ("window", "sampled", "sample_size", "seed", "lower_view")
+        self.follow(self._forget, CHAIN)
+        self.follow(self._arrange, ("sampled", "lower_view"))
+        self.follow(
+            lambda: self.entropy.show(self.seen),
+            (*CHAIN, "entropy_view", "projector"),
+            [self.entropy],
+        )
+        self.follow(
+            lambda: self.energy.show_observation(self.seen), (*CHAIN, "energy_view"), [self.energy]
+        )
+        self.follow(self._show_lower, (*CHAIN, *inversion), [self.couplings, self.pairs])
+        self.follow(self._show_summary, (*CHAIN, "seed"), [state])
+
+    @property
+    def seen(self) -> Observation:
+        self._seen = self._seen or observe(self.settings)
+        return self._seen
+
+    def script(self) -> str:
+        return script(self.settings)
+
+    def _forget(self) -> None:
+        self._seen = None
+
+    def _arrange(self) -> None:
+        self.controls.hidden = [] if self.settings.sampled else list(_SAMPLE)
+        self.couplings.visible = self.settings.lower_view == "couplings"
+        self.pairs.visible = not self.couplings.visible
+
+    def _show_lower(self) -> None:
+        if self.pairs.visible:
+            self.pairs.show(self.seen)
+        else:
+            self.couplings.show_observation(self.seen, reconstruct(self.seen, self.settings))
+
+    def _show_summary(self) -> None:
+        self.stretch.html = stretch_html(self.seen, self.settings.seed)
+        self.figures.html = figures_html(self.seen)
+
+    def _draw_again(self) -> None:
+        self.settings.seed = (self.settings.seed + 1) % PARAMETERS["seed"].bounds[1]

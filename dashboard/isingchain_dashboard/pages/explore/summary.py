@@ -1,0 +1,82 @@
+"""The state in a strip of spins, five numbers and a sentence."""
+
+import math
+from html import escape
+
+import numpy as np
+
+from ...ui import palette
+from ...ui.text import number
+from .observation import Observation
+
+_STRIP = 120
+_LONGEST_PERIOD = 32
+
+
+def stretch_html(seen: Observation, seed: int) -> str:
+    spins = seen.state.sample(_STRIP, seed) if seen.resolved else None
+    strip = "" if spins is None else _strip(spins)
+    return f'{strip}<p class="sentence">{escape(sentence(seen, spins))}</p>'
+
+
+def figures_html(seen: Observation) -> str:
+    branch, state = seen.branch, seen.state
+    figures = {
+        "m": number(branch.m),
+        "g": number(branch.g),
+        "s": number(state.entropy) if seen.resolved else "not resolved",
+        "f": number(branch.free_energy),
+        "ξ": _length(state.correlation_length) if seen.resolved else "not resolved",
+    }
+    listed = "".join(f"<div><dt>{n}</dt><dd>{value}</dd></div>" for n, value in figures.items())
+    return f'<dl class="figures">{listed}</dl>'
+
+
+def sentence(seen: Observation, spins: np.ndarray | None) -> str:
+    if spins is None:
+        return "The mean field holds the chain between two orders, in domains too long to resolve."
+    m, g, entropy = seen.branch.m, seen.branch.g, seen.state.entropy
+    direction = "up" if m > 0 else "down"
+    repeats = (n for n in range(2, _LONGEST_PERIOD) if np.array_equal(spins[n:], spins[:-n]))
+    if entropy > math.log(2) - 0.005:
+        text = "The spins are almost independent coin tosses"
+    elif abs(m) > 0.95:
+        text = f"Almost every spin points {direction}"
+    elif entropy < 0.01 and g < 0.99 and np.ptp(spins) and (period := next(repeats, 0)):
+        motif = "".join("↑" if spin > 0 else "↓" for spin in spins[:period])
+        text = f"The chain is nearly frozen, here into repeats of {motif}"
+    elif g > 0.999:
+        text = "The spins line up in domains of thousands or more"
+    elif g > 0.3:
+        text = f"Neighbours tend to agree, in runs of {2 / (1 - g):.1f} spins on average"
+    elif g < -0.3:
+        text = f"Neighbours tend to alternate: {(1 - g) / 2:.0%} of pairs differ"
+    elif seen.gap > 0.05:
+        text = "Neighbours say little, but longer patterns hold order"
+    else:
+        text = "Neighbours are only weakly related"
+    if len(seen.coexisting) > 1:
+        others = ", ".join(number(branch.m, 2) for branch in seen.coexisting[:-1])
+        text += f"; a state with m = {others} is just as stable"
+    elif 0.1 < abs(m) <= 0.95:
+        text += f"; {(1 + abs(m)) / 2:.0%} of the spins point {direction}"
+    elif any(branch.kind == "metastable" for branch in seen.branches):
+        text += "; the chain could also be trapped in a metastable state"
+    return text + "."
+
+
+def _length(sites: float) -> str:
+    return "beyond 10¹⁵⁰" if math.isinf(sites) else number(sites, 2)
+
+
+def _strip(spins: np.ndarray) -> str:
+    """Up spins fill the upper half and down spins the lower, so colour is not the only sign."""
+    ups, downs = (
+        "".join(f"M{x} {top}h.86v1h-.86z" for x in np.flatnonzero(spins == sign))
+        for sign, top in ((1, 0), (-1, 1))
+    )
+    return (
+        f'<svg class="spins ink" viewBox="0 0 {len(spins)} 2" preserveAspectRatio="none" '
+        f'role="img" aria-label="{len(spins)} typical spins, {np.sum(spins > 0)} of them up">'
+        f'<path d="{ups}" fill="{palette.UP}"/><path d="{downs}" fill="{palette.DOWN}"/></svg>'
+    )

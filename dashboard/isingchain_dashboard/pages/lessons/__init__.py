@@ -1,0 +1,1 @@
+"""Lessons: their files, their list, and the panel beside the plots."""

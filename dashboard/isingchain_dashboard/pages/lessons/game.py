@@ -1,0 +1,53 @@
+"""Here are the correlations: find the hidden couplings."""
+
+import numpy as np
+
+import isingchain as ic
+from isingchain import subsets
+
+from ...settings.combined import Settings
+from ...settings.shared import MAX_RANGE
+from ...ui import text
+from ..explore.observation import observe
+
+_CLOSE_ENOUGH = 0.02
+
+
+def hidden_chain(hidden: list[subsets.Subset], puzzle: int) -> ic.Chain:
+    """Tenths of either sign, weak enough that no correlation is near its limit."""
+    random = np.random.default_rng([puzzle, len(hidden)])
+    while True:
+        tenths = random.integers(1, 7, len(hidden)) * random.choice([-1, 1], len(hidden))
+        chain = ic.Chain(dict(zip(hidden, tenths / 10, strict=True)))
+        if chain.solve().entropy > 0.45 - 0.02 * len(hidden):
+            return chain
+
+
+def board(hidden: list[subsets.Subset], settings: Settings) -> str:
+    """The wanted correlations beside the present ones, as HTML."""
+    chain = hidden_chain(hidden, settings.puzzle)
+    wanted = chain.solve().correlations(chain.range)
+    present = observe(settings).state.correlations(MAX_RANGE)
+    misses = [wanted[subset] - present[subset] for subset in hidden]
+    columns = {
+        "Correlation": [f"{subsets.dots(s)} {subsets.name(s)}" for s in hidden],
+        "Wanted": [text.number(wanted[subset]) for subset in hidden],
+        "Yours": [
+            text.number(present[subset])
+            + (" ✓" if abs(miss) < _CLOSE_ENOUGH else " ↑" if miss > 0 else " ↓")
+            for subset, miss in zip(hidden, misses, strict=True)
+        ],
+    }
+    verdict = f"Bring each within {_CLOSE_ENOUGH}. The arrow shows the way it must go."
+    if max(map(abs, misses)) < _CLOSE_ENOUGH:
+        verdict = "<b>You found them.</b>"
+    if settings.revealed:
+        found = ic.invert(wanted).couplings
+        listed = ", ".join(f"{_symbol(s)} = {text.number(found[s], 2)}" for s in hidden)
+        verdict += f" The inversion gives {listed}."
+    return f'{text.table(columns)}<p role="status">{verdict}</p>'
+
+
+def _symbol(subset: subsets.Subset) -> str:
+    name = text.coupling_name(subset)
+    return name if subset[-1] <= 2 else f"j<sub>{name}</sub>"

@@ -1,0 +1,43 @@
+"""Lessons: what should a student try, and what should they see?"""
+
+from typing import Any
+
+import param
+
+from ...session import Session
+from ...ui.component import Component, script, styles
+from ...ui.layout import Layout, Row
+from ...ui.text import markdown
+from ..page import Page
+from .library import Library
+
+
+class Catalogue(Component):
+    lessons = param.List()
+    problems = param.List()
+
+    _esm = script("ui/catalogue.js")
+    _stylesheets = styles("ui/catalogue.css")
+
+    def __init__(self, session: Session, library: Library) -> None:
+        lessons = [
+            {
+                "name": name,
+                "title": lesson.title,
+                "summary": markdown(lesson.summary.text),
+                "steps": len(lesson.steps),
+            }
+            for name, lesson in library.lessons.items()
+        ]
+        super().__init__(session, lessons=lessons, problems=library.problems)
+        self._library = library
+
+    def receive(self, request: dict[str, Any]) -> None:
+        self._session.settings.param.update(self._library.step_values(request["start"], 1))
+
+
+class LessonsPage(Page):
+    def __init__(self, session: Session, library: Library) -> None:
+        super().__init__(session)
+        self.catalogue = Catalogue(session, library)
+        self.layout = Layout([], [Row(self.catalogue, height=0)])

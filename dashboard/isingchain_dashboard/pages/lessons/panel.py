@@ -1,0 +1,91 @@
+"""The open lesson, beside the live plots of whichever page it is on."""
+
+from typing import Any
+
+import param
+
+from ...session import Session
+from ...settings.combined import PARAMETERS, defaults, names_of
+from ...settings.shared import CHAIN, LessonSettings
+from ...ui.component import Component, script, styles
+from ...ui.text import markdown
+from .game import board
+from .library import Library
+from .parsing import Step
+
+
+class LessonPanel(Component):
+    step = param.Dict({})
+    game = param.String("")
+
+    _esm = script("ui/lesson.js")
+    _stylesheets = styles("ui/lesson.css")
+
+    def __init__(self, session: Session, library: Library) -> None:
+        super().__init__(session)
+        self._library = library
+        session.settings.param.watch(self._show_step, ["lesson", "step", "revealed"])
+        session.settings.param.watch(self._show_game, [*names_of(LessonSettings), *CHAIN])
+        self._show_step()
+        self._show_game()
+
+    def receive(self, request: dict[str, Any]) -> None:
+        settings, step = self._session.settings, self._current()
+        if "close" in request or "finish" in request:
+            page = "lessons" if "finish" in request else settings.page
+            settings.param.update(defaults(("lesson", "step", "revealed")), page=page)
+        elif step and "go" in request:
+            settings.param.update(self._library.step_values(settings.lesson, max(request["go"], 1)))
+        elif step and "puzzle" in request:
+            values = self._library.step_values(settings.lesson, settings.step)
+            settings.param.update(
+                values, puzzle=settings.puzzle % PARAMETERS["puzzle"].bounds[1] + 1
+            )
+        elif step and "reveal" in request:
+            # An answer's numbers are those of its own settings, whatever was moved meanwhile.
+            values = self._library.step_values(settings.lesson, settings.step, revealed=True)
+            settings.param.update({"revealed": True} if step.hidden else values)
+
+    def _current(self) -> Step | None:
+        settings = self._session.settings
+        lesson = self._library.lessons.get(settings.lesson)
+        return lesson.steps[: settings.step][-1] if lesson else None
+
+    def _show_step(self, *_: object) -> None:
+        settings, step = self._session.settings, self._current()
+        if not step:
+            self.step = _missing(settings.lesson) if settings.lesson else {}
+            return
+        lesson = self._library.lessons[settings.lesson]
+        number = min(settings.step, len(lesson.steps))
+        self.step = {
+            "place": f"{settings.lesson} {number}",
+            "lesson": lesson.title,
+            "title": step.title,
+            "number": number,
+            "count": len(lesson.steps),
+            "question": markdown(step.question.text),
+            "choices": [[markdown(text), right] for text, right in step.choices],
+            "answer": markdown(
+                step.answer.text.strip()
+                or "See the plots." * bool(step.answer.values or step.hidden)
+            ),
+            "revealed": settings.revealed,
+            "is_game": bool(step.hidden),
+        }
+
+    def _show_game(self, *_: object) -> None:
+        step = self._current()
+        self.game = board(step.hidden, self._session.settings) if step and step.hidden else ""
+
+
+def _missing(name: str) -> dict[str, Any]:
+    advice = "The controls are as they were saved. A teacher's own lessons need `--lessons DIR`."
+    return {
+        "lesson": "Lesson",
+        "title": f"This server has no lesson called “{name[:60]}”",
+        "number": 1,
+        "count": 1,
+        "question": markdown(advice),
+        "choices": [],
+    }

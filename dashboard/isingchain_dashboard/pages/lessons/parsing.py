@@ -1,0 +1,133 @@
+"""A lesson from its Markdown file. docs/teaching.md describes the format."""
+
+import re
+from dataclasses import dataclass, field
+
+from isingchain import IsingError, subsets
+
+from ...settings.combined import Values, names_of
+from ...settings.shared import MAX_RANGE, LessonSettings
+from ...settings.validation import validate
+
+_CHOICE = re.compile(r"[-*] \[([ xX])\] +(.+)")
+_FENCE = re.compile(r"(```+|~~~+)\s*(.*)")
+
+
+@dataclass
+class Part:
+    """A question or its answer: some text, and the controls that it sets, if any."""
+
+    text: str = ""
+    values: Values | None = None
+
+
+@dataclass
+class Step:
+    title: str
+    line: int
+    question: Part = field(default_factory=Part)
+    answer: Part = field(default_factory=Part)
+    choices: list[tuple[str, bool]] = field(default_factory=list)
+    hidden: list[subsets.Subset] = field(default_factory=list)  # the couplings of a game
+
+
+@dataclass
+class Lesson:
+    title: str = ""
+    summary: Part = field(default_factory=Part)
+    steps: list[Step] = field(default_factory=list)
+
+
+def parse(text: str, file_name: str) -> Lesson:
+    """Raises an error that names the file and the line of the first fault."""
+    reader = _Reader()
+    try:
+        for reader.line, line in enumerate(
+            text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1
+        ):
+            reader.read(line)
+        reader.finish()
+    except IsingError as error:
+        raise IsingError(f"{file_name}, line {reader.line}: {error}") from None
+    return reader.lesson
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.lesson = Lesson()
+        self.line = 1
+        self._part = self.lesson.summary
+        self._fence: tuple[str, str, int] | None = None  # its marks, its kind, its line
+
+    def read(self, line: str) -> None:
+        bare = line.strip()
+        if self._fence:
+            self._read_fenced(line, *self._fence[:2])
+        elif not self.lesson.title:
+            if bare and not bare.startswith("# "):
+                raise IsingError("a lesson begins with its title, as in “# Frustration”.")
+            self.lesson.title = bare[2:].strip()
+        elif fence := _FENCE.fullmatch(bare):
+            self._open_fence(line, fence[1], fence[2].lower())
+        elif bare.startswith("## "):
+            self.lesson.steps.append(Step(bare[3:].strip(), self.line))
+            self._part = self._step.question
+        elif re.fullmatch(r"### +answer:?", bare, re.IGNORECASE):
+            if self._part is self._step.answer:
+                raise IsingError("this step already has an answer; begin another with “## Title”.")
+            self._part = self._step.answer
+        elif choice := _CHOICE.fullmatch(bare):
+            self._step.choices.append((choice[2], choice[1] != " "))
+        else:
+            self._part.text += line + "\n"
+
+    def finish(self) -> None:
+        if self._fence:
+            self.line = self._fence[2]
+            raise IsingError(f"this block is never closed; end it with {self._fence[0]}.")
+        if not self.lesson.steps:
+            self.line = 1
+            raise IsingError("the lesson has no step; begin one with “## Title”.")
+        for step in self.lesson.steps:
+            self.line = step.line
+            if step.choices and not any(right for _, right in step.choices):
+                raise IsingError("no choice of this step is right; mark one with “- [x]”.")
+
+    @property
+    def _step(self) -> Step:
+        if not self.lesson.steps:
+            raise IsingError("this belongs in a step; begin one with “## Title”.")
+        return self.lesson.steps[-1]
+
+    def _open_fence(self, line: str, marks: str, kind: str) -> None:
+        self._fence = (marks, kind, self.line)
+        if kind not in ("set", "game"):
+            self._part.text += line + "\n"
+        elif self._step and kind == "set":
+            self._part.values = self._part.values or {}
+
+    def _read_fenced(self, line: str, marks: str, kind: str) -> None:
+        bare = line.strip()
+        if kind not in ("set", "game"):
+            self._part.text += line + "\n"
+        if bare == marks:
+            self._fence = None
+        elif bare and kind == "set":
+            self._part.values = (self._part.values or {}) | _setting(bare)
+        elif bare and kind == "game":
+            subset = subsets.parse(bare)
+            if subset[-1] > MAX_RANGE or subset in self._step.hidden:
+                raise IsingError(f"list each hidden coupling once, within {MAX_RANGE} sites.")
+            self._step.hidden.append(subset)
+
+
+def _setting(line: str) -> Values:
+    name, equals, value = (part.strip() for part in line.partition("="))
+    if not equals:
+        raise IsingError("write one setting a line, as in “h = 0.2”, and close the block with ```.")
+    if name in names_of(LessonSettings):
+        raise IsingError(f"a lesson cannot set {name}.")
+    values, problems = validate({name: value})
+    if problems:
+        raise IsingError(problems[0])
+    return values

@@ -1,0 +1,76 @@
+"""What every page has in common."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import param
+
+from isingchain import IsingError
+
+from ..session import Session
+from ..ui.card import Card
+from ..ui.component import explain
+from ..ui.layout import Layout
+
+
+@dataclass
+class _Follower:
+    update: Callable[[], object]
+    names: frozenset[str]
+    cards: Sequence[Card]
+    stale: bool = True
+    failed: bool = False
+
+
+class Page:
+    """Built when first opened. A subclass sets `layout` and says what follows which settings."""
+
+    layout: Layout
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.settings = session.settings
+        self.active = False
+        self._followers: list[_Follower] = []
+
+    def follow(
+        self, update: Callable[[], object], names: Iterable[str], cards: Sequence[Card] = ()
+    ) -> None:
+        """Runs `update` when the page opens and when these settings change, in the order given.
+
+        While the page is closed it only notes the change. If `update` raises, `cards` show the
+        message in place of their old contents.
+        """
+        self._followers.append(_Follower(update, frozenset(names), cards))
+
+    def note(self, *events: param.parameterized.Event) -> None:
+        changed = {event.name for event in events}
+        for follower in self._followers:
+            follower.stale = follower.stale or bool(follower.names & changed)
+
+    def refresh(self) -> None:
+        for follower in self._followers:
+            if follower.stale:
+                follower.stale = False
+                self._run(follower)
+
+    def leave(self) -> None:
+        """Called when another page is opened: stop what should not go on unseen."""
+
+    def script(self) -> str:
+        """A Python program that prints the numbers on screen."""
+        raise IsingError("This page shows no numbers. Open another one to copy it as Python.")
+
+    def _run(self, follower: _Follower) -> None:
+        if follower.failed:
+            for card in follower.cards:
+                card.notice = ""
+        follower.failed = False
+        try:
+            follower.update()
+        except Exception as error:
+            follower.failed, message = True, explain(error)
+            for card in follower.cards:
+                card.notice = message
+            if not follower.cards:
+                self.session.warn(message)

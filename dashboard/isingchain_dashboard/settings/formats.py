@@ -1,0 +1,73 @@
+"""Settings as a link, a saved file and a preset. docs/formats.md describes them."""
+
+import json
+from functools import cache
+from urllib.parse import quote, urlencode
+
+from isingchain import IsingError
+
+from .. import assets
+from .combined import PARAMETERS, Values, defaults
+from .shared import CHAIN
+from .validation import as_text, validate
+
+VERSION = 1
+_NEWER = "This state comes from a newer isingchain; what this one understands of it was loaded."
+
+
+def to_query(values: Values) -> str:
+    """The query of a link: the version, and every value that is not its default."""
+    changed = {n: as_text(value) for n, value in values.items() if value != PARAMETERS[n].default}
+    return urlencode({"v": VERSION, **changed}, safe=",:", quote_via=quote)
+
+
+def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
+    """The state that a link describes. One that says nothing of the chain gets the opening one."""
+    raw = dict(arguments)
+    version = raw.pop("v", None)
+    values, problems = validate(raw)
+    if version is None and not values.keys() & set(CHAIN):
+        values = next(iter(presets("explore").values())) | values
+    return defaults() | values, problems + _version_problems(version or VERSION)
+
+
+def to_file(values: Values) -> str:
+    document = {"format": "isingchain", "version": VERSION, "settings": values}
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def from_file(text: str) -> tuple[Values, list[str]]:
+    try:
+        document = json.loads(text.removeprefix("\ufeff"))
+    except (ValueError, RecursionError) as error:
+        raise IsingError(f"This file is not JSON, so nothing was changed: {error}.") from None
+    if not (
+        isinstance(document, dict)
+        and document.get("format") == "isingchain"
+        and isinstance(document.get("settings"), dict)
+    ):
+        raise IsingError(
+            "This file is not a saved isingchain state, so nothing was changed. "
+            "To analyse a data file, open it on the Your data page."
+        )
+    values, problems = validate(document["settings"])
+    return defaults() | values, problems + _version_problems(document.get("version"))
+
+
+@cache
+def presets(name: str) -> dict[str, Values]:
+    """The presets in assets/presets/`name`.json, by title."""
+    found = {}
+    for title, raw in json.loads(assets.text(f"presets/{name}.json")).items():
+        found[title], problems = validate(raw)
+        if problems:
+            raise IsingError(f"Preset {title}: {' '.join(problems)}")
+    return found
+
+
+def _version_problems(version: object) -> list[str]:
+    if str(version) == str(VERSION):
+        return []
+    if str(version).isdecimal() and float(str(version)) > VERSION:
+        return [_NEWER]
+    return [f"The format version is missing or unreadable; it was taken as {VERSION}."]

@@ -1,0 +1,70 @@
+"""A titled box with an explanation, and the text that goes inside one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import param
+from panel.custom import Children, JSComponent
+from panel.viewable import Viewable
+
+from .. import export
+from ..session import Session
+from .component import Component, script, styles
+from .text import markdown
+
+
+class Markup(JSComponent):
+    """HTML that the caller has made safe, with `ui.text` or `html.escape`.
+
+    Unlike Panel's own panes, it does not make Bokeh lay out the page again when it changes.
+    """
+
+    html = param.String("")
+
+    _esm = script("ui/markup.js")
+    _stylesheets = styles("ui/markup.css")
+
+    def __init__(self, html: str = "", **params: Any) -> None:
+        super().__init__(html=html, margin=0, **params)
+
+
+class Card(Component):
+    """Shows one of its `views`. `help` is Markdown; every other text is shown as it is."""
+
+    title = param.String("")
+    key = param.List(doc="The legend, as (symbol, colour, label).")
+    caption = param.String("", doc="A line below the view.")
+    description = param.String("", doc="What the view shows now, for screen readers.")
+    notice = param.String("", doc="Why there is no answer. While set, it replaces the view.")
+    shown = param.Integer(0, doc="The index of the view on display.")
+    views = Children()
+    tools = Children()
+    help = param.String("")
+    file_name = param.String("")
+    drawn = param.Boolean(False, doc="Whether the views are pictures, which fill the card.")
+    pointing = param.Boolean(False, doc="Whether clicks and drags on the first view are reported.")
+
+    _esm = script("ui/card.js")
+    _stylesheets = styles("ui/card.css")
+
+    def __init__(
+        self,
+        session: Session,
+        title: str,
+        *views: Viewable,
+        help: str = "",
+        tools: Sequence[Viewable] = (),
+        **params: Any,
+    ) -> None:
+        super().__init__(
+            session,
+            title=title,
+            views=list(views),
+            help=markdown(help),
+            tools=list(tools),
+            **params,
+        )
+
+    @param.depends("title", watch=True, on_init=True)
+    def _name_files(self) -> None:
+        self.file_name = export.file_name(self.title)

@@ -1,0 +1,56 @@
+"""The base of the parts that have a script in the browser."""
+
+import logging
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from isingchain import IsingError
+
+from .. import assets
+from ..scheduler import SCHEDULER
+from ..session import Session
+
+log = logging.getLogger("isingchain")
+
+
+def script(name: str) -> str:
+    """A script in assets/, after the functions that all scripts share."""
+    return assets.text("ui/common.js") + assets.text(name)
+
+
+def styles(name: str) -> list[str]:
+    return [assets.text("ui/common.css") + assets.text(name)]
+
+
+def explain(error: Exception) -> str:
+    """What to tell the user of an error. One that is no refusal is a fault, and is logged."""
+    if isinstance(error, IsingError):
+        return str(error)
+    log.error("Unexpected error", exc_info=error)
+    return f"This could not be computed ({type(error).__name__}); the server's log has the details."
+
+
+class Component(JSComponent):
+    """Takes requests from `channel` in ui/common.js, and answers each with one message."""
+
+    served = param.Integer(0, doc="The number of the last request answered.")
+
+    def __init__(self, session: Session, **params: Any) -> None:
+        super().__init__(margin=0, **params)
+        self._session = session
+
+    def receive(self, request: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+    def _handle_msg(self, data: Any) -> None:
+        SCHEDULER.note_request()
+        session, request = self._session, dict(data["request"])
+        with session.batch():
+            try:
+                session.dragging = bool(request.pop("dragging", False))
+                self.receive(request)
+            except Exception as error:
+                session.warn(explain(error))
+            self.served = data["serial"]

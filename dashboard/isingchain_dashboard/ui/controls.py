@@ -1,0 +1,124 @@
+"""Controls made from settings: the browser's own inputs, so keyboard and touch simply work."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+from isingchain import subsets
+
+from ..session import Session
+from ..settings.combined import PARAMETERS
+from ..settings.kinds import Couplings, LogInteger, LogNumber
+from .component import Component, script, styles
+
+_FIRST_VALUE = 0.25  # of a coupling just added, so that adding it shows
+_LONGEST_SLIDER = 100_000  # steps; a setting with more is only typed
+_WIDEST_BUTTONS = 27  # characters of options that fit side by side
+
+
+@dataclass(frozen=True)
+class Heading:
+    label: str
+
+
+@dataclass(frozen=True)
+class Button:
+    label: str
+    action: Callable[[], object]
+    primary: bool = False
+
+
+@dataclass(frozen=True)
+class Menu:
+    label: str
+    entries: Mapping[str, Callable[[], object]]
+
+
+Item = str | Heading | Button | Menu
+
+
+class Controls(Component):
+    """A group of controls. A string names a setting, whose kind decides what is drawn."""
+
+    hidden = param.List(doc="The setting names and labels of the items that do not apply now.")
+    inline = param.Boolean(False, doc="Small and without captions, for the top of a card.")
+    items = param.List()
+    values = param.Dict()
+
+    _esm = script("ui/controls.js")
+    _stylesheets = styles("ui/controls.css")
+
+    def __init__(self, session: Session, *items: Item, inline: bool = False) -> None:
+        super().__init__(session, items=[_describe(item) for item in items], inline=inline)
+        self._actions = {item.label: item for item in items if isinstance(item, Button | Menu)}
+        self._names = [item for item in items if isinstance(item, str)]
+        session.settings.param.watch(self._show_values, self._names)
+        self._show_values()
+
+    def offer(self, name: str, options: Mapping[str, Any]) -> None:
+        """Makes a text or list setting a choice among these options, given by label."""
+        kind = "checklist" if isinstance(PARAMETERS[name], param.List) else "choice"
+        self.redescribe(name, kind=kind, options=[list(pair) for pair in options.items()])
+
+    def redescribe(self, name: str, **changes: Any) -> None:
+        """Changes how one item is drawn, such as its `label`, or its `low` and `high`."""
+        self.items = [item | changes if item["name"] == name else item for item in self.items]
+
+    def receive(self, request: dict[str, Any]) -> None:
+        label, entry = request.pop("action", (None, None))
+        if request:
+            self._session.apply(request)
+        item = self._actions.get(label)
+        if isinstance(item, Menu):
+            item.entries[entry]()
+        elif item:
+            item.action()
+
+    def _show_values(self, *_: object) -> None:
+        self.values = {name: getattr(self._session.settings, name) for name in self._names}
+
+
+def _describe(item: Item) -> dict[str, Any]:
+    if isinstance(item, str):
+        setting = PARAMETERS[item]
+        return {"name": item, "label": setting.label, "doc": setting.doc} | _kind(setting)
+    described: dict[str, Any] = {"name": item.label, "label": item.label}
+    if isinstance(item, Menu):
+        return described | {"kind": "menu", "entries": list(item.entries)}
+    if isinstance(item, Button):
+        return described | {"kind": "button", "primary": item.primary}
+    return described | {"kind": "heading"}
+
+
+def _kind(setting: param.Parameter) -> dict[str, Any]:
+    if isinstance(setting, Couplings):
+        low, high = setting.bounds
+        patterns = {subsets.name(subset): subsets.dots(subset) for subset in setting.offered}
+        limits = {"low": low, "high": high, "step": 0.01, "first": _FIRST_VALUE}
+        return {"kind": "couplings", "patterns": patterns} | limits
+    if isinstance(setting, param.Boolean):
+        return {"kind": "toggle"}
+    if isinstance(setting, param.Number):
+        return _slider(setting)
+    if isinstance(setting, param.Selector):
+        options = setting.get_range()
+        return {
+            "kind": "checklist" if isinstance(setting, param.ListSelector) else "choice",
+            "options": [list(pair) for pair in options.items()],
+            "buttons": len(options) <= 3 and len("".join(options)) <= _WIDEST_BUTTONS,
+        }
+    if isinstance(setting, param.List):
+        return {"kind": "checklist", "options": []}
+    return {"kind": "text"}
+
+
+def _slider(setting: param.Number) -> dict[str, Any]:
+    low, high = setting.bounds or (None, None)
+    whole, log = isinstance(setting, param.Integer), isinstance(setting, LogNumber | LogInteger)
+    step = setting.step or (1 if whole else 0.01)
+    slides = low is not None and high is not None
+    slides = slides and (log or (high - low) / step <= _LONGEST_SLIDER)
+    limits = {"low": low, "high": high, "step": step}
+    return {"kind": "slider", "whole": whole, "log": log, "slider": slides} | limits

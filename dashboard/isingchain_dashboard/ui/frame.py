@@ -1,0 +1,78 @@
+"""The top bar and what it does: pages, undo, links, files, theme."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+import segno
+from panel.custom import Child
+
+from ..session import DISPLAY, Session
+from ..settings import formats
+from .component import Component, script, styles
+
+
+class Frame(Component):
+    body = Child()
+    lesson = Child()
+    pages = param.Dict(doc="Titles by name.")
+    page = param.String("")
+    theme = param.String("auto")
+    projector = param.Boolean(False)
+    query = param.String("", doc="The state, as the query of a link.")
+    can_undo = param.Boolean(False)
+    can_redo = param.Boolean(False)
+    greeting = param.String("", doc="What was wrong with the link that opened the page.")
+    join_address = param.String("", doc="Where other machines reach this server, if they can.")
+    served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
+
+    _esm = script("ui/frame.js")
+    _stylesheets = styles("ui/frame.css")
+
+    def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
+        super().__init__(session, sizing_mode="stretch_width", **params)
+        self._python = python
+        session.send = self._send_msg
+        session.param.watch(self._show_state, "settled")
+        self._show_state()
+
+    def receive(self, request: dict[str, Any]) -> None:
+        session, settings = self._session, self._session.settings
+        session.apply({name: request[name] for name in ("page", *DISPLAY) if name in request})
+        if "undo" in request:
+            settings.param.update(session.history.undo())
+        if "redo" in request:
+            settings.param.update(session.history.redo())
+        if "save" in request:
+            session.download("isingchain-state.json", formats.to_file(settings.values()))
+        if "open" in request:
+            values, problems = formats.from_file(request["open"])
+            settings.param.update(values)
+            if problems:
+                session.warn(summary(problems))
+        if "script" in request:
+            session.send({"script": self._python()})
+        if "qr" in request:
+            session.send({"qr": self._qr_code()})
+
+    def _qr_code(self) -> str:
+        """Of the whole state where that is short enough to scan across a room."""
+        values = self._session.settings.values()
+        query = formats.to_query({n: value for n, value in values.items() if n not in DISPLAY})
+        link = f"{self.join_address}?{query}" if len(query) < 400 else self.join_address
+        return segno.make(link, micro=False).svg_data_uri(light="white", scale=10)
+
+    def _show_state(self, *_: object) -> None:
+        settings, history = self._session.settings, self._session.history
+        self.param.update(
+            {name: getattr(settings, name) for name in ("page", *DISPLAY)},
+            query=formats.to_query(settings.values()),
+            can_undo=bool(history.past),
+            can_redo=bool(history.future),
+        )
+
+
+def summary(problems: list[str], most: int = 6) -> str:
+    """What was wrong with a link or a file, as one message."""
+    more = [f"And {len(problems) - most:,} more."] if len(problems) > most else []
+    return "\n".join([*problems[:most], *more, "The rest was loaded."]) if problems else ""

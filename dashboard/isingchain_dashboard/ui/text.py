@@ -1,0 +1,78 @@
+"""Numbers, Markdown and tables as text for the page. Nothing a user wrote becomes markup."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from html import escape
+from typing import Any
+
+import nh3
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from isingchain import subsets
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MATH_TAGS = (
+    "math mi mn mo mrow mfrac msqrt mroot msub msup msubsup munder mover munderover mtext mspace "
+    "mstyle mpadded mtable mtr mtd"
+)
+_MATH_ATTRIBUTES = {"display", "stretchy", "fence", "form", "mathvariant", "width", "accent"}
+
+
+def number(value: float, decimals: int = 3) -> str:
+    """A number with a true minus sign, and as a power of ten if it is very large."""
+    if math.isnan(value):
+        return "not determined"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if abs(value) >= 1e5:
+        return scientific(value)
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def scientific(value: float) -> str:
+    """As in 1.2×10⁻¹⁴."""
+    if not value or not math.isfinite(value):
+        return number(value, 0)
+    mantissa, exponent = f"{value:.1e}".split("e")
+    return f"{mantissa.replace('-', '−')}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def coupling_name(subset: subsets.Subset) -> str:
+    """h, j, or the sites of any other coupling of a chain with period 1."""
+    return {(1,): "h", (1, 2): "j"}.get(subset) or subsets.name(subset)
+
+
+def _formula(latex: str, options: dict[str, Any]) -> str:
+    try:
+        mathml = convert(latex, display="block" if options["display_mode"] else "inline")
+    except Exception:  # its errors share no base class
+        return f"<code>{escape(latex)}</code>"
+    return nh3.clean(mathml, tags=set(_MATH_TAGS.split()), attributes={"*": _MATH_ATTRIBUTES})
+
+
+# Images are off because they would be requests to other machines.
+_MARKDOWN = (
+    MarkdownIt("commonmark", {"html": False})
+    .enable("table")
+    .disable("image")
+    .use(dollarmath_plugin, renderer=_formula, allow_labels=False, allow_digits=False)
+)
+
+
+@lru_cache(maxsize=512)
+def markdown(source: str) -> str:
+    """Markdown with $formulas$ as HTML. HTML in the source is shown as text."""
+    return str(_MARKDOWN.render(source))
+
+
+def table(columns: Mapping[str, Iterable[object]]) -> str:
+    """Columns as an HTML table, every cell escaped."""
+
+    def row(cells: Iterable[object], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
+
+    body = "".join(row(cells, "td") for cells in zip(*columns.values(), strict=True))
+    return f"<table><thead>{row(columns, 'th')}</thead><tbody>{body}</tbody></table>"

@@ -1,0 +1,46 @@
+import os
+import warnings
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from driving import Server, Visitor, find_chromium, launch
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not find_chromium():
+        message = (
+            "NO BROWSER TESTS RAN: put Chromium on PATH, or set ISINGCHAIN_CHROMIUM to its path."
+        )
+        if os.environ.get("CI"):
+            pytest.fail(message)
+        warnings.warn(message, stacklevel=1)
+        pytest.skip(message)
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens a tab at a query. Afterwards no tab may have had a fault, nor the server."""
+    visitors, logged = [], len(server.output())
+
+    def open_tab(query="", url=server.url, **options):
+        visitors.append(Visitor(browser, url, **options))
+        return visitors[-1].open(query)
+
+    yield open_tab
+    faults = [fault for visitor in visitors for fault in visitor.faults]
+    for visitor in visitors:
+        visitor.close()
+    assert faults == []
+    assert "Traceback" not in server.output()[logged:]
