@@ -41,6 +41,7 @@ def assign_codes(
             "count. Check that the file holds rows of data, and that this is the right column."
         )
     symbols = _ordered(list(tally))
+    notes.labels = list(dict.fromkeys(notes.labels + symbols))
     if options.up:
         groups = _groups(symbols, options.up)
         code = {symbol: int(symbol not in groups[0]) for symbol in symbols}

@@ -34,6 +34,7 @@ class Analysis:
     scores: list[Score] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     correlations: Correlations | None = None
+    halves: np.ndarray | None = None  # [half, pattern]
     by_site: list[Coupling] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -167,6 +168,7 @@ def _from_codes(
     mirrored = counts
     if steps < (least := checks.shortest_irreversible(symbols)):
         mirrored = count_windows(codes, least, symbols, progress=stage(progress, 0.8, 0.9))
+    analysis.halves = halves
     analysis.checks = [beyond, checks.stationarity(halves, symbols)]
     if sample.snapshots is not None:
         analysis.checks.append(checks.same_sites(sample.snapshots, steps, symbols))

@@ -31,6 +31,11 @@ class Coupling:
     correlation: float = np.nan
     significant: bool = False
 
+    @property
+    def short(self) -> str:
+        """The meaning without its kind, to fit under a plot: A1,B1 for rung A1,B1."""
+        return self.meaning.rpartition(": ")[2]
+
 
 @dataclass(frozen=True)
 class Model:
@@ -93,7 +98,7 @@ def fit_by_site(
 
 def _spin_meaning(subset: Subset, period: int) -> str:
     if period > 1:
-        return f"{ladder.kind(subset, period)} {ladder.name(subset, period)}"
+        return f"{ladder.kind(subset, period)}: {ladder.name(subset, period)}"
     general = f"pair {subset[-1] - 1} apart" if len(subset) == 2 else f"{len(subset)} spins"
     return _SPIN_NAMES.get(subset, general)
 
@@ -159,7 +164,7 @@ def _fit_symbols(counts: np.ndarray, symbols: tuple[str, ...], model: str) -> Mo
             else:
                 labels = [("S", "S2")[term] for term in terms]
                 text = " ".join(f"S{s}{'²' * t}" for s, t in zip(subset, terms, strict=True))
-                text = f"{_BEG_NAMES.get(text, '')} {text}".strip()
+                text = f"{_BEG_NAMES[text]}: {text}" if text in _BEG_NAMES else text
             key = f"{subsets.name(subset)}:{','.join(labels)}"
             rows.append(Coupling(key, subset, text, float(values[terms]), float(errors[terms])))
     largest = max(map(len, found))

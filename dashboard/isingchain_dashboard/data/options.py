@@ -92,6 +92,7 @@ class Notes:
 
     facts: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)  # the file's symbols, before any grouping
 
     def state(self, topic: str, text: str) -> None:
         known = self.facts.get(topic)

@@ -31,14 +31,12 @@ def status(value: float) -> str:
     return "finite" if math.isfinite(value) else f"diverges to {'+' if value > 0 else '-'}infinity"
 
 
-def headline(analysis: Analysis) -> str:
-    order = analysis.steps - 1
-    text = f"{analysis.model.name}, window {analysis.window} (Markov order {order})"
+def bic_remark(analysis: Analysis) -> str:
     if analysis.best_window is None:
-        return text
+        return ""
     if analysis.best_window == analysis.window:
-        return f"{text}, the best by BIC"
-    return f"{text}; BIC prefers window {analysis.best_window}"
+        return ", the best by BIC"
+    return f"; BIC prefers window {analysis.best_window}"
 
 
 def entropy_unit(analysis: Analysis) -> str:
@@ -146,6 +144,12 @@ def estimate(value: float, error: float) -> str:
     return f"{value:.{digits}f} ± {error:.{digits}f}"
 
 
+def transition(probability: float, count: float) -> str:
+    if math.isnan(probability):
+        return "unknown"
+    return f"{probability:.3f}" + ("" if math.isnan(count) else f" ({count:,.0f})")
+
+
 def nats(entropy: float) -> str:
     return f"{entropy:.4f} nats ({entropy / math.log(2):.4f} bits)"
 
@@ -169,7 +173,8 @@ def commonest_prefixes(analysis: Analysis, most: int) -> np.ndarray:
 def as_text(analysis: Analysis, name: str) -> str:
     facts = analysis.sample.notes.facts
     lines = [f"Understood from {name}", *_aligned([[t, text] for t, text in facts.items()])]
-    lines += ["", headline(analysis)]
+    chain = f"{analysis.model.name}, window {analysis.window} (Markov order {analysis.steps - 1})"
+    lines += ["", chain + bic_remark(analysis)]
     if analysis.scores:
         scores = score_columns(analysis)
         rows = zip(scores["window"], scores["parameters"], scores["above_best"], strict=True)
@@ -250,10 +255,7 @@ def _transition_lines(analysis: Analysis) -> list[str]:
     prefixes = analysis.prefixes
     rows = [["after", *analysis.symbols]]
     for row in commonest_prefixes(analysis, MOST_ROWS):
-        cells = [
-            "unknown" if math.isnan(p) else f"{p:.3f}" + ("" if math.isnan(n) else f" ({n:,.0f})")
-            for p, n in zip(probabilities[row], counts[row], strict=True)
-        ]
+        cells = map(transition, probabilities[row], counts[row])
         rows.append([prefixes[row] or "anything", *cells])
     lines = _aligned(rows)
     if len(prefixes) > MOST_ROWS:

@@ -1,0 +1,164 @@
+"""The transition probabilities as a state diagram."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import DataRange1d
+
+from isingchain import IsingError
+
+from ... import assets
+from ...data import report
+from ...data.analysis import Analysis
+from ...data.sample import pattern_name
+from ...session import Session
+from ...ui import palette
+from ...ui.plot import Plot
+from .texts import cut, signs
+
+MOST_STATES = 16
+MOST_LABELS = 16
+# Places are complex numbers, in units of the half-height of the ring of states.
+_WIDE = 1.75
+_ALONG = np.linspace(0, 1, 41)
+
+
+class StateDiagram(Plot):
+    def __init__(self, session: Session, **card: Any) -> None:
+        super().__init__(
+            session,
+            "State diagram",
+            "",
+            "",
+            x_range=DataRange1d(range_padding=0.06),
+            y_range=DataRange1d(range_padding=0.06),
+            figure_options={"match_aspect": True},
+            help=assets.text("data/transitions.md"),
+            **card,
+        )
+        self.figure.axis.visible = self.figure.grid.visible = False
+        colour = {"field": "colour"}
+        hover = [("from", "@start"), ("to", "@end"), ("probability", "@p{0.000}")]
+        self._arrows = self.add(
+            "multi_line", "arrows", hover, line_color=colour, line_width={"field": "width"}
+        )
+        self._heads = self.add("patches", fill_color=colour, line_color=None)
+        self._states = self.add("patches", fill_color=palette.RAMP[1], line_color=palette.INK)
+        centred = {"text": {"field": "text"}, "text_align": "center", "text_baseline": "middle"}
+        self._names = self.add("text", text_color=palette.INK, text_font_style="bold", **centred)
+        self._odds = self.add(
+            "text", text_color=colour, background_fill_color=palette.PAPER, padding=1, **centred
+        )
+
+    def show(self, analysis: Analysis) -> None:
+        symbols, length = analysis.symbols, max(analysis.steps - 1, 1)
+        size = len(symbols)
+        probabilities = analysis.transitions[0]
+        if analysis.steps == 1:  # with no memory, every symbol is followed alike
+            probabilities = np.tile(probabilities, (size, 1)) * (probabilities.T > 0)
+        starts, nexts = np.nonzero(probabilities > 0)
+        ends = starts // size + nexts * size ** (length - 1)
+        if (count := len({*starts, *ends})) > MOST_STATES:
+            raise IsingError(
+                f"{count:,} states are too many to draw. The table below has their transition "
+                "probabilities; a shorter window has fewer states."
+            )
+        ring = _ring(starts, ends)
+        names = {state: signs(pattern_name(state, length, symbols)) for state in ring}
+        turns = np.pi * ((0.75 if len(ring) == 4 else 1) - 2 * np.arange(len(ring)) / len(ring))
+        turns -= np.pi / 2 * (len(ring) % 2)
+        places = dict(zip(ring, _WIDE * np.cos(turns) + 1j * np.sin(turns), strict=True))
+        radius = 0.3 if len(ring) <= 8 else 0.21
+
+        odds = probabilities[starts, nexts]
+        crowded = len(odds) > MOST_LABELS
+        colours = [
+            palette.SERIES[k] if size <= len(palette.SERIES) else palette.MUTED for k in nexts
+        ]
+        paths = [_path(places[a], places[b], radius) for a, b in zip(starts, ends, strict=True)]
+        heads = [
+            _head(path, 0.09 if crowded else 0.14 + 0.08 * p)
+            for path, p in zip(paths, odds, strict=True)
+        ]
+        self.fill(
+            self._arrows,
+            **_lines([path[np.abs(path - path[-1]) > 0.08] for path in paths]),
+            colour=colours,
+            width=(0.4 + 3.5 * odds if crowded else 1 + 5 * odds).tolist(),
+            start=[names[state] for state in starts],
+            end=[names[state] for state in ends],
+            p=odds.tolist(),
+        )
+        self.fill(self._heads, **_lines(heads), colour=colours)
+        outline = radius * np.exp(2j * np.pi * _ALONG)
+        self.fill(self._states, **_lines([place + outline for place in places.values()]))
+        centres = np.array(list(places.values()))
+        self.fill(
+            self._names, x=centres.real, y=centres.imag, text=[cut(n, 9) for n in names.values()]
+        )
+        if crowded:
+            self.fill(self._odds)
+        else:
+            middles = np.array([path[int(0.45 * len(path))] for path in paths])
+            for arrow in np.flatnonzero(starts == ends):  # a loop is too small to carry its label
+                middle = paths[arrow][len(paths[arrow]) // 2]
+                middles[arrow] = middle + 0.3 * np.sign((middle - places[starts[arrow]]).real)
+            texts = [_two_digits(p) for p in odds]
+            self.fill(self._odds, x=middles.real, y=middles.imag, text=texts, colour=colours)
+
+        self.table = lambda: report.transition_columns(analysis)
+        likeliest = int(odds.argmax())
+        self.param.update(
+            key=[
+                ("━", colour, f"next is {cut(signs(symbol), 12)}")
+                for symbol, colour in zip(symbols, palette.SERIES, strict=False)
+                if size <= len(palette.SERIES)
+            ],
+            description=f"{len(ring)} states and {len(odds)} transitions. The likeliest is from "
+            f"{names[starts[likeliest]]} to {names[ends[likeliest]]}, {odds[likeliest]:.2f}.",
+        )
+
+
+def _two_digits(p: float) -> str:
+    """Without rounding a rare transition to never, or a common one to always."""
+    return "<0.01" if p < 0.005 else ">0.99" if 0.995 <= p < 1 else f"{p:.2f}"
+
+
+def _ring(starts: np.ndarray, ends: np.ndarray) -> list[int]:
+    """The states in an order in which many are followed by their neighbour."""
+    left = sorted({*starts.tolist(), *ends.tolist()})
+    ring = [left.pop(0)]
+    while left:
+        reached = [state for state in left if state in ends[starts == ring[-1]]]
+        ring.append(reached[-1] if reached else left[0])
+        left.remove(ring[-1])
+    return ring
+
+
+def _path(start: complex, end: complex, radius: float) -> np.ndarray:
+    """From the edge of one state to that of another, bowed so that the way back lies apart."""
+    if start == end:
+        outward = -1 if start.real < -0.5 else 1  # sideways, as the card is wide
+        points = start + radius * outward * (
+            1.35 - 0.85 * np.exp(2j * np.pi * np.linspace(0, 1, 121))
+        )
+    else:
+        t = np.linspace(0, 1, 121)
+        bow = 1j * (end - start) / abs(end - start) * min(0.2, 0.1 * abs(end - start))
+        points = start + (end - start) * t + 4 * bow * t * (1 - t)
+    return points[(np.abs(points - start) > radius) & (np.abs(points - end) > 1.05 * radius)]
+
+
+def _head(path: np.ndarray, length: float) -> np.ndarray:
+    behind = path[
+        np.abs(np.abs(path - path[-1]) - length)[len(path) // 2 :].argmin() + len(path) // 2
+    ]
+    back = length * (behind - path[-1]) / (abs(behind - path[-1]) or 1)
+    return path[-1] + back * np.array([0, 1 + 0.42j, 1 - 0.42j])
+
+
+def _lines(paths: list[np.ndarray]) -> dict[str, list[list[float]]]:
+    return {
+        "xs": [path.real.round(3).tolist() for path in paths],
+        "ys": [path.imag.round(3).tolist() for path in paths],
+    }

@@ -1,0 +1,79 @@
+"""The two parts with scripts of their own: the upload box, and the answers to a question."""
+
+import base64
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import param
+
+from isingchain import IsingError
+
+from ...data.decoding import clean
+from ...data.options import PAGE_LIMITS, shown
+from ...session import Session
+from ...ui.component import Component, script, styles
+from .settings import as_settings
+
+PASTED = "Pasted data"
+
+
+class Upload(Component):
+    """Takes a dropped, chosen or pasted file in pieces, and hands over its name and bytes."""
+
+    limit = param.Integer(PAGE_LIMITS.size)
+
+    _esm = script("data/upload.js")
+    _stylesheets = styles("data/upload.css")
+
+    def __init__(self, session: Session, arrived: Callable[[str, bytes], None]) -> None:
+        super().__init__(session)
+        self._arrived = arrived
+        self._name, self._size = "", 0
+        self._pieces: bytearray | None = None
+
+    def receive(self, request: dict[str, Any]) -> None:
+        if "several" in request:
+            raise IsingError("Several files were dropped. Drop one at a time.")
+        pieces, self._pieces = self._pieces, None  # a refusal frees what has come so far
+        if "begin" in request:
+            self._name = clean(str(request["begin"]["name"])[:200]) or PASTED
+            self._size = int(request["begin"]["size"])
+            PAGE_LIMITS.check_size(self._size, f"{shown(self._name)} is")
+            self._pieces = bytearray()
+        elif "chunk" in request and pieces is not None:
+            pieces += base64.b64decode(request["chunk"])
+            PAGE_LIMITS.check_size(len(pieces))
+            self._pieces = pieces
+        elif pieces is not None:
+            if "unreadable" in request or len(pieces) != self._size:
+                raise IsingError(
+                    f"{shown(self._name)} could not be read: it may be a folder, or have changed "
+                    "meanwhile. Choose the file again."
+                )
+            self._arrived(self._name, bytes(pieces))
+
+
+class Answers(Component):
+    """Buttons, each of which changes some options."""
+
+    labels = param.List()
+
+    _esm = script("data/answers.js")
+    _stylesheets = styles("data/answers.css")
+
+    def __init__(self, session: Session, retry: Callable[[], None]) -> None:
+        super().__init__(session)
+        self._retry = retry
+        self._changes: dict[str, dict[str, Any]] = {}
+
+    def offer(self, answers: Iterable[tuple[str, dict[str, Any]]]) -> None:
+        """An answer that changes nothing tries again."""
+        self._changes = dict(answers)
+        self.labels = list(self._changes)
+
+    def receive(self, request: dict[str, Any]) -> None:
+        changes = self._changes.get(request["answer"])
+        if changes:
+            self._session.apply(as_settings(changes))
+        elif changes is not None:
+            self._retry()

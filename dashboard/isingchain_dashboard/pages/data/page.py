@@ -1,0 +1,257 @@
+"""Your data: which chain describes my sequence?"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from isingchain import IsingError
+
+from ... import assets, export
+from ...data import report
+from ...data.analysis import Analysis
+from ...data.examples import EXAMPLES
+from ...data.options import Options, Question, shown
+from ...session import Session
+from ...ui.card import Card, Markup
+from ...ui.component import explain
+from ...ui.job import Job
+from ...ui.layout import Layout, Row
+from ..page import Page
+from . import handover, sidebar, texts
+from .diagram import StateDiagram
+from .inputs import PASTED, Answers, Upload
+from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, WindowPlot
+from .settings import OPTIONS, OWN_FILE, as_settings, options_of
+from .source import Outcome, Source
+
+# A smaller file is refitted before the eye can tell, and blanking the plots would only flicker.
+_QUICK_BYTES = 100_000
+_NO_FILE = (
+    "A link or a reload keeps the options but not the file itself. Drop, choose or paste it "
+    "again, or open an example."
+)
+
+
+class DataPage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.outcome = Outcome()
+        self._source: Source | None = None
+        self._own: Source | None = None
+        self._own_settings: dict[str, Any] = {}
+        self.job, self.reading = Job(session), Job(session)
+        self.job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar
+        self.upload = Upload(session, self.open_file)
+        self.answers = Answers(session, self._fit)
+        self.controls = sidebar.make_controls(
+            session,
+            {
+                example.title: partial(self._open_example, name)
+                for name, example in EXAMPLES.items()
+            },
+            lambda: session.apply(self._own_settings),
+            lambda: session.apply(handover.explore_settings(self.analysis)),
+            {
+                "Couplings (CSV)": self._save_couplings,
+                "Transition probabilities (CSV)": self._save_transitions,
+                "Everything (JSON)": self._save_json,
+            },
+        )
+        self.layout = Layout(
+            [self.upload, self.reading, self.controls, self.job], self._make_cards()
+        )
+        self.follow(self._fit, ("example", *OPTIONS))
+        self.follow(self._arrange, ("data_more",))
+
+    def _make_cards(self) -> list[Row]:
+        session = self.session
+        self.texts: dict[str, Markup] = {}
+
+        def markup(name: str) -> Markup:
+            self.texts[name] = Markup(stylesheets=[assets.text("data/text.css")])
+            return self.texts[name]
+
+        def written(name: str, title: str, help_file: str) -> Card:
+            return Card(session, title, markup(name), help=assets.text(f"data/{help_file}.md"))
+
+        def writer(name: str, html: Callable[[Analysis], str]) -> Callable[[Analysis], None]:
+            return lambda analysis: setattr(self.texts[name], "html", html(analysis))
+
+        understood = written("understood", "What was understood", "understood")
+        self.summary = written("summary", "The chain", "chain")
+        advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
+        self.advice = Card(session, "Before you trust it", advice)
+        self.preview = Card(session, "The first rows, as read", markup("preview"))
+        self.checks = written("checks", "Whether to believe it", "checks")
+        couplings = written("couplings", "Table of couplings", "couplings")
+        transitions = written("transitions", "Transition probabilities", "transitions")
+        tall, short = ({"styles": {"height": f"calc({n} * var(--size))"}} for n in (18.5, 16))
+        self.couplings, self.diagram = (
+            FittedCouplings(session, **tall),
+            StateDiagram(session, **tall),
+        )
+        self.window = WindowPlot(session, **short)
+        self.beyond, self.halves = BeyondPlot(session, **short), HalvesPlot(session, **short)
+        self.sites = SitesPlot(session, **short)
+        self._results: dict[Card, Callable[[Analysis], None]] = {
+            self.summary: writer("summary", texts.summary),
+            self.couplings: self.couplings.show_analysis,
+            **{
+                p: p.show for p in (self.diagram, self.window, self.beyond, self.halves, self.sites)
+            },
+            self.checks: writer("checks", texts.checks),
+            couplings: writer("couplings", texts.couplings),
+            transitions: writer("transitions", texts.transitions),
+        }
+        return [
+            Row(understood, self.summary, widths=(1.35, 1), height=0),
+            Row(self.advice, height=0),
+            Row(self.preview, height=0),
+            Row(self.sites, height=0),
+            Row(self.couplings, self.diagram, widths=(1.35, 1), height=0),
+            Row(self.window, self.beyond, self.halves, widths=(1, 1.3, 1), height=0),
+            Row(self.checks, height=0),
+            Row(couplings, transitions, height=0),
+        ]
+
+    @property
+    def analysis(self) -> Analysis:
+        if self.outcome.analysis is None or self.job.running:
+            raise IsingError(
+                f"There is no fit yet. {self.outcome.problem or 'Wait for it to end.'}"
+            )
+        return self.outcome.analysis
+
+    @property
+    def options(self) -> Options:
+        options = options_of(self.settings)
+        example = EXAMPLES.get(self.settings.example)
+        return example.complete(options) if example else options
+
+    def script(self) -> str:
+        return handover.script(self.analysis, self.options)
+
+    def open_file(self, name: str, data: bytes) -> None:
+        """Reads a file, which replaces the one on show only if it can be read."""
+        source = Source(name, data)
+        # The options stay for a file that a link is waiting for, or that was mended and sent again.
+        awaited = self._own is None or self._own.name == name != PASTED
+        keep = awaited and self.settings.example == OWN_FILE
+        options = self.options if keep else Options()
+
+        def read(progress: Callable[[float], None]) -> None:
+            with suppress(Question):  # it is asked once the file is on show
+                source.read(options, progress)
+
+        def adopt(_: None) -> None:
+            self._own = source
+            self.session.apply({"example": OWN_FILE} | as_settings(vars(options)))
+            if self._source is not source:  # no setting has changed, so nothing has followed
+                self._fit()
+
+        def refuse(message: str) -> None:
+            self.session.warn(f"{shown(name)} was not opened. {message}")
+
+        self.reading.start("Reading the file", read, adopt, refuse)
+
+    def _open_example(self, name: str) -> None:
+        self.session.apply({"example": name} | as_settings(EXAMPLES[name].needs), reset=OPTIONS)
+
+    def _fit(self) -> None:
+        if example := EXAMPLES.get(self.settings.example):
+            source: Source | None = Source(example.title, example.text.encode(), example.credit)
+        else:
+            source = self._own
+            self._own_settings = {n: getattr(self.settings, n) for n in ("example", *OPTIONS)}
+        was_blank, self._source = self.outcome.analysis is None, source
+        if source is None:
+            self.job.stop()
+            self._show(Outcome(problem=_NO_FILE))
+            return
+        slow = len(source.data) > _QUICK_BYTES or source.is_workbook
+        if slow or (was_blank and not self.outcome.problem):
+            self._show_cards(Outcome())
+
+        def done(outcome: Outcome) -> None:
+            if outcome.analysis or outcome.problem:
+                self._show(outcome)
+            elif slow:
+                self._show_cards(outcome)
+
+        def failed(message: str) -> None:
+            self._show(Outcome(problem=message, answers=[("Try again", {})]))
+
+        self.job.start("Fitting", partial(source.fit, self.options), done, failed)
+
+    def _show(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self._show_cards(outcome)
+        self._arrange()
+
+    def _show_cards(self, outcome: Outcome) -> None:
+        analysis, source = outcome.analysis, self._source
+        self.texts["understood"].html = (
+            texts.understood(source, outcome) if source else "No file yet."
+        )
+        if outcome.problem:
+            title = "A question" if outcome.answers[1:] else "No result"
+            advice = texts.warnings([outcome.problem], "alert")
+        else:
+            title = "Before you trust it"
+            advice = texts.warnings(analysis.warnings if analysis else [])
+        self.texts["advice"].html = advice
+        self.answers.offer(self._offers(analysis) if analysis else outcome.answers)
+        self.advice.param.update(title=title, visible=bool(advice or self.answers.labels))
+        self.preview.visible = bool(outcome.problem and outcome.table)
+        self.texts["preview"].html = (
+            texts.preview(outcome.table) if outcome.problem and outcome.table else ""
+        )
+
+        absent = {
+            self.sites: not (analysis and analysis.by_site),
+            self.checks: analysis and not analysis.checks,
+        }
+        for card, show in self._results.items():
+            card.visible = not (outcome.problem or absent.get(card))
+            notice = "" if analysis else outcome.problem or "Working…"
+            if analysis and card.visible:
+                try:
+                    show(analysis)
+                except Exception as error:
+                    notice = explain(error)
+            card.notice = notice
+
+    def _offers(self, analysis: Analysis) -> list[tuple[str, dict[str, Any]]]:
+        """The next steps that a result suggests."""
+        offers: list[tuple[str, dict[str, Any]]] = []
+        differ = any(c.name == "sites" and c.verdict == "failed" for c in analysis.checks)
+        if differ and not analysis.by_site and len(analysis.symbols) == 2:
+            window = {"window": 2} if analysis.steps == 1 else {}
+            offers.append(("The sites differ: fit each site", {"by_site": True} | window))
+        if analysis.is_counted and not analysis.table.all() and not self.options.smoothing:
+            offers.append(("Add 0.5 to every count", {"smoothing": 0.5}))
+        return offers
+
+    def _arrange(self) -> None:
+        away = self._own is not None and self.settings.example != OWN_FILE
+        sidebar.arrange(self.controls, self.outcome, self.options, self.settings.data_more, away)
+
+    def _save(self, ending: str, text: str) -> None:
+        assert self._source is not None
+        stem = export.file_name(self._source.name.rpartition(".")[0] or self._source.name)
+        self.session.download(f"{stem}-{ending}", text)
+
+    def _save_couplings(self) -> None:
+        rows = self.analysis.by_site or self.analysis.model.couplings
+        self._save("couplings.csv", export.csv_text(report.coupling_columns(rows)))
+
+    def _save_transitions(self) -> None:
+        self._save("transitions.csv", export.csv_text(report.transition_columns(self.analysis)))
+
+    def _save_json(self) -> None:
+        analysis = self.analysis
+        assert self._source is not None
+        self._save("fit.json", report.as_json(analysis, self._source.name))

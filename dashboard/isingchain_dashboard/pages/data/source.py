@@ -1,0 +1,65 @@
+"""One user's file, and how far it gets on the way to a fit."""
+
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from isingchain import IsingError
+
+from ...data.analysis import Analysis, analyse
+from ...data.layouts import read_table, understand
+from ...data.options import PAGE_LIMITS, Notes, Options, Progress, Question, stage
+from ...data.sample import Sample
+from ...data.table import Table
+
+_READING = ("separator", "header", "blank_rows", "encoding", "sheet")
+
+
+@dataclass
+class Outcome:
+    """What is known so far. With no analysis and no problem, the fit is still running."""
+
+    notes: Notes = field(default_factory=Notes)
+    table: Table | None = None
+    sample: Sample | None = None
+    analysis: Analysis | None = None
+    problem: str = ""
+    answers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+
+
+class Source:
+    """The bytes of a file or an example. Its table is kept, as reading is the slow step."""
+
+    def __init__(self, name: str, data: bytes, credit: str = "") -> None:
+        self.name, self.data, self.credit = name, data, credit
+        self._read: tuple[list[Any], Table, Notes] | None = None
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK")
+
+    def read(self, options: Options, progress: Progress) -> tuple[Table, Notes]:
+        key = [getattr(options, name) for name in _READING]
+        if self.is_workbook and not options.sheet:
+            key.append(options.columns)  # they pick the sheet
+        read = self._read
+        if read is None or read[0] != key:
+            notes = Notes()
+            table = read_table(self.data, options, PAGE_LIMITS, notes, progress)
+            self._read = read = key, table, notes
+        return read[1], deepcopy(read[2])
+
+    def fit(self, options: Options, progress: Any) -> Outcome:
+        """`progress` is a job's: it is also given the outcome as soon as the file is understood."""
+        outcome = Outcome()
+        try:
+            outcome.table, outcome.notes = self.read(options, stage(progress, 0, 0.3))
+            outcome.sample = understand(
+                outcome.table, options, outcome.notes, stage(progress, 0.3, 0.5)
+            )
+            progress(0.5, replace(outcome))
+            outcome.analysis = analyse(outcome.sample, options, stage(progress, 0.5, 1))
+        except IsingError as error:
+            outcome.problem = str(error)
+            outcome.answers = error.answers if isinstance(error, Question) else []
+        return outcome

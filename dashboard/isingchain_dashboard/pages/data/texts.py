@@ -1,0 +1,143 @@
+"""The written parts of the page, as HTML in which every text from a file is escaped."""
+
+import math
+from html import escape
+
+from isingchain import subsets
+from isingchain.counting import GAP
+
+from ...data import report
+from ...data.analysis import Analysis
+from ...data.checks import Check
+from ...data.sample import Sample
+from ...data.table import Table
+from ...ui.text import table
+from .source import Outcome, Source
+
+MOST_ROWS = 32
+_MARKS = {"passed": "✓", "failed": "✗", "untested": "–"}
+_BADGES = {
+    "correlations": ("predicts further", "misses correlations", "further correlations"),
+    "stationarity": ("stationary", "not stationary", "stationarity"),
+    "sites": ("sites alike", "sites differ", "sites"),
+    "reversibility": ("reversible", "not reversible", "reversibility"),
+}
+
+
+def cut(text: str, longest: int = 24) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def signs(pattern: str) -> str:
+    """A pattern of spins with true minus signs, which do not run together as hyphens do."""
+    return pattern.replace("-", "−") if set(pattern) <= set("+- ") else pattern
+
+
+def understood(source: Source, outcome: Outcome) -> str:
+    facts = dict(outcome.notes.facts)
+    if source.credit:  # how an example is stored is of no interest
+        facts = {t: text for t, text in facts.items() if t not in ("File", "Skipped", "Header")}
+    if outcome.sample and outcome.sample.codes is not None:
+        facts["Begins"] = _beginning(outcome.sample)
+    chips = "".join(
+        f"<div><dt>{topic}</dt><dd>{escape(cut(text, 300))}</dd></div>"
+        for topic, text in facts.items()
+    )
+    return (
+        f'<p class="source"><b>{escape(source.name)}</b> '
+        f'<span class="muted">{escape(source.credit)}</span></p><dl class="facts">{chips}</dl>'
+    )
+
+
+def warnings(messages: list[str], role: str = "note") -> str:
+    return "".join(f'<p class="warning" role="{role}">{escape(text)}</p>' for text in messages)
+
+
+def preview(found: Table, rows: int = 8, columns: int = 10) -> str:
+    shown = {
+        column.name: [cut(found.grid.text(cell)) for cell in column.cells[:rows]]
+        for column in found.columns[:columns]
+    }
+    height, width = found.cells.shape
+    return table(shown) + _note(f"In all, rows: {height:,}; columns: {width:,}.")
+
+
+def summary(analysis: Analysis) -> str:
+    rate, excess = analysis.entropies
+    badges = []
+    for check in analysis.checks:
+        passed, failed, topic = _BADGES[check.name]
+        text = {"passed": passed, "failed": failed, "untested": f"{topic} untested"}[check.verdict]
+        badges.append(f'<li class="{check.verdict}">{_mark(check)}{text}</li>')
+    return (
+        f'<p class="headline">{analysis.model.name}, window {analysis.window}</p>'
+        f'<p class="entropies">Markov order {analysis.steps - 1}{report.bic_remark(analysis)}</p>'
+        f'<p class="entropies">Entropy rate <b>{rate:.3f}</b> nats per '
+        f"{report.entropy_unit(analysis)}; excess entropy <b>{excess:.3f}</b></p>"
+        f'<ul class="verdicts">{"".join(badges)}</ul>'
+    )
+
+
+def checks(analysis: Analysis) -> str:
+    entries = "".join(
+        f'<div class="{check.verdict}"><dt>{_mark(check)}{report.CHECK_TITLES[check.name]}: '
+        f"{check.verdict}</dt><dd>{escape(check.sentence)}</dd></div>"
+        for check in analysis.checks
+    )
+    return f'<dl class="checks">{entries}</dl>'
+
+
+def couplings(analysis: Analysis) -> str:
+    every = analysis.model.couplings
+    rows = report.strongest(every, MOST_ROWS)
+    columns = {
+        "sites": [f"{subsets.dots(row.subset)} {subsets.name(row.subset)}" for row in rows],
+        "term": [cut(row.meaning, 40) for row in rows],
+        "coupling": [
+            ("* " * row.significant + report.estimate(row.value, row.error))
+            .replace("-", "−")
+            .replace("infinity", "∞")
+            for row in rows
+        ],
+    }
+    if analysis.model.is_ising:
+        columns["correlation"] = [
+            "" if math.isnan(row.correlation) else f"{row.correlation:z.3f}".replace("-", "−")
+            for row in rows
+        ]
+    return table(columns) + _note(analysis.model.gauge + _part(len(every), "clearest"))
+
+
+def transitions(analysis: Analysis) -> str:
+    probabilities, _, counts = analysis.transitions
+    prefixes = analysis.prefixes
+    rows = report.commonest_prefixes(analysis, MOST_ROWS)
+    columns = {"after": [cut(signs(prefixes[row]), 40) or "anything" for row in rows]}
+    for column, symbol in enumerate(analysis.symbols):
+        columns[f"then {signs(symbol)}"] = [
+            report.transition(probabilities[row, column], counts[row, column]) for row in rows
+        ]
+    brackets = "Counts are in brackets." if analysis.is_counted else ""
+    return table(columns) + _note(brackets + _part(len(prefixes), "commonest"))
+
+
+def _beginning(sample: Sample) -> str:
+    assert sample.codes is not None
+    short = max(map(len, sample.symbols)) == 1
+    codes = sample.codes[: 24 if short else 6]
+    words = ["|" if code == GAP else signs(cut(sample.symbols[code], 12)) for code in codes]
+    return ("" if short else " ").join(words) + "…" * (len(sample.codes) > len(codes))
+
+
+def _mark(check: Check) -> str:
+    return f'<span class="mark" aria-hidden="true">{_MARKS[check.verdict]}</span>'
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{escape(text)}</p>'
+
+
+def _part(total: int, which: str) -> str:
+    if total <= MOST_ROWS:
+        return ""
+    return f" These are the {MOST_ROWS} {which} of {total:,}; the download has them all."
