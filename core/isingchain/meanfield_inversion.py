@@ -43,6 +43,7 @@ class MeanFieldInversion:
     chain: Chain
     mean_field: Mapping[str, float]
     kind: Kind
+    effective: Chain  # the chain that has these correlations with no mean field
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -108,16 +109,17 @@ def invert_mean_field(
         raise IsingError("The known couplings contradict these correlations; give fewer of them.")
     mean_field |= dict(zip(unknown, solved.tolist(), strict=True))
 
+    plain = Chain(effective, period)
     shift = {s: sum(c * slopes[name][s] for name, c in mean_field.items()) for s in g}
     chain = Chain({s: j - shift.get(s, 0.0) for s, j in effective.items()} | given, period)
     if terms is None:
         m = np.mean([g[(site,)] for site in range(1, period + 1)])
         kind = min(branches(chain, mean_field["j_mf"]), key=lambda b: abs(b.m - m)).kind
     else:
-        kind = _kind(
-            Chain(effective, period), shift, g, {energy[n]: c for n, c in mean_field.items()}
-        )
-    return MeanFieldInversion(chain, MappingProxyType({n: mean_field[n] for n in energy}), kind)
+        kind = _kind(plain, shift, g, {energy[n]: c for n, c in mean_field.items()})
+    return MeanFieldInversion(
+        chain, MappingProxyType({n: mean_field[n] for n in energy}), kind, plain
+    )
 
 
 def _squared_magnetisation(period: int) -> Term:

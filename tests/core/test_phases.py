@@ -7,7 +7,7 @@ from isingchain import kardar, nearest
 from isingchain.chain import Chain
 from isingchain.errors import IsingError
 from isingchain.phases.boundaries import multicritical_point, transitions
-from isingchain.phases.diagram import Axis, diagram, diagrams, ground_states
+from isingchain.phases.diagram import Axis, diagrams, ground_states, phase_diagram
 from isingchain.phases.model import Model
 from isingchain.phases.shell import entropy_on_shell
 from isingchain.phases.thermal import thermal_branches
@@ -92,7 +92,7 @@ def test_arcs_hold_every_branch_with_its_kind(couplings):
 
 
 def test_the_general_diagram_is_kardars():
-    found = diagram(with_couplings(GENERAL), K_AXIS, T_AXIS)
+    found = phase_diagram(with_couplings(GENERAL), K_AXIS, T_AXIS)
     top = kardar.tricritical_point()
     assert found.tricritical_points == (pytest.approx((top.k, top.temperature), abs=1e-9),)
     assert not found.critical_points
@@ -102,7 +102,7 @@ def test_the_general_diagram_is_kardars():
     ((k, temperature),) = found.first_order
     exact = np.array(kardar.first_order_line("canonical", 400))[::-1]
     assert k == pytest.approx(np.interp(temperature, exact[:, 3], exact[:, 0]), abs=1e-4)
-    assert found.m == pytest.approx(diagram(model(), K_AXIS, T_AXIS).m, abs=1e-3)
+    assert found.m == pytest.approx(phase_diagram(model(), K_AXIS, T_AXIS).m, abs=1e-3)
 
 
 @pytest.mark.parametrize("couplings", [{(1, 3): -0.15}, {(1, 2, 3): 0.1, (1, 4): -0.1}])
@@ -145,7 +145,7 @@ def test_the_fourth_order_point():
 
 def test_a_field_leaves_a_first_order_line_that_ends_on_the_wing():
     k, temperature, h = np.array(kardar.wing_edge(40)).T[22]
-    found = diagram(with_couplings({(1,): h}), K_AXIS, T_AXIS)
+    found = phase_diagram(with_couplings({(1,): h}), K_AXIS, T_AXIS)
     assert found.critical_points == (pytest.approx((k, temperature), abs=1e-7),)
     assert (len(found.first_order), found.second_order) == (1, ())
 
@@ -172,7 +172,7 @@ def test_progress_rises_and_can_cancel():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        diagram(model(), K_AXIS, T_AXIS, progress)
+        phase_diagram(model(), K_AXIS, T_AXIS, progress)
     assert seen == sorted(seen)
 
 
@@ -197,7 +197,7 @@ def test_the_gap_that_breaks_ergodicity():
         (lambda: transitions(model(), "k", 1, 0), "lower end first"),
         (lambda: transitions(model(), "pressure", 0, 1), "pressure"),
         (lambda: transitions(model(), "1,20", 0, 1), "range at most"),
-        (lambda: diagram(model(), K_AXIS, Axis("j", 0, 1)), "same parameter"),
+        (lambda: phase_diagram(model(), K_AXIS, Axis("j", 0, 1)), "same parameter"),
         (lambda: multicritical_point(with_couplings({(1,): 1}), {"k": 0}), "symmetry"),
         (lambda: entropy_on_shell(model(k2=0.1), 0), "nearest-neighbour"),
     ],

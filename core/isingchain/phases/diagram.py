@@ -37,7 +37,6 @@ class Diagram:
     x: Array
     y: Array
     m: Array
-    finished: bool = False  # the lines and points come last
     first_order: tuple[Array, ...] = ()
     second_order: tuple[Array, ...] = ()
     spinodals: tuple[Array, ...] = ()  # where m = 0 stops being even metastable
@@ -46,9 +45,14 @@ class Diagram:
 
 
 def diagrams(
-    model: Model, across: Axis, up: Axis, progress: Callable[[float], None] | None = None
+    model: Model,
+    across: Axis,
+    up: Axis,
+    progress: Callable[[float], None] | None = None,
+    *,
+    lines: bool = True,
 ) -> Iterator[Diagram]:
-    """Ever finer diagrams. The last has 201 × 201 points, and the lines between the phases.
+    """Ever finer diagrams. The last has 201 × 201 points, and the `lines` between the phases.
 
     The coarsest grid is scanned for the global minimum. A finer one relaxes from the values of
     the one before, and is scanned wherever two neighbours then differ.
@@ -72,21 +76,28 @@ def diagrams(
             m = _refine(systems, m)
         diagram = Diagram(axis_values(*across, side), axis_values(*up, side), m)
         yield diagram
-    yield _with_lines(diagram, grid(_SIDES[-2], len(_SIDES)), m[::2, ::2].ravel())
+    if lines:
+        yield _with_lines(diagram, grid(_SIDES[-2], len(_SIDES)), m[::2, ::2].ravel())
 
 
-def diagram(
-    model: Model, across: Axis, up: Axis, progress: Callable[[float], None] | None = None
+def phase_diagram(
+    model: Model,
+    across: tuple[str, float, float],
+    up: tuple[str, float, float],
+    progress: Callable[[float], None] | None = None,
 ) -> Diagram:
-    """The last of `diagrams`."""
-    *_, last = diagrams(model, across, up, progress)
+    """The finest of `diagrams`. Each axis is a parameter with its lowest and highest value."""
+    *_, last = diagrams(model, Axis(*across), Axis(*up), progress)
     return last
 
 
-def ground_states(model: Model, across: Axis) -> list[tuple[str, float, float]]:
+def ground_states(
+    model: Model, across: Axis, tick: Callable[[], None] | None = None
+) -> list[tuple[str, float, float]]:
     """The repeating pattern of the coldest state, with the stretch of the axis that it holds."""
     values = axis_values(*across, 101)
-    systems = model.varied({across.name: values, "temperature": 1e-3 * max(abs(model.j_mf), 0.1)})
+    cold = 1e-3 * max(abs(model.j_mf), 0.1)
+    systems = model.varied({across.name: values, "temperature": cold}, tick)
     patterns = np.array(systems.patterns(systems.equilibrium(_PIXEL_TOLERANCE).m))
     cuts = np.flatnonzero(patterns[1:] != patterns[:-1]) + 1
     return [
@@ -185,7 +196,6 @@ def _with_lines(diagram: Diagram, grid: Grid, m: Array) -> Diagram:
 
     return replace(
         diagram,
-        finished=True,
         first_order=reaching([points[:, path] for path in paths], tricritical + critical),
         second_order=reaching(second_order, tricritical),
         spinodals=reaching(spinodals, tricritical),

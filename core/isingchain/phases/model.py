@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 from .. import subsets, walsh
 from ..chain import Chain
 from ..errors import IsingError, finite_number
-from ..meanfield import Landscape
+from ..meanfield import Branch, Landscape
 from ..response import Response, derivatives, respond, window_probabilities
 from ..walsh import Array
 
@@ -66,6 +66,11 @@ class Model:
     def landscape(self) -> Landscape:
         return Landscape(self.chain.scaled(1 / self.temperature), self.j_mf / self.temperature)
 
+    def energy(self, branch: Branch) -> float:
+        """The energy per spin of a branch of `landscape`, with bonds counted as −j (s s' − 1)."""
+        entropy = self.varied({}).at(branch.m).entropy[0]
+        return float(self.temperature * (branch.free_energy + entropy) + self.coupling(1, 2))
+
     def varied(
         self, values: Mapping[str, ArrayLike], tick: Callable[[], None] | None = None
     ) -> Systems:
@@ -73,7 +78,7 @@ class Model:
 
         `tick` is called between pieces of work on them.
         """
-        arrays = dict(zip(values, np.atleast_1d(*values.values(), 0)[:-1], strict=True))
+        arrays = {name: np.atleast_1d(array) for name, array in values.items()}
         j_mf = arrays.pop("j_mf", self.j_mf)
         temperature = arrays.pop("temperature", np.array([self.temperature]))
         if "k" in arrays:

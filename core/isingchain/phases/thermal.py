@@ -50,6 +50,13 @@ class Jump(NamedTuple):
     below: States
     above: States
 
+    def tangent(self, energy: Array) -> Array:
+        """The tangent of s(e) at the lower state. At a canonical jump it touches both."""
+        return self.below.entropy + (energy - self.below.energy) / self.below.temperature
+
+    def spans(self, energy: Array) -> np.ndarray:
+        return (energy >= self.below.energy) & (energy <= self.above.energy)
+
 
 @dataclass(frozen=True)
 class Equilibria:
@@ -57,6 +64,18 @@ class Equilibria:
 
     states: States
     jumps: tuple[Jump, ...]
+
+    def onsets(self) -> list[States]:
+        """The states at which order sets in continuously, from a symmetric m = 0."""
+        critical = np.flatnonzero((self.states.m == 0) & (np.abs(self.states.stiffness) < 1e-6))
+        _, first = np.unique(self.states.temperature[critical], return_index=True)
+        return [self.states.select(index) for index in critical[first]]
+
+    def heat_signs(self) -> np.ndarray:
+        """The sign of the specific heat between each state and the next, or 0 across a jump."""
+        warming, gain = np.diff(self.states.temperature), np.diff(self.states.energy)
+        leap = (np.abs(np.diff(self.states.m)) > 1e-3) & (np.abs(warming * gain) < 1e-12)
+        return np.where(leap, 0, np.where((warming < -1e-9) & (gain > 1e-9), -1, 1))
 
 
 @dataclass(frozen=True)

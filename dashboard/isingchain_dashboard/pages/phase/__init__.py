@@ -1,1 +1,1 @@
-"""The Phase page."""
+"""The Phase diagram page."""

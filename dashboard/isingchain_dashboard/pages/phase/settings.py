@@ -1,7 +1,42 @@
-"""The settings of this page."""
+"""The settings of the Phase diagram page. Its chain is the one that Explore shows."""
 
 import param
 
 
 class PhaseSettings(param.Parameterized):
-    pass
+    ensemble = param.Selector(
+        default="canonical",
+        objects={"Canonical": "canonical", "Microcanonical": "microcanonical"},
+        label="Ensemble",
+    )
+    phase_view = param.Selector(
+        default="temperature",
+        objects={"Heating": "temperature", "Field": "field", "Inverse": "inverse"},
+        label="Plots beside the diagram",
+    )
+    plane = param.Selector(
+        default="kardar",
+        objects={"K/J, T/J": "kardar", "j, j_{MF}": "sliders"},
+        label="Axes of the diagram",
+    )
+    zoomed = param.Boolean(
+        False,
+        label="Zoom on the jumps",
+        doc="The narrow range of K/J in which the ensembles disagree.",
+    )
+    hold_energy = param.Boolean(
+        False, label="Choose the energy", doc="Otherwise it is that of the canonical state."
+    )
+    energy = param.Number(
+        -0.3,
+        bounds=(-10_000, 10_000),
+        step=0.001,
+        label="Energy",
+        doc="Per spin, in the unit of the plots: J on Kardar's axes.",
+    )
+    tilted = param.Boolean(True, label="Minus the tangent")
+    given = param.Selector(
+        default="h", objects={"h": "h", "j_{MF}": "j_mf"}, label="Known, from its slider"
+    )
+    measured_m = param.Number(0.75, bounds=(-1, 1), step=0.005, label="Measured m")
+    measured_g = param.Number(0.53, bounds=(-1, 1), step=0.005, label="Measured g")

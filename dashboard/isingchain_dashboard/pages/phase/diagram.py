@@ -1,0 +1,283 @@
+"""A phase diagram: |m| as a picture, the lines over it, and the state as a point to drag."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColorBar, FixedTicker, LinearColorMapper
+from bokeh.palettes import interp_palette
+
+from isingchain.phases.diagram import Diagram, diagrams, ground_states
+
+from ...session import Session
+from ...ui import palette
+from ...ui.job import Job
+from ...ui.plot import Plot
+from ...ui.text import number
+from .planes import Plane, Window, holds
+from .recent import Recent
+
+MICRO = palette.VERMILION
+DASHES = [10, 6]
+
+# Each kind of line or point: its symbol in the key, its colour, and how Bokeh draws it.
+_LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": [3, 4]}),
+    "wing edge": ("╌", palette.AMBER, {"line_width": 2.5, "line_dash": [10, 4, 3, 4]}),
+    "microcanonical second order": ("╍", MICRO, {"line_width": 3, "line_dash": DASHES}),
+    "second order": ("╍", palette.INK, {"line_width": 2.5, "line_dash": DASHES}),
+    "first order": ("━", palette.INK, {"line_width": 3.5, "line_cap": "round"}),
+}
+_POINTS = {
+    "tricritical": ("★", palette.INK, {"marker": "star", "size": 19}),
+    "critical point": ("■", palette.INK, {"marker": "square", "size": 11}),
+    "microcanonical tricritical": ("◆", MICRO, {"marker": "diamond", "size": 19}),
+}
+BAND = "temperatures jumped"
+_SHORT = {"microcanonical second order": "", "microcanonical tricritical": "microcanonical"}
+_SHADES = interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128)
+_PLACE = [("", "$name"), ("at", "$snap_x{0.0000}, $snap_y{0.0000}")]
+
+Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, pairs for points
+
+
+@dataclass(frozen=True)
+class Picture:
+    diagram: Diagram
+    ground_states: Sequence[tuple[str, float, float]] = ()
+    complete: bool = False
+
+
+_PICTURES: Recent[tuple[Plane, Window], Picture] = Recent(24)
+
+
+class DiagramCard(Plot):
+    def __init__(
+        self,
+        session: Session,
+        title: str,
+        on_point: Callable[[float, float], None],
+        on_stop: Callable[[], None],
+        **card: Any,
+    ) -> None:
+        super().__init__(session, title, "", "", on_point=on_point, **card)
+        self.job, self._on_stop = Job(session), on_stop
+        self.figure.grid.visible = False
+        shades = LinearColorMapper(_SHADES, low=0, high=1)
+        self._image = self.add(
+            "image",
+            hover=[("at", "$x{0.000}, $y{0.000}"), ("|m|", "@image{0.000}")],
+            color_mapper=shades,
+            x="x",
+            y="y",
+            **{name: {"field": name} for name in ("image", "dw", "dh")},
+        )
+        bar = ColorBar(
+            color_mapper=shades,
+            width=10,
+            padding=6,
+            ticker=FixedTicker(ticks=[0, 0.5, 1]),
+            major_label_overrides={0.5: "|m|"},
+            major_tick_line_color=None,
+            background_fill_color=None,
+            major_label_text_color=palette.INK,
+            major_label_text_font="system-ui, sans-serif",
+        )
+        self.figure.add_layout(bar, "right")
+        self._layers = {
+            BAND: self.add(
+                "patches", BAND, fill_color=MICRO, fill_alpha=0.3, line_color=MICRO, line_width=2
+            )
+        }
+        for name, (_, colour, look) in _LINES.items():
+            self._layers[name] = self.add("multi_line", name, line_color=colour, **look)
+        for name, (_, colour, look) in _POINTS.items():
+            self._layers[name] = self.add(
+                "scatter", name, _PLACE, fill_color=colour, line_color=palette.PAPER, **look
+            )
+        self._names = self.add(
+            "text", text={"field": "text"}, text_align="center", y_offset=-3, text_color=palette.INK
+        )
+        self._state = self.add(
+            "scatter",
+            "state",
+            size=17,
+            fill_color=palette.STATE,
+            line_color=palette.PAPER,
+            line_width=2,
+        )
+        self.table = self._table
+        self.restyle()
+        self.window: Window = ((0, 1), (0, 1))
+        self.picture: Picture | None = None
+        self._plane: Plane | None = None
+        self._exact: Shapes | None = None
+        self._where, self._trouble = "", ""
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self._trouble)
+
+    def restyle(self, *_: object) -> None:
+        super().restyle()
+        for bar in self.figure.right:
+            bar.major_label_text_font_size = f"{self.type_size()}px"
+
+    def show(
+        self,
+        plane: Plane,
+        point: tuple[float, float] | None,
+        where: str,
+        exact: Shapes | None = None,
+    ) -> None:
+        """`where` is a sentence on the state. With `exact` lines, none are searched for."""
+        # The window stays while it holds the state, so a click never moves the axes.
+        moved = plane != self._plane
+        if moved or not holds(self.window, point):
+            window = plane.window_for(point)
+            moved, self.window = moved or window != self.window, window
+        redraw = exact is not self._exact
+        self._plane, self._exact = plane, exact
+        self._where = (
+            where if holds(self.window, point) else f"{where} That is outside the picture."
+        )
+        self.fill(self._state, x=list(point or ())[:1], y=list(point or ())[1:])
+        if moved:
+            self.label(*plane.labels)
+            self.fit(x=self.window[0], y=self.window[1], at_once=True)
+            self.compute()
+        elif redraw:
+            self._draw(self.picture)
+        self._write()
+
+    def compute(self) -> None:
+        """Shows the plane's picture if it is known, and otherwise starts on it."""
+        assert self._plane
+        plane, window, lines_wanted = self._plane, self.window, self._exact is None
+        axes = plane.axes(window)
+        self.job.stop()
+        self._trouble = ""
+        if known := _PICTURES.get((plane, window)):
+            self._draw(known)
+            return
+        quick = plane.model.chain.range <= 2
+        self._draw(Picture(next(diagrams(plane.model, *axes))) if quick else None)
+
+        def work(progress: Callable[..., None]) -> Picture:
+            done = 0.0
+
+            def report(fraction: float) -> None:
+                nonlocal done
+                done = fraction
+                progress(done)
+
+            for diagram in diagrams(plane.model, *axes, report, lines=lines_wanted):
+                progress(done, Picture(diagram))
+            cold = plane.names[1] == "temperature" and window[1][0] == 0
+            named = ground_states(plane.model, axes[0], lambda: progress(done)) if cold else ()
+            return Picture(diagram, named, complete=True)
+
+        def done(picture: Picture) -> None:
+            if picture.complete:
+                _PICTURES.put((plane, window), picture)
+            self._draw(picture)
+
+        self.job.start(f"{self.title}…", work, done, self._stopped)
+
+    def forget(self) -> None:
+        """Stops unfinished work, which the next `show` then starts afresh."""
+        if self.job.running or self._trouble:
+            self.job.stop()
+            self._plane, self._trouble = None, ""
+
+    def _stopped(self, reason: str) -> None:
+        self._trouble = reason
+        self._write()
+        self._on_stop()
+
+    def _shapes(self) -> Shapes:
+        if self._exact is not None or not self.picture:
+            return self._exact or {}
+        found = self.picture.diagram
+        return {
+            "first order": found.first_order,
+            "second order": found.second_order,
+            "spinodal": found.spinodals,
+            "tricritical": found.tricritical_points,
+            "critical point": found.critical_points,
+        }
+
+    def _draw(self, picture: Picture | None) -> None:
+        self.picture = picture
+        if picture:
+            x, y, m = picture.diagram.x, picture.diagram.y, picture.diagram.m
+            dx, dy = x[1] - x[0], y[1] - y[0]
+            extent = {
+                "x": [x[0] - dx / 2],
+                "y": [y[0] - dy / 2],
+                "dw": [dx * len(x)],
+                "dh": [dy * len(y)],
+            }
+            self.fill(self._image, image=[np.abs(m).astype(np.float32)], **extent)
+        else:
+            self.fill(self._image)
+        shapes = self._shapes()
+        for name, layer in self._layers.items():
+            first, second = ([shape[i] for shape in shapes.get(name, ())] for i in (0, 1))
+            self.fill(
+                layer,
+                **({"x": first, "y": second} if name in _POINTS else {"xs": first, "ys": second}),
+            )
+        width = self.window[0][1] - self.window[0][0]
+        named = [
+            (pattern * 3 if len(pattern) == 1 else pattern, (low + high) / 2)
+            for pattern, low, high in (picture.ground_states if picture else ())
+            if high - low > 0.018 * width * max(len(pattern), 3)
+        ]
+        self.fill(
+            self._names, x=[x for _, x in named], y=[0] * len(named), text=[t for t, _ in named]
+        )
+
+        looks = dict(reversed(_LINES.items())) | _POINTS | {BAND: ("▰", MICRO, {})}
+        listed = [
+            (symbol, colour, _SHORT.get(name, name))
+            for name, (symbol, colour, _) in looks.items()
+            if len(shapes.get(name, ()))
+        ]
+        self.key = [("●", palette.STATE, "state"), *(entry for entry in listed if entry[2])]
+        self._write()
+
+    def _write(self) -> None:
+        shapes, status = self._shapes(), ""
+        if self._trouble:
+            status = (
+                f"{self._trouble} The picture is {'unfinished' if self.picture else 'missing'}."
+            )
+        elif not self.picture:
+            status = "Computing…"
+        lines = [
+            f"{len(shapes[n])} {n} line" for n in ("first order", "second order") if shapes.get(n)
+        ]
+        points = [
+            f"{name} at {number(x)}, {number(y)}"
+            for name in _POINTS
+            for x, y in shapes.get(name, ())
+        ]
+        self.param.update(
+            caption=f"{status} {self._where}".strip(),
+            description=" ".join([self._where, *(f"{part}." for part in lines + points)]),
+        )
+
+    def _table(self) -> dict[str, Any]:
+        columns = {name: list(values) for name, values in self._named_layers().items()}
+        if self.picture and self._plane:
+            found = self.picture.diagram
+            x, y = np.meshgrid(found.x, found.y)
+            rows = len(columns.get("series", ()))
+            grid = {"series": ["grid"] * x.size, "m": found.m.ravel()}
+            grid |= dict(zip(self._plane.labels, (x.ravel(), y.ravel()), strict=True))
+            columns = {
+                name: [*columns.get(name, [None] * rows), *grid[name]] for name in columns | grid
+            }
+        return columns

@@ -1,0 +1,132 @@
+"""The mean-field inverse problem: the couplings that make a measured m and g stationary."""
+
+from typing import Any
+
+import numpy as np
+
+from isingchain import IsingError
+from isingchain.meanfield import Branch, Landscape
+from isingchain.meanfield_inversion import MeanFieldInversion, invert_mean_field
+
+from ... import assets
+from ...session import Session
+from ...settings.combined import PARAMETERS, Settings
+from ...ui import palette
+from ...ui.card import Card, Markup
+from ...ui.controls import Button, Controls
+from ...ui.entropy_map import EntropyMap
+from ...ui.landscape_plot import LandscapePlot
+from ...ui.text import number
+
+_VERDICTS = {
+    "stable": "With these couplings the measured state is <b>stable</b>.",
+    "metastable": "With these couplings the measured state is <b>only metastable</b>: "
+    "a chain in equilibrium would have other correlations.",
+    "unstable": "With these couplings the measured state is a maximum of f(m), so it is <b>unstable</b>: "
+    "no chain at this temperature would stay in it.",
+}
+
+
+def known_couplings(settings: Settings) -> dict[object, float]:
+    """The multispin couplings and the given one, over the temperature."""
+    couplings = settings.chain().couplings
+    known: dict[object, float] = {s: j for s, j in couplings.items() if s[-1] > 2 and j}
+    return known | (
+        {(1,): couplings[(1,)]} if settings.given == "h" else {"j_mf": settings.mean_field()}
+    )
+
+
+def solve(settings: Settings) -> MeanFieldInversion:
+    measured = {(1,): settings.measured_m, (1, 2): settings.measured_g}
+    known = known_couplings(settings)
+    multispin = any(isinstance(key, tuple) and key[-1] > 2 for key in known)
+    return invert_mean_field(measured, known=known, others=0.0 if multispin else None)
+
+
+class PinnedLandscape(LandscapePlot):
+    """f(m), with a ring around the state that is being followed."""
+
+    def __init__(self, session: Session, title: str, **options: Any) -> None:
+        super().__init__(session, title, **options)
+        self._ring = self.add(
+            "scatter",
+            size=28,
+            fill_color=None,
+            line_color=palette.INK,
+            line_width=2.5,
+            level="annotation",
+        )
+
+    def show_pinned(
+        self, landscape: Landscape, branches: list[Branch], pinned: Branch | None, caption: str
+    ) -> None:
+        self.show(landscape, branches)
+        lowest = min(branch.free_energy for branch in branches)
+        marked = [pinned] if pinned else []
+        self.fill(self._ring, x=[b.m for b in marked], y=[b.free_energy - lowest for b in marked])
+        self.caption = caption
+
+
+class MeasurementCard(EntropyMap):
+    def __init__(self, session: Session) -> None:
+        super().__init__(
+            session,
+            "Measured m and g",
+            on_point=self._move_to,
+            help=assets.text("help/phase-inverse.md"),
+            key=[("◉", palette.INK, "measured"), ("✛", palette.MUTED, "click or drag")],
+        )
+        self._point = self.add(
+            "scatter",
+            "measured",
+            size=18,
+            marker="circle_dot",
+            fill_color=None,
+            line_color=palette.INK,
+            line_width=2.5,
+        )
+
+    def show(self) -> None:
+        m, g = self._session.settings.measured_m, self._session.settings.measured_g
+        self.fill(self._point, x=[m], y=[g])
+        self.description = f"The measurement is m = {number(m)}, g = {number(g)}."
+
+    def _move_to(self, m: float, g: float) -> None:
+        g = round(float(np.clip(g, -0.98, 0.99)), 3)
+        widest = (1 + g) / 2 - 0.002
+        m = round(float(np.clip(m, -widest, widest)), 3) + 0.0
+        self._session.settings.param.update(measured_m=m, measured_g=g)
+
+
+class AnswerCard(Card):
+    def __init__(self, session: Session) -> None:
+        self.text = Markup()
+        adopt = Controls(session, Button("Put on the sliders", self._adopt), inline=True)
+        help_text = assets.text("help/phase-inverse.md")
+        super().__init__(session, "Inferred couplings", self.text, help=help_text, tools=[adopt])
+
+    def show(self, answer: MeanFieldInversion) -> None:
+        settings, found = self._session.settings, self._on_sliders(answer)
+        labels = {"h": "h", "j": "j", "j_mf": "j<sub>MF</sub>"}
+        values = {name: f"{labels[name]} = {number(value)}" for name, value in found.items()}
+        felt = answer.effective.couplings[(1,)] * settings.temperature
+        beside = " and the multispin couplings" if any(settings.couplings.values()) else ""
+        self.text.html = (
+            f"<p>Given T = {settings.temperature:g}{beside}, the measured m and g need "
+            f"<b>{values['j']}</b> and a field of {number(felt)}.</p>"
+            f"<p>That field is h + 2 j<sub>MF</sub> m. With {values[settings.given]}, it follows "
+            f"that <b>{values['j_mf' if settings.given == 'h' else 'h']}</b>.</p>"
+            f"<p>{_VERDICTS[answer.kind]}</p>"
+        )
+
+    def _on_sliders(self, answer: MeanFieldInversion) -> dict[str, float]:
+        couplings = answer.chain.couplings
+        found = {"h": couplings[(1,)], "j": couplings[1, 2], "j_mf": answer.mean_field["j_mf"]}
+        return {name: value * self._session.settings.temperature for name, value in found.items()}
+
+    def _adopt(self) -> None:
+        found = self._on_sliders(solve(self._session.settings))
+        for name, value in found.items():
+            if abs(value) > PARAMETERS[name].bounds[1]:
+                raise IsingError(f"{name} = {number(value)} is beyond its slider; lower T.")
+        self._session.apply({name: float(f"{value:.8g}") for name, value in found.items()})
