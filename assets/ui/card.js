@@ -1,4 +1,5 @@
 const SLIDE = { width: 800, height: 380, scale: 2.4, margin: 16 }
+const HINT = "☞" // a key entry that tells what to do, which a picture does not need
 
 /** The figure drawn afresh at the size of a slide, whatever its size on the page. */
 async function drawFigure(figure) {
@@ -9,12 +10,12 @@ async function drawFigure(figure) {
   let view
   try {
     view = await Bokeh.require("core/build_views").build_view(figure, { parent: null })
+    view.build(stage)
+    await view.ready
+    for (let frames = 0; frames < 3; frames++) await new Promise(requestAnimationFrame)
   } finally {
     Object.defineProperty(window, "devicePixelRatio", ratio)
   }
-  view.build(stage)
-  await view.ready
-  for (let frames = 0; frames < 3; frames++) await new Promise(requestAnimationFrame)
   const { primary, overlays } = view.canvas_view
   const picture = h("canvas", { width: primary.canvas.width, height: primary.canvas.height })
   for (const layer of [primary, overlays]) picture.getContext("2d").drawImage(layer.canvas, 0, 0)
@@ -31,7 +32,7 @@ function composeSlide(picture, title, key) {
   const keyFont = "13px system-ui, sans-serif"
   pen.font = keyFont
   let [x, y] = [margin, 52]
-  const placed = key.map(([symbol, colour, label]) => {
+  const placed = key.filter(([symbol]) => symbol !== HINT).map(([symbol, colour, label]) => {
     const [lead, rest] = [`${symbol} `, plain(label)].map((part) => pen.measureText(part).width)
     if (x + lead + rest > width - margin) [x, y] = [margin, y + 18]
     const entry = { symbol, colour, label: plain(label), x, y, lead }

@@ -143,7 +143,7 @@ export function render({ model }) {
   }
   const send = channel(model, refresh)
   function make(item) {
-    const act = (label) => () => send({ action: [item.name, label] })
+    const act = (label = null) => () => send({ action: [item.name, label] })
     if (item.kind === "heading") return [h("h2", {}, rich(item.label))]
     if (item.kind === "button") return [button(rich(item.label), act(), { class: item.primary && "primary" })]
     if (item.kind === "menu") {

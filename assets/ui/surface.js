@@ -1,7 +1,7 @@
 // The surface s(m, g) on a 2D canvas. Box coordinates: x = m, y = g, z = HEIGHT × s.
 
 const HEIGHT = 1.65
-const PLANE_RADIUS = 0.42
+const PLANE_RADIUS = 0.36
 const HOME = { turn: 0.62, tilt: 0.4 }
 
 const add = (a, b, k = 1) => a.map((value, i) => value + k * b[i])
@@ -35,11 +35,13 @@ function paint(pen, width, height, model, faces, { turn, tilt }) {
   const ceiling = HEIGHT * 0.7
   const floor = [[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]
   const zFoot = floor.reduce((a, b) => (dot(a, right) < dot(b, right) ? a : b))
-  const extent = [...floor, add(zFoot, [0, 0, ceiling + 0.15]), [0, 0, ceiling + 0.2], [0, 0.6, ceiling]]
+  const extent = [...floor, add(zFoot, [0, 0, ceiling + 0.15]), [0, 0, ceiling + 0.3], [0, 0.6, ceiling + 0.1]]
   const heights = extent.map((point) => dot(point, up))
   const [low, high] = [Math.min(...heights), Math.max(...heights)]
-  const scale = Math.min((width - 7 * size) / (2 * Math.abs(dot(zFoot, right))), (height - 3.4 * size) / (high - low))
-  const at = (point) => [width / 2 + scale * dot(point, right), height / 2 - size - scale * (dot(point, up) - (low + high) / 2)]
+  const widest = (width - 7 * size) / (2 * Math.abs(dot(zFoot, right)))
+  const scale = Math.min(widest, (height - 1.6 * size) / (high - low))
+  const stretch = Math.min(widest, 1.5 * scale) // a low, wide card would otherwise be mostly empty
+  const at = (point) => [width / 2 + stretch * dot(point, right), height / 2 - 0.3 * size - scale * (dot(point, up) - (low + high) / 2)]
 
   function trace(points, { fill, stroke, lineWidth = 1, dash = [] }) {
     pen.beginPath()
@@ -64,7 +66,7 @@ function paint(pen, width, height, model, faces, { turn, tilt }) {
     const place = (along, across) => (axis ? [across, along, 0] : [along, across, 0])
     const near = Math.sign(toEye[1 - axis]) || 1
     const outward = unit([dot(place(0, near), right), -dot(place(0, near), up), 0])
-    const length = Math.hypot(dot(place(1, 0), right), dot(place(1, 0), up)) * scale
+    const length = Math.hypot(dot(place(1, 0), right) * stretch, dot(place(1, 0), up) * scale)
     for (const value of [-1, -0.5, 0, 0.5, 1]) {
       trace([place(value, -1), place(value, 1)], { stroke: grid })
       trace([place(value, near), place(value, near * 1.04)], { stroke: muted })

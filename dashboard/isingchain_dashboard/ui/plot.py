@@ -233,7 +233,7 @@ def padded(values: Any, share: float = 0.08, least: float = 1e-3) -> Span:
 def rounded_up(size: float) -> float:
     """The next round number, so that an axis changes seldom."""
     power = 10.0 ** math.floor(math.log10(size))
-    return power * next(step for step in (1, 1.5, 2, 3, 5, 7.5, 10) if step * power >= size)
+    return power * next(step for step in (1, 1.5, 2, 3, 4, 5, 7.5, 10) if step * power >= size)
 
 
 def _same(old: Any, new: Any) -> bool:

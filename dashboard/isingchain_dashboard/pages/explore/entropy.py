@@ -20,12 +20,12 @@ _KEYS = {
     "map": [
         _STATE_KEY,
         ("▼", palette.RAMP[-1], "s, in steps of 0.1"),
-        ("✛", palette.MUTED, "click or drag"),
+        ("☞", palette.MUTED, "click or drag"),
     ],
     "3d": [
         _STATE_KEY,
         ("▱", palette.RECONSTRUCTED, "tangent plane"),
-        ("↻", palette.MUTED, "drag to turn"),
+        ("☞", palette.MUTED, "drag to turn"),
     ],
 }
 
