@@ -27,7 +27,8 @@ def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
     version = raw.pop("v", None)
     values, problems = validate(raw)
     if version is None and not values.keys() & set(CHAIN):
-        values = next(iter(presets("explore").values())) | values
+        page = "phase" if values.get("page") == "phase" else "explore"
+        values = next(iter(presets(page).values())) | values
     return defaults() | values, problems + _version_problems(version or VERSION)
 
 
