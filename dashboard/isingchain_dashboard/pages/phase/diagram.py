@@ -19,12 +19,12 @@ from .planes import Plane, Window, holds
 from .recent import Recent
 
 MICRO = palette.VERMILION
-DASHES = [10, 6]
+DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
 
 # Each kind of line or point: its symbol in the key, its colour, and how Bokeh draws it.
 _LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": [3, 4]}),
-    "wing edge": ("╌", palette.AMBER, {"line_width": 2.5, "line_dash": [10, 4, 3, 4]}),
+    "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": {"value": [3, 4]}}),
+    "wing edge": ("╌", palette.AMBER, {"line_width": 2.5, "line_dash": {"value": [10, 4, 3, 4]}}),
     "microcanonical second order": ("╍", MICRO, {"line_width": 3, "line_dash": DASHES}),
     "second order": ("╍", palette.INK, {"line_width": 2.5, "line_dash": DASHES}),
     "first order": ("━", palette.INK, {"line_width": 3.5, "line_cap": "round"}),

@@ -42,7 +42,7 @@ def _add_arcs(plot: Plot) -> dict[Kind, GlyphRenderer]:
             hover,
             line_width=2.8,
             line_color=palette.KIND_COLOUR[kind],
-            line_dash=dash,
+            line_dash={"value": dash},
         )
         for kind, dash in zip(KINDS[::-1], ([3, 4], [8, 4], []), strict=True)
     }

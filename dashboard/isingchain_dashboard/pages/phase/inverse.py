@@ -22,7 +22,7 @@ _VERDICTS = {
     "stable": "With these couplings the measured state is <b>stable</b>.",
     "metastable": "With these couplings the measured state is <b>only metastable</b>: "
     "a chain in equilibrium would have other correlations.",
-    "unstable": "With these couplings the measured state is a maximum of f(m), so it is <b>unstable</b>: "
+    "unstable": "With these couplings the measured state is <b>unstable</b>, a maximum of f(m): "
     "no chain at this temperature would stay in it.",
 }
 

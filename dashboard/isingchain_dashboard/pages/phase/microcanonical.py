@@ -138,7 +138,9 @@ class CaloricCard(_EnergyPlot):
                 line_color=palette.BLUE,
                 line_width=6,
             ),
-            0: self.add("multi_line", "jump", line_color=MICRO, line_width=2, line_dash=[3, 4]),
+            0: self.add(
+                "multi_line", "jump", line_color=MICRO, line_width=2, line_dash={"value": [3, 4]}
+            ),
         }
 
     def show(
