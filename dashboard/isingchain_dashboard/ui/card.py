@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import param
-from panel.custom import Children, JSComponent
+from panel.custom import Children
 from panel.viewable import Viewable
 
 from .. import export
 from ..session import Session
-from .component import Component, script, styles
+from .component import Component, Part, script, styles
 from .text import markdown
 
 
-class Markup(JSComponent):
+class Markup(Part):
     """HTML that the caller has made safe, with `ui.text` or `html.escape`.
 
     Unlike Panel's own panes, it does not make Bokeh lay out the page again when it changes.
@@ -25,7 +25,7 @@ class Markup(JSComponent):
     _stylesheets = styles("ui/markup.css")
 
     def __init__(self, html: str = "", **params: Any) -> None:
-        super().__init__(html=html, margin=0, **params)
+        super().__init__(html=html, **params)
 
 
 class Card(Component):

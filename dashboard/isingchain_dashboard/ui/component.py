@@ -3,6 +3,7 @@
 import logging
 from typing import Any
 
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -32,13 +33,27 @@ def explain(error: Exception) -> str:
     return f"This could not be computed ({type(error).__name__}); the server's log has the details."
 
 
-class Component(JSComponent):
+class Part(JSComponent):
+    """Anything with a script in the browser."""
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**{"margin": 0} | params)
+
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: object, **__: object) -> None:
+        # Panel 1.9 searches all of a component's descendants here at each change, which took
+        # three quarters of the time of a slider event. Each of ours tags itself.
+        if f"__ref:{ref}" not in props.tags:
+            props.tags.append(f"__ref:{ref}")
+
+
+class Component(Part):
     """Takes requests from `channel` in ui/common.js, and answers each with one message."""
 
     served = param.Integer(0, doc="The number of the last request answered.")
 
     def __init__(self, session: Session, **params: Any) -> None:
-        super().__init__(margin=0, **params)
+        super().__init__(**params)
         self._session = session
 
     def receive(self, request: dict[str, Any]) -> None:
@@ -47,10 +62,11 @@ class Component(JSComponent):
     def _handle_msg(self, data: Any) -> None:
         SCHEDULER.note_request()
         session, request = self._session, dict(data["request"])
-        with session.batch():
-            try:
-                session.dragging = bool(request.pop("dragging", False))
-                self.receive(request)
-            except Exception as error:
-                session.warn(explain(error))
+        with pn.io.hold():
+            with session.batch():
+                try:
+                    session.dragging = bool(request.pop("dragging", False))
+                    self.receive(request)
+                except Exception as error:
+                    session.warn(explain(error))
             self.served = data["serial"]

@@ -7,13 +7,12 @@ import numpy as np
 import param
 from bokeh.models import FixedTicker
 from contourpy import contour_generator
-from panel.custom import JSComponent
 
 from isingchain import nearest
 
 from ..session import Session
 from . import palette
-from .component import script
+from .component import Part, script
 from .plot import Plot
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
@@ -53,7 +52,7 @@ class EntropyMap(Plot):
         self.fill(probes, **grid)
 
 
-class EntropySurface(JSComponent):
+class EntropySurface(Part):
     """`state` has `points` to draw, the point to `touch` above them, and the `slopes` there."""
 
     vertices = param.List()
@@ -76,7 +75,7 @@ class EntropySurface(JSComponent):
             "state": palette.STATE,
             "plane": palette.RECONSTRUCTED,
         }
-        super().__init__(colours=colours, margin=0)
+        super().__init__(colours=colours)
 
     def load(self) -> None:
         """Sends the mesh, which is put off until the view is first shown."""

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import param
-from panel.custom import Children, JSComponent
+from panel.custom import Children
 from panel.viewable import Viewable
 
-from .component import script, styles
+from .component import Part, script, styles
 
 
 class Row:
@@ -17,7 +17,7 @@ class Row:
         self.shape = {"widths": list(widths) or [1] * len(cards), "height": height}
 
 
-class Layout(JSComponent):
+class Layout(Part):
     """Hide a card with `visible = False`; a row with none left takes no room."""
 
     sidebar = Children()
@@ -32,6 +32,5 @@ class Layout(JSComponent):
             sidebar=list(sidebar),
             cards=[card for row in rows for card in row.cards],
             rows=[row.shape for row in rows],
-            margin=0,
             sizing_mode="stretch_both",
         )
