@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import panel as pn
 import param
 
 from ..scheduler import SCHEDULER, CancelledError, Ticket
@@ -51,7 +52,8 @@ class Job(Component):
         self._worker = threading.Thread(
             target=self._run, args=(self._ticket, work, done), daemon=True
         )
-        self._worker.start()
+        # Panel drops whatever changes while the browser is still loading the page.
+        pn.state.onload(self._worker.start)
 
     def stop(self) -> None:
         """Drops the work without a word."""
