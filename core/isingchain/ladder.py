@@ -7,6 +7,7 @@ counted from 1. Moving it along the ladder gives the same coupling.
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from string import ascii_uppercase
 from typing import Any
 
@@ -18,9 +19,6 @@ from .errors import IsingError, whole_number
 from .subsets import MAX_WINDOW, Subset
 
 __all__ = ["chain", "couplings", "interleave", "name", "subset"]
-
-# j1 to j6 of figure 2 of Gori and Trombettoni (2011).
-PAPER_COUPLINGS = ("A1,B1", "A1,A2", "A1,B2", "B1,A2", "B1,B2", "A1,B1,A2,B2")
 
 
 def chain(couplings: Mapping[Any, float], legs: int = 2) -> Chain:
@@ -82,6 +80,23 @@ def kind(sites: Any, legs: int = 2) -> str:
         (4, 2, 2): "plaquette",
     }
     return kinds.get(shape, "multispin")
+
+
+def figure_two(legs: int = 2) -> list[list[str]]:
+    """The spins that j1 to j6 multiply in figure 2 of Gori and Trombettoni (2011).
+
+    With more than two legs, all neighbouring legs are joined alike, and j2 and j5 take turns.
+    """
+    names = ascii_uppercase[: _check_legs(legs)]
+    neighbours = list(pairwise(names))
+    return [
+        [f"{a}1,{b}1" for a, b in neighbours],
+        [f"{a}1,{a}2" for a in names[0::2]],
+        [f"{a}1,{b}2" for a, b in neighbours],
+        [f"{b}1,{a}2" for a, b in neighbours],
+        [f"{a}1,{a}2" for a in names[1::2]],
+        [f"{a}1,{b}1,{a}2,{b}2" for a, b in neighbours],
+    ]
 
 
 def interleave(legs: Sequence[Any] | np.ndarray) -> np.ndarray:

@@ -39,21 +39,24 @@ class Run:
     autocorrelation_time: float  # in sweeps; ½ if successive sweeps are independent
     warm_up: int  # the sweeps thrown away
 
-    def counts(self, window: int) -> np.ndarray:
-        """[ring, pattern]: how often each window occurs, going all the way round."""
-        window = whole_number(window, "The window", 1, MAX_WINDOW)
-        closed = np.concatenate([self.spins, self.spins[..., : window - 1]], axis=-1)
-        codes = (spin_codes(closed[:, ring], self.period) for ring in range(closed.shape[1]))
-        return np.array([count_windows(ring, window, 2, self.period) for ring in codes])
-
     def probabilities(self, window: int) -> PatternMap:
         """The frequency of each pattern."""
-        counts = self.counts(window).sum(axis=0)
+        counts = self._count(self.spins, window)
         return PatternMap(counts / counts.sum())
+
+    def counts(self, window: int) -> np.ndarray:
+        """[ring, pattern]: how often each window occurs."""
+        return np.array([self._count(ring, window) for ring in self.spins.swapaxes(0, 1)])
 
     def fit(self, window: int, **options: Any) -> Inversion:
         """As `isingchain.fit`, with errors that allow for the autocorrelation."""
         return fit_counts(self.counts(window), self.period, **options)
+
+    def _count(self, rings: np.ndarray, window: int) -> np.ndarray:
+        window = whole_number(window, "The window", 1, MAX_WINDOW)
+        closed = np.concatenate([rings, rings[..., : window - 1]], axis=-1)
+        codes = spin_codes(closed.reshape(-1, closed.shape[-1]), self.period)
+        return count_windows(codes, window, 2, self.period)
 
 
 def simulate(

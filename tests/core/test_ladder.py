@@ -8,7 +8,7 @@ from isingchain.errors import IsingError
 
 
 def test_the_papers_six_couplings():
-    sites = [ladder.subset(name) for name in ladder.PAPER_COUPLINGS]
+    sites = [ladder.subset(name) for (name,) in ladder.figure_two()]
     assert sites == [(1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (1, 2, 3, 4)]
     kinds = ["rung", "leg", "diagonal", "diagonal", "leg", "plaquette"]
     assert [ladder.kind(subset) for subset in sites] == kinds

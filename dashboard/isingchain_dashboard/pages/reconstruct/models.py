@@ -1,0 +1,52 @@
+"""The chain that the settings describe, and the names of its couplings."""
+
+from isingchain import Chain, ladder, subsets
+from isingchain.longrange import LongRange
+from isingchain.subsets import Subset
+
+from ...settings.combined import Settings
+from ...ui.text import coupling_name
+from .settings import LADDER
+
+# The settings that each chain has.
+PARAMETERS_OF = {
+    "exponential": ("j0", "xi", "cut"),
+    "multispin": ("j0", "xi", "j124", "j1345", "cut"),
+    "power-law": ("j0", "alpha", "cut"),
+    "short-range": ("h", "j", "couplings", "temperature"),
+    "ladder": ("legs", *LADDER),
+}
+# These vary the temperature themselves.
+SWEEPS = ("temperature", "reach")
+
+
+def model_of(settings: Settings) -> LongRange:
+    match settings.model:
+        case "exponential":
+            return LongRange(settings.j0, xi=settings.xi)
+        case "multispin":
+            terms = Chain({(1, 2, 4): settings.j124, (1, 3, 4, 5): settings.j1345})
+            return LongRange(settings.j0, xi=settings.xi, chain=terms)
+        case "power-law":
+            return LongRange(settings.j0, alpha=settings.alpha)
+        case "ladder":
+            return LongRange(chain=ladder.chain(ladder_couplings(settings), settings.legs))
+    swept = settings.experiment in SWEEPS
+    return LongRange(chain=Chain(settings.energies()) if swept else settings.chain())
+
+
+def ladder_couplings(settings: Settings) -> dict[str, float]:
+    places = zip(LADDER, ladder.figure_two(settings.legs), strict=True)
+    return {spins: getattr(settings, name) for name, group in places for spins in group}
+
+
+def short_name(subset: Subset, period: int) -> str:
+    """On a ladder by leg and rung, and on a chain by its sites."""
+    return coupling_name(subset) if period == 1 else ladder.name(subset, period).replace(",", "")
+
+
+def full_name(subset: Subset, period: int) -> str:
+    sites = f"{subsets.dots(subset)} {{{subsets.name(subset)}}}"
+    if period == 1:
+        return sites
+    return f"{sites} {ladder.kind(subset, period)} {ladder.name(subset, period)}"

@@ -1,0 +1,221 @@
+"""Reconstruct: how good is the inversion with finite data and range, and beside its rivals?"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from isingchain import IsingError, subsets
+
+from ...session import Session
+from ...settings.combined import NAMES, PARAMETERS, Settings, names_of
+from ...ui.controls import Button, Controls, Heading
+from ...ui.job import Job
+from ...ui.layout import Layout, Row
+from ..page import Page
+from . import convergence, entropy_check, rivalry
+from .by_pattern import by_pattern
+from .chart_card import ChartCard
+from .charts import Chart
+from .figures import VIEWS, FigureStrip
+from .lab import Lab, Pace, TooSlowError
+from .ladder_card import LadderCard
+from .models import PARAMETERS_OF, SWEEPS
+from .script import script
+from .settings import LADDER, ReconstructSettings
+
+_DRAW, _RUN = "Draw again", "Run again"
+_PARTIAL, _FINE = "Partial information", "Fine points"
+_SCALES = ("correlation_scale", "coupling_scale")
+_SAMPLING = ("spins", "seed", _DRAW, "smoothing")
+_CHAINS = tuple(dict.fromkeys(name for names in PARAMETERS_OF.values() for name in names))
+_RIVALS = ("Rivals", "rivals", "r_rec")
+_UPPER, _LOWER = ("upper left", "upper right"), ("lower left", "lower right")
+
+
+@dataclass(frozen=True)
+class _Experiment:
+    run: Callable[[Settings, Lab, Pace], dict[str, Chart]]
+    cards: tuple[str, ...]
+    controls: tuple[str, ...]  # besides those of the chain
+
+
+_EXPERIMENTS = {
+    "couplings": _Experiment(
+        by_pattern,
+        ("correlations", "couplings"),
+        ("source", *_SAMPLING, "r_max", *_RIVALS, _PARTIAL, "assume", "known", "unmeasured"),
+    ),
+    "distance": _Experiment(
+        convergence.against_distance, _UPPER, ("source", *_SAMPLING, "windows")
+    ),
+    "errors": _Experiment(
+        convergence.against_size_and_window, _UPPER, ("source", *_SAMPLING, "r_max")
+    ),
+    "temperature": _Experiment(
+        rivalry.against_temperature,
+        _UPPER + _LOWER,
+        ("source", *_SAMPLING, "r_max", *_RIVALS, "coldest"),
+    ),
+    "reach": _Experiment(
+        rivalry.against_reach,
+        ("upper left", *_LOWER),
+        ("source", "spins", "seed", _DRAW, *_RIVALS, "coldest"),
+    ),
+    "entropy": _Experiment(entropy_check.entropy_check, _UPPER, ("r_max", "varied")),
+}
+
+
+class ReconstructPage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.controls = Controls(
+            session,
+            "experiment",
+            "model",
+            *(name for name in _CHAINS if name != "cut"),
+            Heading("Measurement"),
+            "source",
+            "spins",
+            "seed",
+            Button(_DRAW, self._draw_again),
+            "r_max",
+            "windows",
+            "varied",
+            Heading("Rivals"),
+            "coldest",
+            "rivals",
+            "r_rec",
+            Heading(_PARTIAL),
+            "assume",
+            "known",
+            "unmeasured",
+            Heading(_FINE),
+            "smoothing",
+            "cut",
+        )
+        self.controls.redescribe("known", placeholder="1,3; 1,2,4: 0.02")
+        self.controls.redescribe("unmeasured", placeholder="1,4; 1,2,3")
+        self.job = Job(session)
+        self._again = Controls(session, Button(_RUN, self._compute, primary=True))
+        for always_in_sight in (self.job, self._again):
+            always_in_sight.styles = {"position": "sticky", "bottom": "0"}
+
+        def tool(name: str) -> Controls:
+            return Controls(session, name, inline=True)
+
+        self._ladder_view, self._distance_scale = tool("ladder_view"), tool("coupling_scale")
+        self.figures = FigureStrip(session)
+        self.ladder = LadderCard(session, tools=[tool("ladder_view")])
+        cards = self.cards = {
+            "correlations": ChartCard(
+                session, True, tools=[self._ladder_view, tool("correlation_scale")]
+            ),
+            "couplings": ChartCard(session, True, tools=[tool("coupling_scale")]),
+            "upper left": ChartCard(session, tools=[self._distance_scale]),
+            **{slot: ChartCard(session) for slot in ("upper right", *_LOWER)},
+        }
+        self.layout = Layout(
+            [self.controls, self.job, self._again],
+            [
+                Row(self.figures, height=0),
+                Row(self.ladder, cards["correlations"]),
+                Row(cards["couplings"], height=1.5),
+                Row(*(cards[slot] for slot in _UPPER), height=1.15),
+                Row(*(cards[slot] for slot in _LOWER)),
+            ],
+        )
+        self._lab, self._interrupted, self._titled = Lab(), False, ""
+        own = [name for name in names_of(ReconstructSettings) if name not in VIEWS]
+        self.follow(self.figures.show, NAMES)
+        self.follow(self._arrange, ("experiment", "source", "ladder_view", "model", *_CHAINS))
+        self.follow(self._show_ladder, ("model", "legs", "projector", *LADDER), [self.ladder])
+        self.follow(self._compute, (*own, *_CHAINS, "seed"), list(cards.values()))
+        self.follow(self._rescale, _SCALES)
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self._interrupted:
+            self._compute()
+
+    def leave(self) -> None:
+        self._interrupted = self._interrupted or self.job.running
+        self.job.stop()
+
+    def script(self) -> str:
+        return script(self.settings, self._lab)
+
+    def _arrange(self) -> None:
+        settings, experiment = self.settings, _EXPERIMENTS[self.settings.experiment]
+        on_ladder = settings.model == "ladder"
+        used = {"experiment", "model", "Measurement", *PARAMETERS_OF[settings.model]}
+        used |= set(experiment.controls)
+        used -= set(_SAMPLING if settings.source == "exact" else ())
+        used -= {*_RIVALS, "coldest"} if on_ladder else set()
+        used -= {"temperature"} if settings.experiment in SWEEPS else set()
+        used -= {"cut"} if settings.experiment == "entropy" else set()
+        used |= {_FINE} if used & {"smoothing", "cut"} else set()
+        self.controls.hidden = [i["name"] for i in self.controls.items if i["name"] not in used]
+        if settings.experiment == "entropy":
+            offered = entropy_check.offered(entropy_check.chain_to_check(settings))
+            labels = {f"j_{{{subsets.name(subset)}}}": subsets.name(subset) for subset in offered}
+            self.controls.offer("varied", labels)
+        self._ladder_view.hidden = [] if on_ladder else ["ladder_view"]
+        self._distance_scale.hidden = (
+            [] if settings.experiment == "distance" else ["coupling_scale"]
+        )
+        drawn = (
+            on_ladder and settings.experiment == "couplings" and settings.ladder_view == "ladder"
+        )
+        self.ladder.visible = drawn
+        for slot, card in self.cards.items():
+            card.visible = slot in experiment.cards and not (drawn and slot == "correlations")
+
+    def _show_ladder(self) -> None:
+        if self.settings.model == "ladder":
+            self.ladder.show()
+
+    def _compute(self) -> None:
+        """At once if that is quick, and otherwise as a job."""
+        self.job.stop()
+        self._interrupted, self._again.hidden = False, [_RUN]
+        settings = Settings(**self.settings.values())  # a job must not see later changes
+        run = _EXPERIMENTS[settings.experiment].run
+        self._retitle(settings.experiment)
+        try:
+            self._show(run(settings, self._lab, Pace()))
+        except IsingError as error:
+            self._fail(str(error))
+        except TooSlowError:
+            self._blank("Computing…")
+            label = "Monte Carlo" if settings.source == "monte-carlo" else "Computing"
+            self.job.start(
+                label, lambda report: run(settings, self._lab, Pace(report)), self._show, self._fail
+            )
+
+    def _retitle(self, name: str) -> None:
+        """Until its chart arrives, a card must not bear the title of another experiment."""
+        if name != self._titled:
+            self._titled = name
+            label = next(k for k, v in PARAMETERS["experiment"].get_range().items() if v == name)
+            for turn, slot in enumerate(_EXPERIMENTS[name].cards):
+                title = slot.capitalize() if name == "couplings" else f"{label}, plot {turn + 1}"
+                self.cards[slot].show(Chart(title, notice="Computing…"))
+
+    def _show(self, charts: dict[str, Chart]) -> None:
+        for slot, chart in charts.items():
+            self.cards[slot].show(chart)
+
+    def _rescale(self) -> None:
+        for card in self.cards.values():
+            if card.chart.scale and not card.notice:
+                card.show(card.chart)
+
+    def _blank(self, notice: str) -> None:
+        for slot in _EXPERIMENTS[self.settings.experiment].cards:
+            self.cards[slot].notice = notice
+
+    def _fail(self, message: str) -> None:
+        self._blank(message)
+        self._again.hidden = [] if message == "Cancelled." else [_RUN]
+
+    def _draw_again(self) -> None:
+        self.settings.seed = (self.settings.seed + 1) % PARAMETERS["seed"].bounds[1]
