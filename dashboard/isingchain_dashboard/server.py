@@ -11,6 +11,8 @@ from functools import partial
 
 import panel as pn
 import psutil
+from bokeh.settings import settings as bokeh_settings
+from panel.io.resources import BASE_TEMPLATE
 from panel.io.server import Server, get_server
 
 from isingchain import IsingError
@@ -18,10 +20,12 @@ from isingchain import IsingError
 from . import assets
 from .app import Dashboard
 from .pages.lessons.library import Library
+from .ui.frame import Frame
 
 DEFAULT_PORT = 5006
 LOOPBACK = "127.0.0.1"
 _PORTS_TRIED = 50
+_TEMPLATE = BASE_TEMPLATE.environment.from_string(assets.text("ui/page.html"), {"page": BASE_TEMPLATE})
 
 
 def serve(
@@ -83,7 +87,7 @@ def allowed_origins(hosts: Sequence[str], port: int, classroom: bool) -> list[st
 
 
 def _listen(
-    page: partial[pn.Template], address: str, port: int, origins: list[str]
+    page: partial[Frame], address: str, port: int, origins: list[str]
 ) -> Server | None:
     """The server, or None if the port is busy."""
     try:
@@ -106,17 +110,20 @@ def _listen(
         raise IsingError(f"Cannot allow that origin: {error}. Give HOST or HOST:PORT.") from None
 
 
-def _page(library: Library, join_address: str) -> pn.Template:
+def _page(library: Library, join_address: str) -> Frame:
     arguments = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
     dashboard = Dashboard(arguments, library, join_address)
     pn.state.on_session_destroyed(lambda _: dashboard.close())
-    return pn.Template(assets.text("ui/page.html"), items={"frame": dashboard.frame})
+    pn.state.curdoc.template = _TEMPLATE
+    return dashboard.frame
 
 
 def _warm_up(library: Library) -> None:
     """Fills the caches before the first visit, and tunes the interpreter for many users."""
     Dashboard(library=library).close()
+    pn.config.browser_info = False
+    bokeh_settings.perform_document_validation = False  # a tenth of the cost of a visit
     gc.freeze()  # what is loaded by now need never be searched for garbage again
     sys.setswitchinterval(0.001)  # how long a job may keep a slider's request waiting

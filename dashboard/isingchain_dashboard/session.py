@@ -28,7 +28,7 @@ class Session(param.Parameterized):
         self.history = History(self._undoable())
         self.send: Callable[[dict[str, Any]], None] = lambda message: None
         self._document = pn.state.curdoc
-        self._depth = 0
+        self._batching = False
         self._drag_recorded = False
         try:
             self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
@@ -38,16 +38,18 @@ class Session(param.Parameterized):
     @contextmanager
     def batch(self) -> Iterator[None]:
         """What changes inside reaches the browser as one message, and is one step to undo."""
-        self._depth += 1
+        if self._batching:
+            yield
+            return
+        self._batching = True
         with pn.io.hold():
             try:
                 yield
             finally:
-                self._depth -= 1
-                if not self._depth:
-                    changed = self.history.record(self._undoable(), self._drag_recorded)
-                    self._drag_recorded = self.dragging and (changed or self._drag_recorded)
-                    self.param.trigger("settled")
+                self._batching = False
+                changed = self.history.record(self._undoable(), self._drag_recorded)
+                self._drag_recorded = self.dragging and (changed or self._drag_recorded)
+                self.param.trigger("settled")
 
     def apply(self, raw: Mapping[str, Any], reset: Iterable[str] = ()) -> None:
         """Sets the good values at once, over the defaults of `reset`, and names the bad ones."""

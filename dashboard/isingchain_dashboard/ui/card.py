@@ -9,7 +9,8 @@ from panel.viewable import Viewable
 
 from .. import export
 from ..session import Session
-from .component import Component, Part, script, styles
+from .component import Component, script, styles
+from .part import Part
 from .text import markdown
 
 

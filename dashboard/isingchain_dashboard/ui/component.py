@@ -5,13 +5,13 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import JSComponent
 
 from isingchain import IsingError
 
 from .. import assets
 from ..scheduler import SCHEDULER
 from ..session import Session
+from .part import Part
 
 log = logging.getLogger("isingchain")
 
@@ -31,20 +31,6 @@ def explain(error: Exception) -> str:
         return str(error)
     log.error("Unexpected error", exc_info=error)
     return f"This could not be computed ({type(error).__name__}); the server's log has the details."
-
-
-class Part(JSComponent):
-    """Anything with a script in the browser."""
-
-    def __init__(self, **params: Any) -> None:
-        super().__init__(**{"margin": 0} | params)
-
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: object, **__: object) -> None:
-        # Panel 1.9 searches all of a component's descendants here at each change, which took
-        # three quarters of the time of a slider event. Each of ours tags itself.
-        if f"__ref:{ref}" not in props.tags:
-            props.tags.append(f"__ref:{ref}")
 
 
 class Component(Part):

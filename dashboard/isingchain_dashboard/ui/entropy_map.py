@@ -12,7 +12,8 @@ from isingchain import nearest
 
 from ..session import Session
 from . import palette
-from .component import Part, script
+from .component import script
+from .part import Part
 from .plot import Plot
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)

@@ -6,7 +6,8 @@ import param
 from panel.custom import Children
 from panel.viewable import Viewable
 
-from .component import Part, script, styles
+from .component import script, styles
+from .part import Part
 
 
 class Row:
