@@ -33,9 +33,12 @@ function follow(model, names, action) {
 function channel(model, settled = () => {}) {
   let serial = model.served
   let waiting = null
-  const busy = () => model.served < serial
+  // Panel would drop the answer to a request made while the page is still being built.
+  let loaded = model.document.is_idle
+  if (!loaded) model.document.idle.connect(() => setTimeout(() => ((loaded = true), flush())))
+  const busy = () => model.served < serial || waiting !== null
   const flush = () => {
-    if (busy() || !waiting) return
+    if (!loaded || model.served < serial || !waiting) return
     model.send_msg({ serial: ++serial, request: waiting })
     waiting = null
   }
