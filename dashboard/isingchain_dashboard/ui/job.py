@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel as pn
 import param
 
 from ..scheduler import SCHEDULER, CancelledError, Ticket
@@ -33,10 +32,6 @@ class Job(Component):
         self._worker: threading.Thread | None = None
         self._failed: Callable[[str], object] | None = None
         session.param.watch(lambda _: SCHEDULER.cancel(self._ticket), "closed")
-        # Panel drops what changes while the browser is still building the page, so work waits.
-        self._loaded = threading.Event()
-        pn.state.onload(self._loaded.set)
-        session.param.watch(lambda _: self._loaded.set(), "closed")
 
     def start(
         self,
@@ -100,7 +95,6 @@ class Job(Component):
             self.stop()
             done(result)
 
-        self._loaded.wait()
         try:
             with SCHEDULER.turn(ticket):
                 result = work(progress)
