@@ -183,14 +183,16 @@ def _warnings(
         diverging, unknown = int(np.isinf(couplings).sum()), int(np.isnan(couplings).sum())
         effect = ""
         if diverging or unknown:
+            fates = {"infinite": diverging, "undetermined": unknown}
+            listed = " and ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
             effect = (
-                f" Couplings that diverge: {diverging:,}; not determined: {unknown:,}. "
-                "More data, a shorter window or smoothing would make them finite."
+                f" Of the couplings, that leaves {listed}. "
+                "Try more data, a shorter window or smoothing."
             )
         elif smoothing and every_coupling:
             effect = " The couplings that depend on them reflect the smoothing, not the data."
         warnings.append(f"Patterns that never occur: {name_patterns(unseen)}.{effect}")
-    if rare.any() and every_coupling:
+    if rare.any() and every_coupling and couplings[np.isfinite(couplings)].any():
         warnings.append(
             f"Patterns seen fewer than {_FEW} times: {name_patterns(rare)}. The errors are rough."
         )

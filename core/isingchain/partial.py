@@ -87,14 +87,12 @@ def match_correlations(
     free = np.array([subsets.mask(subset) for subset in targets], dtype=int)
     if not targets:
         return Match(couplings, free, np.zeros((0, 0)), np.zeros(0))
-    problem = _Problem(couplings, free, np.array(list(targets.values())), period)
+    problem = _Problem(couplings, free, np.array(list(targets.values())), period, progress)
     # At the minimum F = s + Σ_fixed j g, and the entropy is not negative.
     lowest_possible = -np.abs(couplings).sum()
     runaway = 20 - 4 * lowest_possible
     point = problem.at(np.zeros(len(free)))
-    for step in range(_MOST_STEPS):
-        if progress:
-            progress(1 - 0.8**step)
+    for _ in range(_MOST_STEPS):
         if point.objective < lowest_possible - 1e-9:
             raise IsingError(
                 f"No chain has these correlations of {_names(_largest(targets, point.values))} "
@@ -124,11 +122,22 @@ class _Point(NamedTuple):
 
 
 class _Problem:
-    def __init__(self, fixed: Array, free: np.ndarray, wanted: Array, period: int) -> None:
+    def __init__(
+        self,
+        fixed: Array,
+        free: np.ndarray,
+        wanted: Array,
+        period: int,
+        progress: Callable[[float], None] | None,
+    ) -> None:
+        self._progress, self._solved = progress, 0
         self.fixed, self.free, self.wanted, self.period = fixed, free, wanted, period
         self.operators = walsh.operator(free[:, None], np.arange(len(fixed)))
 
     def at(self, values: Array) -> _Point:
+        self._solved += 1
+        if self._progress:
+            self._progress(1 - 0.8**self._solved)  # the number of steps is not known beforehand
         couplings = self.fixed.copy()
         couplings[self.free] = values
         solution = transfer.solve(couplings, self.period)

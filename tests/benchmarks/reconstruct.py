@@ -15,6 +15,8 @@ from isingchain.chain import Chain
 from isingchain.fitting import fit
 from isingchain.inversion import invert
 from isingchain.longrange import LongRange
+from isingchain_dashboard.app import Dashboard
+from isingchain_dashboard.pages.reconstruct.figures import figures
 
 TRUE = {(1,): 0.1, (1, 2): 0.5, (1, 3): 0.25}
 STATE = Chain(TRUE).solve()
@@ -90,6 +92,18 @@ def monte_carlo():
     print(f"Monte Carlo, 10^6 spins of the exponential chain, with warm-up: {seconds:.2f} s")
 
 
+def figure_presets():
+    session = (dashboard := Dashboard({"page": "reconstruct", "source": "exact"})).session
+    times = []
+    for label, presets in list(figures().items())[1:]:  # the first is a state of Explore
+        for preset in presets:
+            start = timeit.default_timer()
+            session.apply(preset.values)
+            dashboard.page.job.wait()
+            times.append(f"{label.split()[0]}: {timeit.default_timer() - start:.1f}")
+    print(f"seconds to compute each panel of each figure: {', '.join(times)} (target: a few)")
+
+
 def coverage():
     def report(name, results, expected, target):
         covered = np.mean(
@@ -121,6 +135,7 @@ def main():
     sampling()
     scaling()
     monte_carlo()
+    figure_presets()
     if arguments.coverage:
         coverage()
 

@@ -19,6 +19,7 @@ from .models import full_name, model_of, short_name
 from .rivalry import try_rival
 
 INTERVAL = 1.96  # standard errors in a 95% interval
+_MOST_NAMED = 36  # more patterns leave no room for their names, which hovering still gives
 
 
 def by_pattern(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Chart]:
@@ -117,12 +118,15 @@ def _couplings(
         f"inferred as {number(result.couplings[key], 4)}"
         for key in sorted(inference.free, key=lambda key: -abs(data.truth.get(key, 0.0)))[:8]
     )
+    labels = [subsets.dots(key) for key in keys]
+    if len(keys) <= _MOST_NAMED:
+        labels = [f"{subsets.dots(key)}\n{short_name(key, data.period)}" for key in keys]
     return replace(
         chart,
         y_label="j",
         series=drawn,
         scale="coupling_scale",
-        labels=[f"{subsets.dots(key)}\n{short_name(key, data.period)}" for key in keys],
+        labels=labels,
         names=[full_name(key, data.period) for key in keys],
         no_answer="not determined, or broken down",
         caption=" ".join(filter(None, notes)),
@@ -139,6 +143,8 @@ def _summary(data: Data, inference: Inference) -> str:
         return (
             f"With no noise, the largest miss of an inferred coupling is {scientific(max(misses))}."
         )
+    if not any(np.isfinite(result.errors[key]) for key in inference.free) and inference.free:
+        return ""
     summary = f"{len(marked)} of {inference.tested} couplings stand out from the noise"
     spurious = [short_name(key, data.period) for key in marked if not data.truth.get(key)]
     if spurious:

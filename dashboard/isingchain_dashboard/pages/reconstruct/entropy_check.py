@@ -24,6 +24,10 @@ def offered(chain: Chain) -> list[Subset]:
     return list(dict.fromkeys([(1,), (1, 2), *chain.couplings]))[:32]
 
 
+def symbol(subset: Subset) -> str:
+    return "h" if subset == (1,) else f"j_{{{subsets.name(subset)}}}"
+
+
 def chain_to_check(settings: Settings) -> Chain:
     return model_of(settings).cut(min(settings.cut, MAX_WINDOW))
 
@@ -49,7 +53,7 @@ def entropy_check(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Chart]:
             numerical.append(thermodynamic_entropy(state))
             if step % DOT_EVERY == 0:
                 formula.append(entropy(state.correlations(window)))
-        name = f"{subsets.dots(subset)} j_{{{subsets.name(subset)}}}"
+        name = f"{symbol(subset)} {subsets.dots(subset)}"
         colour, marker = palette.SERIES[turn], MARKERS[turn]
         curves += [
             Series(

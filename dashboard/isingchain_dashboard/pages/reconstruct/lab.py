@@ -16,11 +16,12 @@ from isingchain.observations import observed_counts
 from isingchain.subsets import PatternMap, Subset, SubsetMap
 
 from ...settings.combined import Settings
+from ...settings.shared import MAX_RANGE
 
 PIECE = 50_000  # exact samples come in independent pieces, so that drawing them can be cancelled
 _QUICK_SECONDS = 0.06
 _QUICK_SPINS, _QUICK_TO_COUNT = 200_000, 1_100_000
-_QUICK_RANGE = 12
+_QUICK_RANGE, _QUICK_STRENGTH = 12, 2
 _LONGEST_CORRELATION = 8  # beyond it, solving a longer range takes many seconds without a pause
 
 
@@ -163,7 +164,8 @@ def _request(model: LongRange, settings: Settings) -> object:
 def observe(model: LongRange, settings: Settings, pace: Pace) -> Data:
     chain = model.cut(settings.cut)
     many = settings.source == "sample" and settings.spins > _QUICK_SPINS
-    if many or settings.source == "monte-carlo" or chain.range > _QUICK_RANGE:
+    cold = chain.range > MAX_RANGE and sum(map(abs, chain.couplings.values())) > _QUICK_STRENGTH
+    if many or cold or settings.source == "monte-carlo" or chain.range > _QUICK_RANGE:
         pace.expect_slow()
     state = solve(chain)
     pace(0)

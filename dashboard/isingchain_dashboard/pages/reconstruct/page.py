@@ -156,7 +156,7 @@ class ReconstructPage(Page):
         self.controls.hidden = [i["name"] for i in self.controls.items if i["name"] not in used]
         if settings.experiment == "entropy":
             offered = entropy_check.offered(entropy_check.chain_to_check(settings))
-            labels = {f"j_{{{subsets.name(subset)}}}": subsets.name(subset) for subset in offered}
+            labels = {entropy_check.symbol(subset): subsets.name(subset) for subset in offered}
             self.controls.offer("varied", labels)
         self._ladder_view.hidden = [] if on_ladder else ["ladder_view"]
         self._distance_scale.hidden = (

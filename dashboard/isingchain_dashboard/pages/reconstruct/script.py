@@ -12,7 +12,8 @@ from .settings import MAX_WINDOW
 
 _TOTAL_ERROR = """
 def error(found, true):
-    return np.linalg.norm([found.get(k, 0) - true.get(k, 0) for k in {*found, *true}])
+    total = np.linalg.norm([found.get(k, 0) - true.get(k, 0) for k in {*found, *true}])
+    return total if np.isfinite(total) else np.nan
 
 """
 _RIVALS = """
