@@ -145,5 +145,5 @@ def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Ar
 
 def departs(differences: Array, errors: Array, level: float) -> np.ndarray:
     """Which differences exceed their block errors, with `level` shared among those tested."""
-    tested = max(1, np.count_nonzero(np.isfinite(differences + errors)))
+    tested = max(1, int(np.isfinite(differences + errors).sum()))
     return np.abs(differences) > -special.stdtrit(BLOCKS - 1, level / 2 / tested) * errors

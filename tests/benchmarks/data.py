@@ -11,6 +11,11 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from driving import Server, Visitor, find_chromium, launch
 
 LINE = 80
 # The child reports its own peak, which starts afresh with its program.
@@ -51,6 +56,36 @@ def through_command(path: Path) -> tuple[float, float, str]:
     return time.perf_counter() - start, float(done.stderr.split()[-1]), done.stdout
 
 
+def through_page(path: Path, too_large: Path, by_command: float) -> None:
+    if not find_chromium():
+        print("Page: not measured, as there is no Chromium.")
+        return
+    with sync_playwright() as playwright, Server() as server:
+        visitor = Visitor(launch(playwright), server.url).open("?page=data")
+        process, picker = psutil.Process(server.process.pid), visitor.page.get_by_label("Data file")
+        peak = idle = process.memory_info().rss
+        result = visitor.page.get_by_text("Potts chain")
+        start = time.perf_counter()
+        picker.set_input_files(path)
+        while not result.is_visible() and time.perf_counter() - start < 120:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+        result.wait_for()
+        seconds = time.perf_counter() - start
+        print(
+            f"Page, 10^7 symbols, from choosing the file to the result: {seconds:.2f} s, or "
+            f"{seconds / by_command:.1f} times the command; the server grew by "
+            f"{(peak - idle) / 1e6:.0f} MB, or {(peak - idle) / path.stat().st_size:.1f} times the file"
+        )
+        start = time.perf_counter()
+        picker.set_input_files(too_large)
+        visitor.page.get_by_text("larger than the limit").wait_for()
+        print(
+            f"Page, 10^8 symbols: refused in {time.perf_counter() - start:.2f} s; "
+            f"the previous result is {'kept' if result.is_visible() else 'LOST'}"
+        )
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -68,6 +103,7 @@ def main() -> None:
             )
         slower, larger = costs[8] / costs[7]
         print(f"10^8 against 10^7: time × {slower:.1f}, memory × {larger:.1f} (linear: at most 10)")
+        through_page(folder / "7.fa", folder / "8.fa", costs[7][0])
 
 
 if __name__ == "__main__":

@@ -184,6 +184,7 @@ RESPELLINGS = {
 for layout in (
     "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", '"%B %d, %Y"', "%d-%b-%y", "%Y%m%d", "%Y/%m/%d",
     "%Y-%m-%dT09:30:00+01:00", "%m/%d/%Y 4:00 PM", "%a %d %b %Y", "%Y年%m月%d日",
+    "%y-%m-%d", "%d. %m. %Y",
 ):  # fmt: skip
     lines = respelled(day=lambda day, layout=layout: day.strftime(layout)).splitlines()
     RESPELLINGS[f"newest first as {layout}"] = table(lines[:0:-1])
@@ -337,6 +338,11 @@ def test_snapshots(form):
     np.testing.assert_array_equal(sample_of(content).snapshots, matrix < 0)
 
 
+def test_rows_wider_than_their_columns_can_be_named():
+    matrix = np.random.default_rng(0).integers(0, 2, (2, 25_000))
+    np.testing.assert_array_equal(sample_of(npy(matrix)).snapshots, 1 - matrix)
+
+
 def test_short_sequences_of_unequal_length():
     assert read("HTTH\nHHT\nTH\nTTTHH") == "+--+|++-|-+|---++"
     assert read("id,tosses\na,HTTH\nb,HHT\nc,TH\nd,TTTHH") == "+--+|++-|-+|---++"
@@ -394,6 +400,11 @@ def test_tables_of_correlations(content):
         (table([*ROWS, "2024-03-01,1,5"]), ABOVE, "Row 26 has more cells"),
         (table([*ROWS[:3], '2024-03-01,"5', *ROWS[3:]]), ABOVE, "never closed"),
         (table([*ROWS, "soon,5"]), ABOVE, "Not every date"),
+        (respelled(day=lambda day: day.strftime("%d%m%Y")), ABOVE, "Not every date"),
+        (respelled(day=lambda day: day.strftime("%b %d")), ABOVE, "Not every date"),
+        (table((f"{24 - n},{p}" for n, p in enumerate(PRICES)), "n,x"), ABOVE, "count down"),
+        (table((f"{n},{p + 100:,}" for n, p in enumerate(PRICES)), "n,x"), ABOVE, "more cells"),
+        ("@read\nACGT\n+\nIIII\n" * 3, {}, "FASTQ"),
         ("x\n1 kg\n2 kg\n300 g", {"coding": "median"}, "mixes units"),
         ("x;y\n1.5;a\n2,5;a\n3.5;b", {"coding": "median"}, "one decimal mark"),
         (SPINS, {"coding": "changes"}, "strings of symbols"),

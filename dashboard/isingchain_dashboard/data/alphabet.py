@@ -105,7 +105,7 @@ def _ordered(symbols: list[str]) -> list[str]:
 
 
 def _groups(symbols: list[str], up: tuple[str, ...]) -> tuple[list[str], list[str]]:
-    chosen = set()
+    chosen: set[str] = set()
     for name in map(clean, up):
         # "A,G" and "AG" both name two symbols, unless one symbol is spelled so.
         spellings = ([name], [part.strip() for part in name.split(",")], list(name))

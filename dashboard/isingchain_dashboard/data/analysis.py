@@ -64,7 +64,7 @@ class Analysis:
     def transitions(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Probabilities, errors and counts as [prefix, symbol]; nan for what is not known."""
         probabilities, errors = selection.transitions(self.table, len(self.symbols))
-        counts = self.table.reshape(len(self.symbols), -1).T
+        counts: np.ndarray = self.table.reshape(len(self.symbols), -1).T
         if not self.is_counted:
             errors = counts = np.full(errors.shape, np.nan)
         # √(P(1 − P)/n) = 0 would claim a certainty that no finite count gives.

@@ -9,7 +9,7 @@ from isingchain import diagnostics, finite, selection
 from isingchain.diagnostics import LEAST_MEAN_COUNT, ChiSquare
 
 from .options import Progress, counted, listed, shown
-from .sample import MAX_PATTERNS, pattern_name
+from .sample import pattern_name
 
 # Strict, since four checks run on every file and a false alarm costs trust.
 LEVEL = 0.01
@@ -135,9 +135,7 @@ def absent_patterns(counts: np.ndarray, symbols: tuple[str, ...], smoothing: flo
     ends = counts.reshape(-1, size).sum(axis=1).reshape(-1) if window > 1 else np.zeros(1)
     dead_ends = np.flatnonzero((ends > 0) & (counts.reshape(size, -1).sum(axis=0) == 0))
     if len(dead_ends):
-        names = listed(
-            (shown(pattern_name(i, window - 1, symbols)) for i in dead_ends[:MAX_PATTERNS]), 4
-        )
+        names = listed((shown(pattern_name(i, window - 1, symbols)) for i in dead_ends), 4)
         sentences.append(f"Seen only at an end, so what follows is unknown: {names}.")
     rare = np.flatnonzero((counts > 0) & (counts < LEAST_MEAN_COUNT))
     if len(rare):

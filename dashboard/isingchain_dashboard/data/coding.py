@@ -25,17 +25,19 @@ TIE_RULES = {
 
 
 def code_column(
-    column: Column, breaks: np.ndarray, options: Options, notes: Notes
+    column: Column, breaks: np.ndarray, options: Options, notes: Notes, progress: Progress
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """The symbols, and codes that run along the last axis, with a gap put before each break."""
     values, index = column.distinct
     if options.coding not in ("auto", "symbols"):
-        numbers = np.insert(column.numbers(options, notes)[index], breaks, np.nan, axis=-1)
+        numbers = np.insert(
+            column.numbers(options, notes, progress)[index], breaks, np.nan, axis=-1
+        )
         return SPINS, _spins(numbers, column.name, options, notes)
 
     labels: list[str | None]
     if column.is_numeric and (options.coding == "auto" or _all_numbers(values)):
-        numbers = column.numbers(options, notes)
+        numbers = column.numbers(options, notes, progress)
         _refuse_continuous(numbers, index, column.name, options)
         labels = [spell(number) or None for number in numbers]
     else:
@@ -114,7 +116,8 @@ def _spins(numbers: np.ndarray, name: str, options: Options, notes: Notes) -> np
     else:
         codes[tied] = {"down": DOWN, "up": UP, "gap": GAP}[ties]
     notes.state("Coding", rule)
-    notes.state("Ties", f"{counted(tied.sum(), tie)} in {shown(name)}, {TIE_RULES[ties]}")
+    found = f"{counted(tied.sum(), tie)} in {shown(name)}, {TIE_RULES[ties]}"
+    notes.state("Ties", found if tied.any() else f"none in {shown(name)}")
     if codes.size and not ((codes == UP).any() and (codes == DOWN).any()):
         raise IsingError(
             f"The spins are all the same when {rule}: {shown(name)} runs from "

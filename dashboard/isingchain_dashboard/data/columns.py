@@ -10,7 +10,7 @@ from isingchain.errors import IsingError
 from .decoding import clean, name_key
 from .grid import Grid, cell_text
 from .numbers import NO_NUMBER, Number, is_missing, parse_number
-from .options import Notes, Options, Question, listed, shown
+from .options import Notes, Options, Progress, Question, listed, no_progress, paced, shown
 
 SAMPLE = 400
 MISSING_CODES = (-99, -999, -9999, -99.9, -99.99, -999.9, -9999.9, 9999, 99999, 999.9, 9999.9)
@@ -58,12 +58,14 @@ class Column:
         row = np.argwhere(self.distinct[1] == value)[0][0]
         return f"{shown(cell_text(self.distinct[0][value]))} (row {self.lines[row]})"
 
-    def numbers(self, options: Options, notes: Notes) -> np.ndarray:
+    def numbers(
+        self, options: Options, notes: Notes, progress: Progress = no_progress
+    ) -> np.ndarray:
         """Each distinct value as a number, nan where it is missing."""
         values = self.distinct[0]
         declared = {clean(text).casefold() for text in options.missing}
         if values.dtype == object:
-            numbers = self._parse(declared, options, notes)
+            numbers = self._parse(declared, options, notes, progress)
         else:
             numbers = values.copy()
             for position in np.flatnonzero(np.isinf(numbers)):
@@ -83,11 +85,13 @@ class Column:
                     )
         return numbers
 
-    def _parse(self, declared: set[str], options: Options, notes: Notes) -> np.ndarray:
+    def _parse(
+        self, declared: set[str], options: Options, notes: Notes, progress: Progress
+    ) -> np.ndarray:
         values = self.distinct[0]
         absent = Number(np.nan, np.nan)
         parsed, words = [], []
-        for position, value in enumerate(values):
+        for position, value in enumerate(paced(values, progress)):
             if not isinstance(value, str):
                 parsed.append(Number(value, value))
             elif declared and value.casefold() in declared:

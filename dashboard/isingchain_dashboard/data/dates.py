@@ -10,14 +10,15 @@ from .columns import Column
 from .decoding import name_key
 from .grid import cell_text
 from .numbers import is_missing, parse_number
-from .options import Notes, Options, Question, counted, shown
+from .options import Notes, Options, Progress, Question, counted, paced, shown
 
 DAY = 86_400.0
+_BATCH = 1000
 _MONTH = r"[^\W\d_]{3,9}\.?"
 _DATE = re.compile(
     r"(?:[^\W\d_]{2,9},? )?(?:"
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d{4}[-/]\d\d|\d\d?/\d{4}|\d{4}-?Q[1-4]"
-    r"|(?P<either>\d\d?(?P<mark>[-/.])\d\d?(?P=mark)(?:\d{4}|\d\d))"
+    r"|(?P<either>\d\d?(?P<mark>[-/.]) ?\d\d?(?P=mark) ?(?:\d{4}|\d\d))"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[- /]?{_MONTH}[- /,]*\d{{2,4}}"
     rf"|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
     rf"|(?:jan|feb|ma|apr|ju|aug|sep|oct|nov|dec)\w*[- ]\d{{4}}"
@@ -25,9 +26,9 @@ _DATE = re.compile(
     r")(?:[T ,]+\d\d?:\d\d.{0,25})?|\d\d?:\d\d(?::\d\d(?:\.\d+)?)?",
     re.IGNORECASE,
 )
-_TIME_NAME = re.compile(
-    r"t|.*(date|datum|fecha|timestamp).*|time(\W.*|step)?|year|day|step|epoch|data|jahr|zeit"
-)
+_DATE_NAME = re.compile(r"(?i:(?<![a-z])(date|datum|fecha|timestamp|дата|日期|日付))|Date")
+_TIME_NAME = re.compile(r"t|time(\W.*|step)?|year|day|step|epoch|data|jahr|zeit")
+_WHICH_WAY = [("Oldest row first", {"order": "file"}), ("Newest row first", {"order": "reversed"})]
 
 
 @dataclass
@@ -45,18 +46,31 @@ def holds_dates(column: Column) -> bool:
 
 
 def holds_times(column: Column) -> bool:
-    """Whether it holds dates, or numbers that are named like a time and run one way."""
-    if holds_dates(column):
-        return True
-    if not (column.is_numeric and _TIME_NAME.fullmatch(name_key(column.name))):
+    """Whether it holds dates in any spelling, or numbers named like a time that run one way."""
+    if not column.sample:
         return False
-    steps = np.diff([_plain(text) for text in column.sample])
-    if "dat" in name_key(column.name) and all(_plain(text) > 10_000 for text in column.sample):
-        return name_key(column.name) != "data"  # serial dates, in whatever order
-    return len(set(column.sample)) > 3 and bool(np.all(steps >= 0) or np.all(steps <= 0))
+    if holds_dates(column) or _is_compact(column):
+        return True
+    varied = len(set(column.sample)) > 3
+    if _DATE_NAME.search(column.name):
+        return varied
+    if not (varied and column.is_numeric and _TIME_NAME.fullmatch(name_key(column.name))):
+        return False
+    return bool(_direction(np.array([_plain(text) for text in column.sample])))
 
 
-def timeline(clocks: list[Column], length: int, options: Options, notes: Notes) -> Timeline:
+def refuse_countdown(numbering: Column) -> None:
+    """Row numbers that count down suggest a file sorted newest first, but do not prove it."""
+    if _direction(np.array([_plain(text) for text in numbering.sample])) == -1:
+        raise Question(
+            f"The row numbers in {shown(numbering.name)} count down. Say which way the rows run.",
+            _WHICH_WAY,
+        )
+
+
+def timeline(
+    clocks: list[Column], length: int, options: Options, notes: Notes, progress: Progress
+) -> Timeline:
     """Order `length` rows by the first of the `clocks`, the columns that hold times."""
     as_filed = Timeline(np.arange(length), np.zeros(0, int))
     if options.order == "reversed":
@@ -68,14 +82,15 @@ def timeline(clocks: list[Column], length: int, options: Options, notes: Notes) 
 
     # A column of dates outranks one of years, or of hours alone.
     clock = max(clocks, key=lambda c: (holds_dates(c), len(c.sample[0]) > 8, len(c.distinct[0])))
-    readings = _readings(clock, options.order)
-    if not readings:
+    readings = _readings(clock, options.order, progress)
+    ordered = {name: times for name, times in readings.items() if _direction(times)}
+    # Numbers in no order may be dates in a spelling that we do not know, such as 31012024.
+    if not (ordered or (readings and _is_calendar(clock))):
         raise Question(
             f"Not every date in {shown(clock.name)} can be read, so the order of the rows is "
             "unknown. Write them like 2024-01-31, or say which way the rows run.",
-            [("Oldest row first", {"order": "file"}), ("Newest row first", {"order": "reversed"})],
+            _WHICH_WAY,
         )
-    ordered = {name: times for name, times in readings.items() if _direction(times)}
     if len(readings) > 1 and len({_direction(times) for times in ordered.values()}) != 1:
         raise Question(
             f"Dates like {shown(clock.sample[0])} in {shown(clock.name)} may have the day or the "
@@ -96,6 +111,8 @@ def timeline(clocks: list[Column], length: int, options: Options, notes: Notes) 
         notes.state("Order", f"as in the file, since {by} repeats and is not in order")
         return as_filed
     rows = as_filed.rows[::direction] if direction else np.argsort(times)
+    if not direction:
+        notes.warn(f"The rows are not in order of time, and were sorted by {by}.")
     how = {1: "oldest first by {}", -1: "reversed, since {} runs newest first", 0: "sorted by {}"}
     notes.state("Order", how[direction].format(by))
     return Timeline(rows, _breaks(times[rows], _is_calendar(clock), notes))
@@ -112,18 +129,23 @@ def _direction(times: np.ndarray) -> int:
 
 
 def _is_compact(clock: Column) -> bool:
-    return all(re.fullmatch(r"[12]\d{3}[01]\d[0-3]\d", text) for text in clock.sample)
+    return all(
+        re.fullmatch(r"(1[7-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", text)
+        for text in clock.sample
+    )
 
 
 def _is_serial(clock: Column) -> bool:
-    return "dat" in name_key(clock.name) and all(1e4 < _plain(text) < 1e5 for text in clock.sample)
+    return bool(_DATE_NAME.search(clock.name)) and all(
+        1e4 < _plain(text) < 1e5 for text in clock.sample
+    )
 
 
 def _is_calendar(clock: Column) -> bool:
     return holds_dates(clock) or _is_compact(clock) or _is_serial(clock)
 
 
-def _readings(clock: Column, order: str) -> dict[str, np.ndarray]:
+def _readings(clock: Column, order: str, progress: Progress) -> dict[str, np.ndarray]:
     """Each row's time, in seconds for dates, under each spelling that fits all of the rows."""
     values, index = clock.distinct
     texts = [cell_text(value) for value in values]
@@ -135,23 +157,38 @@ def _readings(clock: Column, order: str) -> dict[str, np.ndarray]:
         readings = {"": (numbers - 25_569) * DAY if _is_serial(clock) else numbers}
     elif any((match := _DATE.fullmatch(text)) and match["either"] for text in clock.sample):
         spellings = [order] if order.endswith("first") else ["day-first", "month-first"]
-        readings = {name.replace("-", " "): _seconds(texts, name) for name in spellings}
+        if not order.endswith("first") and re.match(r"\d\d\D\d\d\D\d\d(?!\d)", texts[0]):
+            spellings.append("year-first")
+        readings = {name.replace("-", " "): _seconds(texts, name, progress) for name in spellings}
     else:
-        readings = {"": _seconds(texts, "")}
+        readings = {"": _seconds(texts, "", progress)}
     return {name: times[index] for name, times in readings.items() if not np.isnan(times).any()}
 
 
-def _seconds(texts: list[str], spelling: str) -> np.ndarray:
+def _seconds(texts: list[str], spelling: str, progress: Progress) -> np.ndarray:
+    """Seconds since 1970. From the first batch with a date that cannot be read, all are nan."""
+    seconds = np.full(len(texts), np.nan)
+    for start in paced(range(0, len(texts), _BATCH), progress, 1):
+        batch = slice(start, start + _BATCH)
+        seconds[batch] = _parse_dates(texts[batch], spelling)
+        if np.isnan(seconds[batch]).any():
+            break
+    return seconds
+
+
+def _parse_dates(texts: list[str], spelling: str) -> np.ndarray:
     import pandas as pd  # slow to import, and only dates need it
 
     def year_first(match: re.Match[str]) -> str:
-        day, month = match.group(1, 2) if spelling == "day-first" else match.group(2, 1)
-        century = "" if len(match[3]) == 4 else "19" if int(match[3]) > 50 else "20"
-        return f"{century}{match[3]}-{month:0>2}-{day:0>2}"
+        places = {"month-first": (3, 1, 2), "year-first": (1, 2, 3)}.get(spelling, (3, 2, 1))
+        year, month, day = match.group(*places)
+        century = "" if len(year) == 4 else "19" if int(year) > 50 else "20"
+        return f"{century}{year}-{month:0>2}-{day:0>2}"
 
     # Parsers swap day and month silently when one order fails, so they get neither to choose.
     texts = [
-        re.sub(r"(?<![\d/.-])(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", year_first, t) for t in texts
+        re.sub(r"(?<![\d/.-])(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", year_first, t)
+        for t in texts
     ]
     texts = [re.sub(r"(\d+)年(\d+)月(\d+)日", r"\1-\2-\3", text) for text in texts]
     layout = "ISO8601" if spelling and not re.search("[AP]M|,", texts[0].upper()) else "mixed"

@@ -11,7 +11,7 @@ from isingchain.errors import IsingError
 from .decoding import clean
 from .grid import Grid, grid_from_rows
 from .numbers import is_missing, parse_number
-from .options import Limits, Notes, Options, Progress, counted
+from .options import Limits, Notes, Options, Progress, counted, stage
 from .strings import looks_like_strings
 
 # In order of preference: a comma also turns up inside numbers, a space inside anything.
@@ -19,7 +19,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": 
 SAMPLE_LINES = 300
 SAMPLE_WIDTH = 2000
 
-_COMMENT = re.compile(r'\s*"?(#|%|//|```)')
+_COMMENT = re.compile(r'\s{0,100}"?(#|%|//|```)')
 _RULE = re.compile(r"\|?( *:?-{3,}:? *\|)+( *:?-{3,}:? *)?")  # under a Markdown table's header
 _DRAWING = re.compile(r"[#%._o ]{2,}|[#%]")  # spins drawn as ##.#..
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -28,12 +28,17 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 def read_delimited(
     text: str, options: Options, limits: Limits, notes: Notes, progress: Progress
 ) -> Grid:
+    line_ends = text.count("\n")
+    limits.check_cells(line_ends)
     declared = _DECLARED.match(text)
     skipped: list[tuple[int, str]] = []
     separator = options.separator
     if separator == "auto":
         names = {character: name for name, character in SEPARATORS.items()}
         separator = (declared and names.get(declared[1])) or _detect_separator(text)
+
+    if separator not in ("none", "space"):  # spaces also pad
+        limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         number = 0
@@ -42,9 +47,7 @@ def read_delimited(
             nonlocal number
             for number, (line, position) in enumerate(_lines(text), 1):
                 if number % 8192 == 0:
-                    progress(position / len(text))
-                if len(line) > limits.cells and separator != "none":
-                    limits.check_cells(line.count(SEPARATORS[separator]))
+                    progress(0.8 * position / len(text))
                 if _is_comment(line) or (declared and number == 1):
                     skipped.append((number, line))
                 else:
@@ -59,7 +62,7 @@ def read_delimited(
                 "is too long for a table. Mend the line, or save long sequences as FASTA."
             ) from None
 
-    grid = grid_from_rows(rows(), limits)
+    grid = grid_from_rows(rows(), limits, stage(progress, 0.8, 1))
     grid.separator = separator
     notes.state("File", "text" if separator == "none" else f"{separator}-separated text")
     if skipped:
@@ -92,7 +95,7 @@ def _is_comment(line: str) -> bool:
 def _split(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
     if separator == "none":
         # Programs write a lone missing value as "", to tell it from a blank line.
-        return (["NA" if line == '""' else line.strip().strip('"')] for line in lines)
+        return (["NA" if line == '""' else line.strip().rstrip(",;").strip('"')] for line in lines)
     if separator == "space":
         return (
             [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
@@ -120,7 +123,7 @@ def _detect_separator(text: str) -> str:
     sample = []
     for line, _ in _lines(text):
         if line.strip() and not _is_comment(line):
-            sample.append(line[:SAMPLE_WIDTH].strip(" "))
+            sample.append(line.strip(" ")[:SAMPLE_WIDTH])
         if len(sample) == SAMPLE_LINES:
             break
     # Titles sit at the top, so the later half speaks for the data.

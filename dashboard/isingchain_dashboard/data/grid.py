@@ -10,11 +10,12 @@ import numpy as np
 
 from .decoding import clean
 from .numbers import spell
-from .options import Limits
+from .options import Limits, Progress, paced
 
 # A format that knows a cell to be a number keeps it one, so no decimal mark is guessed for it.
 Cell = str | float
 BLANK = 0
+NAMED_COLUMNS = 20_000  # in a wider grid, the rest can only be sites of sequences in rows
 
 
 @dataclass
@@ -34,15 +35,20 @@ class Grid:
         return cell_text(self.values[cell])
 
     def row(self, row: int) -> list[str]:
-        return [self.text(cell) for cell in self.cells[row]]
+        return [self.text(cell) for cell in self.cells[row, :NAMED_COLUMNS]]
 
 
 def cell_text(value: Cell) -> str:
     return value if isinstance(value, str) else spell(value)
 
 
-def grid_from_rows(rows: Iterable[tuple[int, Sequence[Cell]]], limits: Limits) -> Grid:
-    """A grid from (line number, cells) pairs. Short rows are padded with blanks."""
+def grid_from_rows(
+    rows: Iterable[tuple[int, Sequence[Cell]]], limits: Limits, progress: Progress
+) -> Grid:
+    """A grid from (line number, cells) pairs. Short rows are padded with blanks.
+
+    `progress` is that of the work left once all rows are in.
+    """
     positions: dict[Cell, int] = defaultdict(itertools.count(BLANK + 1).__next__, {"": BLANK})
     flat, lengths, lines = array("i"), array("i"), array("i")
     for line, row in rows:
@@ -55,7 +61,9 @@ def grid_from_rows(rows: Iterable[tuple[int, Sequence[Cell]]], limits: Limits) -
     limits.check_cells(width * len(lengths))
 
     merged: dict[Cell, int] = {}
-    cleaned = (clean(value) if isinstance(value, str) else value for value in positions)
+    cleaned = (
+        clean(value) if isinstance(value, str) else value for value in paced(positions, progress)
+    )
     renumbered = np.array([merged.setdefault(value, len(merged)) for value in cleaned], np.int32)
     cells = np.full((len(lengths), width), BLANK, np.int32)
     cells[np.arange(width) < np.asarray(lengths)[:, None]] = renumbered[np.asarray(flat)]

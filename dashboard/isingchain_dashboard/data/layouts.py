@@ -11,9 +11,9 @@ from isingchain.errors import IsingError
 from . import tabulated
 from .coding import FEW_LEVELS, code_column, code_strings
 from .columns import Column
-from .dates import timeline
+from .dates import refuse_countdown, timeline
 from .grid import BLANK, cell_text
-from .numbers import is_missing
+from .numbers import is_missing, parse_number
 from .options import Limits, Notes, Options, Progress, Question, counted, listed, shown, stage
 from .readers import read_grid
 from .sample import Sample, spin_symbols
@@ -49,6 +49,8 @@ def understand(table: Table, options: Options, notes: Notes, progress: Progress)
     if not (chosen or table.candidates) and table.clocks:
         raise IsingError("The file holds times but no values beside them. Export it again.")
     columns = chosen or table.candidates or table.columns
+    if not chosen and len(columns) > 2 and _names_rows(columns[0]):
+        columns = columns[1:]
     if layout == "auto" and not chosen and len(columns) > 1:
         if _is_matrix(table, columns):
             layout = "rows"
@@ -58,14 +60,20 @@ def understand(table: Table, options: Options, notes: Notes, progress: Progress)
         sample = _from_strings(columns[0], layout, options, notes, progress)
     elif layout in ("rows", "joined") and len(columns) > 1:
         # An empty column between the others is a missing site, which no window may cross.
-        first, last = (table.columns.index(columns[end]) for end in (0, -1))
-        sample = _from_rows(
-            table, chosen or table.columns[first : last + 1], layout, options, notes
-        )
+        matrix = table.block(columns[0], columns[-1])
+        if chosen:
+            matrix = replace(matrix, cells=np.stack([column.cells for column in chosen], axis=1))
+        sample = _from_rows(matrix, layout, options, notes, progress)
     else:
-        sample = _from_columns(table, columns, options, notes)
+        sample = _from_columns(table, columns, options, notes, progress)
     _describe(sample)
     return sample
+
+
+def _names_rows(column: Column) -> bool:
+    words = not column.is_numeric and min(map(len, column.sample), default=0) > 2
+    distinct = 2 < len(column.cells) == len(column.distinct[0])
+    return words and distinct and not looks_like_strings(column.sample)
 
 
 def _is_matrix(table: Table, columns: list[Column]) -> bool:
@@ -75,16 +83,11 @@ def _is_matrix(table: Table, columns: list[Column]) -> bool:
     stems = {re.sub(r"\d+", "", column.name) for column in columns}
     if table.clocks or (table.headers and (len(stems) > 1 or len(columns) < 3)):
         return False
-    together = _together(table, columns)
+    together = table.block(columns[0], columns[-1])
     if len(together.distinct[0]) > (FEW_LEVELS if together.is_numeric else 30):
         return len(columns) > MAX_LEGS
     first, second = (set(column.sample) for column in columns[:2])
     return bool(first & second) or len(table.cells) < 10 or len(columns) > MAX_LEGS
-
-
-def _together(table: Table, columns: list[Column]) -> Column:
-    cells = np.stack([column.cells for column in columns], axis=1)
-    return Column("the rows", table.grid, cells, table.lines)
 
 
 def _only_sensible(table: Table, columns: list[Column], options: Options, notes: Notes) -> Column:
@@ -132,9 +135,7 @@ def _from_strings(
     if options.order == "reversed":
         strings = [string[::-1] for string in reversed(strings)]
     lengths = [len(string) for string in strings]
-    full = set(lengths[:-1])
-    wrapped = len(full) == 1 and lengths[-1] < lengths[0] >= 50 and len(strings) > 2
-    if layout == "joined" or (layout == "auto" and wrapped and not fasta):
+    if layout == "joined" or (layout == "auto" and _is_wrapped(lengths) and not fasta):
         notes.state("Layout", f"one sequence, joined from {counted(len(strings), 'line')}")
         strings = ["".join(strings)]
     else:
@@ -145,9 +146,19 @@ def _from_strings(
     return Sample(notes, symbols, codes, sites=lengths[0] if alike else 0)
 
 
+def _is_wrapped(lengths: list[int]) -> bool:
+    """Whether long lines are all full but for the last."""
+    return len(lengths) > 2 and len(set(lengths[:-1])) == 1 and lengths[-1] < lengths[0] >= 20
+
+
 def _rows_layout(lengths: list[int], unit: str, layout: str, notes: Notes) -> str:
     if len(lengths) == 1:
         return "one sequence"
+    if unit == "row" and layout != "rows" and _is_wrapped(lengths):
+        notes.warn(
+            "Only the last row is short. If the rows are one sequence wrapped into lines, choose "
+            "the layout that joins them."
+        )
     if len(set(lengths)) > 1:
         return f"{len(lengths):,} separate sequences, one a {unit}"
     if unit == "line" and layout != "rows" and lengths[0] >= 50:
@@ -158,44 +169,45 @@ def _rows_layout(lengths: list[int], unit: str, layout: str, notes: Notes) -> st
     return f"{len(lengths):,} snapshots of {counted(lengths[0], 'site')}, one a {unit}"
 
 
+def _without_name(matrix: Column, notes: Notes) -> Column:
+    """A single row may begin with its name."""
+    cells, first = matrix.cells, matrix.grid.text(matrix.cells[0, 0])
+    if len(cells) > 1 or len(first) < 2 or parse_number(first) or is_missing(first):
+        return matrix
+    if cells.size < 6 or np.count_nonzero(cells == cells[0, 0]) > 1:
+        return matrix
+    notes.state("Header", f"{shown(first)}, at the start of the row")
+    return replace(matrix, name=first, cells=cells[:, 1:])
+
+
 def _from_rows(
-    table: Table, columns: list[Column], layout: str, options: Options, notes: Notes
+    matrix: Column, layout: str, options: Options, notes: Notes, progress: Progress
 ) -> Sample:
-    matrix = _together(table, columns)
-    first = table.grid.text(matrix.cells[0, 0])
-    if (
-        len(matrix.cells) == 1
-        and len(first) > 1
-        and np.sum(matrix.cells == matrix.cells[0, 0]) == 1
-    ):
-        rest = _together(table, columns[1:])
-        if not columns[0].is_numeric and (
-            rest.is_numeric or max(map(len, rest.sample), default=0) == 1
-        ):
-            notes.state("Header", f"{shown(first)}, at the start of the row")
-            matrix = replace(rest, name=first)
+    matrix = _without_name(matrix, notes)
     filled = matrix.cells != BLANK
     lengths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
     if layout == "joined":
         inside = np.arange(filled.shape[1]) < lengths[:, None]
-        matrix = replace(matrix, cells=matrix.cells[inside][None], lines=table.lines[:1])
+        matrix = replace(matrix, cells=matrix.cells[inside][None], lines=matrix.lines[:1])
         notes.state("Layout", f"one sequence, joined from {counted(len(lengths), 'row')}")
     else:
-        notes.state("Layout", _rows_layout(lengths.tolist(), "row", layout, notes))
-        if options.layout == "auto" and len(columns) <= 4 < len(lengths):
+        notes.state("Layout", _rows_layout(lengths.tolist(), "row", options.layout, notes))
+        if options.layout == "auto" and filled.shape[1] <= 4 < len(lengths):
             notes.warn(
-                f"Each row was read as a snapshot of {len(columns)} sites. If the columns are "
+                f"Each row was read as a snapshot of {filled.shape[1]} sites. If the columns are "
                 "series in time, choose one of them, or several for a ladder."
             )
     if options.order == "reversed":
         matrix = replace(matrix, cells=matrix.cells[:, ::-1])
     notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
-    symbols, codes = code_column(matrix, NO_BREAKS, options, notes)
+    symbols, codes = code_column(matrix, NO_BREAKS, options, notes, progress)
     alike = len(codes) > 1 and len(set(lengths)) == 1
     return Sample(notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)
 
 
-def _from_columns(table: Table, columns: list[Column], options: Options, notes: Notes) -> Sample:
+def _from_columns(
+    table: Table, columns: list[Column], options: Options, notes: Notes, progress: Progress
+) -> Sample:
     if len(columns) > MAX_LEGS:
         raise Question(
             f"A ladder has at most {MAX_LEGS} legs, not {len(columns):,}. Choose fewer columns.",
@@ -206,15 +218,24 @@ def _from_columns(table: Table, columns: list[Column], options: Options, notes: 
         ladder = f", as a ladder of {len(names)} legs" if len(names) > 1 else ""
         notes.state("Column", listed(map(shown, names)) + ladder)
     clocks = [clock for clock in table.clocks if clock not in columns]
-    times = timeline(clocks, len(table.cells), options, notes)
+    first = table.columns[0]
+    if (
+        options.order == "auto"
+        and not clocks
+        and first.sample
+        and first not in (*table.candidates, *columns)
+    ):
+        refuse_countdown(first)
+    times = timeline(clocks, len(table.cells), options, notes, stage(progress, 0, 0.5))
     coded = [
         code_column(
             replace(column, cells=column.cells[times.rows], lines=column.lines[times.rows]),
             times.breaks,
             options,
             notes,
+            stage(progress, 0.5 + leg / 2 / len(columns), 0.5 + (leg + 1) / 2 / len(columns)),
         )
-        for column in columns
+        for leg, column in enumerate(columns)
     ]
     if len(coded) == 1:
         return Sample(notes, *coded[0])
@@ -232,12 +253,12 @@ def _from_columns(table: Table, columns: list[Column], options: Options, notes: 
 def _describe(sample: Sample) -> None:
     assert sample.codes is not None
     present = sample.codes != GAP
-    length = np.count_nonzero(present)
+    length = int(np.count_nonzero(present))
     if length < 2:
         raise IsingError(
             f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
         )
-    runs = int(present[0]) + np.count_nonzero(present[1:] > present[:-1])
+    runs = int(present[0] + np.count_nonzero(present[1:] > present[:-1]))
     unit = "row" if sample.legs else "spin" if len(sample.symbols) == 2 else "symbol"
     sample.notes.state("Length", counted(length, unit))
     crossing = f"split into {runs:,} stretches; no window crosses from one to the next"

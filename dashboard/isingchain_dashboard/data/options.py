@@ -1,12 +1,14 @@
 """What the user can choose, what we tell them back, and how we ask when a file is ambiguous."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 from isingchain.errors import IsingError
 
 Progress = Callable[[float], None]
+Item = TypeVar("Item")
 
 # The first value of each is the default.
 CHOICES = {
@@ -111,6 +113,14 @@ def no_progress(fraction: float) -> None:
 def stage(progress: Progress, start: float, end: float) -> Progress:
     """The callback for a step that takes the part from `start` to `end` of the whole work."""
     return lambda fraction: progress(start + (end - start) * fraction)
+
+
+def paced(items: Collection[Item], progress: Progress, batch: int = 4096) -> Iterator[Item]:
+    """The items, with a report of progress after each batch."""
+    remaining = iter(items)
+    for done in range(0, len(items), batch):
+        progress(done / len(items))
+        yield from islice(remaining, batch)
 
 
 def shown(text: str, longest: int = 40) -> str:

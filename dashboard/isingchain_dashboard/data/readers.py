@@ -27,10 +27,11 @@ UNSUPPORTED = {
     b"<!DOCTYPE": "a web page",
     b"<?xml": "an XML document",
 }
-_FASTA = re.compile(r"(?:[ \t]*(?:[;#`].*)?\n){0,100}>")
-_FENCED = re.compile(r"\s*```\w*\n(.*)```\s*", re.DOTALL)
+_FASTA = re.compile(r"(?:[ \t]*+(?:[;#`].*)?\n){0,100}>")
+_FASTQ = re.compile(r"@.*\n[A-Za-z.]+\n\+")
+_FENCED = re.compile(r"\s*+```\w*\n(.*)```\s*", re.DOTALL)
 _COMMENTED_JSON = re.compile(r"(?:(?://|#).*\n){1,100}(?=[\[{])")
-_LIST = re.compile(r"\s*(?:(?:np\.)?array\(|c(?=\())?([\[({])")
+_LIST = re.compile(r"\s*+(?:(?:np\.)?array\(|c(?=\())?([\[({])")
 
 
 def read_grid(
@@ -41,7 +42,7 @@ def read_grid(
         data = _gunzip(data, limits)
         notes.state("File", "gzip")
     if data.startswith(b"\x93NUMPY"):
-        return read_npy(data, limits, notes)
+        return read_npy(data, limits, notes, progress)
     if data.startswith(b"PK\x03\x04"):
         return read_xlsx(data, options, limits, notes, progress)
     for signature, kind in UNSUPPORTED.items():
@@ -53,11 +54,13 @@ def read_grid(
         text = fenced[1]
     if _FASTA.match(text) and not re.match(r">=? ?\d+\S*\n[<>]|[<>]{2}", text):
         return read_fasta(text, limits, notes, progress)
+    if _FASTQ.match(text):
+        raise IsingError("This is a FASTQ file, with qualities. Convert it to FASTA.")
     if commented := _COMMENTED_JSON.match(text):
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
     if bracket := _LIST.match(text):
         try:
-            return read_json(text, limits, notes)
+            return read_json(text, limits, notes, progress)
         except json.JSONDecodeError as error:
             if bracket[1] == "{" or re.match(r"\s*\[\s*\{", text):
                 raise IsingError(

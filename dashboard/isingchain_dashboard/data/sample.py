@@ -40,7 +40,7 @@ def spin_symbols(legs: int) -> tuple[str, ...]:
     return tuple("".join("+-"[code >> leg & 1] for leg in range(legs)) for code in range(1 << legs))
 
 
-def pattern_name(index: int, window: int, symbols: tuple[str, ...]) -> str:
+def pattern_name(index: int | np.integer, window: int, symbols: tuple[str, ...]) -> str:
     """The window with this index, oldest symbol first; long symbols are set apart by spaces."""
     steps = [symbols[index // len(symbols) ** site % len(symbols)] for site in range(window)]
     return ("" if max(map(len, symbols)) == 1 else " ").join(steps)

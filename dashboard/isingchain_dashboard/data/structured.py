@@ -17,7 +17,18 @@ from isingchain.errors import IsingError
 
 from .decoding import name_key
 from .grid import BLANK, Cell, Grid, grid_from_rows
-from .options import Limits, Notes, Options, Progress, Question, counted, listed, shown
+from .options import (
+    Limits,
+    Notes,
+    Options,
+    Progress,
+    Question,
+    counted,
+    listed,
+    paced,
+    shown,
+    stage,
+)
 
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
@@ -43,7 +54,7 @@ def read_fasta(text: str, limits: Limits, notes: Notes, progress: Progress) -> G
     return Grid(rows[:, None], values, rows, names=["sequence"], fasta=True)
 
 
-def read_npy(data: bytes, limits: Limits, notes: Notes) -> Grid:
+def read_npy(data: bytes, limits: Limits, notes: Notes, progress: Progress) -> Grid:
     stream = io.BytesIO(data)
     try:
         version = np.lib.format.read_magic(stream)
@@ -69,10 +80,10 @@ def read_npy(data: bytes, limits: Limits, notes: Notes) -> Grid:
         )
     notes.state("File", f"NumPy array of shape {shape}")
     if dtype.names:
-        return _grid(array.tolist(), limits, names=list(dtype.names))
+        return _grid(array.tolist(), limits, progress, names=list(dtype.names))
     array = array.reshape(len(array), -1)
     if dtype.kind in "US":
-        return _grid(array.tolist(), limits)
+        return _grid(array.tolist(), limits, progress)
     distinct = np.unique(array)
     cells = np.searchsorted(distinct, array).astype(np.int32) + (BLANK + 1)
     # Through text, float32 0.1 stays 0.1 and so ties with a threshold of 0.1.
@@ -103,13 +114,13 @@ def read_xlsx(
     def rows() -> Iterator[tuple[int, list[Cell]]]:
         for number, row in enumerate(_sheet_rows(sheet), 1):
             if number % 512 == 0:
-                progress(min(1.0, number * (len(row) + 1) * 30 / unpacked))
+                progress(min(0.9, number * (len(row) + 1) * 30 / unpacked))
             while row and row[-1] is None:
                 row.pop()
             if not (row and isinstance(row[0], str) and row[0].startswith("# ")):
                 yield number, [_cell(value) for value in row]
 
-    return grid_from_rows(rows(), limits)
+    return grid_from_rows(rows(), limits, stage(progress, 0.9, 1))
 
 
 def _not_a_workbook() -> IsingError:
@@ -158,7 +169,7 @@ def _choose_sheet(book: Any, options: Options) -> Any:
     )
 
 
-def read_json(text: str, limits: Limits, notes: Notes) -> Grid:
+def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Grid:
     """Raises json.JSONDecodeError for text that is neither JSON nor JSON Lines."""
     limits.check_cells(text.count(","))
     try:
@@ -169,7 +180,7 @@ def read_json(text: str, limits: Limits, notes: Notes) -> Grid:
                 raise
             content = [json.loads(line) for line in text.split("\n") if line.strip()]
         notes.state("File", "JSON")
-        return _json_grid(content, limits, notes)
+        return _json_grid(content, limits, notes, progress)
     except RecursionError:
         raise IsingError("The JSON is nested too deeply. Give a list or a table.") from None
     except (json.JSONDecodeError, IsingError):
@@ -180,44 +191,56 @@ def read_json(text: str, limits: Limits, notes: Notes) -> Grid:
         ) from None
 
 
-def _json_grid(content: Any, limits: Limits, notes: Notes) -> Grid:
+def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -> Grid:
     if not isinstance(content, dict):
         items = content if isinstance(content, list) else [content]
         if items and all(isinstance(item, dict) for item in items):
             names = list(dict.fromkeys(name for item in items for name in item))
             limits.check_cells(len(names) * len(items))
-            return _grid([[item.get(name) for name in names] for item in items], limits, names)
-        return _grid([item if isinstance(item, list) else [item] for item in items], limits)
+            return _grid(
+                [[item.get(name) for name in names] for item in items], limits, progress, names
+            )
+        return _grid(
+            [item if isinstance(item, list) else [item] for item in items], limits, progress
+        )
 
     nested = {key: value for key, value in content.items() if isinstance(value, list | dict)}
     if not nested:
         longest = max(content, key=lambda key: len(str(content[key])), default="")
         if isinstance(content.get(longest), str) and len(content[longest]) >= 20:
-            return _grid([[content[longest]]], limits, [longest])
-        return _grid([[key, value] for key, value in content.items()], limits, ["key", "value"])
+            return _grid([[content[longest]]], limits, progress, [longest])
+        return _grid(
+            [[key, value] for key, value in content.items()], limits, progress, ["key", "value"]
+        )
     if isinstance(nested.get("columns"), list) and isinstance(nested.get("data"), list):
         rows = [row if isinstance(row, list) else [row] for row in nested["data"]]
-        return _grid(rows, limits, [str(name) for name in nested["columns"]])
+        return _grid(rows, limits, progress, [str(name) for name in nested["columns"]])
     largest = max(nested, key=lambda key: len(nested[key]))
     columns = [list(item.values()) if isinstance(item, dict) else item for item in nested.values()]
     flat = not any(isinstance(item, list | dict) for column in columns for item in column)
     if flat and (len(nested) > 1 or isinstance(nested[largest], list)):
         names = list(nested)
-        if all(isinstance(item, dict) for item in nested.values()):  # columns that share row keys
-            keys = list(dict.fromkeys(key for item in nested.values() for key in item))
+        keyed = [item for item in nested.values() if isinstance(item, dict)]
+        if len(keyed) == len(nested):  # columns that share row keys
+            keys = list(dict.fromkeys(key for item in keyed for key in item))
             limits.check_cells(len(keys) * len(names))
-            columns = [keys, *([item.get(key) for key in keys] for item in nested.values())]
+            columns = [keys, *([item.get(key) for key in keys] for item in keyed)]
             names = ["key", *names]
         limits.check_cells(len(nested[largest]) * len(names))
-        return _grid(list(itertools.zip_longest(*columns)), limits, names)
+        return _grid(list(itertools.zip_longest(*columns)), limits, progress, names)
     notes.state("File", f"entry {shown(largest)}")
-    return _json_grid(nested[largest], limits, notes)
+    return _json_grid(nested[largest], limits, notes, progress)
 
 
-def _grid(rows: list[Any], limits: Limits, names: list[str] | None = None) -> Grid:
+def _grid(
+    rows: list[Any], limits: Limits, progress: Progress, names: list[str] | None = None
+) -> Grid:
     # A null is a missing value, never a blank row to be skipped.
-    cells = (["NA" if value is None else _cell(value) for value in row] for row in rows)
-    grid = grid_from_rows(enumerate(cells, 1), limits)
+    cells = (
+        ["NA" if value is None else _cell(value) for value in row]
+        for row in paced(rows, stage(progress, 0, 0.8))
+    )
+    grid = grid_from_rows(enumerate(cells, 1), limits, stage(progress, 0.8, 1))
     grid.names = names
     # Only a list of lists can begin with a row of names.
     grid.headerless = grid.cells.shape[1] == 1

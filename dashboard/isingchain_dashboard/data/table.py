@@ -12,7 +12,7 @@ from isingchain.errors import IsingError
 from .columns import Column
 from .dates import holds_times, is_date
 from .decoding import clean, name_key
-from .grid import BLANK, Grid
+from .grid import BLANK, NAMED_COLUMNS, Grid
 from .numbers import NO_NUMBER, is_missing, parse_number
 from .options import Notes, Options, Question, counted, listed, shown
 from .strings import looks_like_strings
@@ -42,7 +42,7 @@ class Table:
     def columns(self) -> list[Column]:
         columns = []
         taken: Counter[str] = Counter()
-        for position in range(self.cells.shape[1]):
+        for position in range(min(self.cells.shape[1], NAMED_COLUMNS)):
             name = self.name(position)
             taken[name] += 1
             aliases = tuple(row[position] for row in self.headers[1:] if position < len(row))
@@ -64,6 +64,12 @@ class Table:
             if column.sample and column not in self.clocks and not _numbers_rows(column)
         ]
         return judged + self.columns[JUDGED_COLUMNS:]
+
+    def block(self, first: Column, last: Column) -> Column:
+        """These two columns and all between them, as one matrix."""
+        end = None if last is self.columns[-1] else self.columns.index(last) + 1
+        cells = self.cells[:, self.columns.index(first) : end]
+        return Column("the rows", self.grid, cells, self.lines)
 
     def find(self, name: str) -> Column:
         """The column with this name, or else at this position, counted from 1."""
@@ -141,10 +147,12 @@ def _align(
         position + 1 for row in headers for position, name in enumerate(row) if name or not position
     )
     beyond = filled[rows, named:].any(axis=1)
-    if not beyond.any() or named == 1:
+    if not beyond.any() or named in (1, NAMED_COLUMNS):
         return headers
     first = Column("", grid, grid.cells[rows, 0], grid.lines[rows])
-    if named == filled.shape[1] - 1 and beyond.mean() > 0.9 and _numbers_rows(first):
+    one_more = named == filled.shape[1] - 1 and beyond.mean() > 0.9
+    # Between commas, the extra cell may as well be half of a number.
+    if one_more and grid.separator != "comma" and _numbers_rows(first):
         return [["", *row] for row in headers]  # R gives its row names no heading
     raise IsingError(
         f"Row {grid.lines[rows[beyond.argmax()]]} has more cells than the header has names "
@@ -269,11 +277,14 @@ class _Profile:
     def _numbers_columns(self, row: int) -> bool:
         """Whether a row reads 0, 1, 2, … as the header that pandas gives an array."""
         names = self.grid.row(row)
-        has_index = names[0] == "" and self.grid.text(self.cells[self.rows[1], 0]) in ("0", "1")
-        names = names[has_index:]
+        labelled = parse_number(names[0]) is None  # above the names or numbers of the rows
+        names = names[labelled:]
         counting = any(names == [str(n + first) for n in range(len(names))] for first in (0, 1))
-        if has_index:
-            return counting and len(self.samples[0]) == len(set(self.samples[0]))
+        if labelled:
+            distinct = len(self.samples[0]) == len(set(self.samples[0]))
+            return (
+                bool(names) and counting and distinct and (len(names) > 2 or not self.cells[row, 0])
+            )
         return counting and len(names) > 2 and self.occurrences[self.cells[row, -1]] == 1
 
     def rows_below_data(self, above: int) -> int:

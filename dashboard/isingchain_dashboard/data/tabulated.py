@@ -103,6 +103,7 @@ def read_correlations(table: Table, options: Options, notes: Notes) -> Sample:
 def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
+    patterns: list[tuple[str, ...]]
     if _is_square(table):
         first, *others = table.columns
         patterns = [(start, end.name) for end in others for start in _texts(first)]

@@ -17,9 +17,14 @@ from ...ui.plot import Plot
 from .texts import cut, signs
 
 MOST_STATES = 16
-MOST_LABELS = 16
+MOST_LABELS = 9
 # Places are complex numbers, in units of the half-height of the ring of states.
 _WIDE = 1.75
+# The eight states of three spins can be drawn with no arrows crossing.
+_PLANAR = {
+    "+++": -2.35, "++−": -1.6 + 1.2j, "−++": -1.6 - 1.2j, "+−+": -0.68,
+    "−+−": 0.68, "+−−": 1.6 + 1.2j, "−−+": 1.6 - 1.2j, "−−−": 2.35,
+}  # fmt: skip
 _ALONG = np.linspace(0, 1, 41)
 
 
@@ -30,8 +35,8 @@ class StateDiagram(Plot):
             "State diagram",
             "",
             "",
-            x_range=DataRange1d(range_padding=0.06),
-            y_range=DataRange1d(range_padding=0.06),
+            x_range=DataRange1d(range_padding=0.04),
+            y_range=DataRange1d(range_padding=0.04),
             figure_options={"match_aspect": True},
             help=assets.text("data/transitions.md"),
             **card,
@@ -44,7 +49,12 @@ class StateDiagram(Plot):
         )
         self._heads = self.add("patches", fill_color=colour, line_color=None)
         self._states = self.add("patches", fill_color=palette.RAMP[1], line_color=palette.INK)
-        centred = {"text": {"field": "text"}, "text_align": "center", "text_baseline": "middle"}
+        centred: dict[str, Any] = {
+            "text": {"field": "text"},
+            "text_align": "center",
+            "text_baseline": "middle",
+        }
+        self._margins = self.add("scatter", alpha=0)  # the axes do not make room for text
         self._names = self.add("text", text_color=palette.INK, text_font_style="bold", **centred)
         self._odds = self.add(
             "text", text_color=colour, background_fill_color=palette.PAPER, padding=1, **centred
@@ -63,19 +73,20 @@ class StateDiagram(Plot):
                 f"{count:,} states are too many to draw. The table below has their transition "
                 "probabilities; a shorter window has fewer states."
             )
+        planar = size == 2 and length == 3
         ring = _ring(starts, ends)
         names = {state: signs(pattern_name(state, length, symbols)) for state in ring}
-        turns = np.pi * ((0.75 if len(ring) == 4 else 1) - 2 * np.arange(len(ring)) / len(ring))
-        turns -= np.pi / 2 * (len(ring) % 2)
-        places = dict(zip(ring, _WIDE * np.cos(turns) + 1j * np.sin(turns), strict=True))
-        radius = 0.3 if len(ring) <= 8 else 0.21
+        places = {state: _PLANAR[names[state]] for state in ring} if planar else _around(ring)
+        radius = 0.3 if len(ring) <= 6 else 0.33 if planar else 0.19
 
         odds = probabilities[starts, nexts]
-        crowded = len(odds) > MOST_LABELS
+        crowded = len(odds) > MOST_LABELS and not planar
         colours = [
             palette.SERIES[k] if size <= len(palette.SERIES) else palette.MUTED for k in nexts
         ]
-        paths = [_path(places[a], places[b], radius) for a, b in zip(starts, ends, strict=True)]
+        paths = [
+            _path(places[int(a)], places[int(b)], radius) for a, b in zip(starts, ends, strict=True)
+        ]
         heads = [
             _head(path, 0.09 if crowded else 0.14 + 0.08 * p)
             for path, p in zip(paths, odds, strict=True)
@@ -85,8 +96,8 @@ class StateDiagram(Plot):
             **_lines([path[np.abs(path - path[-1]) > 0.08] for path in paths]),
             colour=colours,
             width=(0.4 + 3.5 * odds if crowded else 1 + 5 * odds).tolist(),
-            start=[names[state] for state in starts],
-            end=[names[state] for state in ends],
+            start=[names[state] for state in starts.tolist()],
+            end=[names[state] for state in ends.tolist()],
             p=odds.tolist(),
         )
         self.fill(self._heads, **_lines(heads), colour=colours)
@@ -96,13 +107,17 @@ class StateDiagram(Plot):
         self.fill(
             self._names, x=centres.real, y=centres.imag, text=[cut(n, 9) for n in names.values()]
         )
+        reach = np.abs(np.concatenate([*paths, centres]).real).max() + (0.25 if crowded else 0.6)
+        self.fill(self._margins, x=[-reach, reach], y=[0, 0])
         if crowded:
             self.fill(self._odds)
         else:
             middles = np.array([path[int(0.45 * len(path))] for path in paths])
             for arrow in np.flatnonzero(starts == ends):  # a loop is too small to carry its label
                 middle = paths[arrow][len(paths[arrow]) // 2]
-                middles[arrow] = middle + 0.3 * np.sign((middle - places[starts[arrow]]).real)
+                middles[arrow] = middle + (
+                    0.55 if abs(middle.real) < 0.8 else 0.3 * np.sign(middle.real)
+                )
             texts = [_two_digits(p) for p in odds]
             self.fill(self._odds, x=middles.real, y=middles.imag, text=texts, colour=colours)
 
@@ -110,10 +125,11 @@ class StateDiagram(Plot):
         likeliest = int(odds.argmax())
         self.param.update(
             key=[
-                ("━", colour, f"next is {cut(signs(symbol), 12)}")
+                ("━", colour, f"then {cut(signs(symbol), 12)}")
                 for symbol, colour in zip(symbols, palette.SERIES, strict=False)
                 if size <= len(palette.SERIES)
             ],
+            caption="Width is probability; point at an arrow for its value." * crowded,
             description=f"{len(ring)} states and {len(odds)} transitions. The likeliest is from "
             f"{names[starts[likeliest]]} to {names[ends[likeliest]]}, {odds[likeliest]:.2f}.",
         )
@@ -135,16 +151,30 @@ def _ring(starts: np.ndarray, ends: np.ndarray) -> list[int]:
     return ring
 
 
+def _around(ring: list[int]) -> dict[int, complex]:
+    """Places on an ellipse, clockwise; many are spaced evenly along it."""
+    first = {3: 0.5, 4: 0.75, 5: 0.5}.get(len(ring), 1)
+    shares = np.arange(len(ring)) / len(ring)
+    width = _WIDE if len(ring) > 2 else 0.9
+    if len(ring) > 6:
+        steps = np.hypot(width * np.sin(2 * np.pi * _ALONG), np.cos(2 * np.pi * _ALONG))
+        arcs = np.cumsum(np.r_[0, steps[1:] + steps[:-1]])
+        shares = np.interp(shares, arcs / arcs[-1], _ALONG)
+    turns = np.pi * (first - 2 * shares)
+    return dict(zip(ring, width * np.cos(turns) + 1j * np.sin(turns), strict=True))
+
+
 def _path(start: complex, end: complex, radius: float) -> np.ndarray:
     """From the edge of one state to that of another, bowed so that the way back lies apart."""
     if start == end:
-        outward = -1 if start.real < -0.5 else 1  # sideways, as the card is wide
+        # Sideways where there is room, as the card is wide.
+        outward = np.sign(start.real) if abs(start.real) > 0.8 else start / abs(start)
         points = start + radius * outward * (
             1.35 - 0.85 * np.exp(2j * np.pi * np.linspace(0, 1, 121))
         )
     else:
         t = np.linspace(0, 1, 121)
-        bow = 1j * (end - start) / abs(end - start) * min(0.2, 0.1 * abs(end - start))
+        bow = -1j * (end - start) / abs(end - start) * min(0.2, 0.1 * abs(end - start))
         points = start + (end - start) * t + 4 * bow * t * (1 - t)
     return points[(np.abs(points - start) > radius) & (np.abs(points - end) > 1.05 * radius)]
 

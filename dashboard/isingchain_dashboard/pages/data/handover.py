@@ -58,7 +58,7 @@ def script(analysis: Analysis, options: Options) -> str:
             for index in np.flatnonzero(analysis.table)
         }
         data = f"counts = {pformat(counts, sort_dicts=False)}"
-        call = f"ic.fit(counts, window={analysis.window}, period={period}, smoothing={options.smoothing!r})"
+        call = f"ic.fit(counts, {analysis.window}, {period}, smoothing={options.smoothing!r})"
     else:
         return _script_for_symbols(analysis, options)
     return f"""import isingchain as ic

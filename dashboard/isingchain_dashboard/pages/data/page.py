@@ -197,7 +197,7 @@ class DataPage(Page):
             texts.understood(source, outcome) if source else "No file yet."
         )
         if outcome.problem:
-            title = "A question" if outcome.answers[1:] else "No result"
+            title = "A question" if outcome.answers and outcome.table else "No result"
             advice = texts.warnings([outcome.problem], "alert")
         else:
             title = "Before you trust it"

@@ -18,7 +18,7 @@ from ...ui.plot import Plot, padded
 from ...ui.text import number
 from .texts import cut, signs
 
-MOST_COUPLINGS = 12
+MOST_COUPLINGS = 8
 MOST_WRITTEN = 4  # with more, the values beside the points collide
 MOST_POINTS = 300
 INTERVAL = 1.96  # standard errors in half of a 95% interval
@@ -30,7 +30,7 @@ class FittedCouplings(CouplingsPlot):
         super().__init__(
             session, "Couplings", "coupling", help=assets.text("data/couplings.md"), **card
         )
-        beside = {
+        beside: dict[str, Any] = {
             "x_offset": 9,
             "text_baseline": "middle",
             "text_color": palette.INK,

@@ -18,7 +18,7 @@ def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> para
 
 class DataSettings(param.Parameterized):
     example = param.Selector(default="chain", objects=[*EXAMPLES, OWN_FILE])
-    data_columns = param.List([], label="Columns (several make a ladder)")
+    data_columns = param.List([], label="Column, or a ladder's legs")
     data_coding = _choice(
         "coding",
         "Values are",

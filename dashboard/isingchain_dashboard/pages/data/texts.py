@@ -9,6 +9,7 @@ from isingchain.counting import GAP
 from ...data import report
 from ...data.analysis import Analysis
 from ...data.checks import Check
+from ...data.options import counted
 from ...data.sample import Sample
 from ...data.table import Table
 from ...ui.text import table
@@ -17,10 +18,10 @@ from .source import Outcome, Source
 MOST_ROWS = 32
 _MARKS = {"passed": "✓", "failed": "✗", "untested": "–"}
 _BADGES = {
-    "correlations": ("predicts further", "misses correlations", "further correlations"),
-    "stationarity": ("stationary", "not stationary", "stationarity"),
-    "sites": ("sites alike", "sites differ", "sites"),
-    "reversibility": ("reversible", "not reversible", "reversibility"),
+    "correlations": ("predicts further", "misses correlations"),
+    "stationarity": ("stationary", "not stationary"),
+    "sites": ("sites alike", "sites differ"),
+    "reversibility": ("reversible", "not reversible"),
 }
 
 
@@ -64,16 +65,18 @@ def preview(found: Table, rows: int = 8, columns: int = 10) -> str:
 
 def summary(analysis: Analysis) -> str:
     rate, excess = analysis.entropies
-    badges = []
-    for check in analysis.checks:
-        passed, failed, topic = _BADGES[check.name]
-        text = {"passed": passed, "failed": failed, "untested": f"{topic} untested"}[check.verdict]
-        badges.append(f'<li class="{check.verdict}">{_mark(check)}{text}</li>')
+    badges = [
+        f'<li class="{c.verdict}">{_mark(c)}{_BADGES[c.name][c.verdict == "failed"]}</li>'
+        for c in analysis.checks
+        if c.verdict != "untested"
+    ]
+    if untested := len(analysis.checks) - len(badges):
+        badges.append(f'<li class="untested">{counted(untested, "check")} not possible</li>')
     return (
-        f'<p class="headline">{analysis.model.name}, window {analysis.window}</p>'
+        f'<p class="headline">{analysis.model.name}, window&nbsp;{analysis.window}</p>'
         f'<p class="entropies">Markov order {analysis.steps - 1}{report.bic_remark(analysis)}</p>'
         f'<p class="entropies">Entropy rate <b>{rate:.3f}</b> nats per '
-        f"{report.entropy_unit(analysis)}; excess entropy <b>{excess:.3f}</b></p>"
+        f"{report.entropy_unit(analysis)}<br>Excess entropy <b>{excess:.3f}</b> nats</p>"
         f'<ul class="verdicts">{"".join(badges)}</ul>'
     )
 
