@@ -45,7 +45,7 @@ def respond(log_weights: Array, field: Array, period: int = 1) -> Response:
         nudged = _solve(tables + _SLOPE_STEP * _cell_spin(size, period), period)[1]
         chi = (nudged @ _cell_spin(size, period) / period - m) / _SLOPE_STEP
     else:
-        chi = _cumulants(probabilities, period, 2)[1]
+        chi = _cumulants(probabilities, _cell_spin(size, period), period, 2)[1]
     bonds = sum(walsh.operator(3 << site, np.arange(size)) for site in range(period))
     entropy = (log_z - np.einsum("bw,bw->b", probabilities, tables)) / period
     g = probabilities @ bonds / period
@@ -54,12 +54,25 @@ def respond(log_weights: Array, field: Array, period: int = 1) -> Response:
 
 def derivatives(log_weights: Array, field: Array, order: int) -> Array:
     """The derivatives 1 to `order` of ln λ with respect to the field, as [order, batch]; ρ = 1."""
-    return _cumulants(window_probabilities(log_weights, field), 1, order)
+    spin = _cell_spin(log_weights.shape[-1], 1)
+    return _cumulants(window_probabilities(log_weights, field), spin, 1, order)
 
 
 def window_probabilities(log_weights: Array, field: Array) -> Array:
     """p[batch, window] of chains of period 1 in `field[batch]`."""
     return _solve(log_weights + field[:, None] * _cell_spin(log_weights.shape[-1], 1), 1)[1]
+
+
+def weigh(table: Array, strengths: Array) -> tuple[Array, Array, Array]:
+    """ln λ of the chains a·`table` + x·spin for `strengths[a or x, batch]`, with ρ = 1.
+
+    Also its gradient [batch, 2] and its Hessian [batch, 2, 2] in a and x.
+    """
+    both = np.array([table, _cell_spin(len(table), 1)])
+    log_z, probabilities = _solve(strengths.T @ both, 1)
+    aa, xx, total = (_cumulants(probabilities, o, 1, 2)[1] for o in (*both, both.sum(axis=0)))
+    ax = (total - aa - xx) / 2
+    return log_z, probabilities @ both.T, np.array([[aa, ax], [ax, xx]]).T
 
 
 def _cell_spin(size: int, period: int) -> Array:
@@ -95,11 +108,11 @@ def _solve(tables: Array, period: int) -> tuple[Array, Array]:
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
 
-def _cumulants(probabilities: Array, period: int, order: int) -> Array:
-    """The cumulants 1 to `order` of the total spin, per spin.
+def _cumulants(probabilities: Array, observable: Array, period: int, order: int) -> Array:
+    """The cumulants 1 to `order` of the sum of `observable[window]` along the chain, per spin.
 
-    A further field t tilts the Markov matrix to P e^(t a), with a the centred spin of the new
-    cell. Perturbation theory gives its eigenvalue Σ Λ_n tⁿ and eigenvector Σ r_n tⁿ order by
+    A weight t on it tilts the Markov matrix to P e^(t a), with a the centred
+    observable. Perturbation theory gives its eigenvalue Σ Λ_n tⁿ and eigenvector Σ r_n tⁿ order by
     order, with one linear solve each, and ln Λ(t) generates the cumulants.
     """
     batch, size = probabilities.shape
@@ -107,8 +120,8 @@ def _cumulants(probabilities: Array, period: int, order: int) -> Array:
     by_prefix = probabilities.reshape(batch, -1, states)
     stationary = by_prefix.sum(axis=1)
     moves = (by_prefix / np.maximum(stationary[:, None], 1e-300)).reshape(batch, size)
-    mean = probabilities @ _cell_spin(size, period)
-    spin = _cell_spin(size, period) - mean[:, None]
+    mean = probabilities @ observable
+    centred = observable - mean[:, None]
     system = stationary[:, None] - markov.dense_matrix(moves, period)
     system += (1 + _FORGETTING) * np.eye(states)
 
@@ -116,7 +129,7 @@ def _cumulants(probabilities: Array, period: int, order: int) -> Array:
     values: list[Array] = [np.ones(batch)]
     logs: list[Array] = [np.zeros(batch)]
     for n in range(1, order + 1):
-        tilts.append(tilts[-1] * spin / n)
+        tilts.append(tilts[-1] * centred / n)
         pushed = np.sum([tilts[k] * vectors[n - k][:, suffix] for k in range(1, n + 1)], axis=0)
         source = pushed.reshape(batch, -1, states).sum(axis=1)
         values.append(np.einsum("bs,bs->b", stationary, source))

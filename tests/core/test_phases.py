@@ -130,6 +130,26 @@ def test_ground_state_boundaries_of_the_ferromagnet(k2, boundary, beaten_m):
     )
 
 
+@pytest.mark.parametrize("couplings", [{(1, 2): -0.25}, {(1, 2): -0.262, (1, 2, 3): -0.024}])
+def test_tied_ground_states_make_no_transition(couplings):
+    found = thermal_branches(with_couplings(couplings), 0.007, 1.4)
+    assert found.canonical.jumps == found.microcanonical.jumps == ()
+    assert transitions(with_couplings(couplings), "temperature", 0.007, 2) == []
+
+
+def test_a_weak_transition_where_two_curves_cross():
+    chain = with_couplings({(1, 2, 3): 0.02})
+    (exact,) = transitions(chain, "temperature", 0.5, 1.5)
+    (jump,) = thermal_branches(chain, 0.007, 1.4).canonical.jumps
+    assert (jump.below.temperature, jump.below.m) == pytest.approx((exact.value, exact.m_before))
+
+
+def test_the_caloric_curve_stops_at_infinite_temperature():
+    found = thermal_branches(with_couplings({(1,): -0.17, (1, 2): -0.38}), 0.007, 1.4)
+    assert found.microcanonical.states.energy.max() < -0.38
+    assert (found.microcanonical.heat_signs() == 1).all()
+
+
 def test_ground_states_are_named():
     names = [name for name, *_ in ground_states(model(k2=-0.3), K_AXIS)]
     assert names == ["↑↓", "↑↑↓", "↑"]
@@ -188,6 +208,30 @@ def test_the_gap_that_breaks_ergodicity():
 
 
 @pytest.mark.parametrize(
+    ("k", "h", "energy"), [(-0.4, 0, -0.325), (-0.4, 0.02, -0.2), (0.5, 0, 0.6)]
+)
+def test_the_general_shell_is_the_nearest_neighbour_one(k, h, energy):
+    couplings = {(1,): h, (1, 2): k / 2}
+    exact = entropy_on_shell(with_couplings(couplings), energy)
+    found = entropy_on_shell(with_couplings(couplings | GENERAL), energy)
+    for (m, entropy), (exact_m, _) in zip(found, exact, strict=True):
+        assert m[[0, -1]] == pytest.approx(exact_m[[0, -1]], abs=2e-3)
+        g = 1 - (2 * energy + m**2 + 2 * h * m) / k
+        assert entropy == pytest.approx(nearest.entropy(m, g), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "couplings", [{(1, 2): -0.15, (1, 3): -0.15}, {(1, 2): -0.2, (1, 2, 3): 0.05, (1, 4): -0.03}]
+)
+def test_the_caloric_curve_of_a_multispin_chain_tops_every_shell(couplings):
+    caloric = thermal_branches(with_couplings(couplings), 0.01, 1.4).microcanonical
+    assert caloric.jumps
+    for energy in caloric.jumps[0].below.energy + np.array([-0.02, -0.002, 0.002, 0.05]):
+        best = max(s.max() for _, s in entropy_on_shell(with_couplings(couplings), energy))
+        assert caloric.entropy_at(energy) == pytest.approx(best, abs=5e-4)
+
+
+@pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: Model(Chain({}, period=2), 1), "period 1"),
@@ -199,7 +243,7 @@ def test_the_gap_that_breaks_ergodicity():
         (lambda: transitions(model(), "1,20", 0, 1), "range at most"),
         (lambda: phase_diagram(model(), K_AXIS, Axis("j", 0, 1)), "same parameter"),
         (lambda: multicritical_point(with_couplings({(1,): 1}), {"k": 0}), "symmetry"),
-        (lambda: entropy_on_shell(model(k2=0.1), 0), "nearest-neighbour"),
+        (lambda: entropy_on_shell(model(), np.nan), "finite"),
     ],
 )
 def test_refusals(call, message):

@@ -109,7 +109,13 @@ def transitions(model: Model, parameter: str, lowest: float, highest: float) -> 
     found = [Transition(2, float(value), 0.0, 0.0) for value in points[0, continuous]]
     _, points, sides = grid.jumps(grid.systems(grid.points).equilibrium().m, halvings=36)
     sides = grid.systems(np.tile(points, 2)).relax(sides.ravel()).m.reshape(2, -1)
-    found += [Transition(1, *map(float, row)) for row in zip(points[0], *sides, strict=True)]
+    for value, m in zip(points[0].tolist(), sides.T, strict=True):
+        # Ground states of one energy stay tied within rounding, and never truly cross.
+        beside = value + np.array([-1, -1, 1, 1]) * (values[1] - values[0]) / 100
+        rivals, f = grid.systems(beside[None]).relax(np.tile(m, 2))
+        distinct = (np.abs(rivals[::2] - rivals[1::2]) > SMALLEST_JUMP).all()
+        if not distinct or np.abs(f[::2] - f[1::2]).max() > 1e-11:
+            found.append(Transition(1, value, *m.tolist()))
     return sorted(found, key=lambda transition: transition.value)
 
 

@@ -77,6 +77,11 @@ class Curves:
             found.append((before, after))
         return found
 
+    def at(self, x: Array) -> Array:
+        """The height of a single curve whose x never falls."""
+        segment = np.clip(np.searchsorted(self.x, x) - 1, 0, len(self.x) - 2)
+        return self._height(segment, x)
+
     def _walk(self, point: int, sense: int, goal: float) -> Indices:
         """The segments that lead from a point towards x = `goal`, until the curve turns or ends."""
         for step in (1, -1):

@@ -1,30 +1,101 @@
-"""s(m) among the states of one energy, for a nearest-neighbour chain with a mean-field term.
+"""s(m) among the states of one energy.
 
-The energy e = −j_MF m² − h m − j (g − 1) fixes g for each m. Where that g leaves the triangle of
-possible states there is no state at all, and a dynamics that conserves energy cannot cross.
+The energy e and m together fix the short-range energy e + j_MF m². Where no arrangement of spins
+with that m has it, there is no state at all, and a dynamics that conserves energy cannot cross.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from .. import nearest
-from ..errors import IsingError, finite_number
+from ..errors import finite_number
+from ..meanfield import Landscape
+from ..response import weigh
 from ..walsh import Array
 from .model import Model
 
+Stretches = list[tuple[Array, Array]]
 
-def entropy_on_shell(model: Model, energy: float) -> list[tuple[Array, Array]]:
-    """m and s(m) on each connected stretch of m that has states of this energy."""
-    if model.chain.range > 2:
-        raise IsingError(
-            "s(m) at fixed energy is computed for nearest-neighbour chains; "
-            "set the multispin couplings to zero."
-        )
+_FROZEN = 1e5  # an inverse temperature at which the free energy is that of the ground state
+
+
+def entropy_on_shell(
+    model: Model, energy: float, progress: Callable[[float], None] | None = None
+) -> Stretches:
+    """m and s(m) on each connected stretch of m that has states of this energy.
+
+    Bonds count as −j (s s' − 1) in the energy, as in `ensembles`.
+    """
+    energy = finite_number(energy, "The energy")
+    if model.chain.range <= 2:
+        return _nearest_shell(model, energy)
+    strength = sum(map(abs, model.chain.couplings.values()))
+    table = model.chain.log_weights() / strength
+
+    def needed(m: Array) -> Array:
+        """The mean of `table` that leaves the total energy right."""
+        return (model.coupling(1, 2) - energy - model.j_mf * m**2) / strength
+
+    m = np.linspace(-1, 1, 200_001)
+    possible = np.ones(len(m), dtype=bool)
+    for sign in (1, -1):  # the least and the greatest energy that each m allows
+        frozen = Landscape(model.chain.scaled(sign * _FROZEN / strength), 0)
+        possible &= sign * needed(m) < -np.interp(m, *frozen.curve()) / _FROZEN - 2e-5
+    ends = np.flatnonzero(np.diff(possible, prepend=False, append=False)).reshape(-1, 2)
+    if not ends.size:
+        return []
+    points = np.array([_crowded(m[first], m[after - 1], 41) for first, after in ends])
+    targets = np.column_stack([needed(points.ravel()), points.ravel()])
+    entropy = _greatest_entropy(table, targets, progress).reshape(points.shape)
+    return [(m[s >= 0], s[s >= 0]) for m, s in zip(points, entropy, strict=True) if (s >= 0).any()]
+
+
+def _greatest_entropy(
+    table: Array, targets: Array, progress: Callable[[float], None] | None
+) -> Array:
+    """s at each of `targets[point, mean of the table or m]`; negative where there is no state.
+
+    It is the least of ln λ(a, x) − a·mean − x·m, a convex function: damped Newton steps find it.
+    """
+    strengths, damping = np.zeros_like(targets), np.full(len(targets), 0.1)
+    entropy, means, hessian = weigh(table, strengths.T)
+    live = np.arange(len(targets))
+    for _ in range(200):
+        gradient = means[live] - targets[live]
+        damped = hessian[live] + damping[live, None, None] * np.eye(2)
+        step = np.linalg.solve(damped, gradient[..., None])[..., 0]
+        going = (np.abs(step * gradient).sum(axis=1) > 1e-12) & (entropy[live] >= 0)
+        live, trial = live[going], (strengths[live] - step)[going]
+        if not live.size:
+            break
+        log_z, new_means, new_hessian = weigh(table, trial.T)
+        value = log_z - (trial * targets[live]).sum(axis=1)
+        better = value < entropy[live]
+        damping[live] = np.maximum(damping[live] * np.where(better, 0.25, 8), 1e-12)
+        for old, new in zip(
+            (strengths, entropy, means, hessian),
+            (trial, value, new_means, new_hessian),
+            strict=True,
+        ):
+            old[live[better]] = new[better]
+        if progress:
+            progress(1 - len(live) / len(targets))
+    return entropy
+
+
+def _crowded(low: float, high: float, count: int) -> Array:
+    """Points that crowd at the ends of a stretch, where s has an infinite slope."""
+    return (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, count)) * (1 - 1e-9)
+
+
+def _nearest_shell(model: Model, energy: float) -> Stretches:
+    """The energy fixes g for each m, and (m, g) must lie in the triangle of possible states."""
     h, j = model.coupling(1), model.coupling(1, 2)
-    walls = np.array([model.j_mf, h, finite_number(energy, "The energy")])  # j (1 − g), in m
+    walls = np.array([model.j_mf, h, energy])  # j (1 − g), as a polynomial in m
     if abs(j) < 1e-9:  # the energy fixes m itself, and the spins are independent
         return [(m, nearest.entropy(m, m**2)) for m in _real_roots(walls)[:, None]]
 
@@ -34,11 +105,10 @@ def entropy_on_shell(model: Model, energy: float) -> list[tuple[Array, Array]]:
     def entropy(m: Array) -> Array:
         return nearest.entropy(m, 1 - np.polyval(walls, m) / j)
 
-    stretches: list[tuple[Array, Array]] = []
+    stretches: Stretches = []
     for low, high in pairwise(limits):
-        # s has an infinite slope at the edge of the triangle, so the points crowd there.
-        m = (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, 121)) * (1 - 1e-9)
-        if np.isnan(entropy(m[60])):
+        m = _crowded(low, high, 161)
+        if np.isnan(entropy(m[80])):
             continue
         if stretches and low - stretches[-1][0][-1] < 1e-8:
             m = np.concatenate([stretches.pop()[0], m])

@@ -21,6 +21,13 @@ from .recent import Recent
 MICRO = palette.VERMILION
 DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
 
+STATE_DOT: dict[str, Any] = {
+    "size": 16,
+    "fill_color": palette.STATE,
+    "line_color": palette.PAPER,
+    "line_width": 2,
+}
+
 # Each kind of line or point: its symbol in the key, its colour, and how Bokeh draws it.
 _LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": {"value": [3, 4]}}),
@@ -71,7 +78,9 @@ class DiagramCard(Plot):
             color_mapper=shades,
             x="x",
             y="y",
-            **{name: {"field": name} for name in ("image", "dw", "dh")},
+            image={"field": "image"},
+            dw={"field": "dw"},
+            dh={"field": "dh"},
         )
         bar = ColorBar(
             color_mapper=shades,
@@ -102,10 +111,7 @@ class DiagramCard(Plot):
         self._state = self.add(
             "scatter",
             "state",
-            size=17,
-            fill_color=palette.STATE,
-            line_color=palette.PAPER,
-            line_width=2,
+            **STATE_DOT,
         )
         self.table = self._table
         self.restyle()
@@ -239,7 +245,7 @@ class DiagramCard(Plot):
             self._names, x=[x for _, x in named], y=[0] * len(named), text=[t for t, _ in named]
         )
 
-        looks = dict(reversed(_LINES.items())) | _POINTS | {BAND: ("▰", MICRO, {})}
+        looks: dict[str, Any] = dict(reversed(_LINES.items())) | _POINTS | {BAND: ("▰", MICRO, {})}
         listed = [
             (symbol, colour, _SHORT.get(name, name))
             for name, (symbol, colour, _) in looks.items()
@@ -275,7 +281,7 @@ class DiagramCard(Plot):
             found = self.picture.diagram
             x, y = np.meshgrid(found.x, found.y)
             rows = len(columns.get("series", ()))
-            grid = {"series": ["grid"] * x.size, "m": found.m.ravel()}
+            grid: dict[str, Any] = {"series": ["grid"] * x.size, "m": found.m.ravel()}
             grid |= dict(zip(self._plane.labels, (x.ravel(), y.ravel()), strict=True))
             columns = {
                 name: [*columns.get(name, [None] * rows), *grid[name]] for name in columns | grid

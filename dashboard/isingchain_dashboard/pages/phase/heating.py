@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import GlyphRenderer
 
 from isingchain.meanfield import KINDS, Kind
-from isingchain.phases.thermal import States, ThermalBranches
+from isingchain.phases.ensembles import States, ThermalBranches
 
 from ... import assets
 from ...session import Session
@@ -15,6 +15,7 @@ from ...ui.entropy_map import EntropyMap
 from ...ui.landscape_plot import LandscapePlot
 from ...ui.plot import Plot, Span
 from ...ui.text import number
+from .diagram import STATE_DOT
 from .situation import Situation
 
 _LINE_KEY = [
@@ -98,10 +99,7 @@ class PathCard(EntropyMap):
         self._state = self.add(
             "scatter",
             "state",
-            size=15,
-            fill_color=palette.STATE,
-            line_color=palette.PAPER,
-            line_width=2,
+            **STATE_DOT,
         )
 
     def show_curves(self, arcs: Arcs) -> None:

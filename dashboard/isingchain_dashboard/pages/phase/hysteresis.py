@@ -14,6 +14,7 @@ from ...ui import palette
 from ...ui.controls import Button, Controls
 from ...ui.plot import Plot, rounded_up
 from ...ui.text import number
+from .diagram import STATE_DOT
 from .situation import Situation, without
 
 _POINTS = 401
@@ -47,10 +48,7 @@ class HysteresisCard(Plot):
         self._chain = self.add(
             "scatter",
             "chain",
-            size=16,
-            fill_color=palette.STATE,
-            line_color=palette.PAPER,
-            line_width=2,
+            **STATE_DOT,
         )
         self._on_frame = on_frame
         self._timer: pn.io.PeriodicCallback | None = None

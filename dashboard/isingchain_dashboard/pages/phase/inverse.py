@@ -74,7 +74,7 @@ class MeasurementCard(EntropyMap):
             "Measured m and g",
             on_point=self._move_to,
             help=assets.text("help/phase-inverse.md"),
-            key=[("◉", palette.INK, "measured"), ("✛", palette.MUTED, "click or drag")],
+            key=[("◉", palette.INK, "measured"), ("☞", palette.MUTED, "click or drag")],
         )
         self._point = self.add(
             "scatter",

@@ -1,15 +1,13 @@
-"""The chain at fixed energy: s(e), the caloric curve T(e), and s(m) on the energy shell."""
+"""The chain against its energy: the entropy s(e) and the caloric curve T(e)."""
 
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker
+from bokeh.models import BasicTicker, BasicTickFormatter
 
-from isingchain import IsingError
-from isingchain.phases.shell import entropy_on_shell
-from isingchain.phases.thermal import Jump, ThermalBranches
+from isingchain.phases.ensembles import Jump, ThermalBranches
 
 from ... import assets
 from ...session import Session
@@ -17,11 +15,9 @@ from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.plot import Plot, Span, padded
 from ...ui.text import number, scientific
-from .diagram import DASHES, MICRO
-from .situation import Situation
+from .diagram import DASHES, MICRO, STATE_DOT
 
 _HOVER = [("at", "$snap_x{0.0000}, $snap_y{0.00000}")]
-_DOT = {"size": 14, "fill_color": palette.STATE, "line_color": palette.PAPER, "line_width": 2}
 
 
 def nearest_jump(thermal: ThermalBranches, temperature: float) -> Jump | None:
@@ -46,11 +42,12 @@ class _EnergyPlot(Plot):
     ) -> None:
         super().__init__(session, title, "", "", on_point=lambda e, _: on_energy(e), **card)
         self.figure.axis.ticker = BasicTicker(desired_num_ticks=4)
+        self.figure.axis.formatter = BasicTickFormatter(use_scientific=False)
         self._now = self.add("vspan", x="x", line_color=palette.MUTED, level="underlay")
         self._canonical = self.add(
             "multi_line", "canonical", line_color=palette.INK, line_width=2, line_dash=DASHES
         )
-        self._dot = self.add("scatter", "state", level="annotation", **_DOT)
+        self._dot = self.add("scatter", "state", level="annotation", **STATE_DOT)
 
     def clear(self) -> None:
         for layer in self.figure.renderers:
@@ -72,7 +69,8 @@ class _EnergyPlot(Plot):
             for axis, (low, high) in (("x", span), ("y", heights))
         )
         self.fit(x=span, y=heights, at_once=lost)
-        value = float(np.interp(energy, energies, values, left=np.nan, right=np.nan))
+        nudged = energy + 1e-9 * (abs(energy) + 1) * (energy < energies[0])  # rounding, when frozen
+        value = float(np.interp(nudged, energies, values, left=np.nan, right=np.nan))
         known = int(np.isfinite(value))
         self.fill(self._now, x=[energy])
         self.fill(self._dot, x=[energy] * known, y=[value] * known)
@@ -94,7 +92,7 @@ class EntropyCurveCard(_EnergyPlot):
     def show(
         self, thermal: ThermalBranches, jump: Jump | None, span: Span, energy: float, per: str
     ) -> None:
-        states, envelope = thermal.microcanonical.states, thermal.canonical.states
+        states = thermal.microcanonical.states
         tangent = jump if self._session.settings.tilted else None
 
         def height(energies: np.ndarray, entropies: np.ndarray) -> np.ndarray:
@@ -103,19 +101,16 @@ class EntropyCurveCard(_EnergyPlot):
         if jump and not tangent:
             span = padded([states.energy[0], span[1]], share=0.04)
         self.label(f"energy e{per}", "s − common tangent" if tangent else "entropy s")
-        heights = height(states.energy, states.entropy)
-        self.fill(self._curve, x=states.energy, y=heights)
-        self.fill(
-            self._canonical, xs=[envelope.energy], ys=[height(envelope.energy, envelope.entropy)]
-        )
-        self._frame(states.energy, heights, span, tangent, energy)
+        between = np.clip(np.linspace(*span, 120), states.energy[0], states.energy[-1])
+        energies = np.union1d(states.energy, between)
+        heights = height(energies, thermal.microcanonical.entropy_at(energies))
+        envelope = height(energies, thermal.canonical.entropy_at(energies))
+        self.fill(self._curve, x=energies, y=heights)
+        self.fill(self._canonical, xs=[energies], ys=[envelope])
+        self._frame(energies, heights, span, tangent, energy)
         text = "s(e) is concave: the ensembles agree."
         if jump:
-            depth = float(
-                (jump.tangent(states.energy) - states.entropy)[jump.spans(states.energy)].max(
-                    initial=0
-                )
-            )
+            depth = float((envelope - heights)[jump.spans(energies)].max(initial=0))
             text = f"s(e) dips {scientific(depth)} below its envelope."
         self.param.update(caption=text, description=text)
 
@@ -168,61 +163,7 @@ class CaloricCard(_EnergyPlot):
                 "T falls as e rises, but does not jump." if falls else "T rises with e everywhere."
             ]
         self.caption = " ".join(parts)
-        self.description = (
-            f"At e{per} = {number(energy)}, T{per} is {number(temperature)}. {self.caption}"
-        )
-
-
-class ShellCard(Plot):
-    def __init__(self, session: Session) -> None:
-        super().__init__(
-            session,
-            "s(m) at fixed energy",
-            "magnetisation m",
-            "entropy s",
-            x_range=(-1.04, 1.04),
-            help=assets.text("help/phase-shell.md"),
-            key=[
-                ("━", MICRO, "s(m)"),
-                ("●", palette.STATE, "most entropy"),
-                ("▨", palette.MUTED, "gap: ergodicity is broken"),
-            ],
-        )
-        hatching = {"hatch_pattern": "/", "hatch_color": palette.MUTED, "hatch_alpha": 0.5}
-        self._gaps = self.add(
-            "quad",
-            "gap",
-            left="left",
-            right="right",
-            bottom=-1,
-            top=1,
-            color=palette.GRID,
-            **hatching,
-        )
-        self._curve = self.add("multi_line", "entropy", _HOVER, line_color=MICRO, line_width=3)
-        self._best = self.add("scatter", "most entropy", **_DOT)
-
-    def show(self, now: Situation, energy: float) -> None:
-        stretches = entropy_on_shell(now.model, energy)
-        at = f"e{now.per} = {number(energy)}"
-        if not stretches:
-            raise IsingError(f"At {at} there is no range of states to draw. Choose another energy.")
-        m, entropy = np.concatenate(stretches, axis=1)
-        best = entropy >= entropy.max() - 1e-12
-        gaps = [(float(left[0][-1]), float(right[0][0])) for left, right in pairwise(stretches)]
-        self.fill(self._curve, xs=[m for m, _ in stretches], ys=[s for _, s in stretches])
-        self.fill(self._best, x=m[best], y=entropy[best])
-        self.fill(self._gaps, left=[low for low, _ in gaps], right=[high for _, high in gaps])
-        # The maxima differ little, so the steep ends of the curve may leave the frame.
-        turns = entropy[1:-1][np.diff(np.diff(entropy) > 0)]
-        heights = padded(entropy)
-        if len(turns) > 1 and not gaps:
-            depth = max(float(np.ptp(turns)), 1e-4)
-            heights = (max(turns.min() - 2 * depth, heights[0]), entropy.max() + 0.4 * depth)
-        low, high = self.fitted("y")
-        self.fit(y=heights, at_once=not low < entropy.max() < high)
-        text = f"At {at} all possible m are connected."
-        if gaps:
-            low, high = gaps[-1]
-            text = f"At {at} no state has m from {number(low, 2)} to {number(high, 2)}."
-        self.param.update(caption=text, description=text)
+        here = f"At e{per} = {number(energy)}, T{per} is {number(temperature)}."
+        if np.isnan(temperature):
+            here = self.caption = f"No state of positive temperature has e{per} = {number(energy)}."
+        self.description = " ".join([here, *parts])

@@ -1,12 +1,9 @@
 """Phase diagram: where does the chain order, how, and do the ensembles agree?"""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 from isingchain.meanfield import Branch, Landscape
-from isingchain.phases.model import Model
-from isingchain.phases.thermal import ThermalBranches, thermal_branches
 
 from ... import assets
 from ...session import Session
@@ -15,7 +12,6 @@ from ...settings.formats import presets
 from ...settings.shared import CHAIN
 from ...ui.card import Card
 from ...ui.controls import Button, Controls, Menu
-from ...ui.job import Job
 from ...ui.layout import Layout, Row
 from ...ui.plot import Span, rounded_up
 from ...ui.text import number
@@ -25,11 +21,13 @@ from .diagram import DiagramCard
 from .heating import MagnetisationCard, PathCard, arcs_of
 from .hysteresis import HysteresisCard
 from .kardar_lines import kardar_shapes
-from .microcanonical import CaloricCard, EntropyCurveCard, ShellCard, energy_span, nearest_jump
+from .microcanonical import CaloricCard, EntropyCurveCard, energy_span, nearest_jump
 from .planes import field_plane, main_plane, sliders_at, within_sliders
 from .script import script
 from .settings import PhaseSettings
+from .shell import ShellCard
 from .situation import Situation, is_kardars, situation_of
+from .thermal import Thermal
 
 _OWN = names_of(PhaseSettings)
 _STATE = (*CHAIN, "plane", "zoomed", "ensemble", "phase_view")
@@ -60,8 +58,8 @@ class PhasePage(Page):
             Button(_AGAIN, self._compute_again),
         )
         self._make_cards(session)
-        self.thermal_job = Job(session)
-        self.jobs = [self.diagram.job, self.wings.job, self.thermal_job]
+        self.thermal = Thermal(session, self._draw_thermal)
+        self.jobs = [self.diagram.job, self.wings.job, self.thermal.job, self.shell.job]
 
         upper = [self.landscape, self.caloric, self.measurement]
         lower = [self.magnetisation, self.path, self.wings, self.hysteresis]
@@ -71,8 +69,6 @@ class PhasePage(Page):
             [Row(self.diagram, *upper, widths=[1.55, 1, 1, 1], height=1.3), Row(*lower)],
         )
         self._now: Situation | None = None
-        self._thermal: ThermalBranches | None = None
-        self._thermal_for: tuple[Model, Span] | None = None
 
         heating, inferred = [self.magnetisation, self.path], [self.answer, self.answer_landscape]
         self.follow(self._arrange, _STATE)
@@ -108,7 +104,7 @@ class PhasePage(Page):
         self.hysteresis = HysteresisCard(session, self._show_frame)
         self.entropy = EntropyCurveCard(session, self._hold_energy)
         self.caloric = CaloricCard(session, self._hold_energy)
-        self.shell = ShellCard(session)
+        self.shell = ShellCard(session, self._offer_controls)
         self.measurement = inverse.MeasurementCard(session)
         self.answer = inverse.AnswerCard(session)
         self.answer_landscape = inverse.PinnedLandscape(
@@ -177,22 +173,22 @@ class PhasePage(Page):
     def _offer_controls(self) -> None:
         settings, micro = self.settings, self.view == "microcanonical"
         heated = self.view in ("temperature", "microcanonical")
-        no_curves = heated and not self._thermal and not self.thermal_job.running
+        no_curves = heated and bool(self.thermal.trouble)
         shown = {
             "phase_view": not micro,
             "hold_energy": micro,
             "energy": micro and settings.hold_energy,
             "zoomed": settings.plane == "kardar",
-            _AGAIN: self.diagram.stopped or self.wings.stopped or no_curves,
+            _AGAIN: no_curves
+            or any(card.stopped for card in (self.diagram, self.wings, self.shell)),
         } | dict.fromkeys((*_MEASUREMENT, _TAKE_STATE), self.view == "inverse")
         self.controls.hidden = [name for name, wanted in shown.items() if not wanted]
 
     def _drop_unfinished(self) -> None:
         self.diagram.forget()
         self.wings.forget()
-        self.thermal_job.stop()
-        if not self._thermal:
-            self._thermal_for = None
+        self.shell.forget()
+        self.thermal.forget()
 
     def _show_diagram(self) -> None:
         settings = self.settings
@@ -228,7 +224,10 @@ class PhasePage(Page):
 
     def _temperature_span(self) -> Span:
         if self.now.per:
-            return self.diagram.window[1]
+            (low, high), temperature = self.diagram.window[1], self.now.model.temperature
+            if low <= temperature <= high + 1e-4:
+                return low, high
+            return 0, max(high, rounded_up(temperature))
         energies = self.settings.energies().values()
         ordering = 2.5 * max(self.settings.j_mf, 0) + 2 * sum(map(abs, energies))
         return 0, rounded_up(max(min(ordering, 15), 1.05 * self.settings.temperature))
@@ -238,30 +237,12 @@ class PhasePage(Page):
         return max(low, high / 200), high
 
     def _show_thermal(self) -> None:
-        if self.view not in ("temperature", "microcanonical"):
-            return
-        model, span = replace(self.now.model, temperature=1.0), self._solved_span()
-        if (model, span) != self._thermal_for:
-            self._thermal_for, self._thermal = (model, span), None
-            self.thermal_job.stop()
-            if model.chain.range <= 2:
-                self._thermal = thermal_branches(model, *span)
-            else:
-                work = partial(thermal_branches, model, *span)
-                self.thermal_job.start("Heating the chain…", work, self._receive, self._give_up)
-        self._draw_thermal()
-
-    def _receive(self, thermal: ThermalBranches) -> None:
-        self._thermal = thermal
-        self._draw_thermal()
-
-    def _give_up(self, reason: str) -> None:
-        for card in (self.magnetisation, self.path, self.entropy, self.caloric):
-            card.caption = f"{reason} The curves are missing."
-        self._offer_controls()
+        if self.view in ("temperature", "microcanonical"):
+            self.thermal.ask(self.now.model, self._solved_span())
+            self._draw_thermal()
 
     def _draw_thermal(self) -> None:
-        thermal, now = self._thermal, self.now
+        thermal, now = self.thermal.branches, self.now
         if self.view == "temperature":
             arcs = arcs_of(thermal)
             self.magnetisation.show_curves(thermal, arcs, now.per, self._temperature_span())
@@ -277,8 +258,10 @@ class PhasePage(Page):
         elif self.view == "microcanonical":
             self.entropy.clear()
             self.caloric.clear()
-        if not thermal and not self.thermal_job.running:
-            self._give_up("Stopped.")
+        if self.thermal.trouble:
+            for card in (self.magnetisation, self.path, self.entropy, self.caloric):
+                card.caption = f"{self.thermal.trouble} The curves are missing."
+            self._offer_controls()
 
     def _fit_energy_slider(self, low: float, high: float) -> None:
         if self.settings.hold_energy:
@@ -287,6 +270,7 @@ class PhasePage(Page):
             self.controls.redescribe("energy", slider=True, step=step, **ends)
 
     def _show_shell(self) -> None:
+        self.shell.forget()
         if self.shell.visible:
             self.shell.show(self.now, self.energy)
 
