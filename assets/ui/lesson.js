@@ -23,6 +23,7 @@ export function render({ model }) {
       const verdict = step.revealed && (right ? "right" : i === picked && "wrong")
       const node = button(prose(html), () => ((picked = i), act({ reveal: true })()), { class: verdict, disabled: step.revealed })
       if (verdict) node.append(h("b", {}, right ? (i === picked ? "✓ Yes" : "✓ This one") : "✗ No"))
+      node.ariaLabel = node.textContent.trim() // formulas are left out of a button's own name
       return node
     })
     const heading = h("h2", { tabindex: -1 }, step.title)
@@ -30,7 +31,7 @@ export function render({ model }) {
     const last = step.number === step.count
     panel.replaceChildren(
       h("div", { class: "top" },
-        h("span", { class: "muted" }, `${step.lesson} · ${step.number} of ${step.count}`),
+        h("span", { class: "muted" }, `${step.lesson} · ${step.number}/${step.count}`),
         button("✕", act({ close: true }), { class: "icon", "aria-label": "Close the lesson" })),
       heading, prose(step.question), game,
       h("div", { class: "choices" }, choices,

@@ -33,11 +33,11 @@ def test_every_page(visit, screen):
         user.ready()
         expect(user.page.locator("progress:visible")).to_have_count(0, timeout=60_000)
         assert serious_faults(user) == [], title
-        for plot in user.page.locator("section:has(> .drawn):not(.blank):visible").all():
-            expect(plot.locator("[data-description]")).not_to_be_empty()
-        for control in user.page.locator("main :is(button, input, select):visible").all():
-            box = control.bounding_box()
-            assert -1 <= box["x"] <= box["x"] + box["width"] <= size[0] + 1, title
+        plots = user.page.locator("section:has(> .drawn):not(.blank):visible [data-description]")
+        assert all(plots.all_text_contents()), title
+        controls = user.page.locator("main :is(button, input, select):visible")
+        boxes = controls.evaluate_all("nodes => nodes.map(n => n.getBoundingClientRect().toJSON())")
+        assert [box for box in boxes if box["left"] < -1 or box["right"] > size[0] + 1] == [], title
 
 
 def test_a_dialog_by_keyboard(visit):

@@ -155,3 +155,8 @@ def test_a_failure_replaces_the_plots_until_it_is_over(monkeypatch):
     assert all("ZeroDivisionError" in card.notice for card in page.layout.cards)
     session.apply({"h": 0.5})
     assert_sound(page)
+
+
+def test_a_flat_free_energy_is_not_magnified_into_rounding():
+    _, page = opened(j=2, temperature=0.1)
+    assert layer(page.energy, "curve")["y"].max() < 1e-9 < 0.01 <= page.energy.figure.y_range.end

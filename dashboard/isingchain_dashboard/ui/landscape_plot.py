@@ -13,6 +13,7 @@ from .text import number
 
 KIND_KEY = [(palette.KIND_SYMBOL[kind], palette.KIND_COLOUR[kind], kind) for kind in KINDS]
 _POINT_HOVER = [("", "@kind"), ("m", "@m{0.0000}"), ("f", "@f{0.0000}")]
+_LEAST_HEIGHT = 0.01  # a flatter curve is drawn flat, not magnified into its rounding
 _LABELS = ("magnetisation m", "f(m) − lowest f")
 
 
@@ -42,7 +43,7 @@ class LandscapePlot(Plot):
         self.fill(self._curve, x=m.astype(np.float32), y=(f - lowest).astype(np.float32))
         self.mark(branches, [branch.m for branch in branches], heights)
         # A shallow barrier is the thing to see, so then the walls may leave the frame.
-        whole = float(f.max() - lowest)
+        whole = max(float(f.max() - lowest), _LEAST_HEIGHT)
         top = rounded_up(
             min(whole, max(3 * max(heights), whole / 6)) if len(heights) > 1 else whole
         )
