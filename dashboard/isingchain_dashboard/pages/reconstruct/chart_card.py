@@ -13,12 +13,13 @@ from ...session import Session
 from ...ui import palette
 from ...ui.couplings_plot import PatternAxis
 from ...ui.plot import Plot, Span, padded
-from ...ui.text import markdown, scientific
+from ...ui.text import markdown
 from .charts import SYMBOLS, Chart, Series
-from .placing import Rows, errors_of, plain, y_span
+from .placing import Rows, columns_of, errors_of, plain, y_span
 
 _LINE_SYMBOLS = {"solid": "━", "dashed": "╍", "dotted": "┅"}
 _COLOUR = {"field": "colour"}
+_POWER = assets.text("reconstruct-tick.js")
 _HOVER = [("", "@series"), ("at", "@place"), ("value", "@value")]
 
 
@@ -84,9 +85,7 @@ class ChartCard(Plot):
             (self._points, rows.points),
             (self._marks, rows.marks),
         ):
-            self.fill(
-                layer, **{name: [row[name] for row in found] for name in next(iter(found), ())}
-            )
+            self.fill(layer, **columns_of(found))
         shown = [_key_entry(series) for series in chart.series if series.in_key and len(series.x)]
         self.key = [*shown, *chart.key, *((s, palette.INK, text) for s, text in rows.key.items())]
 
@@ -120,7 +119,10 @@ class ChartCard(Plot):
             scale = models.LogScale() if log else models.LinearScale()
             setattr(self.figure, f"{axis}_scale", scale)
             ticker = models.FixedTicker() if log else models.BasicTicker(desired_num_ticks=5)
-            getattr(self.figure, f"{axis}axis")[0].update(ticker=ticker, major_label_overrides={})
+            formatter = (
+                models.CustomJSTickFormatter(code=_POWER) if log else models.BasicTickFormatter()
+            )
+            getattr(self.figure, f"{axis}axis")[0].update(ticker=ticker, formatter=formatter)
 
     def _columns(self) -> dict[str, Sequence[Any]]:
         chart = self.chart
@@ -141,8 +143,6 @@ def _set_log_ticks(axis: models.Axis, span: Span) -> None:
         step * 10.0**power for power in powers for step in ((1,) if high - low > 2.5 else (1, 3))
     ]
     axis.ticker.ticks = ticks
-    labels = (scientific(tick).replace(".0", "").removeprefix("1×") for tick in ticks)
-    axis.major_label_overrides = dict(zip(ticks, labels, strict=True))
 
 
 def _help(name: str) -> str:

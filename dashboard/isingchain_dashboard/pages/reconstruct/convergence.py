@@ -130,7 +130,7 @@ def _chart(against: str, x: range | list[int], rows: list[list[float]], data: Da
     return Chart(
         f"Error against {against}",
         against,
-        "error of all couplings",
+        "coupling error",
         series if data.size else series[1:2],
         help="reconstruct-errors",
         log_y=True,

@@ -110,6 +110,10 @@ def y_span(chart: Chart) -> Span:
     return (10**low, 10**high) if chart.log_y else (low, high)
 
 
+def columns_of(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    return {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}
+
+
 def errors_of(series: Series) -> np.ndarray:
     return np.full(len(series.x), np.nan) if series.errors is None else np.asarray(series.errors)
 

@@ -150,7 +150,7 @@ def _temperature_charts(
     return {
         "upper left": sweep.chart(
             "Error against temperature",
-            "error of all couplings",
+            "coupling error",
             errors,
             log_y=True,
             caption=sweep.note or f"{source}.",
