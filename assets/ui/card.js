@@ -144,6 +144,14 @@ export function render({ model, view }) {
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
   if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure() || resetView())
+  // Bokeh can miss a resize that comes while the page is being built, and keep the old frame.
+  const resized = new ResizeObserver(() => requestAnimationFrame(() => {
+    const figure = shownView()
+    const stale = figure?.frame && figure.el.offsetHeight && Math.abs(figure.layout.bbox.height - figure.el.offsetHeight) > 1
+    if (stale) figure.invalidate_layout()
+  }))
+  if (model.drawn) resized.observe(body)
+  model.on("remove", () => resized.disconnect())
   if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)
   return section
 }

@@ -34,7 +34,8 @@ function channel(model, settled = () => {}) {
   let serial = model.served
   let waiting = null
   // Panel would drop the answer to a request made while the page is still being built.
-  let loaded = model.document.is_idle
+  // A notebook's document has a further root for its connection, and never reports idle.
+  let loaded = model.document.is_idle || model.document.roots().some((root) => root.type.endsWith("CommManager"))
   if (!loaded) model.document.idle.connect(() => setTimeout(() => ((loaded = true), flush())))
   const busy = () => model.served < serial || waiting !== null
   const flush = () => {
