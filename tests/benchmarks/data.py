@@ -71,11 +71,11 @@ def through_page(path: Path, too_large: Path, by_command: float) -> None:
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.02)
         result.wait_for()
-        seconds = time.perf_counter() - start
+        seconds, grown = time.perf_counter() - start, peak - idle
         print(
             f"Page, 10^7 symbols, from choosing the file to the result: {seconds:.2f} s, or "
             f"{seconds / by_command:.1f} times the command; the server grew by "
-            f"{(peak - idle) / 1e6:.0f} MB, or {(peak - idle) / path.stat().st_size:.1f} times the file"
+            f"{grown / 1e6:.0f} MB, or {grown / path.stat().st_size:.1f} times the file"
         )
         start = time.perf_counter()
         picker.set_input_files(too_large)

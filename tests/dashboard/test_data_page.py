@@ -64,7 +64,8 @@ def test_every_example_draws_or_says_why_not(user, caplog):
     for example in EXAMPLES.values():
         page = user.press("Examples", example.title)
         assert example.credit in html.unescape(user.text("understood"))
-        assert page.couplings.notice == page.diagram.notice == page.window.notice == ""
+        assert page.couplings.notice == page.window.notice == ""
+        assert ("too many to draw" in page.diagram.notice) == (page.analysis.steps > 4)
         assert bool(page.beyond.notice) == (page.analysis.sample.codes is None)
     assert not caplog.records
 

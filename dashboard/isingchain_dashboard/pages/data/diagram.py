@@ -17,6 +17,7 @@ from ...ui.plot import Plot
 from .texts import cut, signs
 
 MOST_STATES = 16
+MOST_LONG_NAMES = 9
 MOST_LABELS = 9
 # Places are complex numbers, in units of the half-height of the ring of states.
 _WIDE = 1.75
@@ -68,7 +69,9 @@ class StateDiagram(Plot):
             probabilities = np.tile(probabilities, (size, 1)) * (probabilities.T > 0)
         starts, nexts = np.nonzero(probabilities > 0)
         ends = starts // size + nexts * size ** (length - 1)
-        if (count := len({*starts, *ends})) > MOST_STATES:
+        count = len({*starts, *ends})
+        short_names = length * max(map(len, symbols)) <= 3
+        if count > (MOST_STATES if short_names else MOST_LONG_NAMES):
             raise IsingError(
                 f"{count:,} states are too many to draw. The table below has their transition "
                 "probabilities; a shorter window has fewer states."
@@ -84,9 +87,9 @@ class StateDiagram(Plot):
         colours = [
             palette.SERIES[k] if size <= len(palette.SERIES) else palette.MUTED for k in nexts
         ]
-        paths = [
-            _path(places[int(a)], places[int(b)], radius) for a, b in zip(starts, ends, strict=True)
-        ]
+        arrows = list(zip(starts.tolist(), ends.tolist(), strict=True))
+        # An arrow is bowed where the way back would otherwise lie on top of it.
+        paths = [_path(places[a], places[b], radius, (b, a) in arrows) for a, b in arrows]
         heads = [
             _head(path, 0.09 if crowded else 0.14 + 0.08 * p)
             for path, p in zip(paths, odds, strict=True)
@@ -164,8 +167,8 @@ def _around(ring: list[int]) -> dict[int, complex]:
     return dict(zip(ring, width * np.cos(turns) + 1j * np.sin(turns), strict=True))
 
 
-def _path(start: complex, end: complex, radius: float) -> np.ndarray:
-    """From the edge of one state to that of another, bowed so that the way back lies apart."""
+def _path(start: complex, end: complex, radius: float, bowed: bool) -> np.ndarray:
+    """From the edge of one state to that of another."""
     if start == end:
         # Sideways where there is room, as the card is wide.
         outward = np.sign(start.real) if abs(start.real) > 0.8 else start / abs(start)
@@ -174,7 +177,7 @@ def _path(start: complex, end: complex, radius: float) -> np.ndarray:
         )
     else:
         t = np.linspace(0, 1, 121)
-        bow = -1j * (end - start) / abs(end - start) * min(0.2, 0.1 * abs(end - start))
+        bow = 1j * (end - start) / abs(end - start) * 0.2 * bowed
         points = start + (end - start) * t + 4 * bow * t * (1 - t)
     return points[(np.abs(points - start) > radius) & (np.abs(points - end) > 1.05 * radius)]
 

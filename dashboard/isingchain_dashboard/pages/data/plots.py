@@ -19,7 +19,7 @@ from ...ui.text import number
 from .texts import cut, signs
 
 MOST_COUPLINGS = 8
-MOST_WRITTEN = 4  # with more, the values beside the points collide
+MOST_WRITTEN = 4  # with more, the values above the points collide
 MOST_POINTS = 300
 INTERVAL = 1.96  # standard errors in half of a 95% interval
 FITTED = palette.RECONSTRUCTED
@@ -30,13 +30,14 @@ class FittedCouplings(CouplingsPlot):
         super().__init__(
             session, "Couplings", "coupling", help=assets.text("data/couplings.md"), **card
         )
-        beside: dict[str, Any] = {
-            "x_offset": 9,
-            "text_baseline": "middle",
+        above: dict[str, Any] = {
+            "y_offset": -10,
+            "text_align": "center",
+            "text_baseline": "bottom",
             "text_color": palette.INK,
             "background_fill_color": palette.PAPER,
         }
-        self._values = self.add("text", text={"field": "text"}, **beside)
+        self._values = self.add("text", text={"field": "text"}, **above)
 
     def show_analysis(self, analysis: Analysis) -> None:
         every = analysis.model.couplings
