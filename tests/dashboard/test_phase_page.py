@@ -134,7 +134,7 @@ def test_the_inverse_problem_finds_the_sliders_and_says_when_it_cannot(shared):
     set_to(shared, {"phase_view": "inverse"})
     shared.controls.receive({"action": ["Measure the state", None]})
     shared.session.apply({"j": 1, "j_mf": 2})
-    assert "j<sub>MF</sub> = 0.500" in shared.answer.text.html
+    assert "j<sub>MF</sub>&nbsp;=&nbsp;0.500" in shared.answer.text.html
     shared.answer.tools[0].receive({"action": ["Put on the sliders", None]})
     assert (shared.settings.j, shared.settings.j_mf) == approx((-0.2, 0.5), abs=1e-6)
     shared.session.apply({"temperature": 0.42})
@@ -145,7 +145,7 @@ def test_the_inverse_problem_finds_the_sliders_and_says_when_it_cannot(shared):
     assert "At m = 0" in shared.answer.notice
     shared.session.apply({"given": "j_mf"})
     assert shared.answer.notice == ""
-    assert "<b>h = 0.000" in shared.answer.text.html
+    assert "<b>h&nbsp;=&nbsp;0.000" in shared.answer.text.html
 
 
 def test_a_new_chain_clears_the_old_picture_and_cancel_offers_to_go_on(shared):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, FixedTicker, LinearColorMapper
+from bokeh.models import BasicTicker, ColorBar, FixedTicker, LinearColorMapper
 from bokeh.palettes import interp_palette
 
 from isingchain.phases.diagram import Diagram, diagrams, ground_states
@@ -71,6 +71,7 @@ class DiagramCard(Plot):
         super().__init__(session, title, "", "", on_point=on_point, **card)
         self.job, self._on_stop = Job(session), on_stop
         self.figure.grid.visible = False
+        self.figure.xaxis.ticker = BasicTicker(desired_num_ticks=4)
         shades = LinearColorMapper(_SHADES, low=0, high=1)
         self._image = self.add(
             "image",
@@ -108,11 +109,8 @@ class DiagramCard(Plot):
         self._names = self.add(
             "text", text={"field": "text"}, text_align="center", y_offset=-3, text_color=palette.INK
         )
-        self._state = self.add(
-            "scatter",
-            "state",
-            **STATE_DOT,
-        )
+        # On the overlay, the state moves without the picture and the lines being painted again.
+        self._state = self.add("scatter", "state", level="overlay", **STATE_DOT)
         self.table = self._table
         self.restyle()
         self.window: Window = ((0, 1), (0, 1))
@@ -148,7 +146,8 @@ class DiagramCard(Plot):
         self._where = (
             where if holds(self.window, point) else f"{where} That is outside the picture."
         )
-        self.fill(self._state, x=list(point or ())[:1], y=list(point or ())[1:])
+        shown = list(point) if point and holds(self.window, point) else []
+        self.fill(self._state, x=shown[:1], y=shown[1:])
         if moved:
             self.label(*plane.labels)
             self.fit(x=self.window[0], y=self.window[1], at_once=True)

@@ -108,7 +108,9 @@ class AnswerCard(Card):
     def show(self, answer: MeanFieldInversion) -> None:
         settings, found = self._session.settings, self._on_sliders(answer)
         labels = {"h": "h", "j": "j", "j_mf": "j<sub>MF</sub>"}
-        values = {name: f"{labels[name]} = {number(value)}" for name, value in found.items()}
+        values = {
+            name: f"{labels[name]}&nbsp;=&nbsp;{number(value)}" for name, value in found.items()
+        }
         felt = answer.effective.couplings[(1,)] * settings.temperature
         beside = " and the multispin couplings" if any(settings.couplings.values()) else ""
         self.text.html = (

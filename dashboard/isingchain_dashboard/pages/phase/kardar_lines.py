@@ -20,16 +20,18 @@ def kardar_shapes(slider_temperature: float | None, microcanonical: bool, wings:
         return np.array([k * j_mf, j_mf])
 
     def critical(coldest: float, hottest: float) -> np.ndarray:
-        return placed(*kardar.critical_line(np.geomspace(coldest, hottest, 300))[:2])
+        return placed(*kardar.critical_line(np.geomspace(coldest, hottest, 150))[:2])
 
     def first_order(ensemble: kardar.Ensemble) -> np.ndarray:
         k, _, _, ordered, disordered = np.array(kardar.first_order_line(ensemble)).T
         return np.array([placed(k, ordered), placed(k, disordered)])
 
     top = kardar.tricritical_point("canonical")
+    # On the sliders' plane the critical line runs on along j_MF = 0, as T/J grows without bound.
+    tail = [critical(8, 1e4), critical(1e4, 1e120)[:, ::30]] if slider_temperature else []
     shapes: Shapes = {
         "first order": [first_order("canonical")[0]],
-        "second order": [critical(top.temperature, 8 if slider_temperature is None else 1000)],
+        "second order": [np.hstack([critical(top.temperature, 8), *tail])],
         "tricritical": [placed(top.k, top.temperature)],
     }
     if wings:

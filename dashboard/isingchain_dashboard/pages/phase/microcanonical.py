@@ -100,7 +100,7 @@ class EntropyCurveCard(_EnergyPlot):
 
         if jump and not tangent:
             span = padded([states.energy[0], span[1]], share=0.04)
-        self.label(f"energy e{per}", "s − common tangent" if tangent else "entropy s")
+        self.label(f"energy e{per}", "s − tangent" if tangent else "entropy s")
         between = np.clip(np.linspace(*span, 120), states.energy[0], states.energy[-1])
         energies = np.union1d(states.energy, between)
         heights = height(energies, thermal.microcanonical.entropy_at(energies))

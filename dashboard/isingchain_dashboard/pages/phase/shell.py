@@ -76,7 +76,7 @@ class ShellCard(Plot):
 
     def _draw(self, at: str, stretches: Stretches) -> None:
         if not stretches:
-            self._clear(f"At {at} there are no states, or too few to draw.")
+            self._clear(f"At {at} the chain is frozen or has no states. Try another energy.")
             return
         m, entropy = np.concatenate(stretches, axis=1)
         best = entropy >= entropy.max() - 1e-9
