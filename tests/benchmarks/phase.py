@@ -111,11 +111,13 @@ def drag_against_slider() -> None:
         for user in list(users.values())[1:]:
             user.page.mouse.move(*user.pixel("Phase diagram", -0.4, 0.5))
             user.page.mouse.down()
-        for _ in range(4):
+        for stroke in range(4):
             for name, user in users.items():
-                for _ in range(12):
+                for step in range(12):
                     time.sleep(0.15)
-                    k, temperature = rng.uniform([-0.5, 0.2], [-0.1, 0.8]).tolist()
+                    # To and fro across the tricritical points, never to a solved chain.
+                    part = abs(stroke % 2 - step / 12)
+                    k, temperature = -0.48 + 0.24 * part + rng.uniform(0, 0.01), 0.3 + 0.3 * part
                     if queries[name]:
                         node = user.card("Phase diagram")
                         place = user.pixel("Phase diagram", k, temperature)

@@ -44,6 +44,7 @@ _POINTS = {
 BAND = "temperatures jumped"
 _SHORT = {"microcanonical second order": "", "microcanonical tricritical": "microcanonical"}
 _SHADES = interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128)
+_SHADE_HOVER = [("at", "$x{0.000}, $y{0.000}"), ("|m|", "@image{0.000}")]
 _PLACE = [("", "$name"), ("at", "$snap_x{0.0000}, $snap_y{0.0000}")]
 
 Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, pairs for points
@@ -75,13 +76,18 @@ class DiagramCard(Plot):
         shades = LinearColorMapper(_SHADES, low=0, high=1)
         self._image = self.add(
             "image",
-            hover=[("at", "$x{0.000}, $y{0.000}"), ("|m|", "@image{0.000}")],
+            hover=_SHADE_HOVER,
             color_mapper=shades,
             x="x",
             y="y",
             image={"field": "image"},
             dw={"field": "dw"},
             dh={"field": "dh"},
+        )
+        # During a drag the tooltip would cover the lines that the user is aiming at.
+        hover = self.figure.tools[-1]
+        session.param.watch(
+            lambda drag: hover.update(tooltips=None if drag.new else _SHADE_HOVER), "dragging"
         )
         bar = ColorBar(
             color_mapper=shades,

@@ -28,10 +28,17 @@ def arcs_of(thermal: ThermalBranches | None) -> Arcs:
     """The curves by kind, for both signs of m."""
     if not thermal:
         return []
-    arcs = thermal.arcs()
+    arcs = [(kind, _thinned(states)) for kind, states in thermal.arcs()]
     if thermal.model.chain.is_even:
         arcs += [(kind, states._replace(m=-states.m)) for kind, states in arcs if states.m.any()]
     return arcs
+
+
+def _thinned(states: States) -> States:
+    """An arc at m = 0 is straight in both plots: its ends, and those of g, are enough."""
+    if states.m.any():
+        return states
+    return states.select(np.unique([0, len(states.g) - 1, states.g.argmin(), states.g.argmax()]))
 
 
 def _add_arcs(plot: Plot) -> dict[Kind, GlyphRenderer]:
@@ -52,7 +59,8 @@ def _add_arcs(plot: Plot) -> dict[Kind, GlyphRenderer]:
 def _fill_arcs(layers: dict[Kind, GlyphRenderer], arcs: Arcs, x: str, y: str) -> None:
     for kind, layer in layers.items():
         chosen = [states for its_kind, states in arcs if its_kind == kind]
-        xs, ys = ([getattr(s, name).astype(np.float32) for s in chosen] for name in (x, y))
+        # Arrays would each travel as two frames of their own, and there are dozens.
+        xs, ys = ([getattr(s, name).round(4).tolist() for s in chosen] for name in (x, y))
         Plot.fill(layer, xs=xs, ys=ys)
 
 
