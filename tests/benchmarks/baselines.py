@@ -1,0 +1,49 @@
+"""Servers to compare with: `baselines.py KIND serve ... --port N`."""
+
+import sys
+from functools import cache
+from itertools import cycle
+
+
+def no_physics():
+    """The real Explore page, drawing two stored states in turn."""
+    from isingchain_dashboard import cli
+    from isingchain_dashboard.pages.explore import observation, page
+    from isingchain_dashboard.settings import formats
+    from isingchain_dashboard.settings.combined import Settings
+
+    stored = {}
+    for j in (0.1, 0.5):
+        settings = Settings(**formats.from_query({})[0] | {"j": j})
+        seen = observation.observe(settings)
+        seen.landscape.curve = cache(seen.landscape.curve)
+        seen.state.sample = cache(seen.state.sample)
+        stored[id(seen)] = (seen, observation.reconstruct(seen, settings))
+    turns = cycle(stored.values())
+    page.observe = lambda settings: next(turns)[0]
+    page.reconstruct = lambda seen, settings: stored[id(seen)][1]
+    cli.main(sys.argv[2:])
+
+
+def bare_panel():
+    """Three line plots in a Panel row, and nothing else."""
+    import panel as pn
+    from bokeh.plotting import figure
+
+    def page():
+        plots = [figure(width=440, height=300) for _ in range(3)]
+        for plot in plots:
+            plot.line(range(200), [x * x for x in range(200)])
+        return pn.Row(*plots)
+
+    port = int(sys.argv[-1])
+    server = pn.serve(
+        page, port, "127.0.0.1", [f"127.0.0.1:{port}"], show=False, start=False, verbose=False
+    )
+    print(f"http://127.0.0.1:{port}/", flush=True)
+    server.start()
+    server.io_loop.start()
+
+
+if __name__ == "__main__":
+    {"no-physics": no_physics, "bare-panel": bare_panel}[sys.argv[1]]()

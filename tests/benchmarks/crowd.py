@@ -1,0 +1,84 @@
+"""Users without a browser: they speak Bokeh's websocket protocol to a server on loopback."""
+
+import asyncio
+import json
+import random
+import re
+import time
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+class Student:
+    async def join(self, url):
+        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        token = re.search(r'"token":\s*"([^"]+)"', page)[1]
+        address = url.replace("http", "ws").partition("?")[0] + "ws"
+        self.socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self.serial = 0
+        await self._until('"ACK"')
+        await self._send("PULL-DOC-REQ", {})
+        document = json.loads(await self._until('"roots"'))
+        self.controls = next(_controls_of_h(document))
+        await self._event("document_ready", [])
+        return self
+
+    async def move(self, name, value):
+        """Moves a slider, and returns the seconds until the answer."""
+        self.serial += 1
+        request = _mapping({"serial": self.serial, "request": _mapping({name: value})})
+        start = time.perf_counter()
+        await self._event("data_event", [["model", {"id": self.controls}], ["data", request]])
+        await self._until('"served"')
+        return time.perf_counter() - start
+
+    async def fidget(self, seconds, seed):
+        """Moves j twice a second, each time to a value that no cache has."""
+        chance, waits = random.Random(seed), []
+        start = time.perf_counter() + chance.random() / 2
+        for beat in range(2 * seconds):
+            await asyncio.sleep(start + beat / 2 - time.perf_counter())
+            waits.append(await self.move("j", chance.uniform(0, 0.6)))
+        return waits
+
+    def leave(self):
+        self.socket.close()
+
+    async def _event(self, name, entries):
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        await self._send("PATCH-DOC", {"events": [sent]})
+
+    async def _send(self, kind, content):
+        for part in ({"msgid": str(random.random()), "msgtype": kind}, {}, content):
+            await self.socket.write_message(json.dumps(part))
+
+    async def _until(self, marker):
+        while True:
+            message = await asyncio.wait_for(self.socket.read_message(), 60)
+            if message is None:
+                raise ConnectionError("The server closed the connection.")
+            if isinstance(message, str):
+                if '"ERROR"' in message or '"warning", true' in message.replace(",t", ", t"):
+                    raise RuntimeError(message)
+                if marker in message:
+                    return message
+
+
+def _mapping(values):
+    return {"type": "map", "entries": [list(pair) for pair in values.items()]}
+
+
+def _controls_of_h(node):
+    """The ids of the groups of controls that have the slider for h."""
+    if isinstance(node, dict):
+        attributes = node.get("attributes", {})
+        if attributes.get("class_name") == "Controls" and "Field h" in json.dumps(
+            attributes["data"]
+        ):
+            yield node["id"]
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from _controls_of_h(child)

@@ -1,0 +1,172 @@
+"""The dashboard in Chromium: slider to paint, the first plot, a full class, and memory."""
+
+import asyncio
+import random
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+
+import psutil
+from crowd import Student
+from playwright.sync_api import sync_playwright
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from driving import Server, Visitor, launch
+
+CLASS_SIZE = 30
+MONTE_CARLO = "?page=reconstruct&source=monte-carlo&spins=10000000"
+
+# From the slider's input event to the frame after Bokeh has repainted every plot.
+_MOVE = """async (slider, value) => {
+  const controls = [...Bokeh.index.all_views()].find(v => v.shadow_el?.contains(slider)).model.data
+  const plots = [...Bokeh.index.all_views()].filter(v => v.frame && v.el.offsetParent)
+  const start = performance.now()
+  const answered = new Promise(done => controls.properties.served.change.connect(done))
+  slider.value = value
+  slider.dispatchEvent(new Event("input"))
+  await answered
+  await Promise.all(plots.map(plot => plot.ready))
+  await new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+  return performance.now() - start
+}"""
+_WATCH_FIRST_PLOT = """window.firstPlot = new Promise(done => {
+  const drawn = () => window.Bokeh?.index && [...Bokeh.index.all_views()].some(
+    v => v.frame && v.el.offsetParent && v.frame.bbox.height > 50 && v.has_finished())
+  const look = () => drawn() ? done(performance.now()) : setTimeout(look, 10)
+  look()
+})"""
+
+
+def baseline(kind):
+    return Server(command=(sys.executable, str(Path(__file__).with_name("baselines.py")), kind))
+
+
+def slider_to_paint(user, moves, pause=0.15):
+    """Milliseconds for each move of j, always to a chain that the server has not solved."""
+    slider = user.page.get_by_role("slider", name="Neighbours j")
+    slider.evaluate("slider => slider.step = 'any'")
+    times = []
+    for _ in range(moves):
+        times.append(slider.evaluate(_MOVE, random.uniform(0, 0.6)))
+        time.sleep(pause * random.uniform(0.8, 1.2))
+    return times
+
+
+def compare_sliders(browser):
+    with Server() as real, baseline("no-physics") as empty:
+        range_6 = "?h=0.2&j_mf=0.9&window=6&couplings=1,3:-0.5;1,2,4:0.3;1,3,6:0.2"
+        users = {
+            "no physics": Visitor(browser, empty.url).open(),
+            "opening state": Visitor(browser, real.url).open(),
+            "3D view": Visitor(browser, real.url).open("?entropy_view=3d"),
+            "range 6": Visitor(browser, real.url).open(range_6),
+            "10^6 sampled spins": Visitor(browser, real.url).open("?sampled=1&sample_size=1e6"),
+        }
+        times = {name: [] for name in users}
+        for _ in range(4):
+            for name, user in users.items():
+                times[name] += slider_to_paint(user, 12)[2:]
+        for name, user in users.items():
+            ratio = median(times[name]) / median(times["no physics"])
+            target = " (target 1.5)" * (name == "opening state")
+            print(
+                f"Slider to paint, {name}: {median(times[name]):.0f} ms, ratio {ratio:.2f}{target}"
+            )
+            user.close()
+
+
+def compare_first_plots(browser):
+    with Server() as real, baseline("bare-panel") as bare:
+        times = {real: [], bare: []}
+        for _ in range(8):
+            for server, found in times.items():
+                user = Visitor(browser, server.url)  # with an empty cache
+                user.page.add_init_script(_WATCH_FIRST_PLOT)
+                user.page.goto(server.url)
+                found.append(user.page.evaluate("window.firstPlot"))
+                user.close()
+        ours, theirs = (median(found[1:]) for found in times.values())
+        print(
+            f"First plot: {ours:.0f} ms against {theirs:.0f} ms for a bare Panel page, "
+            f"ratio {ours / theirs:.2f} (target 1.5)"
+        )
+
+
+def megabytes(server):
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+def full_class(browser, seconds=25):
+    async def fidget(students):
+        runs = [student.fidget(seconds, seed) for seed, student in enumerate(students)]
+        return [wait for waits in await asyncio.gather(*runs) for wait in waits]
+
+    async def join():
+        return [await Student().join(server.url) for _ in range(CLASS_SIZE - 1)]
+
+    with Server() as server, ThreadPoolExecutor(1) as thread:
+        user = Visitor(browser, server.url).open()
+        alone = median(slider_to_paint(user, 30, pause=0.4))
+        loop = asyncio.new_event_loop()
+        students = thread.submit(loop.run_until_complete, join()).result()
+        simulator = Visitor(browser, server.url).open(MONTE_CARLO)
+        simulator.button("Cancel").wait_for()
+        crowd = thread.submit(loop.run_until_complete, fidget(students))
+        times, memory, busy = [], [], psutil.Process(server.process.pid)
+        busy.cpu_percent()
+        while not crowd.done():
+            times += slider_to_paint(user, 1, pause=0.4)
+            memory.append(megabytes(server))
+        waits, load = crowd.result(), busy.cpu_percent()
+        errors = len(user.faults + simulator.faults) + server.output().count("Traceback")
+        print(
+            f"{CLASS_SIZE} users and a Monte Carlo run: slider to paint {median(times):.0f} ms "
+            f"against {alone:.0f} ms alone, ratio {median(times) / alone:.2f} (target 3); "
+            f"slowest tenth from {sorted(times)[len(times) * 9 // 10]:.0f} ms\n"
+            f"  {len(waits)} other moves answered in {1000 * median(waits):.0f} ms; errors {errors}; "
+            f"server at {load:.0f}% of a core and {max(memory):.0f} MB (target 600); "
+            f"run still going at the end: {simulator.button('Cancel').is_visible()}"
+        )
+        user.close()
+        simulator.close()
+
+
+def opened_and_closed(_browser):
+    async def visit(url, count):
+        for k in range(count):
+            student = await Student().join(url)
+            await student.move("j", k / 100)
+            student.leave()
+
+    with Server() as server, ThreadPoolExecutor(1) as thread:
+        memory = []
+        for _ in range(5):
+            thread.submit(asyncio.run, visit(server.url, 50)).result()
+            time.sleep(14)  # a closed tab is kept for ten seconds
+            memory.append(megabytes(server))
+        listed = ", ".join(f"{size:.0f}" for size in memory)
+        print(
+            f"Memory after each 50 opened and closed tabs: {listed} MB; "
+            f"over the last 200, ratio {memory[-1] / memory[0]:.2f}"
+        )
+
+
+PARTS = {
+    "slider": compare_sliders,
+    "first": compare_first_plots,
+    "class": full_class,
+    "memory": opened_and_closed,
+}
+
+
+def main(names=()):
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        for name in names or PARTS:
+            PARTS[name](browser)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
