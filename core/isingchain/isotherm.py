@@ -75,7 +75,13 @@ class Isotherm:
             rough = np.flatnonzero(coarse & (run > _UPRIGHT))
             if not rough.size:
                 break
-            curve = curve.with_fields(curve._splits(rough, max(_UPRIGHT / 4, self.resolution)))
+            # A round costs more than a sample, so a smooth stretch is cut fine enough at once.
+            smooth = bend[rough] < rise[rough]
+            parts = np.ceil(1.5 * rise[rough[smooth]] / _LARGEST_RISE).astype(int) + 1
+            a, count = np.repeat([rough[smooth], parts], parts - 1, axis=1)
+            even = x[a] + run[a] * (np.arange(len(a)) - np.searchsorted(a, a) + 1) / count
+            steps = curve._splits(rough[~smooth], max(_UPRIGHT / 4, self.resolution))
+            curve = curve.with_fields(np.concatenate([even, steps]))
         return curve
 
     def _splits(self, stretches: NDArray[np.intp], flank: float) -> Array:
@@ -103,12 +109,12 @@ class Isotherm:
             curve = finer
             x, _, m, chi, *_ = curve.samples
             noise = 4 * np.finfo(float).eps * (np.abs(x) + abs(h) + 2 * abs(j_mf) + self.scale)
-            residual, slope = x - h - 2 * j_mf * m, 1 - 2 * j_mf * chi
-            residual[np.abs(residual) < noise] = 0
+            raw, slope = x - h - 2 * j_mf * m, 1 - 2 * j_mf * chi
+            residual = np.where(np.abs(raw) < noise, 0, raw)
             finer = curve.with_fields(curve._probes(residual, slope, noise, j_mf))
             if finer is curve:
                 break
-        return curve._roots(residual)
+        return curve._roots(residual, raw)
 
     def _probes(self, residual: Array, slope: Array, noise: Array, j_mf: float) -> Array:
         """Fields to sample in the stretches whose roots are not yet settled."""
@@ -142,17 +148,21 @@ class Isotherm:
         lowest = np.tile(x[a[closing]], 2)
         inside = (newton > lowest) & (newton < np.tile(x[b[closing]], 2))
         secant = (x[a] + part * run)[closing]
-        return np.concatenate([newton[inside], secant, self._splits(a[unsettled], self.resolution)])
+        # The cubic's root is usually good to 1e-5 of the stretch, and flanking it ends the search.
+        root = _bezier_root(hull[:, closing], part[closing])
+        flanks = x[a[closing]] + run[closing] * (root + np.array([[-2e-5], [2e-5]]))
+        splits = self._splits(a[unsettled], self.resolution)
+        return np.concatenate([newton[inside], secant, flanks.ravel(), splits])
 
-    def _roots(self, residual: Array) -> tuple[Response, NDArray[np.bool_]]:
+    def _roots(self, residual: Array, raw: Array) -> tuple[Response, NDArray[np.bool_]]:
         """Interpolate each change of sign, passing over samples that are zero within rounding."""
         signed = np.flatnonzero(residual)
         change = np.flatnonzero(np.diff(residual[signed] > 0))
         a, b = signed[change], signed[change + 1]
         rising = residual[b] > 0
-        part = residual[a] / (residual[a] - residual[b])
-        on_sample = b > a + 1
-        return self._mix(np.where(on_sample, (a + b) // 2, a), np.where(on_sample, 0, part)), rising
+        for k in np.flatnonzero(b > a + 1):  # among those, the raw values are still the best guide
+            a[k] += np.argmax(raw[a[k] + 1 : b[k] + 1] * raw[a[k]] <= 0)
+        return self._mix(a, raw[a] / (raw[a] - raw[a + 1])), rising
 
     def at(self, places: Array) -> Response:
         """The response between samples, whose places are 0, 1, 2, ..."""
@@ -165,3 +175,14 @@ class Isotherm:
         mixed = Response(*(table[:, a] + part * step))
         # ln λ is the integral of m, so it sags below its chord.
         return mixed._replace(log_z=mixed.log_z - part * (1 - part) * step[0] * step[2] / 2)
+
+
+def _bezier_root(points: Array, guess: Array) -> Array:
+    """Two Newton steps on the cubics with Bézier `points[4, stretch]`, kept between 0 and 1."""
+    p0, p1, p2, p3 = points
+    c1, c2, c3 = 3 * (p1 - p0), 3 * (p2 - 2 * p1 + p0), p3 - p0 + 3 * (p1 - p2)
+    t = guess
+    for _ in range(2):
+        slope = c1 + t * (2 * c2 + 3 * t * c3)
+        t = np.clip(t - (p0 + t * (c1 + t * (c2 + t * c3))) / np.where(slope, slope, np.inf), 0, 1)
+    return t

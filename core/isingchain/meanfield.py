@@ -18,9 +18,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from . import transfer
 from .chain import MAX_COUPLING, Chain
 from .errors import IsingError, finite_number
 from .isotherm import Isotherm
+from .markov import DENSE_STATES
 from .response import Response, respond
 from .walsh import Array
 
@@ -28,6 +30,7 @@ Kind = Literal["stable", "metastable", "unstable"]
 KINDS: tuple[Kind, ...] = ("stable", "metastable", "unstable")
 
 _SATURATION = 20.0  # this much field beyond every other force leaves 1 − m below rounding
+_CHEAP_WALL = 10.0  # walls that cost less keep ground states well mixed
 _PLOT_POINTS = 201
 
 
@@ -81,6 +84,10 @@ class Landscape:
         bare = chain.plus(dict.fromkeys(sites, -self.h))
         self._symmetric = bare.is_even and self.h == 0
         self._half, self._whole = _isotherms(bare)
+        self._chain = chain
+        wall = 2 * sum((subset[-1] - subset[0]) * abs(j) for subset, j in bare.couplings.items())
+        dense = 1 << (chain.range - chain.period) <= DENSE_STATES
+        self._may_tie = chain.range > 2 and dense and wall > _CHEAP_WALL
 
     def branches(self) -> list[Branch]:
         """Every stationary point, in order of m."""
@@ -94,10 +101,26 @@ class Landscape:
         f = self._free_energy(points, h, j_mf)
         lowest = f <= f[minimum].min() + 1e-14 * (curve.scale + abs(h) + abs(j_mf))
         kinds = np.where(minimum, np.where(lowest, 0, 1), 2)
-        rows = list(zip(points.m.tolist(), points.g.tolist(), f.tolist(), kinds, strict=True))
+        g = [
+            self._exact_g(*pair) for pair in zip(points.m.tolist(), points.g.tolist(), strict=True)
+        ]
+        rows = list(zip(points.m.tolist(), g, f.tolist(), kinds, strict=True))
         if self._symmetric:
             rows = [(-m, *rest) for m, *rest in rows[:0:-1]] + rows  # type: ignore[misc]
         return [Branch(m, g, f, 2 * j_mf * m + 0.0, KINDS[kind]) for m, g, f, kind in rows]
+
+    def _exact_g(self, m: float, estimate: float) -> float:
+        """Tied ground states of one m can differ in g, and only the full solver weighs them."""
+        if not self._may_tie:
+            return estimate
+        sites = range(1, self.period + 1)
+        chain = self._chain.plus({(site,): 2 * self.j_mf * m for site in sites})
+        if not transfer.is_tied(chain.log_weights(), self.period):
+            return estimate
+        g = chain.solve().correlations(self.period + 1)
+        if abs(np.mean([g[(site,)] for site in sites]) - m) > 1e-6:
+            return estimate  # on a riser: a mixture that no field in double precision gives
+        return float(np.mean([g[site, site + 1] for site in sites]))
 
     def curve(self) -> tuple[Array, Array]:
         """m from −1 to 1, and f(m) per cell. The points include every corner of the curve."""
@@ -222,13 +245,16 @@ def runs(kinds: np.ndarray) -> list[tuple[Kind, slice]]:
     return [(KINDS[kinds[a]], slice(a, b + 1)) for a, b in pairwise(bounds) if kinds[a] >= 0]
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _isotherms(chain: Chain) -> tuple[Isotherm, Isotherm]:
     """The half curve x ≥ 0 if the chain is even (else the whole), and the whole curve."""
     log_weights = chain.log_weights(max(chain.range, chain.period + 1))
     force = sum(len(subset) * abs(value) for subset, value in chain.couplings.items())
     fields = np.concatenate(
-        [np.linspace(0, force + 1, 12), force + np.array([2, 3, 5, _SATURATION])]
+        [
+            np.linspace(0, force + 1, 12 if len(log_weights) > 16 else 24),
+            force + np.array([2, 3, 5, _SATURATION]),
+        ]
     )
     if len(log_weights) == 4:
         fields = _nearest_fields(chain.couplings.get((1, 2), 0.0), fields)

@@ -14,8 +14,10 @@ from .markov import DENSE_STATES, Solution, dense_matrix, ends
 from .precise import solve_precisely
 from .walsh import Array
 
+_FIRST_SQUARINGS = 4  # few chains need less, and the test costs more than the product
 _MOST_SQUARINGS = 60
 _TRUSTED_SQUARINGS = 17  # more than this means a gap below 1e-4, which magnifies rounding
+_WORTH_DROPPING = 2000  # finished entries; fewer are cheaper to keep squaring
 _SMALLEST = 1e-280
 _SHIFT = 0.6180339887  # a round number would make eigenvalues of cycles cancel in the trace
 
@@ -57,6 +59,11 @@ def solve_batch(log_weights: Array, period: int = 1) -> tuple[Array, Array]:
     return found.log_eigenvalue, probabilities
 
 
+def is_tied(log_weights: Array, period: int) -> bool:
+    """Whether ground states are so nearly tied that `solve_batch` may weigh them wrongly."""
+    return _square(log_weights[None], period, extra=2).squarings > 2 * _TRUSTED_SQUARINGS
+
+
 def _log_shares(parts: Array) -> Array:
     """ln(part / total) down each column, accurate also for a share that is nearly all."""
     ratios = parts / parts.max(axis=0)
@@ -71,9 +78,11 @@ def _square(log_weights: Array, period: int, extra: int) -> _Squared:
     weights = np.exp(balanced)
     power = dense_matrix(weights, period)
     power = power + _SHIFT * np.eye(power.shape[-1])
+    for _ in range(_FIRST_SQUARINGS):
+        power = power @ power
     left, right = np.empty((2, *power.shape[:2]))
     pending, passed = np.arange(len(power)), np.zeros(len(power), dtype=int)
-    trace, squarings = np.einsum("bii->b", power), 0
+    trace, squarings = np.einsum("bii->b", power), _FIRST_SQUARINGS
     while len(pending):
         power = power @ power
         squarings += 1
@@ -82,7 +91,7 @@ def _square(log_weights: Array, period: int, extra: int) -> _Squared:
         power *= 1 / total[:, None, None]
         trace = next_trace / total
         done = (passed >= extra) | (squarings == _MOST_SQUARINGS)
-        if done.any():
+        if done.all() or np.count_nonzero(done) * power[0].size > _WORTH_DROPPING:
             left[pending[done]], right[pending[done]] = power[done].sum(1), power[done].sum(2)
             pending, power, trace, passed = (x[~done] for x in (pending, power, trace, passed))
     prefix, suffix = ends(weights.shape[1], period)

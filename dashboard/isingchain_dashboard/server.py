@@ -25,7 +25,9 @@ from .ui.frame import Frame
 DEFAULT_PORT = 5006
 LOOPBACK = "127.0.0.1"
 _PORTS_TRIED = 50
-_TEMPLATE = BASE_TEMPLATE.environment.from_string(assets.text("ui/page.html"), {"page": BASE_TEMPLATE})
+_TEMPLATE = BASE_TEMPLATE.environment.from_string(
+    assets.text("ui/page.html"), {"page": BASE_TEMPLATE}
+)
 
 
 def serve(
@@ -86,9 +88,7 @@ def allowed_origins(hosts: Sequence[str], port: int, classroom: bool) -> list[st
     return [f"{host}:{port}" for host in dict.fromkeys(["localhost", LOOPBACK, *hosts, *names])]
 
 
-def _listen(
-    page: partial[Frame], address: str, port: int, origins: list[str]
-) -> Server | None:
+def _listen(page: partial[Frame], address: str, port: int, origins: list[str]) -> Server | None:
     """The server, or None if the port is busy."""
     try:
         return get_server(

@@ -20,11 +20,13 @@ DISPLAY = ("theme", "projector")
 class Session(param.Parameterized):
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
-    settled = param.Event(doc="Fired when a batch of changes is complete.")
 
     def __init__(self, values: Values | None = None) -> None:
         super().__init__()
         self.settings = Settings(**(values or {}))
+        self.values = self.settings.values()  # a plain copy, since reading parameters is slow
+        self.settings.param.watch(self._copy_values, list(self.values))
+        self.on_settled: Callable[[], None] = lambda: None
         self.history = History(self._undoable())
         self.send: Callable[[dict[str, Any]], None] = lambda message: None
         self._document = pn.state.curdoc
@@ -49,13 +51,15 @@ class Session(param.Parameterized):
                 self._batching = False
                 changed = self.history.record(self._undoable(), self._drag_recorded)
                 self._drag_recorded = self.dragging and (changed or self._drag_recorded)
-                self.param.trigger("settled")
+                self.on_settled()
 
     def apply(self, raw: Mapping[str, Any], reset: Iterable[str] = ()) -> None:
         """Sets the good values at once, over the defaults of `reset`, and names the bad ones."""
         values, problems = validate(raw)
         with self.batch():
-            self.settings.param.update(defaults(reset) | values)
+            with param.parameterized.batch_call_watchers(self.settings):
+                for name, value in (defaults(reset) | values).items():
+                    setattr(self.settings, name, value)
             if problems:
                 self.warn("\n".join(problems))
 
@@ -89,5 +93,8 @@ class Session(param.Parameterized):
         else:
             run()
 
+    def _copy_values(self, *events: param.parameterized.Event) -> None:
+        self.values.update({event.name: getattr(self.settings, event.name) for event in events})
+
     def _undoable(self) -> Values:
-        return {n: value for n, value in self.settings.values().items() if n not in DISPLAY}
+        return {n: value for n, value in self.values.items() if n not in DISPLAY}

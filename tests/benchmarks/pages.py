@@ -34,7 +34,12 @@ _MOVE = """async (slider, value) => {
 _WATCH_FIRST_PLOT = """window.firstPlot = new Promise(done => {
   const drawn = () => window.Bokeh?.index && [...Bokeh.index.all_views()].some(
     v => v.frame && v.el.offsetParent && v.frame.bbox.height > 50 && v.has_finished())
-  const look = () => drawn() ? done(performance.now()) : setTimeout(look, 10)
+  const look = () => {
+    try {
+      if (drawn()) return done(performance.now())
+    } catch {} // a view may be half built
+    setTimeout(look, 10)
+  }
   look()
 })"""
 
@@ -85,7 +90,7 @@ def compare_first_plots(browser):
                 user = Visitor(browser, server.url)  # with an empty cache
                 user.page.add_init_script(_WATCH_FIRST_PLOT)
                 user.page.goto(server.url)
-                found.append(user.page.evaluate("window.firstPlot"))
+                found.append(user.page.wait_for_function("window.firstPlot").json_value())
                 user.close()
         ours, theirs = (median(found[1:]) for found in times.values())
         print(

@@ -192,3 +192,10 @@ def test_hysteresis_jumps_at_the_spinodal():
 def test_a_bad_mean_field_is_refused(j_mf):
     with pytest.raises(IsingError, match="j_mf"):
         branches(Chain({}), j_mf)
+
+
+def test_g_weighs_tied_ground_states_rightly():
+    # Three interleaved antiferromagnets know nothing of each other, so g = m² = 0.
+    for j in (-20, -33.3, -100):
+        (branch,) = branches(Chain({(1,): 0.7, (1, 4): j}), j_mf=-0.3)
+        assert (branch.m, branch.g) == pytest.approx((0, 0), abs=1e-9)

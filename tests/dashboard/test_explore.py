@@ -22,7 +22,8 @@ def opened(**settings):
 
 
 def layer(plot, name):
-    return plot.figure.select_one({"name": name}).data_source.data
+    data = plot.figure.select_one({"name": name}).data_source.data
+    return {name: list(column) for name, column in data.items()}
 
 
 def assert_sound(page):
@@ -101,7 +102,7 @@ def test_first_order_kardar_shows_the_reference_branches():
 def test_the_plane_has_the_slopes_of_a_window_of_two():
     _, page = opened(h=0.2, j=0.3, couplings="1,3:-0.5", window=2, entropy_view="3d")
     state = page.entropy.surface.state
-    assert state["slopes"] == approx(-layer(page.couplings, "inferred")["y"])
+    assert state["slopes"] == approx(np.negative(layer(page.couplings, "inferred")["y"]))
     assert state["points"][0][2] < state["touch"][2] - 0.05
     assert "too short" in page.couplings.caption
 
@@ -159,4 +160,4 @@ def test_a_failure_replaces_the_plots_until_it_is_over(monkeypatch):
 
 def test_a_flat_free_energy_is_not_magnified_into_rounding():
     _, page = opened(j=2, temperature=0.1)
-    assert layer(page.energy, "curve")["y"].max() < 1e-9 < 0.01 <= page.energy.figure.y_range.end
+    assert max(layer(page.energy, "curve")["y"]) < 1e-9 < 0.01 <= page.energy.figure.y_range.end

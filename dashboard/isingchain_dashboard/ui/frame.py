@@ -33,7 +33,7 @@ class Frame(Component):
         super().__init__(session, sizing_mode="stretch_width", **params)
         self._python = python
         session.send = self._send_msg
-        session.param.watch(self._show_state, "settled")
+        session.on_settled = self._show_state
         self._show_state()
 
     def receive(self, request: dict[str, Any]) -> None:
@@ -62,11 +62,11 @@ class Frame(Component):
         link = f"{self.join_address}?{query}" if len(query) < 400 else self.join_address
         return segno.make(link, micro=False).svg_data_uri(light="white", scale=10)
 
-    def _show_state(self, *_: object) -> None:
+    def _show_state(self) -> None:
         settings, history = self._session.settings, self._session.history
-        self.param.update(
-            {name: getattr(settings, name) for name in ("page", *DISPLAY)},
-            query=formats.to_query(settings.values()),
+        self.assign(
+            **{name: getattr(settings, name) for name in ("page", *DISPLAY)},
+            query=formats.to_query(self._session.values),
             can_undo=bool(history.past),
             can_redo=bool(history.future),
         )

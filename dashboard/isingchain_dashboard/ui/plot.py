@@ -117,6 +117,11 @@ class Plot(Card):
         """Replaces a layer's data; with no columns, empties it. Unchanged data is not sent."""
         source = layer.data_source
         columns = columns or {name: [] for name in source.data}
+        # Every array is two more websocket frames; a short one is cheaper as a list.
+        columns = {
+            name: column.tolist() if isinstance(column, np.ndarray) and column.size < 20 else column
+            for name, column in columns.items()
+        }
         if source.data.keys() == columns.keys() and all(
             _same(source.data[name], column) for name, column in columns.items()
         ):

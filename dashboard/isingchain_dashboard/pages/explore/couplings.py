@@ -70,7 +70,7 @@ class CouplingsCard(CouplingsPlot):
             for name, j, found in zip(names, true, values, strict=False)
             if j
         ]
-        self.param.update(
+        self.assign(
             key=key,
             caption=_caption(result, beyond, errors, settings.sampled),
             description="; ".join(listed) + "."

@@ -59,7 +59,7 @@ class EntropyCard(EntropyMap):
         if view == "3d":
             self.surface.load()
             mirrored = [b for b in states if abs(b.m) == abs(branch.m)]
-            self.surface.param.update(
+            self.surface.assign(
                 type_size=self.type_size(),
                 state={
                     "points": [[b.m, b.g, s] for b, s in zip(mirrored, entropy, strict=False)],
@@ -67,7 +67,7 @@ class EntropyCard(EntropyMap):
                     "slopes": slopes and [-slope for slope in slopes],
                 },
             )
-        self.param.update(
+        self.assign(
             shown=int(view == "3d"),
             key=_KEYS[view],
             caption=self._missed(seen) or _caption(seen),
