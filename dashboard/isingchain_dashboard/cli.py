@@ -42,6 +42,13 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
     serve.add_argument("--classroom", action="store_true", help="serve the local network")
     serve.add_argument("--lessons", type=Path, metavar="DIR", help="add the lessons in a folder")
+    serve.add_argument(
+        "--processes",
+        type=int,
+        choices=range(1, 17),
+        metavar="N",
+        help="share the users among N processes, 1 to 16 (default: 2 for a classroom, else 1)",
+    )
     serve.add_argument("--address", help="listen on this address only")
     serve.add_argument(
         "--origin",
@@ -65,17 +72,14 @@ def _port(text: str) -> int:
 
 def _serve(options: argparse.Namespace) -> int:
     from .pages.lessons.library import Library
-    from .server import serve
+    from .server import EVERYWHERE, LOOPBACK, Site, serve
 
     library = Library(options.lessons)
     for problem in library.problems:
         print(f"isingchain: lesson left out: {problem}", file=sys.stderr)
-    serve(
-        options.port,
-        not options.no_browser,
-        options.classroom,
-        library,
-        options.address,
-        options.origin,
-    )
+    address = options.address or (EVERYWHERE if options.classroom else LOOPBACK)
+    # Behind a proxy, the ports of further processes could not be reached.
+    shared = options.classroom and not options.origin and (os.cpu_count() or 1) > 1
+    site = Site(library, address, options.classroom, options.origin)
+    serve(site, options.port, not options.no_browser, options.processes or (2 if shared else 1))
     return 0

@@ -5,8 +5,10 @@ import gc
 import ipaddress
 import socket
 import sys
+import threading
 import webbrowser
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import panel as pn
@@ -21,50 +23,70 @@ from . import assets
 from .app import Dashboard
 from .pages.lessons.library import Library
 from .ui.frame import Frame
+from .workers import Worker, share_visits
 
 DEFAULT_PORT = 5006
 LOOPBACK = "127.0.0.1"
+EVERYWHERE = "0.0.0.0"
 _PORTS_TRIED = 50
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
     assets.text("ui/page.html"), {"page": BASE_TEMPLATE}
 )
 
 
-def serve(
-    port: int | None,
-    browser: bool,
-    classroom: bool,
-    library: Library,
-    address: str | None = None,
-    origins: Sequence[str] = (),
-) -> None:
-    """Runs until interrupted. Without a `port`, takes the first free one from the default up."""
-    address = address or ("0.0.0.0" if classroom else LOOPBACK)
-    everywhere = address == "0.0.0.0"
-    hosts = network_addresses() if everywhere else [address]
-    _warm_up(library)
-    candidates = [port] if port else range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TRIED)
-    for candidate in candidates:
-        joins = [f"http://{host}:{candidate}/" for host in hosts] if classroom else []
-        page = partial(_page, library, joins[0] if joins and not origins else "")
-        allowed = [*allowed_origins(hosts, candidate, classroom), *origins]
-        server = _listen(page, address, candidate, allowed)
-        if server:
-            break
-    else:
-        busy = f"Port {port} is" if port else f"Ports {DEFAULT_PORT} to {candidate} are"
+@dataclass(frozen=True)
+class Site:
+    """What every process of one server has in common."""
+
+    library: Library
+    address: str
+    classroom: bool = False
+    origins: Sequence[str] = ()
+
+    @property
+    def hosts(self) -> list[str]:
+        return network_addresses() if self.address == EVERYWHERE else [self.address]
+
+    def join_addresses(self, port: int) -> list[str]:
+        return [f"http://{host}:{port}/" for host in self.hosts] if self.classroom else []
+
+    def listen(self, ports: range, front_port: int | None = None) -> Server:
+        """A server on the first free port. Links name `front_port`, or else that same port."""
+        _warm_up(self.library)
+        for port in ports:
+            joins = [] if self.origins else self.join_addresses(front_port or port)
+            page = partial(_page, self.library, joins[0] if joins else "")
+            allowed = [*allowed_origins(self.hosts, port, self.classroom), *self.origins]
+            if server := _listen(page, self.address, port, allowed):
+                return server
+        busy = f"Port {ports[0]} is" if len(ports) == 1 else f"Ports {ports[0]} to {ports[-1]} are"
         raise IsingError(f"{busy} in use. Stop what runs there, or choose another with --port.")
 
-    here = f"http://{LOOPBACK if everywhere else address}:{candidate}/"
-    print(f"isingchain is at {here}  (Ctrl+C stops it)", flush=True)
-    for join in joins:
-        print(f"Students join at {join}  (Share > Show QR code)", flush=True)
-    if classroom and not joins:
-        print("This machine is on no network, so nobody else can join.", flush=True)
+
+def serve(site: Site, port: int | None, browser: bool, processes: int = 1) -> None:
+    """Runs until interrupted. Without a `port`, takes the first free one from the default up."""
+    server = site.listen(range(port, port + 1) if port else _ports_from(DEFAULT_PORT))
+    if processes > 1:
+        further = partial(site.listen, _ports_from(server.port + 1), server.port)
+        share_visits(server, [Worker(further) for _ in range(processes - 1)])
+
+    here = f"http://{LOOPBACK if site.address == EVERYWHERE else site.address}:{server.port}/"
+    lines = [f"isingchain is at {here}  (Ctrl+C stops it)"]
+    joins = site.join_addresses(server.port)
+    lines += [f"Students join at {join}  (Share > Show QR code)" for join in joins]
+    if site.classroom and not joins:
+        lines.append("This machine is on no network, so nobody else can join.")
+    if processes > 1:
+        lines.append(f"{processes} processes share the users, on this port and the next free ones.")
+    print("\n".join(lines), flush=True)
     server.start()
     if browser:
-        server.io_loop.run_in_executor(None, webbrowser.open, here)
+        threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
     server.io_loop.start()
+
+
+def _ports_from(first: int) -> range:
+    return range(min(first, 65535), min(first + _PORTS_TRIED, 65536))
 
 
 def network_addresses() -> list[str]:

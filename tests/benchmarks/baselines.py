@@ -33,7 +33,7 @@ def bare_panel():
     def page():
         plots = [figure(width=440, height=300) for _ in range(3)]
         for plot in plots:
-            plot.line(range(200), [x * x for x in range(200)])
+            plot.line(list(range(200)), [x * x for x in range(200)])
         return pn.Row(*plots)
 
     port = int(sys.argv[-1])

@@ -9,10 +9,13 @@ import time
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+SLIDERS = {"h": (-0.5, 0.5), "j": (-0.6, 0.6), "j_mf": (0, 1.5), "temperature": (0.5, 2)}
+
 
 class Student:
     async def join(self, url):
-        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        response = await AsyncHTTPClient().fetch(url, request_timeout=120)
+        page, url = response.body.decode(), response.effective_url
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         address = url.replace("http", "ws").partition("?")[0] + "ws"
         self.socket = await websocket_connect(address, subprotocols=["bokeh", token])
@@ -34,12 +37,13 @@ class Student:
         return time.perf_counter() - start
 
     async def fidget(self, seconds, seed):
-        """Moves j twice a second, each time to a value that no cache has."""
+        """Moves one slider after another, twice a second, to values that no cache has."""
         chance, waits = random.Random(seed), []
         start = time.perf_counter() + chance.random() / 2
         for beat in range(2 * seconds):
             await asyncio.sleep(start + beat / 2 - time.perf_counter())
-            waits.append(await self.move("j", chance.uniform(0, 0.6)))
+            name = chance.choice(list(SLIDERS))
+            waits.append(await self.move(name, chance.uniform(*SLIDERS[name])))
         return waits
 
     def leave(self):
@@ -60,7 +64,7 @@ class Student:
             if message is None:
                 raise ConnectionError("The server closed the connection.")
             if isinstance(message, str):
-                if '"ERROR"' in message or '"warning", true' in message.replace(",t", ", t"):
+                if '"ERROR"' in message or re.search(r'"warning", ?true|not be computed', message):
                     raise RuntimeError(message)
                 if marker in message:
                     return message

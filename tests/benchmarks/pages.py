@@ -99,11 +99,20 @@ def compare_first_plots(browser):
         )
 
 
+def processes(server):
+    first = psutil.Process(server.process.pid)
+    return [first, *first.children()]
+
+
 def megabytes(server):
-    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+    return sum(process.memory_info().rss for process in processes(server)) / 1e6
 
 
-def full_class(browser, seconds=25):
+def processor_seconds(server):
+    return sum(sum(process.cpu_times()[:2]) for process in processes(server))
+
+
+def full_class(browser, *options, seconds=25):
     async def fidget(students):
         runs = [student.fidget(seconds, seed) for seed, student in enumerate(students)]
         return [wait for waits in await asyncio.gather(*runs) for wait in waits]
@@ -111,7 +120,9 @@ def full_class(browser, seconds=25):
     async def join():
         return [await Student().join(server.url) for _ in range(CLASS_SIZE - 1)]
 
-    with Server() as server, ThreadPoolExecutor(1) as thread:
+    classroom = Server("--classroom", "--address", "127.0.0.1", *options)
+    with classroom as server, ThreadPoolExecutor(1) as thread:
+        time.sleep(8)  # a further process is still starting
         user = Visitor(browser, server.url).open()
         alone = median(slider_to_paint(user, 30, pause=0.4))
         loop = asyncio.new_event_loop()
@@ -119,18 +130,18 @@ def full_class(browser, seconds=25):
         simulator = Visitor(browser, server.url).open(MONTE_CARLO)
         simulator.button("Cancel").wait_for()
         crowd = thread.submit(loop.run_until_complete, fidget(students))
-        times, memory, busy = [], [], psutil.Process(server.process.pid)
-        busy.cpu_percent()
+        times, memory, start, used = [], [], time.perf_counter(), processor_seconds(server)
         while not crowd.done():
             times += slider_to_paint(user, 1, pause=0.4)
             memory.append(megabytes(server))
-        waits, load = crowd.result(), busy.cpu_percent()
+        waits, elapsed = crowd.result(), time.perf_counter() - start
+        load = 100 * (processor_seconds(server) - used) / elapsed
         errors = len(user.faults + simulator.faults) + server.output().count("Traceback")
         print(
-            f"{CLASS_SIZE} users and a Monte Carlo run: slider to paint {median(times):.0f} ms "
+            f"{CLASS_SIZE} users and a Monte Carlo run {' '.join(options)}: slider to paint {median(times):.0f} ms "
             f"against {alone:.0f} ms alone, ratio {median(times) / alone:.2f} (target 3); "
             f"slowest tenth from {sorted(times)[len(times) * 9 // 10]:.0f} ms\n"
-            f"  {len(waits)} other moves answered in {1000 * median(waits):.0f} ms; errors {errors}; "
+            f"  {len(waits) / elapsed:.0f} other moves a second, answered in {1000 * median(waits):.0f} ms; errors {errors}; "
             f"server at {load:.0f}% of a core and {max(memory):.0f} MB (target 600); "
             f"run still going at the end: {simulator.button('Cancel').is_visible()}"
         )
@@ -162,6 +173,7 @@ PARTS = {
     "slider": compare_sliders,
     "first": compare_first_plots,
     "class": full_class,
+    "class-one-process": lambda browser: full_class(browser, "--processes", "1"),
     "memory": opened_and_closed,
 }
 

@@ -74,7 +74,7 @@ def test_copy_as_python(visit, capsys):
 
 
 def test_a_classroom_shows_its_address_and_outlives_a_restart(visit):
-    options = ("--classroom", "--address", "127.0.0.1")
+    options = ("--classroom", "--address", "127.0.0.1", "--processes", "1")
     with Server(*options) as first:
         user = visit(url=first.url)
         user.click("Share", "Show QR code")

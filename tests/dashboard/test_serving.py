@@ -1,6 +1,7 @@
 import socket
 import subprocess
 import sys
+import time
 from types import SimpleNamespace
 from urllib.request import urlopen
 
@@ -20,7 +21,9 @@ def listened(monkeypatch):
         calls.append((address, port, origins))
         loop = SimpleNamespace(start=lambda: None)
         return (
-            None if port == server.DEFAULT_PORT else SimpleNamespace(start=loop.start, io_loop=loop)
+            None
+            if port == server.DEFAULT_PORT
+            else SimpleNamespace(start=loop.start, io_loop=loop, port=port)
         )
 
     monkeypatch.setattr(server, "_listen", listen)
@@ -36,7 +39,10 @@ def test_loopback_by_default_on_the_next_free_port(listened, capsys):
 
 
 def test_classroom_prints_and_allows_the_networks_address(listened, capsys):
-    assert cli.main(["serve", "--classroom", "--no-browser", "--port", "6000"]) == 0
+    assert (
+        cli.main(["serve", "--classroom", "--no-browser", "--port", "6000", "--processes", "1"])
+        == 0
+    )
     ((address, _, origins),) = listened
     assert address == "0.0.0.0"
     assert {"127.0.0.2:6000", "localhost:6000"} < set(origins)
@@ -51,11 +57,28 @@ def test_a_busy_port_gets_a_clear_message(monkeypatch, capsys):
     assert f"Port {port} is in use" in capsys.readouterr().err
 
 
-def test_the_real_server_listens_on_loopback_alone():
-    with Server() as running:
-        sockets = psutil.Process(running.process.pid).net_connections()
-        assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
-        assert b"<title>isingchain</title>" in urlopen(running.url).read()
+def test_a_class_is_shared_between_processes_that_end_together():
+    with Server("--processes", "2") as running:
+        family = [psutil.Process(running.process.pid)]
+        family += family[0].children()
+
+        def listening():
+            sockets = [s for process in family for s in process.net_connections()]
+            return [s.laddr for s in sockets if s.status == "LISTEN"]
+
+        for _ in range(600):
+            if len(listening()) == 2:
+                break
+            time.sleep(0.1)
+        assert [address.ip for address in listening()] == ["127.0.0.1"] * 2
+        landed = [urlopen(f"{running.url}?page=lessons").url for _ in range(8)]
+        other = f"http://127.0.0.1:{listening()[1].port}/"
+        assert landed == [f"{url}?page=lessons" for url in [running.url] * 6 + [other] * 2]
+    for _ in range(300):
+        if all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in family):
+            return
+        time.sleep(0.1)
+    pytest.fail("A process outlived the server.")
 
 
 def test_the_core_and_the_command_load_no_panel():

@@ -1,10 +1,10 @@
 """Panel's `JSComponent`, less the work on each event that ours do not need.
 
-With these three short cuts a slider event costs the server about an eighth of the time, which is
-what lets one process carry a class. They override private methods; the browser tests check them
-against each Panel that CI resolves.
+Without these short cuts a slider event costs the server several times as much. They override
+private methods; the browser tests check them against each Panel that CI resolves.
 """
 
+import zlib
 from typing import Any
 
 from panel.custom import JSComponent
@@ -30,6 +30,11 @@ class Part(JSComponent):
         # Panel 1.9 searches all descendants here at each change. Each of ours tags itself.
         if f"__ref:{ref}" not in props.tags:
             props.tags.append(f"__ref:{ref}")
+
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        # Called a bundle, a script is loaded once as it is, not transpiled for each instance.
+        properties = super()._get_properties(doc)
+        return {**properties, "bundle": f"isingchain-{zlib.crc32(properties['esm'].encode())}"}
 
     def _param_change(self, *events: Any) -> None:
         # Within a batch, plain values need none of the care that children, styles and echoes do.
