@@ -15,9 +15,9 @@ function slider(item, set, extra = null) {
   const limits = log ? { min: 0, max: LOG_STEPS, step: 1 } : { min: low, max: high, step }
   const range = h("input", { type: "range", "aria-label": name, ...limits })
   const number = h("input", { type: "number", "aria-label": `${name}, typed`, step: "any" })
-  if (log && high >= 1e5) number.style.width = "5.6em"
+  if (high >= 1e5 || item.slider === false) number.style.width = "6.2em"
   const showNumber = (value) => {
-    number.value = item.whole ? value : Number(value.toPrecision(5))
+    number.value = item.whole ? value : Number(value.toPrecision(item.slider === false ? 15 : 6))
     range.ariaValueText = number.value
   }
   let held = false

@@ -161,3 +161,15 @@ def test_a_failure_replaces_the_plots_until_it_is_over(monkeypatch):
 def test_a_flat_free_energy_is_not_magnified_into_rounding():
     _, page = opened(j=2, temperature=0.1)
     assert max(layer(page.energy, "curve")["y"]) < 1e-9 < 0.01 <= page.energy.figure.y_range.end
+
+
+def test_the_pair_correlation_replaces_the_couplings_and_back():
+    session, page = opened(j=-0.5)
+    session.apply({"lower_view": "pairs"})
+    assert layer(page.couplings, "pair correlation")["y"] == approx(
+        math.tanh(-0.5) ** np.arange(31)
+    )
+    assert layer(page.couplings, "true")["top"] == []
+    session.apply({"lower_view": "couplings"})
+    assert layer(page.couplings, "pair correlation")["y"] == []
+    assert_sound(page)

@@ -14,6 +14,7 @@ from bokeh.models import (
     HoverTool,
     Range1d,
     WheelZoomTool,
+    glyphs,
 )
 from bokeh.plotting import figure
 from panel.viewable import Viewable
@@ -100,11 +101,9 @@ class Plot(Card):
             properties |= {"xs": "xs", "ys": "ys"} if many else {"x": "x", "y": "y"}
         columns = [v for k, v in properties.items() if k in _COORDINATES and isinstance(v, str)]
         columns += [v["field"] for v in properties.values() if isinstance(v, dict) and "field" in v]
-        layer = getattr(self.figure, glyph)(
-            source=ColumnDataSource({column: [] for column in columns}), name=name, **properties
-        )
-        # Nothing is selected or muted, and each of these would be one more model to send.
-        layer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+        layer = _layer(glyph, ColumnDataSource({column: [] for column in columns}), properties)
+        layer.name = name
+        self.figure.renderers.append(layer)
         if hover:
             self.figure.add_tools(HoverTool(renderers=[layer], tooltips=hover))
         if glyph == "text":
@@ -224,6 +223,23 @@ class Plot(Card):
                 ]
         names = dict.fromkeys(name for row in rows for name in row)
         return {name: [row.get(name) for row in rows] for name in names}
+
+
+def _layer(kind: str, source: ColumnDataSource, properties: dict[str, Any]) -> GlyphRenderer:
+    """As Bokeh's `figure.line` and the like, less the glyphs for selected and muted data.
+
+    Nothing here is selected or muted, and making those would triple the cost of a layer.
+    """
+    glyph = next(getattr(glyphs, n) for n in glyphs.__all__ if n.lower() == kind.replace("_", ""))
+    known = glyph.properties()
+    shared = {trait: properties.pop(trait) for trait in ("color", "alpha") if trait in properties}
+    for part in ("line", "fill", "text"):
+        for trait, value in ({"color": palette.INK} | shared).items():
+            if f"{part}_{trait}" in known:
+                properties.setdefault(f"{part}_{trait}", value)
+    placing = {name: properties.pop(name) for name in list(properties) if name not in known}
+    unused = dict.fromkeys(("selection_glyph", "nonselection_glyph", "muted_glyph"))
+    return GlyphRenderer(data_source=source, glyph=glyph(**properties), **unused, **placing)
 
 
 def padded(values: Any, share: float = 0.08, least: float = 1e-3) -> Span:

@@ -1,8 +1,10 @@
-"""The lower plots: true against reconstructed couplings, and the pair correlation."""
+"""The lower plot: true against reconstructed couplings, or the pair correlation."""
 
 import math
+from functools import cached_property
 
 import numpy as np
+from bokeh.models import GlyphRenderer
 
 import isingchain as ic
 from isingchain import subsets
@@ -12,11 +14,12 @@ from ...session import Session
 from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.couplings_plot import CouplingsPlot
-from ...ui.plot import Plot, rounded_up
+from ...ui.plot import rounded_up
 from ...ui.text import coupling_name, number, scientific
 from .observation import Observation
 
 DISTANCES = 30
+_TITLE, _LABEL = "Couplings, true and reconstructed", "coupling / T"
 _INTERVAL = 1.96  # standard errors in a 95% interval
 
 
@@ -24,8 +27,8 @@ class CouplingsCard(CouplingsPlot):
     def __init__(self, session: Session) -> None:
         super().__init__(
             session,
-            "Couplings, true and reconstructed",
-            "coupling / T",
+            _TITLE,
+            _LABEL,
             help=assets.text("help/couplings.md"),
             tools=[Controls(session, "lower_view", inline=True)],
         )
@@ -33,7 +36,39 @@ class CouplingsCard(CouplingsPlot):
             "segment", x0="x0", x1="x1", y0="y", y1="y", color=palette.INK, line_width=2.5
         )
 
-    def show_observation(self, seen: Observation, result: ic.Inversion) -> None:
+    @cached_property
+    def _pairs(self) -> list[GlyphRenderer]:
+        hover = [("r", "@x"), ("correlation", "@y{0.0000}")]
+        return [
+            self.add("line", color=palette.STATE, line_width=1.5),
+            self.add("scatter", "pair correlation", hover, color=palette.STATE, size=8),
+        ]
+
+    def show_pairs(self, seen: Observation) -> None:
+        self._turn_to("Pair correlation", "distance r", "⟨s s′⟩ − m²")
+        if not seen.resolved:
+            raise ic.IsingError("The domains of this state are too long for rounding to resolve.")
+        distances = np.arange(DISTANCES + 1)
+        values = seen.state.pair_correlation(DISTANCES) - seen.branch.m**2
+        self.patterns.show([f"{r}" if r % 5 == 0 else " " for r in distances])
+        for layer in self._pairs:
+            self.fill(layer, x=distances, y=values)
+        top = 1.1 * rounded_up(max(values[0], 1e-3))
+        self.fit(y=(-top, top), at_once=values[0] > self.fitted("y")[1])
+        self.table = lambda: {"distance r": distances, "connected correlation": values}
+        listed = ", ".join(number(value) for value in values[1:6])
+        description = f"At distances 1 to 5 the connected correlation is {listed}."
+        self.assign(key=[], caption="", description=description)
+
+    def _turn_to(self, title: str, x_label: str, y_label: str) -> None:
+        if title != self.title:
+            self.title = title
+            self.label(x_label, y_label)
+            for layer in self.figure.renderers[1:]:  # all but the zero line
+                self.fill(layer)
+
+    def show_couplings(self, seen: Observation, result: ic.Inversion) -> None:
+        self._turn_to(_TITLE, "", _LABEL)
         settings, acting = self._session.settings, seen.state.chain.couplings
         inside = list(result.couplings)
         beyond = [subset for subset, j in acting.items() if j and subset[-1] > result.window]
@@ -106,31 +141,3 @@ def _caption(
         " ".join(parts)
         or f"The window covers the range, and rounding moves no coupling by more than {bound}."
     )
-
-
-class PairsCard(Plot):
-    def __init__(self, session: Session) -> None:
-        super().__init__(
-            session,
-            "Pair correlation",
-            "distance r",
-            "⟨s s′⟩ − m²",
-            x_range=(-0.5, DISTANCES + 0.5),
-            help=assets.text("help/couplings.md"),
-            tools=[Controls(session, "lower_view", inline=True)],
-        )
-        self.figure.hspan(y=[0], line_color=palette.MUTED)
-        self._line = self.add("line", color=palette.STATE, line_width=1.5)
-        hover = [("r", "@x"), ("correlation", "@y{0.0000}")]
-        self._points = self.add("scatter", "pair correlation", hover, color=palette.STATE, size=8)
-
-    def show(self, seen: Observation) -> None:
-        if not seen.resolved:
-            raise ic.IsingError("The domains of this state are too long for rounding to resolve.")
-        values = seen.state.pair_correlation(DISTANCES) - seen.branch.m**2
-        for layer in (self._line, self._points):
-            self.fill(layer, x=np.arange(DISTANCES + 1), y=values)
-        top = rounded_up(max(values[0], 1e-3))
-        self.fit(y=(-1.1 * top, 1.1 * top), at_once=values[0] > self.fitted("y")[1])
-        listed = ", ".join(number(value) for value in values[1:6])
-        self.description = f"At distances 1 to 5 the connected correlation is {listed}."

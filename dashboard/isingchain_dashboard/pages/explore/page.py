@@ -11,7 +11,7 @@ from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls, Heading, Menu
 from ...ui.layout import Layout, Row
 from ..page import Page
-from .couplings import CouplingsCard, PairsCard
+from .couplings import CouplingsCard
 from .energy import EnergyCard
 from .entropy import EntropyCard
 from .observation import Observation, observe, reconstruct
@@ -42,7 +42,7 @@ class ExplorePage(Page):
             Button("Draw again", self._draw_again),
         )
         self.entropy, self.energy = EntropyCard(session), EnergyCard(session)
-        self.couplings, self.pairs = CouplingsCard(session), PairsCard(session)
+        self.couplings = CouplingsCard(session)
         self.stretch, self.figures = Markup(), Markup(css_classes=["readout"])
         state = Card(
             session,
@@ -55,14 +55,14 @@ class ExplorePage(Page):
             [self.controls],
             [
                 Row(self.entropy, self.energy, height=1.3),
-                Row(self.couplings, self.pairs),
+                Row(self.couplings),
                 Row(state, height=0),
             ],
         )
         self._seen: Observation | None = None
         inversion = ("window", "sampled", "sample_size", "seed", "lower_view")
         self.follow(self._forget, CHAIN)
-        self.follow(self._arrange, ("sampled", "lower_view"))
+        self.follow(self._arrange, ["sampled"])
         self.follow(
             lambda: self.entropy.show(self.seen),
             (*CHAIN, "entropy_view", "projector"),
@@ -71,7 +71,7 @@ class ExplorePage(Page):
         self.follow(
             lambda: self.energy.show_observation(self.seen), (*CHAIN, "energy_view"), [self.energy]
         )
-        self.follow(self._show_lower, (*CHAIN, *inversion), [self.couplings, self.pairs])
+        self.follow(self._show_lower, (*CHAIN, *inversion), [self.couplings])
         self.follow(self._show_summary, (*CHAIN, "seed"), [state])
 
     @property
@@ -87,14 +87,12 @@ class ExplorePage(Page):
 
     def _arrange(self) -> None:
         self.controls.hidden = [] if self.settings.sampled else list(_SAMPLE)
-        self.couplings.visible = self.settings.lower_view == "couplings"
-        self.pairs.visible = not self.couplings.visible
 
     def _show_lower(self) -> None:
-        if self.pairs.visible:
-            self.pairs.show(self.seen)
+        if self.settings.lower_view == "pairs":
+            self.couplings.show_pairs(self.seen)
         else:
-            self.couplings.show_observation(self.seen, reconstruct(self.seen, self.settings))
+            self.couplings.show_couplings(self.seen, reconstruct(self.seen, self.settings))
 
     def _show_summary(self) -> None:
         self.stretch.html = stretch_html(self.seen, self.settings.seed)
