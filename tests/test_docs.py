@@ -1,11 +1,13 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 import isingchain as ic
+from isingchain_dashboard import cli
 from isingchain_dashboard.pages.lessons.parsing import parse
 from isingchain_dashboard.settings.combined import NAMES
 
@@ -52,3 +54,15 @@ def test_every_public_name_and_setting_is_documented():
         for inner in getattr(getattr(ic, name), "__all__", [name]):
             assert re.search(rf"`[\w.]*\b{inner}\b", interface), inner
     assert [name for name in NAMES if f"`{name}`" not in formats] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_run_or_parse(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    script = "".join(blocks(page, "sh")).replace("$port", "5101").replace(" &\n", "\n")
+    for line in re.findall(r"^ *isingchain (.*)", script, re.MULTILINE):
+        words = shlex.split(line, comments=True)
+        if words[0] == "fit":
+            assert cli.main(words) == 0
+        else:  # a server would not return
+            assert cli._parser().parse_args(words).run is cli._serve

@@ -124,7 +124,10 @@ COMPUTED = {
         ic.fit(counts("seattle"), 2).couplings[1, 2],
         *percent_up_after(counts("seattle")),
     ],
-    ("sequence", 2): lambda q, a: [best_window(counts("seattle"))],
+    ("sequence", 2): lambda q, a: [
+        best_window(counts("seattle")),
+        ic.fit(counts("seattle"), 3).couplings[1, 3],
+    ],
     ("sequence", 4): lambda q, a: percent_up_after(counts("onegin", up="V")),
 }
 STEPS = [

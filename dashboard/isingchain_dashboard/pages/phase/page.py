@@ -202,6 +202,8 @@ class PhasePage(Page):
             names = ("K/J", "T/J") if settings.plane == "kardar" else ("j", "j_MF")
             place = ", ".join(f"{n} = {number(x)}" for n, x in zip(names, point, strict=True))
             where = f"{place}: |m| = {number(abs(self.now.coexisting[-1].m))}."
+            if self.view == "microcanonical":  # the isolated chain may be in another state
+                where = f"In a bath at {where}"
         if not exact:
             canonical = "Canonical lines, for" if self.view == "microcanonical" else "For"
             held = ["h"] * bool(settings.h) + ["the multispin couplings"] * (

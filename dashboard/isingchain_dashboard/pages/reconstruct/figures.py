@@ -17,7 +17,7 @@ from ...ui.text import markdown
 from .settings import ReconstructSettings
 
 _OTHER_PANEL = "Other panel"
-_INVITATION = "Each figure is computed live from the parameters in its caption. Then change them."
+_INVITATION = "The paper's figures, computed live from their captions. Open one, then change it."
 # Views of one result, which leave it the same figure.
 VIEWS = ("correlation_scale", "coupling_scale", "ladder_view")
 
