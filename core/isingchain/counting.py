@@ -13,6 +13,8 @@ from .errors import IsingError, whole_number
 
 GAP = 255
 MAX_PATTERNS = 2**24
+# Below this, a count and its logarithm are far from normal, and errors and χ² tests are rough.
+FEW_COUNTS = 5
 
 # Small enough to stay in the processor's cache.
 _CHUNK = 2**18

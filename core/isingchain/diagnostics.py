@@ -11,11 +11,9 @@ from scipy import sparse, special
 from scipy.sparse import csgraph
 
 from . import selection
-from .counting import GAP
+from .counting import FEW_COUNTS, GAP
 from .walsh import Array
 
-# The usual least mean count per cell at which a χ² distribution can be trusted.
-LEAST_MEAN_COUNT = 5
 BLOCKS = 40
 _LONGEST_BLOCK = 1 << 19
 
@@ -75,7 +73,7 @@ def homogeneity(counts: np.ndarray, symbols: int) -> ChiSquare:
     by_group, by_next = table.sum(axis=1), table.sum(axis=0)
     totals = by_next.sum(axis=0)
     groups, outcomes = np.count_nonzero(by_group, axis=0), np.count_nonzero(by_next, axis=0)
-    tested = (totals > 0) & (totals >= LEAST_MEAN_COUNT * groups * outcomes)
+    tested = (totals > 0) & (totals >= FEW_COUNTS * groups * outcomes)
     expected = (by_group[:, None] * by_next)[..., tested] / totals[tested]
     squares = (table[..., tested] - expected) ** 2
     statistic = np.sum(squares[expected > 0] / expected[expected > 0])

@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 
 from . import subsets, walsh
+from .counting import FEW_COUNTS
 from .errors import IsingError, finite_number
 from .inversion import Inversion, couplings_from, log_conditionals, name_patterns
 from .observations import observed_counts
 from .partial import match_correlations
 from .subsets import SubsetMap
 from .walsh import Array
-
-_FEW = 5  # the logarithm of a smaller count is far from normally distributed
 
 
 def fit(
@@ -173,7 +172,7 @@ def _warnings(
     counts: np.ndarray, smoothing: float, couplings: Array, every_coupling: bool
 ) -> tuple[str, ...]:
     warnings = []
-    unseen, rare = counts == 0, (counts > 0) & (counts < _FEW)
+    unseen, rare = counts == 0, (counts > 0) & (counts < FEW_COUNTS)
     if smoothing:
         warnings.append(
             f"Smoothing added {smoothing:g} to the count of every pattern, which biases the "
@@ -194,6 +193,7 @@ def _warnings(
         warnings.append(f"Patterns that never occur: {name_patterns(unseen)}.{effect}")
     if rare.any() and every_coupling and couplings[np.isfinite(couplings)].any():
         warnings.append(
-            f"Patterns seen fewer than {_FEW} times: {name_patterns(rare)}. The errors are rough."
+            f"Patterns seen fewer than {FEW_COUNTS} times: {name_patterns(rare)}. "
+            "The errors are rough."
         )
     return tuple(warnings)

@@ -9,6 +9,7 @@ the coefficients of translates are summed. The choice of those functions is the 
   exp Σ J Π S_i^(1 or 2). Every term vanishes where one of its sites has S = 0.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -39,7 +40,9 @@ def zero_sum(symbols: int) -> Gauge:
 BLUME_EMERY_GRIFFITHS = Gauge(np.array([0.0, 1, 0]), np.array([[0.5, 0, -0.5], [0.5, -1, 0.5]]))
 
 
-def couplings(counts: np.ndarray, gauge: Gauge) -> dict[Subset, tuple[Array, Array]]:
+def couplings(
+    counts: np.ndarray, gauge: Gauge, progress: Callable[[float], None] | None = None
+) -> dict[Subset, tuple[Array, Array]]:
     """For each subset, its couplings and their standard errors, with one axis of terms a site.
 
     A coupling is ±inf if patterns that never occur all push it one way, and nan if they push it
@@ -48,7 +51,7 @@ def couplings(counts: np.ndarray, gauge: Gauge) -> dict[Subset, tuple[Array, Arr
     """
     terms, symbols = gauge.terms.shape
     window = selection.window_length(counts, symbols)
-    found = {}
+    found: dict[Subset, tuple[Array, Array]] = {}
     spent = 0
     for size, group in groupby(subsets.classes(window), len):
         members = list(group)
@@ -56,6 +59,8 @@ def couplings(counts: np.ndarray, gauge: Gauge) -> dict[Subset, tuple[Array, Arr
         if spent > _LARGEST_TABLE and size > 1:
             break
         for subset in members:
+            if progress:
+                progress(len(found) / 2 ** (window - 1))
             shifts = range(window - subset[-1] + 1)
             weights = np.sum([_weights(subset, shift, window, gauge) for shift in shifts], axis=0)
             values, errors = linear_estimate(weights, counts, symbols)

@@ -127,6 +127,8 @@ def _options(arguments: argparse.Namespace) -> Options:
             given |= {"coding": coding, "threshold": threshold}
     if arguments.at_least is not None and arguments.ties not in (None, "up"):
         raise IsingError("--at-least counts ties as up. For another rule, use --above with --ties.")
+    if arguments.up and given["coding"] not in (None, "symbols"):
+        raise IsingError(f"--{given['coding']} already says what is up. Leave out --up.")
     if (arguments.smoothing or 0) < 0:
         raise IsingError("--smoothing is a count; give 0 or more, such as 0.5.")
     chosen: dict[str, Any] = {

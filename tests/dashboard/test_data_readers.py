@@ -513,3 +513,102 @@ def test_any_damaged_file_ends_in_a_result_or_a_message(data, where, cut, insert
 def test_any_sequence_comes_back_as_written(spins, pair, between):
     spins += "+-+-"
     assert read(between.join(pair[spin == "-"] for spin in spins)) == spins
+
+
+def wrapped(items, width, between=""):
+    return "\n".join(between.join(items[i : i + width]) for i in range(0, len(items), width))
+
+
+@pytest.mark.parametrize("between", ["", " ", ", "])
+@pytest.mark.parametrize("width", [10, 16, 70])
+def test_a_wrapped_sequence_is_joined_unless_the_rows_are_known_to_be_separate(width, between):
+    text = wrapped(spelled("1", "0") * 7, width, between)
+    assert read(text) == SPINS * 7
+    assert read(text, order="reversed") == SPINS[::-1] * 7
+    separate = wrapped(SPINS * 7, width).replace("\n", "|")
+    assert read(text, layout="rows").replace("|", " ").split() == separate.split("|")
+    assert read(json.dumps(separate.split("|"))) == separate
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        repr(np.array(SIGNS * 3, np.int8)),
+        str(list(np.array(SIGNS * 3))),
+        f"spins = {SIGNS * 3};",
+        str(SIGNS * 3).replace("[", "{").replace("]", "}"),
+        "> x\n" + "\n".join(f"[{24 * i + 1}] {' '.join(map(str, SIGNS))}" for i in range(3)),
+        "spins: " + SPINS * 3,
+        "".join(spelled("1", "-1") * 3),
+        "".join(spelled("+1", "-1") * 3),
+        "\n".join(["0", *spelled("1", "-1") * 3]),
+        "\n".join(spelled("gain", "loss") * 3),
+        ">spins\n" + wrapped(spelled("1", "0") * 3, 60),
+        json.dumps({row: {"s": sign} for row, sign in enumerate(SIGNS * 3)}),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_a_sequence_as_programs_print_it(text):
+    assert read(text) == SPINS * 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "++ 300\n+- 70\n-+ 80\n-- 139",
+        "    300 UU\n     70 UD\n     80 DU\n    139 DD",
+        "count,pattern\n300,+1+1\n70,+1-1\n80,-1+1\n139,-1-1",
+        "1,1,300\n1,-1,70\n-1,1,80\n-1,-1,139",
+        "Counter({'++': 300, '+-': 70, '-+': 80, '--': 139})",
+        "{(1, 1): 300, (1, -1): 70, (-1, 1): 80, (-1, -1): 139}",
+        '{"up": {"up": 300, "down": 70}, "down": {"up": 80, "down": 139}}',
+        ",dry,wet,Total\ndry,139,80,219\nwet,70,300,370\nTotal,209,380,589",
+        ",0,1,All\n0,139,80,219\n1,70,300,370\nAll,209,380,589",
+    ],
+)
+def test_counts_as_programs_print_them(text):
+    assert sample_of(text).counts.tolist() == [300, 80, 70, 139]
+
+
+def test_correlations_as_python_prints_them():
+    assert sample_of("{(1,): 0.2, (1, 2): 0.4}").correlations == {(1,): 0.2, (1, 2): 0.4}
+
+
+def test_no_window_crosses_from_one_series_to_the_next():
+    rows = [f"s{row // 8},{sign}" for row, sign in enumerate(SIGNS)]
+    apart = wrapped(SPINS, 8).replace("\n", "|")
+    assert read(table(rows, "subject,spin")) == apart
+    assert read(table(rows, "subject,spin"), layout="joined") == SPINS
+    dated = [f"{DAYS[row % 8]},{text}" for row, text in enumerate(rows)]
+    assert read(table(dated, "date,station_id,spin")) == apart
+    assert read(table(dated[::-1], "date,station_id,spin")) == apart
+
+
+def test_times_spread_over_columns_or_past_midnight():
+    # The newest year comes first, but its months run forwards.
+    months = [f"{2000 + row // 6},{row % 6 * 2 + 1},{sign}" for row, sign in enumerate(SIGNS)]
+    months.sort(key=lambda row: -int(row[:4]))
+    assert read(table(months, "year,month,spin"), columns=("spin",)) == SPINS
+    with pytest.raises(Question, match="either way"):
+        read(table(months, "year,season,spin"), columns=("spin",))
+    hours = [f"{DAYS[row // 4]},{row % 4 * 6}:00,{sign}" for row, sign in enumerate(SIGNS)]
+    assert read(table(hours[:9] + hours[10:], "date,time,spin")) == f"{SPINS[:9]}|{SPINS[10:]}"
+    night = [f"{(row + 20) % 24}:00,{sign}" for row, sign in enumerate(SIGNS)]
+    assert read(table(night, "time,spin")) == SPINS
+
+
+def test_a_month_without_trading_is_a_gap_and_a_weekend_is_none():
+    days = np.busday_offset("2024-01-01", [*range(12), *range(34, 46)])
+    rows = [f"{day},{sign}" for day, sign in zip(days, SIGNS, strict=True)]
+    assert read(table(rows, "date,spin")) == f"{SPINS[:12]}|{SPINS[12:]}"
+
+
+def test_a_wide_window_reports_progress_while_its_couplings_are_named():
+    narrow, wide = [], []
+    for window, calls in ((2, narrow), (15, wide)):
+        analyse_file((SPINS * 9).encode(), Options(window=window), progress=calls.append)
+    assert len(wide) >= len(narrow) + 10
+
+
+def test_a_period_is_not_silently_ignored():
+    assert "period 2 was not used" in str(analyse_file(SPINS.encode(), Options(period=2)).warnings)

@@ -318,3 +318,9 @@ def test_standard_input_and_a_plain_terminal_without_panel():
     )
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"72 spins" in done.stdout
+
+
+def test_up_beside_a_threshold_is_refused_rather_than_ignored(command):
+    status, output, errors = command("1\n5\n5\n1\n5\n", "--above 3 --up 1")
+    assert (status, output) == (1, "")
+    assert "--above already says what is up" in errors

@@ -14,6 +14,7 @@ MAX_SYMBOLS = 40
 # Of two symbols, one of these is up; failing that, the later one in alphabetical order.
 UP = {"+", "↑", "⬆", "▲", "⇑", "→", "^", "#", "true", "up", "u", "yes", "y", "ja", "oui", "sí"}
 UP |= {"on", "high", "h", "heads", "wahr", "vrai", "open", "positive", "win", "rain"}
+UP |= {"head", "gain", "long", "above", "active", "alive", "hit", "correct", "buy", "rainy"}
 _LEADING_NUMBER = re.compile(r"[<>≤≥]?=? ?([-+]?\d+\.?\d*(e[-+]?\d\d?)?)")
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from isingchain import inversion, selection
+from isingchain import inversion, selection, subsets
 from isingchain.chain import Chain
 from isingchain.counting import GAP, count_windows
 from isingchain.errors import IsingError
@@ -86,10 +86,10 @@ def analyse_file(
 
 def analyse(sample: Sample, options: Options, progress: Progress = no_progress) -> Analysis:
     if sample.correlations is not None:
-        analysis = _from_correlations(sample, options)
+        analysis = _from_correlations(sample, options, stage(progress, 0, 0.9))
     else:
         if sample.counts is not None:
-            analysis = _from_counts(sample, sample.counts, options)
+            analysis = _from_counts(sample, sample.counts, options, stage(progress, 0, 0.9))
         else:
             assert sample.codes is not None
             analysis = _from_codes(sample, sample.codes, options, progress)
@@ -159,11 +159,11 @@ def _from_codes(
         ]
     )
     counts = halves.sum(axis=0)
-    model = fit_model(sample, counts, options)
+    model = fit_model(sample, counts, options, stage(progress, 0.35, 0.45))
     analysis = Analysis(sample, sample.symbols, steps, counts, model, len(sample.legs) or 1, scores)
 
     beyond, analysis.correlations = checks.beyond_window(
-        codes, counts, symbols, longest, stage(progress, 0.35, 0.8)
+        codes, counts, symbols, longest, stage(progress, 0.45, 0.8)
     )
     mirrored = counts
     if steps < (least := checks.shortest_irreversible(symbols)):
@@ -176,7 +176,9 @@ def _from_codes(
     return analysis
 
 
-def _from_counts(sample: Sample, widest: np.ndarray, options: Options) -> Analysis:
+def _from_counts(
+    sample: Sample, widest: np.ndarray, options: Options, progress: Progress
+) -> Analysis:
     symbols = len(sample.symbols)
     longest = selection.window_length(widest, symbols)
     steps = _chosen_steps(sample, options, longest, f"the table counts windows of {longest}")
@@ -190,7 +192,7 @@ def _from_counts(sample: Sample, widest: np.ndarray, options: Options) -> Analys
         sample.symbols,
         steps,
         counts,
-        fit_model(sample, counts, options),
+        fit_model(sample, counts, options, progress),
         scores=scores,
         checks=[
             Check("correlations", "untested", needs_sequence),
@@ -200,7 +202,7 @@ def _from_counts(sample: Sample, widest: np.ndarray, options: Options) -> Analys
     )
 
 
-def _from_correlations(sample: Sample, options: Options) -> Analysis:
+def _from_correlations(sample: Sample, options: Options, progress: Progress) -> Analysis:
     assert sample.correlations is not None
     period = options.period
     window = max(period, *(subset[-1] for subset in sample.correlations))
@@ -234,7 +236,9 @@ def _from_correlations(sample: Sample, options: Options) -> Analysis:
     else:
         table = inversion.window_probabilities(inversion.complete_table(given, period))
         table[table <= inversion.ROUNDING] = 0
-    model = spin_model(result, given)
+    by_mask = np.full(1 << window, np.nan)
+    by_mask[list(map(subsets.mask, given))] = list(given.values())
+    model = spin_model(result, by_mask, (), progress)
     warnings += result.warnings
     return Analysis(sample, spin_symbols(period), steps, table, model, period, warnings=warnings)
 
@@ -254,6 +258,11 @@ def _warnings(analysis: Analysis, options: Options) -> list[str]:
         warnings.append(
             f"{counts.sum():,.0f} windows are few for {len(counts):,} patterns. Errors are rough "
             "and the entropy rate is too low."
+        )
+    if options.period not in (1, analysis.model.period):
+        warnings.append(
+            f"The period {options.period} was not used: it belongs to a table of correlations. "
+            "For a ladder, give each leg a column and choose them all."
         )
     compared = len(analysis.scores)
     if _best(analysis.scores) == compared and not options.window:

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from isingchain import diagnostics, finite, selection
-from isingchain.diagnostics import LEAST_MEAN_COUNT, ChiSquare
+from isingchain.counting import FEW_COUNTS
+from isingchain.diagnostics import ChiSquare
 
 from .options import Progress, counted, listed, shown
 from .sample import pattern_name
@@ -51,12 +52,11 @@ def shortest_irreversible(symbols: int) -> int:
 
 def reversibility(counts: np.ndarray, symbols: int, sequences: int) -> Check:
     name, window = "reversibility", selection.window_length(counts, symbols)
-    if window < shortest_irreversible(symbols):
-        least = shortest_irreversible(symbols)
+    if window < (least := shortest_irreversible(symbols)):
         return Check(
             name, "untested", f"An arrow of time shows only in windows of {least} or more."
         )
-    if not counts.any() or counts.sum() < LEAST_MEAN_COUNT * np.count_nonzero(counts):
+    if not counts.any() or counts.sum() < FEW_COUNTS * np.count_nonzero(counts):
         return Check(name, "untested", f"There are too few windows of {window} for this test.")
     return _judged(
         name,
@@ -81,7 +81,7 @@ def same_sites(snapshots: np.ndarray, window: int, symbols: int) -> Check:
     # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.
     window = min(max(window, 2), snapshots.shape[1] - 1)
     while window and (
-        LEAST_MEAN_COUNT * symbols**window > len(snapshots)
+        FEW_COUNTS * symbols**window > len(snapshots)
         or snapshots.shape[1] * symbols**window > _LARGEST_SITE_TABLE
     ):
         window -= 1
@@ -132,21 +132,26 @@ def absent_patterns(counts: np.ndarray, symbols: tuple[str, ...], smoothing: flo
     sentences = []
     if not counts.all():
         sentences.append(_explain_absence(counts, symbols, smoothing))
-    ends = counts.reshape(-1, size).sum(axis=1).reshape(-1) if window > 1 else np.zeros(1)
+    ends = counts.reshape(-1, size).sum(axis=1) if window > 1 else np.zeros(1)
     dead_ends = np.flatnonzero((ends > 0) & (counts.reshape(size, -1).sum(axis=0) == 0))
     if len(dead_ends):
-        names = listed((shown(pattern_name(i, window - 1, symbols)) for i in dead_ends), 4)
+        names = _names(dead_ends, window - 1, symbols)
         sentences.append(f"Seen only at an end, so what follows is unknown: {names}.")
-    rare = np.flatnonzero((counts > 0) & (counts < LEAST_MEAN_COUNT))
+    rare = np.flatnonzero((counts > 0) & (counts < FEW_COUNTS))
     if len(rare):
-        names = listed((shown(pattern_name(i, window, symbols)) for i in rare), 4)
-        sentences.append(f"Seen fewer than {LEAST_MEAN_COUNT} times, so errors are rough: {names}.")
+        names = _names(rare, window, symbols)
+        sentences.append(f"Seen fewer than {FEW_COUNTS} times, so errors are rough: {names}.")
     if smoothing:
         sentences.append(
             f"Smoothing added {smoothing:g} to every count before the couplings were fitted, which "
             "biases them. Probabilities, entropies and checks use the counts as they are."
         )
     return sentences
+
+
+def _names(patterns: np.ndarray, window: int, symbols: tuple[str, ...]) -> str:
+    names = (shown(pattern_name(index, window, symbols)) for index in patterns)
+    return listed(names, 4, len(patterns))
 
 
 def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: float) -> str:
@@ -159,7 +164,7 @@ def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: fl
             break
     absent = np.flatnonzero(table == 0)
     first = int(absent[0])
-    names = listed((shown(pattern_name(i, length, symbols)) for i in absent), 4)
+    names = _names(absent, length, symbols)
     text = (
         f"The pattern {names} never occurs"
         if len(absent) == 1
@@ -175,7 +180,7 @@ def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: fl
         expected = by_last[newest, middle].sum() * by_last[:, middle, oldest].sum() / shared
         text += (
             f", where chance alone would give about {expected:,.0f} cases"
-            if expected >= LEAST_MEAN_COUNT
+            if expected >= FEW_COUNTS
             else ", which in so few data may be chance"
         )
     if smoothing:

@@ -1,6 +1,5 @@
 """The couplings of each model as rows of one table, with the names that a reader needs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
@@ -12,7 +11,7 @@ from isingchain.inversion import Inversion
 from isingchain.significance import significant
 from isingchain.subsets import Subset
 
-from .options import Options, Progress, Question, listed
+from .options import Options, Progress, Question, listed, paced
 from .sample import MAX_PATTERNS, Sample
 
 MAX_SITE_COUPLINGS = 20_000
@@ -46,33 +45,31 @@ class Model:
     is_ising: bool = True
 
 
-def fit_model(sample: Sample, counts: np.ndarray, options: Options) -> Model:
+def fit_model(sample: Sample, counts: np.ndarray, options: Options, progress: Progress) -> Model:
     if sample.legs or len(sample.symbols) == 2:
-        return _fit_spins(counts, len(sample.legs) or 1, options, sample.legs)
+        return _fit_spins(counts, len(sample.legs) or 1, options, sample.legs, progress)
     if options.model == "spins":
-        return _fit_encoded(counts, sample.symbols, options)
-    return _fit_symbols(counts + options.smoothing, sample.symbols, options.model)
+        return _fit_encoded(counts, sample.symbols, options, progress)
+    return _fit_symbols(counts + options.smoothing, sample.symbols, options.model, progress)
 
 
 def spin_model(
-    result: Inversion, correlations: Mapping[Subset, float], legs: tuple[str, ...] = ()
+    result: Inversion, correlations: np.ndarray, legs: tuple[str, ...], progress: Progress
 ) -> Model:
+    """`correlations` are indexed by mask, with nan where there is none."""
     gauge = "The weight is exp Σ j × (product of its spins), with up = +1 and down = −1."
     if legs:
         names = (f"{letter} is {leg}" for letter, leg in zip(ascii_uppercase, legs, strict=False))
         gauge += f" Sites run along each row of the file in turn; leg {listed(names)}."
+    table = np.stack([result.couplings.array, result.errors.array, correlations], axis=1)
     rows = [
         Coupling(
             subsets.name(subset),
             subset,
             _spin_meaning(subset, result.period),
-            value,
-            error,
-            correlations.get(subset, np.nan),
+            *table[subsets.mask(subset)].tolist(),
         )
-        for (subset, value), error in zip(
-            result.couplings.items(), result.errors.values(), strict=True
-        )
+        for subset in paced(result.couplings, progress, 1024)
     ]
     return Model("Ising ladder" if legs else "Ising chain", gauge, rows, result.period)
 
@@ -105,16 +102,23 @@ def _spin_meaning(subset: Subset, period: int) -> str:
 
 def _marked(rows: list[Coupling]) -> list[Coupling]:
     marks = significant(np.array([r.value for r in rows]), np.array([r.error for r in rows]))
-    return [replace(row, significant=bool(mark)) for row, mark in zip(rows, marks, strict=True)]
+    return [
+        replace(row, significant=True) if mark else row
+        for row, mark in zip(rows, marks, strict=True)
+    ]
 
 
-def _fit_spins(counts: np.ndarray, period: int, options: Options, legs: tuple[str, ...]) -> Model:
+def _fit_spins(
+    counts: np.ndarray, period: int, options: Options, legs: tuple[str, ...], progress: Progress
+) -> Model:
     result = fitting.fit_counts(counts, period, smoothing=options.smoothing)
-    model = spin_model(result, fitting.measured_correlations(counts, period), legs)
+    model = spin_model(result, fitting.measured_correlations(counts, period).array, legs, progress)
     return replace(model, couplings=_marked(model.couplings))
 
 
-def _fit_encoded(counts: np.ndarray, symbols: tuple[str, ...], options: Options) -> Model:
+def _fit_encoded(
+    counts: np.ndarray, symbols: tuple[str, ...], options: Options, progress: Progress
+) -> Model:
     """The paper's route: each symbol is a cell of spins that spells its number in binary."""
     size, window = len(symbols), selection.window_length(counts, len(symbols))
     period = (size - 1).bit_length()
@@ -124,7 +128,7 @@ def _fit_encoded(counts: np.ndarray, symbols: tuple[str, ...], options: Options)
             "Choose a shorter window, or the Potts model."
         )
     padded = np.pad(counts.reshape((size,) * window), (0, (1 << period) - size))
-    model = _fit_spins(padded.ravel(), period, options, ())
+    model = _fit_spins(padded.ravel(), period, options, (), progress)
     spelling = [
         f"{symbol} is {subsets.pattern(code, period)}" for code, symbol in enumerate(symbols)
     ]
@@ -134,7 +138,9 @@ def _fit_encoded(counts: np.ndarray, symbols: tuple[str, ...], options: Options)
     return replace(model, name=f"Ising chain, {period} spins a symbol", gauge=gauge)
 
 
-def _fit_symbols(counts: np.ndarray, symbols: tuple[str, ...], model: str) -> Model:
+def _fit_symbols(
+    counts: np.ndarray, symbols: tuple[str, ...], model: str, progress: Progress
+) -> Model:
     if model == "potts":
         name, gauge = "Potts chain", potts.zero_sum(len(symbols))
         meaning = (
@@ -153,7 +159,7 @@ def _fit_symbols(counts: np.ndarray, symbols: tuple[str, ...], model: str) -> Mo
             "symbols.",
             [("Fit the Potts model", {"model": "potts"})],
         )
-    found = potts.couplings(counts, gauge)
+    found = potts.couplings(counts, gauge, progress)
     rows = []
     for subset, (values, errors) in found.items():
         for terms in np.ndindex(values.shape):

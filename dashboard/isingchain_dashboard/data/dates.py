@@ -10,7 +10,7 @@ from .columns import Column
 from .decoding import name_key
 from .grid import cell_text
 from .numbers import is_missing, parse_number
-from .options import Notes, Options, Progress, Question, counted, paced, shown
+from .options import Notes, Options, Progress, Question, counted, listed, paced, shown
 
 DAY = 86_400.0
 _BATCH = 1000
@@ -27,7 +27,17 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _DATE_NAME = re.compile(r"(?i:(?<![a-z])(date|datum|fecha|timestamp|дата|日期|日付))|Date")
-_TIME_NAME = re.compile(r"t|time(\W.*|step)?|year|day|step|epoch|data|jahr|zeit")
+_TIME_NAME = re.compile(r"t|time(\W.*|step)?|year|day|step|sweep|frame|epoch|data|jahr|zeit")
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?")
+_LONGEST_HOLIDAY = 14 * DAY
+# Columns that hold a part of the time: the seconds in its unit, and the numbers it can take.
+_UNITS = {
+    "month": (np.nan, range(1, 13)),
+    "day": (DAY, range(1, 32)),
+    "hour": (3600.0, range(25)),
+    "minute": (60.0, range(60)),
+    "time": (np.nan, range(0)),
+}
 _WHICH_WAY = [("Oldest row first", {"order": "file"}), ("Newest row first", {"order": "reversed"})]
 
 
@@ -69,9 +79,32 @@ def refuse_countdown(numbering: Column) -> None:
 
 
 def timeline(
-    clocks: list[Column], length: int, options: Options, notes: Notes, progress: Progress
+    columns: list[Column],
+    clocks: list[Column],
+    series: np.ndarray,
+    options: Options,
+    notes: Notes,
+    progress: Progress,
 ) -> Timeline:
-    """Order `length` rows by the first of the `clocks`, the columns that hold times."""
+    """Order the rows by the best of the `clocks`, helped by the other `columns` where it repeats.
+
+    `series` numbers the sequence of each row. Each is ordered by itself, and a break follows it.
+    """
+    line = _order(columns, clocks, series, options, notes, progress)
+    return Timeline(
+        line.rows, np.union1d(line.breaks, np.flatnonzero(np.diff(series[line.rows])) + 1)
+    )
+
+
+def _order(
+    columns: list[Column],
+    clocks: list[Column],
+    series: np.ndarray,
+    options: Options,
+    notes: Notes,
+    progress: Progress,
+) -> Timeline:
+    length, within = len(series), np.diff(series) == 0
     as_filed = Timeline(np.arange(length), np.zeros(0, int))
     if options.order == "reversed":
         notes.state("Order", "last row first, as chosen")
@@ -81,17 +114,30 @@ def timeline(
         return as_filed
 
     # A column of dates outranks one of years, or of hours alone.
-    clock = max(clocks, key=lambda c: (holds_dates(c), len(c.sample[0]) > 8, len(c.distinct[0])))
+    clock = max(
+        clocks,
+        key=lambda c: (
+            not _is_time_of_day(c),
+            holds_dates(c),
+            len(c.sample[0]) > 8,
+            len(c.distinct[0]),
+        ),
+    )
     readings = _readings(clock, options.order, progress)
-    ordered = {name: times for name, times in readings.items() if _direction(times)}
+    calendar, by = _is_calendar(clock), shown(clock.name)
+    for name, times in readings.items():
+        readings[name], finer = _refined(times, clock, columns, progress)
+        by = listed(shown(column.name) for column in (clock, *finer))
+        calendar = calendar or bool(finer)
+    ordered = {name: times for name, times in readings.items() if _direction(times, within)}
     # Numbers in no order may be dates in a spelling that we do not know, such as 31012024.
-    if not (ordered or (readings and _is_calendar(clock))):
+    if not (ordered or (readings and calendar)):
         raise Question(
             f"Not every date in {shown(clock.name)} can be read, so the order of the rows is "
             "unknown. Write them like 2024-01-31, or say which way the rows run.",
             _WHICH_WAY,
         )
-    if len(readings) > 1 and len({_direction(times) for times in ordered.values()}) != 1:
+    if len(readings) > 1 and len({_direction(times, within) for times in ordered.values()}) != 1:
         raise Question(
             f"Dates like {shown(clock.sample[0])} in {shown(clock.name)} may have the day or the "
             "month first, and the order of the rows depends on it. Choose one.",
@@ -99,9 +145,15 @@ def timeline(
         )
     # Of two readings that agree on the order, the more evenly spaced is the one meant.
     spelling, times = min((ordered or readings).items(), key=lambda item: np.ptp(np.diff(item[1])))
-    by = shown(clock.name) + (f" ({spelling})" if spelling else "")
-    direction = _direction(times)
-    repeats = length - len(np.unique(times))
+    by += f" ({spelling})" if spelling else ""
+    direction, in_order = _direction(times, within), np.lexsort((times, series))
+    repeats = int(np.count_nonzero(np.diff(times[in_order])[within] == 0))
+    if direction == -1 and 2 * repeats >= length:
+        raise Question(
+            f"{by} runs newest first, but most rows share their time with others, which may run "
+            "either way. Sort the rows, or say which way they run.",
+            _WHICH_WAY,
+        )
     if repeats:
         notes.warn(
             f"{counted(repeats, 'row')} repeat a time in {shown(clock.name)}. If the file holds "
@@ -110,12 +162,45 @@ def timeline(
     if not direction and repeats:
         notes.state("Order", f"as in the file, since {by} repeats and is not in order")
         return as_filed
-    rows = as_filed.rows[::direction] if direction else np.argsort(times)
+    rows = as_filed.rows[::direction] if direction else in_order
     if not direction:
         notes.warn(f"The rows are not in order of time, and were sorted by {by}.")
     how = {1: "oldest first by {}", -1: "reversed, since {} runs newest first", 0: "sorted by {}"}
     notes.state("Order", how[direction].format(by))
-    return Timeline(rows, _breaks(times[rows], _is_calendar(clock), notes))
+    return Timeline(rows, _breaks(times[rows], np.diff(series[rows]) == 0, calendar, notes))
+
+
+def _is_time_of_day(column: Column) -> bool:
+    return bool(column.sample) and all(map(_TIME_OF_DAY.fullmatch, column.sample))
+
+
+def _refined(
+    times: np.ndarray, clock: Column, columns: list[Column], progress: Progress
+) -> tuple[np.ndarray, list[Column]]:
+    """Years with the months and days beside them, or dates with the hours; and those columns."""
+    if _is_time_of_day(clock):
+        past_midnight = np.unwrap(times, period=DAY)
+        return past_midnight if _direction(past_midnight) else times, []
+    named = {name_key(column.name): column for column in columns}
+    by_month = name_key(clock.name) == "year" and "month" in named
+    whole_days = _is_calendar(clock) and not np.any(times % DAY)
+    if not (by_month or whole_days) or len(np.unique(times)) == len(times):
+        return times, []
+    used: list[Column] = []
+    for name in filter(named.__contains__, list(_UNITS)[0 if by_month else 2 :]):
+        seconds, allowed = _UNITS[name]
+        values = _readings(named[name], "auto", progress).get("")
+        if values is not None and _is_time_of_day(named[name]):
+            return times + values % DAY, [*used, named[name]]
+        if values is None or not np.isin(values, allowed).all():
+            break
+        if name == "month":
+            months = (12 * (times - 1970) + values - 1).astype(np.int64).astype("datetime64[M]")
+            times = months.astype("datetime64[s]").astype(float)
+        else:
+            times = times + (values - allowed[0]) * seconds
+        used.append(named[name])
+    return times, used
 
 
 def _plain(text: str) -> float:
@@ -123,8 +208,8 @@ def _plain(text: str) -> float:
     return np.nan if number is None else number.comma if np.isnan(number.point) else number.point
 
 
-def _direction(times: np.ndarray) -> int:
-    steps = np.diff(times)
+def _direction(times: np.ndarray, within: np.ndarray | slice = slice(None)) -> int:
+    steps = np.diff(times)[within]
     return 1 if np.all(steps >= 0) else -1 if np.all(steps <= 0) else 0
 
 
@@ -199,18 +284,20 @@ def _parse_dates(texts: list[str], spelling: str) -> np.ndarray:
     return np.asarray((times - pd.Timestamp(0, tz="UTC").as_unit("s")).total_seconds(), float)
 
 
-def _breaks(times: np.ndarray, calendar: bool, notes: Notes) -> np.ndarray:
+def _breaks(times: np.ndarray, within: np.ndarray, calendar: bool, notes: Notes) -> np.ndarray:
+    """Where time is skipped. Only the steps `within` a series count."""
     steps = np.diff(times)
-    usual = np.median(steps) if len(steps) else 0
-    long = steps > 1.5 * usual
+    usual = np.median(steps[within]) if within.any() else 0
+    long = within & (steps > 1.5 * usual)
     if not usual or not long.any():
         return np.zeros(0, int)
     weekdays = (np.round(times / DAY) + 3) % 7  # 1970 began on a Thursday
     if calendar and usual == DAY and np.all(weekdays < 5):
         notes.state("Order", "working days only, taken as consecutive")
-    elif np.mean(np.abs(steps - usual) < 0.15 * usual) < 0.7:
+        long &= steps > _LONGEST_HOLIDAY
+    elif np.mean(np.abs(steps[within] - usual) < 0.15 * usual) < 0.7:
         notes.state("Order", "unevenly spaced, taken as consecutive")
-    else:
+        return np.zeros(0, int)
+    if long.any():
         notes.state("Gaps", f"times are skipped at {counted(long.sum(), 'place')}")
-        return np.flatnonzero(long) + 1
-    return np.zeros(0, int)
+    return np.flatnonzero(long) + 1

@@ -12,15 +12,16 @@ from . import tabulated
 from .coding import FEW_LEVELS, code_column, code_strings
 from .columns import Column
 from .dates import refuse_countdown, timeline
-from .grid import BLANK, cell_text
+from .grid import BLANK, Grid, cell_text
 from .numbers import is_missing, parse_number
 from .options import Limits, Notes, Options, Progress, Question, counted, listed, shown, stage
 from .readers import read_grid
-from .sample import Sample, spin_symbols
-from .strings import looks_like_strings
+from .sample import Sample, spin_symbols, step_name
+from .strings import looks_like_strings, signs_of_ones, without_label
 from .table import Table, tidy
 
 MAX_LEGS = 6
+NARROWEST_WRAP = 10
 NO_BREAKS = np.zeros(0, int)
 
 
@@ -63,6 +64,8 @@ def understand(table: Table, options: Options, notes: Notes, progress: Progress)
         matrix = table.block(columns[0], columns[-1])
         if chosen:
             matrix = replace(matrix, cells=np.stack([column.cells for column in chosen], axis=1))
+        # Under a row of names, a short last row is a snapshot cut short.
+        layout = layout if table.headers else options.layout
         sample = _from_rows(matrix, layout, options, notes, progress)
     else:
         sample = _from_columns(table, columns, options, notes, progress)
@@ -131,42 +134,43 @@ def _from_strings(
 ) -> Sample:
     fasta = column.grid.fasta
     texts = map(cell_text, column.grid.values[column.cells])
-    strings = [text.replace(" ", "") for text in texts if fasta or not is_missing(text)]
+    strings = [without_label(t).replace(" ", "") for t in texts if fasta or not is_missing(t)]
+    if signs := signs_of_ones(strings):
+        strings = signs
+        notes.state("Spelling", "read 1 as + and -1 as -")
+    lengths = [len(string) for string in strings]
+    if _joins(lengths, "record" if fasta else "line", column.grid, layout, notes):
+        strings = ["".join(strings)]
     if options.order == "reversed":
         strings = [string[::-1] for string in reversed(strings)]
-    lengths = [len(string) for string in strings]
-    if layout == "joined" or (layout == "auto" and _is_wrapped(lengths) and not fasta):
-        notes.state("Layout", f"one sequence, joined from {counted(len(strings), 'line')}")
-        strings = ["".join(strings)]
-    else:
-        notes.state("Layout", _rows_layout(lengths, "record" if fasta else "line", layout, notes))
     notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
     symbols, codes = code_strings(strings, fasta, options, notes, progress)
     alike = len(strings) > 1 and len(set(lengths)) == 1
     return Sample(notes, symbols, codes, sites=lengths[0] if alike else 0)
 
 
-def _is_wrapped(lengths: list[int]) -> bool:
-    """Whether long lines are all full but for the last."""
-    return len(lengths) > 2 and len(set(lengths[:-1])) == 1 and lengths[-1] < lengths[0] >= 20
-
-
-def _rows_layout(lengths: list[int], unit: str, layout: str, notes: Notes) -> str:
-    if len(lengths) == 1:
-        return "one sequence"
-    if unit == "row" and layout != "rows" and _is_wrapped(lengths):
+def _joins(lengths: list[int], unit: str, grid: Grid, layout: str, notes: Notes) -> bool:
+    """Whether lines of these lengths are one wrapped sequence. The decision is stated."""
+    lines, width = len(lengths), lengths[0] if lengths else 0
+    guessing = layout == "auto" and bool(grid.separator)  # only plain text is ever wrapped
+    wrapped = guessing and lines > 2 and len(set(lengths[:-1])) == 1 and lengths[-1] < width
+    if lines == 1:
+        notes.state("Layout", "one sequence")
+    elif layout == "joined" or (wrapped and width >= NARROWEST_WRAP):
+        why = ", all full but the last" if wrapped else ""
+        notes.state("Layout", f"one sequence, joined from {counted(lines, unit)}{why}")
+        return True
+    elif len(set(lengths)) > 1:
+        notes.state("Layout", f"{lines:,} separate sequences, one a {unit}")
+    else:
+        notes.state("Layout", f"{lines:,} snapshots of {counted(width, 'site')}, one a {unit}")
+        wrapped = guessing and unit == "line" and width >= 50
+    if wrapped:
         notes.warn(
-            "Only the last row is short. If the rows are one sequence wrapped into lines, choose "
-            "the layout that joins them."
+            f"Each {unit} was read as a sequence of its own. If they are one sequence wrapped "
+            "into lines, choose the layout that joins them."
         )
-    if len(set(lengths)) > 1:
-        return f"{len(lengths):,} separate sequences, one a {unit}"
-    if unit == "line" and layout != "rows" and lengths[0] >= 50:
-        notes.warn(
-            "The lines are equally long and were read as separate snapshots. If they are one "
-            "sequence wrapped into lines, choose the layout that joins them."
-        )
-    return f"{len(lengths):,} snapshots of {counted(lengths[0], 'site')}, one a {unit}"
+    return False
 
 
 def _without_name(matrix: Column, notes: Notes) -> Column:
@@ -186,17 +190,14 @@ def _from_rows(
     matrix = _without_name(matrix, notes)
     filled = matrix.cells != BLANK
     lengths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    if layout == "joined":
+    if _joins(lengths.tolist(), "row", matrix.grid, layout, notes):
         inside = np.arange(filled.shape[1]) < lengths[:, None]
         matrix = replace(matrix, cells=matrix.cells[inside][None], lines=matrix.lines[:1])
-        notes.state("Layout", f"one sequence, joined from {counted(len(lengths), 'row')}")
-    else:
-        notes.state("Layout", _rows_layout(lengths.tolist(), "row", options.layout, notes))
-        if options.layout == "auto" and filled.shape[1] <= 4 < len(lengths):
-            notes.warn(
-                f"Each row was read as a snapshot of {filled.shape[1]} sites. If the columns are "
-                "series in time, choose one of them, or several for a ladder."
-            )
+    elif options.layout == "auto" and filled.shape[1] <= 4 < len(lengths):
+        notes.warn(
+            f"Each row was read as a snapshot of {filled.shape[1]} sites. If the columns are "
+            "series in time, choose one of them, or several for a ladder."
+        )
     if options.order == "reversed":
         matrix = replace(matrix, cells=matrix.cells[:, ::-1])
     notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
@@ -223,10 +224,16 @@ def _from_columns(
         options.order == "auto"
         and not clocks
         and first.sample
-        and first not in (*table.candidates, *columns)
+        and first not in (*table.candidates, *columns, table.series)
     ):
         refuse_countdown(first)
-    times = timeline(clocks, len(table.cells), options, notes, stage(progress, 0, 0.5))
+    series = np.zeros(len(table.cells), np.int32)
+    if table.series and table.series not in columns and options.layout != "joined":
+        series[1:] = np.cumsum(np.diff(table.series.cells) != 0)
+        by = shown(table.series.name)
+        notes.state("Layout", f"{series[-1] + 1:,} separate sequences, one for each {by}")
+    others = [column for column in table.columns if column not in columns]
+    times = timeline(others, clocks, series, options, notes, stage(progress, 0, 0.5))
     coded = [
         code_column(
             replace(column, cells=column.cells[times.rows], lines=column.lines[times.rows]),
@@ -259,7 +266,6 @@ def _describe(sample: Sample) -> None:
             f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
         )
     runs = int(present[0] + np.count_nonzero(present[1:] > present[:-1]))
-    unit = "row" if sample.legs else "spin" if len(sample.symbols) == 2 else "symbol"
-    sample.notes.state("Length", counted(length, unit))
+    sample.notes.state("Length", counted(length, step_name(sample.symbols, len(sample.legs))))
     crossing = f"split into {runs:,} stretches; no window crosses from one to the next"
     sample.notes.state("Gaps", crossing if runs > 1 else "none")

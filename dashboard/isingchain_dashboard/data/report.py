@@ -12,7 +12,7 @@ from isingchain import subsets
 
 from .analysis import Analysis
 from .couplings import Coupling
-from .sample import pattern_name
+from .sample import pattern_name, step_name
 
 FORMAT_VERSION = 1
 CHECK_TITLES = {
@@ -40,7 +40,7 @@ def bic_remark(analysis: Analysis) -> str:
 
 
 def entropy_unit(analysis: Analysis) -> str:
-    return "row" if analysis.legs > 1 else "spin" if len(analysis.symbols) == 2 else "symbol"
+    return step_name(analysis.symbols, analysis.legs)
 
 
 def as_json(analysis: Analysis, name: str) -> str:

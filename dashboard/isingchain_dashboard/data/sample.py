@@ -40,6 +40,10 @@ def spin_symbols(legs: int) -> tuple[str, ...]:
     return tuple("".join("+-"[code >> leg & 1] for leg in range(legs)) for code in range(1 << legs))
 
 
+def step_name(symbols: tuple[str, ...], legs: int) -> str:
+    return "row" if legs > 1 else "spin" if len(symbols) == 2 else "symbol"
+
+
 def pattern_name(index: int | np.integer, window: int, symbols: tuple[str, ...]) -> str:
     """The window with this index, oldest symbol first; long symbols are set apart by spaces."""
     steps = [symbols[index // len(symbols) ** site % len(symbols)] for site in range(window)]

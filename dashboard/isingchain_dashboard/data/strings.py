@@ -14,6 +14,8 @@ CHUNK = 1 << 21
 NUCLEOTIDES = set("ACGTU")
 AMINO_ACIDS = set("ACDEFGHIKLMNPQRSTVWY")
 _WORDS = re.compile(r"up|down|on|off|yes|no|true|false|[-+]?1|--?", re.IGNORECASE)
+_LABEL = re.compile(r"[^\W\d][\w ]{0,30}(?::|=|<-)\s*(?=[^:=]{10})")
+_ONES = re.compile(r"(?:[-+]?1)++")
 
 
 def looks_like_strings(sample: list[str]) -> bool:
@@ -36,6 +38,19 @@ def looks_like_strings(sample: list[str]) -> bool:
     # Words repeat and use many letters; short sequences vary and use few.
     few_letters = len(alphabet) <= 2 or alphabet <= NUCLEOTIDES | {"N"}
     return few_letters and (len(set(heads)) > len(alphabet) or max(lengths) > 3)
+
+
+def without_label(text: str) -> str:
+    """The data in "spins: 0110…" or "s = [1, -1, …]"."""
+    label = _LABEL.match(text)
+    return text[label.end() :] if label else text
+
+
+def signs_of_ones(strings: list[str]) -> list[str]:
+    """Strings of ±1 run together, as 1-1-11, in signs: +--+. Empty if they are anything else."""
+    if not (all(map(_ONES.fullmatch, strings)) and any("-1" in string for string in strings)):
+        return []
+    return [string.replace("-1", "-").replace("+1", "+").replace("1", "+") for string in strings]
 
 
 def characters(text: str, progress: Progress) -> tuple[list[str], np.ndarray, np.ndarray]:

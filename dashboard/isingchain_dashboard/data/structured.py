@@ -44,7 +44,9 @@ def read_fasta(text: str, limits: Limits, notes: Notes, progress: Progress) -> G
         body = text[text.find("\n", start, end) + 1 or end : end]
         if ";" in body or "`" in body:
             body = re.sub(r"(?m)^(;|```).*", "", body)
-        records.append(body.encode(errors="replace").translate(None, b" \t\n0123456789").upper())
+        record = body.encode(errors="replace").translate(None, b" \t\n").upper()
+        # Among letters, digits number the lines; without any, they are the symbols.
+        records.append(record.translate(None, b"0123456789") if record.isupper() else record)
         if len(records) % 4096 == 1:
             progress(end / len(text))
         start = end
@@ -224,6 +226,12 @@ def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -
         if len(keyed) == len(nested):  # columns that share row keys
             keys = list(dict.fromkeys(key for item in keyed for key in item))
             limits.check_cells(len(keys) * len(names))
+            if set(keys) == set(names) or (len(names) > len(keys) and "".join(names).isdecimal()):
+                # Transitions from each symbol, or numbered records: the entries are the rows.
+                rows = [
+                    [name, *map(item.get, keys)] for name, item in zip(names, keyed, strict=True)
+                ]
+                return _grid(rows, limits, progress, ["key", *keys])
             columns = [keys, *([item.get(key) for key in keys] for item in keyed)]
             names = ["key", *names]
         limits.check_cells(len(nested[largest]) * len(names))

@@ -25,6 +25,10 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _ROW_NUMBER_NAMES = {"rownames", "row.names", "index", "unnamed:0", "id", "row", "#"}
+_SERIES_NAME = re.compile(
+    r"(?i:(.*[ _.])?id|run|replica|chain|series|trajectory|session|subject|participant|patient"
+    r"|individual|station|ticker)|.*[a-z]I[Dd]"
+)
 
 
 @dataclass
@@ -56,12 +60,24 @@ class Table:
         return [column for column in self.columns[:JUDGED_COLUMNS] if holds_times(column)]
 
     @cached_property
+    def series(self) -> Column | None:
+        """The column that says to which of several sequences, one below another, a row belongs."""
+        for column in self.columns[:JUDGED_COLUMNS]:
+            if _SERIES_NAME.fullmatch(column.name):
+                blocks = 1 + np.count_nonzero(np.diff(column.cells))
+                if 1 < blocks == len(column.distinct[0]) <= len(column.cells) / 2:
+                    return column
+        return None
+
+    @cached_property
     def candidates(self) -> list[Column]:
-        """The columns that may be the data: not times, row numbers or empty."""
+        """The columns that may be the data: not times, numbers of rows or series, or empty."""
         judged = [
             column
             for column in self.columns[:JUDGED_COLUMNS]
-            if column.sample and column not in self.clocks and not _numbers_rows(column)
+            if column.sample
+            and column not in (*self.clocks, self.series)
+            and not _numbers_rows(column)
         ]
         return judged + self.columns[JUDGED_COLUMNS:]
 
@@ -213,6 +229,8 @@ class _Profile:
     def _fits(self, cell: int, column: int) -> bool | None:
         """Whether a cell is like its column; None if that cannot be told."""
         text, kind, sample = self.grid.text(cell), self.kinds[column], self.samples[column]
+        if len(text) > 100 and looks_like_strings([text]) and " " not in text:
+            return True
         if is_missing(text) or kind in ("empty", "free"):
             return None
         if kind == "typed":
@@ -223,6 +241,8 @@ class _Profile:
             return sum(character in known for character in head) >= 0.8 * len(head)
         if self.occurrences[cell] > 1 or text.casefold() in map(str.casefold, sample):
             return True
+        if {len(text)} == set(map(len, sample)) and set(text) <= set("".join(sample)):
+            return True  # one more pattern of the same symbols
         # A letter seen once among other capitals is a rare symbol; x above them is a name.
         return len(text) == 1 and all(
             len(other) == 1
@@ -238,6 +258,10 @@ class _Profile:
         if header == "no":
             return self.rows[:0]
         top = self.rows[:TOP_ROWS]
+        corner, *names = self.grid.row(top[0])
+        labels = [self.grid.text(cell) for cell in self.cells[top[1:], 0]]
+        if len(set(names)) > 1 and not parse_number(corner) and sorted(names) == sorted(labels):
+            return top[:1]  # a square table, labelled alike both ways
         verdicts = [self._verdicts(row) for row in top]
         solid = [
             fit > misfit and 2 * np.count_nonzero(self.cells[row]) >= self.width
@@ -277,6 +301,9 @@ class _Profile:
     def _numbers_columns(self, row: int) -> bool:
         """Whether a row reads 0, 1, 2, … as the header that pandas gives an array."""
         names = self.grid.row(row)
+        if names in (["0"], ["0", "1"]):  # too short to tell, unless no spin below is a 0
+            spins = len(self.rows) > 20 and np.count_nonzero(self.occurrences[BLANK + 1 :]) == 3
+            return spins and self.occurrences[self.cells[row, 0]] == 1
         labelled = parse_number(names[0]) is None  # above the names or numbers of the rows
         names = names[labelled:]
         counting = any(names == [str(n + first) for n in range(len(names))] for first in (0, 1))

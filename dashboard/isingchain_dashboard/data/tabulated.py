@@ -15,12 +15,14 @@ from .decoding import name_key
 from .grid import cell_text
 from .options import Notes, Options, counted, shown
 from .sample import MAX_PATTERNS, Sample
+from .strings import looks_like_strings, signs_of_ones
 from .table import Table
 
 COUNT_NAMES = {"count", "counts", "n", "frequency", "freq", "occurrences", "times"}
 PATTERN_NAMES = {"pattern", "patterns", "window", "word", "kmer", "k-mer", "ngram", "n-gram"}
 CORRELATION_NAMES = {"correlation", "correlations", "g", "value"}
 SUBSET_NAMES = {"subset", "subsets", "sites"}
+_MARGINS = {"total", "totals", "sum", "all"}
 _SUBSET = re.compile(r"(?:g_?)?[{(\[]? ?(\d{1,3}(?:(?:[,;] ?|[ _-])\d{1,3})*),? ?[})\]]?")
 
 
@@ -42,11 +44,11 @@ def holds_correlations(table: Table) -> bool:
 
 
 def holds_counts(table: Table) -> bool:
-    if _is_square(table) or _named(table, PATTERN_NAMES, COUNT_NAMES):
+    if _square(table) or _named(table, PATTERN_NAMES, COUNT_NAMES):
         return True
     if not 2 <= len(table.columns) <= 20 or len(table.cells) > MAX_PATTERNS:
         return False
-    *keys, last = table.columns
+    *keys, last = _count_last(table)
     if not last.is_numeric or any(key in table.clocks for key in keys):
         return False
     if len(keys) == 1 and name_key(keys[0].name) in PATTERN_NAMES:
@@ -54,6 +56,8 @@ def holds_counts(table: Table) -> bool:
     patterns = _patterns(keys)
     alphabet = {symbol for pattern in patterns for symbol in pattern}
     length = len(patterns[0])
+    # In a matrix of snapshots, the last column holds the same symbols as the others.
+    like_counts = len(keys) == 1 or len(set(last.sample) - alphabet) > 1
     # Each pattern is listed once, and a fair share of the possible ones is there.
     return (
         len(set(patterns)) == len(patterns) > 2
@@ -62,11 +66,7 @@ def holds_counts(table: Table) -> bool:
         and len(alphabet) < len(patterns)
         and (
             name_key(last.name) in COUNT_NAMES
-            or (
-                len(keys) == 1
-                and len(alphabet) <= 4
-                and len(alphabet) ** length <= 8 * len(patterns)
-            )
+            or (like_counts and len(alphabet) <= 4 and len(alphabet) ** length <= 8 * len(patterns))
         )
         and not (len(alphabet) > 4 and keys[0].is_numeric)
     )
@@ -104,13 +104,13 @@ def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
     patterns: list[tuple[str, ...]]
-    if _is_square(table):
-        first, *others = table.columns
+    if square := _square(table):
+        first, *others = square
         patterns = [(start, end.name) for end in others for start in _texts(first)]
         numbers = np.concatenate([_counts(column, options, notes) for column in others])
         notes.state("Layout", "counts of transitions, from the row's symbol to the column's")
     else:
-        *keys, last = _named(table, PATTERN_NAMES, COUNT_NAMES) or table.columns
+        *keys, last = _named(table, PATTERN_NAMES, COUNT_NAMES) or _count_last(table)
         patterns, numbers = _patterns(keys), _counts(last, options, notes)
         notes.state("Layout", "a table of window counts")
     window = len(patterns[0])
@@ -165,11 +165,28 @@ def _counts(column: Column, options: Options, notes: Notes) -> np.ndarray:
     return _numbers(column, options, notes)
 
 
-def _is_square(table: Table) -> bool:
-    """Whether the rows are labelled as the columns are, as in a matrix of transitions."""
-    if not 1 < len(table.cells) == table.cells.shape[1] - 1 <= 64:
-        return False
-    return set(_texts(table.columns[0])) == {column.name for column in table.columns[1:]}
+def _count_last(table: Table) -> list[Column]:
+    """The columns with that of the counts last, though `uniq -c` puts it first."""
+    first, *rest = table.columns
+    if name_key(first.name) in COUNT_NAMES and name_key(rest[-1].name) not in COUNT_NAMES:
+        return [*rest, first]
+    unnamed_pair = len(rest) == 1 and not table.headers and first in table.candidates
+    numbers_first = unnamed_pair and first.is_numeric and not looks_like_strings(first.sample)
+    return [*rest, first] if numbers_first and looks_like_strings(rest[0].sample) else table.columns
+
+
+def _square(table: Table) -> list[Column]:
+    """The columns of a matrix of transitions, without its totals; none for any other table."""
+    if len(table.cells) > 64:
+        return []
+    first, *others = table.columns
+    rows = [text.casefold() not in _MARGINS for text in _texts(first)]
+    first, *others = (
+        replace(column, cells=column.cells[rows], lines=column.lines[rows])
+        for column in (first, *(c for c in others[:65] if c.name.casefold() not in _MARGINS))
+    )
+    labelled_alike = set(_texts(first)) == {column.name for column in others}
+    return [first, *others] if labelled_alike and len(others) == len(first.cells) > 1 else []
 
 
 def _texts(column: Column) -> list[str]:
@@ -194,7 +211,7 @@ def _patterns(keys: list[Column]) -> list[tuple[str, ...]]:
     texts = _texts(keys[0])
     if any(re.search("[ ,]", text) for text in texts):
         return [tuple(re.findall(r"[^ ,()\[\]]+", text)) for text in texts]
-    return [tuple(text) for text in texts]
+    return [tuple(text) for text in signs_of_ones(texts) or texts]
 
 
 def _sites(text: str) -> list[int]:
