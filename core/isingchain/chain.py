@@ -21,11 +21,12 @@ class Chain:
 
     `couplings` maps subsets of 1-based sites to j_μ, with the temperature absorbed; any translate
     by whole cells names the same subset. With the period equal to the range, the cells do not
-    interact, and each is a finite system with any couplings at all.
+    interact, and each is a finite system with any couplings at all. The period defaults to
+    that of the couplings if they come from an inversion, and otherwise to 1.
     """
 
-    def __init__(self, couplings: Mapping[Any, float], period: int = 1) -> None:
-        self._period = subsets.check_period(period)
+    def __init__(self, couplings: Mapping[Any, float], period: int | None = None) -> None:
+        self._period = subsets.period_of(couplings, period)
         self._couplings = subsets.parse_values(couplings, self._period, "coupling")
         for subset, value in self._couplings.items():
             if abs(value) > MAX_COUPLING:

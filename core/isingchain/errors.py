@@ -21,6 +21,8 @@ def finite_number(value: object, name: str) -> float:
 
 def whole_number(value: object, name: str, least: int, most: int) -> int:
     """`value` as an int from `least` to `most`, or an error that calls it `name`."""
+    if isinstance(value, float) and value.is_integer():  # as in 1e6
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise IsingError(f"{name} is {value!r}; give a whole number from {least} to {most:,}.")
     if int(value) > most:

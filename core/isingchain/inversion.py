@@ -14,7 +14,7 @@ import numpy as np
 
 from . import subsets, walsh
 from .errors import IsingError
-from .subsets import SubsetMap
+from .subsets import SubsetMap, period_of
 from .walsh import Array
 
 ROUNDING = 8 * np.finfo(float).eps  # what a correlation, and so a probability, may be off by
@@ -90,12 +90,6 @@ def invert(
     return Inversion(
         SubsetMap(couplings, table.period), SubsetMap(errors, table.period), tuple(warnings)
     )
-
-
-def period_of(correlations: Mapping[Any, float], period: int | None) -> int:
-    if period is None:
-        return correlations.period if isinstance(correlations, SubsetMap) else 1
-    return subsets.check_period(period)
 
 
 def complete_table(correlations: Mapping[Any, float], period: int | None) -> SubsetMap:

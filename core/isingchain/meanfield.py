@@ -101,12 +101,10 @@ class Landscape:
         f = self._free_energy(points, h, j_mf)
         lowest = f <= f[minimum].min() + 1e-14 * (curve.scale + abs(h) + abs(j_mf))
         kinds = np.where(minimum, np.where(lowest, 0, 1), 2)
-        g = [
-            self._exact_g(*pair) for pair in zip(points.m.tolist(), points.g.tolist(), strict=True)
-        ]
+        g = map(self._exact_g, points.m.tolist(), points.g.tolist())
         rows = list(zip(points.m.tolist(), g, f.tolist(), kinds, strict=True))
         if self._symmetric:
-            rows = [(-m, *rest) for m, *rest in rows[:0:-1]] + rows  # type: ignore[misc]
+            rows = [(-m, g, f, kind) for m, g, f, kind in rows[:0:-1]] + rows
         return [Branch(m, g, f, 2 * j_mf * m + 0.0, KINDS[kind]) for m, g, f, kind in rows]
 
     def _exact_g(self, m: float, estimate: float) -> float:

@@ -22,9 +22,9 @@ from scipy.optimize import minimize
 from . import subsets
 from .chain import Chain
 from .errors import IsingError, finite_number
-from .inversion import invert, period_of
+from .inversion import invert
 from .meanfield import Kind, branches
-from .subsets import Subset
+from .subsets import Subset, period_of
 from .walsh import Array
 
 Term = Callable[[Mapping[Subset, float]], float]

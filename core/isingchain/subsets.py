@@ -27,6 +27,13 @@ def check_period(period: object) -> int:
     return whole_number(period, "The period", 1, MAX_WINDOW)
 
 
+def period_of(values: Mapping[Any, float], period: int | None) -> int:
+    """The period given, or else that of a result, or else 1."""
+    if period is None:
+        return values.period if isinstance(values, SubsetMap) else 1
+    return check_period(period)
+
+
 def parse(key: object, period: int = 1) -> Subset:
     """The subset that stands for the class of `key`: a tuple of sites, or text like "1,2,4"."""
     sites: list[Any] = []

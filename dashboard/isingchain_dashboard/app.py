@@ -34,7 +34,7 @@ class Dashboard(pn.viewable.Viewer):
         super().__init__()
         library = library or Library()
         values, problems = formats.from_query(dict(arguments or {}))
-        self.session = Session(library.opening(values, arguments or {}))
+        self.session = Session(library.opening(values, arguments or {}), not served_alone)
         self.pages: dict[str, Page] = {}
         self._makers: dict[str, Callable[[Session], Page]] = {
             "explore": ExplorePage,

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import panel as pn
@@ -21,9 +21,9 @@ class Session(param.Parameterized):
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
 
-    def __init__(self, values: Values | None = None) -> None:
+    def __init__(self, values: Values | None = None, notebook: bool = False) -> None:
         super().__init__()
-        self.settings = Settings(**(values or {}))
+        self.settings = Settings(**defaults() | (values or {}))
         self.values = self.settings.values()  # a plain copy, since reading parameters is slow
         self.settings.param.watch(self._copy_values, list(self.values))
         self.on_settled: Callable[[], None] = lambda: None
@@ -32,10 +32,9 @@ class Session(param.Parameterized):
         self._document = pn.state.curdoc
         self._batching = False
         self._drag_recorded = False
-        try:
-            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
-        except RuntimeError:
-            self._loop = None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        with suppress(RuntimeError):  # a plain script has no loop
+            self._loop = asyncio.get_running_loop() if notebook else None
 
     @contextmanager
     def batch(self) -> Iterator[None]:
@@ -88,7 +87,7 @@ class Session(param.Parameterized):
             return
         if self._document is not None and self._document.session_context:
             self._document.add_next_tick_callback(run)
-        elif self._loop:  # a notebook
+        elif self._loop:
             self._loop.call_soon_threadsafe(run)
         else:
             run()

@@ -138,10 +138,12 @@ def full_class(browser, *options, seconds=25):
         load = 100 * (processor_seconds(server) - used) / elapsed
         errors = len(user.faults + simulator.faults) + server.output().count("Traceback")
         print(
-            f"{CLASS_SIZE} users and a Monte Carlo run {' '.join(options)}: slider to paint {median(times):.0f} ms "
+            f"{CLASS_SIZE} users and a Monte Carlo run {' '.join(options)}: "
+            f"slider to paint {median(times):.0f} ms "
             f"against {alone:.0f} ms alone, ratio {median(times) / alone:.2f} (target 3); "
             f"slowest tenth from {sorted(times)[len(times) * 9 // 10]:.0f} ms\n"
-            f"  {len(waits) / elapsed:.0f} other moves a second, answered in {1000 * median(waits):.0f} ms; errors {errors}; "
+            f"  {len(waits) / elapsed:.0f} other moves a second, "
+            f"answered in {1000 * median(waits):.0f} ms; errors {errors}; "
             f"server at {load:.0f}% of a core and {max(memory):.0f} MB (target 600); "
             f"run still going at the end: {simulator.button('Cancel').is_visible()}"
         )

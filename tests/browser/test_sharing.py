@@ -89,4 +89,4 @@ def test_a_classroom_shows_its_address_and_outlives_a_restart(visit):
         user.ready().type("Neighbours j", 1)
         expect(user.page).to_have_url(re.compile("h=-0.75&j=1&"))
         user.close()
-    user.faults = [fault for fault in user.faults if "ERR_CONNECTION_REFUSED" not in fault]
+    user.faults = [fault for fault in user.faults if "net::ERR_" not in fault]

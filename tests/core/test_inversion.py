@@ -105,3 +105,10 @@ def test_closed_forms_match_the_reference_chain():
     assert nearest.couplings(m, g) == approx((0.3, -0.7))
     assert nearest.entropy(m, g) == approx(case["entropy"])
     assert np.isnan(nearest.entropy(0.8, 0))
+
+
+def test_inferred_couplings_carry_their_period_into_a_chain():
+    state = ic.Chain({(1, 2): 0.4, (2, 3): -0.1}, 2).solve()
+    again = ic.Chain(ic.invert(state.correlations(4)).couplings).solve()
+    assert again.free_energy == approx(state.free_energy)
+    assert len(again.sample(1e3, seed=0)) == 1000

@@ -115,10 +115,10 @@ def _kind(setting: param.Parameter) -> dict[str, Any]:
 
 
 def _slider(setting: param.Number) -> dict[str, Any]:
-    low, high = setting.bounds or (None, None)
+    bounds: Any = setting.bounds or (None, None)
+    low, high = bounds
     whole, log = isinstance(setting, param.Integer), isinstance(setting, LogNumber | LogInteger)
     step = setting.step or (1 if whole else 0.01)
-    slides = low is not None and high is not None
-    slides = slides and (log or (high - low) / step <= _LONGEST_SLIDER)
+    slides = low is not None and high is not None and (log or high - low <= _LONGEST_SLIDER * step)
     limits = {"low": low, "high": high, "step": step}
     return {"kind": "slider", "whole": whole, "log": log, "slider": slides} | limits

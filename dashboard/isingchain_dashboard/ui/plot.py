@@ -199,13 +199,13 @@ class Plot(Card):
 
     def _named_layers(self) -> Columns:
         across, up = self._x_axis.axis_label, self._y_axis.axis_label
-        headings: dict[str, Any] = {
+        headings: dict[Any, Any] = {
             "x": across or "x",
             "y": up or "y",
             "xs": across or "x",
             "ys": up or "y",
         }
-        rows: list[dict[str, Any]] = []
+        rows: list[dict[Any, Any]] = []
         for layer in self.figure.renderers:
             if not (layer.name and layer.visible):
                 continue
@@ -230,7 +230,7 @@ def _layer(kind: str, source: ColumnDataSource, properties: dict[str, Any]) -> G
 
     Nothing here is selected or muted, and making those would triple the cost of a layer.
     """
-    glyph = next(getattr(glyphs, n) for n in glyphs.__all__ if n.lower() == kind.replace("_", ""))
+    glyph = next(cls for name, cls in vars(glyphs).items() if name.lower() == kind.replace("_", ""))
     known = glyph.properties()
     shared = {trait: properties.pop(trait) for trait in ("color", "alpha") if trait in properties}
     for part in ("line", "fill", "text"):
