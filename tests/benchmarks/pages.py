@@ -85,7 +85,7 @@ def compare_sliders(browser):
 def compare_first_plots(browser):
     with Server() as real, baseline("bare-panel") as bare:
         times = {real: [], bare: []}
-        for _ in range(8):
+        for _ in range(13):
             for server, found in times.items():
                 user = Visitor(browser, server.url)  # with an empty cache
                 user.page.add_init_script(_WATCH_FIRST_PLOT)

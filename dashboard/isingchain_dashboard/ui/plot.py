@@ -12,6 +12,7 @@ from bokeh.models import (
     ColumnDataSource,
     GlyphRenderer,
     HoverTool,
+    NoOverlap,
     Range1d,
     WheelZoomTool,
     glyphs,
@@ -79,6 +80,7 @@ class Plot(Card):
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.figure = drawing
         self._x_axis, self._y_axis = drawing.xaxis[0], drawing.yaxis[0]
+        self._x_axis.major_label_policy = NoOverlap(min_distance=6)
         self.table: Callable[[], Columns] = self._named_layers
         self._on_point = on_point
         self._fitted: dict[str, Span] = {}
