@@ -27,6 +27,16 @@ async function copy(text, parent) {
   }
 }
 
+/** UTF-8, or UTF-16 by its mark. Null otherwise, where a guess would garble names. */
+function decode(bytes) {
+  const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8"
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes)
+  } catch {
+    return null
+  }
+}
+
 /** The address bar holds the state, so reloading once the server answers restores it. */
 function reloadWhenServerReturns() {
   const attempt = () =>
@@ -77,7 +87,11 @@ export function render({ model, view }) {
   chooser.addEventListener("change", async () => {
     const [file] = chooser.files
     if (file?.size > LARGEST_FILE) say(`${file.name} is over 200 kB, so it is not a saved state.`, true)
-    else if (file) send({ open: await file.text() })
+    else if (file) {
+      const text = decode(new Uint8Array(await file.arrayBuffer()))
+      if (text === null) say(`${file.name} is not UTF-8 text, so nothing was changed.`, true)
+      else send({ open: text })
+    }
     chooser.value = ""
   })
 

@@ -67,8 +67,9 @@ def presets(name: str) -> dict[str, Values]:
 
 
 def _version_problems(version: object) -> list[str]:
-    if str(version) == str(VERSION):
+    text = as_text(version)
+    if text == str(VERSION):
         return []
-    if str(version).isdecimal() and float(str(version)) > VERSION:
+    if text.isdecimal() and float(text) > VERSION:
         return [_NEWER]
     return [f"The format version is missing or unreadable; it was taken as {VERSION}."]
