@@ -95,7 +95,7 @@ class Visitor:
         self.context = browser.new_context(viewport=viewport, **context)
         self.context.set_default_timeout(30_000)
         self.page = self.context.new_page()
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("console", lambda note: note.type == "error" and self.faults.append(note.text))
         self.page.on("request", self._note_request)
 

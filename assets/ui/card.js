@@ -86,6 +86,7 @@ function reportPointer(node, figureView, send) {
 }
 
 export function render({ model, view }) {
+  deferLayouts(view)
   const send = channel(model)
   const views = model.get_child("views").map((child) => h("div", { class: "view" }, child))
   const shownView = () => view.get_child_view(model.views[model.shown])

@@ -1,4 +1,5 @@
 export function render({ model, view }) {
+  deferLayouts(view)
   const elements = model.get_child("cards")
   let next = 0
   const rows = model.rows.map(({ widths, height }) => {

@@ -23,7 +23,9 @@ def test_the_built_in_lessons_load():
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_lesson_saved_on_windows(tmp_path, encoding):
-    (tmp_path / "03 Mine.MD").write_bytes(GOOD.replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "03 Mine.MD").write_bytes(
+        GOOD.replace("\n", "\r\n").replace("# ", "#\u00a0").encode(encoding)
+    )
     (step,) = Library(tmp_path).lessons["Mine"].steps
     assert (step.question.values, step.question.text.strip()) == ({"h": 0.5}, "Why é?")
 

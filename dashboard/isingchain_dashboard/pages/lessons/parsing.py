@@ -60,7 +60,7 @@ class _Reader:
         self._fence: tuple[str, str, int] | None = None  # its marks, its kind, its line
 
     def read(self, line: str) -> None:
-        bare = line.strip()
+        bare = " ".join(line.split())  # also no-break spaces, as word processors leave
         if self._fence:
             self._read_fenced(line, *self._fence[:2])
         elif not self.lesson.title:
@@ -107,7 +107,7 @@ class _Reader:
             self._part.values = self._part.values or {}
 
     def _read_fenced(self, line: str, marks: str, kind: str) -> None:
-        bare = line.strip()
+        bare = " ".join(line.split())  # also no-break spaces, as word processors leave
         if kind not in ("set", "game"):
             self._part.text += line + "\n"
         if bare == marks:
