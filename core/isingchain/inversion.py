@@ -166,12 +166,20 @@ def couplings_from(logs: Array, period: int) -> Array:
         couplings[subsets.fold(np.ones(size), period) > 0] = np.nan
     elif len(open_patterns):
         weights = subsets.fold(walsh.operator(np.arange(size), open_patterns[:, None]), period)
-        falls, rises = (weights > 0).any(axis=0), (weights < 0).any(axis=0)
-        driven = weights[np.isinf(logs[open_patterns])].any(axis=0)
-        couplings[falls | rises] = np.nan
-        couplings[driven & ~rises] = -np.inf
-        couplings[driven & ~falls] = np.inf
+        mark_unbounded(couplings, weights, np.isinf(logs[open_patterns]))
     return couplings
+
+
+def mark_unbounded(values: Array, weights: Array, forbidden: np.ndarray) -> None:
+    """Sets to ±inf or nan the `values` that logarithms with no finite value enter.
+
+    They enter with `weights[logarithm, value]`. The `forbidden` ones are −inf, the rest unknown.
+    """
+    falls, rises = (weights > 0).any(axis=0), (weights < 0).any(axis=0)
+    driven = weights[forbidden].any(axis=0)
+    values[falls | rises] = np.nan
+    values[driven & ~rises] = -np.inf
+    values[driven & ~falls] = np.inf
 
 
 def name_patterns(chosen: np.ndarray, most: int = 4) -> str:

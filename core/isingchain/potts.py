@@ -16,6 +16,7 @@ from itertools import groupby
 import numpy as np
 
 from . import selection, subsets
+from .inversion import mark_unbounded
 from .subsets import Subset
 from .walsh import Array
 
@@ -85,13 +86,9 @@ def linear_estimate(weights: Array, counts: np.ndarray, symbols: int) -> tuple[A
     variances = weights[:, seen] ** 2 @ (1 / counts[seen]) - by_prefix**2 @ (1 / totals[totals > 0])
     errors = np.sqrt(np.maximum(variances, 0))
 
-    unseen = np.sign(np.round(weights[:, ~seen], 12))
-    falls, rises = (unseen > 0).any(axis=1), (unseen < 0).any(axis=1)
-    driven = unseen[:, np.tile(totals > 0, symbols)[~seen]].any(axis=1)
-    values[falls | rises] = np.nan
-    values[driven & ~rises] = -np.inf
-    values[driven & ~falls] = np.inf
-    errors[falls | rises] = np.inf
+    unseen = np.round(weights[:, ~seen], 12).T
+    mark_unbounded(values, unseen, np.tile(totals > 0, symbols)[~seen])
+    errors[~np.isfinite(values)] = np.inf
     return values, errors
 
 
