@@ -10,6 +10,7 @@ from ..session import Session
 from . import palette
 from .plot import Plot, rounded_up
 
+INTERVAL = 1.96  # standard errors in half of a 95% interval
 _TRUE_HOVER = [("coupling", "@name"), ("true", "@top{0.0000}")]
 _FOUND_HOVER = [("coupling", "@name"), ("inferred", "@y{0.0000}"), ("error", "@error")]
 

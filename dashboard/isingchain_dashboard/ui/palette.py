@@ -3,6 +3,8 @@
 They are chosen for white paper; the dark theme inverts the lightness of a whole plot.
 """
 
+from typing import Any
+
 INK = "#1b2430"
 MUTED = "#66707e"
 GRID = "#e7eaef"
@@ -20,6 +22,8 @@ TRUE = BLUE
 RECONSTRUCTED = VERMILION
 STATE = GREEN
 UP, DOWN = "#174a78", "#d9962b"
+
+STATE_DOT: dict[str, Any] = {"size": 16, "fill_color": STATE, "line_color": PAPER, "line_width": 2}
 
 # A stationary point's colour, marker, key symbol and dashes.
 KIND_COLOUR = {"stable": STATE, "metastable": AMBER, "unstable": PURPLE}

@@ -20,7 +20,7 @@ class Part(JSComponent):
         super().__init__(**{"margin": 0} | params)
 
     def assign(self, **values: Any) -> None:
-        """Like `param.update`, which reads every parameter and so is ten times slower."""
+        """Like `param.update`, which reads every parameter and so is slower."""
         for name, value in values.items():
             if getattr(self, name) != value:
                 setattr(self, name, value)

@@ -13,7 +13,7 @@ from ...data.analysis import Analysis
 from ...data.couplings import Coupling
 from ...session import Session
 from ...ui import palette
-from ...ui.couplings_plot import CouplingsPlot
+from ...ui.couplings_plot import INTERVAL, CouplingsPlot
 from ...ui.plot import Plot, padded
 from ...ui.text import number
 from .texts import cut, signs
@@ -21,7 +21,6 @@ from .texts import cut, signs
 MOST_COUPLINGS = 8
 MOST_WRITTEN = 4  # with more, the values above the points collide
 MOST_POINTS = 300
-INTERVAL = 1.96  # standard errors in half of a 95% interval
 FITTED = palette.RECONSTRUCTED
 
 

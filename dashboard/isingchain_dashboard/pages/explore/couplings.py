@@ -13,14 +13,13 @@ from ... import assets
 from ...session import Session
 from ...ui import palette
 from ...ui.controls import Controls
-from ...ui.couplings_plot import CouplingsPlot
+from ...ui.couplings_plot import INTERVAL, CouplingsPlot
 from ...ui.plot import rounded_up
 from ...ui.text import coupling_name, number, scientific
 from .observation import Observation
 
 DISTANCES = 30
 _TITLE, _LABEL = "Couplings, true and reconstructed", "coupling / T"
-_INTERVAL = 1.96  # standard errors in a 95% interval
 
 
 class CouplingsCard(CouplingsPlot):
@@ -81,7 +80,7 @@ class CouplingsCard(CouplingsPlot):
         values, errors = result.couplings.array[masks], result.errors.array[masks]
         key = [("▮", palette.TRUE, "true")]
         if settings.sampled:
-            errors = _INTERVAL * errors
+            errors = INTERVAL * errors
             key.append(("●", palette.RECONSTRUCTED, "from the sample, with 95% interval"))
         else:
             values = np.where(np.isfinite(errors), values, np.nan)  # the truth never diverges

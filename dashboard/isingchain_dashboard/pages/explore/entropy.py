@@ -41,14 +41,7 @@ class EntropyCard(EntropyMap):
             tools=[Controls(session, "entropy_view", inline=True)],
         )
         self.surface = surface
-        self._state = self.add(
-            "scatter",
-            "state",
-            size=16,
-            fill_color=palette.STATE,
-            line_color=palette.PAPER,
-            line_width=2,
-        )
+        self._state = self.add("scatter", "state", **palette.STATE_DOT)
         self._aim: tuple[float, float] | None = None
 
     def show(self, seen: Observation) -> None:

@@ -21,13 +21,6 @@ from .recent import Recent
 MICRO = palette.VERMILION
 DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
 
-STATE_DOT: dict[str, Any] = {
-    "size": 16,
-    "fill_color": palette.STATE,
-    "line_color": palette.PAPER,
-    "line_width": 2,
-}
-
 # Each kind of line or point: its symbol in the key, its colour, and how Bokeh draws it.
 _LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": {"value": [3, 4]}}),
@@ -116,7 +109,7 @@ class DiagramCard(Plot):
             "text", text={"field": "text"}, text_align="center", y_offset=-3, text_color=palette.INK
         )
         # On the overlay, the state moves without the picture and the lines being painted again.
-        self._state = self.add("scatter", "state", level="overlay", **STATE_DOT)
+        self._state = self.add("scatter", "state", level="overlay", **palette.STATE_DOT)
         self.table = self._table
         self.restyle()
         self.window: Window = ((0, 1), (0, 1))

@@ -15,7 +15,6 @@ from ...ui.entropy_map import EntropyMap
 from ...ui.landscape_plot import LandscapePlot
 from ...ui.plot import Plot, Span
 from ...ui.text import number
-from .diagram import STATE_DOT
 from .situation import Situation
 
 _LINE_KEY = [
@@ -107,7 +106,7 @@ class PathCard(EntropyMap):
         self._state = self.add(
             "scatter",
             "state",
-            **STATE_DOT,
+            **palette.STATE_DOT,
         )
 
     def show_curves(self, arcs: Arcs) -> None:

@@ -14,7 +14,6 @@ from ...ui import palette
 from ...ui.controls import Button, Controls
 from ...ui.plot import Plot, rounded_up
 from ...ui.text import number
-from .diagram import STATE_DOT
 from .situation import Situation, without
 
 _POINTS = 401
@@ -48,7 +47,7 @@ class HysteresisCard(Plot):
         self._chain = self.add(
             "scatter",
             "chain",
-            **STATE_DOT,
+            **palette.STATE_DOT,
         )
         self._on_frame = on_frame
         self._timer: pn.io.PeriodicCallback | None = None

@@ -15,7 +15,7 @@ from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.plot import Plot, Span, padded
 from ...ui.text import number, scientific
-from .diagram import DASHES, MICRO, STATE_DOT
+from .diagram import DASHES, MICRO
 
 _HOVER = [("at", "$snap_x{0.0000}, $snap_y{0.00000}")]
 
@@ -47,7 +47,7 @@ class _EnergyPlot(Plot):
         self._canonical = self.add(
             "multi_line", "canonical", line_color=palette.INK, line_width=2, line_dash=DASHES
         )
-        self._dot = self.add("scatter", "state", level="annotation", **STATE_DOT)
+        self._dot = self.add("scatter", "state", level="annotation", **palette.STATE_DOT)
 
     def clear(self) -> None:
         for layer in self.figure.renderers:

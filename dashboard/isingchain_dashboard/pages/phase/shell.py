@@ -14,7 +14,7 @@ from ...ui import palette
 from ...ui.job import Job
 from ...ui.plot import Plot, padded
 from ...ui.text import number
-from .diagram import MICRO, STATE_DOT
+from .diagram import MICRO
 from .situation import Situation
 
 _HOVER = [("m, s", "$snap_x{0.000}, $snap_y{0.00000}")]
@@ -47,7 +47,7 @@ class ShellCard(Plot):
             **hatching,
         )
         self._curve = self.add("multi_line", "entropy", _HOVER, line_color=MICRO, line_width=3)
-        self._best = self.add("scatter", "most entropy", **STATE_DOT)
+        self._best = self.add("scatter", "most entropy", **palette.STATE_DOT)
         self.job, self._on_stop, self.stopped = Job(session), on_stop, False
 
     def show(self, now: Situation, energy: float) -> None:

@@ -11,6 +11,7 @@ from isingchain.subsets import Subset
 
 from ...settings.combined import Settings
 from ...ui import palette
+from ...ui.couplings_plot import INTERVAL
 from ...ui.text import number, scientific
 from .charts import Chart, Series, rival_look
 from .knowledge import Inference, infer
@@ -18,7 +19,6 @@ from .lab import Data, Lab, Pace
 from .models import full_name, model_of, short_name
 from .rivalry import try_rival
 
-INTERVAL = 1.96  # standard errors in a 95% interval
 _MOST_NAMED = 36  # more patterns leave no room for their names, which hovering still gives
 
 

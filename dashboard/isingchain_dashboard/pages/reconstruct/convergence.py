@@ -9,8 +9,8 @@ from isingchain.comparison import total_error
 
 from ...settings.combined import Settings
 from ...ui import palette
+from ...ui.couplings_plot import INTERVAL
 from ...ui.text import number
-from .by_pattern import INTERVAL
 from .charts import MARKERS, Chart, Series
 from .lab import Data, Lab, Pace
 from .models import model_of
