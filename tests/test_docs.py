@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import isingchain as ic
-from isingchain_dashboard import cli
+from isingchain_dashboard.command import cli
 from isingchain_dashboard.pages.lessons.parsing import parse
 from isingchain_dashboard.settings.combined import NAMES
 

@@ -3,17 +3,23 @@
 The names in `__all__` are the public interface; the modules behind them may change.
 """
 
-from . import kardar, ladder, phases, rivals
-from .chain import Chain
+import sys
+
+from . import phases
 from .errors import IsingError
-from .fitting import fit
-from .inversion import Inversion, entropy, invert
-from .longrange import LongRange
-from .meanfield import branches
-from .meanfield_inversion import invert_mean_field
-from .montecarlo import simulate
-from .significance import significant
-from .state import State
+from .exact.inversion import Inversion, entropy
+from .experiments import rivals
+from .experiments.longrange import LongRange
+from .experiments.montecarlo import simulate
+from .forward import ladder
+from .forward.chain import Chain
+from .forward.state import State
+from .inference.fitting import fit
+from .inference.partial import invert
+from .inference.significance import significant
+from .phases import kardar
+from .phases.meanfield import branches
+from .phases.meanfield_inversion import invert_mean_field
 
 __all__ = [
     "Chain",
@@ -33,3 +39,6 @@ __all__ = [
     "significant",
     "simulate",
 ]
+
+for _module in kardar, ladder, rivals:  # so that `import isingchain.kardar` finds them
+    sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module

@@ -12,7 +12,7 @@ def explore(**settings: Any) -> Any:
     """
     import panel as pn  # here, so that `isingchain fit` starts without it
 
-    from .app import Dashboard
+    from .pages.app import Dashboard
 
     pn.extension(inline=True)
     return Dashboard(settings, served_alone=False)

@@ -7,7 +7,7 @@ from itertools import cycle
 
 def no_physics():
     """The real Explore page, drawing two stored states in turn."""
-    from isingchain_dashboard import cli
+    from isingchain_dashboard.command import cli
     from isingchain_dashboard.pages.explore import observation, page
     from isingchain_dashboard.settings import formats
     from isingchain_dashboard.settings.combined import Settings

@@ -21,7 +21,7 @@ LINE = 80
 # The child reports its own peak, which starts afresh with its program.
 _MEASURED = """
 import sys, psutil
-from isingchain_dashboard.cli import main
+from isingchain_dashboard.command.cli import main
 status = main(sys.argv[1:])
 if sys.platform == "linux":
     peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])

@@ -10,9 +10,9 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 from scipy.optimize import minimize_scalar
 
-from isingchain.chain import Chain
-from isingchain.meanfield import Landscape
+from isingchain.forward.chain import Chain
 from isingchain.phases.diagram import Axis, diagrams
+from isingchain.phases.meanfield import Landscape
 from isingchain.phases.model import Model
 
 sys.path.insert(0, str(Path(__file__).parents[1]))

@@ -10,12 +10,13 @@ import tracemalloc
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from isingchain import montecarlo, subsets
-from isingchain.chain import Chain
-from isingchain.fitting import fit
-from isingchain.inversion import invert
-from isingchain.longrange import LongRange
-from isingchain_dashboard.app import Dashboard
+from isingchain.exact import subsets
+from isingchain.experiments import montecarlo
+from isingchain.experiments.longrange import LongRange
+from isingchain.forward.chain import Chain
+from isingchain.inference.fitting import fit
+from isingchain.inference.partial import invert
+from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.reconstruct.figures import figures
 
 TRUE = {(1,): 0.1, (1, 2): 0.5, (1, 3): 0.25}

@@ -7,7 +7,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from data_files import public_file
-from isingchain_dashboard.data.options import PAGE_LIMITS
+from isingchain_dashboard.reading.options import PAGE_LIMITS
 
 SPINS = "++-+---+-++-+--+++-+-+--" * 5
 MARKUP = "<img src=x onerror=window.ran=1>"

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import IsingError, finite_number
-from ..walsh import Array
+from ..exact.walsh import Array
 from .contours import Edges, Indices, grid_edges
 from .model import Model, Systems
 from .roots import crossing, solve_system

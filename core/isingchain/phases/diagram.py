@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import IsingError
-from ..walsh import Array
+from ..exact.walsh import Array
 from .boundaries import Grid, axis_values, critical_point, is_disordered, multicritical_point
 from .contours import grid_edges, join
 from .model import Model, Systems

@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import IsingError
-from ..meanfield import Kind, runs
-from ..walsh import Array
+from ..exact.walsh import Array
 from .envelope import Curves
+from .meanfield import Kind, runs
 from .model import Model
 from .roots import solve_system
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from ..walsh import Array
+from ..exact.walsh import Array
 from .contours import Indices
 
 _TIE = 1e-11

@@ -18,12 +18,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import subsets, walsh
-from ..chain import Chain
 from ..errors import IsingError, finite_number
-from ..meanfield import Branch, Landscape
-from ..response import Response, derivatives, respond, window_probabilities
-from ..walsh import Array
+from ..exact import subsets, walsh
+from ..exact.walsh import Array
+from ..forward.chain import Chain
+from .meanfield import Branch, Landscape
+from .response import Response, derivatives, respond, window_probabilities
 
 MAX_RANGE = 8
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import root
 
 from ..errors import IsingError
-from ..walsh import Array
+from ..exact.walsh import Array
 from .contours import Indices
 
 _STEP = 1e-6

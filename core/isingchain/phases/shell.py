@@ -11,12 +11,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import nearest
 from ..errors import finite_number
-from ..meanfield import Landscape
-from ..response import weigh
-from ..walsh import Array
+from ..exact import nearest
+from ..exact.walsh import Array
+from .meanfield import Landscape
 from .model import Model
+from .response import weigh
 
 Stretches = list[tuple[Array, Array]]
 

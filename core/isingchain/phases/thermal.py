@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..walsh import Array
+from ..exact.walsh import Array
 from .boundaries import Grid, axis_values
 from .contours import Indices, grid_edges, join
 from .ensembles import ThermalBranches, states_at

@@ -7,10 +7,10 @@ import param
 
 from isingchain import IsingError
 
-from ..session import Session
 from ..ui.card import Card
 from ..ui.component import explain
 from ..ui.layout import Layout
+from ..ui.session import Session
 
 
 @dataclass

@@ -6,9 +6,9 @@ from typing import Any
 
 import param
 
-from ..pages.data.settings import DataSettings
-from ..pages.phase.settings import PhaseSettings
-from ..pages.reconstruct.settings import ReconstructSettings
+from .data import DataSettings
+from .phase import PhaseSettings
+from .reconstruct import ReconstructSettings
 from .shared import ChainSettings, ExploreSettings, LessonSettings, ViewSettings
 
 Values = dict[str, Any]

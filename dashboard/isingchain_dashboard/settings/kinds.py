@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from isingchain import subsets
+from isingchain.exact import subsets
 
 
 class LogNumber(param.Number):

@@ -3,7 +3,7 @@
 import param
 
 import isingchain as ic
-from isingchain import subsets
+from isingchain.exact import subsets
 
 from .kinds import Couplings, LogInteger, LogNumber
 

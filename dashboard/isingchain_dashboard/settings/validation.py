@@ -7,7 +7,8 @@ from typing import Any
 
 import param
 
-from isingchain import IsingError, subsets
+from isingchain import IsingError
+from isingchain.exact import subsets
 
 from .combined import PARAMETERS, Values
 from .kinds import Couplings

@@ -7,10 +7,10 @@ import param
 from panel.custom import Children
 from panel.viewable import Viewable
 
-from .. import export
-from ..session import Session
+from . import export
 from .component import Component, script, styles
 from .part import Part
+from .session import Session
 from .text import markdown
 
 

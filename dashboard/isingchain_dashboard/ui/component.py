@@ -9,9 +9,9 @@ import param
 from isingchain import IsingError
 
 from .. import assets
-from ..scheduler import SCHEDULER
-from ..session import Session
 from .part import Part
+from .scheduler import SCHEDULER
+from .session import Session
 
 log = logging.getLogger("isingchain")
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import param
 
-from isingchain import subsets
+from isingchain.exact import subsets
 
-from ..session import Session
 from ..settings.combined import PARAMETERS
 from ..settings.kinds import Couplings, LogInteger, LogNumber
 from .component import Component, script, styles
+from .session import Session
 
 _FIRST_VALUE = 0.25  # of a coupling just added, so that adding it shows
 _LONGEST_SLIDER = 100_000  # steps; a setting with more is only typed

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from bokeh.models import FixedTicker, NoOverlap
 
-from ..session import Session
 from . import palette
 from .plot import Plot, rounded_up
+from .session import Session
 
 INTERVAL = 1.96  # standard errors in half of a 95% interval
 _TRUE_HOVER = [("coupling", "@name"), ("true", "@top{0.0000}")]

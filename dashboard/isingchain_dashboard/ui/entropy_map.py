@@ -8,13 +8,13 @@ import param
 from bokeh.models import FixedTicker
 from contourpy import contour_generator
 
-from isingchain import nearest
+from isingchain.exact import nearest
 
-from ..session import Session
 from . import palette
 from .component import script
 from .part import Part
 from .plot import Plot
+from .session import Session
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 _MESH_STEPS = 24

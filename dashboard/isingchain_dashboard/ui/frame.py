@@ -7,9 +7,9 @@ import param
 import segno
 from panel.custom import Child
 
-from ..session import DISPLAY, Session
 from ..settings import formats
 from .component import Component, script, styles
+from .session import DISPLAY, Session
 
 
 class Frame(Component):

@@ -9,9 +9,9 @@ from typing import Any
 import panel as pn
 import param
 
-from ..scheduler import SCHEDULER, CancelledError, Ticket
-from ..session import Session
 from .component import Component, explain, script, styles
+from .scheduler import SCHEDULER, CancelledError, Ticket
+from .session import Session
 
 _REPORT_EVERY = 0.15  # seconds between moves of the bar
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from isingchain.meanfield import KINDS, Branch, Landscape
+from isingchain.phases.meanfield import KINDS, Branch, Landscape
 
-from ..session import Session
 from . import palette
 from .plot import Plot, rounded_up
+from .session import Session
 from .text import number
 
 KIND_KEY = [(palette.KIND_SYMBOL[kind], palette.KIND_COLOUR[kind], kind) for kind in KINDS]

@@ -22,10 +22,9 @@ from panel.viewable import Viewable
 
 from isingchain import IsingError
 
-from .. import export
-from ..session import Session
-from . import palette
+from . import export, palette
 from .card import Card
+from .session import Session
 
 Span = tuple[float, float]
 Columns = Mapping[str, Iterable[Any]]

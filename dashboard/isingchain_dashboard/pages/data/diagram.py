@@ -8,12 +8,12 @@ from bokeh.models import DataRange1d
 from isingchain import IsingError
 
 from ... import assets
-from ...data import report
-from ...data.analysis import Analysis
-from ...data.sample import pattern_name
-from ...session import Session
+from ...reading import report
+from ...reading.analysis import Analysis
+from ...reading.sample import pattern_name
 from ...ui import palette
 from ...ui.plot import Plot
+from ...ui.session import Session
 from .texts import cut, signs
 
 MOST_STATES = 16
@@ -39,7 +39,7 @@ class StateDiagram(Plot):
             x_range=DataRange1d(range_padding=0.04),
             y_range=DataRange1d(range_padding=0.04),
             figure_options={"match_aspect": True},
-            help=assets.text("data/transitions.md"),
+            help=assets.text("help/data-transitions.md"),
             **card,
         )
         self.figure.axis.visible = self.figure.grid.visible = False

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from isingchain import IsingError, subsets
+from isingchain import IsingError
+from isingchain.exact import subsets
 
-from ...data.analysis import Analysis
-from ...data.options import Options
+from ...reading.analysis import Analysis
+from ...reading.options import Options
 from ...settings.combined import PARAMETERS
 from ...settings.shared import MAX_RANGE
 

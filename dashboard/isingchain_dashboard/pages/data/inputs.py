@@ -8,11 +8,11 @@ import param
 
 from isingchain import IsingError
 
-from ...data.decoding import clean
-from ...data.options import PAGE_LIMITS, shown
-from ...session import Session
+from ...reading.decoding import clean
+from ...reading.options import PAGE_LIMITS, shown
+from ...settings.data import as_settings
 from ...ui.component import Component, script, styles
-from .settings import as_settings
+from ...ui.session import Session
 
 PASTED = "Pasted data"
 
@@ -22,8 +22,8 @@ class Upload(Component):
 
     limit = param.Integer(PAGE_LIMITS.size)
 
-    _esm = script("data/upload.js")
-    _stylesheets = styles("data/upload.css")
+    _esm = script("ui/upload.js")
+    _stylesheets = styles("ui/upload.css")
 
     def __init__(self, session: Session, arrived: Callable[[str, bytes], None]) -> None:
         super().__init__(session)
@@ -58,8 +58,8 @@ class Answers(Component):
 
     labels = param.List()
 
-    _esm = script("data/answers.js")
-    _stylesheets = styles("data/answers.css")
+    _esm = script("ui/answers.js")
+    _stylesheets = styles("ui/answers.css")
 
     def __init__(self, session: Session, retry: Callable[[], None]) -> None:
         super().__init__(session)

@@ -9,22 +9,23 @@ import panel as pn
 
 from isingchain import IsingError
 
-from ... import assets, export
-from ...data import report
-from ...data.analysis import Analysis
-from ...data.examples import EXAMPLES
-from ...data.options import Options, Question, shown
-from ...session import Session
+from ... import assets
+from ...reading import report
+from ...reading.analysis import Analysis
+from ...reading.examples import EXAMPLES
+from ...reading.options import Options, Question, shown
+from ...settings.data import OPTIONS, OWN_FILE, as_settings, options_of
+from ...ui import export
 from ...ui.card import Card, Markup
 from ...ui.component import explain
 from ...ui.job import Job
 from ...ui.layout import Layout, Row
+from ...ui.session import Session
 from ..page import Page
 from . import handover, sidebar, texts
 from .diagram import StateDiagram
 from .inputs import PASTED, Answers, Upload
 from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, WindowPlot
-from .settings import OPTIONS, OWN_FILE, as_settings, options_of
 from .source import Outcome, Source
 
 # A smaller file is refitted before the eye can tell, and blanking the plots would only flicker.
@@ -71,11 +72,11 @@ class DataPage(Page):
         self.texts: dict[str, Markup] = {}
 
         def markup(name: str) -> Markup:
-            self.texts[name] = Markup(stylesheets=[assets.text("data/text.css")])
+            self.texts[name] = Markup(stylesheets=[assets.text("ui/data-text.css")])
             return self.texts[name]
 
         def written(name: str, title: str, help_file: str) -> Card:
-            return Card(session, title, markup(name), help=assets.text(f"data/{help_file}.md"))
+            return Card(session, title, markup(name), help=assets.text(f"help/data-{help_file}.md"))
 
         def writer(name: str, html: Callable[[Analysis], str]) -> Callable[[Analysis], None]:
             return lambda analysis: setattr(self.texts[name], "html", html(analysis))

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 from bokeh.models import FixedTicker
 
-from isingchain import IsingError, selection, subsets
+from isingchain import IsingError
+from isingchain.exact import subsets
+from isingchain.inference import selection
 
 from ... import assets
-from ...data import report
-from ...data.analysis import Analysis
-from ...data.couplings import Coupling
-from ...session import Session
+from ...reading import report
+from ...reading.analysis import Analysis
+from ...reading.couplings import Coupling
 from ...ui import palette
 from ...ui.couplings_plot import INTERVAL, CouplingsPlot
 from ...ui.plot import Plot, padded
+from ...ui.session import Session
 from ...ui.text import number
 from .texts import cut, signs
 
@@ -27,7 +29,7 @@ FITTED = palette.RECONSTRUCTED
 class FittedCouplings(CouplingsPlot):
     def __init__(self, session: Session, **card: Any) -> None:
         super().__init__(
-            session, "Couplings", "coupling", help=assets.text("data/couplings.md"), **card
+            session, "Couplings", "coupling", help=assets.text("help/data-couplings.md"), **card
         )
         above: dict[str, Any] = {
             "y_offset": -10,
@@ -86,7 +88,7 @@ class WindowPlot(Plot):
             "window (sites)",
             "BIC − best",
             on_point=self._choose,
-            help=assets.text("data/window.md"),
+            help=assets.text("help/data-window.md"),
             key=[("★", palette.STATE, "best"), ("◯", FITTED, "in use")],
             **card,
         )
@@ -146,7 +148,7 @@ class BeyondPlot(Plot):
             "Correlation beyond the window",
             "distance r",
             "C(r)",
-            help=assets.text("data/checks.md"),
+            help=assets.text("help/data-checks.md"),
             **card,
         )
         self.figure.xaxis.ticker.min_interval = 1
@@ -186,7 +188,7 @@ class HalvesPlot(Plot):
             "Half against half",
             "probability, first half",
             "second half",
-            help=assets.text("data/checks.md"),
+            help=assets.text("help/data-checks.md"),
             key=[("●", FITTED, "a transition, with 95% intervals")],
             **card,
         )
@@ -240,7 +242,7 @@ class SitesPlot(Plot):
             "Site by site",
             "site",
             "coupling",
-            help=assets.text("data/sites.md"),
+            help=assets.text("help/data-sites.md"),
             key=[(symbol, colour, name) for name, colour, _, symbol in self.SERIES],
             **card,
         )

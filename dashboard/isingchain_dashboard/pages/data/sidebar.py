@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
-from ...data.options import Options
-from ...session import Session
+from ...reading.options import Options
 from ...ui.controls import Button, Controls, Heading, Menu
+from ...ui.session import Session
 from .source import Outcome
 from .texts import cut, signs
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from isingchain import IsingError
 
-from ...data.analysis import Analysis, analyse
-from ...data.layouts import read_table, understand
-from ...data.options import PAGE_LIMITS, Notes, Options, Progress, Question, stage
-from ...data.sample import Sample
-from ...data.table import Table
+from ...reading.analysis import Analysis, analyse
+from ...reading.layouts import read_table, understand
+from ...reading.options import PAGE_LIMITS, Notes, Options, Progress, Question, stage
+from ...reading.sample import Sample
+from ...reading.table import Table
 
 _READING = ("separator", "header", "blank_rows", "encoding", "sheet")
 

@@ -3,15 +3,15 @@
 import math
 from html import escape
 
-from isingchain import subsets
-from isingchain.counting import GAP
+from isingchain.exact import subsets
+from isingchain.inference.counting import GAP
 
-from ...data import report
-from ...data.analysis import Analysis
-from ...data.checks import Check
-from ...data.options import counted
-from ...data.sample import Sample
-from ...data.table import Table
+from ...reading import report
+from ...reading.analysis import Analysis
+from ...reading.checks import Check
+from ...reading.options import counted
+from ...reading.sample import Sample
+from ...reading.table import Table
 from ...ui.text import table
 from .source import Outcome, Source
 

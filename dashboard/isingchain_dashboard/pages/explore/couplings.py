@@ -7,14 +7,14 @@ import numpy as np
 from bokeh.models import GlyphRenderer
 
 import isingchain as ic
-from isingchain import subsets
+from isingchain.exact import subsets
 
 from ... import assets
-from ...session import Session
 from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.couplings_plot import INTERVAL, CouplingsPlot
 from ...ui.plot import rounded_up
+from ...ui.session import Session
 from ...ui.text import coupling_name, number, scientific
 from .observation import Observation
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from isingchain.meanfield import KINDS, Arc
+from isingchain.phases.meanfield import KINDS, Arc
 
 from ... import assets
-from ...session import Session
 from ...settings.combined import PARAMETERS
 from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.landscape_plot import LandscapePlot
 from ...ui.plot import Span, padded, rounded_up
+from ...ui.session import Session
 from .observation import Observation
 
 _LABELS = {"m": "magnetisation m", "f": "free energy f", "h": "field h", "j_mf": "mean field j_MF"}

@@ -3,14 +3,14 @@
 import numpy as np
 
 import isingchain as ic
-from isingchain import subsets
+from isingchain.exact import subsets
 
 from ... import assets
-from ...session import Session
 from ...settings.combined import PARAMETERS
 from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.entropy_map import EntropyMap, EntropySurface
+from ...ui.session import Session
 from ...ui.text import number
 from .observation import Observation
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 import isingchain as ic
-from isingchain import nearest
-from isingchain.meanfield import Branch, Landscape
+from isingchain.exact import nearest
+from isingchain.phases.meanfield import Branch, Landscape
 
 from ...settings.combined import Settings
 

@@ -3,13 +3,13 @@
 from functools import partial
 
 from ... import assets
-from ...session import Session
 from ...settings.combined import PARAMETERS, names_of
 from ...settings.formats import presets
 from ...settings.shared import CHAIN, ExploreSettings
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls, Heading, Menu
 from ...ui.layout import Layout, Row
+from ...ui.session import Session
 from ..page import Page
 from .couplings import CouplingsCard
 from .energy import EnergyCard

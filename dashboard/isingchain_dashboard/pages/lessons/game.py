@@ -3,7 +3,7 @@
 import numpy as np
 
 import isingchain as ic
-from isingchain import subsets
+from isingchain.exact import subsets
 
 from ...settings.combined import Settings
 from ...settings.shared import MAX_RANGE

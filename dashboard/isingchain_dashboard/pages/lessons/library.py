@@ -7,8 +7,8 @@ from pathlib import Path
 from isingchain import IsingError
 
 from ... import assets
-from ...session import DISPLAY
 from ...settings.combined import NAMES, Values, defaults
+from ...ui.session import DISPLAY
 from .parsing import Lesson, parse
 
 _LARGEST_FILE = 200_000

@@ -4,9 +4,9 @@ from typing import Any
 
 import param
 
-from ...session import Session
 from ...ui.component import Component, script, styles
 from ...ui.layout import Layout, Row
+from ...ui.session import Session
 from ...ui.text import markdown
 from ..page import Page
 from .library import Library

@@ -4,10 +4,10 @@ from typing import Any
 
 import param
 
-from ...session import Session
 from ...settings.combined import PARAMETERS, defaults, names_of
 from ...settings.shared import CHAIN, LessonSettings
 from ...ui.component import Component, script, styles
+from ...ui.session import Session
 from ...ui.text import markdown
 from .game import board
 from .library import Library

@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from isingchain import IsingError, subsets
+from isingchain import IsingError
+from isingchain.exact import subsets
 
 from ...settings.combined import Values, names_of
 from ...settings.shared import MAX_RANGE, LessonSettings

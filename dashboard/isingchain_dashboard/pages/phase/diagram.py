@@ -10,10 +10,10 @@ from bokeh.palettes import interp_palette
 
 from isingchain.phases.diagram import Diagram, diagrams, ground_states
 
-from ...session import Session
 from ...ui import palette
 from ...ui.job import Job
 from ...ui.plot import Plot
+from ...ui.session import Session
 from ...ui.text import number
 from .planes import Plane, Window, holds
 from .recent import Recent

@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from bokeh.models import GlyphRenderer
 
-from isingchain.meanfield import KINDS, Kind
 from isingchain.phases.ensembles import States, ThermalBranches
+from isingchain.phases.meanfield import KINDS, Kind
 
 from ... import assets
-from ...session import Session
 from ...ui import palette
 from ...ui.entropy_map import EntropyMap
 from ...ui.landscape_plot import LandscapePlot
 from ...ui.plot import Plot, Span
+from ...ui.session import Session
 from ...ui.text import number
 from .situation import Situation
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import panel as pn
 
-from isingchain.meanfield import Branch
+from isingchain.phases.meanfield import Branch
 
 from ... import assets
-from ...session import Session
 from ...ui import palette
 from ...ui.controls import Button, Controls
 from ...ui.plot import Plot, rounded_up
+from ...ui.session import Session
 from ...ui.text import number
 from .situation import Situation, without
 

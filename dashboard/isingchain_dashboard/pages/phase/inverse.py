@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from isingchain import IsingError
-from isingchain.meanfield import Branch, Landscape
-from isingchain.meanfield_inversion import MeanFieldInversion, invert_mean_field
+from isingchain.phases.meanfield import Branch, Landscape
+from isingchain.phases.meanfield_inversion import MeanFieldInversion, invert_mean_field
 
 from ... import assets
-from ...session import Session
 from ...settings.combined import PARAMETERS, Settings
 from ...ui import palette
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls
 from ...ui.entropy_map import EntropyMap
 from ...ui.landscape_plot import LandscapePlot
+from ...ui.session import Session
 from ...ui.text import number
 
 _VERDICTS = {

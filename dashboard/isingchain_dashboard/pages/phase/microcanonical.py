@@ -10,10 +10,10 @@ from bokeh.models import BasicTicker, BasicTickFormatter
 from isingchain.phases.ensembles import Jump, ThermalBranches
 
 from ... import assets
-from ...session import Session
 from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.plot import Plot, Span, padded
+from ...ui.session import Session
 from ...ui.text import number, scientific
 from .diagram import DASHES, MICRO
 

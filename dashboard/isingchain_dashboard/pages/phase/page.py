@@ -3,17 +3,18 @@
 import math
 from functools import partial
 
-from isingchain.meanfield import Branch, Landscape
+from isingchain.phases.meanfield import Branch, Landscape
 
 from ... import assets
-from ...session import Session
 from ...settings.combined import names_of
 from ...settings.formats import presets
+from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN
 from ...ui.card import Card
 from ...ui.controls import Button, Controls, Menu
 from ...ui.layout import Layout, Row
 from ...ui.plot import Span, rounded_up
+from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
 from . import inverse
@@ -24,7 +25,6 @@ from .kardar_lines import kardar_shapes
 from .microcanonical import CaloricCard, EntropyCurveCard, energy_span, nearest_jump
 from .planes import field_plane, main_plane, sliders_at, within_sliders
 from .script import script
-from .settings import PhaseSettings
 from .shell import ShellCard
 from .situation import Situation, is_kardars, situation_of
 from .thermal import Thermal

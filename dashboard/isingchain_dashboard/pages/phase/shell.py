@@ -9,10 +9,10 @@ import numpy as np
 from isingchain.phases.shell import Stretches, entropy_on_shell
 
 from ... import assets
-from ...session import Session
 from ...ui import palette
 from ...ui.job import Job
 from ...ui.plot import Plot, padded
+from ...ui.session import Session
 from ...ui.text import number
 from .diagram import MICRO
 from .situation import Situation

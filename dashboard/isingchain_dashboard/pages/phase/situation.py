@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import isingchain as ic
-from isingchain.meanfield import Branch, Landscape
+from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.model import Model
 
 from ...settings.combined import Settings

@@ -8,9 +8,9 @@ from isingchain.phases.ensembles import ThermalBranches
 from isingchain.phases.model import Model
 from isingchain.phases.thermal import thermal_branches
 
-from ...session import Session
 from ...ui.job import Job
 from ...ui.plot import Span
+from ...ui.session import Session
 
 
 class Thermal:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from isingchain import Chain, IsingError, subsets
-from isingchain.subsets import Subset
+from isingchain import Chain, IsingError
+from isingchain.exact import subsets
+from isingchain.exact.subsets import Subset
 
 from ...settings.combined import Settings
 from ...ui import palette

@@ -9,17 +9,17 @@ import numpy as np
 from bokeh import models
 
 from ... import assets
-from ...session import Session
 from ...ui import palette
 from ...ui.couplings_plot import PatternAxis
 from ...ui.plot import Plot, Span, padded
+from ...ui.session import Session
 from ...ui.text import markdown
 from .charts import SYMBOLS, Chart, Series
 from .placing import Rows, columns_of, errors_of, plain, y_span
 
 _LINE_SYMBOLS = {"solid": "━", "dashed": "╍", "dotted": "┅"}
 _COLOUR = {"field": "colour"}
-_POWER = assets.text("reconstruct-tick.js")
+_POWER = assets.text("ui/power-tick.js")
 _HOVER = [("", "@series"), ("at", "@place"), ("value", "@value")]
 
 

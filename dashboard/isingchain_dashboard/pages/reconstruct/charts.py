@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...settings.reconstruct import RIVALS
 from ...ui import palette
-from .settings import RIVALS
 
 SYMBOLS = {
     "circle": "●○",

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from isingchain import Inversion, IsingError
-from isingchain.comparison import total_error
+from isingchain.experiments.comparison import total_error
 
 from ...settings.combined import Settings
+from ...settings.reconstruct import MAX_WINDOW
 from ...ui import palette
 from ...ui.couplings_plot import INTERVAL
 from ...ui.text import number
 from .charts import MARKERS, Chart, Series
 from .lab import Data, Lab, Pace
 from .models import model_of
-from .settings import MAX_WINDOW
 
 _WINDOW_COLOURS = [colour for colour in palette.SERIES if colour != palette.TRUE] + [palette.MUTED]
 _ERROR_LOOKS = (

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from isingchain import Chain, IsingError, entropy, subsets
-from isingchain.comparison import thermodynamic_entropy
-from isingchain.subsets import Subset
+from isingchain import Chain, IsingError, entropy
+from isingchain.exact import subsets
+from isingchain.exact.subsets import Subset
+from isingchain.experiments.comparison import thermodynamic_entropy
 
 from ...settings.combined import Settings
+from ...settings.reconstruct import MAX_WINDOW
 from ...ui import palette
 from ...ui.text import scientific
 from .charts import MARKERS, Chart, Series
 from .lab import Lab, Pace
 from .models import model_of
-from .settings import MAX_WINDOW
 
 VALUES = np.linspace(-2, 2, 81)
 DOT_EVERY = 4

@@ -7,14 +7,14 @@ from functools import cache, partial
 from isingchain import IsingError
 
 from ... import assets
-from ...session import Session
 from ...settings.combined import Values, defaults, names_of
+from ...settings.reconstruct import ReconstructSettings
 from ...settings.shared import CHAIN
 from ...settings.validation import validate
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls
+from ...ui.session import Session
 from ...ui.text import markdown
-from .settings import ReconstructSettings
 
 _OTHER_PANEL = "Other panel"
 _INVITATION = "The paper's figures, computed live from their captions. Open one, then change it."

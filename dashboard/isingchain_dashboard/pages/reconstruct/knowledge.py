@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isingchain import Inversion, IsingError, ladder, subsets
+from isingchain import Inversion, IsingError, ladder
 from isingchain.errors import finite_number
-from isingchain.significance import significant
-from isingchain.subsets import Subset
+from isingchain.exact import subsets
+from isingchain.exact.subsets import Subset
+from isingchain.inference.significance import significant
 
 from ...settings.combined import Settings
 from .lab import Data, Pace

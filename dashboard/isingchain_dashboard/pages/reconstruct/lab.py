@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from isingchain import Chain, Inversion, IsingError, State, invert, montecarlo
-from isingchain.comparison import true_couplings
-from isingchain.fitting import fit_counts, measured_correlations
-from isingchain.longrange import LongRange
-from isingchain.observations import observed_counts
-from isingchain.subsets import PatternMap, Subset, SubsetMap
+from isingchain import Chain, Inversion, IsingError, State, invert
+from isingchain.exact.subsets import PatternMap, Subset, SubsetMap
+from isingchain.experiments import montecarlo
+from isingchain.experiments.comparison import true_couplings
+from isingchain.experiments.longrange import LongRange
+from isingchain.inference.fitting import fit_counts, measured_correlations
+from isingchain.inference.observations import observed_counts
 
 from ...settings.combined import Settings
 from ...settings.shared import MAX_RANGE

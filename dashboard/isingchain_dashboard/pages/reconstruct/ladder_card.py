@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from isingchain import ladder, subsets
-from isingchain.subsets import Subset
+from isingchain import ladder
+from isingchain.exact import subsets
+from isingchain.exact.subsets import Subset
 
 from ... import assets
-from ...session import Session
+from ...settings.reconstruct import LADDER
 from ...ui import palette
 from ...ui.plot import Plot
+from ...ui.session import Session
 from ...ui.text import number
 from .placing import columns_of
-from .settings import LADDER
 
 _NARROW = 600  # pixels; a narrower card has room for one cell only
 _LADDER_WIDTH, _CHAIN_START, _WIDTH = 0.27, 0.37, 1.0

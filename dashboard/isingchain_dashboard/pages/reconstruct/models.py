@@ -1,12 +1,13 @@
 """The chain that the settings describe, and the names of its couplings."""
 
-from isingchain import Chain, ladder, subsets
-from isingchain.longrange import LongRange
-from isingchain.subsets import Subset
+from isingchain import Chain, ladder
+from isingchain.exact import subsets
+from isingchain.exact.subsets import Subset
+from isingchain.experiments.longrange import LongRange
 
 from ...settings.combined import Settings
+from ...settings.reconstruct import LADDER
 from ...ui.text import coupling_name
-from .settings import LADDER
 
 # The settings that each chain has.
 PARAMETERS_OF = {

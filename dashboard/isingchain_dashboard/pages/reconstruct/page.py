@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from isingchain import IsingError, subsets
+from isingchain import IsingError
+from isingchain.exact import subsets
 
-from ...session import Session
 from ...settings.combined import NAMES, PARAMETERS, Settings, names_of
+from ...settings.reconstruct import LADDER, ReconstructSettings
 from ...ui.controls import Button, Controls, Heading
 from ...ui.job import Job
 from ...ui.layout import Layout, Row
+from ...ui.session import Session
 from ..page import Page
 from . import convergence, entropy_check, rivalry
 from .by_pattern import by_pattern
@@ -20,7 +22,6 @@ from .lab import Lab, Pace, TooSlowError
 from .ladder_card import LadderCard
 from .models import PARAMETERS_OF, SWEEPS
 from .script import script
-from .settings import LADDER, ReconstructSettings
 
 _DRAW, _RUN = "Draw again", "Run again"
 _PARTIAL, _FINE = "Partial information", "Fine points"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from isingchain import Chain, IsingError, rivals
-from isingchain.comparison import total_error
+from isingchain.experiments.comparison import total_error
 
 from ...settings.combined import Settings
 from ...ui import palette

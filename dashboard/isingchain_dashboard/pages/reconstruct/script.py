@@ -3,12 +3,12 @@
 from isingchain import IsingError
 
 from ...settings.combined import Settings
+from ...settings.reconstruct import MAX_WINDOW
 from .entropy_check import chain_to_check, varied_subsets
 from .knowledge import infer
 from .lab import Lab, Pace, piece_shape
 from .models import ladder_couplings, model_of
 from .rivalry import TEMPERATURES, reach_of
-from .settings import MAX_WINDOW
 
 _TOTAL_ERROR = """
 def error(found, true):

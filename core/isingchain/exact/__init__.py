@@ -1,0 +1,1 @@
+"""The paper: entropy and couplings as closed forms of the correlations."""

@@ -1,0 +1,176 @@
+"""Subsets of sites, patterns of spins, and read-only mappings keyed by them.
+
+Site i is bit i − 1 of a subset's *mask*. In a pattern's *index*, bit i − 1 is set when spin i
+is down. An array over the patterns of a window therefore reshapes to [last cell, prefix] and to
+[suffix, first cell]. The subset that stands for a translation class starts in the first cell.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import combinations, islice, product
+from numbers import Integral
+from typing import Any, TypeVar
+
+from ..errors import IsingError, finite_number, whole_number
+from .walsh import Array
+
+Subset = tuple[int, ...]
+Key = TypeVar("Key")
+
+MAX_WINDOW = 22
+
+
+def check_window(window: object, period: int = 1) -> int:
+    return whole_number(window, "The window", period, MAX_WINDOW)
+
+
+def check_period(period: object) -> int:
+    return whole_number(period, "The period", 1, MAX_WINDOW)
+
+
+def period_of(values: Mapping[Any, float], period: int | None) -> int:
+    """The period given, or else that of a result, or else 1."""
+    if period is None:
+        return values.period if isinstance(values, SubsetMap) else 1
+    return check_period(period)
+
+
+def parse(key: object, period: int = 1) -> Subset:
+    """The subset that stands for the class of `key`: a tuple of sites, or text like "1,2,4"."""
+    sites: list[Any] = []
+    if isinstance(key, str):
+        parts = [part.strip() for part in key.split(",")]
+        sites = [int(part) if part.isdecimal() and len(part) < 19 else None for part in parts]
+    elif isinstance(key, Iterable) and not isinstance(key, bytes):
+        sites = list(key)
+    if not sites or any(isinstance(s, bool) or not isinstance(s, Integral) for s in sites):
+        raise IsingError(
+            f'{key!r} is not a subset; list its sites as in (1,), (1, 2, 4) or "1,2,4".'
+        )
+    if min(sites) < 1:
+        raise IsingError(f"Subset {key!r} has site {min(sites)}; sites are counted from 1.")
+    if len(set(sites)) < len(sites):
+        raise IsingError(f"Subset {key!r} repeats a site; list each site once.")
+    shift = (min(sites) - 1) // period * period
+    return tuple(sorted(int(site - shift) for site in sites))
+
+
+def parse_values(values: object, period: int, kind: str) -> dict[Subset, float]:
+    """A user's mapping of subsets to numbers, checked, with one key per translation class."""
+    if not isinstance(values, Mapping):
+        raise IsingError(f"Give the {kind}s as a mapping, such as {{(1,): 0.1, (1, 2): 0.5}}.")
+    parsed: dict[Subset, float] = {}
+    spelled: dict[Subset, object] = {}
+    for key, value in values.items():
+        subset = parse(key, period)
+        if subset[-1] > MAX_WINDOW:
+            raise IsingError(
+                f"Subset {key!r} needs a window of {subset[-1]}, past the limit of {MAX_WINDOW}."
+            )
+        if subset in parsed:
+            raise IsingError(
+                f"{spelled[subset]!r} and {key!r} are translates of each other at period "
+                f"{period}; give one {kind} for the two."
+            )
+        parsed[subset] = finite_number(value, f"The {kind} of {{{name(subset)}}}")
+        spelled[subset] = key
+    return parsed
+
+
+def name(subset: Subset) -> str:
+    """(1, 2, 4) as "1,2,4"."""
+    return ",".join(map(str, subset))
+
+
+def dots(subset: Subset) -> str:
+    """(1, 2, 4) as "●●○●"."""
+    return "".join("●" if site in subset else "○" for site in range(1, subset[-1] + 1))
+
+
+def mask(subset: Subset) -> int:
+    return sum(1 << (site - 1) for site in subset)
+
+
+def pattern(index: int, window: int) -> str:
+    """The pattern with this index, as in "+-+"."""
+    return "".join("+-"[index >> bit & 1] for bit in range(window))
+
+
+def classes(window: int, period: int = 1) -> Iterator[Subset]:
+    """One subset for each translation class in the window, by number of spins, then by sites."""
+    for size in range(1, window + 1):
+        for subset in combinations(range(1, window + 1), size):
+            if subset[0] > period:
+                break
+            yield subset
+
+
+def window_of(table: Array) -> int:
+    """The number of sites of an array whose last axis runs over masks or patterns."""
+    return int(table.shape[-1]).bit_length() - 1
+
+
+def spread(by_class: Array, period: int) -> Array:
+    """A copy of an array over masks in which every translate has the value of its class."""
+    window, full = window_of(by_class), by_class.copy()
+    for width in range(window % period + period, window + 1, period):
+        full[..., : 1 << width : 1 << period] = full[..., : 1 << (width - period)].copy()
+    return full
+
+
+def fold(by_mask: Array, period: int) -> Array:
+    """An array over masks, summed over each translation class; the other entries become zero."""
+    total = by_mask.copy()
+    for width in range(window_of(total), period - 1, -period):
+        translates = total[..., : 1 << width : 1 << period]
+        moved = translates.copy()
+        translates[...] = 0
+        total[..., : 1 << (width - period)] += moved
+    total[..., 0] = 0
+    return total
+
+
+class _ArrayMap(Mapping[Key, float]):
+    def __init__(self, array: Array) -> None:
+        self.array = array.view()
+        self.array.flags.writeable = False
+        self.window = window_of(array)
+
+    def __repr__(self) -> str:
+        shown = [f"{key!r}: {self[key]:.6g}" for key in islice(self, 16)]
+        rest = [f"... {len(self) - 16:,} more"] if len(self) > 16 else []
+        return "{" + ", ".join(shown + rest) + "}"
+
+
+class SubsetMap(_ArrayMap[Subset]):
+    """A value for each translation class in a window, over an `array` indexed by mask."""
+
+    def __init__(self, array: Array, period: int = 1) -> None:
+        super().__init__(array)
+        self.period = period
+
+    def __getitem__(self, key: Subset | str) -> float:
+        subset = parse(key, self.period)
+        if subset[-1] > self.window:
+            raise KeyError(key)
+        return float(self.array[mask(subset)])
+
+    def __iter__(self) -> Iterator[Subset]:
+        return classes(self.window, self.period)
+
+    def __len__(self) -> int:
+        return (1 << self.window) - (1 << max(self.window - self.period, 0))
+
+
+class PatternMap(_ArrayMap[str]):
+    """A value for each pattern such as "+-+", over an `array` indexed by pattern."""
+
+    def __getitem__(self, key: str) -> float:
+        if not isinstance(key, str) or len(key) != self.window or set(key) - set("+-"):
+            raise KeyError(key)
+        return float(self.array[sum(1 << bit for bit, spin in enumerate(key) if spin == "-")])
+
+    def __iter__(self) -> Iterator[str]:
+        return map("".join, product("+-", repeat=self.window))
+
+    def __len__(self) -> int:
+        return len(self.array)

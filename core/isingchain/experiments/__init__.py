@@ -1,0 +1,1 @@
+"""The paper's experiments: long ranges, Monte Carlo and the rival methods."""

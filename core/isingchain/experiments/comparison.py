@@ -1,0 +1,38 @@
+"""Measures by which a reconstruction is compared with the truth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..exact.subsets import Subset
+from ..forward.state import State
+from .longrange import LongRange
+
+_LONGEST_DISTANCE = 1000
+
+
+def true_couplings(model: LongRange) -> dict[Subset, float]:
+    """Every coupling of a chain, as far as any matters."""
+    couplings = dict(model.chain.couplings)
+    distances = range(1, _LONGEST_DISTANCE if model.j0 else 1)
+    for distance, value in zip(distances, model.tail(distances).tolist(), strict=True):
+        for site in range(1, model.period + 1):
+            couplings[site, site + distance] = couplings.get((site, site + distance), 0) + value
+    return couplings
+
+
+def total_error(found: Mapping[Subset, float], true: Mapping[Subset, float]) -> float:
+    """√Σ (j − j_true)² over all subsets: a coupling that one of the two lacks counts as zero.
+
+    It is nan if any coupling found is not finite.
+    """
+    differences = [found.get(key, 0.0) - true.get(key, 0.0) for key in {*found, *true}]
+    return float(np.linalg.norm(differences)) if np.isfinite(differences).all() else np.nan
+
+
+def thermodynamic_entropy(state: State) -> float:
+    """s = e − f, from the transfer matrix's eigenvalue: independent of the paper's formula."""
+    chain = state.chain
+    g = state.correlations(chain.range)
+    energy = -sum(j * g[subset] for subset, j in chain.couplings.items() if j)
+    return energy - state.free_energy

@@ -1,0 +1,182 @@
+"""Heat-bath Monte Carlo on rings, with every pair of a ring interacting.
+
+Many independent rings run side by side, so one NumPy call updates the same site of them all.
+Successive sweeps of a ring are correlated, but the rings are not: their scatter gives errors that
+hold whatever the autocorrelation.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import IsingError, whole_number
+from ..exact.inversion import Inversion
+from ..exact.subsets import PatternMap
+from ..exact.walsh import Array
+from ..forward.chain import Chain
+from ..inference.counting import count_windows
+from ..inference.fitting import fit_counts
+from ..inference.observations import spin_codes
+from .longrange import LongRange
+
+RINGS = 64
+SITES = 240  # a multiple of 1 to 6, so that no short ground state is frustrated by the ring
+MAX_SPINS = 10**8
+MAX_WINDOW = 17
+
+_FIRST_WARM_UP, _LONGEST_WARM_UP = 48, 1536  # sweeps
+_WARM_UP_TIMES = 24  # autocorrelation times
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What `simulate` returns."""
+
+    spins: np.ndarray  # [sweep, ring, site], ±1
+    period: int
+    autocorrelation_time: float  # in sweeps; ½ if successive sweeps are independent
+    warm_up: int  # the sweeps thrown away
+
+    def probabilities(self, window: int) -> PatternMap:
+        """The frequency of each pattern."""
+        counts = self._count(self.spins, window)
+        return PatternMap(counts / counts.sum())
+
+    def counts(self, window: int) -> np.ndarray:
+        """[ring, pattern]: how often each window occurs."""
+        return np.array([self._count(ring, window) for ring in self.spins.swapaxes(0, 1)])
+
+    def fit(self, window: int, **options: Any) -> Inversion:
+        """As `isingchain.fit`, with errors that allow for the autocorrelation."""
+        return fit_counts(self.counts(window), self.period, **options)
+
+    def _count(self, rings: np.ndarray, window: int) -> np.ndarray:
+        window = whole_number(window, "The window", 1, MAX_WINDOW)
+        closed = np.concatenate([rings, rings[..., : window - 1]], axis=-1)
+        codes = spin_codes(closed.reshape(-1, closed.shape[-1]), self.period)
+        return count_windows(codes, window, 2, self.period)
+
+
+def simulate(
+    model: LongRange | Chain,
+    spins: int,
+    seed: int | np.random.Generator | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Run:
+    """At least `spins` spins, in whole sweeps of all the rings, once they are in equilibrium.
+
+    The warm-up is doubled until it lasts 24 autocorrelation times; a chain that is too slow for
+    that is refused.
+    """
+    if not isinstance(model, LongRange | Chain):
+        raise IsingError("Give the model as a Chain or a LongRange.")
+    spins = whole_number(spins, "The number of spins", 1, MAX_SPINS)
+    try:
+        random = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise IsingError(f"The seed is {seed!r}; give a whole number from 0 up.") from None
+    rings = _Rings(model if isinstance(model, LongRange) else LongRange(chain=model), random)
+    sweeps = -(-spins // (RINGS * rings.sites))
+    history: list[Array] = []
+    warm_up, shown = _FIRST_WARM_UP, 0.0
+
+    def sweep() -> None:
+        nonlocal shown
+        rings.sweep()
+        history.append(rings.observables())
+        shown = max(shown, len(history) / (warm_up + sweeps))
+        if progress:
+            progress(shown)
+
+    while True:
+        while len(history) < warm_up:
+            sweep()
+        if warm_up >= _WARM_UP_TIMES * _slowest_time(history[warm_up // 2 :]):
+            break
+        if warm_up >= _LONGEST_WARM_UP:
+            raise IsingError(
+                f"The rings are not in equilibrium after {warm_up:,} sweeps: their "
+                f"autocorrelation time is over {warm_up // _WARM_UP_TIMES} sweeps. "
+                "Weaken the couplings, or use exact samples."
+            )
+        warm_up *= 2
+    kept = np.empty((sweeps, RINGS, rings.sites), dtype=np.int8)
+    for snapshot in kept:
+        sweep()
+        snapshot[...] = rings.spins.T
+    kept.flags.writeable = False
+    return Run(kept, model.period, _slowest_time(history[warm_up // 2 :]), warm_up)
+
+
+def autocorrelation_time(series: Array) -> float:
+    """τ = ½ + Σ_t ρ(t) of `series[time, run]`, summed until t reaches 5 τ.
+
+    The mean is taken over all runs, so runs that are stuck apart give a long time, not a short one.
+    """
+    length = len(series)
+    spectrum = np.fft.rfft(series - series.mean(), 2 * length, axis=0)
+    sums = np.fft.irfft((np.abs(spectrum) ** 2).sum(axis=1))[:length]
+    if sums[0] == 0:
+        return 0.5
+    covariances = sums / np.arange(length, 0, -1)
+    times = np.maximum(np.cumsum(covariances / covariances[0]) - 0.5, 0.5)
+    long_enough = np.flatnonzero(np.arange(length) >= 5 * times)
+    return float(times[long_enough[0] if len(long_enough) else -1])
+
+
+def _slowest_time(history: list[Array]) -> float:
+    return max(autocorrelation_time(series) for series in np.stack(history, axis=1))
+
+
+class _Rings:
+    """The spins [site, ring], and the couplings as each site feels them."""
+
+    def __init__(self, model: LongRange, random: np.random.Generator) -> None:
+        self.random = random
+        self.sites = sites = -(-SITES // model.period) * model.period
+        # A last row of ones stands in for the missing spins of fields and of shorter products.
+        self._padded = np.ones((sites + 1, RINGS), dtype=np.float32)
+        self.spins = self._padded[:sites]
+        self.spins[...] = random.choice([-1, 1], self.spins.shape)
+
+        apart = np.abs(np.arange(sites) - np.arange(sites)[:, None])
+        distance = np.minimum(apart, sites - apart)
+        self._linear = np.zeros((sites, sites + 1), dtype=np.float32)
+        self._linear[:, :sites] = np.where(distance > 0, model.tail(np.maximum(distance, 1)), 0)
+        products: list[list[tuple[float, list[int]]]] = [[] for _ in range(sites)]
+        for subset, value in model.chain.couplings.items():
+            for shift in range(0, sites if value else 0, model.period):
+                members = [(site - 1 + shift) % sites for site in subset]
+                for site in members:
+                    rest = [other for other in members if other != site]
+                    if len(rest) > 1:
+                        products[site].append((value, rest))
+                    else:
+                        self._linear[site, rest[0] if rest else sites] += value
+        self._products = [_pad(terms, sites) for terms in products]
+
+    def sweep(self) -> None:
+        """Site by site, each spin is drawn afresh: up with probability (1 + tanh field)/2."""
+        uniform = self.random.uniform(-1 + 1e-16, 1, self.spins.shape)
+        thresholds = np.arctanh(uniform).astype(np.float32)
+        one = np.float32(1)
+        for site, spin in enumerate(self.spins):
+            field = self._linear[site] @ self._padded
+            values, partners = self._products[site]
+            if len(values):
+                field += values @ self._padded[partners].prod(axis=1)
+            field -= thresholds[site]
+            np.copysign(one, field, out=spin)
+
+    def observables(self) -> Array:
+        """[observable, ring]: the magnetisation, and the correlations at distances 1 and 2."""
+        pairs = [(self.spins * np.roll(self.spins, distance, axis=0)) for distance in (1, 2)]
+        return np.array([x.mean(axis=0) for x in (self.spins, *pairs)], dtype=float)
+
+
+def _pad(terms: list[tuple[float, list[int]]], filler: int) -> tuple[np.ndarray, np.ndarray]:
+    width = max((len(rest) for _, rest in terms), default=0)
+    partners = [rest + [filler] * (width - len(rest)) for _, rest in terms]
+    return np.array([value for value, _ in terms], dtype=np.float32), np.array(partners)

@@ -1,0 +1,92 @@
+"""A chain: its couplings and its period."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from ..errors import IsingError
+from ..exact import subsets, walsh
+from ..exact.subsets import Subset
+from ..exact.walsh import Array
+from .state import State
+from .transfer import solve
+
+MAX_COUPLING = 1e6
+
+
+class Chain:
+    """An infinite Ising chain with the weight exp(Σ j_μ O_μ), summed over cells of `period` spins.
+
+    `couplings` maps subsets of 1-based sites to j_μ, with the temperature absorbed; any translate
+    by whole cells names the same subset. With the period equal to the range, the cells do not
+    interact, and each is a finite system with any couplings at all. The period defaults to
+    that of the couplings if they come from an inversion, and otherwise to 1.
+    """
+
+    def __init__(self, couplings: Mapping[Any, float], period: int | None = None) -> None:
+        self._period = subsets.period_of(couplings, period)
+        self._couplings = subsets.parse_values(couplings, self._period, "coupling")
+        for subset, value in self._couplings.items():
+            if abs(value) > MAX_COUPLING:
+                raise IsingError(
+                    f"The coupling of {{{subsets.name(subset)}}} is {value:g}, past the limit "
+                    f"of ±{MAX_COUPLING:g}; raise the temperature."
+                )
+        self._active = {subset: value for subset, value in self._couplings.items() if value}
+
+    @property
+    def couplings(self) -> Mapping[Subset, float]:
+        return MappingProxyType(self._couplings)
+
+    @property
+    def period(self) -> int:
+        return self._period
+
+    @property
+    def range(self) -> int:
+        """R, the smallest window that holds one cell and every coupling that is not zero."""
+        return max([self.period, *(subset[-1] for subset in self._active)])
+
+    @property
+    def is_even(self) -> bool:
+        """Whether flipping every spin leaves the weight as it is."""
+        return all(len(subset) % 2 == 0 for subset in self._active)
+
+    def scaled(self, factor: float) -> "Chain":
+        """The chain at 1/`factor` times the temperature."""
+        return Chain({subset: factor * j for subset, j in self._couplings.items()}, self.period)
+
+    def plus(self, couplings: Mapping[Any, float]) -> "Chain":
+        """The chain with these couplings added to its own."""
+        total = dict(self._couplings)
+        for subset, value in subsets.parse_values(couplings, self.period, "coupling").items():
+            total[subset] = total.get(subset, 0.0) + value
+        return Chain(total, self.period)
+
+    def log_weights(self, window: int | None = None) -> Array:
+        """Σ_μ j_μ O_μ(τ), one cell's share of the exponent, for each pattern τ of the window."""
+        window = self.range if window is None else subsets.check_window(window, self.range)
+        return walsh.transform(self._by_mask(window))
+
+    def solve(self) -> State["Chain"]:
+        """The equilibrium state."""
+        return State(self, solve(self._by_mask(self.range), self.period))
+
+    def _by_mask(self, window: int) -> Array:
+        couplings = np.zeros(1 << window)
+        for subset, value in self._active.items():
+            couplings[subsets.mask(subset)] = value
+        return couplings
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Chain):
+            return NotImplemented
+        return (self.period, self._active) == (other.period, other._active)
+
+    def __hash__(self) -> int:
+        return hash((self.period, frozenset(self._active.items())))
+
+    def __repr__(self) -> str:
+        return f"Chain({self._couplings}, period={self.period})"

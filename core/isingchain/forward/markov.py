@@ -1,0 +1,144 @@
+"""A solved chain is a Markov chain: the R − ρ spins of a prefix set the odds of the next cell.
+
+Tables run over the patterns of a window; see `subsets` for the order of their bits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from ..errors import IsingError
+from ..exact.walsh import Array
+
+DENSE_STATES = 128  # up to this many prefixes, matrices are formed in full
+_LONGEST_SPARSE = 1e7  # in cells: Krylov methods lose a smaller gap than one over this
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What the leading eigenvectors of the transfer matrix give."""
+
+    log_eigenvalue: float
+    log_transitions: Array  # ln P(last cell | prefix)
+    log_probabilities: Array  # ln p(window)
+    # The variance per cell of a sum over windows, where double precision would not do.
+    precise_variance: Callable[[Array], float] | None = None
+    # Ground states are tied, and the chain passes between them too seldom to resolve.
+    frozen: bool = False
+
+
+def ends(size: int, period: int) -> tuple[np.ndarray, np.ndarray]:
+    """The index of the prefix and of the suffix of each of `size` window patterns."""
+    patterns = np.arange(size, dtype=np.int32)
+    return patterns & ((size >> period) - 1), patterns >> period
+
+
+def dense_matrix(table: np.ndarray, period: int) -> np.ndarray:
+    """[..., window] as [..., prefix, suffix], summed over spins that are in neither."""
+    *batch, size = table.shape
+    states = size >> period
+    if states * states < size:
+        return table.reshape(*batch, states, -1, states).sum(axis=-2).swapaxes(-1, -2)
+    matrix = np.zeros((*batch, states, states), dtype=table.dtype)
+    prefix, suffix = ends(size, period)
+    matrix[..., prefix, suffix] = table
+    return matrix
+
+
+def sparse_matrix(table: Array, period: int) -> sparse.csr_array:
+    """The same matrix as `dense_matrix`, with its 2^ρ entries a row."""
+    cell, states = 1 << period, len(table) >> period
+    _, suffix = ends(len(table), period)
+    entries, columns = (by_window.reshape(cell, states).T.ravel() for by_window in (table, suffix))
+    starts = np.arange(0, len(table) + 1, cell, dtype=np.int32)
+    return sparse.csr_array((entries, columns, starts), shape=(states, states))
+
+
+def covariance(
+    observables: np.ndarray,
+    probabilities: np.ndarray,
+    transitions: np.ndarray,
+    period: int,
+    sum_future: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> np.ndarray:
+    """The covariance per cell of sums along the chain of `observables[k, window]`.
+
+    It is ⟨ab⟩ + Σ_t>0 (⟨a b_t⟩ + ⟨a_t b⟩) for centred a and b. `sum_future` applies Σ_t P^t to
+    [prefix, k]; with it given, the tables may hold numbers of any type.
+    """
+    count, cell = len(observables), 1 << period
+    centred = observables - (observables @ probabilities)[:, None]
+    weighted = centred * probabilities
+    expected = (centred * transitions).reshape(count, cell, -1).sum(axis=1).T  # [prefix, k]
+    if sum_future is None:
+        stationary = probabilities.reshape(cell, -1).sum(axis=0)
+        future = _solve_poisson(transitions, stationary, expected, period)
+    else:
+        future = sum_future(expected)
+    lagged = weighted.reshape(count, -1, cell).sum(axis=2) @ future
+    return weighted @ centred.T + lagged + lagged.T
+
+
+def _solve_poisson(transitions: Array, stationary: Array, sources: Array, period: int) -> Array:
+    """Solves (1 − P) u = source for each column, with the mean of u fixed at zero."""
+    states = len(stationary)
+    too_cold = IsingError(
+        "The chain is too cold for its fluctuations to be summed at this range; "
+        "raise the temperature or shorten the range."
+    )
+    if states <= 8 * DENSE_STATES:
+        try:
+            return np.linalg.solve(
+                np.eye(states) - dense_matrix(transitions, period) + stationary, sources
+            )
+        except np.linalg.LinAlgError:
+            raise too_cold from None
+    step = sparse_matrix(transitions, period)
+    system = linalg.LinearOperator(step.shape, lambda u: u - step @ u + stationary @ u, dtype=float)
+    solved = [linalg.gmres(system, b, rtol=1e-12, restart=40, maxiter=50) for b in sources.T]
+    if any(failed for _, failed in solved):
+        raise too_cold
+    return np.stack([column for column, _ in solved], axis=1)
+
+
+def memory(transitions: Array, period: int) -> float:
+    """−1/ln|λ₂|, the number of cells over which the chain forgets its state."""
+    states = len(transitions) >> period
+    if states == 1:
+        return 0.0
+    if states > DENSE_STATES:
+        return _sparse_memory(transitions, period)
+    # In the cold |λ₂| rounds to 1. Squaring keeps small rates accurate, as nothing is
+    # subtracted, so read λ₂ from the last power of P that has not yet mixed.
+    powers = [dense_matrix(transitions, period)]
+    while np.ptp(powers[-1], axis=0).max() > 0.01:
+        if len(powers) > 1000:
+            return np.inf
+        squared = powers[-1] @ powers[-1]
+        powers.append(squared / squared.sum(axis=1, keepdims=True))
+    while True:
+        second = np.sort(np.abs(np.linalg.eigvals(powers.pop())))[-2]
+        if second > 0.05 or not powers:
+            return float(2.0 ** len(powers) / -np.log(second)) if second > 1e-15 else 0.0
+
+
+def _sparse_memory(transitions: Array, period: int) -> float:
+    step = sparse_matrix(transitions, period)
+    start = np.random.default_rng(0).standard_normal(step.shape[0])
+    # Taking out the mean moves the eigenvalue 1 to 0 and leaves the others.
+    deflated = linalg.LinearOperator(step.shape, lambda u: (v := step @ u) - v.mean(), dtype=float)
+    try:
+        (second,) = np.abs(
+            linalg.eigs(deflated, 1, v0=start, tol=1e-13, maxiter=300, return_eigenvectors=False)
+        )
+    except linalg.ArpackError:
+        second = 1.0
+    if second > 1 - 1 / _LONGEST_SPARSE:
+        raise IsingError(
+            "The correlation length cannot be resolved at this range; "
+            "raise the temperature or shorten the range."
+        )
+    return float(-1 / np.log(second))

@@ -1,0 +1,119 @@
+"""The forward problem: the leading eigenvectors of the transfer matrix T[prefix, suffix].
+
+Short ranges square the matrix, which subtracts nothing and so keeps rare patterns accurate.
+Where that is not enough `precise` takes over, and long ranges go to `iterative`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..exact import walsh
+from ..exact.walsh import Array
+from .iterative import solve_iteratively
+from .markov import DENSE_STATES, Solution, dense_matrix, ends
+from .precise import solve_precisely
+
+_FIRST_SQUARINGS = 4  # few chains need less, and the test costs more than the product
+_MOST_SQUARINGS = 60
+_TRUSTED_SQUARINGS = 17  # more than this means a gap below 1e-4, which magnifies rounding
+_WORTH_DROPPING = 2000  # finished entries; fewer are cheaper to keep squaring
+_SMALLEST = 1e-280
+_SHIFT = 0.6180339887  # a round number would make eigenvalues of cycles cancel in the trace
+
+
+class _Squared(NamedTuple):
+    log_eigenvalue: Array  # [batch]
+    onward: Array  # [batch, window]: T times the right eigenvector at the suffix
+    probabilities: Array  # [batch, window]
+    squarings: int
+
+
+def solve(couplings: Array, period: int) -> Solution:
+    """The solution for couplings indexed by mask, as accurate as they allow."""
+    log_weights = walsh.transform(couplings)
+    if len(couplings) >> period > DENSE_STATES:
+        return solve_iteratively(log_weights, period)
+    if len(couplings) == 1 << period:  # independent cells
+        log_sum = float(np.logaddexp.reduce(log_weights))
+        return Solution(log_sum, log_weights - log_sum, log_weights - log_sum)
+    found = _square(log_weights[None], period, extra=6)
+    log_eigenvalue, probabilities = float(found.log_eigenvalue[0]), found.probabilities[0]
+    if found.squarings > _TRUSTED_SQUARINGS or probabilities.min() < _SMALLEST:
+        return solve_precisely(couplings, period, log_eigenvalue)
+    onward = found.onward[0].reshape(1 << period, -1)
+    return Solution(log_eigenvalue, _log_shares(onward).ravel(), np.log(probabilities))
+
+
+def solve_batch(log_weights: Array, period: int = 1) -> tuple[Array, Array]:
+    """ln λ [batch] and p [batch, window] for many tables `log_weights[batch, window]` at once.
+
+    Never overflows. Where ground states are tied to within rounding, ln λ is still right and p
+    is some mixture of them, symmetric if the weights are even. Meant for short ranges: time and
+    memory grow as 8^R and 4^R.
+    """
+    found = _square(log_weights, period, extra=2)
+    probabilities = found.probabilities
+    even = (log_weights == log_weights[:, ::-1]).all(axis=1)
+    probabilities[even] = (probabilities[even] + probabilities[even, ::-1]) / 2
+    return found.log_eigenvalue, probabilities
+
+
+def is_tied(log_weights: Array, period: int) -> bool:
+    """Whether ground states are so nearly tied that `solve_batch` may weigh them wrongly."""
+    return _square(log_weights[None], period, extra=2).squarings > 2 * _TRUSTED_SQUARINGS
+
+
+def _log_shares(parts: Array) -> Array:
+    """ln(part / total) down each column, accurate also for a share that is nearly all."""
+    ratios = parts / parts.max(axis=0)
+    return np.log(ratios) - np.log1p(np.sort(ratios, axis=0)[:-1].sum(axis=0))
+
+
+def _square(log_weights: Array, period: int, extra: int) -> _Squared:
+    """Squares T + shift until it has passed for rank one `extra` times running, which settles
+    the small components too. The shift removes the oscillation of a periodic ground state.
+    """
+    ground, balanced = _balance(log_weights, period)
+    weights = np.exp(balanced)
+    power = dense_matrix(weights, period)
+    power = power + _SHIFT * np.eye(power.shape[-1])
+    for _ in range(_FIRST_SQUARINGS):
+        power = power @ power
+    left, right = np.empty((2, *power.shape[:2]))
+    pending, passed = np.arange(len(power)), np.zeros(len(power), dtype=int)
+    trace, squarings = np.einsum("bii->b", power), _FIRST_SQUARINGS
+    while len(pending):
+        power = power @ power
+        squarings += 1
+        next_trace, total = np.einsum("bii->b", power), np.einsum("bij->b", power)
+        passed = (passed + 1) * (np.abs(next_trace - trace * trace) <= 1e-7 * next_trace)
+        power *= 1 / total[:, None, None]
+        trace = next_trace / total
+        done = (passed >= extra) | (squarings == _MOST_SQUARINGS)
+        if done.all() or np.count_nonzero(done) * power[0].size > _WORTH_DROPPING:
+            left[pending[done]], right[pending[done]] = power[done].sum(1), power[done].sum(2)
+            pending, power, trace, passed = (x[~done] for x in (pending, power, trace, passed))
+    prefix, suffix = ends(weights.shape[1], period)
+    onward = weights * right[:, suffix]
+    joint = left[:, prefix] * onward
+    total = joint.sum(axis=1)
+    log_eigenvalue = ground + np.log(total / (left * right).sum(axis=1))
+    return _Squared(log_eigenvalue, onward, joint / total[:, None], squarings - extra)
+
+
+def _balance(log_weights: Array, period: int) -> tuple[Array, Array]:
+    """The ground state's log-weight per cell, and an equivalent table whose best cycle has zeros
+    and which is nowhere positive, so that 1 ≤ λ ≤ 2^ρ. This is Karp's maximum mean cycle.
+    """
+    batch, size = log_weights.shape
+    states = size >> period
+    prefix, suffix = ends(size, period)
+    by_window = np.ascontiguousarray(log_weights.T)
+    best = np.zeros((states + 1, states, batch))  # [steps, start]: the heaviest path
+    for steps in range(states):
+        best[steps + 1] = (by_window + best[steps, suffix]).reshape(-1, states, batch).max(axis=0)
+    lengths = np.arange(states)[:, None, None]
+    ground = ((best[-1] - best[:-1]) / (states - lengths)).min(axis=0).max(axis=0)
+    potential = (best[:-1] - lengths * ground).max(axis=0)
+    return ground, (by_window - ground + potential[suffix] - potential[prefix]).T

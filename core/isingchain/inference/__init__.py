@@ -1,0 +1,1 @@
+"""From data, or partial information, to couplings with errors."""

@@ -1,0 +1,147 @@
+"""Whether to believe a fitted chain: reversibility, homogeneity and correlations it did not see.
+
+Sequences and tables of counts are those of `counting`, over any alphabet.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse, special
+from scipy.sparse import csgraph
+
+from ..exact.walsh import Array
+from . import selection
+from .counting import FEW_COUNTS, GAP
+
+BLOCKS = 40
+_LONGEST_BLOCK = 1 << 19
+
+
+@dataclass(frozen=True)
+class ChiSquare:
+    """A test statistic. With no degrees of freedom there was nothing to test, and p is nan."""
+
+    statistic: float
+    freedom: int
+    p: float
+
+    @classmethod
+    def of(cls, statistic: float, freedom: int, allowance: float = 0.0) -> "ChiSquare":
+        statistic = max(0.0, float(statistic))
+        p = special.chdtrc(freedom + allowance, statistic) if freedom else np.nan
+        return cls(statistic, int(freedom), float(p))
+
+
+def reversed_patterns(window: int, symbols: int) -> np.ndarray:
+    """For each pattern, the index of the same pattern read backwards."""
+    return np.arange(symbols**window).reshape((symbols,) * window).T.ravel()
+
+
+def reversibility(counts: np.ndarray, symbols: int, sequences: int = 1) -> ChiSquare:
+    """The likelihood-ratio test of a chain that looks the same backwards, against any chain.
+
+    The reversible fit is that of n(τ) + n(τ reversed). Each pair of mirror patterns could differ,
+    but as many windows leave a prefix as enter it, which ties the differences together: the
+    degrees of freedom are the independent cycles in the graph of the pairs that occur. Two
+    symbols have none below window 4. The ends of the `sequences` loosen the ties, and p allows
+    for that.
+    """
+    window = selection.window_length(counts, symbols)
+    mirror = reversed_patterns(window, symbols)
+    both_ways = counts + counts[mirror]
+    pairs = np.flatnonzero((both_ways > 0) & (np.arange(len(counts)) < mirror))
+    states = len(counts) // symbols
+    node = np.minimum(np.arange(states), reversed_patterns(window - 1, symbols))
+    edges = (np.ones(len(pairs)), (node[pairs % states], node[pairs // symbols]))
+    ties = states - csgraph.connected_components(sparse.coo_array(edges, (states, states)))[0]
+
+    seen = counts > 0
+    reversible = selection.transitions(both_ways, symbols)[0].T.ravel()
+    gain = selection.log_likelihood(counts, symbols) - counts[seen] @ np.log(reversible[seen])
+    return ChiSquare.of(2 * gain, len(pairs) - ties, ties * min(1.0, sequences / counts.sum()))
+
+
+def homogeneity(counts: np.ndarray, symbols: int) -> ChiSquare:
+    """Pearson's test that the groups of `counts[group, window]` share their transitions.
+
+    Each prefix gives a table of group against next symbol (Anderson and Goodman's test). Only the
+    groups and symbols that occur with it add degrees of freedom, and a table too sparse for the
+    χ² distribution is left out.
+    """
+    table = counts.reshape(len(counts), symbols, -1).astype(float)  # [group, next, prefix]
+    by_group, by_next = table.sum(axis=1), table.sum(axis=0)
+    totals = by_next.sum(axis=0)
+    groups, outcomes = np.count_nonzero(by_group, axis=0), np.count_nonzero(by_next, axis=0)
+    tested = (totals > 0) & (totals >= FEW_COUNTS * groups * outcomes)
+    expected = (by_group[:, None] * by_next)[..., tested] / totals[tested]
+    squares = (table[..., tested] - expected) ** 2
+    statistic = np.sum(squares[expected > 0] / expected[expected > 0])
+    return ChiSquare.of(statistic, np.sum(((groups - 1) * (outcomes - 1))[tested]))
+
+
+def observed_correlation(
+    codes: np.ndarray, symbols: int, distance: int, progress: Callable[[float], None] | None = None
+) -> tuple[Array, Array]:
+    """C(r) for r = 1, ..., `distance`, with standard errors from the scatter between blocks.
+
+    C(r) = q/(q − 1) [P(symbols r apart agree) − Σ p_a²] for q symbols, which for spins is
+    ⟨s_i s_(i+r)⟩ − m². No pair spans a gap. Both are nan where too few blocks hold a pair.
+    """
+    length = min(max(len(codes) // BLOCKS, 1), _LONGEST_BLOCK)
+    starts = range(0, len(codes), length)
+    pairs, agreeing = np.zeros((2, len(starts), distance))
+    tallies = np.zeros((len(starts), symbols))
+    for block, start in enumerate(starts):
+        stretch = codes[start : start + length + distance]
+        tallies[block] = np.bincount(stretch[:length], minlength=symbols)[:symbols]
+        present = stretch != GAP
+        unbroken = present[:length]
+        for r in range(1, min(distance + 1, len(stretch))):
+            size = min(length, len(stretch) - r)
+            unbroken = unbroken[:size] & present[r : r + size]
+            pairs[block, r - 1] = np.count_nonzero(unbroken)
+            same = stretch[:size] == stretch[r : r + size]
+            agreeing[block, r - 1] = np.count_nonzero(unbroken & same)
+        if progress:
+            progress((block + 1) / len(starts))
+
+    frequencies = tallies.sum(axis=0) / tallies.sum()
+    chance = frequencies @ frequencies
+    total = np.where(np.count_nonzero(pairs, axis=0) >= BLOCKS // 4, pairs.sum(axis=0), np.nan)
+    agreement = agreeing.sum(axis=0) / total
+    # Each block's pull on C, through its pairs and through its share in Σ p_a².
+    on_chance = 2 * (tallies @ frequencies - chance * tallies.sum(axis=1)) / tallies.sum()
+    pull = (agreeing - agreement * pairs) / total - on_chance[:, None]
+    # A periodic sequence has no scatter, yet its ends still shift C by a few pairs.
+    errors = np.sqrt(np.sum(pull**2, axis=0) + (2 / total) ** 2)
+    scale = symbols / (symbols - 1)
+    return scale * (agreement - chance), scale * errors
+
+
+def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Array:
+    """The C(r) of `observed_correlation` for the Markov chain fitted to the counts."""
+    if len(counts) == symbols:
+        return np.zeros(distance)
+    step = np.nan_to_num(selection.transitions(counts, symbols)[0]).T  # [next, prefix]
+    prefixes = counts.reshape(symbols, -1).sum(axis=0) / counts.sum()
+    newest = np.arange(len(prefixes)) // (len(prefixes) // symbols)
+    joint = prefixes * (newest == np.arange(symbols)[:, None])  # [symbol at 0, prefix]
+    correlations = np.full(distance, np.nan)
+    for r in range(distance):
+        # [symbol at 0, next, prefix without its oldest symbol]
+        moved = np.einsum(
+            "amo,nmo->anm", joint.reshape(symbols, -1, symbols), step.reshape(symbols, -1, symbols)
+        )
+        if not moved.any():  # every path has run into a prefix with no known successor
+            break
+        pair = moved.sum(axis=2) / moved.sum()
+        correlations[r] = np.trace(pair) - pair.sum(axis=0) @ pair.sum(axis=1)
+        joint = moved.reshape(symbols, -1)
+    return correlations * symbols / (symbols - 1)
+
+
+def departs(differences: Array, errors: Array, level: float) -> np.ndarray:
+    """Which differences exceed their block errors, with `level` shared among those tested."""
+    tested = max(1, int(np.isfinite(differences + errors).sum()))
+    return np.abs(differences) > -special.stdtrit(BLOCKS - 1, level / 2 / tested) * errors

@@ -1,0 +1,80 @@
+"""Spins as a user gives them, checked and turned into counts of windows."""
+
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import IsingError, finite_number
+from ..exact.walsh import Array
+from .counting import GAP, count_windows, join
+
+_FORMS = (
+    "Give a sequence of ±1, several (as a list or as the rows of an array), or a table of window "
+    'counts such as {"+-+": 104}.'
+)
+
+
+def observed_counts(
+    data: Any, window: int, period: int = 1, progress: Callable[[float], None] | None = None
+) -> np.ndarray:
+    """Counts by pattern, from one sequence of ±1, several, or a table such as {"+-+": 104}."""
+    if isinstance(data, Mapping):
+        return _table_counts(data, window)
+    return count_windows(spin_codes(data, period), window, 2, period, progress)
+
+
+def spin_codes(data: Any, period: int = 1) -> np.ndarray:
+    """One or several sequences of ±1 as the codes that `count_windows` takes."""
+    if isinstance(data, list | tuple) and data and not isinstance(data[0], Real | None):
+        return join([_codes(row, dimensions=(1,)) for row in data], period)
+    codes = _codes(data, dimensions=(1, 2))
+    return codes if codes.ndim == 1 else join(codes, period)
+
+
+def _codes(data: Any, dimensions: tuple[int, ...]) -> np.ndarray:
+    try:
+        spins = np.asarray(data)
+        if spins.dtype == object:
+            spins = spins.astype(float)  # None becomes NaN
+    except (TypeError, ValueError):
+        raise IsingError(f"The data are not spins. {_FORMS}") from None
+    if spins.dtype == bool:
+        raise IsingError("The data are true and false; make spins with np.where(data, 1, -1).")
+    if spins.ndim not in dimensions or spins.dtype.kind not in "iuf":
+        raise IsingError(f"The data are not spins. {_FORMS}")
+    if np.ma.is_masked(data):
+        spins = np.where(data.mask, np.nan, spins)
+    down, up = spins == -1, spins == 1
+    codes = down.view(np.uint8)
+    if np.count_nonzero(down) + np.count_nonzero(up) < spins.size:
+        neither = ~(down | up)
+        strays = spins[neither & ~np.isnan(spins)]
+        if len(strays):
+            cure = "For 0 and 1 pass 2 * data - 1" if strays[0] == 0 else "Map the values to ±1"
+            raise IsingError(
+                f"The data hold {strays[0]:g}, but a spin is +1 or −1. {cure}, and mark a "
+                "missing value with NaN."
+            )
+        codes[neither] = GAP
+    return codes
+
+
+def _table_counts(table: Mapping[Any, Any], window: int) -> Array:
+    """The counts of the first `window` spins of each pattern; a pattern not listed has none."""
+    counts = np.zeros(1 << window)
+    length = None
+    for key, value in table.items():
+        if not isinstance(key, str) or not key or set(key) - set("+-"):
+            raise IsingError(f'{key!r} is not a pattern; write it with + and -, as in "+-+".')
+        length = length or len(key)
+        if len(key) != length:
+            raise IsingError(f"Pattern {key} does not have {length} spins, as the first one does.")
+        if length < window:
+            raise IsingError(f"These patterns have {length} spins; choose a window up to {length}.")
+        count = finite_number(value, f"The count of {key}")
+        if count < 0 or not count.is_integer():
+            raise IsingError(f"The count of {key} is {count:g}; give a whole number from 0 up.")
+        counts[sum(1 << bit for bit in range(window) if key[bit] == "-")] += count
+    return counts

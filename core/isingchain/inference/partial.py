@@ -1,0 +1,204 @@
+"""Inversion from partial information: some couplings are known, and only the others' correlations.
+
+The free couplings minimise F(j) = −f(j) − Σ_free j_μ g_μ. F is convex: its gradient is the excess
+of the chain's correlations over the wanted ones, and its Hessian is the susceptibility matrix.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import IsingError, finite_number
+from ..exact import subsets, walsh
+from ..exact.inversion import ROUNDING, Inversion, invert_complete
+from ..exact.subsets import Subset, SubsetMap
+from ..exact.walsh import Array
+from ..forward import markov, transfer
+
+MAX_WINDOW = 16
+_LARGEST_TABLE = 1 << 22  # free couplings times patterns
+_MOST_STEPS = 100
+_LONGEST_STEP = 2.0
+_WORST_ERROR = 0.05  # a coupling that rounding can move further may as well be infinite
+
+
+class Match(NamedTuple):
+    couplings: Array  # by mask
+    free: np.ndarray  # the masks of the free couplings
+    response: Array  # ∂j/∂g among them, the inverse of the susceptibility matrix
+    bounds: Array  # what rounding can do to each of them
+
+
+def invert(
+    correlations: Mapping[Any, float],
+    period: int | None = None,
+    *,
+    known: Mapping[Any, float] | None = None,
+    others: float | None = None,
+) -> Inversion:
+    """The couplings that give these correlations; `errors` bounds the effect of rounding in them.
+
+    Every correlation of the window is needed, unless its coupling is given in `known` or is
+    covered by `others`, the value of all couplings not mentioned. The correlation of a subset
+    whose coupling is known is not used.
+    """
+    if known is None and others is None:
+        return invert_complete(correlations, period)
+    period = subsets.period_of(correlations, period)
+    fixed = subsets.parse_values({} if known is None else known, period, "coupling")
+    if isinstance(correlations, SubsetMap):
+        _check_size(correlations.window, 0)
+    given = subsets.parse_values(correlations, period, "correlation")
+    window = max([period, *(subset[-1] for subset in (*given, *fixed))])
+    targets = {subset: value for subset, value in given.items() if subset not in fixed}
+    _check_size(window, 0)
+    missing = [s for s in subsets.classes(window, period) if s not in given and s not in fixed]
+    if others is not None:
+        fixed |= dict.fromkeys(missing, finite_number(others, "The value of the other couplings"))
+    elif missing:
+        raise IsingError(
+            f"Neither a correlation nor a coupling is given for {_names(missing)}. "
+            "Give one of the two, or pass others=0.0."
+        )
+    if not fixed:
+        return invert_complete(given, period)
+    found = match_correlations(targets, fixed, window, period)
+    errors = np.zeros(1 << window)
+    errors[found.free] = found.bounds
+    return Inversion(SubsetMap(found.couplings, period), SubsetMap(errors, period))
+
+
+def match_correlations(
+    targets: Mapping[Subset, float],
+    fixed: Mapping[Subset, float],
+    window: int,
+    period: int,
+    progress: Callable[[float], None] | None = None,
+) -> Match:
+    """The couplings of the subsets in `targets` that give them those correlations.
+
+    All other couplings are as in `fixed`, or zero. Newton's method, damped by the size of the
+    gradient so that a flat direction cannot throw it far.
+    """
+    _check_size(window, len(targets))
+    for subset, value in targets.items():
+        if abs(value) > 1 + ROUNDING:
+            raise IsingError(
+                f"The correlation of {_names([subset])} is {value:g}; "
+                "a correlation lies between −1 and 1."
+            )
+    couplings = np.zeros(1 << window)
+    for subset, value in fixed.items():
+        couplings[subsets.mask(subset)] = value
+    free = np.array([subsets.mask(subset) for subset in targets], dtype=int)
+    if not targets:
+        return Match(couplings, free, np.zeros((0, 0)), np.zeros(0))
+    problem = _Problem(couplings, free, np.array(list(targets.values())), period, progress)
+    # At the minimum F = s + Σ_fixed j g, and the entropy is not negative.
+    lowest_possible = -np.abs(couplings).sum()
+    runaway = 20 - 4 * lowest_possible
+    point = problem.at(np.zeros(len(free)))
+    for _ in range(_MOST_STEPS):
+        if point.objective < lowest_possible - 1e-9:
+            raise IsingError(
+                f"No chain has these correlations of {_names(_largest(targets, point.values))} "
+                "together. Check them, or leave some out."
+            )
+        if np.abs(point.values).max() > runaway or not (better := problem.improve(point)):
+            break
+        point = better
+    curvatures, axes = problem.curvatures(point)
+    response = axes / np.maximum(curvatures, 1e-30) @ axes.T
+    bounds = np.abs(response) @ (ROUNDING + 2 * np.abs(point.gradient))
+    if bounds.max() > _WORST_ERROR:
+        raise IsingError(
+            "No chain with finite couplings has these correlations: they lie on or beyond the "
+            f"edge of what is possible, and the couplings of {_names(_largest(targets, bounds))} "
+            "diverge. Check them, or leave some out."
+        )
+    couplings[free] = point.values
+    return Match(couplings, free, response, bounds)
+
+
+class _Point(NamedTuple):
+    values: Array
+    objective: float
+    gradient: Array
+    solution: markov.Solution
+
+
+class _Problem:
+    def __init__(
+        self,
+        fixed: Array,
+        free: np.ndarray,
+        wanted: Array,
+        period: int,
+        progress: Callable[[float], None] | None,
+    ) -> None:
+        self._progress, self._solved = progress, 0
+        self.fixed, self.free, self.wanted, self.period = fixed, free, wanted, period
+        self.operators = walsh.operator(free[:, None], np.arange(len(fixed)))
+
+    def at(self, values: Array) -> _Point:
+        self._solved += 1
+        if self._progress:
+            self._progress(1 - 0.8**self._solved)  # the number of steps is not known beforehand
+        couplings = self.fixed.copy()
+        couplings[self.free] = values
+        solution = transfer.solve(couplings, self.period)
+        probabilities = np.exp(solution.log_probabilities)
+        gradient = self.operators @ (probabilities / probabilities.sum()) - self.wanted
+        objective = solution.log_eigenvalue - float(values @ self.wanted)
+        return _Point(values, objective, gradient, solution)
+
+    def curvatures(self, point: _Point) -> tuple[Array, Array]:
+        """The eigenvalues and eigenvectors of the Hessian; flat where the chain has frozen."""
+        tables = np.exp([point.solution.log_probabilities, point.solution.log_transitions])
+        try:
+            hessian = markov.covariance(self.operators, tables[0], tables[1], self.period)
+            curvatures, axes = np.linalg.eigh(hessian)
+        except (IsingError, np.linalg.LinAlgError):
+            return np.zeros(len(self.free)), np.eye(len(self.free))
+        return np.maximum(curvatures, 0), axes
+
+    def improve(self, point: _Point) -> _Point | None:
+        """A better point, or None once rounding hides any further gain."""
+        slope = float(np.linalg.norm(point.gradient))
+        if np.abs(point.gradient).max() <= ROUNDING / 4:
+            return None
+        curvatures, axes = self.curvatures(point)
+        step = axes @ (point.gradient @ axes / (curvatures + slope / _LONGEST_STEP))
+        noise = 1e-14 * (1 + abs(point.solution.log_eigenvalue))
+        for _ in range(30):
+            promised = step @ point.gradient
+            try:
+                trial = self.at(point.values - step)
+            except IsingError:  # too cold for the solver of long ranges
+                return None
+            if promised < noise:
+                return trial if np.linalg.norm(trial.gradient) < 0.9 * slope else None
+            if trial.objective < point.objective - 0.1 * promised:
+                return trial
+            step = step / 2
+        return None
+
+
+def _check_size(window: int, free: int) -> None:
+    if window > MAX_WINDOW or free << window > _LARGEST_TABLE:
+        raise IsingError(
+            f"Partial inversion is limited to a window of {MAX_WINDOW}, and to "
+            f"{_LARGEST_TABLE:,} / 2^window free couplings. Shorten the window, or free fewer."
+        )
+
+
+def _largest(chosen: Mapping[Subset, float], sizes: Array) -> list[Subset]:
+    """The subsets whose size is comparable to the largest."""
+    sizes = np.abs(sizes)
+    return [subset for subset, size in zip(chosen, sizes, strict=True) if size > sizes.max() / 10]
+
+
+def _names(chosen: list[Subset], most: int = 6) -> str:
+    names = ", ".join(f"{{{subsets.name(subset)}}}" for subset in chosen[:most])
+    return names + (f" and {len(chosen) - most:,} more" if len(chosen) > most else "")

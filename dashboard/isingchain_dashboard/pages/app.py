@@ -1,0 +1,82 @@
+"""One user's dashboard: the frame, and the pages as they are opened."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import param
+
+from ..settings import formats
+from ..settings.combined import NAMES
+from ..settings.shared import PAGES
+from ..ui.frame import Frame, summary
+from ..ui.session import Session
+from .data.page import DataPage
+from .explore.page import ExplorePage
+from .lessons.library import Library
+from .lessons.page import LessonsPage
+from .lessons.panel import LessonPanel
+from .page import Page
+from .phase.page import PhasePage
+from .reconstruct.page import ReconstructPage
+
+
+class Dashboard(pn.viewable.Viewer):
+    """Opens in the state that the arguments of a link describe."""
+
+    def __init__(
+        self,
+        arguments: Mapping[str, Any] | None = None,
+        library: Library | None = None,
+        join_address: str = "",
+        served_alone: bool = True,
+    ) -> None:
+        super().__init__()
+        library = library or Library()
+        values, problems = formats.from_query(dict(arguments or {}))
+        self.session = Session(library.opening(values, arguments or {}), not served_alone)
+        self.pages: dict[str, Page] = {}
+        self._makers: dict[str, Callable[[Session], Page]] = {
+            "explore": ExplorePage,
+            "phase": PhasePage,
+            "reconstruct": ReconstructPage,
+            "data": DataPage,
+            "lessons": lambda session: LessonsPage(session, library),
+        }
+        self._body = pn.Column(margin=0, sizing_mode="stretch_both")
+        self.frame = Frame(
+            self.session,
+            lambda: self.page.script(),
+            body=self._body,
+            lesson=LessonPanel(self.session, library),
+            pages={name: title for title, name in PAGES.items()},
+            greeting=summary(problems),
+            join_address=join_address,
+            served_alone=served_alone,
+        )
+        self.session.settings.param.watch(self._update, NAMES)
+        self._update()
+
+    @property
+    def page(self) -> Page:
+        return self.pages[self.session.settings.page]
+
+    def close(self) -> None:
+        self.session.closed = True
+
+    def __panel__(self) -> Frame:
+        return self.frame
+
+    def _update(self, *events: param.parameterized.Event) -> None:
+        name = self.session.settings.page
+        with self.session.batch():
+            if name not in self.pages:
+                self.pages[name] = self._makers[name](self.session)
+            for other, page in self.pages.items():
+                page.note(*events)
+                was_active, page.active = page.active, other == name
+                if was_active and not page.active:
+                    page.leave()
+            self.page.refresh()
+            if self._body.objects != [self.page.layout]:
+                self._body.objects = [self.page.layout]

@@ -1,0 +1,132 @@
+"""Which labels are the same symbol, in what order symbols come, and which of two is up."""
+
+import re
+
+import numpy as np
+
+from isingchain.errors import IsingError
+from isingchain.inference.counting import GAP
+
+from .decoding import clean
+from .options import Notes, Options, Question, listed, shown
+
+MAX_SYMBOLS = 40
+# Of two symbols, one of these is up; failing that, the later one in alphabetical order.
+UP = {"+", "↑", "⬆", "▲", "⇑", "→", "^", "#", "true", "up", "u", "yes", "y", "ja", "oui", "sí"}
+UP |= {"on", "high", "h", "heads", "wahr", "vrai", "open", "positive", "win", "rain"}
+UP |= {"head", "gain", "long", "above", "active", "alive", "hit", "correct", "buy", "rainy"}
+_LEADING_NUMBER = re.compile(r"[<>≤≥]?=? ?([-+]?\d+\.?\d*(e[-+]?\d\d?)?)")
+
+
+def assign_codes(
+    labels: list[str | None], counts: np.ndarray, options: Options, notes: Notes
+) -> tuple[tuple[str, ...], np.ndarray]:
+    """The symbols, and each label's code. A label of None is missing; `counts` are the labels'."""
+    declared = {clean(text).casefold() for text in options.missing}
+    labels = [None if label is None or label.casefold() in declared else label for label in labels]
+    labels = _merge_spellings(labels, counts, notes)
+    tally: dict[str, float] = {}
+    for label, count in zip(labels, counts, strict=True):
+        if label is not None:
+            tally[label] = tally.get(label, 0) + count
+    if not tally:
+        raise IsingError("Every value is missing. Choose another column, or check the file.")
+    if len(tally) == 1:
+        raise IsingError(
+            f"Every value is {shown(next(iter(tally)))}. A constant sequence determines no "
+            "couplings; choose another column."
+        )
+    if max(tally.values()) == 1:
+        raise IsingError(
+            f"No value occurs twice among {listed(map(shown, tally), 3)}, so there is nothing to "
+            "count. Check that the file holds rows of data, and that this is the right column."
+        )
+    symbols = _ordered(list(tally))
+    notes.labels = list(dict.fromkeys(notes.labels + symbols))
+    if options.up:
+        groups = _groups(symbols, options.up)
+        code = {symbol: int(symbol not in groups[0]) for symbol in symbols}
+        notes.state("Coding", f"up is {listed(groups[0])}; down is {listed(groups[1])}")
+        symbols = ["+", "-"]
+    elif len(symbols) > MAX_SYMBOLS:
+        raise Question(
+            f"There are {len(symbols):,} different values, such as {listed(map(shown, symbols), 3)}"
+            f", and at most {MAX_SYMBOLS} symbols can be fitted. Choose another column, group "
+            "the symbols into two, or code numbers as spins.",
+            [],
+        )
+    else:
+        code = {symbol: position for position, symbol in enumerate(symbols)}
+        if len(symbols) == 2:
+            notes.state("Coding", f"{shown(symbols[0])} is up, {shown(symbols[1])} is down")
+            symbols = ["+", "-"]
+        else:
+            notes.state("Coding", f"{len(symbols)} symbols: {listed(symbols, MAX_SYMBOLS)}")
+            total = sum(tally.values())
+            rare = [s for s in symbols if tally[s] <= 2 and total > 20 * len(symbols)]
+            if rare:
+                notes.warn(
+                    f"Seen only once or twice: {listed(map(shown, rare))}. If that is a slip, a "
+                    "heading or a mark for a missing value, declare it missing."
+                )
+    return tuple(symbols), np.array([GAP if s is None else code[s] for s in labels], np.uint8)
+
+
+def _merge_spellings(
+    labels: list[str | None], counts: np.ndarray, notes: Notes
+) -> list[str | None]:
+    """Rain, rain and "rain." are one symbol, unless case is all that tells the symbols apart."""
+
+    def key(label: str) -> str:
+        return label.casefold().removesuffix(".") or label
+
+    commonest: dict[str, str] = {}
+    for position in np.argsort(-counts, kind="stable"):
+        if (label := labels[position]) is not None:
+            commonest.setdefault(key(label), label)
+    if len(commonest) < 2:
+        return labels
+    merged = [label and commonest[key(label)] for label in labels]
+    changes = {f"{old} as {new}" for old, new in zip(labels, merged, strict=True) if old != new}
+    if changes:
+        notes.state("Spelling", f"read {listed(sorted(changes), 5)}")
+    return merged
+
+
+def _ordered(symbols: list[str]) -> list[str]:
+    """Numbers from the largest down, words alphabetically; of two, the one that is up first."""
+    numbers = {s: float(match[1]) for s in symbols if (match := _LEADING_NUMBER.match(s))}
+    if len(numbers) == len(symbols):
+        return sorted(symbols, key=lambda s: (numbers[s], s[0] != "<", s), reverse=True)
+    if set(symbols) == {"+", "0", "-"}:
+        return ["+", "0", "-"]
+    if len(symbols) == 2:
+        return sorted(symbols, key=lambda s: (s.casefold() in UP, s.casefold()), reverse=True)
+    return sorted(symbols, key=str.casefold)
+
+
+def _groups(symbols: list[str], up: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    chosen: set[str] = set()
+    for name in map(clean, up):
+        # "A,G" and "AG" both name two symbols, unless one symbol is spelled so.
+        spellings = ([name], [part.strip() for part in name.split(",")], list(name))
+        for parts in spellings:
+            matches = [_matching(part, symbols) for part in parts]
+            if all(matches):
+                chosen.update(match[0] for match in matches)
+                break
+        else:
+            raise Question(
+                f"{shown(name)} is not among the symbols, which are {listed(map(shown, symbols))}."
+                " Choose which of these are up.",
+                [("Do not group them", {"up": ()})],
+            )
+    if len(chosen) == len(symbols):
+        raise IsingError("Every symbol was chosen as up. Leave at least one to be down.")
+    return [s for s in symbols if s in chosen], [s for s in symbols if s not in chosen]
+
+
+def _matching(name: str, symbols: list[str]) -> list[str]:
+    if name in symbols:
+        return [name]
+    return [s for s in symbols if s.casefold() in (name.casefold(), name.removeprefix("+"))]

@@ -1,0 +1,192 @@
+"""The core's tests of a fit, each with a verdict and a sentence; and absent patterns in words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from isingchain.inference import diagnostics, finite, selection
+from isingchain.inference.counting import FEW_COUNTS
+from isingchain.inference.diagnostics import ChiSquare
+
+from .options import Progress, counted, listed, shown
+from .sample import pattern_name
+
+# Strict, since four checks run on every file and a false alarm costs trust.
+LEVEL = 0.01
+_LARGEST_SITE_TABLE = 1 << 22
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    verdict: Literal["passed", "failed", "untested"]
+    sentence: str
+    test: ChiSquare | None = None
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """C(r) from r = 1; those with r below the window went into the fit."""
+
+    observed: np.ndarray
+    errors: np.ndarray
+    predicted: np.ndarray
+    departs: np.ndarray
+
+
+def _judged(name: str, test: ChiSquare, passed: str, failed: str, untested: str) -> Check:
+    if not test.freedom:
+        return Check(name, "untested", untested)
+    p = "p < 0.0001" if test.p < 1e-4 else f"p = {test.p:.2g}"
+    figures = f"(χ² = {test.statistic:,.1f}, {counted(test.freedom, 'degree')} of freedom, {p})."
+    if test.p < LEVEL:
+        return Check(name, "failed", f"{failed} {figures}", test)
+    return Check(name, "passed", f"{passed} {figures}", test)
+
+
+def shortest_irreversible(symbols: int) -> int:
+    """The shortest window in which a stationary chain can show an arrow of time."""
+    return 4 if symbols == 2 else 2
+
+
+def reversibility(counts: np.ndarray, symbols: int, sequences: int) -> Check:
+    name, window = "reversibility", selection.window_length(counts, symbols)
+    if window < (least := shortest_irreversible(symbols)):
+        return Check(
+            name, "untested", f"An arrow of time shows only in windows of {least} or more."
+        )
+    if not counts.any() or counts.sum() < FEW_COUNTS * np.count_nonzero(counts):
+        return Check(name, "untested", f"There are too few windows of {window} for this test.")
+    return _judged(
+        name,
+        diagnostics.reversibility(counts, symbols, sequences),
+        f"No arrow of time is seen in windows of {window}",
+        f"Read backwards, windows of {window} follow other rules: the chain is not reversible",
+        f"The windows of {window} that occur can only balance their mirror images.",
+    )
+
+
+def stationarity(halves: np.ndarray, symbols: int) -> Check:
+    return _judged(
+        "stationarity",
+        diagnostics.homogeneity(halves, symbols),
+        "The first and second halves have the same transition probabilities, within errors",
+        "The two halves differ, so the couplings are an average over a changing process",
+        "The halves have too little in common to be compared.",
+    )
+
+
+def same_sites(snapshots: np.ndarray, window: int, symbols: int) -> Check:
+    # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.
+    window = min(max(window, 2), snapshots.shape[1] - 1)
+    while window and (
+        FEW_COUNTS * symbols**window > len(snapshots)
+        or snapshots.shape[1] * symbols**window > _LARGEST_SITE_TABLE
+    ):
+        window -= 1
+    too_few = "There are too few snapshots, for their length, to compare the sites."
+    if not window:
+        return Check("sites", "untested", too_few)
+    return _judged(
+        "sites",
+        diagnostics.homogeneity(finite.count_by_site(snapshots, window, symbols), symbols),
+        "All sites follow the same rules, within errors",
+        "The sites differ, so one set of couplings is only their average; fit each site instead",
+        too_few,
+    )
+
+
+def beyond_window(
+    codes: np.ndarray, counts: np.ndarray, symbols: int, longest: int, progress: Progress
+) -> tuple[Check, Correlations | None]:
+    name, window = "correlations", selection.window_length(counts, symbols)
+    distance = min(max(20, 2 * window), longest - 1)
+    too_short = Check(name, "untested", "The sequences are too short to look beyond the window.")
+    if distance < 1 or counts.sum() < diagnostics.BLOCKS:
+        return too_short, None
+    observed, errors = diagnostics.observed_correlation(codes, symbols, distance, progress)
+    predicted = diagnostics.predicted_correlation(counts, symbols, distance)
+    differences = observed - predicted
+    differences[: window - 1] = np.nan
+    found = Correlations(
+        observed, errors, predicted, diagnostics.departs(differences, errors, LEVEL)
+    )
+    tested = np.flatnonzero(np.isfinite(differences)) + 1
+    if not len(tested):
+        return too_short, found
+    if found.departs.any():
+        where = listed(map(str, np.flatnonzero(found.departs) + 1), 5)
+        sentence = (
+            f"The chain misses the correlation at distance {where}: the data have a longer "
+            "memory, a trend or a period."
+        )
+        return Check(name, "failed", sentence), found
+    sentence = f"The chain predicts the correlations at distances {tested[0]} to {tested[-1]}"
+    return Check(name, "passed", f"{sentence}, which it was not fitted to."), found
+
+
+def absent_patterns(counts: np.ndarray, symbols: tuple[str, ...], smoothing: float) -> list[str]:
+    """Sentences on the shortest patterns that never occur, and on those that are rare."""
+    size, window = len(symbols), selection.window_length(counts, len(symbols))
+    sentences = []
+    if not counts.all():
+        sentences.append(_explain_absence(counts, symbols, smoothing))
+    ends = counts.reshape(-1, size).sum(axis=1) if window > 1 else np.zeros(1)
+    dead_ends = np.flatnonzero((ends > 0) & (counts.reshape(size, -1).sum(axis=0) == 0))
+    if len(dead_ends):
+        names = _names(dead_ends, window - 1, symbols)
+        sentences.append(f"Seen only at an end, so what follows is unknown: {names}.")
+    rare = np.flatnonzero((counts > 0) & (counts < FEW_COUNTS))
+    if len(rare):
+        names = _names(rare, window, symbols)
+        sentences.append(f"Seen fewer than {FEW_COUNTS} times, so errors are rough: {names}.")
+    if smoothing:
+        sentences.append(
+            f"Smoothing added {smoothing:g} to every count before the couplings were fitted, which "
+            "biases them. Probabilities, entropies and checks use the counts as they are."
+        )
+    return sentences
+
+
+def _names(patterns: np.ndarray, window: int, symbols: tuple[str, ...]) -> str:
+    names = (shown(pattern_name(index, window, symbols)) for index in patterns)
+    return listed(names, 4, len(patterns))
+
+
+def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: float) -> str:
+    size, window = len(symbols), selection.window_length(counts, len(symbols))
+    for length in range(1, window + 1):
+        # A pattern may occur at any place in the window, the first and last of the data included.
+        places = [counts.reshape(-1, size**length, size**k) for k in range(window - length + 1)]
+        table = np.max([place.sum(axis=(0, 2)) for place in places], axis=0)
+        if not table.all():
+            break
+    absent = np.flatnonzero(table == 0)
+    first = int(absent[0])
+    names = _names(absent, length, symbols)
+    text = (
+        f"The pattern {names} never occurs"
+        if len(absent) == 1
+        else f"The patterns {names} never occur"
+    )
+    if len(absent) == 1 and length > 1:
+        words = ("up", "down") if size == 2 else tuple(map(shown, symbols))
+        *before, last = (words[first // size**site % size] for site in range(length))
+        text += f": {', '.join(before)} is never followed by {last}"
+        by_last = table.reshape(size, -1, size).astype(float)  # [last, middle, first]
+        newest, middle, oldest = np.unravel_index(first, by_last.shape)
+        shared = max(by_last[:, middle].sum(), 1)
+        expected = by_last[newest, middle].sum() * by_last[:, middle, oldest].sum() / shared
+        text += (
+            f", where chance alone would give about {expected:,.0f} cases"
+            if expected >= FEW_COUNTS
+            else ", which in so few data may be chance"
+        )
+    if smoothing:
+        return f"{text}. The couplings that depend on this reflect the smoothing, not the data."
+    return (
+        f"{text}. Only infinite couplings forbid a pattern, so those that depend on it diverge or "
+        "are not determined. The transition probabilities still hold; smoothing makes the "
+        "couplings finite."
+    )

@@ -1,0 +1,127 @@
+"""A column's values as codes: symbols as they are, or numbers as spins."""
+
+import numpy as np
+
+from isingchain.errors import IsingError
+from isingchain.inference.counting import GAP
+
+from .alphabet import MAX_SYMBOLS, assign_codes
+from .columns import Column
+from .decoding import clean
+from .grid import cell_text
+from .numbers import is_missing, parse_number, spell
+from .options import Notes, Options, Progress, Question, counted, shown
+from .strings import END, characters, unknown_letters
+
+UP, DOWN = np.uint8(0), np.uint8(1)
+SPINS = ("+", "-")
+FEW_LEVELS = 8  # numbers with more levels are symbols only if the user says so
+TIE_RULES = {
+    "down": "counted as down",
+    "up": "counted as up",
+    "previous": "given the spin before",
+    "gap": "treated as gaps",
+}
+
+
+def code_column(
+    column: Column, breaks: np.ndarray, options: Options, notes: Notes, progress: Progress
+) -> tuple[tuple[str, ...], np.ndarray]:
+    """The symbols, and codes that run along the last axis, with a gap put before each break."""
+    values, index = column.distinct
+    if options.coding not in ("auto", "symbols"):
+        numbers = np.insert(
+            column.numbers(options, notes, progress)[index], breaks, np.nan, axis=-1
+        )
+        return SPINS, _spins(numbers, column.name, options, notes)
+
+    labels: list[str | None]
+    if column.is_numeric and (options.coding == "auto" or _all_numbers(values)):
+        numbers = column.numbers(options, notes, progress)
+        _refuse_continuous(numbers, index, column.name, options)
+        labels = [spell(number) or None for number in numbers]
+    else:
+        labels = [None if is_missing(text) else text for text in map(cell_text, values)]
+    symbols, codes = assign_codes(labels, np.bincount(index.ravel()), options, notes)
+    return symbols, np.insert(codes[index], breaks, GAP, axis=-1)
+
+
+def code_strings(
+    strings: list[str], fasta: bool, options: Options, notes: Notes, progress: Progress
+) -> tuple[tuple[str, ...], np.ndarray]:
+    """The symbols, and the codes of all the strings with a gap after each."""
+    if options.coding not in ("auto", "symbols"):
+        raise Question(
+            "The file holds strings of symbols, to which a threshold or a change does not apply.",
+            [("Read the symbols as they are", {"coding": "auto"})],
+        )
+    letters, counts, index = characters(END.join([*strings, ""]), progress)
+    unknown = unknown_letters(letters, counts, fasta)
+    if missing := sorted(unknown.intersection(letters)):
+        notes.state("Gaps", f"{', '.join(missing)} read as unknown")
+    labels = [None if letter == END or letter in unknown else letter for letter in letters]
+    symbols, codes = assign_codes(labels, counts, options, notes)
+    # Indexing would first widen every index to eight bytes.
+    table = codes.tobytes().ljust(256, bytes([GAP]))
+    return symbols, np.frombuffer(index.tobytes().translate(table), np.uint8)
+
+
+def _all_numbers(values: np.ndarray) -> bool:
+    texts = map(cell_text, values[: 10 * MAX_SYMBOLS])
+    return all(is_missing(text) or parse_number(clean(text)) for text in texts)
+
+
+def _refuse_continuous(numbers: np.ndarray, index: np.ndarray, name: str, options: Options) -> None:
+    levels = np.unique(numbers[~np.isnan(numbers)])
+    whole = np.all(levels == np.round(levels))
+    repeated = index.size >= (2 if whole else 10) * len(levels)
+    chosen = options.coding == "symbols" or options.up
+    if len(levels) <= (MAX_SYMBOLS if chosen else FEW_LEVELS if repeated else 2):
+        return
+    answers: list[tuple[str, dict[str, object]]] = [
+        ("Above the median", {"coding": "median"}),
+        ("Sign of the change", {"coding": "changes"}),
+    ]
+    if levels[0] <= 0 < levels[-1]:
+        answers.insert(0, ("Above zero", {"coding": "above", "threshold": 0.0}))
+    if len(levels) <= MAX_SYMBOLS:
+        answers.append((f"{len(levels)} separate symbols", {"coding": "symbols"}))
+    raise Question(
+        f"{shown(name)} holds {len(levels):,} different numbers, from {levels[0]:g} to "
+        f"{levels[-1]:g}: measurements rather than symbols. Choose how they become spins: by a "
+        "threshold, by the median or by the sign of the change.",
+        answers,
+    )
+
+
+def _spins(numbers: np.ndarray, name: str, options: Options, notes: Notes) -> np.ndarray:
+    if np.isnan(numbers).all():
+        raise IsingError(f"Every value of {shown(name)} is missing. Choose another column.")
+    ties, level = options.ties, options.threshold
+    if options.coding == "changes":
+        compared, level, rule, tie = np.diff(numbers), 0.0, "a rise is up", "zero change"
+    elif options.coding == "median":
+        compared, level = numbers, float(np.nanmedian(numbers))
+        rule, tie = f"above the median ({level:g}) of {shown(name)} is up", "tie"
+    else:
+        ties = "up" if options.coding == "at-least" else ties
+        compared, rule, tie = numbers, f"{options.coding.replace('-', ' ')} {level:g} is up", "tie"
+
+    codes = np.where(compared > level, UP, DOWN)
+    codes[np.isnan(compared)] = GAP
+    tied = compared == level
+    if ties == "previous":
+        source = np.maximum.accumulate(np.where(tied, 0, np.arange(codes.shape[-1])), axis=-1)
+        codes = np.take_along_axis(np.where(tied, np.uint8(GAP), codes), source, axis=-1)
+    else:
+        codes[tied] = {"down": DOWN, "up": UP, "gap": GAP}[ties]
+    notes.state("Coding", rule)
+    found = f"{counted(tied.sum(), tie)} in {shown(name)}, {TIE_RULES[ties]}"
+    notes.state("Ties", found if tied.any() else f"none in {shown(name)}")
+    if codes.size and not ((codes == UP).any() and (codes == DOWN).any()):
+        raise IsingError(
+            f"The spins are all the same when {rule}: {shown(name)} runs from "
+            f"{np.nanmin(numbers):g} to {np.nanmax(numbers):g}. A constant sequence determines no "
+            "couplings; choose another threshold, coding or rule for ties."
+        )
+    return codes

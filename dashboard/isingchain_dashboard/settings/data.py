@@ -1,0 +1,101 @@
+"""The settings of this page: an example, and the fields of `Options` with data_ before them."""
+
+from dataclasses import fields
+from typing import Any
+
+import param
+
+from ..reading.examples import EXAMPLES
+from ..reading.options import CHOICES, Options
+
+OWN_FILE = "own"
+
+
+def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> param.Selector:
+    objects = dict(zip(titles, CHOICES[name], strict=True))
+    return param.Selector(default=CHOICES[name][0], objects=objects, label=label, doc=doc)
+
+
+class DataSettings(param.Parameterized):
+    example = param.Selector(default="chain", objects=[*EXAMPLES, OWN_FILE])
+    data_columns = param.List([], label="Column, or a ladder's legs")
+    data_coding = _choice(
+        "coding",
+        "Values are",
+        "detected",
+        "symbols",
+        "up above a threshold",
+        "up from a threshold on",
+        "up above the median",
+        "up after a rise",
+    )
+    data_threshold = param.Number(0.0, label="Threshold")
+    data_ties = _choice(
+        "ties",
+        "Ties count as",
+        "down",
+        "up",
+        "the spin before",
+        "gaps",
+        doc="A tie is a value equal to the threshold or the median, or a change of zero.",
+    )
+    data_up = param.List([], label="Group into two: these are up")
+    data_model = _choice(
+        "model", "Model", "Potts", "Blume–Emery–Griffiths", "Several spins a symbol"
+    )
+    data_window = param.Integer(0, bounds=(0, 16), label="Window")
+    data_smoothing = param.Number(
+        0.0,
+        bounds=(0, None),
+        label="Smoothing",
+        doc="Added to every count. It keeps couplings finite, and biases them.",
+    )
+    data_by_site = param.Boolean(False, label="Fit each site")
+    data_period = param.Integer(1, bounds=(1, 6), label="Spins in a cell")
+    data_more = param.Boolean(False, label="More ways to read it")
+    data_layout = _choice(
+        "layout",
+        "Layout",
+        "detected",
+        "down the columns",
+        "a sequence a row",
+        "all rows joined",
+        "window counts",
+        "correlations",
+    )
+    data_order = _choice(
+        "order",
+        "Order",
+        "by date, if any",
+        "as in the file",
+        "reversed",
+        "dates, day first",
+        "dates, month first",
+    )
+    data_header = _choice("header", "Header", "detected", "yes", "no")
+    data_separator = _choice(
+        "separator", "Separator", "detected", "comma", "semicolon", "tab", "space", "bar", "none"
+    )
+    data_decimal = _choice("decimal", "Decimal mark", "detected", "point", "comma")
+    data_blank_rows = _choice("blank_rows", "Blank rows", "skipped", "gaps")
+    data_missing = param.String("", label="Also missing (apart by ;)")
+    data_encoding = param.String("", label="Encoding")
+    data_sheet = param.String("", label="Sheet")
+
+
+OPTIONS = [f"data_{field.name}" for field in fields(Options)]
+
+
+def options_of(settings: DataSettings) -> Options:
+    values = {name.removeprefix("data_"): getattr(settings, name) for name in OPTIONS}
+    values["missing"] = [part.strip() for part in settings.data_missing.split(";") if part.strip()]
+    lists: dict[str, Any] = {name: tuple(values[name]) for name in ("columns", "up", "missing")}
+    return Options(**values | lists)
+
+
+def as_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Some fields of `Options`, as values of the settings."""
+    values = {name: list(v) if isinstance(v, tuple) else v for name, v in options.items()}
+    if "missing" in values:
+        values["missing"] = "; ".join(values["missing"])
+    return {f"data_{name}": value for name, value in values.items()}

@@ -1,0 +1,99 @@
+"""One user's visit: the settings, their history, and the way back to the browser."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import panel as pn
+import param
+from panel.io.state import set_curdoc
+
+from ..settings.combined import Settings, Values, defaults
+from ..settings.history import History
+from ..settings.validation import validate
+
+# Undo leaves alone how the page is displayed on this screen.
+DISPLAY = ("theme", "projector")
+
+
+class Session(param.Parameterized):
+    dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
+    closed = param.Boolean(False, doc="Set once the tab is gone.")
+
+    def __init__(self, values: Values | None = None, notebook: bool = False) -> None:
+        super().__init__()
+        self.settings = Settings(**defaults() | (values or {}))
+        self.values = self.settings.values()  # a plain copy, since reading parameters is slow
+        self.settings.param.watch(self._copy_values, list(self.values))
+        self.on_settled: Callable[[], None] = lambda: None
+        self.history = History(self._undoable())
+        self.send: Callable[[dict[str, Any]], None] = lambda message: None
+        self._document = pn.state.curdoc
+        self._batching = False
+        self._drag_recorded = False
+        self._loop: asyncio.AbstractEventLoop | None = None
+        with suppress(RuntimeError):  # a plain script has no loop
+            self._loop = asyncio.get_running_loop() if notebook else None
+
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """What changes inside reaches the browser as one message, and is one step to undo."""
+        if self._batching:
+            yield
+            return
+        self._batching = True
+        with pn.io.hold():
+            try:
+                yield
+            finally:
+                self._batching = False
+                changed = self.history.record(self._undoable(), self._drag_recorded)
+                self._drag_recorded = self.dragging and (changed or self._drag_recorded)
+                self.on_settled()
+
+    def apply(self, raw: Mapping[str, Any], reset: Iterable[str] = ()) -> None:
+        """Sets the good values at once, over the defaults of `reset`, and names the bad ones."""
+        values, problems = validate(raw)
+        with self.batch():
+            with param.parameterized.batch_call_watchers(self.settings):
+                for name, value in (defaults(reset) | values).items():
+                    setattr(self.settings, name, value)
+            if problems:
+                self.warn("\n".join(problems))
+
+    def say(self, text: str) -> None:
+        """Shows a passing message."""
+        self.send({"say": text})
+
+    def warn(self, text: str) -> None:
+        """Shows a message until it is dismissed."""
+        self.send({"say": text, "warning": True})
+
+    def download(self, name: str, text: str) -> None:
+        # Without a byte-order mark, Excel reads a CSV file in the local code page.
+        mark = "\ufeff" if name.endswith(".csv") and not text.isascii() else ""
+        self.send({"file": name, "text": mark + text})
+
+    def soon(self, action: Callable[[], None]) -> None:
+        """Runs `action` where it may touch the page. Any thread may call this."""
+
+        def run() -> None:
+            if not self.closed:
+                with set_curdoc(self._document), self.batch():
+                    action()
+
+        if self.closed:
+            return
+        if self._document is not None and self._document.session_context:
+            self._document.add_next_tick_callback(run)
+        elif self._loop:
+            self._loop.call_soon_threadsafe(run)
+        else:
+            run()
+
+    def _copy_values(self, *events: param.parameterized.Event) -> None:
+        self.values.update({event.name: getattr(self.settings, event.name) for event in events})
+
+    def _undoable(self) -> Values:
+        return {n: value for n, value in self.values.items() if n not in DISPLAY}

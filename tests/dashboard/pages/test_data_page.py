@@ -1,0 +1,204 @@
+"""The Your data page, without a browser."""
+
+import base64
+import csv
+import html
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+
+from data_files import public_file
+from isingchain import IsingError
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.pages.data import handover
+from isingchain_dashboard.reading.examples import EXAMPLES
+from isingchain_dashboard.reading.options import PAGE_LIMITS
+from isingchain_dashboard.settings import formats
+
+SPINS = b"++-+---+-++-+--+++-+-+--" * 5
+
+
+class User:
+    """A dashboard on this page, whose jobs run at once. `sent` is what reached the browser."""
+
+    def __init__(self, **link):
+        self.dashboard = Dashboard({"page": "data", **link})
+        self.page, self.session, self.sent = self.dashboard.page, self.dashboard.session, []
+        self.session.send = self.sent.append
+        self.wait()
+
+    def wait(self):
+        self.page.reading.wait()
+        self.page.job.wait()
+        return self.page
+
+    def open(self, data, name="file.csv"):
+        self.page.open_file(name, data)
+        return self.wait()
+
+    def set(self, **values):
+        self.session.apply(values)
+        return self.wait()
+
+    def press(self, label, entry=None):
+        self.page.controls.receive({"action": (label, entry)})
+        return self.wait()
+
+    def answer(self, label):
+        self.page.answers.receive({"answer": label})
+        return self.wait()
+
+    def text(self, name):
+        return self.page.texts[name].html
+
+
+@pytest.fixture
+def user():
+    return User()
+
+
+def test_every_example_draws_or_says_why_not(user, caplog):
+    for example in EXAMPLES.values():
+        page = user.press("Examples", example.title)
+        assert example.credit in html.unescape(user.text("understood"))
+        assert page.couplings.notice == page.window.notice == ""
+        assert ("too many to draw" in page.diagram.notice) == (page.analysis.steps > 4)
+        assert bool(page.beyond.notice) == (page.analysis.sample.codes is None)
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "order", "shown"),
+    [
+        ("geyser.csv", {"columns": "duration", "coding": "at-least", "threshold": 3}, 2, "(104)"),
+        ("seattle-weather.csv", {"columns": "precipitation", "coding": "above"}, 2, "(514)"),
+        ("alofi_rain.csv", {}, 1, "(362)"),
+        ("lambda_virus.fa", {}, 2, "(1,255)"),
+        ("lambda_virus.fa", {"up": "A;G"}, 3, "then +"),
+        ("onegin_vc.txt", {}, 3, "(3,658)"),
+        ("EuStockMarkets.csv", {"columns": "FTSE", "coding": "changes"}, 0, "anything"),
+        ("EuStockMarkets.csv", {"columns": "DAX;CAC", "coding": "changes"}, 0, "(714)"),
+    ],
+)
+def test_public_files(user, name, settings, order, shown):
+    user.open(public_file(name).read_bytes(), name)
+    user.set(**{f"data_{option}": value for option, value in settings.items()})
+    assert f"Markov order {order}, the best by BIC" in user.text("summary")
+    assert shown in user.text("transitions")
+
+
+def test_a_question_replaces_the_results_and_its_answers_lead_on(user):
+    rows = (f"{n * 7 % 11}.5,{n * n % 13}.25" for n in range(60))
+    page = user.open("\n".join(["a,b", *rows]).encode())
+    assert page.answers.labels == ["a", "b"]
+    assert page.preview.visible
+    assert not page.couplings.visible
+    with pytest.raises(IsingError, match="no fit yet"):
+        user.press("Download", "Everything (JSON)")
+    user.answer("b")
+    user.answer("Above the median")
+    assert page.couplings.visible
+    assert "above the median" in user.text("understood")
+
+
+def test_a_refused_file_leaves_the_previous_one_and_its_options(user):
+    user.open(SPINS)
+    before = user.set(data_window=2).analysis
+    page = user.open(b"%PDF-1.7", "paper.pdf")
+    assert '"paper.pdf" was not opened' in user.sent[-1]["say"]
+    assert page.analysis is before
+    assert user.session.settings.data_window == 2
+
+
+def test_a_new_file_starts_afresh_but_a_link_or_the_same_file_keeps_the_options():
+    user = User(example="own", data_window="3")
+    assert "not the file itself" in user.text("advice")
+    assert user.open(SPINS, "one.txt").analysis.window == 3
+    assert user.open(SPINS * 2, "one.txt").analysis.table.sum() == 238
+    user.open(SPINS, "two.txt")
+    assert user.session.settings.data_window == 0
+    assert "two" not in formats.to_query(user.session.settings.values())
+
+
+def test_an_example_does_not_lose_the_file(user):
+    user.open(SPINS, "mine.txt")
+    user.set(data_window=2)
+    user.press("Examples", EXAMPLES["alofi"].title)
+    assert user.press("Back to your file").analysis.window == 2
+    assert "mine.txt" in user.text("understood")
+
+
+def test_the_server_holds_the_limit_whatever_size_was_announced(user):
+    user.page.upload.receive({"begin": {"name": "small", "size": 10}})
+    with pytest.raises(IsingError, match="limit of 32 MB"):
+        user.page.upload.receive({"chunk": base64.b64encode(bytes(PAGE_LIMITS.size + 1))})
+    user.page.upload.receive({"end": True})
+    assert user.wait().settings.example == "chain"
+
+
+def test_cancel_shows_no_result_and_offers_to_try_again(user):
+    user.open(b">x\n" + b"ACGGTCA" * 500_000)
+    user.session.apply({"data_window": 2})
+    user.page.job.receive({"cancel": True})
+    assert not user.wait().couplings.visible
+    assert user.answer("Try again").analysis.window == 2
+
+
+def test_differing_sites_are_offered_their_own_fit():
+    user = User(example="snapshots")
+    page = user.answer("The sites differ: fit each site")
+    assert page.sites.visible
+    assert len(page.sites.table()["subset"]) == 12 + 11
+
+
+@pytest.mark.parametrize("link", [{}, {"example": "geyser", "data_smoothing": "0.0001"}])
+def test_explore_opens_the_fitted_chain(link):
+    user = User(**link)
+    fitted = {row.subset: row.value for row in user.page.analysis.model.couplings}
+    user.press("Open in Explore")
+    assert user.session.settings.page == "explore"
+    assert dict(user.session.settings.chain().couplings) == pytest.approx(fitted, abs=1e-3)
+
+
+@pytest.mark.parametrize(("example", "cure"), [("geyser", "smoothing"), ("alofi", "group")])
+def test_explore_is_not_given_what_it_cannot_show(example, cure):
+    with pytest.raises(IsingError, match=cure):
+        handover.explore_settings(User(example=example).page.analysis)
+
+
+def test_names_and_symbols_stay_text_in_downloads(user):
+    symbols = ["=1+1", "@SUM(A1)", "<b>x</b>"]
+    user.open(
+        "\n".join(["=cmd", *(symbols[n * n % 7 % 3] for n in range(90))]).encode(), "../=a.csv"
+    )
+    user.set(data_window=2)
+    assert "<b>x" not in "".join(markup.html for markup in user.page.texts.values())
+    for entry in ("Couplings (CSV)", "Transition probabilities (CSV)"):
+        user.press("Download", entry)
+        cells = [cell for row in csv.reader(io.StringIO(user.sent[-1]["text"])) for cell in row]
+        assert "'=1+1" in cells
+        assert not [cell for cell in cells if cell.startswith(("=", "@"))]
+    assert user.sent[-1]["file"] == "a-transitions.csv"
+    user.press("Download", "Everything (JSON)")
+    assert set(json.loads(user.sent[-1]["text"])["symbols"]) == set(symbols)
+
+
+@pytest.mark.parametrize(
+    ("content", "link"),
+    [
+        (None, {"example": "ladder"}),
+        (None, {"example": "alofi", "data_model": "beg"}),
+        (b'{"1": 0.2, "1,2": 0.4, "1,3": 0.1}', {}),
+    ],
+)
+def test_the_script_prints_the_couplings_on_screen(content, link):
+    user = User(**link)
+    page = user.open(content) if content else user.page
+    done = subprocess.run(
+        [sys.executable, "-c", page.script()], capture_output=True, check=True, encoding="utf-8"
+    )
+    for row in page.analysis.model.couplings:
+        assert f"{row.value:z.3f}" in done.stdout

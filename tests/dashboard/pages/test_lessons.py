@@ -1,0 +1,103 @@
+from pathlib import Path
+
+import pytest
+
+from isingchain import IsingError
+from isingchain.exact import subsets
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.pages.lessons.game import hidden_chain
+from isingchain_dashboard.pages.lessons.library import Library
+from isingchain_dashboard.settings.combined import defaults
+from isingchain_dashboard.ui.text import markdown
+
+STORED = Path(__file__).parents[2] / "stored" / "version-1"
+GOOD = "# Title\n\n## Step\n\n```set\nh = 0.5\n```\n\nWhy é?\n"
+
+
+def test_the_built_in_lessons_load():
+    library = Library()
+    assert library.problems == []
+    assert len(library.lessons) == 9
+    steps = [step for lesson in library.lessons.values() for step in lesson.steps]
+    assert all(step.question.values and step.answer.text for step in steps)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_lesson_saved_on_windows(tmp_path, encoding):
+    (tmp_path / "03 Mine.MD").write_bytes(
+        GOOD.replace("\n", "\r\n").replace("# ", "#\u00a0").encode(encoding)
+    )
+    (step,) = Library(tmp_path).lessons["Mine"].steps
+    assert (step.question.values, step.question.text.strip()) == ({"h": 0.5}, "Why é?")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (GOOD.replace("0.5", "big"), "line 6: h cannot be “big”"),
+        (GOOD.replace("h =", "hh ="), "line 6: There is no setting called “hh”"),
+        (GOOD.replace("h =", "h:"), "line 6: write one setting a line"),
+        (GOOD.replace("h = 0.5", "step = 2"), "line 6: a lesson cannot set step"),
+        (GOOD + "```set\nj = 1", "line 10: this block is never closed"),
+        (GOOD + "- [ ] Yes", "line 3: no choice of this step is right"),
+        (GOOD + "```game\n1,9\n```", "line 11: list each hidden coupling once"),
+        (GOOD + "### Answer\n### Answer", "line 11: this step already has an answer"),
+        (GOOD.replace("## Step", ""), "line 5: this belongs in a step"),
+        ("Title", "line 1: a lesson begins with its title"),
+        ("", "line 1: the lesson has no step"),
+        (GOOD.encode("cp1252"), "line 9: this is not UTF-8"),
+    ],
+)
+def test_a_faulty_lesson_is_named_with_its_line_and_the_others_load(tmp_path, text, message):
+    (tmp_path / "bad.md").write_bytes(text if isinstance(text, bytes) else text.encode())
+    (tmp_path / "good.md").write_text(GOOD, encoding="utf-8")
+    library = Library(tmp_path)
+    (problem,) = library.problems
+    assert problem.startswith(f"bad.md, {message}")
+    assert "good" in library.lessons
+
+
+def test_a_missing_folder_is_refused(tmp_path):
+    with pytest.raises(IsingError, match="not a folder"):
+        Library(tmp_path / "nowhere")
+
+
+def test_a_lessons_text_is_never_run_or_fetched():
+    html = markdown(
+        "<script>a</script> ![x](http://127.0.0.1/x.png) [y](javascript:alert(1)) "
+        r"$\text{<img src=x onerror=a>}\href{javascript:a}{b}$ $\frac{1}{2}$"
+    )
+    assert not any(bad in html for bad in ("<script", "<img", '="javascript'))
+    assert "<mfrac>" in html
+
+
+def test_the_version_1_lesson_opens_whole():
+    library = Library(STORED)
+    first, second, game = library.lessons["lesson"].steps
+    assert library.problems == []
+    assert first.choices == [("It grows", True), ("It falls", False)]
+    assert (second.question.values, game.hidden) == (None, [(1,), (1, 3)])
+    expected = {"h": 0.3, "j": 0.6, "couplings": {"1,3": -0.2}, "entropy_view": "3d"}
+    assert library.step_values("lesson", 2) == library.step_values("lesson", 2) | expected
+    assert library.step_values("lesson", 3)["h"] == defaults()["h"]
+
+
+def test_a_typed_link_opens_a_step_with_its_controls():
+    settings = Dashboard({"lesson": "frustration", "step": "2", "window": "3"}).session.settings
+    assert (settings.h, settings.j, settings.couplings, settings.window) == (2, -1, {}, 3)
+    assert "no lesson called" in Dashboard({"lesson": "gone"}).frame.lesson.step["title"]
+
+
+@pytest.mark.parametrize("puzzle", [1, 2, 3])
+def test_the_game_is_won_by_the_hidden_couplings(puzzle):
+    dashboard = Dashboard({"lesson": "game", "step": 3, "puzzle": puzzle})
+    panel = dashboard.frame.lesson
+    assert "found them" not in panel.game
+    hidden = dict(hidden_chain(list(subsets.classes(3)), puzzle).couplings)
+    h, j = hidden.pop((1,)), hidden.pop((1, 2))
+    dashboard.session.apply(
+        {"h": h, "j": j, "couplings": {subsets.name(s): value for s, value in hidden.items()}}
+    )
+    assert "found them" in panel.game
+    panel.receive({"reveal": True})
+    assert f"h = {h:.2f}".replace("-", "−") in panel.game

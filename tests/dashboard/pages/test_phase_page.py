@@ -1,0 +1,174 @@
+"""The Phase diagram page without a browser."""
+
+import contextlib
+import io
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from isingchain import kardar
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.settings.formats import presets
+from isingchain_dashboard.ui.plot import Plot
+
+KARDAR = {"j": -0.2, "j_mf": 0.5, "temperature": 0.39}
+VIEWS = [{"phase_view": view} for view in ("temperature", "field", "inverse")]
+VIEWS.append({"ensemble": "microcanonical"})
+
+
+def opened(**settings):
+    return Dashboard({"v": 1, "page": "phase", **settings}).page
+
+
+def finished(page):
+    for job in page.jobs:
+        job.wait()
+    return page
+
+
+@pytest.fixture(scope="module")
+def shared():
+    return opened(**KARDAR)
+
+
+def set_to(page, values):
+    page.controls.receive({"action": ["Kardar's model", None]})
+    page.session.apply(values)
+    return page
+
+
+def layer(plot, name):
+    return plot.figure.select_one({"name": name}).data_source.data
+
+
+def assert_sound(page):
+    for card in page.layout.cards:
+        if card.visible and not (card.notice and page.view == "inverse"):
+            assert card.notice == ""
+            assert "nan" not in card.caption + card.description
+            assert not any(word in card.caption for word in ("Computing", "missing", "unfinished"))
+            for renderer in card.figure.renderers if isinstance(card, Plot) else []:
+                for column in renderer.data_source.data.values():
+                    assert all(isinstance(x, str) or np.isfinite(x).all() for x in column)
+        assert "could not be computed" not in card.notice
+
+
+@pytest.mark.parametrize("title", presets("phase"))
+def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
+    shared.controls.receive({"action": ["Presets", title]})
+    assert_sound(finished(shared))
+    assert "Compute again" in shared.controls.hidden
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(shared.script(), {})
+    printed = output.getvalue().replace("-", "−")
+    assert f"stable: m = {shared.now.coexisting[-1].m:z.3f}".replace("-", "−") in printed
+    if shared.view == "microcanonical" and "jumps" in shared.caloric.caption:
+        assert shared.caloric.caption.replace("/J", "").rstrip(".") in printed
+
+
+@pytest.mark.parametrize("view", VIEWS, ids=str)
+@pytest.mark.parametrize(
+    "chain",
+    [
+        {"j": 0, "j_mf": 0},
+        {"h": 4, "j": -2, "j_mf": 3, "temperature": 0.02},
+        {"j": 2, "j_mf": -3, "temperature": 0.02, "plane": "sliders"},
+        {"h": -4, "j": 2, "j_mf": 0.01, "temperature": 5},
+    ],
+    ids=str,
+)
+def test_corners_of_the_sliders(shared, view, chain):
+    assert_sound(finished(set_to(shared, chain | view)))
+
+
+@pytest.mark.parametrize("j_mf", [0, 0.02, 0.5, 3])
+def test_a_click_puts_the_state_there_whatever_the_mean_field(shared, j_mf):
+    set_to(shared, {"j_mf": j_mf, "j": 0, "temperature": max(j_mf, 0.02)})
+    for point in [(-0.9, 1.3), (-0.45, 0.1)]:
+        shared.diagram.receive({"point": point})
+        assert (
+            layer(shared.diagram, "state")["x"][0],
+            layer(shared.diagram, "state")["y"][0],
+        ) == approx(point, abs=1e-3)
+        assert shared.settings.j / shared.settings.j_mf == approx(point[0], abs=1e-3)
+    assert "|m| = 1.000" in shared.diagram.caption
+
+
+def test_the_plane_of_the_sliders_holds_the_same_tricritical_point(shared):
+    set_to(shared, {"plane": "sliders", "temperature": 2})
+    point = layer(shared.diagram, "tricritical")
+    assert (point["x"][0], point["y"][0]) == approx((-np.log(3) / 2, np.sqrt(3)))
+    shared.diagram.receive({"point": (0.5, 2)})
+    assert (shared.settings.j, shared.settings.j_mf, shared.settings.temperature) == (0.5, 2, 2)
+
+
+def test_the_microcanonical_plots(shared):
+    set_to(shared, {"ensemble": "microcanonical"})
+    exact = kardar.transition(-0.4, "microcanonical")
+    jump = layer(shared.caloric, "jump")
+    assert jump["ys"][0] == approx([exact.temperature_below, exact.temperature_above])
+    assert layer(shared.caloric, "negative specific heat")["xs"][0][-1] == approx(exact.energy)
+    assert layer(shared.entropy, "state")["y"][0] == approx(0, abs=2e-3)
+    assert layer(shared.caloric, "state")["y"][0] == approx(0.39, abs=1e-3)
+    shared.caloric.receive({"point": (-0.325, 0.4)})
+    assert layer(shared.shell, "gap")["left"] == approx([-0.5, 0.3])
+    set_to(shared, {"ensemble": "microcanonical", "j": -0.17})
+    assert "does not jump" in shared.caloric.caption
+    assert not layer(shared.caloric, "jump")["xs"]
+
+
+def test_the_player_keeps_the_chain_in_its_metastable_state(shared):
+    set_to(shared, {"phase_view": "field", "j": 0, "temperature": 0.5})
+    seen = []
+    for _ in range(81):
+        shared.hysteresis.step()
+        chain = layer(shared.hysteresis, "chain")
+        seen.append((chain["x"][0], chain["y"][0], shared.landscape.caption))
+    assert shared.settings.h == 0
+    assert all(("metastable" in caption) == (h * m < -1e-9) for h, m, caption in seen)
+    assert max(-h * np.sign(m) for h, m, _ in seen) == approx(0.2664, abs=0.015)
+
+
+def test_the_inverse_problem_finds_the_sliders_and_says_when_it_cannot(shared):
+    set_to(shared, {"phase_view": "inverse"})
+    shared.controls.receive({"action": ["Measure the state", None]})
+    shared.session.apply({"j": 1, "j_mf": 2})
+    assert "j<sub>MF</sub>&nbsp;=&nbsp;0.500" in shared.answer.text.html
+    shared.answer.tools[0].receive({"action": ["Put on the sliders", None]})
+    assert (shared.settings.j, shared.settings.j_mf) == approx((-0.2, 0.5), abs=1e-6)
+    shared.session.apply({"temperature": 0.42})
+    trapped = shared.now.branches[-1]
+    shared.session.apply({"measured_m": trapped.m, "measured_g": trapped.g})
+    assert "only metastable" in shared.answer.text.html
+    shared.session.apply({"measured_m": 0})
+    assert "At m = 0" in shared.answer.notice
+    shared.session.apply({"given": "j_mf"})
+    assert shared.answer.notice == ""
+    assert "<b>h&nbsp;=&nbsp;0.000" in shared.answer.text.html
+
+
+def test_a_new_chain_clears_the_old_picture_and_cancel_offers_to_go_on(shared):
+    finished(set_to(shared, {}))
+    shared.session.apply({"couplings": {"1,6": 0.0123}})
+    assert not layer(shared.diagram, "first order")["xs"]
+    assert not layer(shared.magnetisation, "stable")["xs"]
+    for job in shared.jobs:
+        job.receive({"cancel": True})
+    assert "Cancelled" in shared.diagram.caption
+    assert "Compute again" not in shared.controls.hidden
+    shared.controls.receive({"action": ["Compute again", None]})
+    assert shared.diagram.job.running
+    shared.session.apply({"page": "explore"})
+    assert not any(job.running for job in shared.jobs)
+    shared.session.apply({"page": "phase"})
+    assert shared.diagram.job.running
+    set_to(shared, {})
+
+
+def test_the_saved_numbers_hold_the_picture_and_the_lines(shared):
+    table = finished(set_to(shared, {})).diagram.table()
+    assert len({len(column) for column in table.values()}) == 1
+    assert table["series"].count("grid") == 201**2
+    row = table["series"].index("tricritical")
+    assert table["temperature T/J"][row] == approx(3**-0.5)

@@ -1,0 +1,72 @@
+import threading
+
+import pytest
+
+from isingchain import IsingError
+from isingchain_dashboard.ui import scheduler
+from isingchain_dashboard.ui.job import Job
+from isingchain_dashboard.ui.session import Session
+
+
+def endless(job, results):
+    """Starts work that only a cancellation ends, and returns once it runs."""
+    running = threading.Event()
+
+    def work(progress):
+        while True:
+            running.set()
+            progress(0.5)
+
+    job.start("Working", work, results.append)
+    assert running.wait(20)
+
+
+def test_early_results_come_before_the_last():
+    job, results = Job(Session()), []
+    job.start("Working", lambda progress: progress(0.5, "coarse") or "fine", results.append)
+    job.wait()
+    assert (results, job.running) == (["coarse", "fine"], False)
+
+
+def test_a_short_job_passes_another_users_endless_one():
+    slow, quick, results = Job(Session()), Job(Session()), []
+    endless(slow, results)
+    quick.start("Working", lambda progress: "done", results.append)
+    quick.wait()
+    assert (results, slow.running) == (["done"], True)
+    slow.receive({"cancel": True})
+    slow.wait()
+    assert (results, slow.status) == (["done"], "Cancelled.")
+
+
+def test_closing_the_tab_stops_its_job():
+    session, results = Session(), []
+    job = Job(session)
+    endless(job, results)
+    session.closed = True
+    job.wait()
+    assert results == []
+
+
+def test_a_refusal_reaches_the_page():
+    def work(progress):
+        raise IsingError("Too cold.")
+
+    job, messages = Job(Session()), []
+    job.start(
+        "Working", work, messages.append, failed=lambda text: messages.append(f"failed: {text}")
+    )
+    job.wait()
+    assert messages == ["failed: Too cold."]
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"), [("MOST_JOBS", "Try again"), ("LONGEST_JOB", "Choose a smaller")]
+)
+def test_jobs_are_bounded(monkeypatch, limit, message):
+    monkeypatch.setattr(scheduler, limit, 0)
+    job, results = Job(Session()), []
+    job.start("Working", lambda progress: [progress(0) for _ in range(10**7)], results.append)
+    job.wait()
+    assert results == []
+    assert message in job.status
