@@ -14,7 +14,8 @@ import numpy as np
 
 from ..errors import IsingError
 from . import subsets, walsh
-from .subsets import SubsetMap, period_of
+from .mappings import SubsetMap, period_of, subset_columns
+from .tabular import Columns, Tabular
 from .walsh import Array
 
 ROUNDING = 8 * np.finfo(float).eps  # what a correlation, and so a probability, may be off by
@@ -22,8 +23,8 @@ _CLEARLY_NEGATIVE = -1e-12
 _LARGEST_SIGN_TABLE = 1 << 22
 
 
-@dataclass(frozen=True)
-class Inversion:
+@dataclass(frozen=True, repr=False)
+class Inversion(Tabular):
     """Couplings with their errors, each a read-only mapping from subsets.
 
     A coupling is ±inf where it diverges and nan where the input does not determine it; its error
@@ -34,6 +35,8 @@ class Inversion:
     errors: SubsetMap
     warnings: tuple[str, ...] = ()
 
+    _index = ("subset",)
+
     @property
     def window(self) -> int:
         return self.couplings.window
@@ -41,6 +44,15 @@ class Inversion:
     @property
     def period(self) -> int:
         return self.couplings.period
+
+    def _columns(self) -> Columns:
+        return subset_columns(self.couplings, coupling=self.couplings, error=self.errors)
+
+    def _title(self) -> str:
+        return f"Couplings in a window of {self.window}, period {self.period}"
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.warnings
 
 
 def entropy(correlations: Mapping[Any, float], period: int | None = None) -> float:

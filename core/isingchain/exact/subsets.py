@@ -1,4 +1,4 @@
-"""Subsets of sites, patterns of spins, and read-only mappings keyed by them.
+"""Subsets of sites and patterns of spins, and their names.
 
 Site i is bit i − 1 of a subset's *mask*. In a pattern's *index*, bit i − 1 is set when spin i
 is down. An array over the patterns of a window therefore reshapes to [last cell, prefix] and to
@@ -6,15 +6,14 @@ is down. An array over the patterns of a window therefore reshapes to [last cell
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import combinations, islice, product
+from itertools import combinations
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any
 
 from ..errors import IsingError, finite_number, whole_number
 from .walsh import Array
 
 Subset = tuple[int, ...]
-Key = TypeVar("Key")
 
 MAX_WINDOW = 22
 
@@ -25,13 +24,6 @@ def check_window(window: object, period: int = 1) -> int:
 
 def check_period(period: object) -> int:
     return whole_number(period, "The period", 1, MAX_WINDOW)
-
-
-def period_of(values: Mapping[Any, float], period: int | None) -> int:
-    """The period given, or else that of a result, or else 1."""
-    if period is None:
-        return values.period if isinstance(values, SubsetMap) else 1
-    return check_period(period)
 
 
 def parse(key: object, period: int = 1) -> Subset:
@@ -127,50 +119,3 @@ def fold(by_mask: Array, period: int) -> Array:
         total[..., : 1 << (width - period)] += moved
     total[..., 0] = 0
     return total
-
-
-class _ArrayMap(Mapping[Key, float]):
-    def __init__(self, array: Array) -> None:
-        self.array = array.view()
-        self.array.flags.writeable = False
-        self.window = window_of(array)
-
-    def __repr__(self) -> str:
-        shown = [f"{key!r}: {self[key]:.6g}" for key in islice(self, 16)]
-        rest = [f"... {len(self) - 16:,} more"] if len(self) > 16 else []
-        return "{" + ", ".join(shown + rest) + "}"
-
-
-class SubsetMap(_ArrayMap[Subset]):
-    """A value for each translation class in a window, over an `array` indexed by mask."""
-
-    def __init__(self, array: Array, period: int = 1) -> None:
-        super().__init__(array)
-        self.period = period
-
-    def __getitem__(self, key: Subset | str) -> float:
-        subset = parse(key, self.period)
-        if subset[-1] > self.window:
-            raise KeyError(key)
-        return float(self.array[mask(subset)])
-
-    def __iter__(self) -> Iterator[Subset]:
-        return classes(self.window, self.period)
-
-    def __len__(self) -> int:
-        return (1 << self.window) - (1 << max(self.window - self.period, 0))
-
-
-class PatternMap(_ArrayMap[str]):
-    """A value for each pattern such as "+-+", over an `array` indexed by pattern."""
-
-    def __getitem__(self, key: str) -> float:
-        if not isinstance(key, str) or len(key) != self.window or set(key) - set("+-"):
-            raise KeyError(key)
-        return float(self.array[sum(1 << bit for bit, spin in enumerate(key) if spin == "-")])
-
-    def __iter__(self) -> Iterator[str]:
-        return map("".join, product("+-", repeat=self.window))
-
-    def __len__(self) -> int:
-        return len(self.array)

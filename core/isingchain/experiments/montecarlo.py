@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import IsingError, whole_number
 from ..exact.inversion import Inversion
-from ..exact.subsets import PatternMap
+from ..exact.mappings import PatternMap
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 from ..inference.counting import count_windows

@@ -1,14 +1,13 @@
 """A chain: its couplings and its period."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from ..errors import IsingError
 from ..exact import subsets, walsh
-from ..exact.subsets import Subset
+from ..exact.mappings import SparseSubsetMap, period_of
 from ..exact.walsh import Array
 from .state import State
 from .transfer import solve
@@ -26,7 +25,7 @@ class Chain:
     """
 
     def __init__(self, couplings: Mapping[Any, float], period: int | None = None) -> None:
-        self._period = subsets.period_of(couplings, period)
+        self._period = period_of(couplings, period)
         self._couplings = subsets.parse_values(couplings, self._period, "coupling")
         for subset, value in self._couplings.items():
             if abs(value) > MAX_COUPLING:
@@ -37,8 +36,8 @@ class Chain:
         self._active = {subset: value for subset, value in self._couplings.items() if value}
 
     @property
-    def couplings(self) -> Mapping[Subset, float]:
-        return MappingProxyType(self._couplings)
+    def couplings(self) -> SparseSubsetMap:
+        return SparseSubsetMap(self._couplings, self._period)
 
     @property
     def period(self) -> int:

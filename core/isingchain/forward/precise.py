@@ -8,6 +8,7 @@ the resolvent G = 1/(z − T) becomes the projector on its eigenvectors.
 import math
 from contextlib import AbstractContextManager
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from functools import partial
 
 import numpy as np
 
@@ -37,18 +38,26 @@ def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solut
         transitions = onward / onward.reshape(1 << period, -1).sum(axis=0)[prefix]
         probabilities = left[prefix] * onward
         probabilities /= probabilities.sum()
-
-    def sum_future(source: np.ndarray) -> np.ndarray:
-        return z * (resolvent @ (source * right[:, None])) / right[:, None]
-
-    def variance(observable: Array) -> float:
-        with _digits(closeness):
-            exact = np.array([[Decimal(value) for value in observable]])
-            found = markov.covariance(exact, probabilities, transitions, period, sum_future).item()
-        return math.inf if frozen and found.adjusted() > _CLOSEST // 2 else float(found)
-
+        future = z * resolvent * right / right[:, None]  # Σ_t P^t
+    # Not a closure, so that a state can be pickled.
+    variance = partial(_variance, probabilities, transitions, future, period, closeness, frozen)
     log_eigenvalue = log_estimate + float(_log(np.array([z - 1 / resolvent.trace()]))[0])
     return Solution(log_eigenvalue, _log(transitions), _log(probabilities), variance, frozen)
+
+
+def _variance(
+    probabilities: np.ndarray,
+    transitions: np.ndarray,
+    future: np.ndarray,
+    period: int,
+    closeness: int,
+    frozen: bool,
+    observable: Array,
+) -> float:
+    with _digits(closeness):
+        exact = np.array([[Decimal(value) for value in observable]])
+        found = markov.covariance(exact, probabilities, transitions, period, future.dot).item()
+    return math.inf if frozen and found.adjusted() > _CLOSEST // 2 else float(found)
 
 
 def _digits(closeness: int) -> AbstractContextManager[Context]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import whole_number
 from ..exact import subsets, walsh
-from ..exact.subsets import PatternMap, SubsetMap
+from ..exact.mappings import PatternMap, SubsetMap
 from ..exact.walsh import Array
 from . import markov, sampling
 from .markov import Solution
@@ -45,6 +45,17 @@ class State(Generic[Solved]):
     def entropy(self) -> float:
         """s = −⟨ln P(cell | the spins before it)⟩."""
         return float(-self._probabilities @ self._solution.log_transitions) + 0.0
+
+    @property
+    def energy(self) -> float:
+        """e = −Σ j_μ g_μ = f + s, in units of T."""
+        return self.free_energy + self.entropy
+
+    @cached_property
+    def magnetisation(self) -> float:
+        """−∂f/∂h for a uniform field h: the mean of the total spin, per cell."""
+        g = self.correlations(self._period)
+        return sum(g[(site,)] for site in range(1, self._period + 1))
 
     def probabilities(self, window: int) -> PatternMap:
         """The probability of each pattern, such as "+-+", on sites 1 to `window`."""

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import IsingError, finite_number
 from ..exact import subsets, walsh
 from ..exact.inversion import Inversion, couplings_from, log_conditionals, name_patterns
-from ..exact.subsets import SubsetMap
+from ..exact.mappings import SubsetMap
 from ..exact.walsh import Array
 from .counting import FEW_COUNTS
 from .observations import observed_counts

@@ -12,7 +12,8 @@ import numpy as np
 from ..errors import IsingError, finite_number
 from ..exact import subsets, walsh
 from ..exact.inversion import ROUNDING, Inversion, invert_complete
-from ..exact.subsets import Subset, SubsetMap
+from ..exact.mappings import SubsetMap, period_of
+from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward import markov, transfer
 
@@ -45,7 +46,7 @@ def invert(
     """
     if known is None and others is None:
         return invert_complete(correlations, period)
-    period = subsets.period_of(correlations, period)
+    period = period_of(correlations, period)
     fixed = subsets.parse_values({} if known is None else known, period, "coupling")
     if isinstance(correlations, SubsetMap):
         _check_size(correlations.window, 0)

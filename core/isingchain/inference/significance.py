@@ -1,21 +1,46 @@
 """Which couplings stand out from the noise, allowing for how many were tested."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtri
 
-from ..errors import IsingError
+from ..errors import IsingError, finite_number
+from ..exact import subsets
+from ..exact.mappings import SubsetMap
 
 
-def significant(values: np.ndarray, errors: np.ndarray, level: float = 0.05) -> np.ndarray:
-    """Holm's step-down test of each value against zero: a boolean array.
+def significant(values: Any, errors: Any, level: float = 0.05) -> Any:
+    """Holm's step-down test of each value against zero: booleans, by key if the values are.
 
     The chance of marking any true zero at all is at most `level`, however the estimates are
     correlated. A value that is not finite, or has no finite error, counts as tested and is
     never marked.
     """
-    if not 0 < level < 1:
+    if not 0 < finite_number(level, "The significance level") < 1:
         raise IsingError(f"The significance level must lie between 0 and 1; got {level!r}.")
-    values, errors = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
+    if not isinstance(values, Mapping):
+        return _holm(values, errors, level)
+    if not isinstance(errors, Mapping) or any(key not in errors for key in values):
+        raise IsingError("The values are a mapping, so give an error for each of their keys.")
+    marks = _holm(list(values.values()), [errors[key] for key in values], level)
+    if not isinstance(values, SubsetMap):
+        return dict(zip(values, marks.tolist(), strict=True))
+    by_mask = np.zeros_like(values.array, dtype=bool)
+    by_mask[list(map(subsets.mask, values))] = marks
+    return SubsetMap(by_mask, values.period)
+
+
+def _holm(values: Any, errors: Any, level: float) -> np.ndarray:
+    try:
+        values = np.asarray(values, dtype=float)
+        errors = np.broadcast_to(np.asarray(errors, dtype=float), (len(values),))
+        values = values.reshape(len(values))
+    except (TypeError, ValueError):
+        raise IsingError(
+            "Give the values and errors as two lists of numbers of one length."
+        ) from None
     testable = np.isfinite(values) & np.isfinite(errors) & (errors > 0)
     scores = np.divide(np.abs(values), errors, out=np.zeros(len(values)), where=testable)
     order = np.argsort(-scores)

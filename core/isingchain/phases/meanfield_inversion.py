@@ -21,7 +21,8 @@ from scipy.optimize import minimize
 
 from ..errors import IsingError, finite_number
 from ..exact import subsets
-from ..exact.subsets import Subset, period_of
+from ..exact.mappings import period_of
+from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 from ..inference.partial import invert

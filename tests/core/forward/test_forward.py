@@ -215,3 +215,14 @@ def test_period_three_ground_state_in_a_batch():
     chain = ic.Chain({(1,): 7.27, (1, 2): 9.22, (1, 3): -54.2, (1, 2, 3): 61.2})
     _, (p,) = transfer.solve_batch(chain.log_weights()[None])
     assert p[::2].sum() - p[1::2].sum() == approx(-1 / 3, abs=1e-12)
+
+
+def test_magnetisation_and_energy_are_those_of_the_textbook():
+    h, j = 0.3, -0.7
+    m = np.sinh(h) / np.sqrt(np.sinh(h) ** 2 + np.exp(-4 * j))
+    assert ic.Chain({(1,): h, (1, 2): j}).solve().magnetisation == approx(m)
+    free = ic.Chain({(1, 2): j}).solve()
+    assert (free.magnetisation, free.energy) == (0, approx(-j * np.tanh(j)))
+    cell = ic.Chain({(1,): h, (2,): j}, period=2).solve()
+    assert cell.magnetisation == approx(np.tanh(h) + np.tanh(j))
+    assert cell.energy == approx(-h * np.tanh(h) - j * np.tanh(j))

@@ -144,3 +144,20 @@ def test_pure_noise_is_seldom_marked():
     results = [fit(spins, 5) for spins in samples]
     marked = [significant(r.couplings.array[1::2], r.errors.array[1::2]).any() for r in results]
     assert 0.015 < np.mean(marked) < 0.075
+
+
+def test_significance_of_a_fit_is_given_by_subset():
+    result = fit(Chain({(1, 3): 0.4}).solve().sample(20_000, seed=0), 3)
+    expected = {(1,): False, (1, 2): False, (1, 3): True, (1, 2, 3): False}
+    assert significant(result.couplings, result.errors) == expected
+    assert significant(result.couplings, result.errors)["1,3"] is True
+    assert significant(dict(result.couplings), dict(reversed([*result.errors.items()]))) == expected
+
+
+@pytest.mark.parametrize(
+    "given",
+    [([1, 2], [1, 2, 3]), (["a"], [1]), (1, 1), ({"1": 1}, {}), ({"1": 1}, [1]), ([1], [1], "x")],
+)
+def test_significance_refuses_what_does_not_pair_up(given):
+    with pytest.raises(IsingError):
+        significant(*given)

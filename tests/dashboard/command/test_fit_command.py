@@ -307,8 +307,8 @@ def test_the_table_states_what_was_understood_before_any_result(command):
 
 def test_standard_input_and_a_plain_terminal_without_panel():
     program = (
-        "import sys; from isingchain_dashboard.command.cli import main; status = main(['fit', '-']);"
-        "sys.exit(status or 'panel' in sys.modules)"
+        "import sys; from isingchain_dashboard.command.cli import main;"
+        "status = main(['fit', '-']); sys.exit(status or 'panel' in sys.modules)"
     )
     done = subprocess.run(
         [sys.executable, "-c", program],

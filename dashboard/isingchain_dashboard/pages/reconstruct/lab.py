@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from isingchain import Chain, Inversion, IsingError, State, invert
-from isingchain.exact.subsets import PatternMap, Subset, SubsetMap
+from isingchain.exact.mappings import PatternMap, SubsetMap
+from isingchain.exact.subsets import Subset
 from isingchain.experiments import montecarlo
 from isingchain.experiments.comparison import true_couplings
 from isingchain.experiments.longrange import LongRange
