@@ -14,6 +14,7 @@ from .experiments.montecarlo import simulate
 from .forward import ladder
 from .forward.chain import Chain
 from .forward.state import State
+from .inference.analysis.pipeline import analyse
 from .inference.fitting import fit
 from .inference.partial import invert
 from .inference.significance import significant
@@ -27,6 +28,7 @@ __all__ = [
     "IsingError",
     "LongRange",
     "State",
+    "analyse",
     "branches",
     "entropy",
     "fit",

@@ -1,11 +1,24 @@
 """The one error that bad input raises, and the checks of plain numbers."""
 
 import math
+from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import Any
 
 
 class IsingError(ValueError):
     """Input that cannot be used. The message names the cause and the cure."""
+
+
+class Question(IsingError):
+    """The input allows several readings. Each answer is a label and the options that select it.
+
+    The page shows the answers as buttons and the command as flags.
+    """
+
+    def __init__(self, message: str, answers: Iterable[tuple[str, dict[str, Any]]] = ()) -> None:
+        super().__init__(message)
+        self.answers = list(answers)
 
 
 def finite_number(value: object, name: str) -> float:

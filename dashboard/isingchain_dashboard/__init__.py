@@ -1,8 +1,20 @@
-"""The dashboard, the file readers and the command. Only `explore` is public."""
+"""The dashboard, the file readers and the command. The names in `__all__` are public."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["explore"]
+if TYPE_CHECKING:
+    from .command.fit_file import fit_file
+
+__all__ = ["explore", "fit_file"]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, since the command must limit NumPy's threads before that is loaded.
+    if name == "fit_file":
+        from .command.fit_file import fit_file
+
+        return fit_file
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def explore(**settings: Any) -> Any:

@@ -7,12 +7,12 @@ The slopes j_μ = −∂s/∂g_μ are the Walsh coefficients of that logarithm, 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ..errors import IsingError
+from ..wording import listed
 from . import subsets, walsh
 from .mappings import SubsetMap, period_of, subset_columns
 from .tabular import Columns, Tabular
@@ -107,12 +107,11 @@ def complete_table(correlations: Mapping[Any, float], period: int | None) -> Sub
     window = max([period, *(subset[-1] for subset in given)])
     absent = (1 << window) - (1 << (window - period)) - len(given)
     if absent:
-        missing = islice((s for s in subsets.classes(window, period) if s not in given), 6)
-        names = ", ".join(f"{{{subsets.name(subset)}}}" for subset in missing)
+        missing = (s for s in subsets.classes(window, period) if s not in given)
+        names = listed((f"{{{subsets.name(subset)}}}" for subset in missing), 6, absent)
         raise IsingError(
-            f"A window of {window} also needs the correlation of {names}"
-            f"{f' and {absent - 6:,} more' if absent > 6 else ''}. Give them, or give their "
-            "couplings to `invert` with known= or others=."
+            f"A window of {window} also needs the correlation of {names}. Give them, or give "
+            "their couplings to `invert` with known= or others=."
         )
     array = np.zeros(1 << window)
     for subset, value in given.items():
@@ -180,9 +179,8 @@ def mark_unbounded(values: Array, weights: Array, forbidden: np.ndarray) -> None
     values[driven & ~falls] = np.inf
 
 
-def name_patterns(chosen: np.ndarray, most: int = 4) -> str:
+def name_patterns(chosen: np.ndarray) -> str:
     """The patterns marked in a boolean table, as in "++-, +-- and 3 more"."""
     indices = np.flatnonzero(chosen)
     window = subsets.window_of(chosen)
-    names = ", ".join(subsets.pattern(int(index), window) for index in indices[:most])
-    return names + (f" and {len(indices) - most:,} more" if len(indices) > most else "")
+    return listed((subsets.pattern(int(index), window) for index in indices), 4, len(indices))

@@ -14,11 +14,8 @@ from .walsh import Array
 Key = TypeVar("Key")
 
 
-class _ArrayMap(Mapping[Key, float], Tabular):
-    def __init__(self, array: Array) -> None:
-        self.array = array.view()
-        self.array.flags.writeable = False
-        self.window = window_of(array)
+class ValueMap(Mapping[Key, float], Tabular):
+    """A number for every key of a kind, in a fixed order."""
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         """The values in the order of the keys. Without it, NumPy and pandas would take the keys."""
@@ -28,6 +25,13 @@ class _ArrayMap(Mapping[Key, float], Tabular):
         shown = [f"{key!r}: {cell(self[key])}" for key in islice(self, 16)]
         rest = [f"... {len(self) - 16:,} more"] if len(self) > 16 else []
         return "{" + ", ".join(shown + rest) + "}"
+
+
+class _ArrayMap(ValueMap[Key]):
+    def __init__(self, array: Array) -> None:
+        self.array = array.view()
+        self.array.flags.writeable = False
+        self.window = window_of(array)
 
 
 class SubsetMap(_ArrayMap[Subset]):

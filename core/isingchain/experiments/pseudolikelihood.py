@@ -9,7 +9,7 @@ such couplings, that gives them exactly.
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from ..exact import subsets
 from ..exact.walsh import Array
@@ -23,7 +23,7 @@ def pseudolikelihood(probabilities: Array) -> Array:
     features, weights = features[weights > 0], weights[weights > 0]
     estimate = np.zeros(features.shape[1])
     for _ in range(60):
-        wrong = expit(-2 * features @ estimate)
+        wrong = scipy.special.expit(-2 * features @ estimate)
         gradient = 2 * (weights * wrong) @ features
         hessian = 4 * (features.T * (weights * wrong * (1 - wrong))) @ features
         if np.linalg.cond(hessian) > 1e12:

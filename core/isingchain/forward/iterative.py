@@ -1,8 +1,7 @@
 """The forward problem for long ranges, where the transfer matrix is applied but never formed."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import linalg
+import scipy
 
 from ..errors import IsingError
 from ..exact.walsh import Array
@@ -39,7 +38,7 @@ def solve_iteratively(log_weights: Array, period: int) -> Solution:
     return first
 
 
-def _power_iterate(matrix: sparse.sparray) -> Array | None:
+def _power_iterate(matrix: scipy.sparse.sparray) -> Array | None:
     vector = np.ones(matrix.shape[0])
     for _ in range(40):
         for _ in range(7):
@@ -85,10 +84,12 @@ def _log_eigenvector(
                 return log_vector, float(growth.mean())
             log_vector = log_vector + growth / 2
         entries = np.exp(log_weights + log_vector[columns] - log_vector - growth.max())
-        matrix = sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())))
+        matrix = scipy.sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())))
         try:
-            _, found = linalg.eigs(matrix, 1, which="LR", v0=np.ones(states), maxiter=20)
-        except linalg.ArpackError:
+            _, found = scipy.sparse.linalg.eigs(
+                matrix, 1, which="LR", v0=np.ones(states), maxiter=20
+            )
+        except scipy.sparse.linalg.ArpackError:
             continue
         log_vector = log_vector + np.log(np.abs(found[:, 0]) + 1e-30)
     raise IsingError(_TOO_COLD)

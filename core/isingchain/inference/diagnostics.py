@@ -7,8 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse, special
-from scipy.sparse import csgraph
+import scipy
 
 from ..exact.walsh import Array
 from . import selection
@@ -29,7 +28,7 @@ class ChiSquare:
     @classmethod
     def of(cls, statistic: float, freedom: int, allowance: float = 0.0) -> "ChiSquare":
         statistic = max(0.0, float(statistic))
-        p = special.chdtrc(freedom + allowance, statistic) if freedom else np.nan
+        p = scipy.special.chdtrc(freedom + allowance, statistic) if freedom else np.nan
         return cls(statistic, int(freedom), float(p))
 
 
@@ -54,7 +53,12 @@ def reversibility(counts: np.ndarray, symbols: int, sequences: int = 1) -> ChiSq
     states = len(counts) // symbols
     node = np.minimum(np.arange(states), reversed_patterns(window - 1, symbols))
     edges = (np.ones(len(pairs)), (node[pairs % states], node[pairs // symbols]))
-    ties = states - csgraph.connected_components(sparse.coo_array(edges, (states, states)))[0]
+    ties = (
+        states
+        - scipy.sparse.csgraph.connected_components(
+            scipy.sparse.coo_array(edges, (states, states))
+        )[0]
+    )
 
     seen = counts > 0
     reversible = selection.transitions(both_ways, symbols)[0].T.ravel()
@@ -144,4 +148,4 @@ def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Ar
 def departs(differences: Array, errors: Array, level: float) -> np.ndarray:
     """Which differences exceed their block errors, with `level` shared among those tested."""
     tested = max(1, int(np.isfinite(differences + errors).sum()))
-    return np.abs(differences) > -special.stdtrit(BLOCKS - 1, level / 2 / tested) * errors
+    return np.abs(differences) > -scipy.special.stdtrit(BLOCKS - 1, level / 2 / tested) * errors

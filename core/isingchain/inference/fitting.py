@@ -66,14 +66,13 @@ def fit_counts(
     runs = np.atleast_2d(counts)
     counts = runs.sum(axis=0)
     window = subsets.check_window(subsets.window_of(counts), period)
-    if finite_number(smoothing, "The smoothing") < 0:
-        raise IsingError(f"The smoothing is {smoothing}; give a count from 0 up, such as 0.5.")
+    smoothing = check_smoothing(smoothing)
     if not counts.any():
         raise IsingError(
             f"The data hold no complete window of {window} spins. Choose a shorter window, or "
             "give longer sequences; in an array, each row is one sequence."
         )
-    smoothed = counts + float(smoothing)
+    smoothed = counts + smoothing
     if only is not None or known is not None:
         couplings, errors = _fit_some(smoothed, runs, period, only, known, progress)
     else:
@@ -84,6 +83,12 @@ def fit_counts(
         errors[~np.isfinite(couplings)] = np.inf
     warnings = _warnings(counts, smoothing, couplings, every_coupling=only is None)
     return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), warnings)
+
+
+def check_smoothing(smoothing: float) -> float:
+    if finite_number(smoothing, "The smoothing") < 0:
+        raise IsingError(f"The smoothing is {smoothing}; give a count from 0 up, such as 0.5.")
+    return float(smoothing)
 
 
 def measured_correlations(counts: np.ndarray, period: int = 1) -> SubsetMap:

@@ -16,6 +16,7 @@ from ..exact.mappings import SubsetMap, period_of
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward import markov, transfer
+from ..wording import listed
 
 MAX_WINDOW = 16
 _LARGEST_TABLE = 1 << 22  # free couplings times patterns
@@ -200,6 +201,5 @@ def _largest(chosen: Mapping[Subset, float], sizes: Array) -> list[Subset]:
     return [subset for subset, size in zip(chosen, sizes, strict=True) if size > sizes.max() / 10]
 
 
-def _names(chosen: list[Subset], most: int = 6) -> str:
-    names = ", ".join(f"{{{subsets.name(subset)}}}" for subset in chosen[:most])
-    return names + (f" and {len(chosen) - most:,} more" if len(chosen) > most else "")
+def _names(chosen: list[Subset]) -> str:
+    return listed((f"{{{subsets.name(subset)}}}" for subset in chosen), 6, len(chosen))

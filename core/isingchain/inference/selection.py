@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlogy
+import scipy
 
 from ..errors import IsingError
 from ..exact.walsh import Array
@@ -48,7 +48,9 @@ def transitions(counts: np.ndarray, symbols: int) -> tuple[Array, Array]:
 def log_likelihood(counts: np.ndarray, symbols: int) -> float:
     """Σ n(window) ln[n(window) / n(prefix)]: that of each last symbol, given its prefix."""
     prefixes = counts.reshape(symbols, -1).sum(axis=0)
-    return float(xlogy(counts, counts).sum() - xlogy(prefixes, prefixes).sum())
+    return float(
+        scipy.special.xlogy(counts, counts).sum() - scipy.special.xlogy(prefixes, prefixes).sum()
+    )
 
 
 def compare_windows(counts: np.ndarray, symbols: int) -> list[Score]:
@@ -71,6 +73,10 @@ def compare_windows(counts: np.ndarray, symbols: int) -> list[Score]:
         bic = parameters * math.log(total) - 2 * likelihood
         scores.append(Score(window, likelihood, parameters, bic))
     return scores
+
+
+def best_window(scores: list[Score]) -> int:
+    return min(scores, key=lambda score: score.bic).window
 
 
 def entropies(counts: np.ndarray, symbols: int) -> tuple[float, float]:

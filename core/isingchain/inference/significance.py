@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from ..errors import IsingError, finite_number
 from ..exact import subsets
@@ -45,7 +45,7 @@ def _holm(values: Any, errors: Any, level: float) -> np.ndarray:
     scores = np.divide(np.abs(values), errors, out=np.zeros(len(values)), where=testable)
     order = np.argsort(-scores)
     still_in_question = np.arange(len(values), 0, -1)
-    passes = scores[order] > -ndtri(level / 2 / still_in_question)
+    passes = scores[order] > -scipy.special.ndtri(level / 2 / still_in_question)
     marked = np.zeros(len(values), dtype=bool)
     marked[order] = np.logical_and.accumulate(passes)
     return marked

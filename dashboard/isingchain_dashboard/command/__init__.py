@@ -1,1 +1,4 @@
-"""The command line, and its printed and JSON reports."""
+"""The command line, and `fit_file`, which is `isingchain fit` as a function.
+
+May import every other folder, but only `isingchain serve` loads Panel.
+"""

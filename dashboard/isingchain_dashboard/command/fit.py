@@ -3,15 +3,13 @@
 import argparse
 import math
 import os
-import shlex
 import sys
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from isingchain.errors import IsingError
 
-from ..reading.options import CHOICES, COMMAND_LIMITS, Options, Question
+from ..reading.options import CHOICES
+from .keywords import KEYWORDS, as_flags, cures, flag, options_from
 
 _CHOICE_HELP = {
     "ties": "what a value equal to the threshold, or a zero change, becomes",
@@ -34,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     coding = parser.add_argument_group("from values to spins")
     coding.add_argument(
         "--column",
-        dest="columns",
         action="append",
         metavar="NAME",
         help="by name or position; several make a ladder",
@@ -47,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("changes", "a rise from the previous value is up"),
         ("symbols", "each distinct value is a symbol"),
     ):
-        rule.add_argument(f"--{name}", dest="coding", action="store_const", const=name, help=text)
+        rule.add_argument(f"--{name}", action="store_true", help=text)
     coding.add_argument(
         "--up",
         action="append",
@@ -78,9 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group("reading the file (detected unless given)")
     for name, text in _CHOICE_HELP.items():
         group = {"ties": coding, "model": fit}.get(name, reading)
-        flag = f"--{name.replace('_', '-')}"
         group.add_argument(
-            flag, choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})"
+            flag(name), choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})"
         )
     reading.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -88,67 +84,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Imported here so that the other commands, and --help, start quickly.
-    from ..reading import report
-    from ..reading.analysis import analyse_file
     from ..reading.decoding import clean
+    from ..reports.json_report import as_json
+    from ..reports.text_report import as_text
+    from .fit_file import analyse_file, read_file
 
     try:
-        analysis = analyse_file(_read(arguments.file), _options(arguments))
+        options = options_from({name: getattr(arguments, name) for name in KEYWORDS}, flag)
+        file = sys.stdin.buffer if arguments.file == "-" else arguments.file
+        analysis = analyse_file(read_file(file), options)
     except IsingError as error:
-        print(f"isingchain fit: {error}", file=sys.stderr)
-        for label, changes in error.answers if isinstance(error, Question) else []:
-            print(f"  {label}: {_flags(changes)}", file=sys.stderr)
+        print(f"isingchain fit: {error}", *cures(error, as_flags), sep="\n", file=sys.stderr)
         return 1
     name = "standard input" if arguments.file == "-" else clean(Path(arguments.file).name)
-    text = (report.as_json if arguments.json else report.as_text)(analysis, name)
+    text = (as_json if arguments.json else as_text)(analysis, name)
     try:
         print(_printable(text), flush=True)
     except BrokenPipeError:  # as when piped into head; without this Python complains at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
-
-
-def _read(file: str) -> bytes:
-    if file == "-":
-        return sys.stdin.buffer.read(COMMAND_LIMITS.size + 1)
-    try:
-        size = Path(file).stat().st_size
-        COMMAND_LIMITS.check_size(size)
-        with open(file, "rb") as stream:
-            return stream.read((size or COMMAND_LIMITS.size) + 1)  # a pipe has no size
-    except OSError as error:
-        raise IsingError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
-
-
-def _options(arguments: argparse.Namespace) -> Options:
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(Options)}
-    for coding, threshold in (("above", arguments.above), ("at-least", arguments.at_least)):
-        if threshold is not None:
-            given |= {"coding": coding, "threshold": threshold}
-    if arguments.at_least is not None and arguments.ties not in (None, "up"):
-        raise IsingError("--at-least counts ties as up. For another rule, use --above with --ties.")
-    if arguments.up and given["coding"] not in (None, "symbols"):
-        raise IsingError(f"--{given['coding']} already says what is up. Leave out --up.")
-    if (arguments.smoothing or 0) < 0:
-        raise IsingError("--smoothing is a count; give 0 or more, such as 0.5.")
-    chosen: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value
-        for name, value in given.items()
-        if value is not None
-    }
-    return Options(**chosen)
-
-
-def _flags(changes: dict[str, Any]) -> str:
-    """The flags that make these changes to the options."""
-    name, value = next(iter(changes.items()))
-    flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
-    if value == getattr(Options(), name):
-        return "leave out " + ("the coding" if name == "coding" else flag)
-    if name == "coding":
-        return f"--{value}" + (f" {changes['threshold']:g}" if "threshold" in changes else "")
-    values = map(str, value if isinstance(value, tuple) else [value])
-    return " ".join(flag + ("=" if v.startswith("-") else " ") + shlex.quote(v) for v in values)
 
 
 def _printable(text: str) -> str:

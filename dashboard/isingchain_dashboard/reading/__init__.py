@@ -1,6 +1,6 @@
-"""From a file to a fitted chain: the one code path of the Your data page and `isingchain fit`.
+"""Bytes in, sequences out; no statistics.
 
-    bytes --readers--> Grid --table--> Table --layouts, coding--> Sample --analysis--> Analysis
+    bytes --readers--> Grid --tidying--> Table --layouts, coding--> the core's Sample
 
-Nothing here imports Panel.
+Imports the core and `assets`, and never Panel.
 """

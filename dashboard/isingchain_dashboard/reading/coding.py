@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
+from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
+from isingchain.inference.analysis.sample import Notes
 from isingchain.inference.counting import GAP
+from isingchain.progress import Progress
+from isingchain.wording import counted, shown
 
-from .alphabet import MAX_SYMBOLS, assign_codes
 from .columns import Column
 from .decoding import clean
 from .grid import cell_text
 from .numbers import is_missing, parse_number, spell
-from .options import Notes, Options, Progress, Question, counted, shown
+from .options import Options
+from .spelling import assign_codes
 from .strings import END, characters, unknown_letters
 
 UP, DOWN = np.uint8(0), np.uint8(1)

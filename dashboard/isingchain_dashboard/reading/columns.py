@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import Progress, no_progress, paced
+from isingchain.wording import listed, shown
 
 from .decoding import clean, name_key
 from .grid import Grid, cell_text
 from .numbers import NO_NUMBER, Number, is_missing, parse_number
-from .options import Notes, Options, Progress, Question, listed, no_progress, paced, shown
+from .options import Options
 
 SAMPLE = 400
 MISSING_CODES = (-99, -999, -9999, -99.9, -99.99, -999.9, -9999.9, 9999, 99999, 999.9, 9999.9)

@@ -6,11 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from isingchain.errors import Question
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import Progress, paced
+from isingchain.wording import counted, listed, shown
+
 from .columns import Column
 from .decoding import name_key
 from .grid import cell_text
 from .numbers import is_missing, parse_number
-from .options import Notes, Options, Progress, Question, counted, listed, paced, shown
+from .options import Options
 
 DAY = 86_400.0
 _BATCH = 1000

@@ -7,8 +7,8 @@ import unicodedata
 import charset_normalizer
 
 from isingchain.errors import IsingError
-
-from .options import Notes, shown
+from isingchain.inference.analysis.sample import Notes
+from isingchain.wording import shown
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 MARKS = (

@@ -7,11 +7,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from isingchain.errors import IsingError
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import Progress, stage
+from isingchain.wording import counted
 
 from .decoding import clean
 from .grid import Grid, grid_from_rows
 from .numbers import is_missing, parse_number
-from .options import Limits, Notes, Options, Progress, counted, stage
+from .options import Limits, Options
 from .strings import looks_like_strings
 
 # In order of preference: a comma also turns up inside numbers, a space inside anything.

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from isingchain.progress import Progress, paced
+
 from .decoding import clean
 from .numbers import spell
-from .options import Limits, Progress, paced
+from .options import Limits
 
 # A format that knows a cell to be a number keeps it one, so no decimal mark is guessed for it.
 Cell = str | float

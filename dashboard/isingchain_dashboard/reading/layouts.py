@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
+from isingchain.inference.analysis.sample import Notes, Sample, spin_symbols
 from isingchain.inference.counting import GAP, join
+from isingchain.progress import Progress, stage
+from isingchain.wording import counted, listed, shown
 
 from . import tabulated
 from .coding import FEW_LEVELS, code_column, code_strings
@@ -14,11 +17,11 @@ from .columns import Column
 from .dates import refuse_countdown, timeline
 from .grid import BLANK, Grid, cell_text
 from .numbers import is_missing, parse_number
-from .options import Limits, Notes, Options, Progress, Question, counted, listed, shown, stage
+from .options import Limits, Options
 from .readers import read_grid
-from .sample import Sample, spin_symbols, step_name
 from .strings import looks_like_strings, signs_of_ones, without_label
-from .table import Table, tidy
+from .table import Table
+from .tidying import tidy
 
 MAX_LEGS = 6
 NARROWEST_WRAP = 10
@@ -69,7 +72,7 @@ def understand(table: Table, options: Options, notes: Notes, progress: Progress)
         sample = _from_rows(matrix, layout, options, notes, progress)
     else:
         sample = _from_columns(table, columns, options, notes, progress)
-    _describe(sample)
+    sample.describe()
     return sample
 
 
@@ -255,17 +258,3 @@ def _from_columns(
             )
         rungs |= np.where(codes == GAP, codes, codes << leg)
     return Sample(notes, spin_symbols(len(coded)), rungs, legs=names)
-
-
-def _describe(sample: Sample) -> None:
-    assert sample.codes is not None
-    present = sample.codes != GAP
-    length = int(np.count_nonzero(present))
-    if length < 2:
-        raise IsingError(
-            f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
-        )
-    runs = int(present[0] + np.count_nonzero(present[1:] > present[:-1]))
-    sample.notes.state("Length", counted(length, step_name(sample.symbols, len(sample.legs))))
-    crossing = f"split into {runs:,} stretches; no window crosses from one to the next"
-    sample.notes.state("Gaps", crossing if runs > 1 else "none")

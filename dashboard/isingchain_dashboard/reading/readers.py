@@ -8,11 +8,13 @@ import re
 import zlib
 
 from isingchain.errors import IsingError
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import Progress
 
 from .decoding import decode
 from .delimited import read_delimited
 from .grid import Grid
-from .options import Limits, Notes, Options, Progress
+from .options import Limits, Options
 from .structured import read_fasta, read_json, read_npy, read_xlsx
 
 UNSUPPORTED = {

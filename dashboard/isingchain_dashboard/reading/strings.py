@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from isingchain.errors import IsingError
+from isingchain.progress import Progress
 
 from .numbers import parse_number
-from .options import Progress
 
 END = "\n"  # between two sequences; cleaned cells never contain it
 CHUNK = 1 << 21

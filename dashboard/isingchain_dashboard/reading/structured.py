@@ -13,22 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import Progress, paced, stage
+from isingchain.wording import counted, listed, shown
 
 from .decoding import name_key
 from .grid import BLANK, Cell, Grid, grid_from_rows
-from .options import (
-    Limits,
-    Notes,
-    Options,
-    Progress,
-    Question,
-    counted,
-    listed,
-    paced,
-    shown,
-    stage,
-)
+from .options import Limits, Options
 
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have

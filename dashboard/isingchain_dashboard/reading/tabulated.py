@@ -2,19 +2,21 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from isingchain.errors import IsingError
 from isingchain.exact import subsets
-from isingchain.inference.counting import GAP
+from isingchain.inference.analysis.labels import from_counts
+from isingchain.inference.analysis.sample import MAX_PATTERNS, Notes, Sample
+from isingchain.wording import counted, shown
 
-from .alphabet import assign_codes
 from .columns import Column
 from .decoding import name_key
 from .grid import cell_text
-from .options import Notes, Options, counted, shown
-from .sample import MAX_PATTERNS, Sample
+from .options import Options
+from .spelling import assign_codes
 from .strings import looks_like_strings, signs_of_ones
 from .table import Table
 
@@ -113,39 +115,7 @@ def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
         *keys, last = _named(table, PATTERN_NAMES, COUNT_NAMES) or _count_last(table)
         patterns, numbers = _patterns(keys), _counts(last, options, notes)
         notes.state("Layout", "a table of window counts")
-    window = len(patterns[0])
-    for pattern, number in zip(patterns, numbers, strict=True):
-        name = shown(" ".join(pattern))
-        if len(pattern) != window or not window:
-            raise IsingError(
-                f"The pattern {name} has {len(pattern)} symbols, but the first has {window}. Give "
-                "windows of one length; a spreadsheet drops leading zeros unless cells are text."
-            )
-        if number < 0 or number != round(number) or number > 1e15:
-            raise IsingError(
-                f"The count of {name} is {number:g}. Give whole numbers of occurrences, from "
-                "which the errors follow, rather than probabilities."
-            )
-    if not numbers.any():
-        raise IsingError("Every count is zero. Give how often each pattern occurs.")
-
-    labels, index = np.unique(np.array(patterns, object), return_inverse=True)
-    index = index.reshape(len(patterns), window)
-    tallies = np.bincount(index.ravel(), np.repeat(numbers, window))
-    symbols, lookup = assign_codes(list(labels), tallies, options, notes)
-    if len(symbols) ** window > MAX_PATTERNS:
-        raise IsingError(
-            f"Windows of {window} over {len(symbols)} symbols have more than {MAX_PATTERNS:,} "
-            "patterns. Count shorter windows, or group the symbols into two."
-        )
-    codes = lookup[index]
-    whole = (codes != GAP).all(axis=1)
-    positions = codes[whole] @ len(symbols) ** np.arange(window)
-    counts = np.bincount(positions, numbers[whole], len(symbols) ** window)
-    if len(set(patterns)) < len(patterns):
-        notes.warn("Some patterns are listed more than once; their counts were added.")
-    notes.state("Length", f"{counted(counts.sum(), 'window')} of {window}")
-    return Sample(notes, symbols, counts=counts)
+    return from_counts(patterns, numbers, notes, partial(assign_codes, options=options))
 
 
 def _named(table: Table, *roles: set[str]) -> list[Column]:

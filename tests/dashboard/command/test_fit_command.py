@@ -15,7 +15,7 @@ from data_files import public_file
 from isingchain.forward.chain import Chain
 from isingchain_dashboard import assets
 from isingchain_dashboard.command.cli import main
-from isingchain_dashboard.reading.analysis import analyse_file
+from isingchain_dashboard.command.fit_file import analyse_file
 from isingchain_dashboard.reading.examples import EXAMPLES
 from isingchain_dashboard.reading.options import COMMAND_LIMITS, Options
 

@@ -190,7 +190,10 @@ def test_names_and_symbols_stay_text_in_downloads(user):
     ("content", "link"),
     [
         (None, {"example": "ladder"}),
+        (None, {"example": "arrow"}),
+        (None, {"example": "lambda", "data_model": "spins"}),
         (None, {"example": "alofi", "data_model": "beg"}),
+        (b"a\nb\nb\na\nb\nb\nb\na\na\n" * 9, {"example": "own", "data_up": "a"}),
         (b'{"1": 0.2, "1,2": 0.4, "1,3": 0.1}', {}),
     ],
 )

@@ -13,20 +13,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from isingchain.errors import IsingError
-from isingchain_dashboard.reading import report
-from isingchain_dashboard.reading.analysis import analyse_file
+from isingchain.errors import IsingError, Question
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import no_progress
+from isingchain_dashboard.command.fit_file import analyse_file
 from isingchain_dashboard.reading.layouts import read_table, understand
 from isingchain_dashboard.reading.numbers import parse_number
-from isingchain_dashboard.reading.options import (
-    CHOICES,
-    PAGE_LIMITS,
-    Limits,
-    Notes,
-    Options,
-    Question,
-    no_progress,
-)
+from isingchain_dashboard.reading.options import CHOICES, PAGE_LIMITS, Limits, Options
+from isingchain_dashboard.reports.json_report import as_json
+from isingchain_dashboard.reports.text_report import as_text
 
 SPINS = "++-+---+-++-+--+++-+-+--"
 SIGNS = [1 if spin == "+" else -1 for spin in SPINS]
@@ -453,8 +448,8 @@ def ends_in_a_result_or_a_message(data, options):
     except IsingError as error:
         message = str(error)
     else:
-        assert json.loads(report.as_json(analysis, "file"))["window"] >= 1
-        message = report.as_text(analysis, "file")
+        assert json.loads(as_json(analysis, "file"))["window"] >= 1
+        message = as_text(analysis, "file")
     assert len(message.split()) > 5
 
 

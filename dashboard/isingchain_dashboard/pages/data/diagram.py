@@ -6,11 +6,11 @@ import numpy as np
 from bokeh.models import DataRange1d
 
 from isingchain import IsingError
+from isingchain.inference.analysis.result import Analysis
+from isingchain.inference.analysis.sample import pattern_name
 
 from ... import assets
-from ...reading import report
-from ...reading.analysis import Analysis
-from ...reading.sample import pattern_name
+from ...reports import tables
 from ...ui import palette
 from ...ui.plot import Plot
 from ...ui.session import Session
@@ -64,7 +64,7 @@ class StateDiagram(Plot):
     def show(self, analysis: Analysis) -> None:
         symbols, length = analysis.symbols, max(analysis.steps - 1, 1)
         size = len(symbols)
-        probabilities = analysis.transitions[0]
+        probabilities = analysis.transition_table[0]
         if analysis.steps == 1:  # with no memory, every symbol is followed alike
             probabilities = np.tile(probabilities, (size, 1)) * (probabilities.T > 0)
         starts, nexts = np.nonzero(probabilities > 0)
@@ -124,7 +124,7 @@ class StateDiagram(Plot):
             texts = [_two_digits(p) for p in odds]
             self.fill(self._odds, x=middles.real, y=middles.imag, text=texts, colour=colours)
 
-        self.table = lambda: report.transition_columns(analysis)
+        self.table = lambda: tables.transition_columns(analysis)
         likeliest = int(odds.argmax())
         self.param.update(
             key=[

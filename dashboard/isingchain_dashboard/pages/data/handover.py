@@ -1,6 +1,7 @@
 """A fit taken elsewhere: as the chain of Explore, and as a Python program."""
 
 import math
+from itertools import product
 from pprint import pformat
 from typing import Any
 
@@ -8,8 +9,8 @@ import numpy as np
 
 from isingchain import IsingError
 from isingchain.exact import subsets
+from isingchain.inference.analysis.result import Analysis
 
-from ...reading.analysis import Analysis
 from ...reading.options import Options
 from ...settings.combined import PARAMETERS
 from ...settings.shared import MAX_RANGE
@@ -17,7 +18,7 @@ from ...settings.shared import MAX_RANGE
 
 def explore_settings(analysis: Analysis) -> dict[str, Any]:
     model = analysis.model
-    if not model.is_ising or model.period > 1:
+    if not model.spins or model.period > 1:
         raise IsingError(
             "Explore shows a single chain of spins. Choose one column, and group its symbols "
             "into two."
@@ -53,7 +54,7 @@ def script(analysis: Analysis, options: Options) -> str:
         complete = len(given) == len(analysis.model.couplings)
         data = f"correlations = {pformat(given, sort_dicts=False)}"
         call = f"ic.invert(correlations, period={period}{'' if complete else ', others=0.0'})"
-    elif analysis.legs > 1 or len(analysis.symbols) == 2:
+    elif analysis.legs > 1:
         counts = {
             subsets.pattern(int(index), analysis.window): int(analysis.table[index])
             for index in np.flatnonzero(analysis.table)
@@ -61,32 +62,22 @@ def script(analysis: Analysis, options: Options) -> str:
         data = f"counts = {pformat(counts, sort_dicts=False)}"
         call = f"ic.fit(counts, {analysis.window}, {period}, smoothing={options.smoothing!r})"
     else:
-        return _script_for_symbols(analysis, options)
+        runs = product(analysis.labels, repeat=analysis.steps)
+        windows = {
+            run[::-1]: int(count)
+            for run, count in zip(runs, analysis.table, strict=True)
+            if count or len(set(run)) == 1  # so that every symbol is listed
+        }
+        data = f"counts = {pformat(windows)}"
+        if len(analysis.labels) == 2:
+            choice = f"up={analysis.labels[0]!r}"
+        else:
+            choice = f"model={options.model!r}"
+        call = f"ic.analyse(counts, {analysis.window}, {choice}, smoothing={options.smoothing!r})"
     return f"""import isingchain as ic
 
 {data}
 result = {call}
 for subset, value in result.couplings.items():
     print(f"{{subset}}: {{value:z.3f}} +- {{result.errors[subset]:.3f}}")
-"""
-
-
-def _script_for_symbols(analysis: Analysis, options: Options) -> str:
-    """More than two symbols are fitted by the command."""
-    size, steps = len(analysis.symbols), analysis.steps
-    rows: list[list[Any]] = [[*(f"site {site + 1}" for site in range(steps)), "count"]]
-    for index in np.flatnonzero(analysis.table):
-        pattern = [analysis.symbols[index // size**site % size] for site in range(steps)]
-        rows.append([*pattern, int(analysis.table[index])])
-    flags = (
-        f"--layout counts --window {steps} --model {options.model} --smoothing {options.smoothing}"
-    )
-    return f"""import csv, io, subprocess, sys
-
-counts = {pformat(rows)}
-table = io.StringIO()
-csv.writer(table).writerows(counts)
-flags = "{flags}".split()
-command = [sys.executable, "-m", "isingchain_dashboard", "fit", "-", *flags]
-subprocess.run(command, input=table.getvalue().encode(), check=True)
 """

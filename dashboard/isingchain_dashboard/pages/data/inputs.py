@@ -7,9 +7,10 @@ from typing import Any
 import param
 
 from isingchain import IsingError
+from isingchain.wording import shown
 
 from ...reading.decoding import clean
-from ...reading.options import PAGE_LIMITS, shown
+from ...reading.options import PAGE_LIMITS
 from ...settings.data import as_settings
 from ...ui.component import Component, script, styles
 from ...ui.session import Session

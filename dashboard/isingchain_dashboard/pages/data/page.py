@@ -8,12 +8,15 @@ from typing import Any
 import panel as pn
 
 from isingchain import IsingError
+from isingchain.errors import Question
+from isingchain.inference.analysis.result import Analysis
+from isingchain.wording import shown
 
 from ... import assets
-from ...reading import report
-from ...reading.analysis import Analysis
 from ...reading.examples import EXAMPLES
-from ...reading.options import Options, Question, shown
+from ...reading.options import Options
+from ...reports import tables
+from ...reports.json_report import as_json
 from ...settings.data import OPTIONS, OWN_FILE, as_settings, options_of
 from ...ui import export
 from ...ui.card import Card, Markup
@@ -247,12 +250,12 @@ class DataPage(Page):
 
     def _save_couplings(self) -> None:
         rows = self.analysis.by_site or self.analysis.model.couplings
-        self._save("couplings.csv", export.csv_text(report.coupling_columns(rows)))
+        self._save("couplings.csv", export.csv_text(tables.coupling_columns(rows)))
 
     def _save_transitions(self) -> None:
-        self._save("transitions.csv", export.csv_text(report.transition_columns(self.analysis)))
+        self._save("transitions.csv", export.csv_text(tables.transition_columns(self.analysis)))
 
     def _save_json(self) -> None:
         analysis = self.analysis
         assert self._source is not None
-        self._save("fit.json", report.as_json(analysis, self._source.name))
+        self._save("fit.json", as_json(analysis, self._source.name))

@@ -8,11 +8,11 @@ from bokeh.models import FixedTicker
 from isingchain import IsingError
 from isingchain.exact import subsets
 from isingchain.inference import selection
+from isingchain.inference.analysis.models import Coupling
+from isingchain.inference.analysis.result import Analysis
 
 from ... import assets
-from ...reading import report
-from ...reading.analysis import Analysis
-from ...reading.couplings import Coupling
+from ...reports import tables
 from ...ui import palette
 from ...ui.couplings_plot import INTERVAL, CouplingsPlot
 from ...ui.plot import Plot, padded
@@ -42,7 +42,7 @@ class FittedCouplings(CouplingsPlot):
 
     def show_analysis(self, analysis: Analysis) -> None:
         every = analysis.model.couplings
-        rows = report.strongest(every, MOST_COUPLINGS)
+        rows = tables.strongest(every, MOST_COUPLINGS)
         names = [self._name(row, analysis) for row in rows]
         labels = [
             f"{subsets.dots(row.subset)}\n{name}{' *' * row.significant}"
@@ -58,7 +58,7 @@ class FittedCouplings(CouplingsPlot):
             y=[value for _, value in written],
             text=[number(value) for _, value in written],
         )
-        self.table = lambda: report.coupling_columns(every)
+        self.table = lambda: tables.coupling_columns(every)
         key = [("●", FITTED, "with 95% interval"), ("*", palette.INK, "stands out from the noise")]
         if any(np.isnan(row.value) for row in rows):
             key.append(("?", FITTED, "not determined"))
@@ -66,14 +66,14 @@ class FittedCouplings(CouplingsPlot):
             key=key if analysis.is_counted else key[2:],
             caption=f"The {len(rows)} clearest of {len(every):,}." * (len(rows) < len(every)),
             description="; ".join(
-                f"{name}: {report.estimate(row.value, row.error)}"
+                f"{name}: {tables.estimate(row.value, row.error)}"
                 for row, name in zip(rows, names, strict=True)
             ),
         )
 
     @staticmethod
     def _name(row: Coupling, analysis: Analysis) -> str:
-        if analysis.model.is_ising and analysis.model.period == 1:
+        if analysis.model.spins and analysis.model.period == 1:
             return {"1": "h", "1,2": "j"}.get(row.name, row.name)
         return cut(row.short, 14)
 
@@ -106,7 +106,7 @@ class WindowPlot(Plot):
             raise IsingError(
                 "Correlations come with no sample size, so BIC cannot choose a window."
             )
-        scores = report.score_columns(analysis)
+        scores = tables.score_columns(analysis)
         self._windows = x = scores["window"]
         y = np.log1p(scores["above_best"])
         self.fill(self._line, x=x, y=y)
@@ -174,7 +174,7 @@ class BeyondPlot(Plot):
         self.fill(self._errors, x=x, y0=low, y1=high)
         self.fill(self._observed, x=x, y=y, predicted=found.predicted, marker=markers)
         self.fit(x=(0.5, len(x) + 0.5), y=padded([*low, *high, *found.predicted, 0]))
-        self.table = lambda: report.correlation_columns(analysis)
+        self.table = lambda: tables.correlation_columns(analysis)
         key = [("●", palette.INK, "observed"), ("━", FITTED, "predicted")]
         key += [("▲", palette.INK, "missed")] * bool(found.departs.any())
         key += [("■", palette.RAMP[3], "fitted")] * (analysis.steps > 1)
@@ -206,7 +206,7 @@ class HalvesPlot(Plot):
         if analysis.halves is None:
             raise IsingError(sentence)
         kept = 1 if size == 2 else size  # of two symbols, the second only mirrors the first
-        rows = report.commonest_prefixes(analysis, MOST_POINTS // kept)
+        rows = tables.commonest_prefixes(analysis, MOST_POINTS // kept)
         (x, across), (y, up) = (
             np.array(selection.transitions(half, size))[:, rows, :kept].reshape(2, -1)
             for half in analysis.halves
@@ -270,7 +270,7 @@ class SitesPlot(Plot):
             self.fill(bars, x=x, y0=y - reach, y1=y + reach)
             ends += [*(y - reach), *(y + reach)]
         self.fit(x=(0.5, analysis.sample.sites + 0.5), y=padded(ends))
-        self.table = lambda: report.coupling_columns(analysis.by_site)
+        self.table = lambda: tables.coupling_columns(analysis.by_site)
         notes = [
             f"{lost:,} diverge or are not determined, and are not drawn." * bool(lost),
             "A window of 1 has no bonds; choose 2 to see them." * (analysis.steps == 1),

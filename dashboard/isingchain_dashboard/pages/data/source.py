@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from isingchain import IsingError
+from isingchain.errors import Question
+from isingchain.inference.analysis.pipeline import analyse_sample
+from isingchain.inference.analysis.result import Analysis
+from isingchain.inference.analysis.sample import Notes, Sample
+from isingchain.progress import Progress, stage
 
-from ...reading.analysis import Analysis, analyse
 from ...reading.layouts import read_table, understand
-from ...reading.options import PAGE_LIMITS, Notes, Options, Progress, Question, stage
-from ...reading.sample import Sample
+from ...reading.options import PAGE_LIMITS, Options
 from ...reading.table import Table
 
 _READING = ("separator", "header", "blank_rows", "encoding", "sheet")
@@ -58,7 +61,7 @@ class Source:
                 outcome.table, options, outcome.notes, stage(progress, 0.3, 0.5)
             )
             progress(0.5, replace(outcome))
-            outcome.analysis = analyse(outcome.sample, options, stage(progress, 0.5, 1))
+            outcome.analysis = analyse_sample(outcome.sample, options, stage(progress, 0.5, 1))
         except IsingError as error:
             outcome.problem = str(error)
             outcome.answers = error.answers if isinstance(error, Question) else []

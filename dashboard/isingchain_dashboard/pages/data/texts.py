@@ -4,14 +4,14 @@ import math
 from html import escape
 
 from isingchain.exact import subsets
+from isingchain.inference.analysis.checks import Check
+from isingchain.inference.analysis.result import Analysis
+from isingchain.inference.analysis.sample import Sample
 from isingchain.inference.counting import GAP
+from isingchain.wording import counted
 
-from ...reading import report
-from ...reading.analysis import Analysis
-from ...reading.checks import Check
-from ...reading.options import counted
-from ...reading.sample import Sample
 from ...reading.table import Table
+from ...reports import tables
 from ...ui.text import table
 from .source import Outcome, Source
 
@@ -64,7 +64,7 @@ def preview(found: Table, rows: int = 8, columns: int = 10) -> str:
 
 
 def summary(analysis: Analysis) -> str:
-    rate, excess = analysis.entropies
+    rate, excess = analysis.entropy_rate, analysis.excess_entropy
     badges = [
         f'<li class="{c.verdict}">{_mark(c)}{_BADGES[c.name][c.verdict == "failed"]}</li>'
         for c in analysis.checks
@@ -74,16 +74,16 @@ def summary(analysis: Analysis) -> str:
         badges.append(f'<li class="untested">{counted(untested, "check")} not possible</li>')
     return (
         f'<p class="headline">{analysis.model.name}, window&nbsp;{analysis.window}</p>'
-        f'<p class="entropies">Markov order {analysis.steps - 1}{report.bic_remark(analysis)}</p>'
+        f'<p class="entropies">Markov order {analysis.steps - 1}{tables.bic_remark(analysis)}</p>'
         f'<p class="entropies">Entropy rate <b>{rate:.3f}</b> nats per '
-        f"{report.entropy_unit(analysis)}<br>Excess entropy <b>{excess:.3f}</b> nats</p>"
+        f"{tables.entropy_unit(analysis)}<br>Excess entropy <b>{excess:.3f}</b> nats</p>"
         f'<ul class="verdicts">{"".join(badges)}</ul>'
     )
 
 
 def checks(analysis: Analysis) -> str:
     entries = "".join(
-        f'<div class="{check.verdict}"><dt>{_mark(check)}{report.CHECK_TITLES[check.name]}: '
+        f'<div class="{check.verdict}"><dt>{_mark(check)}{tables.CHECK_TITLES[check.name]}: '
         f"{check.verdict}</dt><dd>{escape(check.sentence)}</dd></div>"
         for check in analysis.checks
     )
@@ -92,18 +92,18 @@ def checks(analysis: Analysis) -> str:
 
 def couplings(analysis: Analysis) -> str:
     every = analysis.model.couplings
-    rows = report.strongest(every, MOST_ROWS)
+    rows = tables.strongest(every, MOST_ROWS)
     columns = {
         "sites": [f"{subsets.dots(row.subset)} {subsets.name(row.subset)}" for row in rows],
         "term": [cut(row.meaning, 40) for row in rows],
         "coupling": [
-            ("* " * row.significant + report.estimate(row.value, row.error))
+            ("* " * row.significant + tables.estimate(row.value, row.error))
             .replace("-", "−")
             .replace("infinity", "∞")
             for row in rows
         ],
     }
-    if analysis.model.is_ising:
+    if analysis.model.spins:
         columns["correlation"] = [
             "" if math.isnan(row.correlation) else f"{row.correlation:z.3f}".replace("-", "−")
             for row in rows
@@ -112,16 +112,20 @@ def couplings(analysis: Analysis) -> str:
 
 
 def transitions(analysis: Analysis) -> str:
-    probabilities, _, counts = analysis.transitions
+    probabilities, _, counts = analysis.transition_table
     prefixes = analysis.prefixes
-    rows = report.commonest_prefixes(analysis, MOST_ROWS)
+    rows = tables.commonest_prefixes(analysis, MOST_ROWS)
     columns = {"after": [cut(signs(prefixes[row]), 40) or "anything" for row in rows]}
     for column, symbol in enumerate(analysis.symbols):
         columns[f"then {signs(symbol)}"] = [
-            report.transition(probabilities[row, column], counts[row, column]) for row in rows
+            tables.transition(probabilities[row, column], counts[row, column]) for row in rows
         ]
     brackets = "Counts are in brackets." if analysis.is_counted else ""
-    return table(columns) + _note(brackets + _part(len(prefixes), "commonest"))
+    return (
+        table(columns)
+        + _note(brackets + _part(len(prefixes), "commonest"))
+        + _note(tables.stationary(analysis))
+    )
 
 
 def _beginning(sample: Sample) -> str:

@@ -1,14 +1,14 @@
-"""Which labels are the same symbol, in what order symbols come, and which of two is up."""
+"""In what order symbols come, and which of two is up."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from isingchain.errors import IsingError
-from isingchain.inference.counting import GAP
-
-from .decoding import clean
-from .options import Notes, Options, Question, listed, shown
+from ...errors import IsingError, Question
+from ...wording import listed, shown
+from ..counting import GAP
+from .sample import Notes
 
 MAX_SYMBOLS = 40
 # Of two symbols, one of these is up; failing that, the later one in alphabetical order.
@@ -18,19 +18,20 @@ UP |= {"head", "gain", "long", "above", "active", "alive", "hit", "correct", "bu
 _LEADING_NUMBER = re.compile(r"[<>≤≥]?=? ?([-+]?\d+\.?\d*(e[-+]?\d\d?)?)")
 
 
-def assign_codes(
-    labels: list[str | None], counts: np.ndarray, options: Options, notes: Notes
+def encode(
+    labels: list[str | None],
+    counts: np.ndarray,
+    notes: Notes,
+    up: Sequence[str] = (),
+    order: Sequence[str] = (),
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """The symbols, and each label's code. A label of None is missing; `counts` are the labels'."""
-    declared = {clean(text).casefold() for text in options.missing}
-    labels = [None if label is None or label.casefold() in declared else label for label in labels]
-    labels = _merge_spellings(labels, counts, notes)
     tally: dict[str, float] = {}
     for label, count in zip(labels, counts, strict=True):
         if label is not None:
             tally[label] = tally.get(label, 0) + count
     if not tally:
-        raise IsingError("Every value is missing. Choose another column, or check the file.")
+        raise IsingError("Every value is missing. Choose another column, or check the data.")
     if len(tally) == 1:
         raise IsingError(
             f"Every value is {shown(next(iter(tally)))}. A constant sequence determines no "
@@ -39,26 +40,27 @@ def assign_codes(
     if max(tally.values()) == 1:
         raise IsingError(
             f"No value occurs twice among {listed(map(shown, tally), 3)}, so there is nothing to "
-            "count. Check that the file holds rows of data, and that this is the right column."
+            "count. Check that there are rows of data, and that this is the right column."
         )
-    symbols = _ordered(list(tally))
+    symbols = [label for label in order if label in tally] or _ordered(list(tally))
     notes.labels = list(dict.fromkeys(notes.labels + symbols))
-    if options.up:
-        groups = _groups(symbols, options.up)
+    if up:
+        groups = _groups(symbols, up)
         code = {symbol: int(symbol not in groups[0]) for symbol in symbols}
         notes.state("Coding", f"up is {listed(groups[0])}; down is {listed(groups[1])}")
+        notes.spin_labels = (*groups[0], *groups[1]) if len(symbols) == 2 else ()
         symbols = ["+", "-"]
     elif len(symbols) > MAX_SYMBOLS:
         raise Question(
             f"There are {len(symbols):,} different values, such as {listed(map(shown, symbols), 3)}"
             f", and at most {MAX_SYMBOLS} symbols can be fitted. Choose another column, group "
-            "the symbols into two, or code numbers as spins.",
-            [],
+            "the symbols into two, or code numbers as spins."
         )
     else:
         code = {symbol: position for position, symbol in enumerate(symbols)}
         if len(symbols) == 2:
             notes.state("Coding", f"{shown(symbols[0])} is up, {shown(symbols[1])} is down")
+            notes.spin_labels = tuple(symbols)
             symbols = ["+", "-"]
         else:
             notes.state("Coding", f"{len(symbols)} symbols: {listed(symbols, MAX_SYMBOLS)}")
@@ -70,27 +72,6 @@ def assign_codes(
                     "heading or a mark for a missing value, declare it missing."
                 )
     return tuple(symbols), np.array([GAP if s is None else code[s] for s in labels], np.uint8)
-
-
-def _merge_spellings(
-    labels: list[str | None], counts: np.ndarray, notes: Notes
-) -> list[str | None]:
-    """Rain, rain and "rain." are one symbol, unless case is all that tells the symbols apart."""
-
-    def key(label: str) -> str:
-        return label.casefold().removesuffix(".") or label
-
-    commonest: dict[str, str] = {}
-    for position in np.argsort(-counts, kind="stable"):
-        if (label := labels[position]) is not None:
-            commonest.setdefault(key(label), label)
-    if len(commonest) < 2:
-        return labels
-    merged = [label and commonest[key(label)] for label in labels]
-    changes = {f"{old} as {new}" for old, new in zip(labels, merged, strict=True) if old != new}
-    if changes:
-        notes.state("Spelling", f"read {listed(sorted(changes), 5)}")
-    return merged
 
 
 def _ordered(symbols: list[str]) -> list[str]:
@@ -105,9 +86,9 @@ def _ordered(symbols: list[str]) -> list[str]:
     return sorted(symbols, key=str.casefold)
 
 
-def _groups(symbols: list[str], up: tuple[str, ...]) -> tuple[list[str], list[str]]:
+def _groups(symbols: list[str], up: Sequence[str]) -> tuple[list[str], list[str]]:
     chosen: set[str] = set()
-    for name in map(clean, up):
+    for name in up:
         # "A,G" and "AG" both name two symbols, unless one symbol is spelled so.
         spellings = ([name], [part.strip() for part in name.split(",")], list(name))
         for parts in spellings:

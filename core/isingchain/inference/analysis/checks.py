@@ -1,15 +1,15 @@
-"""The core's tests of a fit, each with a verdict and a sentence; and absent patterns in words."""
+"""The tests of a fit, each with a verdict and a sentence; and absent patterns in words."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from isingchain.inference import diagnostics, finite, selection
-from isingchain.inference.counting import FEW_COUNTS
-from isingchain.inference.diagnostics import ChiSquare
-
-from .options import Progress, counted, listed, shown
+from ...progress import Progress
+from ...wording import counted, listed, shown
+from .. import diagnostics, finite, selection
+from ..counting import FEW_COUNTS
+from ..diagnostics import ChiSquare
 from .sample import pattern_name
 
 # Strict, since four checks run on every file and a false alarm costs trust.
@@ -23,6 +23,10 @@ class Check:
     verdict: Literal["passed", "failed", "untested"]
     sentence: str
     test: ChiSquare | None = None
+
+    @property
+    def p(self) -> float:
+        return self.test.p if self.test else np.nan
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from isingchain import ladder
-from isingchain.errors import IsingError
-from isingchain.exact import subsets
-from isingchain.exact.inversion import Inversion
-from isingchain.exact.subsets import Subset
-from isingchain.inference import finite, fitting, potts, selection
-from isingchain.inference.significance import significant
-
-from .options import Options, Progress, Question, listed, paced
-from .sample import MAX_PATTERNS, Sample
+from ...errors import IsingError, Question
+from ...exact import subsets
+from ...exact.inversion import Inversion
+from ...exact.subsets import Subset
+from ...forward import ladder
+from ...progress import Progress, paced
+from ...wording import listed
+from .. import finite, fitting, potts, selection
+from ..significance import significant
+from .sample import MAX_PATTERNS, FitOptions, Sample
 
 MAX_SITE_COUPLINGS = 20_000
 MAX_SITE_WINDOW = 8
@@ -43,11 +43,14 @@ class Model:
     name: str
     gauge: str  # what the couplings mean
     couplings: list[Coupling]
-    period: int = 1
-    is_ising: bool = True
+    spins: Inversion | None = None  # the same couplings by subset, if they are an Ising chain's
+
+    @property
+    def period(self) -> int:
+        return self.spins.period if self.spins else 1
 
 
-def fit_model(sample: Sample, counts: np.ndarray, options: Options, progress: Progress) -> Model:
+def fit_model(sample: Sample, counts: np.ndarray, options: FitOptions, progress: Progress) -> Model:
     if sample.legs or len(sample.symbols) == 2:
         return _fit_spins(counts, len(sample.legs) or 1, options, sample.legs, progress)
     if options.model == "spins":
@@ -73,11 +76,11 @@ def spin_model(
         )
         for subset in paced(result.couplings, progress, 1024)
     ]
-    return Model("Ising ladder" if legs else "Ising chain", gauge, rows, result.period)
+    return Model("Ising ladder" if legs else "Ising chain", gauge, rows, result)
 
 
 def fit_by_site(
-    sample: Sample, window: int, options: Options, progress: Progress
+    sample: Sample, window: int, options: FitOptions, progress: Progress
 ) -> list[Coupling]:
     snapshots = sample.snapshots
     if snapshots is None or len(sample.symbols) != 2:
@@ -111,7 +114,7 @@ def _marked(rows: list[Coupling]) -> list[Coupling]:
 
 
 def _fit_spins(
-    counts: np.ndarray, period: int, options: Options, legs: tuple[str, ...], progress: Progress
+    counts: np.ndarray, period: int, options: FitOptions, legs: tuple[str, ...], progress: Progress
 ) -> Model:
     result = fitting.fit_counts(counts, period, smoothing=options.smoothing)
     model = spin_model(result, fitting.measured_correlations(counts, period).array, legs, progress)
@@ -119,7 +122,7 @@ def _fit_spins(
 
 
 def _fit_encoded(
-    counts: np.ndarray, symbols: tuple[str, ...], options: Options, progress: Progress
+    counts: np.ndarray, symbols: tuple[str, ...], options: FitOptions, progress: Progress
 ) -> Model:
     """The paper's route: each symbol is a cell of spins that spells its number in binary."""
     size, window = len(symbols), selection.window_length(counts, len(symbols))
@@ -178,4 +181,4 @@ def _fit_symbols(
     largest = max(map(len, found))
     if largest < selection.window_length(counts, len(symbols)):
         meaning += f" Terms of more than {largest} sites are fitted but too many to list."
-    return Model(name, meaning, _marked(rows), is_ising=False)
+    return Model(name, meaning, _marked(rows))

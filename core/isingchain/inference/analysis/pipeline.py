@@ -1,92 +1,56 @@
-"""A sample fitted and checked. `analyse_file` is the whole path from bytes."""
+"""From a sample to its analysis: choose the window, fit the model, check it."""
 
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from isingchain.errors import IsingError
-from isingchain.exact import inversion, subsets
-from isingchain.forward.chain import Chain
-from isingchain.inference import selection
-from isingchain.inference.counting import GAP, count_windows
-from isingchain.inference.partial import invert
-from isingchain.inference.selection import Score
-
+from ...errors import IsingError, Question
+from ...exact import inversion, subsets
+from ...forward.chain import Chain
+from ...progress import Progress, no_progress, stage
+from .. import selection
+from ..counting import GAP, count_windows
+from ..partial import invert
+from ..stationary import stationary_distribution
 from . import checks
-from .checks import Check, Correlations
-from .couplings import Coupling, Model, fit_by_site, fit_model, spin_model
-from .layouts import read_table, understand
-from .options import COMMAND_LIMITS, Limits, Notes, Options, Progress, Question, no_progress, stage
-from .sample import MAX_PATTERNS, Sample, pattern_name, spin_symbols
+from .checks import Check
+from .labels import from_labels
+from .models import fit_by_site, fit_model, spin_model
+from .result import Analysis
+from .sample import MAX_PATTERNS, FitOptions, Sample, spin_symbols
 
 LONGEST_COMPARED = 12
 FEW = 10
 
 
-@dataclass
-class Analysis:
-    """Everything that the page shows and the command prints."""
-
-    sample: Sample
-    symbols: tuple[str, ...]
-    steps: int  # the window in symbols, or in rows of a ladder
-    table: np.ndarray  # counts of windows; probabilities if correlations were given
-    model: Model
-    legs: int = 1
-    scores: list[Score] = field(default_factory=list)
-    checks: list[Check] = field(default_factory=list)
-    correlations: Correlations | None = None
-    halves: np.ndarray | None = None  # [half, pattern]
-    by_site: list[Coupling] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def window(self) -> int:
-        """R, in sites."""
-        return self.steps * self.legs
-
-    @property
-    def best_window(self) -> int | None:
-        return _best(self.scores) * self.legs if self.scores else None
-
-    @property
-    def is_counted(self) -> bool:
-        return self.sample.correlations is None
-
-    @property
-    def entropies(self) -> tuple[float, float]:
-        return selection.entropies(self.table, len(self.symbols))
-
-    @property
-    def prefixes(self) -> list[str]:
-        states = len(self.table) // len(self.symbols)
-        return [pattern_name(index, self.steps - 1, self.symbols) for index in range(states)]
-
-    @property
-    def transitions(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Probabilities, errors and counts as [prefix, symbol]; nan for what is not known."""
-        probabilities, errors = selection.transitions(self.table, len(self.symbols))
-        counts: np.ndarray = self.table.reshape(len(self.symbols), -1).T
-        if not self.is_counted:
-            errors = counts = np.full(errors.shape, np.nan)
-        # √(P(1 − P)/n) = 0 would claim a certainty that no finite count gives.
-        return probabilities, np.where(errors == 0, np.nan, errors), counts
-
-
-def analyse_file(
-    data: bytes,
-    options: Options,
-    limits: Limits = COMMAND_LIMITS,
-    progress: Progress = no_progress,
+def analyse(
+    data: Any,
+    window: int | None = None,
+    *,
+    up: Any = None,
+    missing: Any = None,
+    model: str = "potts",
+    smoothing: float = 0.0,
+    by_site: bool = False,
+    progress: Progress | None = None,
 ) -> Analysis:
-    notes = Notes()
-    table = read_table(data, options, limits, notes, stage(progress, 0, 0.3))
-    sample = understand(table, options, notes, stage(progress, 0.3, 0.5))
-    del table  # as large as the file
-    return analyse(sample, options, stage(progress, 0.5, 1))
+    """The chain that describes a sequence of labels, and whether to believe it.
+
+    `data` is a list, array or pandas column of labels, or a string of one-letter ones; several
+    sequences, as a list of those or the rows of a table; or counts of windows, such as
+    {("wet", "dry"): 204}. None, NaN and the labels in `missing` are gaps, which no window crosses.
+
+    BIC chooses the `window` unless it is given. The labels in `up` become +1 and the others −1.
+    More than two symbols are fitted by the `model` "potts", "beg" or "spins". `smoothing` is added
+    to every count, and `by_site` also fits each site of snapshots.
+    """
+    options = FitOptions(model, 0 if window is None else window, smoothing, by_site).checked()
+    return analyse_sample(from_labels(data, up, missing), options, progress or no_progress)
 
 
-def analyse(sample: Sample, options: Options, progress: Progress = no_progress) -> Analysis:
+def analyse_sample(
+    sample: Sample, options: FitOptions, progress: Progress = no_progress
+) -> Analysis:
     if sample.correlations is not None:
         analysis = _from_correlations(sample, options, stage(progress, 0, 0.9))
     else:
@@ -97,16 +61,13 @@ def analyse(sample: Sample, options: Options, progress: Progress = no_progress) 
             analysis = _from_codes(sample, sample.codes, options, progress)
         analysis.warnings += _warnings(analysis, options)
     if options.by_site:
-        analysis.by_site = fit_by_site(sample, analysis.steps, options, stage(progress, 0.9, 1))
+        analysis.by_site += fit_by_site(sample, analysis.steps, options, stage(progress, 0.9, 1))
+    analysis.shares = stationary_distribution(analysis.table, len(analysis.symbols))
     analysis.warnings[:0] = sample.notes.warnings
     return analysis
 
 
-def _best(scores: list[Score]) -> int:
-    return min(scores, key=lambda score: score.bic).window
-
-
-def _chosen_steps(sample: Sample, options: Options, longest: int, limit: str) -> int:
+def _chosen_steps(sample: Sample, options: FitOptions, longest: int, limit: str) -> int:
     """The user's window in steps, or 0; `limit` says why none can be longer than `longest`."""
     legs, symbols = len(sample.legs) or 1, len(sample.symbols)
     steps, by_bic = options.window // legs, ("Let BIC choose the window", {"window": 0})
@@ -132,7 +93,7 @@ def _longest_table(symbols: int, patterns: float = MAX_PATTERNS) -> int:
 
 
 def _from_codes(
-    sample: Sample, codes: np.ndarray, options: Options, progress: Progress
+    sample: Sample, codes: np.ndarray, options: FitOptions, progress: Progress
 ) -> Analysis:
     symbols = len(sample.symbols)
     edges = np.flatnonzero(np.diff(codes != GAP, prepend=False, append=False))
@@ -151,7 +112,7 @@ def _from_codes(
     compared = max(compared, steps)
     widest = count_windows(codes, compared, symbols, progress=stage(progress, 0, 0.15))
     scores = selection.compare_windows(widest, symbols)
-    steps = steps or _best(scores)
+    steps = steps or selection.best_window(scores)
 
     middle = len(codes) // 2
     halves = np.array(
@@ -162,7 +123,8 @@ def _from_codes(
     )
     counts = halves.sum(axis=0)
     model = fit_model(sample, counts, options, stage(progress, 0.35, 0.45))
-    analysis = Analysis(sample, sample.symbols, steps, counts, model, len(sample.legs) or 1, scores)
+    analysis = Analysis(sample, sample.symbols, steps, counts, model, len(sample.legs) or 1)
+    analysis.scores += scores
 
     beyond, analysis.correlations = checks.beyond_window(
         codes, counts, symbols, longest, stage(progress, 0.45, 0.8)
@@ -171,7 +133,7 @@ def _from_codes(
     if steps < (least := checks.shortest_irreversible(symbols)):
         mirrored = count_windows(codes, least, symbols, progress=stage(progress, 0.8, 0.9))
     analysis.halves = halves
-    analysis.checks = [beyond, checks.stationarity(halves, symbols)]
+    analysis.checks += [beyond, checks.stationarity(halves, symbols)]
     if sample.snapshots is not None:
         analysis.checks.append(checks.same_sites(sample.snapshots, steps, symbols))
     analysis.checks.append(checks.reversibility(mirrored, symbols, len(runs)))
@@ -179,32 +141,28 @@ def _from_codes(
 
 
 def _from_counts(
-    sample: Sample, widest: np.ndarray, options: Options, progress: Progress
+    sample: Sample, widest: np.ndarray, options: FitOptions, progress: Progress
 ) -> Analysis:
     symbols = len(sample.symbols)
     longest = selection.window_length(widest, symbols)
     steps = _chosen_steps(sample, options, longest, f"the table counts windows of {longest}")
     scores = selection.compare_windows(widest, symbols)
-    steps = steps or _best(scores)
+    steps = steps or selection.best_window(scores)
     counts = selection.shorten(widest, steps, symbols)
     tested = min(longest, max(steps, checks.shortest_irreversible(symbols)))
     needs_sequence = "This needs the sequence itself, not only its counts."
-    return Analysis(
-        sample,
-        sample.symbols,
-        steps,
-        counts,
-        fit_model(sample, counts, options, progress),
-        scores=scores,
-        checks=[
-            Check("correlations", "untested", needs_sequence),
-            Check("stationarity", "untested", needs_sequence),
-            checks.reversibility(selection.shorten(widest, tested, symbols), symbols, 1),
-        ],
-    )
+    model = fit_model(sample, counts, options, progress)
+    analysis = Analysis(sample, sample.symbols, steps, counts, model)
+    analysis.scores += scores
+    analysis.checks += [
+        Check("correlations", "untested", needs_sequence),
+        Check("stationarity", "untested", needs_sequence),
+        checks.reversibility(selection.shorten(widest, tested, symbols), symbols, 1),
+    ]
+    return analysis
 
 
-def _from_correlations(sample: Sample, options: Options, progress: Progress) -> Analysis:
+def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
     assert sample.correlations is not None
     period = options.period
     window = max(period, *(subset[-1] for subset in sample.correlations))
@@ -245,7 +203,7 @@ def _from_correlations(sample: Sample, options: Options, progress: Progress) -> 
     return Analysis(sample, spin_symbols(period), steps, table, model, period, warnings=warnings)
 
 
-def _warnings(analysis: Analysis, options: Options) -> list[str]:
+def _warnings(analysis: Analysis, options: FitOptions) -> list[str]:
     counts, symbols = analysis.table, analysis.symbols
     warnings = checks.absent_patterns(counts, symbols, options.smoothing)
     tallies = selection.shorten(counts, 1, len(symbols))
@@ -267,7 +225,7 @@ def _warnings(analysis: Analysis, options: Options) -> list[str]:
             "For a ladder, give each leg a column and choose them all."
         )
     compared = len(analysis.scores)
-    if _best(analysis.scores) == compared and not options.window:
+    if selection.best_window(analysis.scores) == compared and not options.window:
         warnings.append(
             f"Window {compared * analysis.legs} is the longest that could be compared, so the "
             "memory may reach further."

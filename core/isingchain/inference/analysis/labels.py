@@ -1,0 +1,175 @@
+"""Labels as Python holds them, in lists, strings, arrays or pandas, as a `Sample`."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ...errors import IsingError, finite_number
+from ...wording import counted, listed, shown
+from ..counting import GAP
+from .alphabet import encode
+from .sample import MAX_PATTERNS, Notes, Sample
+
+Coder = Callable[..., tuple[tuple[str, ...], np.ndarray]]  # as `encode`
+
+_FORMS = (
+    "Give a list, string, array or pandas column of labels, a list of several, or counts of "
+    'windows such as {("wet", "dry"): 204}. For a file, use isingchain_dashboard.fit_file.'
+)
+_MIXED = f"The data mix labels and sequences, or nest too deeply. {_FORMS}"
+
+
+def label_text(label: Any) -> str:
+    """A label's name: 1 and 1.0 are both "1". It is empty for a missing value."""
+    try:
+        if label is None or label != label:
+            return ""
+    except TypeError:  # pandas' NA is neither equal nor unequal
+        return ""
+    if isinstance(label, float | np.floating):
+        return str(label + 0).removesuffix(".0")
+    return label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+
+
+def is_sequence(item: object) -> bool:
+    return isinstance(item, Iterable) and not isinstance(item, str | bytes)
+
+
+def label_texts(given: Any) -> tuple[str, ...]:
+    """The names of one label, of several, or of none."""
+    return tuple(filter(None, map(label_text, given if is_sequence(given) else [given])))
+
+
+def from_labels(data: Any, up: Any = None, missing: Any = None) -> Sample:
+    notes = Notes()
+    dtype: Any = getattr(data, "dtype", None)
+    # As with numbers, the highest of pandas' ordered categories comes first.
+    ranked = label_texts(dtype.categories)[::-1] if getattr(dtype, "ordered", False) else ()
+    code = partial(_encode, up=label_texts(up), missing=label_texts(missing), order=ranked)
+    if isinstance(data, Mapping):
+        patterns = [tuple(map(label_text, _items(key))) for key in data]
+        numbers = [finite_number(count, f"The count of {key!r}") for key, count in data.items()]
+        return from_counts(patterns, np.array(numbers), notes, code)
+
+    values, lengths = _flattened(data)
+    labels, index = _distinct(values)
+    symbols, lookup = code(labels, np.bincount(index), notes=notes)
+    sites = lengths[0] if len(lengths) > 1 and len(set(lengths)) == 1 else 0
+    if len(lengths) > 1:
+        notes.state("Layout", f"{len(lengths):,} separate sequences")
+    if hasattr(data, "columns") and 0 < sites <= 4:
+        notes.warn(
+            f"Each row was read as a snapshot of {sites} sites. If the columns are series in "
+            "time, give one of them."
+        )
+    codes = np.insert(lookup[index], np.cumsum(lengths), GAP) if len(lengths) > 1 else lookup[index]
+    sample = Sample(notes, symbols, codes, sites=sites)
+    sample.describe()
+    return sample
+
+
+def from_counts(
+    patterns: Sequence[tuple[str, ...]], numbers: np.ndarray, notes: Notes, code: Coder
+) -> Sample:
+    """A sample of how often each pattern of labels occurs."""
+    if not patterns:
+        raise IsingError(f"The data are empty. {_FORMS}")
+    window = len(patterns[0])
+    for pattern, number in zip(patterns, numbers, strict=True):
+        name = shown(" ".join(pattern))
+        if len(pattern) != window or not window:
+            raise IsingError(
+                f"The pattern {name} has {len(pattern)} symbols, but the first has {window}. Give "
+                "windows of one length; a spreadsheet drops leading zeros unless cells are text."
+            )
+        if number < 0 or number != round(number) or number > 1e15:
+            raise IsingError(
+                f"The count of {name} is {number:g}. Give whole numbers of occurrences, from "
+                "which the errors follow, rather than probabilities."
+            )
+    if not numbers.any():
+        raise IsingError("Every count is zero. Give how often each pattern occurs.")
+
+    labels, index = np.unique(np.array(patterns, object), return_inverse=True)
+    index = index.reshape(len(patterns), window)
+    tallies = np.bincount(index.ravel(), np.repeat(numbers, window))
+    symbols, lookup = code(list(labels), tallies, notes=notes)
+    if len(symbols) ** window > MAX_PATTERNS:
+        raise IsingError(
+            f"Windows of {window} over {len(symbols)} symbols have more than {MAX_PATTERNS:,} "
+            "patterns. Count shorter windows, or group the symbols into two."
+        )
+    codes = lookup[index]
+    whole = (codes != GAP).all(axis=1)
+    positions = codes[whole] @ len(symbols) ** np.arange(window)
+    counts = np.bincount(positions, numbers[whole], len(symbols) ** window)
+    if len(set(patterns)) < len(patterns):
+        notes.warn("Some patterns are listed more than once; their counts were added.")
+    notes.state("Length", f"{counted(counts.sum(), 'window')} of {window}")
+    return Sample(notes, symbols, counts=counts)
+
+
+def _encode(
+    labels: list[str], counts: np.ndarray, notes: Notes, missing: Sequence[str], **choices: Any
+) -> tuple[tuple[str, ...], np.ndarray]:
+    present = [label if label and label not in missing else None for label in labels]
+    found = encode(present, counts, notes, **choices)
+    if choices["up"]:
+        return found
+    plain = [label.strip().casefold() for label in notes.labels]
+    odd = [
+        shown(label)
+        for label, key in zip(notes.labels, plain, strict=True)
+        if not key or plain.count(key) > 1
+    ]
+    if odd:
+        notes.warn(f"Case and spaces count, so each of these is a symbol: {listed(odd)}.")
+    return found
+
+
+def _items(data: Any) -> Any:
+    """The entries of a sequence, as an array if that loses nothing, and else as a list."""
+    if isinstance(data, bytes):
+        data = data.decode(errors="replace")
+    if hasattr(data, "__array__") and np.ndim(data):
+        return data.tolist() if np.ma.is_masked(data) else np.asarray(data)
+    if not isinstance(data, Iterable) or isinstance(data, Set | Mapping | np.ndarray):
+        raise IsingError(f"{shown(repr(data))} is not a sequence. {_FORMS}")
+    return list(data)
+
+
+def _flattened(data: Any) -> tuple[Any, list[int]]:
+    """All labels in a row, and the length of each sequence."""
+    items = _items(data)
+    values: Any
+    if isinstance(items, np.ndarray) and items.ndim == 2:
+        values, lengths = items.ravel(), [items.shape[1]] * len(items)
+    elif len(items) and is_sequence(items[0]):
+        if any(isinstance(row, str) for row in items):
+            raise IsingError(_MIXED)
+        rows = [_items(row) for row in items]
+        values, lengths = list(chain.from_iterable(rows)), [len(row) for row in rows]
+    else:
+        values, lengths = items, [len(items)]
+    if not len(values):
+        raise IsingError(f"The data are empty. {_FORMS}")
+    # A table of one column is one sequence.
+    return values, [len(values)] if set(lengths) == {1} else lengths
+
+
+def _distinct(values: Any) -> tuple[list[str], np.ndarray]:
+    """The names of the labels, and each value's place among them."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        found = np.unique(values)
+        return list(map(label_text, found)), np.searchsorted(found, values)
+    places: dict[Any, int] = {}
+    try:
+        index = np.array([places.setdefault(value, len(places)) for value in values])
+    except TypeError:  # not hashable
+        raise IsingError(_MIXED) from None
+    if any(map(is_sequence, places)):
+        raise IsingError(_MIXED)
+    return list(map(label_text, places)), index

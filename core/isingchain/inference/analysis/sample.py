@@ -1,0 +1,107 @@
+"""What an analysis starts from: the data as they were understood, and the user's choices."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from ...errors import IsingError, whole_number
+from ...exact.subsets import Subset
+from ...wording import counted
+from ..counting import GAP
+from ..fitting import check_smoothing
+
+MAX_PATTERNS = 1 << 16
+MODELS = ("potts", "beg", "spins")
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    model: str = "potts"
+    window: int = 0  # 0 leaves it to BIC
+    smoothing: float = 0.0
+    by_site: bool = False
+    period: int = 1
+
+    def checked(self) -> Self:
+        """The same options as plain numbers, if they are valid."""
+        if not isinstance(self.model, str) or self.model not in MODELS:
+            raise IsingError(f"The model is {self.model!r}; choose from {', '.join(MODELS)}.")
+        return replace(
+            self,
+            window=whole_number(self.window, "The window", 0, 10**9),
+            smoothing=check_smoothing(self.smoothing),
+            period=whole_number(self.period, "The period", 1, 10**9),
+        )
+
+
+@dataclass
+class Notes:
+    """What was understood, by topic, and what the user should know before trusting the result."""
+
+    facts: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)  # the data's symbols, before any grouping
+    spin_labels: tuple[str, ...] = ()  # those for up and down, if each has just one
+
+    def state(self, topic: str, text: str) -> None:
+        known = self.facts.get(topic)
+        if known is None or text not in known:
+            self.facts[topic] = f"{known}; {text}" if known else text
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+
+@dataclass
+class Sample:
+    """Exactly one of `codes`, `counts` and `correlations` is given.
+
+    A step is one symbol of the sequence; in a ladder, one row with a spin on each leg. Codes and
+    counts are those of `counting`. Of two symbols, the first is up.
+    """
+
+    notes: Notes
+    symbols: tuple[str, ...]
+    codes: np.ndarray | None = None
+    counts: np.ndarray | None = None
+    correlations: dict[Subset, float] | None = None
+    legs: tuple[str, ...] = ()  # the columns of a ladder
+    sites: int = 0  # the length of each snapshot, if the codes are snapshots
+
+    @property
+    def snapshots(self) -> np.ndarray | None:
+        """[snapshot, site]; in `codes` a gap follows each snapshot."""
+        if self.codes is None or not self.sites:
+            return None
+        return self.codes.reshape(-1, self.sites + 1)[:, :-1]
+
+    def describe(self) -> None:
+        """Notes the length and the gaps of the codes."""
+        assert self.codes is not None
+        present = self.codes != GAP
+        length = int(np.count_nonzero(present))
+        if length < 2:
+            raise IsingError(
+                f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
+            )
+        runs = int(present[0] + np.count_nonzero(present[1:] > present[:-1]))
+        self.notes.state("Length", counted(length, step_name(self.symbols, len(self.legs))))
+        crossing = f"split into {runs:,} stretches; no window crosses from one to the next"
+        self.notes.state("Gaps", crossing if runs > 1 else "none")
+
+
+def spin_symbols(legs: int) -> tuple[str, ...]:
+    """The patterns of a row of spins in the order of their codes: ++, -+, +-, --."""
+    return tuple("".join("+-"[code >> leg & 1] for leg in range(legs)) for code in range(1 << legs))
+
+
+def step_name(symbols: tuple[str, ...], legs: int) -> str:
+    return "row" if legs > 1 else "spin" if len(symbols) == 2 else "symbol"
+
+
+def pattern_name(index: int | np.integer, window: int, symbols: tuple[str, ...]) -> str:
+    """The window with this index, oldest symbol first; long symbols are set apart by spaces."""
+    steps = [symbols[index // len(symbols) ** site % len(symbols)] for site in range(window)]
+    return ("" if max(map(len, symbols)) == 1 else " ").join(steps)

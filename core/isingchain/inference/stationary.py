@@ -1,0 +1,49 @@
+"""Where the Markov chain that is fitted to a table of window counts settles."""
+
+import numpy as np
+import scipy
+
+from ..exact.walsh import Array
+
+_LARGEST_DIRECT = 2048  # prefixes; beyond it the factors of their graph fill in
+
+
+def stationary_distribution(counts: np.ndarray, symbols: int) -> Array:
+    """The share of each symbol in the long run, from π = π P over the prefixes.
+
+    A step that leads only to an end of the data is left out, as what follows it is unknown. The
+    shares are nan unless just one set of prefixes is never left.
+    """
+    if len(counts) == symbols:
+        return counts / counts.sum()
+    states, seen = len(counts) // symbols, np.flatnonzero(counts)
+    starts, ends = seen % states, seen // symbols
+    steps = scipy.sparse.csr_matrix((counts[seen], (starts, ends)), (states, states), float)
+    part = scipy.sparse.csgraph.connected_components(steps, connection="strong")[1]
+    inside = part[starts] == part[ends]
+    goes_on = np.isfinite(
+        scipy.sparse.csgraph.dijkstra(steps.T, indices=starts[inside], min_only=True)
+    )
+    closed = np.setdiff1d(part[starts[inside]], part[starts[~inside & goes_on[ends]]])
+    if len(closed) != 1:
+        return np.full(symbols, np.nan)
+    kept = np.flatnonzero(part == closed[0])
+    return np.bincount(kept % symbols, _fixed_point(steps[kept][:, kept]), symbols).astype(float)
+
+
+def _fixed_point(steps: "scipy.sparse.csr_matrix") -> Array:
+    """π of an irreducible chain, from the counts of its steps."""
+    visits = np.asarray(steps.sum(axis=1)).ravel()
+    # With π = x visits, as much flows out of each state as into it. One x is free, and is set to 1.
+    balance = (scipy.sparse.diags(visits) - steps.T).tolil()
+    balance[visits.argmax(), visits.argmax()] += visits.max()
+    source = np.where(np.arange(len(visits)) == visits.argmax(), visits.max(), 0)
+    if len(visits) <= _LARGEST_DIRECT:
+        x = scipy.sparse.linalg.spsolve(balance.tocsc(), source)
+    else:
+        scale = scipy.sparse.diags(1 / visits)
+        x, failed = scipy.sparse.linalg.lgmres(
+            balance.tocsr(), source, np.ones(len(visits)), rtol=1e-10, maxiter=200, M=scale
+        )
+        x = x * np.nan if failed else x
+    return x * visits / (x @ visits)

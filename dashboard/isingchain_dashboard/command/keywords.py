@@ -1,0 +1,78 @@
+"""The command's flags, which are also the keywords of `fit_file`, to `Options` and back."""
+
+import shlex
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from isingchain.errors import IsingError, Question, finite_number
+from isingchain.inference.analysis.labels import label_text, label_texts
+
+from ..reading.options import CHOICES, Options
+
+_THRESHOLDS = ("above", "at_least")
+_CODINGS = (*_THRESHOLDS, "median", "changes", "symbols")
+_PLAIN = [f.name for f in fields(Options) if f.name not in ("columns", "coding", "threshold")]
+KEYWORDS = ("column", *_CODINGS, *_PLAIN)
+
+
+def flag(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def options_from(keywords: Mapping[str, Any], spell: Callable[[str], str] = str) -> Options:
+    """Checked options. None leaves a keyword out, and `spell` names one in a message."""
+    for name in keywords.keys() - set(KEYWORDS):
+        raise IsingError(f"There is no keyword {name}; choose from {', '.join(KEYWORDS)}.")
+    given = {name: value for name, value in keywords.items() if value is not None}
+    codings = [name for name in _CODINGS if name in given and (name in _THRESHOLDS or given[name])]
+    chosen = {name: given[name] for name in _PLAIN if name in given}
+    chosen |= {name: label_texts(given.get(name)) for name in ("up", "missing")}
+    chosen |= {name: label_text(given.get(name)) for name in ("encoding", "sheet")}
+    if isinstance(given.get("header"), bool):
+        chosen["header"] = "yes" if given["header"] else "no"
+    for name, values in CHOICES.items():
+        if chosen.get(name, values[0]) not in values:
+            raise IsingError(f"{spell(name)} is {chosen[name]!r}; choose from {', '.join(values)}.")
+    if len(codings) > 1:
+        raise IsingError(f"Give only one of {' and '.join(map(spell, codings))}.")
+    for coding in codings:
+        if chosen["up"] and coding != "symbols":
+            raise IsingError(f"{spell(coding)} already says what is up. Leave out {spell('up')}.")
+        if coding == "at_least" and given.get("ties", "up") != "up":
+            raise IsingError(
+                f"{spell(coding)} counts ties as up. For another rule, use {spell('above')} with "
+                f"{spell('ties')}."
+            )
+        chosen["coding"] = coding.replace("_", "-")
+        if coding in _THRESHOLDS:
+            chosen["threshold"] = finite_number(given[coding], spell(coding))
+    return Options(columns=label_texts(given.get("column")), **chosen).checked()
+
+
+def cures(error: IsingError, write: Callable[[str, Any], str]) -> list[str]:
+    """A line for each answer to a question. `write` is given a keyword and its value, or None."""
+    lines = []
+    for label, changes in error.answers if isinstance(error, Question) else []:
+        name, value = next(iter(changes.items()))
+        if value == getattr(Options(), name):
+            cure = "leave out " + ("the coding" if name == "coding" else write(name, None))
+        elif name == "coding":
+            cure = write(value, changes.get("threshold", True))
+        else:
+            cure = write("column" if name == "columns" else name, value)
+        lines.append(f"  {label}: {cure}")
+    return lines
+
+
+def as_flags(keyword: str, value: Any) -> str:
+    if value is None or value is True:
+        return flag(keyword)
+    texts = label_texts(value)
+    return " ".join(flag(keyword) + " ="[t.startswith("-")] + shlex.quote(t) for t in texts)
+
+
+def as_keyword(keyword: str, value: Any) -> str:
+    if isinstance(value, tuple) and len(value) == 1:
+        (value,) = value
+    return keyword if value is None else f"{keyword}={value!r}"

@@ -1,0 +1,77 @@
+"""An analysis as JSON."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from isingchain.inference.analysis.models import Coupling
+from isingchain.inference.analysis.result import Analysis
+from isingchain.inference.analysis.sample import pattern_name
+
+from .tables import correlation_columns, score_columns, status
+
+FORMAT_VERSION = 1
+
+
+def as_json(analysis: Analysis, name: str) -> str:
+    """Strict JSON: what is infinite or unknown is null, with a status beside it."""
+    probabilities, errors, _ = analysis.transition_table
+    symbols = analysis.symbols
+    content: dict[str, Any] = {
+        "format": FORMAT_VERSION,
+        "file": name,
+        "understood": analysis.understood,
+        "model": analysis.model.name,
+        "gauge": analysis.model.gauge,
+        "symbols": symbols,
+        "period": analysis.model.period,
+        "window": analysis.window,
+        "order": analysis.steps - 1,
+        "best_window": analysis.best_window,
+        "bic": _records(score_columns(analysis)),
+        "couplings": {row.name: _coupling(row) for row in analysis.model.couplings},
+        "counts": {
+            pattern_name(index, analysis.steps, symbols): int(analysis.table[index])
+            for index in np.flatnonzero(analysis.table * analysis.is_counted)
+        },
+        "transitions": {
+            prefix: {
+                symbol: {"value": probabilities[row, column], "error": errors[row, column]}
+                for column, symbol in enumerate(symbols)
+            }
+            for row, prefix in enumerate(analysis.prefixes)
+        },
+        "stationary": dict(zip(symbols, analysis.shares.tolist(), strict=True)),
+        "entropy_rate": analysis.entropy_rate,
+        "excess_entropy": analysis.excess_entropy,
+        "checks": {
+            check.name: {"verdict": check.verdict, "message": check.sentence}
+            | (vars(check.test) if check.test else {})
+            for check in analysis.checks
+        },
+        "correlations": _records(correlation_columns(analysis)),
+        "warnings": analysis.warnings,
+    }
+    if analysis.by_site:
+        content["couplings_by_site"] = {row.name: _coupling(row) for row in analysis.by_site}
+    return json.dumps(_strict(content), indent=2, allow_nan=False)
+
+
+def _coupling(row: Coupling) -> dict[str, Any]:
+    entry = {"value": row.value, "error": row.error, "status": status(row.value)}
+    entry |= {"significant": row.significant, "meaning": row.meaning}
+    return entry | ({} if math.isnan(row.correlation) else {"correlation": row.correlation})
+
+
+def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _strict(content: Any) -> Any:
+    if isinstance(content, dict):
+        return {key: _strict(value) for key, value in content.items()}
+    if isinstance(content, list):
+        return [_strict(value) for value in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content
