@@ -14,6 +14,7 @@ from .keywords import KEYWORDS, as_flags, cures, flag, options_from
 _CHOICE_HELP = {
     "ties": "what a value equal to the threshold, or a zero change, becomes",
     "model": "for more than two symbols: Potts, Blume-Emery-Griffiths, or several spins a symbol",
+    "boundary": "for snapshots: a stretch of an infinite chain, a ring or an open chain",
     "layout": "sequences down the columns, one a row, all rows joined, or a summary table",
     "order": "by the dates, if any; as in the file; reversed; or how dates are written",
     "header": "whether the table begins with names",
@@ -69,12 +70,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--by-site", action="store_true", help="for snapshots: also fit each site's own couplings"
     )
     fit.add_argument(
+        "--pairs-only", action="store_true", help="as --by-site, with fields and pairs alone"
+    )
+    fit.add_argument(
         "--period", type=_count, metavar="N", help="for a table of correlations: spins in a cell"
     )
 
     reading = parser.add_argument_group("reading the file (detected unless given)")
     for name, text in _CHOICE_HELP.items():
-        group = {"ties": coding, "model": fit}.get(name, reading)
+        group = {"ties": coding, "model": fit, "boundary": fit}.get(name, reading)
         group.add_argument(
             flag(name), choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})"
         )

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import MODELS, FitOptions
+from isingchain.inference.analysis.sample import BOUNDARIES, MODELS, FitOptions
 
 # The first value of each is the default.
 CHOICES = {
     "coding": ("auto", "symbols", "above", "at-least", "median", "changes"),
     "ties": ("down", "up", "previous", "gap"),
     "model": MODELS,
+    "boundary": BOUNDARIES,
     "layout": ("auto", "columns", "rows", "joined", "counts", "correlations"),
     "order": ("auto", "file", "reversed", "day-first", "month-first"),
     "header": ("auto", "yes", "no"),

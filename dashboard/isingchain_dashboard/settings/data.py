@@ -51,6 +51,10 @@ class DataSettings(param.Parameterized):
         doc="Added to every count. It keeps couplings finite, and biases them.",
     )
     data_by_site = param.Boolean(False, label="Fit each site")
+    data_pairs_only = param.Boolean(False, label="Each site, pairs only")
+    data_boundary = _choice(
+        "boundary", "Snapshots are", "detected", "stretches of a chain", "rings", "open chains"
+    )
     data_period = param.Integer(1, bounds=(1, 6), label="Spins in a cell")
     data_more = param.Boolean(False, label="More ways to read it")
     data_layout = _choice(

@@ -1,5 +1,6 @@
 """From a sample to its analysis: choose the window, fit the model, check it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,11 @@ def analyse(
 def analyse_sample(
     sample: Sample, options: FitOptions, progress: Progress = no_progress
 ) -> Analysis:
+    if options.boundary in ("ring", "open") or options.pairs_only:
+        raise IsingError("Only a stretch of an infinite chain can be fitted.")
+    if sample.weights is not None and sample.codes is not None:
+        rows = sample.codes.reshape(len(sample.weights), -1).repeat(sample.weights.astype(int), 0)
+        sample = replace(sample, codes=np.random.default_rng(0).permutation(rows).ravel())
     if sample.correlations is not None:
         analysis = _from_correlations(sample, options, stage(progress, 0, 0.9))
     else:

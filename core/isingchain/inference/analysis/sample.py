@@ -13,6 +13,7 @@ from ..fitting import check_smoothing
 
 MAX_PATTERNS = 1 << 16
 MODELS = ("potts", "beg", "spins")
+BOUNDARIES = ("auto", "stretch", "ring", "open")
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,17 @@ class FitOptions:
     smoothing: float = 0.0
     by_site: bool = False
     period: int = 1
+    boundary: str = "auto"
+    pairs_only: bool = False  # a fit by site, of fields and pairs alone
 
     def checked(self) -> Self:
         """The same options as plain numbers, if they are valid."""
         if not isinstance(self.model, str) or self.model not in MODELS:
             raise IsingError(f"The model is {self.model!r}; choose from {', '.join(MODELS)}.")
+        if not isinstance(self.boundary, str) or self.boundary not in BOUNDARIES:
+            raise IsingError(
+                f"The boundary is {self.boundary!r}; choose from {', '.join(BOUNDARIES)}."
+            )
         return replace(
             self,
             window=whole_number(self.window, "The window", 0, 10**9),
@@ -69,6 +76,8 @@ class Sample:
     correlations: dict[Subset, float] | None = None
     legs: tuple[str, ...] = ()  # the columns of a ladder
     sites: int = 0  # the length of each snapshot, if the codes are snapshots
+    weights: np.ndarray | None = None  # how often each snapshot was seen
+    errors: dict[Subset, float] | None = None  # the standard errors of the correlations
 
     @property
     def snapshots(self) -> np.ndarray | None:
@@ -81,15 +90,21 @@ class Sample:
         """Notes the length and the gaps of the codes."""
         assert self.codes is not None
         present = self.codes != GAP
-        length = int(np.count_nonzero(present))
+        starts = np.r_[present[:1], present[1:] > present[:-1]]
+        length, runs = (self._weighed(marks) for marks in (present, starts))
         if length < 2:
             raise IsingError(
                 f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
             )
-        runs = int(present[0] + np.count_nonzero(present[1:] > present[:-1]))
         self.notes.state("Length", counted(length, step_name(self.symbols, len(self.legs))))
         crossing = f"split into {runs:,} stretches; no window crosses from one to the next"
         self.notes.state("Gaps", crossing if runs > 1 else "none")
+
+    def _weighed(self, marks: np.ndarray) -> int:
+        """How many of the codes are marked."""
+        if self.weights is None:
+            return int(np.count_nonzero(marks))
+        return round(float(marks.reshape(len(self.weights), -1).sum(axis=1) @ self.weights))
 
 
 def spin_symbols(legs: int) -> tuple[str, ...]:
