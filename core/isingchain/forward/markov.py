@@ -81,6 +81,17 @@ def covariance(
     return weighted @ centred.T + lagged + lagged.T
 
 
+def slopes(observables: Array, probabilities: Array, transitions: Array, period: int) -> Array:
+    """[k, window]: ∂ ln P(last cell | prefix) / ∂(the coupling of `observables[k]`)."""
+    centred = observables - (observables @ probabilities)[:, None]
+    expected = (centred * transitions).reshape(len(observables), 1 << period, -1).sum(axis=1).T
+    stationary = probabilities.reshape(1 << period, -1).sum(axis=0)
+    future = _solve_poisson(transitions, stationary, expected, period).T
+    prefix, suffix = ends(len(transitions), period)
+    found: Array = centred + future[:, suffix] - future[:, prefix]
+    return found
+
+
 def _solve_poisson(transitions: Array, stationary: Array, sources: Array, period: int) -> Array:
     """Solves (1 − P) u = source for each column, with the mean of u fixed at zero."""
     states = len(stationary)

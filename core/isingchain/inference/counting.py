@@ -75,6 +75,12 @@ def join(sequences: np.ndarray | Sequence[np.ndarray], period: int = 1) -> np.nd
     return np.concatenate([part for row in sequences for part in (row, gaps[len(row) % period :])])
 
 
+def stretches(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each stretch without a gap starts, and its length."""
+    edges = np.flatnonzero(np.diff(codes != GAP, prepend=False, append=False))
+    return edges[::2], edges[1::2] - edges[::2]
+
+
 def _has_gaps(chunk: np.ndarray, symbols: int) -> bool:
     if chunk.max() < symbols:
         return False

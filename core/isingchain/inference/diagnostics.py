@@ -14,6 +14,7 @@ from . import selection
 from .counting import FEW_COUNTS, GAP
 
 BLOCKS = 40
+FEWEST_DRAWS = 5  # with fewer, noise is too poorly known for a test
 _LONGEST_BLOCK = 1 << 19
 
 
@@ -31,20 +32,38 @@ class ChiSquare:
         p = scipy.special.chdtrc(freedom + allowance, statistic) if freedom else np.nan
         return cls(statistic, int(freedom), float(p))
 
+    @classmethod
+    def calibrated(cls, residuals: Array, noise: Array, freedom: int) -> "ChiSquare":
+        """The test of Σ residuals², whatever their covariance, from draws of their noise.
+
+        The sum is nearly a multiple of some χ² (Satterthwaite), whose mean and variance the draws
+        give. The statistic is scaled to the mean that independent counts would give it.
+        """
+        products = noise @ noise.T
+        sizes, pairs = np.diag(products), ~np.eye(len(noise), dtype=bool)
+        if not freedom or len(noise) < FEWEST_DRAWS or sizes.mean() < 1e-12:
+            return cls(0.0, 0, np.nan)
+        shape = np.outer(sizes, sizes)[pairs].mean() / max(np.mean(products[pairs] ** 2), 1e-300)
+        shape, ratio = np.clip(shape, 1, len(residuals)), residuals @ residuals / sizes.mean()
+        p = scipy.special.fdtrc(shape, shape * len(noise), ratio)
+        return cls(float(ratio * freedom), int(freedom), float(p))
+
 
 def reversed_patterns(window: int, symbols: int) -> np.ndarray:
     """For each pattern, the index of the same pattern read backwards."""
     return np.arange(symbols**window).reshape((symbols,) * window).T.ravel()
 
 
-def reversibility(counts: np.ndarray, symbols: int, sequences: int = 1) -> ChiSquare:
+def reversibility(
+    counts: np.ndarray, symbols: int, sequences: float = 1, noise: Array | None = None
+) -> ChiSquare:
     """The likelihood-ratio test of a chain that looks the same backwards, against any chain.
 
     The reversible fit is that of n(τ) + n(τ reversed). Each pair of mirror patterns could differ,
     but as many windows leave a prefix as enter it, which ties the differences together: the
     degrees of freedom are the independent cycles in the graph of the pairs that occur. Two
     symbols have none below window 4. The ends of the `sequences` loosen the ties, and p allows
-    for that.
+    for that. With draws of the `noise` in the counts, the differences are tested against those.
     """
     window = selection.window_length(counts, symbols)
     mirror = reversed_patterns(window, symbols)
@@ -60,6 +79,10 @@ def reversibility(counts: np.ndarray, symbols: int, sequences: int = 1) -> ChiSq
         )[0]
     )
 
+    if noise is not None:
+        tables = np.vstack([counts, noise])
+        residuals = (tables[:, pairs] - tables[:, mirror[pairs]]) / np.sqrt(both_ways[pairs])
+        return ChiSquare.calibrated(residuals[0], residuals[1:], len(pairs) - ties)
     seen = counts > 0
     reversible = selection.transitions(both_ways, symbols)[0].T.ravel()
     gain = selection.log_likelihood(counts, symbols) - counts[seen] @ np.log(reversible[seen])
@@ -73,15 +96,27 @@ def homogeneity(counts: np.ndarray, symbols: int) -> ChiSquare:
     groups and symbols that occur with it add degrees of freedom, and a table too sparse for the
     χ² distribution is left out.
     """
+    (residuals,), freedom = group_residuals(counts, counts[None], symbols)
+    return ChiSquare.of(residuals @ residuals, freedom)
+
+
+def group_residuals(counts: np.ndarray, tables: np.ndarray, symbols: int) -> tuple[Array, int]:
+    """Pearson's residuals [table, cell] of the test of `counts`, and its degrees of freedom.
+
+    They are linear in `tables[table, group, window]`, which may be the counts or draws of noise.
+    """
     table = counts.reshape(len(counts), symbols, -1).astype(float)  # [group, next, prefix]
-    by_group, by_next = table.sum(axis=1), table.sum(axis=0)
-    totals = by_next.sum(axis=0)
-    groups, outcomes = np.count_nonzero(by_group, axis=0), np.count_nonzero(by_next, axis=0)
+    by_group, by_next = table.sum(axis=1, keepdims=True), table.sum(axis=0, keepdims=True)
+    totals = table.sum(axis=(0, 1))
+    groups, outcomes = np.count_nonzero(by_group, axis=(0, 1)), np.count_nonzero(by_next[0], axis=0)
     tested = (totals > 0) & (totals >= FEW_COUNTS * groups * outcomes)
-    expected = (by_group[:, None] * by_next)[..., tested] / totals[tested]
-    squares = (table[..., tested] - expected) ** 2
-    statistic = np.sum(squares[expected > 0] / expected[expected > 0])
-    return ChiSquare.of(statistic, np.sum(((groups - 1) * (outcomes - 1))[tested]))
+    shares, odds = (part[..., tested] / totals[tested] for part in (by_group, by_next))
+    excess = tables.reshape(len(tables), *table.shape)[..., tested]
+    excess = excess - excess.sum(axis=2, keepdims=True) * odds
+    excess -= excess.sum(axis=1, keepdims=True) * shares
+    expected = shares * odds * totals[tested]
+    residuals = excess[:, expected > 0] / np.sqrt(expected[expected > 0])
+    return residuals, int(np.sum(((groups - 1) * (outcomes - 1))[tested]))
 
 
 def observed_correlation(
@@ -145,7 +180,7 @@ def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Ar
     return correlations * symbols / (symbols - 1)
 
 
-def departs(differences: Array, errors: Array, level: float) -> np.ndarray:
+def departs(differences: Array, errors: Array, level: float, draws: int = BLOCKS - 1) -> np.ndarray:
     """Which differences exceed their block errors, with `level` shared among those tested."""
     tested = max(1, int(np.isfinite(differences + errors).sum()))
-    return np.abs(differences) > -scipy.special.stdtrit(BLOCKS - 1, level / 2 / tested) * errors
+    return np.abs(differences) > -scipy.special.stdtrit(draws, level / 2 / tested) * errors

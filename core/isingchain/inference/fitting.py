@@ -6,7 +6,7 @@ linear in their logarithms. Given its prefix, the last cell of a window is multi
     Cov[ln P(τ), ln P(τ')] = δ_ττ' / n(τ) − 1 / n(prefix)   if τ and τ' share a prefix, else 0.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,22 @@ from ..exact import subsets, walsh
 from ..exact.inversion import Inversion, couplings_from, log_conditionals, name_patterns
 from ..exact.mappings import SubsetMap
 from ..exact.walsh import Array
+from ..progress import Progress, no_progress
 from .counting import FEW_COUNTS
-from .observations import observed_counts
-from .partial import match_correlations
+from .likelihood import widened
+from .observations import observed_counts, spin_snapshots
+from .restricted import Restriction, fit_restricted
+from .selection import log_shifts
+from .snapshots import fitted, sweeps
+from .snapshots.boundaries import Candidates
+from .snapshots.fitted import NAMES, UniformFit
+from .snapshots.overlap import table_kind
+from .snapshots.rows import weight_warnings
+from .snapshots.sweeps import Scatter
+from .snapshots.uniform import Terms
+
+_LONGEST_DOUBTED = 4  # spins: enough to tell the boundaries apart, and quick
+_LARGEST_CELL = 7  # spins: a cell is one code
 
 
 def fit(
@@ -26,16 +39,22 @@ def fit(
     window: int,
     period: int = 1,
     *,
+    boundary: str = "stretch",
+    weights: Any = None,
     smoothing: float = 0.0,
     only: Iterable[Any] | None = None,
     known: Mapping[Any, float] | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Inversion:
     """The couplings within `window` sites that describe the data; `errors` are standard errors.
 
     `data` is a sequence of ±1, several of them (a list, or the rows of an array), or a table of
     window counts such as {"+-+": 104}. Each sequence starts on the first site of a cell. NaN is
-    a missing spin; no window crosses it, or an end.
+    a missing spin; no window crosses it, or an end. `weights` say how often each row was seen.
+
+    Each sequence is a "stretch" of an infinite chain, unless the `boundary` is "ring" or "open":
+    the rows, or a table's patterns, are then whole snapshots of such a system. Snapshots that
+    contradict a stretch are named in `warnings`, as are correlated rows, which widen the errors.
 
     A pattern that never occurs makes some couplings ±inf or nan, and is named in `warnings`.
     `smoothing` is added to the count of every pattern. With `only`, just those subsets are
@@ -43,10 +62,39 @@ def fit(
     """
     period = subsets.check_period(period)
     window = subsets.check_window(window, period)
-    counts = observed_counts(data, window, period, progress)
-    return fit_counts(
-        counts, period, smoothing=smoothing, only=only, known=known, progress=progress
-    )
+    smoothing, progress = check_smoothing(smoothing), progress or no_progress
+    if not isinstance(boundary, str) or boundary not in NAMES:
+        raise IsingError(f"The boundary is {boundary!r}; choose from {', '.join(NAMES)}.")
+    restriction = _restriction(only, known, window, period)
+    snapshots = spin_snapshots(data, weights)
+    scatter = sweeps.measure(snapshots) if snapshots else None
+    if boundary != "stretch":
+        if scatter is None:
+            raise IsingError(
+                f"{NAMES[boundary].capitalize()} is fitted to snapshots of one length: give them "
+                "as the rows of an array, even if there is only one."
+            )
+        result = _fit_system(scatter, window, period, boundary, smoothing, restriction, progress)
+    else:
+        # Short rows hold more windows of the length that the free couplings need.
+        reach = max(restriction.reach, period) if restriction else window
+        noise = None
+        if scatter is None or isinstance(data, Mapping):
+            reach = window if isinstance(data, Mapping) else reach
+            counts = observed_counts(data, reach, period, progress)
+        else:
+            counts = scatter.snapshots.counts(reach, period)
+            noise = scatter.widening(lambda rows: rows.counts(reach, period))
+        result = _fit_stretch(counts, noise, window, period, smoothing, restriction, progress)
+    remarks = []
+    if scatter:
+        if boundary == "stretch" and (
+            not isinstance(data, Mapping) or table_kind(data) == "snapshots"
+        ):
+            remarks += _doubts(scatter, window, period)
+        remarks += [scatter.sentence()] * scatter.is_correlated
+        remarks += weight_warnings(scatter.snapshots.weights)
+    return Inversion(result.couplings, result.errors, (*remarks, *result.warnings))
 
 
 def fit_counts(
@@ -56,33 +104,118 @@ def fit_counts(
     smoothing: float = 0.0,
     only: Iterable[Any] | None = None,
     known: Mapping[Any, float] | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
+    noise: Array | None = None,
 ) -> Inversion:
     """`fit` for an array of counts, indexed by pattern.
 
-    With a row for each of many independent runs, the samples within a run may be correlated: an
-    error is then raised to what the scatter between the runs shows.
+    Errors are raised to what draws of the `noise` in the counts show. A row of counts for each of
+    many independent runs gives such draws, so the samples within a run may be correlated.
     """
     runs = np.atleast_2d(counts)
-    counts = runs.sum(axis=0)
-    window = subsets.check_window(subsets.window_of(counts), period)
-    smoothing = check_smoothing(smoothing)
+    window = subsets.check_window(subsets.window_of(runs), period)
+    if len(runs) > 1:
+        noise = (runs - runs.mean(axis=0)) * len(runs) / np.sqrt(len(runs) - 1)
+    restriction, smoothing = _restriction(only, known, window, period), check_smoothing(smoothing)
+    return _fit_stretch(
+        runs.sum(axis=0), noise, window, period, smoothing, restriction, progress or no_progress
+    )
+
+
+def _restriction(
+    only: Iterable[Any] | None, known: Mapping[Any, float] | None, window: int, period: int
+) -> Restriction | None:
+    return None if only is None and known is None else Restriction.of(only, known, window, period)
+
+
+def _fit_stretch(
+    counts: np.ndarray,
+    noise: Array | None,
+    window: int,
+    period: int,
+    smoothing: float,
+    restriction: Restriction | None,
+    progress: Progress,
+) -> Inversion:
     if not counts.any():
         raise IsingError(
-            f"The data hold no complete window of {window} spins. Choose a shorter window, or "
-            "give longer sequences; in an array, each row is one sequence."
+            f"The data hold no complete window of {subsets.window_of(counts)} spins. Choose a "
+            "shorter window, or give longer sequences; in an array, each row is one sequence."
         )
     smoothed = counts + smoothing
-    if only is not None or known is not None:
-        couplings, errors = _fit_some(smoothed, runs, period, only, known, progress)
+    if restriction:
+        measured = measured_correlations(smoothed, period).array
+        estimate = fit_restricted(smoothed, noise, measured, restriction, period, progress)
+        couplings, errors = restriction.by_mask(window, estimate)
     else:
         couplings = couplings_from(log_conditionals(smoothed, period), period)
         errors = _standard_errors(smoothed, period)
-        if len(runs) > 1:
-            errors = np.maximum(errors, _scatter(_influences(smoothed, runs, period)))
+        if noise is not None:
+            shifts = walsh.transform(log_shifts(smoothed, noise, 1 << period))
+            errors = widened(errors, subsets.fold(shifts, period) / len(counts))
         errors[~np.isfinite(couplings)] = np.inf
-    warnings = _warnings(counts, smoothing, couplings, every_coupling=only is None)
+    warnings = _warnings(counts, smoothing, couplings, period, restriction)
     return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), warnings)
+
+
+def _fit_system(
+    scatter: Scatter,
+    window: int,
+    period: int,
+    boundary: str,
+    smoothing: float,
+    restriction: Restriction | None,
+    progress: Progress,
+) -> Inversion:
+    sites = scatter.snapshots.sites
+    if sites % period or sites < max(window, 2 * period):
+        raise IsingError(
+            f"The snapshots have {sites} sites, but {NAMES[boundary]} needs a whole window of "
+            f"{window}, and two or more whole cells of {period}. Each row is one snapshot."
+        )
+    every = (1 << window) - (1 << (window - period))
+    size = len(restriction.free) + len(restriction.acting) if restriction else every
+    cells = -(-(restriction.reach if restriction else window) // period)
+    if period > _LARGEST_CELL or not fitted.is_feasible(max(size, 1), 1 << period, cells):
+        raise IsingError(
+            f"The exact fit of {NAMES[boundary]} takes every coupling of a window up to 8, or a "
+            "few up to 9. Choose a shorter window or period, or fit a stretch."
+        )
+    chosen = restriction or Restriction.of(None, None, window, period)
+    scatter, dropped = fitted.complete(scatter, boundary)
+    reach = max(chosen.reach, period)
+    rows = scatter.snapshots.closed(reach) if boundary == "ring" else scatter.snapshots
+    counts = rows.counts(reach, period)
+    estimate = None
+    if chosen.free:
+        terms = Terms.of_spins([*chosen.free, *chosen.acting], period)
+        held = list(chosen.acting.values())
+        found = UniformFit.of(scatter.in_cells(period), terms, boundary, smoothing, held, progress)
+        estimate = found.estimate
+    couplings, errors = chosen.by_mask(window, estimate)
+    merged = []
+    if boundary == "ring" and np.isnan(couplings).any():
+        merged = fitted.short_ring(sites // period, cells)
+    warnings = [*dropped, *merged, *_warnings(counts, smoothing, couplings, period, restriction)]
+    if not warnings and not np.isfinite(couplings).all():
+        warnings = ["The snapshots leave some couplings infinite or open. Try more, or smoothing."]
+    return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), tuple(warnings))
+
+
+def _doubts(scatter: Scatter, window: int, period: int) -> list[str]:
+    """A warning if the snapshots are clearly not stretches of an infinite chain."""
+    whole = scatter.snapshots.complete()
+    if whole.sites % period or period > _LONGEST_DOUBTED // 2 or not whole.total:
+        return []
+    candidates = Candidates(scatter.of(whole).in_cells(period))
+    choice = candidates.compare(-(-min(window, _LONGEST_DOUBTED) // period))
+    if choice.boundary == "stretch":
+        return []
+    return [
+        f"These snapshots look like {NAMES[choice.boundary]}, which beats the stretch of an "
+        f"infinite chain that was fitted by {choice.above_best['stretch']:,.0f} in BIC. The "
+        f'couplings may be biased: pass boundary="{choice.boundary}".'
+    ]
 
 
 def check_smoothing(smoothing: float) -> float:
@@ -117,65 +250,19 @@ def _standard_errors(counts: Array, period: int) -> Array:
     return np.sqrt(np.maximum(variances, 0)) / size
 
 
-def _influences(counts: Array, runs: np.ndarray, period: int) -> Array:
-    """[run, mask]: how far each run moves each coupling, to first order."""
-    by_prefix = runs.reshape(len(runs), 1 << period, -1)
-    prefixes = counts.reshape(1 << period, -1).sum(axis=0)
-    of_prefix = by_prefix.sum(axis=1, keepdims=True) * _reciprocal(prefixes)
-    shifts = by_prefix * _reciprocal(counts).reshape(1 << period, -1) - of_prefix
-    return subsets.fold(walsh.transform(shifts.reshape(len(runs), -1)), period) / len(counts)
-
-
-def _scatter(influences: Array) -> Array:
-    """The standard error of a sum over independent runs."""
-    return np.sqrt(len(influences) * influences.var(axis=0, ddof=1))
-
-
 def _reciprocal(counts: Array) -> Array:
     return np.divide(1, counts, out=np.zeros(len(counts)), where=counts > 0)
 
 
-def _fit_some(
-    counts: Array,
-    runs: np.ndarray,
-    period: int,
-    only: Iterable[Any] | None,
-    known: Mapping[Any, float] | None,
-    progress: Callable[[float], None] | None,
-) -> tuple[Array, Array]:
-    """Maximum likelihood for some couplings: match their correlations, and only theirs."""
-    window = subsets.window_of(counts)
-    fixed = subsets.parse_values({} if known is None else known, period, "coupling")
-    if isinstance(only, str) or not isinstance(only, Iterable | None):
-        raise IsingError('Give `only` as a list of subsets, such as [(1,), (1, 2)] or ["1,2"].')
-    chosen = subsets.classes(window, period)
-    if only is not None:
-        chosen = (subsets.parse(key, period) for key in only)
-    free = [subset for subset in dict.fromkeys(chosen) if subset not in fixed]
-    for subset in (*free, *fixed):
-        if subset[-1] > window:
-            raise IsingError(
-                f"{{{subsets.name(subset)}}} does not fit in a window of {window}; "
-                f"choose a window of {subset[-1]} or more."
-            )
-    measured = measured_correlations(counts, period).array
-    targets = {subset: measured[subsets.mask(subset)] for subset in free}
-    found = match_correlations(targets, fixed, window, period, progress)
-    errors = np.zeros(len(counts))
-    errors[found.free] = np.sqrt(np.diag(found.response) / counts.sum())
-    if len(runs) > 1:
-        excess = [
-            (measured_correlations(run, period).array - measured)[found.free] * run.sum()
-            for run in runs
-        ]
-        scatter = _scatter(np.array(excess) @ found.response / counts.sum())
-        errors[found.free] = np.maximum(errors[found.free], scatter)
-    return found.couplings, errors
-
-
 def _warnings(
-    counts: np.ndarray, smoothing: float, couplings: Array, every_coupling: bool
+    counts: np.ndarray,
+    smoothing: float,
+    couplings: Array,
+    period: int,
+    restriction: Restriction | None,
 ) -> tuple[str, ...]:
+    classes = len(SubsetMap(couplings, period))
+    every_coupling = not restriction or len(restriction.free) + len(restriction.fixed) == classes
     warnings = []
     unseen, rare = counts == 0, (counts > 0) & (counts < FEW_COUNTS)
     if smoothing:

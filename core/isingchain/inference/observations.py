@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import IsingError, finite_number
 from ..exact.walsh import Array
 from .counting import GAP, count_windows, join
+from .snapshots.rows import Snapshots, check_weights
 
 _FORMS = (
     "Give a sequence of ±1, several (as a list or as the rows of an array), or a table of window "
@@ -25,9 +26,42 @@ def observed_counts(
     return count_windows(spin_codes(data, period), window, 2, period, progress)
 
 
+def spin_snapshots(data: Any, weights: Any = None) -> Snapshots | None:
+    """The data as rows, if they are several of one length or have weights; a table's patterns too.
+
+    Weighted rows of unequal length end in gaps.
+    """
+    if isinstance(data, Mapping):
+        if weights is not None:
+            raise IsingError("A table of counts already has its weights. Leave out `weights`.")
+        _table_counts(data, 1)  # checks it
+        if not any(data.values()):
+            return None
+        codes = np.array([[spin == "-" for spin in pattern] for pattern in data], np.uint8)
+        return Snapshots(codes, 2, np.array(list(data.values()), dtype=float))
+    if _is_several(data):
+        rows = [_codes(row, dimensions=(1,)) for row in data]
+        longest = max(map(len, rows))
+        if weights is None and longest > min(map(len, rows)):
+            return None
+        codes = np.full((len(rows), longest), GAP, np.uint8)
+        codes[np.arange(longest) < np.array(list(map(len, rows)))[:, None]] = np.concatenate(rows)
+    elif weights is None and (isinstance(data, list | tuple) or np.ndim(data) < 2):
+        return None
+    elif (codes := _codes(data, dimensions=(1, 2))).ndim == 1:
+        raise IsingError("Weights belong to snapshots: give the data as rows, with a weight each.")
+    if not codes.size:
+        return None
+    return Snapshots(codes, 2, None if weights is None else check_weights(weights, len(codes)))
+
+
+def _is_several(data: Any) -> bool:
+    return isinstance(data, list | tuple) and bool(data) and not isinstance(data[0], Real | None)
+
+
 def spin_codes(data: Any, period: int = 1) -> np.ndarray:
     """One or several sequences of ±1 as the codes that `count_windows` takes."""
-    if isinstance(data, list | tuple) and data and not isinstance(data[0], Real | None):
+    if _is_several(data):
         return join([_codes(row, dimensions=(1,)) for row in data], period)
     codes = _codes(data, dimensions=(1, 2))
     return codes if codes.ndim == 1 else join(codes, period)

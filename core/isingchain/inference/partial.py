@@ -5,6 +5,7 @@ of the chain's correlations over the wanted ones, and its Hessian is the suscept
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +18,14 @@ from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward import markov, transfer
 from ..wording import listed
+from . import measured
+from .measured import Measurement, parse_errors
 
 MAX_WINDOW = 16
 _LARGEST_TABLE = 1 << 22  # free couplings times patterns
 _MOST_STEPS = 100
 _LONGEST_STEP = 2.0
+_ROUGH_ERROR = 0.25  # a coupling this uncertain is far from linear in the correlations
 _WORST_ERROR = 0.05  # a coupling that rounding can move further may as well be infinite
 
 
@@ -31,6 +35,12 @@ class Match(NamedTuple):
     response: Array  # ∂j/∂g among them, the inverse of the susceptibility matrix
     bounds: Array  # what rounding can do to each of them
 
+    def inversion(self, period: int, errors: Array) -> Inversion:
+        """With the independent `errors` of the correlations carried to the couplings."""
+        by_mask = np.zeros(len(self.couplings))
+        by_mask[self.free] = np.hypot(self.bounds, np.linalg.norm(self.response * errors, axis=1))
+        return Inversion(SubsetMap(self.couplings, period), SubsetMap(by_mask, period))
+
 
 def invert(
     correlations: Mapping[Any, float],
@@ -38,23 +48,28 @@ def invert(
     *,
     known: Mapping[Any, float] | None = None,
     others: float | None = None,
+    errors: Any = None,
 ) -> Inversion:
     """The couplings that give these correlations; `errors` bounds the effect of rounding in them.
 
     Every correlation of the window is needed, unless its coupling is given in `known` or is
     covered by `others`, the value of all couplings not mentioned. The correlation of a subset
     whose coupling is known is not used.
+
+    For measured correlations, give their standard `errors`: one for all, or one for each subset.
+    They are taken as independent, and the result then has standard errors. Correlations that are
+    impossible only within their errors give the nearest possible chain, with a warning.
     """
-    if known is None and others is None:
+    if known is None and others is None and errors is None:
         return invert_complete(correlations, period)
     period = period_of(correlations, period)
     fixed = subsets.parse_values({} if known is None else known, period, "coupling")
     if isinstance(correlations, SubsetMap):
-        _check_size(correlations.window, 0)
+        check_size(correlations.window, 0)
     given = subsets.parse_values(correlations, period, "correlation")
     window = max([period, *(subset[-1] for subset in (*given, *fixed))])
     targets = {subset: value for subset, value in given.items() if subset not in fixed}
-    _check_size(window, 0)
+    check_size(window, 0)
     missing = [s for s in subsets.classes(window, period) if s not in given and s not in fixed]
     if others is not None:
         fixed |= dict.fromkeys(missing, finite_number(others, "The value of the other couplings"))
@@ -63,12 +78,42 @@ def invert(
             f"Neither a correlation nor a coupling is given for {_names(missing)}. "
             "Give one of the two, or pass others=0.0."
         )
+    if errors is not None:
+        uncertainties = parse_errors(errors, given, period)
+        used = {subset: uncertainties[subset] for subset in targets}
+        return _invert_measured(targets, used, fixed, window, period)
     if not fixed:
         return invert_complete(given, period)
     found = match_correlations(targets, fixed, window, period)
-    errors = np.zeros(1 << window)
-    errors[found.free] = found.bounds
-    return Inversion(SubsetMap(found.couplings, period), SubsetMap(errors, period))
+    return found.inversion(period, np.zeros(len(targets)))
+
+
+def _invert_measured(
+    targets: dict[Subset, float],
+    errors: dict[Subset, float],
+    fixed: dict[Subset, float],
+    window: int,
+    period: int,
+) -> Inversion:
+    if not fixed:
+        measurement = Measurement(targets, errors, window, period)
+        warnings = measurement.doubts() if measurement.is_inside else [measurement.move_inside()]
+        exact = invert_complete(measurement.correlations, period)
+        carried = SubsetMap(np.hypot(exact.errors.array, measurement.coupling_errors()), period)
+        return Inversion(exact.couplings, carried, (*warnings, *exact.warnings))
+    try:
+        found, warnings = match_correlations(targets, fixed, window, period), []
+    except IsingError:
+        if window > measured.MAX_WINDOW or not any(errors.values()):
+            raise
+        measurement = Measurement(targets, errors, window, period)
+        warnings = [measurement.move_inside()]
+        moved = {subset: measurement.correlations[subset] for subset in targets}
+        found = match_correlations(moved, fixed, window, period)
+    result = found.inversion(period, np.array(list(errors.values())))
+    if not warnings and result.errors.array.max() > _ROUGH_ERROR:
+        warnings = ["Errors this large are rough: the couplings may be larger than they suggest."]
+    return replace(result, warnings=tuple(warnings))
 
 
 def match_correlations(
@@ -83,7 +128,7 @@ def match_correlations(
     All other couplings are as in `fixed`, or zero. Newton's method, damped by the size of the
     gradient so that a flat direction cannot throw it far.
     """
-    _check_size(window, len(targets))
+    check_size(window, len(targets))
     for subset, value in targets.items():
         if abs(value) > 1 + ROUNDING:
             raise IsingError(
@@ -187,7 +232,7 @@ class _Problem:
         return None
 
 
-def _check_size(window: int, free: int) -> None:
+def check_size(window: int, free: int) -> None:
     if window > MAX_WINDOW or free << window > _LARGEST_TABLE:
         raise IsingError(
             f"Partial inversion is limited to a window of {MAX_WINDOW}, and to "

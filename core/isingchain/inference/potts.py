@@ -19,10 +19,14 @@ from ..exact import subsets
 from ..exact.inversion import mark_unbounded
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
-from . import selection
+from .likelihood import widened
+from .selection import log_shifts
 
 # Terms × patterns. Past it, the terms with the most sites are left out.
 _LARGEST_TABLE = 1 << 25
+
+# From weights [combination, pattern] on the fitted log-weights, to values and their errors.
+Reader = Callable[[Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ BLUME_EMERY_GRIFFITHS = Gauge(np.array([0.0, 1, 0]), np.array([[0.5, 0, -0.5], [
 
 
 def couplings(
-    counts: np.ndarray, gauge: Gauge, progress: Callable[[float], None] | None = None
+    window: int, gauge: Gauge, read: Reader, progress: Callable[[float], None] | None = None
 ) -> dict[Subset, tuple[Array, Array]]:
     """For each subset, its couplings and their standard errors, with one axis of terms a site.
 
@@ -52,12 +56,11 @@ def couplings(
     many sites are left out, which changes none of the others.
     """
     terms, symbols = gauge.terms.shape
-    window = selection.window_length(counts, symbols)
     found: dict[Subset, tuple[Array, Array]] = {}
     spent = 0
     for size, group in groupby(subsets.classes(window), len):
         members = list(group)
-        spent += len(members) * terms**size * len(counts)
+        spent += len(members) * terms**size * symbols**window
         if spent > _LARGEST_TABLE and size > 1:
             break
         for subset in members:
@@ -65,18 +68,20 @@ def couplings(
                 progress(len(found) / 2 ** (window - 1))
             shifts = range(window - subset[-1] + 1)
             weights = np.sum([_weights(subset, shift, window, gauge) for shift in shifts], axis=0)
-            values, errors = linear_estimate(weights, counts, symbols)
+            values, errors = read(weights)
             # The first site varies fastest, as in a pattern's index.
             shape = (terms,) * size
             found[subset] = values.reshape(shape).T, errors.reshape(shape).T
     return found
 
 
-def linear_estimate(weights: Array, counts: np.ndarray, symbols: int) -> tuple[Array, Array]:
+def linear_estimate(
+    weights: Array, counts: np.ndarray, symbols: int, noise: Array | None = None
+) -> tuple[Array, Array]:
     """Σ_τ c(τ) ln P(τ's last symbol | its prefix) for each row c of `weights`, with its error.
 
     The counts after each prefix are multinomial, so the variance is
-    Σ_τ c(τ)²/n(τ) − Σ_prefix (Σ_last c)²/n(prefix).
+    Σ_τ c(τ)²/n(τ) − Σ_prefix (Σ_last c)²/n(prefix), unless draws of their `noise` show more.
     """
     table = counts.reshape(symbols, -1).astype(float)
     totals = table.sum(axis=0)
@@ -86,6 +91,8 @@ def linear_estimate(weights: Array, counts: np.ndarray, symbols: int) -> tuple[A
     by_prefix = weights.reshape(len(weights), symbols, -1).sum(axis=1)[:, totals > 0]
     variances = weights[:, seen] ** 2 @ (1 / counts[seen]) - by_prefix**2 @ (1 / totals[totals > 0])
     errors = np.sqrt(np.maximum(variances, 0))
+    if noise is not None:
+        errors = widened(errors, log_shifts(counts, noise, symbols) @ weights.T)
 
     unseen = np.round(weights[:, ~seen], 12).T
     mark_unbounded(values, unseen, np.tile(totals > 0, symbols)[~seen])

@@ -10,14 +10,13 @@ from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import pattern_name
 
-from .tables import correlation_columns, score_columns, status
+from .tables import correlation_columns, score_columns, status, whole
 
 FORMAT_VERSION = 1
 
 
 def as_json(analysis: Analysis, name: str) -> str:
     """Strict JSON: what is infinite or unknown is null, with a status beside it."""
-    probabilities, errors, _ = analysis.transition_table
     symbols = analysis.symbols
     content: dict[str, Any] = {
         "format": FORMAT_VERSION,
@@ -28,21 +27,16 @@ def as_json(analysis: Analysis, name: str) -> str:
         "symbols": symbols,
         "period": analysis.model.period,
         "window": analysis.window,
+        "boundary": analysis.boundary,
         "order": analysis.steps - 1,
         "best_window": analysis.best_window,
         "bic": _records(score_columns(analysis)),
         "couplings": {row.name: _coupling(row) for row in analysis.model.couplings},
         "counts": {
-            pattern_name(index, analysis.steps, symbols): int(analysis.table[index])
+            pattern_name(index, analysis.steps, symbols): whole(analysis.table[index])
             for index in np.flatnonzero(analysis.table * analysis.is_counted)
         },
-        "transitions": {
-            prefix: {
-                symbol: {"value": probabilities[row, column], "error": errors[row, column]}
-                for column, symbol in enumerate(symbols)
-            }
-            for row, prefix in enumerate(analysis.prefixes)
-        },
+        "transitions": _transitions(analysis),
         "stationary": dict(zip(symbols, analysis.shares.tolist(), strict=True)),
         "entropy_rate": analysis.entropy_rate,
         "excess_entropy": analysis.excess_entropy,
@@ -54,9 +48,31 @@ def as_json(analysis: Analysis, name: str) -> str:
         "correlations": _records(correlation_columns(analysis)),
         "warnings": analysis.warnings,
     }
+    if analysis.choice:
+        content["boundary_reason"] = analysis.choice.reason
+        content["boundary_bic"] = analysis.choice.above_best
+    if analysis.scatter and analysis.scatter.is_correlated:
+        content["autocorrelation_time"] = analysis.scatter.time
+    if other := analysis.runner_up:
+        content["runner_up"] = {
+            "window": other.window,
+            "couplings": {row.name: _coupling(row) for row in other.model.couplings},
+            "transitions": _transitions(other),
+        }
     if analysis.by_site:
         content["couplings_by_site"] = {row.name: _coupling(row) for row in analysis.by_site}
     return json.dumps(_strict(content), indent=2, allow_nan=False)
+
+
+def _transitions(analysis: Analysis) -> dict[str, Any]:
+    probabilities, errors, _ = analysis.transition_table
+    return {
+        prefix: {
+            symbol: {"value": probabilities[row, column], "error": errors[row, column]}
+            for column, symbol in enumerate(analysis.symbols)
+        }
+        for row, prefix in enumerate(analysis.prefixes)
+    }
 
 
 def _coupling(row: Coupling) -> dict[str, Any]:

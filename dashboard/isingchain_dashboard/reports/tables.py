@@ -9,6 +9,7 @@ import numpy as np
 from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import step_name
+from isingchain.inference.snapshots.fitted import NAMES
 from isingchain.wording import shown
 
 CHECK_TITLES = {
@@ -16,6 +17,7 @@ CHECK_TITLES = {
     "stationarity": "First half against second",
     "sites": "Site against site",
     "reversibility": "Time reversibility",
+    "independence": "Snapshot against snapshot",
 }
 
 
@@ -69,7 +71,63 @@ def score_columns(analysis: Analysis) -> dict[str, list[Any]]:
         "log_likelihood": [score.log_likelihood for score in scores],
         "bic": [score.bic for score in scores],
         "above_best": [score.bic - best for score in scores],
+        "compared": [whole(score.compared) for score in scores],
+        "statistic": [score.statistic for score in scores],
+        "freedom": [score.freedom for score in scores],
+        "p": [score.p for score in scores],
     }
+
+
+def score_texts(analysis: Analysis) -> dict[str, list[str]]:
+    """BIC, and the likelihood-ratio test of each window against the one before."""
+    scores = score_columns(analysis)
+    tests = zip(scores["statistic"], scores["freedom"], strict=True)
+    return {
+        "window": list(map(str, scores["window"])),
+        "parameters": [f"{count:,}" for count in scores["parameters"]],
+        "BIC above the best": [f"{above:,.1f}" for above in scores["above_best"]],
+        "G²": [
+            f"{statistic:,.1f} on {freedom:,}" if freedom else "" for statistic, freedom in tests
+        ],
+        "p": ["" if math.isnan(p) else "< 0.0001" if p < 1e-4 else f"{p:.2g}" for p in scores["p"]],
+        f"{entropy_unit(analysis)}s compared": [f"{count:,.0f}" for count in scores["compared"]],
+    }
+
+
+def score_remark(analysis: Analysis) -> str:
+    text = "G² tests each window against the one before"
+    if analysis.scatter and analysis.scatter.is_correlated:
+        text += ", and like BIC allows for the correlated snapshots"
+    sparse = any(score.freedom and math.isnan(score.p) for score in analysis.scores)
+    return text + ("; p is left out where the counts are too few." if sparse else ".")
+
+
+def boundary_texts(analysis: Analysis) -> dict[str, list[str]]:
+    above = analysis.choice.above_best if analysis.choice else {}
+    return {
+        "boundary": [name + " (in use)" * (name == analysis.boundary) for name in above],
+        "BIC above the best": [f"{bic:,.1f}" for bic in above.values()],
+    }
+
+
+def boundary_remark(analysis: Analysis) -> str:
+    if analysis.choice is None:
+        return ""
+    return f"Each snapshot is fitted as {NAMES[analysis.boundary]}. {analysis.choice.reason}"
+
+
+def transition_remark(analysis: Analysis) -> str:
+    if analysis.boundary != "stretch":
+        return (
+            "These and the entropies are of the infinite chain with the fitted couplings. The "
+            "snapshots' own counts are in brackets."
+        )
+    return "With standard errors; counts are in brackets." if analysis.is_counted else ""
+
+
+def whole(count: float) -> float:
+    """A count as an integer, unless weights made it a fraction."""
+    return int(count) if float(count).is_integer() else float(count)
 
 
 def correlation_columns(analysis: Analysis) -> dict[str, list[Any]]:
@@ -94,10 +152,11 @@ def estimate(value: float, error: float) -> str:
     return f"{value:.{digits}f} ± {error:.{digits}f}"
 
 
-def transition(probability: float, count: float) -> str:
+def transition(probability: float, error: float, count: float) -> str:
     if math.isnan(probability):
         return "unknown"
-    return f"{probability:.3f}" + ("" if math.isnan(count) else f" ({count:,.0f})")
+    text = estimate(probability, error) if error > 1e-7 else f"{probability:.3f}"
+    return text + ("" if math.isnan(count) else f" ({count:,.0f})")
 
 
 def stationary(analysis: Analysis) -> str:
@@ -112,6 +171,11 @@ def strongest(rows: Sequence[Coupling], most: int) -> list[Coupling]:
     scores = [abs(r.value) / max(r.error, 1e-300) if math.isfinite(r.value) else -1 for r in rows]
     kept = np.sort(np.argsort(np.negative(scores), kind="stable")[:most])
     return [rows[position] for position in kept]
+
+
+def known_first(rows: Sequence[Coupling]) -> list[Coupling]:
+    """The finite couplings, then those that diverge, then those that are not determined."""
+    return sorted(rows, key=lambda row: (math.isnan(row.value), math.isinf(row.value)))
 
 
 def commonest_prefixes(analysis: Analysis, most: int) -> np.ndarray:

@@ -3,56 +3,58 @@
 import math
 import textwrap
 
+import numpy as np
+
 from isingchain.exact import subsets
 from isingchain.exact.tabular import aligned
 from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
+from isingchain.wording import listed
 
-from .tables import (
-    CHECK_TITLES,
-    bic_remark,
-    commonest_prefixes,
-    entropy_unit,
-    estimate,
-    score_columns,
-    stationary,
-    strongest,
-    transition,
-)
+from . import tables
 
 MOST_ROWS = 64
+MOST_DIVERGING = 8
 WIDTH = 100
 
 
 def as_text(analysis: Analysis, name: str) -> str:
     facts = analysis.sample.notes.facts
     lines = [f"Understood from {name}", *aligned([[t, text] for t, text in facts.items()])]
-    chain = f"{analysis.model.name}, window {analysis.window} (Markov order {analysis.steps - 1})"
-    lines += ["", chain + bic_remark(analysis)]
+    chain = f"{analysis.system}, window {analysis.window} (Markov order {analysis.steps - 1})"
+    lines += ["", chain + tables.bic_remark(analysis)]
     if analysis.scores:
-        scores = score_columns(analysis)
-        rows = zip(scores["window"], scores["parameters"], scores["above_best"], strict=True)
-        lines += aligned(
-            [["window", "parameters", "BIC above the best"]]
-            + [[str(window), f"{count:,}", f"{above:,.1f}"] for window, count, above in rows]
-        )
-    marks = " (* stands out from the noise)" if analysis.is_counted else ""
-    lines += ["", f"Couplings{marks}", *_wrapped(analysis.model.gauge)]
-    lines += _coupling_lines(analysis.model.couplings)
+        lines += [*_table(tables.score_texts(analysis)), *_wrapped(tables.score_remark(analysis))]
+    if analysis.choice:
+        lines += ["", "Boundary", *_wrapped(tables.boundary_remark(analysis))]
+        lines += _table(tables.boundary_texts(analysis)) if analysis.choice.above_best else []
+    every = analysis.model.couplings
+    marks = " (* stands out from the noise)" if analysis.has_standard_errors else ""
+    couplings = ["", f"Couplings{marks}", *_wrapped(analysis.model.gauge), *_coupling_lines(every)]
     if analysis.by_site:
-        lines += ["", "Couplings site by site", *_coupling_lines(analysis.by_site)]
-    lines += ["", "Transition probabilities (counts in brackets)", *_transition_lines(analysis)]
-    lines += _wrapped(stationary(analysis))
+        couplings += ["", "Couplings site by site", *_coupling_lines(analysis.by_site)]
     rate, excess = analysis.entropy_rate, analysis.excess_entropy
-    lines += [
+    transitions = [
         "",
-        f"Entropy rate    {_nats(rate)} per {entropy_unit(analysis)}",
+        "Transition probabilities",
+        *_wrapped(tables.transition_remark(analysis)),
+        *_transition_lines(analysis),
+        *_wrapped(tables.stationary(analysis)),
+        "",
+        f"Entropy rate    {_nats(rate)} per {tables.entropy_unit(analysis)}",
         f"Excess entropy  {_nats(excess)}",
     ]
+    mostly_known = 2 * sum(math.isfinite(row.value) for row in every) >= len(every)
+    lines += couplings + transitions if mostly_known else transitions + couplings
+    if other := analysis.runner_up:
+        lines += ["", f"Transition probabilities in the runner-up, window {other.window}"]
+        lines += _transition_lines(other)
     if analysis.checks:
         lines += ["", "Checks"]
     for check in analysis.checks:
-        lines += _wrapped(f"{CHECK_TITLES[check.name]}: {check.verdict}. {check.sentence}", "  ")
+        lines += _wrapped(
+            f"{tables.CHECK_TITLES[check.name]}: {check.verdict}. {check.sentence}", "  "
+        )
     if analysis.warnings:
         lines += ["", "Warnings"]
     for warning in analysis.warnings:
@@ -66,32 +68,48 @@ def _wrapped(text: str, hanging: str = "") -> list[str]:
     )
 
 
+def _table(columns: dict[str, list[str]]) -> list[str]:
+    return aligned([list(columns), *zip(*columns.values(), strict=True)])
+
+
 def _coupling_lines(couplings: list[Coupling]) -> list[str]:
+    """What is finite comes first, and long lists of the rest are summed up."""
+    finite = [row for row in couplings if math.isfinite(row.value)]
+    diverging = [row for row in couplings if math.isinf(row.value)]
+    unknown = [row for row in couplings if math.isnan(row.value)]
     rows = [["sites", "", "", "coupling", "correlation"]]
-    for row in strongest(couplings, MOST_ROWS):
-        value = estimate(row.value, row.error) + " *" * row.significant
+    for row in tables.strongest(finite, MOST_ROWS) + diverging[:MOST_DIVERGING]:
+        value = tables.estimate(row.value, row.error) + " *" * row.significant
         correlation = "" if math.isnan(row.correlation) else f"{row.correlation: .3f}"
         dots = subsets.dots(row.subset) if row.meaning else ""
         padding = "" if value.startswith("-") else " "
         rows.append([subsets.name(row.subset), dots, row.meaning, padding + value, correlation])
     if not any(row[-1] for row in rows[1:]):
         rows[0][-1] = ""
-    lines = aligned(rows)
-    if len(couplings) > MOST_ROWS:
-        lines.append(f"  The {MOST_ROWS} clearest of {len(couplings):,}; --json gives them all.")
+    lines = aligned(rows) if len(rows) > 1 else []
+    if len(finite) > MOST_ROWS:
+        lines.append(f"  The {MOST_ROWS} clearest of {len(finite):,}; --json gives them all.")
+    for fate, rest in (("also diverging", diverging[MOST_DIVERGING:]), ("not determined", unknown)):
+        if rest:
+            names = listed((f"{{{row.name}}}" for row in rest), 6, len(rest))
+            lines += _wrapped(f"{len(rest):,} {fate}: {names}.", "  ")
     return lines
 
 
 def _transition_lines(analysis: Analysis) -> list[str]:
-    probabilities, _, counts = analysis.transition_table
-    prefixes = analysis.prefixes
+    cells, prefixes = analysis.transition_table, analysis.prefixes
+    unknown = np.isnan(cells[0]).all(axis=1)
     rows = [["after", *analysis.symbols]]
-    for row in commonest_prefixes(analysis, MOST_ROWS):
-        cells = map(transition, probabilities[row], counts[row])
-        rows.append([prefixes[row] or "anything", *cells])
+    for row in tables.commonest_prefixes(analysis, MOST_ROWS):
+        if not unknown[row]:
+            texts = map(tables.transition, *(part[row] for part in cells))
+            rows.append([prefixes[row] or "anything", *texts])
     lines = aligned(rows)
-    if len(prefixes) > MOST_ROWS:
-        lines.append(f"  The {MOST_ROWS} commonest of {len(prefixes):,}; --json gives them all.")
+    if (known := np.count_nonzero(~unknown)) > MOST_ROWS:
+        lines.append(f"  The {MOST_ROWS} commonest of {known:,}; --json gives them all.")
+    if unknown.any():
+        names = listed((prefixes[row] for row in np.flatnonzero(unknown)), 6, int(unknown.sum()))
+        lines += _wrapped(f"What follows is unknown after {names}.", "  ")
     return lines
 
 

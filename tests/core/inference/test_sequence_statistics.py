@@ -8,9 +8,12 @@ import pytest
 from scipy import stats
 
 from isingchain.forward.chain import Chain
-from isingchain.inference import diagnostics, finite, potts, selection
+from isingchain.inference import diagnostics, potts, selection
 from isingchain.inference.counting import GAP, count_windows, join
 from isingchain.inference.fitting import fit_counts
+from isingchain.inference.snapshots.rows import Snapshots
+from isingchain.inference.snapshots.sitewise import fit_sites
+from isingchain.inference.snapshots.sweeps import Scatter
 
 CIRCULATING = np.array([[0.5, 0.35, 0.15], [0.15, 0.5, 0.35], [0.35, 0.15, 0.5]])
 SYMMETRIC = np.array([[5.0, 2, 1], [2, 3, 2], [1, 2, 6]])
@@ -141,7 +144,9 @@ def test_equal_halves_and_equal_sites_give_uniform_p_values():
     halves = [np.array([count_windows(half, 2, 3) for half in pair]) for pair in pairs]
     assert_uniform([diagnostics.homogeneity(table, 3).p for table in halves])
     samples = walks(CIRCULATING, 200 * 300, 6, 5).reshape(200, 300, 6)
-    assert_uniform([diagnostics.homogeneity(finite.count_by_site(s, 2, 3), 3).p for s in samples])
+    assert_uniform(
+        [diagnostics.homogeneity(Snapshots(s, 3).counts_by_site(2), 3).p for s in samples]
+    )
 
 
 def test_predicted_correlation_is_that_of_the_solved_chain():
@@ -170,11 +175,17 @@ def test_errors_of_the_observed_correlation_match_its_scatter():
     np.testing.assert_allclose(errors.mean(axis=0), observed.std(axis=0), rtol=0.2)
 
 
+def potts_couplings(counts, gauge):
+    symbols = len(gauge.constant)
+    window = selection.window_length(counts, symbols)
+    return potts.couplings(window, gauge, lambda c: potts.linear_estimate(c, counts, symbols))
+
+
 def test_potts_couplings_of_a_known_chain():
     generator = np.random.default_rng(7)
     centre = np.eye(4) - 1 / 4
     field, bond = centre @ generator.normal(size=4), centre @ generator.normal(size=(4, 4)) @ centre
-    found = potts.couplings(pair_table(field[:, None] + bond), potts.zero_sum(4))
+    found = potts_couplings(pair_table(field[:, None] + bond), potts.zero_sum(4))
     np.testing.assert_allclose(found[(1,)][0], field, atol=1e-9)
     np.testing.assert_allclose(found[(1, 2)][0], bond, atol=1e-9)
 
@@ -182,7 +193,7 @@ def test_potts_couplings_of_a_known_chain():
 def test_blume_emery_griffiths_couplings_of_a_known_chain():
     s, t = np.array([[1], [0], [-1]]), np.array([1, 0, -1])
     energy = 0.1 * s - 0.7 * s**2 + 0.5 * s * t + 0.2 * s * t**2 + 0.3 * s**2 * t**2
-    found = potts.couplings(pair_table(energy), potts.BLUME_EMERY_GRIFFITHS)
+    found = potts_couplings(pair_table(energy), potts.BLUME_EMERY_GRIFFITHS)
     np.testing.assert_allclose(found[(1,)][0], [0.1, -0.7], atol=1e-9)
     np.testing.assert_allclose(found[(1, 2)][0], [[0.5, 0.2], [0, 0.3]], atol=1e-9)
 
@@ -190,7 +201,7 @@ def test_blume_emery_griffiths_couplings_of_a_known_chain():
 @pytest.mark.parametrize("counts", [np.arange(3, 19), np.array([54, 35, 104, 0, 35, 69, 0, 0])])
 def test_two_state_potts_couplings_are_the_ising_ones(counts):
     ising = fit_counts(counts)
-    for subset, (values, errors) in potts.couplings(counts, potts.zero_sum(2)).items():
+    for subset, (values, errors) in potts_couplings(counts, potts.zero_sum(2)).items():
         expected = ising.couplings[subset], ising.errors[subset]
         np.testing.assert_allclose((values.flat[0], errors.flat[0]), expected, atol=1e-12)
 
@@ -198,7 +209,7 @@ def test_two_state_potts_couplings_are_the_ising_ones(counts):
 def test_potts_errors_match_the_scatter():
     tables = [count_windows(walk, 2, 3) for walk in walks(CIRCULATING, 400, 2000, 8)]
     for gauge in (potts.zero_sum(3), potts.BLUME_EMERY_GRIFFITHS):
-        fits = [potts.couplings(table, gauge) for table in tables]
+        fits = [potts_couplings(table, gauge) for table in tables]
         for subset in fits[0]:
             values, errors = np.swapaxes([fit[subset] for fit in fits], 0, 1)
             np.testing.assert_allclose(errors.mean(axis=0), values.std(axis=0), rtol=0.12)
@@ -209,7 +220,7 @@ def test_the_finite_fit_recovers_each_site_of_an_enumerated_chain():
     states = np.array(list(itertools.product([1, -1], repeat=5)))
     weights = np.exp(sum(j * states[:, np.subtract(s, 1)].prod(axis=1) for s, j in truth.items()))
     draws = np.random.default_rng(9).choice(32, (120, 3000), p=weights / weights.sum())
-    fits = [finite.fit_sites((states[draw] < 0).astype(np.uint8), 3) for draw in draws]
+    fits = [fit_sites(Scatter(Snapshots((states[draw] < 0).astype(np.uint8))), 3) for draw in draws]
     assert len(fits[0]) == 5 + 4 + 3 + 3
     for subset in fits[0]:
         values, errors = np.transpose([fit[subset] for fit in fits])
@@ -219,6 +230,6 @@ def test_the_finite_fit_recovers_each_site_of_an_enumerated_chain():
 
 def test_a_site_that_never_flips_has_no_finite_field():
     snapshots = np.array([[0, 0], [0, 1], [0, 1], [0, GAP]], np.uint8)
-    found = finite.fit_sites(snapshots, 1)
+    found = fit_sites(Scatter(Snapshots(snapshots)), 1)
     assert found[(1,)] == (np.inf, np.inf)
     assert found[(2,)][0] == pytest.approx(math.atanh(-1 / 3))

@@ -7,14 +7,14 @@ import numpy as np
 
 from ...progress import Progress
 from ...wording import counted, listed, shown
-from .. import diagnostics, finite, selection
+from .. import diagnostics, selection
 from ..counting import FEW_COUNTS
 from ..diagnostics import ChiSquare
 from .sample import pattern_name
+from .windows import p_value
 
-# Strict, since four checks run on every file and a false alarm costs trust.
+# Strict, since several checks run on every file and a false alarm costs trust.
 LEVEL = 0.01
-_LARGEST_SITE_TABLE = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Correlations:
 def _judged(name: str, test: ChiSquare, passed: str, failed: str, untested: str) -> Check:
     if not test.freedom:
         return Check(name, "untested", untested)
-    p = "p < 0.0001" if test.p < 1e-4 else f"p = {test.p:.2g}"
+    p = p_value(test.p)
     figures = f"(χ² = {test.statistic:,.1f}, {counted(test.freedom, 'degree')} of freedom, {p})."
     if test.p < LEVEL:
         return Check(name, "failed", f"{failed} {figures}", test)
@@ -54,7 +54,9 @@ def shortest_irreversible(symbols: int) -> int:
     return 4 if symbols == 2 else 2
 
 
-def reversibility(counts: np.ndarray, symbols: int, sequences: int) -> Check:
+def reversibility(
+    counts: np.ndarray, symbols: int, sequences: float, noise: np.ndarray | None = None
+) -> Check:
     name, window = "reversibility", selection.window_length(counts, symbols)
     if window < (least := shortest_irreversible(symbols)):
         return Check(
@@ -64,61 +66,66 @@ def reversibility(counts: np.ndarray, symbols: int, sequences: int) -> Check:
         return Check(name, "untested", f"There are too few windows of {window} for this test.")
     return _judged(
         name,
-        diagnostics.reversibility(counts, symbols, sequences),
+        diagnostics.reversibility(counts, symbols, sequences, noise),
         f"No arrow of time is seen in windows of {window}",
         f"Read backwards, windows of {window} follow other rules: the chain is not reversible",
         f"The windows of {window} that occur can only balance their mirror images.",
     )
 
 
-def stationarity(halves: np.ndarray, symbols: int) -> Check:
+def stationarity(test: ChiSquare) -> Check:
     return _judged(
         "stationarity",
-        diagnostics.homogeneity(halves, symbols),
+        test,
         "The first and second halves have the same transition probabilities, within errors",
         "The two halves differ, so the couplings are an average over a changing process",
         "The halves have too little in common to be compared.",
     )
 
 
-def same_sites(snapshots: np.ndarray, window: int, symbols: int) -> Check:
-    # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.
-    window = min(max(window, 2), snapshots.shape[1] - 1)
-    while window and (
-        FEW_COUNTS * symbols**window > len(snapshots)
-        or snapshots.shape[1] * symbols**window > _LARGEST_SITE_TABLE
-    ):
-        window -= 1
-    too_few = "There are too few snapshots, for their length, to compare the sites."
-    if not window:
-        return Check("sites", "untested", too_few)
+def same_sites(test: ChiSquare) -> Check:
     return _judged(
         "sites",
-        diagnostics.homogeneity(finite.count_by_site(snapshots, window, symbols), symbols),
+        test,
         "All sites follow the same rules, within errors",
         "The sites differ, so one set of couplings is only their average; fit each site instead",
-        too_few,
+        "There are too few snapshots, for their length, to compare the sites.",
     )
+
+
+TOO_SHORT = Check(
+    "correlations", "untested", "The sequences are too short to look beyond the window."
+)
 
 
 def beyond_window(
     codes: np.ndarray, counts: np.ndarray, symbols: int, longest: int, progress: Progress
 ) -> tuple[Check, Correlations | None]:
-    name, window = "correlations", selection.window_length(counts, symbols)
+    window = selection.window_length(counts, symbols)
     distance = min(max(20, 2 * window), longest - 1)
-    too_short = Check(name, "untested", "The sequences are too short to look beyond the window.")
     if distance < 1 or counts.sum() < diagnostics.BLOCKS:
-        return too_short, None
+        return TOO_SHORT, None
     observed, errors = diagnostics.observed_correlation(codes, symbols, distance, progress)
     predicted = diagnostics.predicted_correlation(counts, symbols, distance)
-    differences = observed - predicted
+    return judge_correlations(observed, errors, predicted, window, errors, diagnostics.BLOCKS - 1)
+
+
+def judge_correlations(
+    observed: np.ndarray,
+    errors: np.ndarray,
+    predicted: np.ndarray,
+    window: int,
+    misfit: np.ndarray,
+    draws: int,
+) -> tuple[Check, Correlations]:
+    """`misfit` are the errors of observed − predicted, each measured from so many `draws`."""
+    name, differences = "correlations", observed - predicted
     differences[: window - 1] = np.nan
-    found = Correlations(
-        observed, errors, predicted, diagnostics.departs(differences, errors, LEVEL)
-    )
+    departs = diagnostics.departs(differences, misfit, LEVEL, draws)
+    found = Correlations(observed, errors, predicted, departs)
     tested = np.flatnonzero(np.isfinite(differences)) + 1
     if not len(tested):
-        return too_short, found
+        return TOO_SHORT, found
     if found.departs.any():
         where = listed(map(str, np.flatnonzero(found.departs) + 1), 5)
         sentence = (
@@ -127,16 +134,27 @@ def beyond_window(
         )
         return Check(name, "failed", sentence), found
     sentence = f"The chain predicts the correlations at distances {tested[0]} to {tested[-1]}"
+    if len(tested) == 1:
+        sentence = f"The chain predicts the correlation at distance {tested[0]}"
     return Check(name, "passed", f"{sentence}, which it was not fitted to."), found
 
 
-def absent_patterns(counts: np.ndarray, symbols: tuple[str, ...], smoothing: float) -> list[str]:
-    """Sentences on the shortest patterns that never occur, and on those that are rare."""
+def absent_patterns(
+    counts: np.ndarray,
+    symbols: tuple[str, ...],
+    smoothing: float,
+    is_stretch: bool,
+    is_finite: bool,
+) -> list[str]:
+    """Sentences on the shortest patterns that never occur, and on those that are rare.
+
+    A ring or an open chain can have finite couplings without every pattern, and has no loose ends.
+    """
     size, window = len(symbols), selection.window_length(counts, len(symbols))
     sentences = []
-    if not counts.all():
+    if not counts.all() and (is_stretch or smoothing or not is_finite):
         sentences.append(_explain_absence(counts, symbols, smoothing))
-    ends = counts.reshape(-1, size).sum(axis=1) if window > 1 else np.zeros(1)
+    ends = counts.reshape(-1, size).sum(axis=1) if window > 1 and is_stretch else np.zeros(1)
     dead_ends = np.flatnonzero((ends > 0) & (counts.reshape(size, -1).sum(axis=0) == 0))
     if len(dead_ends):
         names = _names(dead_ends, window - 1, symbols)

@@ -10,6 +10,8 @@ import numpy as np
 from ...errors import IsingError, finite_number
 from ...wording import counted, listed, shown
 from ..counting import GAP
+from ..snapshots.overlap import table_kind
+from ..snapshots.rows import check_weights
 from .alphabet import encode
 from .sample import MAX_PATTERNS, Notes, Sample
 
@@ -43,7 +45,9 @@ def label_texts(given: Any) -> tuple[str, ...]:
     return tuple(filter(None, map(label_text, given if is_sequence(given) else [given])))
 
 
-def from_labels(data: Any, up: Any = None, missing: Any = None) -> Sample:
+def from_labels(
+    data: Any, up: Any = None, missing: Any = None, weights: Any = None, as_snapshots: bool = False
+) -> Sample:
     notes = Notes()
     dtype: Any = getattr(data, "dtype", None)
     # As with numbers, the highest of pandas' ordered categories comes first.
@@ -52,11 +56,20 @@ def from_labels(data: Any, up: Any = None, missing: Any = None) -> Sample:
     if isinstance(data, Mapping):
         patterns = [tuple(map(label_text, _items(key))) for key in data]
         numbers = [finite_number(count, f"The count of {key!r}") for key, count in data.items()]
-        return from_counts(patterns, np.array(numbers), notes, code)
+        if weights is not None:
+            raise IsingError("A table of counts already has its weights. Leave out `weights`.")
+        if not _holds_snapshots(dict(zip(patterns, numbers, strict=True)), as_snapshots, notes):
+            return from_counts(patterns, np.array(numbers), notes, code)
+        data, weights = patterns, numbers
 
     values, lengths = _flattened(data)
     labels, index = _distinct(values)
-    symbols, lookup = code(labels, np.bincount(index), notes=notes)
+    if weights is not None:
+        if len(lengths) == 1 and np.size(weights) != 1:
+            raise IsingError("Weights belong to snapshots: give several sequences, a weight each.")
+        weights = check_weights(weights, len(lengths))
+    tallies = np.bincount(index, None if weights is None else weights.repeat(lengths))
+    symbols, lookup = code(labels, tallies, notes=notes)
     sites = lengths[0] if len(lengths) > 1 and len(set(lengths)) == 1 else 0
     if len(lengths) > 1:
         notes.state("Layout", f"{len(lengths):,} separate sequences")
@@ -66,9 +79,32 @@ def from_labels(data: Any, up: Any = None, missing: Any = None) -> Sample:
             "time, give one of them."
         )
     codes = np.insert(lookup[index], np.cumsum(lengths), GAP) if len(lengths) > 1 else lookup[index]
-    sample = Sample(notes, symbols, codes, sites=sites)
+    if weights is not None:
+        sites = max(lengths)
+        rows = np.full((len(lengths), sites + 1), GAP, np.uint8)
+        rows[np.arange(sites + 1) < np.array(lengths)[:, None]] = lookup[index]
+        codes = rows.ravel()
+        notes.state("Layout", f"seen {weights.sum():,.10g} times in all")
+    sample = Sample(notes, symbols, codes, sites=sites, weights=weights)
     sample.describe()
     return sample
+
+
+def _holds_snapshots(table: dict[tuple[str, ...], float], wanted: bool, notes: Notes) -> bool:
+    lengths = set(map(len, table))
+    if len(lengths) != 1 or max(lengths) < 2 or min(table.values()) < 0:
+        return False
+    if wanted:
+        return True
+    kind = table_kind(table) if max(lengths) > 2 else "windows"
+    if kind == "snapshots":
+        notes.state("Counts", "of whole snapshots, as they do not overlap as windows would")
+    elif kind is None:
+        notes.warn(
+            "The counts were read as overlapping windows. If they are whole snapshots, give the "
+            "patterns as a list and the counts as `weights`."
+        )
+    return kind == "snapshots"
 
 
 def from_counts(

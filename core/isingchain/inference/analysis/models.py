@@ -1,23 +1,28 @@
 """The couplings of each model as rows of one table, with the names that a reader needs."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from string import ascii_uppercase
 
 import numpy as np
 
 from ...errors import IsingError, Question
-from ...exact import subsets
+from ...exact import subsets, walsh
 from ...exact.inversion import Inversion
+from ...exact.mappings import SubsetMap
 from ...exact.subsets import Subset
+from ...exact.walsh import Array
 from ...forward import ladder
 from ...progress import Progress, paced
 from ...wording import listed
-from .. import finite, fitting, potts, selection
+from .. import fitting, potts, selection
 from ..significance import significant
+from ..snapshots import fitted, sitewise
+from ..snapshots.fitted import UniformFit
+from ..snapshots.sweeps import Scatter
 from .sample import MAX_PATTERNS, FitOptions, Sample
 
-MAX_SITE_COUPLINGS = 20_000
-MAX_SITE_WINDOW = 8
+_BY_SITE = ("by_site", "pairs_only")
 _SPIN_NAMES = {(1,): "field h", (1, 2): "neighbours j"}
 _BEG_NAMES = {"S1": "field", "S1²": "crystal field", "S1 S2": "bilinear", "S1² S2²": "biquadratic"}
 
@@ -50,12 +55,66 @@ class Model:
         return self.spins.period if self.spins else 1
 
 
-def fit_model(sample: Sample, counts: np.ndarray, options: FitOptions, progress: Progress) -> Model:
-    if sample.legs or len(sample.symbols) == 2:
-        return _fit_spins(counts, len(sample.legs) or 1, options, sample.legs, progress)
-    if options.model == "spins":
-        return _fit_encoded(counts, sample.symbols, options, progress)
-    return _fit_symbols(counts + options.smoothing, sample.symbols, options.model, progress)
+def fit_model(
+    sample: Sample,
+    counts: np.ndarray,
+    options: FitOptions,
+    progress: Progress,
+    noise: Array | None = None,
+) -> Model:
+    """A stretch of an infinite chain. Draws of the `noise` in the counts widen its errors."""
+    symbols = len(sample.symbols)
+    window, period = selection.window_length(counts, symbols), _spins_per_symbol(sample, options)
+    if not period:
+        smoothed = counts + options.smoothing
+        read = partial(potts.linear_estimate, counts=smoothed, symbols=symbols, noise=noise)
+        return _fit_symbols(read, window, sample.symbols, options.model, progress)
+    if 1 << (period * window) > MAX_PATTERNS:
+        raise IsingError(
+            f"{window} symbols of {period} spins each have more than {MAX_PATTERNS:,} patterns. "
+            "Choose a shorter window, or the Potts model."
+        )
+
+    def padded(table: np.ndarray) -> np.ndarray:
+        return np.pad(table.reshape((symbols,) * window), (0, (1 << period) - symbols)).ravel()
+
+    noise = None if noise is None else np.array([padded(draw) for draw in noise])
+    result = fitting.fit_counts(padded(counts), period, smoothing=options.smoothing, noise=noise)
+    return _counted_spins(sample, result, padded(counts), progress)
+
+
+def system_model(
+    sample: Sample, fit: UniformFit, window: int, options: FitOptions, progress: Progress
+) -> Model:
+    """A ring or an open chain."""
+    rows, is_ring = fit.scatter.snapshots, fit.system.is_ring
+    if period := _spins_per_symbol(sample, options):
+        size = 1 << period * window
+        found = fit.read(subsets.fold(walsh.transform(np.eye(size)), period).T / size)
+        result = Inversion(SubsetMap(found[0], period), SubsetMap(found[1], period))
+        counts = (rows.closed(window) if is_ring else rows).counts(window)
+        model = _counted_spins(sample, result, counts, progress)
+    else:
+        model = _fit_symbols(fit.read, window, sample.symbols, options.model, progress)
+    sums = "Every term wraps round the ring." if is_ring else "Each term counts wherever it fits."
+    return replace(model, gauge=f"{model.gauge} {sums}")
+
+
+def site_functions(sample: Sample, options: FitOptions) -> Array | None:
+    """The gauge decides which terms an open chain has at its ends. None is the zero-sum one."""
+    if options.model == "beg" and len(sample.symbols) == 3:
+        return np.array([[1.0, 1, 1], [1, 0, -1], [1, 0, 1]])
+    return None
+
+
+def has_spare_cells(sample: Sample, options: FitOptions) -> bool:
+    return len(sample.symbols) < 1 << _spins_per_symbol(sample, options)
+
+
+def _spins_per_symbol(sample: Sample, options: FitOptions) -> int:
+    """0 if the symbols are not spelt in spins."""
+    spelt = sample.legs or len(sample.symbols) == 2 or options.model == "spins"
+    return (len(sample.symbols) - 1).bit_length() if spelt else 0
 
 
 def spin_model(
@@ -80,22 +139,29 @@ def spin_model(
 
 
 def fit_by_site(
-    sample: Sample, window: int, options: FitOptions, progress: Progress
-) -> list[Coupling]:
-    snapshots = sample.snapshots
-    if snapshots is None or len(sample.symbols) != 2:
+    scatter: Scatter | None, window: int, boundary: str, options: FitOptions, progress: Progress
+) -> tuple[list[Coupling], list[str]]:
+    """The couplings, and warnings."""
+    as_one = ("Fit one set of couplings", {name: False for name in _BY_SITE if vars(options)[name]})
+    if scatter is None or scatter.snapshots.symbols != 2:
         raise Question(
-            "A fit for each site needs snapshots of equal length, with two symbols.",
-            [("Fit one set of couplings", {"by_site": False})],
+            "A fit for each site needs snapshots of equal length, with two symbols.", [as_one]
         )
-    if window > MAX_SITE_WINDOW or sample.sites << (window - 1) > MAX_SITE_COUPLINGS:
+    sites, kind = scatter.snapshots.sites, (boundary == "ring", options.pairs_only)
+    if not sitewise.is_feasible(sites, window, *kind):
         raise Question(
-            f"A fit for each site takes windows up to {MAX_SITE_WINDOW} and at most "
-            f"{MAX_SITE_COUPLINGS:,} couplings. Choose a shorter window or fewer sites.",
-            [("Fit one set of couplings", {"by_site": False})],
+            f"A fit for each site takes windows up to {sitewise.MAX_WINDOW} and at most "
+            f"{sitewise.MOST_COUPLINGS:,} couplings; for a ring or pairs only, at most "
+            f"{sitewise.MOST_SEARCHED:,}, and fewer in long windows. Choose a shorter window or "
+            "fewer sites.",
+            [as_one],
         )
-    found = finite.fit_sites(snapshots, window, options.smoothing, progress)
-    return _marked([Coupling(subsets.name(sites), sites, "", *found[sites]) for sites in found])
+    warnings: list[str] = []
+    if sitewise.is_searched(window, *kind):
+        scatter, warnings = fitted.complete(scatter, "open")
+    found = sitewise.fit_sites(scatter, window, *kind, options.smoothing, progress)
+    rows = [Coupling(subsets.name(named), named, "", *found[named]) for named in found]
+    return marked(rows), warnings
 
 
 def _spin_meaning(subset: Subset, period: int) -> str:
@@ -105,7 +171,7 @@ def _spin_meaning(subset: Subset, period: int) -> str:
     return _SPIN_NAMES.get(subset, general)
 
 
-def _marked(rows: list[Coupling]) -> list[Coupling]:
+def marked(rows: list[Coupling]) -> list[Coupling]:
     marks = significant(np.array([r.value for r in rows]), np.array([r.error for r in rows]))
     return [
         replace(row, significant=True) if mark else row
@@ -113,38 +179,27 @@ def _marked(rows: list[Coupling]) -> list[Coupling]:
     ]
 
 
-def _fit_spins(
-    counts: np.ndarray, period: int, options: FitOptions, legs: tuple[str, ...], progress: Progress
+def _counted_spins(
+    sample: Sample, result: Inversion, counts: np.ndarray, progress: Progress
 ) -> Model:
-    result = fitting.fit_counts(counts, period, smoothing=options.smoothing)
-    model = spin_model(result, fitting.measured_correlations(counts, period).array, legs, progress)
-    return replace(model, couplings=_marked(model.couplings))
-
-
-def _fit_encoded(
-    counts: np.ndarray, symbols: tuple[str, ...], options: FitOptions, progress: Progress
-) -> Model:
-    """The paper's route: each symbol is a cell of spins that spells its number in binary."""
-    size, window = len(symbols), selection.window_length(counts, len(symbols))
-    period = (size - 1).bit_length()
-    if 1 << (period * window) > MAX_PATTERNS:
-        raise IsingError(
-            f"{window} symbols of {period} spins each have more than {MAX_PATTERNS:,} patterns. "
-            "Choose a shorter window, or the Potts model."
-        )
-    padded = np.pad(counts.reshape((size,) * window), (0, (1 << period) - size))
-    model = _fit_spins(padded.ravel(), period, options, (), progress)
+    period, symbols = result.period, sample.symbols
+    correlations = fitting.measured_correlations(counts, period).array
+    model = spin_model(result, correlations, sample.legs, progress)
+    model = replace(model, couplings=marked(model.couplings))
+    if sample.legs or period == 1:
+        return model
+    # The paper's route: each symbol is a cell of spins that spells its number in binary.
     spelling = [
         f"{symbol} is {subsets.pattern(code, period)}" for code, symbol in enumerate(symbols)
     ]
     gauge = f"Each symbol is {period} spins: {', '.join(spelling)}. {model.gauge}"
-    if size < 1 << period:
+    if len(symbols) < 1 << period:
         gauge += " The patterns left over stand for no symbol, so couplings diverge to forbid them."
     return replace(model, name=f"Ising chain, {period} spins a symbol", gauge=gauge)
 
 
 def _fit_symbols(
-    counts: np.ndarray, symbols: tuple[str, ...], model: str, progress: Progress
+    read: potts.Reader, window: int, symbols: tuple[str, ...], model: str, progress: Progress
 ) -> Model:
     if model == "potts":
         name, gauge = "Potts chain", potts.zero_sum(len(symbols))
@@ -164,7 +219,7 @@ def _fit_symbols(
             "symbols.",
             [("Fit the Potts model", {"model": "potts"})],
         )
-    found = potts.couplings(counts, gauge, progress)
+    found = potts.couplings(window, gauge, read, progress)
     rows = []
     for subset, (values, errors) in found.items():
         for terms in np.ndindex(values.shape):
@@ -179,6 +234,6 @@ def _fit_symbols(
             key = f"{subsets.name(subset)}:{','.join(labels)}"
             rows.append(Coupling(key, subset, text, float(values[terms]), float(errors[terms])))
     largest = max(map(len, found))
-    if largest < selection.window_length(counts, len(symbols)):
+    if largest < window:
         meaning += f" Terms of more than {largest} sites are fitted but too many to list."
-    return Model(name, meaning, _marked(rows))
+    return Model(name, meaning, marked(rows))

@@ -1,5 +1,6 @@
 """From a sample to its analysis: choose the window, fit the model, check it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,18 +10,21 @@ from ...errors import IsingError, Question
 from ...exact import inversion, subsets
 from ...forward.chain import Chain
 from ...progress import Progress, no_progress, stage
-from .. import selection
-from ..counting import GAP, count_windows
+from .. import diagnostics, selection
+from ..counting import count_windows, stretches
 from ..partial import invert
+from ..snapshots import sweeps
+from ..snapshots.fitted import NAMES
+from ..snapshots.rows import weight_warnings
 from ..stationary import stationary_distribution
-from . import checks
+from . import checks, windows
 from .checks import Check
+from .from_snapshots import analyse_snapshots
 from .labels import from_labels
-from .models import fit_by_site, fit_model, spin_model
+from .models import fit_by_site, fit_model, marked, spin_model
 from .result import Analysis
 from .sample import MAX_PATTERNS, FitOptions, Sample, spin_symbols
 
-LONGEST_COMPARED = 12
 FEW = 10
 
 
@@ -33,6 +37,9 @@ def analyse(
     model: str = "potts",
     smoothing: float = 0.0,
     by_site: bool = False,
+    pairs_only: bool = False,
+    boundary: str = "auto",
+    weights: Any = None,
     progress: Progress | None = None,
 ) -> Analysis:
     """The chain that describes a sequence of labels, and whether to believe it.
@@ -43,81 +50,80 @@ def analyse(
 
     BIC chooses the `window` unless it is given. The labels in `up` become +1 and the others −1.
     More than two symbols are fitted by the `model` "potts", "beg" or "spins". `smoothing` is added
-    to every count, and `by_site` also fits each site of snapshots.
+    to every count.
+
+    Sequences of one length are snapshots, each seen `weights` times. Their `boundary` is chosen
+    unless it is "stretch", "ring" or "open". `by_site` also fits each site's own couplings, and
+    `pairs_only` just its field and pairs.
     """
-    options = FitOptions(model, 0 if window is None else window, smoothing, by_site).checked()
-    return analyse_sample(from_labels(data, up, missing), options, progress or no_progress)
+    window = 0 if window is None else window
+    options = FitOptions(model, window, smoothing, by_site, 1, boundary, pairs_only).checked()
+    sample = from_labels(data, up, missing, weights, options.needs_snapshots)
+    return analyse_sample(sample, options, progress or no_progress)
 
 
 def analyse_sample(
     sample: Sample, options: FitOptions, progress: Progress = no_progress
 ) -> Analysis:
-    if options.boundary in ("ring", "open") or options.pairs_only:
-        raise IsingError("Only a stretch of an infinite chain can be fitted.")
-    if sample.weights is not None and sample.codes is not None:
-        rows = sample.codes.reshape(len(sample.weights), -1).repeat(sample.weights.astype(int), 0)
-        sample = replace(sample, codes=np.random.default_rng(0).permutation(rows).ravel())
-    if sample.correlations is not None:
-        analysis = _from_correlations(sample, options, stage(progress, 0, 0.9))
-    else:
-        if sample.counts is not None:
-            analysis = _from_counts(sample, sample.counts, options, stage(progress, 0, 0.9))
-        else:
-            assert sample.codes is not None
-            analysis = _from_codes(sample, sample.codes, options, progress)
+    by_site = options.by_site or options.pairs_only
+    analysis = _fit(sample, options, stage(progress, 0, 0.7))
+    if analysis.is_counted:
         analysis.warnings += _warnings(analysis, options)
-    if options.by_site:
-        analysis.by_site += fit_by_site(sample, analysis.steps, options, stage(progress, 0.9, 1))
-    analysis.shares = stationary_distribution(analysis.table, len(analysis.symbols))
-    analysis.warnings[:0] = sample.notes.warnings
+    if analysis.scores and not options.window and (rival := windows.runner_up(analysis.scores)):
+        analysis.warnings.append(windows.doubt(analysis.scores, rival, analysis.legs))
+        with suppress(IsingError):  # its model may be too large
+            boundary = analysis.boundary if analysis.choice else options.boundary
+            other = replace(options, window=rival.window * analysis.legs, boundary=boundary)
+            analysis.runner_up = _fit(sample, other, stage(progress, 0.7, 0.9))
+    if by_site:
+        rows = sample.snapshots
+        scatter = analysis.scatter or (sweeps.measure(rows) if rows else None)
+        # Bonds that differ can cancel in the pooled fit, which then sees no memory.
+        steps = analysis.steps if options.window else min(max(analysis.steps, 2), sample.sites)
+        found, warnings = fit_by_site(
+            scatter, steps, analysis.boundary, options, stage(progress, 0.9, 1)
+        )
+        analysis.by_site += found
+        analysis.warnings += warnings
+    analysis.warnings[:0] = sample.notes.warnings + weight_warnings(sample.weights)
     return analysis
 
 
-def _chosen_steps(sample: Sample, options: FitOptions, longest: int, limit: str) -> int:
-    """The user's window in steps, or 0; `limit` says why none can be longer than `longest`."""
-    legs, symbols = len(sample.legs) or 1, len(sample.symbols)
-    steps, by_bic = options.window // legs, ("Let BIC choose the window", {"window": 0})
-    if options.window % legs:
+def _fit(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
+    rows, is_finite = sample.snapshots, options.boundary in ("ring", "open")
+    if rows and (is_finite or rows.weights is not None or rows.total >= sweeps.FEWEST_ROWS):
+        analysis = analyse_snapshots(sample, sweeps.measure(rows), options, progress)
+    elif is_finite:
         raise Question(
-            f"A window of this ladder holds whole rows of {legs} sites, so it cannot be "
-            f"{options.window}.",
-            [(f"Window {(steps + 1) * legs}", {"window": (steps + 1) * legs}), by_bic],
+            f"{NAMES[options.boundary].capitalize()} is fitted to several whole snapshots of one "
+            "length, and these data are not such.",
+            [("Fit a stretch of an infinite chain", {"boundary": "auto"})],
         )
-    if steps > longest:
-        raise Question(f"A window of {options.window} does not fit: {limit}.", [by_bic])
-    if steps > _longest_table(symbols):
-        raise Question(
-            f"A window of {options.window} has {symbols}^{steps} patterns, past the limit of "
-            f"{MAX_PATTERNS:,}. Choose {_longest_table(symbols) * legs} or less, or fewer symbols.",
-            [by_bic],
-        )
-    return steps
-
-
-def _longest_table(symbols: int, patterns: float = MAX_PATTERNS) -> int:
-    return int(np.log(patterns) / np.log(symbols) + 1e-9)
+    elif sample.correlations is not None:
+        analysis = _from_correlations(sample, options, progress)
+    elif sample.counts is not None:
+        analysis = _from_counts(sample, sample.counts, options, progress)
+    else:
+        assert sample.codes is not None
+        analysis = _from_codes(sample, sample.codes, options, progress)
+    analysis.shares = stationary_distribution(analysis.frequencies, len(analysis.symbols))
+    return analysis
 
 
 def _from_codes(
     sample: Sample, codes: np.ndarray, options: FitOptions, progress: Progress
 ) -> Analysis:
-    symbols = len(sample.symbols)
-    edges = np.flatnonzero(np.diff(codes != GAP, prepend=False, append=False))
-    runs = edges[1::2] - edges[::2]
+    symbols, runs = len(sample.symbols), stretches(codes)[1]
     longest = int(runs.max())
-    steps = _chosen_steps(
+    steps = windows.chosen_steps(
         sample, options, longest, f"the longest stretch without a gap has length {longest:,}"
     )
-
-    # Compare as far as the data can tell: no more patterns than symbols, and without giving up
-    # most of many short sequences.
-    total = int(runs.sum())
-    compared = min(LONGEST_COMPARED, max(2, _longest_table(symbols, min(total, MAX_PATTERNS))))
-    while 3 * np.maximum(runs - compared + 1, 0).sum() < total:
-        compared -= 1
-    compared = max(compared, steps)
-    widest = count_windows(codes, compared, symbols, progress=stage(progress, 0, 0.15))
-    scores = selection.compare_windows(widest, symbols)
+    scores = windows.compare(
+        lambda window: count_windows(codes, window, symbols, progress=stage(progress, 0, 0.15)),
+        lambda window: np.maximum(runs - window + 1, 0).sum(),
+        symbols,
+        steps,
+    )
     steps = steps or selection.best_window(scores)
 
     middle = len(codes) // 2
@@ -138,10 +144,10 @@ def _from_codes(
     mirrored = counts
     if steps < (least := checks.shortest_irreversible(symbols)):
         mirrored = count_windows(codes, least, symbols, progress=stage(progress, 0.8, 0.9))
-    analysis.halves = halves
-    analysis.checks += [beyond, checks.stationarity(halves, symbols)]
-    if sample.snapshots is not None:
-        analysis.checks.append(checks.same_sites(sample.snapshots, steps, symbols))
+    analysis.halves = np.array([selection.transitions(half, symbols) for half in halves])
+    analysis.checks += [beyond, checks.stationarity(diagnostics.homogeneity(halves, symbols))]
+    if sample.sites:
+        analysis.checks.append(checks.same_sites(diagnostics.ChiSquare.of(0, 0)))
     analysis.checks.append(checks.reversibility(mirrored, symbols, len(runs)))
     return analysis
 
@@ -151,7 +157,7 @@ def _from_counts(
 ) -> Analysis:
     symbols = len(sample.symbols)
     longest = selection.window_length(widest, symbols)
-    steps = _chosen_steps(sample, options, longest, f"the table counts windows of {longest}")
+    steps = windows.chosen_steps(sample, options, longest, f"the table counts windows of {longest}")
     scores = selection.compare_windows(widest, symbols)
     steps = steps or selection.best_window(scores)
     counts = selection.shorten(widest, steps, symbols)
@@ -175,7 +181,7 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
     if options.window > window or 1 << (options.window or window) > MAX_PATTERNS:
         raise Question(
             f"The correlations span {window} sites. Choose a window up to "
-            f"{min(window, _longest_table(2))}.",
+            f"{min(window, windows.longest_table(2))}.",
             [("Use all of the correlations", {"window": 0})] if options.window else [],
         )
     window = options.window or window
@@ -184,15 +190,18 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
         raise IsingError(f"No correlation of the table fits in a window of {window}. Widen it.")
     window = max(period, *(subset[-1] for subset in given))
     absent = (1 << window) - (1 << (window - period)) - len(given)
-    warnings = ["The errors bound rounding only: the table does not say how precise it is."]
+    warnings = []
+    if sample.errors is None:
+        warnings.append("The errors bound rounding only: the table does not say how precise it is.")
     if absent:
         warnings.append(
             f"The table lacks {absent:,} of the correlations within {window} sites; their "
             "couplings were held at zero."
         )
-    result = invert(given, period, others=0.0 if absent else None)
+    result = invert(given, period, others=0.0 if absent else None, errors=sample.errors)
     steps = -(-window // period)
-    if absent or window % period:
+    # Measured correlations may have been moved, so their probabilities come from the chain too.
+    if absent or window % period or (sample.errors and np.isfinite(result.couplings.array).all()):
         if not np.isfinite(result.couplings.array).all():
             raise IsingError(
                 f"These correlations forbid some patterns. Give all of those within "
@@ -205,13 +214,19 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
     by_mask = np.full(1 << window, np.nan)
     by_mask[list(map(subsets.mask, given))] = list(given.values())
     model = spin_model(result, by_mask, (), progress)
+    if sample.errors:
+        model = replace(model, couplings=marked(model.couplings))
     warnings += result.warnings
     return Analysis(sample, spin_symbols(period), steps, table, model, period, warnings=warnings)
 
 
 def _warnings(analysis: Analysis, options: FitOptions) -> list[str]:
     counts, symbols = analysis.table, analysis.symbols
-    warnings = checks.absent_patterns(counts, symbols, options.smoothing)
+    if analysis.boundary == "ring" and analysis.scatter:
+        counts = analysis.scatter.snapshots.closed(analysis.steps).counts(analysis.steps)
+    is_finite = all(np.isfinite(row.value) for row in analysis.model.couplings)
+    is_stretch = analysis.boundary == "stretch"
+    warnings = checks.absent_patterns(counts, symbols, options.smoothing, is_stretch, is_finite)
     tallies = selection.shorten(counts, 1, len(symbols))
     others = int(tallies.sum() - tallies.max())
     if others < FEW and others < 0.05 * tallies.sum():

@@ -13,6 +13,9 @@ from ...exact.mappings import ValueMap
 from ...exact.tabular import Columns, Records, Tabular
 from .. import selection
 from ..selection import Score
+from ..snapshots.boundaries import Choice
+from ..snapshots.fitted import NAMES
+from ..snapshots.sweeps import Scatter
 from .checks import Check, Correlations
 from .labels import label_texts
 from .models import Coupling, Model
@@ -90,8 +93,13 @@ class Analysis(Tabular):
     scores: Records[Score] = field(default_factory=Records)
     checks: Records[Check] = field(default_factory=partial(Records, (), _CHECK_COLUMNS))
     correlations: Correlations | None = None
-    halves: np.ndarray | None = None  # [half, pattern]
+    halves: np.ndarray | None = None  # [half, probability or error, prefix, symbol]
     by_site: Records[Coupling] = field(default_factory=partial(Records, (), _SITE_COLUMNS))
+    choice: Choice | None = None  # of the boundary, for snapshots
+    scatter: Scatter | None = None
+    # By pattern: p, P(last | prefix) and its error, where they are not simply those of the counts.
+    chain: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+    runner_up: "Analysis | None" = None  # the fit in a window that is nearly as good
     shares: np.ndarray = field(init=False)  # the stationary distribution, by code
     warnings: list[str] = field(default_factory=list)
 
@@ -107,8 +115,34 @@ class Analysis(Tabular):
         return selection.best_window(self.scores) * self.legs if self.scores else None
 
     @property
+    def boundary(self) -> str:
+        return self.choice.boundary if self.choice else "stretch"
+
+    @property
+    def system(self) -> str:
+        """The model's name, with the boundary if it has one."""
+        name, sites = self.model.name, self.sample.sites * self.legs
+        if self.boundary == "stretch":
+            return name
+        return (
+            f"{name} on a ring of {sites:,}"
+            if self.boundary == "ring"
+            else f"Open {name} of {sites:,}"
+        )
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """Weights of the patterns in the infinite chain with the fitted couplings."""
+        return self.chain[0] if self.chain else self.table
+
+    @property
     def is_counted(self) -> bool:
         return self.sample.correlations is None
+
+    @property
+    def has_standard_errors(self) -> bool:
+        """Otherwise the errors only bound rounding."""
+        return self.is_counted or self.sample.errors is not None
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -147,11 +181,11 @@ class Analysis(Tabular):
 
     @property
     def entropy_rate(self) -> float:
-        return selection.entropies(self.table, len(self.symbols))[0]
+        return selection.entropies(self.frequencies, len(self.symbols))[0]
 
     @property
     def excess_entropy(self) -> float:
-        return selection.entropies(self.table, len(self.symbols))[1]
+        return selection.entropies(self.frequencies, len(self.symbols))[1]
 
     @property
     def prefixes(self) -> list[str]:
@@ -162,11 +196,13 @@ class Analysis(Tabular):
     def transition_table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Probabilities, errors and counts as [prefix, symbol]; nan for what is not known."""
         probabilities, errors = selection.transitions(self.table, len(self.symbols))
+        if self.chain:
+            probabilities, errors = (a.reshape(len(self.symbols), -1).T for a in self.chain[1:])
         counts: np.ndarray = self.table.reshape(len(self.symbols), -1).T
         if not self.is_counted:
             errors = counts = np.full(errors.shape, np.nan)
         # √(P(1 − P)/n) = 0 would claim a certainty that no finite count gives.
-        return probabilities, np.where(errors == 0, np.nan, errors), counts
+        return probabilities, np.where(errors > 1e-9, errors, np.nan), counts
 
     def _columns(self) -> Columns:
         rows = self.model.couplings
@@ -180,9 +216,10 @@ class Analysis(Tabular):
         }
 
     def _title(self) -> str:
-        return f"{self.model.name}, window {self.window} (Markov order {self.steps - 1})"
+        return f"{self.system}, window {self.window} (Markov order {self.steps - 1})"
 
     def _remarks(self) -> list[str]:
         facts = "; ".join(f"{topic}: {text}" for topic, text in self.understood.items())
         verdicts = [f"Check {check.verdict}: {check.sentence}" for check in self.checks]
-        return [f"Understood: {facts}.", self.model.gauge, *verdicts, *self.warnings]
+        why = [f"Fitted as {NAMES[self.boundary]}. {self.choice.reason}"] if self.choice else []
+        return [f"Understood: {facts}.", *why, self.model.gauge, *verdicts, *self.warnings]

@@ -1,5 +1,6 @@
 """What an analysis starts from: the data as they were understood, and the user's choices."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -10,6 +11,7 @@ from ...exact.subsets import Subset
 from ...wording import counted
 from ..counting import GAP
 from ..fitting import check_smoothing
+from ..snapshots.rows import Snapshots, check_weights
 
 MAX_PATTERNS = 1 << 16
 MODELS = ("potts", "beg", "spins")
@@ -25,6 +27,10 @@ class FitOptions:
     period: int = 1
     boundary: str = "auto"
     pairs_only: bool = False  # a fit by site, of fields and pairs alone
+
+    @property
+    def needs_snapshots(self) -> bool:
+        return self.by_site or self.pairs_only or self.boundary in ("ring", "open")
 
     def checked(self) -> Self:
         """The same options as plain numbers, if they are valid."""
@@ -80,11 +86,13 @@ class Sample:
     errors: dict[Subset, float] | None = None  # the standard errors of the correlations
 
     @property
-    def snapshots(self) -> np.ndarray | None:
-        """[snapshot, site]; in `codes` a gap follows each snapshot."""
+    def snapshots(self) -> Snapshots | None:
+        """In `codes` a gap follows each snapshot."""
         if self.codes is None or not self.sites:
             return None
-        return self.codes.reshape(-1, self.sites + 1)[:, :-1]
+        rows = self.codes.reshape(-1, self.sites + 1)[:, :-1]
+        weights = None if self.weights is None else check_weights(self.weights, len(rows))
+        return Snapshots(rows, len(self.symbols), weights)
 
     def describe(self) -> None:
         """Notes the length and the gaps of the codes."""
@@ -104,7 +112,7 @@ class Sample:
         """How many of the codes are marked."""
         if self.weights is None:
             return int(np.count_nonzero(marks))
-        return round(float(marks.reshape(len(self.weights), -1).sum(axis=1) @ self.weights))
+        return math.ceil(marks.reshape(len(self.weights), -1).sum(axis=1) @ self.weights - 1e-9)
 
 
 def spin_symbols(legs: int) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import panel as pn
 from isingchain import IsingError
 from isingchain.errors import Question
 from isingchain.inference.analysis.result import Analysis
+from isingchain.inference.snapshots.fitted import NAMES
 from isingchain.wording import shown
 
 from ... import assets
@@ -89,6 +90,8 @@ class DataPage(Page):
         advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
         self.advice = Card(session, "Before you trust it", advice)
         self.preview = Card(session, "The first rows, as read", markup("preview"))
+        self.boundary = written("boundary", "Ring, open chain or stretch?", "boundary")
+        self.scores = written("scores", "The windows compared", "window")
         self.checks = written("checks", "Whether to believe it", "checks")
         couplings = written("couplings", "Table of couplings", "couplings")
         transitions = written("transitions", "Transition probabilities", "transitions")
@@ -106,6 +109,8 @@ class DataPage(Page):
             **{
                 p: p.show for p in (self.diagram, self.window, self.beyond, self.halves, self.sites)
             },
+            self.boundary: writer("boundary", texts.boundary),
+            self.scores: writer("scores", texts.windows),
             self.checks: writer("checks", texts.checks),
             couplings: writer("couplings", texts.couplings),
             transitions: writer("transitions", texts.transitions),
@@ -118,6 +123,7 @@ class DataPage(Page):
             Row(self.couplings, self.diagram, widths=(1.35, 1), height=0),
             Row(self.window, self.beyond, self.halves, widths=(1, 1.3, 1), height=0),
             Row(self.checks, height=0),
+            Row(self.boundary, self.scores, widths=(1, 1.6), height=0),
             Row(couplings, transitions, height=0),
         ]
 
@@ -216,6 +222,8 @@ class DataPage(Page):
 
         absent = {
             self.sites: not (analysis and analysis.by_site),
+            self.boundary: not (analysis and analysis.choice),
+            self.scores: analysis and not analysis.scores,
             self.checks: analysis and not analysis.checks,
         }
         for card, show in self._results.items():
@@ -233,8 +241,12 @@ class DataPage(Page):
         offers: list[tuple[str, dict[str, Any]]] = []
         differ = any(c.name == "sites" and c.verdict == "failed" for c in analysis.checks)
         if differ and not analysis.by_site and len(analysis.symbols) == 2:
-            window = {"window": 2} if analysis.steps == 1 else {}
+            window = {"window": 2} if self.options.window == 1 else {}
             offers.append(("The sites differ: fit each site", {"by_site": True} | window))
+        if other := analysis.runner_up:
+            offers.append((f"Use window {other.window}", {"window": other.window}))
+        if analysis.choice:
+            offers += [(f"Fit {NAMES[b]}", {"boundary": b}) for b in analysis.choice.better]
         if analysis.is_counted and not analysis.table.all() and not self.options.smoothing:
             offers.append(("Add 0.5 to every count", {"smoothing": 0.5}))
         return offers

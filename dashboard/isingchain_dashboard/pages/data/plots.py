@@ -7,7 +7,6 @@ from bokeh.models import FixedTicker
 
 from isingchain import IsingError
 from isingchain.exact import subsets
-from isingchain.inference import selection
 from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
 
@@ -48,7 +47,7 @@ class FittedCouplings(CouplingsPlot):
             f"{subsets.dots(row.subset)}\n{name}{' *' * row.significant}"
             for row, name in zip(rows, names, strict=True)
         ]
-        scale = INTERVAL if analysis.is_counted else 1
+        scale = INTERVAL if analysis.has_standard_errors else 1
         self.show(labels, None, [row.value for row in rows], [scale * row.error for row in rows])
         written = [(x, row.value) for x, row in enumerate(rows) if np.isfinite(row.value)]
         written = written if len(rows) <= MOST_WRITTEN else []
@@ -63,7 +62,7 @@ class FittedCouplings(CouplingsPlot):
         if any(np.isnan(row.value) for row in rows):
             key.append(("?", FITTED, "not determined"))
         self.param.update(
-            key=key if analysis.is_counted else key[2:],
+            key=key if analysis.has_standard_errors else key[2:],
             caption=f"The {len(rows)} clearest of {len(every):,}." * (len(rows) < len(every)),
             description="; ".join(
                 f"{name}: {tables.estimate(row.value, row.error)}"
@@ -94,6 +93,7 @@ class WindowPlot(Plot):
         )
         self.figure.xaxis.ticker, self.figure.yaxis.ticker = FixedTicker(), FixedTicker()
         hover = [("window", "@x"), ("BIC above the best", "@above{0,0.0}"), ("parameters", "@k")]
+        hover += [("G² against the last", "@test"), ("p", "@p")]
         self._line = self.add("line", color=palette.MUTED, line_width=1.5)
         self._points = self.add("scatter", "scores", hover, color=palette.INK, size=7)
         self._best = self.add("scatter", marker="star", color=palette.STATE, size=17)
@@ -110,7 +110,11 @@ class WindowPlot(Plot):
         self._windows = x = scores["window"]
         y = np.log1p(scores["above_best"])
         self.fill(self._line, x=x, y=y)
-        self.fill(self._points, x=x, y=y, above=scores["above_best"], k=scores["parameters"])
+        written = tables.score_texts(analysis)
+        tests = {"test": written["G²"], "p": written["p"]}
+        self.fill(
+            self._points, x=x, y=y, above=scores["above_best"], k=scores["parameters"], **tests
+        )
         for layer, window in ((self._best, analysis.best_window), (self._used, analysis.window)):
             self.fill(layer, x=[window], y=[y[x.index(window)]])
         top = max(y.max(), np.log1p(10))
@@ -207,10 +211,7 @@ class HalvesPlot(Plot):
             raise IsingError(sentence)
         kept = 1 if size == 2 else size  # of two symbols, the second only mirrors the first
         rows = tables.commonest_prefixes(analysis, MOST_POINTS // kept)
-        (x, across), (y, up) = (
-            np.array(selection.transitions(half, size))[:, rows, :kept].reshape(2, -1)
-            for half in analysis.halves
-        )
+        (x, across), (y, up) = (half[:, rows, :kept].reshape(2, -1) for half in analysis.halves)
         if np.isnan(x + y).all():
             raise IsingError(sentence)
         prefixes = analysis.prefixes
@@ -258,9 +259,13 @@ class SitesPlot(Plot):
         ]
 
     def show(self, analysis: Analysis) -> None:
-        ends, lost = [0.0], 0
+        ends, lost, sites = [0.0], 0, analysis.sample.sites
         for span, (bars, points) in enumerate(self._layers):
-            wanted = [row for row in analysis.by_site if row.subset[-1] - row.subset[0] == span]
+            wanted = [  # the bond that closes a ring runs from the last site to the first
+                row
+                for row in analysis.by_site
+                if len(row.subset) == span + 1 and (row.subset[-1] - row.subset[0]) % sites == span
+            ]
             rows = [row for row in wanted if np.isfinite(row.value)]
             lost += len(wanted) - len(rows)
             x = [row.subset[0] + span / 2 for row in rows]
@@ -269,14 +274,16 @@ class SitesPlot(Plot):
             self.fill(points, x=x, y=y, name=[row.name for row in rows])
             self.fill(bars, x=x, y0=y - reach, y1=y + reach)
             ends += [*(y - reach), *(y + reach)]
-        self.fit(x=(0.5, analysis.sample.sites + 0.5), y=padded(ends))
+        is_ring = analysis.boundary == "ring"
+        self.fit(x=(0.5, sites + 0.5 + is_ring / 2), y=padded(ends))
         self.table = lambda: tables.coupling_columns(analysis.by_site)
         notes = [
             f"{lost:,} diverge or are not determined, and are not drawn." * bool(lost),
-            "A window of 1 has no bonds; choose 2 to see them." * (analysis.steps == 1),
+            "A window of 1 has no bonds; choose 2 to see them." * (len(analysis.by_site) == sites),
+            "The last bond closes the ring." * (is_ring and len(analysis.by_site) > sites),
         ]
         self.param.update(
             caption=" ".join(notes).strip(),
-            description=f"Fields and bonds of {analysis.sample.sites:,} sites, with intervals "
+            description=f"Fields and bonds of {sites:,} sites, with intervals "
             f"from {min(ends):.2f} to {max(ends):.2f}.",
         )

@@ -22,6 +22,7 @@ _BADGES = {
     "stationarity": ("stationary", "not stationary"),
     "sites": ("sites alike", "sites differ"),
     "reversibility": ("reversible", "not reversible"),
+    "independence": ("independent", "correlated"),
 }
 
 
@@ -73,12 +74,22 @@ def summary(analysis: Analysis) -> str:
     if untested := len(analysis.checks) - len(badges):
         badges.append(f'<li class="untested">{counted(untested, "check")} not possible</li>')
     return (
-        f'<p class="headline">{analysis.model.name}, window&nbsp;{analysis.window}</p>'
+        f'<p class="headline">{analysis.system}, window&nbsp;{analysis.window}</p>'
         f'<p class="entropies">Markov order {analysis.steps - 1}{tables.bic_remark(analysis)}</p>'
         f'<p class="entropies">Entropy rate <b>{rate:.3f}</b> nats per '
         f"{tables.entropy_unit(analysis)}<br>Excess entropy <b>{excess:.3f}</b> nats</p>"
         f'<ul class="verdicts">{"".join(badges)}</ul>'
     )
+
+
+def windows(analysis: Analysis) -> str:
+    return table(tables.score_texts(analysis)) + _note(tables.score_remark(analysis))
+
+
+def boundary(analysis: Analysis) -> str:
+    columns = tables.boundary_texts(analysis)
+    remark = f'<p class="warning">{escape(tables.boundary_remark(analysis))}</p>'
+    return remark + (table(columns) if columns["boundary"] else "")
 
 
 def checks(analysis: Analysis) -> str:
@@ -92,7 +103,7 @@ def checks(analysis: Analysis) -> str:
 
 def couplings(analysis: Analysis) -> str:
     every = analysis.model.couplings
-    rows = tables.strongest(every, MOST_ROWS)
+    rows = tables.known_first(tables.strongest(every, MOST_ROWS))
     columns = {
         "sites": [f"{subsets.dots(row.subset)} {subsets.name(row.subset)}" for row in rows],
         "term": [cut(row.meaning, 40) for row in rows],
@@ -112,15 +123,15 @@ def couplings(analysis: Analysis) -> str:
 
 
 def transitions(analysis: Analysis) -> str:
-    probabilities, _, counts = analysis.transition_table
+    cells = analysis.transition_table
     prefixes = analysis.prefixes
     rows = tables.commonest_prefixes(analysis, MOST_ROWS)
     columns = {"after": [cut(signs(prefixes[row]), 40) or "anything" for row in rows]}
     for column, symbol in enumerate(analysis.symbols):
         columns[f"then {signs(symbol)}"] = [
-            tables.transition(probabilities[row, column], counts[row, column]) for row in rows
+            tables.transition(*(part[row, column] for part in cells)) for row in rows
         ]
-    brackets = "Counts are in brackets." if analysis.is_counted else ""
+    brackets = tables.transition_remark(analysis)
     return (
         table(columns)
         + _note(brackets + _part(len(prefixes), "commonest"))

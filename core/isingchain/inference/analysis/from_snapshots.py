@@ -1,0 +1,119 @@
+"""The analysis of snapshots: their boundary first, then its window, its fit and its checks."""
+
+from functools import cache
+
+import numpy as np
+
+from ...errors import Question
+from ...exact.walsh import Array
+from ...progress import Progress, stage
+from .. import selection
+from ..likelihood import widened
+from ..snapshots import fitted
+from ..snapshots.boundaries import MARGIN, Candidates, Choice
+from ..snapshots.fitted import NAMES
+from ..snapshots.sweeps import Scatter
+from . import models, windows
+from .result import Analysis
+from .sample import FitOptions, Sample
+from .snapshot_checks import SnapshotChecks
+
+_AS_STRETCH = ("Fit a stretch of an infinite chain", {"boundary": "stretch"})
+
+
+def analyse_snapshots(
+    sample: Sample, scatter: Scatter, options: FitOptions, progress: Progress
+) -> Analysis:
+    rows, symbols = scatter.snapshots, len(sample.symbols)
+    count = cache(rows.counts)
+    longest = max(w for w in range(1, min(rows.sites, 17) + 1) if w == 1 or rows.windows(w))
+    limit = f"the longest stretch without a gap has length {longest:,}"
+    asked = windows.chosen_steps(sample, options, longest if longest < 17 else rows.sites, limit)
+    scores = windows.compare(count, rows.windows, symbols, asked, scatter)
+    whole = rows.complete()
+    candidates = Candidates(scatter.of(whole), models.site_functions(sample, options))
+    choice, warnings = _choose(
+        sample, candidates, rows.total, selection.best_window(scores), options, progress
+    )
+    fit = None
+    if choice.boundary == "stretch":
+        steps = asked or selection.best_window(scores)
+        noise = scatter.widening(lambda part: part.counts(steps))
+        model = models.fit_model(sample, count(steps), options, stage(progress, 0.5, 0.6), noise)
+        analysis = Analysis(sample, sample.symbols, steps, count(steps), model)
+        if noise is not None:
+            analysis.chain = _widened_chain(count(steps), noise, symbols)
+    else:
+        scatter, dropped = fitted.complete(scatter, choice.boundary)
+        _check_feasible(sample, candidates, choice.boundary, asked, options)
+        scores = candidates.scores(choice.boundary, asked or 1, stage(progress, 0.3, 0.5))
+        steps = asked or selection.best_window(scores)
+        fit = candidates.fit(choice.boundary, steps, options.smoothing, stage(progress, 0.5, 0.6))
+        model = models.system_model(sample, fit, steps, options, stage(progress, 0.6, 0.6))
+        analysis = Analysis(sample, sample.symbols, steps, whole.counts(steps), model)
+        analysis.chain = candidates.fit(choice.boundary, steps).chain(steps)
+        warnings += dropped
+        if choice.boundary == "ring":
+            warnings += fitted.short_ring(rows.sites, steps)
+    analysis.legs, analysis.choice, analysis.scatter = len(sample.legs) or 1, choice, scatter
+    analysis.scores += scores
+    # The checks are of the counts as they are, without smoothing.
+    tester = SnapshotChecks(scatter, steps, fit and candidates.fit(choice.boundary, steps))
+    found, analysis.correlations, analysis.halves = tester.run(stage(progress, 0.6, 1))
+    analysis.checks += found
+    analysis.warnings += warnings + [scatter.sentence()] * scatter.is_correlated
+    return analysis
+
+
+def _choose(
+    sample: Sample,
+    candidates: Candidates,
+    total: float,
+    window: int,
+    options: FitOptions,
+    progress: Progress,
+) -> tuple[Choice, list[str]]:
+    if 2 * candidates.snapshots.total < total:
+        found = Choice("stretch", "Most snapshots have gaps, which only a stretch allows.", {})
+    elif models.has_spare_cells(sample, options):
+        found = Choice("stretch", "Only a stretch allows cells that stand for no symbol.", {})
+    else:
+        found = candidates.compare(window, stage(progress, 0.1, 0.3))
+    if options.boundary == "auto":
+        return found, []
+    chosen, warnings = Choice(options.boundary, "As asked.", found.above_best), []
+    lead = found.above_best.get(options.boundary, np.inf if found.above_best else 0)
+    if (
+        found.boundary != options.boundary
+        and lead > found.above_best.get(found.boundary, 0) + MARGIN
+    ):
+        warnings.append(
+            f"The snapshots contradict {NAMES[options.boundary]}, so the couplings may be biased. "
+            f"They look like {NAMES[found.boundary]}. {found.reason}"
+        )
+    return chosen, warnings
+
+
+def _check_feasible(
+    sample: Sample, candidates: Candidates, boundary: str, steps: int, options: FitOptions
+) -> None:
+    name, symbols = NAMES[boundary], len(sample.symbols)
+    if candidates.snapshots.sites < 2:
+        raise Question(f"{name.capitalize()} needs two sites or more.", [_AS_STRETCH])
+    if models.has_spare_cells(sample, options):
+        raise Question(
+            f"{symbols} symbols do not fill their cells of spins, so {name} cannot be fitted.",
+            [("Fit the Potts model", {"model": "potts"}), _AS_STRETCH],
+        )
+    if not fitted.is_feasible(candidates.terms(steps or 1), symbols, steps):
+        raise Question(
+            f"The exact fit of {name} takes windows up to 8 for two symbols, and shorter ones for "
+            "more. This one is past that limit.",
+            [("Let BIC choose the window", {"window": 0})] * bool(steps) + [_AS_STRETCH],
+        )
+
+
+def _widened_chain(counts: np.ndarray, noise: Array, symbols: int) -> tuple[Array, Array, Array]:
+    transitions, errors = (part.T.ravel() for part in selection.transitions(counts, symbols))
+    shifts = transitions * selection.log_shifts(counts, noise, symbols)
+    return counts / counts.sum(), transitions, widened(errors, shifts)

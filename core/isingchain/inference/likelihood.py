@@ -1,0 +1,115 @@
+"""The largest likelihood by Newton's method, and what it leaves infinite or undetermined."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import IsingError
+from ..exact.walsh import Array
+from ..progress import Progress, no_progress
+
+_MOST_STEPS = 200
+_LONGEST_STEP = 2.0
+_GAIN = 1e-10  # in ln L: a step of 10⁻⁵ standard errors
+_FLAT = 1e-6  # information so small that the error would pass 1,000
+
+
+class Point(NamedTuple):
+    log_likelihood: float
+    gradient: Array
+    information: Array
+    rounding: float  # what rounding can do to any of the three
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Parameters at the largest likelihood, or far along the way if that lies at infinity."""
+
+    values: Array
+    covariance: Array  # within the directions that the data determine
+    flat: Array  # the projector on the others
+    log_likelihood: float
+    noise: Array | None = None  # [draw, parameter] of the gradient, if the data are correlated
+
+    @property
+    def parameters(self) -> int:
+        """How many the data determine."""
+        return len(self.values) - round(np.trace(self.flat))
+
+    def read(self, weights: Array) -> tuple[Array, Array]:
+        """The combinations `weights[combination, parameter]`, with their standard errors.
+
+        One that follows a single runaway direction is ±inf; with no such direction, or several to
+        choose from, it is nan. Its error is then inf.
+        """
+        values = weights @ self.values
+        errors = np.sqrt(np.maximum(np.sum(weights @ self.covariance * weights, axis=1), 0))
+        if self.noise is not None:
+            errors = widened(errors, self.noise @ self.covariance @ weights.T)
+        loose = weights @ self.flat
+        involved = np.abs(loose) > 1e-3
+        runaway = loose @ self.values
+        single = (involved @ np.diag(self.flat) < 1.5) & (np.abs(runaway) > 0.5)
+        lost = involved.any(axis=1)
+        values[lost] = np.where(single, np.copysign(np.inf, runaway), np.nan)[lost]
+        errors[lost] = np.inf
+        return values, errors
+
+
+def widened(errors: Array, shifts: Array | None) -> Array:
+    """The errors, raised to the size of the draws `shifts[draw, ...]` of their noise."""
+    return errors if shifts is None else np.maximum(errors, np.sqrt(np.mean(shifts**2, axis=0)))
+
+
+def propagate(function: Callable[[Array], Any], values: Array, noise: Array) -> Array:
+    """Draws of the noise in `function(values)` from those in the values, to first order."""
+    middle = function(values)
+    return np.array([(function(values + 1e-4 * draw) - middle) / 1e-4 for draw in noise])
+
+
+def maximise(
+    evaluate: Callable[[Array], Point],
+    start: Array,
+    progress: Progress = no_progress,
+) -> Estimate:
+    values, point = start, evaluate(start)
+    if not _usable(point):
+        raise IsingError("The known couplings are too large for these data to be weighed.")
+    for done in range(_MOST_STEPS):
+        progress(1 - 0.8**done)  # the number of steps is not known beforehand
+        curvatures, axes = np.linalg.eigh(point.information)
+        slopes = point.gradient @ axes
+        slopes[np.abs(slopes) < point.rounding] = 0
+        # Damped along each axis, so that a flat one cannot throw the step far.
+        damped = np.maximum(curvatures, np.abs(slopes) / _LONGEST_STEP) + point.rounding
+        step = axes @ (slopes / damped)
+        found = _advance(evaluate, values, point, step)
+        if found is None:
+            break
+        values, point = found
+    else:
+        raise IsingError("The fit did not converge. Choose a shorter window, or add smoothing.")
+    # Along a runaway direction the search stops where the information is lost in rounding.
+    firm = curvatures > max(_FLAT, min(1e4 * point.rounding, 0.05), 10 * point.rounding)
+    covariance = axes[:, firm] / curvatures[firm] @ axes[:, firm].T
+    return Estimate(values, covariance, axes[:, ~firm] @ axes[:, ~firm].T, point.log_likelihood)
+
+
+def _advance(
+    evaluate: Callable[[Array], Point], values: Array, point: Point, step: Array
+) -> tuple[Array, Point] | None:
+    """A better point along the step, or None if there is nothing left to gain."""
+    while (promised := step @ point.gradient) > max(_GAIN, point.rounding):
+        with np.errstate(all="ignore"):
+            trial = evaluate(values + step)
+        gain = trial.log_likelihood - point.log_likelihood
+        if _usable(trial) and gain > 0.25 * promised - point.rounding:
+            return values + step, trial
+        step = step / 2
+    return None
+
+
+def _usable(point: Point) -> bool:
+    return bool(np.isfinite(point.log_likelihood) and np.isfinite(point.information).all())

@@ -1,0 +1,107 @@
+"""A stretch of an infinite chain with only some of its couplings free.
+
+Like the full fit, it maximises Σ n(window) ln P(last cell | prefix). That asks nothing of how the
+sequences start, so its errors hold for many short ones as for a single long one. The couplings that
+match the measured correlations are the first guess, and differ only through the ends.
+"""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import IsingError
+from ..exact import subsets, walsh
+from ..exact.subsets import Subset
+from ..exact.walsh import Array
+from ..forward import markov, transfer
+from ..progress import Progress
+from .likelihood import Estimate, Point, maximise
+from .partial import check_size, match_correlations
+
+
+class Restriction(NamedTuple):
+    free: list[Subset]
+    fixed: dict[Subset, float]
+
+    @classmethod
+    def of(
+        cls, only: Iterable[Any] | None, known: Mapping[Any, float] | None, window: int, period: int
+    ) -> "Restriction":
+        fixed = subsets.parse_values({} if known is None else known, period, "coupling")
+        if isinstance(only, str) or not isinstance(only, Iterable | None):
+            raise IsingError('Give `only` as a list of subsets, such as [(1,), (1, 2)] or ["1,2"].')
+        chosen = subsets.classes(window, period)
+        if only is not None:
+            chosen = (subsets.parse(key, period) for key in only)
+        free = [subset for subset in dict.fromkeys(chosen) if subset not in fixed]
+        for subset in (*free, *fixed):
+            if subset[-1] > window:
+                raise IsingError(
+                    f"{{{subsets.name(subset)}}} does not fit in a window of {window}; "
+                    f"choose a window of {subset[-1]} or more."
+                )
+        return cls(free, fixed)
+
+    @property
+    def acting(self) -> dict[Subset, float]:
+        """The known couplings that are not zero."""
+        return {subset: value for subset, value in self.fixed.items() if value}
+
+    @property
+    def reach(self) -> int:
+        """The shortest window that holds every coupling that is not zero."""
+        return max((subset[-1] for subset in (*self.free, *self.acting)), default=1)
+
+    def by_mask(self, window: int, estimate: Estimate | None) -> tuple[Array, Array]:
+        """All the couplings of a window and their errors, from the estimate of the free ones."""
+        couplings, errors = np.zeros((2, 1 << window))
+        couplings[list(map(subsets.mask, self.acting))] = list(self.acting.values())
+        if estimate:
+            masks = list(map(subsets.mask, self.free))
+            couplings[masks], errors[masks] = estimate.read(np.eye(len(masks)))
+        return couplings, errors
+
+
+def fit_restricted(
+    counts: Array,
+    noise: Array | None,
+    measured: Array,
+    restriction: Restriction,
+    period: int,
+    progress: Progress,
+) -> Estimate | None:
+    """`measured` are the correlations by mask, and `noise` draws of the noise in the counts."""
+    window, free = subsets.window_of(counts), list(map(subsets.mask, restriction.free))
+    check_size(window, len(free))
+    if not free:
+        return None
+    start = np.zeros(len(free))
+    with suppress(IsingError):  # short sequences can give correlations that no chain has
+        targets = dict(zip(restriction.free, measured[free], strict=True))
+        found = match_correlations(targets, restriction.acting, window, period, progress)
+        start = found.couplings[free]
+    couplings = restriction.by_mask(window, None)[0]
+    operators = walsh.operator(np.array(free)[:, None], np.arange(len(counts)))
+    prefixes = np.tile(counts.reshape(1 << period, -1).sum(axis=0), 1 << period)
+
+    def solve(values: Array) -> tuple[Array, Array]:
+        couplings[free] = values
+        solution = transfer.solve(couplings, period)
+        tables = np.exp([solution.log_probabilities, solution.log_transitions])
+        return solution.log_transitions, markov.slopes(operators, tables[0], tables[1], period)
+
+    def evaluate(values: Array) -> Point:
+        try:
+            logs, slopes = solve(values)
+        except IsingError:  # too cold for the solver
+            return Point(-np.inf, values, values, 0.0)
+        information = slopes * (prefixes * np.exp(logs)) @ slopes.T
+        return Point(float(counts @ logs), slopes @ counts, information, 1e-13 * counts.sum())
+
+    estimate = maximise(evaluate, start, lambda _: progress(1.0))
+    if noise is None:
+        return estimate
+    return replace(estimate, noise=noise @ solve(estimate.values)[1].T)

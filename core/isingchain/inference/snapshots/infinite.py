@@ -1,0 +1,78 @@
+"""The infinite chain of any alphabet, from a table over the patterns of a window of two or more."""
+
+import numpy as np
+import scipy
+
+from ...exact.walsh import Array
+
+
+def ends(size: int, symbols: int) -> tuple[np.ndarray, np.ndarray]:
+    """The prefix and the suffix of each pattern."""
+    return np.arange(size) % (size // symbols), np.arange(size) // symbols
+
+
+def matrix(table: Array, symbols: int) -> Array:
+    """[..., pattern] as [..., prefix, suffix]."""
+    *batch, size = table.shape
+    dense = np.zeros((*batch, size // symbols, size // symbols))
+    dense[(..., *ends(size, symbols))] = table
+    return dense
+
+
+def scaled_power(step: Array, n: int) -> Array:
+    """A multiple of the nth power that neither overflows nor vanishes."""
+    power = np.eye(len(step))
+    for bit in f"{n:b}":
+        power = power @ power @ step if bit == "1" else power @ power
+        power /= power.max()
+    return power
+
+
+def solve(log_weights: Array, symbols: int) -> tuple[Array, Array]:
+    """p(pattern) and P(last symbol | prefix) of the chain with these weights for its windows."""
+    weights = np.exp(log_weights - log_weights.max())
+    step = matrix(weights, symbols)
+    # The shift keeps a periodic chain from oscillating.
+    limit = scaled_power(step / np.abs(np.linalg.eigvals(step)).max() + np.eye(len(step)), 1 << 50)
+    prefix, suffix = ends(len(weights), symbols)
+    onward = weights * np.maximum(limit.sum(axis=1), 1e-150)[suffix]
+    probabilities = limit.sum(axis=0)[prefix] * onward
+    totals = np.maximum(onward.reshape(symbols, -1).sum(axis=0), 1e-300)
+    return probabilities / probabilities.sum(), onward / totals[prefix]
+
+
+def slopes(tables: Array, probabilities: Array, transitions: Array, symbols: int) -> Array:
+    """[term, pattern]: ∂ ln P(last symbol | prefix) / ∂(the coupling of `tables[term]`)."""
+    prefix, suffix = ends(len(transitions), symbols)
+    centred = tables - (tables @ probabilities)[:, None]
+    expected = (centred * transitions).reshape(len(tables), symbols, -1).sum(axis=1)
+    system = _forgetting(transitions, symbols) + probabilities.reshape(symbols, -1).sum(axis=0)
+    future = np.linalg.solve(system, expected.T).T
+    found: Array = centred + future[:, suffix] - future[:, prefix]
+    return found
+
+
+def largest_likelihood(counts: Array, first: Array, symbols: int) -> float:
+    """ln L of whole sequences under the best stationary chain, their `first` prefixes included."""
+    prefix, suffix = ends(len(counts), symbols)
+    scale = np.sqrt(counts + 1)  # makes every direction about equally stiff
+
+    def loss(scaled: Array) -> tuple[float, Array]:
+        logs = scipy.special.log_softmax((scaled / scale).reshape(symbols, -1), axis=0).ravel()
+        transitions = np.exp(logs)
+        inverse = np.linalg.inv(_forgetting(transitions, symbols) + 1)
+        start = np.maximum(inverse.sum(axis=0), 1e-100)
+        pull = counts + transitions * start[prefix] * (inverse @ (first / start))[suffix]
+        gradient = pull - transitions * pull.reshape(symbols, -1).sum(axis=0)[prefix]
+        return -float(counts @ logs + first @ np.log(start)), -gradient / scale
+
+    guess = np.log(counts + 0.1) * scale
+    options = {"maxiter": 200, "ftol": 1e-13, "gtol": 1e-2}
+    return -float(
+        scipy.optimize.minimize(loss, guess, jac=True, method="L-BFGS-B", options=options).fun
+    )
+
+
+def _forgetting(transitions: Array, symbols: int) -> Array:
+    """1 − P, nudged so that a chain too cold to mix does not make it singular."""
+    return (1 + 1e-14) * np.eye(len(transitions) // symbols) - matrix(transitions, symbols)

@@ -1,0 +1,172 @@
+"""A finite chain of spins whose couplings differ from site to site, fitted to snapshots of it.
+
+With every coupling of a window, an open chain is a product of tables, and needs no search:
+
+    ln p(snapshot) = Σ_i ln P_i(spin i | the R − 1 spins before it)
+
+With pairs only, or on a ring, the likelihood is maximised, with ln Z from one pass along the chain.
+Sites are counted from 1 along the snapshot; on a ring of 9, (9, 1) is the bond that closes it.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ...exact import subsets, walsh
+from ...exact.subsets import Subset
+from ...exact.walsh import Array
+from ...progress import Progress, no_progress
+from ..likelihood import Point, maximise, widened
+from ..potts import linear_estimate
+from ..selection import log_shifts
+from .rows import Snapshots
+from .sweeps import Scatter
+
+MAX_WINDOW = 8
+MOST_COUPLINGS = 20_000
+MOST_SEARCHED = 2_000
+_LARGEST_WORK = 1 << 27
+
+Couplings = dict[Subset, tuple[float, float]]  # with their standard errors
+
+
+def is_searched(window: int, is_ring: bool, pairs_only: bool) -> bool:
+    """Whether the fit has no closed form, and so needs snapshots without gaps."""
+    return is_ring or (pairs_only and window > 2)
+
+
+def is_feasible(sites: int, window: int, is_ring: bool, pairs_only: bool) -> bool:
+    if window > MAX_WINDOW:
+        return False
+    terms = sites * (window if pairs_only else 1 << (window - 1))
+    if not is_searched(window, is_ring, pairs_only):
+        return terms <= MOST_COUPLINGS
+    work = sites * terms << (window + is_ring * (window - 1))
+    return terms <= MOST_SEARCHED and work <= _LARGEST_WORK
+
+
+def fit_sites(
+    scatter: Scatter,
+    window: int,
+    is_ring: bool = False,
+    pairs_only: bool = False,
+    smoothing: float = 0.0,
+    progress: Progress = no_progress,
+) -> Couplings:
+    """Patterns that never occur at some place make couplings there ±inf or nan."""
+    if is_searched(window, is_ring, pairs_only):
+        found = _search(scatter, window, is_ring, pairs_only, smoothing, progress)
+    else:
+        found = _from_tables(scatter, window, smoothing, progress)
+    return {subset: found[subset] for subset in sorted(found, key=lambda s: (len(s), s))}
+
+
+def _from_tables(scatter: Scatter, window: int, smoothing: float, progress: Progress) -> Couplings:
+    """A coupling sums the Walsh coefficients of several tables, whose errors are independent."""
+    snapshots = scatter.snapshots
+    values: dict[Subset, float] = defaultdict(float)
+    variances: dict[Subset, float] = defaultdict(float)
+    shifts: dict[Subset, Array] = {}
+
+    def tables(rows: Snapshots) -> Array:
+        """[last site, pattern]; the first few are shorter, and padded."""
+        opening = np.zeros((window - 1, 1 << window))
+        for length, table in enumerate(opening, 1):
+            table[: 1 << length] = rows.first(length).counts(length)
+        return np.vstack([opening, rows.counts_by_site(window)])
+
+    noise = scatter.widening(tables)
+    for end, table in enumerate(tables(snapshots), 1):
+        start = max(0, end - window)
+        counts = table[: 1 << (end - start)] + smoothing
+        patterns = np.arange(len(counts))
+        weights = walsh.operator(patterns[1:, None], patterns) / len(counts)
+        estimates = zip(*linear_estimate(weights, counts, 2), strict=True)
+        if noise is not None:
+            moved = weights @ log_shifts(counts, noise[:, end - 1, : len(counts)], 2).T
+        for mask, (value, error) in enumerate(estimates, 1):
+            subset = tuple(start + bit + 1 for bit in range(end - start) if mask >> bit & 1)
+            values[subset] += float(value)
+            variances[subset] += float(error) ** 2
+            if noise is not None:
+                shifts[subset] = shifts.get(subset, 0) + moved[mask - 1]
+        progress(end / snapshots.sites)
+    errors = np.sqrt(list(variances.values()))
+    errors = widened(errors, np.array(list(shifts.values())).T if shifts else None)
+    return dict(zip(values, zip(values.values(), errors.tolist(), strict=True), strict=True))
+
+
+def _search(
+    scatter: Scatter,
+    window: int,
+    is_ring: bool,
+    pairs_only: bool,
+    smoothing: float,
+    progress: Progress,
+) -> Couplings:
+    sites = scatter.snapshots.sites
+    shapes = [s for s in subsets.classes(window) if len(s) <= 2 or not pairs_only]
+    terms: dict[frozenset[int], tuple[int, int, Subset]] = {}
+    for shape in sorted(shapes, key=max):  # on a short ring, a term goes by its shortest name
+        for start in range(sites if is_ring else sites - shape[-1] + 1):
+            named = tuple((start + site - 1) % sites + 1 for site in shape)
+            terms.setdefault(frozenset(named), (start, subsets.mask(shape), named))
+    starts, masks, names = zip(*sorted(terms.values()), strict=True)
+    window = max(window, 2)
+    tables = walsh.operator(np.array(masks)[:, None], np.arange(1 << window))
+    edges = np.searchsorted(starts, np.arange(sites + 1))
+
+    def totals(rows: Snapshots) -> Array:
+        # On an open chain no term reaches the spins that closing adds.
+        counts = rows.closed(window).counts_by_site(window)
+        return np.einsum("kp,kp->k", tables, counts[list(starts)])
+
+    observed = totals(scatter.snapshots)
+    number = scatter.snapshots.total + smoothing * (1 << window)
+
+    def evaluate(couplings: Array) -> Point:
+        log_z, mean, covariance = _moments(couplings, tables, edges, is_ring)
+        likelihood = float(couplings @ observed - number * log_z)
+        noise = 1e-15 * number * (len(couplings) + np.abs(couplings).sum())
+        return Point(likelihood, observed - number * mean, number * covariance, noise)
+
+    estimate = maximise(evaluate, np.zeros(len(names)), progress)
+    estimate = replace(estimate, noise=scatter.widening(totals))
+    values, errors = estimate.read(np.eye(len(names)))
+    return dict(zip(names, zip(values.tolist(), errors.tolist(), strict=True), strict=True))
+
+
+def _moments(
+    couplings: Array, tables: Array, edges: np.ndarray, is_ring: bool
+) -> tuple[float, Array, Array]:
+    """ln Z, and the mean and covariance of the terms; those of site i are `edges[i:i + 2]`.
+
+    Arrays are [first prefix, prefix or pattern]: a ring must end on the prefix that it began with.
+    An open chain needs no such memory, and ends in free spins that only multiply Z.
+    """
+    size = tables.shape[1]
+    groups = list(map(slice, edges, edges[1:]))
+    logs = np.array([couplings[own] @ tables[own] for own in groups])
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    log_z = float(logs.max(axis=1).sum())
+    start = np.eye(size // 2) if is_ring else np.ones((1, size // 2))
+    futures = [start]
+    for table in weights[:0:-1]:
+        future = (table * futures[-1].repeat(2, axis=1)).reshape(len(start), 2, -1).sum(axis=1)
+        futures.append(future / future.max())
+
+    mean, second = np.zeros(len(couplings)), np.zeros((len(couplings), len(couplings)))
+    past = start[None]  # the weight so far, then its derivative in each coupling so far
+    for own, table, future in zip(groups, weights, futures[::-1], strict=True):
+        moved = np.tile(past, 2) * table
+        marginals = np.einsum("ksp,sp->kp", moved, future.repeat(2, axis=1))
+        marginals /= marginals[0].sum()
+        mean[own] = tables[own] @ marginals[0]
+        second[: own.start, own] = marginals[1:] @ tables[own].T
+        second[own, own] = tables[own] * marginals[0] @ tables[own].T / 2
+        moved = np.concatenate([moved, moved[0] * tables[own][:, None]])
+        past = moved[..., 0::2] + moved[..., 1::2]
+        log_z += np.log(largest := past[0].max())
+        past /= largest
+    return log_z + np.log(np.sum(past[0] * start)), mean, second + second.T - np.outer(mean, mean)
