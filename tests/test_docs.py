@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import isingchain as ic
+import isingchain_dashboard as dashboard
 from isingchain_dashboard.command import cli
 from isingchain_dashboard.pages.lessons.parsing import parse
 from isingchain_dashboard.settings.combined import NAMES
@@ -43,6 +44,12 @@ def test_links_lead_to_files_and_headings(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_each_formula_leads_to_its_function():
+    links = re.findall(r"\[`(\w+)`\]\(\.\./(\S+\.py)\)", read("docs/method.md"))
+    assert links
+    assert [name for name, path in links if f"def {name}(" not in read(path)] == []
+
+
 def test_the_example_lesson_loads():
     (text,) = blocks("docs/teaching.md", "markdown", fence="````")
     assert parse(text, "example.md").steps[0].answer.values == {"j": 0.6}
@@ -50,6 +57,7 @@ def test_the_example_lesson_loads():
 
 def test_every_public_name_and_setting_is_documented():
     interface, formats = read("docs/interface.md"), read("docs/formats.md")
+    assert all(f"isingchain_dashboard.{name}(" in interface for name in dashboard.__all__)
     for name in ic.__all__:
         for inner in getattr(getattr(ic, name), "__all__", [name]):
             assert re.search(rf"`[\w.]*\b{inner}\b", interface), inner

@@ -1,29 +1,6 @@
 const SLIDE = { width: 800, height: 380, scale: 2.4, margin: 16 }
 const HINT = "☞" // a key entry that tells what to do, which a picture does not need
 
-/** The figure drawn afresh at the size of a slide, whatever its size on the page. */
-async function drawFigure(figure) {
-  const stage = h("div", { style: `position: fixed; top: 0; left: -9000px; width: ${SLIDE.width}px; height: ${SLIDE.height}px` })
-  document.body.append(stage)
-  const ratio = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
-  Object.defineProperty(window, "devicePixelRatio", { value: SLIDE.scale, configurable: true })
-  let view
-  try {
-    view = await Bokeh.require("core/build_views").build_view(figure, { parent: null })
-    view.build(stage)
-    await view.ready
-    for (let frames = 0; frames < 3; frames++) await new Promise(requestAnimationFrame)
-  } finally {
-    Object.defineProperty(window, "devicePixelRatio", ratio)
-  }
-  const { primary, overlays } = view.canvas_view
-  const picture = h("canvas", { width: primary.canvas.width, height: primary.canvas.height })
-  for (const layer of [primary, overlays]) picture.getContext("2d").drawImage(layer.canvas, 0, 0)
-  view.remove()
-  stage.remove()
-  return picture
-}
-
 /** The picture on white, under its title and key: 1920 pixels wide. */
 function composeSlide(picture, title, key) {
   const { width, height, scale, margin } = SLIDE
@@ -60,14 +37,9 @@ function composeSlide(picture, title, key) {
 function reportPointer(node, figureView, send) {
   let held = false
   const report = (event, dragging) => {
-    const { frame, el } = figureView()
-    const corner = el.getBoundingClientRect()
-    const [x, y] = [event.clientX - corner.left, event.clientY - corner.top]
-    if (!held && !frame.bbox.contains(x, y)) return false
-    const point = [frame.x_scale.invert(frame.bbox.x_range.start + Math.max(0, Math.min(x - frame.bbox.left, frame.bbox.width))),
-      frame.y_scale.invert(Math.max(frame.bbox.top, Math.min(y, frame.bbox.bottom)))]
-    send({ point, dragging })
-    return true
+    const { point, inside } = pointAt(figureView(), event)
+    if (held || inside) send({ point, dragging })
+    return held || inside
   }
   node.classList.add("pointing")
   node.addEventListener("pointerdown", (down) => {
@@ -90,7 +62,6 @@ export function render({ model, view }) {
   const send = channel(model)
   const views = model.get_child("views").map((child) => h("div", { class: "view" }, child))
   const shownView = () => view.get_child_view(model.views[model.shown])
-  const isFigure = () => "frame" in shownView()
   const title = h("h2")
   const key = h("ul", { class: "key", "aria-label": "Key" })
   const notice = h("p", { class: "notice", role: "status" })
@@ -101,10 +72,10 @@ export function render({ model, view }) {
 
   async function saveImage() {
     if (model.notice) return send({ refuse: true })
-    const picture = isFigure() ? await drawFigure(shownView().model) : shownView().container.drawAt(SLIDE)
+    const picture = isFigure(shownView()) ? await drawFigure(shownView().model, SLIDE) : shownView().container.drawAt(SLIDE)
     composeSlide(picture, model.title, model.key).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
   }
-  const resetView = () => (isFigure() ? shownView().reset() : shownView().container.resetView())
+  const resetView = () => (isFigure(shownView()) ? shownView().reset() : shownView().container.resetView())
   const explain = () => {
     const prose = h("div", { class: "prose" })
     prose.innerHTML = model.help
@@ -144,13 +115,8 @@ export function render({ model, view }) {
     caption.replaceChildren(...rich(model.caption))
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
-  if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure() || resetView())
-  // Bokeh can miss a resize that comes while the page is being built, and keep the old frame.
-  const resized = new ResizeObserver(() => requestAnimationFrame(() => {
-    const figure = shownView()
-    const stale = figure?.frame && figure.el.offsetHeight && Math.abs(figure.layout.bbox.height - figure.el.offsetHeight) > 1
-    if (stale) figure.invalidate_layout()
-  }))
+  if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())
+  const resized = new ResizeObserver(() => requestAnimationFrame(() => catchUpWithResize(shownView())))
   if (model.drawn) resized.observe(body)
   model.on("remove", () => resized.disconnect())
   if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)

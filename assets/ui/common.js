@@ -54,19 +54,6 @@ function channel(model, settled = () => {}) {
   return Object.assign(send, { busy })
 }
 
-/**
- * Bokeh takes in new data over several microtasks, and a layout that falls between them paints
- * from half of it. Once the page is up, layouts therefore wait for the next task.
- */
-function deferLayouts(view) {
-  let timer = null
-  const now = () => Object.getPrototypeOf(view).compute_layout.call(view)
-  view.compute_layout = () => {
-    if (!view.model.document?.is_idle) now()
-    else timer ??= setTimeout(() => ((timer = null), view.el.isConnected && now()))
-  }
-}
-
 function saveFile(name, blob) {
   const link = h("a", { href: URL.createObjectURL(blob), download: name })
   link.click()

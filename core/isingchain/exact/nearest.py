@@ -4,8 +4,8 @@ Its states fill the triangle g ≤ 1, g ≥ 2|m| − 1, where m = ⟨s₁⟩ and
 """
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
+from scipy.special import entr
 
 from .walsh import Array
 
@@ -31,13 +31,7 @@ def entropy(m: ArrayLike, g: ArrayLike) -> Array:
     """s(m, g), finite on the edges of the triangle and nan outside it."""
     pairs = pair_probabilities(m, g)
     up, mixed, down = (np.maximum(p, 0) for p in pairs)
-    inside = (
-        scipy.special.entr(up)
-        + 2 * scipy.special.entr(mixed)
-        + scipy.special.entr(down)
-        - scipy.special.entr(up + mixed)
-        - scipy.special.entr(down + mixed)
-    )
+    inside = entr(up) + 2 * entr(mixed) + entr(down) - entr(up + mixed) - entr(down + mixed)
     return np.where(np.minimum.reduce(pairs) < -1e-12, np.nan, np.maximum(inside, 0))
 
 

@@ -43,16 +43,12 @@ class Tabular:
         return "\n".join(filter(None, [self._title(), *aligned(rows), *remarks]))
 
     def _repr_html_(self) -> str:
-        def tagged(tag: str, texts: Iterable[str]) -> str:
-            return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
-
-        (headings, *rows), remarks = self._shown()
-        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
+        rows, remarks = self._shown()
+        below = "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
         # The classes keep MathJax from reading a user's $a$ as a formula.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{tagged("b", [self._title()])}<table>'
-            f"<thead><tr>{tagged('th', headings)}</tr></thead><tbody>{body}</tbody></table>"
-            f"{tagged('p', remarks)}</div>"
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<b>{escape(self._title())}</b>{html_table(rows)}{below}</div>"
         )
 
     def _shown(self) -> tuple[list[list[str]], list[str]]:
@@ -86,3 +82,13 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Rows of texts as the lines of an indented table."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def html_table(rows: Sequence[Sequence[object]]) -> str:
+    """The first row holds the headings. Every cell is escaped."""
+
+    def row(cells: Iterable[object], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(str(text))}</{tag}>' for text in cells)}</tr>"
+
+    body = "".join(row(cells, "td") for cells in rows[1:])
+    return f"<table><thead>{row(rows[0], 'th')}</thead><tbody>{body}</tbody></table>"

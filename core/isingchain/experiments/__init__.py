@@ -1,1 +1,1 @@
-"""The paper's experiments: long ranges, Monte Carlo and the rival methods."""
+"""The paper's experiments: long ranges, Monte Carlo and rival methods. May import any folder."""

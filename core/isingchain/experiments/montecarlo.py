@@ -6,7 +6,7 @@ hold whatever the autocorrelation.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..exact.inversion import Inversion
 from ..exact.mappings import PatternMap
 from ..exact.walsh import Array
 from ..forward.chain import Chain
+from ..forward.sampling import Seed, generator
 from ..inference.counting import count_windows
 from ..inference.fitting import fit_counts
 from ..inference.observations import spin_codes
@@ -34,7 +35,7 @@ _WARM_UP_TIMES = 24  # autocorrelation times
 class Run:
     """What `simulate` returns."""
 
-    spins: np.ndarray  # [sweep, ring, site], ±1
+    spins: np.ndarray = field(repr=False)  # [sweep, ring, site], ±1
     period: int
     autocorrelation_time: float  # in sweeps; ½ if successive sweeps are independent
     warm_up: int  # the sweeps thrown away
@@ -62,7 +63,7 @@ class Run:
 def simulate(
     model: LongRange | Chain,
     spins: int,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
     progress: Callable[[float], None] | None = None,
 ) -> Run:
     """At least `spins` spins, in whole sweeps of all the rings, once they are in equilibrium.
@@ -73,10 +74,7 @@ def simulate(
     if not isinstance(model, LongRange | Chain):
         raise IsingError("Give the model as a Chain or a LongRange.")
     spins = whole_number(spins, "The number of spins", 1, MAX_SPINS)
-    try:
-        random = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise IsingError(f"The seed is {seed!r}; give a whole number from 0 up.") from None
+    random = generator(seed)
     rings = _Rings(model if isinstance(model, LongRange) else LongRange(chain=model), random)
     sweeps = -(-spins // (RINGS * rings.sites))
     history: list[Array] = []
@@ -163,12 +161,12 @@ class _Rings:
         thresholds = np.arctanh(uniform).astype(np.float32)
         one = np.float32(1)
         for site, spin in enumerate(self.spins):
-            field = self._linear[site] @ self._padded
+            felt = self._linear[site] @ self._padded
             values, partners = self._products[site]
             if len(values):
-                field += values @ self._padded[partners].prod(axis=1)
-            field -= thresholds[site]
-            np.copysign(one, field, out=spin)
+                felt += values @ self._padded[partners].prod(axis=1)
+            felt -= thresholds[site]
+            np.copysign(one, felt, out=spin)
 
     def observables(self) -> Array:
         """[observable, ring]: the magnetisation, and the correlations at distances 1 and 2."""

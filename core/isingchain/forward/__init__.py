@@ -1,1 +1,1 @@
-"""From couplings to the equilibrium state."""
+"""From couplings to the equilibrium state, by the transfer matrix. Imports `exact`."""

@@ -88,4 +88,4 @@ class Chain:
         return hash((self.period, frozenset(self._active.items())))
 
     def __repr__(self) -> str:
-        return f"Chain({self._couplings}, period={self.period})"
+        return f"Chain({self.couplings}, period={self.period})"

@@ -1,7 +1,8 @@
 """The forward problem for long ranges, where the transfer matrix is applied but never formed."""
 
+from typing import Any
+
 import numpy as np
-import scipy
 
 from ..errors import IsingError
 from ..exact.walsh import Array
@@ -38,7 +39,7 @@ def solve_iteratively(log_weights: Array, period: int) -> Solution:
     return first
 
 
-def _power_iterate(matrix: scipy.sparse.sparray) -> Array | None:
+def _power_iterate(matrix: Any) -> Array | None:
     vector = np.ones(matrix.shape[0])
     for _ in range(40):
         for _ in range(7):
@@ -70,6 +71,9 @@ def _log_eigenvector(
     """Alternates damped steps on logarithms, which find the scale of every component and calm
     periodic ground states, with Arnoldi's method on the rescaled matrix, which closes small gaps.
     """
+    from scipy import sparse
+    from scipy.sparse import linalg
+
     states, even = len(log_vector), np.allclose(log_weights, log_weights[::-1], 0, 0)
     order = np.argsort(rows, kind="stable").reshape(states, -1).T  # [entry, row]
     log_weights, rows, columns = log_weights[order], rows[order], columns[order]
@@ -84,12 +88,10 @@ def _log_eigenvector(
                 return log_vector, float(growth.mean())
             log_vector = log_vector + growth / 2
         entries = np.exp(log_weights + log_vector[columns] - log_vector - growth.max())
-        matrix = scipy.sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())))
+        matrix = sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())))
         try:
-            _, found = scipy.sparse.linalg.eigs(
-                matrix, 1, which="LR", v0=np.ones(states), maxiter=20
-            )
-        except scipy.sparse.linalg.ArpackError:
+            _, found = linalg.eigs(matrix, 1, which="LR", v0=np.ones(states), maxiter=20)
+        except linalg.ArpackError:
             continue
         log_vector = log_vector + np.log(np.abs(found[:, 0]) + 1e-30)
     raise IsingError(_TOO_COLD)

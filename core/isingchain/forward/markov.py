@@ -1,13 +1,14 @@
 """A solved chain is a Markov chain: the R − ρ spins of a prefix set the odds of the next cell.
 
-Tables run over the patterns of a window; see `subsets` for the order of their bits.
+Tables run over the patterns of a window; see `subsets` for the order of their bits. SciPy is
+slow to load, and is imported only for long ranges.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import scipy
 
 from ..errors import IsingError
 from ..exact.walsh import Array
@@ -47,13 +48,15 @@ def dense_matrix(table: np.ndarray, period: int) -> np.ndarray:
     return matrix
 
 
-def sparse_matrix(table: Array, period: int) -> "scipy.sparse.csr_array":
+def sparse_matrix(table: Array, period: int) -> Any:
     """The same matrix as `dense_matrix`, with its 2^ρ entries a row."""
+    from scipy import sparse
+
     cell, states = 1 << period, len(table) >> period
     _, suffix = ends(len(table), period)
     entries, columns = (by_window.reshape(cell, states).T.ravel() for by_window in (table, suffix))
     starts = np.arange(0, len(table) + 1, cell, dtype=np.int32)
-    return scipy.sparse.csr_array((entries, columns, starts), shape=(states, states))
+    return sparse.csr_array((entries, columns, starts), shape=(states, states))
 
 
 def covariance(
@@ -106,13 +109,11 @@ def _solve_poisson(transitions: Array, stationary: Array, sources: Array, period
             )
         except np.linalg.LinAlgError:
             raise too_cold from None
+    from scipy.sparse import linalg
+
     step = sparse_matrix(transitions, period)
-    system = scipy.sparse.linalg.LinearOperator(
-        step.shape, lambda u: u - step @ u + stationary @ u, dtype=float
-    )
-    solved = [
-        scipy.sparse.linalg.gmres(system, b, rtol=1e-12, restart=40, maxiter=50) for b in sources.T
-    ]
+    system = linalg.LinearOperator(step.shape, lambda u: u - step @ u + stationary @ u, dtype=float)
+    solved = [linalg.gmres(system, b, rtol=1e-12, restart=40, maxiter=50) for b in sources.T]
     if any(failed for _, failed in solved):
         raise too_cold
     return np.stack([column for column, _ in solved], axis=1)
@@ -140,19 +141,17 @@ def memory(transitions: Array, period: int) -> float:
 
 
 def _sparse_memory(transitions: Array, period: int) -> float:
+    from scipy.sparse import linalg
+
     step = sparse_matrix(transitions, period)
     start = np.random.default_rng(0).standard_normal(step.shape[0])
     # Taking out the mean moves the eigenvalue 1 to 0 and leaves the others.
-    deflated = scipy.sparse.linalg.LinearOperator(
-        step.shape, lambda u: (v := step @ u) - v.mean(), dtype=float
-    )
+    deflated = linalg.LinearOperator(step.shape, lambda u: (v := step @ u) - v.mean(), dtype=float)
     try:
         (second,) = np.abs(
-            scipy.sparse.linalg.eigs(
-                deflated, 1, v0=start, tol=1e-13, maxiter=300, return_eigenvectors=False
-            )
+            linalg.eigs(deflated, 1, v0=start, tol=1e-13, maxiter=300, return_eigenvectors=False)
         )
-    except scipy.sparse.linalg.ArpackError:
+    except linalg.ArpackError:
         second = 1.0
     if second > 1 - 1 / _LONGEST_SPARSE:
         raise IsingError(

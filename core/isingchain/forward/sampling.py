@@ -1,8 +1,11 @@
 """Exact samples: the first window from its distribution, then cell after cell."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 from bisect import bisect
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,22 +17,23 @@ MAX_LENGTH = 10**8
 _CHUNK = 1 << 15  # words drawn at a time
 _MOST_STACKS = 64
 
+Seed: TypeAlias = "int | np.random.Generator | None"
 Walk = Callable[[int, int], list[int]]  # from an entry, so many more
 
 
+def generator(seed: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise IsingError(f"The seed is {seed!r}; give a whole number from 0 up.") from None
+
+
 def sample(
-    probabilities: Array,
-    transitions: Array,
-    period: int,
-    length: int,
-    seed: int | np.random.Generator | None,
+    probabilities: Array, transitions: Array, period: int, length: int, seed: Seed
 ) -> np.ndarray:
     """`length` spins of the Markov chain. With one seed, a longer sample extends a shorter one."""
     length = whole_number(length, "The number of spins", 0, MAX_LENGTH)
-    try:
-        random = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise IsingError(f"The seed is {seed!r}; give a whole number from 0 up.") from None
+    random = generator(seed)
     window = window_of(transitions)
     memory = window - period
     spins = np.empty(max(length, window) + 32, dtype=np.int64)

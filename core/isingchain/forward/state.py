@@ -114,7 +114,7 @@ class State(Generic[Solved]):
         # ln P sums to the energy up to a constant, and is small on the patterns that matter.
         return self._variance(self._solution.log_transitions)
 
-    def sample(self, length: int, seed: int | np.random.Generator | None = None) -> np.ndarray:
+    def sample(self, length: int, seed: sampling.Seed = None) -> np.ndarray:
         """`length` consecutive spins as ±1, drawn exactly, starting at the first site of a cell."""
         return sampling.sample(self._probabilities, self._transitions, self._period, length, seed)
 

@@ -4,7 +4,6 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 
@@ -27,13 +26,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
+    from isingchain import __version__
+
     from . import fit as fit_command
 
     parser = argparse.ArgumentParser(
         prog="isingchain",
         description="Ising chains, forward and inverse. With no command, serves the dashboard.",
     )
-    parser.add_argument("--version", action="version", version=version("isingchain"))
+    parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     serve = commands.add_parser("serve", help="serve the dashboard")

@@ -1,1 +1,4 @@
-"""The pages. Each has a `page.py`, and a `settings.py` if it adds controls."""
+"""One folder a page: which controls, which plots, when to update. `app` joins them.
+
+Imports `ui` and the folders below it, and holds no physics.
+"""

@@ -1,1 +1,1 @@
-"""The server and its processes."""
+"""The server and its processes. Imports `pages` and the folders below it."""

@@ -35,6 +35,7 @@ class Worker:
 
 
 def share_visits(server: Server, workers: list[Worker]) -> None:
+    # Bokeh puts `extra_patterns` behind the application's own route, where they never see "/".
     server._tornado.add_handlers(".*", [Rule(_Overflow(server, workers), _SendOn)])
 
 

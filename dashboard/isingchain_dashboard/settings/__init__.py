@@ -1,1 +1,4 @@
-"""The state of one user's dashboard, and its forms as a link, a file and a preset."""
+"""Every control's value, the pages' too, with the one validator, links, saved files and undo.
+
+Imports `reading` for its options, and neither a page nor Panel.
+"""

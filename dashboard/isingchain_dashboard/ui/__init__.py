@@ -1,1 +1,4 @@
-"""The parts that pages are made of."""
+"""What pages are made of: the session, controls, cards, plots and jobs.
+
+Imports `settings`, and no page. Only `part` touches Panel's private parts.
+"""

@@ -16,9 +16,9 @@ from .session import Session
 log = logging.getLogger("isingchain")
 
 
-def script(name: str) -> str:
-    """A script in assets/, after the functions that all scripts share."""
-    return assets.text("ui/common.js") + assets.text(name)
+def script(*names: str) -> str:
+    """Scripts in assets/ as one, after the functions that all scripts share."""
+    return "".join(map(assets.text, ("ui/common.js", *names)))
 
 
 def styles(name: str) -> list[str]:

@@ -25,7 +25,7 @@ class Layout(Part):
     cards = Children()
     rows = param.List()
 
-    _esm = script("ui/layout.js")
+    _esm = script("ui/internals.js", "ui/layout.js")
     _stylesheets = styles("ui/layout.css")
 
     def __init__(self, sidebar: Sequence[Viewable], rows: Sequence[Row]) -> None:

@@ -1,7 +1,7 @@
 """Panel's `JSComponent`, less the work on each event that ours do not need.
 
 Without these short cuts a slider event costs the server several times as much. They override
-private methods; the browser tests check them against each Panel that CI resolves.
+private methods; docs/architecture.md lists them, and a test fails if one vanishes.
 """
 
 import zlib

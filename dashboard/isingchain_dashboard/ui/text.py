@@ -12,6 +12,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from isingchain.exact import subsets
+from isingchain.exact.tabular import html_table
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MATH_TAGS = (
@@ -70,9 +71,4 @@ def markdown(source: str) -> str:
 
 def table(columns: Mapping[str, Iterable[object]]) -> str:
     """Columns as an HTML table, every cell escaped."""
-
-    def row(cells: Iterable[object], tag: str) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
-
-    body = "".join(row(cells, "td") for cells in zip(*columns.values(), strict=True))
-    return f"<table><thead>{row(columns, 'th')}</thead><tbody>{body}</tbody></table>"
+    return html_table([list(columns), *zip(*columns.values(), strict=True)])

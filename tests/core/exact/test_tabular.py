@@ -90,3 +90,10 @@ def test_records_are_a_list_and_a_table_whose_text_stays_text():
 def test_a_cold_state_pickles():
     state = ic.Chain({(1, 2): 30.0}).solve()
     assert pickle.loads(pickle.dumps(state)).susceptibility == pytest.approx(np.exp(60))
+
+
+def test_a_small_chain_shows_in_full_and_a_large_one_in_part():
+    assert eval(repr(CHAIN), {"Chain": ic.Chain}) == CHAIN
+    large = ic.Chain(ic.invert(STATE.correlations(10)).couplings)
+    assert "496 more" in repr(large)
+    assert len(repr(large.solve())) < 1000

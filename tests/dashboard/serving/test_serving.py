@@ -1,6 +1,4 @@
 import socket
-import subprocess
-import sys
 import time
 from types import SimpleNamespace
 from urllib.request import urlopen
@@ -80,11 +78,3 @@ def test_a_class_is_shared_between_processes_that_end_together():
             return
         time.sleep(0.1)
     pytest.fail("A process outlived the server.")
-
-
-def test_the_core_and_the_command_load_no_panel():
-    code = (
-        "import sys, isingchain; assert not {'param', 'pandas'} & set(sys.modules);"
-        "import isingchain_dashboard.command.fit; assert not {'panel', 'bokeh'} & set(sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

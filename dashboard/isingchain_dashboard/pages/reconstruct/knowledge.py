@@ -51,8 +51,8 @@ def infer(data: Data, settings: Settings, pace: Pace) -> Inference:
         return data.infer(window, settings.smoothing, only=chosen, known=known, progress=pace)
 
     result = fit(free)
-    errors = np.array([result.errors[subset] for subset in free])
-    stands_out = significant(np.array([result.couplings[subset] for subset in free]), errors)
+    errors = [result.errors[subset] for subset in free]
+    stands_out = significant([result.couplings[subset] for subset in free], errors)
     marked = [subset for subset, mark in zip(free, stands_out, strict=True) if mark]
     if settings.assume != "significant":
         return Inference(result, free, known, marked, len(free))

@@ -1,0 +1,28 @@
+"""The private names of BokehJS that assets/ui/internals.js relies on are still there."""
+
+_MISSING = """(paths) => {
+  const views = [...Bokeh.index.all_views()]
+  const figure = views.find((view) => view.model.type === "Figure")
+  const card = Object.getPrototypeOf(figure.parent)  // without our own compute_layout
+  const roots = { figure, card, builder: Bokeh.require("core/build_views") }
+  return paths.filter((path) => path.split(".").reduce((part, name) => part?.[name], roots) == null)
+}"""
+
+
+def test_bokehs_views_have_what_our_scripts_use(visit):
+    paths = [
+        "builder.build_view",
+        "card.compute_layout",
+        "card.get_child_view",
+        "figure.build",
+        "figure.ready",
+        "figure.reset",
+        "figure.invalidate_layout",
+        "figure.layout.bbox.height",
+        "figure.canvas_view.primary.canvas",
+        "figure.canvas_view.overlays.canvas",
+        "figure.frame.bbox.contains",
+        "figure.frame.x_scale.invert",
+        "figure.frame.y_scale.invert",
+    ]
+    assert visit().page.evaluate(_MISSING, [*paths, "figure.absent"]) == ["figure.absent"]
