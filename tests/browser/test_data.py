@@ -2,12 +2,14 @@
 
 import io
 import json
+import re
 import zipfile
 
 from playwright.sync_api import expect
 
 from data_files import public_file
 from isingchain_dashboard.reading.options import PAGE_LIMITS
+from reading_files import AWKWARD
 
 SPINS = "++-+---+-++-+--+++-+-+--" * 5
 MARKUP = "<img src=x onerror=window.ran=1>"
@@ -103,3 +105,15 @@ def test_markup_stays_text_and_a_file_stays_with_its_user(visit):
     expect(other.card("No result")).to_contain_text("not the file itself")
     expect(other.page.get_by_text("secret")).to_have_count(0)
     expect(visitor.page.get_by_text("secret").first).to_be_visible()
+
+
+def test_roles_are_picked_in_the_preview(visit):
+    visitor = visit("?page=data")
+    choose(visitor, "panel.csv", (AWKWARD / "wide_panel.csv").read_bytes())
+    expect(understood(visitor)).to_contain_text("20 snapshots of 6 sites")
+    expect(visitor.page.get_by_label("Role of sex")).to_have_value("not used")
+    visitor.page.get_by_label("Role of Jun").focus()
+    visitor.page.get_by_label("Role of Jun").select_option("not used")
+    expect(understood(visitor)).to_contain_text("20 snapshots of 5 sites")
+    expect(visitor.page.get_by_label("Role of Jun")).to_be_focused()
+    expect(visitor.page).to_have_url(re.compile("data_sites=Jan(:|%3A)May"))

@@ -21,21 +21,46 @@ _CHOICE_HELP = {
     "separator": "between the cells of a row",
     "decimal": "the decimal mark",
     "blank_rows": "skip blank rows, or let them split the sequence",
+    "comments": "lines that begin with #, % or //: skip them all, or keep them as data",
+    "case": "whether labels that differ only in letter case are kept apart",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, text, xlsx, JSON, .npy or FASTA; - reads standard input"
+        "file",
+        metavar="FILE",
+        help="CSV, text, xlsx, JSON, NumPy, .mat or FASTA, also packed; - reads standard input",
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
-    coding = parser.add_argument_group("from values to spins")
-    coding.add_argument(
+    roles = parser.add_argument_group(
+        "the columns' roles (detected unless given; none switches off)"
+    )
+    roles.add_argument(
         "--column",
         action="append",
         metavar="NAME",
         help="by name or position; several make a ladder",
+    )
+    roles.add_argument(
+        "--by", action="append", metavar="COLUMN", help="a separate sequence for each of its values"
+    )
+    roles.add_argument("--time", metavar="COLUMN", help="orders the rows and shows their gaps")
+    roles.add_argument(
+        "--sites", metavar="FIRST:LAST", help="each row is a sequence along these columns"
+    )
+    roles.add_argument("--weights", metavar="COLUMN", help="how often each row was seen")
+
+    coding = parser.add_argument_group("from values to spins")
+    coding.add_argument(
+        "--bin",
+        type=_number,
+        metavar="WIDTH",
+        help="for times of events: a bin with an event is up (seconds, for dates)",
+    )
+    coding.add_argument(
+        "--recode", action="append", metavar="OLD=NEW", help="replace a value, as in --recode T=0"
     )
     rule = coding.add_mutually_exclusive_group()
     rule.add_argument("--above", type=_number, metavar="X", help="values above X are up")
@@ -78,12 +103,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     reading = parser.add_argument_group("reading the file (detected unless given)")
     for name, text in _CHOICE_HELP.items():
-        group = {"ties": coding, "model": fit, "boundary": fit}.get(name, reading)
+        group = {"ties": coding, "case": coding, "model": fit, "boundary": fit}.get(name, reading)
         group.add_argument(
             flag(name), choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})"
         )
     reading.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
-    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet, array or file within the file")
+    reading.add_argument("--skip", type=_count, metavar="N", help="lines above the table")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -26,7 +26,7 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         options = options_from(keywords)
         return analyse_file(read_file(path), options, progress=progress or no_progress)
     except IsingError as error:
-        for cure in cures(error, as_keyword):
+        for cure in cures(error, as_keyword, ", "):
             error.add_note(cure)
         raise
 

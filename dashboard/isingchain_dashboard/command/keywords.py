@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from isingchain.errors import IsingError, Question, finite_number
+from isingchain.errors import IsingError, Question, finite_number, whole_number
 from isingchain.inference.analysis.labels import label_text, label_texts
 
 from ..reading.options import CHOICES, Options
@@ -27,8 +27,16 @@ def options_from(keywords: Mapping[str, Any], spell: Callable[[str], str] = str)
     given = {name: value for name, value in keywords.items() if value is not None}
     codings = [name for name in _CODINGS if name in given and (name in _THRESHOLDS or given[name])]
     chosen = {name: given[name] for name in _PLAIN if name in given}
-    chosen |= {name: label_texts(given.get(name)) for name in ("up", "missing")}
-    chosen |= {name: label_text(given.get(name)) for name in ("encoding", "sheet")}
+    chosen |= {name: label_texts(given.get(name)) for name in ("up", "missing", "by")}
+    chosen |= {
+        name: label_text(given.get(name)) for name in ("encoding", "sheet", "time", "weights")
+    }
+    chosen |= {"sites": _site_range(given.get("sites")), "recode": _rules(given.get("recode"))}
+    chosen["skip"] = whole_number(given.get("skip", 0), spell("skip"), 0, 10**9)
+    if "bin" in given:
+        chosen["bin"] = finite_number(given["bin"], spell("bin"))
+        if chosen["bin"] <= 0:
+            raise IsingError(f"{spell('bin')} is a width; give more than 0.")
     if isinstance(given.get("header"), bool):
         chosen["header"] = "yes" if given["header"] else "no"
     for name, values in CHOICES.items():
@@ -50,19 +58,38 @@ def options_from(keywords: Mapping[str, Any], spell: Callable[[str], str] = str)
     return Options(columns=label_texts(given.get("column")), **chosen).checked()
 
 
-def cures(error: IsingError, write: Callable[[str, Any], str]) -> list[str]:
+def _site_range(given: Any) -> str:
+    """FIRST:LAST, from that text or from a pair."""
+    return (
+        ":".join(map(label_text, given)) if isinstance(given, tuple | list) else label_text(given)
+    )
+
+
+def _rules(given: Any) -> tuple[str, ...]:
+    """Each OLD=NEW, from such texts or from a mapping."""
+    if isinstance(given, Mapping):
+        return tuple(f"{label_text(old)}={label_text(new)}" for old, new in given.items())
+    return label_texts(given)
+
+
+def cures(error: IsingError, write: Callable[[str, Any], str], between: str = " ") -> list[str]:
     """A line for each answer to a question. `write` is given a keyword and its value, or None."""
-    lines = []
-    for label, changes in error.answers if isinstance(error, Question) else []:
-        name, value = next(iter(changes.items()))
+
+    def cure(name: str, value: Any, threshold: Any) -> str:
+        keyword = "column" if name == "columns" else name
         if value == getattr(Options(), name):
-            cure = "leave out " + ("the coding" if name == "coding" else write(name, None))
-        elif name == "coding":
-            cure = write(value, changes.get("threshold", True))
-        else:
-            cure = write("column" if name == "columns" else name, value)
-        lines.append(f"  {label}: {cure}")
-    return lines
+            return "leave out " + ("the coding" if name == "coding" else write(keyword, None))
+        return write(value, threshold) if name == "coding" else write(keyword, value)
+
+    return [
+        f"  {label}: "
+        + between.join(
+            cure(name, value, changes.get("threshold", True))
+            for name, value in changes.items()
+            if name != "threshold"
+        )
+        for label, changes in (error.answers if isinstance(error, Question) else [])
+    ]
 
 
 def as_flags(keyword: str, value: Any) -> str:

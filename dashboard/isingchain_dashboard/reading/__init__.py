@@ -1,6 +1,9 @@
 """Bytes in, sequences out; no statistics.
 
-    bytes --readers--> Grid --tidying--> Table --layouts, coding--> the core's Sample
+    bytes --readers--> Grid --tidying--> Table --roles--> Roles --layouts--> the core's Sample
+
+`readers` picks among archives, arrays, structured and delimited. `roles` asks grouping (subjects
+and times) or sites (along the rows). `layouts` then calls timeline, rows, events or tabulated.
 
 Imports the core and `assets`, and never Panel.
 """

@@ -1,5 +1,8 @@
 """A column's values as codes: symbols as they are, or numbers as spins."""
 
+from dataclasses import replace
+from itertools import islice
+
 import numpy as np
 
 from isingchain.errors import IsingError, Question
@@ -11,10 +14,11 @@ from isingchain.wording import counted, shown
 
 from .columns import Column
 from .decoding import clean
-from .grid import cell_text
+from .events import ask_for_bins, is_rising
+from .grid import Values
 from .numbers import is_missing, parse_number, spell
 from .options import Options
-from .spelling import assign_codes
+from .spelling import assign_codes, recoded
 from .strings import END, characters, unknown_letters
 
 UP, DOWN = np.uint8(0), np.uint8(1)
@@ -32,20 +36,23 @@ def code_column(
     column: Column, breaks: np.ndarray, options: Options, notes: Notes, progress: Progress
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """The symbols, and codes that run along the last axis, with a gap put before each break."""
+    column = replace(column.recoded(options, notes))  # a copy, so that its caches do not last
     values, index = column.distinct
     if options.coding not in ("auto", "symbols"):
-        numbers = np.insert(
-            column.numbers(options, notes, progress)[index], breaks, np.nan, axis=-1
-        )
-        return SPINS, _spins(numbers, column.name, options, notes)
+        name, numbers = column.name, column.measurements(options, notes, progress)
+        del column, values  # with millions of rows, each is as large as the numbers
+        numbers = numbers[index]
+        numbers = np.insert(numbers, breaks, np.nan, axis=-1) if len(breaks) else numbers
+        return SPINS, _spins(numbers, name, options, notes)
 
     labels: list[str | None]
     if column.is_numeric and (options.coding == "auto" or _all_numbers(values)):
-        numbers = column.numbers(options, notes, progress)
-        _refuse_continuous(numbers, index, column.name, options)
+        read = column.numbers if options.coding == "symbols" else column.measurements
+        numbers = read(options, notes, progress)
+        _refuse_continuous(numbers, index, breaks, column.name, options)
         labels = [spell(number) or None for number in numbers]
     else:
-        labels = [None if is_missing(text) else text for text in map(cell_text, values)]
+        labels = [None if is_missing(text) else text for text in values]
     symbols, codes = assign_codes(labels, np.bincount(index.ravel()), options, notes)
     return symbols, np.insert(codes[index], breaks, GAP, axis=-1)
 
@@ -60,35 +67,50 @@ def code_strings(
             [("Read the symbols as they are", {"coding": "auto"})],
         )
     letters, counts, index = characters(END.join([*strings, ""]), progress)
-    unknown = unknown_letters(letters, counts, fasta)
+    renamed = recoded(letters, options, notes)
+    changed = {old for old, new in zip(letters, renamed, strict=True) if old != new}
+    unknown = unknown_letters(letters, counts, fasta) - changed
     if missing := sorted(unknown.intersection(letters)):
         notes.state("Gaps", f"{', '.join(missing)} read as unknown")
-    labels = [None if letter == END or letter in unknown else letter for letter in letters]
+    labels: list[str | None] = [
+        None if old == END or old in unknown or is_missing(new) else new
+        for old, new in zip(letters, renamed, strict=True)
+    ]
     symbols, codes = assign_codes(labels, counts, options, notes)
     # Indexing would first widen every index to eight bytes.
     table = codes.tobytes().ljust(256, bytes([GAP]))
     return symbols, np.frombuffer(index.tobytes().translate(table), np.uint8)
 
 
-def _all_numbers(values: np.ndarray) -> bool:
-    texts = map(cell_text, values[: 10 * MAX_SYMBOLS])
+def _all_numbers(values: Values) -> bool:
+    texts = islice(values, 10 * MAX_SYMBOLS)
     return all(is_missing(text) or parse_number(clean(text)) for text in texts)
 
 
-def _refuse_continuous(numbers: np.ndarray, index: np.ndarray, name: str, options: Options) -> None:
+def _refuse_continuous(
+    numbers: np.ndarray, index: np.ndarray, breaks: np.ndarray, name: str, options: Options
+) -> None:
     levels = np.unique(numbers[~np.isnan(numbers)])
     whole = np.all(levels == np.round(levels))
     repeated = index.size >= (2 if whole else 10) * len(levels)
     chosen = options.coding == "symbols" or options.up
     if len(levels) <= (MAX_SYMBOLS if chosen else FEW_LEVELS if repeated else 2):
         return
+    if index.ndim == 1 and len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
+        raise ask_for_bins(name, numbers[index])
     answers: list[tuple[str, dict[str, object]]] = [
         ("Above the median", {"coding": "median"}),
         ("Sign of the change", {"coding": "changes"}),
     ]
+    steps = np.abs(np.diff(np.insert(numbers[index], breaks, np.nan, axis=-1)))
+    if np.any(steps > 0) and np.nanmean(steps) < 0.02 * levels[0]:
+        # Prices and the like: their median would split them into a few long stretches.
+        answers = answers[1:]
     if levels[0] <= 0 < levels[-1]:
         answers.insert(0, ("Above zero", {"coding": "above", "threshold": 0.0}))
-    if len(levels) <= MAX_SYMBOLS:
+    if levels[0] == 0 and np.mean(numbers[index] == 0) > 0.3:
+        answers = answers[:2]  # amounts such as rain, which often stay at zero
+    if len(levels) <= MAX_SYMBOLS and (whole or index.size >= 4 * len(levels)):
         answers.append((f"{len(levels)} separate symbols", {"coding": "symbols"}))
     raise Question(
         f"{shown(name)} holds {len(levels):,} different numbers, from {levels[0]:g} to "
@@ -105,7 +127,10 @@ def _spins(numbers: np.ndarray, name: str, options: Options, notes: Notes) -> np
     if options.coding == "changes":
         compared, level, rule, tie = np.diff(numbers), 0.0, "a rise is up", "zero change"
     elif options.coding == "median":
-        compared, level = numbers, float(np.nanmedian(numbers))
+        compared, level = (
+            numbers,
+            float(np.median(numbers[~np.isnan(numbers)], overwrite_input=True)),
+        )
         rule, tie = f"above the median ({level:g}) of {shown(name)} is up", "tie"
     else:
         ties = "up" if options.coding == "at-least" else ties

@@ -1,20 +1,22 @@
 """Text in rows: CSV, TSV, values apart by spaces, or one value or string a line."""
 
 import csv
-import io
+import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress, stage
-from isingchain.wording import counted
+from isingchain.progress import Progress
+from isingchain.wording import counted, listed
 
+from .dates import is_date
 from .decoding import clean
 from .grid import Grid, grid_from_rows
 from .numbers import is_missing, parse_number
 from .options import Limits, Options
+from .paths import joiner
 from .strings import looks_like_strings
 
 # In order of preference: a comma also turns up inside numbers, a space inside anything.
@@ -22,7 +24,10 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": 
 SAMPLE_LINES = 300
 SAMPLE_WIDTH = 2000
 
-_COMMENT = re.compile(r'\s{0,100}"?(#|%|//|```)')
+_COMMENT = re.compile(r"\s{0,100}(#|%|//|```)")
+_ATTACHED = re.compile(r"\s{0,100}[#%]+[^\s#%]")  # as in a tag, with no space after the sign
+_ABOVE_ROWS = re.compile(r"(?:[ \t]*+(?:[#%].*)?\n)*+")
+_QUOTED = re.compile(r'(?m)(?:^|(?<=[,;\t|]))"(?:[^"]|"")*+"(?=[,;\t|]|$)')
 _RULE = re.compile(r"\|?( *:?-{3,}:? *\|)+( *:?-{3,}:? *)?")  # under a Markdown table's header
 _DRAWING = re.compile(r"[#%._o ]{2,}|[#%]")  # spins drawn as ##.#..
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -34,30 +39,33 @@ def read_delimited(
     line_ends = text.count("\n")
     limits.check_cells(line_ends)
     declared = _DECLARED.match(text)
-    skipped: list[tuple[int, str]] = []
+    first_line = max(options.skip, bool(declared)) + 1
+    sample = _sample(text, first_line, options.comments == "keep")
     separator = options.separator
     if separator == "auto":
         names = {character: name for name, character in SEPARATORS.items()}
-        separator = (declared and names.get(declared[1])) or _detect_separator(text)
+        separator = (declared and names.get(declared[1])) or _detect_separator(sample)
 
     if separator not in ("none", "space"):  # spaces also pad
         limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
+    comments = _Comments(text, sample, separator, options.comments)
 
     def rows() -> Iterator[tuple[int, list[str]]]:
-        number = 0
+        number, inside_row = 0, False
 
         def lines() -> Iterator[str]:
-            nonlocal number
+            nonlocal number, inside_row
             for number, (line, position) in enumerate(_lines(text), 1):
-                if number % 8192 == 0:
-                    progress(0.8 * position / len(text))
-                if _is_comment(line) or (declared and number == 1):
-                    skipped.append((number, line))
-                else:
+                if number % 4096 == 0:
+                    progress(position / len(text))
+                # The csv module asks for a second line of a row only inside quotes.
+                if inside_row or (number >= first_line and not comments.skips(line, number)):
+                    inside_row = True
                     yield line
 
         try:
-            for row in _split(lines(), separator):
+            for row in _split(lines(), separator, notes.warn):
+                inside_row = False
                 yield number, row
         except csv.Error:
             raise IsingError(
@@ -65,16 +73,70 @@ def read_delimited(
                 "is too long for a table. Mend the line, or save long sequences as FASTA."
             ) from None
 
-    grid = grid_from_rows(rows(), limits, stage(progress, 0.8, 1))
+    grid = grid_from_rows(rows(), limits)
+    if comments.skipped > 1 and not grid.cells.any() and options.comments == "auto":
+        raise Question(
+            "Every line begins like a comment, so the file holds no data, unless these lines are.",
+            [("Read them as data", {"comments": "keep"})],
+        )
     grid.separator = separator
     notes.state("File", "text" if separator == "none" else f"{separator}-separated text")
-    if skipped:
-        notes.state("Skipped", counted(len(skipped), "comment line"))
-        above = [line for number, line in skipped if len(grid.lines) and number < grid.lines[0]]
-        if above:
-            names_line = above[-1].lstrip("#% ")[:SAMPLE_WIDTH].replace('"', "")
-            grid.comment = [clean(name) for name in next(_split(iter([names_line]), separator))]
+    comments.report(notes)
+    names_line = comments.last_above.lstrip("#% ")[:SAMPLE_WIDTH].replace('"', "")
+    grid.comment = [clean(name) for name in _cells(names_line, separator)]
     return grid
+
+
+class _Comments:
+    """Tells comments from rows that begin with the same sign, such as "#tag,1"."""
+
+    def __init__(self, text: str, sample: list[str], separator: str, rule: str) -> None:
+        rows = [_cells(line, separator) for line in sample[len(sample) // 2 :]]
+        self.separator, self.rule = separator, rule
+        self.width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+        firsts = [clean(row[0]) for row in rows if row]
+        typed = sum(bool(parse_number(text) or is_date(text)) for text in firsts)
+        self.words_first = 2 * typed < len(firsts) and not looks_like_strings(firsts)
+        # At the top, such a line is a row only if there are more like it further down.
+        top = _ABOVE_ROWS.match(text[:100_000])
+        later = text[top.end() if top else 0 : 100_000].split("\n")
+        self.recur = any(_ATTACHED.match(line) and self._as_wide(line) for line in later)
+        self.skipped = self.kept = 0
+        self.like_rows: list[int] = []
+        self.last_above, self.below_top = "", False
+
+    def skips(self, line: str, number: int) -> bool:
+        if not _is_comment(line):
+            self.below_top = self.below_top or bool(line.strip())
+            return False
+        if self.rule == "keep":
+            return False
+        if self.rule == "auto" and _COMMENT.match(line) and self._as_wide(line):
+            attached = _ATTACHED.match(line)
+            if attached and self.words_first and (self.below_top or self.recur):
+                self.kept += 1
+                return False
+            number_after = parse_number(clean(line[:SAMPLE_WIDTH].lstrip("#%/ ")))
+            if self.below_top and (self.width > 1 or attached or number_after):
+                self.like_rows.append(number)
+        self.skipped += 1
+        if not self.below_top:
+            self.last_above = line
+        return True
+
+    def _as_wide(self, line: str) -> bool:
+        return len(_cells(line[: 100 * SAMPLE_WIDTH], self.separator)) == self.width
+
+    def report(self, notes: Notes) -> None:
+        if self.skipped:
+            notes.state("Skipped", counted(self.skipped, "comment line"))
+        if self.kept:
+            notes.state("File", f"{counted(self.kept, 'row')} beginning with # or % kept as data")
+        if self.like_rows:
+            notes.warn(
+                "Skipped as comments, though as wide as the table: line "
+                f"{listed(map(str, self.like_rows), 5)}. If they are data, keep the comments."
+            )
 
 
 def _lines(text: str, chunk: int = 1 << 20) -> Iterator[tuple[str, int]]:
@@ -95,7 +157,17 @@ def _is_comment(line: str) -> bool:
     return not (is_missing(first_cell) or _DRAWING.fullmatch(line.strip()))
 
 
-def _split(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+def _cells(line: str, separator: str) -> list[str]:
+    """The cells of one line, whatever its quotes."""
+    try:
+        return next(_split(iter([line]), separator, lambda warning: None), [])
+    except csv.Error:
+        return []
+
+
+def _split(
+    lines: Iterator[str], separator: str, warn: Callable[[str], None]
+) -> Iterator[list[str]]:
     if separator == "none":
         # Programs write a lone missing value as "", to tell it from a blank line.
         return (["NA" if line == '""' else line.strip().rstrip(",;").strip('"')] for line in lines)
@@ -106,38 +178,56 @@ def _split(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
             else line.split()
             for line in lines
         )
-    return _strict_about_open_quotes(lines, SEPARATORS[separator])
+    return _strict_about_open_quotes(lines, SEPARATORS[separator], warn)
 
 
-def _strict_about_open_quotes(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
+def _strict_about_open_quotes(
+    lines: Iterator[str], delimiter: str, warn: Callable[[str], None]
+) -> Iterator[list[str]]:
     """CSV rows. The csv module lets an open quote swallow the rest of the file; this does not."""
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    previous = 0
-    for row in reader:
-        spanned, previous = reader.line_num - previous, reader.line_num
-        if spanned > 1 and any(
-            cell.count("\n") > 1 and cell.count(delimiter) >= cell.count("\n") - 1 for cell in row
-        ):
-            raise csv.Error
+    spanned: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            spanned.append(line)
+            yield line + "\n"
+
+    for row in csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True):
+        if len(spanned) > 1:
+            next(csv.reader(spanned, delimiter=delimiter, skipinitialspace=True, strict=True))
+            if all(line.count(delimiter) == len(row) - 1 > 0 for line in spanned):
+                warn(
+                    "A quoted cell runs over several lines that each look like a row. They were "
+                    "read as one; if they are rows, remove the stray quotation marks."
+                )
+        spanned.clear()
         yield row
 
 
-def _detect_separator(text: str) -> str:
-    sample = []
-    for line, _ in _lines(text):
-        if line.strip() and not _is_comment(line):
-            sample.append(line.strip(" ")[:SAMPLE_WIDTH])
-        if len(sample) == SAMPLE_LINES:
-            break
+def _sample(text: str, first_line: int, with_comments: bool) -> list[str]:
+    """The first rows, each on one line."""
+    sample: list[str] = []
+    lines = (line for line, _ in itertools.islice(_lines(text), first_line - 1, None))
+    while len(sample) < SAMPLE_LINES and (
+        batch := list(itertools.islice(lines, 10 * SAMPLE_LINES))
+    ):
+        head = "\n".join(line.strip(" ")[:SAMPLE_WIDTH] for line in batch)
+        head = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), head)
+        sample += [
+            line[:SAMPLE_WIDTH]
+            for line in head.split("\n")
+            if line.strip() and (with_comments or not _is_comment(line))
+        ]
+    return sample[:SAMPLE_LINES]
+
+
+def _detect_separator(sample: list[str]) -> str:
     # Titles sit at the top, so the later half speaks for the data.
     body = sample[len(sample) // 2 :]
     for name, character in SEPARATORS.items():
-        if name == "space":
-            widths = [len(row) for row in _split(iter(body), name)]
-        else:
-            widths = [
-                len(next(csv.reader(io.StringIO(line), delimiter=character))) for line in body
-            ]
+        if name == "space" and (joiner(body) or all(map(is_date, body))):
+            break
+        widths = [len(_cells(line, name)) for line in body]
         if sum(width > 1 for width in widths) > (0.9 if name == "space" else 0.5) * len(body):
             inside_numbers = name in ("comma", "space") and _one_number_a_line(sample, character)
             return "none" if inside_numbers or (name == "space" and _in_blocks(body)) else name

@@ -65,6 +65,12 @@ def parse_number(text: str) -> Number | None:
     return Number(sign * point, sign * comma, (match["currency"] or "") + (match["unit"] or ""))
 
 
+def plain_number(text: str) -> float:
+    """The number with whichever decimal mark it has, or nan."""
+    number = parse_number(text)
+    return math.nan if not number else number.comma if math.isnan(number.point) else number.point
+
+
 def spell(number: float) -> str:
     """The shortest text of a number: 3 for 3.0, and none for nan."""
     return "" if math.isnan(number) else f"{number + 0.0:.15g}"

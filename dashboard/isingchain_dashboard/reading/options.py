@@ -17,7 +17,10 @@ CHOICES = {
     "separator": ("auto", "comma", "semicolon", "tab", "space", "bar", "none"),
     "decimal": ("auto", "point", "comma"),
     "blank_rows": ("skip", "gap"),
+    "comments": ("auto", "skip", "keep"),
+    "case": ("auto", "keep", "merge"),
 }
+NONE = "none"  # in place of a column's name: no column has this role
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,13 @@ class Options(FitOptions):
     """How to read, code and fit a file. Each field is a flag of the command and a page control."""
 
     columns: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    time: str = ""
+    sites: str = ""  # FIRST:LAST
+    weights: str = ""
+    bin: float = 0.0
+    recode: tuple[str, ...] = ()  # each OLD=NEW
+    case: str = "auto"
     coding: str = "auto"
     threshold: float = 0.0
     ties: str = "down"
@@ -36,6 +46,8 @@ class Options(FitOptions):
     separator: str = "auto"
     decimal: str = "auto"
     blank_rows: str = "skip"
+    comments: str = "auto"
+    skip: int = 0  # lines above the table
     encoding: str = ""
     sheet: str = ""
 

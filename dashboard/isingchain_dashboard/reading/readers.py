@@ -1,37 +1,60 @@
 """Any supported file to a grid. The content decides the format, so a name cannot mislead."""
 
 import ast
-import gzip
-import io
 import json
 import re
-import zlib
 
 from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import Notes
 from isingchain.progress import Progress
 
+from .archives import unpack, zip_kind
+from .arrays import read_mat, read_npy, read_npz
 from .decoding import decode
 from .delimited import read_delimited
 from .grid import Grid
 from .options import Limits, Options
-from .structured import read_fasta, read_json, read_npy, read_xlsx
+from .structured import read_fasta, read_json, read_xlsx
 
-UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
-    b"\x89HDF": "an HDF5 file",
-    b"PAR1": "a Parquet file",
-    b"\x80\x04\x95": "a Python pickle, which is never loaded",
-    b"\x80\x05\x95": "a Python pickle, which is never loaded",
-    b"{\\rtf": "a rich-text document",
-    b"<!DOCTYPE": "a web page",
-    b"<?xml": "an XML document",
-}
+_SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
+_TO_FASTA = 'Export it as FASTA, as with Biopython: SeqIO.convert(file, "{}", "out.fa", "fasta").'
+_FROM_R = 'In R, {} it and use write.csv(data, "data.csv", row.names = FALSE).'
+# How a file begins, what it is, and how to get its data out.
+UNSUPPORTED = [
+    (rb"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook", _SAVE),
+    (rb"%PDF", "a PDF document", _SAVE),
+    (rb"\x89PNG|\xff\xd8\xff", "an image", _SAVE),
+    (rb"\x89HDF", "an HDF5 file", _SAVE),
+    (rb"MATLAB 7\.3", "a MATLAB 7.3 file", "In MATLAB, save it again with save -v7."),
+    (rb"PAR1", "a Parquet file", _SAVE),
+    (rb"\x80[\x04\x05]\x95", "a Python pickle, which is never loaded", _SAVE),
+    (rb"\{\\rtf", "a rich-text document", _SAVE),
+    (rb"<!DOCTYPE", "a web page", _SAVE),
+    (rb"<\?xml", "an XML document", _SAVE),
+    (
+        rb"(?s).{257}ustar[\0 ]",
+        "a tar archive",
+        "Unpack it, and give the file that holds the data.",
+    ),
+    (rb"RD[XAB][23]\n", "an R data file (.rda)", _FROM_R.format("load")),
+    (rb"X\n\0\0\0[\2\3]", "an R data file (.rds)", _FROM_R.format("readRDS")),
+    (rb"\$FL[23]", "an SPSS file (.sav)", "In SPSS, use File > Export > CSV Data."),
+    (rb"<stata_dta>", "a Stata file (.dta)", "In Stata, use export delimited."),
+]
+UNSUPPORTED_TEXT = [
+    (r"@.*\n[A-Za-z.]+\n\+", "a FASTQ file, with qualities", "fastq"),
+    (r"LOCUS +\S+ +\d+ (bp|aa)\b|LOCUS {3}.*\n[A-Z]{5}", "a GenBank file", "genbank"),
+    (r"ID {3}\S+;.*\n(XX|AC)", "an EMBL file", "embl"),
+    (r"CLUSTAL\b|MUSCLE \(", "a Clustal alignment", "clustal"),
+    (r"# STOCKHOLM", "a Stockholm alignment", "stockholm"),
+    (r"#(?i:NEXUS)\s", "a Nexus file", "nexus"),
+    (
+        r"\d+[ \t]+\d+[ IS]*\n+(?=.*[A-Za-z])(\S+[ \t]+|.{10})([A-Za-z?*-]{5}|[01?-]{5})",
+        "a Phylip alignment",
+        "phylip-relaxed",
+    ),
+]
 _FASTA = re.compile(r"(?:[ \t]*+(?:[;#`].*)?\n){0,100}>")
-_FASTQ = re.compile(r"@.*\n[A-Za-z.]+\n\+")
 _FENCED = re.compile(r"\s*+```\w*\n(.*)```\s*", re.DOTALL)
 _COMMENTED_JSON = re.compile(r"(?:(?://|#).*\n){1,100}(?=[\[{])")
 _LIST = re.compile(r"\s*+(?:\w+ ?(?:=|<-) ?)?(?:(?:np\.)?array\(|Counter\(|c(?=\())?([\[({])")
@@ -45,27 +68,28 @@ def read_grid(
     data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
 ) -> Grid:
     limits.check_size(len(data))
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, limits)
-        notes.state("File", "gzip")
+    data = unpack(data, options, limits, notes)
     if data.startswith(b"\x93NUMPY"):
         return read_npy(data, limits, notes, progress)
-    if data.startswith(b"PK\x03\x04"):
-        return read_xlsx(data, options, limits, notes, progress)
-    for signature, kind in UNSUPPORTED.items():
-        if data.startswith(signature):
-            raise IsingError(f"This is {kind}. Save the data as CSV, xlsx, JSON, .npy or FASTA.")
+    if data.startswith(b"MATLAB 5.0"):
+        return read_mat(data, options, limits, notes, progress)
+    if reader := {"xlsx": read_xlsx, "npz": read_npz}.get(zip_kind(data)):
+        return reader(data, options, limits, notes, progress)
+    for signature, kind, cure in UNSUPPORTED:
+        if re.match(signature, data):
+            raise IsingError(f"This is {kind}. {cure}")
 
     text = decode(data, options.encoding, notes)
+    for start, kind, name in UNSUPPORTED_TEXT:
+        if re.match(start, text[:100_000].lstrip()):
+            raise IsingError(f"This is {kind}. {_TO_FASTA.format(name)}")
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1]
     if _R_VECTOR.match(text):  # R numbers the lines, from 1 for each vector
         lines = re.findall(r"(?m)^ *\[(\d+)\] (.*)", text)
         text = "".join(("\n" if index == "1" else " ") + line for index, line in lines)
     if _FASTA.match(text) and not re.match(r">=? ?\d+\S*\n[<>]|[<>]{2}", text):
-        return read_fasta(text, limits, notes, progress)
-    if _FASTQ.match(text):
-        raise IsingError("This is a FASTQ file, with qualities. Convert it to FASTA.")
+        return read_fasta(text, options, limits, notes, progress)
     if commented := _COMMENTED_JSON.match(text):
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
     closed = text.rstrip("; \t\n").endswith(("]", ")", "}"))
@@ -83,15 +107,6 @@ def read_grid(
         if closed and not re.match(r"\s*\([^\s()]{1,20}\)[^)]", text):
             text = _printed_list(text[bracket.start(1) :].rstrip("; \n"))
     return read_delimited(text, options, limits, notes, progress)
-
-
-def _gunzip(data: bytes, limits: Limits) -> bytes:
-    try:
-        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.size + 1)
-    except (OSError, EOFError, zlib.error):
-        raise IsingError("The gzip file is damaged or cut short. Fetch or pack it again.") from None
-    limits.check_size(len(unpacked), "Unpacked, the file is")
-    return unpacked
 
 
 def _printed_list(text: str) -> str:

@@ -15,11 +15,14 @@ NUCLEOTIDES = set("ACGTU")
 AMINO_ACIDS = set("ACDEFGHIKLMNPQRSTVWY")
 _WORDS = re.compile(r"up|down|on|off|yes|no|true|false|[-+]?1|--?", re.IGNORECASE)
 _LABEL = re.compile(r"[^\W\d][\w ]{0,30}(?::|=|<-)\s*(?=[^:=]{10})")
+_WRAPPED_BITS = re.compile(r"\|[01]+[>⟩]|(0b|')[01]+")
 _ONES = re.compile(r"(?:[-+]?1)++")
 
 
 def looks_like_strings(sample: list[str]) -> bool:
     """Whether each of these cells is a whole sequence rather than one value."""
+    if sample and all(map(_WRAPPED_BITS.fullmatch, sample)):
+        return True
     heads = [text[:2000].replace(" ", "") for text in sample]
     lengths = [len(head) for head in heads]
     if max(lengths, default=0) < 2 or all(map(_WORDS.fullmatch, heads)):
@@ -44,6 +47,18 @@ def without_label(text: str) -> str:
     """The data in "spins: 0110…" or "s = [1, -1, …]"."""
     label = _LABEL.match(text)
     return text[label.end() :] if label else text
+
+
+def bare_bits(strings: list[str]) -> list[str]:
+    """Bit strings without the wrapping of |0110> or 0b0110."""
+    if all(re.fullmatch(r"0x[0-9a-fA-F]+", string) for string in strings) and strings:
+        raise IsingError(
+            "The patterns are hexadecimal numbers, which do not say how many bits there are. "
+            "Write them as bit strings, such as 0110."
+        )
+    if all(_WRAPPED_BITS.fullmatch(string) for string in strings):
+        return [string.removeprefix("0b").strip("|>⟩'") for string in strings]
+    return strings
 
 
 def signs_of_ones(strings: list[str]) -> list[str]:
@@ -87,6 +102,6 @@ def unknown_letters(letters: list[str], counts: np.ndarray, fasta: bool) -> set[
     known = sum(count for letter, count in tally.items() if letter not in "Nn-")
     if sum(bases.values()) > 0.9 * known and len({base.upper() for base in bases}) >= 3:
         return set(tally) - set(bases)
-    if fasta and len(AMINO_ACIDS & set(tally)) > 10:
-        return set(tally) - AMINO_ACIDS
+    if fasta and len(AMINO_ACIDS & set(map(str.upper, tally))) > 10:
+        return {letter for letter in tally if letter.upper() not in AMINO_ACIDS}
     return {"?"}

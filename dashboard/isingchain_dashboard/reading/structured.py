@@ -1,10 +1,9 @@
-"""Formats that carry their own structure: JSON, .npy, xlsx and FASTA."""
+"""Formats that carry their own structure: JSON, xlsx and FASTA."""
 
 import datetime
 import io
 import itertools
 import json
-import math
 import re
 import warnings
 import zipfile
@@ -13,21 +12,28 @@ from typing import Any
 
 import numpy as np
 
-from isingchain.errors import IsingError, Question
+from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress, paced, stage
-from isingchain.wording import counted, listed, shown
+from isingchain.progress import Progress, paced
+from isingchain.wording import counted, shown
 
+from .archives import choose_part
 from .decoding import name_key
-from .grid import BLANK, Cell, Grid, grid_from_rows
+from .grid import Cell, Grid, Values, cell_text, grid_from_rows
+from .names import is_count_name
 from .options import Limits, Options
 
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
+DEEPEST_JSON = 30
+_JSON_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_NO_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
 
 
-def read_fasta(text: str, limits: Limits, notes: Notes, progress: Progress) -> Grid:
-    """One row a record, holding its sequence in capitals."""
+def read_fasta(
+    text: str, options: Options, limits: Limits, notes: Notes, progress: Progress
+) -> Grid:
+    """One row a record, holding its sequence: in capitals, unless case is kept."""
     records = []
     start = text.index(">")
     limits.check_cells(text.count("\n>"))
@@ -36,54 +42,18 @@ def read_fasta(text: str, limits: Limits, notes: Notes, progress: Progress) -> G
         body = text[text.find("\n", start, end) + 1 or end : end]
         if ";" in body or "`" in body:
             body = re.sub(r"(?m)^(;|```).*", "", body)
-        record = body.encode(errors="replace").translate(None, b" \t\n").upper()
+        record = body.encode(errors="replace").translate(None, b" \t\n")
+        record = record if options.case == "keep" else record.upper()
         # Among letters, digits number the lines; without any, they are the symbols.
-        records.append(record.translate(None, b"0123456789") if record.isupper() else record)
+        lettered = record[:1000].upper().isupper()
+        records.append(record.translate(None, b"0123456789") if lettered else record)
         if len(records) % 4096 == 1:
             progress(end / len(text))
         start = end
     notes.state("File", f"FASTA, {counted(len(records), 'record')}")
     values = np.array(["", *(record.decode() for record in records)], object)
     rows = np.flatnonzero(values != "")
-    return Grid(rows[:, None], values, rows, names=["sequence"], fasta=True)
-
-
-def read_npy(data: bytes, limits: Limits, notes: Notes, progress: Progress) -> Grid:
-    stream = io.BytesIO(data)
-    try:
-        version = np.lib.format.read_magic(stream)
-        read_header = getattr(np.lib.format, f"read_array_header_{min(version[0], 2)}_0")
-        shape, fortran_order, dtype = read_header(stream)
-    except Exception:  # NumPy passes on whatever its parser of the header raises
-        raise IsingError("The .npy file is damaged. Save it again with numpy.save.") from None
-    if dtype.hasobject:
-        raise IsingError(
-            "The .npy file holds pickled Python objects, which are never loaded. "
-            "Save an array of numbers or strings."
-        )
-    size = math.prod(shape)
-    limits.check_cells(size * len(dtype.names or "1"))
-    if min(shape, default=0) < 0 or not 0 < size * dtype.itemsize <= len(data) - stream.tell():
-        raise IsingError("The .npy file is empty or cut short. Save it again with numpy.save.")
-    array = np.frombuffer(data, dtype, size, stream.tell())
-    array = np.atleast_1d(array.reshape(shape, order="F" if fortran_order else "C").squeeze())
-    if array.ndim > 2 or not (dtype.kind in "biufUS" or (dtype.names and array.ndim == 1)):
-        raise IsingError(
-            f"The array has shape {shape} and type {dtype}. "
-            "Save real numbers or strings, as one sequence or with one snapshot a row."
-        )
-    notes.state("File", f"NumPy array of shape {shape}")
-    if dtype.names:
-        return _grid(array.tolist(), limits, progress, names=list(dtype.names))
-    array = array.reshape(len(array), -1)
-    if dtype.kind in "US":
-        return _grid(array.tolist(), limits, progress)
-    distinct = np.unique(array)
-    cells = np.searchsorted(distinct, array).astype(np.int32) + (BLANK + 1)
-    # Through text, float32 0.1 stays 0.1 and so ties with a threshold of 0.1.
-    exact = distinct.astype(str) if dtype.kind == "f" and dtype.itemsize < 8 else distinct
-    values = np.concatenate([[np.nan], exact.astype(float)])
-    return Grid(cells, values, np.arange(1, len(array) + 1), headerless=True)
+    return Grid(rows[:, None], Values(values), rows, names=["sequence"], fasta=True)
 
 
 def read_xlsx(
@@ -111,10 +81,17 @@ def read_xlsx(
                 progress(min(0.9, number * (len(row) + 1) * 30 / unpacked))
             while row and row[-1] is None:
                 row.pop()
-            if not (row and isinstance(row[0], str) and row[0].startswith("# ")):
+            marked = len(row) == 1 and isinstance(row[0], str) and row[0].startswith("# ")
+            if marked and options.comments != "keep":
+                comments.append(number)
+            elif number > options.skip:
                 yield number, [_cell(value) for value in row]
 
-    return grid_from_rows(rows(), limits, stage(progress, 0.9, 1))
+    comments: list[int] = []
+    grid = grid_from_rows(rows(), limits)
+    if comments:
+        notes.state("Skipped", counted(len(comments), "comment row"))
+    return grid
 
 
 def _not_a_workbook() -> IsingError:
@@ -135,10 +112,8 @@ def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
 
 def _choose_sheet(book: Any, options: Options) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
-    if options.sheet:
-        titles = [title for title in sheets if name_key(title) == name_key(options.sheet)]
-        problem = f"There is no sheet {shown(options.sheet)}."
-    else:
+    titles = list(sheets)
+    if not options.sheet:
         tops = {
             title: [
                 name_key(str(value))
@@ -153,19 +128,13 @@ def _choose_sheet(book: Any, options: Options) -> Any:
         titles = [title for title, top in tops.items() if len(top) >= enough]
         wanted = set(map(name_key, options.columns))
         titles = [title for title in titles if wanted <= set(tops[title])] or titles
-        problem = "Several sheets hold data."
-    if len(titles) == 1:
-        return sheets[titles[0]]
-    titles = titles or list(sheets)
-    raise Question(
-        f"{problem} Choose one of {listed(map(shown, titles))}.",
-        [(title, {"sheet": title}) for title in titles],
-    )
+    return sheets[choose_part(titles, options.sheet, "sheet")]
 
 
 def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Grid:
     """Raises json.JSONDecodeError for text that is neither JSON nor JSON Lines."""
     limits.check_cells(text.count(","))
+    _check_nesting(text, limits)
     try:
         try:
             content = json.loads(text)
@@ -175,8 +144,6 @@ def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Gr
             content = [json.loads(line) for line in text.split("\n") if line.strip()]
         notes.state("File", "JSON")
         return _json_grid(content, limits, notes, progress)
-    except RecursionError:
-        raise IsingError("The JSON is nested too deeply. Give a list or a table.") from None
     except (json.JSONDecodeError, IsingError):
         raise
     except ValueError:
@@ -185,16 +152,33 @@ def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Gr
         ) from None
 
 
+def _check_nesting(text: str, limits: Limits) -> None:
+    """Counts the brackets, since each list costs far more memory than its two characters."""
+    if text.count("[") + text.count("{") <= DEEPEST_JSON:
+        return
+    bare = _JSON_STRING.sub("", text).encode(errors="replace").translate(None, _NO_BRACKET)
+    brackets, depth = np.frombuffer(bare, np.uint8), 0
+    for chunk in np.array_split(brackets, len(brackets) // (1 << 18) + 1):
+        depths = depth + np.cumsum(np.where(np.isin(chunk, list(b"[{")), 1, -1))
+        if depths.max(initial=0) > DEEPEST_JSON:
+            raise IsingError("The JSON is nested too deeply. Give a list or a table.")
+        depth = depths[-1] if len(depths) else depth
+    # A table has a list or record for each row; lists of lists of lists hold no cells at all.
+    limits.check_cells(len(bare) // 2)
+    if len(bare) // 2 > 2 * (text.count(",") + text.count("\n")) + 10 * DEEPEST_JSON:
+        raise IsingError("The JSON is nested too deeply. Give a list or a table.")
+
+
 def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -> Grid:
     if not isinstance(content, dict):
         items = content if isinstance(content, list) else [content]
         if items and all(isinstance(item, dict) for item in items):
             names = list(dict.fromkeys(name for item in items for name in item))
             limits.check_cells(len(names) * len(items))
-            return _grid(
+            return grid_from_lists(
                 [[item.get(name) for name in names] for item in items], limits, progress, names
             )
-        return _grid(
+        return grid_from_lists(
             [item if isinstance(item, list) else [item] for item in items], limits, progress
         )
 
@@ -202,13 +186,13 @@ def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -
     if not nested:
         longest = max(content, key=lambda key: len(str(content[key])), default="")
         if isinstance(content.get(longest), str) and len(content[longest]) >= 20:
-            return _grid([[content[longest]]], limits, progress, [longest])
-        return _grid(
+            return grid_from_lists([[content[longest]]], limits, progress, [longest])
+        return grid_from_lists(
             [[key, value] for key, value in content.items()], limits, progress, ["key", "value"]
         )
     if isinstance(nested.get("columns"), list) and isinstance(nested.get("data"), list):
         rows = [row if isinstance(row, list) else [row] for row in nested["data"]]
-        return _grid(rows, limits, progress, [str(name) for name in nested["columns"]])
+        return grid_from_lists(rows, limits, progress, [str(name) for name in nested["columns"]])
     largest = max(nested, key=lambda key: len(nested[key]))
     columns = [list(item.values()) if isinstance(item, dict) else item for item in nested.values()]
     flat = not any(isinstance(item, list | dict) for column in columns for item in column)
@@ -223,24 +207,31 @@ def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -
                 rows = [
                     [name, *map(item.get, keys)] for name, item in zip(names, keyed, strict=True)
                 ]
-                return _grid(rows, limits, progress, ["key", *keys])
+                return grid_from_lists(rows, limits, progress, ["key", *keys])
             columns = [keys, *([item.get(key) for key in keys] for item in keyed)]
             names = ["key", *names]
         limits.check_cells(len(nested[largest]) * len(names))
-        return _grid(list(itertools.zip_longest(*columns)), limits, progress, names)
+        return grid_from_lists(list(itertools.zip_longest(*columns)), limits, progress, names)
+    counts = [key for key in nested if is_count_name(key) and isinstance(nested[key], list)]
+    for key, entry in nested.items() if counts else []:
+        if len(entry) == len(nested[counts[0]]) and all(isinstance(row, list) for row in entry):
+            notes.state("File", f"entries {shown(key)} and {shown(counts[0])}")
+            records = [
+                {key: row, counts[0]: n} for row, n in zip(entry, nested[counts[0]], strict=True)
+            ]
+            return _json_grid(records, limits, notes, progress)
     notes.state("File", f"entry {shown(largest)}")
     return _json_grid(nested[largest], limits, notes, progress)
 
 
-def _grid(
+def grid_from_lists(
     rows: list[Any], limits: Limits, progress: Progress, names: list[str] | None = None
 ) -> Grid:
     # A null is a missing value, never a blank row to be skipped.
     cells = (
-        ["NA" if value is None else _cell(value) for value in row]
-        for row in paced(rows, stage(progress, 0, 0.8))
+        ["NA" if value is None else _cell(value) for value in row] for row in paced(rows, progress)
     )
-    grid = grid_from_rows(enumerate(cells, 1), limits, stage(progress, 0.8, 1))
+    grid = grid_from_rows(enumerate(cells, 1), limits)
     grid.names = names
     # Only a list of lists can begin with a row of names.
     grid.headerless = grid.cells.shape[1] == 1
@@ -257,5 +248,6 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, list | dict):
-        return " ".join(str(_cell(item)) for item in value)
+        items = value.values() if isinstance(value, dict) else value
+        return " ".join(cell_text(_cell(item)) or "?" for item in items)
     return value.isoformat() if isinstance(value, datetime.date) else str(value)

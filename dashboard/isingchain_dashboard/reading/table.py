@@ -1,8 +1,8 @@
-"""Named columns, and which of them hold times, series or data."""
+"""Named columns, and which of them may hold the data."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,15 +14,12 @@ from .columns import Column
 from .dates import holds_times
 from .decoding import clean, name_key
 from .grid import NAMED_COLUMNS, Grid
-from .numbers import parse_number
+from .numbers import plain_number
+from .options import NONE
 
 TOP_ROWS = 100  # how far down a header may sit
 JUDGED_COLUMNS = 40
 _ROW_NUMBER_NAMES = {"rownames", "row.names", "index", "unnamed:0", "id", "row", "#"}
-_SERIES_NAME = re.compile(
-    r"(?i:(.*[ _.])?id|run|replica|chain|series|trajectory|session|subject|participant|patient"
-    r"|individual|station|ticker)|.*[a-z]I[Dd]"
-)
 
 
 @dataclass
@@ -31,6 +28,7 @@ class Table:
     cells: np.ndarray  # the data alone, [row, column]
     lines: np.ndarray
     headers: list[list[str]]  # the rows of names, the main one first
+    restarts: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # under a new header
 
     def name(self, position: int) -> str:
         names = [row[position] for row in self.headers if position < len(row) and row[position]]
@@ -54,24 +52,12 @@ class Table:
         return [column for column in self.columns[:JUDGED_COLUMNS] if holds_times(column)]
 
     @cached_property
-    def series(self) -> Column | None:
-        """The column that says to which of several sequences, one below another, a row belongs."""
-        for column in self.columns[:JUDGED_COLUMNS]:
-            if _SERIES_NAME.fullmatch(column.name):
-                blocks = 1 + np.count_nonzero(np.diff(column.cells))
-                if 1 < blocks == len(column.distinct[0]) <= len(column.cells) / 2:
-                    return column
-        return None
-
-    @cached_property
     def candidates(self) -> list[Column]:
-        """The columns that may be the data: not times, numbers of rows or series, or empty."""
+        """The columns that may be the data: not times, numbers of rows, or empty."""
         judged = [
             column
             for column in self.columns[:JUDGED_COLUMNS]
-            if column.sample
-            and column not in (*self.clocks, self.series)
-            and not numbers_rows(column)
+            if column.sample and column not in self.clocks and not numbers_rows(column)
         ]
         return judged + self.columns[JUDGED_COLUMNS:]
 
@@ -81,17 +67,28 @@ class Table:
         cells = self.cells[:, self.columns.index(first) : end]
         return Column("the rows", self.grid, cells, self.lines)
 
-    def find(self, name: str) -> Column:
+    def find(self, name: str, is_value: bool = True) -> Column:
         """The column with this name, or else at this position, counted from 1."""
         exact = [column for column in self.columns if column.name == clean(name)]
         for column in exact or [column for column in self.columns if column.answers_to(name)]:
             return column
         if re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
-        raise self.which_column(f"There is no column {shown(name)}.")
+        problem = f"There is no column {shown(name)}."
+        if is_value:
+            raise self.which_column(problem)
+        names = [shown(column.name) for column in self.columns]
+        raise Question(f"{problem} The columns are {listed(names, 12)}.")
 
-    def which_column(self, problem: str) -> Question:
-        names = [column.name for column in self.candidates or self.columns]
+    def has(self, name: str) -> bool:
+        return any(column.answers_to(name) for column in self.columns[:JUDGED_COLUMNS])
+
+    def chosen(self, *names: str) -> list[Column]:
+        """The columns given for a role; none for a name that is empty or `NONE`."""
+        return [self.find(n, False) for n in names if n and (n != NONE or self.has(n))]
+
+    def which_column(self, problem: str, among: list[Column] | None = None) -> Question:
+        names = [column.name for column in among or self.candidates or self.columns]
         return Question(
             f"{problem} Choose from {listed(map(shown, names))}.",
             [(name, {"columns": (name,)}) for name in names[:12]],
@@ -100,10 +97,9 @@ class Table:
 
 def numbers_rows(column: Column) -> bool:
     """Whether a column only numbers or names the rows."""
-    if len(column.cells) < 3 or len(column.distinct[0]) < len(column.cells):
+    if len(column.cells) < 3:
         return False
-    if name_key(column.name) in _ROW_NUMBER_NAMES:
-        return True
-    numbers = [parse_number(column.grid.text(cell)) for cell in column.cells[:TOP_ROWS]]
-    steps = set(np.diff([number.point if number else np.nan for number in numbers]))
-    return steps in ({1}, {-1})
+    numbers = np.array([plain_number(text) for text in column.head(TOP_ROWS)])
+    steps, whole = set(np.diff(numbers)), numbers[0].is_integer()
+    named = name_key(column.name) in _ROW_NUMBER_NAMES
+    return (named or (whole and steps in ({1}, {-1}))) and column.levels == len(column.cells)

@@ -1,37 +1,45 @@
 """Tables that summarise a sequence: counts of windows, or correlations by subset."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
 from isingchain.exact import subsets
+from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
 from isingchain.inference.analysis.labels import from_counts
 from isingchain.inference.analysis.sample import MAX_PATTERNS, Notes, Sample
 from isingchain.wording import counted, shown
 
-from .columns import Column
+from .columns import SAMPLE, Column
+from .counted import check_counts, weigh
 from .decoding import name_key
-from .grid import cell_text
+from .names import is_count_name
 from .options import Options
-from .spelling import assign_codes
-from .strings import looks_like_strings, signs_of_ones
-from .table import Table
+from .paths import joiner
+from .spelling import assign_codes, recoded
+from .strings import bare_bits, looks_like_strings, signs_of_ones
+from .table import Table, numbers_rows
 
-COUNT_NAMES = {"count", "counts", "n", "frequency", "freq", "occurrences", "times"}
-PATTERN_NAMES = {"pattern", "patterns", "window", "word", "kmer", "k-mer", "ngram", "n-gram"}
+_WINDOW_NAMES = {"window", "kmer", "k-mer", "ngram", "n-gram"}
+PATTERN_NAMES = {"pattern", "patterns", "word", *_WINDOW_NAMES}
 CORRELATION_NAMES = {"correlation", "correlations", "g", "value"}
 SUBSET_NAMES = {"subset", "subsets", "sites"}
+_ERROR_NAME = re.compile(
+    r"(g|std?\.?|standard)?(err(or)?s?|dev)|sigma|sem?|sd|std|uncertainty|dg|±|σ"
+)
 _MARGINS = {"total", "totals", "sum", "all"}
 _SUBSET = re.compile(r"(?:g_?)?[{(\[]? ?(\d{1,3}(?:(?:[,;] ?|[ _-])\d{1,3})*),? ?[})\]]?")
 
 
 def holds_correlations(table: Table) -> bool:
-    if _named(table, SUBSET_NAMES, CORRELATION_NAMES):
+    if _named(table, SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__):
         return True
-    if len(table.columns) != 2 or not table.columns[1].is_numeric:
+    most = 2 if table.headers else 3
+    if not 2 <= len(table.columns) <= most or not table.columns[1].is_numeric:
         return False
     keys = table.columns[0]
     if name_key(keys.name) in SUBSET_NAMES:
@@ -46,7 +54,7 @@ def holds_correlations(table: Table) -> bool:
 
 
 def holds_counts(table: Table) -> bool:
-    if _square(table) or _named(table, PATTERN_NAMES, COUNT_NAMES):
+    if _square(table) or _named(table, PATTERN_NAMES.__contains__, is_count_name):
         return True
     if not 2 <= len(table.columns) <= 20 or len(table.cells) > MAX_PATTERNS:
         return False
@@ -55,7 +63,12 @@ def holds_counts(table: Table) -> bool:
         return False
     if len(keys) == 1 and name_key(keys[0].name) in PATTERN_NAMES:
         return True
+    if any(map(numbers_rows, keys)) or (len(keys) > 1 and not _alike(keys)):
+        return False
     patterns = _patterns(keys)
+    bits = len(keys) == 1 and all(set(pattern) <= {"0", "1"} for pattern in patterns)
+    if bits and is_count_name(last.name) and len(set(patterns)) == len(patterns) > 2:
+        return True  # also where a spreadsheet has dropped the leading zeros
     alphabet = {symbol for pattern in patterns for symbol in pattern}
     length = len(patterns[0])
     # In a matrix of snapshots, the last column holds the same symbols as the others.
@@ -67,19 +80,44 @@ def holds_counts(table: Table) -> bool:
         and 1 < length <= 20
         and len(alphabet) < len(patterns)
         and (
-            name_key(last.name) in COUNT_NAMES
+            is_count_name(last.name)
             or (like_counts and len(alphabet) <= 4 and len(alphabet) ** length <= 8 * len(patterns))
         )
         and not (len(alphabet) > 4 and keys[0].is_numeric)
     )
 
 
+def _alike(keys: list[Column]) -> bool:
+    """Whether each column shares a symbol with another, as sites do and an energy does not."""
+    symbols = [set(key.sample) for key in keys]
+    shared = Counter(symbol for found in symbols for symbol in found)
+    own = [sum(shared[symbol] == 1 for symbol in found) for found in symbols]
+    return len(keys) == 2 or max(own) < 2 or min(own) > 0
+
+
+def ask_if_transitions(table: Table) -> None:
+    if _is_bare_square(table) and table.block(table.columns[0], table.columns[-1]).levels > max(
+        3, 1.5 * len(table.cells)
+    ):
+        size = len(table.cells)
+        raise Question(
+            f"This is a {size}×{size} table of whole numbers that hardly repeat. If they count "
+            "transitions, from the row's symbol to the column's, choose the layout of counts.",
+            [("Counts of transitions", {"layout": "counts"})],
+        )
+
+
 def read_correlations(table: Table, options: Options, notes: Notes) -> Sample:
-    columns = _named(table, SUBSET_NAMES, CORRELATION_NAMES) or table.columns
+    columns = (
+        _named(table, SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__) or table.columns
+    )
+    named = _named(table, _ERROR_NAME.fullmatch)
+    spread = named or (columns[2:] if len(columns) == 3 and not table.headers else [])
+    columns = [column for column in columns if column not in spread]
     if len(columns) != 2:
         raise IsingError(
             'A table of correlations has two columns: the subset, such as "1,2" in quotes, and '
-            f"its correlation. This one has {len(table.columns)}."
+            f"its correlation; a third may hold its error. This one has {len(table.columns)}."
         )
     keys, values = columns
     correlations: dict[subsets.Subset, float] = {}
@@ -99,33 +137,77 @@ def read_correlations(table: Table, options: Options, notes: Notes) -> Sample:
     notes.state("Layout", f"a table of {counted(len(correlations), 'correlation')}")
     if options.period > 1:
         notes.state("Layout", f"period {options.period}")
-    return Sample(notes, ("+", "-"), correlations=correlations)
+    errors = None
+    for column in spread:
+        errors = dict(zip(correlations, _numbers(column, options, notes).tolist(), strict=True))
+        notes.state("Layout", f"standard errors in {shown(column.name)}")
+    return Sample(notes, ("+", "-"), correlations=correlations, errors=errors)
 
 
 def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
-    patterns: list[tuple[str, ...]]
+
+    def code(
+        labels: list[str], counts: np.ndarray, notes: Notes
+    ) -> tuple[tuple[str, ...], np.ndarray]:
+        return assign_codes([*recoded(labels, options, notes)], counts, options, notes)
+
     if square := _square(table):
         first, *others = square
-        patterns = [(start, end.name) for end in others for start in _texts(first)]
-        numbers = np.concatenate([_counts(column, options, notes) for column in others])
-        notes.state("Layout", "counts of transitions, from the row's symbol to the column's")
+        starts, ends = _texts(first), [column.name for column in others]
+    elif _is_bare_square(table):
+        others = table.columns
+        starts = ends = [c.name if table.headers else str(n) for n, c in enumerate(others, 1)]
+        notes.state(
+            "Header", "the symbols are " + ("the columns'" if table.headers else "numbered from 1")
+        )
     else:
-        *keys, last = _named(table, PATTERN_NAMES, COUNT_NAMES) or _count_last(table)
-        patterns, numbers = _patterns(keys), _counts(last, options, notes)
-        notes.state("Layout", "a table of window counts")
-    return from_counts(patterns, numbers, notes, partial(assign_codes, options=options))
+        named = _named(table, PATTERN_NAMES.__contains__, is_count_name)
+        *keys, last = named or _count_last(table)
+        patterns, numbers = _patterns(keys, options.coding), counts_in(last, options, notes)
+        if options.order == "reversed":
+            patterns = [pattern[::-1] for pattern in patterns]
+            notes.state("Order", "right to left")
+        windows = options.layout == "counts" or name_key(keys[0].name) in _WINDOW_NAMES
+        if (
+            (windows and not options.needs_snapshots)
+            or len(set(map(len, patterns))) > 1
+            or not patterns[0]
+        ):
+            notes.state("Layout", "a table of window counts")
+            return from_counts(patterns, numbers, notes, code)
+        check_counts(numbers, last)
+        labels, index = np.unique(np.array(patterns, object), return_inverse=True)
+        tallies = np.bincount(index.ravel(), np.repeat(numbers, len(patterns[0])))
+        symbols, lookup = code(list(labels), tallies, notes)
+        return weigh(symbols, lookup[index].reshape(len(patterns), -1), numbers, options, notes)
+    numbers = np.concatenate([counts_in(column, options, notes) for column in others])
+    notes.state("Layout", "counts of transitions, from the row's symbol to the column's")
+    return from_counts([(start, end) for end in ends for start in starts], numbers, notes, code)
 
 
-def _named(table: Table, *roles: set[str]) -> list[Column]:
-    """One column for each set of names, wherever it stands; none unless all are there."""
+def _is_bare_square(table: Table) -> bool:
+    """Whether it is a square of counts without labels on its rows, rather than of patterns."""
+    size = len(table.cells)
+    if not 1 < size == len(table.columns) <= MAX_SYMBOLS or is_count_name(table.columns[-1].name):
+        return False
+    texts = [column.head() for column in table.columns]
+    numbers = all(
+        re.fullmatch(r"0|[1-9][\d,]*|\d*\.\d+(e[-+]\d+)?", t) for column in texts for t in column
+    )
+    symbols = {text for column in texts[:-1] for text in column}
+    return numbers and (len(symbols) > 2 if size > 2 else not looks_like_strings(texts[0]))
+
+
+def _named(table: Table, *roles: Callable[[str], object]) -> list[Column]:
+    """One column for each test of a name, wherever it stands; none unless all are there."""
     by_name = {name_key(column.name): column for column in table.columns[:20]}
-    found = [[by_name[name] for name in by_name if name in names] for names in roles]
+    found = [[by_name[name] for name in by_name if fits(name)] for fits in roles]
     return [columns[0] for columns in found] if all(found) else []
 
 
-def _counts(column: Column, options: Options, notes: Notes) -> np.ndarray:
+def counts_in(column: Column, options: Options, notes: Notes) -> np.ndarray:
     # Counts are whole, so the mark in 1,104 or 1.104 sets off thousands.
     for mark, decimal in ((",", "point"), (r"\.", "comma")):
         grouped = re.compile(rf"[1-9]\d{{0,2}}({mark}\d{{3}})*")
@@ -138,7 +220,7 @@ def _counts(column: Column, options: Options, notes: Notes) -> np.ndarray:
 def _count_last(table: Table) -> list[Column]:
     """The columns with that of the counts last, though `uniq -c` puts it first."""
     first, *rest = table.columns
-    if name_key(first.name) in COUNT_NAMES and name_key(rest[-1].name) not in COUNT_NAMES:
+    if is_count_name(first.name) and not is_count_name(rest[-1].name):
         return [*rest, first]
     unnamed_pair = len(rest) == 1 and not table.headers and first in table.candidates
     numbers_first = unnamed_pair and first.is_numeric and not looks_like_strings(first.sample)
@@ -161,7 +243,7 @@ def _square(table: Table) -> list[Column]:
 
 def _texts(column: Column) -> list[str]:
     # An apostrophe keeps a spreadsheet from taking +-+ for a formula.
-    return [cell_text(value).removeprefix("'") for value in column.grid.values[column.cells]]
+    return [text.removeprefix("'") for text in column.head()]
 
 
 def _numbers(column: Column, options: Options, notes: Notes) -> np.ndarray:
@@ -174,14 +256,23 @@ def _numbers(column: Column, options: Options, notes: Notes) -> np.ndarray:
     return numbers
 
 
-def _patterns(keys: list[Column]) -> list[tuple[str, ...]]:
-    """Each row's symbols: one a column, or apart by spaces or commas, or one a character."""
-    if len(keys) > 1:
-        return list(zip(*map(_texts, keys), strict=True))
+def _patterns(keys: list[Column], coding: str = "auto") -> list[tuple[str, ...]]:
+    """Each row's symbols: one a column, apart by spaces, commas or arrows, or one a letter."""
     texts = _texts(keys[0])
-    if any(re.search("[ ,]", text) for text in texts):
-        return [tuple(re.findall(r"[^ ,()\[\]]+", text)) for text in texts]
-    return [tuple(text) for text in signs_of_ones(texts) or texts]
+    if len(keys) > 1:
+        patterns = list(zip(*map(_texts, keys), strict=True))
+    elif between := joiner(texts[:SAMPLE]):
+        patterns = [tuple(between.split(text)) for text in texts]
+    elif any(re.search("[ ,]", text) for text in texts):
+        patterns = [tuple(re.findall(r"[^ ,()\[\]']+", text)) for text in texts]
+    else:
+        texts = bare_bits(texts)
+        return [tuple(text) for text in signs_of_ones(texts) or texts]
+    parts = {part for pattern in patterns for part in pattern}
+    registers = all(re.fullmatch("[01]+", p) for p in parts) and any(
+        re.match("0.", p) for p in parts
+    )
+    return [tuple("".join(p)) for p in patterns] if registers and coding == "auto" else patterns
 
 
 def _sites(text: str) -> list[int]:

@@ -1,6 +1,7 @@
 """From a grid to a table: titles, header, units, totals and blank rows are told from data."""
 
 import re
+from functools import cache
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from .decoding import clean
 from .grid import BLANK, NAMED_COLUMNS, Grid
 from .numbers import NO_NUMBER, is_missing, parse_number
 from .options import Options
+from .paths import joiner
 from .strings import looks_like_strings
 from .table import JUDGED_COLUMNS, TOP_ROWS, Table, numbers_rows
 
 FOOT_ROWS = 10
+_LONE_NAMES = "xysvXY0"  # what programs and people call their only column
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|totale|mean|average|median|合计|合計|итого):?",
     re.IGNORECASE,
@@ -30,23 +33,31 @@ def tidy(grid: Grid, options: Options, notes: Notes) -> Table:
     if not len(rows):
         raise IsingError("The file holds no data. Check that it was saved or pasted completely.")
     headers = [[clean(name) for name in grid.names]] if grid.names else []
+    again = np.zeros(0, bool)
     if not (grid.names or grid.headerless or len(rows) == 1):
-        profile = _Profile(grid, rows)
-        above = profile.rows_above_data(options.header)
-        below = profile.rows_below_data(len(above))
-        headers = _headers(grid, above, profile.width, notes)
+        preamble = _preamble(grid, rows) if options.header != "no" else 0
+        profile = _Profile(grid, rows[preamble:])
+        named = len(profile.rows_above_data("yes" if preamble else options.header))
+        above, below = rows[: preamble + named], profile.rows_below_data(named)
+        headers = _headers(grid, above, preamble, profile.width, notes)
         if below:
             first = next(text for text in grid.row(rows[-below]) if text)
             notes.state("Skipped", f"{counted(below, 'row')} below the data, from {shown(first)}")
         rows = rows[len(above) : len(rows) - below]
-    if not len(rows):
+        if headers:
+            again = _header_again(grid, above, headers[0])[rows]
+    if not len(rows) or (len(again) and again.all()):
         raise IsingError("The file has a header but no rows of data below it. Export it again.")
 
     blank = rows[-1] - rows[0] + 1 - len(rows)
+    restarts = rows[again] if again.any() else rows[:0]
     if blank and options.blank_rows == "gap":
         rows = np.arange(rows[0], rows[-1] + 1)
     elif blank:
         notes.state("Skipped", counted(blank, "blank row"))
+    if len(restarts):
+        rows = rows[~np.isin(rows, restarts)]
+        notes.state("Skipped", f"the header, repeated at {counted(len(restarts), 'place')}")
     used = filled[rows].any(axis=0)
     if blank and options.blank_rows == "skip" and used.sum() == 1:
         notes.warn(
@@ -61,7 +72,42 @@ def tidy(grid: Grid, options: Options, notes: Notes) -> Table:
         used[: len(row)] |= np.array([bool(name) for name in row[: len(used)]], bool)
     first, last = np.flatnonzero(used)[[0, -1]]
     headers = [row[first : last + 1] for row in headers]
-    return Table(grid, grid.cells[rows, first : last + 1], grid.lines[rows], headers)
+    # A slice shares the grid's memory.
+    kept = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+    cells = grid.cells[kept, first : last + 1]
+    return Table(grid, cells, grid.lines[kept], headers, np.searchsorted(rows, restarts))
+
+
+def _preamble(grid: Grid, rows: np.ndarray) -> int:
+    """How many rows of settings stand above a row of names, narrower or set off by a blank row."""
+    top = grid.cells[rows[: 2 * TOP_ROWS], :JUDGED_COLUMNS]
+    widths = np.count_nonzero(top, axis=1)
+    for row in range(1, min(len(top) - 2, TOP_ROWS)):
+        names, under = top[row], top[row + 1 :]
+        narrower = widths[:row].max() < widths[row]
+        set_off = rows[row] - rows[row - 1] > 1 and len(set(top[:row, 0])) == row
+        if (
+            (narrower or set_off)
+            and max(2, widths[row:].max() - 1) <= widths[row] == len(set(names) - {BLANK})
+            and 2 * np.median(widths[row + 1 :]) > widths[row]
+            and not any(_is_typed(grid.text(cell)) for cell in (*names, *top[:row, 0] * set_off))
+            and not np.any((under == names)[:, names != BLANK])
+            and any(
+                len(set(column)) < len(column) or _is_typed(grid.text(column[-1]))
+                for column in under.T
+            )
+            and (narrower or row > 1 or widths[0] < widths[row])
+        ):
+            return row
+    return 0
+
+
+def _header_again(grid: Grid, above: np.ndarray, names: list[str]) -> np.ndarray:
+    """Which rows repeat the header, as where files were put end to end."""
+    header = grid.cells[next(row for row in above if grid.row(row) == names)]
+    if all(not name or _is_typed(name) for name in names):
+        return np.zeros(len(grid.cells), bool)
+    return (grid.cells == header).all(axis=1)
 
 
 def _align(
@@ -86,7 +132,9 @@ def _align(
     )
 
 
-def _headers(grid: Grid, above: np.ndarray, width: float, notes: Notes) -> list[list[str]]:
+def _headers(
+    grid: Grid, above: np.ndarray, preamble: int, width: float, notes: Notes
+) -> list[list[str]]:
     """The rows above the data, the one that names most columns first."""
     if not len(above):
         return []
@@ -100,14 +148,17 @@ def _headers(grid: Grid, above: np.ndarray, width: float, notes: Notes) -> list[
         nearness = -position if len(names) > 1 else position
         return len(names), position >= block_start, not is_detail, nearness
 
-    main = max(range(len(above)), key=rank)
+    main = max(range(preamble, len(above)), key=rank)
     if 2 * sum(map(bool, texts[main])) < width:
         notes.state("Skipped", counted(len(above), "title row"))
         return []
     notes.state("Header", f"row {grid.lines[above[main]]}")
     if len(above) > 1:
         notes.state("Skipped", f"{counted(len(above) - 1, 'row')} of titles or units")
-    return [texts[main], *(row for row in texts[max(0, main - 1) :] if row is not texts[main])]
+    return [
+        texts[main],
+        *(row for row in texts[max(preamble, main - 1) :] if row is not texts[main]),
+    ]
 
 
 class _Profile:
@@ -118,7 +169,7 @@ class _Profile:
         self.cells = grid.cells[:, :JUDGED_COLUMNS]
         body = rows[min(len(rows) // 2, TOP_ROWS) :][:200]
         self.width = np.median((self.cells[body] != BLANK).sum(axis=1))
-        self.occurrences = np.bincount(self.cells.ravel())
+        self.occurrences = cache(lambda cell, cells=self.cells: np.count_nonzero(cells == cell))
         self.samples = [
             [text for text in map(grid.text, column) if not is_missing(text)]
             for column in self.cells[body].T
@@ -129,7 +180,11 @@ class _Profile:
     def _column_kind(sample: list[str]) -> str:
         if not sample:
             return "empty"
-        if looks_like_strings(sample):
+        if joiner(sample):
+            return "paths"
+        if looks_like_strings(sample) and not (
+            len(sample[0]) < 4 and len(sample) == 1 and _is_typed(sample[0])
+        ):
             return "strings"
         if sum(map(_is_typed, sample)) > 0.8 * sum(t.lower() not in NO_NUMBER for t in sample):
             return "typed"
@@ -144,19 +199,27 @@ class _Profile:
             return None
         if kind == "typed":
             return None if text.lower() in NO_NUMBER else _is_typed(text)
+        if kind == "paths":
+            between = joiner(sample)
+            assert between
+            return len(between.split(text)) > 1 or any(text in between.split(s) for s in sample)
         if kind == "strings":
             known = set("".join(string[:2000] for string in sample).upper())
             head = text[:2000].upper()
             return sum(character in known for character in head) >= 0.8 * len(head)
-        if self.occurrences[cell] > 1 or text.casefold() in map(str.casefold, sample):
+        if self.occurrences(cell) > 1 or text.casefold() in map(str.casefold, sample):
             return True
         if {len(text)} == set(map(len, sample)) and set(text) <= set("".join(sample)):
             return True  # one more pattern of the same symbols
         # A letter seen once among other capitals is a rare symbol; x above them is a name.
-        return len(text) == 1 and all(
-            len(other) == 1
-            and (other.isupper(), other.islower()) == (text.isupper(), text.islower())
-            for other in sample
+        return (
+            len(text) == 1
+            and text not in _LONE_NAMES
+            and all(
+                len(other) == 1
+                and (other.isupper(), other.islower()) == (text.isupper(), text.islower())
+                for other in sample
+            )
         )
 
     def _verdicts(self, row: int) -> tuple[int, int]:
@@ -189,7 +252,9 @@ class _Profile:
             start -= 1
         if start > 1 and self._is_spoiled(top[start - 1], top[start - 2]):
             start -= 1
-        if not start and (header == "yes" or self._numbers_columns(top[0])):
+        if not start and (
+            header == "yes" or self._numbers_columns(top[0]) or self._counts_along(top)
+        ):
             start = 1
         return top[:start]
 
@@ -210,9 +275,10 @@ class _Profile:
     def _numbers_columns(self, row: int) -> bool:
         """Whether a row reads 0, 1, 2, … as the header that pandas gives an array."""
         names = self.grid.row(row)
-        if names in (["0"], ["0", "1"]):  # too short to tell, unless no spin below is a 0
-            spins = len(self.rows) > 20 and np.count_nonzero(self.occurrences[BLANK + 1 :]) == 3
-            return spins and self.occurrences[self.cells[row, 0]] == 1
+        if names in (["0"], ["0", "1"]):  # too short to tell, unless nothing below is a 0
+            below = [text for sample in self.samples for text in sample]
+            unlike = len(set(below)) <= 8 or all(re.search("[.,]", text) for text in below)
+            return len(self.rows) > 10 and unlike and self.occurrences(self.cells[row, 0]) == 1
         labelled = parse_number(names[0]) is None  # above the names or numbers of the rows
         names = names[labelled:]
         counting = any(names == [str(n + first) for n in range(len(names))] for first in (0, 1))
@@ -221,7 +287,31 @@ class _Profile:
             return (
                 bool(names) and counting and distinct and (len(names) > 2 or not self.cells[row, 0])
             )
-        return counting and len(names) > 2 and self.occurrences[self.cells[row, -1]] == 1
+        return counting and len(names) > 2 and self.occurrences(self.cells[row, -1]) == 1
+
+    def _counts_along(self, top: np.ndarray) -> bool:
+        """Whether the first row alone holds 0, 1, 2 or 2001, 2002, 2003 among other names."""
+
+        def longest_count(row: int) -> int:
+            numbers = [
+                int(t) if re.fullmatch(r"\d{1,4}", t) else np.nan for t in self.grid.row(row)
+            ]
+            steps = np.diff(numbers)
+            even = (steps[1:] == steps[:-1]) & (steps[1:] > 0)
+            return int(np.count_nonzero(even))
+
+        names = self.grid.row(top[0])
+        unseen = [
+            text and text not in sample and (not _is_typed(text) or len(set(sample)) <= 8)
+            for text, sample in zip(names, self.samples, strict=False)
+        ]
+        worded = any(name and not _is_typed(name) for name in names)
+        return (
+            len(set(names)) == len(names)
+            and longest_count(top[0]) > 0
+            and sum(map(bool, unseen)) >= (2 if worded else 3)
+            and not all(longest_count(row) >= longest_count(top[0]) for row in top[1:4])
+        )
 
     def rows_below_data(self, above: int) -> int:
         below = 0
@@ -229,7 +319,7 @@ class _Profile:
             fit, misfit = self._verdicts(row)
             cell = next((cell for cell in self.cells[row] if cell != BLANK), BLANK)
             text = self.grid.text(cell)
-            is_total = _TOTAL.fullmatch(text) and self.occurrences[cell] == 1
+            is_total = _TOTAL.fullmatch(text) and self.occurrences(cell) == 1
             alone = np.count_nonzero(self.cells[row]) < self.width or re.search(
                 r": |\w \w+ \w", text
             )

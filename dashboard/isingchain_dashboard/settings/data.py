@@ -9,6 +9,7 @@ from ..reading.examples import EXAMPLES
 from ..reading.options import CHOICES, Options
 
 OWN_FILE = "own"
+_TYPED_LISTS = ("missing", "recode")  # typed into one box, apart by semicolons
 
 
 def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> param.Selector:
@@ -19,6 +20,18 @@ def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> para
 class DataSettings(param.Parameterized):
     example = param.Selector(default="chain", objects=[*EXAMPLES, OWN_FILE])
     data_columns = param.List([], label="Column, or a ladder's legs")
+    data_by = param.List([], label="A sequence for each")
+    data_time = param.String("", label="Time column")
+    data_sites = param.String("", label="Sites, first:last")
+    data_weights = param.String("", label="Weight column")
+    data_bin = param.Number(
+        0.0,
+        bounds=(0, None),
+        label="Bin event times",
+        doc="The width of a bin, which is up if an event falls in it; for dates, in seconds.",
+    )
+    data_recode = param.String("", label="Recode (apart by ;)")
+    data_case = _choice("case", "Letter case", "detected", "kept", "merged")
     data_coding = _choice(
         "coding",
         "Values are",
@@ -82,9 +95,11 @@ class DataSettings(param.Parameterized):
     )
     data_decimal = _choice("decimal", "Decimal mark", "detected", "point", "comma")
     data_blank_rows = _choice("blank_rows", "Blank rows", "skipped", "gaps")
+    data_comments = _choice("comments", "Lines with # or %", "detected", "skipped", "data")
+    data_skip = param.Integer(0, bounds=(0, None), label="Lines to skip")
     data_missing = param.String("", label="Also missing (apart by ;)")
     data_encoding = param.String("", label="Encoding")
-    data_sheet = param.String("", label="Sheet")
+    data_sheet = param.String("", label="Sheet, array or file")
 
 
 OPTIONS = [f"data_{field.name}" for field in fields(Options)]
@@ -92,14 +107,14 @@ OPTIONS = [f"data_{field.name}" for field in fields(Options)]
 
 def options_of(settings: DataSettings) -> Options:
     values = {name.removeprefix("data_"): getattr(settings, name) for name in OPTIONS}
-    values["missing"] = [part.strip() for part in settings.data_missing.split(";") if part.strip()]
-    lists: dict[str, Any] = {name: tuple(values[name]) for name in ("columns", "up", "missing")}
+    for name in _TYPED_LISTS:
+        values[name] = [part.strip() for part in values[name].split(";") if part.strip()]
+    lists: dict[str, Any] = {name: tuple(v) for name, v in values.items() if isinstance(v, list)}
     return Options(**values | lists)
 
 
 def as_settings(options: dict[str, Any]) -> dict[str, Any]:
     """Some fields of `Options`, as values of the settings."""
     values = {name: list(v) if isinstance(v, tuple) else v for name, v in options.items()}
-    if "missing" in values:
-        values["missing"] = "; ".join(values["missing"])
+    values |= {name: "; ".join(values[name]) for name in _TYPED_LISTS if name in values}
     return {f"data_{name}": value for name, value in values.items()}

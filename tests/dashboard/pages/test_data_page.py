@@ -7,6 +7,7 @@ import io
 import json
 import subprocess
 import sys
+from urllib.parse import parse_qsl
 
 import pytest
 
@@ -17,6 +18,7 @@ from isingchain_dashboard.pages.data import handover
 from isingchain_dashboard.reading.examples import EXAMPLES
 from isingchain_dashboard.reading.options import PAGE_LIMITS
 from isingchain_dashboard.settings import formats
+from reading_files import AWKWARD
 
 SPINS = b"++-+---+-++-+--+++-+-+--" * 5
 
@@ -205,3 +207,46 @@ def test_the_script_prints_the_couplings_on_screen(content, link):
     )
     for row in page.analysis.model.couplings:
         assert f"{row.value:z.3f}" in done.stdout
+
+
+def roles(user):
+    return {column["name"]: column["role"] for column in user.page.roles.columns}
+
+
+def pick(user, name, role):
+    user.page.roles.receive({str(list(roles(user)).index(name)): role})
+    return user.wait()
+
+
+def test_the_preview_shows_the_roles_and_changes_them(user):
+    user.open((AWKWARD / "panel_country.csv").read_bytes())
+    assert roles(user) == {"country": "group", "year": "time", "state": "value"}
+    assert user.set(data_window=2).analysis.table.sum() == 108
+    pick(user, "country", "not used")
+    assert pick(user, "year", "not used").analysis.table.sum() == 119
+    assert pick(user, "country", "group").analysis.table.sum() == 108
+    assert roles(user) == {"country": "group", "year": "not used", "state": "value"}
+
+
+def test_sites_and_weights_are_picked_and_kept_in_a_link(user):
+    data = (AWKWARD / "sampleset.csv").read_bytes()
+    user.open(data)
+    assert list(roles(user).values()) == ["not used", *["site"] * 5, "not used", "weight"]
+    assert pick(user, "0", "not used").analysis.sample.sites == 4
+    assert pick(user, "num_occurrences", "not used").analysis.sample.weights is None
+    assert pick(user, "2", "value").analysis.sample.sites == 0
+    assert "Choose both ends" in pick(user, "1", "site").outcome.problem
+    pick(user, "3", "site")
+    assert pick(user, "num_occurrences", "weight").analysis.sample.snapshots.total == 400
+
+    link = dict(parse_qsl(formats.to_query(user.session.settings.values()).lstrip("?")))
+    assert (link["data_sites"], link["data_weights"]) == ("1:3", "num_occurrences")
+    assert User(**link).open(data).analysis.understood == user.page.analysis.understood
+
+
+def test_a_trace_is_recoded_by_its_answer(user):
+    user.open((AWKWARD / "rain_trace.csv").read_bytes())
+    user.answer('Read "T" as 0')
+    assert user.answer("Above zero").analysis
+    assert user.session.settings.data_recode == "T=0"
+    assert "data_recode" not in user.page.controls.hidden

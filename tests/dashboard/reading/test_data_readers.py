@@ -14,14 +14,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isingchain.errors import IsingError, Question
-from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import no_progress
 from isingchain_dashboard.command.fit_file import analyse_file
-from isingchain_dashboard.reading.layouts import read_table, understand
 from isingchain_dashboard.reading.numbers import parse_number
 from isingchain_dashboard.reading.options import CHOICES, PAGE_LIMITS, Limits, Options
 from isingchain_dashboard.reports.json_report import as_json
 from isingchain_dashboard.reports.text_report import as_text
+from reading_files import sample_of
 
 SPINS = "++-+---+-++-+--+++-+-+--"
 SIGNS = [1 if spin == "+" else -1 for spin in SPINS]
@@ -29,13 +27,6 @@ SIGNS = [1 if spin == "+" else -1 for spin in SPINS]
 PRICES = [1000 + sign * (12.25 + 7 * day) for day, sign in enumerate(SIGNS)]
 DAYS = [datetime.date(2024, 1, 20) + datetime.timedelta(day) for day in range(len(SPINS))]
 ABOVE = {"coding": "above", "threshold": 1000.0}
-
-
-def sample_of(content, limits=PAGE_LIMITS, **chosen):
-    data = content.encode() if isinstance(content, str) else content
-    options, notes = Options(**chosen), Notes()
-    table = read_table(data, options, limits, notes, no_progress)
-    return understand(table, options, notes, no_progress)
 
 
 def read(content, **chosen):
@@ -330,12 +321,12 @@ def test_snapshots(form):
         "pandas": table((f"{n},{row}" for n, row in enumerate(rows)), ",0,1,2,3,4,5"),
         "named": table(rows, "s1,s2,s3,s4,s5,s6"),
     }[form]
-    np.testing.assert_array_equal(sample_of(content).snapshots, matrix < 0)
+    np.testing.assert_array_equal(sample_of(content).snapshots.codes, matrix < 0)
 
 
 def test_rows_wider_than_their_columns_can_be_named():
     matrix = np.random.default_rng(0).integers(0, 2, (2, 25_000))
-    np.testing.assert_array_equal(sample_of(npy(matrix)).snapshots, 1 - matrix)
+    np.testing.assert_array_equal(sample_of(npy(matrix)).snapshots.codes, 1 - matrix)
 
 
 def test_short_sequences_of_unequal_length():
@@ -461,6 +452,12 @@ TOKENS = [
 OPTIONS = st.builds(
     Options,
     columns=st.sampled_from([(), (), ("1",), ("1", "2")]),
+    by=st.sampled_from([(), (), (), ("1",), ("none",)]),
+    time=st.sampled_from(["", "", "", "1", "2"]),
+    sites=st.sampled_from(["", "", "", "1:2", "2:"]),
+    weights=st.sampled_from(["", "", "", "2", "3"]),
+    bin=st.sampled_from([0.0, 0.0, 0.0, 0.5]),
+    recode=st.sampled_from([(), (), ("A=1", "0=")]),
     window=st.sampled_from([0, 0, 1, 2, 3]),
     by_site=st.sampled_from([False, False, False, True]),
     **{name: st.just(values[0]) | st.sampled_from(values) for name, values in CHOICES.items()},

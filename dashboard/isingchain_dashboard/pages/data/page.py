@@ -30,6 +30,7 @@ from . import handover, sidebar, texts
 from .diagram import StateDiagram
 from .inputs import PASTED, Answers, Upload
 from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, WindowPlot
+from .preview import Preview
 from .source import Outcome, Source
 
 # A smaller file is refitted before the eye can tell, and blanking the plots would only flicker.
@@ -89,9 +90,13 @@ class DataPage(Page):
         self.summary = written("summary", "The chain", "chain")
         advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
         self.advice = Card(session, "Before you trust it", advice)
-        self.preview = Card(session, "The first rows, as read", markup("preview"))
         self.boundary = written("boundary", "Ring, open chain or stretch?", "boundary")
         self.scores = written("scores", "The windows compared", "window")
+        self.roles = Preview(session)
+        self.preview = Card(
+            session, "The first rows, as read", self.roles, help=assets.text("help/data-roles.md")
+        )
+        self.preview.visible = False
         self.checks = written("checks", "Whether to believe it", "checks")
         couplings = written("couplings", "Table of couplings", "couplings")
         transitions = written("transitions", "Transition probabilities", "transitions")
@@ -176,6 +181,8 @@ class DataPage(Page):
         else:
             source = self._own
             self._own_settings = {n: getattr(self.settings, n) for n in ("example", *OPTIONS)}
+        if source is not self._source:
+            self.preview.visible = False
         was_blank, self._source = self.outcome.analysis is None, source
         if source is None:
             self.job.stop()
@@ -215,10 +222,7 @@ class DataPage(Page):
         self.texts["advice"].html = advice
         self.answers.offer(self._offers(analysis) if analysis else outcome.answers)
         self.advice.param.update(title=title, visible=bool(advice or self.answers.labels))
-        self.preview.visible = bool(outcome.problem and outcome.table)
-        self.texts["preview"].html = (
-            texts.preview(outcome.table) if outcome.problem and outcome.table else ""
-        )
+        self._show_preview(outcome)
 
         absent = {
             self.sites: not (analysis and analysis.by_site),
@@ -235,6 +239,17 @@ class DataPage(Page):
                 except Exception as error:
                     notice = explain(error)
             card.notice = notice
+
+    def _show_preview(self, outcome: Outcome) -> None:
+        """With a question, and wherever a file of the user's has columns to choose from."""
+        table, roles = outcome.table, outcome.roles
+        choice = table and len(table.columns) > 1 and self.settings.example == OWN_FILE
+        if table and (outcome.problem or choice):
+            named = None if roles.fixed and len(table.columns) < 3 else roles.by_name()
+            self.roles.show(table, named, self.options, 6 if outcome.problem else 3)
+        # While a large file is refitted, the choices stay where the user is making them.
+        if table or outcome.problem:
+            self.preview.visible = bool(table and (outcome.problem or choice))
 
     def _offers(self, analysis: Analysis) -> list[tuple[str, dict[str, Any]]]:
         """The next steps that a result suggests."""

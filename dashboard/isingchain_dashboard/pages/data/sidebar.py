@@ -13,11 +13,20 @@ MOST_OFFERED = 40
 LONGEST_WINDOW = 16
 _RARE = (
     "data_layout",
+    "data_by",
+    "data_time",
+    "data_sites",
+    "data_weights",
+    "data_bin",
+    "data_recode",
+    "data_case",
     "data_order",
     "data_header",
     "data_separator",
     "data_decimal",
     "data_blank_rows",
+    "data_comments",
+    "data_skip",
     "data_missing",
     "data_encoding",
     "data_sheet",
@@ -49,12 +58,17 @@ def make_controls(
         "data_model",
         "data_window",
         "data_smoothing",
+        "data_boundary",
         "data_by_site",
+        "data_pairs_only",
         Heading("Take it away"),
         Button("Open in Explore", explore),
         Menu("Download", downloads),
     )
     controls.redescribe("data_missing", placeholder="such as -999")
+    controls.redescribe("data_recode", placeholder="such as T=0")
+    for name in ("data_time", "data_sites", "data_weights"):
+        controls.redescribe(name, placeholder="detected")
     controls.redescribe("data_encoding", placeholder="detected")
     controls.redescribe("data_sheet", placeholder="detected")
     controls.redescribe("data_period", slider=False)
@@ -70,17 +84,14 @@ def arrange(
     correlations = sample is not None and sample.correlations is not None
     snapshots = sample is not None and sample.sites > 0
     names = []
-    if (
-        table
-        and not summary
-        and len(table.columns) > 1
-        and not (snapshots and len(table.columns) > 6)
-    ):
-        names = [column.name for column in table.candidates[:MOST_OFFERED]]
+    if table and not summary and not outcome.roles.along_rows and len(table.columns) > 1:
+        keys = outcome.roles.keys.columns
+        names = [column.name for column in table.candidates[:MOST_OFFERED] if column not in keys]
     labels = outcome.notes.labels[:MOST_OFFERED]
     legs = (len(sample.legs) if sample else len(options.columns)) or 1
     windows = sorted({*range(legs, LONGEST_WINDOW + 1, legs), options.window} - {0})
     controls.offer("data_columns", _labelled([*names, *options.columns]))
+    controls.offer("data_by", _labelled(list(options.by)))
     controls.offer("data_up", _labelled([*labels, *options.up]))
     controls.redescribe(
         "data_up", label="Group: these are up" if len(labels) > 2 else "Choose which is up"
@@ -89,7 +100,7 @@ def arrange(
     controls.offer("data_window", {automatic: 0} | {str(window): window for window in windows})
 
     by_rule = options.coding not in ("auto", "symbols")
-    applies = {
+    applies = dict.fromkeys(_RARE, more) | {
         "data_columns": len(names) > 1,
         "data_coding": not summary,
         "data_threshold": options.coding in ("above", "at-least"),
@@ -100,8 +111,12 @@ def arrange(
         or "period" in outcome.problem,
         "data_model": len(labels) > 2 and not options.up,
         "data_smoothing": not correlations,
+        "data_boundary": snapshots,
         "data_by_site": snapshots,
-    } | dict.fromkeys(_RARE, more)
+        "data_pairs_only": snapshots and sample is not None and len(sample.symbols) == 2,
+        # The preview chooses the groups; here they can be undone.
+        "data_by": False,
+    }
     unused = {
         "data_threshold",
         "data_ties",

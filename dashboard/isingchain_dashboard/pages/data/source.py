@@ -13,9 +13,10 @@ from isingchain.progress import Progress, stage
 
 from ...reading.layouts import read_table, understand
 from ...reading.options import PAGE_LIMITS, Options
+from ...reading.roles import Roles
 from ...reading.table import Table
 
-_READING = ("separator", "header", "blank_rows", "encoding", "sheet")
+_READING = ("separator", "header", "blank_rows", "comments", "skip", "case", "encoding", "sheet")
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Outcome:
 
     notes: Notes = field(default_factory=Notes)
     table: Table | None = None
+    roles: Roles = field(default_factory=Roles)
     sample: Sample | None = None
     analysis: Analysis | None = None
     problem: str = ""
@@ -58,7 +60,7 @@ class Source:
         try:
             outcome.table, outcome.notes = self.read(options, stage(progress, 0, 0.3))
             outcome.sample = understand(
-                outcome.table, options, outcome.notes, stage(progress, 0.3, 0.5)
+                outcome.table, options, outcome.notes, stage(progress, 0.3, 0.5), outcome.roles
             )
             progress(0.5, replace(outcome))
             outcome.analysis = analyse_sample(outcome.sample, options, stage(progress, 0.5, 1))

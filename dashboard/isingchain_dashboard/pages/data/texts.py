@@ -10,7 +10,6 @@ from isingchain.inference.analysis.sample import Sample
 from isingchain.inference.counting import GAP
 from isingchain.wording import counted
 
-from ...reading.table import Table
 from ...reports import tables
 from ...ui.text import table
 from .source import Outcome, Source
@@ -53,15 +52,6 @@ def understood(source: Source, outcome: Outcome) -> str:
 
 def warnings(messages: list[str], role: str = "note") -> str:
     return "".join(f'<p class="warning" role="{role}">{escape(text)}</p>' for text in messages)
-
-
-def preview(found: Table, rows: int = 8, columns: int = 10) -> str:
-    shown = {
-        column.name: [cut(found.grid.text(cell)) for cell in column.cells[:rows]]
-        for column in found.columns[:columns]
-    }
-    height, width = found.cells.shape
-    return table(shown) + _note(f"In all, rows: {height:,}; columns: {width:,}.")
 
 
 def summary(analysis: Analysis) -> str:

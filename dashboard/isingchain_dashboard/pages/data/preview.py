@@ -1,0 +1,116 @@
+"""The first rows of the file, under a choice of role for each column."""
+
+from typing import Any
+
+import param
+
+from isingchain import IsingError
+from isingchain.wording import counted
+
+from ...reading.options import NONE, Options
+from ...reading.table import Table
+from ...settings.data import as_settings
+from ...ui.component import Component, script, styles
+from ...ui.session import Session
+from .texts import cut
+
+UNUSED = "not used"
+ROLES = ("value", "group", "time", "site", "weight", UNUSED)
+_FIRST_COLUMNS, _LAST_COLUMNS = 24, 6
+
+
+class Preview(Component):
+    columns = param.List(doc="The name, role and first cells of each column on show.")
+    roles = param.List(list(ROLES))
+    note = param.String()
+
+    _esm = script("ui/preview.js")
+    _stylesheets = styles("ui/preview.css")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._names: list[str] = []
+        self._roles: dict[str, str] = {}
+        self._options = Options()
+
+    def show(self, table: Table, roles: dict[str, str] | None, options: Options, rows: int) -> None:
+        """Without `roles`, as for a table of counts, there is nothing to choose."""
+        self._names = [column.name for column in table.columns]
+        self._roles, self._options = _with_choices(table, roles or {}, options), options
+        places = range(len(self._names))
+        shown = sorted({*places[:_FIRST_COLUMNS], *places[-_LAST_COLUMNS:]})
+        height, width = table.cells.shape
+        note = f"{counted(height, 'row')} and {counted(width, 'column')}."
+        if roles is not None:
+            note += " Pick one value to follow down the rows, or the first and last site of a row."
+        columns = [
+            {
+                "place": place,
+                "name": cut(self._names[place]),
+                "role": None if roles is None else self._roles.get(self._names[place], UNUSED),
+                "cells": [cut(text) for text in table.columns[place].head(rows)],
+            }
+            for place in shown
+        ]
+        self.param.update(columns=columns, note=note)
+
+    def receive(self, request: dict[str, Any]) -> None:
+        changes: dict[str, Any] = {}
+        for place, role in request.items():
+            if role not in ROLES or not place.isdecimal() or int(place) >= len(self._names):
+                raise IsingError("That column or role is no longer on show. Choose again.")
+            before, name = self._roles, self._names[int(place)]
+            self._roles = assigned(self._names, before, name, role)
+            changes |= as_options(before, self._roles, self._options)
+        self._session.apply(as_settings(changes))
+
+
+def assigned(names: list[str], roles: dict[str, str], name: str, role: str) -> dict[str, str]:
+    """The roles after one choice. Those that cannot stand beside it give way."""
+    excluded = {"value": {"site"}, "site": {"value", "group", "time"}, "group": {"site", "weight"}}
+    gone = excluded.get(role, set()) | {role} & {"time", "weight"}
+    if role == "value" and "site" in roles.values():
+        gone.add("weight")
+    sites = [place for place, other in enumerate(names) if roles.get(other) == "site"]
+    place = names.index(name)
+    result = {other: was for other, was in roles.items() if was not in {*gone, "site"}}
+    if role == "site":
+        sites.append(place)
+    elif place in sites:  # the sites stay side by side, so the longer part is kept
+        sites = max([p for p in sites if p < place], [p for p in sites if p > place], key=len)
+    if sites and "site" not in gone:
+        result |= dict.fromkeys(names[min(sites) : max(sites) + 1], "site")
+    result[name] = role
+    return {other: result[other] for other in result if result[other] != UNUSED}
+
+
+def as_options(before: dict[str, str], after: dict[str, str], options: Options) -> dict[str, Any]:
+    """The options that say what has changed, and hold the values where they are."""
+
+    def having(role: str, roles: dict[str, str] = after) -> list[str]:
+        return [name for name, found in roles.items() if found == role]
+
+    sites = having("site")
+    changes: dict[str, Any] = {
+        "columns": tuple(having("value")),
+        "sites": f"{sites[0]}:{sites[-1]}" if sites else "",
+    }
+    for role, option in (("group", "by"), ("time", "time"), ("weight", "weights")):
+        if (names := having(role)) != having(role, before):
+            # Sites and values switch the others off by themselves; a lone removal must say so.
+            removed = having("site", before) == sites or role == "weight"
+            names = names or [NONE if removed else ""]
+            changes[option] = tuple(filter(None, names)) if role == "group" else names[0]
+    if bool(sites) != bool(having("site", before)) and options.layout in ("rows", "columns"):
+        changes["layout"] = "auto"
+    return changes
+
+
+def _with_choices(table: Table, roles: dict[str, str], options: Options) -> dict[str, str]:
+    """The roles found, and those chosen: reading may have stopped before it came to them."""
+    names = [column.name for column in table.columns]
+    given = {"value": options.columns, "group": options.by, "time": [options.time]}
+    given |= {"weight": [options.weights]}
+    chosen = {name: role for role, some in given.items() for name in some if name in names}
+    lone = [name for name in names if options.sites == f"{name}:{name}"]
+    return roles | chosen | dict.fromkeys(lone, "site")

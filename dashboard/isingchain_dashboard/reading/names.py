@@ -1,0 +1,57 @@
+"""What the name of a column suggests about its role."""
+
+import re
+
+from .decoding import name_key
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?"
+)
+_WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
+_COUNTER = re.compile(rf"(?<![a-z])({_MONTH}|{_WEEKDAY})(?![a-z])|\d+")
+_COUNT = re.compile(
+    r"(n|num|number|no\.?)?(of)?(counts?|occurr?ences|shots|hits)|n|times|freq(uency|\.)?"
+    r"|multiplicity"
+)
+_SUBJECT = re.compile(
+    r"(?i:(.*[ _.])?(id|pid|idcode)|(run|replica|chain|series|trajectory|session|subj(ect)?"
+    r"|participant|patient|individual|person|respondent|user|animal|household|station|ticker)"
+    r"[ _.]?(id|no|nr|number|name|code)?)|.*[a-z]I[Dd]"
+)
+# From coarse to fine. Where one repeats, a later one may tell the rows apart.
+TIME_UNITS = {
+    "year": "year|yr|yyyy|jahr|année|año|ano",
+    "quarter": "quarter|qtr",
+    "month": "month|mo|monat|mois|mes",
+    "week": "week|wk",
+    "doy": "doy|dayofyear|yday|jday|julian(day)?",
+    "day": "day|dy",
+    "wave": "wave|welle|visit|period|occasion|timepoint",
+    "trial": "trial|round|epoch|sweep|iter(ation)?|mcs",
+    "step": "(time|mc)?step|frame",
+    "hour": "hour|hr",
+    "minute": "minute",
+    "time": r"t|time(\W.*)?|(spike|event)times?|data|zeit",
+    "site": "site|pos(ition)?",
+}
+
+
+def time_unit(name: str) -> str:
+    """Which of the `TIME_UNITS` a name stands for, if any."""
+    key = re.sub(r"(?<=\w{3})(no|nr|num(ber)?|index)$", "", name_key(name))
+    return next((unit for unit, names in TIME_UNITS.items() if re.fullmatch(names, key)), "")
+
+
+def is_count_name(name: str) -> bool:
+    return _COUNT.fullmatch(name_key(name)) is not None
+
+
+def is_subject_name(name: str) -> bool:
+    return _SUBJECT.fullmatch(name) is not None
+
+
+def stem(name: str) -> str:
+    """The name with # for what counts along a row of sites: s# for s1, and # for Jan or 2001."""
+    return _COUNTER.sub("#", name.casefold())

@@ -1,0 +1,230 @@
+"""The role of each column: the values, a group, the time, a site or the weight."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from isingchain.errors import IsingError, Question
+from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import Progress
+from isingchain.wording import listed, shown
+
+from .coding import FEW_LEVELS
+from .columns import Column
+from .dates import direction, read_clock
+from .events import ask_for_bins
+from .grouping import Keys, find_keys
+from .names import is_count_name, is_subject_name
+from .numbers import plain_number
+from .options import NONE, Options
+from .paths import joiner
+from .sites import chosen_sites, find_sites, find_weights
+from .strings import looks_like_strings
+from .table import JUDGED_COLUMNS, Table, numbers_rows
+from .timeline import WHICH_WAY
+
+
+@dataclass
+class Roles:
+    values: list[Column] = field(default_factory=list)
+    along_rows: bool = False  # the values are sites, or one column of whole sequences
+    weights: Column | None = None
+    keys: Keys = field(default_factory=lambda: Keys(np.zeros(0, int)))
+    fixed: bool = False  # a table of counts or correlations has a form of its own
+
+    def by_name(self) -> dict[str, str]:
+        value = "site" if self.along_rows and len(self.values) > 1 else "value"
+        return (
+            {column.name: "time" for column in self.keys.columns}
+            | {column.name: "group" for column in self.keys.groups}
+            | {column.name: value for column in self.values}
+            | ({self.weights.name: "weight"} if self.weights else {})
+        )
+
+
+def assign_roles(
+    table: Table, roles: Roles, options: Options, notes: Notes, progress: Progress
+) -> None:
+    """Fills in `roles` step by step, so that a question leaves those found so far."""
+    chosen = [table.find(name) for name in options.columns]
+    if len(set(chosen)) < len(chosen):
+        raise IsingError("A column was chosen twice. Choose each leg of the ladder once.")
+    if options.sites and chosen:
+        raise Question(
+            "Sites run along the rows and a column runs down them. Choose only one of the two.",
+            [("Use the sites", {"columns": ()}), ("Use the column", {"sites": ""})],
+        )
+    sites = chosen_sites(table, options.sites) if options.sites else []
+    taken = table.chosen(*options.by, options.time, options.weights)
+    for column in taken:
+        if taken.count(column) + (column in chosen + sites) > 1 and not options.bin:
+            raise IsingError(f"{shown(column.name)} was given two roles. Choose one.")
+    if options.bin:
+        if sites or table.chosen(options.weights):
+            raise IsingError("Bins take a column of times. Leave out the sites and weights.")
+        roles.keys = _event_keys(table, chosen, options, notes, progress)
+        return
+
+    free = [column for column in table.candidates or table.columns if column not in taken]
+    roles.values = sites or _along_rows(table, chosen, free, options)
+    if roles.values:
+        roles.along_rows = True
+        if table.chosen(*options.by):
+            raise Question(
+                "Each row is a sequence already, so the rows cannot be grouped into sequences.",
+                [("Do not group them", {"by": ()})],
+            )
+        roles.weights = find_weights(table, roles.values, options)
+        _state_sites(table, roles, notes)
+        return
+    if table.chosen(options.weights):
+        raise Question(
+            "Weights count whole rows, each of which is a sequence. Choose the first and last "
+            "site, or a column of strings.",
+            [("Do not use weights", {"weights": ""})],
+        )
+    roles.values = chosen
+    roles.keys = keys = find_keys(table, chosen, options, notes, progress)
+    free = [column for column in table.candidates if column not in keys.columns]
+    if keys.clock and not (chosen or free):
+        raise ask_for_bins(keys.clock.columns[0].name, keys.clock.times * 1.0, keys.clock.calendar)
+    free = free or [column for column in table.columns if column not in keys.columns]
+    if not (chosen or free):
+        raise IsingError("No column is left to hold the values. Choose fewer groups.")
+    if not chosen and options.layout == "columns":
+        chosen = free
+    if not chosen:
+        free = [column for column in free if not keys.describes_groups(column)] or free
+    roles.values = chosen or [_only_sensible(table, free, options, notes)]
+    if not chosen and options.layout == "auto" and _holds_sequences(roles.values[0], "auto"):
+        roles.along_rows = True
+    first = table.columns[0]
+    numbering = first not in (*roles.values, *keys.columns) and numbers_rows(first)
+    if options.order == "auto" and not keys.clock and numbering:
+        _refuse_countdown(first)
+
+
+def _along_rows(
+    table: Table, chosen: list[Column], free: list[Column], options: Options
+) -> list[Column]:
+    """The sites, or the one column of whole sequences; none if the sequences run downwards."""
+    columns, layout = chosen or free, options.layout
+    if layout == "columns" or not columns:
+        return []
+    if len(columns) == 1:
+        return columns if _holds_sequences(columns[0], layout) else []
+    if chosen:
+        return chosen if layout in ("rows", "joined", "counts") or options.weights else []
+    if options.time or options.by not in ((), (NONE,)):
+        return []
+    judged = columns[:JUDGED_COLUMNS]
+    whole = [column for column in judged if _holds_sequences(column, "auto")]
+    rest = [column for column in judged if column not in whole]
+    counted = any(is_count_name(column.name) for column in rest)
+    # Beside strings that vary, other columns can only describe the rows.
+    if len(whole) == 1 and options.coding in ("auto", "symbols"):
+        described = len(columns) == 2 and not whole[0].repeats
+        few = len(set("".join(whole[0].sample[:20]))) <= FEW_LEVELS  # unlike a hash or a code
+        if options.weights or joiner(whole[0].sample):
+            return whole
+        if few and (counted or (described and not table.clocks)):
+            return whole
+    if layout == "joined" and table.headers and len(columns) == 2:
+        return []
+    return find_sites(table, columns, options)
+
+
+def _holds_sequences(column: Column, layout: str) -> bool:
+    if column.grid.fasta or looks_like_strings(column.sample) or joiner(column.sample):
+        return True
+    long = any(len(text) > 1 for text in column.sample)
+    return layout != "auto" and long and not column.is_numeric
+
+
+def _state_sites(table: Table, roles: Roles, notes: Notes) -> None:
+    used = {*roles.values, roles.weights}
+    left_out = [shown(c.name) for c in table.columns if c not in used and c.cells.any()]
+    if len(roles.values) > 1 and (left_out or table.headers):
+        notes.state("Sites", f"{shown(roles.values[0].name)} to {shown(roles.values[-1].name)}")
+    if left_out:
+        notes.state("Skipped", f"{listed(left_out)}, beside the sequences")
+
+
+def _event_keys(
+    table: Table, chosen: list[Column], options: Options, notes: Notes, progress: Progress
+) -> Keys:
+    times = chosen or table.chosen(options.time)
+    keys = find_keys(table, chosen, options, notes, progress)
+    rest = [column for column in table.columns[:JUDGED_COLUMNS] if column not in keys.columns]
+    if not (times or keys.clock):
+        times = [column for column in rest if column.is_numeric and not column.repeats]
+        times = [column for column in times if not numbers_rows(column)] or times or rest[:1]
+    if len(times) > 1:
+        raise table.which_column("Bins take one column of times.", times)
+    if times:
+        keys.clock = read_clock(times[0], [], options.order, progress)
+    if not keys.clock:
+        raise IsingError("No column is left to hold the times. Choose fewer groups.")
+    for column in rest:
+        if options.by or column in keys.columns or not column.repeats:
+            continue
+        if column.in_blocks:
+            keys.group_by(column)
+            notes.state("Layout", f"a separate sequence for each {shown(column.name)}")
+        elif not keys.describes_groups(column):
+            raise Question(
+                f"The events differ in {shown(column.name)}. Say whether each of its values is a "
+                "separate sequence.",
+                [
+                    (
+                        f"A sequence for each {shown(column.name)}",
+                        {"by": (*(group.name for group in keys.groups), column.name)},
+                    ),
+                    ("Pool them", {"by": tuple(group.name for group in keys.groups) or (NONE,)}),
+                ],
+            )
+    return keys
+
+
+def _refuse_countdown(numbering: Column) -> None:
+    """Row numbers that count down suggest a file sorted newest first, but do not prove it."""
+    if direction(np.array([plain_number(text) for text in numbering.sample])) == -1:
+        raise Question(
+            f"The row numbers in {shown(numbering.name)} count down. Say which way the rows run.",
+            WHICH_WAY,
+        )
+
+
+def _only_sensible(table: Table, columns: list[Column], options: Options, notes: Notes) -> Column:
+    """The column to use when none was chosen, if there is no real choice."""
+    if len(columns) == 1:
+        return columns[0]
+    columns = [column for column in columns if len(set(column.sample)) > 1] or columns
+    unnamed = [
+        column for column in columns if not (is_subject_name(column.name) and column.repeats)
+    ]
+    columns = unnamed or columns
+    by_rule = options.coding not in ("auto", "symbols")
+    if by_rule:
+        usable = [column for column in columns if column.is_numeric]
+    else:  # leave out names and remarks
+        usable = [
+            column
+            for column in columns
+            if column.is_numeric
+            or column.levels < len(column.cells)
+            or looks_like_strings(column.sample)
+        ]
+    if len(usable) == 2 and not by_rule and not any(column.is_varied for column in usable):
+        first, second = (column.distinct[1].astype(np.int64) for column in usable)
+        pairs = len(np.unique(first * (second.max() + 1) + second))
+        words = [column for column in usable if not column.is_numeric]
+        if pairs == first.max() + 1 == second.max() + 1 <= FEW_LEVELS and len(words) == 1:
+            notes.state("Skipped", "a column that numbers the same symbols")
+            return words[0]
+    if len(usable) == 1:
+        return usable[0]
+    question = table.which_column("The file has several columns.", usable or columns)
+    if not table.headers and len(columns) == 2 and table.grid.separator == "comma":
+        question.answers.append(("One column with decimal commas", {"separator": "none"}))
+    raise question

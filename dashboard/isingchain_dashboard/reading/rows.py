@@ -1,0 +1,160 @@
+"""Sequences that run along the rows: strings, paths such as a > b > a, and columns of sites."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from isingchain.errors import IsingError
+from isingchain.inference.analysis.sample import Notes, Sample
+from isingchain.inference.counting import join
+from isingchain.progress import Progress, paced, stage
+from isingchain.wording import counted, shown
+
+from .coding import code_column, code_strings
+from .columns import Column
+from .counted import check_counts, weigh
+from .grid import BLANK, Grid, grid_from_rows
+from .numbers import is_missing, parse_number
+from .options import PAGE_LIMITS, Options
+from .paths import joiner
+from .roles import Roles
+from .strings import bare_bits, signs_of_ones, without_label
+from .table import Table
+from .tabulated import counts_in
+
+NARROWEST_WRAP = 10
+NO_BREAKS = np.zeros(0, int)
+
+
+def read_rows(
+    table: Table, roles: Roles, options: Options, notes: Notes, progress: Progress
+) -> Sample:
+    first, weights, layout = roles.values[0], roles.weights, options.layout
+    if len(roles.values) > 1:
+        # An empty column between the others is a missing site, which no window may cross.
+        matrix = table.block(first, roles.values[-1])
+        if options.columns and not options.sites:
+            matrix = replace(matrix, cells=np.stack([c.cells for c in roles.values], axis=1))
+        # Under a row of names, a short last row is a snapshot cut short.
+        layout = "rows" if layout == "auto" and table.headers else layout
+    else:
+        matrix = first
+        if weights:
+            present = np.array([not is_missing(text) for text in first.distinct[0]])
+            rows = present[first.distinct[1]]
+            matrix, weights = first.rows(rows), weights.rows(rows)
+        if between := joiner(first.sample):
+            matrix = _spread(matrix, between, stage(progress, 0, 0.5))
+            progress, layout = stage(progress, 0.5, 1), "rows" if layout == "auto" else layout
+            options = replace(options, layout=layout)
+            notes.state("Spelling", "the signs between the symbols are dropped")
+    if weights and layout == "joined":
+        raise IsingError("Rows that have counts cannot be joined. Leave out one of the two.")
+    read = _from_strings if matrix.cells.ndim == 1 else _from_rows
+    sample = read(matrix, "weighed" if weights else layout, options, notes, progress)
+    if not weights:
+        return sample
+    numbers = counts_in(weights, options, notes)
+    check_counts(numbers, weights, whole=not options.weights)
+    notes.state("Weights", shown(weights.name))
+    assert sample.snapshots is not None
+    return weigh(
+        sample.symbols, sample.snapshots.codes, numbers, options, notes, bool(options.weights)
+    )
+
+
+def _spread(column: Column, between: re.Pattern[str], progress: Progress) -> Column:
+    """A column of paths as a matrix, with a cell for each step."""
+    texts = paced(column.head(), progress)
+    paths = zip(column.lines.tolist(), map(between.split, texts), strict=True)
+    grid = grid_from_rows(paths, replace(PAGE_LIMITS, cells=4 * PAGE_LIMITS.cells))
+    return Column("the rows", grid, grid.cells, grid.lines)
+
+
+def _from_strings(
+    column: Column, layout: str, options: Options, notes: Notes, progress: Progress
+) -> Sample:
+    fasta = column.grid.fasta
+    texts = bare_bits([text for text in column.head() if fasta or not is_missing(text)])
+    strings = [without_label(text).replace(" ", "") for text in texts]
+    if signs := signs_of_ones(strings):
+        strings = signs
+        notes.state("Spelling", "read 1 as + and -1 as -")
+    lengths = [len(string) for string in strings]
+    if _joins(lengths, "record" if fasta else "line", column.grid, layout, notes):
+        strings = ["".join(strings)]
+    if options.order == "reversed":
+        strings = [string[::-1] for string in strings[:: 1 if layout == "weighed" else -1]]
+    if layout == "weighed" and len(set(lengths)) > 1:
+        if column.is_numeric:
+            raise IsingError(
+                f"The patterns in {shown(column.name)} differ in length. Give each in full; a "
+                "spreadsheet drops leading zeros unless cells are text."
+            )
+        PAGE_LIMITS.check_size(len(strings) * max(lengths), "Padded to one length, the rows are")
+        strings, lengths = [s.ljust(max(lengths), "?") for s in strings], [max(lengths)]
+    notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
+    symbols, codes = code_strings(strings, fasta, options, notes, progress)
+    alike = layout == "weighed" or (len(strings) > 1 and len(set(lengths)) == 1)
+    return Sample(notes, symbols, codes, sites=lengths[0] if alike else 0)
+
+
+def _joins(lengths: list[int], unit: str, grid: Grid, layout: str, notes: Notes) -> bool:
+    """Whether lines of these lengths are one wrapped sequence. The decision is stated."""
+    lines, width = len(lengths), lengths[0] if lengths else 0
+    guessing = layout == "auto" and bool(grid.separator)  # only plain text is ever wrapped
+    wrapped = guessing and lines > 2 and len(set(lengths[:-1])) == 1 and lengths[-1] < width
+    if layout == "weighed":  # what the rows are is told once their counts are known
+        return False
+    if lines == 1:
+        notes.state("Layout", "one sequence")
+    elif layout == "joined" or (wrapped and width >= NARROWEST_WRAP):
+        why = ", all full but the last" if wrapped else ""
+        notes.state("Layout", f"one sequence, joined from {counted(lines, unit)}{why}")
+        return True
+    elif len(set(lengths)) > 1:
+        notes.state("Layout", f"{lines:,} separate sequences, one a {unit}")
+    else:
+        notes.state("Layout", f"{lines:,} snapshots of {counted(width, 'site')}, one a {unit}")
+        wrapped = guessing and unit == "line" and width >= 50
+    if wrapped:
+        notes.warn(
+            f"Each {unit} was read as a sequence of its own. If they are one sequence wrapped "
+            "into lines, choose the layout that joins them."
+        )
+    return False
+
+
+def _without_name(matrix: Column, notes: Notes) -> Column:
+    """A single row may begin with its name."""
+    cells, first = matrix.cells, matrix.grid.text(matrix.cells[0, 0])
+    if len(cells) > 1 or len(first) < 2 or parse_number(first) or is_missing(first):
+        return matrix
+    if cells.size < 6 or np.count_nonzero(cells == cells[0, 0]) > 1:
+        return matrix
+    notes.state("Header", f"{shown(first)}, at the start of the row")
+    return replace(matrix, name=first, cells=cells[:, 1:])
+
+
+def _from_rows(
+    matrix: Column, layout: str, options: Options, notes: Notes, progress: Progress
+) -> Sample:
+    matrix = _without_name(matrix, notes)
+    guessed = options.layout == "auto" and layout != "weighed" and not options.sites
+    filled = matrix.cells != BLANK
+    lengths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
+    if _joins(lengths.tolist(), "row", matrix.grid, layout, notes):
+        inside = np.arange(filled.shape[1]) < lengths[:, None]
+        matrix = replace(matrix, cells=matrix.cells[inside][None], lines=matrix.lines[:1])
+    elif guessed and filled.shape[1] <= 4 < len(lengths):
+        notes.warn(
+            f"Each row was read as a snapshot of {filled.shape[1]} sites. If the columns are "
+            "series in time, choose one of them, or several for a ladder."
+        )
+    if options.order == "reversed":
+        matrix = replace(matrix, cells=matrix.cells[:, ::-1])
+    notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
+    symbols, codes = code_column(matrix, NO_BREAKS, options, notes, progress)
+    alike = layout == "weighed" or (len(codes) > 1 and len(set(lengths)) == 1)
+    return Sample(notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)
