@@ -63,6 +63,7 @@ def test_reload_undo_and_redo(visit):
     expect(user.number("Mean field j_MF")).to_have_value("1.25")
     user.page.keyboard.press("Control+z")
     expect(user.number("Mean field j_MF")).to_have_value("0")
+    expect(user.page).not_to_have_url(re.compile("j_mf=1.25"))  # the address trails the state
     user.click("Redo")
     expect(user.page).to_have_url(re.compile("j_mf=1.25"))
     user.page.reload()
