@@ -1,4 +1,4 @@
-"""Large FASTA files through `isingchain fit` and through the page, and a refusal of a larger one.
+"""Large FASTA and CSV files through `isingchain fit` and the page, and a refusal of a larger one.
 
 Run it as `python tests/benchmarks/data.py`. It needs about 1 GB of memory and 150 MB of disk.
 """
@@ -86,6 +86,26 @@ def through_page(path: Path, too_large: Path, by_command: float) -> None:
         )
 
 
+def held_by_page(path: Path, columns: int) -> None:
+    """The server's growth once a 30 MB table of floats is fitted, the file's own bytes included."""
+    if not find_chromium():
+        return
+    numbers = np.random.default_rng(0).normal(size=(3_150_000 // columns, columns))
+    np.savetxt(path, numbers, "%.6f", ",", header=",".join("abcde"[:columns]), comments="")
+    with sync_playwright() as playwright, Server() as server:
+        query = "?page=data&example=own&data_columns=a&data_coding=median"
+        visitor = Visitor(launch(playwright), server.url).open(query)
+        process = psutil.Process(server.process.pid)
+        idle, start = process.memory_info().rss, time.perf_counter()
+        visitor.page.get_by_label("Data file").set_input_files(path)
+        visitor.page.get_by_text("Markov order 0").wait_for(timeout=120_000)
+        print(
+            f"Page, {path.stat().st_size / 1e6:.0f} MB of floats in {columns} columns: "
+            f"{time.perf_counter() - start:.1f} s; the server holds "
+            f"{(process.memory_info().rss - idle) / 1e6:.0f} MB more (at most 150)"
+        )
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -104,6 +124,8 @@ def main() -> None:
         slower, larger = costs[8] / costs[7]
         print(f"10^8 against 10^7: time × {slower:.1f}, memory × {larger:.1f} (linear: at most 10)")
         through_page(folder / "7.fa", folder / "8.fa", costs[7][0])
+        for columns in (5, 1):
+            held_by_page(folder / "floats.csv", columns)
 
 
 if __name__ == "__main__":

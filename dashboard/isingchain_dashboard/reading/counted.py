@@ -50,7 +50,7 @@ def weigh(
             patterns, counts, notes, lambda labels, *_, **__: (symbols, np.array(labels, np.uint8))
         )
     found = f"{counted(counts.sum(), 'snapshot')} of {counted(codes.shape[1], 'site')}"
-    notes.state("Layout", f"{found}, in {counted(len(codes), 'row')} with counts{why}")
+    notes.state("Layout", f"{found}, from counts{why}")
     # Rows that each count once keep their order, in which they may be correlated.
     weights = None if np.all(counts == 1) else counts
     return Sample(notes, symbols, join(codes), sites=codes.shape[1], weights=weights)
@@ -71,7 +71,7 @@ def _are_windows(
         table[row.tobytes()] += count
     kind = table_kind(table)
     if kind == "windows" or (not snapshots_in_doubt and _form_one_sequence(table)):
-        return True, ", since they overlap as along a sequence"
+        return True, ", which overlap"
     if codes.shape[1] == 2 and not snapshots_in_doubt:
         notes.warn(
             "The pairs were read as transitions of long sequences. If each is a whole system of "
@@ -79,7 +79,7 @@ def _are_windows(
         )
         return True, ""
     if kind == "snapshots":
-        return False, ", since they do not overlap as windows of a sequence would"
+        return False, " that do not overlap as windows do"
     if snapshots_in_doubt or np.any(codes == GAP):
         return False, ""
     raise Question(

@@ -85,6 +85,12 @@ def find_keys(
     if keys.groups:
         by = listed(shown(column.name) for column in keys.groups)
         notes.state("Layout", f"{keys.series.max() + 1:,} separate sequences, one for each {by}")
+        sizes = np.bincount(keys.series)
+        if np.median(sizes) > 5 and (alone := np.flatnonzero(sizes[keys.series] == 1)).size:
+            notes.warn(
+                f"Alone in its group, so perhaps misspelt in {by}: row "
+                f"{listed(map(str, table.lines[alone]), 5, len(alone))}."
+            )
     elif len(table.restarts) and guessing and not keys.clock:
         keys.series = np.searchsorted(table.restarts, np.arange(len(table.cells)), "right")
         notes.state("Layout", f"{keys.series[-1] + 1:,} separate sequences, one under each header")

@@ -13,6 +13,7 @@ from isingchain.wording import listed, shown
 from . import tabulated
 from .coding import code_column
 from .events import bin_events
+from .numbers import is_missing
 from .options import Limits, Options
 from .readers import read_grid
 from .roles import Roles, assign_roles
@@ -46,10 +47,13 @@ def understand(
         roles.fixed = True
         return tabulated.read_correlations(table, options, notes)
     if layout == "counts" and not (options.sites or options.weights):
-        roles.fixed = True
-        return _described(tabulated.read_counts(table, options, notes))
+        return _described(tabulated.read_counts(table, roles, options, notes))
 
+    facts = dict(notes.facts)
     assign_roles(table, roles, options, notes, stage(progress, 0, 0.4))
+    if (timed := _timed_rows(table, roles, options, notes)) is not table:
+        table, notes.facts = timed, facts
+        assign_roles(table, roles, options, notes, stage(progress, 0.4, 0.4))
     progress = stage(progress, 0.4, 1)
     if roles.along_rows:
         sample = read_rows(table, roles, options, notes, progress)
@@ -58,6 +62,23 @@ def understand(
     else:
         sample = _from_columns(table, roles, options, notes, progress)
     return _described(sample)
+
+
+def _timed_rows(table: Table, roles: Roles, options: Options, notes: Notes) -> Table:
+    """The table without a few rows whose time is missing, and which therefore have no place."""
+    clock = roles.keys.clock
+    if not clock or roles.along_rows or options.order in ("file", "reversed"):
+        return table
+    untimed = np.zeros(len(table.cells), bool)
+    for column in {*clock.columns, *table.clocks} - set(roles.values):
+        values, index = column.distinct
+        missing = [place for place in range(len(values.listed)) if is_missing(values.text(place))]
+        untimed |= np.isin(index, missing)
+    if not 0 < untimed.mean() <= 0.1:
+        return table
+    rows = listed(map(str, table.lines[untimed]), 5, int(untimed.sum()))
+    notes.warn(f"Left out for lack of a time: row {rows}. To keep them, choose the file's order.")
+    return Table(table.grid, table.cells[~untimed], table.lines[~untimed], table.headers)
 
 
 def _described(sample: Sample) -> Sample:

@@ -30,7 +30,7 @@ class Roles:
     along_rows: bool = False  # the values are sites, or one column of whole sequences
     weights: Column | None = None
     keys: Keys = field(default_factory=lambda: Keys(np.zeros(0, int)))
-    fixed: bool = False  # a table of counts or correlations has a form of its own
+    fixed: bool = False  # a table of transitions or correlations has a form of its own
 
     def by_name(self) -> dict[str, str]:
         value = "site" if self.along_rows and len(self.values) > 1 else "value"
@@ -86,6 +86,8 @@ def assign_roles(
     roles.values = chosen
     roles.keys = keys = find_keys(table, chosen, options, notes, progress)
     free = [column for column in table.candidates if column not in keys.columns]
+    if not free and options.coding != "auto":  # such as a position that mostly rises
+        free = [c for c in table.clocks if c.is_numeric and c not in keys.columns]
     if keys.clock and not (chosen or free):
         raise ask_for_bins(keys.clock.columns[0].name, keys.clock.times * 1.0, keys.clock.calendar)
     free = free or [column for column in table.columns if column not in keys.columns]
@@ -115,7 +117,7 @@ def _along_rows(
         return columns if _holds_sequences(columns[0], layout) else []
     if chosen:
         return chosen if layout in ("rows", "joined", "counts") or options.weights else []
-    if options.time or options.by not in ((), (NONE,)):
+    if table.chosen(options.time, *options.by):
         return []
     judged = columns[:JUDGED_COLUMNS]
     whole = [column for column in judged if _holds_sequences(column, "auto")]
@@ -123,7 +125,7 @@ def _along_rows(
     counted = any(is_count_name(column.name) for column in rest)
     # Beside strings that vary, other columns can only describe the rows.
     if len(whole) == 1 and options.coding in ("auto", "symbols"):
-        described = len(columns) == 2 and not whole[0].repeats
+        described = len(columns) == 2 and len(table.cells) > 1 and not whole[0].repeats
         few = len(set("".join(whole[0].sample[:20]))) <= FEW_LEVELS  # unlike a hash or a code
         if options.weights or joiner(whole[0].sample):
             return whole

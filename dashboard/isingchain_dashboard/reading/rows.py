@@ -9,12 +9,13 @@ from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.inference.counting import join
 from isingchain.progress import Progress, paced, stage
-from isingchain.wording import counted, shown
+from isingchain.wording import counted, listed, shown
 
 from .coding import code_column, code_strings
 from .columns import Column
 from .counted import check_counts, weigh
 from .grid import BLANK, Grid, grid_from_rows
+from .names import stem
 from .numbers import is_missing, parse_number
 from .options import PAGE_LIMITS, Options
 from .paths import joiner
@@ -51,8 +52,13 @@ def read_rows(
             notes.state("Spelling", "the signs between the symbols are dropped")
     if weights and layout == "joined":
         raise IsingError("Rows that have counts cannot be joined. Leave out one of the two.")
-    read = _from_strings if matrix.cells.ndim == 1 else _from_rows
-    sample = read(matrix, "weighed" if weights else layout, options, notes, progress)
+    layout = "weighed" if weights else layout
+    if matrix.cells.ndim == 1:
+        sample = _from_strings(matrix, layout, options, notes, progress)
+    else:
+        whole = table.headers and len(roles.values) == matrix.cells.shape[1] and layout != "joined"
+        skips = _skipped_sites(roles.values, notes) if whole else NO_BREAKS
+        sample = _from_rows(matrix, skips, layout, options, notes, progress)
     if not weights:
         return sample
     numbers = counts_in(weights, options, notes)
@@ -62,6 +68,26 @@ def read_rows(
     return weigh(
         sample.symbols, sample.snapshots.codes, numbers, options, notes, bool(options.weights)
     )
+
+
+def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
+    """Where the numbers in the names jump, as from wave 2 to wave 4."""
+    found = [re.findall(r"\d{1,9}", column.name) for column in sites]
+    if len({stem(column.name) for column in sites}) > 1 or {len(n) for n in found} != {1}:
+        return NO_BREAKS
+    steps = np.diff([int(number) for (number,) in found])
+    if np.any(steps < 0):
+        notes.warn(
+            "The numbers in the sites' names do not rise from left to right. If the columns are "
+            "out of order, sort them, or choose the reversed order."
+        )
+        return NO_BREAKS
+    skips = np.flatnonzero(steps > 1.5 * np.quantile(steps, 0.5, method="lower")) + 1
+    if len(skips):
+        notes.state(
+            "Gaps", f"sites are skipped before {listed(shown(sites[n].name) for n in skips)}"
+        )
+    return skips
 
 
 def _spread(column: Column, between: re.Pattern[str], progress: Progress) -> Column:
@@ -138,7 +164,12 @@ def _without_name(matrix: Column, notes: Notes) -> Column:
 
 
 def _from_rows(
-    matrix: Column, layout: str, options: Options, notes: Notes, progress: Progress
+    matrix: Column,
+    skips: np.ndarray,
+    layout: str,
+    options: Options,
+    notes: Notes,
+    progress: Progress,
 ) -> Sample:
     matrix = _without_name(matrix, notes)
     guessed = options.layout == "auto" and layout != "weighed" and not options.sites
@@ -154,7 +185,8 @@ def _from_rows(
         )
     if options.order == "reversed":
         matrix = replace(matrix, cells=matrix.cells[:, ::-1])
+        skips = filled.shape[1] - skips[::-1]
     notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
-    symbols, codes = code_column(matrix, NO_BREAKS, options, notes, progress)
+    symbols, codes = code_column(matrix, skips, options, notes, progress)
     alike = layout == "weighed" or (len(codes) > 1 and len(set(lengths)) == 1)
     return Sample(notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)

@@ -65,7 +65,7 @@ def find_sites(table: Table, columns: list[Column], options: Options) -> list[Co
     strangeness, few = _strangeness(judged)
     usual = np.median(list(strangeness.values()))
     ragged = not table.headers and np.mean(table.cells[:, -1] == BLANK) > 0.1
-    odd = {c for c, share in strangeness.items() if share > (0.5 if made_up else 0.99)}
+    odd = {c for c, share in strangeness.items() if made_up and share > 0.5}
     odd -= set(judged[2:]) if ragged else set()
     sites = _longest([("", c) for c in judged if c not in odd], judged)
     if len(sites) < 2 or not (few or told or (len(sites) > MAX_LEGS and not named)):

@@ -141,7 +141,7 @@ def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Gr
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            content = [json.loads(line) for line in text.split("\n") if line.strip()]
+            content = list(_json_lines(text))
         notes.state("File", "JSON")
         return _json_grid(content, limits, notes, progress)
     except (json.JSONDecodeError, IsingError):
@@ -150,6 +150,16 @@ def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Gr
         raise IsingError(
             "The JSON holds a number with too many digits. Put it in quotes."
         ) from None
+
+
+def _json_lines(text: str) -> Iterator[Any]:
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            if line.strip():
+                yield json.loads(line)
+        except json.JSONDecodeError as error:
+            error.lineno = number
+            raise
 
 
 def _check_nesting(text: str, limits: Limits) -> None:

@@ -20,6 +20,7 @@ from .decoding import name_key
 from .names import is_count_name
 from .options import Options
 from .paths import joiner
+from .roles import Roles
 from .spelling import assign_codes, recoded
 from .strings import bare_bits, looks_like_strings, signs_of_ones
 from .table import Table, numbers_rows
@@ -61,7 +62,7 @@ def holds_counts(table: Table) -> bool:
     *keys, last = _count_last(table)
     if not last.is_numeric or any(key in table.clocks for key in keys):
         return False
-    if len(keys) == 1 and name_key(keys[0].name) in PATTERN_NAMES:
+    if len(keys) == 1 and name_key(keys[0].name) in PATTERN_NAMES and not keys[0].repeats:
         return True
     if any(map(numbers_rows, keys)) or (len(keys) > 1 and not _alike(keys)):
         return False
@@ -144,7 +145,7 @@ def read_correlations(table: Table, options: Options, notes: Notes) -> Sample:
     return Sample(notes, ("+", "-"), correlations=correlations, errors=errors)
 
 
-def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
+def read_counts(table: Table, roles: Roles, options: Options, notes: Notes) -> Sample:
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
 
@@ -165,6 +166,7 @@ def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
     else:
         named = _named(table, PATTERN_NAMES.__contains__, is_count_name)
         *keys, last = named or _count_last(table)
+        roles.values, roles.along_rows, roles.weights = keys, True, last
         patterns, numbers = _patterns(keys, options.coding), counts_in(last, options, notes)
         if options.order == "reversed":
             patterns = [pattern[::-1] for pattern in patterns]
@@ -182,6 +184,7 @@ def read_counts(table: Table, options: Options, notes: Notes) -> Sample:
         tallies = np.bincount(index.ravel(), np.repeat(numbers, len(patterns[0])))
         symbols, lookup = code(list(labels), tallies, notes)
         return weigh(symbols, lookup[index].reshape(len(patterns), -1), numbers, options, notes)
+    roles.fixed = True
     numbers = np.concatenate([counts_in(column, options, notes) for column in others])
     notes.state("Layout", "counts of transitions, from the row's symbol to the column's")
     return from_counts([(start, end) for end in ends for start in starts], numbers, notes, code)

@@ -252,10 +252,10 @@ class _Profile:
             start -= 1
         if start > 1 and self._is_spoiled(top[start - 1], top[start - 2]):
             start -= 1
-        if not start and (
-            header == "yes" or self._numbers_columns(top[0]) or self._counts_along(top)
-        ):
+        if not start and (header == "yes" or self._numbers_columns(top[0])):
             start = 1
+        elif start < len(top) - 1 and self._counts_along(top[start:]):
+            start += 1
         return top[:start]
 
     def _is_spoiled(self, row: int, before: int) -> bool:
@@ -294,7 +294,8 @@ class _Profile:
 
         def longest_count(row: int) -> int:
             numbers = [
-                int(t) if re.fullmatch(r"\d{1,4}", t) else np.nan for t in self.grid.row(row)
+                float(t) if re.fullmatch(r"\d{1,4}(\.0)?", t) else np.nan
+                for t in self.grid.row(row)
             ]
             steps = np.diff(numbers)
             even = (steps[1:] == steps[:-1]) & (steps[1:] > 0)
@@ -307,7 +308,7 @@ class _Profile:
         ]
         worded = any(name and not _is_typed(name) for name in names)
         return (
-            len(set(names)) == len(names)
+            len(set(names) - {""}) == sum(map(bool, names))
             and longest_count(top[0]) > 0
             and sum(map(bool, unseen)) >= (2 if worded else 3)
             and not all(longest_count(row) >= longest_count(top[0]) for row in top[1:4])

@@ -104,6 +104,21 @@ def test_skipped_waves_are_gaps_however_many():
     assert pairs_read(content) == pairs_in([*PANEL[:, :2], *PANEL[:, 5:7]])
 
 
+def test_a_wave_missing_from_the_names_is_a_gap():
+    content = wide("id," + ",".join(f"w{t + (t > 3)}" for t in range(10)), lambda i: [i])
+    assert pairs_read(content) == pairs_in([*PANEL[:, :4], *PANEL[:, 4:]])
+    backwards = PANEL[:, ::-1]
+    assert pairs_read(content, order="reversed") == pairs_in([*backwards[:, :6], *backwards[:, 6:]])
+
+
+def test_a_row_without_a_time_or_alone_in_its_group_is_pointed_out():
+    untimed = long("id,wave,y", lambda i, t: (i, "NA" if (i, t) == (0, 4) else t), BY_TIME)
+    assert pairs_read(untimed) == pairs_in([PANEL[0, :4], PANEL[0, 5:], *PANEL[1:]])
+    assert "row 50" in sample_of(untimed).notes.warnings[0]
+    misspelt = PANELS["newest first"].replace("Bob", "bob", 1)
+    assert "misspelt" in sample_of(misspelt).notes.warnings[0]
+
+
 def test_months_and_weekdays_run_on_along_one_sequence():
     spins = PANEL.ravel()
     months = csv("month,y", ((n % 12 + 1, spin) for n, spin in enumerate(spins)))
@@ -134,6 +149,10 @@ SNAPSHOTS = {
     "counts last": csv("", ((*row, count) for row, count in TALLY.items())),
     "counts first": csv(
         "n,q0,q1,q2,q3,q4,q5,energy", ((n, *row, sum(row) / 2) for row, n in TALLY.items())
+    ),
+    "numbers for names, under a title": "My run\n\n"
+    + csv(
+        ",0,1,2,3,4,5,energy,n", ((9 + n, *s, sum(s) / 2, TALLY[s]) for n, s in enumerate(TALLY))
     ),
     "each row once": csv("a,b,c,d,e,f,num_occurrences", ((*row, 1) for row in SPINS)),
     "with shares": csv("bitstring,shots,share", ((b, n, n / 400) for b, n in BITS.items())),

@@ -245,7 +245,7 @@ class DataPage(Page):
         table, roles = outcome.table, outcome.roles
         choice = table and len(table.columns) > 1 and self.settings.example == OWN_FILE
         if table and (outcome.problem or choice):
-            named = None if roles.fixed and len(table.columns) < 3 else roles.by_name()
+            named = None if roles.fixed else roles.by_name()
             self.roles.show(table, named, self.options, 6 if outcome.problem else 3)
         # While a large file is refitted, the choices stay where the user is making them.
         if table or outcome.problem:

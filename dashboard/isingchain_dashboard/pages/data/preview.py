@@ -34,7 +34,7 @@ class Preview(Component):
         self._options = Options()
 
     def show(self, table: Table, roles: dict[str, str] | None, options: Options, rows: int) -> None:
-        """Without `roles`, as for a table of counts, there is nothing to choose."""
+        """Without `roles`, as for a table of transitions, there is nothing to choose."""
         self._names = [column.name for column in table.columns]
         self._roles, self._options = _with_choices(table, roles or {}, options), options
         places = range(len(self._names))
@@ -60,7 +60,10 @@ class Preview(Component):
             if role not in ROLES or not place.isdecimal() or int(place) >= len(self._names):
                 raise IsingError("That column or role is no longer on show. Choose again.")
             before, name = self._roles, self._names[int(place)]
-            self._roles = assigned(self._names, before, name, role)
+            # A value that was only detected gives way; one that was chosen gains a second leg.
+            replaced = "value" if role == "value" and not self._options.columns else ""
+            kept = {other: was for other, was in before.items() if was != replaced}
+            self._roles = assigned(self._names, kept, name, role)
             changes |= as_options(before, self._roles, self._options)
         self._session.apply(as_settings(changes))
 
@@ -96,7 +99,8 @@ def as_options(before: dict[str, str], after: dict[str, str], options: Options) 
         "sites": f"{sites[0]}:{sites[-1]}" if sites else "",
     }
     for role, option in (("group", "by"), ("time", "time"), ("weight", "weights")):
-        if (names := having(role)) != having(role, before):
+        # Once the values are chosen, a count without a telling name is no longer detected.
+        if (names := having(role)) != having(role, before) or (names and role == "weight"):
             # Sites and values switch the others off by themselves; a lone removal must say so.
             removed = having("site", before) == sites or role == "weight"
             names = names or [NONE if removed else ""]

@@ -1,5 +1,7 @@
 """One user's file, and how far it gets on the way to a fit."""
 
+import ctypes
+import sys
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,6 +18,7 @@ from ...reading.options import PAGE_LIMITS, Options
 from ...reading.roles import Roles
 from ...reading.table import Table
 
+_LARGE_BYTES = 2_000_000
 _READING = ("separator", "header", "blank_rows", "comments", "skip", "case", "encoding", "sheet")
 
 
@@ -67,4 +70,13 @@ class Source:
         except IsingError as error:
             outcome.problem = str(error)
             outcome.answers = error.answers if isinstance(error, Question) else []
+        finally:
+            if len(self.data) > _LARGE_BYTES:
+                _return_freed_memory()
         return outcome
+
+
+def _return_freed_memory() -> None:
+    """glibc would keep what a large file needed only in passing, which is as much again."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
