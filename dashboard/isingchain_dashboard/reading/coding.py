@@ -18,6 +18,7 @@ from .events import ask_for_bins, is_rising
 from .grid import Values
 from .numbers import is_missing, parse_number, spell
 from .options import Options
+from .quantities import read_measurements, read_numbers
 from .spelling import assign_codes, recoded
 from .strings import END, characters, unknown_letters
 
@@ -39,7 +40,7 @@ def code_column(
     column = replace(column.recoded(options, notes))  # a copy, so that its caches do not last
     values, index = column.distinct
     if options.coding not in ("auto", "symbols"):
-        name, numbers = column.name, column.measurements(options, notes, progress)
+        name, numbers = column.name, read_measurements(column, options, notes, progress)
         del column, values  # with millions of rows, each is as large as the numbers
         numbers = numbers[index]
         numbers = np.insert(numbers, breaks, np.nan, axis=-1) if len(breaks) else numbers
@@ -47,8 +48,8 @@ def code_column(
 
     labels: list[str | None]
     if column.is_numeric and (options.coding == "auto" or _all_numbers(values)):
-        read = column.numbers if options.coding == "symbols" else column.measurements
-        numbers = read(options, notes, progress)
+        read = read_numbers if options.coding == "symbols" else read_measurements
+        numbers = read(column, options, notes, progress)
         _refuse_continuous(numbers, index, breaks, column.name, options)
         labels = [spell(number) or None for number in numbers]
     else:

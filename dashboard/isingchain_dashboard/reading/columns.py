@@ -1,4 +1,4 @@
-"""A named column of a table, and its cells as numbers."""
+"""A named column of a table, and what its cells are like."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,20 +7,16 @@ from itertools import islice
 
 import numpy as np
 
-from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress, no_progress, paced
-from isingchain.wording import listed, shown
+from isingchain.wording import shown
 
 from .decoding import clean, name_key
-from .grid import Grid, Values
-from .numbers import NO_NUMBER, Number, is_missing, parse_number, plain_number, spell
+from .grid import Grid, Values, cell_text
+from .numbers import NO_NUMBER, is_missing, parse_number, plain_number
 from .options import Options
 from .spelling import recoded
 
 SAMPLE = 400
-_MISSING_CODE = re.compile(r"-9+(\.9+)?|99+(\.9+)?|-?3276[78]|-?1e\+[23]0")
-_TRACE = re.compile(r"t|tr\.?|trace|< ?0?[.,]\d+", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -103,25 +99,17 @@ class Column:
         if not options.recode:
             return self
         values, index = self.distinct
-        texts = [values.text(position) for position in range(len(values.listed))]
-        # A packed number is matched through the first of its kind, which is spelled out.
-        olds = [parse_number(clean(rule.rpartition("=")[0])) for rule in options.recode]
-        for number in {old.point for old in olds if old and old.point in values.packed}:
-            same = np.isin(index, len(values.listed) + np.flatnonzero(values.packed == number))
-            texts.append(spell(number))
-            index = np.where(same, -len(texts), index)
-        extra = len(texts) - len(values.listed)
-        index = np.where(
-            index < 0, ~index, np.where(index < len(texts) - extra, index, index + extra)
-        )
-        listed = np.array([*values.listed, *texts[len(values.listed) :]], object)
-        for position, (old, new) in enumerate(
-            zip(texts, recoded(texts, options, notes), strict=True)
-        ):
-            listed[position] = listed[position] if new == old else new
-        cells = np.where(index < len(listed), index, ~(index - len(listed)))
-        grid = replace(self.grid, values=replace(values, listed=listed))
-        return replace(self, grid=grid, cells=cells)
+        # The packed numbers that a rule names join the listed values, where they can be replaced.
+        olds = [plain_number(clean(rule.rpartition("=")[0])) for rule in options.recode]
+        named, size = np.flatnonzero(np.isin(values.packed, olds)), len(values.listed)
+        places = np.r_[np.arange(size), ~np.arange(len(values.packed))].astype(np.int32)
+        places[size + named] = size + np.arange(len(named))
+        listed = [*values.listed, *values.packed[named].tolist()]
+        texts = list(map(cell_text, listed))
+        changes = zip(listed, texts, recoded(texts, options, notes), strict=True)
+        kept = np.array([value if new == old else new for value, old, new in changes], object)
+        grid = replace(self.grid, values=replace(values, listed=kept))
+        return replace(self, grid=grid, cells=places[index])
 
     @cached_property
     def sample(self) -> list[str]:
@@ -148,146 +136,3 @@ class Column:
         """Where a distinct value first occurs, as messages give it."""
         row = np.argwhere(self.distinct[1] == value)[0][0]
         return f"{shown(self.distinct[0].text(value))} (row {self.lines[row]})"
-
-    def numbers(
-        self, options: Options, notes: Notes, progress: Progress = no_progress
-    ) -> np.ndarray:
-        """Each distinct value as a number, nan where it is missing."""
-        declared = {clean(text).casefold() for text in options.missing}
-        numbers = self._parse(declared, options, notes, progress)
-        for position in np.flatnonzero(np.isinf(numbers)):
-            if spell(numbers[position]) not in declared:
-                raise self._not_numbers([int(position)], options)
-            numbers[position] = np.nan
-        for text in declared:
-            if number := parse_number(text):
-                numbers[np.isin(numbers, number[:2])] = np.nan
-        return numbers
-
-    def measurements(self, options: Options, notes: Notes, progress: Progress) -> np.ndarray:
-        """`numbers`, without codes such as -999 or 99.99 that lie far from all the others."""
-        numbers = self.numbers(options, notes, progress)
-        meant = {plain_number(clean(rule.rpartition("=")[2])) for rule in options.recode}
-        for _ in range(2):  # a file may have a code for each kind of absence
-            for extreme in (np.fmin.reduce, np.fmax.reduce):
-                code = spell(end := extreme(numbers))
-                if end in meant or not _MISSING_CODE.fullmatch(code):
-                    continue
-                others = np.where(numbers == end, np.nan, numbers)
-                nearest, short = extreme(others), len(code.lstrip("-")) < 3
-                far = abs(end) > (5 if short else 2) * abs(nearest) or (end < -9 and nearest >= 0)
-                if far and np.nanmin(others) < np.nanmax(others) and (end != -9 or nearest >= 0):
-                    numbers = others
-                    notes.warn(
-                        f"{shown(self.name)} holds {code}, far from its other values and a common "
-                        f"code for a missing one, so it was read as missing. If it is a real "
-                        f"value, recode {code}={code}."
-                    )
-        return numbers
-
-    def _parse(
-        self, declared: set[str], options: Options, notes: Notes, progress: Progress
-    ) -> np.ndarray:
-        values = self.distinct[0]
-        absent = Number(np.nan, np.nan)
-        parsed, words = [], []
-        for position, value in enumerate(paced(values.listed, progress)):
-            if not isinstance(value, str):
-                parsed.append(Number(value, value))
-            elif declared and value.casefold() in declared:
-                parsed.append(absent)
-            else:
-                number = parse_number(value)
-                parsed.append(number or absent)
-                if not (number or is_missing(value) or value.lower() in NO_NUMBER):
-                    words.append(position)
-        if words:
-            raise self._not_numbers(words, options)
-        units = {number.unit: position for position, number in enumerate(parsed) if number.unit}
-        if len(units) > 1:
-            raise IsingError(
-                f"{shown(self.name)} mixes units: {listed(map(self.place, units.values()), 3)}. "
-                "Convert the values to one unit."
-            )
-        for unit in units:
-            notes.state("Numbers", f"the unit {shown(unit)} is dropped")
-        # One packed number of each spelling speaks for the rest.
-        places = [*range(len(parsed)), *values.kinds()]
-        parsed += [parse_number(values.text(place)) or absent for place in places[len(parsed) :]]
-        point = np.array([number.point for number in parsed])
-        comma = np.array([number.comma for number in parsed])
-        mark = (
-            self._decimal_mark(point, comma, places)
-            if options.decimal == "auto"
-            else options.decimal
-        )
-        chosen, other = (point, comma) if mark == "point" else (comma, point)
-        for position in np.flatnonzero(np.isnan(chosen) & ~np.isnan(other))[:1]:
-            raise IsingError(
-                f"{self.place(places[position])} in {shown(self.name)} is no number with a decimal "
-                f"{mark}. Use one decimal mark in the whole column, and choose that one."
-            )
-        if mark == "comma":
-            notes.state("Numbers", "decimal comma")
-        numbers = np.concatenate([chosen[: len(values.listed)], values.packed])
-        packed, grouped = numbers[len(values.listed) :], values.grouped(mark)
-        packed[grouped] = np.round(1000 * packed[grouped])
-        return numbers
-
-    def _decimal_mark(self, point: np.ndarray, comma: np.ndarray, places: list[int]) -> str:
-        only_point = np.sum(np.isnan(comma) & ~np.isnan(point))
-        only_comma = np.sum(np.isnan(point) & ~np.isnan(comma))
-        if only_point or only_comma:
-            return "point" if only_point >= only_comma else "comma"
-        doubtful = np.flatnonzero((point != comma) & ~np.isnan(point))
-        if not len(doubtful):
-            return "point"
-        # Values like 1,234 or 1.234: the rest of the file may settle it.
-        others = (
-            parse_number(v) for v in self.grid.values.listed[: 10 * SAMPLE] if isinstance(v, str)
-        )
-        marks = {
-            "point" if np.isnan(number.comma) else "comma"
-            for number in others
-            if number and np.isnan(number[:2]).any()
-        }
-        if len(marks) == 1:
-            return marks.pop()
-        has_points = np.all(np.abs(point[doubtful]) < np.abs(comma[doubtful]))
-        hundreds = np.any((point == comma) & (np.abs(point) >= 100))
-        if has_points and not hundreds and self.grid.separator != "semicolon":
-            return "point"
-        first = int(doubtful[0])
-        raise Question(
-            f"{self.place(places[first])} in {shown(self.name)} may mean {point[first]:g} or "
-            f"{comma[first]:g}. Choose the decimal mark.",
-            [
-                (f"It is {point[first]:g}", {"decimal": "point"}),
-                (f"It is {comma[first]:g}", {"decimal": "comma"}),
-            ],
-        )
-
-    def _not_numbers(self, words: list[int], options: Options) -> IsingError:
-        texts = tuple(self.distinct[0].text(position) for position in words)
-        problem = f"{self.place(words[0])} in {shown(self.name)} is not a finite number."
-        as_symbols = ("Read the values as symbols", {"coding": "symbols"})
-        if not self.is_numeric or len(words) > 5:
-            return Question(f"{problem} Choose a column of numbers, or symbols.", [as_symbols])
-        if traces := [text for text in texts if _TRACE.fullmatch(text)]:
-            problem = (
-                f"{self.place(words[texts.index(traces[0])])} in {shown(self.name)} is no number."
-            )
-            recode = options.recode + tuple(f"{text}=0" for text in traces)
-            return Question(
-                f"{problem} It often marks a trace, too small to measure. Recode it as a number.",
-                [(f"Read {listed(map(shown, traces))} as 0", {"recode": recode})],
-            )
-        return Question(
-            f"{problem} Mend it, recode it, or declare it a missing value.",
-            [
-                (
-                    f"Treat {listed(map(shown, texts))} as missing",
-                    {"missing": options.missing + texts},
-                )
-            ],
-        )

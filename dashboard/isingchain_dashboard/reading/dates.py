@@ -65,6 +65,8 @@ def holds_times(column: Column) -> bool:
     levels, unit = len(set(column.sample)), time_unit(column.name)
     if _DATE_NAME.search(column.name):
         return levels > 3
+    if unit == "month" and all(text[:3].lower() in MONTHS for text in column.sample):
+        return levels > 1 and len(column.cells) > 5 * int(np.count_nonzero(np.diff(column.cells)))
     if not (unit and column.is_numeric and levels > (3 if unit in ("time", "step") else 1)):
         return False
     steps = np.diff([plain_number(text) for text in column.head(_BATCH)])
@@ -117,10 +119,28 @@ def _refined(
     named = {time_unit(column.name): column for column in columns}
     for column in filter(is_time_of_day, columns):
         named["time"] = column
-    by_year = time_unit(clock.name) == "year" and not is_calendar(clock)
+    unit = "" if is_calendar(clock) else time_unit(clock.name)
+    if unit == "month" and "day" in named and 5 * np.mean(np.diff(times) < 0) < 1:
+        # The year is unknown: one is made up that has a 29 February if the file does.
+        years = np.r_[0, np.cumsum(np.diff(times) < 0)]
+        leap = years[(times == 2) & (named["day"].plain == 29)]
+        years = years + (2000.0 - leap[0] if len(leap) else 2001.0)
+        refined, used = _completed(years, True, named | {"month": clock}, progress)
+        return (refined, used[1:]) if len(used) > 1 and used[0] is clock else (times, [])
+    if unit in ("day", "doy") and "hour" in named:
+        refined, used = _completed(times * DAY, False, named, progress)
+        return (refined if used else times), used
+    by_year = unit == "year"
     whole_days = is_calendar(clock) and not np.any(times % DAY)
     if not (by_year or whole_days) or len(np.unique(times)) == len(times):
         return times, []
+    return _completed(times, by_year, named, progress)
+
+
+def _completed(
+    times: np.ndarray, by_year: bool, named: dict[str, Column], progress: Progress
+) -> tuple[np.ndarray, list[Column]]:
+    """Years, or else the seconds of whole days, with the parts that are `named` by their unit."""
     units = ["hour", "minute", "time"]
     if by_year:
         parts = next((parts for parts in _PARTS_OF_YEAR if parts[0] in named), None)
@@ -131,7 +151,7 @@ def _refined(
     for unit in filter(named.__contains__, units):
         months, seconds, allowed = _UNITS[unit]
         values = _readings(named[unit], "auto", progress).get("")
-        if values is not None and is_time_of_day(named[unit]) and (used or whole_days):
+        if values is not None and is_time_of_day(named[unit]) and (used or not by_year):
             return times + values % DAY, [*used, named[unit]]
         if values is None or not np.isin(values, allowed).all():
             break

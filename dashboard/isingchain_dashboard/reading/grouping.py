@@ -1,6 +1,7 @@
 """In a table with a value a row: to which sequence each row belongs, and when it was seen."""
 
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,11 @@ from isingchain.wording import listed, shown
 from .columns import Column
 from .dates import Clock, direction, holds_dates, is_calendar, is_time_of_day, read_clock
 from .grid import BLANK
-from .names import TIME_UNITS, is_subject_name, stem, time_unit
+from .names import TIME_UNITS, is_subject_name, may_name_subject, stem, time_unit
 from .options import NONE, Options
 from .table import JUDGED_COLUMNS, Table
 
+_CALENDAR = {"quarter", "month", "week", "doy", "day", "hour"}
 Answer = tuple[str, dict[str, Any]]
 ONE_SEQUENCE: Answer = ("All rows are one sequence", {"by": (NONE,)})
 
@@ -64,8 +66,9 @@ def find_keys(
 
     guessing = not options.by and options.layout != "joined"
     for column in others if guessing else []:
-        named = is_subject_name(column.name) and column not in table.clocks
-        if named and spare(column) and _divides(keys, column, alone=True):
+        named = may_name_subject(column.name) and column not in table.clocks
+        sure = named and (is_subject_name(column.name) or column.in_blocks)
+        if named and spare(column) and _divides(keys, column, alone=sure):
             keys.group_by(column)
     clocks = timed or ([] if options.time else _clocks(table, keys, others))
     if clocks:
@@ -94,6 +97,13 @@ def find_keys(
     elif len(table.restarts) and guessing and not keys.clock:
         keys.series = np.searchsorted(table.restarts, np.arange(len(table.cells)), "right")
         notes.state("Layout", f"{keys.series[-1] + 1:,} separate sequences, one under each header")
+    elif guessing and values and not options.bin:
+        for column in filter(spare, others):
+            if may_name_subject(column.name):
+                notes.warn(
+                    f"The rows were read as one sequence. If {shown(column.name)} names separate "
+                    "ones, group by it."
+                )
     return keys
 
 
@@ -157,7 +167,11 @@ def _best_clock(clocks: list[Column], keys: Keys) -> Column:
     """Dates before numbers before hours alone; of numbers that repeat, the coarsest."""
 
     def rank(clock: Column) -> tuple[bool, bool, bool, int]:
-        unrepeated = len(clocks) == 1 or not _repeats(keys.series, clock.distinct[1])
+        # A day or month that happens not to repeat still needs its year, and an hour its day.
+        whole = time_unit(clock.name) in ("year", "month", "day") and not _CALENDAR.isdisjoint(
+            time_unit(other.name) for other in clocks if _fineness(other) > _fineness(clock)
+        )
+        unrepeated = len(clocks) == 1 or whole or not _repeats(keys.series, clock.distinct[1])
         dated = holds_dates(clock) or is_calendar(clock)
         return not is_time_of_day(clock), dated, unrepeated, -_fineness(clock)
 
@@ -183,6 +197,17 @@ def _explain_repeats(
         return 10 * left <= repeats and (5 * repeats >= rows or column.in_blocks)
 
     found = sorted(filter(settles, spare), key=lambda column: column.levels)
+    pairs = combinations([column for column in spare if column not in clocks][:6], 2)
+    for first, second in pairs if not found and 2 * repeats >= rows else ():
+        both = _paired(_paired(keys.series, _labels(first)), _labels(second))
+        if (
+            2 * both.max() < rows
+            and not (first.is_numeric or second.is_numeric)
+            and not _repeats(both, clock.times)
+        ):
+            keys.group_by(first)  # such as towns of one name in two countries
+            keys.group_by(second)
+            return
     finer = [c for c in clocks if c not in keys.columns and c not in found and not c.repeats]
     finer = [c for c in found if c in clocks] + finer
     dated_sites = clock.calendar and finer and time_unit(finer[0].name) == "site"

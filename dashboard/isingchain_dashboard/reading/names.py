@@ -15,10 +15,16 @@ _COUNT = re.compile(
     r"(n|num|number|no\.?)?(of)?(counts?|occurr?ences|shots|hits)|n|times|freq(uency|\.)?"
     r"|multiplicity"
 )
+_NUMBERED = r"([ _.]?(id|no|nr|number|name|code))?"
 _SUBJECT = re.compile(
-    r"(?i:(.*[ _.])?(id|pid|idcode)|(run|replica|chain|series|trajectory|session|subj(ect)?"
-    r"|participant|patient|individual|person|respondent|user|animal|household|station|ticker)"
-    r"[ _.]?(id|no|nr|number|name|code)?)|.*[a-z]I[Dd]"
+    r"p?id(code)?|(run|replica|chain|series|trajectory|session|subj(ect)?|participant|patient"
+    rf"|individual|person|respondent|user|customer|animal|household|station|ticker){_NUMBERED}",
+    re.IGNORECASE,
+)
+# These may as well be what is observed, or what a trial was about.
+_PERHAPS_SUBJECT = re.compile(
+    rf"(?i:(name|country|city|firm|company|player|team|mouse|rat){_NUMBERED}|.*[ _.]id)"
+    r"|.*[a-z]I[Dd]"
 )
 # From coarse to fine. Where one repeats, a later one may tell the rows apart.
 TIME_UNITS = {
@@ -50,6 +56,10 @@ def is_count_name(name: str) -> bool:
 
 def is_subject_name(name: str) -> bool:
     return _SUBJECT.fullmatch(name) is not None
+
+
+def may_name_subject(name: str) -> bool:
+    return is_subject_name(name) or _PERHAPS_SUBJECT.fullmatch(name) is not None
 
 
 def stem(name: str) -> str:

@@ -17,7 +17,7 @@ def joiner(sample: list[str]) -> re.Pattern[str] | None:
     if not heads or signs_of_ones(heads):
         return None
     paths = [_ARROW.split(head) for head in heads]
-    if _repeats(paths) and all(re.search(r"[\w+-]", step) for step in _steps(paths)):
+    if _repeats(paths) and all(re.search(r"[\w+↑↓-]", step) for step in _steps(paths)):
         return _ARROW
     # Dashes, slashes and spaces also turn up inside a single label, date or number.
     for sign in (" - ", "-", " / ", "/"):

@@ -18,7 +18,7 @@ from .names import is_count_name, is_subject_name
 from .numbers import plain_number
 from .options import NONE, Options
 from .paths import joiner
-from .sites import chosen_sites, find_sites, find_weights
+from .sites import chosen_sites, counts_rows, find_sites, find_weights
 from .strings import looks_like_strings
 from .table import JUDGED_COLUMNS, Table, numbers_rows
 from .timeline import WHICH_WAY
@@ -205,7 +205,11 @@ def _only_sensible(table: Table, columns: list[Column], options: Options, notes:
     unnamed = [
         column for column in columns if not (is_subject_name(column.name) and column.repeats)
     ]
-    columns = unnamed or columns
+    columns = (
+        [column for column in unnamed if not (len(column.cells) > 10 and counts_rows(column))]
+        or unnamed
+        or columns
+    )
     by_rule = options.coding not in ("auto", "symbols")
     if by_rule:
         usable = [column for column in columns if column.is_numeric]

@@ -82,6 +82,8 @@ def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
             "out of order, sort them, or choose the reversed order."
         )
         return NO_BREAKS
+    if np.any(steps == 0) or len(found[0][0]) > 5:  # as in Dec.20 or 202012, which do not count
+        return NO_BREAKS
     skips = np.flatnonzero(steps > 1.5 * np.quantile(steps, 0.5, method="lower")) + 1
     if len(skips):
         notes.state(

@@ -70,7 +70,7 @@ def find_sites(table: Table, columns: list[Column], options: Options) -> list[Co
     sites = _longest([("", c) for c in judged if c not in odd], judged)
     if len(sites) < 2 or not (few or told or (len(sites) > MAX_LEGS and not named)):
         return judged if told and options.layout != "joined" else []
-    if not told and len(sites) == 2 and not all(map(_counts_rows, set(columns) - set(sites))):
+    if not told and len(sites) == 2 and not all(map(counts_rows, set(columns) - set(sites))):
         return []
 
     answers = [(_span(sites), {"sites": site_range(sites)})]
@@ -119,7 +119,7 @@ def find_weights(table: Table, sites: list[Column], options: Options) -> Column 
     for column in others:
         if is_count_name(column.name):
             return column
-    others = [c for c in others[:JUDGED_COLUMNS] if not _counts_rows(c) and c not in table.clocks]
+    others = [c for c in others[:JUDGED_COLUMNS] if not counts_rows(c) and c not in table.clocks]
     if not others or len(table.cells) < 2:
         return None
     # A table of counts lists each pattern once.
@@ -160,7 +160,7 @@ def _longest(marked: list[tuple[str, Column]], among: list[Column]) -> list[Colu
     return max(runs, key=len, default=[])
 
 
-def _counts_rows(column: Column) -> bool:
+def counts_rows(column: Column) -> bool:
     """Whether it steps evenly down the rows, as a number of row or sweep does."""
     steps = np.diff([plain_number(text) for text in column.head(20)])
     even = len(steps) > 2 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
@@ -183,7 +183,7 @@ def _strangeness(columns: list[Column]) -> tuple[dict[Column, float], bool]:
     keys = {
         column
         for column in ends
-        if _counts_rows(column)
+        if counts_rows(column)
         or (len(cells[column]) > 3 and column.is_numeric and (column.in_blocks or column.in_turns))
     }
     support = Counter(value for column in ends if column not in keys for value in cells[column])

@@ -20,6 +20,7 @@ from .decoding import name_key
 from .names import is_count_name
 from .options import Options
 from .paths import joiner
+from .quantities import read_numbers
 from .roles import Roles
 from .spelling import assign_codes, recoded
 from .strings import bare_bits, looks_like_strings, signs_of_ones
@@ -250,7 +251,7 @@ def _texts(column: Column) -> list[str]:
 
 
 def _numbers(column: Column, options: Options, notes: Notes) -> np.ndarray:
-    numbers = column.numbers(options, notes)[column.distinct[1]]
+    numbers = read_numbers(column, options, notes)[column.distinct[1]]
     for row in np.flatnonzero(np.isnan(numbers))[:1]:
         raise IsingError(
             f"Row {column.lines[row]} has no number in {shown(column.name)}. Fill it in, or "

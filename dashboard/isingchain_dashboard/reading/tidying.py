@@ -198,6 +198,8 @@ class _Profile:
         if is_missing(text) or kind in ("empty", "free"):
             return None
         if kind == "typed":
+            if is_date(text) and not parse_number(text) and not any(map(is_date, sample[:20])):
+                return False  # a date that names a column of numbers
             return None if text.lower() in NO_NUMBER else _is_typed(text)
         if kind == "paths":
             between = joiner(sample)

@@ -117,13 +117,15 @@ def _restarted(
     order = np.lexsort((low, series[starts]))
     overlap = (low[order][1:] <= high[order][:-1]) & (np.diff(series[starts][order]) == 0)
     stray = clock.calendar and len(np.unique(times)) == len(times)
-    if stray or not overlap.any() or (2 * restarts > onward and not clock.columns[0].in_turns):
+    if 2 * restarts > onward and not clock.columns[0].in_turns:
         return None
     period = _PERIODS.get(time_unit(clock.columns[0].name), 0)
     if period and way > 0 and not clock.calendar and np.ptp(times) <= period:
         notes.state("Order", f"{clock.name} begins again {counted(restarts, 'time')}, and runs on")
         turn = np.where(back, np.maximum(period, 1 - steps), 0)
         return times + np.r_[0, np.cumsum(turn)], series
+    if stray or not overlap.any():
+        return None
     if options.layout == "joined" or options.by == (NONE,):
         return np.arange(len(times), dtype=float), series
     notes.state(

@@ -59,6 +59,14 @@ PANELS = {
         "id,female,age," + ",".join(f"job_w{t}" for t in range(10)),
         lambda i: (i, i % 2, 20 + i % 7),
     ),
+    "dates across": wide("town," + ",".join(map(str, map(day, range(10)))), lambda i: [NAMES[i]]),
+    "months and years across": wide(
+        "id," + ",".join(f"{day(280 + 31 * t):%b.%y}" for t in range(10)), lambda i: [i]
+    ),
+    "two names": long(
+        "land,town,date,y", lambda i, t: ("AB"[i % 2], NAMES[i // 2], day(t)), BY_TIME
+    ),
+    "times that do not repeat": long("country,year,y", lambda i, t: (NAMES[i], 1900 + 10 * i + t)),
     "any names across": wide("id,sex," + ",".join("abcdefghij"), lambda i: (i, "fm"[i % 2])),
     "dashes": "\n".join(paths("-", "EU")),
     "dashes between digits": "\n".join(paths("-", "01")),
@@ -124,6 +132,29 @@ def test_months_and_weekdays_run_on_along_one_sequence():
     months = csv("month,y", ((n % 12 + 1, spin) for n, spin in enumerate(spins)))
     weekdays = csv("weekday,y", ((f"{day(n):%a}", spin) for n, spin in enumerate(spins)))
     assert pairs_read(months) == pairs_read(weekdays, columns=("y",)) == pairs_in([spins])
+
+
+@pytest.mark.parametrize(
+    ("header", "layout", "hours"),
+    [
+        ("YEAR,DOY", "%Y,%j", 24),
+        ("doy", "%j", 24),
+        ("year,week", "%G,%V", 168),
+        ("month,day", "%m,%d", 24),
+        ("month,day", "%B,%d", 24),
+        ("day,hour", "%d,%H", 1),
+    ],
+)
+def test_parts_of_a_time_run_on_over_the_new_year(header, layout, hours):
+    start, step = datetime.datetime(2019, 11, 15), datetime.timedelta(hours=hours)
+    rows = (((start + n * step).strftime(layout), spin) for n, spin in enumerate(PANEL.ravel()))
+    assert pairs_read(csv(f"{header},y", rows)) == pairs_in([PANEL.ravel()])
+
+
+def test_the_ids_of_items_are_no_subjects_but_are_pointed_out():
+    content = csv("time,item_id,y", ((n, n * n % 11, s) for n, s in enumerate(PANEL.ravel())))
+    assert pairs_read(content, columns=("y",)) == pairs_in([PANEL.ravel()])
+    assert '"item_id" names separate' in sample_of(content, columns=("y",)).notes.warnings[0]
 
 
 def test_grouping_can_be_switched_off_and_equal_groups_can_be_snapshots():
