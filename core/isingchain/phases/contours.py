@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..exact.walsh import Array
 
 Indices = NDArray[np.intp]
+
+_PIXELS = 401
 
 
 class Edges(NamedTuple):
@@ -47,17 +53,44 @@ def join(edges: Edges, columns: int) -> list[Indices]:
         if len(pair) == 2:
             neighbours[pair[0]].append(pair[1])
             neighbours[pair[1]].append(pair[0])
+    return walk(neighbours)
 
+
+def walk(neighbours: list[list[int]]) -> list[Indices]:
+    """The paths through nodes of at most two neighbours. A closed one ends where it starts."""
     paths, seen = [], set()
     # Loose ends come first, so that an open path is walked whole.
-    for edge in sorted(range(len(neighbours)), key=lambda edge: len(neighbours[edge])):
-        path, ahead = [], [edge] if edge not in seen else []
+    for node in sorted(range(len(neighbours)), key=lambda node: len(neighbours[node])):
+        path, ahead = [], [node] if node not in seen else []
         while ahead:
             path.append(ahead[0])
             seen.add(ahead[0])
             ahead = [other for other in neighbours[ahead[0]] if other not in seen]
-        if len(path) > 2 and edge in neighbours[path[-1]]:
-            path.append(edge)
+        if len(path) > 2 and node in neighbours[path[-1]]:
+            path.append(node)
         if path:
             paths.append(np.array(path))
     return paths
+
+
+def enclosed(lines: Sequence[Array], frame: Array, wanted: Callable[[Array], bool]) -> list[Array]:
+    """The outlines of the regions between `lines` and the `frame[axis, lowest or highest]`.
+
+    A region is kept if the point deepest inside it is `wanted`.
+    """
+    low, pixel = frame[:, :1], np.ptp(frame, axis=1, keepdims=True) / (_PIXELS - 1)
+    free = np.ones((_PIXELS, _PIXELS), dtype=bool)  # [x, y]
+    for line in lines:
+        dense = np.linspace(line[:, :-1], line[:, 1:], 30, axis=-1).reshape(2, -1)
+        free[tuple(np.clip(((dense - low) / pixel).round().astype(int), 0, _PIXELS - 1))] = False
+    labels, count = ndimage.label(free)
+    depth, outlines = ndimage.distance_transform_cdt(np.pad(free, 1))[1:-1, 1:-1], []
+    for region in (labels == label for label in range(1, count + 1)):
+        deepest = np.unravel_index((depth * region).argmax(), region.shape)
+        if depth[deepest] > 1 and wanted(low[:, 0] + pixel[:, 0] * deepest):
+            mask = np.pad(ndimage.binary_dilation(region), 1)
+            edges = grid_edges(mask.shape)
+            edges = edges.select(mask.flat[edges.start] != mask.flat[edges.end])
+            middles = np.mean(np.unravel_index(edges, mask.shape), axis=1) - 1
+            outlines.append(low + pixel * middles[:, max(join(edges, len(mask)), key=len)])
+    return outlines

@@ -1,4 +1,4 @@
-"""What each ensemble makes of the stationary states of a model.
+"""Stationary states, and the curve of those that an ensemble picks.
 
 Both ensembles have the same stationary states. The canonical one takes the least free energy at
 each temperature and the microcanonical one the greatest entropy at each energy, which may be a
@@ -9,20 +9,17 @@ Energies are per spin, with bonds counted as −j (s s' − 1), as Kardar does.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import IsingError
+from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from .envelope import Curves
-from .meanfield import Kind, runs
 from .model import Model
-from .roots import solve_system
+from .resolution import FLAT
 
 
 class States(NamedTuple):
@@ -37,6 +34,16 @@ class States(NamedTuple):
 
     def select(self, index: np.ndarray | slice | int) -> States:
         return States(*(values[index] for values in self))
+
+    def __repr__(self) -> str:
+        if np.ndim(self.m):
+            return f"<{len(self.m)} states: {', '.join(self._fields)}>"
+        return f"States({', '.join(f'{n}={x:z.6g}' for n, x in self._asdict().items())})"
+
+
+def joined(parts: Sequence[States]) -> States:
+    """Single states and arrays of them, in a row."""
+    return States(*np.column_stack([np.array(part) for part in parts]))
 
 
 class Jump(NamedTuple):
@@ -53,12 +60,16 @@ class Jump(NamedTuple):
         return (energy >= self.below.energy) & (energy <= self.above.energy)
 
 
-@dataclass(frozen=True)
-class Equilibria:
-    """What an ensemble picks: `states` in order of its control parameter, with its jumps."""
+@dataclass(frozen=True, repr=False)
+class Equilibria(Tabular):
+    """What an ensemble picks: `states` in order of its control parameter, with its jumps.
+
+    `onsets` are the states at which order sets in continuously.
+    """
 
     states: States
     jumps: tuple[Jump, ...]
+    onsets: tuple[States, ...]
 
     def entropy_at(self, energy: Array) -> Array:
         """s(e) between the states. In the canonical ensemble that is the concave envelope."""
@@ -68,115 +79,22 @@ class Equilibria:
         linked = np.ones(len(rising), dtype=bool)
         return Curves(rising, states.entropy, 1 / states.temperature, linked).at(energy)
 
-    def onsets(self) -> list[States]:
-        """The states at which order sets in continuously, from a symmetric m = 0."""
-        critical = np.flatnonzero((self.states.m == 0) & (np.abs(self.states.stiffness) < 1e-6))
-        _, first = np.unique(self.states.temperature[critical], return_index=True)
-        return [self.states.select(index) for index in critical[first]]
-
     def heat_signs(self) -> np.ndarray:
-        """The sign of the specific heat between each state and the next, or 0 across a jump."""
-        warming, gain = np.diff(self.states.temperature), np.diff(self.states.energy)
-        leap = np.zeros(len(gain), dtype=bool)
-        for below, above in self.jumps:
-            leap |= (self.states.m[:-1] == below.m) & (self.states.m[1:] == above.m)
-        return np.where(leap, 0, np.where((warming < -1e-9) & (gain > 1e-9), -1, 1))
+        """The sign of the specific heat between each state and the next, or 0 across a jump.
 
+        It is negative exactly where a state of most entropy is no minimum of f(m).
+        """
+        m, temperature, stiffness = self.states.m, self.states.temperature, self.states.stiffness
+        signs = np.where(stiffness[1:] + stiffness[:-1] < -FLAT, -1, 1)
+        for below, _ in self.jumps:
+            signs[(m[:-1] == below.m) & (temperature[:-1] == below.temperature)] = 0
+        return signs
 
-@dataclass(frozen=True)
-class ThermalBranches:
-    """Curves of stationary states, end to end; `linked[i]` joins states i and i + 1.
+    def _columns(self) -> Columns:
+        return self.states._asdict()
 
-    If the chain is even, each state stands for its mirror image −m as well.
-    """
-
-    model: Model
-    states: States
-    linked: np.ndarray
-
-    @cached_property
-    def canonical(self) -> Equilibria:
-        """The states of least free energy, by rising temperature."""
-        return self._pick(*self._canonical_envelope, by="temperature")
-
-    @cached_property
-    def microcanonical(self) -> Equilibria:
-        """The states of greatest entropy, by rising energy: the caloric curve."""
-        states = self.states
-        curves = Curves(states.energy, states.entropy, 1 / states.temperature, self.linked)
-        # Beyond the hottest state, the best ones have negative temperatures, and are not traced.
-        reached = states.energy <= states.energy[states.temperature.argmax()]
-        on_top = self._untied(curves.on_top() & reached)
-        return self._pick(on_top, curves.handovers(on_top, states.m), by="energy")
-
-    def arcs(self) -> list[tuple[Kind, States]]:
-        """The curves in pieces that are canonically stable, metastable or unstable."""
-        on_top, handovers = self._canonical_envelope
-        places = np.append(np.arange(len(on_top), dtype=float), handovers)
-        order = np.argsort(places, kind="stable")
-        states = self._at(places[order])
-        best = np.concatenate([on_top, np.ones(2 * len(handovers), dtype=bool)])[order]
-        kinds = np.where(best[1:] & best[:-1], 0, 1)
-        kinds[(kinds == 1) & (states.stiffness[1:] + states.stiffness[:-1] < 0)] = 2
-        kinds[~self.linked[places[order][:-1].astype(int)]] = -1
-        return [(kind, states.select(run)) for kind, run in runs(kinds)]
-
-    @cached_property
-    def _canonical_envelope(self) -> tuple[np.ndarray, list[tuple[float, float]]]:
-        states = self.states
-        beta = 1 / states.temperature
-        curves = Curves(beta, states.entropy - beta * states.energy, -states.energy, self.linked)
-        on_top = self._untied(curves.on_top() & (states.stiffness > -1e-6))
-        return on_top, [(cold, hot) for hot, cold in curves.handovers(on_top, states.m)][::-1]
-
-    def _untied(self, on_top: np.ndarray) -> np.ndarray:
-        """Of ground states with one energy, keeps the one that wins once rounding can tell."""
-        m, entropy = self.states.m, self.states.entropy
-        frozen = on_top & (entropy < 1e-8)
-        thawed = np.where(on_top & ~frozen, entropy, np.inf).argmin()
-        others = frozen & (np.abs(m - m[thawed]) > 0.05)
-        return on_top & ~others if (frozen & ~others).any() else on_top
-
-    def _at(self, places: Array) -> States:
-        index = np.arange(len(self.states.m))
-        table = [np.interp(places, index, values) for values in self.states[1:]]
-        return States(1 / np.interp(places, index, 1 / self.states.temperature), *table)
-
-    def _polished(self, pair: States, by: str) -> Jump:
-        """Solve for the two states that an interpolated pair stands for."""
-
-        def conditions(unknowns: Array) -> Array:
-            states, miss = states_at(self.model, unknowns[:2].ravel(), unknowns[2:].ravel())
-            merit = states.entropy
-            if by == "temperature":
-                merit = merit - states.energy / states.temperature
-            gaps = [np.subtract(*values.reshape(2, -1)) for values in (getattr(states, by), merit)]
-            return np.vstack([miss.reshape(2, -1), *gaps])
-
-        # In the deep cold the equations are singular, and the interpolation is exact anyway.
-        with suppress(IsingError):
-            temperature, m = np.reshape(
-                solve_system(conditions, [*pair.temperature, *pair.m]), (2, 2)
-            )
-            if np.abs([temperature / pair.temperature - 1, m - pair.m]).max() < min(
-                0.1, np.ptp(pair.m) / 3
-            ):
-                pair = states_at(self.model, temperature, np.where(pair.m == 0, 0, m))[0]
-        return Jump(pair.select(0), pair.select(1))
-
-    def _pick(
-        self, on_top: np.ndarray, handovers: list[tuple[float, float]], by: str
-    ) -> Equilibria:
-        pairs = [self._at(np.array(places)) for places in handovers]
-        jumps = [self._polished(pair, by) for pair in pairs if abs(pair.m[0] - pair.m[1]) > 1e-3]
-        states = self.states.select(on_top)
-        # In the cold the energy stops changing, and the temperature must keep the order.
-        states = states.select(np.lexsort((states.temperature, getattr(states, by).round(11))))
-        table = np.array(states)
-        for jump in reversed(jumps):
-            slot = np.searchsorted(getattr(states, by), getattr(jump.below, by))
-            table = np.insert(table, [slot, slot], np.array(jump).T, axis=1)
-        return Equilibria(States(*table), tuple(jumps))
+    def _title(self) -> str:
+        return f"{len(self.states.m)} states; jumps: {len(self.jumps)}"
 
 
 def states_at(

@@ -1,6 +1,6 @@
 """The upper envelope of curves whose slopes are known, and where it passes from one to another.
 
-Each ensemble takes one: of −f/T against 1/T, whose slope is −e, or of s against e, with slope 1/T.
+The microcanonical ensemble takes that of s against e, whose slope is 1/T.
 """
 
 from __future__ import annotations
@@ -76,6 +76,12 @@ class Curves:
             before, after = (float(i + np.clip(self._part(i, x), 0, 1)) for i in pair)
             found.append((before, after))
         return found
+
+    def height_at(self, x: float) -> float:
+        """The height of the envelope."""
+        left, right = self.x[:-1], self.x[1:]
+        spanning = self.linked[:-1] & ((left - x) * (right - x) <= 0) & (abs(right - left) > 1e-13)
+        return float(self._height(np.flatnonzero(spanning), x).max(initial=-np.inf))
 
     def at(self, x: Array) -> Array:
         """The height of a single curve whose x never falls."""

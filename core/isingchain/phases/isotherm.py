@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..exact.walsh import Array
+from .resolution import tolerance
 from .response import Response
 
 _MAX_ROUNDS = 80  # each at least halves a stretch, so rounding ends the search well before
@@ -29,7 +30,7 @@ class Isotherm:
 
     def __init__(self, respond: Callable[[Array], Response], samples: Response, scale: float):
         self.respond, self.samples, self.scale = respond, samples, scale
-        self.resolution = 1e-13 * scale
+        self.resolution = tolerance(scale - 1)
 
     def with_fields(self, fields: Array) -> Isotherm:
         """A copy that is also sampled at `fields`, less those that rounding cannot tell apart."""
@@ -47,7 +48,7 @@ class Isotherm:
         return Isotherm(self.respond, Response(*merged[:, np.argsort(merged[0])]), self.scale)
 
     def mirrored(self) -> Isotherm:
-        """The whole curve of an even chain, from its half at x ≥ 0."""
+        """The whole curve of a symmetric chain, from its half at x ≥ 0."""
         half = np.asarray(self.samples)
         parity = np.array([-1, 1, -1, 1, 1, 1])[:, None]
         whole = np.concatenate([parity * half[:, :0:-1], half], axis=1)

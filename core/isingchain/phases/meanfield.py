@@ -19,11 +19,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..errors import IsingError, finite_number
+from ..exact.tabular import Records
 from ..exact.walsh import Array
 from ..forward import transfer
 from ..forward.chain import MAX_COUPLING, Chain
 from ..forward.markov import DENSE_STATES
 from .isotherm import Isotherm
+from .resolution import strength, symmetry, tolerance
 from .response import Response, respond
 
 Kind = Literal["stable", "metastable", "unstable"]
@@ -64,13 +66,16 @@ class Arc(NamedTuple):
 
 def branches(chain: Chain, j_mf: float) -> list[Branch]:
     """Every stationary point of the free energy, in order of m."""
-    return Landscape(chain, j_mf).branches()
+    return Records(Landscape(chain, j_mf).branches())
 
 
 class Landscape:
-    """f(m) for a chain and a mean-field coupling. Another h or j_MF reuses the solved curve."""
+    """f(m) for a chain and a mean-field coupling. Another h or j_MF reuses the solved curve.
 
-    def __init__(self, chain: Chain, j_mf: float) -> None:
+    `slack` is the error of f for couplings that were inferred: minima within it are tied.
+    """
+
+    def __init__(self, chain: Chain, j_mf: float, slack: float = 0.0) -> None:
         if not isinstance(chain, Chain):
             raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
         self.j_mf = finite_number(j_mf, "j_mf")
@@ -82,8 +87,10 @@ class Landscape:
         self.period = chain.period
         self.h = sum(chain.couplings.get(site, 0.0) for site in sites) / chain.period
         bare = chain.plus(dict.fromkeys(sites, -self.h))
-        self._symmetric = bare.is_even and self.h == 0
+        self._symmetric = symmetry(chain) is not None and symmetry(bare) is not None
+        self.h *= not self._symmetric
         self._half, self._whole = _isotherms(bare)
+        self.tie = slack + tolerance(strength(chain) + abs(self.j_mf))
         self._chain = chain
         wall = 2 * sum((subset[-1] - subset[0]) * abs(j) for subset, j in bare.couplings.items())
         dense = 1 << (chain.range - chain.period) <= DENSE_STATES
@@ -99,26 +106,29 @@ class Landscape:
             points = Response(*np.concatenate([centre, points], axis=1))
             minimum = np.array([not minimum[:1].any(), *minimum])  # minima and maxima alternate
         f = self._free_energy(points, h, j_mf)
-        lowest = f <= f[minimum].min() + 1e-14 * (curve.scale + abs(h) + abs(j_mf))
+        lowest = f <= f[minimum].min() + self.tie
         kinds = np.where(minimum, np.where(lowest, 0, 1), 2)
-        g = map(self._exact_g, points.m.tolist(), points.g.tolist())
-        rows = list(zip(points.m.tolist(), g, f.tolist(), kinds, strict=True))
+        m, g = zip(*map(self._weighed, points.m.tolist(), points.g.tolist()), strict=True)
+        rows = list(zip(m, g, f.tolist(), kinds, strict=True))
         if self._symmetric:
             rows = [(-m, g, f, kind) for m, g, f, kind in rows[:0:-1]] + rows
         return [Branch(m, g, f, 2 * j_mf * m + 0.0, KINDS[kind]) for m, g, f, kind in rows]
 
-    def _exact_g(self, m: float, estimate: float) -> float:
-        """Tied ground states of one m can differ in g, and only the full solver weighs them."""
+    def _weighed(self, m: float, g: float) -> tuple[float, float]:
+        """m and g. Tied ground states can differ in both, and only the full solver weighs them."""
         if not self._may_tie:
-            return estimate
+            return m, g
         sites = range(1, self.period + 1)
         chain = self._chain.plus({(site,): 2 * self.j_mf * m for site in sites})
         if not transfer.is_tied(chain.log_weights(), self.period):
-            return estimate
-        g = chain.solve().correlations(self.period + 1)
-        if abs(np.mean([g[(site,)] for site in sites]) - m) > 1e-6:
-            return estimate  # on a riser: a mixture that no field in double precision gives
-        return float(np.mean([g[site, site + 1] for site in sites]))
+            return m, g
+        exact = chain.solve().correlations(self.period + 1)
+        exact_m = float(np.mean([exact[(site,)] for site in sites]))
+        if not self.j_mf and not self._symmetric:
+            m = exact_m
+        if abs(exact_m - m) > 1e-6:
+            return m, g  # on a riser: a mixture that no field in double precision gives
+        return m, float(np.mean([exact[site, site + 1] for site in sites]))
 
     def curve(self) -> tuple[Array, Array]:
         """m from −1 to 1, and f(m) per cell. The points include every corner of the curve."""
@@ -208,7 +218,7 @@ class Landscape:
             least[:] = np.inf
         minima = after > before
         np.minimum.at(least, which[minima], f[minima])
-        beaten = f > least[which] + 1e-13 * (curve.scale + np.abs(values).max())
+        beaten = f > least[which] + tolerance(curve.scale + np.abs(values).max())
 
         path = np.append(places, np.arange(len(x), dtype=float))
         parameter = np.concatenate([values[which], at_samples])
@@ -245,9 +255,9 @@ def runs(kinds: np.ndarray) -> list[tuple[Kind, slice]]:
 
 @lru_cache(maxsize=1024)
 def _isotherms(chain: Chain) -> tuple[Isotherm, Isotherm]:
-    """The half curve x ≥ 0 if the chain is even (else the whole), and the whole curve."""
+    """The half curve x ≥ 0 if the chain is symmetric (else the whole), and the whole curve."""
     log_weights = chain.log_weights(max(chain.range, chain.period + 1))
-    force = sum(len(subset) * abs(value) for subset, value in chain.couplings.items())
+    force, symmetric = strength(chain), symmetry(chain)
     fields = np.concatenate(
         [
             np.linspace(0, force + 1, 12 if len(log_weights) > 16 else 24),
@@ -256,13 +266,13 @@ def _isotherms(chain: Chain) -> tuple[Isotherm, Isotherm]:
     )
     if len(log_weights) == 4:
         fields = _nearest_fields(chain.couplings.get((1, 2), 0.0), fields)
-    if not chain.is_even:
+    if not symmetric:
         fields = np.concatenate([-fields[:0:-1], fields])
-    solve = partial(respond, log_weights, period=chain.period)
+    solve = partial(respond, log_weights, period=chain.period, symmetry=symmetric)
     samples = solve(fields)
-    samples.m[[0, -1]] = 0 if chain.is_even else -1, 1
+    samples.m[[0, -1]] = 0 if symmetric else -1, 1
     curve = Isotherm(solve, samples, scale=1 + force).resolved()
-    return curve, curve.mirrored() if chain.is_even else curve
+    return curve, curve.mirrored() if symmetric else curve
 
 
 def _nearest_fields(j: float, coarse: Array) -> Array:

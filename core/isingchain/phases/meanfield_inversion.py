@@ -5,15 +5,14 @@ correlations gives
 
     j_μ + Σ_a c_a ∂φ_a/∂g_μ.
 
-Each j_μ that is known makes this a linear equation for the unknown c_a. Stationary is not yet
-stable, so the answer also says what kind of state the correlations describe.
+Each j_μ that is known makes this a linear equation for the unknown c_a, and so does a known e.
+Stationary is not yet stable, so the answer also says what kind of state the correlations describe.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -21,12 +20,16 @@ from scipy.optimize import minimize
 
 from ..errors import IsingError, finite_number
 from ..exact import subsets
-from ..exact.mappings import period_of
+from ..exact.mappings import period_of, subset_columns
 from ..exact.subsets import Subset
+from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 from ..inference.partial import invert
-from .meanfield import Kind, branches
+from .kardar import Ensemble
+from .meanfield import Kind, Landscape
+from .model import MAX_RANGE, Model
+from .shell import kind_on_shell
 
 Term = Callable[[Mapping[Subset, float]], float]
 
@@ -34,27 +37,48 @@ _STEP = 1e-4
 _NEGLIGIBLE = 1e-9
 
 
-@dataclass(frozen=True)
-class MeanFieldInversion:
+@dataclass(frozen=True, repr=False)
+class MeanFieldInversion(Tabular):
     """The finite-range `chain` and the `mean_field` couplings that make a state stationary.
 
-    `kind` is "stable" only if no other state has less free energy for these couplings.
+    `kind` is "stable" only if, for these couplings, no other state has less free energy, or in the
+    microcanonical `ensemble` more entropy. `slack` is the error that rounding leaves in either.
     """
 
     chain: Chain
     mean_field: Mapping[str, float]
     kind: Kind
     effective: Chain  # the chain that has these correlations with no mean field
+    ensemble: Ensemble = "canonical"
+    slack: float = 0.0
+
+    _index = ("subset",)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         if self.kind == "stable":
             return ()
-        reason = "a minimum" if self.kind == "unstable" else "the lowest minimum"
+        canonical = self.ensemble == "canonical"
+        reason = {
+            "unstable": "a minimum" if canonical else "a maximum",
+            "metastable": "the lowest minimum" if canonical else "the highest maximum",
+        }[self.kind]
+        merit = "free energy" if canonical else "entropy at its energy"
         return (
-            f"For these couplings the state is {self.kind}: it is not {reason} of the free "
-            "energy, so a chain in equilibrium would have other correlations.",
+            f"For these couplings the state is {self.kind}: it is not {reason} of the {merit}, so "
+            f"a chain in equilibrium {'with a bath ' * canonical}would have other correlations.",
         )
+
+    def _columns(self) -> Columns:
+        chain = subset_columns(self.chain.couplings, coupling=self.chain.couplings)
+        terms = [self.mean_field, ["mean field"] * len(self.mean_field), self.mean_field.values()]
+        return {name: [*chain[name], *more] for name, more in zip(chain, terms, strict=True)}
+
+    def _title(self) -> str:
+        return f"The state is {self.kind} in the {self.ensemble} ensemble for these couplings"
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.warnings
 
 
 def invert_mean_field(
@@ -69,16 +93,18 @@ def invert_mean_field(
 
     `terms` names the functions φ_a of the correlations. The default is {"j_mf": ρ m²}. `known`
     gives couplings by subset or by the name of a term: {(1,): h} yields j_MF, and {"j_mf": j_mf}
-    yields h. Subsets that have no correlation here take theirs from `known` or `others`.
+    yields h. {"energy": e}, per cell and in units of T, yields both, and the state is then judged
+    at fixed energy. Subsets that have no correlation here take theirs from `known` or `others`.
     """
     period = period_of(correlations, period)
     g = subsets.parse_values(correlations, period, "correlation")
     energy = {"j_mf": _squared_magnetisation(period)} if terms is None else terms
     if not isinstance(known, Mapping) or not isinstance(energy, Mapping) or not energy:
         raise IsingError('Give `known` and `terms` as mappings, as in known={"j_mf": 1.0}.')
+    names = {*energy, "energy"}
     mean_field = {name: finite_number(known[name], name) for name in energy if name in known}
     given = subsets.parse_values(
-        {key: value for key, value in known.items() if key not in energy}, period, "coupling"
+        {key: value for key, value in known.items() if key not in names}, period, "coupling"
     )
     unmeasured = {subset: value for subset, value in given.items() if subset not in g}
     inversion = invert(g, period, known=unmeasured or None, others=others)
@@ -89,53 +115,74 @@ def invert_mean_field(
             "move them off the boundary."
         )
 
-    slopes = {name: _gradient(name, term, g) for name, term in energy.items()}
-    unknown = [name for name in energy if name not in mean_field]
-    rows = [subset for subset in given if subset in g]
-    pushes = np.array([[slopes[name][row] for name in unknown] for row in rows])
-    pushes = pushes.reshape(len(rows), len(unknown))
-    needed = np.array(
-        [
-            effective[row]
-            - given[row]
-            - sum(c * slopes[name][row] for name, c in mean_field.items())
-            for row in rows
-        ]
-    )
-    if unknown and (not rows or np.linalg.matrix_rank(pushes, _NEGLIGIBLE) < len(unknown)):
-        raise IsingError(_undetermined(unknown, rows, terms is None))
-    solved = np.linalg.lstsq(pushes, needed)[0]
-    slack = 1e-7 + np.array([inversion.errors[row] for row in rows])
-    if (np.abs(pushes @ solved - needed) > slack).any():
-        raise IsingError("The known couplings contradict these correlations; give fewer of them.")
-    mean_field |= dict(zip(unknown, solved.tolist(), strict=True))
-
     plain = Chain(effective, period)
+    slopes = {name: _gradient(name, term, g) for name, term in energy.items()}
+    rows = [subset for subset in given if subset in g]
+    # Each row: what the terms add to a known quantity, the total needed, and its rounding.
+    pushes = [[slopes[name][row] for name in energy] for row in rows]
+    needed = [effective[row] - given[row] for row in rows]
+    errors = [inversion.errors[row] for row in rows]
+    rounding = sum(inversion.errors.values())
+    isolated = "energy" in known and "energy" not in energy
+    if isolated:
+        state = plain.solve()
+        pushes.append([sum(slopes[n][s] * g[s] for s in g) - term(g) for n, term in energy.items()])
+        needed.append(
+            finite_number(known["energy"], "The energy") - state.free_energy - state.entropy
+        )
+        errors.append(2 * rounding)
+
+    is_unknown = np.array([name not in mean_field for name in energy])
+    unknown = [name for name in energy if name not in mean_field]
+    matrix = np.reshape(pushes, (-1, len(energy)))
+    rest = needed - matrix[:, ~is_unknown] @ list(mean_field.values())
+    matrix = matrix[:, is_unknown]
+    if unknown and (not pushes or np.linalg.matrix_rank(matrix, _NEGLIGIBLE) < len(unknown)):
+        raise IsingError(_undetermined(unknown, terms is None and (isolated or (1,) in rows)))
+    inverse = np.linalg.pinv(matrix)
+    if (np.abs(matrix @ inverse @ rest - rest) > 1e-7 + np.array(errors)).any():
+        raise IsingError("The known values contradict these correlations; give fewer of them.")
+    mean_field |= dict(zip(unknown, (inverse @ rest).tolist(), strict=True))
+    mean_field = {name: mean_field[name] for name in energy}
+    # A coupling that is off by δ moves a difference of free energies by at most 2δ.
+    slack = 2 * rounding + 6 * period * float((np.abs(inverse) @ errors).sum())
+
     shift = {s: sum(c * slopes[name][s] for name, c in mean_field.items()) for s in g}
     chain = Chain({s: j - shift.get(s, 0.0) for s, j in effective.items()} | given, period)
-    if terms is None:
-        m = np.mean([g[(site,)] for site in range(1, period + 1)])
-        kind = min(branches(chain, mean_field["j_mf"]), key=lambda b: abs(b.m - m)).kind
-    else:
+    if terms is not None:
         kind = _kind(plain, shift, g, {energy[n]: c for n, c in mean_field.items()})
-    return MeanFieldInversion(
-        chain, MappingProxyType({n: mean_field[n] for n in energy}), kind, plain
-    )
+        return MeanFieldInversion(chain, mean_field, kind, plain, slack=slack)
+    m, j_mf = float(np.mean([g[(site,)] for site in range(1, period + 1)])), mean_field["j_mf"]
+    kind = _kind_in_a_bath(Landscape(chain, j_mf, slack), m)
+    if not (isolated and period == 1 and chain.range <= MAX_RANGE):
+        return MeanFieldInversion(chain, mean_field, kind, plain, slack=slack)
+    if kind != "stable":  # what a bath picks also has most entropy at its energy
+        kind = kind_on_shell(Model(chain, j_mf), m, slack)
+    return MeanFieldInversion(chain, mean_field, kind, plain, "microcanonical", slack)
+
+
+def _kind_in_a_bath(landscape: Landscape, m: float) -> Kind:
+    found = landscape.branches()
+    here = min(found, key=lambda branch: abs(branch.m - m))
+    # At a critical point, rounding may split the one minimum into three level branches.
+    level = here.free_energy <= min(branch.free_energy for branch in found) + landscape.tie
+    return "stable" if level else here.kind
 
 
 def _squared_magnetisation(period: int) -> Term:
     return lambda g: sum(g[(site,)] for site in range(1, period + 1)) ** 2 / period
 
 
-def _undetermined(unknown: list[str], rows: list[Subset], default: bool) -> str:
-    if default and (1,) in rows:
+def _undetermined(unknown: list[str], unmagnetised: bool) -> str:
+    if unmagnetised:
         return (
             "At m = 0 the mean field exerts no force, so the correlations cannot tell j_MF. "
             "Use a magnetised state, or give j_MF and ask for h."
         )
     return (
         f"These correlations do not determine {', '.join(unknown)}. Each unknown mean-field "
-        "coupling needs one known coupling of a subset on whose correlation its term has a slope."
+        "coupling needs one known value: the energy, or the coupling of a subset on whose "
+        "correlation its term has a slope."
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..exact import nearest, walsh
 from ..exact.walsh import Array
 from ..forward import markov, transfer
+from .resolution import Symmetry
 
 # Lifts the degeneracy of chains too cold to mix, whose susceptibility then saturates near 1e14.
 _FORGETTING = 1e-14
@@ -31,16 +32,20 @@ class Response(NamedTuple):
         return Response(*(values[index] for values in self))
 
 
-def respond(log_weights: Array, field: Array, period: int = 1) -> Response:
+def respond(
+    log_weights: Array, field: Array, period: int = 1, symmetry: Symmetry | None = None
+) -> Response:
     """Chains with the tables `log_weights[batch, window]`, or one table, in `field[batch]`.
 
     The window must be longer than the period, so that it holds every bond of a cell.
     """
     size = log_weights.shape[-1]
     if size == 4:
-        return _respond_nearest(log_weights, field)
+        return _respond_nearest(log_weights, field, bool(symmetry))
     tables = log_weights + field[:, None] * _cell_spin(size, period)
     log_z, probabilities = _solve(tables, period)
+    if period == 1:
+        _impose(symmetry, probabilities, field)
     m = probabilities @ _cell_spin(size, period) / period
     if size >> period > markov.DENSE_STATES:
         nudged = _solve(tables + _SLOPE_STEP * _cell_spin(size, period), period)[1]
@@ -48,15 +53,20 @@ def respond(log_weights: Array, field: Array, period: int = 1) -> Response:
     else:
         chi = _cumulants(probabilities, _cell_spin(size, period), period, 2)[1]
     bonds = sum(walsh.operator(3 << site, np.arange(size)) for site in range(period))
+    if symmetry:
+        m[field == 0] = 0
     entropy = (log_z - np.einsum("bw,bw->b", probabilities, tables)) / period
     g = probabilities @ bonds / period
     return Response(field, log_z / period, np.clip(m, -1, 1), np.maximum(chi, 0), g, entropy)
 
 
-def derivatives(log_weights: Array, field: Array, order: int) -> Array:
+def derivatives(
+    log_weights: Array, field: Array, order: int, symmetry: Symmetry | None = None
+) -> Array:
     """The derivatives 1 to `order` of ln λ with respect to the field, as [order, batch]; ρ = 1."""
-    spin = _cell_spin(log_weights.shape[-1], 1)
-    return _cumulants(window_probabilities(log_weights, field), spin, 1, order)
+    probabilities = window_probabilities(log_weights, field)
+    _impose(symmetry, probabilities, field)
+    return _cumulants(probabilities, _cell_spin(log_weights.shape[-1], 1), 1, order)
 
 
 def window_probabilities(log_weights: Array, field: Array) -> Array:
@@ -76,15 +86,25 @@ def weigh(table: Array, strengths: Array) -> tuple[Array, Array, Array]:
     return log_z, probabilities @ both.T, np.array([[aa, ax], [ax, xx]]).T
 
 
+def _impose(symmetry: Symmetry | None, probabilities: Array, field: Array) -> None:
+    """In zero field, gives mirror images the equal weights that rounding loses in the cold."""
+    if symmetry and not field.all():
+        sites = probabilities.shape[1].bit_length() - 1
+        image = np.arange(1 << sites)[::-1].reshape((2,) * sites)
+        image = (image if symmetry.sense > 0 else image.T).ravel()
+        free = probabilities[field == 0]
+        probabilities[field == 0] = (free + free[:, image]) / 2
+
+
 def _cell_spin(size: int, period: int) -> Array:
     """The total spin of the last cell of each pattern."""
     return period - 2.0 * np.bitwise_count(np.arange(size) // (size >> period))
 
 
-def _respond_nearest(log_weights: Array, field: Array) -> Response:
+def _respond_nearest(log_weights: Array, field: Array, symmetric: bool) -> Response:
     up_up, down_up, up_down, down_down = log_weights.T
     j = (up_up + down_down - down_up - up_down) / 4
-    x = field + (up_up - down_down) / 2
+    x = field if symmetric else field + (up_up - down_down) / 2
     free_energy, m, g = nearest.solve(x, j)
     # χ = e^2j cosh x / (1 + e^4j sinh² x)^(3/2), in logarithms.
     with np.errstate(divide="ignore"):

@@ -14,7 +14,8 @@ import numpy as np
 from ..errors import finite_number
 from ..exact import nearest
 from ..exact.walsh import Array
-from .meanfield import Landscape
+from .ensembles import states_at
+from .meanfield import Kind, Landscape
 from .model import Model
 from .response import weigh
 
@@ -34,24 +35,65 @@ def entropy_on_shell(
     if model.chain.range <= 2:
         return _nearest_shell(model, energy)
     strength = sum(map(abs, model.chain.couplings.values()))
-    table = model.chain.log_weights() / strength
-
-    def needed(m: Array) -> Array:
-        """The mean of `table` that leaves the total energy right."""
-        return (model.coupling(1, 2) - energy - model.j_mf * m**2) / strength
-
     m = np.linspace(-1, 1, 200_001)
+    needed = _short_range(model, energy, m)[1]
     possible = np.ones(len(m), dtype=bool)
     for sign in (1, -1):  # the least and the greatest energy that each m allows
         frozen = Landscape(model.chain.scaled(sign * _FROZEN / strength), 0)
-        possible &= sign * needed(m) < -np.interp(m, *frozen.curve()) / _FROZEN - 2e-5
+        possible &= sign * needed < -np.interp(m, *frozen.curve()) / _FROZEN - 2e-5
     ends = np.flatnonzero(np.diff(possible, prepend=False, append=False)).reshape(-1, 2)
     if not ends.size:
         return []
     points = np.array([_crowded(m[first], m[after - 1], 41) for first, after in ends])
-    targets = np.column_stack([needed(points.ravel()), points.ravel()])
-    entropy = _greatest_entropy(table, targets, progress).reshape(points.shape)
+    entropy = _entropy(model, energy, points.ravel(), progress).reshape(points.shape)
     return [(m[s >= 0], s[s >= 0]) for m, s in zip(points, entropy, strict=True) if (s >= 0).any()]
+
+
+def kind_on_shell(model: Model, m: float, slack: float) -> Kind:
+    """What the stationary state at `m` is among the states of its own energy.
+
+    `slack` is the error of an entropy.
+    """
+    temperature = np.array([model.temperature])
+    state = states_at(model, temperature, np.array([m]))[0].select(0)
+    stretches = entropy_on_shell(model, float(state.energy))
+    if state.stiffness < 0:
+        # It is a maximum of s(m) only if its specific heat is negative: warming takes energy out.
+        beside = temperature * np.array([1 - 1e-5, 1 + 1e-5])
+        near, miss = states_at(model, beside, np.full(2, m))
+        moved = states_at(model, beside, m - miss / near.stiffness)[0]
+        if moved.energy[1] > moved.energy[0]:
+            return "unstable"
+    best = max((_peak(model, float(state.energy), *stretch) for stretch in stretches), default=0)
+    return "stable" if best <= state.entropy + slack + 1e-9 else "metastable"
+
+
+def _peak(model: Model, energy: float, m: Array, entropy: Array) -> float:
+    """The top of a sampled stretch of s(m): each of its summits is sampled again, ever closer."""
+    padded = np.pad(entropy, 1, constant_values=-1)
+    (tops,) = np.nonzero((entropy >= padded[2:]) & (entropy >= padded[:-2]))
+    low, high = m[np.maximum(tops - 1, 0)], m[np.minimum(tops + 1, len(m) - 1)]
+    for _ in range(4 if len(m) > 1 else 0):
+        trials = np.linspace(low, high, 17, axis=1)
+        entropy = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
+        centre, reach = trials[np.arange(len(tops)), entropy.argmax(axis=1)], (high - low) / 16
+        low, high = centre - reach, centre + reach
+    return float(entropy.max())
+
+
+def _entropy(
+    model: Model, energy: float, m: Array, progress: Callable[[float], None] | None = None
+) -> Array:
+    """s at each m; negative where there is no state."""
+    table, needed = _short_range(model, energy, m)
+    return _greatest_entropy(table, np.column_stack([needed, m]), progress)
+
+
+def _short_range(model: Model, energy: float, m: Array) -> tuple[Array, Array]:
+    """The log-weights at unit strength, and their mean that leaves the total energy right."""
+    size = sum(map(abs, model.chain.couplings.values()))
+    table = model.chain.log_weights(max(model.chain.range, 2))
+    return table / size, (model.coupling(1, 2) - energy - model.j_mf * m**2) / size
 
 
 def _greatest_entropy(
