@@ -53,7 +53,7 @@ def sweep(
     grid = Grid(model, (parameter,), values[None], (1, len(values)), tick)
     m = _followed(grid.systems(grid.points))
     points, sides = grid.jumps(m, halvings=40)
-    found = [Transition(1, *map(float, row)) for row in np.vstack([points, sides]).T]
+    found = [Transition(1, *row) for row in np.vstack([points, sides]).T.tolist()]
     edges, points = grid.instabilities()
     for value, step in zip(points[0].tolist(), np.diff(values)[edges.start], strict=True):
         if onset := _onset(grid, value, step):

@@ -18,6 +18,7 @@ import numpy as np
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from .envelope import Curves
+from .meanfield import Branch
 from .model import Model
 from .resolution import FLAT
 
@@ -107,3 +108,10 @@ def states_at(
     energy = temperature * (systems.j_mf * m**2 - state.log_z + entropy) + model.coupling(1, 2)
     stiffness = 1 - 2 * systems.j_mf * state.chi
     return States(temperature, m, state.g, energy, entropy, stiffness), m - state.m
+
+
+def bath_state(model: Model, branch: Branch) -> States:
+    """A branch of the model's landscape, with its energy and entropy."""
+    temperature, m = np.array([[model.temperature], [branch.m]])
+    state = states_at(model, temperature, m)[0].select(0)
+    return state._replace(energy=np.asarray(model.energy(branch)))

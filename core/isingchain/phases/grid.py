@@ -97,10 +97,8 @@ class Grid:
             live = live[:, ~sure & (coexist | (np.abs(live[3] - live[4]) > 3 * SMALLEST_JUMP))]
             if self.shape[0] == 1:
                 live = np.hstack([live, other[:, np.abs(other[3] - other[4]) > _SUSPECT]])
-        stretches = np.hstack(found)
-        return self._crossings(
-            edges.select(stretches[0].astype(int)), *stretches[1:3], stretches[3:]
-        )
+        edge, lower, width, *sides = np.hstack(found)
+        return self._crossings(edges.select(edge.astype(int)), lower, width, np.array(sides))
 
     def _crossings(
         self, edges: Edges, lower: Array, width: Array, sides: Array

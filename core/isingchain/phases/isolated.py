@@ -32,6 +32,7 @@ class IsolatedLines(Lines):
     """`first_order` are the edges of the `bands`: polygons of the temperatures that are jumped."""
 
     bands: tuple[Array, ...] = ()
+    beyond_the_bath: tuple[Array, ...] = ()  # the parts of `second_order` that a bath lacks
 
 
 def isolated_lines(bath: BathLines) -> IsolatedLines:
@@ -59,7 +60,8 @@ class _Search:
         else:
             cold = [self._rebased(_swapped(path)) for path in hot]
         self.edges = hot + cold
-        second_order = marks.finished(self._second_order(), self._end_of_second_order)
+        beyond = marks.finished(self._second_order(), self._end_of_second_order)
+        second_order = (*self.bath.lines.second_order, *beyond)
         first_order = marks.finished(self.edges, self._end_of_edge)
         if self.heat is None:
             bands = enclosed(first_order, marks.frame, self._is_jumped)
@@ -68,7 +70,11 @@ class _Search:
             finished = (marks.finished(pair, self._end_of_edge) for pair in sides)
             bands = [np.hstack(pair) for pair in finished if pair]
         return IsolatedLines(
-            first_order=first_order, second_order=second_order, bands=tuple(bands), **marks.points()
+            first_order=first_order,
+            second_order=second_order,
+            bands=tuple(bands),
+            beyond_the_bath=beyond,
+            **marks.points(),
         )
 
     # The edges of the bands.
@@ -136,7 +142,7 @@ class _Search:
             thermal = thermal_branches(model, top / 200, top, tick and (lambda _: tick()))
             self._seen[place] = thermal.microcanonical
             for pair in thermal.microcanonical.jumps:
-                warmth = [np.log(state.temperature / model.temperature) for state in pair]
+                warmth = [float(np.log(state.temperature / model.temperature)) for state in pair]
                 self._guesses.append([*point[:2], *(float(state.m) for state in pair), *warmth])
         return self._seen[place]
 
@@ -162,7 +168,7 @@ class _Search:
     # The continuous transitions.
 
     def _second_order(self) -> list[Array]:
-        """Those of a bath, and the hidden instabilities that an isolated chain does reach."""
+        """The instabilities that a bath hides and an isolated chain does reach."""
 
         def is_onset(point: Array) -> bool:
             wanted = self._temperature(point)
@@ -170,7 +176,7 @@ class _Search:
 
         found = []
         for path, continuous in self.bath.instabilities:
-            chosen = continuous.copy()
+            chosen = np.zeros_like(continuous)
             stiff = landau.isolated_quartic(self.grid.systems(path)) > -100 * FLAT
             for (run,) in stretches(np.arange(len(chosen))[None], stiff & ~continuous):
                 chosen[run] = _sparsely(path[:, run], is_onset)
@@ -197,8 +203,14 @@ class _Search:
     def _end_of_second_order(self, end: Array) -> Array | None:
         if self._framed(end):
             return None
-        if (point := self._tricritical(end)) is not None:
+        shared = [line[:, tip] for line in self.bath.lines.second_order for tip in (0, -1)]
+        nearest = min(shared, key=lambda point: float(self.marks.cells(point, end)), default=None)
+        gap = np.inf if nearest is None else self.marks.cells(nearest, end)
+        point = self._tricritical(end)
+        if point is not None and self.marks.cells(point, end) < gap:
             return point
+        if gap < 1.5:  # it carries on from the line in a bath
+            return nearest
         edges = np.hstack([np.empty((6, 0)), *self.edges])
         edges = edges[:, (edges[2] < 0.1) & (self.marks.cells(edges, end) < 2.5)]
         if edges.size:

@@ -60,7 +60,7 @@ def onset(system: Systems) -> tuple[str, float, float]:
     vanishing = int(np.cumprod(np.abs(b[:2]) < 10 * FLAT).sum())
     b[:vanishing] = 0
     gain = np.polynomial.Polynomial([0, *b])  # (Φ − Φ₀)/(j_MF m²), in m²
-    turns = [u.real for u in gain.deriv().roots() if not u.imag and 0 < u.real < 0.01]
+    turns = [u.real for u in map(complex, gain.deriv().roots()) if not u.imag and 0 < u.real < 0.01]
     best = min(turns, key=gain, default=0.0)
     if gain(best) < 0:
         return "", float(np.sqrt(best)), float(-gain(best))

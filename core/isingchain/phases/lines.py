@@ -5,24 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import combinations, groupby
+from itertools import combinations, groupby, permutations
 
 import numpy as np
 
 from ..errors import IsingError
 from ..exact.walsh import Array
 from . import coexistence, landau
-from .boundaries import is_disordered
+from .boundaries import is_disordered, multicritical_point
 from .contours import join
 from .grid import Grid
 from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
+from .systems import Systems
 from .tracing import Curves, is_closed
 
 Points = tuple[tuple[float, float], ...]
 
 M_UNIT = 0.02  # the step in m that counts as much as one cell
 _NEARBY = 2.5  # cells: how far from the end of a line its special point may lie
+_FIELDS = {"tricritical point": "tricritical_points", "fourth-order point": "fourth_order_points"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,6 +34,7 @@ class Lines:
     first_order: tuple[Array, ...] = ()
     second_order: tuple[Array, ...] = ()
     tricritical_points: Points = ()
+    fourth_order_points: Points = ()
     critical_points: Points = ()  # where a jump shrinks to nothing
     critical_end_points: Points = ()  # where a second-order line runs into a first-order one
     triple_points: Points = ()  # where first-order lines meet
@@ -105,7 +108,7 @@ def instability_paths(grid: Grid) -> list[Array]:
     return [points[:, path] for path in join(edges, grid.shape[1])]
 
 
-def stretches(path: Array, chosen: np.ndarray) -> list[Array]:
+def stretches(path: np.ndarray, chosen: np.ndarray) -> list[np.ndarray]:
     """The unbroken parts of a path at which `chosen` holds."""
     groups = groupby(range(len(chosen)), key=lambda index: bool(chosen[index]))
     return [path[:, list(indices)] for wanted, indices in groups if wanted]
@@ -155,7 +158,7 @@ class BathLines:
         weakest = [path[:, np.abs(path[3] - path[2]).argmin()] for path in self.first]
         guesses = np.array([y[[0, 1, 3]] for y in weakest if y[3] - y[2] < 0.3]).reshape(-1, 3)
         folds = curves.paths(curves.refined(coarse.folds()), guesses.T)
-        kinds = ("tricritical_points", "critical_end_points", "critical_points")
+        kinds = (*_FIELDS.values(), "critical_end_points", "critical_points")
 
         def target(end: Array) -> Array | None:
             framed = curves.on_frame(end[:, None])[0]
@@ -202,9 +205,24 @@ class BathLines:
 
     def _tricritical(self, end: Array) -> Array | None:
         point = self.marks.solved(lambda y: landau.terms(self.grid.systems(y), 2), end[:2])
-        if point is None or not is_disordered(self.grid.systems(point[:, None]))[0]:
+        if point is None or not is_disordered(system := self.grid.systems(point[:, None]))[0]:
             return None
-        return self.marks.add("tricritical_points", point)
+        return self._named(system, point, "tricritical_points")
+
+    def _named(self, system: Systems, point: Array, otherwise: str) -> Array:
+        return self.marks.add(_FIELDS.get(landau.onset(system)[0], otherwise), point)
+
+    def _symmetric_end(self, end: Array) -> Array | None:
+        """The top of a line between m and −m, on which one axis restores the symmetry."""
+        for fixed, free in permutations(self.grid.names):
+            place = dict(zip(self.grid.names, end.tolist(), strict=False))
+            model = self.grid.model.moved(place | {fixed: round(place[fixed], 7)})
+            with suppress(IsingError):
+                model = model.moved(multicritical_point(model, {free: place[free]}))
+                point = np.array([model.value(name) for name in self.grid.names])
+                if self.marks.cells(point, end) < _NEARBY and is_disordered(model.varied({}))[0]:
+                    return self._named(model.varied({}), point, "critical_points")
+        return None
 
     def _end_of_second_order(self, end: Array) -> Array | None:
         if self._onsets.on_frame(end[:, None])[0]:
@@ -219,7 +237,8 @@ class BathLines:
         if self.jumps.on_frame(end[:, None])[0]:
             return None
         if high - low < 0.3:
-            point = self._tricritical(end) if self.symmetric and low < M_UNIT else None
+            centred = self._tricritical if self.symmetric else self._symmetric_end
+            point = centred(end) if (low if self.symmetric else abs(low + high)) < M_UNIT else None
             if point is not None or (point := self._critical(end)) is not None:
                 return point
         point = marks.nearest(end, ["critical_end_points"])

@@ -171,7 +171,7 @@ class Landscape:
     def spinodal_fields(self) -> Array:
         """The values of h at which a minimum of f(m) appears or vanishes, as a plot shows them."""
         h = self._whole.samples.field - 2 * self.j_mf * self._whole.samples.m
-        return h[1:-1][np.diff(np.diff(h) > 0)]
+        return h[1:-1][np.diff(np.diff(h) < -self.tie)]
 
     def hysteresis(self, fields: Array) -> tuple[Array, Array]:
         """m at each h of `fields`, for a chain that stays in its minimum until that vanishes.

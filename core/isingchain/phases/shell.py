@@ -17,10 +17,12 @@ from ..exact.walsh import Array
 from .ensembles import states_at
 from .meanfield import Kind, Landscape
 from .model import Model
+from .resolution import FLAT
 from .response import weigh
 
 Stretches = list[tuple[Array, Array]]
 
+_TOUCHING = 1e-6  # rounding splits a double root by less
 _FROZEN = 1e5  # an inverse temperature at which the free energy is that of the ground state
 
 
@@ -64,27 +66,37 @@ def kind_on_shell(model: Model, m: float, slack: float) -> Kind:
         moved = states_at(model, beside, m - miss / near.stiffness)[0]
         if moved.energy[1] > moved.energy[0]:
             return "unstable"
-    best = max((_peak(model, float(state.energy), *stretch) for stretch in stretches), default=0)
+    best = summits(model, float(state.energy), stretches)[1].max(initial=0)
     return "stable" if best <= state.entropy + slack + 1e-9 else "metastable"
 
 
-def _peak(model: Model, energy: float, m: Array, entropy: Array) -> float:
-    """The top of a sampled stretch of s(m): each of its summits is sampled again, ever closer."""
-    padded = np.pad(entropy, 1, constant_values=-1)
-    (tops,) = np.nonzero((entropy >= padded[2:]) & (entropy >= padded[:-2]))
-    low, high = m[np.maximum(tops - 1, 0)], m[np.minimum(tops + 1, len(m) - 1)]
-    for _ in range(4 if len(m) > 1 else 0):
-        trials = np.linspace(low, high, 17, axis=1)
-        entropy = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
-        centre, reach = trials[np.arange(len(tops)), entropy.argmax(axis=1)], (high - low) / 16
-        low, high = centre - reach, centre + reach
-    return float(entropy.max())
+def summits(model: Model, energy: float, stretches: Stretches) -> tuple[Array, Array]:
+    """m and s of the states of most entropy. Each local top is sampled again, ever closer."""
+    tops: list[tuple[float, float]] = []
+    for m, entropy in stretches:
+        padded = np.pad(entropy, 1, constant_values=-1)
+        (top,) = np.nonzero((entropy >= padded[2:]) & (entropy >= padded[:-2]))
+        low, high = m[np.maximum(top - 1, 0)], m[np.minimum(top + 1, len(m) - 1)]
+        centre, height = m[top], entropy[top]
+        for _ in range(4 if len(m) > 1 else 0):
+            trials = np.linspace(low, high, 17, axis=1)
+            found = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
+            centre, height = trials[np.arange(len(top)), found.argmax(axis=1)], found.max(axis=1)
+            low, high = centre - (high - low) / 16, centre + (high - low) / 16
+        tops += zip(centre, height, strict=True)
+    m, entropy = np.reshape(tops, (-1, 2)).T
+    best = entropy >= entropy.max(initial=0) - 1e-9
+    return m[best], entropy[best]
 
 
 def _entropy(
     model: Model, energy: float, m: Array, progress: Callable[[float], None] | None = None
 ) -> Array:
     """s at each m; negative where there is no state."""
+    if model.chain.range <= 2:
+        h, j = model.coupling(1), model.coupling(1, 2)
+        g = m**2 if abs(j) < FLAT else 1 - (model.j_mf * m**2 + h * m + energy) / j
+        return np.nan_to_num(nearest.entropy(m, g), nan=-1)
     table, needed = _short_range(model, energy, m)
     return _greatest_entropy(table, np.column_stack([needed, m]), progress)
 
@@ -92,7 +104,7 @@ def _entropy(
 def _short_range(model: Model, energy: float, m: Array) -> tuple[Array, Array]:
     """The log-weights at unit strength, and their mean that leaves the total energy right."""
     size = sum(map(abs, model.chain.couplings.values()))
-    table = model.chain.log_weights(max(model.chain.range, 2))
+    table = model.chain.log_weights()
     return table / size, (model.coupling(1, 2) - energy - model.j_mf * m**2) / size
 
 
@@ -138,27 +150,26 @@ def _nearest_shell(model: Model, energy: float) -> Stretches:
     """The energy fixes g for each m, and (m, g) must lie in the triangle of possible states."""
     h, j = model.coupling(1), model.coupling(1, 2)
     walls = np.array([model.j_mf, h, energy])  # j (1 − g), as a polynomial in m
-    if abs(j) < 1e-9:  # the energy fixes m itself, and the spins are independent
-        return [(m, nearest.entropy(m, m**2)) for m in _real_roots(walls)[:, None]]
+    if abs(j) < FLAT:  # the spins are independent, and the energy fixes m, or nothing
+        free = np.abs(walls).max() < FLAT
+        points = [_crowded(-1, 1, 161)] if free else _real_roots(walls)[:, None]
+        return [(m, _entropy(model, energy, m)) for m in points]
 
     edges = [walls - j * np.array(side) for side in ([0, 0, 0], [0, -2, 2], [0, 2, 2])]
     limits = np.unique(np.concatenate([[-1, 1], *map(_real_roots, edges)]))
-
-    def entropy(m: Array) -> Array:
-        return nearest.entropy(m, 1 - np.polyval(walls, m) / j)
-
     stretches: Stretches = []
     for low, high in pairwise(limits):
         m = _crowded(low, high, 161)
-        if np.isnan(entropy(m[80])):
+        if high - low < _TOUCHING or _entropy(model, energy, m[80]) < 0:
             continue
-        if stretches and low - stretches[-1][0][-1] < 1e-8:
+        if stretches and low - stretches[-1][0][-1] < _TOUCHING:
             m = np.concatenate([stretches.pop()[0], m])
-        m = m[~np.isnan(entropy(m))]
-        stretches.append((m, entropy(m)))
+        entropy = _entropy(model, energy, m)
+        stretches.append((m[entropy >= 0], entropy[entropy >= 0]))
     return stretches
 
 
 def _real_roots(polynomial: Array) -> Array:
     roots = np.roots(polynomial)
-    return np.sort(roots.real[(roots.imag == 0) & (np.abs(roots) <= 1)])
+    real = np.sort(roots.real[(np.abs(roots.imag) < _TOUCHING) & (np.abs(roots) <= 1 + FLAT)])
+    return np.clip(real[np.diff(real, prepend=-2) > _TOUCHING], -1, 1)

@@ -109,7 +109,7 @@ class ThermalBranches(Tabular):
         rising = np.maximum.accumulate(states.energy)
         if not rising[0] < energy < rising[-1]:
             return None
-        rough = States(*(np.interp(energy, rising, values) for values in states))
+        rough = States(*np.array([np.interp(energy, rising, values) for values in states]))
         slot = int(np.searchsorted(rising, energy))
         beside = states.select(slice(slot - 1, slot + 1))
         with suppress(IsingError):

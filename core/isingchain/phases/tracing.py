@@ -50,7 +50,7 @@ class Curves:
 
     def on_frame(self, points: Array) -> np.ndarray:
         gaps = np.abs(points[:2, :, None] - self.frame[:, None]) / self.units[:2, None, None]
-        return gaps.min(axis=(0, 2)) < 0.02
+        return np.asarray(gaps.min(axis=(0, 2)) < 0.02)
 
     def inside(self, points: Array) -> np.ndarray:
         return ((points[:2] >= self.frame[:, :1]) & (points[:2] <= self.frame[:, 1:])).all(axis=0)

@@ -28,8 +28,13 @@ def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
     values, problems = validate(raw)
     if version is None and not values.keys() & set(CHAIN):
         page = "phase" if values.get("page") == "phase" else "explore"
-        values = next(iter(presets(page).values())) | values
+        values = opening(page) | values
     return defaults() | values, problems + _version_problems(version or VERSION)
+
+
+def opening(page: str) -> Values:
+    """The settings with which Explore or Phase diagram opens."""
+    return next(iter(presets(page).values()))
 
 
 def to_file(values: Values) -> str:

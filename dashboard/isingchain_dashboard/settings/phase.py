@@ -2,6 +2,13 @@
 
 import param
 
+from isingchain.exact import subsets
+
+from .shared import MULTISPIN
+
+_AXES = {"Field h": "h", "Neighbours j": "j", "Mean field": "j_mf", "Temperature T": "temperature"}
+_AXES |= {f"{subsets.dots(s)}  j {subsets.name(s)}": subsets.name(s) for s in MULTISPIN}
+
 
 class PhaseSettings(param.Parameterized):
     ensemble = param.Selector(
@@ -16,9 +23,11 @@ class PhaseSettings(param.Parameterized):
     )
     plane = param.Selector(
         default="kardar",
-        objects={"K/J, T/J": "kardar", "j, j_{MF}": "sliders"},
+        objects={"K/J, T/J": "kardar", "j, j_{MF}": "sliders", "Other": "chosen"},
         label="Axes of the diagram",
     )
+    diagram_x = param.Selector(default="j", objects=_AXES, label="Across")
+    diagram_y = param.Selector(default="1,3", objects=_AXES, label="Up")
     zoomed = param.Boolean(
         False,
         label="Zoom on the jumps",
@@ -36,7 +45,14 @@ class PhaseSettings(param.Parameterized):
     )
     tilted = param.Boolean(True, label="Minus the tangent")
     given = param.Selector(
-        default="h", objects={"h": "h", "j_{MF}": "j_mf"}, label="Known, from its slider"
+        default="h", objects={"h": "h", "j_{MF}": "j_mf", "Energy": "energy"}, label="Known"
     )
     measured_m = param.Number(0.75, bounds=(-1, 1), step=0.005, label="Measured m")
     measured_g = param.Number(0.53, bounds=(-1, 1), step=0.005, label="Measured g")
+    measured_energy = param.Number(
+        -0.37,
+        bounds=(-100, 100),
+        step=0.001,
+        label="Measured energy",
+        doc="Per spin, on the sliders' scale, with bonds counted as −j (s s' − 1).",
+    )

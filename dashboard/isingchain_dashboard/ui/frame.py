@@ -8,6 +8,8 @@ import segno
 from panel.custom import Child
 
 from ..settings import formats
+from ..settings.combined import defaults
+from ..settings.shared import CHAIN
 from .component import Component, script, styles
 from .session import DISPLAY, Session
 
@@ -32,13 +34,21 @@ class Frame(Component):
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
         super().__init__(session, sizing_mode="stretch_width", **params)
         self._python = python
+        opening = defaults(CHAIN) | formats.opening("explore")
+        self._untouched = all(session.values[name] == opening[name] for name in CHAIN)
+        session.settings.param.watch(lambda *_: setattr(self, "_untouched", False), [*CHAIN])
         session.send = self._send_msg
         session.on_settled = self._show_state
         self._show_state()
 
     def receive(self, request: dict[str, Any]) -> None:
         session, settings = self._session, self._session.settings
-        session.apply({name: request[name] for name in ("page", *DISPLAY) if name in request})
+        values = {name: request[name] for name in ("page", *DISPLAY) if name in request}
+        if self._untouched and values.get("page") == "phase" != settings.page:
+            # Nobody chose Explore's opening chain, and a newcomer expects the textbook diagram.
+            session.apply(values | formats.opening("phase"), reset=CHAIN)
+        else:
+            session.apply(values)
         if "undo" in request:
             settings.param.update(session.history.undo())
         if "redo" in request:

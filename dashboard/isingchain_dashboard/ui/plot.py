@@ -29,7 +29,7 @@ from .session import Session
 Span = tuple[float, float]
 Columns = Mapping[str, Iterable[Any]]
 
-_LOOKS = ("colour", "marker", "dash")  # columns that are no data
+_LOOKS = ("colour", "marker", "dash", "size")  # columns that are no data
 _FONT = "system-ui, sans-serif"
 _COORDINATES = ("x", "y", "xs", "ys", "x0", "x1", "y0", "y1", "left", "right", "top", "bottom")
 

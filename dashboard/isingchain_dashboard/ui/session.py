@@ -1,6 +1,8 @@
 """One user's visit: the settings, their history, and the way back to the browser."""
 
 import asyncio
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -35,6 +37,8 @@ class Session(param.Parameterized):
         self._loop: asyncio.AbstractEventLoop | None = None
         with suppress(RuntimeError):  # a plain script has no loop
             self._loop = asyncio.get_running_loop() if notebook else None
+        self._pending: deque[Callable[[], None]] = deque()
+        self._running = threading.RLock()  # with no loop, the jobs' own threads take turns
 
     @contextmanager
     def batch(self) -> Iterator[None]:
@@ -76,21 +80,26 @@ class Session(param.Parameterized):
         self.send({"file": name, "text": mark + text})
 
     def soon(self, action: Callable[[], None]) -> None:
-        """Runs `action` where it may touch the page. Any thread may call this."""
-
-        def run() -> None:
-            if not self.closed:
-                with set_curdoc(self._document), self.batch():
-                    action()
-
+        """Runs `action` where it may touch the page, in turn. Any thread may call this."""
         if self.closed:
             return
-        if self._document is not None and self._document.session_context:
-            self._document.add_next_tick_callback(run)
+        self._pending.append(action)
+        if visit := self._document and self._document.session_context:
+            # Not `add_next_tick_callback`, which is itself an event of the document: from another
+            # thread it is lost if it comes just as the events that a batch held back are sent.
+            loop = visit.server_context.application_context.io_loop
+            loop.add_callback(visit.with_locked_document, self._run_pending)
         elif self._loop:
-            self._loop.call_soon_threadsafe(run)
+            self._loop.call_soon_threadsafe(self._run_pending)
         else:
-            run()
+            self._run_pending()
+
+    def _run_pending(self, *_: object) -> None:
+        with self._running:
+            if self._pending and not self.closed:
+                with set_curdoc(self._document), self.batch():
+                    while self._pending:
+                        self._pending.popleft()()
 
     def _copy_values(self, *events: param.parameterized.Event) -> None:
         self.values.update({event.name: getattr(self.settings, event.name) for event in events})

@@ -1,7 +1,7 @@
 """Numbers, Markdown and tables as text for the page. Nothing a user wrote becomes markup."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from html import escape
 from typing import Any
@@ -31,6 +31,14 @@ def number(value: float, decimals: int = 3) -> str:
     if abs(value) >= 1e5:
         return scientific(value)
     return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def listed_numbers(values: Sequence[float], decimals: int = 3, most: int = 3) -> str:
+    """As in "0.1, 0.2 and 0.3"; more than `most` as the first and last."""
+    *first, last = (number(value, decimals) for value in values)
+    if len(values) > most:
+        return f"{first[0]} … {last}"
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def scientific(value: float) -> str:

@@ -7,7 +7,9 @@ import numpy as np
 
 import isingchain as ic
 from isingchain.exact import nearest
+from isingchain.phases.boundaries import special_point
 from isingchain.phases.meanfield import Branch, Landscape
+from isingchain.phases.model import Model
 
 from ...settings.combined import Settings
 
@@ -23,6 +25,12 @@ class Observation:
     @property
     def coexisting(self) -> list[Branch]:
         return [branch for branch in self.branches if branch.kind == "stable"]
+
+    @property
+    def point(self) -> str:
+        """The name of the special point of the phase diagram that the state is on, if any."""
+        j_mf = self.landscape.j_mf
+        return special_point(Model(self.chain, j_mf), self.branches) if j_mf > 0 else ""
 
     @cached_property
     def pairs(self) -> np.ndarray:

@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from ...ui import palette
-from ...ui.text import number
+from ...ui.text import listed_numbers, number
 from .observation import Observation
 
 _STRIP = 120
@@ -55,9 +55,12 @@ def sentence(seen: Observation, spins: np.ndarray | None) -> str:
         text = "Neighbours say little, but longer patterns hold order"
     else:
         text = "Neighbours are only weakly related"
-    if len(seen.coexisting) > 1:
-        others = ", ".join(number(branch.m, 2) for branch in seen.coexisting[:-1])
-        text += f"; a state with m = {others} is just as stable"
+    others = [branch.m for branch in seen.coexisting[:-1]]
+    if seen.point and not others:
+        text += f"; this is a {seen.point}"
+    elif others:
+        states = "states with m = {} are" if others[1:] else "a state with m = {} is"
+        text += f"; {states.format(listed_numbers(others, 2))} just as stable"
     elif 0.1 < abs(m) <= 0.95:
         text += f"; {(1 + abs(m)) / 2:.0%} of the spins point {direction}"
     elif any(branch.kind == "metastable" for branch in seen.branches):

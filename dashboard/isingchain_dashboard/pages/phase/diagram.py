@@ -15,8 +15,9 @@ from ...ui.job import Job
 from ...ui.plot import Plot
 from ...ui.session import Session
 from ...ui.text import number
-from .planes import Plane, Window, holds
+from .planes import Plane, Point, Window, holds
 from .recent import Recent
+from .shapes import BAND, ISOLATED, Shapes, computed_shapes
 
 MICRO = palette.VERMILION
 DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
@@ -25,22 +26,25 @@ DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
 _LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
     "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": {"value": [3, 4]}}),
     "wing edge": ("╌", palette.AMBER, {"line_width": 2.5, "line_dash": {"value": [10, 4, 3, 4]}}),
-    "microcanonical second order": ("╍", MICRO, {"line_width": 3, "line_dash": DASHES}),
+    f"{ISOLATED}first order": ("━", MICRO, {"line_width": 2}),
+    f"{ISOLATED}second order": ("╍", MICRO, {"line_width": 3, "line_dash": DASHES}),
     "second order": ("╍", palette.INK, {"line_width": 2.5, "line_dash": DASHES}),
     "first order": ("━", palette.INK, {"line_width": 3.5, "line_cap": "round"}),
 }
-_POINTS = {
-    "tricritical": ("★", palette.INK, {"marker": "star", "size": 19}),
-    "critical point": ("■", palette.INK, {"marker": "square", "size": 11}),
-    "microcanonical tricritical": ("◆", MICRO, {"marker": "diamond", "size": 19}),
+_MARKERS = {
+    "tricritical": ("★", "star", 19),
+    "fourth-order point": ("◆", "diamond", 22),
+    "critical point": ("■", "square", 11),
+    "critical end point": ("▼", "inverted_triangle", 14),
+    "triple point": ("▲", "triangle", 14),
+    "not resolved": ("✚", "plus", 15),
 }
-BAND = "temperatures jumped"
-_SHORT = {"microcanonical second order": "", "microcanonical tricritical": "microcanonical"}
+_NEAREST = {"h", "j", "k", "j_mf", "temperature"}
+_SNAP = 0.012  # of the window: a click this close to a critical point lands on it
+_SNAPPING = ("tricritical", "fourth-order point", "critical point", f"{ISOLATED}tricritical")
 _SHADES = interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128)
 _SHADE_HOVER = [("at", "$x{0.000}, $y{0.000}"), ("|m|", "@image{0.000}")]
-_PLACE = [("", "$name"), ("at", "$snap_x{0.0000}, $snap_y{0.0000}")]
-
-Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, pairs for points
+_PLACE = [("", "@series"), ("at", "@x{0.0000}, @y{0.0000}")]
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Picture:
     complete: bool = False
 
 
-_PICTURES: Recent[tuple[Plane, Window], Picture] = Recent(24)
+_PICTURES: Recent[tuple[Plane, Window, bool], Picture] = Recent(24)
 
 
 class DiagramCard(Plot):
@@ -95,16 +99,19 @@ class DiagramCard(Plot):
         )
         self.figure.add_layout(bar, "right")
         self._layers = {
-            BAND: self.add(
-                "patches", BAND, fill_color=MICRO, fill_alpha=0.3, line_color=MICRO, line_width=2
-            )
+            BAND: self.add("patches", BAND, fill_color=MICRO, fill_alpha=0.3, line_color=None)
         }
         for name, (_, colour, look) in _LINES.items():
             self._layers[name] = self.add("multi_line", name, line_color=colour, **look)
-        for name, (_, colour, look) in _POINTS.items():
-            self._layers[name] = self.add(
-                "scatter", name, _PLACE, fill_color=colour, line_color=palette.PAPER, **look
-            )
+        self._points = self.add(
+            "scatter",
+            "points",
+            _PLACE,
+            line_color=palette.PAPER,
+            fill_color={"field": "colour"},
+            marker={"field": "marker"},
+            size={"field": "size"},
+        )
         self._names = self.add(
             "text", text={"field": "text"}, text_align="center", y_offset=-3, text_color=palette.INK
         )
@@ -116,6 +123,7 @@ class DiagramCard(Plot):
         self.picture: Picture | None = None
         self._plane: Plane | None = None
         self._exact: Shapes | None = None
+        self._isolated = False
         self._where, self._trouble = "", ""
 
     @property
@@ -130,43 +138,55 @@ class DiagramCard(Plot):
     def show(
         self,
         plane: Plane,
-        point: tuple[float, float] | None,
-        where: str,
+        anchor: Point | None,
         exact: Shapes | None = None,
+        microcanonical: bool = False,
     ) -> None:
-        """`where` is a sentence on the state. With `exact` lines, none are searched for."""
-        # The window stays while it holds the state, so a click never moves the axes.
-        moved = plane != self._plane
-        if moved or not holds(self.window, point):
-            window = plane.window_for(point)
-            moved, self.window = moved or window != self.window, window
-        redraw = exact is not self._exact
-        self._plane, self._exact = plane, exact
-        self._where = (
-            where if holds(self.window, point) else f"{where} That is outside the picture."
-        )
-        shown = list(point) if point and holds(self.window, point) else []
-        self.fill(self._state, x=shown[:1], y=shown[1:])
+        """The plane in a window that holds `anchor`. With `exact` lines, none are searched for."""
+        window = self.window_for(plane, anchor)
+        moved, self.window = plane != self._plane or window != self.window, window
+        switched, redraw = microcanonical != self._isolated, exact is not self._exact
+        self._plane, self._exact, self._isolated = plane, exact, microcanonical
         if moved:
             self.label(*plane.labels)
             self.fit(x=self.window[0], y=self.window[1], at_once=True)
+        if moved or (switched and not exact):
             self.compute()
         elif redraw:
             self._draw(self.picture)
+
+    def window_for(self, plane: Plane, point: Point | None) -> Window:
+        """The window stays while it holds the state, so a click never moves the axes."""
+        stays = plane == self._plane and holds(self.window, point)
+        return self.window if stays else plane.window_for(point)
+
+    def mark(self, point: Point | None, where: str) -> None:
+        """Puts the dot there. `where` is a sentence on the state."""
+        inside = holds(self.window, point)
+        self._where = where if inside else f"{where} That is off the picture."
+        shown = list(point) if point and inside else []
+        self.fill(self._state, x=shown[:1], y=shown[1:])
         self._write()
+
+    def special_point_near(self, point: Point) -> Point | None:
+        shapes, reach = self._shapes(), _SNAP * np.ptp(self.window, axis=1)
+        marked = [(float(x), float(y)) for kind in _SNAPPING for x, y in shapes.get(kind, ())]
+        gaps = [np.linalg.norm(np.subtract(other, point) / reach) for other in marked]
+        return marked[int(np.argmin(gaps))] if gaps and min(gaps) < 1 else None
 
     def compute(self) -> None:
         """Shows the plane's picture if it is known, and otherwise starts on it."""
         assert self._plane
         plane, window, lines_wanted = self._plane, self.window, self._exact is None
-        axes = plane.axes(window)
+        axes, isolated = plane.axes(window), self._isolated and lines_wanted
         self.job.stop()
         self._trouble = ""
-        if known := _PICTURES.get((plane, window)):
+        in_a_bath = _PICTURES.get((plane, window, False))
+        if known := _PICTURES.get((plane, window, True)) or (not isolated and in_a_bath):
             self._draw(known)
             return
-        quick = plane.model.chain.range <= 2
-        self._draw(Picture(next(diagrams(plane.model, *axes))) if quick else None)
+        quick = plane.model.chain.range <= 2 and set(plane.names) <= _NEAREST and not in_a_bath
+        self._draw(Picture(next(diagrams(plane.model, *axes))) if quick else in_a_bath)
 
         def work(progress: Callable[..., None]) -> Picture:
             done = 0.0
@@ -176,15 +196,17 @@ class DiagramCard(Plot):
                 done = fraction
                 progress(done)
 
-            for diagram in diagrams(plane.model, *axes, report, lines=lines_wanted):
-                progress(done, Picture(diagram))
+            for diagram in diagrams(
+                plane.model, *axes, report, lines=lines_wanted, microcanonical=isolated
+            ):
+                progress(done, None if in_a_bath else Picture(diagram))
             cold = plane.names[1] == "temperature" and window[1][0] == 0
             named = ground_states(plane.model, axes[0], lambda: progress(done)) if cold else ()
             return Picture(diagram, named, complete=True)
 
         def done(picture: Picture) -> None:
             if picture.complete:
-                _PICTURES.put((plane, window), picture)
+                _PICTURES.put((plane, window, isolated), picture)
             self._draw(picture)
 
         self.job.start(f"{self.title}…", work, done, self._stopped)
@@ -203,14 +225,12 @@ class DiagramCard(Plot):
     def _shapes(self) -> Shapes:
         if self._exact is not None or not self.picture:
             return self._exact or {}
-        found = self.picture.diagram
-        return {
-            "first order": found.first_order,
-            "second order": found.second_order,
-            "spinodal": found.spinodals,
-            "tricritical": found.tricritical_points,
-            "critical point": found.critical_points,
-        }
+        return computed_shapes(self.picture.diagram, self._isolated)
+
+    def _marked(self) -> list[tuple[str, float, float]]:
+        kinds = [prefix + kind for prefix in (ISOLATED, "") for kind in _MARKERS]
+        shapes = self._shapes()
+        return [(kind, float(x), float(y)) for kind in kinds for x, y in shapes.get(kind, ())]
 
     def _draw(self, picture: Picture | None) -> None:
         self.picture = picture
@@ -228,11 +248,20 @@ class DiagramCard(Plot):
             self.fill(self._image)
         shapes = self._shapes()
         for name, layer in self._layers.items():
-            first, second = ([shape[i] for shape in shapes.get(name, ())] for i in (0, 1))
-            self.fill(
-                layer,
-                **({"x": first, "y": second} if name in _POINTS else {"xs": first, "ys": second}),
-            )
+            xs, ys = ([shape[i] for shape in shapes.get(name, ())] for i in (0, 1))
+            self.fill(layer, xs=xs, ys=ys)
+        marked = self._marked()
+        kinds = [kind for kind, *_ in marked]
+        looks = [_MARKERS[kind.removeprefix(ISOLATED)] for kind in kinds]
+        self.fill(
+            self._points,
+            x=[x for _, x, _ in marked],
+            y=[y for _, _, y in marked],
+            series=kinds,
+            colour=[MICRO if kind.startswith(ISOLATED) else palette.INK for kind in kinds],
+            marker=[marker for _, marker, _ in looks],
+            size=[size for *_, size in looks],
+        )
         width = self.window[0][1] - self.window[0][0]
         named = [
             (pattern * 3 if len(pattern) == 1 else pattern, (low + high) / 2)
@@ -243,13 +272,15 @@ class DiagramCard(Plot):
             self._names, x=[x for _, x in named], y=[0] * len(named), text=[t for t, _ in named]
         )
 
-        looks: dict[str, Any] = dict(reversed(_LINES.items())) | _POINTS | {BAND: ("▰", MICRO, {})}
-        listed = [
-            (symbol, colour, _SHORT.get(name, name))
-            for name, (symbol, colour, _) in looks.items()
-            if len(shapes.get(name, ()))
+        drawn = {name for name, found in shapes.items() if len(found)}
+        either = {name.removeprefix(ISOLATED) for name in drawn}
+        self.key = [
+            ("●", palette.STATE, "state"),
+            *((*_LINES[n][:2], n) for n in reversed(_LINES) if n in drawn & either),
+            *((look[0], palette.INK, n) for n, look in _MARKERS.items() if n in either),
+            *[("╍", MICRO, "microcanonical")] * bool(drawn - either),
+            *[("▰", MICRO, BAND)] * (BAND in drawn),
         ]
-        self.key = [("●", palette.STATE, "state"), *(entry for entry in listed if entry[2])]
         self._write()
 
     def _write(self) -> None:
@@ -263,13 +294,9 @@ class DiagramCard(Plot):
         lines = [
             f"{len(shapes[n])} {n} line" for n in ("first order", "second order") if shapes.get(n)
         ]
-        points = [
-            f"{name} at {number(x)}, {number(y)}"
-            for name in _POINTS
-            for x, y in shapes.get(name, ())
-        ]
+        points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in self._marked()]
         self.param.update(
-            caption=f"{status} {self._where}".strip(),
+            caption=status if self._trouble else f"{status} {self._where}".strip(),
             description=" ".join([self._where, *(f"{part}." for part in lines + points)]),
         )
 

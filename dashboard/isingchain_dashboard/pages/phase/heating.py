@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from bokeh.models import GlyphRenderer
 
-from isingchain.phases.ensembles import States, ThermalBranches
+from isingchain.phases.ensembles import States
 from isingchain.phases.meanfield import KINDS, Kind
+from isingchain.phases.thermal import ThermalBranches
 
 from ... import assets
 from ...ui import palette
@@ -15,6 +16,7 @@ from ...ui.landscape_plot import LandscapePlot
 from ...ui.plot import Plot, Span
 from ...ui.session import Session
 from ...ui.text import number
+from . import captions
 from .situation import Situation
 
 _LINE_KEY = [
@@ -28,7 +30,7 @@ def arcs_of(thermal: ThermalBranches | None) -> Arcs:
     if not thermal:
         return []
     arcs = [(kind, _thinned(states)) for kind, states in thermal.arcs()]
-    if thermal.model.chain.is_even:
+    if thermal.model.symmetric:
         arcs += [(kind, states._replace(m=-states.m)) for kind, states in arcs if states.m.any()]
     return arcs
 
@@ -76,21 +78,12 @@ class MagnetisationCard(LandscapePlot):
         self.label(f"temperature T{per}", "magnetisation m")
         self.fit(x=span, y=(-1.1, 1.1), at_once=True)
         _fill_arcs(self._arcs, arcs, "temperature", "m")
-        self.caption = _transitions(thermal, per) if thermal else "Computing…"
+        self.caption = captions.transitions(thermal, per) if thermal else "Computing…"
 
     def show_state(self, now: Situation) -> None:
         temperature = now.model.temperature
         self.fill(self._now, x=[temperature])
         self.mark(now.branches, [temperature] * len(now.branches), [b.m for b in now.branches])
-
-
-def _transitions(thermal: ThermalBranches, per: str) -> str:
-    found = [(jump.below.temperature, "first") for jump in thermal.canonical.jumps]
-    found += [(state.temperature, "second") for state in thermal.canonical.onsets()]
-    listed = "; ".join(
-        f"{order} order at T{per} = {number(float(t))}" for t, order in sorted(found)
-    )
-    return f"{listed[0].upper()}{listed[1:]}." if listed else "No transition at any temperature."
 
 
 class PathCard(EntropyMap):
@@ -109,9 +102,9 @@ class PathCard(EntropyMap):
             **palette.STATE_DOT,
         )
 
-    def show_curves(self, arcs: Arcs) -> None:
+    def show_curves(self, thermal: ThermalBranches | None, arcs: Arcs) -> None:
         _fill_arcs(self._arcs, arcs, "m", "g")
-        self.caption = "Heating leads from the rim to the summit." if arcs else "Computing…"
+        self.caption = captions.path(thermal) if thermal else "Computing…"
 
     def show_state(self, now: Situation) -> None:
         states = now.coexisting

@@ -14,7 +14,8 @@ from ...ui.controls import Button, Controls
 from ...ui.plot import Plot, rounded_up
 from ...ui.session import Session
 from ...ui.text import number
-from .situation import Situation, without
+from . import captions
+from .situation import Situation
 
 _POINTS = 401
 _STRIDE = 5  # points a frame: 16 s a loop
@@ -73,12 +74,7 @@ class HysteresisCard(Plot):
         self.fill(self._falling, x=fields, y=falling)
         self.fill(self._chain, x=[h] * len(now.coexisting), y=[b.m for b in now.coexisting])
         self._now, self._loop = now, np.array([[*fields, *fields[::-1]], [*rising, *falling[::-1]]])
-        jumps = ", ".join(f"{field:.2g}".replace("-", "−") for field in np.sort(spinodals))
-        text = (
-            f"Minima vanish near h{now.per} = {jumps}."
-            if jumps
-            else "One minimum at every h: no hysteresis."
-        )
+        text = captions.vanishing(spinodals, now.per)
         self.param.update(caption=text, description=text)
 
     def toggle(self) -> None:
@@ -95,8 +91,7 @@ class HysteresisCard(Plot):
     def step(self) -> None:
         self._place = (self._place + _STRIDE) % self._loop.shape[1]
         h, m = self._loop[:, self._place]
-        bare = without(self._now.model, 1)
-        frame = replace(self._now, model=replace(bare, chain=bare.chain.plus({(1,): h})))
+        frame = replace(self._now, model=self._now.model.moved({"h": h}))
         branch = min((b for b in frame.branches if b.stable), key=lambda b: abs(b.m - m))
         with pn.io.hold():
             self.fill(self._chain, x=[h], y=[branch.m])

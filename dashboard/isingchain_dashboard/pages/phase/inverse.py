@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from isingchain import IsingError
+import isingchain as ic
 from isingchain.phases.meanfield import Branch, Landscape
-from isingchain.phases.meanfield_inversion import MeanFieldInversion, invert_mean_field
+from isingchain.phases.meanfield_inversion import MeanFieldInversion
 
 from ... import assets
 from ...settings.combined import PARAMETERS, Settings
@@ -19,28 +19,33 @@ from ...ui.session import Session
 from ...ui.text import number
 
 _VERDICTS = {
-    "stable": "With these couplings the measured state is <b>stable</b>.",
-    "metastable": "With these couplings the measured state is <b>only metastable</b>: "
-    "a chain in equilibrium would have other correlations.",
-    "unstable": "With these couplings the measured state is <b>unstable</b>, a maximum of f(m): "
-    "no chain at this temperature would stay in it.",
+    "stable": "<b>stable</b>.",
+    "metastable": "<b>only metastable</b>: a chain in equilibrium would have other correlations.",
+    "unstable": "<b>unstable</b>: no chain would stay in it.",
 }
 
 
-def known_couplings(settings: Settings) -> dict[object, float]:
-    """The multispin couplings and the given one, over the temperature."""
+def known_values(settings: Settings) -> dict[object, float]:
+    """The multispin couplings and the given value, over the temperature."""
     couplings = settings.chain().couplings
     known: dict[object, float] = {s: j for s, j in couplings.items() if s[-1] > 2 and j}
+    if settings.given == "energy":
+        # The library counts a bond as −j s s', and this page as −j (s s' − 1).
+        bond = ic.invert(_measured(settings), known=known or None, others=0.0 if known else None)
+        offset = float(np.nan_to_num(bond.couplings[1, 2], posinf=0, neginf=0))
+        return known | {"energy": settings.measured_energy / settings.temperature - offset}
     return known | (
         {(1,): couplings[(1,)]} if settings.given == "h" else {"j_mf": settings.mean_field()}
     )
 
 
 def solve(settings: Settings) -> MeanFieldInversion:
-    measured = {(1,): settings.measured_m, (1, 2): settings.measured_g}
-    known = known_couplings(settings)
-    multispin = any(isinstance(key, tuple) and key[-1] > 2 for key in known)
-    return invert_mean_field(measured, known=known, others=0.0 if multispin else None)
+    others = 0.0 if any(settings.couplings.values()) else None
+    return ic.invert_mean_field(_measured(settings), known=known_values(settings), others=others)
+
+
+def _measured(settings: Settings) -> dict[tuple[int, ...], float]:
+    return {(1,): settings.measured_m, (1, 2): settings.measured_g}
 
 
 class PinnedLandscape(LandscapePlot):
@@ -113,22 +118,27 @@ class AnswerCard(Card):
         }
         felt = answer.effective.couplings[(1,)] * settings.temperature
         beside = " and the multispin couplings" if any(settings.couplings.values()) else ""
+        given = values.get(settings.given) or f"e&nbsp;=&nbsp;{number(settings.measured_energy)}"
+        asked = [f"<b>{values[name]}</b>" for name in ("h", "j_mf") if name != settings.given]
+        held = "at this energy" if answer.ensemble == "microcanonical" else "in a bath"
         self.text.html = (
             f"<p>Given T = {settings.temperature:g}{beside}, the measured m and g need "
             f"<b>{values['j']}</b> and a field of {number(felt)}.</p>"
-            f"<p>That field is h + 2 j<sub>MF</sub> m. With {values[settings.given]}, it follows "
-            f"that <b>{values['j_mf' if settings.given == 'h' else 'h']}</b>.</p>"
-            f"<p>{_VERDICTS[answer.kind]}</p>"
+            f"<p>That field is h + 2 j<sub>MF</sub> m. With {given}, it follows "
+            f"that {' and '.join(asked)}.</p>"
+            f"<p>With these couplings, {held}, the measured state is {_VERDICTS[answer.kind]}</p>"
         )
 
     def _on_sliders(self, answer: MeanFieldInversion) -> dict[str, float]:
         couplings = answer.chain.couplings
         found = {"h": couplings[(1,)], "j": couplings[1, 2], "j_mf": answer.mean_field["j_mf"]}
-        return {name: value * self._session.settings.temperature for name, value in found.items()}
+        temperature = self._session.settings.temperature
+        # A field that is only rounding would break the symmetry between m and −m.
+        return {name: x * temperature * (abs(x) > answer.slack) for name, x in found.items()}
 
     def _adopt(self) -> None:
         found = self._on_sliders(solve(self._session.settings))
         for name, value in found.items():
             if abs(value) > PARAMETERS[name].bounds[1]:
-                raise IsingError(f"{name} = {number(value)} is beyond its slider; lower T.")
-        self._session.apply({name: float(f"{value:.8g}") for name, value in found.items()})
+                raise ic.IsingError(f"{name} = {number(value)} is beyond its slider; lower T.")
+        self._session.apply({name: float(f"{value:.13g}") for name, value in found.items()})

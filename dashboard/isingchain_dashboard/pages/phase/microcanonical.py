@@ -1,37 +1,60 @@
 """The chain against its energy: the entropy s(e) and the caloric curve T(e)."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from bokeh.models import BasicTicker, BasicTickFormatter
 
-from isingchain.phases.ensembles import Jump, ThermalBranches
+from isingchain.phases.ensembles import Jump, States
+from isingchain.phases.thermal import ThermalBranches
 
 from ... import assets
 from ...ui import palette
 from ...ui.controls import Controls
 from ...ui.plot import Plot, Span, padded
 from ...ui.session import Session
-from ...ui.text import number, scientific
+from . import captions
 from .diagram import DASHES, MICRO
 
 _HOVER = [("at", "$snap_x{0.0000}, $snap_y{0.00000}")]
 
 
-def nearest_jump(thermal: ThermalBranches, temperature: float) -> Jump | None:
-    """The canonical first-order transition that the plots zoom in on. It must have latent heat."""
-    jumps = [j for j in thermal.canonical.jumps if j.above.energy - j.below.energy > 1e-6]
-    return min(jumps, key=lambda jump: abs(jump.below.temperature - temperature), default=None)
+@dataclass(frozen=True)
+class Isolated:
+    """The chain at one energy, and the part of its curves that the plots show."""
 
+    thermal: ThermalBranches
+    energy: float
+    state: States | None
+    hottest: float
+    per: str
 
-def energy_span(thermal: ThermalBranches, jump: Jump | None, hottest: float) -> Span:
-    """Around the latent heat if there is one, and otherwise from the ground state to `hottest`."""
-    if jump:
-        return padded([jump.below.energy, jump.above.energy], share=0.3, least=0)
-    states = thermal.canonical.states
-    return padded(states.energy[states.temperature <= hottest], share=0.04)
+    @property
+    def jump(self) -> Jump | None:
+        """The canonical first-order transition that the plots zoom in on."""
+        jumps = [j for j in self.thermal.canonical.jumps if j.above.energy - j.below.energy > 1e-4]
+        return min(
+            jumps,
+            key=lambda jump: max(jump.below.energy - self.energy, self.energy - jump.above.energy),
+            default=None,
+        )
+
+    @property
+    def span(self) -> Span:
+        """Around the latent heat if there is one, or from the ground state to `hottest`."""
+        if jump := self.jump:
+            return padded([jump.below.energy, jump.above.energy], share=0.3, least=0)
+        states = self.thermal.canonical.states
+        return padded(states.energy[states.temperature <= self.hottest], share=0.04, least=0.1)
+
+    @property
+    def sentence(self) -> str:
+        if self.state is None:
+            return captions.no_state(self.thermal, self.energy, self.per)
+        return captions.isolated_state(self.thermal, self.state, self.energy, self.per)
 
 
 class _EnergyPlot(Plot):
@@ -55,13 +78,18 @@ class _EnergyPlot(Plot):
         self.param.update(caption="Computing…", description="")
 
     def _frame(
-        self, energies: np.ndarray, values: np.ndarray, span: Span, jump: Jump | None, energy: float
-    ) -> float:
-        """Fits the axes to the curve across `jump` or `span`; marks and returns its value there."""
+        self,
+        energies: np.ndarray,
+        values: np.ndarray,
+        span: Span,
+        jump: Jump | None,
+        ceiling: float = np.inf,
+    ) -> None:
+        """Fits the axes to the curve across `jump` or `span`, as far as it is below `ceiling`."""
         ends = (float(jump.below.energy), float(jump.above.energy)) if jump else span
         inside = values[(energies >= ends[0]) & (energies <= ends[1])]
-        shown = [*inside, *np.interp(ends, energies, values)]
-        heights = padded(shown, share=0.25 if jump else 0.06, least=1e-9)
+        shown = np.minimum([*inside, *np.interp(ends, energies, values)], ceiling)
+        heights = padded(shown, share=0.25 if jump else 0.06, least=1e-9 if jump else 0.01)
         # The axes wait for the end of a drag, unless the curve would be lost from view.
         lost = any(
             not 0.4 < (high - low) / (np.ptp(self.fitted(axis)) or 1) < 1.5
@@ -69,12 +97,10 @@ class _EnergyPlot(Plot):
             for axis, (low, high) in (("x", span), ("y", heights))
         )
         self.fit(x=span, y=heights, at_once=lost)
-        nudged = energy + 1e-9 * (abs(energy) + 1) * (energy < energies[0])  # rounding, when frozen
-        value = float(np.interp(nudged, energies, values, left=np.nan, right=np.nan))
-        known = int(np.isfinite(value))
+
+    def _mark(self, energy: float, values: list[float]) -> None:
         self.fill(self._now, x=[energy])
-        self.fill(self._dot, x=[energy] * known, y=[value] * known)
-        return value
+        self.fill(self._dot, x=[energy] * len(values), y=values)
 
 
 class EntropyCurveCard(_EnergyPlot):
@@ -89,9 +115,8 @@ class EntropyCurveCard(_EnergyPlot):
         )
         self._curve = self.add("line", "microcanonical", _HOVER, color=MICRO, line_width=3)
 
-    def show(
-        self, thermal: ThermalBranches, jump: Jump | None, span: Span, energy: float, per: str
-    ) -> None:
+    def show(self, chain: Isolated) -> None:
+        thermal, jump, span, per = chain.thermal, chain.jump, chain.span, chain.per
         states = thermal.microcanonical.states
         tangent = jump if self._session.settings.tilted else None
 
@@ -107,11 +132,10 @@ class EntropyCurveCard(_EnergyPlot):
         envelope = height(energies, thermal.canonical.entropy_at(energies))
         self.fill(self._curve, x=energies, y=heights)
         self.fill(self._canonical, xs=[energies], ys=[envelope])
-        self._frame(energies, heights, span, tangent, energy)
-        text = "s(e) is concave: the ensembles agree."
-        if jump:
-            depth = float((envelope - heights)[jump.spans(energies)].max(initial=0))
-            text = f"s(e) dips {scientific(depth)} below its envelope."
+        self._frame(energies, heights, span, tangent)
+        state = chain.state
+        self._mark(chain.energy, [float(height(state.energy, state.entropy))] if state else [])
+        text = captions.concavity(thermal, jump)
         self.param.update(caption=text, description=text)
 
 
@@ -138,9 +162,8 @@ class CaloricCard(_EnergyPlot):
             ),
         }
 
-    def show(
-        self, thermal: ThermalBranches, jump: Jump | None, span: Span, energy: float, per: str
-    ) -> None:
+    def show(self, chain: Isolated) -> None:
+        thermal, per = chain.thermal, chain.per
         micro, canonical = thermal.microcanonical, thermal.canonical.states
         states, signs = micro.states, micro.heat_signs()
         self.label(f"energy e{per}", f"temperature T{per}")
@@ -151,19 +174,11 @@ class CaloricCard(_EnergyPlot):
             self.fill(
                 layer, xs=[states.energy[r] for r in runs], ys=[states.temperature[r] for r in runs]
             )
-        temperature = self._frame(states.energy, states.temperature, span, jump, energy)
-        parts = [
-            f"T{per} jumps from {number(float(below.temperature))} to "
-            f"{number(float(above.temperature))} at e{per} = {number(float(below.energy))}."
-            for below, above in micro.jumps
-        ]
-        if not parts:
-            falls = (signs < 0).any()
-            parts = [
-                "T falls as e rises, but does not jump." if falls else "T rises with e everywhere."
-            ]
-        self.caption = " ".join(parts)
-        here = f"At e{per} = {number(energy)}, T{per} is {number(temperature)}."
-        if np.isnan(temperature):
-            here = self.caption = f"No state of positive temperature has e{per} = {number(energy)}."
-        self.description = " ".join([here, *parts])
+        here = [float(chain.state.temperature)] if chain.state else []
+        ceiling = np.inf if chain.jump else max([chain.hottest, *here])
+        self._frame(states.energy, states.temperature, chain.span, chain.jump, ceiling)
+        self._mark(chain.energy, here)
+        text = captions.caloric(thermal, per)
+        self.param.update(
+            caption=text if here else chain.sentence, description=f"{chain.sentence} {text}"
+        )

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from isingchain import IsingError
 from isingchain.phases.meanfield import Branch, Landscape
 
 from ... import assets
@@ -17,22 +18,23 @@ from ...ui.plot import Span, rounded_up
 from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
-from . import inverse
+from . import captions, inverse
 from .diagram import DiagramCard
 from .heating import MagnetisationCard, PathCard, arcs_of
 from .hysteresis import HysteresisCard
-from .kardar_lines import kardar_shapes
-from .microcanonical import CaloricCard, EntropyCurveCard, energy_span, nearest_jump
-from .planes import field_plane, main_plane, sliders_at, within_sliders
+from .microcanonical import CaloricCard, EntropyCurveCard, Isolated
+from .planes import Plane, field_plane, main_plane, sliders_at, within_sliders
 from .script import script
+from .shapes import exact_shapes
 from .shell import ShellCard
-from .situation import Situation, is_kardars, situation_of
+from .situation import Situation, situation_of
 from .thermal import Thermal
 
 _OWN = names_of(PhaseSettings)
-_STATE = (*CHAIN, "plane", "zoomed", "ensemble", "phase_view")
+_AXES = ("diagram_x", "diagram_y")
+_STATE = (*CHAIN, "plane", *_AXES, "zoomed", "ensemble", "phase_view")
 _ENERGY = (*_STATE, "hold_energy", "energy", "tilted")
-_MEASUREMENT = ("given", "measured_m", "measured_g")
+_MEASUREMENT = ("given", "measured_m", "measured_g", "measured_energy")
 _TAKE_STATE, _AGAIN = "Measure the state", "Compute again"
 
 
@@ -49,6 +51,7 @@ class PhasePage(Page):
             Button("Kardar's model", next(iter(chosen.values()))),
             "ensemble",
             "phase_view",
+            *_AXES,
             "zoomed",
             "hold_energy",
             "energy",
@@ -58,7 +61,7 @@ class PhasePage(Page):
             Button(_AGAIN, self._compute_again),
         )
         self._make_cards(session)
-        self.thermal = Thermal(session, self._draw_thermal)
+        self.thermal = Thermal(session, self._heated)
         self.jobs = [self.diagram.job, self.wings.job, self.thermal.job, self.shell.job]
 
         upper = [self.landscape, self.caloric, self.measurement]
@@ -69,12 +72,13 @@ class PhasePage(Page):
             [Row(self.diagram, *upper, widths=[1.55, 1, 1, 1], height=1.3), Row(*lower)],
         )
         self._now: Situation | None = None
+        self._isolated: Isolated | None = None
 
         heating, inferred = [self.magnetisation, self.path], [self.answer, self.answer_landscape]
         self.follow(self._arrange, _STATE)
-        self.follow(self._show_diagram, _STATE, [self.diagram])
         self.follow(self._show_landscape, _STATE, [self.landscape])
         self.follow(self._show_thermal, _ENERGY, [*heating, self.entropy, self.caloric])
+        self.follow(self._show_diagram, _ENERGY, [self.diagram])
         self.follow(self._show_shell, _ENERGY, [self.shell])
         self.follow(self._show_field, _STATE, [self.wings, self.hysteresis])
         self.follow(self._show_inverse, (*_STATE, *_MEASUREMENT), inferred)
@@ -129,7 +133,11 @@ class PhasePage(Page):
 
     @property
     def energy(self) -> float:
-        return float(self.settings.energy) if self.settings.hold_energy else self.now.energy
+        return float(self.settings.energy) if self.holds_energy else self.now.energy
+
+    @property
+    def holds_energy(self) -> bool:
+        return self.view == "microcanonical" and self.settings.hold_energy
 
     def script(self) -> str:
         return script(self.settings, self.now, self._solved_span())
@@ -143,7 +151,9 @@ class PhasePage(Page):
     # What the user's clicks set.
 
     def _move_state(self, x: float, y: float) -> None:
-        self.settings.param.update(sliders_at(self.settings, x, y) | {"hold_energy": False})
+        special = self.diagram.special_point_near((x, y))
+        moved = sliders_at(self.settings, self._plane(), special or (x, y), exact=bool(special))
+        self.settings.param.update(moved | {"hold_energy": False})
 
     def _set(self, **plotted: float) -> None:
         on_sliders = {name: value * self.now.unit for name, value in plotted.items()}
@@ -154,7 +164,10 @@ class PhasePage(Page):
 
     def _measure_state(self) -> None:
         state = self.now.coexisting[-1]
-        self.session.apply({"measured_m": round(state.m, 10), "measured_g": round(state.g, 10)})
+        energy = self.now.energy * self.now.unit
+        self.session.apply(
+            {"measured_m": state.m, "measured_g": state.g, "measured_energy": energy}
+        )
 
     def _compute_again(self) -> None:
         self.leave()
@@ -177,11 +190,15 @@ class PhasePage(Page):
         shown = {
             "phase_view": not micro,
             "hold_energy": micro,
-            "energy": micro and settings.hold_energy,
+            "energy": self.holds_energy,
+            "temperature": not self.holds_energy,  # the energy then sets it
             "zoomed": settings.plane == "kardar",
             _AGAIN: no_curves
             or any(card.stopped for card in (self.diagram, self.wings, self.shell)),
-        } | dict.fromkeys((*_MEASUREMENT, _TAKE_STATE), self.view == "inverse")
+            **dict.fromkeys(_AXES, settings.plane == "chosen"),
+            **dict.fromkeys((*_MEASUREMENT, _TAKE_STATE), self.view == "inverse"),
+        }
+        shown["measured_energy"] &= settings.given == "energy"
         self.controls.hidden = [name for name, wanted in shown.items() if not wanted]
 
     def _drop_unfinished(self) -> None:
@@ -190,49 +207,52 @@ class PhasePage(Page):
         self.shell.forget()
         self.thermal.forget()
 
+    def _plane(self) -> Plane:
+        state = self._isolated.state if self._isolated and self.holds_energy else None
+        return main_plane(self.settings, float(state.temperature) if state else None)
+
     def _show_diagram(self) -> None:
-        settings = self.settings
-        plane, point = main_plane(settings)
-        exact = None
-        if is_kardars(plane.model):
-            temperature = settings.temperature if settings.plane == "sliders" else None
-            exact = kardar_shapes(temperature, self.view == "microcanonical", self.view == "field")
-        where = "There is no J without j_MF > 0: a click sets j_MF = 0.5."
-        if point:
-            names = ("K/J", "T/J") if settings.plane == "kardar" else ("j", "j_MF")
-            place = ", ".join(f"{n} = {number(x)}" for n, x in zip(names, point, strict=True))
-            where = f"{place}: |m| = {number(abs(self.now.coexisting[-1].m))}."
-            if self.view == "microcanonical":  # the isolated chain may be in another state
-                where = f"In a bath at {where}"
-        if not exact:
-            canonical = "Canonical lines, for" if self.view == "microcanonical" else "For"
-            held = ["h"] * bool(settings.h) + ["the multispin couplings"] * (
-                plane.model.chain.range > 2
-            )
-            where += f" {canonical} {' and '.join(held)} as set."
-        self.diagram.show(plane, point, where.replace("j_MF", "j_{MF}"), exact)
+        plane, now, micro = self._plane(), self.now, self.view == "microcanonical"
+        if plane.names[0] == plane.names[1]:
+            self.diagram.forget()
+            raise IsingError("Both axes show the same parameter. Choose another for one of them.")
+        placed = self.settings.j_mf > 0 or self.settings.plane != "kardar"
+        point = plane.place(now.model) if placed else None
+        self.diagram.show(plane, point, exact_shapes(plane, micro, self.view == "field"), micro)
+        if not point:
+            where = "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
+        elif not self.holds_energy:
+            where = f"{captions.place(plane, point)}: {captions.bath_state(now)}."
+        elif self._isolated and (state := self._isolated.state):
+            point = plane.place(now.model.moved({"temperature": float(state.temperature)}))
+            where = self._isolated.sentence
+        else:
+            waiting = "" if self.thermal.trouble else "Finding the temperature of this energy…"
+            point, where = None, self._isolated.sentence if self._isolated else waiting
+        self.diagram.mark(point, where)
 
     def _show_landscape(self) -> None:
         if self.landscape.visible:
-            self._show_frame(self.now, None)
+            now = self.now
+            self.landscape.show_pinned(now.landscape, now.branches, None, captions.minima(now))
 
-    def _show_frame(self, now: Situation, followed: Branch | None) -> None:
-        minima = sum(branch.stable for branch in now.branches)
-        caption = f"{minima} minima." if minima > 1 else "One minimum."
-        if followed:
-            field = f"h{now.per} = {number(now.model.coupling(1))}"
-            caption = f"At {field} the ringed state is {followed.kind}."
-        self.landscape.show_pinned(now.landscape, now.branches, followed, caption)
+    def _show_frame(self, frame: Situation, followed: Branch) -> None:
+        field = f"h{frame.per} = {number(frame.model.coupling(1))}"
+        caption = f"At {field} the ringed state is {followed.kind}."
+        self.landscape.show_pinned(frame.landscape, frame.branches, followed, caption)
+        self._show_wings(frame, reach=self.hysteresis.fitted("x")[1])
 
     def _temperature_span(self) -> Span:
-        if self.now.per:
-            (low, high), temperature = self.diagram.window[1], self.now.model.temperature
-            if low <= temperature <= high + 1e-4:
+        settings, now = self.settings, self.now
+        plane = main_plane(settings)
+        if now.per and "temperature" in plane.names:
+            window = self.diagram.window_for(plane, plane.place(now.model))
+            low, high = window[plane.names.index("temperature")]
+            if low <= now.model.temperature <= high + 1e-4:
                 return low, high
-            return 0, max(high, rounded_up(temperature))
-        energies = self.settings.energies().values()
-        ordering = 2.5 * max(self.settings.j_mf, 0) + 2 * sum(map(abs, energies))
-        return 0, rounded_up(max(min(ordering, 15), 1.05 * self.settings.temperature))
+            return 0, max(high, rounded_up(now.model.temperature))
+        ordering = 2.5 * max(settings.j_mf, 0) + 2 * sum(map(abs, settings.energies().values()))
+        return 0, rounded_up(max(min(ordering, 15), 1.05 * settings.temperature) / now.unit)
 
     def _solved_span(self) -> Span:
         low, high = self._temperature_span()
@@ -243,20 +263,26 @@ class PhasePage(Page):
             self.thermal.ask(self.now.model, self._solved_span())
             self._draw_thermal()
 
+    def _heated(self) -> None:
+        self._draw_thermal()
+        if self.holds_energy and not self.diagram.notice:
+            self._show_diagram()
+
     def _draw_thermal(self) -> None:
-        thermal, now = self.thermal.branches, self.now
+        thermal, now, self._isolated = self.thermal.branches, self.now, None
         if self.view == "temperature":
             arcs = arcs_of(thermal)
             self.magnetisation.show_curves(thermal, arcs, now.per, self._temperature_span())
             self.magnetisation.show_state(now)
-            self.path.show_curves(arcs)
+            self.path.show_curves(thermal, arcs)
             self.path.show_state(now)
         elif self.view == "microcanonical" and thermal:
-            jump = nearest_jump(thermal, now.model.temperature)
-            span = energy_span(thermal, jump, self._temperature_span()[1])
-            self._fit_energy_slider(*span)
-            self.entropy.show(thermal, jump, span, self.energy, now.per)
-            self.caloric.show(thermal, jump, span, self.energy, now.per)
+            state = thermal.isolated(self.energy) if self.holds_energy else now.state
+            chain = Isolated(thermal, self.energy, state, self._temperature_span()[1], now.per)
+            self._isolated = chain
+            self._fit_energy_slider(*chain.span)
+            self.entropy.show(chain)
+            self.caloric.show(chain)
         elif self.view == "microcanonical":
             self.entropy.clear()
             self.caloric.clear()
@@ -278,21 +304,28 @@ class PhasePage(Page):
 
     def _show_field(self) -> None:
         if self.view == "field":
-            now = self.now
-            bond = 2 * now.model.coupling(1, 2) if now.per else self.settings.j
-            self.wings.show(
-                *field_plane(now), f"The cut at {'K/J' if now.per else 'j'} = {number(bond)}."
-            )
-            self.hysteresis.show(now)
+            self._show_wings(self.now)
+            self.hysteresis.show(self.now)
+
+    def _show_wings(self, now: Situation, reach: float | None = None) -> None:
+        """While the loop plays, the picture holds all its fields, up to `reach`."""
+        plane = field_plane(now)
+        h, temperature = plane.place(now.model)
+        bond = (
+            f"K/J = {number(now.model.value('k'))}" if now.per else f"j = {number(self.settings.j)}"
+        )
+        self.wings.show(plane, (reach or h, temperature))
+        self.wings.mark((h, temperature), f"The cut at {bond}.")
 
     def _show_inverse(self) -> None:
         if self.view != "inverse":
             return
         self.measurement.show()
         answer = inverse.solve(self.settings)
-        landscape = Landscape(answer.chain, answer.mean_field["j_mf"])
+        landscape = Landscape(answer.chain, answer.mean_field["j_mf"], answer.slack)
         branches = landscape.branches()
         measured = min(branches, key=lambda branch: abs(branch.m - self.settings.measured_m))
         self.answer.show(answer)
-        caption = f"The ringed state is the measured one: {answer.kind}."
+        kind = answer.kind if answer.ensemble == "canonical" else f"{measured.kind} in a bath"
+        caption = f"The ringed state is the measured one: {kind}."
         self.answer_landscape.show_pinned(landscape, branches, measured, caption)

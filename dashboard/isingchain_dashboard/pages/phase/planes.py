@@ -1,28 +1,41 @@
 """The planes that a diagram can show: their axes, the state on them, and what a click sets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from isingchain import kardar
+from isingchain.exact import subsets
 from isingchain.phases.diagram import Axis
 from isingchain.phases.model import Model
 
 from ...settings.combined import PARAMETERS, Settings
 from ...ui.plot import Span, rounded_up
-from .situation import Situation, kardar_model, slider_model, without
+from .situation import Situation, axes_of, kardar_model, slider_model, uses_kardar_units
 
 Window = tuple[Span, Span]
+Point = tuple[float, float]
 
-_KARDAR_WINDOWS: tuple[Window, ...] = (
-    ((-1, 0.5), (0, 1.4)),
-    ((-2, 2), (0, 3)),
-    ((-5, 5), (0, 6)),
-    ((-15, 15), (0, 15)),
-)
+# By setting: the model's parameter, its symbol, and what it is.
+_IN_KARDAR_UNITS = {
+    "j": ("k", "K/J", "neighbour coupling"),
+    "1,3": ("k2", "K₂/J", "next-neighbour coupling"),
+}
+_ON_SLIDERS = {
+    "h": ("h", "field"),
+    "j": ("j", "neighbours"),
+    "j_mf": ("j_MF", "mean field"),
+    "temperature": ("T", "temperature"),
+}
+_SUBSCRIPTS = str.maketrans("123456", "₁₂₃₄₅₆", ",")
+
+# In units of J, from the narrowest.
+_BONDS: tuple[Span, ...] = ((-1, 0.5), (-2, 2), (-5, 5), (-15, 15))
+_SPANS = {"k": _BONDS, "k2": _BONDS, "temperature": ((0, 1.4), (0, 3), (0, 6), (0, 15))}
+_OTHER_SPANS: tuple[Span, ...] = ((-0.5, 0.5), (-1, 1), (-2.5, 2.5), (-7.5, 7.5))
 _WHERE_ENSEMBLES_DIFFER: Window = ((-0.52, -0.27), (0.1, 0.68))
-_COLDEST_ROW = 0.005  # of the height; T = 0 itself cannot be solved
+_COLDEST_ROW = 0.005  # of the span; T = 0 itself cannot be solved
 
 
 @dataclass(frozen=True)
@@ -31,95 +44,132 @@ class Plane:
 
     model: Model
     names: tuple[str, str]
+    symbols: tuple[str, str]
     labels: tuple[str, str]
     windows: tuple[Window, ...]  # on offer, the smallest first
 
     def axes(self, window: Window) -> tuple[Axis, Axis]:
-        across, (low, high) = window
-        if self.names[1] == "temperature":
-            low = max(low, _COLDEST_ROW * high)
-        return Axis(self.names[0], *across), Axis(self.names[1], low, high)
+        across, up = (
+            Axis(name, max(low, _COLDEST_ROW * high) if name == "temperature" else low, high)
+            for name, (low, high) in zip(self.names, window, strict=True)
+        )
+        return across, up
 
-    def window_for(self, point: tuple[float, float] | None) -> Window:
+    def window_for(self, point: Point | None) -> Window:
         return next((w for w in self.windows if holds(w, point)), self.windows[0])
 
+    def place(self, model: Model) -> Point:
+        return model.value(self.names[0]), model.value(self.names[1])
 
-def holds(window: Window, point: tuple[float, float] | None) -> bool:
+
+def holds(window: Window, point: Point | None) -> bool:
     return point is None or all(
         low - 1e-4 <= value <= high + 1e-4 for (low, high), value in zip(window, point, strict=True)
     )
 
 
-def main_plane(settings: Settings) -> tuple[Plane, tuple[float, float] | None]:
-    """The plane that is chosen, and the state's place on it, if it has one."""
-    if settings.plane == "sliders":
-        model = replace(without(slider_model(settings), 1, 2), j_mf=1.0)
-        windows = (((-2, 2), (0, 3)), ((-2, 2), (-3, 3)))
-        plane = Plane(model, ("j", "j_mf"), ("neighbours j", "mean field j_MF"), windows)
-        return plane, (settings.j, settings.j_mf)
-    state = kardar_model(settings)
-    model = replace(without(state, 1, 2), temperature=1.0)
+def main_plane(settings: Settings, temperature: float | None = None) -> Plane:
+    """The plane that is chosen; at `temperature`, in its units, if not at that of the slider."""
+    in_j = uses_kardar_units(settings)
+    model = kardar_model(settings) if in_j else slider_model(settings)
+    if temperature:
+        model = model.moved({"temperature": temperature})
+    names, symbols, labels = zip(*(_axis(name, in_j) for name in axes_of(settings)), strict=True)
+    model = _bare(model, names)
+    if not in_j:
+        spans = [_slider_spans(name) for name in names]
+        return Plane(model, names, symbols, labels, tuple(zip(*spans, strict=True)))
+    windows = list(zip(*(_SPANS.get(name, _OTHER_SPANS) for name in names), strict=True))
     # Further couplings move the transitions by about their own size.
-    wide_enough = [w for w in _KARDAR_WINDOWS if w[0][1] >= 2 * _strength(model)]
-    offered = [_WHERE_ENSEMBLES_DIFFER] if settings.zoomed else wide_enough or _KARDAR_WINDOWS[-1:]
-    labels = ("neighbour coupling K/J", "temperature T/J")
-    point = (2 * state.coupling(1, 2), state.temperature) if settings.j_mf > 0 else None
-    return Plane(model, ("k", "temperature"), labels, tuple(offered)), point
+    size = 2 * _strength(model)
+    first = next((level for level, (_, high) in enumerate(_BONDS) if high >= size), -1)
+    zoomed = settings.zoomed and settings.plane == "kardar"
+    offered = [_WHERE_ENSEMBLES_DIFFER] if zoomed else windows[first:]
+    return Plane(model, names, symbols, labels, tuple(offered))
 
 
-def field_plane(now: Situation) -> tuple[Plane, tuple[float, float]]:
+def field_plane(now: Situation) -> Plane:
     """The cut through the wings at the present bond."""
-    model = replace(without(now.model, 1), temperature=1.0)
+    names = ("h", "temperature")
+    model = _bare(now.model, names)
     scale = 2 * abs(model.j_mf) or 1.0
     k, edge = 2 * model.coupling(1, 2) / scale, kardar.wing_edge()
     wing = float(np.interp(-k, -edge.k, edge.h)) if k < edge.k[0] else 0.15
-    reach = rounded_up(scale * max(1.6 * wing, 0.004) + 4 * _strength(without(model, 1, 2)))
+    reach = rounded_up(scale * max(1.6 * wing, 0.004) + 4 * _strength(model.moved({"j": 0})))
     top = scale * (0.75 if k < edge.k[0] and model.chain.range <= 2 else rounded_up(1.3 + abs(k)))
     windows = tuple(
         ((-reach * wider, reach * wider), (0, top * taller))
         for taller in (1, 2, 5)
-        for wider in (1, 2, 5, 20, 100)
+        for wider in (1, 2, 5, 20, 100, 500)
     )
-    plane = Plane(
-        model, ("h", "temperature"), (f"field h{now.per}", f"temperature T{now.per}"), windows
+    symbols = (f"h{now.per}", f"T{now.per}")
+    return Plane(
+        model, names, symbols, (f"field {symbols[0]}", f"temperature {symbols[1]}"), windows
     )
-    return plane, (now.model.coupling(1), now.model.temperature)
 
 
-def sliders_at(settings: Settings, x: float, y: float) -> dict[str, Any]:
-    """The settings that put the state at a point of the main plane."""
-    if settings.plane == "sliders":
-        return within_sliders(j=x, j_mf=y)
-    j_mf = settings.j_mf if settings.j_mf > 0 else 0.5
-    wanted = {"j": x * j_mf, "temperature": 2 * j_mf * max(y, 0.005), "j_mf": j_mf}
-
-    def overshoot(factor: float) -> float:
-        """How far, as a ratio, the worst slider would lie beyond its end."""
-        values = [*(wanted | {"h": settings.h}).items()]
-        values += [("couplings", value) for value in settings.couplings.values()]
-        ratios = [abs(factor * value) / PARAMETERS[name].bounds[1] for name, value in values]
-        return max(1.0, *ratios)
-
-    # Scaling every energy leaves the state as it is, and powers of two do so exactly.
-    factor = 1.0
-    while overshoot(factor) > 1:
-        factor /= 2
-    while factor * y * 2 * j_mf < PARAMETERS["temperature"].bounds[0] and y > 0.02:
-        if overshoot(2 * factor) > 1:
-            break
-        factor *= 2
-    return within_sliders(j=factor * wanted["j"], temperature=factor * wanted["temperature"]) | {
-        "j_mf": factor * j_mf,
-        "h": factor * settings.h,
-        "couplings": {name: factor * value for name, value in settings.couplings.items()},
-    }
+def sliders_at(settings: Settings, plane: Plane, point: Point, exact: bool) -> dict[str, Any]:
+    """The settings that put the state at a point of the main plane, rounded unless `exact`."""
+    values = {"h": settings.h, "j": settings.j, "j_mf": settings.j_mf, **settings.couplings}
+    unit = 1.0
+    if uses_kardar_units(settings):
+        values["j_mf"] = settings.j_mf if settings.j_mf > 0 else 0.5
+        unit = 2 * values["j_mf"]
+    values["temperature"] = unit * plane.model.temperature
+    for setting, name, value in zip(axes_of(settings), plane.names, point, strict=True):
+        value = max(value, _COLDEST_ROW) if name == "temperature" else value
+        value *= values["j_mf"] if name in ("k", "k2") else unit
+        values[setting] = value if exact else float(f"{value:.4g}")
+    factor = _fitting_factor(values) if uses_kardar_units(settings) else 1
+    values = {n: float(np.clip(factor * x, *_bounds(n))) + 0.0 for n, x in values.items()}
+    named = {name: values.pop(name) for name in _ON_SLIDERS}
+    return named | {"couplings": values}
 
 
 def within_sliders(**values: float) -> dict[str, Any]:
-    return {
-        name: float(f"{np.clip(value, *PARAMETERS[name].bounds):.4g}") + 0.0
-        for name, value in values.items()
-    }
+    return {n: float(f"{np.clip(x, *_bounds(n)):.4g}") + 0.0 for n, x in values.items()}
+
+
+def _fitting_factor(values: dict[str, float]) -> float:
+    """Scaling every energy leaves the state as it is, and powers of two do so exactly."""
+    overshoot = max(abs(value) / _bounds(name)[1] for name, value in values.items())
+    factor, coldest = 1.0, _bounds("temperature")[0]
+    while factor * overshoot > 1:
+        factor /= 2
+    while factor * values["temperature"] < coldest and 2 * factor * overshoot <= 1:
+        factor *= 2
+    return factor
+
+
+def _axis(setting: str, in_kardar_units: bool) -> tuple[str, str, str]:
+    """The parameter of the model that a setting stands for, its symbol, and the axis label."""
+    if in_kardar_units and setting in _IN_KARDAR_UNITS:
+        name, symbol, words = _IN_KARDAR_UNITS[setting]
+    else:
+        name, (symbol, words) = (
+            setting,
+            _ON_SLIDERS.get(setting)
+            or (
+                f"j{setting.translate(_SUBSCRIPTS)}",
+                f"coupling {subsets.dots(subsets.parse(setting))}",
+            ),
+        )
+        symbol += "/J" * in_kardar_units
+    return name, symbol, f"{words} {symbol}"
+
+
+def _bare(model: Model, names: tuple[str, ...]) -> Model:
+    return model.moved({name: float(name in ("j_mf", "temperature")) for name in names})
+
+
+def _bounds(setting: str) -> Span:
+    return PARAMETERS[setting if setting in _ON_SLIDERS else "couplings"].bounds
+
+
+def _slider_spans(setting: str) -> tuple[Span, Span]:
+    low, high = _bounds(setting)
+    whole = (0 if setting == "temperature" else low, high)
+    return (0, high) if setting == "j_mf" else whole, whole
 
 
 def _strength(model: Model) -> float:

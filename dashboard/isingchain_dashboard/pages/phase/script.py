@@ -1,7 +1,7 @@
 """The page's numbers as a Python program."""
 
 from ...settings.combined import Settings
-from .inverse import known_couplings
+from .inverse import known_values
 from .situation import Situation
 
 
@@ -28,9 +28,9 @@ for below, above in thermal.microcanonical.jumps:
 """
     elif settings.phase_view == "inverse":
         text += f"""
-temperature = {settings.temperature!r}  # the slider's; the known couplings are divided by it
+temperature = {settings.temperature!r}  # the slider's; the known values are divided by it
 measured = {{(1,): {settings.measured_m!r}, (1, 2): {settings.measured_g!r}}}
-answer = ic.invert_mean_field(measured, known={known_couplings(settings)!r}, others=0.0)
+answer = ic.invert_mean_field(measured, known={known_values(settings)!r}, others=0.0)
 h, j, j_mf = answer.chain.couplings[(1,)], answer.chain.couplings[1, 2], answer.mean_field["j_mf"]
 for name, value in [("h", h), ("j", j), ("j_MF", j_mf)]:
     print(f"{{name}} = {{value * temperature:z.3f}}")

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from isingchain.phases.shell import Stretches, entropy_on_shell
+from isingchain.phases.shell import Stretches, entropy_on_shell, summits
 
 from ... import assets
 from ...ui import palette
@@ -14,10 +14,13 @@ from ...ui.job import Job
 from ...ui.plot import Plot, padded
 from ...ui.session import Session
 from ...ui.text import number
+from . import captions
 from .diagram import MICRO
 from .situation import Situation
 
 _HOVER = [("m, s", "$snap_x{0.000}, $snap_y{0.00000}")]
+
+Shell = tuple[Stretches, tuple[np.ndarray, np.ndarray]]
 
 
 class ShellCard(Plot):
@@ -51,7 +54,10 @@ class ShellCard(Plot):
         self.job, self._on_stop, self.stopped = Job(session), on_stop, False
 
     def show(self, now: Situation, energy: float) -> None:
-        work = partial(entropy_on_shell, now.model, energy)
+        def work(progress: Callable[[float], None] | None = None) -> Shell:
+            stretches = entropy_on_shell(now.model, energy, progress)
+            return stretches, summits(now.model, energy, stretches)
+
         draw = partial(self._draw, f"e{now.per} = {number(energy)}")
         self.forget()
         if now.model.chain.range <= 2:
@@ -74,15 +80,15 @@ class ShellCard(Plot):
             self.fill(layer)
         self.param.update(caption=reason, description=reason)
 
-    def _draw(self, at: str, stretches: Stretches) -> None:
+    def _draw(self, at: str, shell: Shell) -> None:
+        stretches, best = shell
         if not stretches:
-            self._clear(f"At {at} the chain is frozen or has no states. Try another energy.")
+            self._clear(f"At {at} the chain is frozen, or has no state.")
             return
-        m, entropy = np.concatenate(stretches, axis=1)
-        best = entropy >= entropy.max() - 1e-9
+        _, entropy = np.concatenate(stretches, axis=1)
         gaps = [(float(left[0][-1]), float(right[0][0])) for left, right in pairwise(stretches)]
         self.fill(self._curve, xs=[m for m, _ in stretches], ys=[s for _, s in stretches])
-        self.fill(self._best, x=m[best], y=entropy[best])
+        self.fill(self._best, x=best[0], y=best[1])
         self.fill(self._gaps, left=[low for low, _ in gaps], right=[high for _, high in gaps])
         # The maxima differ little, so the steep ends of the curve may leave the frame.
         turns = entropy[1:-1][np.diff(np.diff(entropy) > 0)]
@@ -92,8 +98,5 @@ class ShellCard(Plot):
             heights = (max(turns.min() - 2 * depth, heights[0]), entropy.max() + 0.4 * depth)
         low, high = self.fitted("y")
         self.fit(y=heights, at_once=not low < entropy.max() < high)
-        text = f"At {at} all possible m are connected."
-        if gaps:
-            low, high = gaps[-1]
-            text = f"At {at} no state has m from {number(low, 2)} to {number(high, 2)}."
+        text = captions.gaps(gaps, at)
         self.param.update(caption=text, description=text)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import isingchain as ic
+from isingchain.phases.boundaries import special_point
+from isingchain.phases.ensembles import States, bath_state
 from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.model import Model
 
@@ -29,13 +31,31 @@ class Situation:
         return [branch for branch in self.branches if branch.kind == "stable"]
 
     @cached_property
+    def point(self) -> str:
+        return special_point(self.model, self.branches)
+
+    @cached_property
+    def state(self) -> States:
+        return bath_state(self.model, self.coexisting[-1])
+
+    @property
     def energy(self) -> float:
-        return self.model.energy(self.coexisting[-1])
+        return float(self.state.energy)
+
+
+def axes_of(settings: Settings) -> tuple[str, str]:
+    """The settings that the diagram varies; a multispin coupling goes by its subset."""
+    usual = {"kardar": ("j", "temperature"), "sliders": ("j", "j_mf")}
+    return usual.get(settings.plane, (settings.diagram_x, settings.diagram_y))
+
+
+def uses_kardar_units(settings: Settings) -> bool:
+    return settings.plane == "kardar" or (settings.j_mf > 0 and "j_mf" not in axes_of(settings))
 
 
 def situation_of(settings: Settings) -> Situation:
     """In Kardar's units beside Kardar's diagram, where they exist."""
-    if settings.plane == "kardar" and settings.j_mf > 0:
+    if uses_kardar_units(settings) and settings.j_mf > 0:
         return Situation(kardar_model(settings), 2 * settings.j_mf, "/J")
     return Situation(slider_model(settings), 1.0, "")
 
@@ -48,12 +68,3 @@ def kardar_model(settings: Settings) -> Model:
     """Without an attractive mean field there is no J; the diagram then is the one for J = 1."""
     model = slider_model(settings)
     return model.in_kardar_units() if settings.j_mf > 0 else replace(model, j_mf=0.5)
-
-
-def without(model: Model, *subset: int) -> Model:
-    """The model less one coupling, so that a diagram that varies it can be recognised."""
-    return replace(model, chain=model.chain.plus({subset: -model.coupling(*subset)}))
-
-
-def is_kardars(model: Model) -> bool:
-    return model.chain.range <= 2 and model.chain.is_even

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from isingchain.phases.ensembles import ThermalBranches
 from isingchain.phases.model import Model
-from isingchain.phases.thermal import thermal_branches
+from isingchain.phases.thermal import ThermalBranches, thermal_branches
 
 from ...ui.job import Job
 from ...ui.plot import Span

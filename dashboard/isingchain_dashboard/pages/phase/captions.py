@@ -1,0 +1,125 @@
+"""What the core concluded, in sentences that fit two lines of a narrow card."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from isingchain.phases.ensembles import Jump, States
+from isingchain.phases.thermal import ThermalBranches
+
+from ...ui.text import listed_numbers, number, scientific
+from .planes import Plane, Point
+from .situation import Situation
+
+_COUNTS = ("", "One", "Two", "Three", "Four", "Five", "Six")
+
+
+def place(plane: Plane, point: Point) -> str:
+    pairs = zip(plane.symbols, point, strict=True)
+    return ", ".join(f"{symbol} = {number(x)}" for symbol, x in pairs).replace("j_MF", "j_{MF}")
+
+
+def bath_state(now: Situation) -> str:
+    sizes = sorted({number(abs(branch.m)) for branch in now.coexisting})
+    return f"|m| = {' or '.join(sizes[:3])}" + f", at a {now.point}" * bool(now.point)
+
+
+def isolated_state(thermal: ThermalBranches, state: States, energy: float, per: str) -> str:
+    temperatures = thermal.temperatures_at(energy)
+    text = f"T{per} = {number(float(state.temperature))}"
+    if len(temperatures) > 1 and np.ptp(temperatures) > 1e-6:
+        hot = temperatures.max() == thermal.states.temperature.max()
+        cold = temperatures.min() == thermal.states.temperature.min()
+        limit = f" ≥ {number(temperatures.min())}" if hot else f" ≤ {number(temperatures.max())}"
+        text = f"any T{per}" + limit * (not (hot and cold))
+    return f"Isolated at e{per} = {number(energy)}: {text} and |m| = {number(abs(float(state.m)))}."
+
+
+def no_state(thermal: ThermalBranches, energy: float, per: str) -> str:
+    states = thermal.microcanonical.states
+    coldest = energy < states.energy[0]
+    end = (
+        f"above {states.temperature[0]:.2g}"
+        if coldest
+        else f"from 0 to {states.temperature[-1]:.0f}"
+    )
+    return f"No equilibrium with T{per} {end} has e{per} = {number(energy)}."
+
+
+def minima(now: Situation) -> str:
+    count = sum(branch.stable for branch in now.branches)
+    text = f"{_COUNTS[count] if count < len(_COUNTS) else count} minim{'a' if count > 1 else 'um'}"
+    if count > 1:
+        level = len(now.coexisting)
+        text += ", level" if level == count else f", {count - level} metastable"
+    return text + f": a {now.point}" * bool(now.point) + "."
+
+
+def transitions(thermal: ThermalBranches, per: str) -> str:
+    found = thermal.transitions
+    if not found:
+        unsure = thermal.nearly_critical()
+        if unsure is None:
+            return "No transition at any temperature."
+        return f"Nearly critical at T{per} = {number(unsure, 2)}; no jump is resolved."
+    if len(found) > 2:
+        return (
+            f"{len(found)} transitions, at T{per} = {listed_numbers([t.value for t in found], 2)}."
+        )
+    names = [
+        "first order" if t.order == 1 else t.point.replace("critical point", "critical")
+        for t in found
+    ]
+    names = ["second order" if name == "critical" else name for name in names]
+    text = f"{names[0].capitalize()} at T{per} = {number(found[0].value)}"
+    return text + (f"; {names[1]} at {number(found[1].value)}." if found[1:] else ".")
+
+
+def path(thermal: ThermalBranches) -> str:
+    coldest = thermal.canonical.states.select(0)
+    m = "±" * bool(thermal.model.symmetric and coldest.m > 0.005) + number(float(coldest.m), 2)
+    return f"From m = {m}, g = {number(float(coldest.g), 2)} when cold to the summit when hot."
+
+
+def concavity(thermal: ThermalBranches, jump: Jump | None) -> str:
+    if not thermal.canonical.jumps:
+        if thermal.nearly_critical() is not None:
+            return "s(e) is concave, as far as can be resolved."
+        return "s(e) is concave: the ensembles agree."
+    depth = thermal.dip(jump) if jump else None
+    if depth is None:
+        return "s(e) dips below its envelope, too little to resolve."
+    return f"s(e) dips {scientific(depth)} below its envelope."
+
+
+def caloric(thermal: ThermalBranches, per: str) -> str:
+    jumps = thermal.microcanonical.jumps
+    if len(jumps) > 1:
+        energies = [float(below.energy) for below, _ in jumps]
+        return f"T{per} jumps at e{per} = {listed_numbers(energies)}."
+    for below, above in jumps:
+        before, after = number(float(below.temperature)), number(float(above.temperature))
+        size = f"from {before} to {after}" if before != after else "by less than 0.001"
+        return f"T{per} jumps {size} at e{per} = {number(float(below.energy))}."
+    if thermal.canonical.jumps:
+        return "T falls for a while as e rises, but does not jump."
+    return "T never falls as e rises."
+
+
+def vanishing(fields: Iterable[float], per: str) -> str:
+    shown = list(dict.fromkeys(f"{h:z.2g}".replace("-", "−") for h in sorted(fields)))
+    if not shown:
+        return "One minimum at every h: no hysteresis."
+    if all((h[1:] if h[0] == "−" else f"−{h}") in shown for h in shown):
+        shown = [f"±{h}" for h in shown[len(shown) // 2 :]]
+    if len(shown) > 4:
+        return f"Minima vanish at many fields h{per}, from {shown[0]} to {shown[-1]}."
+    return f"Minima vanish near h{per} = {', '.join(shown)}."
+
+
+def gaps(found: list[tuple[float, float]], at: str) -> str:
+    if not found:
+        return f"At {at} all possible m are connected."
+    low, high = found[-1]
+    decimals = 2 if high - low > 0.02 else 4
+    return f"At {at} no state has m from {number(low, decimals)} to {number(high, decimals)}."
