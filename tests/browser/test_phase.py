@@ -32,11 +32,12 @@ def test_a_click_and_a_drag_move_the_state_here_and_on_explore(visit):
 
 def test_the_ensemble_switch(visit):
     user = visit(KARDAR)
-    assert user.layer("Phase diagram", "microcanonical tricritical")["x"] == []
+    assert user.layer("Phase diagram", "points")["series"] == ["tricritical"]
     user.click("Microcanonical")
     expect(user.card("Caloric curve")).to_contain_text("jumps from 0.419 to 0.310")
     expect(user.card("Magnetisation")).to_be_hidden()
-    assert user.layer("Phase diagram", "microcanonical tricritical")["x"] == [approx(-0.3594567)]
+    points = user.layer("Phase diagram", "points")
+    assert points["x"][points["series"].index("microcanonical tricritical")] == approx(-0.3594567)
     user.ready().page.mouse.click(*user.pixel("Caloric curve", -0.325, 0.4))
     expect(user.card("s(m) at fixed energy")).to_contain_text("no state has m from")
     user.click("Canonical")

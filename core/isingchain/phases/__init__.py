@@ -1,4 +1,7 @@
-"""Phase transitions of a chain with a mean-field term, in both ensembles."""
+"""A chain with a mean-field term: its branches, transitions and diagrams, in both ensembles.
+
+It may import `inference`, `forward` and `exact`. `resolution` says what counts as equal.
+"""
 
 from .boundaries import multicritical_point, transitions
 from .diagram import phase_diagram

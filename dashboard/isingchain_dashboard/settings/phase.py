@@ -26,8 +26,8 @@ class PhaseSettings(param.Parameterized):
         objects={"K/J, T/J": "kardar", "j, j_{MF}": "sliders", "Other": "chosen"},
         label="Axes of the diagram",
     )
-    diagram_x = param.Selector(default="j", objects=_AXES, label="Across")
-    diagram_y = param.Selector(default="1,3", objects=_AXES, label="Up")
+    diagram_x = param.Selector(default="j", objects=_AXES, label="Horizontal axis")
+    diagram_y = param.Selector(default="1,3", objects=_AXES, label="Vertical axis")
     zoomed = param.Boolean(
         False,
         label="Zoom on the jumps",
@@ -50,7 +50,7 @@ class PhaseSettings(param.Parameterized):
     measured_m = param.Number(0.75, bounds=(-1, 1), step=0.005, label="Measured m")
     measured_g = param.Number(0.53, bounds=(-1, 1), step=0.005, label="Measured g")
     measured_energy = param.Number(
-        -0.37,
+        -0.236,
         bounds=(-100, 100),
         step=0.001,
         label="Measured energy",

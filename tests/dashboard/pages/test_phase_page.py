@@ -97,7 +97,8 @@ def test_a_click_puts_the_state_there_whatever_the_mean_field(shared, j_mf):
 
 def test_the_plane_of_the_sliders_holds_the_same_tricritical_point(shared):
     set_to(shared, {"plane": "sliders", "temperature": 2})
-    point = layer(shared.diagram, "tricritical")
+    point = layer(shared.diagram, "points")
+    assert point["series"] == ["tricritical"]
     assert (point["x"][0], point["y"][0]) == approx((-np.log(3) / 2, np.sqrt(3)))
     shared.diagram.receive({"point": (0.5, 2)})
     assert (shared.settings.j, shared.settings.j_mf, shared.settings.temperature) == (0.5, 2, 2)

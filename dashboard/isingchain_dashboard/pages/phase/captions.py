@@ -11,7 +11,7 @@ from ...ui.text import listed_numbers, number, scientific
 from .planes import Plane, Point
 from .situation import Situation
 
-_COUNTS = ("", "One", "Two", "Three", "Four", "Five", "Six")
+_COUNTS = ("no", "one", "two", "three", "four", "five", "six")
 
 
 def place(plane: Plane, point: Point) -> str:
@@ -48,10 +48,10 @@ def no_state(thermal: ThermalBranches, energy: float, per: str) -> str:
 
 def minima(now: Situation) -> str:
     count = sum(branch.stable for branch in now.branches)
-    text = f"{_COUNTS[count] if count < len(_COUNTS) else count} minim{'a' if count > 1 else 'um'}"
+    text = f"{_spelt(count).capitalize()} minim{'a' if count > 1 else 'um'}"
     if count > 1:
         level = len(now.coexisting)
-        text += ", level" if level == count else f", {count - level} metastable"
+        text += ", level" if level == count else f", {_spelt(count - level)} metastable"
     return text + f": a {now.point}" * bool(now.point) + "."
 
 
@@ -66,11 +66,8 @@ def transitions(thermal: ThermalBranches, per: str) -> str:
         return (
             f"{len(found)} transitions, at T{per} = {listed_numbers([t.value for t in found], 2)}."
         )
-    names = [
-        "first order" if t.order == 1 else t.point.replace("critical point", "critical")
-        for t in found
-    ]
-    names = ["second order" if name == "critical" else name for name in names]
+    usual = {"": "first order", "critical point": "second order"}
+    names = [usual.get(transition.point, transition.point) for transition in found]
     text = f"{names[0].capitalize()} at T{per} = {number(found[0].value)}"
     return text + (f"; {names[1]} at {number(found[1].value)}." if found[1:] else ".")
 
@@ -123,3 +120,7 @@ def gaps(found: list[tuple[float, float]], at: str) -> str:
     low, high = found[-1]
     decimals = 2 if high - low > 0.02 else 4
     return f"At {at} no state has m from {number(low, decimals)} to {number(high, decimals)}."
+
+
+def _spelt(count: int) -> str:
+    return _COUNTS[count] if count < len(_COUNTS) else str(count)

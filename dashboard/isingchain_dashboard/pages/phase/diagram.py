@@ -24,7 +24,7 @@ DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
 
 # Each kind of line or point: its symbol in the key, its colour, and how Bokeh draws it.
 _LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "spinodal": ("┈", palette.PURPLE, {"line_width": 2, "line_dash": {"value": [3, 4]}}),
+    "spinodal": ("┈", palette.PURPLE, {"line_width": 1.6, "line_dash": {"value": [2, 4]}}),
     "wing edge": ("╌", palette.AMBER, {"line_width": 2.5, "line_dash": {"value": [10, 4, 3, 4]}}),
     f"{ISOLATED}first order": ("━", MICRO, {"line_width": 2}),
     f"{ISOLATED}second order": ("╍", MICRO, {"line_width": 3, "line_dash": DASHES}),
@@ -113,7 +113,15 @@ class DiagramCard(Plot):
             size={"field": "size"},
         )
         self._names = self.add(
-            "text", text={"field": "text"}, text_align="center", y_offset=-3, text_color=palette.INK
+            "text",
+            text={"field": "text"},
+            text_align="center",
+            y_offset=-3,
+            text_color=palette.INK,
+            background_fill_color=palette.PAPER,
+            background_fill_alpha=0.8,
+            padding=2,
+            border_radius=3,
         )
         # On the overlay, the state moves without the picture and the lines being painted again.
         self._state = self.add("scatter", "state", level="overlay", **palette.STATE_DOT)

@@ -92,7 +92,7 @@ class ShellCard(Plot):
         self.fill(self._gaps, left=[low for low, _ in gaps], right=[high for _, high in gaps])
         # The maxima differ little, so the steep ends of the curve may leave the frame.
         turns = entropy[1:-1][np.diff(np.diff(entropy) > 0)]
-        heights = padded(entropy)
+        heights = padded(entropy, least=0.05)
         if len(turns) > 1 and not gaps:
             depth = max(float(np.ptp(turns)), 1e-4)
             heights = (max(turns.min() - 2 * depth, heights[0]), entropy.max() + 0.4 * depth)
