@@ -21,7 +21,8 @@ from .roots import crossing
 from .systems import Systems
 
 _SUSPECT = 5 * SMALLEST_JUMP  # a change in m along an edge that is searched for a jump
-_SURE_HALVINGS = 9  # then two minima that coexist have no third phase between them
+_SURE_HALVINGS = 9  # then Newton's method takes over from two minima that coexist
+_MOST_HIDDEN_PHASES = 3
 _NUDGE = 1e-5  # of an edge, for the slope of a difference in free energy
 _BESIDE = 0.01  # of an edge: where a crossing must show a clear winner on each side
 _LEAP = 0.1  # in m; a minimum that vanishes by less is left to Newton's method
@@ -78,6 +79,28 @@ class Grid:
         # A stretch is [its edge, where on that it starts, its width, m at its start and end].
         zeros = np.zeros(len(edge))
         live = np.array([edge, zeros, zeros + 1, m[edges.start[edge]], m[edges.end[edge]]])
+        found = [np.empty((len(self.names) + 2, 0))]
+        for _ in range(_MOST_HIDDEN_PHASES):
+            edge, lower, width, *rivals = self._narrowed(edges, live, halvings)
+            if not edge.size:
+                break
+            crossed = edges.select(edge.astype(int))
+            part, sides, real = self._crossings(crossed, lower, width, np.array(rivals))
+            points = self.along(crossed, part)
+            systems = self.systems(points)
+            third, least = systems.equilibrium()
+            beaten = least < systems.potential(sides[0]) - 1e4 * systems.tie
+            beaten &= np.abs(third - sides).min(axis=0) > _SUSPECT
+            found.append(np.vstack([points, sides])[:, real & ~beaten])
+            # Where a thin phase lies between the two, each of its sides is searched.
+            first = np.array([edge, 0 * part, part, sides[0], third])
+            live = np.hstack(
+                [first[:, beaten], np.array([edge, part, 1 - part, third, sides[1]])[:, beaten]]
+            )
+        return np.hstack(found)[:-2], np.hstack(found)[-2:]
+
+    def _narrowed(self, edges: Edges, live: Array, halvings: int) -> Array:
+        """The short stretches, within these, on which two minima coexist."""
         found = [live[:, :0]]
         for halving in range(halvings):
             if not live.size:
@@ -97,13 +120,15 @@ class Grid:
             live = live[:, ~sure & (coexist | (np.abs(live[3] - live[4]) > 3 * SMALLEST_JUMP))]
             if self.shape[0] == 1:
                 live = np.hstack([live, other[:, np.abs(other[3] - other[4]) > _SUSPECT]])
-        edge, lower, width, *sides = np.hstack(found)
-        return self._crossings(edges.select(edge.astype(int)), lower, width, np.array(sides))
+        return np.hstack(found)
 
     def _crossings(
         self, edges: Edges, lower: Array, width: Array, sides: Array
-    ) -> tuple[Array, Array]:
-        """Pins down where two minima trade places, and drops pairs that are only tied."""
+    ) -> tuple[Array, Array, np.ndarray]:
+        """Where on its edge each pair of minima trades places, their m, and if they truly do.
+
+        Ground states of one energy stay tied within rounding, and never cross.
+        """
 
         def leads(part: Array, reach: float) -> Array:
             points = np.hstack([self.along(edges, part + side * reach) for side in (-1, -1, 1, 1)])
@@ -124,7 +149,7 @@ class Grid:
         real = (before > systems.tie) & (after < -systems.tie)
         real &= np.maximum(*ridge) > level + systems.tie / 10
         real &= np.abs(sides[0] - sides[1]) > SMALLEST_JUMP
-        return self.along(edges, part)[:, real], sides[:, real]
+        return part, sides, real
 
     def folds(self) -> Array:
         """Where a minimum other than the symmetric one vanishes, as [parameters then m, point].

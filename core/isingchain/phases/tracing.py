@@ -53,7 +53,8 @@ class Curves:
         return np.asarray(gaps.min(axis=(0, 2)) < 0.02)
 
     def inside(self, points: Array) -> np.ndarray:
-        return ((points[:2] >= self.frame[:, :1]) & (points[:2] <= self.frame[:, 1:])).all(axis=0)
+        (x, y), ((left, right), (bottom, top)) = points[:2], self.frame
+        return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
 
     def loose_ends(self, paths: list[Array]) -> Array:
         ends = [path[:, [0, -1]] for path in paths if not is_closed(path)]
