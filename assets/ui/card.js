@@ -91,7 +91,7 @@ export function render({ model, view }) {
     h("div", { class: "top" },
       h("div", { class: "heading" }, title, model.get_child("tools")),
       model.help && help, model.drawn && more),
-    key, body, caption, description)
+    key, body, h("div", { class: "foot" }, caption), description)
 
   follow(model, ["title"], () => {
     title.replaceChildren(...rich(model.title))
@@ -113,6 +113,8 @@ export function render({ model, view }) {
   follow(model, ["caption", "notice"], () => {
     caption.hidden = !model.caption || model.notice !== ""
     caption.replaceChildren(...rich(model.caption))
+    caption.title = plain(model.caption)
+    caption.style.setProperty("--letters", Math.max(caption.textContent.length, 1))
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
   if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())

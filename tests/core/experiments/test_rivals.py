@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -85,3 +87,20 @@ def test_a_breakdown_is_reported(data, method, reach, cause):
 def test_bad_requests_are_refused(data, method, reach, cause):
     with pytest.raises(IsingError, match=cause):
         rivals.reconstruct(data, method, reach)
+
+
+def test_which_observable_of_figure_3_is_the_more_sensitive_depends_on_the_couplings_kept():
+    def errors(j, kept=None):
+        exact = Chain({(1, 2): j, (1, 3): j}).solve()
+        found = rivals.reconstruct(exact, "third-order", 8).couplings
+        state = Chain({s: found[s] for s in kept or found}).solve()
+        heat = state.specific_heat / exact.specific_heat
+        return 100 * (heat - 1), 100 * (exact.susceptibility / state.susceptibility - 1)
+
+    manual = (Path(__file__).parents[3] / "docs" / "paper-figures.md").read_text(encoding="utf-8")
+    for kept in (None, [(1, 2), (1, 3)]):
+        heat, inverse_chi = zip(*(errors(j, kept) for j in (0.14, 0.2, 0.245, 0.3)), strict=True)
+        for row in (heat, inverse_chi):
+            assert " | ".join(f"{x:z.1f}%" for x in row).replace("-", "−") in manual
+        assert (np.abs(heat) > np.abs(inverse_chi)).all() == bool(kept)
+    assert errors(0.22)[0] < 0 < errors(0.245)[0]

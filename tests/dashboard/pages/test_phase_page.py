@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import isingchain as ic
 from isingchain import kardar
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings.formats import presets
@@ -173,3 +174,103 @@ def test_the_saved_numbers_hold_the_picture_and_the_lines(shared):
     assert table["series"].count("grid") == 201**2
     row = table["series"].index("tricritical")
     assert table["temperature T/J"][row] == approx(3**-0.5)
+
+
+@pytest.mark.parametrize("j", [-0.14, 0, 0.15])
+def test_a_concave_entropy_has_a_plain_caloric_curve(shared, j):
+    set_to(shared, {"j": j, "temperature": 0.75, "ensemble": "microcanonical"})
+    assert shared.caloric.caption == "T never falls as e rises."
+    assert shared.entropy.caption == "s(e) is concave: the ensembles agree."
+    assert not layer(shared.caloric, "negative specific heat")["xs"]
+    assert shared.caloric.fitted("y")[1] < 1.5
+    assert layer(shared.caloric, "state")["y"] == [0.75]
+
+
+def test_free_spins_have_one_energy_at_all_high_temperatures(shared):
+    set_to(shared, {"j": 0, "ensemble": "microcanonical", "hold_energy": True, "energy": 0})
+    assert "any T/J ≥ 1.000 and |m| = 0.000" in shared.diagram.caption
+    shared.session.apply({"energy": 0.1})
+    assert shared.diagram.caption.startswith("No equilibrium")
+    assert layer(shared.diagram, "state")["x"] == []
+
+
+@pytest.mark.parametrize("title", ["Tricritical point", "Fourth-order point"])
+def test_a_preset_named_for_a_point_lands_on_it(shared, title):
+    shared.controls.receive({"action": ["Presets", title]})
+    assert finished(shared).landscape.caption == f"One minimum: a {title.lower()}."
+    assert shared.magnetisation.caption == f"{title} at T/J = {shared.settings.temperature:.3f}."
+    assert shared.diagram.caption.endswith(f"at a {title.lower()}.")
+    assert layer(shared.diagram, "points")["series"][0] in title.lower()
+
+
+def test_a_click_beside_the_tricritical_point_lands_on_it(shared):
+    set_to(shared, {}).diagram.receive({"point": (-0.32, 0.58)})
+    assert shared.landscape.caption == "One minimum: a tricritical point."
+
+
+@pytest.mark.parametrize(("step", "kinds"), [(3, ["stable"] * 3), (4, ["stable"])])
+def test_the_lesson_on_transitions_lands_on_its_points(step, kinds):
+    settings = Dashboard({"lesson": "transitions", "step": step, "revealed": True}).session.settings
+    assert [
+        b.kind for b in ic.branches(settings.chain(), settings.mean_field()) if b.stable
+    ] == kinds
+
+
+@pytest.mark.parametrize("couplings", [{}, {"1,3": 1e-9}])
+def test_the_dot_follows_a_chosen_energy(shared, couplings):
+    chosen = {"ensemble": "microcanonical", "hold_energy": True, "couplings": couplings}
+    set_to(shared, chosen | {"energy": -0.3}).thermal.job.wait()
+    temperature = 0.4 / np.log(3)  # at m = 0 the energy is K (1 − g)/2, and g = tanh(K/2T)
+    assert layer(shared.diagram, "state")["y"] == [approx(temperature)]
+    assert layer(shared.caloric, "state")["y"] == [approx(temperature)]
+    assert "temperature" in shared.controls.hidden
+    set_to(shared, {})
+
+
+def test_the_dot_on_the_wings_follows_the_player(shared):
+    set_to(shared, {"phase_view": "field", "j": 0, "temperature": 0.5})
+    for _ in range(40):
+        shared.hysteresis.step()
+        assert layer(shared.wings, "state")["x"] == layer(shared.hysteresis, "chain")["x"]
+
+
+@pytest.mark.parametrize(
+    ("axes", "point", "expected"),
+    [
+        (("j", "1,3"), (-0.5, 0.25), {"j": -0.5, "couplings": {"1,3": 0.25}, "temperature": 0.39}),
+        (("temperature", "1,2,3"), (0.5, 0.25), {"temperature": 1, "couplings": {"1,2,3": 0.5}}),
+        (("h", "j_mf"), (0.5, 2), {"h": 0.5, "j_mf": 2, "j": -0.2}),
+    ],
+)
+def test_any_parameters_on_the_axes(shared, axes, point, expected):
+    set_to(shared, {"j_mf": 1, "plane": "chosen", "diagram_x": axes[0], "diagram_y": axes[1]})
+    shared.diagram.receive({"point": point})
+    assert {name: getattr(shared.settings, name) for name in expected} == expected
+    state = layer(shared.diagram, "state")
+    assert (*state["x"], *state["y"]) == point
+    shared.session.apply({"diagram_y": axes[0]})
+    assert "same parameter" in shared.diagram.notice
+    assert_sound(finished(set_to(shared, {})))
+
+
+def test_the_energy_yields_both_the_field_and_the_mean_field(shared):
+    set_to(shared, {"phase_view": "inverse", "given": "energy", "h": 0.03, "j_mf": 0.7})
+    shared.controls.receive({"action": ["Measure the state", None]})
+    shared.session.apply({"h": 1, "j": 1, "j_mf": 2})
+    assert "at this energy, the measured state is <b>stable" in shared.answer.text.html
+    shared.answer.tools[0].receive({"action": ["Put on the sliders", None]})
+    assert (shared.settings.h, shared.settings.j, shared.settings.j_mf) == approx((0.03, -0.2, 0.7))
+
+
+def test_the_tab_shows_kardars_diagram_only_from_the_untouched_opening_state():
+    def after_the_tab(link, **changes):
+        dashboard = Dashboard(link)
+        dashboard.session.apply(changes)
+        dashboard.frame.receive({"page": "phase"})
+        dashboard.close()
+        return dashboard.session.settings
+
+    settings = after_the_tab({}, window=3)
+    assert (settings.h, settings.j, settings.couplings, settings.window) == (0, -0.2, {}, 3)
+    assert after_the_tab({}, h=0.21).couplings
+    assert after_the_tab({"v": 1, "j": 0.4}).j == 0.4

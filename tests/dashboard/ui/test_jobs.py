@@ -1,6 +1,10 @@
+import asyncio
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from bokeh.server.server import Server
+from panel.io.state import set_curdoc
 
 from isingchain import IsingError
 from isingchain_dashboard.ui import scheduler
@@ -70,3 +74,26 @@ def test_jobs_are_bounded(monkeypatch, limit, message):
     job.wait()
     assert results == []
     assert message in job.status
+
+
+def test_a_result_that_arrives_while_events_are_held_is_not_lost():
+    """Panel swaps out the held events of a batch, and with them one that a thread was adding."""
+
+    async def visit():
+        server = Server({"/": lambda document: None}, address="127.0.0.1", port=0)
+        try:
+            context = server._tornado._applications["/"]
+            document = (await context.create_session_if_needed("visit")).document
+            with set_curdoc(document):
+                session = Session()
+            arrived = threading.Event()
+            document.hold()
+            await asyncio.to_thread(session.soon, arrived.set)
+            document.callbacks._held_events = []
+            document.unhold()
+            return await asyncio.to_thread(arrived.wait, 20)
+        finally:
+            server.unlisten()
+
+    with ThreadPoolExecutor() as pool:  # the browser tests leave a loop running in this thread
+        assert pool.submit(asyncio.run, visit()).result()
