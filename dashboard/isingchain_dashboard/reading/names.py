@@ -11,6 +11,7 @@ _MONTH = (
 )
 _WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 _COUNTER = re.compile(rf"(?<![a-z])({_MONTH}|{_WEEKDAY})(?![a-z])|\d+")
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
 _COUNT = re.compile(
     r"(n|num|number|no\.?)?(of)?(counts?|occurr?ences|shots|hits)|n|times|freq(uency|\.)?"
     r"|multiplicity"
@@ -64,4 +65,4 @@ def may_name_subject(name: str) -> bool:
 
 def stem(name: str) -> str:
     """The name with # for what counts along a row of sites: s# for s1, and # for Jan or 2001."""
-    return _COUNTER.sub("#", name.casefold())
+    return "#" if _NUMBER.fullmatch(name) else _COUNTER.sub("#", name.casefold())
