@@ -183,9 +183,7 @@ def _fit_system(
         )
     chosen = restriction or Restriction.of(None, None, window, period)
     scatter, dropped = fitted.complete(scatter, boundary)
-    reach = max(chosen.reach, period)
-    rows = scatter.snapshots.closed(reach) if boundary == "ring" else scatter.snapshots
-    counts = rows.counts(reach, period)
+    counts = scatter.snapshots.counts(max(chosen.reach, period), period, boundary == "ring")
     estimate = None
     if chosen.free:
         terms = Terms.of_spins([*chosen.free, *chosen.acting], period)

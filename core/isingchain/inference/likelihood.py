@@ -1,6 +1,7 @@
 """The largest likelihood by Newton's method, and what it leaves infinite or undetermined."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -38,17 +39,20 @@ class Estimate:
         """How many the data determine."""
         return len(self.values) - round(np.trace(self.flat))
 
-    def read(self, weights: Array) -> tuple[Array, Array]:
-        """The combinations `weights[combination, parameter]`, with their standard errors.
+    def read(self, weights: Array | None = None) -> tuple[Array, Array]:
+        """The combinations `weights[combination, parameter]`, or the parameters, with errors.
 
         One that follows a single runaway direction is ±inf; with no such direction, or several to
         choose from, it is nan. Its error is then inf.
         """
-        values = weights @ self.values
-        errors = np.sqrt(np.maximum(np.sum(weights @ self.covariance * weights, axis=1), 0))
+        values, shared, loose = (
+            part.copy() if weights is None else weights @ part
+            for part in (self.values, self.covariance, self.flat)
+        )
+        variances = np.diag(shared) if weights is None else np.sum(shared * weights, axis=1)
+        errors = np.sqrt(np.maximum(variances, 0))
         if self.noise is not None:
-            errors = widened(errors, self.noise @ self.covariance @ weights.T)
-        loose = weights @ self.flat
+            errors = widened(errors, self.noise @ shared.T)
         involved = np.abs(loose) > 1e-3
         runaway = loose @ self.values
         single = (involved @ np.diag(self.flat) < 1.5) & (np.abs(runaway) > 0.5)
@@ -79,22 +83,34 @@ def maximise(
         raise IsingError("The known couplings are too large for these data to be weighed.")
     for done in range(_MOST_STEPS):
         progress(1 - 0.8**done)  # the number of steps is not known beforehand
-        curvatures, axes = np.linalg.eigh(point.information)
-        slopes = point.gradient @ axes
-        slopes[np.abs(slopes) < point.rounding] = 0
-        # Damped along each axis, so that a flat one cannot throw the step far.
-        damped = np.maximum(curvatures, np.abs(slopes) / _LONGEST_STEP) + point.rounding
-        step = axes @ (slopes / damped)
-        found = _advance(evaluate, values, point, step)
+        found = _advance(evaluate, values, point, _newton_step(point))
         if found is None:
             break
         values, point = found
     else:
         raise IsingError("The fit did not converge. Choose a shorter window, or add smoothing.")
+    return Estimate(values, *_invert(point), point.log_likelihood)
+
+
+def _newton_step(point: Point) -> Array:
+    """Damped by the size of the gradient, so that a flat direction cannot throw it far."""
+    damping = np.abs(point.gradient).max() / _LONGEST_STEP + 10 * point.rounding
+    step: Array = np.linalg.solve(
+        point.information + damping * np.eye(len(point.gradient)), point.gradient
+    )
+    return step
+
+
+def _invert(point: Point) -> tuple[Array, Array]:
+    """The covariance, and the projector on the flat directions."""
     # Along a runaway direction the search stops where the information is lost in rounding.
-    firm = curvatures > max(_FLAT, min(1e4 * point.rounding, 0.05), 10 * point.rounding)
-    covariance = axes[:, firm] / curvatures[firm] @ axes[:, firm].T
-    return Estimate(values, covariance, axes[:, ~firm] @ axes[:, ~firm].T, point.log_likelihood)
+    least = max(_FLAT, min(1e4 * point.rounding, 0.05), 10 * point.rounding)
+    with suppress(np.linalg.LinAlgError):  # the usual case, and far quicker than eigenvectors
+        np.linalg.cholesky(point.information - least * np.eye(len(point.gradient)))
+        return np.linalg.inv(point.information), np.zeros_like(point.information)
+    curvatures, axes = np.linalg.eigh(point.information)
+    firm, flat = axes[:, curvatures > least], axes[:, curvatures <= least]
+    return firm / curvatures[curvatures > least] @ firm.T, flat @ flat.T
 
 
 def _advance(

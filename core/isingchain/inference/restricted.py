@@ -61,7 +61,7 @@ class Restriction(NamedTuple):
         couplings[list(map(subsets.mask, self.acting))] = list(self.acting.values())
         if estimate:
             masks = list(map(subsets.mask, self.free))
-            couplings[masks], errors[masks] = estimate.read(np.eye(len(masks)))
+            couplings[masks], errors[masks] = estimate.read()
         return couplings, errors
 
 

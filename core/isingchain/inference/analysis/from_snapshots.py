@@ -1,7 +1,5 @@
 """The analysis of snapshots: their boundary first, then its window, its fit and its checks."""
 
-from functools import cache
-
 import numpy as np
 
 from ...errors import Question
@@ -25,10 +23,9 @@ def analyse_snapshots(
     sample: Sample, scatter: Scatter, options: FitOptions, progress: Progress
 ) -> Analysis:
     rows, symbols = scatter.snapshots, len(sample.symbols)
-    count = cache(rows.counts)
-    longest = max(w for w in range(1, min(rows.sites, 17) + 1) if w == 1 or rows.windows(w))
-    limit = f"the longest stretch without a gap has length {longest:,}"
-    asked = windows.chosen_steps(sample, options, longest if longest < 17 else rows.sites, limit)
+    count = rows.counts
+    limit = f"the longest stretch without a gap has length {rows.longest:,}"
+    asked = windows.chosen_steps(sample, options, rows.longest, limit)
     scores = windows.compare(count, rows.windows, symbols, asked, scatter)
     whole = rows.complete()
     candidates = Candidates(scatter.of(whole), models.site_functions(sample, options))

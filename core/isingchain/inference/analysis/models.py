@@ -92,7 +92,7 @@ def system_model(
         size = 1 << period * window
         found = fit.read(subsets.fold(walsh.transform(np.eye(size)), period).T / size)
         result = Inversion(SubsetMap(found[0], period), SubsetMap(found[1], period))
-        counts = (rows.closed(window) if is_ring else rows).counts(window)
+        counts = rows.counts(window, around=is_ring)
         model = _counted_spins(sample, result, counts, progress)
     else:
         model = _fit_symbols(fit.read, window, sample.symbols, options.model, progress)

@@ -223,7 +223,7 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
 def _warnings(analysis: Analysis, options: FitOptions) -> list[str]:
     counts, symbols = analysis.table, analysis.symbols
     if analysis.boundary == "ring" and analysis.scatter:
-        counts = analysis.scatter.snapshots.closed(analysis.steps).counts(analysis.steps)
+        counts = analysis.scatter.snapshots.counts(analysis.steps, around=True)
     is_finite = all(np.isfinite(row.value) for row in analysis.model.couplings)
     is_stretch = analysis.boundary == "stretch"
     warnings = checks.absent_patterns(counts, symbols, options.smoothing, is_stretch, is_finite)

@@ -53,9 +53,6 @@ class SnapshotChecks:
             return Check(name, "untested", "There are too few independent snapshots for this test.")
         return None
 
-    def _round(self, rows: Snapshots, window: int) -> Snapshots:
-        return rows.closed(window) if self.is_ring else rows
-
     def _independence(self) -> Check:
         name, p = "independence", self.scatter.p
         if not self.scatter.is_ordered:
@@ -76,14 +73,14 @@ class SnapshotChecks:
         if not self.scatter.is_ordered:
             return Check("stationarity", "untested", _UNORDERED), None
         blocks, window = self.scatter.blocks, self.window
-        tables = np.array([self._round(block, window).counts(window) for block in blocks])
+        tables = np.array([block.counts(window, around=self.is_ring) for block in blocks])
         in_half = (np.arange(len(blocks)) >= len(blocks) // 2) == np.arange(2)[:, None]
         halves = in_half @ tables
         shown = np.array([selection.transitions(half, self.symbols) for half in halves])
         if self.is_markov:
             return checks.stationarity(diagnostics.homogeneity(halves, self.symbols)), shown
         if (
-            noise := self.scatter.widening(lambda p: self._round(p, window).counts(window))
+            noise := self.scatter.widening(lambda p: p.counts(window, around=self.is_ring))
         ) is not None:
             # Each half has twice the variance of the whole.
             shifts = np.sqrt(2) * selection.log_shifts(halves.sum(axis=0), noise, self.symbols)
@@ -113,7 +110,7 @@ class SnapshotChecks:
             return checks.same_sites(ChiSquare.of(0, 0))
 
         def count(part: Snapshots) -> Array:
-            return self._round(part, window).counts_by_site(window)
+            return part.counts_by_site(window, around=self.is_ring)
 
         counts = excess = count(rows)
         if self.is_markov:
@@ -138,12 +135,10 @@ class SnapshotChecks:
     def _reversibility(self) -> Check:
         if obstacle := self._obstacle("reversibility"):
             return obstacle
-        window = max(self.window, checks.shortest_irreversible(self.symbols))
-        if window > self.rows.sites:
-            window = self.rows.sites
+        window = min(max(self.window, checks.shortest_irreversible(self.symbols)), self.rows.sites)
 
         def count(part: Snapshots) -> np.ndarray:
-            return self._round(part, window).counts(window)
+            return part.counts(window, around=self.is_ring)
 
         noise = None if self.is_markov else self.scatter.noise(count)
         return checks.reversibility(count(self.rows), self.symbols, self.rows.total, noise)
@@ -198,15 +193,11 @@ _UNORDERED = "The snapshots are counted or sorted, so the order in which they we
 def _agreements(rows: Snapshots, distance: int, is_ring: bool) -> Array:
     """[pairs or agreeing pairs, r − 1]. No pair spans a gap."""
     codes = rows.closed(distance + 1).codes if is_ring else rows.codes
-    weights = np.ones(len(codes)) if rows.weights is None else rows.weights
     found, present = np.zeros((2, distance)), codes != GAP
     unbroken = present[:, : rows.sites]
     for r in range(1, distance + 1):
         size = min(rows.sites, codes.shape[1] - r)
         unbroken = unbroken[:, :size] & present[:, r : r + size]
         same = unbroken & (codes[:, :size] == codes[:, r : r + size])
-        found[:, r - 1] = [
-            np.count_nonzero(marks) if rows.weights is None else weights @ marks.sum(axis=1)
-            for marks in (unbroken, same)
-        ]
+        found[:, r - 1] = rows.weigh(unbroken), rows.weigh(same)
     return found

@@ -26,6 +26,7 @@ MARGIN = 6.6
 LONGEST_COMPARED = 20_000  # sites
 _QUICK_WORK = 1 << 22  # a window of 6 spins
 _SEAM_LEVEL = 0.001
+_FAR = 32  # sites
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class Candidates:
         aside = ""
         if min(bics, key=bics.__getitem__) == "ring" and not self._closes():
             aside = (
-                " A ring is ruled out: the last site is not tied to the first as neighbours are."
+                " A ring is ruled out: a long memory, or rows that differ, ties the ends instead."
             )
             del bics["ring"]
         above = {boundary: bic - min(bics.values()) for boundary, bic in bics.items()}
@@ -156,18 +157,25 @@ class Candidates:
     def _closes(self) -> bool:
         """Subjects that differ, or a long memory, also tie the last site to the first.
 
-        On a ring that tie is a neighbour's, or at least stronger than one halfway round.
+        On a ring that tie is a neighbour's, or at least stronger than one further round. If every
+        pair is tied alike, the ring must be cold enough to explain it with a short window.
         """
         sites, total = self.snapshots.sites, self.snapshots.total
+        distances = (1, min(sites // 2, _FAR), sites - 1)
 
         def agreements(rows: Snapshots) -> Array:
-            weights = np.ones(len(rows.codes)) if rows.weights is None else rows.weights
-            distances = (1, sites // 2, sites - 1)
-            same = [(rows.codes[:, r:] == rows.codes[:, :-r]).mean(axis=1) for r in distances]
-            return np.array(same) @ weights
+            same = (rows.codes[:, r:] == rows.codes[:, :-r] for r in distances)
+            return np.array([rows.weigh(marks) / marks.shape[1] for marks in same])
 
         chance = np.sum((self.snapshots.counts(1) / self._symbols_seen) ** 2)
-        near, halfway, seam = agreements(self.snapshots) / total - chance
-        noise = self.scatter.noise(agreements) @ [1, 0, -1] / total
-        limit = -scipy.special.stdtrit(len(noise), _SEAM_LEVEL / 2) * np.sqrt(np.mean(noise**2))
-        return bool(abs(near - seam) <= limit or abs(seam) > abs(halfway) + limit)
+        near, far, seam = agreements(self.snapshots) / total - chance
+        noise = self.scatter.noise(agreements) / total
+        errors = np.sqrt(np.mean((noise @ [[1, 0, 0], [0, 1, 1], [-1, -1, 0]]) ** 2, axis=0))
+        limits = -scipy.special.stdtrit(len(noise), _SEAM_LEVEL / 2) * errors + 1 / total
+        if abs(seam - near) > limits[0]:
+            return bool(abs(seam) > abs(far) + limits[1])
+        if sites < 6 or abs(seam - far) > limits[1]:
+            return True
+        fit = self.fit("ring", min(3, self.longest("ring")))
+        predicted = np.trace(fit.system.pairs(fit.couplings, distances[1])[-1]) - chance
+        return bool(abs(far - predicted) <= limits[2])

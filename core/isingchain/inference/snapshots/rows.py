@@ -29,6 +29,12 @@ class Snapshots:
     def total(self) -> float:
         return float(len(self.codes) if self.weights is None else self.weights.sum())
 
+    def weigh(self, marks: np.ndarray) -> float:
+        """How many of `marks[row, ...]` are set, each row counting as often as it was seen."""
+        if self.weights is None:
+            return float(np.count_nonzero(marks))
+        return float(self.weights @ marks.sum(axis=1))
+
     def select(self, rows: np.ndarray | slice) -> "Snapshots":
         weights = None if self.weights is None else self.weights[rows]
         return Snapshots(self.codes[rows], self.symbols, weights)
@@ -57,16 +63,35 @@ class Snapshots:
         """With their starts repeated at their ends, so that windows run round a ring."""
         return replace(self, codes=np.hstack([self.codes, self.codes[:, : window - 1]]))
 
-    def counts(self, window: int, period: int = 1) -> np.ndarray:
-        """How often each window that starts on a multiple of `period` occurs, gaps aside."""
-        if self.weights is None:
-            return count_windows(join(self.codes, period), window, self.symbols, period)
-        return self._tally(window, period, apart=False)[0]
+    def counts(self, window: int, period: int = 1, around: bool = False) -> np.ndarray:
+        """How often each window that starts on a multiple of `period` occurs, gaps aside.
+
+        `around` adds those that cross the seam of a ring. The array is shared, so read-only.
+        """
+        if (key := (window, period, around)) not in self._counted:
+            rows = self.closed(window) if around else self
+            if self.weights is None:
+                found = count_windows(join(rows.codes, period), window, self.symbols, period)
+            else:
+                found = rows._tally(window, period, apart=False)[0]
+            found.flags.writeable = False
+            self._counted[key] = found
+        return self._counted[key]
+
+    @cached_property
+    def _counted(self) -> dict[tuple[int, int, bool], np.ndarray]:
+        return {}
 
     def windows(self, window: int) -> float:
         """How many windows of this length hold no gap."""
         lengths, weights = self._stretches
         return float(np.maximum(lengths - window + 1, 0) @ weights)
+
+    @property
+    def longest(self) -> int:
+        """The longest stretch without a gap."""
+        lengths, weights = self._stretches
+        return int(lengths[weights > 0].max(initial=0))
 
     @cached_property
     def _stretches(self) -> tuple[np.ndarray, Array]:
@@ -75,9 +100,9 @@ class Snapshots:
             return lengths, np.ones(len(lengths))
         return lengths, self.weights[starts // (self.sites + 1)]
 
-    def counts_by_site(self, window: int) -> Array:
+    def counts_by_site(self, window: int, around: bool = False) -> Array:
         """[first site, pattern]."""
-        return self._tally(window, 1, apart=True)
+        return (self.closed(window) if around else self)._tally(window, 1, apart=True)
 
     def _tally(self, window: int, period: int, apart: bool) -> Array:
         size, places = table_size(window, self.symbols), max(self.sites - window + 1, 0)

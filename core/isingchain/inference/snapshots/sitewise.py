@@ -119,7 +119,7 @@ def _search(
 
     def totals(rows: Snapshots) -> Array:
         # On an open chain no term reaches the spins that closing adds.
-        counts = rows.closed(window).counts_by_site(window)
+        counts = rows.counts_by_site(window, around=True)
         return np.einsum("kp,kp->k", tables, counts[list(starts)])
 
     observed = totals(scatter.snapshots)
@@ -133,7 +133,7 @@ def _search(
 
     estimate = maximise(evaluate, np.zeros(len(names)), progress)
     estimate = replace(estimate, noise=scatter.widening(totals))
-    values, errors = estimate.read(np.eye(len(names)))
+    values, errors = estimate.read()
     return dict(zip(names, zip(values.tolist(), errors.tolist(), strict=True), strict=True))
 
 

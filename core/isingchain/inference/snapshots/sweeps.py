@@ -162,12 +162,13 @@ def _independence(sites: Array, sums: Array) -> float:
     chances = []
     for series, lag in ((sites, 1), (sites, 2), *((each[None], 1) for each in sums)):
         # Centring makes independent rows slightly anticorrelated.
-        offset = np.einsum("st,st->", series, series) / length / (length - 1)
+        covariance = (series @ series.T).astype(float) / length
+        offset = np.trace(covariance) / (length - 1)
         products = np.einsum("st,st->t", series[:, lag:], series[:, :-lag]).astype(float) + offset
-        if offset > 0:
-            chances.append(
-                scipy.special.ndtr(-products.sum() / np.sqrt(products @ products + 1e-300))
-            )
+        # Rare events can leave either measure of the variance far too small.
+        variance = max(products @ products, length * np.sum(covariance**2))
+        if variance > 0:
+            chances.append(scipy.special.ndtr(-products.sum() / np.sqrt(variance)))
     if length >= 20 * _SLOW_COMPONENTS:
         size = length // (4 * _SLOW_COMPONENTS)
         kept = sums[:, : length // size * size].reshape(len(sums), length // size, size)

@@ -91,16 +91,11 @@ class System:
     def places(self) -> int:
         return self.cells if self.is_ring else self.cells - self.terms.window + 1
 
-    def counts(self, snapshots: Snapshots) -> np.ndarray:
-        """Of the windows at every place."""
-        window = self.terms.window
-        return (snapshots.closed(window) if self.is_ring else snapshots).counts(window)
-
     def totals(self, snapshots: Snapshots) -> Array:
         """The T_k, summed over the snapshots."""
-        found: Array = self.terms.tables @ self.counts(snapshots)
+        window = self.terms.window
+        found: Array = self.terms.tables @ snapshots.counts(window, around=self.is_ring)
         if not self.is_ring:
-            window = self.terms.window
             found += (self.last - self.terms.tables) @ snapshots.last(window).counts(window)
         return found
 
@@ -138,7 +133,7 @@ class System:
         free = len(totals) - len(known)
 
         def evaluate(values: Array) -> Point:
-            couplings = np.r_[values, known]
+            couplings = np.concatenate([values, known])
             log_z, mean, covariance = self.moments(couplings)
             return Point(
                 float(couplings @ totals - snapshots * log_z),
