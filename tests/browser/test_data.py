@@ -36,7 +36,7 @@ def test_the_geyser_from_its_file_to_explore(visit):
     visitor.type("Threshold", 3)
     expect(visitor.card("Before you trust it")).to_contain_text("down is never followed by down")
     expect(visitor.card("The chain")).to_contain_text("Markov order 2, the best by BIC")
-    expect(visitor.card("Transition probabilities")).to_contain_text("0.663 (69)")
+    expect(visitor.card("Transition probabilities")).to_contain_text("0.663 ± 0.046 (69)")
     saved = json.loads(visitor.download("Download", "Everything (JSON)").path().read_text())
     assert saved["counts"]["+-+"] == 104
     visitor.click("Add 0.5 to every count")
@@ -49,6 +49,7 @@ def test_an_example_a_click_on_a_window_a_paste_and_a_drop(visit):
     visitor = visit("?page=data")
     visitor.click("Examples", "Vowels in Eugene Onegin")
     expect(visitor.card("The chain")).to_contain_text("Markov order 3")
+    visitor.card("Which window").scroll_into_view_if_needed()
     visitor.page.mouse.click(*visitor.pixel("Which window", 2, 3))
     expect(visitor.card("The chain")).to_contain_text("Markov order 1; BIC prefers window 4")
 

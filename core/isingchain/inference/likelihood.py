@@ -12,8 +12,10 @@ from ..exact.walsh import Array
 from ..progress import Progress, no_progress
 
 _MOST_STEPS = 200
+_MOST_HALVINGS = 16
 _LONGEST_STEP = 2.0
 _GAIN = 1e-10  # in ln L: a step of 10⁻⁵ standard errors
+_SETTLED = 0.01  # a search that stalls with no more than this to gain is done
 _FLAT = 1e-6  # information so small that the error would pass 1,000
 
 
@@ -83,13 +85,14 @@ def maximise(
         raise IsingError("The known couplings are too large for these data to be weighed.")
     for done in range(_MOST_STEPS):
         progress(1 - 0.8**done)  # the number of steps is not known beforehand
-        found = _advance(evaluate, values, point, _newton_step(point))
-        if found is None:
+        step = _newton_step(point)
+        if (found := _advance(evaluate, values, point, step)) is None:
             break
         values, point = found
-    else:
+    left = float(step @ point.gradient)
+    if left > max(_SETTLED, 100 * point.rounding):
         raise IsingError("The fit did not converge. Choose a shorter window, or add smoothing.")
-    return Estimate(values, *_invert(point), point.log_likelihood)
+    return Estimate(values, *_invert(point, max(left, point.rounding)), point.log_likelihood)
 
 
 def _newton_step(point: Point) -> Array:
@@ -101,13 +104,14 @@ def _newton_step(point: Point) -> Array:
     return step
 
 
-def _invert(point: Point) -> tuple[Array, Array]:
+def _invert(point: Point, left: float) -> tuple[Array, Array]:
     """The covariance, and the projector on the flat directions."""
-    # Along a runaway direction the search stops where the information is lost in rounding.
-    least = max(_FLAT, min(1e4 * point.rounding, 0.05), 10 * point.rounding)
+    # Along a runaway direction, the information shrinks with the gain that is `left`.
+    least = max(_FLAT, min(1e4 * left, 0.05), 10 * point.rounding)
     with suppress(np.linalg.LinAlgError):  # the usual case, and far quicker than eigenvectors
         np.linalg.cholesky(point.information - least * np.eye(len(point.gradient)))
-        return np.linalg.inv(point.information), np.zeros_like(point.information)
+        covariance: Array = np.linalg.inv(point.information).astype(float)
+        return covariance, np.zeros_like(point.information)
     curvatures, axes = np.linalg.eigh(point.information)
     firm, flat = axes[:, curvatures > least], axes[:, curvatures <= least]
     return firm / curvatures[curvatures > least] @ firm.T, flat @ flat.T
@@ -117,11 +121,14 @@ def _advance(
     evaluate: Callable[[Array], Point], values: Array, point: Point, step: Array
 ) -> tuple[Array, Point] | None:
     """A better point along the step, or None if there is nothing left to gain."""
-    while (promised := step @ point.gradient) > max(_GAIN, point.rounding):
+    for _ in range(_MOST_HALVINGS):
+        if (promised := step @ point.gradient) <= max(_GAIN, point.rounding):
+            break
         with np.errstate(all="ignore"):
             trial = evaluate(values + step)
         gain = trial.log_likelihood - point.log_likelihood
-        if _usable(trial) and gain > 0.25 * promised - point.rounding:
+        # More than the slope promises is no gain: states have underflowed out of Z.
+        if _usable(trial) and 0.25 * promised - point.rounding < gain < 2 * promised:
             return values + step, trial
         step = step / 2
     return None

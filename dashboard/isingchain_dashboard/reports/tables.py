@@ -102,14 +102,6 @@ def score_remark(analysis: Analysis) -> str:
     return text + ("; p is left out where the counts are too few." if sparse else ".")
 
 
-def boundary_texts(analysis: Analysis) -> dict[str, list[str]]:
-    above = analysis.choice.above_best if analysis.choice else {}
-    return {
-        "boundary": [name + " (in use)" * (name == analysis.boundary) for name in above],
-        "BIC above the best": [f"{bic:,.1f}" for bic in above.values()],
-    }
-
-
 def boundary_remark(analysis: Analysis) -> str:
     if analysis.choice is None:
         return ""
@@ -155,7 +147,8 @@ def estimate(value: float, error: float) -> str:
 def transition(probability: float, error: float, count: float) -> str:
     if math.isnan(probability):
         return "unknown"
-    text = estimate(probability, error) if error > 1e-7 else f"{probability:.3f}"
+    digits = max(3, -math.floor(math.log10(error))) if error > 0 else 3
+    text = f"{probability:.{digits}f}" + (f" ± {error:.{digits}f}" if error > 0 else "")
     return text + ("" if math.isnan(count) else f" ({count:,.0f})")
 
 

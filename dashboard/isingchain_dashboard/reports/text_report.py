@@ -27,7 +27,6 @@ def as_text(analysis: Analysis, name: str) -> str:
         lines += [*_table(tables.score_texts(analysis)), *_wrapped(tables.score_remark(analysis))]
     if analysis.choice:
         lines += ["", "Boundary", *_wrapped(tables.boundary_remark(analysis))]
-        lines += _table(tables.boundary_texts(analysis)) if analysis.choice.above_best else []
     every = analysis.model.couplings
     marks = " (* stands out from the noise)" if analysis.has_standard_errors else ""
     couplings = ["", f"Couplings{marks}", *_wrapped(analysis.model.gauge), *_coupling_lines(every)]

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import isingchain as ic
-from reading_files import AWKWARD
 from isingchain.inference.snapshots import sweeps
 from isingchain.inference.snapshots.overlap import table_kind
 from isingchain.inference.snapshots.rows import Snapshots
+from reading_files import AWKWARD
 from snapshot_oracles import draws, enumerated, heat_bath
 
 CHAIN = {(1,): 0.1, (1, 2): 0.5, (1, 3): 0.25}

@@ -8,9 +8,9 @@ import pytest
 from scipy import optimize
 
 import isingchain as ic
-from reading_files import AWKWARD
 from isingchain.inference.fitting import fit_counts
 from oracles import every_subset, random_couplings
+from reading_files import AWKWARD
 from snapshot_oracles import draws, enumerated, heat_bath, term_sums
 
 CHAIN = {(1,): 0.1, (1, 2): 0.5, (1, 3): 0.25, (1, 2, 3): 0.0}

@@ -209,6 +209,25 @@ def test_the_script_prints_the_couplings_on_screen(content, link):
         assert f"{row.value:z.3f}" in done.stdout
 
 
+@pytest.mark.parametrize("name", ["ring_of_9.json", "metropolis_sweeps.txt"])
+def test_a_ring_is_explained_and_its_script_carries_the_snapshots(user, name, capsys):
+    page = user.open((AWKWARD / name).read_bytes(), name)
+    assert "fitted as a ring. In BIC it beats" in user.text("summary")
+    exec(page.script(), {})
+    lines = capsys.readouterr().out.splitlines()
+    for row, line in zip(page.analysis.model.couplings, lines, strict=True):
+        assert line.endswith(f"{row.value:z.3f} +- {row.error:.3f}")
+    user.set(data_boundary="open")
+    assert "contradict an open chain" in user.text("advice")
+    assert user.answer("Fit a ring").analysis.boundary == "ring"
+
+
+def test_a_near_tie_offers_the_other_window(user):
+    user.open((AWKWARD / "near_tie.txt").read_bytes(), "near_tie.txt")
+    assert "64.9 on 9" in user.text("scores")
+    assert user.answer("Use window 2").analysis.window == 2
+
+
 def roles(user):
     return {column["name"]: column["role"] for column in user.page.roles.columns}
 

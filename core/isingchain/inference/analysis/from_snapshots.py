@@ -78,17 +78,15 @@ def _choose(
         found = candidates.compare(window, stage(progress, 0.1, 0.3))
     if options.boundary == "auto":
         return found, []
-    chosen, warnings = Choice(options.boundary, "As asked.", found.above_best), []
-    lead = found.above_best.get(options.boundary, np.inf if found.above_best else 0)
-    if (
-        found.boundary != options.boundary
-        and lead > found.above_best.get(found.boundary, 0) + MARGIN
-    ):
-        warnings.append(
-            f"The snapshots contradict {NAMES[options.boundary]}, so the couplings may be biased. "
-            f"They look like {NAMES[found.boundary]}. {found.reason}"
-        )
-    return chosen, warnings
+    chosen = Choice(options.boundary, "That was asked for.", found.above_best)
+    lead = found.above_best.get(options.boundary, np.inf) - found.above_best.get(found.boundary, 0)
+    if not found.above_best or lead <= MARGIN:
+        return chosen, []
+    evidence = f"by {lead:,.1f} in BIC" if np.isfinite(lead) else "at their ends"
+    return chosen, [
+        f"The snapshots contradict {NAMES[options.boundary]}, so the couplings may be biased: "
+        f"{NAMES[found.boundary]} describes them better, {evidence}."
+    ]
 
 
 def _check_feasible(

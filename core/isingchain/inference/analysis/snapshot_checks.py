@@ -19,6 +19,7 @@ from ..snapshots.rows import Snapshots
 from ..snapshots.sweeps import Scatter
 from . import checks
 from .checks import Check, Correlations
+from .windows import p_value
 
 _LARGEST_SITE_TABLE = 1 << 22
 _LARGEST_NOISE_TABLE = 1 << 17
@@ -49,24 +50,26 @@ class SnapshotChecks:
             states = self.symbols ** (self._open.system.terms.window - 1)
             if self.rows.sites > min(_LONGEST_OPEN, _LARGEST_SITE_TABLE // states**2):
                 return Check(name, "untested", "The open chain is too long for this test.")
-        if (name == "correlations" or not self.is_markov) and self.scatter.draws < FEWEST_DRAWS:
+        too_few = min(self.scatter.draws, self.scatter.independent) < FEWEST_DRAWS
+        if too_few and (name == "correlations" or not self.is_markov):
             return Check(name, "untested", "There are too few independent snapshots for this test.")
         return None
 
     def _independence(self) -> Check:
         name, p = "independence", self.scatter.p
         if not self.scatter.is_ordered:
-            return Check(name, "untested", f"{_UNORDERED} They are taken to be independent.")
+            return Check(name, "untested", "They have no order, and are taken to be independent.")
         if np.isnan(p):
             return Check(name, "untested", "The snapshots are too few, or too alike, to tell.")
         if not self.scatter.is_correlated:
-            sentence = f"No snapshot resembles the last more than chance allows (p = {p:.2g})."
+            sentence = f"No snapshot resembles the last more than chance allows ({p_value(p)})."
             return Check(name, "passed", sentence)
+        time = f"{self.scatter.time:,.{int(self.scatter.time < 10)}f}"
         return Check(
             name,
             "failed",
             f"Successive snapshots are correlated, with an autocorrelation time of about "
-            f"{self.scatter.time:,.1f} rows. The errors and the other checks allow for it.",
+            f"{time} rows. The errors and the other checks allow for it.",
         )
 
     def _halves(self) -> tuple[Check, Array | None]:
@@ -182,7 +185,12 @@ class SnapshotChecks:
             for draws in (noise, noise - followed)
         )
         check, found = checks.judge_correlations(
-            observe(sums), errors, predicted, self.window, misfit, self.scatter.draws
+            observe(sums),
+            errors * self.scatter.student,
+            predicted,
+            self.window,
+            misfit,
+            self.scatter.draws,
         )
         return obstacle or check, found
 

@@ -5,12 +5,14 @@ is better, since a panel seldom starts in equilibrium. It assumes least, so it i
 another is better by a margin that chance passes once in a hundred times at worst.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 import scipy
 
+from ...errors import IsingError
 from ...exact.walsh import Array
 from ...progress import Progress, no_progress, stage
 from .. import selection
@@ -76,9 +78,13 @@ class Candidates:
         for window in range(1, max(at_least, self.longest(boundary)) + 1):
             if scores and window > max(at_least, selection.best_window(scores) + 2):
                 break
-            fit = self.fit(
-                boundary, window, 0.0, stage(progress, 1 - 0.7 ** (window - 1), 1 - 0.7**window)
-            )
+            working = stage(progress, 1 - 0.7 ** (window - 1), 1 - 0.7**window)
+            try:
+                fit = self.fit(boundary, window, 0.0, working)
+            except IsingError:  # a window that nobody asked for need not converge
+                if window <= at_least:
+                    raise
+                break
             design = fit.design_effect(self.terms(window) - self.terms(window - 1))
             gain, added = fit.estimate.log_likelihood - likelihood, self._charged(fit) - parameters
             steps.append(Step(gain, added, self._symbols_seen, design, self.scatter.design_draws))
@@ -95,10 +101,10 @@ class Candidates:
         for done, boundary in enumerate(("ring", "open")):
             windows = range(2, min(window, self.longest(boundary)) + 1)
             waiting = stage(progress, done / 2, done / 2)
-            fits = [self.fit(boundary, w, 0.0, waiting) for w in windows]
-            bics[boundary] = min(
-                self._bic(fit.estimate.log_likelihood, self._charged(fit)) for fit in fits
-            )
+            with suppress(IsingError):  # a search that fails must not stop the fit of a stretch
+                for fit in (self.fit(boundary, w, 0.0, waiting) for w in windows):
+                    bic = self._bic(fit.estimate.log_likelihood, self._charged(fit))
+                    bics[boundary] = min(bic, bics.get(boundary, np.inf))
         aside = ""
         if min(bics, key=bics.__getitem__) == "ring" and not self._closes():
             aside = (
@@ -109,7 +115,9 @@ class Candidates:
         best = min(above, key=above.__getitem__)
         chosen = best if above["stretch"] > MARGIN else "stretch"
         others = {NAMES[b]: bic - above[chosen] for b, bic in above.items() if b != chosen}
-        if chosen == "stretch" and min(others.values()) < MARGIN:
+        if not others:
+            reason = "Neither a ring nor an open chain could be fitted."
+        elif chosen == "stretch" and min(others.values()) < MARGIN:
             close = " or ".join(name for name, lead in others.items() if lead < MARGIN)
             reason = f"The snapshots cannot tell it from {close}, and it assumes least of the ends."
         else:

@@ -13,15 +13,17 @@ import numpy as np
 import scipy
 
 from ...exact.walsh import Array
+from ...wording import counted
 from ..counting import GAP
 from ..diagnostics import FEWEST_DRAWS
 from .rows import Snapshots
 
 LEVEL = 0.01
 FEWEST_ROWS = 12
+_SHORT_RUN = 15  # independent snapshots
 _MOST_DRAWS = 40
 _BLOCKS = 80
-_DRAWS_PER_TIME = 0.16  # the spectrum has then fallen by 8% on average over the draws
+_DRAWS_PER_TIME = 0.16  # the spectrum has then fallen by a fifth at the last draw
 _MOST_SITES = 64
 _LONGEST_ROW, _MOST_CELLS = 2048, 1 << 24  # enough of a large file to time it
 _SLOW_COMPONENTS = 12
@@ -55,7 +57,12 @@ class Scatter:
     @cached_property
     def draws(self) -> int:
         slow = _DRAWS_PER_TIME * self.snapshots.total / self.time if self.is_correlated else np.inf
-        return int(min(max(slow, 2), _MOST_DRAWS, len(self.blocks) - 1))
+        return int(min(max(slow, FEWEST_DRAWS), _MOST_DRAWS, len(self.blocks) - 1))
+
+    @property
+    def independent(self) -> float:
+        """The independent snapshots that these are worth, for their slowest feature."""
+        return max(self.snapshots.total / (2 * self.time), 1)
 
     @property
     def design_draws(self) -> float:
@@ -64,11 +71,17 @@ class Scatter:
 
     @cached_property
     def contrasts(self) -> Array:
-        """[draw, block]: cosines made orthogonal to a constant, with a mean square of 1."""
+        """[draw, block]: cosines made orthogonal to a constant, with a mean square of 1.
+
+        For correlated rows they are larger, by what the spectrum has fallen at their frequencies.
+        """
         shares = np.array([block.total for block in self.blocks]) / self.snapshots.total
         middles = (np.arange(len(shares)) + 0.5) / len(shares)
         waves = np.cos(np.pi * np.outer(middles, np.arange(self.draws + 1)))
         found: Array = np.linalg.qr(waves * np.sqrt(shares)[:, None])[0].T[1:] / np.sqrt(shares)
+        if self.is_correlated:
+            frequencies = np.pi * np.arange(1, self.draws + 1) / self.snapshots.total
+            found /= np.sqrt(np.mean(1 / (1 + (frequencies * self.time) ** 2)))
         return found
 
     def noise(self, statistic: Callable[[Snapshots], np.ndarray]) -> Array:
@@ -80,13 +93,11 @@ class Scatter:
 
         None for independent rows, whose errors the model gives.
         """
-        if not self.is_correlated:
-            return None
-        return (
-            self.noise(statistic)
-            * scipy.special.stdtrit(self.draws, 0.975)
-            / scipy.special.ndtri(0.975)
-        )
+        return self.noise(statistic) * self.student if self.is_correlated else None
+
+    @property
+    def student(self) -> float:
+        return float(scipy.special.stdtrit(self.draws, 0.975) / scipy.special.ndtri(0.975))
 
     def credited(self, design_effect: float, freedom: int) -> float:
         """The measured inflation of a χ², or 1 if the noise of its measurement explains it."""
@@ -102,10 +113,10 @@ class Scatter:
         text = (
             "Successive snapshots are correlated, as Monte Carlo sweeps are: the "
             f"{self.snapshots.total:,.0f} are worth about "
-            f"{max(self.snapshots.total / (2 * self.time), 1):,.0f} independent ones. "
+            f"{counted(round(self.independent), 'independent one')}. "
             "The errors and the checks are widened to allow for it."
         )
-        if self.draws < FEWEST_DRAWS:
+        if self.independent < _SHORT_RUN:
             text += " The run is too short to measure that well; a longer one would be safer."
         return text
 

@@ -90,7 +90,6 @@ class DataPage(Page):
         self.summary = written("summary", "The chain", "chain")
         advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
         self.advice = Card(session, "Before you trust it", advice)
-        self.boundary = written("boundary", "Ring, open chain or stretch?", "boundary")
         self.scores = written("scores", "The windows compared", "window")
         self.roles = Preview(session)
         self.preview = Card(
@@ -114,7 +113,6 @@ class DataPage(Page):
             **{
                 p: p.show for p in (self.diagram, self.window, self.beyond, self.halves, self.sites)
             },
-            self.boundary: writer("boundary", texts.boundary),
             self.scores: writer("scores", texts.windows),
             self.checks: writer("checks", texts.checks),
             couplings: writer("couplings", texts.couplings),
@@ -128,8 +126,7 @@ class DataPage(Page):
             Row(self.couplings, self.diagram, widths=(1.35, 1), height=0),
             Row(self.window, self.beyond, self.halves, widths=(1, 1.3, 1), height=0),
             Row(self.checks, height=0),
-            Row(self.boundary, self.scores, widths=(1, 1.6), height=0),
-            Row(couplings, transitions, height=0),
+            *(Row(table, height=0) for table in (couplings, transitions, self.scores)),
         ]
 
     @property
@@ -226,7 +223,6 @@ class DataPage(Page):
 
         absent = {
             self.sites: not (analysis and analysis.by_site),
-            self.boundary: not (analysis and analysis.choice),
             self.scores: analysis and not analysis.scores,
             self.checks: analysis and not analysis.checks,
         }

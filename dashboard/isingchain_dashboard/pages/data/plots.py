@@ -92,6 +92,8 @@ class WindowPlot(Plot):
             **card,
         )
         self.figure.xaxis.ticker, self.figure.yaxis.ticker = FixedTicker(), FixedTicker()
+        # Labels that outgrow the margin before it widens leave a trace at the canvas's edge.
+        self.figure.min_border_left = 96
         hover = [("window", "@x"), ("BIC above the best", "@above{0,0.0}"), ("parameters", "@k")]
         hover += [("G² against the last", "@test"), ("p", "@p")]
         self._line = self.add("line", color=palette.MUTED, line_width=1.5)

@@ -63,9 +63,12 @@ def summary(analysis: Analysis) -> str:
     ]
     if untested := len(analysis.checks) - len(badges):
         badges.append(f'<li class="untested">{counted(untested, "check")} not possible</li>')
+    remark = escape(tables.boundary_remark(analysis))
+    boundary = f'<p class="entropies note">{remark}</p>' if remark else ""
     return (
         f'<p class="headline">{analysis.system}, window&nbsp;{analysis.window}</p>'
         f'<p class="entropies">Markov order {analysis.steps - 1}{tables.bic_remark(analysis)}</p>'
+        f"{boundary}"
         f'<p class="entropies">Entropy rate <b>{rate:.3f}</b> nats per '
         f"{tables.entropy_unit(analysis)}<br>Excess entropy <b>{excess:.3f}</b> nats</p>"
         f'<ul class="verdicts">{"".join(badges)}</ul>'
@@ -74,12 +77,6 @@ def summary(analysis: Analysis) -> str:
 
 def windows(analysis: Analysis) -> str:
     return table(tables.score_texts(analysis)) + _note(tables.score_remark(analysis))
-
-
-def boundary(analysis: Analysis) -> str:
-    columns = tables.boundary_texts(analysis)
-    remark = f'<p class="warning">{escape(tables.boundary_remark(analysis))}</p>'
-    return remark + (table(columns) if columns["boundary"] else "")
 
 
 def checks(analysis: Analysis) -> str:
