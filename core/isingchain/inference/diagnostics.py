@@ -14,7 +14,6 @@ from . import selection
 from .counting import FEW_COUNTS, GAP
 
 BLOCKS = 40
-FEWEST_DRAWS = 5  # with fewer, noise is too poorly known for a test
 _LONGEST_BLOCK = 1 << 19
 
 
@@ -41,7 +40,7 @@ class ChiSquare:
         """
         products = noise @ noise.T
         sizes, pairs = np.diag(products), ~np.eye(len(noise), dtype=bool)
-        if not freedom or len(noise) < FEWEST_DRAWS or sizes.mean() < 1e-12:
+        if not freedom or len(noise) < 2 or sizes.mean() < 1e-12:
             return cls(0.0, 0, np.nan)
         shape = np.outer(sizes, sizes)[pairs].mean() / max(np.mean(products[pairs] ** 2), 1e-300)
         shape, ratio = np.clip(shape, 1, len(residuals)), residuals @ residuals / sizes.mean()

@@ -13,25 +13,20 @@ import numpy as np
 
 from ..errors import IsingError, finite_number
 from ..exact import subsets, walsh
-from ..exact.inversion import Inversion, couplings_from, log_conditionals, name_patterns
+from ..exact.inversion import Inversion, couplings_from, log_conditionals
 from ..exact.mappings import SubsetMap
 from ..exact.walsh import Array
 from ..progress import Progress, no_progress
-from .counting import FEW_COUNTS
 from .likelihood import widened
 from .observations import observed_counts, spin_snapshots
+from .rare import pattern_warnings
 from .restricted import Restriction, fit_restricted
 from .selection import log_shifts
-from .snapshots import fitted, sweeps
-from .snapshots.boundaries import Candidates
-from .snapshots.fitted import NAMES, UniformFit
+from .snapshots import sweeps
+from .snapshots.fitted import NAMES
 from .snapshots.overlap import table_kind
 from .snapshots.rows import weight_warnings
-from .snapshots.sweeps import Scatter
-from .snapshots.uniform import Terms
-
-_LONGEST_DOUBTED = 4  # spins: enough to tell the boundaries apart, and quick
-_LARGEST_CELL = 7  # spins: a cell is one code
+from .snapshots.spins import doubts, fit_system
 
 
 def fit(
@@ -74,7 +69,7 @@ def fit(
                 f"{NAMES[boundary].capitalize()} is fitted to snapshots of one length: give them "
                 "as the rows of an array, even if there is only one."
             )
-        result = _fit_system(scatter, window, period, boundary, smoothing, restriction, progress)
+        result = fit_system(scatter, window, period, boundary, smoothing, restriction, progress)
     else:
         # Short rows hold more windows of the length that the free couplings need.
         reach = max(restriction.reach, period) if restriction else window
@@ -91,7 +86,7 @@ def fit(
         if boundary == "stretch" and (
             not isinstance(data, Mapping) or table_kind(data) == "snapshots"
         ):
-            remarks += _doubts(scatter, window, period)
+            remarks += doubts(scatter, window, period)
         remarks += [scatter.sentence()] * scatter.is_correlated
         remarks += weight_warnings(scatter.snapshots.weights)
     return Inversion(result.couplings, result.errors, (*remarks, *result.warnings))
@@ -154,66 +149,8 @@ def _fit_stretch(
             shifts = walsh.transform(log_shifts(smoothed, noise, 1 << period))
             errors = widened(errors, subsets.fold(shifts, period) / len(counts))
         errors[~np.isfinite(couplings)] = np.inf
-    warnings = _warnings(counts, smoothing, couplings, period, restriction)
+    warnings = pattern_warnings(counts, smoothing, couplings, period, restriction)
     return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), warnings)
-
-
-def _fit_system(
-    scatter: Scatter,
-    window: int,
-    period: int,
-    boundary: str,
-    smoothing: float,
-    restriction: Restriction | None,
-    progress: Progress,
-) -> Inversion:
-    sites = scatter.snapshots.sites
-    if sites % period or sites < max(window, 2 * period):
-        raise IsingError(
-            f"The snapshots have {sites} sites, but {NAMES[boundary]} needs a whole window of "
-            f"{window}, and two or more whole cells of {period}. Each row is one snapshot."
-        )
-    every = (1 << window) - (1 << (window - period))
-    size = len(restriction.free) + len(restriction.acting) if restriction else every
-    cells = -(-(restriction.reach if restriction else window) // period)
-    if period > _LARGEST_CELL or not fitted.is_feasible(max(size, 1), 1 << period, cells):
-        raise IsingError(
-            f"The exact fit of {NAMES[boundary]} takes every coupling of a window up to 8, or a "
-            "few up to 9. Choose a shorter window or period, or fit a stretch."
-        )
-    chosen = restriction or Restriction.of(None, None, window, period)
-    scatter, dropped = fitted.complete(scatter, boundary)
-    counts = scatter.snapshots.counts(max(chosen.reach, period), period, boundary == "ring")
-    estimate = None
-    if chosen.free:
-        terms = Terms.of_spins([*chosen.free, *chosen.acting], period)
-        held = list(chosen.acting.values())
-        found = UniformFit.of(scatter.in_cells(period), terms, boundary, smoothing, held, progress)
-        estimate = found.estimate
-    couplings, errors = chosen.by_mask(window, estimate)
-    merged = []
-    if boundary == "ring" and np.isnan(couplings).any():
-        merged = fitted.short_ring(sites // period, cells)
-    warnings = [*dropped, *merged, *_warnings(counts, smoothing, couplings, period, restriction)]
-    if not warnings and not np.isfinite(couplings).all():
-        warnings = ["The snapshots leave some couplings infinite or open. Try more, or smoothing."]
-    return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), tuple(warnings))
-
-
-def _doubts(scatter: Scatter, window: int, period: int) -> list[str]:
-    """A warning if the snapshots are clearly not stretches of an infinite chain."""
-    whole = scatter.snapshots.complete()
-    if whole.sites % period or period > _LONGEST_DOUBTED // 2 or not whole.total:
-        return []
-    candidates = Candidates(scatter.of(whole).in_cells(period))
-    choice = candidates.compare(-(-min(window, _LONGEST_DOUBTED) // period))
-    if choice.boundary == "stretch":
-        return []
-    return [
-        f"These snapshots look like {NAMES[choice.boundary]}, which beats the stretch of an "
-        f"infinite chain that was fitted by {choice.above_best['stretch']:,.0f} in BIC. The "
-        f'couplings may be biased: pass boundary="{choice.boundary}".'
-    ]
 
 
 def check_smoothing(smoothing: float) -> float:
@@ -250,40 +187,3 @@ def _standard_errors(counts: Array, period: int) -> Array:
 
 def _reciprocal(counts: Array) -> Array:
     return np.divide(1, counts, out=np.zeros(len(counts)), where=counts > 0)
-
-
-def _warnings(
-    counts: np.ndarray,
-    smoothing: float,
-    couplings: Array,
-    period: int,
-    restriction: Restriction | None,
-) -> tuple[str, ...]:
-    classes = len(SubsetMap(couplings, period))
-    every_coupling = not restriction or len(restriction.free) + len(restriction.fixed) == classes
-    warnings = []
-    unseen, rare = counts == 0, (counts > 0) & (counts < FEW_COUNTS)
-    if smoothing:
-        warnings.append(
-            f"Smoothing added {smoothing:g} to the count of every pattern, which biases the "
-            "couplings."
-        )
-    if unseen.any():
-        diverging, unknown = int(np.isinf(couplings).sum()), int(np.isnan(couplings).sum())
-        effect = ""
-        if diverging or unknown:
-            fates = {"infinite": diverging, "undetermined": unknown}
-            listed = " and ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
-            effect = (
-                f" Of the couplings, that leaves {listed}. "
-                "Try more data, a shorter window or smoothing."
-            )
-        elif smoothing and every_coupling:
-            effect = " The couplings that depend on them reflect the smoothing, not the data."
-        warnings.append(f"Patterns that never occur: {name_patterns(unseen)}.{effect}")
-    if rare.any() and every_coupling and couplings[np.isfinite(couplings)].any():
-        warnings.append(
-            f"Patterns seen fewer than {FEW_COUNTS} times: {name_patterns(rare)}. "
-            "The errors are rough."
-        )
-    return tuple(warnings)

@@ -17,7 +17,7 @@ CHECK_TITLES = {
     "stationarity": "First half against second",
     "sites": "Site against site",
     "reversibility": "Time reversibility",
-    "independence": "Snapshot against snapshot",
+    "independence": "Successive snapshots",
 }
 
 
@@ -105,7 +105,7 @@ def score_remark(analysis: Analysis) -> str:
 def boundary_remark(analysis: Analysis) -> str:
     if analysis.choice is None:
         return ""
-    return f"Each snapshot is fitted as {NAMES[analysis.boundary]}. {analysis.choice.reason}"
+    return f"Snapshots fitted as {NAMES[analysis.boundary]}. {analysis.choice.reason}"
 
 
 def transition_remark(analysis: Analysis) -> str:

@@ -12,11 +12,11 @@ from ...exact.walsh import Array
 from ...progress import Progress
 from .. import diagnostics, selection
 from ..counting import FEW_COUNTS, GAP
-from ..diagnostics import FEWEST_DRAWS, ChiSquare
+from ..diagnostics import ChiSquare
 from ..likelihood import propagate, widened
 from ..snapshots.fitted import UniformFit
 from ..snapshots.rows import Snapshots
-from ..snapshots.sweeps import Scatter
+from ..snapshots.sweeps import FEWEST_DRAWS, Scatter
 from . import checks
 from .checks import Check, Correlations
 from .windows import p_value
@@ -58,7 +58,7 @@ class SnapshotChecks:
     def _independence(self) -> Check:
         name, p = "independence", self.scatter.p
         if not self.scatter.is_ordered:
-            return Check(name, "untested", "They have no order, and are taken to be independent.")
+            return Check(name, "untested", "They have no order, and are taken as independent.")
         if np.isnan(p):
             return Check(name, "untested", "The snapshots are too few, or too alike, to tell.")
         if not self.scatter.is_correlated:
@@ -92,9 +92,8 @@ class SnapshotChecks:
         if obstacle := self._obstacle("stationarity"):
             return obstacle, shown
         centred = tables - np.outer([b.total / self.rows.total for b in blocks], tables.sum(axis=0))
-        # Centring takes about one draw's worth from a series that changes sign halfway.
-        draws = self.scatter.draws
-        noise = self.scatter.contrasts[:, None] * in_half @ centred * np.sqrt(draws / (draws - 1))
+        # The slowest cosine nearly changes sign with the halves, so centring has emptied it.
+        noise = self.scatter.contrasts[1:, None] * in_half @ centred
         return checks.stationarity(self._calibrated(halves, halves, noise)), shown
 
     def _same_sites(self) -> Check:

@@ -15,11 +15,11 @@ import scipy
 from ...exact.walsh import Array
 from ...wording import counted
 from ..counting import GAP
-from ..diagnostics import FEWEST_DRAWS
 from .rows import Snapshots
 
 LEVEL = 0.01
 FEWEST_ROWS = 12
+FEWEST_DRAWS = 5  # with fewer, noise is too poorly known for a test
 _SHORT_RUN = 15  # independent snapshots
 _MOST_DRAWS = 40
 _BLOCKS = 80
@@ -210,7 +210,8 @@ def _is_sorted(codes: np.ndarray) -> bool:
     runs = codes[starts]
     _, rank = np.unique(np.ascontiguousarray(runs).view(f"V{codes.shape[1]}"), return_inverse=True)
     steps = np.diff(rank.ravel())
-    in_order = len(runs) >= 4 and ((steps > 0).all() or (steps < 0).all())
+    # A few rows of a nearly frozen run can be in order by chance, unless they are all there are.
+    in_order = len(runs) >= min(8, 1 << codes.shape[1]) and ((steps > 0).all() or (steps < 0).all())
     # A slow run also repeats its rows, but it comes back to some, or has too many to choose from.
     never_back = rank.max() + 1 == len(runs) and 8 <= len(runs) <= len(codes) / 2
     return bool(in_order or (never_back and codes.shape[1] <= 16))

@@ -1,0 +1,80 @@
+"""The part of `fit` that is for snapshots: rings and open chains, and doubts about a stretch."""
+
+import numpy as np
+
+from ...errors import IsingError
+from ...exact.inversion import Inversion
+from ...exact.mappings import SubsetMap
+from ...progress import Progress
+from ..rare import pattern_warnings
+from ..restricted import Restriction
+from . import fitted
+from .boundaries import Candidates
+from .fitted import NAMES, UniformFit
+from .sweeps import Scatter
+from .uniform import Terms
+
+_LONGEST_DOUBTED = 4  # spins: enough to tell the boundaries apart, and quick
+_LARGEST_CELL = 7  # spins: a cell is one code
+
+
+def fit_system(
+    scatter: Scatter,
+    window: int,
+    period: int,
+    boundary: str,
+    smoothing: float,
+    restriction: Restriction | None,
+    progress: Progress,
+) -> Inversion:
+    sites = scatter.snapshots.sites
+    if sites % period or sites < max(window, 2 * period):
+        raise IsingError(
+            f"The snapshots have {sites} sites, but {NAMES[boundary]} needs a whole window of "
+            f"{window}, and two or more whole cells of {period}. Each row is one snapshot."
+        )
+    every = (1 << window) - (1 << (window - period))
+    size = len(restriction.free) + len(restriction.acting) if restriction else every
+    cells = -(-(restriction.reach if restriction else window) // period)
+    if period > _LARGEST_CELL or not fitted.is_feasible(max(size, 1), 1 << period, cells):
+        raise IsingError(
+            f"The exact fit of {NAMES[boundary]} takes every coupling of a window up to 8, or a "
+            "few up to 9. Choose a shorter window or period, or fit a stretch."
+        )
+    chosen = restriction or Restriction.of(None, None, window, period)
+    scatter, dropped = fitted.complete(scatter, boundary)
+    counts = scatter.snapshots.counts(max(chosen.reach, period), period, boundary == "ring")
+    estimate = None
+    if chosen.free:
+        terms = Terms.of_spins([*chosen.free, *chosen.acting], period)
+        held = list(chosen.acting.values())
+        found = UniformFit.of(scatter.in_cells(period), terms, boundary, smoothing, held, progress)
+        estimate = found.estimate
+    couplings, errors = chosen.by_mask(window, estimate)
+    merged = []
+    if boundary == "ring" and np.isnan(couplings).any():
+        merged = fitted.short_ring(sites // period, cells)
+    warnings = [
+        *dropped,
+        *merged,
+        *pattern_warnings(counts, smoothing, couplings, period, restriction),
+    ]
+    if not warnings and not np.isfinite(couplings).all():
+        warnings = ["The snapshots leave some couplings infinite or open. Try more, or smoothing."]
+    return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), tuple(warnings))
+
+
+def doubts(scatter: Scatter, window: int, period: int) -> list[str]:
+    """A warning if the snapshots are clearly not stretches of an infinite chain."""
+    whole = scatter.snapshots.complete()
+    if whole.sites % period or period > _LONGEST_DOUBTED // 2 or not whole.total:
+        return []
+    candidates = Candidates(scatter.of(whole).in_cells(period))
+    choice = candidates.compare(-(-min(window, _LONGEST_DOUBTED) // period))
+    if choice.boundary == "stretch":
+        return []
+    return [
+        f"These snapshots look like {NAMES[choice.boundary]}, which beats the stretch of an "
+        f"infinite chain that was fitted by {choice.above_best['stretch']:,.0f} in BIC. The "
+        f'couplings may be biased: pass boundary="{choice.boundary}".'
+    ]
