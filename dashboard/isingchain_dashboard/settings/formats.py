@@ -9,9 +9,11 @@ from isingchain import IsingError
 from .. import assets
 from .combined import PARAMETERS, Values, defaults
 from .shared import CHAIN
-from .validation import as_text, validate
+from .validation import DEEPEST, as_text, is_too_deep, validate
 
 VERSION = 1
+_LONGEST_FILE = 200_000
+_MOST_SETTINGS = 1000  # far more than any release has
 _NEWER = "This state comes from a newer isingchain; what this one understands of it was loaded."
 
 
@@ -43,10 +45,17 @@ def to_file(values: Values) -> str:
 
 
 def from_file(text: str) -> tuple[Values, list[str]]:
+    too_deep = _no_state(f"is nested more than {DEEPEST} deep")
+    if len(text) > _LONGEST_FILE:
+        raise _no_state(f"is over {_LONGEST_FILE // 1000} kB")
     try:
         document = json.loads(text.removeprefix("\ufeff"))
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
         raise IsingError(f"This file is not JSON, so nothing was changed: {error}.") from None
+    if is_too_deep(document):
+        raise too_deep
     if not (
         isinstance(document, dict)
         and document.get("format") == "isingchain"
@@ -56,6 +65,8 @@ def from_file(text: str) -> tuple[Values, list[str]]:
             "This file is not a saved isingchain state, so nothing was changed. "
             "To analyse a data file, open it on the Your data page."
         )
+    if len(document["settings"]) > _MOST_SETTINGS:
+        raise _no_state(f"names more than {_MOST_SETTINGS:,} settings")
     values, problems = validate(document["settings"])
     return defaults() | values, problems + _version_problems(document.get("version"))
 
@@ -69,6 +80,10 @@ def presets(name: str) -> dict[str, Values]:
         if problems:
             raise IsingError(f"Preset {title}: {' '.join(problems)}")
     return found
+
+
+def _no_state(reason: str) -> IsingError:
+    return IsingError(f"This file {reason}, so it is not a saved state, and nothing was changed.")
 
 
 def _version_problems(version: object) -> list[str]:

@@ -14,23 +14,41 @@ from .combined import PARAMETERS, Values
 from .kinds import Couplings
 
 _LONGEST_TEXT = 2000
+_MOST_HINTS = 10  # each takes a search through all the names
+DEEPEST = 20  # lists within lists; no setting needs more than one
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
 def validate(raw: Mapping[str, Any]) -> tuple[Values, list[str]]:
     """The values that are good, from JSON types or from text, and a message for each other one."""
-    values, problems = {}, []
+    values: Values = {}
+    problems: list[str] = []
     for name, value in raw.items():
         if name not in PARAMETERS:
-            close = difflib.get_close_matches(name[:40].lower(), PARAMETERS, 1)
+            known = PARAMETERS if len(problems) < _MOST_HINTS else ()
+            close = difflib.get_close_matches(name[:40].lower(), known, 1)
             hint = f" Did you mean {close[0]}?" if close else ""
             problems.append(f"There is no setting called {_quoted(name)}.{hint}")
+            continue
+        if is_too_deep(value):
+            problems.append(f"{name} cannot be nested more than {DEEPEST} deep.")
             continue
         try:
             values[name] = _convert(PARAMETERS[name], value, problems)
         except IsingError as error:
             problems.append(f"{name} cannot be {_quoted(value)}: {error}")
     return values, problems
+
+
+def is_too_deep(value: Any) -> bool:
+    """Goes level by level, since recursion is what such a value would break."""
+    level = [value]
+    for _ in range(DEEPEST + 1):
+        nests = [member for member in level if isinstance(member, dict | list | tuple)]
+        if not nests:
+            return False
+        level = [m for nest in nests for m in (nest.values() if isinstance(nest, dict) else nest)]
+    return True
 
 
 def as_text(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from html import escape
 from typing import Any
@@ -20,6 +21,7 @@ _MATH_TAGS = (
     "mstyle mpadded mtable mtr mtd"
 )
 _MATH_ATTRIBUTES = {"display", "stretchy", "fence", "form", "mathvariant", "width", "accent"}
+_LONGEST_FORMULA = 5000  # a longer one is text between two stray $ signs
 
 
 def number(value: float, decimals: int = 3) -> str:
@@ -55,11 +57,12 @@ def coupling_name(subset: subsets.Subset) -> str:
 
 
 def _formula(latex: str, options: dict[str, Any]) -> str:
-    try:
-        mathml = convert(latex, display="block" if options["display_mode"] else "inline")
-    except Exception:  # its errors share no base class
-        return f"<code>{escape(latex)}</code>"
-    return nh3.clean(mathml, tags=set(_MATH_TAGS.split()), attributes={"*": _MATH_ATTRIBUTES})
+    if len(latex) <= _LONGEST_FORMULA:
+        with suppress(Exception):  # the converter's errors share no base class
+            mathml = convert(latex, display="block" if options["display_mode"] else "inline")
+            tags = set(_MATH_TAGS.split())
+            return nh3.clean(mathml, tags=tags, attributes={"*": _MATH_ATTRIBUTES})
+    return f"<code>{escape(latex)}</code>"
 
 
 # Images are off because they would be requests to other machines.

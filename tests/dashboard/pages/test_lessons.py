@@ -101,3 +101,24 @@ def test_the_game_is_won_by_the_hidden_couplings(puzzle):
     assert "found them" in panel.game
     panel.receive({"reveal": True})
     assert f"h = {h:.2f}".replace("-", "−") in panel.game
+
+
+@pytest.mark.parametrize(
+    ("piece", "message"),
+    [
+        *((piece, "line 10: this formula is never closed") for piece in ("$$a\n", "> $$a\n\n")),
+        *((piece, "at most 2,000 $ signs") for piece in ("$$\n", "$$ ", "a $$b\n", "- [x] $a$\n")),
+    ],
+)
+def test_a_flood_of_dollars_is_refused(tmp_path, piece, message):
+    (tmp_path / "flood.md").write_text(GOOD + piece * (180_000 // len(piece)), encoding="utf-8")
+    (problem,) = Library(tmp_path).problems
+    assert message in problem
+
+
+def test_many_formulas_and_a_stray_dollar_are_not(tmp_path):
+    step = "## Step\n" + "$$\na\n$$\n\n$$ b\n+ c $$\n\n$d$\n" * 100 + "\n$$ left open\n"
+    (tmp_path / "long.md").write_text("# Title\n" + step * 30)
+    last = Library(tmp_path).lessons["long"].steps[-1]
+    assert markdown(last.question.text).count("<math") == 300
+    assert "<math" not in markdown("$" + "x+" * 3000 + "y$")

@@ -102,6 +102,37 @@ def test_other_files_are_refused(text):
         formats.from_file(text)
 
 
+@pytest.mark.parametrize("depth", [21, 400, 990, 5000])
+@pytest.mark.parametrize("place", ['"settings": {"page": %s}', '"settings": {}, "version": %s'])
+@pytest.mark.parametrize("nest", ["[]", ('{"a":', "}")])
+def test_a_deeply_nested_state_is_refused(depth, place, nest):
+    nested = place % (nest[0] * depth + "1" + nest[1] * depth)
+    with pytest.raises(IsingError, match=r"nested more than 20 deep.*nothing was changed"):
+        formats.from_file(f'{{"format": "isingchain", {nested}}}')
+
+
+def test_a_value_that_holds_itself_is_named():
+    loop = []
+    loop.append(loop)
+    assert validate({"page": loop, "h": 1}) == (
+        {"h": 1},
+        ["page cannot be nested more than 20 deep."],
+    )
+
+
+def test_a_flood_of_unknown_names_is_refused_or_gets_few_hints():
+    def state(count):
+        return formats.to_file({f"temperature{n}": 0 for n in range(count)} | {"h": 1})
+
+    with pytest.raises(IsingError, match=r"more than 1,000 settings.*nothing was changed"):
+        formats.from_file(state(7000))
+    with pytest.raises(IsingError, match="over 200 kB"):
+        formats.from_file(state(20_000))
+    values, problems = formats.from_file(state(999))
+    assert (values["h"], len(problems)) == (1, 999)
+    assert sum("Did you mean" in problem for problem in problems) == 10
+
+
 def test_version_1_link_and_file_open_whole():
     text = (STORED / "state.json").read_text(encoding="utf-8")
     stored = json.loads(text)["settings"]

@@ -12,6 +12,10 @@ from ...settings.validation import validate
 
 _CHOICE = re.compile(r"[-*] \[([ xX])\] +(.+)")
 _FENCE = re.compile(r"(```+|~~~+)\s*(.*)")
+_OPENS_FORMULA = re.compile(r"[-+*>\d.) ]*\$\$(?!.*\$\$)")
+# Each formula is slow to typeset, and each one left open is sought to the end of the text.
+_MOST_DOLLARS = 2000  # in one step
+_MOST_UNCLOSED = 20
 
 
 @dataclass
@@ -59,9 +63,13 @@ class _Reader:
         self.line = 1
         self._part = self.lesson.summary
         self._fence: tuple[str, str, int] | None = None  # its marks, its kind, its line
+        self._dollars = 0
+        self._unclosed: list[int] = []  # the lines of $$ since the last that ended a formula
 
     def read(self, line: str) -> None:
         bare = " ".join(line.split())  # also no-break spaces, as word processors leave
+        if not self._fence:
+            self._count_formulas(bare)
         if self._fence:
             self._read_fenced(line, *self._fence[:2])
         elif not self.lesson.title:
@@ -99,6 +107,23 @@ class _Reader:
         if not self.lesson.steps:
             raise IsingError("this belongs in a step; begin one with “## Title”.")
         return self.lesson.steps[-1]
+
+    def _count_formulas(self, bare: str) -> None:
+        if bare.startswith("## "):
+            self._dollars, self._unclosed = 0, []
+        self._dollars += bare.count("$")
+        if self._dollars > _MOST_DOLLARS:
+            raise IsingError(
+                f"a step holds at most {_MOST_DOLLARS:,} $ signs; check that each formula is "
+                "closed, or split the step."
+            )
+        if bare.endswith("$$"):
+            self._unclosed = []
+        elif _OPENS_FORMULA.match(bare):
+            self._unclosed.append(self.line)
+        if len(self._unclosed) > _MOST_UNCLOSED:
+            self.line = self._unclosed[0]
+            raise IsingError("this formula is never closed, nor are many after it; end it with $$.")
 
     def _open_fence(self, line: str, marks: str, kind: str) -> None:
         self._fence = (marks, kind, self.line)
