@@ -20,6 +20,10 @@ _NAMES = (
     "msedge",
 )
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_WITH_PRELUDE = """from isingchain_dashboard.command import cli
+from isingchain_dashboard.serving import server, visits
+{}
+cli.main()"""
 
 # These find a card by the start of its title, and read its Bokeh figure.
 _CARD = """const card = [...Bokeh.index.all_views()].find(
@@ -53,12 +57,26 @@ def free_port():
         return probe.getsockname()[1]
 
 
-class Server:
-    """`isingchain serve` on loopback, as a context manager."""
+def wait_for(condition, seconds=90):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "It never happened."
+        time.sleep(0.05)
+    return value
 
-    def __init__(self, *options, command=(sys.executable, "-m", "isingchain_dashboard"), port=None):
+
+class Server:
+    """`isingchain serve` on loopback, as a context manager.
+
+    `prelude` is Python that its first process runs beforehand.
+    """
+
+    def __init__(self, *options, command=None, port=None, host="127.0.0.1", prelude=""):
         self.port = port or free_port()
-        self.url = f"http://127.0.0.1:{self.port}/"
+        self.url = f"http://{host}:{self.port}/"
+        start = ("-c", _WITH_PRELUDE.format(prelude)) if prelude else ("-m", "isingchain_dashboard")
+        command = command or (sys.executable, *start)
         self._command = [*command, "serve", "--no-browser", "--port", str(self.port), *options]
 
     def __enter__(self):

@@ -37,12 +37,15 @@ function decode(bytes) {
   }
 }
 
-/** The address bar holds the state, so reloading once the server answers restores it. */
-function reloadWhenServerReturns() {
+/** The link holds the state, so opening it once the server answers restores the page. */
+function returnTo(link) {
+  const again = () => returnTo(link)
+  const go = () => (link.href === location.href ? location.reload() : location.replace(link))
+  // The answer from another port cannot be read, but it does show that the server is there.
   const attempt = () =>
-    fetch("liveness", { cache: "no-store" }).then(
-      (answer) => (answer.ok ? location.reload() : reloadWhenServerReturns()),
-      reloadWhenServerReturns,
+    fetch(new URL("liveness", link), { cache: "no-store", mode: "no-cors" }).then(
+      (answer) => (answer.ok || answer.type === "opaque" ? go() : again()),
+      again,
     )
   setTimeout(attempt, 1500)
 }
@@ -163,7 +166,10 @@ export function render({ model, view }) {
     view.model.document.on_event("connection_lost", () => {
       say("The connection is lost. This page will return as it is when the server answers.", true)
       app.querySelector("main").inert = true
-      reloadWhenServerReturns()
+      // This process may be gone for good; the first one knows which are alive.
+      const link = new URL(address())
+      if (model.front_port) link.port = model.front_port
+      returnTo(link)
     })
     document.addEventListener("keydown", (event) => {
       const typing = event.composedPath()[0].matches("textarea, [type=text], [type=number]")

@@ -9,10 +9,10 @@ from pathlib import Path
 from statistics import median
 
 import psutil
-from crowd import Student
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+from crowd import Student, run
 from driving import Server, Visitor, launch
 
 CLASS_SIZE = 30
@@ -112,6 +112,14 @@ def processor_seconds(server):
     return sum(sum(process.cpu_times()[:2]) for process in processes(server))
 
 
+def wait_until_idle(server):
+    """Until further processes have started, and the pages for a class are built."""
+    used = -1
+    while (now := processor_seconds(server)) > used + 0.1:
+        used = now
+        time.sleep(4)
+
+
 def full_class(browser, *options, seconds=25):
     async def fidget(students):
         runs = [student.fidget(seconds, seed) for seed, student in enumerate(students)]
@@ -122,7 +130,7 @@ def full_class(browser, *options, seconds=25):
 
     classroom = Server("--classroom", "--address", "127.0.0.1", *options)
     with classroom as server, ThreadPoolExecutor(1) as thread:
-        time.sleep(8)  # a further process is still starting
+        wait_until_idle(server)
         user = Visitor(browser, server.url).open()
         alone = median(slider_to_paint(user, 30, pause=0.4))
         loop = asyncio.new_event_loop()
@@ -158,10 +166,10 @@ def opened_and_closed(_browser):
             await student.move("j", k / 100)
             student.leave()
 
-    with Server() as server, ThreadPoolExecutor(1) as thread:
+    with Server() as server:
         memory = []
         for _ in range(5):
-            thread.submit(asyncio.run, visit(server.url, 50)).result()
+            run(visit(server.url, 50))
             time.sleep(14)  # a closed tab is kept for ten seconds
             memory.append(megabytes(server))
         listed = ", ".join(f"{size:.0f}" for size in memory)

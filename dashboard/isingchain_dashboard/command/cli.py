@@ -73,14 +73,22 @@ def _port(text: str) -> int:
 
 def _serve(options: argparse.Namespace) -> int:
     from ..pages.lessons.library import Library
-    from ..serving.server import EVERYWHERE, LOOPBACK, Site, serve
+    from ..serving.hosts import EVERYWHERE, LOOPBACK
+    from ..serving.server import Site, serve
 
     library = Library(options.lessons)
     for problem in library.problems:
         print(f"isingchain: lesson left out: {problem}", file=sys.stderr)
-    address = options.address or (EVERYWHERE if options.classroom else LOOPBACK)
-    # Behind a proxy, the ports of further processes could not be reached.
-    shared = options.classroom and not options.origin and (os.cpu_count() or 1) > 1
-    site = Site(library, address, options.classroom, options.origin)
-    serve(site, options.port, not options.no_browser, options.processes or (2 if shared else 1))
+    address = (options.address or "").strip("[]") or (EVERYWHERE if options.classroom else LOOPBACK)
+    processes = options.processes or (2 if options.classroom and (os.cpu_count() or 1) > 1 else 1)
+    if options.origin and processes > 1:
+        if options.processes:
+            print(
+                "isingchain: with --origin one process runs, since a proxy would not serve the "
+                "ports of others. For more, put several servers behind the proxy.",
+                file=sys.stderr,
+            )
+        processes = 1
+    site = Site(library, address, options.classroom, options.origin, processes)
+    serve(site, options.port, not options.no_browser)
     return 0

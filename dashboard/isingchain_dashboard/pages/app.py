@@ -7,7 +7,7 @@ import panel as pn
 import param
 
 from ..settings import formats
-from ..settings.combined import NAMES
+from ..settings.combined import NAMES, Values
 from ..settings.shared import PAGES
 from ..ui.frame import Frame, summary
 from ..ui.session import Session
@@ -30,11 +30,12 @@ class Dashboard(pn.viewable.Viewer):
         library: Library | None = None,
         join_address: str = "",
         served_alone: bool = True,
+        front_port: int = 0,
     ) -> None:
         super().__init__()
-        library = library or Library()
-        values, problems = formats.from_query(dict(arguments or {}))
-        self.session = Session(library.opening(values, arguments or {}), not served_alone)
+        self._library = library = library or Library()
+        values, problems = self._read(arguments or {})
+        self.session = Session(values, not served_alone)
         self.pages: dict[str, Page] = {}
         self._makers: dict[str, Callable[[Session], Page]] = {
             "explore": ExplorePage,
@@ -53,6 +54,7 @@ class Dashboard(pn.viewable.Viewer):
             greeting=summary(problems),
             join_address=join_address,
             served_alone=served_alone,
+            front_port=front_port,
         )
         self.session.settings.param.watch(self._update, NAMES)
         self._update()
@@ -61,11 +63,25 @@ class Dashboard(pn.viewable.Viewer):
     def page(self) -> Page:
         return self.pages[self.session.settings.page]
 
+    def is_on_page_of(self, arguments: Mapping[str, Any]) -> bool:
+        return bool(self._read(arguments)[0]["page"] == self.session.settings.page)
+
+    def open(self, arguments: Mapping[str, Any]) -> None:
+        """Makes a dashboard that nobody has seen yet into the one that this link opens."""
+        values, problems = self._read(arguments)
+        with self.session.batch():
+            self.session.start_from(values)
+            self.frame.greeting = summary(problems)
+
     def close(self) -> None:
         self.session.closed = True
 
     def __panel__(self) -> Frame:
         return self.frame
+
+    def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
+        values, problems = formats.from_query(dict(arguments))
+        return self._library.opening(values, arguments), problems
 
     def _update(self, *events: param.parameterized.Event) -> None:
         name = self.session.settings.page

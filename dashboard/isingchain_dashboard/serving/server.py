@@ -2,36 +2,32 @@
 
 import errno
 import gc
-import ipaddress
-import socket
+import math
 import sys
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import panel as pn
-import psutil
 from bokeh.settings import settings as bokeh_settings
-from panel.io.resources import BASE_TEMPLATE
 from panel.io.server import Server, get_server
+from tornado.routing import PathMatches, Rule
 
 from isingchain import IsingError
 
-from .. import assets
 from ..pages.app import Dashboard
 from ..pages.lessons.library import Library
-from ..ui.frame import Frame
+from . import hosts
+from .bundles import Bundle, Compressible
+from .visits import TOKEN_LIFETIME, Arrival, Visits
 from .workers import Worker, share_visits
 
 DEFAULT_PORT = 5006
-LOOPBACK = "127.0.0.1"
-EVERYWHERE = "0.0.0.0"
-_PORTS_TRIED = 50
-_TEMPLATE = BASE_TEMPLATE.environment.from_string(
-    assets.text("ui/page.html"), {"page": BASE_TEMPLATE}
-)
+CLASS_SIZE = 32  # so many can join at once without waiting for their pages to be built
+LINGER = 10_000  # milliseconds for which a visit outlives its tab
+_PORTS_TRIED = 1000  # Windows reserves them by the hundred
 
 
 @dataclass(frozen=True)
@@ -42,42 +38,43 @@ class Site:
     address: str
     classroom: bool = False
     origins: Sequence[str] = ()
-
-    @property
-    def hosts(self) -> list[str]:
-        return network_addresses() if self.address == EVERYWHERE else [self.address]
+    processes: int = 1
 
     def join_addresses(self, port: int) -> list[str]:
-        return [f"http://{host}:{port}/" for host in self.hosts] if self.classroom else []
+        reached = hosts.from_outside(self.address) if self.classroom else []
+        return [hosts.url(host, port) for host in reached]
 
-    def listen(self, ports: range, front_port: int | None = None) -> Server:
+    def listen(self, ports: range, front_port: int = 0) -> tuple[Server, Visits]:
         """A server on the first free port. Links name `front_port`, or else that same port."""
+        names = hosts.Names.of(self.address, self.classroom, self.origins)
+        seats = math.ceil(CLASS_SIZE / self.processes) if self.classroom or self.origins else 0
         _warm_up(self.library)
-        for port in ports:
-            joins = [] if self.origins else self.join_addresses(front_port or port)
-            page = partial(_page, self.library, joins[0] if joins else "")
-            allowed = [*allowed_origins(self.hosts, port, self.classroom), *self.origins]
-            if server := _listen(page, self.address, port, allowed):
-                return server
-        busy = f"Port {ports[0]} is" if len(ports) == 1 else f"Ports {ports[0]} to {ports[-1]} are"
-        raise IsingError(f"{busy} in use. Stop what runs there, or choose another with --port.")
+        server = _first_free(lambda: visits.build(), self.address, ports)
+        joins = [] if self.origins else self.join_addresses(front_port or server.port)
+        visits = Visits(
+            self.library, seats, join_address=joins[0] if joins else "", front_port=front_port
+        )
+        _route(server, visits, names)
+        server.io_loop.add_callback(visits.keep_stock)
+        return server, visits
 
 
-def serve(site: Site, port: int | None, browser: bool, processes: int = 1) -> None:
+def serve(site: Site, port: int | None, browser: bool) -> None:
     """Runs until interrupted. Without a `port`, takes the first free one from the default up."""
-    server = site.listen(range(port, port + 1) if port else _ports_from(DEFAULT_PORT))
-    if processes > 1:
-        further = partial(site.listen, _ports_from(server.port + 1), server.port)
-        share_visits(server, [Worker(further) for _ in range(processes - 1)])
+    server, visits = site.listen(range(port, port + 1) if port else _ports_from(DEFAULT_PORT))
+    further = partial(site.listen, _ports_from(server.port + 1), server.port)
+    share_visits(visits, server.port, [Worker(further) for _ in range(site.processes - 1)])
 
-    here = f"http://{LOOPBACK if site.address == EVERYWHERE else site.address}:{server.port}/"
+    here = hosts.url(hosts.from_here(site.address), server.port)
     lines = [f"isingchain is at {here}  (Ctrl+C stops it)"]
     joins = site.join_addresses(server.port)
     lines += [f"Students join at {join}  (Share > Show QR code)" for join in joins]
     if site.classroom and not joins:
         lines.append("This machine is on no network, so nobody else can join.")
-    if processes > 1:
-        lines.append(f"{processes} processes share the users, on this port and the next free ones.")
+    if site.processes > 1:
+        lines.append(
+            f"{site.processes} processes share the users, on this port and the next free ones."
+        )
     print("\n".join(lines), flush=True)
     server.start()
     if browser:
@@ -89,57 +86,49 @@ def _ports_from(first: int) -> range:
     return range(min(first, 65535), min(first + _PORTS_TRIED, 65536))
 
 
-def network_addresses() -> list[str]:
-    """This machine's IPv4 addresses on live networks, the likeliest for a classroom first."""
-    live = {name for name, status in psutil.net_if_stats().items() if status.isup}
-    found = [
-        (name.startswith(("docker", "br-", "virbr", "vmnet", "vEthernet", "tun", "utun")), address)
-        for name, entries in psutil.net_if_addrs().items()
-        for entry in entries
-        if name in live and entry.family == socket.AF_INET
-        if not (address := ipaddress.IPv4Address(entry.address)).is_loopback
+def _first_free(page: Callable[[], object], address: str, ports: range) -> Server:
+    causes = set()
+    for port in ports:
+        try:
+            return get_server(
+                page,
+                port=port,
+                address=address,
+                title="isingchain",
+                location=False,
+                liveness=True,
+                check_unused_sessions_milliseconds=LINGER // 5,
+                unused_session_lifetime_milliseconds=LINGER,
+                session_token_expiration=TOKEN_LIFETIME,
+                compress_response=True,
+                websocket_compression_level=1,
+            )
+        except PermissionError:
+            causes.add("reserved by the system")
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise IsingError(
+                    f"Cannot listen on the address “{address}”: {error.strerror}. "
+                    "Give --address one of this machine's."
+                ) from None
+            causes.add("in use")
+    which = f"Port {ports[0]} is" if len(ports) == 1 else f"Ports {ports[0]} to {ports[-1]} are"
+    raise IsingError(f"{which} {' or '.join(sorted(causes))}. Choose another with --port.")
+
+
+def _route(server: Server, visits: Visits, names: hosts.Names) -> None:
+    # Bokeh puts `extra_patterns` behind its own routes, where they would see none of these.
+    application = server._tornado
+    visits.context = application.applications["/"]
+    page = {"visits": visits, "application_context": visits.context, "bokeh_websocket_path": "/ws"}
+    rules = [
+        Rule(hosts.Unlisted(names), hosts.Refusal),
+        Rule(Compressible(), Bundle),
+        Rule(PathMatches("/"), Arrival, page),
     ]
-    found.sort(key=lambda pair: (pair[0], pair[1].is_link_local))
-    return [str(address) for _, address in found]
-
-
-def allowed_origins(hosts: Sequence[str], port: int, classroom: bool) -> list[str]:
-    """The pages that may open a websocket. The list replaces Bokeh's own, and each needs a port."""
-    machine = socket.gethostname().lower()
-    names = [machine, f"{machine.partition('.')[0]}.local"] if classroom else []
-    return [f"{host}:{port}" for host in dict.fromkeys(["localhost", LOOPBACK, *hosts, *names])]
-
-
-def _listen(page: partial[Frame], address: str, port: int, origins: list[str]) -> Server | None:
-    """The server, or None if the port is busy."""
-    try:
-        return get_server(
-            lambda: page(),
-            port=port,
-            address=address,
-            websocket_origin=origins,
-            title="isingchain",
-            location=False,
-            liveness=True,
-            check_unused_sessions_milliseconds=2000,
-            unused_session_lifetime_milliseconds=10_000,
-        )
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            return None
-        raise IsingError(f"Cannot listen on {address}:{port}: {error.strerror}.") from None
-    except ValueError as error:
-        raise IsingError(f"Cannot allow that origin: {error}. Give HOST or HOST:PORT.") from None
-
-
-def _page(library: Library, join_address: str) -> Frame:
-    arguments = {
-        name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
-    }
-    dashboard = Dashboard(arguments, library, join_address)
-    pn.state.on_session_destroyed(lambda _: dashboard.close())
-    pn.state.curdoc.template = _TEMPLATE
-    return dashboard.frame
+    application.add_handlers(".*", rules)
+    # The first rule has checked the origin. Bokeh's list knows neither tunnels nor IPv6.
+    application.websocket_origins.add("*")
 
 
 def _warm_up(library: Library) -> None:

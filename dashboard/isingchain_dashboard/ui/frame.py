@@ -26,6 +26,7 @@ class Frame(Component):
     can_redo = param.Boolean(False)
     greeting = param.String("", doc="What was wrong with the link that opened the page.")
     join_address = param.String("", doc="Where other machines reach this server, if they can.")
+    front_port = param.Integer(0, doc="The first process's port, if this is a further one.")
     served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
 
     _esm = script("ui/frame.js")

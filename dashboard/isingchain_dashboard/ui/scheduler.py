@@ -40,6 +40,10 @@ class Scheduler:
     def note_request(self) -> None:
         self._last_request = time.monotonic()
 
+    def idle_time(self) -> float:
+        """Seconds since the last request to a control; none while there is a job."""
+        return 0.0 if self._tickets else time.monotonic() - self._last_request
+
     def cancel(self, ticket: Ticket) -> None:
         with self._changed:
             ticket.cancelled = True

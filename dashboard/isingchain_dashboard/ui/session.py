@@ -66,6 +66,12 @@ class Session(param.Parameterized):
             if problems:
                 self.warn("\n".join(problems))
 
+    def start_from(self, values: Values) -> None:
+        """Sets values that are known to be good, and leaves nothing to undo."""
+        changed = {name: value for name, value in values.items() if value != self.values[name]}
+        self.settings.param.update(changed)
+        self.history = History(self._undoable())
+
     def say(self, text: str) -> None:
         """Shows a passing message."""
         self.send({"say": text})

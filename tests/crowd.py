@@ -5,6 +5,9 @@ import json
 import random
 import re
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from urllib.parse import urljoin
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
@@ -12,27 +15,49 @@ from tornado.websocket import websocket_connect
 SLIDERS = {"h": (-0.5, 0.5), "j": (-0.6, 0.6), "j_mf": (0, 1.5), "temperature": (0.5, 2)}
 
 
+def run(coroutine):
+    """In a thread, since Playwright keeps a loop running in the main one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
+
+
 class Student:
-    async def join(self, url):
+    async def join(self, url, scripts=False, delay=0):
+        """`delay` is the seconds that a slow browser takes between the page and its websocket."""
         response = await AsyncHTTPClient().fetch(url, request_timeout=120)
         page, url = response.body.decode(), response.effective_url
+        for path in re.findall(r'<script[^>]* src="([^"]+)"', page) if scripts else ():
+            await AsyncHTTPClient().fetch(
+                urljoin(url, path),
+                headers={"Accept-Encoding": "gzip"},
+                decompress_response=False,
+                request_timeout=120,
+            )
+        self.page = page
+        await asyncio.sleep(delay)
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         address = url.replace("http", "ws").partition("?")[0] + "ws"
-        self.socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self.socket = await websocket_connect(
+            address, subprotocols=["bokeh", token], compression_options={}
+        )
         self.serial = 0
         await self._until('"ACK"')
         await self._send("PULL-DOC-REQ", {})
-        document = json.loads(await self._until('"roots"'))
-        self.controls = next(_controls_of_h(document))
+        self.document = await self._until('"roots"')
         await self._event("document_ready", [])
         return self
+
+    @cached_property
+    def controls(self):
+        return next(_controls_of_h(json.loads(self.document)))
 
     async def move(self, name, value):
         """Moves a slider, and returns the seconds until the answer."""
         self.serial += 1
         request = _mapping({"serial": self.serial, "request": _mapping({name: value})})
+        entries = [["model", {"id": self.controls}], ["data", request]]
         start = time.perf_counter()
-        await self._event("data_event", [["model", {"id": self.controls}], ["data", request]])
+        await self._event("data_event", entries)
         await self._until('"served"')
         return time.perf_counter() - start
 

@@ -1,0 +1,142 @@
+"""The names by which the server is reached, and the refusal of all others.
+
+Any web site can point a name of its own at this machine, and its pages then count as ours in the
+browser. Only the name in the request tells them apart.
+"""
+
+import ipaddress
+import re
+import socket
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import psutil
+from bokeh.server.util import match_host
+from tornado.httputil import HTTPServerRequest
+from tornado.routing import Matcher
+from tornado.web import RequestHandler
+
+from isingchain import IsingError
+
+LOOPBACK = "127.0.0.1"
+EVERYWHERE = "0.0.0.0"
+_ALL_NETWORKS = {EVERYWHERE: (socket.AF_INET, LOOPBACK), "::": (socket.AF_INET6, "::1")}
+_VIRTUAL = ("docker", "br-", "virbr", "vmnet", "vEthernet", "tun", "utun")
+_HOST_AND_PORT = re.compile(r"(\[[0-9a-f:.]+\]|[\w*.-]+)(?::(\d{1,5}))?", re.ASCII)
+
+
+def url(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def from_here(address: str) -> str:
+    """Where this machine reaches a server that listens on `address`."""
+    return _ALL_NETWORKS[address][1] if address in _ALL_NETWORKS else address
+
+
+def from_outside(address: str) -> list[str]:
+    """Where other machines do, the likeliest for a classroom first."""
+    return network_addresses(_ALL_NETWORKS[address][0]) if address in _ALL_NETWORKS else [address]
+
+
+def network_addresses(family: int) -> list[str]:
+    live = {name for name, status in psutil.net_if_stats().items() if status.isup}
+    found = [
+        (name.startswith(_VIRTUAL), address)
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if name in live and entry.family == family
+        if not (address := ipaddress.ip_address(entry.address)).is_loopback
+        if not (address.version == 6 and address.is_link_local)  # browsers cannot open those
+    ]
+    found.sort(key=lambda pair: (pair[0], pair[1].is_link_local))
+    return [str(address) for _, address in found]
+
+
+def split(host: str) -> tuple[str, int | None]:
+    """The name and the port in HOST[:PORT]. The name is empty if that is malformed."""
+    found = _HOST_AND_PORT.fullmatch(host.lower())
+    if not found:
+        return "", None
+    return found[1].strip("[]").removesuffix("."), int(found[2]) if found[2] else None
+
+
+@dataclass(frozen=True)
+class Names:
+    own: Sequence[str]
+    origins: Sequence[str]  # given by --origin, perhaps with * for a part
+
+    @classmethod
+    def of(cls, address: str, classroom: bool, origins: Sequence[str]) -> "Names":
+        for origin in origins:
+            if not split(origin)[0]:
+                raise IsingError(
+                    f"--origin cannot be “{origin}”. Give HOST or HOST:PORT, "
+                    "as in ising.example.edu, without http:// or a path."
+                )
+        own = ["localhost", LOOPBACK, "::1", address.lower()]
+        if classroom:
+            machine = socket.gethostname().lower()
+            short = machine.partition(".")[0]
+            own += [machine, short, f"{short}.local"]
+        return cls(own, [split(origin)[0] for origin in origins])
+
+    def refused(self, host: str, origin: str | None) -> str | None:
+        """The name that bars a request with these headers, if one does."""
+        name, port = split(host)
+        if not (name in self.own or _is_numeric(name) or self._is_origin(name)):
+            return name
+        if origin is None or (page := origin.partition("://")[2]).lower() == host.lower():
+            return None
+        # A proxy may rewrite Host. Any other page on another port is another program's.
+        page_name, page_port = split(page)
+        if self._is_origin(page_name) or (page_name in self.own and page_port == port):
+            return None
+        return page_name
+
+    def _is_origin(self, name: str) -> bool:
+        return any(name == origin or match_host(name, origin) for origin in self.origins)
+
+
+def _is_numeric(name: str) -> bool:
+    """No web site can point a number elsewhere, and a laptop's changes with its network."""
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
+
+
+class Unlisted(Matcher):
+    """Matches a request, for a page or a websocket, that `Refusal` must answer."""
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+
+    def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
+        name = self._names.refused(request.host, request.headers.get("Origin"))
+        return None if name is None else {"target_kwargs": {"name": name[:253]}}
+
+
+class Refusal(RequestHandler):
+    def initialize(self, name: str) -> None:
+        self._name = name
+
+    def prepare(self) -> None:
+        self.set_status(403)
+        self.set_header("Content-Type", "text/plain; charset=utf-8")
+        self.set_header("X-Content-Type-Options", "nosniff")
+        self.finish(_announce(self._name))
+
+
+@lru_cache(maxsize=256)  # so the console is told once for each name
+def _announce(name: str) -> str:
+    message = (
+        f"isingchain does not answer to the name “{name or '?'}”. "
+        f"If that name is yours, start the server with --origin {name or 'NAME'}\n"
+    )
+    print(message, end="", file=sys.stderr, flush=True)
+    return message

@@ -1,0 +1,81 @@
+import re
+import socket
+import socketserver
+import threading
+from contextlib import suppress
+from urllib.request import urlopen
+
+import psutil
+from playwright.sync_api import expect
+
+from driving import Server, wait_for
+
+
+def test_a_first_visit_loads_at_most_a_megabyte(visit, server):
+    """Counted on the wire, websocket included, by a tunnel from another port on loopback."""
+    sizes = []
+
+    def pipe(source, sink, note):
+        with suppress(OSError):
+            while data := source.recv(1 << 16):
+                note(len(data))
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
+
+    class Tunnel(socketserver.BaseRequestHandler):
+        def handle(self):
+            with socket.create_connection(("127.0.0.1", server.port)) as onward:
+                threading.Thread(target=pipe, args=(self.request, onward, int), daemon=True).start()
+                pipe(onward, self.request, sizes.append)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Tunnel) as tunnel:
+        tunnel.daemon_threads = True
+        threading.Thread(target=tunnel.serve_forever, daemon=True).start()
+        user = visit(url=f"http://127.0.0.1:{tunnel.server_address[1]}/")
+        loaded = sum(sizes)
+        user.type("Field h", -1)
+        expect(user.description("Entropy")).to_contain_text("m = −")
+        user.close()
+        tunnel.shutdown()
+    print(f"A first visit loads {loaded:,} bytes.")
+    assert 300_000 < loaded <= 1_000_000
+
+
+def test_a_dead_process_is_restarted_and_its_tab_returns_with_its_state(visit):
+    with Server("--processes", "2", prelude="server.LINGER = 120_000") as running:
+        first = psutil.Process(running.process.pid)
+
+        def further():
+            """The process that listens besides the first, and its port."""
+            for process in first.children():
+                with suppress(psutil.Error):
+                    for found in process.net_connections():
+                        if found.status == "LISTEN":
+                            assert found.laddr.ip == "127.0.0.1"
+                            return process, found.laddr.port
+
+        worker, port = wait_for(further)
+        landed = [urlopen(f"{running.url}?page=lessons").url for _ in range(7)]
+        other = f"http://127.0.0.1:{port}/"
+        assert landed == [f"{url}?page=lessons" for url in [running.url] * 6 + [other]]
+        user = visit(url=running.url)
+        user.type("Field h", -0.75)
+        expect(user.page).to_have_url(re.compile(f"^{other}.*h=-0.75"))
+
+        with user.page.expect_request(re.compile(rf"^{running.url}\?.*h=-0.75")):
+            worker.kill()
+        expect(user.page.get_by_text("The connection is lost")).to_have_count(0)
+        user.ready().type("Neighbours j", 1)
+        expect(user.page).to_have_url(re.compile("h=-0.75&j=1&"))
+        user.close()
+        successor, _ = wait_for(further)
+        assert f"the process on port {port} stopped" in running.output()
+        assert "Traceback" not in running.output()
+    wait_for(lambda: _has_ended(successor))  # none outlives the first
+    user.faults = [fault for fault in user.faults if "net::ERR_" not in fault]
+
+
+def _has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True

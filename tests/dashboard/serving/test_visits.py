@@ -1,0 +1,82 @@
+"""Visits that are built ahead, and visits that are built a second time."""
+
+import json
+import re
+from urllib.request import urlopen
+
+import pytest
+
+from crowd import Student, run
+from driving import Server, wait_for
+
+LINKS = [
+    "",
+    "?lesson=frustration&step=2&j=0.1",
+    "?lesson=game&step=2&puzzle=7&projector=true",
+    "?h=x&window=6&couplings=1,3,6:2&sampled=1&entropy_view=3d&j_mf=2",
+]
+# The server reports each spare that it makes or hands out.
+REPORTING = f"""
+server.CLASS_SIZE, server.LINGER, visits._QUIET = {len(LINKS) + 1}, 500, 0
+add, take = visits.Visits._add_spare, visits.Visits.take
+async def adding(self):
+    await add(self)
+    print("built ahead", flush=True)
+async def taking(self, request):
+    self._seats = -1  # no more are built
+    if spare := await take(self, request):
+        print("handed out", flush=True)
+    return spare
+visits.Visits._add_spare, visits.Visits.take = adding, taking
+"""
+
+
+@pytest.fixture(scope="module")
+def server():
+    options = ("--classroom", "--address", "127.0.0.1", "--processes", "1")
+    with Server(*options, prelude=REPORTING) as running:
+        wait_for(lambda: running.output().count("built ahead") == len(LINKS) + 1)
+        yield running
+        assert "Traceback" not in running.output()
+
+
+def shown(student):
+    """The document, less its ids and the empty lists that only one that was set spells out."""
+    document = json.loads(
+        student.document, object_hook=lambda node: {k: v for k, v in node.items() if v != []}
+    )
+    text = json.dumps(document, indent=0, sort_keys=True)
+    return re.sub(r"p\d{4,}|[0-9a-f-]{32,36}|[A-Z]\w+\d{5}", "id", text).splitlines()
+
+
+def test_a_spare_is_the_page_that_its_link_would_build(server):
+    async def visit(link):
+        student = await Student().join(server.url + link)
+        await student.move("j", 0.3)
+        student.leave()
+        return shown(student)
+
+    assert "lessons" in run(Student().join(f"{server.url}?page=lessons")).document
+    assert "handed out" not in server.output()
+
+    # A slow browser finds its spare still there, in the state of its link.
+    slow = run(Student().join(f"{server.url}?h=0.4321", delay=1.5))
+    assert "h=0.4321" in slow.document
+
+    spares = [run(visit(link)) for link in LINKS]
+    assert server.output().count("handed out") == len(LINKS) + 1
+    for link, spare in zip(LINKS, spares, strict=True):
+        assert run(visit(link)) == spare
+    assert server.output().count("handed out") == len(LINKS) + 1
+
+
+def test_a_visit_built_again_for_a_slow_browser_names_no_outside_host(server):
+    student = run(Student().join(f"{server.url}?page=lessons&h=0.4321", delay=1.5))
+    assert (
+        json.loads(student.document)["doc"]["roots"][0]["id"] not in student.page
+    )  # so it was built again
+    assert "h=0.4321" in student.document
+    sheets = re.findall(r'"url":\s*"([^"]+)"', student.document)
+    assert sheets
+    assert all(sheet.startswith("static/") for sheet in sheets)
+    assert urlopen(server.url + sheets[0]).status == 200
