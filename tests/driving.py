@@ -29,7 +29,8 @@ cli.main()"""
 _CARD = """const card = [...Bokeh.index.all_views()].find(
   ({model: {data}}) => data?.views && data.title.startsWith(title))"""
 _LAYER = f"""([title, name]) => {{ {_CARD}
-  const {{data}} = card.model.data.views[0].renderers.find(r => r.name === name).data_source
+  const drawn = card.model.data.views[0].renderers.find(r => r.name === name)
+  const data = drawn?.data_source.data ?? {{x: [], y: []}}
   return Object.fromEntries(Object.entries(data).map(([k, v]) => [k, Array.from(v)]))
 }}"""
 _FIGURE = f"""(title) => {{ {_CARD}

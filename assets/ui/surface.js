@@ -1,8 +1,7 @@
 // The surface s(m, g) on a 2D canvas. Box coordinates: x = m, y = g, z = HEIGHT × s.
+// The mesh, the colours and the proportions come from plots/surface.py.
 
-const HEIGHT = 1.65
-const PLANE_RADIUS = 0.36
-const HOME = { turn: 0.62, tilt: 0.4 }
+let HEIGHT, PLANE_RADIUS
 
 const add = (a, b, k = 1) => a.map((value, i) => value + k * b[i])
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
@@ -142,6 +141,9 @@ export function render({ model, el }) {
     style: "position: absolute; inset: 0; width: 100%; height: 100%; cursor: grab; touch-action: pan-y",
   })
   let faces = null
+  const { height, plane_radius, ...HOME } = model.home
+  HEIGHT = height
+  PLANE_RADIUS = plane_radius
   const camera = { ...HOME, ...model.camera }
   const drawOn = (target, width, height, ratio) => {
     Object.assign(target, { width: width * ratio, height: height * ratio })

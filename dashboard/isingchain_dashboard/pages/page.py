@@ -10,6 +10,7 @@ from isingchain import IsingError
 from ..ui.card import Card
 from ..ui.component import explain
 from ..ui.layout import Layout
+from ..ui.plot_card import PlotCard
 from ..ui.session import Session
 
 
@@ -56,6 +57,10 @@ class Page:
 
     def leave(self) -> None:
         """Called when another page is opened: stop what should not go on unseen."""
+
+    def plots(self) -> list[PlotCard]:
+        """The cards on display that hold a plot, in reading order."""
+        return [card for card in self.layout.cards if isinstance(card, PlotCard) and card.visible]
 
     def script(self) -> str:
         """A Python program that prints the numbers on screen."""

@@ -4,15 +4,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import param
 from bokeh.models import FixedTicker
 from contourpy import contour_generator
 
 from isingchain.exact import nearest
 
 from . import palette
-from .component import script
-from .part import Part
 from .plot import Plot
 from .session import Session
 
@@ -53,37 +50,6 @@ class EntropyMap(Plot):
         self.fill(probes, **grid)
 
 
-class EntropySurface(Part):
-    """`state` has `points` to draw, the point to `touch` above them, and the `slopes` there."""
-
-    vertices = param.List()
-    triangles = param.List()
-    rim = param.List()
-    colours = param.Dict()
-    type_size = param.Integer(13)
-    state = param.Dict({"points": [], "touch": None, "slopes": None})
-    camera = param.Dict({})
-
-    _esm = script("ui/surface.js")
-
-    def __init__(self) -> None:
-        colours = {
-            "ramp": list(palette.RAMP[2:]),
-            "rim": palette.BLUE,
-            "ink": palette.INK,
-            "muted": palette.MUTED,
-            "grid": palette.GRID,
-            "state": palette.STATE,
-            "plane": palette.RECONSTRUCTED,
-        }
-        super().__init__(colours=colours)
-
-    def load(self) -> None:
-        """Sends the mesh, which is put off until the view is first shown."""
-        if not self.vertices:
-            self.param.update(_mesh())
-
-
 @cache
 def _map_layers() -> tuple[dict[str, Any], ...]:
     across, g = np.meshgrid(np.sin(np.linspace(-1, 1, 61) * np.pi / 2), np.linspace(-1, 1, 81))
@@ -108,22 +74,3 @@ def _map_layers() -> tuple[dict[str, Any], ...]:
     m, g = m[inside], g[inside]
     h, j = nearest.couplings(m, g)
     return bands, labels, {"x": m, "y": g, "s": nearest.entropy(m, g), "h": h, "j": j}
-
-
-@cache
-def _mesh() -> dict[str, Any]:
-    n = _MESH_STEPS
-    cells = [(a, b) for a in range(n + 1) for b in range(n + 1 - a)]
-    index = {cell: k for k, cell in enumerate(cells)}
-    # Weights on the three corners, crowded towards the edges, where the surface is steep.
-    weights = np.array([(a, b, n - a - b) for a, b in cells]) ** 1.5
-    m, g = (weights / weights.sum(axis=1, keepdims=True) @ [[1, 1], [-1, 1], [0, -1]]).T
-    shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (0, 1), (1, 1)))
-    corners = [[(a + da, b + db) for da, db in shape] for a, b in cells for shape in shapes]
-    edges = [[(k, 0) for k in range(n + 1)], [(0, k) for k in range(n + 1)]]
-    edges.append([(k, n - k) for k in range(n + 1)])
-    return {
-        "vertices": np.round(np.column_stack([m, g, nearest.entropy(m, g)]), 4).tolist(),
-        "triangles": [[index[c] for c in three] for three in corners if set(three) <= index.keys()],
-        "rim": [[index[cell] for cell in edge] for edge in edges],
-    }

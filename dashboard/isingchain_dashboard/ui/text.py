@@ -1,6 +1,5 @@
 """Numbers, Markdown and tables as text for the page. Nothing a user wrote becomes markup."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -12,10 +11,12 @@ from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from isingchain.exact import subsets
 from isingchain.exact.tabular import html_table
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+from ..plots.wording import coupling_name, number, scientific
+
+__all__ = ["coupling_name", "listed_numbers", "markdown", "number", "scientific", "table"]
+
 _MATH_TAGS = (
     "math mi mn mo mrow mfrac msqrt mroot msub msup msubsup munder mover munderover mtext mspace "
     "mstyle mpadded mtable mtr mtd"
@@ -24,36 +25,12 @@ _MATH_ATTRIBUTES = {"display", "stretchy", "fence", "form", "mathvariant", "widt
 _LONGEST_FORMULA = 5000  # a longer one is text between two stray $ signs
 
 
-def number(value: float, decimals: int = 3) -> str:
-    """A number with a true minus sign, and as a power of ten if it is very large."""
-    if math.isnan(value):
-        return "not determined"
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    if abs(value) >= 1e5:
-        return scientific(value)
-    return f"{value:z.{decimals}f}".replace("-", "−")
-
-
 def listed_numbers(values: Sequence[float], decimals: int = 3, most: int = 3) -> str:
     """As in "0.1, 0.2 and 0.3"; more than `most` as the first and last."""
     *first, last = (number(value, decimals) for value in values)
     if len(values) > most:
         return f"{first[0]} … {last}"
     return f"{', '.join(first)} and {last}" if first else last
-
-
-def scientific(value: float) -> str:
-    """As in 1.2×10⁻¹⁴."""
-    if not value or not math.isfinite(value):
-        return number(value, 0)
-    mantissa, exponent = f"{value:.1e}".split("e")
-    return f"{mantissa.replace('-', '−')}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-
-
-def coupling_name(subset: subsets.Subset) -> str:
-    """h, j, or the sites of any other coupling of a chain with period 1."""
-    return {(1,): "h", (1, 2): "j"}.get(subset) or subsets.name(subset)
 
 
 def _formula(latex: str, options: dict[str, Any]) -> str:

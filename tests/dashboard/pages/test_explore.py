@@ -11,7 +11,8 @@ from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.explore import page as explore_page
 from isingchain_dashboard.settings.formats import presets
 from isingchain_dashboard.settings.shared import MULTISPIN
-from isingchain_dashboard.ui.plot import Plot
+from isingchain_dashboard.ui.plot_card import PlotCard
+from plotted import layer
 
 VIEWS = ["landscape", "m-h", "f-h", "m-j_mf", "f-j_mf"]
 
@@ -21,29 +22,24 @@ def opened(**settings):
     return dashboard.session, dashboard.page
 
 
-def layer(plot, name):
-    data = plot.figure.select_one({"name": name}).data_source.data
-    return {name: list(column) for name, column in data.items()}
-
-
 def assert_sound(page):
     """No notice, no NaN, marks that agree between plots, and couplings within their errors."""
     settings = page.settings
     for card in page.layout.cards:
         assert card.notice == ""
         assert "nan" not in card.caption + card.description
-        for renderer in card.figure.renderers if isinstance(card, Plot) else []:
+        for renderer in card.figure.renderers if isinstance(card, PlotCard) else []:
             for column in renderer.data_source.data.values():
                 for entry in column:
                     assert isinstance(entry, str) or np.isfinite(entry).all()
     marks = layer(page.energy, "stationary")
-    stable = [m for m, kind in zip(marks["m"], marks["kind"], strict=True) if kind == "stable"]
+    stable = [m for m, kind in zip(marks["m"], marks["series"], strict=True) if kind == "stable"]
     assert stable == layer(page.entropy, "state")["x"]
     assert stable
     acting = {subsets.parse(name): j for name, j in settings.couplings.items()}
     acting |= {(1,): settings.h + 2 * settings.j_mf * stable[-1], (1, 2): settings.j}
     truth = [acting.get(s, 0) / settings.temperature for s in subsets.classes(settings.window)]
-    assert layer(page.couplings, "true")["top"] == approx(truth, abs=1e-12)
+    assert layer(page.couplings, "true")["y1"] == approx(truth, abs=1e-12)
     found = layer(page.couplings, "inferred")
     assert all(np.abs(found["y"] - np.array(truth)[found["x"]]) <= found["error"])
     assert ("not determined" in page.couplings.caption) == (len(found["x"]) < len(truth))
@@ -95,8 +91,8 @@ def test_presets_replace_the_chain_and_their_script_prints_the_screen(title, cap
 def test_first_order_kardar_shows_the_reference_branches():
     _, page = opened(j=-0.5, j_mf=1.25)
     marks = layer(page.energy, "stationary")
-    assert marks["m"] == approx([-0.800775723, -0.430801864, 0, 0.430801864, 0.800775723])
-    assert marks["kind"] == ["stable", "unstable", "metastable", "unstable", "stable"]
+    assert marks["m"] == approx([-0.430801864, 0.430801864, 0, -0.800775723, 0.800775723])
+    assert marks["series"] == ["unstable", "unstable", "metastable", "stable", "stable"]
 
 
 def test_the_plane_has_the_slopes_of_a_window_of_two():
@@ -169,7 +165,7 @@ def test_the_pair_correlation_replaces_the_couplings_and_back():
     assert layer(page.couplings, "pair correlation")["y"] == approx(
         math.tanh(-0.5) ** np.arange(31)
     )
-    assert layer(page.couplings, "true")["top"] == []
+    assert layer(page.couplings, "true")["y1"] == []
     session.apply({"lower_view": "couplings"})
     assert layer(page.couplings, "pair correlation")["y"] == []
     assert_sound(page)

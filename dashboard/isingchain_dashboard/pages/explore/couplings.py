@@ -1,73 +1,48 @@
 """The lower plot: true against reconstructed couplings, or the pair correlation."""
 
 import math
-from functools import cached_property
 
 import numpy as np
-from bokeh.models import GlyphRenderer
 
 import isingchain as ic
 from isingchain.exact import subsets
 
 from ... import assets
-from ...ui import palette
+from ...plots import patterns
+from ...plots.marks import INTERVAL
 from ...ui.controls import Controls
-from ...ui.couplings_plot import INTERVAL, CouplingsPlot
-from ...ui.plot import rounded_up
+from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import coupling_name, number, scientific
 from .observation import Observation
 
 DISTANCES = 30
-_TITLE, _LABEL = "Couplings, true and reconstructed", "coupling / T"
+_TITLE = "Couplings, true and reconstructed"
 
 
-class CouplingsCard(CouplingsPlot):
+class CouplingsCard(PlotCard):
     def __init__(self, session: Session) -> None:
         super().__init__(
             session,
             _TITLE,
-            _LABEL,
             help=assets.text("help/couplings.md"),
             tools=[Controls(session, "lower_view", inline=True)],
         )
-        self._bare_field = self.add(
-            "segment", x0="x0", x1="x1", y0="y", y1="y", color=palette.INK, line_width=2.5
-        )
-
-    @cached_property
-    def _pairs(self) -> list[GlyphRenderer]:
-        hover = [("r", "@x"), ("correlation", "@y{0.0000}")]
-        return [
-            self.add("line", color=palette.STATE, line_width=1.5),
-            self.add("scatter", "pair correlation", hover, color=palette.STATE, size=8),
-        ]
 
     def show_pairs(self, seen: Observation) -> None:
-        self._turn_to("Pair correlation", "distance r", "⟨s s′⟩ − m²")
+        self.assign(title="Pair correlation")
         if not seen.resolved:
             raise ic.IsingError("The domains of this state are too long for rounding to resolve.")
         distances = np.arange(DISTANCES + 1)
         values = seen.state.pair_correlation(DISTANCES) - seen.branch.m**2
-        self.patterns.show([f"{r}" if r % 5 == 0 else " " for r in distances])
-        for layer in self._pairs:
-            self.fill(layer, x=distances, y=values)
-        top = 1.1 * rounded_up(max(values[0], 1e-3))
-        self.fit(y=(-top, top), at_once=values[0] > self.fitted("y")[1])
+        self.show(patterns.pair_correlation(values))
         self.table = lambda: {"distance r": distances, "connected correlation": values}
         listed = ", ".join(number(value) for value in values[1:6])
         description = f"At distances 1 to 5 the connected correlation is {listed}."
-        self.assign(key=[], caption="", description=description)
-
-    def _turn_to(self, title: str, x_label: str, y_label: str) -> None:
-        if title != self.title:
-            self.title = title
-            self.label(x_label, y_label)
-            for layer in self.figure.renderers[1:]:  # all but the zero line
-                self.fill(layer)
+        self.assign(caption="", description=description)
 
     def show_couplings(self, seen: Observation, result: ic.Inversion) -> None:
-        self._turn_to(_TITLE, "", _LABEL)
+        self.assign(title=_TITLE)
         settings, acting = self._session.settings, seen.state.chain.couplings
         inside = list(result.couplings)
         beyond = [subset for subset, j in acting.items() if j and subset[-1] > result.window]
@@ -78,20 +53,16 @@ class CouplingsCard(CouplingsPlot):
         true = [acting.get(subset, 0.0) for subset in inside + beyond]
         masks = [subsets.mask(subset) for subset in inside]
         values, errors = result.couplings.array[masks], result.errors.array[masks]
-        key = [("▮", palette.TRUE, "true")]
         if settings.sampled:
-            errors = INTERVAL * errors
-            key.append(("●", palette.RECONSTRUCTED, "from the sample, with 95% interval"))
+            errors, source = INTERVAL * errors, "from the sample, with 95% interval"
         else:
             values = np.where(np.isfinite(errors), values, np.nan)  # the truth never diverges
-            key.append(("●", palette.RECONSTRUCTED, "from the correlations alone"))
+            source = "from the correlations alone"
+        bare_field = None
         if settings.j_mf:
-            names[0], labels[0] = "h + 2 j_MF m", "●\nh_eff"
-            key.append(("━", palette.INK, "h itself: the inversion sees h_{eff} = h + 2 j_{MF} m"))
-            self.fill(self._bare_field, x0=[-0.36], x1=[0.36], y=[seen.chain.couplings[(1,)]])
-        else:
-            self.fill(self._bare_field)
-        self.show(labels, true, values.tolist(), errors.tolist())
+            names[0], labels[0] = "h + 2 j_MF m", "●\nh_{eff}"
+            bare_field = seen.chain.couplings[(1,)]
+        self.show(patterns.couplings(labels, values, errors, true, source, bare_field))
         self.table = lambda: {
             "pattern": [subsets.dots(subset) for subset in inside + beyond],
             "sites": [f"{{{subsets.name(subset)}}}" for subset in inside + beyond],
@@ -105,8 +76,7 @@ class CouplingsCard(CouplingsPlot):
             if j
         ]
         self.assign(
-            key=key,
-            caption=_caption(result, beyond, errors, settings.sampled),
+            caption=_caption(result, beyond, values, errors, settings.sampled),
             description="; ".join(listed) + "."
             if listed
             else "No coupling acts inside the window.",
@@ -114,7 +84,11 @@ class CouplingsCard(CouplingsPlot):
 
 
 def _caption(
-    result: ic.Inversion, beyond: list[subsets.Subset], errors: np.ndarray, sampled: bool
+    result: ic.Inversion,
+    beyond: list[subsets.Subset],
+    values: np.ndarray,
+    errors: np.ndarray,
+    sampled: bool,
 ) -> str:
     parts = []
     if beyond:
@@ -125,7 +99,8 @@ def _caption(
         )
     if math.isinf(errors.max()):
         cause = "never occur in the sample" if sampled else "are rarer than rounding"
-        parts.append(f"? is not determined: some patterns {cause}.")
+        lost = "? is not determined" if np.isnan(values).any() else "±∞ diverges"
+        parts.append(f"{lost}: some patterns {cause}.")
     elif sampled and result.warnings:
         parts.append("Some patterns are rare in the sample, so the intervals are rough.")
     if not parts and sampled:

@@ -1,22 +1,16 @@
 """The free-energy card: f(m), or the branches of m and f against h or j_MF."""
 
-import numpy as np
-
-from isingchain.phases.meanfield import KINDS, Arc
-
 from ... import assets
+from ...plots import landscape
+from ...plots.axes import Span
 from ...settings.combined import PARAMETERS
-from ...ui import palette
 from ...ui.controls import Controls
-from ...ui.landscape_plot import LandscapePlot
-from ...ui.plot import Span, padded, rounded_up
+from ...ui.landscape_card import LandscapeCard
 from ...ui.session import Session
 from .observation import Observation
 
-_LABELS = {"m": "magnetisation m", "f": "free energy f", "h": "field h", "j_mf": "mean field j_MF"}
 
-
-class EnergyCard(LandscapePlot):
+class EnergyCard(LandscapeCard):
     def __init__(self, session: Session) -> None:
         super().__init__(
             session,
@@ -24,55 +18,29 @@ class EnergyCard(LandscapePlot):
             help=assets.text("help/free-energy.md"),
             tools=[Controls(session, "energy_view", inline=True)],
         )
-        self._arcs = self.add(
-            "multi_line",
-            "branches",
-            [("", "@kind"), ("at", "$snap_x{0.000}, $snap_y{0.000}")],
-            line_width=2.5,
-            line_color={"field": "colour"},
-            line_dash={"field": "dash"},
-        )
-        self._now = self.add("vspan", x="x", line_color=palette.MUTED, level="underlay")
+        self._view, self._now = "", 0.0
 
     def show_observation(self, seen: Observation) -> None:
         settings = self._session.settings
-        if settings.energy_view == "landscape":
-            self.fill(self._arcs)
-            self.fill(self._now)
-            self.show(seen.landscape, seen.branches)
+        self._seen, before, self._view = seen, self._view, settings.energy_view
+        if self._view == "landscape":
+            self.show_landscape(seen.landscape, seen.branches)
             return
-        quantity, swept = settings.energy_view.split("-")
-        now, temperature = getattr(settings, swept), settings.temperature
-        sweep = seen.landscape.against_field if swept == "h" else seen.landscape.against_j_mf
-        self.label(_LABELS[swept], _LABELS[quantity])
-        span = PARAMETERS[swept].bounds
+        quantity, swept = self._view.split("-")
+        now = self._now = getattr(settings, swept)
+        span, temperature = PARAMETERS[swept].bounds, settings.temperature
         if swept == "h":
-            span = _around_loops(sweep(*np.divide(span, temperature)), temperature, now)
+            span = landscape.around_loops(seen.landscape, now, span[1], temperature)
         elif now > -0.5:
             span = (-0.5, span[1])
-        low, high = self.fitted("x")
-        self.fit(x=span, at_once=not low <= now <= high)
-        arcs = sweep(*np.divide(self.fitted("x"), temperature))
-        arcs.sort(key=lambda arc: -KINDS.index(arc.kind))
-        heights = [arc.m if quantity == "m" else arc.free_energy for arc in arcs]
-        self.fill(self._curve)
-        self.fill(
-            self._arcs,
-            xs=[arc.parameter * temperature for arc in arcs],
-            ys=heights,
-            kind=[arc.kind for arc in arcs],
-            colour=[palette.KIND_COLOUR[arc.kind] for arc in arcs],
-            dash=[palette.KIND_DASH[arc.kind] for arc in arcs],
+        span = self.held("x", span) if before == self._view else span
+        self.show(
+            landscape.sweep(seen.landscape, seen.branches, quantity, swept, span, now, temperature)
         )
-        self.fill(self._now, x=[now])
-        marked = [b.m if quantity == "m" else b.free_energy for b in seen.branches]
-        self.mark(seen.branches, [now] * len(marked), marked)
-        self.fit(y=(-1.08, 1.08) if quantity == "m" else padded(np.concatenate([*heights, marked])))
+        self.describe(seen.branches)
 
+    def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
+        return axis == "y" or shown[0] <= self._now <= shown[1]
 
-def _around_loops(arcs: list[Arc], temperature: float, h: float) -> Span:
-    """The whole range of h, or a part of it if that shows a hysteresis loop better."""
-    widest = PARAMETERS["h"].bounds[1]
-    loops = [np.abs(arc.parameter).max() * temperature for arc in arcs if arc.kind == "unstable"]
-    reach = min(widest, rounded_up(max(1.5 * max(loops), 1.1 * abs(h), 0.1))) if loops else widest
-    return -reach, reach
+    def redraw(self) -> None:
+        self.show_observation(self._seen)

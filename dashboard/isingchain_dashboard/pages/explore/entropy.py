@@ -6,49 +6,47 @@ import isingchain as ic
 from isingchain.exact import subsets
 
 from ... import assets
+from ...plots import surface, triangle
+from ...plots.drawing import Drawing
+from ...plots.layers import key_entry
 from ...settings.combined import PARAMETERS
-from ...ui import palette
 from ...ui.controls import Controls
-from ...ui.entropy_map import EntropyMap, EntropySurface
+from ...ui.plot_card import PlotCard
 from ...ui.session import Session
+from ...ui.surface import EntropySurface
 from ...ui.text import number
 from .observation import Observation
 
 _EDGE = 0.004  # how close to the edge of the triangle a click may land
-_STATE_KEY = ("●", palette.STATE, "state")
-_KEYS = {
-    "map": [
-        _STATE_KEY,
-        ("▼", palette.RAMP[-1], "s, in steps of 0.1"),
-        ("☞", palette.MUTED, "click or drag"),
-    ],
-    "3d": [
-        _STATE_KEY,
-        ("▱", palette.RECONSTRUCTED, "tangent plane"),
-        ("☞", palette.MUTED, "drag to turn"),
-    ],
-}
 
 
-class EntropyCard(EntropyMap):
+class EntropyCard(PlotCard):
     def __init__(self, session: Session) -> None:
-        surface = EntropySurface()
+        solid = EntropySurface()
         super().__init__(
             session,
+            "Entropy s(m, g)",
             on_point=self._move_to,
-            others=[surface],
+            others=[solid],
             help=assets.text("help/entropy.md"),
             tools=[Controls(session, "entropy_view", inline=True)],
         )
-        self.surface = surface
-        self._state = self.add("scatter", "state", **palette.STATE_DOT)
+        self.surface = solid
         self._aim: tuple[float, float] | None = None
 
-    def show(self, seen: Observation) -> None:
+    def present(self) -> Drawing | None:
+        return self.surface.drawing() if self.shown and not self.notice else super().present()
+
+    def show_key(self, entries: list[tuple[str, str, str]]) -> None:
+        self.hint = "drag to turn" if self.shown else "click or drag"
+        super().show_key([key_entry(part) for part in surface.KEY] if self.shown else entries)
+
+    def show_observation(self, seen: Observation) -> None:
         view = self._session.settings.entropy_view
         states, branch, slopes = seen.coexisting, seen.branch, seen.nearest_couplings
         entropy = [seen.state.entropy] * len(states) if seen.resolved else []
-        self.fill(self._state, x=[b.m for b in states], y=[b.g for b in states])
+        self.assign(shown=int(view == "3d"))
+        self.show(triangle.states_on_map([b.m for b in states], [b.g for b in states]))
         if view == "3d":
             self.surface.load()
             mirrored = [b for b in states if abs(b.m) == abs(branch.m)]
@@ -61,8 +59,6 @@ class EntropyCard(EntropyMap):
                 },
             )
         self.assign(
-            shown=int(view == "3d"),
-            key=_KEYS[view],
             caption=self._missed(seen) or _caption(seen),
             description=f"The state is at m = {number(branch.m)}, g = {number(branch.g)}, "
             f"where the surface has s = {number(seen.surface_entropy)}.",

@@ -64,7 +64,7 @@ class ExplorePage(Page):
         self.follow(self._forget, CHAIN)
         self.follow(self._arrange, ["sampled"])
         self.follow(
-            lambda: self.entropy.show(self.seen),
+            lambda: self.entropy.show_observation(self.seen),
             (*CHAIN, "entropy_view", "projector"),
             [self.entropy],
         )

@@ -1,0 +1,35 @@
+"""One colour for each quantity, after Okabe and Ito's palette for colour-blind readers.
+
+They are chosen for white paper; the dark theme inverts the lightness of a whole plot.
+"""
+
+from typing import Any
+
+INK = "#1b2430"
+MUTED = "#66707e"
+GRID = "#e7eaef"
+PAPER = "#ffffff"
+
+BLUE = "#0068a8"
+VERMILION = "#d0500a"
+GREEN = "#00805e"
+AMBER = "#b47a00"
+PURPLE = "#a84f88"
+SKY = "#3d9bd1"
+SERIES = (BLUE, VERMILION, GREEN, AMBER, PURPLE, SKY, INK)
+
+TRUE = BLUE
+RECONSTRUCTED = VERMILION
+STATE = GREEN
+UP, DOWN = "#174a78", "#d9962b"
+
+STATE_DOT: dict[str, Any] = {"size": 16, "fill_color": STATE, "line_color": PAPER, "line_width": 2}
+
+# A stationary point's colour, marker, key symbol and dashes.
+KIND_COLOUR = {"stable": STATE, "metastable": AMBER, "unstable": PURPLE}
+KIND_MARKER = {"stable": "circle", "metastable": "diamond", "unstable": "triangle"}
+KIND_SYMBOL = {"stable": "●", "metastable": "◆", "unstable": "▲"}
+KIND_DASH = {"stable": "solid", "metastable": "dashed", "unstable": "dotted"}
+
+# From none to much, for filled maps.
+RAMP = ("#f7fafd", "#e4eef8", "#cfe1f2", "#b6d2ea", "#9ac1e1", "#7eaed6", "#639bca")

@@ -1,0 +1,105 @@
+"""A layer's look in the words of HoloViews' Matplotlib back end."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import holoviews as hv
+
+from . import palette
+from .layers import FILLED, is_hatched, options_of
+
+POINTS = 0.7  # in a pixel of the page
+_TYPE_SIZE = 10
+_MARKERS = {
+    "circle": "o",
+    "circle_dot": "o",
+    "diamond": "d",
+    "square": "s",
+    "triangle": "^",
+    "star": "*",
+    "plus": "P",
+    "hex": "h",
+    "inverted_triangle": "v",
+    "dash": "_",
+}
+_SMALLER = {"diamond": 0.75}  # Matplotlib draws these larger than Bokeh does
+
+
+def frame(
+    options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, wider: float
+) -> dict[str, Any]:
+    """The options of axes that are `wider` than usual by this factor."""
+    sizes = {"title": 12, "labels": 11, "ticks": _TYPE_SIZE, "legend": _TYPE_SIZE}
+    if options.get("xrotation"):
+        sizes["xticks"] = min(_TYPE_SIZE, int(290 * wider / len(options["xticks"])))
+    look = {
+        "fig_size": 150 * wider,
+        "fontsize": sizes,
+        "xlabel": x.label,  # or a line across the plot would name the axes
+        "ylabel": y.label,
+        "hooks": [_few_ticks],
+        "gridstyle": {"grid_color": palette.GRID},
+        "legend_opts": {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "frameon": False},
+    }
+    return look if "data_aspect" in options else look | {"aspect": 1.5 * wider}
+
+
+def look(layer: hv.Element) -> dict[str, Any]:
+    style = options_of(layer)
+    if "cmap" in style:
+        shades = {n: v for n, v in options_of(layer, "plot").items() if n in ("clim", "colorbar")}
+        return shades | {"cmap": list(style["cmap"])}
+    if isinstance(layer, hv.Labels):
+        return {
+            "color": _colour(style, "text"),
+            "size": _TYPE_SIZE,
+            "weight": "bold" if style.get("text_font_style") == "bold" else "normal",
+            "horizontalalignment": style["text_align"],
+            "verticalalignment": style["text_baseline"].replace("middle", "center"),
+            "hooks": [partial(_write, style.get("background_fill_color"))],
+        }
+    width = style["line_width"] * POINTS
+    if not isinstance(layer, FILLED):
+        dash = style.get("line_dash", "solid")
+        return {"color": _colour(style, "line"), "linewidth": width, "linestyle": dash}
+    area = {"edgecolor": _colour(style, "line"), "linewidth": width}
+    if isinstance(layer, hv.Scatter):
+        marker = style.get("marker", "circle")
+        size = style.get("size", 6) * POINTS * _SMALLER.get(marker, 1)
+        area |= {"marker": _MARKERS[marker], "s": size**2, "color": _colour(style, "fill")}
+        return area | {"edgecolor": None} if marker == "dash" else area
+    # In an overlay, HoloViews would put the colours of its cycle in place of a polygon's own.
+    area |= {"facecolor": _colour(style, "fill")}
+    hatch = {"hatch": "//", "edgecolor": palette.MUTED, "linewidth": 0} if is_hatched(layer) else {}
+    return area | {"hooks": [partial(_paint, area | hatch)]}
+
+
+def _colour(style: Mapping[str, Any], part: str) -> str:
+    """With its opacity, since Matplotlib has only one for both line and fill."""
+    colour, alpha = style[f"{part}_color"], style.get(f"{part}_alpha", style.get("alpha", 1))
+    return f"{colour}{round(255 * alpha):02x}" if colour else "#ffffff00"
+
+
+def _artists(plot: Any) -> list[Any]:
+    found = plot.handles.get("artist", [])
+    return found if isinstance(found, list) else [found]
+
+
+def _few_ticks(plot: Any, _: hv.Element) -> None:
+    axes = plot.handles["axis"]
+    for axis in (axes.xaxis, axes.yaxis):
+        if type(axis.get_major_locator()).__name__ == "AutoLocator":
+            axis.get_major_locator().set_params(nbins=6, steps=[1, 2, 5, 10])
+
+
+def _paint(look: dict[str, Any], plot: Any, _: hv.Element) -> None:
+    for artist in _artists(plot):
+        artist.set(**look)
+
+
+def _write(background: str | None, plot: Any, _: hv.Element) -> None:
+    for text in _artists(plot):
+        text.set_parse_math(False)  # it may be a user's symbol
+        if background:
+            text.set_bbox({"facecolor": background, "edgecolor": "none", "pad": 1})

@@ -1,0 +1,170 @@
+"""The entropy s(m, g) as a surface in space.
+
+Bokeh draws no third dimension, so the surface is projected here, for both back ends. On the page
+assets/ui/surface.js does so from the same mesh and state, since it must follow the mouse.
+"""
+
+from functools import cache
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from isingchain.exact import nearest
+
+from . import palette
+from .axes import G, M, S, padded
+from .drawing import Drawing
+from .layers import Layers, layer
+from .wording import number
+
+# A box with x = m, y = g and z = height × s, seen from `turn` and `tilt`.
+VIEW = {"height": 1.65, "plane_radius": 0.36, "turn": 0.62, "tilt": 0.4}
+COLOURS = {
+    "ramp": list(palette.RAMP[2:]),
+    "rim": palette.BLUE,
+    "ink": palette.INK,
+    "muted": palette.MUTED,
+    "grid": palette.GRID,
+    "state": palette.STATE,
+    "plane": palette.RECONSTRUCTED,
+}
+_MESH_STEPS = 24
+_SHADES = interp_palette(palette.RAMP[2:], 12)
+_STATE = layer(
+    hv.Scatter, "state", "state", (M, G, S), color=palette.STATE, size=13, hover=tuple("mgs")
+)
+_PLANE = layer(
+    hv.Polygons, "plane", "tangent plane", color=COLOURS["plane"], fill_alpha=0.22, line_width=1.5
+)
+KEY = [_STATE, _PLANE]
+
+
+@cache
+def mesh() -> dict[str, Any]:
+    """`vertices` as [m, g, s]; `triangles` and the three edges of the `rim` index them."""
+    n = _MESH_STEPS
+    cells = [(a, b) for a in range(n + 1) for b in range(n + 1 - a)]
+    index = {cell: k for k, cell in enumerate(cells)}
+    # Weights on the three corners, crowded towards the edges, where the surface is steep.
+    weights = np.array([(a, b, n - a - b) for a, b in cells]) ** 1.5
+    m, g = (weights / weights.sum(axis=1, keepdims=True) @ [[1, 1], [-1, 1], [0, -1]]).T
+    shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (0, 1), (1, 1)))
+    corners = [[(a + da, b + db) for da, db in shape] for a, b in cells for shape in shapes]
+    edges = [[(k, 0) for k in range(n + 1)], [(0, k) for k in range(n + 1)]]
+    edges.append([(k, n - k) for k in range(n + 1)])
+    return {
+        "vertices": np.round(np.column_stack([m, g, nearest.entropy(m, g)]), 4).tolist(),
+        "triangles": [[index[c] for c in three] for three in corners if set(three) <= index.keys()],
+        "rim": [[index[cell] for cell in edge] for edge in edges],
+    }
+
+
+class _Camera:
+    def __init__(self, turn: float, tilt: float) -> None:
+        self.right = np.array([np.cos(turn), np.sin(turn), 0])
+        self.to_eye = np.cos(tilt) * np.array([np.sin(turn), -np.cos(turn), np.tan(tilt)])
+        self._up = np.cross(self.to_eye, self.right)
+
+    def __call__(self, points: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Where points [m, g, s] lie in the picture."""
+        return _lifted(points) @ self.right, _lifted(points) @ self._up
+
+
+def surface(
+    points: Any = (),
+    touch: Any = None,
+    slopes: Any = None,
+    turn: float = VIEW["turn"],
+    tilt: float = VIEW["tilt"],
+) -> Drawing:
+    """States [m, g, s], and the plane with these `slopes` at the point to `touch` above them."""
+    at = _Camera(turn, tilt)
+    floor, labels = _box(at)
+    plane: Layers = {}
+    in_front = False
+    if slopes:
+        normal = np.array([-VIEW["height"] * slopes[0], -VIEW["height"] * slopes[1], 1])
+        along = np.array([1, 0, VIEW["height"] * slopes[0]])
+        sides = np.array([along, np.cross(normal, along)])
+        sides *= VIEW["plane_radius"] / np.linalg.norm(sides, axis=1, keepdims=True)
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ sides / _lifted([1, 1, 1])
+        plane, in_front = {_PLANE: [at(touch + corners)]}, bool(normal @ at.to_eye > 0)
+    stems = {
+        layer(hv.Path, "stems", color=palette.STATE, line_width=1.5, line_dash="dotted"): [
+            at([(m, g, 0), (m, g, s)]) for m, g, s in points
+        ],
+        layer(hv.Path, "stems", line_width=2.5): [
+            at([(m, g, s), (m, g, touch[2])]) for m, g, s in points
+        ],
+    }
+    vertices = np.array(mesh()["vertices"])
+    rim = {layer(hv.Path, "rim", color=palette.BLUE): [at(vertices[e]) for e in mesh()["rim"]]}
+    states = np.reshape(points, (-1, 3))
+    # The surface is concave, so the order is exact: its far side, what is under it, its near side.
+    layers = floor | ({} if in_front else plane) | _side(at, near=False) | stems
+    layers |= _side(at, near=True) | rim | plane | {_STATE: (*at(states), *states.T)} | labels
+    x, y, _ = next(iter(labels.values()))
+    summit = at([(0, 0, 0.8), (0, 0.6, 0.75)])[1]
+    return Drawing(
+        "Entropy s(m, g)",
+        hv.Dimension("across"),
+        hv.Dimension("up"),
+        layers,
+        key=[part for part in KEY if len(layers.get(part, ())) and len(points)],
+        xlim=padded([*x, *at([(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0)])[0]], 0.05),
+        ylim=padded([*y, *summit, *at(vertices)[1]], 0.05),
+        xaxis=None,
+        yaxis=None,
+        show_grid=False,
+        data_aspect=1,
+    )
+
+
+def _lifted(points: Any) -> np.ndarray:
+    return np.asarray(points, dtype=float) * [1, 1, VIEW["height"]]
+
+
+def _side(at: _Camera, near: bool) -> Layers:
+    corners = np.array(mesh()["vertices"])[mesh()["triangles"]]
+    first, second, third = _lifted(corners).transpose(1, 0, 2)
+    normals = np.cross(second - first, third - first)
+    facing = (normals @ at.to_eye * normals[:, 2] > 0) == near
+    shades = (corners[..., 2].mean(axis=1) / np.log(2) * len(_SHADES)).astype(int)
+    look = {"fill_alpha": 0.72 if near else 0.6, "line_alpha": 0.5, "line_width": 0.4}
+    return {
+        layer(hv.Polygons, "near side" if near else "far side", color=shade, **look): [
+            at(face) for face in corners[facing & (shades == k)]
+        ]
+        for k, shade in enumerate(_SHADES)
+    }
+
+
+def _box(at: _Camera) -> tuple[Layers, Layers]:
+    """The floor with the three axes, and their labels."""
+    grid, axes, written = [], [], []
+    for axis, name in enumerate("mg"):
+        near = np.sign(at.to_eye[1 - axis]) or 1
+        along, out = np.eye(3)[axis], near * np.eye(3)[1 - axis]
+        for value in (-1, -0.5, 0, 0.5, 1):
+            grid.append(at([value * along - out, value * along + out]))
+            axes.append(at([value * along + out, value * along + 1.04 * out]))
+            written.append((value * along + 1.2 * out, number(value, 1).removesuffix(".0")))
+        axes.append(at([out - along, out + along]))
+        written.append((1.5 * out, name))
+    foot = min(np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), key=at.right.dot)
+    up = np.eye(3)[2]
+    axes.append(at([foot, foot + 0.7 * up]))
+    for s in (0.2, 0.4, 0.6):
+        axes.append(at([foot + s * up, foot + s * up - 0.04 * at.right]))
+        written.append((foot + s * up - 0.17 * at.right, f"{s:g}"))
+    written.append((foot + 0.76 * up, "s"))
+    places, texts = zip(*written, strict=True)
+    shadow = layer(hv.Polygons, "shadow", color=palette.MUTED, fill_alpha=0.13, line_color=None)
+    floor: Layers = {
+        layer(hv.Path, "box", color=palette.GRID): grid,
+        layer(hv.Path, "box", color=palette.MUTED): axes,
+        shadow: [at([(-1, 1, 0), (1, 1, 0), (0, -1, 0)])],
+    }
+    return floor, {layer(hv.Labels, "ticks"): (*at(places), list(texts))}

@@ -1,0 +1,76 @@
+"""The entropy s(m, g) as a contour map on its triangle, with states on it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from contourpy import contour_generator
+
+from isingchain.exact import nearest
+
+from . import palette
+from .axes import G, M, S
+from .drawing import Drawing
+from .layers import Layers, layer, sign
+from .marks import dot
+
+_LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
+# Each label lies towards another corner, so that they stay apart however small the map is.
+_LABELLED = {0.2: (-1, 1), 0.4: (1, 1), 0.6: (0, -1)}
+_TICKS = [-1, -0.5, 0, 0.5, 1]
+_PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
+
+
+def entropy_map(layers: Layers) -> Drawing:
+    """The filled contours, behind `layers`."""
+    return Drawing(
+        "Entropy s(m, g)",
+        M,
+        G,
+        _contours() | layers,
+        key=[part for part in reversed(layers) if part.label],
+        xlim=(-1.06, 1.06),
+        ylim=(-1.08, 1.08),
+        xticks=_TICKS,
+        yticks=_TICKS,
+        show_grid=False,
+    )
+
+
+def states_on_map(m: Sequence[float], g: Sequence[float]) -> Drawing:
+    drawing = entropy_map({dot(): (m, g)})
+    drawing.key.append(sign("▼", "s, in steps of 0.1", palette.RAMP[-1]))
+    return drawing
+
+
+@cache
+def _contours() -> Layers:
+    across, g = np.meshgrid(np.sin(np.linspace(-1, 1, 61) * np.pi / 2), np.linspace(-1, 1, 81))
+    m = across * (1 + g) / 2
+    contours = contour_generator(m, g, nearest.entropy(m, g), fill_type="OuterOffset")
+    # The surface is concave, so the region above a level is one convex polygon.
+    outlines: list[Any] = [np.array([[-1, 1], [1, 1], [0, -1]])]
+    outlines += [contours.filled(level, 1)[0][0] for level in _LEVELS]
+    layers: Layers = {
+        layer(hv.Polygons, "contours", color=shade, line_color=palette.RAMP[-1]): [
+            tuple(outline.T.astype(np.float32, order="C"))
+        ]
+        for shade, outline in zip(palette.RAMP, outlines, strict=True)
+    }
+
+    rays = [np.outer(corner, np.linspace(0, 1, 400)) for corner in _LABELLED.values()]
+    places = [
+        ray[:, np.argmin(np.abs(nearest.entropy(*ray) - level))]
+        for ray, level in zip(rays, _LABELLED, strict=True)
+    ]
+    layers[layer(hv.Labels, "levels")] = (*np.transpose(places), [f"{s:g}" for s in _LABELLED])
+
+    m, g = np.meshgrid(np.arange(-9, 10) / 10, np.arange(-9, 10) / 10)
+    inside = np.minimum.reduce(nearest.pair_probabilities(m, g)) > 1e-9
+    m, g = m[inside], g[inside]
+    probes = layer(hv.Rectangles, "surface", "", _PROBED, color=None, hover=tuple("mgshj"))
+    cells = np.array([m - 0.05, g - 0.05, m + 0.05, g + 0.05], dtype=np.float32)
+    layers[probes] = (*cells, m, g, nearest.entropy(m, g), *nearest.couplings(m, g))
+    return layers

@@ -1,0 +1,54 @@
+"""Numbers and names as text. In a label, _{...} is a subscript."""
+
+import math
+import re
+
+from isingchain.exact import subsets
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUBSCRIPT = re.compile(r"_\{(.*?)\}")
+_JOINER = "\u2060"  # has no width, and breaks up what would be read as markup
+
+
+def number(value: float, decimals: int = 3) -> str:
+    """A number with a true minus sign, and as a power of ten if it is very large."""
+    if math.isnan(value):
+        return "not determined"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if abs(value) >= 1e5:
+        return scientific(value)
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def scientific(value: float) -> str:
+    """As in 1.2×10⁻¹⁴."""
+    if not value or not math.isfinite(value):
+        return number(value, 0)
+    mantissa, exponent = f"{value:.1e}".split("e")
+    return f"{mantissa.replace('-', '−')}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def coupling_name(subset: subsets.Subset) -> str:
+    """h, j, or the sites of any other coupling of a chain with period 1."""
+    return {(1,): "h", (1, 2): "j"}.get(subset) or subsets.name(subset)
+
+
+def literal(text: str) -> str:
+    """A user's text, in which nothing is then a subscript."""
+    return text.replace("_{", f"_{_JOINER}{{")
+
+
+def plain(text: str) -> str:
+    """For where there are no subscripts."""
+    return _SUBSCRIPT.sub(r"_\1", text)
+
+
+def for_bokeh(text: str) -> str:
+    """Bokeh's axes would read $$a$$, \\(a\\) and \\[a\\] as TeX."""
+    return re.sub(r"([$\\])(?=[$(\[])", rf"\1{_JOINER}", plain(text))
+
+
+def for_matplotlib(text: str) -> str:
+    """Subscripts as math text, and every other dollar sign as itself."""
+    return _SUBSCRIPT.sub(r"$_{\\mathrm{\1}}$", text.replace("$", r"\$")).replace(_JOINER, "")

@@ -1,0 +1,209 @@
+"""A Bokeh figure that shows one drawing after another. It needs no session."""
+
+import math
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh import models
+
+from ..plots import palette
+from ..plots.axes import TURNED_SIZE, Span, Ticks, fitted_labels, is_labelled
+from ..plots.drawing import Drawing
+from ..plots.layers import Data, has_rows
+from ..plots.wording import for_bokeh
+from .glyphs import FONT, Glyphs
+
+_USUAL_WIDTH = 950  # pixels, until the browser has told
+_AXIS_LOOK = {
+    "axis_label_text_font": FONT,
+    "axis_label_text_font_style": "normal",
+    "axis_label_text_color": palette.INK,
+    "axis_label_standoff": 4,
+    "major_label_text_font": FONT,
+    "major_label_text_color": palette.INK,
+    "major_label_text_line_height": 1.0,
+    "axis_line_color": palette.MUTED,
+    "major_tick_line_color": palette.MUTED,
+    "major_tick_in": 0,
+    "minor_tick_line_color": None,
+}
+
+
+class Canvas:
+    """A renderer is made when its group first has data, and from then on only the data move.
+
+    With `to_scale`, both axes have one scale and hold whatever is drawn.
+    """
+
+    def __init__(self, type_size: int, box_zoom: bool = True, to_scale: bool = False) -> None:
+        self.x, self.y = Axis("x", to_scale), Axis("y", to_scale)
+        wheel = models.WheelZoomTool(modifiers={"ctrl": True})
+        tools = [wheel, models.BoxZoomTool()] if box_zoom else [wheel]
+        self.figure = models.Plot(
+            x_range=self.x.range,
+            y_range=self.y.range,
+            below=[self.x.model],
+            left=[self.y.model],
+            center=[self.x.grid, self.y.grid],
+            title=None,
+            toolbar=models.Toolbar(tools=tools, active_scroll=wheel),
+            toolbar_location=None,
+            context_menu=None,
+            match_aspect=to_scale,
+            sizing_mode="stretch_both",
+            background_fill_color=None,
+            border_fill_color=None,
+            outline_line_color=None,
+            min_border_top=8,
+            min_border_right=14,
+            lod_threshold=None,
+        )
+        self.groups: dict[str, Glyphs] = {}
+        self._arranged: object = None
+        self._dimensions: tuple[hv.Dimension, hv.Dimension] | None = None
+        self._width = _USUAL_WIDTH
+        self.figure.on_change("inner_width", lambda attr, old, new: self._resize(new))
+        self.set_type_size(type_size)
+
+    def show(self, drawing: Drawing) -> None:
+        """Draws the layers, labels and ticks. The spans are left to `Axis.fit`."""
+        if self.x.show(drawing, self.figure):
+            self.x.turn(self._width, self._type_size)
+        self.y.show(drawing, self.figure)
+        wanted: dict[str, dict[hv.Element, Data]] = {}
+        for layer, data in drawing.layers.items():
+            wanted.setdefault(layer.group, {})[layer] = data
+        for name, glyphs in self.groups.items():
+            if name not in wanted:
+                glyphs.clear()
+        for name, layers in wanted.items():
+            self._fill(name, layers)
+        shown = [self.groups[name] for name in wanted if name in self.groups]
+        if (arranged := (shown, drawing.x.label, drawing.y.label)) != self._arranged:
+            self._arranged, self._dimensions = arranged, (drawing.x, drawing.y)
+            self._arrange(shown)
+
+    def clear(self) -> None:
+        for glyphs in self.groups.values():
+            glyphs.clear()
+
+    def set_type_size(self, size: int) -> None:
+        self._type_size = size
+        for axis in (self.x, self.y):
+            axis.model.axis_label_text_font_size = f"{size + 1}px"
+            axis.turn(self._width, size)
+        for glyphs in self.groups.values():
+            glyphs.size_text(size)
+
+    def silence_pictures(self, silent: bool) -> None:
+        """During a drag, a picture's tooltip would cover the lines that the user is aiming at."""
+        for glyphs in self.groups.values():
+            if glyphs.kind is hv.Image and self._dimensions:
+                glyphs.describe(*self._dimensions, silent)
+
+    def _fill(self, name: str, layers: dict[hv.Element, Data]) -> None:
+        glyphs = self.groups.get(name)
+        if not (glyphs and glyphs.takes(tuple(layers))):
+            if not any(map(has_rows, layers, layers.values())):
+                if glyphs:
+                    glyphs.clear()
+                return
+            alike = glyphs and glyphs.kind is type(next(iter(layers)))
+            varied = glyphs.varied if glyphs and alike else frozenset()
+            glyphs = self.groups[name] = Glyphs(list(layers), varied)
+            glyphs.size_text(self._type_size)
+        glyphs.fill(list(layers.values()))
+
+    def _arrange(self, shown: list[Glyphs]) -> None:
+        """Each change of these lists makes the browser lay out the page, so none is needless."""
+        assert self._dimensions
+        figure, every = self.figure, self.groups.values()
+        for glyphs in shown:
+            glyphs.describe(*self._dimensions)
+        order = [glyphs.renderer for glyphs in shown]
+        idle = [glyphs.renderer for glyphs in every if glyphs not in shown]
+        if [renderer for renderer in figure.renderers if renderer not in idle] != order:
+            figure.renderers = order + idle
+        zooms = [tool for tool in figure.toolbar.tools if not isinstance(tool, models.HoverTool)]
+        figure.toolbar.tools = zooms + [glyphs.hover for glyphs in every if glyphs.hover]
+        figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
+
+    def _resize(self, width: int) -> None:
+        self._width = width or _USUAL_WIDTH
+        self.x.turn(self._width, self._type_size)
+
+
+class Axis:
+    """`span` is what `fit` last gave it, whatever the zoom; None once it shows another quantity."""
+
+    def __init__(self, name: str, to_scale: bool) -> None:
+        self.name = name
+        self.range = models.DataRange1d(range_padding=0.04) if to_scale else models.Range1d()
+        self.model = models.LinearAxis(
+            formatter=models.BasicTickFormatter(power_limit_low=-7),
+            major_label_policy=models.NoOverlap(min_distance=6 if name == "x" else 0),
+            **_AXIS_LOOK,
+        )
+        self.grid = models.Grid(
+            dimension="xy".index(name), axis=self.model, grid_line_color=palette.GRID
+        )
+        self.span: Span | None = None
+        self._quantity: tuple[str, bool] = ("", False)
+        self._look: object = None
+        self._names: Ticks = []  # of the places on an x axis
+
+    def show(self, drawing: Drawing, figure: models.Plot) -> bool:
+        """Whether anything changed."""
+        name, options = self.name, drawing.options
+        dimension = getattr(drawing, name)
+        label = options.get(f"{name}label", dimension.label)
+        log, ticks = options.get(f"log{name}", False), options.get(f"{name}ticks", 6)
+        visible, grid = options.get(f"{name}axis", True), options.get("show_grid", True)
+        look = (label, log, ticks, visible, grid, dimension.step)
+        if look == self._look:
+            return False
+        self._look = look
+        if log != self._quantity[1]:
+            setattr(figure, f"{name}_scale", models.LogScale() if log else models.LinearScale())
+        if (label, log) != self._quantity:  # a zoom on one quantity means nothing on another
+            self._quantity, self.span = (label, log), None
+        labels = {at: for_bokeh(text) for at, text in ticks} if is_labelled(ticks) else {}
+        self._names = list(labels.items()) if name == "x" and not log else []
+        if isinstance(ticks, list):
+            self._set_ticker(models.FixedTicker, ticks=list(labels or ticks))
+        else:
+            wanted = {"desired_num_ticks": ticks, "min_interval": dimension.step or 0}
+            self._set_ticker(models.BasicTicker, **wanted)
+        self.model.update(axis_label=for_bokeh(label), visible=bool(visible))
+        if not self._names:  # else `turn` words them
+            self.model.major_label_overrides = labels
+        self.model.major_label_policy.min_distance = 6 if name == "x" and not self._names else 0
+        self.grid.visible = grid and not self._names
+        return True
+
+    def fit(self, span: Span) -> None:
+        """Sets the span, unless the user has zoomed."""
+        bounds, before, span = self.range, self.span, (float(span[0]), float(span[1]))
+        usable = all(map(math.isfinite, span)) and span[0] != span[1]
+        if span != before and usable and isinstance(bounds, models.Range1d):
+            if before is None or np.allclose((bounds.start, bounds.end), before, 1e-9, 0):
+                bounds.update(start=span[0], end=span[1])
+            bounds.update(reset_start=span[0], reset_end=span[1])
+            self.span = span
+
+    def turn(self, width: float, type_size: int) -> None:
+        """Labels that would collide are turned, and made small."""
+        names, turned = fitted_labels(self._names, width, type_size)
+        self.model.update(
+            major_label_orientation="vertical" if turned else "horizontal",
+            major_label_text_font_size=f"{TURNED_SIZE if turned else type_size}px",
+        )
+        if names:
+            self.model.major_label_overrides = dict(names)
+
+    def _set_ticker(self, kind: Any, **properties: Any) -> None:
+        if type(self.model.ticker) is kind:
+            self.model.ticker.update(**properties)
+        else:
+            self.model.ticker = kind(**properties)

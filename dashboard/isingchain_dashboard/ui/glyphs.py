@@ -1,0 +1,208 @@
+"""The layers of a drawing as Bokeh renderers, whose data sources change in place."""
+
+import operator
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh import models
+from bokeh.core.property.validation import validate
+
+from ..plots import palette
+from ..plots.layers import Data, has_rows, options_of, tooltips
+from ..plots.wording import plain
+
+FONT = "system-ui, sans-serif"
+_XY = {"x": "x", "y": "y"}
+_PATHS = {"xs": "xs", "ys": "ys"}
+# In a column, Bokeh does not take dashes by name.
+_DASHES = {"solid": [], "dashed": [8, 5], "dotted": [2, 4], "dashdot": [10, 4, 3, 4]}
+# The glyph of each kind of element, and the column that each of its coordinates reads.
+_GLYPHS: dict[type, tuple[Any, dict[str, str]]] = {
+    hv.Curve: (models.Line, _XY),
+    hv.Scatter: (models.Scatter, _XY),
+    hv.Labels: (models.Text, _XY | {"text": "Label"}),
+    hv.Path: (models.MultiLine, _PATHS),
+    hv.Polygons: (models.Patches, _PATHS),
+    hv.Segments: (models.Segment, {name: name for name in ("x0", "y0", "x1", "y1")}),
+    hv.Rectangles: (models.Quad, {"left": "x0", "bottom": "y0", "right": "x1", "top": "y1"}),
+    hv.HLines: (models.HSpan, {"y": "y"}),
+    hv.VLines: (models.VSpan, {"x": "x"}),
+    hv.VSpans: (models.VStrip, {"x0": "x0", "x1": "x1"}),
+    hv.Image: (models.Image, {name: name for name in ("x", "y", "dw", "dh", "image")}),
+}
+
+
+class Glyphs:
+    """The layers of one group, drawn by one renderer. Options in which they differ are columns."""
+
+    def __init__(self, layers: Sequence[hv.Element], varied: frozenset[str] = frozenset()) -> None:
+        first = layers[0]
+        self.kind, self._layers = type(first), tuple(layers)
+        glyph, coordinates = _GLYPHS[self.kind]
+        self._names = [dimension.name for dimension in first.dimensions()]
+        if isinstance(first, hv.Path):
+            self._names[:2] = _PATHS
+        looks = [_look(layer) for layer in layers]
+        names = {name for look in looks for name in look}
+        differing = {n for n in names if any(look.get(n) != looks[0].get(n) for look in looks)}
+        self.varied = frozenset() if self.kind is hv.Curve else varied | differing
+        self._fixed = {name: value for name, value in looks[0].items() if name not in self.varied}
+        self._last: Sequence[Data] = ()
+
+        properties = {name: _spec(glyph, name, value) for name, value in self._fixed.items()}
+        properties |= {name: {"field": name} for name in self.varied}
+        self.colour_bar = None
+        if self.kind is hv.Image:
+            properties, self.colour_bar = _shading(first)
+        self._source = models.ColumnDataSource()
+        level = options_of(first, "plot").get("backend_opts", {}).get("glyph_renderer.level")
+        self.renderer = models.GlyphRenderer(
+            name=first.group,
+            data_source=self._source,
+            glyph=glyph(**coordinates, **properties),
+            level=level or ("image" if self.colour_bar else "glyph"),
+            # Nothing is selected or muted, and these would triple the cost of a layer.
+            selection_glyph=None,
+            nonselection_glyph=None,
+            muted_glyph=None,
+        )
+        self.hover = None
+        if "hover_tooltips" in options_of(first, "plot"):
+            self.hover = models.HoverTool(renderers=[self.renderer])
+
+    def takes(self, layers: tuple[hv.Element, ...]) -> bool:
+        """Whether these layers can be drawn by this renderer. If so, they are from now on."""
+        if layers != self._layers:
+            mine = self._layers[0]
+            for layer in layers:
+                fixed = {n: value for n, value in _look(layer).items() if n not in self.varied}
+                same_kind = type(layer) is self.kind and layer.vdims == mine.vdims
+                same_kind &= bool(layer.label) == bool(mine.label)
+                same_options = options_of(layer, "plot") == options_of(mine, "plot")
+                if not (same_kind and same_options and fixed == self._fixed):
+                    return False
+            self._layers, self._last = layers, ()
+        return True
+
+    def fill(self, data: Sequence[Data]) -> None:
+        """Replaces the data of each layer. What is unchanged is not sent."""
+        if len(data) == len(self._last) and all(map(operator.is_, data, self._last)):
+            return
+        self._last = data
+        parts = [
+            self._columns(layer, rows)
+            for layer, rows in zip(self._layers, data, strict=True)
+            if has_rows(layer, rows)
+        ]
+        old = self._source.data
+        if len(parts) == 1:
+            new = {name: _sent(column) for name, column in parts[0].items()}
+        else:
+            names = parts[0] if parts else old
+            new = {name: [v for part in parts for v in _listed(part[name])] for name in names}
+        if old.keys() != new.keys() or not all(_same(old[name], new[name]) for name in new):
+            with validate(False):
+                self._source.data = new
+
+    def clear(self) -> None:
+        self.fill([()] * len(self._layers))
+
+    def describe(self, x: hv.Dimension, y: hv.Dimension, silent: bool = False) -> None:
+        """Says what pointing shows, on these axes."""
+        if self.hover:
+            rows, formatters = tooltips(self._layers[0], x, y, {"z": "image"})
+            label = plain(self._layers[0].label)
+            named = [("", label if self.kind is hv.Curve else "@series")] if label else []
+            self.hover.update(tooltips=None if silent else named + rows, formatters=formatters)
+
+    def size_text(self, size: int) -> None:
+        if self.kind is hv.Labels:
+            self.renderer.glyph.update(text_font={"value": FONT}, text_font_size=f"{size}px")
+        if self.colour_bar:
+            self.colour_bar.major_label_text_font_size = f"{size}px"
+
+    def _columns(self, layer: hv.Element, data: Data) -> dict[str, Any]:
+        if self.kind is hv.Image:
+            x, y, z = data
+            dx, dy = x[1] - x[0], y[1] - y[0]
+            corner = {"x": [x[0] - dx / 2], "y": [y[0] - dy / 2]}
+            return corner | {"dw": [dx * len(x)], "dh": [dy * len(y)], "image": [z]}
+        if isinstance(layer, hv.Path):
+            data = list(zip(*data, strict=True))
+        columns = dict(zip(self._names, data, strict=True))
+        count, look = len(data[0]), _look(layer)
+        for name in self.varied:
+            columns[name] = [look.get(name, _default(_GLYPHS[self.kind][0], name))] * count
+        if self.hover and layer.label and self.kind is not hv.Curve:
+            columns["series"] = [plain(layer.label)] * count
+        return columns
+
+
+@lru_cache(maxsize=1024)
+def _look(layer: hv.Element) -> Mapping[str, Any]:
+    """The properties of a layer's glyph. HoloViews' style options are Bokeh's, but for alpha."""
+    look = dict(options_of(layer))
+    if "alpha" in look:
+        parts = [name.removesuffix("color") for name in look if name.endswith("_color")]
+        look = dict.fromkeys((f"{part}alpha" for part in parts), look.pop("alpha")) | look
+    if "line_color" in look:
+        look["line_dash"] = _DASHES[look.get("line_dash", "solid")]
+    further = options_of(layer, "plot").get("backend_opts", {})
+    return look | {n.removeprefix("glyph."): v for n, v in further.items() if "glyph." in n}
+
+
+def _spec(glyph: Any, name: str, value: Any) -> Any:
+    if isinstance(value, hv.dim):
+        return {"field": value.dimension.name}
+    # A bare list would be taken for a column.
+    return {"value": value} if name == "line_dash" and glyph is not models.Line else value
+
+
+@cache
+def _default(glyph: Any, name: str) -> Any:
+    value = getattr(glyph(), name)
+    return getattr(value, "value", value)
+
+
+def _shading(image: hv.Element) -> tuple[dict[str, Any], models.ColorBar]:
+    low, high = options_of(image, "plot")["clim"]
+    shades = models.LinearColorMapper(list(options_of(image)["cmap"]), low=low, high=high)
+    middle = (low + high) / 2
+    return {"color_mapper": shades}, models.ColorBar(
+        color_mapper=shades,
+        width=10,
+        padding=6,
+        ticker=models.FixedTicker(ticks=[low, middle, high]),
+        major_label_overrides={middle: image.vdims[0].label},  # a title would take more room
+        major_tick_line_color=None,
+        background_fill_color=None,
+        major_label_text_color=palette.INK,
+        major_label_text_font=FONT,
+    )
+
+
+def _listed(column: Any) -> Any:
+    return column.tolist() if isinstance(column, np.ndarray) else column
+
+
+def _sent(column: Any) -> Any:
+    """Every array is two more websocket frames; a short one is cheaper as a list."""
+    if isinstance(column, np.ndarray):
+        return column if column.size >= 20 else column.tolist()
+    return list(column)
+
+
+def _same(old: Any, new: Any) -> bool:
+    if len(old) != len(new):
+        return False
+    if len(new) and isinstance(new, list) and isinstance(new[0], np.ndarray):
+        return all(map(_same, old, new))
+    try:
+        return (
+            old == new if type(new) is list and isinstance(old, list) else np.array_equal(old, new)
+        )
+    except ValueError:
+        return False

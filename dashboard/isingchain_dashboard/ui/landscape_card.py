@@ -1,0 +1,26 @@
+"""The free energy f(m), on the pages that show it."""
+
+from collections.abc import Sequence
+
+from isingchain.phases.meanfield import Branch, Landscape
+
+from ..plots.axes import Span
+from ..plots.landscape import free_energy
+from .plot_card import PlotCard
+from .text import number
+
+
+class LandscapeCard(PlotCard):
+    def show_landscape(
+        self, landscape: Landscape, branches: Sequence[Branch], ringed: Branch | None = None
+    ) -> None:
+        self.show(free_energy(landscape, branches, ringed))
+        self.describe(branches)
+
+    def describe(self, branches: Sequence[Branch]) -> None:
+        listed = "; ".join(f"{branch.kind} at m = {number(branch.m)}" for branch in branches)
+        self.description = f"The free energy is {listed}."
+
+    def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
+        """The lowest point is always in the frame, so the walls may leave it."""
+        return axis == "y"

@@ -1,0 +1,118 @@
+"""A card that shows drawings."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+from panel.viewable import Viewable
+
+from isingchain import IsingError
+
+from ..plots import palette
+from ..plots.axes import Span
+from ..plots.drawing import Drawing
+from . import export
+from .canvas import Canvas
+from .card import Card
+from .session import Session
+
+HINT = "☞"  # marks the entry of a key that tells what to do, which a saved picture does not need
+
+
+class PlotCard(Card):
+    """`show` a drawing on each change. The key comes from it, and `hint` ends the key.
+
+    With `on_point`, clicks and drags are reported in the units of the axes; otherwise a drag
+    zooms. `others` are further views, for `shown`. `table` gives the columns of the CSV file.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        title: str,
+        *,
+        on_point: Callable[[float, float], None] | None = None,
+        hint: str = "",
+        others: Sequence[Viewable] = (),
+        to_scale: bool = False,
+        **card: Any,
+    ) -> None:
+        self._session = session
+        self.canvas = Canvas(self.type_size(), not on_point, to_scale)
+        self.figure = self.canvas.figure
+        pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
+        super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
+        self.drawing: Drawing | None = None
+        self.hint = hint
+        self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
+        self._on_point = on_point
+        self._waiting = False
+        session.settings.param.watch(self._restyle, "projector")
+        session.param.watch(self._follow_drag, "dragging")
+
+    def show(self, drawing: Drawing) -> None:
+        self.drawing = drawing
+        self.canvas.show(drawing)
+        for axis in (self.canvas.x, self.canvas.y):
+            if span := drawing.options.get(f"{axis.name}lim"):
+                axis.fit(self.held(axis.name, span))
+        self.show_key(drawing.key_entries())
+
+    def show_key(self, entries: list[tuple[str, str, str]]) -> None:
+        self.assign(key=entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint))
+
+    def clear(self) -> None:
+        """Leaves the axes empty."""
+        self.drawing = None
+        self.canvas.clear()
+
+    def plot(self) -> hv.Overlay | None:
+        """What the card shows now, as a HoloViews object; None if it shows no plot."""
+        drawing = self.present()
+        return drawing.overlay() if drawing else None
+
+    def present(self) -> Drawing | None:
+        """The drawing on display, under the card's title."""
+        return self.drawing.but(title=self.title) if self.drawing and not self.notice else None
+
+    def held(self, axis: str, wanted: Span) -> Span:
+        """The span that axis "x" or "y" takes, given the one that its data want."""
+        shown = getattr(self.canvas, axis).span
+        if shown and shown != wanted and self._session.dragging and self.holds(axis, shown, wanted):
+            self._waiting = True
+            return shown
+        return wanted
+
+    def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
+        """Whether an axis waits for the end of a drag. By default y does, unless it must grow."""
+        return axis == "y" and shown[0] <= wanted[0] and wanted[1] <= shown[1]
+
+    def redraw(self) -> None:
+        """Called when a drag ends while an axis waits. Override it if the data depend on `held`."""
+        if self.drawing:
+            self.show(self.drawing)
+
+    def receive(self, request: dict[str, Any]) -> None:
+        if "point" in request and self._on_point:
+            self._on_point(*map(float, request["point"]))
+        if self.notice and request.keys() & {"csv", "refuse"}:
+            raise IsingError(f"There is nothing to save. {self.notice}")
+        if "csv" in request:
+            self._session.download(f"{self.file_name}.csv", export.csv_text(self.table()))
+
+    def type_size(self) -> int:
+        return 17 if self._session.settings.projector else 13
+
+    def _drawn_table(self) -> Mapping[str, Iterable[Any]]:
+        return self.drawing.table() if self.drawing else {}
+
+    def _restyle(self, *_: object) -> None:
+        self.canvas.set_type_size(self.type_size())
+
+    def _follow_drag(self, *_: object) -> None:
+        self.canvas.silence_pictures(self._session.dragging)
+        if self._waiting and not self._session.dragging:
+            self._waiting = False
+            if not self.notice:
+                self.redraw()

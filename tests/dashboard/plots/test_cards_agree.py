@@ -1,0 +1,47 @@
+"""Every card of every page draws the data of its HoloViews object."""
+
+import holoviews as hv
+import pytest
+from pytest import approx
+
+from isingchain_dashboard.pages.app import Dashboard
+from plotted import assert_agree
+
+# Each page goes through its views in one visit, so that layers left over from one would show.
+VIEWS = {
+    "explore": [
+        {"j": -0.5, "j_mf": 1.25},
+        {"energy_view": "m-h", "sampled": True, "h": 0.01},
+        {"energy_view": "f-j_mf", "lower_view": "pairs"},
+        {"energy_view": "landscape", "lower_view": "couplings", "j_mf": 0, "temperature": 0.05},
+    ],
+}
+
+
+def settle(page):
+    for job in getattr(page, "jobs", [getattr(page, "job", None)]):
+        if job:
+            job.wait()
+
+
+@pytest.mark.parametrize("name", VIEWS)
+def test_the_page_and_holoviews_have_the_same_data(name):
+    first, *others = VIEWS[name]
+    page, checked = Dashboard({"v": 1, "page": name, **first}).page, set()
+    for view in [{}, *others]:
+        page.session.apply(view)
+        settle(page)
+        for card in page.plots():
+            assert card.notice == ""
+            assert_agree(card)
+            checked.add(card)
+    assert checked == {card for card in page.layout.cards if hasattr(card, "canvas")}
+
+
+def test_the_surface_has_the_state_and_the_camera_of_the_page():
+    card = Dashboard({"v": 1, "h": 0.2, "couplings": "1,3:-0.5", "entropy_view": "3d"}).page.entropy
+    card.surface.camera = {"turn": 0, "tilt": 1.4}
+    (state,) = [e for e in card.plot() if isinstance(e, hv.Scatter) and e.label == "state"]
+    (point,) = card.surface.state["points"]
+    assert [state[name][0] for name in "mgs"] == point
+    assert state["across"][0] == approx(point[0])  # unturned, m runs across

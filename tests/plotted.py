@@ -1,0 +1,73 @@
+"""What a card's Bokeh figure holds, and whether its HoloViews object holds the same."""
+
+from collections import defaultdict
+
+import holoviews as hv
+import numpy as np
+
+_CORNERS = ("x0", "y0", "x1", "y1")
+_COORDINATES = {
+    hv.Labels: ("x", "y", "Label"),
+    hv.Segments: _CORNERS,
+    hv.Rectangles: _CORNERS,
+    hv.HLines: ("y",),
+    hv.VLines: ("x",),
+    hv.VSpans: ("x0", "x1"),
+}
+
+
+def layer(card, group, label=None):
+    """The columns that the browser is sent, for a group of layers or for one of them."""
+    found = card.figure.select_one({"name": group})
+    data = found.data_source.data if found else {}
+    kept = [label in (None, name) for name in data.get("series", ())]
+    return defaultdict(
+        list,
+        {
+            name: [value for k, value in enumerate(column) if not kept or kept[k]]
+            for name, column in data.items()
+        },
+    )
+
+
+def assert_agree(card):
+    """The figure and the overlay have the same points and colours, in order, on the same axes."""
+    axes, *elements = card.plot()
+    groups = defaultdict(list)
+    for element in elements:
+        if element.group != "key":
+            groups[element.group].append(element)
+    drawn = [r for r in card.figure.renderers if any(map(len, r.data_source.data.values()))]
+    assert drawn
+    assert [renderer.name for renderer in drawn] == list(groups)
+    for renderer in drawn:
+        _assert_same_points(renderer.data_source.data, groups[renderer.name])
+        _assert_same_colours(renderer, groups[renderer.name])
+    for axis, dimension in zip((card.canvas.x, card.canvas.y), axes.dimensions(), strict=True):
+        assert axis.model.axis_label in ("", dimension.label.replace("{", "").replace("}", ""))
+        assert axis.span in (None, dimension.range)
+
+
+def _assert_same_points(data, elements):
+    kind = type(elements[0])
+    if kind is hv.Image:
+        (image,) = elements
+        np.testing.assert_array_equal(data["image"][0], image.dimension_values(2, flat=False))
+        x, y, width, height = (data[name][0] for name in ("x", "y", "dw", "dh"))
+        np.testing.assert_allclose(image.bounds.lbrt(), (x, y, x + width, y + height), atol=1e-9)
+    elif issubclass(kind, hv.Path):
+        paths = [path for element in elements for path in element.data]
+        for xs, ys, path in zip(data["xs"], data["ys"], paths, strict=True):
+            np.testing.assert_array_equal([xs, ys], list(path.values())[:2])
+    else:
+        for index, name in enumerate(_COORDINATES.get(kind, ("x", "y"))):
+            values = np.concatenate([element.dimension_values(index) for element in elements])
+            np.testing.assert_array_equal(data[name], values)
+
+
+def _assert_same_colours(renderer, elements):
+    styles = [element.opts.get("style", backend="bokeh").kwargs for element in elements]
+    for name in {"line_color", "fill_color", "text_color"} & styles[0].keys():
+        colour = getattr(renderer.glyph, name)
+        colours = renderer.data_source.data[name] if hasattr(colour, "field") else [colour]
+        assert set(colours) == {style[name] for style in styles}
