@@ -12,6 +12,7 @@ from .errors import IsingError
 from .exact.inversion import Inversion, entropy
 from .forward import ladder
 from .forward.chain import Chain
+from .forward.ring import ring
 from .forward.state import State
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ __all__ = [
     "kardar",
     "ladder",
     "phases",
+    "ring",
     "rivals",
     "significant",
     "simulate",
