@@ -20,7 +20,7 @@ export function render({ model }) {
   // A websocket message is limited, so the file goes in pieces. A newer file ends an older one.
   async function transfer(blob, name, turn) {
     await ask({ begin: { name, size: blob.size } })
-    if (blob.size > model.limit) return // the server has said why; no byte of it is sent
+    if (!model.receiving) return // the server has said why; no byte of it is sent
     bar.hidden = blob.size <= CHUNK
     try {
       for (let start = 0; start < blob.size && turn === latest; start += CHUNK) {

@@ -79,3 +79,37 @@ def _has_ended(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
     return True
+
+
+# Room for one file of a megabyte. The server says when such a file is really gone from memory.
+ONE_FILE = """
+import weakref
+from isingchain_dashboard.pages.data import budget, source
+server.LINGER, budget.BUDGET, budget.KEPT_FOR_SMALL, budget._SMALL = 1000, 9e6, 0, 1e6
+fit = source.Source.fit
+def fitting(self, *arguments):
+    if len(self.data) >= 1e6:
+        weakref.finalize(self, print, "freed", flush=True)
+    return fit(self, *arguments)
+source.Source.fit = fitting
+"""
+
+
+def test_an_upload_past_the_budget_is_refused_until_a_tab_closes(visit):
+    def upload(user):
+        file = {"name": "long.txt", "mimeType": "text/plain", "buffer": b"++-+-" * 200_000}
+        user.page.get_by_label("Data file").set_input_files(file)
+
+    with Server(prelude=ONE_FILE) as running:
+        first, second = (visit("?page=data", url=running.url) for _ in range(2))
+        upload(first)
+        expect(first.card("What was understood")).to_contain_text("long.txt")
+        upload(second)
+        expect(second.page.get_by_text("The server has no room for")).to_be_visible()
+        assert "freed" not in running.output()
+        first.close()
+        wait_for(lambda: "freed" in running.output())
+        upload(second)
+        expect(second.card("What was understood")).to_contain_text("long.txt")
+        second.close()
+        assert "Traceback" not in running.output()

@@ -14,6 +14,7 @@ from ...reading.options import PAGE_LIMITS
 from ...settings.data import as_settings
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
+from .budget import Claim
 
 PASTED = "Pasted data"
 
@@ -22,6 +23,7 @@ class Upload(Component):
     """Takes a dropped, chosen or pasted file in pieces, and hands over its name and bytes."""
 
     limit = param.Integer(PAGE_LIMITS.size)
+    receiving = param.Boolean(False, doc="Whether further pieces are wanted.")
 
     _esm = script("ui/upload.js")
     _stylesheets = styles("ui/upload.css")
@@ -31,8 +33,17 @@ class Upload(Component):
         self._arrived = arrived
         self._name, self._size = "", 0
         self._pieces: bytearray | None = None
+        self._claim: Claim | None = None
 
     def receive(self, request: dict[str, Any]) -> None:
+        try:
+            self._take(request)
+        finally:
+            self.receiving = self._pieces is not None
+            if not self.receiving:
+                self._claim = None
+
+    def _take(self, request: dict[str, Any]) -> None:
         if "several" in request:
             raise IsingError("Several files were dropped. Drop one at a time.")
         pieces, self._pieces = self._pieces, None  # a refusal frees what has come so far
@@ -40,18 +51,24 @@ class Upload(Component):
             self._name = clean(str(request["begin"]["name"])[:200]) or PASTED
             self._size = int(request["begin"]["size"])
             PAGE_LIMITS.check_size(self._size, f"{shown(self._name)} is")
+            self._claim = Claim(self._session, self._name, self._size)
             self._pieces = bytearray()
         elif "chunk" in request and pieces is not None:
             pieces += base64.b64decode(request["chunk"])
             PAGE_LIMITS.check_size(len(pieces))
+            if len(pieces) > self._size:  # and so more than was claimed
+                raise self._unreadable()
             self._pieces = pieces
         elif pieces is not None:
             if "unreadable" in request or len(pieces) != self._size:
-                raise IsingError(
-                    f"{shown(self._name)} could not be read: it may be a folder, or have changed "
-                    "meanwhile. Choose the file again."
-                )
+                raise self._unreadable()
             self._arrived(self._name, bytes(pieces))
+
+    def _unreadable(self) -> IsingError:
+        return IsingError(
+            f"{shown(self._name)} could not be read: it may be a folder, or have changed "
+            "meanwhile. Choose the file again."
+        )
 
 
 class Answers(Component):

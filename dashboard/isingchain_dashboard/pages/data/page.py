@@ -27,6 +27,7 @@ from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ..page import Page
 from . import handover, sidebar, texts
+from .budget import Claim, free_when_closed
 from .diagram import StateDiagram
 from .inputs import PASTED, Answers, Upload
 from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, WindowPlot
@@ -71,6 +72,7 @@ class DataPage(Page):
         )
         self.follow(self._fit, ("example", *OPTIONS))
         self.follow(self._arrange, ("data_more",))
+        free_when_closed(session)
 
     def _make_cards(self) -> list[Row]:
         session = self.session
@@ -148,7 +150,7 @@ class DataPage(Page):
 
     def open_file(self, name: str, data: bytes) -> None:
         """Reads a file, which replaces the one on show only if it can be read."""
-        source = Source(name, data)
+        source = Source(name, data, claim=Claim(self.session, name, len(data)))
         # The options stay for a file that a link is waiting for, or that was mended and sent again.
         awaited = self._own is None or self._own.name == name != PASTED
         keep = awaited and self.settings.example == OWN_FILE

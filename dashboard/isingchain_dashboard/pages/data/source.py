@@ -1,7 +1,5 @@
 """One user's file, and how far it gets on the way to a fit."""
 
-import ctypes
-import sys
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,6 +15,7 @@ from ...reading.layouts import read_table, understand
 from ...reading.options import PAGE_LIMITS, Options
 from ...reading.roles import Roles
 from ...reading.table import Table
+from .budget import Claim, return_freed_memory
 
 _LARGE_BYTES = 2_000_000
 _READING = ("separator", "header", "blank_rows", "comments", "skip", "case", "encoding", "sheet")
@@ -38,8 +37,11 @@ class Outcome:
 class Source:
     """The bytes of a file or an example. Its table is kept, as reading is the slow step."""
 
-    def __init__(self, name: str, data: bytes, credit: str = "") -> None:
+    def __init__(
+        self, name: str, data: bytes, credit: str = "", claim: Claim | None = None
+    ) -> None:
         self.name, self.data, self.credit = name, data, credit
+        self._claim = claim
         self._read: tuple[list[Any], Table, Notes] | None = None
 
     @property
@@ -54,6 +56,8 @@ class Source:
         if read is None or read[0] != key:
             notes = Notes()
             table = read_table(self.data, options, PAGE_LIMITS, notes, progress)
+            if self._claim:
+                self._claim.cover(table.grid)
             self._read = read = key, table, notes
         return read[1], deepcopy(read[2])
 
@@ -72,11 +76,5 @@ class Source:
             outcome.answers = error.answers if isinstance(error, Question) else []
         finally:
             if len(self.data) > _LARGE_BYTES:
-                _return_freed_memory()
+                return_freed_memory()
         return outcome
-
-
-def _return_freed_memory() -> None:
-    """glibc would keep what a large file needed only in passing, which is as much again."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
