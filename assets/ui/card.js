@@ -82,6 +82,7 @@ export function render({ model, view }) {
     showDialog(section, model.title, prose)
   }
   const help = button("?", explain, { class: "icon" })
+  const enlarge = iconButton("enlarge", "Fill the page (F)", () => focusCards(section, model.alone ? [] : [model.handle]))
   const more = menu("⋯", { class: "icon" }, [
     ["Save image (PNG)", saveImage],
     ["Save numbers (CSV)", () => send({ csv: true })],
@@ -90,14 +91,19 @@ export function render({ model, view }) {
   section.append(
     h("div", { class: "top" },
       h("div", { class: "heading" }, title, model.get_child("tools")),
-      model.help && help, model.drawn && more),
+      model.help && help, model.handle && enlarge, model.drawn && more),
     key, body, h("div", { class: "foot" }, caption), description)
 
   follow(model, ["title"], () => {
     title.replaceChildren(...rich(model.title))
     section.ariaLabel = plain(model.title)
     help.ariaLabel = `Explain: ${plain(model.title)}`
+    enlarge.ariaLabel = `Fill the page: ${plain(model.title)}`
     more[0].ariaLabel = `Save or reset: ${plain(model.title)}`
+  })
+  follow(model, ["alone"], () => {
+    enlarge.ariaPressed = model.alone
+    enlarge.title = model.alone ? "Show all cards (Esc)" : "Fill the page (F)"
   })
   follow(model, ["key"], () => {
     key.hidden = !model.key.length

@@ -64,6 +64,36 @@ function button(label, onclick, attributes = {}) {
   return h("button", { type: "button", onclick, ...attributes }, label)
 }
 
+const ICONS = {
+  undo: "M8 5 3 10l5 5M3 10h11a5 5 0 0 1 0 10h-3",
+  redo: "m16 5 5 5-5 5m5-5H10a5 5 0 0 0 0 10h3",
+  projector: "M2 4h20M4 4v11h16V4M12 15v3m-4 3 4-3 4 3",
+  theme: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
+  enlarge: "M4 9V4h5m6 0h5v5m0 6v5h-5m-6 0H4v-5",
+  pin: "M8 3h8M9.5 3v7L6 15h12l-3.5-5V3M12 15v7",
+  tiles: "M4 4h6v6H4zm10 0h6v6h-6zM4 14h6v6H4zm10 0h6v6h-6z",
+}
+
+function iconButton(name, label, onclick) {
+  const node = button("", onclick, { class: "icon", "aria-label": label, title: label })
+  node.innerHTML = `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
+  return node
+}
+
+const isTyping = (event) => event.composedPath()[0].matches("textarea, select, [type=text]")
+
+/** The key in lower case if it is a shortcut: pressed alone, and in no box, dialog or menu. */
+function shortcut(event) {
+  const covered = event.composedPath().some((node) => node.matches?.("dialog, :popover-open, :has(> :popover-open)"))
+  const chord = event.ctrlKey || event.metaKey || event.altKey
+  return covered || chord || event.repeat || isTyping(event) ? null : event.key?.toLowerCase()
+}
+
+/** Asks the frame, which is above `node`, to fill the page with these cards; with none, to show all. */
+function focusCards(node, names) {
+  node.dispatchEvent(new CustomEvent("focus-cards", { detail: names, bubbles: true, composed: true }))
+}
+
 /** Opens a modal dialog inside `parent`. It is removed when closed. */
 function showDialog(parent, title, ...content) {
   const close = button("✕", () => dialog.close(), { class: "icon", "aria-label": "Close" })

@@ -2,6 +2,71 @@
 
 const LOG_STEPS = 400
 
+const BOX_LETTERS = 7
+
+/**
+ * What was typed, as the server reads numbers: any dash is a minus, and a comma is a decimal mark
+ * or, in a whole number, groups thousands. If it could be either, the server gets it and asks.
+ */
+function typedNumber(typed, { whole, low, high }) {
+  const text = typed.normalize("NFKC").replace(/[−‐-―]/g, "-").trim().replace(/^([-+≈])\s+/, "$1").replace(/^≈/, "")
+  const grouped = /^[-+]?[1-9]\d{0,2}([, ]\d{3})+$/.test(text) && text.replace(/[, ]/g, "")
+  const decimal = /^[-+]?\d*,\d+(e[-+]?\d+)?$/i.test(text) && text.replace(",", ".")
+  if (grouped && (whole || !decimal)) return grouped
+  const ambiguous = grouped && Number(grouped) >= (low ?? -Infinity) && Number(grouped) <= (high ?? Infinity)
+  return decimal && !ambiguous ? decimal : text
+}
+
+/** The number itself if it fits, and otherwise ≈ and as many digits as do. */
+function shortened(value, letters) {
+  if (String(value).length <= letters) return String(value)
+  const candidates = [9, 8, 7, 6, 5, 4, 3, 2, 1].flatMap((digits) => {
+    const rounded = Number(value.toPrecision(digits))
+    return [String(rounded), rounded.toExponential()].map((text) => (rounded === value ? text : `≈${text}`))
+  })
+  return candidates.find((text) => text.length <= letters + 1) ?? candidates.at(-1)
+}
+
+/** A text box, since browsers' number boxes silently drop the characters that they do not know. */
+function numberBox(item, name, set) {
+  const letters = item.slider === false ? 10 : BOX_LETTERS
+  const box = h("input", {
+    type: "text", class: item.slider === false ? "number long" : "number", role: "spinbutton",
+    "aria-label": `${name}, typed`, "aria-valuemin": item.low, "aria-valuemax": item.high,
+    // A phone's pad of digits has no minus.
+    inputmode: item.low != null && item.low >= 0 && "decimal", autocomplete: "off", spellcheck: "false",
+  })
+  let [value, typing, entered] = [0, false, false]
+  const show = (next = value) => {
+    box.ariaValueNow = value = next
+    if (typing) return
+    const text = entered ? String(value) : shortened(value, letters)
+    if (box.value !== text) box.value = text
+    box.classList.toggle("open", text.length > letters + 1)
+  }
+  box.addEventListener("focus", () => ((entered = true), show(), box.select()))
+  box.addEventListener("blur", () => ((entered = typing = false), show()))
+  box.addEventListener("input", () => (typing = true))
+  box.addEventListener("change", () => {
+    const text = typedNumber(box.value, item)
+    if (text && Number.isFinite(Number(text))) value = Number(text)
+    typing = false
+    set(text)
+  })
+  box.addEventListener("keydown", (event) => {
+    const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key]
+    if (!sign) return
+    event.preventDefault()
+    const typed = typing ? parseFloat(typedNumber(box.value, item)) : NaN
+    const from = Number.isFinite(typed) ? typed : value
+    const step = item.log && item.whole ? 10 ** Math.floor(Math.log10(from) - 1) : item.step
+    typing = false
+    show(Math.min(Math.max(Number((from + sign * step).toFixed(12)), item.low ?? -Infinity), item.high ?? Infinity))
+    set(value)
+  })
+  return [box, show]
+}
+
 function slider(item, set, extra = null) {
   const { low, high, step, log } = item
   const span = Math.log(high / low)
@@ -14,14 +79,12 @@ function slider(item, set, extra = null) {
   const name = item.spoken ?? plain(item.label)
   const limits = log ? { min: 0, max: LOG_STEPS, step: 1 } : { min: low, max: high, step }
   const range = h("input", { type: "range", "aria-label": name, ...limits })
-  const number = h("input", { type: "number", "aria-label": `${name}, typed`, step: "any" })
-  if (high >= 1e5 || item.slider === false) number.style.width = "6.2em"
+  const [number, showInBox] = numberBox(item, name, set)
   const showNumber = (value) => {
-    number.value = item.whole ? value : Number(value.toPrecision(item.slider === false ? 15 : 6))
-    range.ariaValueText = number.value
+    showInBox(value)
+    range.ariaValueText = Number(value.toPrecision(7))
   }
   let held = false
-  let typing = false
   range.addEventListener("pointerdown", () => {
     held = true
     const done = new AbortController()
@@ -33,16 +96,10 @@ function slider(item, set, extra = null) {
     showNumber(value)
     set(value, held)
   })
-  number.addEventListener("input", () => (typing = true))
-  number.addEventListener("blur", () => (typing = false))
-  number.addEventListener("change", () => ((typing = false), set(number.value)))
-  number.addEventListener("keydown", ({ key }) => {
-    if (key === "ArrowUp" || key === "ArrowDown") number.step = log ? "any" : step
-  })
   const node = h("div", { class: item.slider === false ? "field" : "field slider", title: item.doc },
     h("span", { class: "label" }, rich(item.label)), extra, number, item.slider !== false && range)
   return [node, (value) => {
-    if (held || typing) return
+    if (held) return
     if (toValue(range.valueAsNumber) !== value) range.value = toPlace(value)
     showNumber(value)
   }]
@@ -91,7 +148,7 @@ function text(item, set) {
 }
 
 function couplings(item, set) {
-  const list = h("div", { class: "group" })
+  const list = h("div", { class: "group rows" })
   const rows = new Map()
   const pickers = new Map()
   let values = {}
@@ -130,6 +187,19 @@ function couplings(item, set) {
   }]
 }
 
+/** Its box never changes size: more terms get smaller type, and in the end a scroll bar. */
+function formula(item, model) {
+  const line = h("p")
+  const node = h("div", { class: "formula", role: "group", "aria-label": item.label, title: item.doc, tabindex: 0 }, line)
+  follow(model, ["formulas"], () => {
+    const terms = model.formulas[item.name] ?? []
+    line.replaceChildren(...terms.flatMap((term) => [h("span", {}, rich(term)), " "]))
+    const size = terms.length > 5 ? "tiny" : terms.length > 3 ? "small" : ""
+    if (line.className !== size) line.className = size
+  })
+  return [node]
+}
+
 const MAKERS = { slider, choice, toggle, checklist, text, couplings }
 
 export function render({ model }) {
@@ -137,14 +207,17 @@ export function render({ model }) {
   let made = []
   const refresh = () => {
     for (const { item, node, show } of made) {
-      node.hidden = model.hidden.includes(item.name)
+      const left = model.only.length > 0 && !model.only.includes(item.name)
+      node.hidden = left || model.hidden.includes(item.name)
       if (!send.busy()) show?.(model.values[item.name])
     }
+    root.classList.toggle("strip", model.only.length > 0 && made.some(({ node }) => !node.hidden))
   }
   const send = channel(model, refresh)
   function make(item) {
     const act = (label = null) => () => send({ action: [item.name, label] })
     if (item.kind === "heading") return [h("h2", {}, rich(item.label))]
+    if (item.kind === "formula") return formula(item, model)
     if (item.kind === "button") return [button(rich(item.label), act(), { class: item.primary && "primary" })]
     if (item.kind === "menu") {
       const entries = item.entries.map((label) => [label, act(label)])
@@ -159,6 +232,7 @@ export function render({ model }) {
     made = model.items.map((item) => {
       if (before.has(JSON.stringify(item))) return before.get(JSON.stringify(item))
       const [node, show] = make(item)
+      node.dataset.name = item.name
       show?.(model.values[item.name])
       return { item, node, show }
     })
@@ -166,6 +240,6 @@ export function render({ model }) {
     made.forEach(({ node }, i) => root.children[i] === node || root.insertBefore(node, root.children[i] ?? null))
     refresh()
   })
-  model.on(["values", "hidden"], refresh)
+  model.on(["values", "hidden", "only"], refresh)
   return root
 }

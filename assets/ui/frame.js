@@ -1,16 +1,4 @@
-const ICONS = {
-  undo: "M8 5 3 10l5 5M3 10h11a5 5 0 0 1 0 10h-3",
-  redo: "m16 5 5 5-5 5m5-5H10a5 5 0 0 0 0 10h3",
-  projector: "M2 4h20M4 4v11h16V4M12 15v3m-4 3 4-3 4 3",
-  theme: "M20 14.5A8.5 8.5 0 0 1 9.5 4 8.5 8.5 0 1 0 20 14.5z",
-}
 const LARGEST_FILE = 200000
-
-function iconButton(name, label, onclick) {
-  const node = button("", onclick, { class: "icon", "aria-label": label, title: label })
-  node.innerHTML = `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
-  return node
-}
 
 /** A classroom is served over plain HTTP, where the clipboard API does not exist. */
 async function copy(text, parent) {
@@ -138,6 +126,8 @@ export function render({ model, view }) {
   }
   follow(model, ["theme", "projector"], restyle)
   prefersDark.addEventListener("change", restyle)
+  follow(model, ["captions"], () => app.classList.toggle("uncaptioned", !model.captions))
+  app.addEventListener("focus-cards", ({ detail }) => send({ focus: detail }))
   follow(model, ["page"], () => {
     for (const tab of tabs) tab.ariaCurrent = tab.dataset.page === model.page ? "page" : null
   })
@@ -172,9 +162,8 @@ export function render({ model, view }) {
       returnTo(link)
     })
     document.addEventListener("keydown", (event) => {
-      const typing = event.composedPath()[0].matches("textarea, [type=text], [type=number]")
       const key = event.key.toLowerCase()
-      if (typing || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return
+      if (isTyping(event) || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return
       event.preventDefault()
       send({ [key === "y" || event.shiftKey ? "redo" : "undo"]: true })
     })

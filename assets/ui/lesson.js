@@ -12,7 +12,9 @@ export function render({ model }) {
   let place = null
   let acted = false
   const act = (request) => () => ((acted = true), send(request))
+  const whole = iconButton("tiles", "All plots and controls", () => send({ narrow: !model.narrowed }))
 
+  follow(model, ["narrowed"], () => (whole.ariaPressed = !model.narrowed))
   follow(model, ["game"], () => ((game.innerHTML = model.game), (game.hidden = !model.game)))
   follow(model, ["step"], () => {
     const { step } = model
@@ -22,7 +24,7 @@ export function render({ model }) {
     const choices = step.choices.map(([html, right], i) => {
       const verdict = step.revealed && (right ? "right" : i === picked && "wrong")
       const node = button(prose(html), () => ((picked = i), act({ reveal: true })()), { class: verdict, disabled: step.revealed })
-      if (verdict) node.append(h("b", {}, right ? (i === picked ? "✓ Yes" : "✓ This one") : "✗ No"))
+      if (verdict) node.append(h("b", {}, right ? (i === picked ? "✓ Right" : "✓ This one") : "✗ Not quite"))
       node.ariaLabel = node.textContent.trim() // formulas are left out of a button's own name
       return node
     })
@@ -32,6 +34,7 @@ export function render({ model }) {
     panel.replaceChildren(
       h("div", { class: "top" },
         h("span", { class: "muted" }, `${step.lesson} · ${step.number}/${step.count}`),
+        step.narrows && whole,
         button("✕", act({ close: true }), { class: "icon", "aria-label": "Close the lesson" })),
       heading, prose(step.question), game,
       h("div", { class: "choices" }, choices,

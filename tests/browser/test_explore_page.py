@@ -29,7 +29,7 @@ def test_three_whole_plots_follow_a_real_drag(visit):
     user.page.mouse.move(track["x"] + 0.525 * track["width"], middle)
     user.page.mouse.down()
     user.page.mouse.move(track["x"] + 0.3 * track["width"], middle, steps=12)
-    h = user.number("Field h").input_value()
+    h = user.number("Field h").get_attribute("aria-valuenow")
     expect(user.page).to_have_url(re.compile(re.escape(f"h={h}&")))
     assert all(old != new for old, new in zip(before, pictures(user), strict=True))
     assert user.figure("Free energy")["y"] == axes
@@ -47,7 +47,9 @@ def test_dragging_on_the_map_solves_the_inverse_problem(visit):
     user.page.mouse.move(*user.pixel("Entropy", 0, -0.5), steps=5)
     user.page.mouse.up()
     expect(user.description("Entropy")).to_contain_text(re.compile("g = −0.(49|50)"))
-    assert float(user.number("Neighbours j").input_value()) == approx(math.atanh(-0.5), abs=0.02)
+    assert float(user.number("Neighbours j").get_attribute("aria-valuenow")) == approx(
+        math.atanh(-0.5), abs=0.02
+    )
 
 
 def test_adding_and_removing_a_coupling_and_the_keyboard(visit):

@@ -6,10 +6,10 @@ def test_a_whole_lesson_beside_the_plots(visit):
     user.click("Lessons", "Start: Frustration")
     lesson = user.page.get_by_role("complementary", name="Lesson")
     steps = [
-        ("An antiferromagnet in a field", "Some", "✗ No", "Entropy", "g = −1.000"),
-        ("A dead heat", "Some", "✓ Yes", "Entropy", "s = 0.481"),
-        ("Can we get the couplings back?", "No", "✓ Yes", "Couplings", "not determined"),
-        ("Frustration without a field", "It oscillates", "✓ Yes", "Pair correlation", "−0."),
+        ("An antiferromagnet in a field", "Some", "✗ Not quite", "Entropy", "g = −1.000"),
+        ("A dead heat", "Some", "✓ Right", "Entropy", "s = 0.481"),
+        ("Can we get the couplings back?", "No", "✓ Right", "Couplings", "not determined"),
+        ("Frustration without a field", "It oscillates", "✓ Right", "Pair correlation", "−0."),
     ]
     for title, choice, verdict, plot, shown in steps:
         expect(lesson.get_by_role("heading")).to_have_text(title)

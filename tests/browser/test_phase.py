@@ -14,7 +14,9 @@ def test_a_click_and_a_drag_move_the_state_here_and_on_explore(visit):
         expect(user.card(title)).to_be_in_viewport(ratio=1)
     user.page.mouse.click(*user.pixel("Phase diagram", 0.2, 0.6))
     expect(user.card("Magnetisation")).to_contain_text("Second order at T/J = 1.18")
-    assert float(user.number("Neighbours j").input_value()) == approx(0.1, abs=0.005)
+    assert float(user.number("Neighbours j").get_attribute("aria-valuenow")) == approx(
+        0.1, abs=0.005
+    )
 
     user.page.mouse.down()
     user.page.mouse.move(*user.pixel("Phase diagram", -0.7, 0.9), steps=8)

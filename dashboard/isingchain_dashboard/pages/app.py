@@ -57,6 +57,7 @@ class Dashboard(pn.viewable.Viewer):
             front_port=front_port,
         )
         self.session.settings.param.watch(self._update, NAMES)
+        self.session.on_settled.append(self._settle)
         self._update()
 
     @property
@@ -96,3 +97,8 @@ class Dashboard(pn.viewable.Viewer):
             self.page.refresh()
             if self._body.objects != [self.page.layout]:
                 self._body.objects = [self.page.layout]
+
+    def _settle(self) -> None:
+        # Not in `_update`: the end of a job, too, shows and hides cards.
+        if page := self.pages.get(self.session.values["page"]):
+            page.arrange_focus()

@@ -44,6 +44,15 @@ class Page:
         """
         self._followers.append(_Follower(update, frozenset(names), cards))
 
+    def name_cards(self, **cards: Card) -> None:
+        """Gives cards their names in `settings/cards.py`, with _ for -, so they can be focused."""
+        for name, card in cards.items():
+            card.handle = name.replace("_", "-")
+
+    def arrange_focus(self) -> None:
+        values = self.session.values
+        self.layout.narrow_to(values["focus"], values["controls"] if values["lesson"] else [])
+
     def note(self, *events: param.parameterized.Event) -> None:
         changed = {event.name for event in events}
         for follower in self._followers:

@@ -9,7 +9,7 @@ import param
 from .data import DataSettings
 from .phase import PhaseSettings
 from .reconstruct import ReconstructSettings
-from .shared import ChainSettings, ExploreSettings, LessonSettings, ViewSettings
+from .shared import ChainSettings, ExploreSettings, LessonSettings, StepSettings, ViewSettings
 
 Values = dict[str, Any]
 
@@ -21,6 +21,7 @@ class Settings(
     PhaseSettings,
     ReconstructSettings,
     DataSettings,
+    StepSettings,
     LessonSettings,
 ):
     """Names, values and defaults are stored in users' links, so none may change."""

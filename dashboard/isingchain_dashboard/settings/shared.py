@@ -5,6 +5,7 @@ import param
 import isingchain as ic
 from isingchain.exact import subsets
 
+from .cards import EVERY_CARD
 from .kinds import Couplings, LogInteger, LogNumber
 
 MAX_RANGE = 6
@@ -25,6 +26,7 @@ class ViewSettings(param.Parameterized):
     page = param.Selector(default="explore", objects=PAGES)
     theme = param.Selector(default="auto", objects=["auto", "light", "dark"])
     projector = param.Boolean(False)
+    focus = param.ListSelector(default=[], objects=EVERY_CARD, doc="The cards that fill the page.")
 
 
 class ChainSettings(param.Parameterized):
@@ -82,6 +84,13 @@ class ExploreSettings(param.Parameterized):
         objects={"Couplings": "couplings", "Pair correlation": "pairs"},
         label="Lower plot",
     )
+
+
+class StepSettings(param.Parameterized):
+    """What a step may ask of the page. Without an open lesson they do nothing."""
+
+    controls = param.List([], item_type=str, doc="The only controls on show: names or labels.")
+    captions = param.Boolean(True, doc="If false, captions are hidden until the answer.")
 
 
 class LessonSettings(param.Parameterized):

@@ -41,6 +41,8 @@ class Card(Component):
     views = Children()
     tools = Children()
     help = param.String("")
+    handle = param.String("", doc="Its name in `focus`; see `Page.name_cards`.")
+    alone = param.Boolean(False, doc="Whether it fills the plot area.")
     file_name = param.String("")
     drawn = param.Boolean(False, doc="Whether the views are pictures, which fill the card.")
     pointing = param.Boolean(False, doc="Whether clicks and drags on the first view are reported.")

@@ -10,6 +10,7 @@ from isingchain.exact import subsets
 
 from ..settings.combined import PARAMETERS
 from ..settings.kinds import Couplings, LogInteger, LogNumber
+from ..settings.validation import validate
 from .component import Component, script, styles
 from .session import Session
 
@@ -36,16 +37,26 @@ class Menu:
     entries: Mapping[str, Callable[[], object]]
 
 
-Item = str | Heading | Button | Menu
+@dataclass(frozen=True)
+class Formula:
+    """A box of fixed size, for the terms that `Controls.formulas` has under its label."""
+
+    label: str
+    doc: str = ""
+
+
+Item = str | Heading | Button | Menu | Formula
 
 
 class Controls(Component):
     """A group of controls. A string names a setting, whose kind decides what is drawn."""
 
     hidden = param.List(doc="The setting names and labels of the items that do not apply now.")
+    only = param.List(doc="If any, the names and labels of the items to show, in a strip.")
     inline = param.Boolean(False, doc="Small and without captions, for the top of a card.")
     items = param.List()
     values = param.Dict()
+    formulas = param.Dict({})
 
     _esm = script("ui/controls.js")
     _stylesheets = styles("ui/controls.css")
@@ -69,6 +80,11 @@ class Controls(Component):
     def receive(self, request: dict[str, Any]) -> None:
         label, entry = request.pop("action", (None, None))
         if request:
+            # A link drops a bad coupling and keeps the rest; here it must keep its old value.
+            _, problems = validate(request) if "couplings" in request else ({}, [])
+            if problems:
+                del request["couplings"]
+                self._session.warn("\n".join(problems))
             self._session.apply(request)
         item = self._actions.get(label)
         if isinstance(item, Menu):
@@ -87,6 +103,8 @@ def _describe(item: Item) -> dict[str, Any]:
     described: dict[str, Any] = {"name": item.label, "label": item.label}
     if isinstance(item, Menu):
         return described | {"kind": "menu", "entries": list(item.entries)}
+    if isinstance(item, Formula):
+        return described | {"kind": "formula", "doc": item.doc}
     if isinstance(item, Button):
         return described | {"kind": "button", "primary": item.primary}
     return described | {"kind": "heading"}

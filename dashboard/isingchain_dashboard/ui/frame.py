@@ -21,6 +21,7 @@ class Frame(Component):
     page = param.String("")
     theme = param.String("auto")
     projector = param.Boolean(False)
+    captions = param.Boolean(True)
     query = param.String("", doc="The state, as the query of a link.")
     can_undo = param.Boolean(False)
     can_redo = param.Boolean(False)
@@ -39,12 +40,14 @@ class Frame(Component):
         self._untouched = all(session.values[name] == opening[name] for name in CHAIN)
         session.settings.param.watch(lambda *_: setattr(self, "_untouched", False), [*CHAIN])
         session.send = self._send_msg
-        session.on_settled = self._show_state
+        session.on_settled.append(self._show_state)
         self._show_state()
 
     def receive(self, request: dict[str, Any]) -> None:
         session, settings = self._session, self._session.settings
-        values = {name: request[name] for name in ("page", *DISPLAY) if name in request}
+        values = {name: request[name] for name in ("page", "focus", *DISPLAY) if name in request}
+        if values.get("page", settings.page) != settings.page:
+            values |= defaults(("focus", "controls"))
         if self._untouched and values.get("page") == "phase" != settings.page:
             # Nobody chose Explore's opening chain, and a newcomer expects the textbook diagram.
             session.apply(values | formats.opening("phase"), reset=CHAIN)
@@ -77,6 +80,7 @@ class Frame(Component):
         settings, history = self._session.settings, self._session.history
         self.assign(
             **{name: getattr(settings, name) for name in ("page", *DISPLAY)},
+            captions=settings.captions or settings.revealed or not settings.lesson,
             query=formats.to_query(self._session.values),
             can_undo=bool(history.past),
             can_redo=bool(history.future),

@@ -6,7 +6,10 @@ import param
 from panel.custom import Children
 from panel.viewable import Viewable
 
+from .card import Card
 from .component import script, styles
+from .controls import Controls
+from .job import Job
 from .part import Part
 
 
@@ -24,6 +27,8 @@ class Layout(Part):
     sidebar = Children()
     cards = Children()
     rows = param.List()
+    focused = param.List(doc="The indices of the only cards on show, in order; or empty for all.")
+    strip = param.List(doc="In a strip of controls, the role of each part of the sidebar.")
 
     _esm = script("ui/internals.js", "ui/layout.js")
     _stylesheets = styles("ui/layout.css")
@@ -35,3 +40,21 @@ class Layout(Part):
             rows=[row.shape for row in rows],
             sizing_mode="stretch_both",
         )
+
+    def narrow_to(self, cards: Sequence[str], controls: Sequence[str]) -> None:
+        """Shows only these cards, if the page has any of them now, and only these controls."""
+        named = {c.handle: c for c in self.cards if isinstance(c, Card) and c.handle}
+        chosen = [named[name] for name in cards if name in named and named[name].visible]
+        for card in named.values():
+            card.assign(alone=chosen == [card])
+        for part in self.sidebar:
+            if isinstance(part, Controls):
+                part.assign(only=list(controls))
+        self.assign(
+            focused=[self.cards.index(card) for card in chosen],
+            strip=[_role(part) for part in self.sidebar] if controls else [],
+        )
+
+
+def _role(part: Viewable) -> str:
+    return "controls" if isinstance(part, Controls) else "job" if isinstance(part, Job) else "other"

@@ -28,7 +28,7 @@ class Session(param.Parameterized):
         self.settings = Settings(**defaults() | (values or {}))
         self.values = self.settings.values()  # a plain copy, since reading parameters is slow
         self.settings.param.watch(self._copy_values, list(self.values))
-        self.on_settled: Callable[[], None] = lambda: None
+        self.on_settled: list[Callable[[], None]] = []  # run at the end of each batch
         self.history = History(self._undoable())
         self.send: Callable[[dict[str, Any]], None] = lambda message: None
         self._document = pn.state.curdoc
@@ -54,7 +54,8 @@ class Session(param.Parameterized):
                 self._batching = False
                 changed = self.history.record(self._undoable(), self._drag_recorded)
                 self._drag_recorded = self.dragging and (changed or self._drag_recorded)
-                self.on_settled()
+                for action in self.on_settled:
+                    action()
 
     def apply(self, raw: Mapping[str, Any], reset: Iterable[str] = ()) -> None:
         """Sets the good values at once, over the defaults of `reset`, and names the bad ones."""

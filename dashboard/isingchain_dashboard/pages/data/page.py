@@ -120,6 +120,11 @@ class DataPage(Page):
             couplings: writer("couplings", texts.couplings),
             transitions: writer("transitions", texts.transitions),
         }
+        self.name_cards(understood=understood, chain=self.summary, advice=self.advice)
+        self.name_cards(preview=self.preview, sites=self.sites, couplings=self.couplings)
+        self.name_cards(transitions=self.diagram, window=self.window, beyond=self.beyond)
+        self.name_cards(halves=self.halves, checks=self.checks, coupling_table=couplings)
+        self.name_cards(transition_table=transitions, window_table=self.scores)
         return [
             Row(understood, self.summary, widths=(1.35, 1), height=0),
             Row(self.advice, height=0),

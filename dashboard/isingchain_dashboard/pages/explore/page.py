@@ -7,10 +7,11 @@ from ...settings.combined import PARAMETERS, names_of
 from ...settings.formats import presets
 from ...settings.shared import CHAIN, ExploreSettings
 from ...ui.card import Card, Markup
-from ...ui.controls import Button, Controls, Heading, Menu
+from ...ui.controls import Button, Controls, Formula, Heading, Menu
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ..page import Page
+from . import hamiltonian
 from .couplings import CouplingsCard
 from .energy import EnergyCard
 from .entropy import EntropyCard
@@ -33,6 +34,7 @@ class ExplorePage(Page):
             session,
             Menu("Presets", chosen),
             Button("Reset", partial(session.apply, opening, (*CHAIN, *names_of(ExploreSettings)))),
+            Formula("Hamiltonian", hamiltonian.MEANING),
             *CHAIN,
             Heading("Reconstruction"),
             "window",
@@ -59,9 +61,13 @@ class ExplorePage(Page):
                 Row(state, height=0),
             ],
         )
+        self.name_cards(
+            entropy=self.entropy, energy=self.energy, couplings=self.couplings, stretch=state
+        )
         self._seen: Observation | None = None
         inversion = ("window", "sampled", "sample_size", "seed", "lower_view")
         self.follow(self._forget, CHAIN)
+        self.follow(self._show_hamiltonian, CHAIN)
         self.follow(self._arrange, ["sampled"])
         self.follow(
             lambda: self.entropy.show_observation(self.seen),
@@ -87,6 +93,9 @@ class ExplorePage(Page):
 
     def _arrange(self) -> None:
         self.controls.hidden = [] if self.settings.sampled else list(_SAMPLE)
+
+    def _show_hamiltonian(self) -> None:
+        self.controls.assign(formulas={"Hamiltonian": hamiltonian.terms(self.settings)})
 
     def _show_lower(self) -> None:
         if self.settings.lower_view == "pairs":

@@ -5,7 +5,7 @@ from typing import Any
 import param
 
 from ...settings.combined import PARAMETERS, defaults, names_of
-from ...settings.shared import CHAIN, LessonSettings
+from ...settings.shared import CHAIN, LessonSettings, StepSettings
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
 from ...ui.text import markdown
@@ -13,10 +13,13 @@ from .game import board
 from .library import Library
 from .parsing import Step
 
+_NARROWING = ("focus", "controls")
+
 
 class LessonPanel(Component):
     step = param.Dict({})
     game = param.String("")
+    narrowed = param.Boolean(False, doc="Whether some cards or controls are left out.")
 
     _esm = script("ui/lesson.js")
     _stylesheets = styles("ui/lesson.css")
@@ -26,6 +29,8 @@ class LessonPanel(Component):
         self._library = library
         session.settings.param.watch(self._show_step, ["lesson", "step", "revealed"])
         session.settings.param.watch(self._show_game, [*names_of(LessonSettings), *CHAIN])
+        session.settings.param.watch(self._show_narrowed, [*_NARROWING])
+        self._show_narrowed()
         self._show_step()
         self._show_game()
 
@@ -33,7 +38,13 @@ class LessonPanel(Component):
         settings, step = self._session.settings, self._current()
         if "close" in request or "finish" in request:
             page = "lessons" if "finish" in request else settings.page
-            settings.param.update(defaults(("lesson", "step", "revealed")), page=page)
+            ended = ("lesson", "step", "revealed", "focus", *names_of(StepSettings))
+            settings.param.update(defaults(ended), page=page)
+        elif step and request.get("narrow"):
+            values = self._library.step_values(settings.lesson, settings.step, settings.revealed)
+            settings.param.update({name: values[name] for name in ("page", *_NARROWING)})
+        elif "narrow" in request:
+            settings.param.update(defaults(_NARROWING))
         elif step and "go" in request:
             settings.param.update(self._library.step_values(settings.lesson, max(request["go"], 1)))
         elif step and "puzzle" in request:
@@ -58,7 +69,9 @@ class LessonPanel(Component):
             return
         lesson = self._library.lessons[settings.lesson]
         number = min(settings.step, len(lesson.steps))
+        values = self._library.step_values(settings.lesson, number, settings.revealed)
         self.step = {
+            "narrows": any(values[name] for name in _NARROWING),
             "place": f"{settings.lesson} {number}",
             "lesson": lesson.title,
             "title": step.title,
@@ -73,6 +86,9 @@ class LessonPanel(Component):
             "revealed": settings.revealed,
             "is_game": bool(step.hidden),
         }
+
+    def _show_narrowed(self, *_: object) -> None:
+        self.narrowed = any(getattr(self._session.settings, name) for name in _NARROWING)
 
     def _show_game(self, *_: object) -> None:
         step = self._current()

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from isingchain import IsingError
 from isingchain.exact import subsets
 
-from ...settings.combined import Values, names_of
+from ...settings.cards import CARDS
+from ...settings.combined import PARAMETERS, Values, names_of
 from ...settings.shared import MAX_RANGE, LessonSettings
 from ...settings.validation import validate
 
@@ -97,8 +98,13 @@ class _Reader:
         if not self.lesson.steps:
             self.line = 1
             raise IsingError("the lesson has no step; begin one with “## Title”.")
+        values: Values = {}
         for step in self.lesson.steps:
             self.line = step.line
+            values = dict(values if step.question.values is None else step.question.values)
+            _check_focus(values)
+            values |= step.answer.values or {}
+            _check_focus(values)
             if step.choices and not any(right for _, right in step.choices):
                 raise IsingError("no choice of this step is right; mark one with “- [x]”.")
 
@@ -156,4 +162,29 @@ def _setting(line: str) -> Values:
     values, problems = validate({name: value})
     if problems:
         raise IsingError(problems[0])
+    if name == "controls":
+        values[name] = [_control(entry.strip()) for entry in values[name] if entry.strip()]
     return values
+
+
+def _control(entry: str) -> str:
+    """A setting's name, "none", or the label of a button, which alone begins with a capital."""
+    if (
+        entry in PARAMETERS
+        or entry == "none"
+        or (entry[0].isupper() and len(entry) > 1 and entry.lower() not in PARAMETERS)
+    ):
+        return entry
+    raise IsingError(
+        f"there is no control called “{entry[:40]}”; give names of settings or labels of buttons, "
+        "as in “controls = temperature; j; Draw again”."
+    )
+
+
+def _check_focus(values: Values) -> None:
+    page = values.get("page", PARAMETERS["page"].default)
+    cards = CARDS.get(page, [])
+    for name in values.get("focus", ()):
+        if name not in cards:
+            known = f"; choose from {', '.join(cards)}" if cards else ""
+            raise IsingError(f"the page {page} has no card called {name}{known}.")

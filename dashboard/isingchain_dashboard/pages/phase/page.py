@@ -71,6 +71,11 @@ class PhasePage(Page):
             [self.controls, *self.jobs],
             [Row(self.diagram, *upper, widths=[1.55, 1, 1, 1], height=1.3), Row(*lower)],
         )
+        self.name_cards(diagram=self.diagram, energy=self.landscape, path=self.path)
+        self.name_cards(magnetisation=self.magnetisation, wings=self.wings, shell=self.shell)
+        self.name_cards(hysteresis=self.hysteresis, entropy=self.entropy, caloric=self.caloric)
+        self.name_cards(measurement=self.measurement, answer=self.answer)
+        self.name_cards(inferred_energy=self.answer_landscape)
         self._now: Situation | None = None
         self._isolated: Isolated | None = None
 

@@ -114,6 +114,8 @@ class ReconstructPage(Page):
             "upper left": ChartCard(session, tools=[self._distance_scale]),
             **{slot: ChartCard(session) for slot in ("upper right", *_LOWER)},
         }
+        self.name_cards(figures=self.figures, ladder=self.ladder)
+        self.name_cards(**{slot.replace(" ", "_"): card for slot, card in cards.items()})
         self.layout = Layout(
             [self.controls, self.job, self._again],
             [

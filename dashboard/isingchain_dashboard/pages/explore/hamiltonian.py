@@ -1,0 +1,27 @@
+"""The Hamiltonian as the sliders set it."""
+
+from ...settings.combined import Settings
+
+MEANING = (
+    "A configuration of N spins s = ±1 has the weight exp(−H/T). Each Σ runs over the sites i, "
+    "and m is the mean spin."
+)
+
+
+def terms(settings: Settings) -> list[str]:
+    """The pieces between which a line may break. A coupling of zero is left out."""
+    products = [
+        (j, "Σ " + "".join("s_{i}" if site == 1 else f"s_{{i+{site - 1}}}" for site in subset))
+        for subset, j in settings.energies().items()
+    ]
+    found = [
+        f"{'−' if j > 0 else '+'} {_size(abs(j))}{product}"
+        for j, product in [*products, (settings.j_mf, "N m²")]
+        if j
+    ]
+    first, *rest = found or ["+ 0"]
+    return [f"H = {first.removeprefix('+ ').replace('− ', '−')}", *rest]
+
+
+def _size(value: float) -> str:
+    return "" if value == 1 else f"{value:.4g} ".replace("e-0", "e−").replace("e-", "e−")

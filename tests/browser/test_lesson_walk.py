@@ -1,0 +1,85 @@
+"""Every step of every built-in lesson, question and answer, on a projector and on a phone.
+
+Set ISINGCHAIN_SCREENSHOTS to a folder to keep a picture of each.
+"""
+
+import os
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from isingchain_dashboard.pages.lessons.library import Library
+
+LIBRARY = Library()
+# The size of the screen, whether in projector mode, and the least height of a plot's frame.
+SCREENS = {"projector": ((1280, 720), True, 300), "phone": ((390, 844), False, 200)}
+
+# For each card on show: its name, the height of its frame, and how much of it can be seen.
+_CARDS = """() => [...Bokeh.index.all_views()]
+  .filter(({model, el}) => model.data?.handle && el.offsetParent)
+  .map(card => {
+    const {handle, drawn, views, shown, notice} = card.model.data
+    const view = card.get_child_view(views[shown])
+    const [box, area] = [card.el, card.el.closest(".plots")].map(el => el.getBoundingClientRect())
+    const seen = Math.min(box.bottom, area.bottom, innerHeight) - Math.max(box.top, area.top)
+    const laidOut = !view.frame || Math.abs(view.layout.bbox.height - view.el.offsetHeight) < 2
+    const caption = card.shadow_el.querySelector(".caption")
+    return {handle, drawn, notice, laidOut, seen: seen / box.height,
+      frame: view.frame?.bbox.height ?? view.el.offsetHeight,
+      cut: caption.scrollHeight > caption.clientHeight + 2}
+  })"""
+
+
+def settled_cards(user, names):
+    user.page.wait_for_function(
+        f"""names => {{ const cards = ({_CARDS})()
+          return cards.length === names.length
+            && cards.every(c => names.includes(c.handle) && c.laidOut && !c.notice) }}""",
+        arg=names,
+    )
+    expect(user.page.locator("progress:visible")).to_have_count(0, timeout=120_000)
+    cards = {card["handle"]: card for card in user.ready().page.evaluate(_CARDS)}
+    return [cards[name] for name in names]
+
+
+def check(user, screen, values):
+    place = f"{values['lesson']}-{values['step']}{'-answer' * values['revealed']}"
+    assert values["focus"], f"{place} names no plot"
+    assert values["controls"], f"{place} names no controls"
+    cards = settled_cards(user, values["focus"])
+    if folder := os.environ.get("ISINGCHAIN_SCREENSHOTS"):
+        user.page.screenshot(path=Path(folder) / f"{screen}-{place}.png")
+
+    faults = [f"the caption of {card['handle']} is cut" for card in cards if card["cut"]]
+    plots = [card for card in cards if card["drawn"]]
+    faults += [
+        f"{c['handle']} is {c['frame']} px" for c in plots if c["frame"] < SCREENS[screen][2]
+    ]
+    # A phone has room for the first plot; the others follow it.
+    in_view = cards if screen == "projector" else (plots or cards)[:1]
+    faults += [f"{card['handle']} is not in view" for card in in_view if card["seen"] < 0.99]
+    for name in set(values["controls"]) - {"none"}:
+        # The couplings have no box of their own, so their first slider or button stands for them.
+        control = f'.sidebar [data-name="{name}"]'
+        shown = user.page.locator(f"{control}:visible, {control} :visible").last
+        expect(shown, f"{place}: {name}").to_be_in_viewport(ratio=0.99)
+    return [f"{place}: {fault}" for fault in faults]
+
+
+@pytest.mark.parametrize("screen", SCREENS)
+@pytest.mark.parametrize("name", LIBRARY.lessons)
+def test_each_step_shows_its_plots_and_controls(visit, name, screen):
+    size, projector, _ = SCREENS[screen]
+    user = visit(f"?lesson={name}&projector={projector}", size=size)
+    lesson, faults = user.page.get_by_role("complementary", name="Lesson"), []
+    for number, step in enumerate(LIBRARY.lessons[name].steps, 1):
+        if number > 1:
+            user.click("Next →")
+        expect(lesson.get_by_role("heading", level=2)).to_have_text(step.title)
+        faults += check(user, screen, LIBRARY.step_values(name, number))
+        right = next((k for k, (_, right) in enumerate(step.choices) if right), 0)
+        lesson.locator(".choices button").nth(right).click()
+        expect(lesson.locator(".answer")).to_be_in_viewport()
+        faults += check(user, screen, LIBRARY.step_values(name, number, revealed=True))
+    assert faults == []
