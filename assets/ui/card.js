@@ -85,6 +85,8 @@ export function render({ model, view }) {
   const enlarge = iconButton("enlarge", "Fill the page (F)", () => focusCards(section, model.alone ? [] : [model.handle]))
   const more = menu("⋯", { class: "icon" }, [
     ["Save image (PNG)", saveImage],
+    ["Save figure (SVG)", () => send({ export: { figure: "svg" } })],
+    ["Save figure (PDF)", () => send({ export: { figure: "pdf" } })],
     ["Save numbers (CSV)", () => send({ csv: true })],
     ["Reset view", resetView],
   ])

@@ -98,6 +98,7 @@ export function render({ model, view }) {
   const entries = [
     model.served_alone && ["Copy link", copyLink],
     ["Copy as Python", () => send({ script: true })],
+    ["Save handout", () => send({ export: {} })],
     ["Save state", () => send({ save: true })],
     ["Open state", () => chooser.click()],
     model.join_address && ["Show QR code", () => send({ qr: true })],
@@ -135,7 +136,11 @@ export function render({ model, view }) {
     undo.disabled = !model.can_undo
     redo.disabled = !model.can_redo
   })
+  let exporter = null
+  const loadExporter = async ({ code, styles }) =>
+    (await import(URL.createObjectURL(new Blob([code], { type: "text/javascript" })))).start(app, messages, send, styles)
   model.on("msg:custom", (message) => {
+    if (message.export) (exporter ??= loadExporter(message.export)).then((take) => take(message.export))
     if (message.say) say(message.say, message.warning)
     if (message.file) saveFile(message.file, new Blob([message.text]))
     if (message.script) offer("This page as Python", message.script)

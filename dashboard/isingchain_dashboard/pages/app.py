@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import param
 
+from ..exports.exporter import Exporter
 from ..settings import formats
 from ..settings.combined import NAMES, Values
 from ..settings.shared import PAGES
@@ -56,6 +57,8 @@ class Dashboard(pn.viewable.Viewer):
             served_alone=served_alone,
             front_port=front_port,
         )
+        self.exporter = Exporter(self.session)
+        self.session.on_export = lambda *request: self.exporter.receive(self.page, *request)
         self.session.settings.param.watch(self._update, NAMES)
         self.session.on_settled.append(self._settle)
         self._update()

@@ -1,12 +1,13 @@
 """What every page has in common."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import param
 
 from isingchain import IsingError
 
+from ..settings.combined import NAMES
 from ..ui.card import Card
 from ..ui.component import explain
 from ..ui.layout import Layout
@@ -70,6 +71,18 @@ class Page:
     def plots(self) -> list[PlotCard]:
         """The cards on display that hold a plot, in reading order."""
         return [card for card in self.layout.cards if isinstance(card, PlotCard) and card.visible]
+
+    def subject(self) -> str:
+        """For an export: what the plots are of, where the controls do not say."""
+        return ""
+
+    def settings_behind(self, card: Card) -> Collection[str]:
+        """The settings that a card follows; all of them, if it is filled in another way."""
+        return {n for each in self._followers if card in each.cards for n in each.names} or NAMES
+
+    def twin(self, session: Session) -> "Page":
+        """This page in another session, with whatever it holds that is no setting."""
+        return type(self)(session)
 
     def script(self) -> str:
         """A Python program that prints the numbers on screen."""

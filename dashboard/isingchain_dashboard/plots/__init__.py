@@ -5,5 +5,14 @@ a session or a widget.
 """
 
 from .chains import branches, couplings, entropy, entropy_surface, free_energy, pair_correlation
+from .saving import save
 
-__all__ = ["branches", "couplings", "entropy", "entropy_surface", "free_energy", "pair_correlation"]
+__all__ = [
+    "branches",
+    "couplings",
+    "entropy",
+    "entropy_surface",
+    "free_energy",
+    "pair_correlation",
+    "save",
+]

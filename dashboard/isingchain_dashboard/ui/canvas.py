@@ -63,7 +63,6 @@ class Canvas:
         self._arranged: object = None
         self._dimensions: tuple[hv.Dimension, hv.Dimension] | None = None
         self._width = _USUAL_WIDTH
-        self.figure.on_change("inner_width", lambda attr, old, new: self._resize(new))
         self.set_type_size(type_size)
 
     def show(self, drawing: Drawing) -> None:
@@ -129,7 +128,7 @@ class Canvas:
         figure.toolbar.tools = zooms + [glyphs.hover for glyphs in every if glyphs.hover]
         figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
 
-    def _resize(self, width: int) -> None:
+    def resize(self, width: int) -> None:
         self._width = width or _USUAL_WIDTH
         self.x.turn(self._width, self._type_size)
 

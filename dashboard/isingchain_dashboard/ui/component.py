@@ -52,6 +52,8 @@ class Component(Part):
             with session.batch():
                 try:
                     session.dragging = bool(request.pop("dragging", False))
+                    if "export" in request:
+                        session.on_export(request.pop("export"), self)
                     self.receive(request)
                 except Exception as error:
                     session.warn(explain(error))

@@ -9,6 +9,8 @@ from typing import Any
 import panel as pn
 import param
 
+from isingchain import IsingError
+
 from .component import Component, explain, script, styles
 from .scheduler import SCHEDULER, CancelledError, Ticket
 from .session import Session
@@ -31,6 +33,7 @@ class Job(Component):
         self._ticket = Ticket()
         self._worker: threading.Thread | None = None
         self._failed: Callable[[str], object] | None = None
+        session.jobs.append(self)
         session.param.watch(lambda _: SCHEDULER.cancel(self._ticket), "closed")
 
     def start(
@@ -49,11 +52,24 @@ class Job(Component):
         self.stop()
         self._ticket, self._failed = Ticket(), failed
         self.param.update(running=True, fraction=0.0, status=label)
+        if self._session.unseen:
+            self._waiting = work, done
+            return
         self._worker = threading.Thread(
             target=self._run, args=(self._ticket, work, done), daemon=True
         )
         # Panel drops whatever changes while the browser is still loading the page.
         pn.state.onload(self._worker.start)
+
+    def run_here(self, progress: Callable[..., None]) -> None:
+        """Does the work of an unseen session, as a part of the job that calls this."""
+        work, done = self._waiting
+        try:
+            result = work(progress)
+            self.stop()
+            done(result)
+        except IsingError as error:
+            self._fail(str(error))
 
     def stop(self) -> None:
         """Drops the work without a word."""

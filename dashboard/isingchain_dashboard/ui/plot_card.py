@@ -41,6 +41,7 @@ class PlotCard(Card):
         self._session = session
         self.canvas = Canvas(self.type_size(), not on_point, to_scale)
         self.figure = self.canvas.figure
+        self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
         pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None

@@ -23,8 +23,14 @@ class Session(param.Parameterized):
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
 
-    def __init__(self, values: Values | None = None, notebook: bool = False) -> None:
+    def __init__(
+        self, values: Values | None = None, notebook: bool = False, unseen: bool = False
+    ) -> None:
+        """The jobs of an `unseen` session get no thread: they wait for `Job.run_here`."""
         super().__init__()
+        self.unseen = unseen
+        self.jobs: list[Any] = []
+        self.on_export: Callable[[dict[str, Any], Any], None] = lambda request, card: None
         self.settings = Settings(**defaults() | (values or {}))
         self.values = self.settings.values()  # a plain copy, since reading parameters is slow
         self.settings.param.watch(self._copy_values, list(self.values))

@@ -88,6 +88,11 @@ class ExplorePage(Page):
     def script(self) -> str:
         return script(self.settings)
 
+    def twin(self, session: Session) -> Page:
+        twin = ExplorePage(session)
+        twin.entropy.surface.camera = self.entropy.surface.camera
+        return twin
+
     def _forget(self) -> None:
         self._seen = None
 

@@ -1,0 +1,91 @@
+// The script of a handout. Its contents are written by exports/handout.py.
+/* global Bokeh */
+
+const contents = JSON.parse(document.getElementById("contents").textContent)
+
+/** Sets a figure to a step, by the tracks that exports/film.py left in its tags. */
+function wind(figure, step) {
+  const changes = new Map()
+  for (const [model, name, values, indices] of figure.tags) {
+    if (indices[step] >= 0) changes.set(model, { ...changes.get(model), [name]: values[indices[step]] })
+  }
+  for (const [model, values] of changes) {
+    if (model.type === "ColumnDataSource") model.data = { ...model.data, ...values }
+    else {
+      const zoomed = model.type === "Range1d" && (model.start !== model.reset_start || model.end !== model.reset_end)
+      if (zoomed) delete values.start, delete values.end
+      model.setv(values)
+    }
+  }
+}
+
+/** Returns the card, and the function that shows a step in it. */
+function card({ share, steps, styles, figure }) {
+  const title = h("h2")
+  const key = h("ul", { class: "key", "aria-label": "Key" })
+  const picture = h("div", { class: "figure" })
+  const text = h("div")
+  const notice = h("p", { class: "notice" })
+  const caption = h("p", { class: "caption" })
+  const description = h("p", { class: "unseen", "data-description": true })
+  const section = h("section", { class: figure && "drawn", style: `--share: ${10 * share}` },
+    title, key, h("div", { class: "body" }, figure ? picture : text, notice), caption, description)
+  // Each text keeps its own styles to itself, as on the page.
+  const prose = h("div")
+  text.attachShadow({ mode: "open" }).append(h("style", {}, document.getElementById("styles").textContent, styles), prose)
+  let view = null
+  picture.addEventListener("dblclick", () => view.reset())
+
+  const show = async (step) => {
+    const now = steps[step]
+    section.hidden = !now
+    if (!now) return
+    if (now.drawing) {
+      view ??= (await Bokeh.embed.embed_item(figure, picture)).roots[0]
+      wind(view.model, step)
+    }
+    picture.classList.toggle("absent", !now.drawing)
+    title.replaceChildren(...rich(now.title))
+    section.ariaLabel = plain(now.title)
+    key.replaceChildren(...(now.key ?? []).map(([symbol, colour, label]) =>
+      h("li", {}, h("span", { style: `color: ${colour}`, "aria-hidden": "true" }, symbol), rich(label))))
+    prose.innerHTML = now.html.map((html) => `<div class="prose">${html}</div>`).join("")
+    Object.assign(notice, { textContent: now.notice, hidden: !now.notice })
+    caption.replaceChildren(...rich(now.caption))
+    description.textContent = now.description
+  }
+  return [section, show]
+}
+
+const slider = h("input", {
+  type: "range", min: 0, max: contents.values.length - 1, value: contents.start,
+  autocomplete: "off", "aria-label": plain(contents.label),
+})
+const longest = Math.max(...contents.values.map((value) => plain(value).length))
+const value = h("output", { style: `min-width: ${longest}ch` })
+const rows = contents.rows.map(({ height, cards }) => [height, cards.map(card)])
+document.querySelector("footer").before(
+  h("header", {},
+    h("div", {}, h("h1", {}, contents.page), slider, value),
+    contents.subject && h("p", {}, rich(contents.subject)),
+    contents.fixed && h("p", {}, "Held fixed: ", rich(contents.fixed))),
+  h("main", {}, rows.map(([height, cards]) =>
+    h("div", { class: "row", style: `--height: ${height || 1.15}` }, cards.map(([section]) => section)))),
+)
+
+// One step at a time, and the last one asked for wins.
+let [shown, busy] = [null, false]
+async function catchUp() {
+  if (busy) return
+  busy = true
+  while (shown !== slider.valueAsNumber) {
+    shown = slider.valueAsNumber
+    await Promise.all(rows.flatMap(([, cards]) => cards.map(([, show]) => show(shown))))
+    value.replaceChildren(...rich(contents.values[shown]))
+    slider.ariaValueText = plain(contents.values[shown])
+    await new Promise(requestAnimationFrame)
+  }
+  busy = false
+}
+slider.addEventListener("input", catchUp)
+catchUp()

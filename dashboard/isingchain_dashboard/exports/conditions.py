@@ -1,0 +1,104 @@
+"""The parameters behind a page's plots, read from the controls on display."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import param
+
+from ..plots.wording import literal
+from ..settings.combined import PARAMETERS, Values
+from ..settings.kinds import LogInteger, LogNumber
+from ..ui.card import Card
+from ..ui.controls import Controls
+from ..ui.layout import Layout
+from ..ui.plot_card import PlotCard
+from ..ui.session import Session
+
+
+class Exportable(Protocol):
+    """What an export asks of a page; see `pages.page.Page`."""
+
+    session: Session
+    layout: Layout
+
+    def plots(self) -> list[PlotCard]: ...
+    def subject(self) -> str: ...
+    def settings_behind(self, card: Card) -> Collection[str]: ...
+    def twin(self, session: Session) -> "Exportable": ...
+    def note(self, *events: Any) -> None: ...
+    def refresh(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A setting as it stands. Each multispin coupling is one, under the name of its `subset`."""
+
+    setting: str
+    subset: str
+    item: dict[str, Any]  # the description of its control
+    value: Any
+
+    @property
+    def name(self) -> str:
+        return f"{self.setting} {self.subset}".strip()
+
+    @property
+    def label(self) -> str:
+        if self.subset:
+            return f"{self.item['patterns'][self.subset]} j_{{{self.subset}}}"
+        return " ".join(self.item["label"].split())
+
+    @property
+    def is_number(self) -> bool:
+        return bool(self.subset) or isinstance(PARAMETERS[self.setting], param.Number)
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(PARAMETERS[self.setting], param.Integer)
+
+    @property
+    def is_log(self) -> bool:
+        return isinstance(PARAMETERS[self.setting], LogNumber | LogInteger)
+
+    def setting_to(self, value: float, values: Values) -> Values:
+        """What to apply to `values`, so that this condition alone changes."""
+        return {self.setting: values[self.setting] | {self.subset: value} if self.subset else value}
+
+    def stated(self, value: Any) -> str:
+        """As in "Field h = 0.2". Empty if it goes without saying, as a box that is not ticked."""
+        options = {repr(option): label for label, option in self.item.get("options", ())}
+        if isinstance(value, bool):
+            return self.label * value
+        if isinstance(value, list):
+            named = ", ".join(literal(options.get(repr(v), str(v))) for v in value)
+            return named and f"{self.label}: {named}"
+        if isinstance(value, str):
+            named = options.get(repr(value), literal(value.strip()))
+            return "" if value == "auto" or not named else f"{self.label}: {named}"
+        if options.get(repr(value), str(value)) != str(value):
+            return f"{self.label}: {options[repr(value)]}"
+        digits = f"{value:,}" if self.is_whole and self.setting != "seed" else f"{value:z.10g}"
+        return f"{self.label} = {digits.replace('-', '−')}"
+
+
+def conditions(page: Exportable) -> list[Condition]:
+    values, found = page.session.values, []
+    for item in _items(page.layout):
+        name, value = item["name"], values[item["name"]]
+        parts = value if item["kind"] == "couplings" else {"": value}
+        found += [Condition(name, subset, item, part) for subset, part in parts.items()]
+    return found
+
+
+def statement(found: list[Condition]) -> str:
+    stated = "; ".join(filter(None, (condition.stated(condition.value) for condition in found)))
+    return stated and f"{stated}."
+
+
+def _items(layout: Layout) -> Iterator[dict[str, Any]]:
+    for controls in layout.sidebar:
+        if isinstance(controls, Controls):
+            for item in controls.items:
+                if item["name"] in PARAMETERS and item["name"] not in controls.hidden:
+                    yield item

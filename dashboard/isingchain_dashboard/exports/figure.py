@@ -1,0 +1,31 @@
+"""A card's plot as it is on screen, for print."""
+
+from collections.abc import Callable
+
+from bokeh.models import Range1d
+
+from isingchain import IsingError
+
+from ..plots.saving import printed
+from ..ui.plot_card import PlotCard
+from .conditions import Exportable, conditions, statement
+
+
+def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes]:
+    """Notes what the card shows now, and returns the job that prints it."""
+    drawing = card.present()
+    if drawing is None:
+        raise IsingError(f"There is nothing to save. {card.notice or 'Wait for the plot.'}")
+    for axis in (card.canvas.x, card.canvas.y):  # as the user has zoomed them
+        if axis.span and not card.shown and isinstance(axis.range, Range1d):
+            drawing = drawing.but(**{f"{axis.name}lim": (axis.range.start, axis.range.end)})
+    behind = page.settings_behind(card)
+    parameters = statement([c for c in conditions(page) if c.setting in behind])
+    note = "\n".join(filter(None, [card.caption, page.subject(), parameters]))
+
+    def work(progress: Callable[[float], None]) -> bytes:
+        overlay = drawing.overlay()
+        progress(0.4)
+        return printed([overlay], ending, note)
+
+    return work

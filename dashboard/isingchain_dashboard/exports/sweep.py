@@ -1,0 +1,118 @@
+"""A page at each value of one parameter, computed on a copy that nobody sees."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+from isingchain import IsingError
+
+from ..plots.drawing import Drawing
+from ..plots.wording import plain
+from ..settings.combined import NAMES, PARAMETERS, Values
+from ..settings.validation import validate
+from ..ui.card import Card, Markup
+from ..ui.plot_card import PlotCard
+from ..ui.session import Session
+from .conditions import Condition, Exportable
+
+USUAL_STEPS, MOST_STEPS = 41, 201
+
+
+@dataclass(frozen=True)
+class Moment:
+    """One card at one step: a drawing, or the HTML of its text."""
+
+    title: str
+    caption: str
+    description: str
+    notice: str
+    drawing: Drawing | None
+    html: list[str]
+
+
+def usual_span(condition: Condition) -> tuple[float, float]:
+    """That of its slider. A number that is only typed gets one that starts near its value."""
+    item, value = condition.item, condition.value
+    if item.get("slider", bool(condition.subset)):
+        return item["low"], item["high"]
+    if listed := [option for _, option in item.get("options", ()) if option][:6]:
+        return min(listed), max(listed)
+    low, high = PARAMETERS[condition.setting].bounds or (None, None)
+    reach = 10 if condition.is_whole else abs(value) or 1
+    return (
+        max(value - reach, -math.inf if low is None else low),
+        min(value + reach, math.inf if high is None else high),
+    )
+
+
+def steps_of(condition: Condition, values: Values, low: Any, high: Any, count: Any) -> list[Any]:
+    """From `low` to `high`, spaced as on the page's slider, in numbers as round as may be."""
+    if not all(type(n) in (int, float) and math.isfinite(n) for n in (low, high, count)):
+        raise IsingError("Give a number for each of From, To and Steps.")
+    if count != int(count) or not 2 <= count <= MOST_STEPS:
+        raise IsingError(f"A handout has a whole number of steps from 2 to {MOST_STEPS}.")
+    if low >= high:
+        raise IsingError("From must be less than To.")
+    for end in (low, high):
+        if problems := validate(condition.setting_to(end, values))[1]:
+            raise IsingError(problems[0].replace(condition.setting, plain(condition.label), 1))
+    places = (np.geomspace if condition.is_log else np.linspace)(low, high, int(count))
+    if condition.is_whole:
+        return sorted({round(place) for place in places.tolist()})
+    gaps = np.gradient(places).clip(1e-300)
+    inner = [
+        round(place, math.ceil(-math.log10(gap)) + 1) + 0.0
+        for place, gap in zip(places[1:-1].tolist(), gaps[1:-1], strict=True)
+    ]
+    return sorted({float(low), *inner, float(high)})
+
+
+class Sweep:
+    """Made on the event loop, where it copies the page's settings; `run` is for a job."""
+
+    def __init__(self, page: Exportable, condition: Condition, steps: list[Any]) -> None:
+        self.condition, self.steps = condition, steps
+        self._page, self._values = page, dict(page.session.values) | {"projector": False}
+        self.styles: list[list[str]] = []  # of each card's texts
+
+    def run(self, progress: Callable[[float], None]) -> Iterator[list[Moment | None]]:
+        """For each step, the page's cards in order; None for one that is hidden or left out."""
+        changes = [self.condition.setting_to(step, self._values) for step in self.steps]
+        # In a thread, Panel would take the document of whoever is being served for its own.
+        with set_curdoc(Document()):
+            session = Session(self._values | changes[0], unseen=True)
+            page = self._page.twin(session)
+            self.styles = [[s for t in _texts(c) for s in t.stylesheets] for c in page.layout.cards]
+            session.settings.param.watch(page.note, NAMES)
+            for done, change in enumerate(changes):
+
+                def report(fraction: float = 0, *_: object, done: int = done) -> None:
+                    progress((done + fraction) / len(changes))
+
+                report()
+                session.apply(change)
+                page.refresh()
+                while waiting := [job for job in session.jobs if job.running]:
+                    waiting[0].run_here(report)
+                yield [_moment(card) for card in page.layout.cards]
+
+
+def _texts(card: Any) -> list[Markup]:
+    if not isinstance(card, Card) or card.drawn:
+        return []
+    return [text for part in (*card.tools, *card.views) for text in part.select(Markup)]
+
+
+def _moment(card: Any) -> Moment | None:
+    if not card.visible or not (isinstance(card, PlotCard) or _texts(card)):
+        return None
+    if card.notice:
+        return Moment(card.title, "", "", card.notice, None, [])
+    drawing = card.present() if isinstance(card, PlotCard) else None
+    html = [text.html for text in _texts(card)]
+    return Moment(card.title, card.caption, card.description, "", drawing, html)
