@@ -1,5 +1,6 @@
 """Visits that are built ahead, and visits that are built a second time."""
 
+import difflib
 import json
 import re
 from urllib.request import urlopen
@@ -41,10 +42,19 @@ def server():
 
 
 def shown(student):
-    """The document, less its ids and the empty lists that only one that was set spells out."""
-    document = json.loads(
-        student.document, object_hook=lambda node: {k: v for k, v in node.items() if v != []}
-    )
+    """The document, less its ids and what cannot be seen: empty lists, and layers without data."""
+
+    def is_empty_layer(model):
+        source = isinstance(model, dict) and model.get("attributes", {}).get("data_source")
+        return source and not any(column[1] for column in source["attributes"]["data"]["entries"])
+
+    def visible(node):
+        if "toolbar" in node:  # it holds the tooltips of such layers too
+            del node["toolbar"]
+            node["renderers"] = [r for r in node.get("renderers", []) if not is_empty_layer(r)]
+        return {name: value for name, value in node.items() if value != []}
+
+    document = json.loads(student.document, object_hook=visible)
     text = json.dumps(document, indent=0, sort_keys=True)
     return re.sub(r"p\d{4,}|[0-9a-f-]{32,36}|[A-Z]\w+\d{5}", "id", text).splitlines()
 
@@ -66,7 +76,7 @@ def test_a_spare_is_the_page_that_its_link_would_build(server):
     spares = [run(visit(link)) for link in LINKS]
     assert server.output().count("handed out") == len(LINKS) + 1
     for link, spare in zip(LINKS, spares, strict=True):
-        assert run(visit(link)) == spare
+        assert "\n".join(difflib.unified_diff(run(visit(link)), spare)) == ""
     assert server.output().count("handed out") == len(LINKS) + 1
 
 
