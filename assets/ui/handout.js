@@ -1,5 +1,4 @@
 // The script of a handout. Its contents are written by exports/handout.py.
-/* global Bokeh */
 
 const contents = JSON.parse(document.getElementById("contents").textContent)
 
@@ -41,7 +40,7 @@ function card({ share, steps, styles, figure }) {
     section.hidden = !now
     if (!now) return
     if (now.drawing) {
-      view ??= (await Bokeh.embed.embed_item(figure, picture)).roots[0]
+      view ??= (await window.Bokeh.embed.embed_item(figure, picture)).roots[0]
       wind(view.model, step)
     }
     picture.classList.toggle("absent", !now.drawing)
