@@ -24,7 +24,8 @@ function shortened(value, letters) {
     const rounded = Number(value.toPrecision(digits))
     return [String(rounded), rounded.toExponential()].map((text) => (rounded === value ? text : `≈${text}`))
   })
-  return candidates.find((text) => text.length <= letters + 1) ?? candidates.at(-1)
+  // The sign ≈ is half as wide again as a digit.
+  return candidates.find((text) => text.length <= letters + (text[0] !== "≈" || value < 0)) ?? candidates.at(-1)
 }
 
 /** A text box, since browsers' number boxes silently drop the characters that they do not know. */

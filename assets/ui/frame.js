@@ -38,9 +38,36 @@ function returnTo(link) {
   setTimeout(attempt, 1500)
 }
 
+/** The address follows the state. Another page or lesson step is a new entry in the history. */
+function keepAddress(model, send) {
+  const placeOf = (query) => ["page", "lesson", "step"].map((name) => new URLSearchParams(query).get(name)).join("&")
+  let written = model.query
+  let timer = null
+  let returning = false
+  const replace = () => ((timer = null), history.replaceState({ query: written }, "", `?${written}`))
+  model.on("query", () => {
+    if (returning) return
+    const moved = placeOf(model.query) !== placeOf(written)
+    if (moved) clearTimeout(timer), replace()
+    written = model.query
+    if (moved) history.pushState({ query: written }, "", `?${written}`)
+    // Browsers limit how often the address may change, so it trails a drag.
+    else if (timer === null) replace(), (timer = setTimeout(replace, 350))
+  })
+  addEventListener("popstate", ({ state }) => {
+    if (!state?.query) return
+    clearTimeout(timer)
+    returning = true
+    send({ link: state.query })
+  })
+  // To be called when the server has answered everything.
+  return () => returning && ((returning = false), (written = model.query), replace())
+}
+
 export function render({ model, view }) {
   let whenSettled = null
-  const send = channel(model, () => (whenSettled?.(), (whenSettled = null)))
+  const send = channel(model, () => (settleAddress?.(), whenSettled?.(), (whenSettled = null)))
+  const settleAddress = model.served_alone ? keepAddress(model, send) : null
   const app = h("div", { class: "app", style: `--height: ${model.served_alone ? "100dvh" : "760px"}` })
   const messages = h("div", { class: "messages", role: "status" })
 
@@ -152,12 +179,6 @@ export function render({ model, view }) {
   if (model.greeting) say(model.greeting, true)
 
   if (model.served_alone) {
-    // Browsers limit how often the address may change, so it trails a drag.
-    let timer = null
-    const remember = () => ((timer = null), history.replaceState(null, "", address()))
-    model.on("query", () => {
-      if (timer === null) remember(), (timer = setTimeout(remember, 350))
-    })
     view.model.document.on_event("connection_lost", () => {
       say("The connection is lost. This page will return as it is when the server answers.", true)
       app.querySelector("main").inert = true

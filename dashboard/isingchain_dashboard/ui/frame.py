@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import parse_qsl
 
 import param
 import segno
@@ -36,8 +37,7 @@ class Frame(Component):
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
         super().__init__(session, sizing_mode="stretch_width", **params)
         self._python = python
-        opening = defaults(CHAIN) | formats.opening("explore")
-        self._untouched = all(session.values[name] == opening[name] for name in CHAIN)
+        self._untouched = self._has_opening_chain()
         session.settings.param.watch(lambda *_: setattr(self, "_untouched", False), [*CHAIN])
         session.send = self._send_msg
         session.on_settled.append(self._show_state)
@@ -57,6 +57,10 @@ class Frame(Component):
             settings.param.update(session.history.undo())
         if "redo" in request:
             settings.param.update(session.history.redo())
+        if "link" in request:  # Back or Forward
+            linked, _ = formats.from_query(dict(parse_qsl(request["link"], keep_blank_values=True)))
+            settings.param.update({n: value for n, value in linked.items() if n not in DISPLAY})
+            self._untouched = self._has_opening_chain()
         if "save" in request:
             session.download("isingchain-state.json", formats.to_file(settings.values()))
         if "open" in request:
@@ -68,6 +72,10 @@ class Frame(Component):
             session.send({"script": self._python()})
         if "qr" in request:
             session.send({"qr": self._qr_code()})
+
+    def _has_opening_chain(self) -> bool:
+        opening = defaults(CHAIN) | formats.opening("explore")
+        return all(self._session.values[name] == opening[name] for name in CHAIN)
 
     def _qr_code(self) -> str:
         """Of the whole state where that is short enough to scan across a room."""

@@ -30,7 +30,7 @@ def board(hidden: list[subsets.Subset], settings: Settings) -> str:
     present = observe(settings).state.correlations(MAX_RANGE)
     misses = [wanted[subset] - present[subset] for subset in hidden]
     columns = {
-        "Correlation": [f"{subsets.dots(s)} {subsets.name(s)}" for s in hidden],
+        "Average": [f"{subsets.dots(s)} {_correlation(s)}" for s in hidden],
         "Wanted": [text.number(wanted[subset]) for subset in hidden],
         "Yours": [
             text.number(present[subset])
@@ -46,6 +46,11 @@ def board(hidden: list[subsets.Subset], settings: Settings) -> str:
         listed = ", ".join(f"{_symbol(s)} = {text.number(found[s], 2)}" for s in hidden)
         verdict += f" The inversion gives {listed}."
     return f'{text.table(columns)}<p role="status">{verdict}</p>'
+
+
+def _correlation(subset: subsets.Subset) -> str:
+    spins = "".join(f"s{chr(ord('₀') + site)}" for site in subset)
+    return {(1,): "m", (1, 2): "g"}.get(subset, f"⟨{spins}⟩")
 
 
 def _symbol(subset: subsets.Subset) -> str:

@@ -17,7 +17,10 @@ from ...ui.session import Session
 from ...ui.text import markdown
 
 _OTHER_PANEL = "Other panel"
-_INVITATION = "The paper's figures, computed live from their captions. Open one, then change it."
+_INVITATION = (
+    "From *Inverse Ising problem for one-dimensional chains with "
+    "arbitrary finite-range couplings* (2011), computed live. Open one, then change it."
+)
 # Views of one result, which leave it the same figure.
 VIEWS = ("correlation_scale", "coupling_scale", "ladder_view")
 
@@ -56,7 +59,7 @@ class FigureStrip(Card):
         self._note = Markup()
         super().__init__(
             session,
-            "Figures",
+            "Figures of Gori and Trombettoni",
             self._note,
             tools=[self._buttons],
             help=assets.text("help/reconstruct-figures.md"),
