@@ -21,7 +21,7 @@ _CHOICE_HELP = {
     "separator": "between the cells of a row",
     "decimal": "the decimal mark",
     "blank_rows": "skip blank rows, or let them split the sequence",
-    "comments": "lines that begin with #, % or //: skip them all, or keep them as data",
+    "comments": "lines that begin with #, %% or //: skip them all, or keep them as data",
     "case": "whether labels that differ only in letter case are kept apart",
 }
 

@@ -324,3 +324,9 @@ def test_up_beside_a_threshold_is_refused_rather_than_ignored(command):
     status, output, errors = command("1\n5\n5\n1\n5\n", "--above 3 --up 1")
     assert (status, output) == (1, "")
     assert "--above already says what is up" in errors
+
+
+def test_the_help_can_be_printed(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["fit", "--help"])
+    assert "#, % or //" in " ".join(capsys.readouterr().out.split())
