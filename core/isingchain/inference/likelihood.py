@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ _LONGEST_STEP = 2.0
 _GAIN = 1e-10  # in ln L: a step of 10⁻⁵ standard errors
 _SETTLED = 0.01  # a search that stalls with no more than this to gain is done
 _FLAT = 1e-6  # information so small that the error would pass 1,000
+_MOST_REFITTED = 32  # parameters
 
 
 class Point(NamedTuple):
@@ -35,6 +36,7 @@ class Estimate:
     flat: Array  # the projector on the others
     log_likelihood: float
     noise: Array | None = None  # [draw, parameter] of the gradient, if the data are correlated
+    optional: np.ndarray | None = None  # marks runaway parameters for which others can stand in
 
     @property
     def parameters(self) -> int:
@@ -58,6 +60,8 @@ class Estimate:
         involved = np.abs(loose) > 1e-3
         runaway = loose @ self.values
         single = (involved @ np.diag(self.flat) < 1.5) & (np.abs(runaway) > 0.5)
+        if self.optional is not None:
+            single &= ~(involved @ self.optional)
         lost = involved.any(axis=1)
         values[lost] = np.where(single, np.copysign(np.inf, runaway), np.nan)[lost]
         errors[lost] = np.inf
@@ -80,6 +84,32 @@ def maximise(
     start: Array,
     progress: Progress = no_progress,
 ) -> Estimate:
+    found = _climb(evaluate, start, progress)
+    if len(start) - found.parameters < 2 or len(start) > _MOST_REFITTED:
+        return found
+    # If all spins are up, h must diverge; j runs along with it, but any value would do.
+    optional = np.zeros(len(start), bool)
+    for held in np.flatnonzero(np.isinf(found.read()[0])):
+        progress(1)
+        with suppress(IsingError):
+            best = _best_without(evaluate, start, held)
+            optional[held] = best > found.log_likelihood - _SETTLED
+    return replace(found, optional=optional)
+
+
+def _best_without(evaluate: Callable[[Array], Point], start: Array, held: np.integer) -> float:
+    """The largest ln L with one parameter held at zero."""
+    free = np.arange(len(start)) != held
+
+    def restricted(values: Array) -> Point:
+        point = evaluate(np.insert(values, held, 0))
+        information = point.information[np.ix_(free, free)]
+        return point._replace(gradient=point.gradient[free], information=information)
+
+    return _climb(restricted, start[free], no_progress).log_likelihood
+
+
+def _climb(evaluate: Callable[[Array], Point], start: Array, progress: Progress) -> Estimate:
     values, point = start, evaluate(start)
     if not _usable(point):
         raise IsingError("The known couplings are too large for these data to be weighed.")

@@ -191,3 +191,27 @@ def test_a_result_is_a_short_table_whose_labels_stay_text_and_it_pickles():
 def test_refusals_name_the_cause(data, options, cause):
     with pytest.raises(ic.IsingError, match=cause):
         ic.analyse(data, **options)
+
+
+def test_a_pandas_column_of_counts_is_a_table_and_one_of_dated_values_is_not():
+    counts = pd.Series({"HH": 400, "HT": 100, "TH": 100, "TT": 400})
+    assert ic.analyse(counts).couplings[1, 2] == pytest.approx(np.log(2))
+    days = pd.Series([0, 10, 10] * 9, [f"2020-01-{day:02}" for day in range(1, 28)])
+    assert ic.analyse(days, 1).couplings[(1,)] == pytest.approx(np.log(2) / 2)
+
+
+def test_the_name_of_a_file_is_no_sequence(tmp_path):
+    for name in ("data.csv", "runs/a.NPY", tmp_path):
+        with pytest.raises(ic.IsingError, match="name of a file"):
+            ic.analyse(name)
+
+
+@pytest.mark.parametrize("days", [10, 100])
+def test_a_column_of_days_is_not_pooled_with_the_spins(days):
+    with pytest.raises(ic.IsingError, match='column "day"'):
+        ic.analyse(pd.DataFrame({"day": range(days), "a": [0, 1] * (days // 2)}))
+
+
+def test_a_snapshot_of_weight_zero_adds_no_symbol():
+    result = ic.analyse([list("abab"), list("abbb"), list("cccc")], 1, weights=[10, 10, 0])
+    assert result.couplings[(1,)] == pytest.approx(np.log(5 / 3) / 2)

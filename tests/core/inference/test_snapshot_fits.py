@@ -277,3 +277,14 @@ def test_three_symbols(boundary, model):
     result = ic.analyse(states, weights=counts, model=model)
     assert (result.boundary, result.window) == (boundary, 2)
     assert {key: result.couplings[key] for key in truth} == pytest.approx(truth, abs=1e-4)
+
+
+@pytest.mark.parametrize("boundary", ["ring", "open"])
+def test_a_coupling_is_infinite_only_if_no_other_can_stand_in(boundary):
+    up = ic.fit(np.ones((20, 6), int), 2, boundary=boundary).couplings
+    assert up[(1,)] == np.inf
+    assert np.isnan(up[1, 2])
+    # Only j ties the two sublattices together; j13 may be anything.
+    aligned = ic.fit([[1] * 6, [-1] * 6], 3, boundary=boundary, weights=[50, 50]).couplings
+    assert aligned[1, 2] == np.inf
+    assert np.isnan(aligned[1, 3])

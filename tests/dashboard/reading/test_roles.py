@@ -79,7 +79,8 @@ PANELS = {
 @pytest.mark.parametrize("name", PANELS)
 def test_panels(name):
     assert pairs_read(PANELS[name]) == pairs_in(PANEL)
-    assert sample_of(PANELS[name]).notes.facts["Gaps"].count("12 stretches") == 1
+    sample = sample_of(PANELS[name])
+    assert ("none" if sample.sites else "12 stretches") in sample.notes.facts["Gaps"]
 
 
 @pytest.mark.parametrize(

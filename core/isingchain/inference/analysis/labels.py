@@ -1,5 +1,7 @@
 """Labels as Python holds them, in lists, strings, arrays or pandas, as a `Sample`."""
 
+import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from functools import partial
 from itertools import chain
@@ -22,6 +24,10 @@ _FORMS = (
     'windows such as {("wet", "dry"): 204}. For a file, use isingchain_dashboard.fit_file.'
 )
 _MIXED = f"The data mix labels and sequences, or nest too deeply. {_FORMS}"
+_FILE_NAME = re.compile(
+    r".+\.(csv|tsv|txt|dat|jsonl?|xlsx?|np[yz]|mat|fa|fasta|gz|bz2|xz|zip)", re.IGNORECASE
+)
+_FEW = 8  # a series of labels seldom has a larger number, and fewer rows show no pattern
 
 
 def label_text(label: Any) -> str:
@@ -49,6 +55,14 @@ def from_labels(
     data: Any, up: Any = None, missing: Any = None, weights: Any = None, as_snapshots: bool = False
 ) -> Sample:
     notes = Notes()
+    if isinstance(data, os.PathLike) or (
+        isinstance(data, str) and _FILE_NAME.fullmatch(data[-99:])
+    ):
+        raise IsingError(
+            f"{shown(str(data))} is the name of a file. Read it with isingchain_dashboard.fit_file."
+        )
+    if _is_series_of_counts(data):
+        data = dict(data.items())
     dtype: Any = getattr(data, "dtype", None)
     # As with numbers, the highest of pandas' ordered categories comes first.
     ranked = label_texts(dtype.categories)[::-1] if getattr(dtype, "ordered", False) else ()
@@ -64,11 +78,15 @@ def from_labels(
 
     values, lengths = _flattened(data)
     labels, index = _distinct(values)
+    if hasattr(data, "columns") and len(lengths) >= _FEW:
+        _refuse_unlike_columns(list(data.columns), labels, index.reshape(len(lengths), -1))
     if weights is not None:
         if len(lengths) == 1 and np.size(weights) != 1:
             raise IsingError("Weights belong to snapshots: give several sequences, a weight each.")
         weights = check_weights(weights, len(lengths))
     tallies = np.bincount(index, None if weights is None else weights.repeat(lengths))
+    # A row that was never seen must not add its symbols.
+    labels = [label if tally else "" for label, tally in zip(labels, tallies, strict=True)]
     symbols, lookup = code(labels, tallies, notes=notes)
     sites = lengths[0] if len(lengths) > 1 and len(set(lengths)) == 1 else 0
     if len(lengths) > 1:
@@ -88,6 +106,35 @@ def from_labels(
     sample = Sample(notes, symbols, codes, sites=sites, weights=weights)
     sample.describe()
     return sample
+
+
+def _is_series_of_counts(data: Any) -> bool:
+    """Whether it is a pandas column of counts by pattern, as `value_counts` gives."""
+    if not (hasattr(data, "value_counts") and hasattr(data, "items") and np.ndim(data) == 1):
+        return False
+    if data.dtype.kind not in "iuf" or not 1 < len(data) <= MAX_PATTERNS or not data.max() > _FEW:
+        return False
+    keys = list(data.index)
+    if not all(isinstance(key, str | tuple) for key in keys) or len(set(keys)) < len(keys):
+        return False
+    length, *others = set(map(len, keys))
+    symbols = len(set(chain.from_iterable(keys)))
+    # Unlike dates or names, patterns are a fair share of those that their symbols can form.
+    return not others and length > 1 and (symbols <= 4 or symbols**length <= 4 * len(keys))
+
+
+def _refuse_unlike_columns(names: list[Any], labels: list[str], index: np.ndarray) -> None:
+    """The columns of a data frame are sites, so a day or a subject must not be among them."""
+    found = [np.unique(column) for column in index.T]
+    is_own = (np.bincount(np.concatenate(found)) == 1) & np.array(list(map(bool, labels)))
+    own = [np.count_nonzero(is_own[values]) for values in found]
+    odd = int(np.argmax(own))
+    if own[odd] > 1 and is_own[index[:, odd]].mean() > 0.5:
+        raise IsingError(
+            f"Each row of a data frame is read as a sequence, but the column "
+            f"{shown(str(names[odd]))} holds other values than the rest. Give the one column that "
+            "is the sequence, or only the columns that are sites."
+        )
 
 
 def _holds_snapshots(table: dict[tuple[str, ...], float], wanted: bool, notes: Notes) -> bool:

@@ -106,7 +106,9 @@ class Sample:
             )
         self.notes.state("Length", counted(length, step_name(self.symbols, len(self.legs))))
         crossing = f"split into {runs:,} stretches; no window crosses from one to the next"
-        self.notes.state("Gaps", crossing if runs > 1 else "none")
+        # The ends of snapshots are no gaps, and a ring's windows do cross them.
+        whole = self.sites and present.reshape(-1, self.sites + 1)[:, :-1].all()
+        self.notes.state("Gaps", crossing if runs > 1 and not whole else "none")
 
     def _weighed(self, marks: np.ndarray) -> int:
         """How many of the codes are marked."""
