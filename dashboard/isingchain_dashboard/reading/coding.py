@@ -97,8 +97,8 @@ def _refuse_continuous(
     chosen = options.coding == "symbols" or options.up
     if len(levels) <= (MAX_SYMBOLS if chosen else FEW_LEVELS if repeated else 2):
         return
-    if index.ndim == 1 and len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
-        raise ask_for_bins(name, numbers[index])
+    if len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
+        raise ask_for_bins(name, numbers[index].ravel())
     answers: list[tuple[str, dict[str, object]]] = [
         ("Above the median", {"coding": "median"}),
         ("Sign of the change", {"coding": "changes"}),

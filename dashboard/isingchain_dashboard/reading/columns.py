@@ -19,6 +19,15 @@ from .spelling import recoded
 SAMPLE = 400
 
 
+def are_numbers(sample: list[str]) -> bool:
+    numbers = [text for text in sample if parse_number(text)]
+    words = [text for text in sample if not (parse_number(text) or text.lower() in NO_NUMBER)]
+    # However frequent, a word or two among measurements are marks and not symbols.
+    measured = len(set(numbers)) > 8 or any(re.search(r"[.,]\d*[1-9]", t) for t in numbers)
+    marked = measured and 3 >= len(set(words)) < len(set(numbers)) - 1
+    return len(numbers) > 9 * len(words) or marked
+
+
 @dataclass(eq=False)
 class Column:
     """Cells that are read alike: one column, or all the cells of a matrix."""
@@ -122,12 +131,7 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         """Whether it holds numbers, a few stray words allowed."""
-        numbers = [text for text in self.sample if parse_number(text)]
-        words = [t for t in self.sample if not (parse_number(t) or t.lower() in NO_NUMBER)]
-        # However frequent, a word or two among measurements are marks and not symbols.
-        measured = len(set(numbers)) > 8 or any(re.search(r"[.,]\d*[1-9]", t) for t in numbers)
-        marked = measured and 3 >= len(set(words)) < len(set(numbers)) - 1
-        return len(numbers) > 9 * len(words) or marked
+        return are_numbers(self.sample)
 
     def answers_to(self, name: str) -> bool:
         return name_key(name) in map(name_key, (self.name, *self.aliases))

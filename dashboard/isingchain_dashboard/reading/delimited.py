@@ -97,6 +97,7 @@ class _Comments:
         firsts = [clean(row[0]) for row in rows if row]
         typed = sum(bool(parse_number(text) or is_date(text)) for text in firsts)
         self.words_first = 2 * typed < len(firsts) and not looks_like_strings(firsts)
+        self.only_header = len(sample) == 1 and self.width > 1
         # At the top, such a line is a row only if there are more like it further down.
         top = _ABOVE_ROWS.match(text[:100_000])
         later = text[top.end() if top else 0 : 100_000].split("\n")
@@ -113,7 +114,11 @@ class _Comments:
             return False
         if self.rule == "auto" and _COMMENT.match(line) and self._as_wide(line):
             attached = _ATTACHED.match(line)
-            if attached and self.words_first and (self.below_top or self.recur):
+            if (
+                attached
+                and (self.words_first or self.only_header)
+                and (self.below_top or self.recur)
+            ):
                 self.kept += 1
                 return False
             number_after = parse_number(clean(line[:SAMPLE_WIDTH].lstrip("#%/ ")))

@@ -7,16 +7,32 @@ from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.inference.counting import GAP
 from isingchain.wording import counted, shown
 
+from .columns import Column
 from .dates import DAY
+from .grid import BLANK
 from .grouping import Keys
 from .options import Options
+from .table import Table, numbers_rows
 
 MAX_BINS = 30_000_000
+_SHORTEST_TRAIN = 7  # fewer columns may rise from left to right by chance
 
 
 def is_rising(numbers: np.ndarray, breaks: np.ndarray) -> bool:
-    steps = np.diff(np.insert(numbers, breaks, np.nan))
+    steps = np.diff(np.insert(numbers, breaks, np.nan, axis=-1))
     return bool(np.any(steps > 0) and not np.any(steps < 0))
+
+
+def times_along_rows(table: Table) -> tuple[np.ndarray, Column] | None:
+    """Each time's row, and the times as one column, if every row is a train of events."""
+    if table.headers or table.cells.shape[1] < (2 if len(table.cells) == 1 else _SHORTEST_TRAIN):
+        return None
+    cells = table.cells[:, int(numbers_rows(table.columns[0])) :]
+    rows, places = np.nonzero(cells != BLANK)
+    times = Column("the rows", table.grid, cells[rows, places], table.lines[rows])
+    if not is_rising(times.plain, np.flatnonzero(np.diff(rows)) + 1):
+        return None
+    return np.unique(rows, return_inverse=True)[1], times
 
 
 def ask_for_bins(name: str, times: np.ndarray, calendar: bool = False) -> Question:

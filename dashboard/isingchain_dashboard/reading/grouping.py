@@ -14,7 +14,7 @@ from isingchain.wording import listed, shown
 from .columns import Column
 from .dates import Clock, direction, holds_dates, is_calendar, is_time_of_day, read_clock
 from .grid import BLANK
-from .names import TIME_UNITS, is_subject_name, may_name_subject, stem, time_unit
+from .names import TIME_UNITS, is_occasion_name, is_subject_name, may_name_subject, stem, time_unit
 from .options import NONE, Options
 from .table import JUDGED_COLUMNS, Table
 
@@ -65,11 +65,14 @@ def find_keys(
         return bool(wanted) and column not in keys.columns and column.repeats
 
     guessing = not options.by and options.layout != "joined"
-    for column in others if guessing else []:
-        named = may_name_subject(column.name) and column not in table.clocks
-        sure = named and (is_subject_name(column.name) or column.in_blocks)
-        if named and spare(column) and _divides(keys, column, alone=sure):
-            keys.group_by(column)
+    if guessing:
+        named = [c for c in others if may_name_subject(c.name) and c not in table.clocks]
+        occasions = [column for column in named if is_occasion_name(column.name)]
+        for column in sorted(named, key=occasions.__contains__):
+            sure = is_subject_name(column.name) or column.in_blocks
+            sure = sure or any(_are_crossed(column, occasion) for occasion in occasions)
+            if spare(column) and _divides(keys, column, alone=sure):
+                keys.group_by(column)
     clocks = timed or ([] if options.time else _clocks(table, keys, others))
     if clocks:
         best = _best_clock(clocks, keys)
@@ -81,6 +84,8 @@ def find_keys(
             _explain_repeats(keys, list(filter(spare, others)), clocks, options, progress)
         elif not keys.groups:
             _explain_pattern(keys, list(filter(spare, others)), bool(table.headers), notes)
+        else:
+            _explain_groups(keys, list(filter(spare, others)))
     if keys.groups and not keys.clock and not options.time:
         for column in filter(spare, others):
             if not keys.clock and _counts_within(keys.series, column):
@@ -125,6 +130,11 @@ def _repeats(series: np.ndarray, times: np.ndarray) -> int:
     """How many rows have the time of an earlier row of their series."""
     order = np.lexsort((times, series))
     return int(np.count_nonzero((np.diff(times[order]) == 0) & (np.diff(series[order]) == 0)))
+
+
+def _are_crossed(first: Column, second: Column) -> bool:
+    """Whether both repeat but no pair of their values does, as with subjects and times."""
+    return first.repeats and second.repeats and not _repeats(_labels(first), _labels(second))
 
 
 def _divides(keys: Keys, column: Column, alone: bool) -> bool:
@@ -220,6 +230,7 @@ def _explain_repeats(
         column
         for column in found
         if not column.is_numeric
+        or (may_name_subject(column.name) and not is_occasion_name(column.name))
         or _divides(keys, column, alone=column.in_blocks)
         or time_unit(clock.columns[0].name) == "wave"
         or np.nanmin(column.plain) > 31
@@ -254,12 +265,7 @@ def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes)
     elif blocks and words:
         keys.group_by(words[0])
     elif blocks:
-        subject, time = blocks[0], turns[0]
-        raise Question(
-            f"{shown(subject.name)} and {shown(time.name)} look like a subject and a time. Say "
-            "which of them names the separate sequences.",
-            [_by(keys, subject, time), _by(keys, time, subject)],
-        )
+        raise _subject_or_time(keys, blocks[0], turns[0])
     elif turns and named and not words:
         notes.warn(
             f"The rows were read as one sequence, though {shown(turns[0].name)} begins again and "
@@ -273,6 +279,31 @@ def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes)
             "name sequences whose rows take turns.",
             [*[restarts] * column.is_numeric, _by(keys, column), ONE_SEQUENCE],
         )
+
+
+def _explain_groups(keys: Keys, spare: list[Column]) -> None:
+    """Without a time, looks for a column that the groups found by name do not account for."""
+    blocks = 1 + np.count_nonzero(np.diff(keys.series))
+    for column in spare:
+        # Persons may be numbered afresh in each household.
+        parts = _paired(keys.series, _labels(column)).max() + 1
+        if column.in_blocks and keys.series.max() + 1 < blocks == parts <= len(keys.series) / 2:
+            keys.group_by(column)
+            return
+    group, *more = keys.groups
+    if not more and stem(group.name).startswith("session"):
+        for column in spare:
+            if _are_crossed(group, column):
+                raise _subject_or_time(Keys(keys.series * 0), column, group)
+
+
+def _subject_or_time(keys: Keys, subject: Column, time: Column) -> Question:
+    return Question(
+        f"{shown(subject.name)} ({subject.levels:,} values) and {shown(time.name)} "
+        f"({time.levels:,}) look like a subject and a time. Say which of them names the separate "
+        "sequences.",
+        [_by(keys, subject, time), _by(keys, time, subject)],
+    )
 
 
 def _by(keys: Keys, subject: Column, time: Column | None = None) -> Answer:

@@ -69,6 +69,8 @@ def _timed_rows(table: Table, roles: Roles, options: Options, notes: Notes) -> T
     clock = roles.keys.clock
     if not clock or roles.along_rows or options.order in ("file", "reversed"):
         return table
+    if len(clock.times) != len(table.cells):  # events along the rows
+        return table
     untimed = np.zeros(len(table.cells), bool)
     for column in {*clock.columns, *table.clocks} - set(roles.values):
         values, index = column.distinct

@@ -27,6 +27,11 @@ _PERHAPS_SUBJECT = re.compile(
     rf"(?i:(name|country|city|firm|company|player|team|mouse|rat){_NUMBERED}|.*[ _.]id)"
     r"|.*[a-z]I[Dd]"
 )
+# Each may be a sequence of its own, or one of the times at which every subject was seen.
+_OCCASION = re.compile(rf"(session|run){_NUMBERED}", re.IGNORECASE)
+_END_OF_STUDY = re.compile(
+    r"(.*[ _.])?(baseline|pre|post|start|end|final|follow.?up)", re.IGNORECASE
+)
 # From coarse to fine. Where one repeats, a later one may tell the rows apart.
 TIME_UNITS = {
     "year": "year|yr|yyyy|jahr|année|año|ano",
@@ -61,6 +66,14 @@ def is_subject_name(name: str) -> bool:
 
 def may_name_subject(name: str) -> bool:
     return is_subject_name(name) or _PERHAPS_SUBJECT.fullmatch(name) is not None
+
+
+def is_occasion_name(name: str) -> bool:
+    return _OCCASION.fullmatch(name) is not None
+
+
+def names_end_of_study(name: str) -> bool:
+    return _END_OF_STUDY.fullmatch(name) is not None
 
 
 def stem(name: str) -> str:

@@ -15,7 +15,7 @@ from .numbers import NO_NUMBER, Number, is_missing, parse_number, plain_number, 
 from .options import Options
 
 _MISSING_CODE = re.compile(r"-9+(\.9+)?|99+(\.9+)?|-?3276[78]|-?1e\+[23]0")
-_TRACE = re.compile(r"t|tr\.?|trace|< ?0?[.,]\d+", re.IGNORECASE)
+TRACE = re.compile(r"t|tr\.?|trace|< ?0?[.,]\d+", re.IGNORECASE)
 
 
 def read_numbers(
@@ -48,14 +48,44 @@ def read_measurements(
             others = np.where(numbers == end, np.nan, numbers)
             nearest, short = extreme(others), len(code.lstrip("-")) < 3
             far = abs(end) > (5 if short else 2) * abs(nearest) or (end < -9 and nearest >= 0)
-            if far and np.nanmin(others) < np.nanmax(others) and (end != -9 or nearest >= 0):
-                numbers = others
-                notes.warn(
-                    f"{shown(column.name)} holds {code}, far from its other values and a common "
-                    f"code for a missing one, so it was read as missing. If it is a real "
-                    f"value, recode {code}={code}."
-                )
+            if not (far and np.nanmin(others) < np.nanmax(others) and (end != -9 or nearest >= 0)):
+                continue
+            if _may_be_real(end, numbers, column):
+                _warn_kept(column, code, notes)
+                continue
+            numbers = others
+            notes.warn(
+                f"{shown(column.name)} holds {code}, far from its other values and a common "
+                f"code for a missing one, so it was read as missing. If it is a real "
+                f"value, recode {code}={code}."
+            )
+    # Amounts that often stay at zero, such as rain, are never negative.
+    if (
+        np.fmin.reduce(numbers) == -1
+        and -1 not in meant
+        and np.all(numbers[numbers < 0] == -1)
+        and np.count_nonzero(numbers > 0) > 8
+        and np.mean((numbers == 0)[column.distinct[1]]) > 0.2
+    ):
+        _warn_kept(column, "-1", notes)
     return numbers
+
+
+def _may_be_real(end: float, numbers: np.ndarray, column: Column) -> bool:
+    """Whether it is one of three levels about zero, or the lone end of a long tail."""
+    sizes = numbers[(numbers > 0) & (numbers < abs(end))]
+    if not len(sizes):
+        return -end in numbers
+    if end < 0 or end != round(end) or np.count_nonzero((numbers == end)[column.distinct[1]]) > 1:
+        return False
+    return bool(end / sizes.max() < sizes.max() / np.median(sizes))
+
+
+def _warn_kept(column: Column, code: str, notes: Notes) -> None:
+    notes.warn(
+        f"{shown(column.name)} holds {code}, which was read as a real value. If it is a code for "
+        "a missing one, declare it missing."
+    )
 
 
 def _parse(
@@ -148,7 +178,7 @@ def _not_numbers(column: Column, words: list[int], options: Options) -> IsingErr
     as_symbols = ("Read the values as symbols", {"coding": "symbols"})
     if not column.is_numeric or len(words) > 5:
         return Question(f"{problem} Choose a column of numbers, or symbols.", [as_symbols])
-    if traces := [text for text in texts if _TRACE.fullmatch(text)]:
+    if traces := [text for text in texts if TRACE.fullmatch(text)]:
         problem = (
             f"{column.place(words[texts.index(traces[0])])} in {shown(column.name)} is no number."
         )

@@ -12,9 +12,9 @@ from isingchain.wording import listed, shown
 from .coding import FEW_LEVELS
 from .columns import Column
 from .dates import direction, read_clock
-from .events import ask_for_bins
+from .events import ask_for_bins, times_along_rows
 from .grouping import Keys, find_keys
-from .names import is_count_name, is_subject_name
+from .names import is_count_name, is_subject_name, names_end_of_study
 from .numbers import plain_number
 from .options import NONE, Options
 from .paths import joiner
@@ -150,12 +150,25 @@ def _state_sites(table: Table, roles: Roles, notes: Notes) -> None:
         notes.state("Sites", f"{shown(roles.values[0].name)} to {shown(roles.values[-1].name)}")
     if left_out:
         notes.state("Skipped", f"{listed(left_out)}, beside the sequences")
+    ends = [c for c in table.columns[:JUDGED_COLUMNS] if names_end_of_study(c.name)]
+    for column in ends if len(roles.values) > 1 else []:
+        symbols = {text for site in roles.values[:8] for text in site.sample}
+        if column not in used and column.sample and set(column.sample) <= symbols:
+            notes.warn(
+                f"{shown(column.name)} was left out, though it holds the same values as the "
+                "sites. If it is one of them, choose the first and last site."
+            )
 
 
 def _event_keys(
     table: Table, chosen: list[Column], options: Options, notes: Notes, progress: Progress
 ) -> Keys:
     times = chosen or table.chosen(options.time)
+    if not (times or options.by) and (trains := times_along_rows(table)):
+        series, column = trains
+        if series[-1]:
+            notes.state("Layout", f"{series[-1] + 1:,} separate sequences, one a row")
+        return Keys(series, clock=read_clock(column, [], options.order, progress))
     keys = find_keys(table, chosen, options, notes, progress)
     rest = [column for column in table.columns[:JUDGED_COLUMNS] if column not in keys.columns]
     if not (times or keys.clock):
@@ -210,6 +223,11 @@ def _only_sensible(table: Table, columns: list[Column], options: Options, notes:
         or unnamed
         or columns
     )
+    # pandas leaves its index unnamed, and keeps it when the rows are shuffled or filtered.
+    first = columns[0]
+    is_index = table.headers and first.name == "column 1" and all(map(str.isdecimal, first.sample))
+    if is_index and len(columns) > 1 and first.levels == len(first.cells):
+        columns = columns[1:]
     by_rule = options.coding not in ("auto", "symbols")
     if by_rule:
         usable = [column for column in columns if column.is_numeric]
@@ -222,10 +240,10 @@ def _only_sensible(table: Table, columns: list[Column], options: Options, notes:
             or looks_like_strings(column.sample)
         ]
     if len(usable) == 2 and not by_rule and not any(column.is_varied for column in usable):
-        first, second = (column.distinct[1].astype(np.int64) for column in usable)
-        pairs = len(np.unique(first * (second.max() + 1) + second))
+        one, other = (column.distinct[1].astype(np.int64) for column in usable)
+        pairs = len(np.unique(one * (other.max() + 1) + other))
         words = [column for column in usable if not column.is_numeric]
-        if pairs == first.max() + 1 == second.max() + 1 <= FEW_LEVELS and len(words) == 1:
+        if pairs == one.max() + 1 == other.max() + 1 <= FEW_LEVELS and len(words) == 1:
             notes.state("Skipped", "a column that numbers the same symbols")
             return words[0]
     if len(usable) == 1:

@@ -32,11 +32,14 @@ def read_rows(
     table: Table, roles: Roles, options: Options, notes: Notes, progress: Progress
 ) -> Sample:
     first, weights, layout = roles.values[0], roles.weights, options.layout
-    if len(roles.values) > 1:
+    sites = roles.values
+    if len(sites) > 1:
         # An empty column between the others is a missing site, which no window may cross.
         matrix = table.block(first, roles.values[-1])
-        if options.columns and not options.sites:
-            matrix = replace(matrix, cells=np.stack([c.cells for c in roles.values], axis=1))
+        if not options.columns and len(sites) == matrix.cells.shape[1]:
+            sites = _in_numeric_order(sites, notes)
+        if sites != roles.values or (options.columns and not options.sites):
+            matrix = replace(matrix, cells=np.stack([c.cells for c in sites], axis=1))
         # Under a row of names, a short last row is a snapshot cut short.
         layout = "rows" if layout == "auto" and table.headers else layout
     else:
@@ -52,17 +55,19 @@ def read_rows(
             notes.state("Spelling", "the signs between the symbols are dropped")
     if weights and layout == "joined":
         raise IsingError("Rows that have counts cannot be joined. Leave out one of the two.")
-    layout = "weighed" if weights else layout
+    if weights:
+        layout, numbers = "weighed", counts_in(weights, options, notes)
+        check_counts(numbers, weights, whole=not options.weights)
+        # A row that was never seen must not add its symbols.
+        matrix, numbers = matrix.rows(numbers > 0), numbers[numbers > 0]
     if matrix.cells.ndim == 1:
         sample = _from_strings(matrix, layout, options, notes, progress)
     else:
         whole = table.headers and len(roles.values) == matrix.cells.shape[1] and layout != "joined"
-        skips = _skipped_sites(roles.values, notes) if whole else NO_BREAKS
+        skips = _skipped_sites(sites, notes) if whole else NO_BREAKS
         sample = _from_rows(matrix, skips, layout, options, notes, progress)
     if not weights:
         return sample
-    numbers = counts_in(weights, options, notes)
-    check_counts(numbers, weights, whole=not options.weights)
     notes.state("Weights", shown(weights.name))
     assert sample.snapshots is not None
     return weigh(
@@ -70,19 +75,36 @@ def read_rows(
     )
 
 
-def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
-    """Where the numbers in the names jump, as from wave 2 to wave 4."""
+def _numbers_in_names(sites: list[Column]) -> list[str]:
+    """The number of each site, if their names differ in nothing else."""
     found = [re.findall(r"\d{1,9}", column.name) for column in sites]
     if len({stem(column.name) for column in sites}) > 1 or {len(n) for n in found} != {1}:
+        return []
+    return [number for (number,) in found]
+
+
+def _in_numeric_order(sites: list[Column], notes: Notes) -> list[Column]:
+    """Undoes the order s1, s10, s2 that comes from sorting names as text, as a pivot does."""
+    numbers = _numbers_in_names(sites)
+    order = np.argsort(list(map(int, numbers)), kind="stable")
+    if numbers != sorted(numbers) or np.all(np.diff(order) > 0):
+        return sites
+    notes.state("Order", "the sites were sorted as text, and are put in the order of their numbers")
+    return [sites[place] for place in order]
+
+
+def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
+    """Where the numbers in the names jump, as from wave 2 to wave 4."""
+    if not (numbers := _numbers_in_names(sites)):
         return NO_BREAKS
-    steps = np.diff([int(number) for (number,) in found])
+    steps = np.diff(list(map(int, numbers)))
     if np.any(steps < 0):
         notes.warn(
             "The numbers in the sites' names do not rise from left to right. If the columns are "
             "out of order, sort them, or choose the reversed order."
         )
         return NO_BREAKS
-    if np.any(steps == 0) or len(found[0][0]) > 5:  # as in Dec.20 or 202012, which do not count
+    if np.any(steps == 0) or len(numbers[0]) > 5:  # as in Dec.20 or 202012, which do not count
         return NO_BREAKS
     skips = np.flatnonzero(steps > 1.5 * np.quantile(steps, 0.5, method="lower")) + 1
     if len(skips):

@@ -13,7 +13,7 @@ from .coding import FEW_LEVELS
 from .columns import Column
 from .dates import is_calendar
 from .grid import BLANK
-from .names import is_count_name, is_subject_name, stem
+from .names import is_count_name, is_subject_name, stem, time_unit
 from .numbers import is_missing, plain_number
 from .options import NONE, Options
 from .table import JUDGED_COLUMNS, Table, numbers_rows
@@ -67,6 +67,8 @@ def find_sites(table: Table, columns: list[Column], options: Options) -> list[Co
     ragged = not table.headers and np.mean(table.cells[:, -1] == BLANK) > 0.1
     odd = {c for c, share in strangeness.items() if made_up and share > 0.5}
     odd -= set(judged[2:]) if ragged else set()
+    if named:  # small numbers of subjects and waves overlap with the symbols
+        odd |= {c for c in judged if is_subject_name(c.name) or time_unit(c.name) == "wave"}
     sites = _longest([("", c) for c in judged if c not in odd], judged)
     if len(sites) < 2 or not (few or told or (len(sites) > MAX_LEGS and not named)):
         return judged if told and options.layout != "joined" else []

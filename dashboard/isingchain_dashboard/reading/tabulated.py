@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -181,6 +182,7 @@ def read_counts(table: Table, roles: Roles, options: Options, notes: Notes) -> S
             notes.state("Layout", "a table of window counts")
             return from_counts(patterns, numbers, notes, code)
         check_counts(numbers, last)
+        patterns, numbers = list(compress(patterns, numbers)), numbers[numbers > 0]
         labels, index = np.unique(np.array(patterns, object), return_inverse=True)
         tallies = np.bincount(index.ravel(), np.repeat(numbers, len(patterns[0])))
         symbols, lookup = code(list(labels), tallies, notes)

@@ -9,13 +9,14 @@ from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import Notes
 from isingchain.wording import counted, shown
 
-from .columns import Column
+from .columns import Column, are_numbers
 from .dates import is_date
 from .decoding import clean
 from .grid import BLANK, NAMED_COLUMNS, Grid
 from .numbers import NO_NUMBER, is_missing, parse_number
 from .options import Options
 from .paths import joiner
+from .quantities import TRACE
 from .strings import looks_like_strings
 from .table import JUDGED_COLUMNS, TOP_ROWS, Table, numbers_rows
 
@@ -188,6 +189,8 @@ class _Profile:
             return "strings"
         if sum(map(_is_typed, sample)) > 0.8 * sum(t.lower() not in NO_NUMBER for t in sample):
             return "typed"
+        if are_numbers(sample):
+            return "typed"
         return "labels" if len(set(sample)) <= max(2, 0.7 * len(sample)) else "free"
 
     def _fits(self, cell: int, column: int) -> bool | None:
@@ -200,6 +203,8 @@ class _Profile:
         if kind == "typed":
             if is_date(text) and not parse_number(text) and not any(map(is_date, sample[:20])):
                 return False  # a date that names a column of numbers
+            if TRACE.fullmatch(text) and text in sample:
+                return True
             return None if text.lower() in NO_NUMBER else _is_typed(text)
         if kind == "paths":
             between = joiner(sample)
