@@ -21,6 +21,16 @@ def test_the_core_and_the_command_load_no_panel():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
+def test_a_fit_loads_neither_holoviews_nor_matplotlib():
+    rain = ROOT / "assets" / "examples" / "seattle.csv"
+    code = (
+        "import sys; from isingchain import *; from isingchain_dashboard.command.cli import main;"
+        f"assert main(['fit', {str(rain)!r}]) == 0;"
+        "assert not {'holoviews', 'matplotlib'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
 def test_scipys_parts_wait_until_they_are_used():
     code = (
         "import sys, isingchain as ic; assert 'scipy' not in sys.modules;"

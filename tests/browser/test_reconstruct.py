@@ -9,7 +9,7 @@ QUICK = "?page=reconstruct&source=exact&model=short-range&h=0.1&j=0.5&r_max=3&ri
 
 def points(visitor, title, series):
     layer = visitor.layer(title, "points")
-    rows = zip(layer["series"], layer["place"], layer["y"], strict=True)
+    rows = zip(layer["series"], layer.get("name") or layer["at"], layer["y"], strict=True)
     return {place: y for name, place, y in rows if name.startswith(series)}
 
 
@@ -20,7 +20,7 @@ def test_a_figure_is_one_click_away(visit):
     visitor.click("4 Pairs")
     expect(visitor.description("Pair couplings")).to_contain_text("Window 4 gives")
     found = points(visitor, "Pair couplings", "window 6")
-    assert found["1"] == pytest.approx(0.2 * np.exp(-1 / 1.6), abs=3e-3)
+    assert found[1] == pytest.approx(0.2 * np.exp(-1 / 1.6), abs=3e-3)
     visitor.click("Other panel")
     expect(visitor.card("Figures")).to_contain_text("Figure 4, right")
     expect(visitor.number("Decay length ξ")).to_have_value("2.3")

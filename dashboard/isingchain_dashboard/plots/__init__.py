@@ -1,18 +1,46 @@
 """The core's results as HoloViews objects. The names in `__all__` are public.
 
-The other modules make the `Drawing`s from which both these functions and the pages draw. None has
-a session or a widget.
+They are in the modules `of_...`, and check their input. The other modules make the `Drawing`s from
+which both these functions and the pages draw. None has a session or a widget.
 """
 
-from .chains import branches, couplings, entropy, entropy_surface, free_energy, pair_correlation
+from .of_chains import branches, entropy, entropy_surface, free_energy, pair_correlation
+from .of_data import beyond_window, by_site, halves, state_diagram, windows
+from .of_fits import correlations, coupling_error, couplings, entropy_check, ladder, pair_couplings
+from .of_phases import (
+    caloric_curve,
+    entropy_at_energy,
+    entropy_curve,
+    entropy_path,
+    hysteresis,
+    magnetisation,
+    phase_diagram,
+)
 from .saving import save
 
 __all__ = [
+    "beyond_window",
     "branches",
+    "by_site",
+    "caloric_curve",
+    "correlations",
+    "coupling_error",
     "couplings",
     "entropy",
+    "entropy_at_energy",
+    "entropy_check",
+    "entropy_curve",
+    "entropy_path",
     "entropy_surface",
     "free_energy",
+    "halves",
+    "hysteresis",
+    "ladder",
+    "magnetisation",
     "pair_correlation",
+    "pair_couplings",
+    "phase_diagram",
     "save",
+    "state_diagram",
+    "windows",
 ]

@@ -19,6 +19,12 @@ TURNED_SIZE = 11  # pixels, of labels that are turned
 M_SPAN = (-1.04, 1.04)
 
 
+def energy_axis(name: str, per: str = "") -> hv.Dimension:
+    """`per` is the unit, as in "/J"."""
+    label = {"temperature": "temperature T", "energy": "energy e", "h": "field h"}[name]
+    return hv.Dimension(name, label=label + per)
+
+
 def padded(values: Any, share: float = 0.08, least: float = 1e-3) -> Span:
     """A span that holds the finite values with a margin, and is at least `least` long."""
     finite = np.asarray(values, dtype=float)

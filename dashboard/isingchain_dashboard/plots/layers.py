@@ -33,6 +33,8 @@ MARKERS = {
     "inverted_triangle": "▼▽",
     "circle_dot": "◉◉",
 }
+# Given by name, Bokeh 3.9 draws the dashes of a path wrongly.
+DASHES = {"solid": [], "dashed": [8, 5], "dotted": [2, 4], "dashdot": [10, 4, 3, 4]}
 FILLED = (hv.Scatter, hv.Polygons, hv.Rectangles, hv.VSpans)
 _LINES = {"solid": "━", "dashed": "╍", "dotted": "┅", "dashdot": "╌"}
 _AREAS = {hv.Rectangles: "▮", hv.Polygons: "▰", hv.VSpans: "■"}
@@ -54,10 +56,12 @@ def layer(
     """The same element for the same arguments. `options` are HoloViews' own, for Bokeh.
 
     The layers of a `group` are of one kind, and a page draws them at one go; a Curve stands alone.
-    `vdims` follow the kind's own dimensions. `hover` names those that pointing shows, with "x" and
-    "y" for the axes. `level` is Bokeh's, for a layer above or below the rest.
+    `vdims` follow the kind's own dimensions; an Image has one, named z. A path's `line_width` may
+    name one. `hover` names those that pointing shows, with "x" and "y" for the axes. `level` is
+    Bokeh's, for a layer above or below the rest.
     """
-    element = kind([], group=group, label=label, vdims=[*kind.vdims, *vdims])
+    own = () if kind is hv.Image else kind.vdims
+    element = kind([], group=group, label=label, vdims=[*own, *vdims])
     look: dict[str, Any]
     if kind is hv.Labels:
         look = {"text_color": color, "text_align": "center", "text_baseline": "middle"}
@@ -111,7 +115,7 @@ def is_hatched(element: hv.Element) -> bool:
 
 
 def has_rows(element: hv.Element, data: Data) -> bool:
-    return bool(len(data) and (isinstance(element, hv.Path) or len(data[0])))
+    return bool(len(data) and len(data[0][0] if isinstance(element, hv.Path) else data[0]))
 
 
 def text_dimension(name: str, label: str = "") -> hv.Dimension:

@@ -22,7 +22,7 @@ def dot(label: str = "state", **options: Any) -> hv.Element:
 
 
 def error_bars(x: Any, low: Any, high: Any, colour: str, cap: float = 16, of: str = "") -> Layers:
-    """To go in front of their dots. The caps are wider than a dot, so the shortest bar shows.
+    """The caps are to be wider than the dots, so that the shortest bar shows.
 
     `of` tells apart the bars of series that have one colour.
     """

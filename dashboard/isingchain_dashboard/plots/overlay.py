@@ -1,6 +1,5 @@
 """Layers and their data as one HoloViews overlay."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from . import printing
 from .axes import fitted_labels, is_labelled, whole_ticks
 from .layers import (
+    DASHES,
     FILLED,
     OPTIONS_LOCK,
     Data,
@@ -35,7 +35,7 @@ def assemble(
     key: Sequence[hv.Element],
     given: Mapping[str, Any],
 ) -> hv.Overlay:
-    """The first element is empty. It carries the axes, which so survive a further `*`."""
+    """The first element draws nothing. It carries the axes, which so survive a further `*`."""
     import holoviews.plotting.mpl  # noqa: F401 (a second that a page need not spend)
 
     options: dict[str, Any] = {"title": title, "show_grid": True, **given}
@@ -43,6 +43,7 @@ def assemble(
     named = is_labelled(options.get("xticks")) and not options.get("logx")
     places = len(options["xticks"]) if named else 0
     wider = min(max(places / 16, 1), 3.5)  # so that every place has its label
+    wider = options.pop("aspect", 1.5 * wider) / 1.5
     if named:
         options["xticks"], turned = fitted_labels(options["xticks"], wider * _FRAME, _TYPE_SIZE)
         options["xrotation"] = 90 * turned
@@ -54,13 +55,20 @@ def assemble(
 
     on_screen = _worded(options, x, y, for_bokeh) | {"legend_position": "right", "toolbar": "above"}
     if "data_aspect" in options:
-        on_screen["frame_width"] = _FRAME
+        height = min(_HEIGHT, _FRAME * np.ptp(y.range) / np.ptp(x.range))
+        width = height * np.ptp(x.range) / np.ptp(y.range)
+        on_screen |= {"frame_width": round(width), "frame_height": round(height)}
+        del on_screen["data_aspect"]
     else:
         on_screen |= {"width": round(wider * _FRAME) + _MARGINS, "height": _HEIGHT}
-    on_screen["backend_opts"] = {"plot.output_backend": "canvas"}  # WebGL garbles dashes
-    on_paper = printing.frame(options, x, y, wider) | _worded(options, x, y, for_matplotlib)
+    shaded = any(isinstance(part, hv.Image) for part in drawn)
+    on_paper = printing.frame(options, x, y, wider, shaded) | _worded(options, x, y, for_matplotlib)
+    # Matplotlib refuses a logarithmic axis that has no value yet.
+    corner = (
+        ([x.range[0]], [y.range[0]]) if options.get("logx") or options.get("logy") else _NOWHERE
+    )
     with OPTIONS_LOCK:
-        axes = _filled(_AXES, _NOWHERE, x, y, False)
+        axes = _filled(_AXES, corner, x, y, False)
         axes.opts(backend="bokeh", active_tools=[], **on_screen).opts(
             backend="matplotlib", **on_paper
         )
@@ -69,14 +77,6 @@ def assemble(
         overlay = hv.Overlay([axes, *elements])
         overlay.opts(backend="bokeh", legend_limit=100)
         return overlay.opts(backend="matplotlib", legend_labels=in_key, legend_limit=100)
-
-
-def displayed(overlay: hv.Overlay) -> hv.Overlay:
-    """In a notebook, loads what shows a plot there, unless the user has."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not getattr(hv.extension, "_loaded", True):
-        hv.extension("bokeh", inline=True, logo=False)
-    return overlay
 
 
 def _ranged(axis: str, dimension: hv.Dimension, options: dict[str, Any]) -> hv.Dimension:
@@ -135,6 +135,9 @@ def _filled(
         rows, formatters = tooltips(part, x, y, fields)
         named = [("", element.label)] if part.label else []
         on_screen |= {"hover_tooltips": named + rows, "hover_formatters": formatters}
+    if isinstance(part, hv.Path) and "line_dash" in on_screen:
+        dashes = {"glyph.line_dash": {"value": DASHES[on_screen["line_dash"]]}}
+        on_screen["backend_opts"] = on_screen.get("backend_opts", {}) | dashes
     if "cmap" in on_screen:
         on_screen["cmap"] = list(on_screen["cmap"])
     if isinstance(part, hv.Labels):

@@ -21,6 +21,7 @@ SERIES = (BLUE, VERMILION, GREEN, AMBER, PURPLE, SKY, INK)
 TRUE = BLUE
 RECONSTRUCTED = VERMILION
 STATE = GREEN
+MICRO = VERMILION  # the microcanonical ensemble
 UP, DOWN = "#174a78", "#d9962b"
 
 STATE_DOT: dict[str, Any] = {"size": 16, "fill_color": STATE, "line_color": PAPER, "line_width": 2}

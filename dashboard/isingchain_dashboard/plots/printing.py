@@ -27,9 +27,9 @@ _SMALLER = {"diamond": 0.75}  # Matplotlib draws these larger than Bokeh does
 
 
 def frame(
-    options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, wider: float
+    options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, wider: float, shaded: bool
 ) -> dict[str, Any]:
-    """The options of axes that are `wider` than usual by this factor."""
+    """The options of axes that are `wider` than usual by this factor, and may have a colour bar."""
     sizes = {"title": 12, "labels": 11, "ticks": _TYPE_SIZE, "legend": _TYPE_SIZE}
     if options.get("xrotation"):
         sizes["xticks"] = min(_TYPE_SIZE, int(290 * wider / len(options["xticks"])))
@@ -38,9 +38,13 @@ def frame(
         "fontsize": sizes,
         "xlabel": x.label,  # or a line across the plot would name the axes
         "ylabel": y.label,
-        "hooks": [_few_ticks],
+        "hooks": [_calm_axes],
         "gridstyle": {"grid_color": palette.GRID},
-        "legend_opts": {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "frameon": False},
+        "legend_opts": {
+            "loc": "upper left",
+            "bbox_to_anchor": (1.02 + 0.2 * shaded, 1),
+            "frameon": False,
+        },
     }
     return look if "data_aspect" in options else look | {"aspect": 1.5 * wider}
 
@@ -48,8 +52,8 @@ def frame(
 def look(layer: hv.Element) -> dict[str, Any]:
     style = options_of(layer)
     if "cmap" in style:
-        shades = {n: v for n, v in options_of(layer, "plot").items() if n in ("clim", "colorbar")}
-        return shades | {"cmap": list(style["cmap"])}
+        clim = options_of(layer, "plot")["clim"]
+        return {"cmap": list(style["cmap"]), "clim": clim, "hooks": [_colour_bar]}
     if isinstance(layer, hv.Labels):
         return {
             "color": _colour(style, "text"),
@@ -59,7 +63,8 @@ def look(layer: hv.Element) -> dict[str, Any]:
             "verticalalignment": style["text_baseline"].replace("middle", "center"),
             "hooks": [partial(_write, style.get("background_fill_color"))],
         }
-    width = style["line_width"] * POINTS
+    width = style["line_width"]
+    width = (hv.dim(width) if isinstance(width, str) else width) * POINTS
     if not isinstance(layer, FILLED):
         dash = style.get("line_dash", "solid")
         return {"color": _colour(style, "line"), "linewidth": width, "linestyle": dash}
@@ -69,7 +74,8 @@ def look(layer: hv.Element) -> dict[str, Any]:
         size = style.get("size", 6) * POINTS * _SMALLER.get(marker, 1)
         area |= {"marker": _MARKERS[marker], "s": size**2, "color": _colour(style, "fill")}
         return area | {"edgecolor": None} if marker == "dash" else area
-    # In an overlay, HoloViews would put the colours of its cycle in place of a polygon's own.
+    # In an overlay, HoloViews would put the colours of its cycle in place of a polygon's own,
+    # or shade it by its first further dimension.
     area |= {"facecolor": _colour(style, "fill")}
     hatch = {"hatch": "//", "edgecolor": palette.MUTED, "linewidth": 0} if is_hatched(layer) else {}
     return area | {"hooks": [partial(_paint, area | hatch)]}
@@ -82,20 +88,29 @@ def _colour(style: Mapping[str, Any], part: str) -> str:
 
 
 def _artists(plot: Any) -> list[Any]:
-    found = plot.handles.get("artist", [])
+    found = plot.handles.get("artist") or plot.handles.get("annotations", [])
     return found if isinstance(found, list) else [found]
 
 
-def _few_ticks(plot: Any, _: hv.Element) -> None:
+def _calm_axes(plot: Any, _: hv.Element) -> None:
     axes = plot.handles["axis"]
+    axes.set_axisbelow(True)
+    axes.minorticks_off()
     for axis in (axes.xaxis, axes.yaxis):
         if type(axis.get_major_locator()).__name__ == "AutoLocator":
             axis.get_major_locator().set_params(nbins=6, steps=[1, 2, 5, 10])
 
 
+def _colour_bar(plot: Any, image: hv.Element) -> None:
+    """HoloViews' own would be taller than the axes, and lie under the key."""
+    axes = plot.handles["axis"]
+    bar = axes.inset_axes([1.04, 0, 0.03, 1])
+    axes.figure.colorbar(plot.handles["artist"], cax=bar, label=image.vdims[0].label)
+
+
 def _paint(look: dict[str, Any], plot: Any, _: hv.Element) -> None:
     for artist in _artists(plot):
-        artist.set(**look)
+        artist.set(**look, **{"array": None} if hasattr(artist, "set_array") else {"alpha": None})
 
 
 def _write(background: str | None, plot: Any, _: hv.Element) -> None:

@@ -17,8 +17,8 @@ from .layers import Layers, layer, sign
 from .marks import dot
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
-# Each label lies towards another corner, so that they stay apart however small the map is.
-_LABELLED = {0.2: (-1, 1), 0.4: (1, 1), 0.6: (0, -1)}
+# Each label lies in another direction, so that they stay apart however small the map is.
+_LABELLED = {0.2: (-1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
 _TICKS = [-1, -0.5, 0, 0.5, 1]
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
 
@@ -45,6 +45,11 @@ def states_on_map(m: Sequence[float], g: Sequence[float]) -> Drawing:
     return drawing
 
 
+def measurement(m: float, g: float) -> Drawing:
+    look = {"size": 18, "marker": "circle_dot", "fill_color": None, "line_width": 2.5}
+    return entropy_map({layer(hv.Scatter, "measured", "measured", **look): ([m], [g])})
+
+
 @cache
 def _contours() -> Layers:
     across, g = np.meshgrid(np.sin(np.linspace(-1, 1, 61) * np.pi / 2), np.linspace(-1, 1, 81))
@@ -60,7 +65,7 @@ def _contours() -> Layers:
         for shade, outline in zip(palette.RAMP, outlines, strict=True)
     }
 
-    rays = [np.outer(corner, np.linspace(0, 1, 400)) for corner in _LABELLED.values()]
+    rays = [np.outer(end, np.linspace(0, 1, 400)) for end in _LABELLED.values()]
     places = [
         ray[:, np.argmin(np.abs(nearest.entropy(*ray) - level))]
         for ray, level in zip(rays, _LABELLED, strict=True)

@@ -34,6 +34,15 @@ def coupling_name(subset: subsets.Subset) -> str:
     return {(1,): "h", (1, 2): "j"}.get(subset) or subsets.name(subset)
 
 
+def cut(text: str, longest: int = 24) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def signs(pattern: str) -> str:
+    """A pattern of spins with true minus signs, which do not run together as hyphens do."""
+    return pattern.replace("-", "−") if set(pattern) <= set("+- ") else pattern
+
+
 def literal(text: str) -> str:
     """A user's text, in which nothing is then a subscript."""
     return text.replace("_{", f"_{_JOINER}{{")

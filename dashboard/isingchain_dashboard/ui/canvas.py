@@ -7,6 +7,7 @@ import holoviews as hv
 import numpy as np
 from bokeh import models
 
+from .. import assets
 from ..plots import palette
 from ..plots.axes import TURNED_SIZE, Span, Ticks, fitted_labels, is_labelled
 from ..plots.drawing import Drawing
@@ -63,23 +64,30 @@ class Canvas:
         self._arranged: object = None
         self._dimensions: tuple[hv.Dimension, hv.Dimension] | None = None
         self._width = _USUAL_WIDTH
+        hold = models.CustomJS(code=assets.text("ui/hold-paint.js"), module=False)
+        self.figure.js_on_change("renderers", hold)
         self.set_type_size(type_size)
 
-    def show(self, drawing: Drawing) -> None:
-        """Draws the layers, labels and ticks. The spans are left to `Axis.fit`."""
+    def show(self, drawing: Drawing, tidy: bool = False) -> None:
+        """Draws the layers, labels and ticks. The spans are left to `Axis.fit`.
+
+        With `tidy` no renderer is left idle, so the figure does not depend on its past.
+        """
         if self.x.show(drawing, self.figure):
             self.x.turn(self._width, self._type_size)
         self.y.show(drawing, self.figure)
         wanted: dict[str, dict[hv.Element, Data]] = {}
         for layer, data in drawing.layers.items():
             wanted.setdefault(layer.group, {})[layer] = data
-        for name, glyphs in self.groups.items():
+        for name in [*self.groups]:
             if name not in wanted:
-                glyphs.clear()
+                self._empty(name, tidy)
         for name, layers in wanted.items():
-            self._fill(name, layers)
+            self._fill(name, layers, tidy)
         shown = [self.groups[name] for name in wanted if name in self.groups]
-        if (arranged := (shown, drawing.x.label, drawing.y.label)) != self._arranged:
+        if (
+            arranged := (shown, len(self.groups), drawing.x.label, drawing.y.label)
+        ) != self._arranged:
             self._arranged, self._dimensions = arranged, (drawing.x, drawing.y)
             self._arrange(shown)
 
@@ -101,31 +109,42 @@ class Canvas:
             if glyphs.kind is hv.Image and self._dimensions:
                 glyphs.describe(*self._dimensions, silent)
 
-    def _fill(self, name: str, layers: dict[hv.Element, Data]) -> None:
+    def _fill(self, name: str, layers: dict[hv.Element, Data], tidy: bool) -> None:
+        if not any(map(has_rows, layers, layers.values())):
+            self._empty(name, tidy)
+            return
         glyphs = self.groups.get(name)
-        if not (glyphs and glyphs.takes(tuple(layers))):
-            if not any(map(has_rows, layers, layers.values())):
-                if glyphs:
-                    glyphs.clear()
-                return
-            alike = glyphs and glyphs.kind is type(next(iter(layers)))
+        if not (glyphs and glyphs.takes(tuple(layers), exactly=tidy)):
+            alike = glyphs and not tidy and glyphs.kind is type(next(iter(layers)))
             varied = glyphs.varied if glyphs and alike else frozenset()
             glyphs = self.groups[name] = Glyphs(list(layers), varied)
             glyphs.size_text(self._type_size)
         glyphs.fill(list(layers.values()))
 
+    def _empty(self, name: str, tidy: bool) -> None:
+        if tidy:
+            self.groups.pop(name, None)
+        elif name in self.groups:
+            self.groups[name].clear()
+
     def _arrange(self, shown: list[Glyphs]) -> None:
         """Each change of these lists makes the browser lay out the page, so none is needless."""
         assert self._dimensions
-        figure, every = self.figure, self.groups.values()
+        figure, idle = self.figure, [g for g in self.groups.values() if g not in shown]
         for glyphs in shown:
             glyphs.describe(*self._dimensions)
-        order = [glyphs.renderer for glyphs in shown]
-        idle = [glyphs.renderer for glyphs in every if glyphs not in shown]
-        if [renderer for renderer in figure.renderers if renderer not in idle] != order:
-            figure.renderers = order + idle
+        every = shown + idle
+        present = [
+            renderer
+            for renderer in figure.renderers
+            if all(renderer is not g.renderer for g in idle)
+        ]
+        if present != [glyphs.renderer for glyphs in shown]:
+            figure.renderers = [glyphs.renderer for glyphs in every]
         zooms = [tool for tool in figure.toolbar.tools if not isinstance(tool, models.HoverTool)]
-        figure.toolbar.tools = zooms + [glyphs.hover for glyphs in every if glyphs.hover]
+        tools = zooms + [glyphs.hover for glyphs in every if glyphs.hover]
+        if set(tools) != set(figure.toolbar.tools) or not idle:
+            figure.toolbar.tools = tools
         figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
 
     def resize(self, width: int) -> None:

@@ -11,14 +11,12 @@ from bokeh import models
 from bokeh.core.property.validation import validate
 
 from ..plots import palette
-from ..plots.layers import Data, has_rows, options_of, tooltips
+from ..plots.layers import DASHES, Data, has_rows, options_of, tooltips
 from ..plots.wording import plain
 
 FONT = "system-ui, sans-serif"
 _XY = {"x": "x", "y": "y"}
 _PATHS = {"xs": "xs", "ys": "ys"}
-# In a column, Bokeh does not take dashes by name.
-_DASHES = {"solid": [], "dashed": [8, 5], "dotted": [2, 4], "dashdot": [10, 4, 3, 4]}
 # The glyph of each kind of element, and the column that each of its coordinates reads.
 _GLYPHS: dict[type, tuple[Any, dict[str, str]]] = {
     hv.Curve: (models.Line, _XY),
@@ -45,11 +43,10 @@ class Glyphs:
         self._names = [dimension.name for dimension in first.dimensions()]
         if isinstance(first, hv.Path):
             self._names[:2] = _PATHS
-        looks = [_look(layer) for layer in layers]
-        names = {name for look in looks for name in look}
-        differing = {n for n in names if any(look.get(n) != looks[0].get(n) for look in looks)}
-        self.varied = frozenset() if self.kind is hv.Curve else varied | differing
-        self._fixed = {name: value for name, value in looks[0].items() if name not in self.varied}
+        self.varied = frozenset() if self.kind is hv.Curve else varied | _differing(self._layers)
+        self._fixed = {
+            name: value for name, value in _look(first).items() if name not in self.varied
+        }
         self._last: Sequence[Data] = ()
 
         properties = {name: _spec(glyph, name, value) for name, value in self._fixed.items()}
@@ -73,8 +70,13 @@ class Glyphs:
         if "hover_tooltips" in options_of(first, "plot"):
             self.hover = models.HoverTool(renderers=[self.renderer])
 
-    def takes(self, layers: tuple[hv.Element, ...]) -> bool:
-        """Whether these layers can be drawn by this renderer. If so, they are from now on."""
+    def takes(self, layers: tuple[hv.Element, ...], exactly: bool) -> bool:
+        """Whether this renderer can draw these layers, and if so it does from now on.
+
+        `exactly` rules out needless columns.
+        """
+        if exactly and self.varied != _differing(layers):
+            return False
         if layers != self._layers:
             mine = self._layers[0]
             for layer in layers:
@@ -134,7 +136,7 @@ class Glyphs:
             data = list(zip(*data, strict=True))
         columns = dict(zip(self._names, data, strict=True))
         count, look = len(data[0]), _look(layer)
-        for name in self.varied:
+        for name in sorted(self.varied):
             columns[name] = [look.get(name, _default(_GLYPHS[self.kind][0], name))] * count
         if self.hover and layer.label and self.kind is not hv.Curve:
             columns["series"] = [plain(layer.label)] * count
@@ -149,14 +151,20 @@ def _look(layer: hv.Element) -> Mapping[str, Any]:
         parts = [name.removesuffix("color") for name in look if name.endswith("_color")]
         look = dict.fromkeys((f"{part}alpha" for part in parts), look.pop("alpha")) | look
     if "line_color" in look:
-        look["line_dash"] = _DASHES[look.get("line_dash", "solid")]
+        look["line_dash"] = DASHES[look.get("line_dash", "solid")]
     further = options_of(layer, "plot").get("backend_opts", {})
     return look | {n.removeprefix("glyph."): v for n, v in further.items() if "glyph." in n}
 
 
+@lru_cache(maxsize=1024)
+def _differing(layers: tuple[hv.Element, ...]) -> frozenset[str]:
+    first, *others = map(_look, layers)
+    return frozenset(n for look in others for n in {*first, *look} if look.get(n) != first.get(n))
+
+
 def _spec(glyph: Any, name: str, value: Any) -> Any:
-    if isinstance(value, hv.dim):
-        return {"field": value.dimension.name}
+    if name == "line_width" and isinstance(value, str):
+        return {"field": value}
     # A bare list would be taken for a column.
     return {"value": value} if name == "line_dash" and glyph is not models.Line else value
 

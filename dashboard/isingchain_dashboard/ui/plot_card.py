@@ -42,7 +42,9 @@ class PlotCard(Card):
         self.canvas = Canvas(self.type_size(), not on_point, to_scale)
         self.figure = self.canvas.figure
         self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
-        pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
+        # Bokeh never clears the first half pixel, where a label that overflowed leaves its trace.
+        styles = {"clip-path": "inset(-100vh -100vw -100vh 1px)"}
+        pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True, styles=styles)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None
         self.hint = hint
@@ -54,7 +56,7 @@ class PlotCard(Card):
 
     def show(self, drawing: Drawing) -> None:
         self.drawing = drawing
-        self.canvas.show(drawing)
+        self.canvas.show(drawing, tidy=not self._session.dragging)
         for axis in (self.canvas.x, self.canvas.y):
             if span := drawing.options.get(f"{axis.name}lim"):
                 axis.fit(self.held(axis.name, span))

@@ -11,7 +11,8 @@ import isingchain as ic
 from isingchain import kardar
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings.formats import presets
-from isingchain_dashboard.ui.plot import Plot
+from isingchain_dashboard.ui.plot_card import PlotCard
+from plotted import layer
 
 KARDAR = {"j": -0.2, "j_mf": 0.5, "temperature": 0.39}
 VIEWS = [{"phase_view": view} for view in ("temperature", "field", "inverse")]
@@ -39,17 +40,13 @@ def set_to(page, values):
     return page
 
 
-def layer(plot, name):
-    return plot.figure.select_one({"name": name}).data_source.data
-
-
 def assert_sound(page):
     for card in page.layout.cards:
         if card.visible and not (card.notice and page.view == "inverse"):
             assert card.notice == ""
             assert "nan" not in card.caption + card.description
             assert not any(word in card.caption for word in ("Computing", "missing", "unfinished"))
-            for renderer in card.figure.renderers if isinstance(card, Plot) else []:
+            for renderer in card.figure.renderers if isinstance(card, PlotCard) else []:
                 for column in renderer.data_source.data.values():
                     assert all(isinstance(x, str) or np.isfinite(x).all() for x in column)
         assert "could not be computed" not in card.notice
@@ -110,11 +107,11 @@ def test_the_microcanonical_plots(shared):
     exact = kardar.transition(-0.4, "microcanonical")
     jump = layer(shared.caloric, "jump")
     assert jump["ys"][0] == approx([exact.temperature_below, exact.temperature_above])
-    assert layer(shared.caloric, "negative specific heat")["xs"][0][-1] == approx(exact.energy)
+    assert layer(shared.caloric, "negative")["xs"][0][-1] == approx(exact.energy)
     assert layer(shared.entropy, "state")["y"][0] == approx(0, abs=2e-3)
     assert layer(shared.caloric, "state")["y"][0] == approx(0.39, abs=1e-3)
     shared.caloric.receive({"point": (-0.325, 0.4)})
-    assert layer(shared.shell, "gap")["left"] == approx([-0.5, 0.3])
+    assert layer(shared.shell, "gap")["x0"] == approx([-0.5, 0.3])
     set_to(shared, {"ensemble": "microcanonical", "j": -0.17})
     assert "does not jump" in shared.caloric.caption
     assert not layer(shared.caloric, "jump")["xs"]
@@ -154,7 +151,7 @@ def test_a_new_chain_clears_the_old_picture_and_cancel_offers_to_go_on(shared):
     finished(set_to(shared, {}))
     shared.session.apply({"couplings": {"1,6": 0.0123}})
     assert not layer(shared.diagram, "first order")["xs"]
-    assert not layer(shared.magnetisation, "stable")["xs"]
+    assert not layer(shared.magnetisation, "branches")["xs"]
     for job in shared.jobs:
         job.receive({"cancel": True})
     assert "Cancelled" in shared.diagram.caption
@@ -181,8 +178,8 @@ def test_a_concave_entropy_has_a_plain_caloric_curve(shared, j):
     set_to(shared, {"j": j, "temperature": 0.75, "ensemble": "microcanonical"})
     assert shared.caloric.caption == "T never falls as e rises."
     assert shared.entropy.caption == "s(e) is concave: the ensembles agree."
-    assert not layer(shared.caloric, "negative specific heat")["xs"]
-    assert shared.caloric.fitted("y")[1] < 1.5
+    assert not layer(shared.caloric, "negative")["xs"]
+    assert shared.caloric.canvas.y.span[1] < 1.5
     assert layer(shared.caloric, "state")["y"] == [0.75]
 
 

@@ -45,9 +45,13 @@ def values(page, card, label):
     shown = page.cards[card]
     assert shown.visible
     assert shown.notice == ""
-    (series,) = [s for s in shown.chart.series if s.label.startswith(label)]
-    names = [re.search(r"\{(.*)\}", name)[1] for name in shown.chart.names]
-    return {names[x] if names else round(x, 6): y for x, y in zip(series.x, series.y, strict=True)}
+    names, places, heights, _ = shown.table().values()
+    (name,) = {name for name in names if name.startswith(label)}
+    return {
+        re.search(r"\{(.*)\}", x)[1] if isinstance(x, str) else round(x, 6): y
+        for series, x, y in zip(names, places, heights, strict=True)
+        if series == name
+    }
 
 
 def test_figure_1_opens_the_surface(show):
@@ -122,8 +126,8 @@ def test_figure_8_settles_on_a_wrong_value(show):
 @pytest.mark.parametrize("panel", [0, 1])
 def test_figure_9_agrees_only_with_a_long_enough_window(show, panel):
     for changes, agrees in (({}, True), ({"r_max": 2}, False)):
-        series = figure(show, 9, panel, **changes).cards["upper right"].chart.series
-        assert (np.abs([s.y for s in series]).max() < 1e-12) == agrees
+        series = figure(show, 9, panel, **changes).cards["upper right"].table()["difference"]
+        assert (np.abs(series).max() < 1e-12) == agrees
 
 
 def test_window_and_sampling_errors_are_seen_apart(show):
@@ -204,7 +208,7 @@ def test_a_job_blanks_the_plots_and_resumes_after_a_visit_elsewhere(show, monkey
 def test_the_file_keeps_the_signs_of_a_logarithmic_plot(show, monkeypatch):
     page, sent = show(j=-0.5, coupling_scale="log"), []
     monkeypatch.setattr(page.session, "send", sent.append)
-    assert page.cards["couplings"].figure.yaxis[0].axis_label == "|j|"
+    assert page.cards["couplings"].canvas.y.model.axis_label == "|j|"
     page.cards["couplings"].receive({"csv": True})
     rows = list(csv.DictReader(io.StringIO(sent[0]["text"].lstrip("\ufeff"))))
     (row,) = [r for r in rows if r["series"] == "inferred" and r["pattern"] == "●● {1,2}"]
@@ -228,7 +232,7 @@ def test_the_file_keeps_the_signs_of_a_logarithmic_plot(show, monkeypatch):
         (
             {"experiment": "reach", "rivals": ["tap"], "r_rec": 6, "coldest": 0.5},
             "upper left",
-            "TAP, R_{rec} = 6",
+            "TAP, R_rec = 6",
         ),
         ({"experiment": "entropy", "r_max": 2, "varied": ["1"]}, "upper left", "h ●, transfer"),
     ],

@@ -15,6 +15,26 @@ VIEWS = {
         {"energy_view": "f-j_mf", "lower_view": "pairs"},
         {"energy_view": "landscape", "lower_view": "couplings", "j_mf": 0, "temperature": 0.05},
     ],
+    "reconstruct": [
+        {"model": "short-range", "j": 0.5, "source": "sample", "spins": 2000, "r_max": 4},
+        {"coupling_scale": "log", "correlation_scale": "log", "assume": "pairs"},
+        {"experiment": "distance"},
+        {"experiment": "errors"},
+        {"experiment": "temperature", "source": "exact", "r_rec": 3},
+        {"experiment": "reach"},
+        {"experiment": "entropy", "varied": ["1"]},
+        {"experiment": "couplings", "model": "ladder", "assume": "nothing"},
+    ],
+    "phase": [
+        {"j": -0.2, "j_mf": 0.5, "temperature": 0.39},
+        {"phase_view": "field"},
+        {"phase_view": "inverse"},
+        {"ensemble": "microcanonical", "zoomed": True},
+    ],
+    "data": [
+        {"example": "snapshots", "data_by_site": True, "data_window": 2},
+        {"example": "alofi", "data_by_site": False, "data_window": 0},
+    ],
 }
 
 
@@ -32,9 +52,9 @@ def test_the_page_and_holoviews_have_the_same_data(name):
         page.session.apply(view)
         settle(page)
         for card in page.plots():
-            assert card.notice == ""
-            assert_agree(card)
-            checked.add(card)
+            if not card.notice:
+                assert_agree(card)
+                checked.add(card)
     assert checked == {card for card in page.layout.cards if hasattr(card, "canvas")}
 
 

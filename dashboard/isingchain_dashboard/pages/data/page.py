@@ -28,9 +28,8 @@ from ...ui.session import Session
 from ..page import Page
 from . import handover, sidebar, texts
 from .budget import Claim, free_when_closed
-from .diagram import StateDiagram
 from .inputs import PASTED, Answers, Upload
-from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, WindowPlot
+from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, StateDiagram, WindowPlot
 from .preview import Preview
 from .source import Outcome, Source
 
@@ -111,9 +110,16 @@ class DataPage(Page):
         self.sites = SitesPlot(session, **short)
         self._results: dict[Card, Callable[[Analysis], None]] = {
             self.summary: writer("summary", texts.summary),
-            self.couplings: self.couplings.show_analysis,
             **{
-                p: p.show for p in (self.diagram, self.window, self.beyond, self.halves, self.sites)
+                p: p.show_analysis
+                for p in (
+                    self.couplings,
+                    self.diagram,
+                    self.window,
+                    self.beyond,
+                    self.halves,
+                    self.sites,
+                )
             },
             self.scores: writer("scores", texts.windows),
             self.checks: writer("checks", texts.checks),

@@ -10,6 +10,7 @@ from isingchain.inference.analysis.sample import Sample
 from isingchain.inference.counting import GAP
 from isingchain.wording import counted
 
+from ...plots.wording import cut, signs
 from ...reports import tables
 from ...ui.text import table
 from .source import Outcome, Source
@@ -23,15 +24,6 @@ _BADGES = {
     "reversibility": ("reversible", "not reversible"),
     "independence": ("independent", "correlated"),
 }
-
-
-def cut(text: str, longest: int = 24) -> str:
-    return text if len(text) <= longest else text[: longest - 1] + "…"
-
-
-def signs(pattern: str) -> str:
-    """A pattern of spins with true minus signs, which do not run together as hyphens do."""
-    return pattern.replace("-", "−") if set(pattern) <= set("+- ") else pattern
 
 
 def understood(source: Source, outcome: Outcome) -> str:

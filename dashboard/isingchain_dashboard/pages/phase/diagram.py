@@ -5,46 +5,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColorBar, FixedTicker, LinearColorMapper
-from bokeh.palettes import interp_palette
+from holoviews import Dimension
 
 from isingchain.phases.diagram import Diagram, diagrams, ground_states
 
-from ...ui import palette
+from ...plots import diagrams as drawn
+from ...plots.axes import Span
+from ...plots.diagrams import ISOLATED, Shapes, computed_shapes, special_points
+from ...plots.drawing import Drawing
+from ...plots.wording import plain
 from ...ui.job import Job
-from ...ui.plot import Plot
+from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
 from .planes import Plane, Point, Window, holds
 from .recent import Recent
-from .shapes import BAND, ISOLATED, Shapes, computed_shapes
 
-MICRO = palette.VERMILION
-DASHES = {"value": [10, 6]}  # a bare list would be taken for a column
-
-# Each kind of line or point: its symbol in the key, its colour, and how Bokeh draws it.
-_LINES: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "spinodal": ("┈", palette.PURPLE, {"line_width": 1.6, "line_dash": {"value": [2, 4]}}),
-    "wing edge": ("╌", palette.AMBER, {"line_width": 2.5, "line_dash": {"value": [10, 4, 3, 4]}}),
-    f"{ISOLATED}first order": ("━", MICRO, {"line_width": 2}),
-    f"{ISOLATED}second order": ("╍", MICRO, {"line_width": 3, "line_dash": DASHES}),
-    "second order": ("╍", palette.INK, {"line_width": 2.5, "line_dash": DASHES}),
-    "first order": ("━", palette.INK, {"line_width": 3.5, "line_cap": "round"}),
-}
-_MARKERS = {
-    "tricritical": ("★", "star", 19),
-    "fourth-order point": ("◆", "diamond", 22),
-    "critical point": ("■", "square", 11),
-    "critical end point": ("▼", "inverted_triangle", 14),
-    "triple point": ("▲", "triangle", 14),
-    "not resolved": ("✚", "plus", 15),
-}
 _NEAREST = {"h", "j", "k", "j_mf", "temperature"}
 _SNAP = 0.012  # of the window: a click this close to a critical point lands on it
 _SNAPPING = ("tricritical", "fourth-order point", "critical point", f"{ISOLATED}tricritical")
-_SHADES = interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128)
-_SHADE_HOVER = [("at", "$x{0.000}, $y{0.000}"), ("|m|", "@image{0.000}")]
-_PLACE = [("", "@series"), ("at", "@x{0.0000}, @y{0.0000}")]
 
 
 @dataclass(frozen=True)
@@ -57,7 +36,7 @@ class Picture:
 _PICTURES: Recent[tuple[Plane, Window, bool], Picture] = Recent(24)
 
 
-class DiagramCard(Plot):
+class DiagramCard(PlotCard):
     def __init__(
         self,
         session: Session,
@@ -66,67 +45,11 @@ class DiagramCard(Plot):
         on_stop: Callable[[], None],
         **card: Any,
     ) -> None:
-        super().__init__(session, title, "", "", on_point=on_point, **card)
+        super().__init__(session, title, on_point=on_point, **card)
         self.job, self._on_stop = Job(session), on_stop
-        self.figure.grid.visible = False
-        self.figure.xaxis.ticker = BasicTicker(desired_num_ticks=4)
-        shades = LinearColorMapper(_SHADES, low=0, high=1)
-        self._image = self.add(
-            "image",
-            hover=_SHADE_HOVER,
-            color_mapper=shades,
-            x="x",
-            y="y",
-            image={"field": "image"},
-            dw={"field": "dw"},
-            dh={"field": "dh"},
-        )
-        # During a drag the tooltip would cover the lines that the user is aiming at.
-        hover = self.figure.tools[-1]
-        session.param.watch(
-            lambda drag: hover.update(tooltips=None if drag.new else _SHADE_HOVER), "dragging"
-        )
-        bar = ColorBar(
-            color_mapper=shades,
-            width=10,
-            padding=6,
-            ticker=FixedTicker(ticks=[0, 0.5, 1]),
-            major_label_overrides={0.5: "|m|"},
-            major_tick_line_color=None,
-            background_fill_color=None,
-            major_label_text_color=palette.INK,
-            major_label_text_font="system-ui, sans-serif",
-        )
-        self.figure.add_layout(bar, "right")
-        self._layers = {
-            BAND: self.add("patches", BAND, fill_color=MICRO, fill_alpha=0.3, line_color=None)
-        }
-        for name, (_, colour, look) in _LINES.items():
-            self._layers[name] = self.add("multi_line", name, line_color=colour, **look)
-        self._points = self.add(
-            "scatter",
-            "points",
-            _PLACE,
-            line_color=palette.PAPER,
-            fill_color={"field": "colour"},
-            marker={"field": "marker"},
-            size={"field": "size"},
-        )
-        self._names = self.add(
-            "text",
-            text={"field": "text"},
-            text_align="center",
-            y_offset=-3,
-            text_color=palette.INK,
-            background_fill_color=palette.PAPER,
-            background_fill_alpha=0.8,
-            padding=2,
-            border_radius=3,
-        )
-        # On the overlay, the state moves without the picture and the lines being painted again.
-        self._state = self.add("scatter", "state", level="overlay", **palette.STATE_DOT)
         self.table = self._table
-        self.restyle()
+        self._backdrop: Drawing | None = None
+        self._point: list[float] = []
         self.window: Window = ((0, 1), (0, 1))
         self.picture: Picture | None = None
         self._plane: Plane | None = None
@@ -138,12 +61,11 @@ class DiagramCard(Plot):
     def stopped(self) -> bool:
         return bool(self._trouble)
 
-    def restyle(self, *_: object) -> None:
-        super().restyle()
-        for bar in self.figure.right:
-            bar.major_label_text_font_size = f"{self.type_size()}px"
+    def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
+        """The window is held by `window_for`."""
+        return False
 
-    def show(
+    def show_plane(
         self,
         plane: Plane,
         anchor: Point | None,
@@ -155,9 +77,6 @@ class DiagramCard(Plot):
         moved, self.window = plane != self._plane or window != self.window, window
         switched, redraw = microcanonical != self._isolated, exact is not self._exact
         self._plane, self._exact, self._isolated = plane, exact, microcanonical
-        if moved:
-            self.label(*plane.labels)
-            self.fit(x=self.window[0], y=self.window[1], at_once=True)
         if moved or (switched and not exact):
             self.compute()
         elif redraw:
@@ -172,9 +91,8 @@ class DiagramCard(Plot):
         """Puts the dot there. `where` is a sentence on the state."""
         inside = holds(self.window, point)
         self._where = where if inside else f"{where} That is off the picture."
-        shown = list(point) if point and inside else []
-        self.fill(self._state, x=shown[:1], y=shown[1:])
-        self._write()
+        self._point = list(point) if point and inside else []
+        self._show_state()
 
     def special_point_near(self, point: Point) -> Point | None:
         shapes, reach = self._shapes(), _SNAP * np.ptp(self.window, axis=1)
@@ -235,60 +153,20 @@ class DiagramCard(Plot):
             return self._exact or {}
         return computed_shapes(self.picture.diagram, self._isolated)
 
-    def _marked(self) -> list[tuple[str, float, float]]:
-        kinds = [prefix + kind for prefix in (ISOLATED, "") for kind in _MARKERS]
-        shapes = self._shapes()
-        return [(kind, float(x), float(y)) for kind in kinds for x, y in shapes.get(kind, ())]
-
     def _draw(self, picture: Picture | None) -> None:
+        assert self._plane
         self.picture = picture
-        if picture:
-            x, y, m = picture.diagram.x, picture.diagram.y, picture.diagram.m
-            dx, dy = x[1] - x[0], y[1] - y[0]
-            extent = {
-                "x": [x[0] - dx / 2],
-                "y": [y[0] - dy / 2],
-                "dw": [dx * len(x)],
-                "dh": [dy * len(y)],
-            }
-            self.fill(self._image, image=[np.abs(m).astype(np.float32)], **extent)
-        else:
-            self.fill(self._image)
-        shapes = self._shapes()
-        for name, layer in self._layers.items():
-            xs, ys = ([shape[i] for shape in shapes.get(name, ())] for i in (0, 1))
-            self.fill(layer, xs=xs, ys=ys)
-        marked = self._marked()
-        kinds = [kind for kind, *_ in marked]
-        looks = [_MARKERS[kind.removeprefix(ISOLATED)] for kind in kinds]
-        self.fill(
-            self._points,
-            x=[x for _, x, _ in marked],
-            y=[y for _, _, y in marked],
-            series=kinds,
-            colour=[MICRO if kind.startswith(ISOLATED) else palette.INK for kind in kinds],
-            marker=[marker for _, marker, _ in looks],
-            size=[size for *_, size in looks],
+        x, y = (
+            Dimension(name, label=text) for name, text in zip("xy", self._plane.labels, strict=True)
         )
-        width = self.window[0][1] - self.window[0][0]
-        named = [
-            (pattern * 3 if len(pattern) == 1 else pattern, (low + high) / 2)
-            for pattern, low, high in (picture.ground_states if picture else ())
-            if high - low > 0.018 * width * max(len(pattern), 3)
-        ]
-        self.fill(
-            self._names, x=[x for _, x in named], y=[0] * len(named), text=[t for t, _ in named]
-        )
+        found, named = (picture.diagram, picture.ground_states) if picture else (None, ())
+        backdrop = drawn.diagram(x, y, self.window, found, self._shapes(), named)
+        self._backdrop = backdrop.but(key=[drawn.STATE, *backdrop.key])
+        self._show_state()
 
-        drawn = {name for name, found in shapes.items() if len(found)}
-        either = {name.removeprefix(ISOLATED) for name in drawn}
-        self.key = [
-            ("●", palette.STATE, "state"),
-            *((*_LINES[n][:2], n) for n in reversed(_LINES) if n in drawn & either),
-            *((look[0], palette.INK, n) for n, look in _MARKERS.items() if n in either),
-            *[("╍", MICRO, "microcanonical")] * bool(drawn - either),
-            *[("▰", MICRO, BAND)] * (BAND in drawn),
-        ]
+    def _show_state(self) -> None:
+        if self._backdrop:
+            self.show(self._backdrop.plus({drawn.STATE: (self._point[:1], self._point[1:])}))
         self._write()
 
     def _write(self) -> None:
@@ -302,20 +180,20 @@ class DiagramCard(Plot):
         lines = [
             f"{len(shapes[n])} {n} line" for n in ("first order", "second order") if shapes.get(n)
         ]
-        points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in self._marked()]
+        points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in special_points(shapes)]
         self.param.update(
             caption=status if self._trouble else f"{status} {self._where}".strip(),
             description=" ".join([self._where, *(f"{part}." for part in lines + points)]),
         )
 
     def _table(self) -> dict[str, Any]:
-        columns = {name: list(values) for name, values in self._named_layers().items()}
+        columns = self.drawing.table() if self.drawing else {}
         if self.picture and self._plane:
             found = self.picture.diagram
             x, y = np.meshgrid(found.x, found.y)
             rows = len(columns.get("series", ()))
             grid: dict[str, Any] = {"series": ["grid"] * x.size, "m": found.m.ravel()}
-            grid |= dict(zip(self._plane.labels, (x.ravel(), y.ravel()), strict=True))
+            grid |= dict(zip(map(plain, self._plane.labels), (x.ravel(), y.ravel()), strict=True))
             columns = {
                 name: [*columns.get(name, [None] * rows), *grid[name]] for name in columns | grid
             }

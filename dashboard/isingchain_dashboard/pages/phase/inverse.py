@@ -1,20 +1,16 @@
 """The mean-field inverse problem: the couplings that make a measured m and g stationary."""
 
-from typing import Any
-
 import numpy as np
 
 import isingchain as ic
-from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.meanfield_inversion import MeanFieldInversion
 
 from ... import assets
+from ...plots import triangle
 from ...settings.combined import PARAMETERS, Settings
-from ...ui import palette
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls
-from ...ui.entropy_map import EntropyMap
-from ...ui.landscape_plot import LandscapePlot
+from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
 
@@ -48,52 +44,19 @@ def _measured(settings: Settings) -> dict[tuple[int, ...], float]:
     return {(1,): settings.measured_m, (1, 2): settings.measured_g}
 
 
-class PinnedLandscape(LandscapePlot):
-    """f(m), with a ring around the state that is being followed."""
-
-    def __init__(self, session: Session, title: str, **options: Any) -> None:
-        super().__init__(session, title, **options)
-        self._ring = self.add(
-            "scatter",
-            size=28,
-            fill_color=None,
-            line_color=palette.INK,
-            line_width=2.5,
-            level="annotation",
-        )
-
-    def show_pinned(
-        self, landscape: Landscape, branches: list[Branch], pinned: Branch | None, caption: str
-    ) -> None:
-        self.show(landscape, branches)
-        lowest = min(branch.free_energy for branch in branches)
-        marked = [pinned] if pinned else []
-        self.fill(self._ring, x=[b.m for b in marked], y=[b.free_energy - lowest for b in marked])
-        self.caption = caption
-
-
-class MeasurementCard(EntropyMap):
+class MeasurementCard(PlotCard):
     def __init__(self, session: Session) -> None:
         super().__init__(
             session,
             "Measured m and g",
             on_point=self._move_to,
             help=assets.text("help/phase-inverse.md"),
-            key=[("◉", palette.INK, "measured"), ("☞", palette.MUTED, "click or drag")],
-        )
-        self._point = self.add(
-            "scatter",
-            "measured",
-            size=18,
-            marker="circle_dot",
-            fill_color=None,
-            line_color=palette.INK,
-            line_width=2.5,
+            hint="click or drag",
         )
 
-    def show(self) -> None:
+    def show_measurement(self) -> None:
         m, g = self._session.settings.measured_m, self._session.settings.measured_g
-        self.fill(self._point, x=[m], y=[g])
+        self.show(triangle.measurement(m, g))
         self.description = f"The measurement is m = {number(m)}, g = {number(g)}."
 
     def _move_to(self, m: float, g: float) -> None:

@@ -7,22 +7,24 @@ from isingchain import IsingError
 from isingchain.phases.meanfield import Branch, Landscape
 
 from ... import assets
+from ...plots.axes import Span, rounded_up
+from ...plots.ensembles import Isolated
 from ...settings.combined import names_of
 from ...settings.formats import presets
 from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN
 from ...ui.card import Card
 from ...ui.controls import Button, Controls, Menu
+from ...ui.landscape_card import LandscapeCard
 from ...ui.layout import Layout, Row
-from ...ui.plot import Span, rounded_up
 from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
 from . import captions, inverse
 from .diagram import DiagramCard
-from .heating import MagnetisationCard, PathCard, arcs_of
+from .heating import Heating
 from .hysteresis import HysteresisCard
-from .microcanonical import CaloricCard, EntropyCurveCard, Isolated
+from .microcanonical import CaloricCard, EntropyCurveCard, sentence
 from .planes import Plane, field_plane, main_plane, sliders_at, within_sliders
 from .script import script
 from .shapes import exact_shapes
@@ -98,11 +100,11 @@ class PhasePage(Page):
             help=assets.text("help/phase-diagram.md"),
             tools=[Controls(session, "plane", inline=True)],
         )
-        self.landscape = inverse.PinnedLandscape(
+        self.landscape = LandscapeCard(
             session, "Free energy f(m)", help=assets.text("help/phase-landscape.md")
         )
-        self.magnetisation = MagnetisationCard(session, lambda t, _: self._set(temperature=t))
-        self.path = PathCard(session)
+        self._heating = Heating(session, lambda t, _: self._set(temperature=t))
+        self.magnetisation, self.path = self._heating.magnetisation, self._heating.path
         self.wings = DiagramCard(
             session,
             "Wings",
@@ -116,7 +118,7 @@ class PhasePage(Page):
         self.shell = ShellCard(session, self._offer_controls)
         self.measurement = inverse.MeasurementCard(session)
         self.answer = inverse.AnswerCard(session)
-        self.answer_landscape = inverse.PinnedLandscape(
+        self.answer_landscape = LandscapeCard(
             session, "Inferred free energy", help=assets.text("help/phase-inverse.md")
         )
         self._cards: dict[str, list[Card]] = {
@@ -223,29 +225,32 @@ class PhasePage(Page):
             raise IsingError("Both axes show the same parameter. Choose another for one of them.")
         placed = self.settings.j_mf > 0 or self.settings.plane != "kardar"
         point = plane.place(now.model) if placed else None
-        self.diagram.show(plane, point, exact_shapes(plane, micro, self.view == "field"), micro)
+        self.diagram.show_plane(
+            plane, point, exact_shapes(plane, micro, self.view == "field"), micro
+        )
         if not point:
             where = "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
         elif not self.holds_energy:
             where = f"{captions.place(plane, point)}: {captions.bath_state(now)}."
         elif self._isolated and (state := self._isolated.state):
             point = plane.place(now.model.moved({"temperature": float(state.temperature)}))
-            where = self._isolated.sentence
+            where = sentence(self._isolated)
         else:
             waiting = "" if self.thermal.trouble else "Finding the temperature of this energy…"
-            point, where = None, self._isolated.sentence if self._isolated else waiting
+            point, where = None, sentence(self._isolated) if self._isolated else waiting
         self.diagram.mark(point, where)
 
     def _show_landscape(self) -> None:
         if self.landscape.visible:
             now = self.now
-            self.landscape.show_pinned(now.landscape, now.branches, None, captions.minima(now))
+            self.landscape.show_landscape(now.landscape, now.branches)
+            self.landscape.caption = captions.minima(now)
 
     def _show_frame(self, frame: Situation, followed: Branch) -> None:
         field = f"h{frame.per} = {number(frame.model.coupling(1))}"
-        caption = f"At {field} the ringed state is {followed.kind}."
-        self.landscape.show_pinned(frame.landscape, frame.branches, followed, caption)
-        self._show_wings(frame, reach=self.hysteresis.fitted("x")[1])
+        self.landscape.caption = f"At {field} the ringed state is {followed.kind}."
+        self.landscape.show_landscape(frame.landscape, frame.branches, followed)
+        self._show_wings(frame, reach=self.hysteresis.reach)
 
     def _temperature_span(self) -> Span:
         settings, now = self.settings, self.now
@@ -276,18 +281,14 @@ class PhasePage(Page):
     def _draw_thermal(self) -> None:
         thermal, now, self._isolated = self.thermal.branches, self.now, None
         if self.view == "temperature":
-            arcs = arcs_of(thermal)
-            self.magnetisation.show_curves(thermal, arcs, now.per, self._temperature_span())
-            self.magnetisation.show_state(now)
-            self.path.show_curves(thermal, arcs)
-            self.path.show_state(now)
+            self._heating.show(thermal, now, self._temperature_span())
         elif self.view == "microcanonical" and thermal:
             state = thermal.isolated(self.energy) if self.holds_energy else now.state
             chain = Isolated(thermal, self.energy, state, self._temperature_span()[1], now.per)
             self._isolated = chain
             self._fit_energy_slider(*chain.span)
-            self.entropy.show(chain)
-            self.caloric.show(chain)
+            self.entropy.show_chain(chain)
+            self.caloric.show_chain(chain)
         elif self.view == "microcanonical":
             self.entropy.clear()
             self.caloric.clear()
@@ -305,12 +306,12 @@ class PhasePage(Page):
     def _show_shell(self) -> None:
         self.shell.forget()
         if self.shell.visible:
-            self.shell.show(self.now, self.energy)
+            self.shell.show_shell(self.now, self.energy)
 
     def _show_field(self) -> None:
         if self.view == "field":
             self._show_wings(self.now)
-            self.hysteresis.show(self.now)
+            self.hysteresis.show_loop(self.now)
 
     def _show_wings(self, now: Situation, reach: float | None = None) -> None:
         """While the loop plays, the picture holds all its fields, up to `reach`."""
@@ -319,18 +320,18 @@ class PhasePage(Page):
         bond = (
             f"K/J = {number(now.model.value('k'))}" if now.per else f"j = {number(self.settings.j)}"
         )
-        self.wings.show(plane, (reach or h, temperature))
+        self.wings.show_plane(plane, (reach or h, temperature))
         self.wings.mark((h, temperature), f"The cut at {bond}.")
 
     def _show_inverse(self) -> None:
         if self.view != "inverse":
             return
-        self.measurement.show()
+        self.measurement.show_measurement()
         answer = inverse.solve(self.settings)
         landscape = Landscape(answer.chain, answer.mean_field["j_mf"], answer.slack)
         branches = landscape.branches()
         measured = min(branches, key=lambda branch: abs(branch.m - self.settings.measured_m))
         self.answer.show(answer)
         kind = answer.kind if answer.ensemble == "canonical" else f"{measured.kind} in a bath"
-        caption = f"The ringed state is the measured one: {kind}."
-        self.answer_landscape.show_pinned(landscape, branches, measured, caption)
+        self.answer_landscape.caption = f"The ringed state is the measured one: {kind}."
+        self.answer_landscape.show_landscape(landscape, branches, measured)

@@ -10,8 +10,8 @@ from isingchain.exact import subsets
 from isingchain.phases.diagram import Axis
 from isingchain.phases.model import Model
 
+from ...plots.axes import Span, rounded_up
 from ...settings.combined import PARAMETERS, Settings
-from ...ui.plot import Span, rounded_up
 from .situation import Situation, axes_of, kardar_model, slider_model, uses_kardar_units
 
 Window = tuple[Span, Span]
@@ -25,7 +25,7 @@ _IN_KARDAR_UNITS = {
 _ON_SLIDERS = {
     "h": ("h", "field"),
     "j": ("j", "neighbours"),
-    "j_mf": ("j_MF", "mean field"),
+    "j_mf": ("j_{MF}", "mean field"),
     "temperature": ("T", "temperature"),
 }
 _SUBSCRIPTS = str.maketrans("123456", "₁₂₃₄₅₆", ",")

@@ -1,46 +1,13 @@
-"""The lines and points of a diagram, by the kind under which they are drawn."""
+"""The lines and points of Kardar's diagram, from their closed forms."""
 
-from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from isingchain import kardar
-from isingchain.phases.diagram import Diagram
-from isingchain.phases.lines import Lines
 
+from ...plots.diagrams import BAND, ISOLATED, Shapes
 from .planes import Plane
-
-Shapes = dict[str, Sequence[Any]]  # arrays [x or y, point] for lines, pairs for points
-
-BAND = "temperatures jumped"
-ISOLATED = "microcanonical "
-
-
-def computed_shapes(diagram: Diagram, microcanonical: bool) -> Shapes:
-    shapes: Shapes = {"first order": diagram.first_order, "second order": diagram.second_order}
-    if not microcanonical:
-        return shapes | _points(diagram) | {"spinodal": diagram.spinodals}
-    if isolated := diagram.microcanonical:
-        shapes |= {ISOLATED + kind: points for kind, points in _points(isolated).items()}
-        shapes |= {
-            f"{ISOLATED}second order": isolated.beyond_the_bath,
-            f"{ISOLATED}first order": isolated.first_order,
-            BAND: isolated.bands,
-        }
-    return shapes | _points(diagram)
-
-
-def _points(lines: Lines) -> Shapes:
-    return {
-        "tricritical": lines.tricritical_points,
-        "fourth-order point": lines.fourth_order_points,
-        "critical point": lines.critical_points,
-        "critical end point": lines.critical_end_points,
-        "triple point": lines.triple_points,
-        "not resolved": lines.unresolved_points,
-    }
 
 
 def exact_shapes(plane: Plane, microcanonical: bool, wings: bool) -> Shapes | None:

@@ -2,58 +2,34 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from isingchain.phases.shell import Stretches, entropy_on_shell, summits
 
 from ... import assets
-from ...ui import palette
+from ...plots import ensembles
+from ...plots.axes import Span
 from ...ui.job import Job
-from ...ui.plot import Plot, padded
+from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
 from . import captions
-from .diagram import MICRO
 from .situation import Situation
-
-_HOVER = [("m, s", "$snap_x{0.000}, $snap_y{0.00000}")]
 
 Shell = tuple[Stretches, tuple[np.ndarray, np.ndarray]]
 
 
-class ShellCard(Plot):
+class ShellCard(PlotCard):
     def __init__(self, session: Session, on_stop: Callable[[], None]) -> None:
-        super().__init__(
-            session,
-            "s(m) at fixed energy",
-            "magnetisation m",
-            "entropy s",
-            x_range=(-1.04, 1.04),
-            help=assets.text("help/phase-shell.md"),
-            key=[
-                ("━", MICRO, "s(m)"),
-                ("●", palette.STATE, "most entropy"),
-                ("▨", palette.MUTED, "gap: ergodicity is broken"),
-            ],
-        )
-        hatching = {"hatch_pattern": "/", "hatch_color": palette.MUTED, "hatch_alpha": 0.5}
-        self._gaps = self.add(
-            "quad",
-            "gap",
-            left="left",
-            right="right",
-            bottom=-1,
-            top=1,
-            color=palette.GRID,
-            **hatching,
-        )
-        self._curve = self.add("multi_line", "entropy", _HOVER, line_color=MICRO, line_width=3)
-        self._best = self.add("scatter", "most entropy", **palette.STATE_DOT)
+        super().__init__(session, "s(m) at fixed energy", help=assets.text("help/phase-shell.md"))
         self.job, self._on_stop, self.stopped = Job(session), on_stop, False
+        self._summit = 0.0
 
-    def show(self, now: Situation, energy: float) -> None:
+    def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
+        return shown[0] < self._summit < shown[1]
+
+    def show_shell(self, now: Situation, energy: float) -> None:
         def work(progress: Callable[[float], None] | None = None) -> Shell:
             stretches = entropy_on_shell(now.model, energy, progress)
             return stretches, summits(now.model, energy, stretches)
@@ -76,8 +52,7 @@ class ShellCard(Plot):
         self._on_stop()
 
     def _clear(self, reason: str) -> None:
-        for layer in self.figure.renderers:
-            self.fill(layer)
+        self.show(ensembles.shell([], (np.empty(0), np.empty(0))))
         self.param.update(caption=reason, description=reason)
 
     def _draw(self, at: str, shell: Shell) -> None:
@@ -85,18 +60,7 @@ class ShellCard(Plot):
         if not stretches:
             self._clear(f"At {at} the chain is frozen, or has no state.")
             return
-        _, entropy = np.concatenate(stretches, axis=1)
-        gaps = [(float(left[0][-1]), float(right[0][0])) for left, right in pairwise(stretches)]
-        self.fill(self._curve, xs=[m for m, _ in stretches], ys=[s for _, s in stretches])
-        self.fill(self._best, x=best[0], y=best[1])
-        self.fill(self._gaps, left=[low for low, _ in gaps], right=[high for _, high in gaps])
-        # The maxima differ little, so the steep ends of the curve may leave the frame.
-        turns = entropy[1:-1][np.diff(np.diff(entropy) > 0)]
-        heights = padded(entropy, least=0.05)
-        if len(turns) > 1 and not gaps:
-            depth = max(float(np.ptp(turns)), 1e-4)
-            heights = (max(turns.min() - 2 * depth, heights[0]), entropy.max() + 0.4 * depth)
-        low, high = self.fitted("y")
-        self.fit(y=heights, at_once=not low < entropy.max() < high)
-        text = captions.gaps(gaps, at)
+        self._summit = max(entropy.max() for _, entropy in stretches)
+        self.show(ensembles.shell(stretches, best))
+        text = captions.gaps(ensembles.gaps_between(stretches), at)
         self.param.update(caption=text, description=text)

@@ -7,8 +7,8 @@ from functools import partial
 from isingchain.phases.model import Model
 from isingchain.phases.thermal import ThermalBranches, thermal_branches
 
+from ...plots.axes import Span
 from ...ui.job import Job
-from ...ui.plot import Span
 from ...ui.session import Session
 
 

@@ -1,91 +1,67 @@
 """Correlations and couplings by spin pattern: the paper's figures 5 to 7."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from isingchain import Chain, IsingError
 from isingchain.exact import subsets
 from isingchain.exact.subsets import Subset
 
+from ...plots.layers import Layers
+from ...plots.marks import INTERVAL
+from ...plots.recovery import Patterns, short_name
 from ...settings.combined import Settings
-from ...ui import palette
-from ...ui.couplings_plot import INTERVAL
 from ...ui.text import number, scientific
-from .charts import Chart, Series, rival_look
+from .findings import Finding
 from .knowledge import Inference, infer
 from .lab import Data, Lab, Pace
-from .models import full_name, model_of, short_name
+from .models import model_of
 from .rivalry import try_rival
 
-_MOST_NAMED = 36  # more patterns leave no room for their names, which hovering still gives
 
-
-def by_pattern(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Chart]:
+def by_pattern(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding]:
     data = lab.observe(model_of(settings), settings, pace)
-    couplings = Chart("Couplings", help="reconstruct-couplings")
     inference = None
     try:
         inference = infer(data, settings, pace)
-        couplings = _couplings(couplings, data, inference, settings, pace)
+        couplings = _couplings(data, inference, settings, pace)
     except IsingError as error:
-        couplings = replace(couplings, notice=str(error))
+        couplings = Finding("Couplings", "couplings", notice=str(error))
     return {"correlations": _correlations(data, inference, settings), "couplings": couplings}
 
 
-def _correlations(data: Data, inference: Inference | None, settings: Settings) -> Chart:
+def _correlations(data: Data, inference: Inference | None, settings: Settings) -> Finding:
     window = settings.r_max
     keys = list(subsets.classes(window, data.period))
-
-    def series(label: str, g: Mapping[Subset, float], colour: str, **look: Any) -> Series:
-        return Series(label, range(len(keys)), [g[key] for key in keys], colour, **look)
-
+    axis = Patterns(keys, data.period)
     cut = f", cut at {settings.cut}" if model_of(settings).j0 else ""
-    drawn = [series(f"exact{cut}", data.state.correlations(window), palette.TRUE, bars=True)]
+    drawn = [axis.true(f"exact{cut}", data.state.correlations(window))]
     seen = data.correlations(window)
     if data.size:
-        drawn.append(series(str(data), seen, palette.RECONSTRUCTED, marker="circle"))
+        drawn.append(axis.inferred(str(data), seen))
     if inference and inference.is_partial:
         refitted = Chain(inference.result.couplings, data.period).solve().correlations(window)
-        look = {"marker": "diamond", "hollow": True, "shift": 0.3}
-        drawn.append(series("of the inferred chain", refitted, palette.GREEN, **look))
+        drawn.append(axis.refitted(refitted))
     largest = sorted(keys, key=lambda key: -abs(seen[key]))[:4]
     listed = "; ".join(f"{{{subsets.name(key)}}} is {number(seen[key])}" for key in largest)
-    return Chart(
-        "Correlations",
-        y_label="g",
-        series=drawn,
-        help="reconstruct-data",
-        scale="correlation_scale",
-        labels=[subsets.dots(key) for key in keys],
-        names=[full_name(key, data.period) for key in keys],
-        description=f"{data}. The largest correlations: {listed}.",
-    )
+    description = f"{data}. The largest correlations: {listed}."
+    return Finding(axis.correlations(drawn), "data", "", description, "correlation_scale")
 
 
-def _couplings(
-    chart: Chart, data: Data, inference: Inference, settings: Settings, pace: Pace
-) -> Chart:
+def _couplings(data: Data, inference: Inference, settings: Settings, pace: Pace) -> Finding:
     result = inference.result
     # A short chain's couplings beyond the window are drawn too; a tail has too many.
     beyond = [key for key, j in model_of(settings).chain.couplings.items() if j]
     keys = list(dict.fromkeys([*result.couplings, *beyond]))
-    place = {key: index for index, key in enumerate(keys)}
+    axis = Patterns(keys, data.period)
 
-    def points(label: str, chosen: list[Subset], hollow: bool = False) -> Series:
-        values = np.array([result.couplings[key] for key in chosen])
-        errors = np.array([result.errors[key] for key in chosen])
-        if data.size:
-            errors *= INTERVAL
-        else:
-            values[np.isinf(errors)] = np.nan  # lost to rounding: the truth never diverges
-        x = [place[key] for key in chosen]
-        return Series(label, x, values, palette.RECONSTRUCTED, "circle", hollow, errors=errors)
+    def points(label: str, chosen: list[Subset], hollow: bool = False) -> Layers:
+        errors = {key: result.errors[key] * (INTERVAL if data.size else 1) for key in chosen}
+        # Without noise, a coupling is only lost to rounding: the truth never diverges.
+        lost = [key for key in chosen if np.isinf(errors[key]) and not data.size]
+        values = {key: result.couplings[key] for key in chosen} | dict.fromkeys(lost, np.nan)
+        return axis.inferred(label, values, errors, hollow)
 
-    true = [data.truth.get(key, 0.0) for key in keys]
-    drawn = [Series("true", range(len(keys)), true, palette.TRUE, bars=True)]
+    drawn = [axis.true("true", data.truth)]
     if data.size:
         in_noise = [key for key in inference.free if key not in inference.marked]
         drawn += [
@@ -94,45 +70,22 @@ def _couplings(
         ]
     else:
         drawn.append(points("inferred", inference.free))
-    held = [key for key in result.couplings if key not in inference.free]
-    values = [result.couplings[key] for key in held]
-    drawn.append(
-        Series("held fixed", [place[k] for k in held], values, palette.MUTED, "square", True)
-    )
+    drawn.append(axis.held({k: j for k, j in result.couplings.items() if k not in inference.free}))
 
     notes = [_summary(data, inference), *result.warnings]
     for turn, method in enumerate(settings.rivals if data.period == 1 else ()):
         pace(1)
         chain, failure = try_rival(data, method, settings.r_rec, pace)
         notes.append(failure)
-        shown = [
-            key for key in keys if len(key) == 1 or (len(key) == 2 and key[1] <= settings.r_rec + 1)
-        ]
-        values = [chain.couplings.get(key, 0.0) if chain else np.nan for key in shown]
-        shift = (0.28 + 0.06 * (turn // 2)) * (-1) ** turn
-        drawn.append(
-            Series(x=[place[k] for k in shown], y=values, shift=shift, **rival_look(method))
-        )
+        drawn.append(axis.rival(method, turn, chain, settings.r_rec))
 
     listed = "; ".join(
         f"{short_name(key, data.period)} is {number(data.truth.get(key, 0.0), 4)}, "
         f"inferred as {number(result.couplings[key], 4)}"
         for key in sorted(inference.free, key=lambda key: -abs(data.truth.get(key, 0.0)))[:8]
     )
-    labels = [subsets.dots(key) for key in keys]
-    if len(keys) <= _MOST_NAMED:
-        labels = [f"{subsets.dots(key)}\n{short_name(key, data.period)}" for key in keys]
-    return replace(
-        chart,
-        y_label="j",
-        series=drawn,
-        scale="coupling_scale",
-        labels=labels,
-        names=[full_name(key, data.period) for key in keys],
-        no_answer="not determined, or broken down",
-        caption=" ".join(filter(None, notes)),
-        description=f"{listed or 'No coupling is inferred'}.",
-    )
+    caption, description = " ".join(filter(None, notes)), f"{listed or 'No coupling is inferred'}."
+    return Finding(axis.couplings(drawn), "couplings", caption, description, "coupling_scale")
 
 
 def _summary(data: Data, inference: Inference) -> str:

@@ -1,13 +1,10 @@
-"""The chain that the settings describe, and the names of its couplings."""
+"""The chain that the settings describe."""
 
 from isingchain import Chain, ladder
-from isingchain.exact import subsets
-from isingchain.exact.subsets import Subset
 from isingchain.experiments.longrange import LongRange
 
 from ...settings.combined import Settings
 from ...settings.reconstruct import LADDER
-from ...ui.text import coupling_name
 
 # The settings that each chain has.
 PARAMETERS_OF = {
@@ -39,15 +36,3 @@ def model_of(settings: Settings) -> LongRange:
 def ladder_couplings(settings: Settings) -> dict[str, float]:
     places = zip(LADDER, ladder.figure_two(settings.legs), strict=True)
     return {spins: getattr(settings, name) for name, group in places for spins in group}
-
-
-def short_name(subset: Subset, period: int) -> str:
-    """On a ladder by leg and rung, and on a chain by its sites."""
-    return coupling_name(subset) if period == 1 else ladder.name(subset, period).replace(",", "")
-
-
-def full_name(subset: Subset, period: int) -> str:
-    sites = f"{subsets.dots(subset)} {{{subsets.name(subset)}}}"
-    if period == 1:
-        return sites
-    return f"{sites} {ladder.kind(subset, period)} {ladder.name(subset, period)}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from isingchain import IsingError
 from isingchain.exact import subsets
 
+from ...plots.recovery import coupling_symbol
 from ...settings.combined import NAMES, PARAMETERS, Settings, names_of
 from ...settings.reconstruct import LADDER, ReconstructSettings
 from ...ui.controls import Button, Controls, Heading
@@ -15,9 +16,8 @@ from ...ui.session import Session
 from ..page import Page
 from . import convergence, entropy_check, rivalry
 from .by_pattern import by_pattern
-from .chart_card import ChartCard
-from .charts import Chart
 from .figures import VIEWS, FigureStrip
+from .findings import Finding, FindingCard
 from .lab import Lab, Pace, TooSlowError
 from .ladder_card import LadderCard
 from .models import PARAMETERS_OF, SWEEPS
@@ -34,7 +34,7 @@ _UPPER, _LOWER = ("upper left", "upper right"), ("lower left", "lower right")
 
 @dataclass(frozen=True)
 class _Experiment:
-    run: Callable[[Settings, Lab, Pace], dict[str, Chart]]
+    run: Callable[[Settings, Lab, Pace], dict[str, Finding]]
     cards: tuple[str, ...]
     controls: tuple[str, ...]  # besides those of the chain
 
@@ -107,12 +107,12 @@ class ReconstructPage(Page):
         self.figures = FigureStrip(session)
         self.ladder = LadderCard(session, tools=[tool("ladder_view")])
         cards = self.cards = {
-            "correlations": ChartCard(
-                session, True, tools=[self._ladder_view, tool("correlation_scale")]
+            "correlations": FindingCard(
+                session, tools=[self._ladder_view, tool("correlation_scale")]
             ),
-            "couplings": ChartCard(session, True, tools=[tool("coupling_scale")]),
-            "upper left": ChartCard(session, tools=[self._distance_scale]),
-            **{slot: ChartCard(session) for slot in ("upper right", *_LOWER)},
+            "couplings": FindingCard(session, tools=[tool("coupling_scale")]),
+            "upper left": FindingCard(session, tools=[self._distance_scale]),
+            **{slot: FindingCard(session) for slot in ("upper right", *_LOWER)},
         }
         self.name_cards(figures=self.figures, ladder=self.ladder)
         self.name_cards(**{slot.replace(" ", "_"): card for slot, card in cards.items()})
@@ -159,7 +159,7 @@ class ReconstructPage(Page):
         self.controls.hidden = [i["name"] for i in self.controls.items if i["name"] not in used]
         if settings.experiment == "entropy":
             offered = entropy_check.offered(entropy_check.chain_to_check(settings))
-            labels = {entropy_check.symbol(subset): subsets.name(subset) for subset in offered}
+            labels = {coupling_symbol(subset): subsets.name(subset) for subset in offered}
             self.controls.offer("varied", labels)
         self._ladder_view.hidden = [] if on_ladder else ["ladder_view"]
         self._distance_scale.hidden = (
@@ -174,7 +174,7 @@ class ReconstructPage(Page):
 
     def _show_ladder(self) -> None:
         if self.settings.model == "ladder":
-            self.ladder.show()
+            self.ladder.redraw()
 
     def _compute(self) -> None:
         """At once if that is quick, and otherwise as a job."""
@@ -195,22 +195,22 @@ class ReconstructPage(Page):
             )
 
     def _retitle(self, name: str) -> None:
-        """Until its chart arrives, a card must not bear the title of another experiment."""
+        """Until its plot arrives, a card must not bear the title of another experiment."""
         if name != self._titled:
             self._titled = name
             label = next(k for k, v in PARAMETERS["experiment"].get_range().items() if v == name)
             for turn, slot in enumerate(_EXPERIMENTS[name].cards):
                 title = slot.capitalize() if name == "couplings" else f"{label}, plot {turn + 1}"
-                self.cards[slot].show(Chart(title, notice="Computing…"))
+                self.cards[slot].show_finding(Finding(title, notice="Computing…"))
 
-    def _show(self, charts: dict[str, Chart]) -> None:
-        for slot, chart in charts.items():
-            self.cards[slot].show(chart)
+    def _show(self, findings: dict[str, Finding]) -> None:
+        for slot, finding in findings.items():
+            self.cards[slot].show_finding(finding)
 
     def _rescale(self) -> None:
         for card in self.cards.values():
-            if card.chart.scale and not card.notice:
-                card.show(card.chart)
+            if card.finding.scale:
+                card.redraw()
 
     def _blank(self, notice: str) -> None:
         for slot in _EXPERIMENTS[self.settings.experiment].cards:

@@ -1,28 +1,25 @@
 """The public plots of one chain."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
-from isingchain import Chain, Inversion, IsingError, State
+from isingchain import Chain, IsingError, State
 from isingchain.errors import finite_number
-from isingchain.exact import nearest, subsets
+from isingchain.exact import nearest
 from isingchain.phases.meanfield import Landscape
 
 from . import landscape, patterns, surface, triangle
-from .marks import INTERVAL
-from .overlay import displayed
-from .wording import coupling_name
+from .notebook import displayed, require
 
 
 def entropy(state: State | Chain | None = None) -> hv.Overlay:
     """The contours of the nearest-neighbour entropy s(m, g), with a state on them."""
     if state is None:
-        return displayed(triangle.states_on_map([], []).overlay())
+        return displayed(triangle.states_on_map([], []))
     m, g = _place(_solved(state))
-    return displayed(triangle.states_on_map([m], [g]).overlay())
+    return displayed(triangle.states_on_map([m], [g]))
 
 
 def entropy_surface(
@@ -35,7 +32,7 @@ def entropy_surface(
     if not 0 < tilt < np.pi / 2:
         raise IsingError(f"tilt is {tilt:g}; give an angle between 0 and π/2.")
     if state is None:
-        return displayed(surface.surface(turn=turn, tilt=tilt).overlay())
+        return displayed(surface.surface(turn=turn, tilt=tilt))
     state = _solved(state)
     m, g = _place(state)
     with np.errstate(all="ignore"):
@@ -43,26 +40,7 @@ def entropy_surface(
     point = [m, g, state.entropy / state.chain.period]
     touch = [m, g, float(nearest.entropy(m, g))]
     tangent = slopes.tolist() if np.isfinite(slopes).all() else None
-    return displayed(surface.surface([point], touch, tangent, turn, tilt).overlay())
-
-
-def couplings(result: Inversion, true: Chain | Mapping[Any, float] | None = None) -> hv.Overlay:
-    """Inferred couplings by spin pattern, before the `true` ones. A bar is 1.96 errors each way."""
-    require(result, Inversion, "the result of invert or fit")
-    if true is not None and not isinstance(true, Chain):
-        true = Chain(true, result.period)
-    if true is not None and true.period != result.period:
-        raise IsingError(f"The result has period {result.period}, and the chain {true.period}.")
-    acting = dict(true.couplings) if true is not None else {}
-    keys = list(dict.fromkeys([*result.couplings, *(key for key, j in acting.items() if j)]))
-    name = coupling_name if result.period == 1 else subsets.name
-    drawing = patterns.couplings(
-        [f"{subsets.dots(key)}\n{name(key)}" for key in keys],
-        list(result.couplings.values()),
-        INTERVAL * np.array(list(result.errors.values())),
-        None if true is None else [acting.get(key, 0.0) for key in keys],
-    )
-    return displayed(drawing.overlay())
+    return displayed(surface.surface([point], touch, tangent, turn, tilt))
 
 
 def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
@@ -71,13 +49,13 @@ def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
     if state.chain.period > 1:
         raise IsingError("This plot is for chains of period 1; use state.pair_correlation.")
     values = state.pair_correlation(distance) - state.magnetisation**2
-    return displayed(patterns.pair_correlation(values).overlay())
+    return displayed(patterns.pair_correlation(values))
 
 
 def free_energy(chain: Chain, j_mf: float = 0.0) -> hv.Overlay:
     """f(m) above its lowest value, with the stable, metastable and unstable states."""
     found = Landscape(chain, j_mf)
-    return displayed(landscape.free_energy(found, found.branches()).overlay())
+    return displayed(landscape.free_energy(found, found.branches()))
 
 
 def branches(
@@ -94,17 +72,12 @@ def branches(
     now = found.h if against == "h" else found.j_mf
     if span is None and against == "h":
         span = landscape.around_loops(found, now, max(4, 1.2 * abs(now), 2 * abs(j_mf)))
-    span = checked_span(span or (min(-0.5, 1.2 * now), max(3, 1.2 * now)))
+    span = _checked_span(span or (min(-0.5, 1.2 * now), max(3, 1.2 * now)))
     drawing = landscape.sweep(found, found.branches(), quantity, against, span, now)
-    return displayed(drawing.overlay())
+    return displayed(drawing)
 
 
-def require(given: object, kind: type, what: str) -> None:
-    if not isinstance(given, kind):
-        raise IsingError(f"This plot takes {what}, not {type(given).__name__}.")
-
-
-def checked_span(span: Any) -> tuple[float, float]:
+def _checked_span(span: Any) -> tuple[float, float]:
     ends = [finite_number(end, "An end of the span") for end in np.ravel(span).tolist()]
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise IsingError(f"{span!r} is no span; give the lowest and the highest value.")

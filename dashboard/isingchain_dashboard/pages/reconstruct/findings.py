@@ -1,0 +1,48 @@
+"""What an experiment yields for one card, and the card that shows it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ... import assets
+from ...plots.comparison import Comparison
+from ...ui.plot_card import PlotCard
+from ...ui.session import Session
+from ...ui.text import markdown
+
+
+@dataclass(frozen=True)
+class Finding:
+    plot: Comparison | str  # only its title, under a notice
+    help: str = ""  # the end of the name of a text in assets/help
+    caption: str = ""
+    description: str = ""
+    scale: str = ""  # the setting, if any, by which the user asks for sizes on a logarithmic axis
+    notice: str = ""  # why there is nothing to draw
+
+
+class FindingCard(PlotCard):
+    def __init__(self, session: Session, **card: Any) -> None:
+        super().__init__(session, "Result", help=_help("data"), **card)
+        self.finding = Finding(self.title)
+
+    def show_finding(self, finding: Finding) -> None:
+        self.finding, plot = finding, finding.plot
+        self.assign(
+            title=plot if isinstance(plot, str) else plot.raw.title,
+            help=markdown(_help(finding.help)) if finding.help else self.help,
+            caption=finding.caption,
+            description=finding.description,
+            notice=finding.notice,
+        )
+        self.redraw()
+
+    def redraw(self) -> None:
+        plot, scale = self.finding.plot, self.finding.scale
+        if isinstance(plot, Comparison) and not self.notice:
+            log = bool(scale) and getattr(self._session.settings, scale) == "log"
+            self.show(plot.drawing(log, self.held("y", plot.span(log))))
+            self.table = plot.table
+
+
+def _help(name: str) -> str:
+    return assets.text(f"help/reconstruct-{name}.md")

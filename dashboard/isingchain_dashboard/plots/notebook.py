@@ -1,0 +1,23 @@
+"""What every public plot function does first and last."""
+
+import sys
+from typing import Any
+
+import holoviews as hv
+
+from isingchain import IsingError
+
+from .drawing import Drawing
+
+
+def require(given: object, kind: Any, what: str) -> None:
+    if not isinstance(given, kind):
+        raise IsingError(f"This plot takes {what}, not {type(given).__name__}.")
+
+
+def displayed(drawing: Drawing) -> hv.Overlay:
+    """Its overlay. In a notebook this loads what shows a plot there, unless the user has."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and not getattr(hv.extension, "_loaded", True):
+        hv.extension("bokeh", inline=True, logo=False)
+    return drawing.overlay()

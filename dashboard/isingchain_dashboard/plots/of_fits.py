@@ -1,0 +1,160 @@
+"""The public plots of inferred couplings, beside the truth and beside the rival methods."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from isingchain import Chain, Inversion, IsingError
+from isingchain import ladder as ladders
+from isingchain.exact import subsets
+from isingchain.exact.mappings import SubsetMap
+from isingchain.exact.subsets import Subset
+from isingchain.experiments.comparison import total_error, true_couplings
+from isingchain.experiments.entropy_curve import entropy_curve
+from isingchain.experiments.longrange import LongRange
+from isingchain.inference.analysis.result import Analysis
+
+from . import evidence, palette, recovery, rivalry, rungs
+from .marks import INTERVAL
+from .notebook import displayed, require
+from .wording import literal
+
+Truth = Chain | LongRange | Mapping[Any, float]
+
+_AGAINST = {
+    "window": recovery.WINDOW,
+    "spins": recovery.SPINS,
+    "1/T": rivalry.BETA,
+    "reach": rivalry.REACH,
+}
+
+
+def couplings(
+    result: Inversion | Analysis,
+    true: Truth | None = None,
+    rivals: Mapping[str, Chain | None] | None = None,
+    log: bool = False,
+) -> hv.Overlay:
+    """Couplings by spin pattern with 95% intervals, before the `true` ones.
+
+    `rivals` has the chain that each of `isingchain.rivals.METHODS` found. `log` shows sizes.
+    """
+    if isinstance(result, Analysis):
+        if true is None and not rivals and not log:
+            return displayed(evidence.couplings(result))
+        if not result.model.spins:
+            raise IsingError("Only the couplings of spins can be drawn beside others, or as sizes.")
+        result = result.model.spins
+    require(result, Inversion, "the result of invert, fit or analyse")
+    truth = _truth(true, result.period)
+    # A chain's couplings beyond the window are drawn too; a tail has too many.
+    short = true.chain.couplings if isinstance(true, LongRange) else truth
+    keys = list(dict.fromkeys([*result.couplings, *(key for key, j in short.items() if j)]))
+    axis = recovery.Patterns(keys, result.period)
+    errors = {key: INTERVAL * error for key, error in result.errors.items()}
+    sources = [axis.true("true", truth)] * (true is not None)
+    sources.append(axis.inferred("inferred", result.couplings, errors))
+    for turn, (method, chain) in enumerate((rivals or {}).items()):
+        if method not in rivalry.RIVALS:
+            raise IsingError(f"{method!r} is no rival; choose from {', '.join(rivalry.RIVALS)}.")
+        require(chain, Chain | None, "a chain for each rival")
+        sources.append(axis.rival(method, turn, chain, chain.range - 1 if chain else result.window))
+    return displayed(axis.couplings(sources).drawing(log))
+
+
+def correlations(
+    exact: SubsetMap, measured: Mapping[Subset, float] | None = None, log: bool = False
+) -> hv.Overlay:
+    """The correlations of a window by spin pattern, with `measured` ones as points."""
+    require(exact, SubsetMap, "the result of state.correlations")
+    axis = recovery.Patterns(list(exact), exact.period)
+    sources = [axis.true("exact", exact)]
+    if measured is not None:
+        require(measured, Mapping, "measured correlations by subset")
+        given = {subsets.parse(key, exact.period): g for key, g in measured.items()}
+        sources.append(axis.inferred("measured", {k: given[k] for k in exact if k in given}))
+    return displayed(axis.correlations(sources).drawing(log))
+
+
+def pair_couplings(
+    results: Inversion | Sequence[Inversion], true: Truth | None = None, log: bool = False
+) -> hv.Overlay:
+    """j(r) against the distance r, from one window or from several."""
+    fits: list[Any] = list(results) if isinstance(results, list | tuple) and results else [results]
+    found = {}
+    for turn, result in enumerate(fits, 1):
+        require(result, Inversion, "results of invert or fit")
+        if result.window < 2:
+            raise IsingError("A window of 1 has no pairs; fit a longer one.")
+        pairs = [(1, site) for site in range(2, result.window + 1)]
+        values, errors = np.array([(result.couplings[p], result.errors[p]) for p in pairs]).T
+        label = f"window {result.window}"
+        found[label + f" (result {turn})" * (label in found)] = values, INTERVAL * errors
+    period, widest = fits[0].period, max(result.window for result in fits)
+    truth = _truth(true, period)
+    tail = np.array([truth.get((1, site), 0.0) for site in range(2, widest + 3)])
+    plot, _ = recovery.against_distance(found, None if true is None else tail, period)
+    return displayed(plot.drawing(log))
+
+
+def coupling_error(
+    results: Mapping[str, Mapping[float, Inversion | Chain | None]],
+    true: Truth,
+    against: str = "window",
+) -> hv.Overlay:
+    """√Σ (j − true j)² of each method's results, `against` "window", "spins", "reach" or "1/T".
+
+    `results` maps a label or a rival's name to its result at each of these values, or to None where
+    it broke down. Against 1/T, the truth is multiplied by it.
+    """
+    if against not in _AGAINST:
+        raise IsingError(f"Plot the error against one of {', '.join(_AGAINST)}, not {against!r}.")
+    require(results, Mapping, "results by method")
+    curves = {}
+    for method, by_value in results.items():
+        require(by_value, Mapping, f"each method's results by {against}")
+        errors = []
+        for value, found in sorted(by_value.items()):
+            require(found, Inversion | Chain | None, "results of invert, fit or reconstruct")
+            scale = value if against == "1/T" else 1
+            truth = {k: scale * j for k, j in _truth(true, found.period).items()} if found else {}
+            errors.append(total_error(found.couplings, truth) if found else np.nan)
+        curves[literal(str(method))] = sorted(by_value), errors
+    if not any(by_value for by_value in results.values()):
+        raise IsingError("There is no result to plot.")
+    return displayed(rivalry.errors(_AGAINST[against], curves, logx=against == "spins").drawing())
+
+
+def entropy_check(chain: Chain, window: int, varied: Sequence[Any] = ("1", "1,2")) -> hv.Layout:
+    """The entropy from a window's correlations and from the transfer matrix, and their gap.
+
+    Each of the `varied` couplings runs from −2 to 2.
+    """
+    require(chain, Chain, "a chain")
+    if isinstance(varied, str) or not 0 < len(varied) <= len(palette.SERIES):
+        raise IsingError(f"Give a list of 1 to {len(palette.SERIES)} couplings to vary.")
+    keys = [subsets.parse(key, chain.period) for key in varied]
+    both, gaps = recovery.two_entropies({key: entropy_curve(chain, key, window) for key in keys})
+    return displayed(both.drawing()) + displayed(gaps.drawing())
+
+
+def ladder(chain: Chain) -> hv.Overlay:
+    """The bonds and plaquettes of `isingchain.ladder.chain`, on the ladder and along the chain."""
+    require(chain, Chain, "the result of ladder.chain")
+    legs = chain.period
+    joining = {s: j for s, j in chain.couplings.items() if j and len(s) > 1}
+    if legs < 2 or not 0 < len(joining) <= 2 * len(palette.SERIES):
+        raise IsingError("This plot takes a ladder with 1 to 14 couplings, as from ladder.chain.")
+    named = {ladders.name(s, legs).replace(",", ""): ([s], j) for s, j in joining.items()}
+    return displayed(rungs.ladder_and_chain(named, legs, max(4, -(-chain.range // legs)), 12))
+
+
+def _truth(true: Truth | None, period: int) -> dict[Subset, float]:
+    if true is None:
+        return {}
+    true = true if isinstance(true, Chain | LongRange) else Chain(true, period)
+    if true.period != period:
+        raise IsingError(f"The result has period {period}, and the true chain {true.period}.")
+    return true_couplings(true) if isinstance(true, LongRange) else dict(true.couplings)
