@@ -76,7 +76,8 @@ def assemble(
         elements += [_filled(part, _NOWHERE, x, y, True) for part in stand_ins]
         overlay = hv.Overlay([axes, *elements])
         overlay.opts(backend="bokeh", legend_limit=100)
-        return overlay.opts(backend="matplotlib", legend_labels=in_key, legend_limit=100)
+        whole = {"legend_labels": in_key, "legend_limit": 100, "hooks": [printing.mend_log_axes]}
+        return overlay.opts(backend="matplotlib", **whole)
 
 
 def _ranged(axis: str, dimension: hv.Dimension, options: dict[str, Any]) -> hv.Dimension:

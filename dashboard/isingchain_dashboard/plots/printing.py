@@ -92,10 +92,18 @@ def _artists(plot: Any) -> list[Any]:
     return found if isinstance(found, list) else [found]
 
 
+def mend_log_axes(plot: Any, _: hv.Overlay) -> None:
+    """HoloViews takes natural logarithms for their aspect, and Matplotlib labels minor ticks."""
+    axes = plot.handles["axis"]
+    if "log" in (axes.get_xscale(), axes.get_yscale()) and isinstance(plot.aspect, int | float):
+        axes.set_aspect("auto")
+        axes.set_box_aspect(1 / plot.aspect)
+        axes.minorticks_off()
+
+
 def _calm_axes(plot: Any, _: hv.Element) -> None:
     axes = plot.handles["axis"]
     axes.set_axisbelow(True)
-    axes.minorticks_off()
     for axis in (axes.xaxis, axes.yaxis):
         if type(axis.get_major_locator()).__name__ == "AutoLocator":
             axis.get_major_locator().set_params(nbins=6, steps=[1, 2, 5, 10])

@@ -7,7 +7,6 @@ import holoviews as hv
 import numpy as np
 from bokeh import models
 
-from .. import assets
 from ..plots import palette
 from ..plots.axes import TURNED_SIZE, Span, Ticks, fitted_labels, is_labelled
 from ..plots.drawing import Drawing
@@ -64,8 +63,6 @@ class Canvas:
         self._arranged: object = None
         self._dimensions: tuple[hv.Dimension, hv.Dimension] | None = None
         self._width = _USUAL_WIDTH
-        hold = models.CustomJS(code=assets.text("ui/hold-paint.js"), module=False)
-        self.figure.js_on_change("renderers", hold)
         self.set_type_size(type_size)
 
     def show(self, drawing: Drawing, tidy: bool = False) -> None:

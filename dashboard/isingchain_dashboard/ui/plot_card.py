@@ -5,10 +5,12 @@ from typing import Any
 
 import holoviews as hv
 import panel as pn
+from bokeh.models import CustomJS
 from panel.viewable import Viewable
 
 from isingchain import IsingError
 
+from .. import assets
 from ..plots import palette
 from ..plots.axes import Span
 from ..plots.drawing import Drawing
@@ -42,6 +44,8 @@ class PlotCard(Card):
         self.canvas = Canvas(self.type_size(), not on_point, to_scale)
         self.figure = self.canvas.figure
         self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
+        hold = CustomJS(code=assets.text("ui/hold-paint.js"), module=False)
+        self.figure.js_on_change("renderers", hold)
         # Bokeh never clears the first half pixel, where a label that overflowed leaves its trace.
         styles = {"clip-path": "inset(-100vh -100vw -100vh 1px)"}
         pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True, styles=styles)

@@ -124,7 +124,7 @@ def test_plots_overlay_lay_out_and_take_options():
     assert "magnetisation m" in printed(low * high + plots.entropy())
     figure = hv.render(low.opts(title="Mine", width=500, xlim=(0, 1)))
     assert (figure.title.text, figure.width, figure.x_range.start) == ("Mine", 500, 0)
-    red = hv.render(high.opts(hv.opts.Curve(color="red")))
+    red = hv.render(high.opts(hv.opts.Curve(line_color="red")))
     assert "red" in [renderer.glyph.line_color for renderer in red.renderers]
     assert hv.render(plots.free_energy(BOND, 1.25)).title.text == "Free energy f(m)"
 
