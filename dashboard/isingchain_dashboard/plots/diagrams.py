@@ -42,6 +42,9 @@ _MARKERS = {
 }
 _SHADES = tuple(interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128))
 _ORDER = hv.Dimension("z", label="|m|")
+PICTURE = layer(
+    hv.Image, "picture", "", (_ORDER,), hover=(*XY, "z"), cmap=_SHADES, clim=(0, 1), colorbar=True
+)
 
 
 def diagram(
@@ -55,9 +58,7 @@ def diagram(
     """`ground_states` are patterns, each with the stretch of x over which it holds at T = 0."""
     layers: Layers = {}
     if found:
-        look: dict[str, Any] = {"cmap": _SHADES, "clim": (0, 1), "colorbar": True}
-        image = layer(hv.Image, "picture", "", (_ORDER,), hover=(*XY, "z"), **look)
-        layers[image] = (found.x, found.y, np.abs(found.m).astype(np.float32))
+        layers[PICTURE] = (found.x, found.y, np.abs(found.m).astype(np.float32))
     drawn = [kind for kind, places in shapes.items() if len(places)]
     band = layer(hv.Polygons, BAND, BAND, color=palette.MICRO, fill_alpha=0.3, line_color=None)
     for kind in (BAND, *_LINES):
@@ -72,7 +73,7 @@ def diagram(
         for pattern, low, high in ground_states
         if high - low > 0.018 * width * max(len(pattern), 3)
     ]
-    look = {"background_fill_color": palette.PAPER, "background_fill_alpha": 0.8}
+    look: dict[str, Any] = {"background_fill_color": palette.PAPER, "background_fill_alpha": 0.8}
     names = layer(hv.Labels, "ground states", text_baseline="bottom", border_radius=3, **look)
     layers[names] = tuple(zip(*named, strict=True))
 

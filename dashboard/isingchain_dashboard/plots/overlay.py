@@ -61,7 +61,7 @@ def assemble(
         del on_screen["data_aspect"]
     else:
         on_screen |= {"width": round(wider * _FRAME) + _MARGINS, "height": _HEIGHT}
-    shaded = any(isinstance(part, hv.Image) for part in drawn)
+    shaded = any(options_of(part, "plot").get("colorbar") for part in drawn)
     on_paper = printing.frame(options, x, y, wider, shaded) | _worded(options, x, y, for_matplotlib)
     # Matplotlib refuses a logarithmic axis that has no value yet.
     corner = (

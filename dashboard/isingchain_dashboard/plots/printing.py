@@ -52,8 +52,8 @@ def frame(
 def look(layer: hv.Element) -> dict[str, Any]:
     style = options_of(layer)
     if "cmap" in style:
-        clim = options_of(layer, "plot")["clim"]
-        return {"cmap": list(style["cmap"]), "clim": clim, "hooks": [_colour_bar]}
+        clim, bar = map(options_of(layer, "plot").get, ("clim", "colorbar"))
+        return {"cmap": list(style["cmap"]), "clim": clim, "hooks": [_colour_bar] * bool(bar)}
     if isinstance(layer, hv.Labels):
         return {
             "color": _colour(style, "text"),

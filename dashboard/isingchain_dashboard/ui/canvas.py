@@ -88,6 +88,12 @@ class Canvas:
             self._arranged, self._dimensions = arranged, (drawing.x, drawing.y)
             self._arrange(shown)
 
+    def reserve(self, picture: hv.Image) -> None:
+        """Makes a picture's colour bar now. BokehJS fails to lay out one that comes later."""
+        self.groups[picture.group] = Glyphs([picture])
+        self.groups[picture.group].size_text(self._type_size)
+        self.figure.right = [self.groups[picture.group].colour_bar]
+
     def clear(self) -> None:
         for glyphs in self.groups.values():
             glyphs.clear()
@@ -119,10 +125,10 @@ class Canvas:
         glyphs.fill(list(layers.values()))
 
     def _empty(self, name: str, tidy: bool) -> None:
-        if tidy:
-            self.groups.pop(name, None)
-        elif name in self.groups:
-            self.groups[name].clear()
+        if (glyphs := self.groups.get(name)) and tidy and not glyphs.colour_bar:
+            del self.groups[name]
+        elif glyphs:
+            glyphs.clear()
 
     def _arrange(self, shown: list[Glyphs]) -> None:
         """Each change of these lists makes the browser lay out the page, so none is needless."""

@@ -54,13 +54,13 @@ class Glyphs:
         self.colour_bar = None
         if self.kind is hv.Image:
             properties, self.colour_bar = _shading(first)
-        self._source = models.ColumnDataSource()
+        self._source = models.ColumnDataSource({name: [] for name in coordinates.values()})
         level = options_of(first, "plot").get("backend_opts", {}).get("glyph_renderer.level")
         self.renderer = models.GlyphRenderer(
             name=first.group,
             data_source=self._source,
             glyph=glyph(**coordinates, **properties),
-            level=level or ("image" if self.colour_bar else "glyph"),
+            level=level or ("image" if self.kind is hv.Image else "glyph"),
             # Nothing is selected or muted, and these would triple the cost of a layer.
             selection_glyph=None,
             nonselection_glyph=None,
@@ -175,9 +175,11 @@ def _default(glyph: Any, name: str) -> Any:
     return getattr(value, "value", value)
 
 
-def _shading(image: hv.Element) -> tuple[dict[str, Any], models.ColorBar]:
+def _shading(image: hv.Element) -> tuple[dict[str, Any], models.ColorBar | None]:
     low, high = options_of(image, "plot")["clim"]
     shades = models.LinearColorMapper(list(options_of(image)["cmap"]), low=low, high=high)
+    if not options_of(image, "plot").get("colorbar"):
+        return {"color_mapper": shades}, None
     middle = (low + high) / 2
     return {"color_mapper": shades}, models.ColorBar(
         color_mapper=shades,

@@ -47,6 +47,7 @@ class DiagramCard(PlotCard):
     ) -> None:
         super().__init__(session, title, on_point=on_point, **card)
         self.job, self._on_stop = Job(session), on_stop
+        self.canvas.reserve(drawn.PICTURE)
         self.table = self._table
         self._backdrop: Drawing | None = None
         self._point: list[float] = []
