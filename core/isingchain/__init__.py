@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .experiments import rivals
     from .experiments.longrange import LongRange
     from .experiments.montecarlo import simulate
+    from .experiments.renormalisation import coarse_grain
     from .inference.analysis.pipeline import analyse
     from .inference.fitting import fit
     from .inference.partial import invert
@@ -37,6 +38,7 @@ __all__ = [
     "State",
     "analyse",
     "branches",
+    "coarse_grain",
     "entropy",
     "fit",
     "invert",
@@ -55,6 +57,7 @@ _ON_DEMAND = {
     "LongRange": "experiments.longrange",
     "analyse": "inference.analysis.pipeline",
     "branches": "phases.meanfield",
+    "coarse_grain": "experiments.renormalisation",
     "fit": "inference.fitting",
     "invert": "inference.partial",
     "invert_mean_field": "phases.meanfield_inversion",

@@ -1,1 +1,1 @@
-"""The paper's experiments: long ranges, Monte Carlo and rival methods. May import any folder."""
+"""Experiments: long ranges, Monte Carlo, rival methods, coarse-graining. May import any folder."""

@@ -81,6 +81,11 @@ class State(Generic[Solved]):
         """For each pattern of R spins, the probability of its last cell given the spins before."""
         return PatternMap(self._transitions)
 
+    @property
+    def logarithms(self) -> tuple[Array, Array]:
+        """ln P(last cell | prefix) and ln p for each pattern of R spins, however rare."""
+        return self._solution.log_transitions, self._solution.log_probabilities
+
     def pair_correlation(self, distance: int, site: int = 1) -> Array:
         """⟨s_site s_(site + r)⟩ for r = 0, 1, ..., `distance`. The means are not subtracted."""
         distance = whole_number(distance, "The distance", 0, MAX_DISTANCE)

@@ -1,0 +1,222 @@
+"""Renormalisation by the inverse formula: coarse-grain the exact state, and invert.
+
+The new spins are a function of a Markov chain. Each has two matrices, M₊ and M₋, that carry the
+old chain's memory across its block, and a word has the probability π M_a M_b … 1. The matrices of
+the next scale are sums of products of these, so scale after scale stays exact, and the cost is
+linear in the block. Only the last step, the inversion within a window, leaves anything out.
+
+Everything is in logarithms, so a cold chain keeps the rare patterns that hold its couplings.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from math import gcd
+from typing import Literal, get_args
+
+import numpy as np
+
+from ..errors import IsingError, whole_number
+from ..exact import subsets
+from ..exact.inversion import couplings_from
+from ..exact.mappings import SubsetMap, subset_columns
+from ..exact.tabular import Columns, Tabular
+from ..exact.walsh import Array
+from ..forward.chain import Chain
+from ..forward.state import State
+
+Rule = Literal["decimation", "majority"]
+
+MAX_RANGE = 8
+MAX_WINDOW = 12
+MAX_BLOCK = {"decimation": 1_000_000, "majority": 101}
+
+_NEVER = -1e300  # ln 0, in a form that can be subtracted from itself
+_SAFE = -300.0  # numbers above e to this can be multiplied without underflow
+
+
+@dataclass(frozen=True, repr=False)
+class CoarseGraining(Tabular):
+    """The chain of the new spins, as far as a window sees it.
+
+    `left_out` bounds the information, in nats a cell, that the new spins hold beyond the window:
+    the true entropy is below `entropy` by at most that. It is zero if the window holds everything.
+    """
+
+    couplings: SubsetMap
+    entropy: float
+    left_out: float
+    m: float
+    g: float
+
+    _index = ("subset",)
+
+    def _columns(self) -> Columns:
+        return subset_columns(self.couplings, coupling=self.couplings)
+
+    def _remarks(self) -> list[str]:
+        if not self.left_out:
+            return ["The window leaves out nothing above rounding."]
+        return [f"The window leaves out at most {self.left_out:.2g} nats a cell."]
+
+
+def coarse_grain(
+    chain: Chain, block: int, window: int, rule: Rule = "decimation", *, steps: int = 1
+) -> CoarseGraining:
+    """The couplings among `window` new spins, each the first of its block or the block's majority.
+
+    Further `steps` apply the rule again to the new spins themselves, not to the cut chain.
+    """
+    if not isinstance(chain, Chain):
+        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
+    block = _checked_block(block, rule)
+    window = whole_number(window, "The window", 1, MAX_WINDOW)
+    steps = whole_number(steps, "The number of steps", 1, 20)
+    if block**steps > 10**9:
+        raise IsingError("A new spin would stand for over 10⁹ old ones; take fewer steps.")
+    if chain.range > MAX_RANGE:
+        raise IsingError(f"The range is {chain.range}, past the limit of {MAX_RANGE} for this.")
+    scale = Scale.of(chain.solve())
+    for _ in range(steps):
+        scale = scale.coarser(block, rule)
+    return scale.inverted(window)
+
+
+def flow(state: State, block: int, window: int, rule: Rule, steps: int) -> list[CoarseGraining]:
+    """The chain itself, and each of `steps` coarser ones."""
+    scales = [Scale.of(state)]
+    for _ in range(steps):
+        scales.append(scales[-1].coarser(_checked_block(block, rule), rule))
+    return [scale.inverted(window) for scale in scales]
+
+
+def coarser_spins(spins: np.ndarray, block: int, rule: Rule) -> np.ndarray:
+    """The rule, applied to a sample."""
+    blocks = spins[: len(spins) // block * block].reshape(-1, block)
+    return blocks[:, 0] if rule == "decimation" else np.sign(blocks.sum(axis=1))
+
+
+def _checked_block(block: object, rule: str) -> int:
+    if rule not in get_args(Rule):
+        raise IsingError(f"The rule is {rule!r}; choose 'decimation' or 'majority'.")
+    size = whole_number(block, "The block", 1, MAX_BLOCK[rule])
+    if rule == "majority" and size % 2 == 0:
+        raise IsingError(f"A block of {size} can be tied; give an odd one, or use decimation.")
+    return size
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The spins of one scale. Each site of their cell has ln M[spin, memory, next memory]."""
+
+    start: Array  # ln π
+    sites: list[Array]
+    even: bool
+
+    @classmethod
+    def of(cls, state: State) -> Scale:
+        transitions, probabilities = state.logarithms
+        cell = 1 << state.chain.period
+        prefixes, sites = len(transitions) // cell, []
+        before = np.zeros(prefixes)
+        while len(before) < len(transitions):
+            # The memory grows by a spin at each site, and drops the oldest cell after the last.
+            after = _sum(transitions.reshape(-1, 2 * len(before)), axis=0)
+            spin, memory = np.divmod(np.arange(len(after)), len(before))
+            last = len(after) == len(transitions)
+            matrices = np.full((2, len(before), prefixes if last else len(after)), _NEVER)
+            matrices[spin, memory, np.arange(len(after)) // (cell if last else 1)] = (
+                after - before[memory]
+            )
+            sites.append(matrices)
+            before = after
+        # These follow the memory, which need not be whole cells: move on to the start of one.
+        start, skipped = _sum(probabilities.reshape(cell, -1), axis=0), 0
+        while (subsets.window_of(transitions) + skipped) % len(sites):
+            start, skipped = _product(start, _sum(sites[skipped], axis=0)), skipped + 1
+        return cls(start, sites[skipped:] + sites[:skipped], state.chain.is_even)
+
+    def coarser(self, block: int, rule: Rule) -> Scale:
+        period = len(self.sites)
+        merge = self._decimated if rule == "decimation" else self._outvoted
+        sites = [merge(k * block, block) for k in range(period // gcd(period, block))]
+        return Scale(self.start, sites, self.even)
+
+    def inverted(self, window: int) -> CoarseGraining:
+        period = len(self.sites)
+        window = subsets.check_window(window, period)
+        given = self._words(window)
+        logs = _sum(given + self.start, axis=1)
+        by_prefix = logs.reshape(1 << period, -1)
+        conditionals = (by_prefix - _sum(by_prefix, axis=0)).ravel()
+        couplings = couplings_from(conditionals, period)
+        # What is below rounding, or forbidden by symmetry, must not pass for a new coupling.
+        couplings[np.abs(couplings) < 1e-14 * (1 + np.abs(conditionals).max())] = 0
+        if self.even:
+            couplings[np.bitwise_count(np.arange(len(couplings))) % 2 == 1] = 0
+
+        # Knowing the old chain's memory before the window tells more than all earlier new spins.
+        by_memory = given.reshape(1 << period, -1, len(self.start))
+        informed = (by_memory - _sum(by_memory, axis=0)).reshape(given.shape)
+        joint = np.exp(given + self.start)
+        gain = float((joint * np.where(joint > 0, informed - conditionals[:, None], 0)).sum())
+        entropy = float(-np.exp(logs) @ conditionals) + 0.0
+        return CoarseGraining(
+            SubsetMap(couplings, period), entropy, gain * (gain > 1e-14), *self._first_two()
+        )
+
+    def _first_two(self) -> tuple[float, float]:
+        """m and g of the first new spins."""
+        both_up, down_up, up_down, both_down = np.exp(_sum(self._words(2) + self.start, axis=1))
+        m = 0.0 if self.even else both_up - down_up + up_down - both_down
+        return float(m), float(both_up + both_down - down_up - up_down)
+
+    def _words(self, length: int) -> Array:
+        """ln P(word | memory before it), as [pattern, memory]."""
+        words = np.zeros((1, self._site(length).shape[1]))
+        for site in reversed(range(length)):
+            longer = _product(self._site(site), words.T)
+            words = longer.transpose(2, 0, 1).reshape(2 * len(words), -1)
+        return words
+
+    def _site(self, index: int) -> Array:
+        return self.sites[index % len(self.sites)]
+
+    @cached_property
+    def _unseen(self) -> list[Array]:
+        return [_sum(matrices, axis=0) for matrices in self.sites]
+
+    def _decimated(self, first: int, block: int) -> Array:
+        period = len(self.sites)
+        passed = [self._unseen[(first + 1 + k) % period] for k in range(period)]
+        cycles, rest = divmod(block - 1, period)
+        result, power = self._site(first), reduce(_product, passed)
+        while cycles:
+            result = _product(result, power) if cycles & 1 else result
+            cycles >>= 1
+            power = _product(power, power) if cycles else power
+        return reduce(_product, passed[:rest], result)
+
+    def _outvoted(self, first: int, block: int) -> Array:
+        by_downs = self._site(first)
+        for site in range(first + 1, first + block):
+            up, down = (_product(by_downs, matrix) for matrix in self._site(site))
+            by_downs = np.concatenate([up[:1], np.logaddexp(up[1:], down[:-1]), down[-1:]])
+        return _sum(by_downs.reshape(2, -1, *by_downs.shape[1:]), axis=1)
+
+
+def _sum(logs: Array, axis: int) -> Array:
+    top = logs.max(axis=axis, keepdims=True)
+    return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
+
+
+def _product(left: Array, right: Array) -> Array:
+    """The matrix product of `left[..., row, k]` and `right[k, column]`, in logarithms."""
+    if all(((side > _SAFE) | (side < _NEVER / 2)).all() for side in (left, right)):
+        product = np.exp(left) @ np.exp(right)
+        return np.log(product, out=np.full_like(product, _NEVER), where=product > 0)
+    rows = left.reshape(-1, len(right), 1)
+    pieces = np.array_split(rows, max(1, rows.size * right.shape[1] >> 20))
+    product = np.concatenate([_sum(piece + right, axis=1) for piece in pieces])
+    return np.maximum(product, _NEVER).reshape(*left.shape[:-1], -1)
