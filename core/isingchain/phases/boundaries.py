@@ -117,6 +117,8 @@ def special_point(model: Model, branches: list[Branch]) -> str:
         point = landau.POINTS[1] if flat.any() else ""
     if point:
         return point if count == 1 else "critical end point"
+    if count > 1 and system.repeated(len(phases)).at(phases).entropy.max() < FLAT:
+        return "tie of ground states"  # level only because no excitation is resolved
     return "" if count == 1 else "first-order transition" if count == 2 else "triple point"
 
 

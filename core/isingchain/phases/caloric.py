@@ -13,10 +13,10 @@ import numpy as np
 from ..errors import IsingError
 from ..exact.walsh import Array
 from . import coexistence, landau
-from .ensembles import Equilibria, Jump, States, joined, states_at
+from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
 from .envelope import Curves
 from .model import Model
-from .resolution import FLAT
+from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
 
 _CLEAR_JUMP = 0.1  # in m; a smaller one counts only if its equations can be solved
@@ -51,7 +51,6 @@ def most_entropy(
     for onset in map(states.select, unstable[first]):
         if not any(abs(onset.temperature - other.temperature) < 1e-5 for other in onsets):
             _add_onset(model, onset, curves.height_at(float(onset.energy)), onsets, jumps)
-
     jumps.sort(key=lambda jump: float(jump.below.energy))
     inside = joined([states.select(inner), *onsets[len(canonical.onsets) :]])
     return Equilibria(_in_order(canonical, inside, jumps), tuple(jumps), tuple(onsets))
@@ -87,20 +86,25 @@ def _weak_jump(model: Model, onset: States) -> Jump:
     near, far = ((ordered(u**0.5).energy - onset.energy) / u for u in squares)
     returns = squares[0] + near / (near - far) * (squares[1] - squares[0])
     below = ordered(float(np.sqrt(np.clip(0.75 * returns, 1e-6, 4 * _WEAK_JUMP**2))))
-    above = with_energy(model, float(below.energy), onset)
-    return Jump(below, above)
+    return Jump(below, with_energy(model, float(below.energy), onset))
 
 
-def with_energy(model: Model, energy: float, near: States) -> States:
-    """The stationary state of this energy that lies beside `near`."""
-    centred = model.symmetric and near.m == 0
+def stalls(model: Model, states: States, linked: np.ndarray, latent: Jump) -> States:
+    """The states around the place, if any, where a jump may be too weak for them to show.
 
-    def conditions(unknowns: Array) -> Array:
-        states, miss = states_at(model, *unknowns)
-        return np.array([states.energy - energy, unknowns[1] if centred else miss])
-
-    temperature, m = solve_system(conditions, [float(near.temperature), float(near.m)])
-    return states_at(model, np.array([temperature]), np.array([0 if centred else m]))[0].select(0)
+    There the energy along a curve nearly stalls, or runs backwards for a short way.
+    """
+    energy, m = states.energy, states.m
+    inner = latent.spans(energy) & (states.stiffness < 0) & ((m > 0.1) | (not model.symmetric))
+    mean = (latent.above.energy - latent.below.energy) / (latent.above.m - latent.below.m)
+    usable = linked[:-1] & inner[1:] & inner[:-1] & (np.abs(np.diff(m)) > 1e-6)
+    slopes = np.divide(np.diff(energy), np.diff(m) * mean, out=np.ones(len(usable)), where=usable)
+    run = np.cumsum(np.diff(slopes < 0, prepend=False))
+    backwards = np.bincount(run, np.abs(np.diff(m)) * (slopes < 0))[run]
+    around = np.pad(slopes, 1, constant_values=1)
+    least = (slopes < 0.5) & (slopes <= around[2:]) & (slopes <= around[:-2])
+    slowest = np.flatnonzero(least & (backwards < _CLEAR_JUMP))
+    return states.select(np.unique(np.clip(slowest[:, None] + np.arange(-2, 4), 0, len(m) - 1)))
 
 
 def _between(states: States, places: Array) -> States:
@@ -112,29 +116,41 @@ def _between(states: States, places: Array) -> States:
 def _polished(model: Model, pair: States) -> Jump | None:
     """The two states that an interpolated pair stands for, unless it is an artefact."""
     size = abs(pair.m[0] - pair.m[1])
-    if size < _WEAK_JUMP / 4:
+    if size < SMALLEST_JUMP:
         return None
+
+    exact = _solved(model, pair)
+    if exact:
+        moves = np.abs([np.log(exact.temperature / pair.temperature), exact.m - pair.m])
+        if moves.max() < min(0.1, size / 2):
+            weak = model.symmetric and exact.m.max() < _WEAK_JUMP
+            return None if weak else Jump(exact.select(0), exact.select(1))
+    # In the deep cold the equations are singular, and the interpolation is exact anyway.
+    return Jump(pair.select(0), pair.select(1)) if size > _CLEAR_JUMP else None
+
+
+def _solved(model: Model, guess: States) -> States | None:
+    """Two stationary states of one energy and entropy, from a guess at them."""
 
     def conditions(unknowns: Array) -> Array:
         systems = model.varied({"temperature": np.ones(unknowns.shape[1])})
         return coexistence.isolated_first_order(systems, unknowns[:2], unknowns[2:])
 
-    with suppress(IsingError):
-        m, warmth = np.reshape(
-            solve_system(conditions, [*pair.m, *np.log(pair.temperature)]), (2, 2)
-        )
-        if np.abs([warmth - np.log(pair.temperature), m - pair.m]).max() < min(0.1, size / 2):
-            pair = states_at(model, np.exp(warmth), np.where(pair.m == 0, 0, m))[0]
-            weak = model.symmetric and pair.m.max() < _WEAK_JUMP
-            return None if weak else Jump(pair.select(0), pair.select(1))
-    # In the deep cold the equations are singular, and the interpolation is exact anyway.
-    return Jump(pair.select(0), pair.select(1)) if size > _CLEAR_JUMP else None
+    try:
+        found = solve_system(conditions, [*guess.m, *np.log(guess.temperature)])
+    except IsingError:
+        return None
+    m, warmth = np.reshape(found, (2, 2))
+    return states_at(model, np.exp(warmth), np.where(np.abs(m) < FLAT, 0, m))[0]
 
 
 def _in_order(canonical: Equilibria, inside: States, jumps: list[Jump]) -> States:
     """The canonical states by temperature, with each latent heat filled in by energy."""
     inside = inside.select(np.argsort(inside.energy, kind="stable"))
     for jump in jumps:
+        # Rounding may have let through states from the fold that a weak jump skips.
+        skipped = (inside.m - jump.below.m) * (inside.m - jump.above.m) < 0
+        inside = inside.select(~skipped | (np.abs(inside.energy - jump.below.energy) > 1e-4))
         slot = int(np.searchsorted(inside.energy, jump.below.energy))
         inside = joined([inside.select(slice(slot)), *jump, inside.select(slice(slot, None))])
     leaps = np.flatnonzero(canonical.heat_signs() == 0) + 1

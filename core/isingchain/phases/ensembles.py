@@ -11,16 +11,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..exact.tabular import Columns, Tabular
+from ..exact.tabular import Columns, Records, Tabular
 from ..exact.walsh import Array
 from .envelope import Curves
 from .meanfield import Branch
 from .model import Model
 from .resolution import FLAT
+from .roots import solve_system
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class States(NamedTuple):
@@ -35,6 +39,9 @@ class States(NamedTuple):
 
     def select(self, index: np.ndarray | slice | int) -> States:
         return States(*(values[index] for values in self))
+
+    def to_frame(self) -> DataFrame:
+        return Records(map(States._make, np.array(self).reshape(len(self), -1).T)).to_frame()
 
     def __repr__(self) -> str:
         if np.ndim(self.m):
@@ -115,3 +122,15 @@ def bath_state(model: Model, branch: Branch) -> States:
     temperature, m = np.array([[model.temperature], [branch.m]])
     state = states_at(model, temperature, m)[0].select(0)
     return state._replace(energy=np.asarray(model.energy(branch)))
+
+
+def with_energy(model: Model, energy: float, near: States) -> States:
+    """The stationary state of this energy that lies beside `near`."""
+    centred = model.symmetric and near.m == 0
+
+    def conditions(unknowns: Array) -> Array:
+        states, miss = states_at(model, *unknowns)
+        return np.array([states.energy - energy, unknowns[1] if centred else miss])
+
+    temperature, m = solve_system(conditions, [float(near.temperature), float(near.m)])
+    return states_at(model, np.array([temperature]), np.array([0 if centred else m]))[0].select(0)

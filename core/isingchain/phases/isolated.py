@@ -227,7 +227,7 @@ class _Search:
             weak = self.bath.symmetric and min(end[2:4]) < M_UNIT
             if weak and (point := self._tricritical(end)) is not None:
                 return point
-            if abs(end[2] - end[3]) < 3 * M_UNIT:
+            if self._closes(end):
                 return marks.add("critical_points", self._middle(end), same=1.5)
         if self._entropy(end[:, None])[0] < _FROZEN:
             # This is a boundary between ground states, which a bath's line follows too.
@@ -241,6 +241,16 @@ class _Search:
         if any(marks.cells(path, end).min() < 2.5 for path in others):
             return marks.add("triple_points", end, same=2.5)
         return marks.add("unresolved_points", end, same=1.5)
+
+    def _closes(self, end: Array) -> bool:
+        """Whether the jump would vanish just beyond this end: its square falls linearly."""
+        path = next(path for path in self.edges if (end == path.T).all(axis=1).any())
+        squares, last = (path[2] - path[3]) ** 2, (end[2] - end[3]) ** 2
+        gaps = np.where(squares > 2 * last, self.marks.cells(path, end), np.inf)
+        before = gaps.argmin()
+        return bool(
+            last < (3 * M_UNIT) ** 2 and gaps[before] * last < 2.5 * (squares[before] - last)
+        )
 
     def _middle(self, end: Array) -> Array:
         """Half-way across the band."""

@@ -141,6 +141,11 @@ class BathLines:
         self.first = self._first_order(m)
         second_order = self.marks.finished(self._second, self._end_of_second_order)
         first_order = self.marks.finished(self.first, self._end_of_first_order)
+        for path in self.first:  # a jump may also vanish for a moment, where two lines touch
+            weakest = int((path[3] - path[2]).argmin())
+            inner = self.marks.cells(path[:, [0, -1]], path[:, weakest]).min() > _NEARBY
+            if inner and np.ptp(path[2:, weakest]) < 2 * M_UNIT:
+                self._critical(path[:, weakest])
         self.lines = Lines(
             first_order=first_order, second_order=second_order, **self.marks.points()
         )

@@ -33,6 +33,8 @@ from .shell import kind_on_shell
 
 Term = Callable[[Mapping[Subset, float]], float]
 
+BLURRED = 0.01
+
 _STEP = 1e-4
 _NEGLIGIBLE = 1e-9
 
@@ -55,7 +57,17 @@ class MeanFieldInversion(Tabular):
     _index = ("subset",)
 
     @property
+    def resolved(self) -> bool:
+        """False for a state so cold that rounding blurs the couplings, and with them `kind`."""
+        return self.slack < BLURRED
+
+    @property
     def warnings(self) -> tuple[str, ...]:
+        if not self.resolved:
+            return (
+                "Some patterns are so rare that rounding in the correlations may move the "
+                f"couplings by up to {self.slack:.1g}. Whether the state is stable is not certain.",
+            )
         if self.kind == "stable":
             return ()
         canonical = self.ensemble == "canonical"

@@ -15,7 +15,7 @@ from ..exact.walsh import Array
 from . import caloric
 from .boundaries import Transition, sweep
 from .contours import Indices, grid_edges, join
-from .ensembles import Equilibria, Jump, States, joined, states_at
+from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
 from .grid import Grid, axis_values
 from .meanfield import Kind, runs
 from .model import Model
@@ -50,17 +50,14 @@ class ThermalBranches(Tabular):
         rest = rest.select(np.argsort(rest.temperature, kind="stable"))
         parts, jumps, onsets = [], [], []
         for found in self.transitions:
-            m = np.array([found.m_before, found.m_after])
-            pair = states_at(self.model, np.full(2, found.value), m)[0]
-            parts += [
-                rest.select(rest.temperature < found.value),
-                pair.select(slice(found.order - 1, 2)),
-            ]
+            below, above = _sides(self.model, found)
+            parts += [rest.select(rest.temperature < found.value), below]
             rest = rest.select(rest.temperature > found.value)
             if found.order == 1:
-                jumps.append(Jump(pair.select(0), pair.select(1)))
+                jumps.append(Jump(below, above))
+                parts.append(above)
             else:
-                onsets.append(pair.select(0))
+                onsets.append(below)
         return Equilibria(joined([*parts, rest]), tuple(jumps), tuple(onsets))
 
     @cached_property
@@ -113,7 +110,7 @@ class ThermalBranches(Tabular):
         slot = int(np.searchsorted(rising, energy))
         beside = states.select(slice(slot - 1, slot + 1))
         with suppress(IsingError):
-            exact = caloric.with_energy(self.model, energy, rough)
+            exact = with_energy(self.model, energy, rough)
             leeway = np.ptp(beside.temperature) + 1e-3 * rough.temperature
             if (
                 abs(exact.m - rough.m) < _LEVEL
@@ -154,6 +151,33 @@ def thermal_branches(
     # The last level lies beyond saturation, where the sign is certain.
     levels = np.linspace(0, 1.001, 51) if model.symmetric else np.linspace(-1.001, 1.001, 100)
 
+    states, linked = _stationary(model, temperatures, levels, highest, tick)
+    coarse = temperatures
+    for found in (found for found in transitions if found.order == 1):
+        near = caloric.stalls(model, states, linked, Jump(*_sides(model, found)))
+        if near.m.size:
+            temperatures, levels = _finer(temperatures, near.temperature), _finer(levels, near.m)
+    if temperatures is not coarse:
+        states, linked = _stationary(model, temperatures, levels, highest, tick)
+    _weigh_ties(model, states, linked, tick)
+    stable = _in_equilibrium(states, swept, equilibrium, transitions, model.symmetric)
+    return ThermalBranches(model, states, linked, stable, tuple(transitions))
+
+
+def _sides(model: Model, found: Transition) -> list[States]:
+    pair = states_at(model, np.full(2, found.value), np.array([found.m_before, found.m_after]))[0]
+    return [pair.select(0), pair.select(1)]
+
+
+def _stationary(
+    model: Model,
+    temperatures: Array,
+    levels: Array,
+    highest: float,
+    tick: Callable[[], None] | None,
+) -> tuple[States, np.ndarray]:
+    """The curves through this grid, end to end, and which states are linked to the next."""
+    coldest = temperatures[0]
     for _ in range(_REFINEMENTS):
         paths = _trace(model, temperatures, levels, tick)
         # A path breaks off where two curves pass through one cell: make that cell finer.
@@ -180,8 +204,37 @@ def thermal_branches(
         states.energy[riser] += temperature[riser] * (entropy - states.entropy[riser])
         states.entropy[riser], states.g[riser] = entropy, left.g + part * (right.g - left.g)
         states.stiffness[riser] = (over - short) / 2e-6
-    stable = _in_equilibrium(states, swept, equilibrium, transitions, model.symmetric)
-    return ThermalBranches(model, states, linked, stable, tuple(transitions))
+    return states, linked
+
+
+def _weigh_ties(
+    model: Model, states: States, linked: np.ndarray, tick: Callable[[], None] | None
+) -> None:
+    """Mends g where ground states of one m are tied, which shows when j is nudged either way.
+
+    Only the full solver weighs them. It is slow, and g is smooth there, so it solves a few.
+    """
+    if model.chain.range <= 2:
+        return
+    cold = np.flatnonzero(states.temperature < strength(model.chain) / 4)
+    bonds = model.coupling(1, 2) + np.array([[-1e-9], [1e-9]]) * states.temperature[cold]
+    weaker, stronger = (
+        model.varied({"temperature": states.temperature[cold], "j": j}, tick).at(states.m[cold]).g
+        for j in bonds
+    )
+    tied = cold[np.abs(stronger - weaker) > 1e-4]
+    for run in np.split(tied, np.flatnonzero((np.diff(tied) > 1) | ~linked[tied[:-1]]) + 1):
+        solved, exact = [], []
+        for index in np.unique(run[np.linspace(0, len(run) - 1, min(len(run), 4)).astype(int)]):
+            if tick:
+                tick()
+            chain = model.chain.plus({(1,): 2 * model.j_mf * float(states.m[index])})
+            g = chain.scaled(1 / float(states.temperature[index])).solve().correlations(2)
+            if abs(g[(1,)] - states.m[index]) < 1e-4:  # else it is a mixture on a riser
+                solved.append(index)
+                exact.append(g[1, 2])
+        if solved:
+            states.g[run] = np.interp(run, solved, exact)
 
 
 def _without_mean_field(

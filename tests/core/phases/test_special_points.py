@@ -278,3 +278,33 @@ def test_results_are_tables_that_pickle():
         assert pickle.loads(pickle.dumps(result)).to_frame().equals(frame)
         assert len(repr(result)) < 2500
         assert "<table>" in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("j123", "span", "temperatures"),
+    [
+        (0.15, (0.007, 1.4), (1.046, 1.043)),
+        (0.25, (0.5, 2), (1.121, 1.110)),
+        (0.3, (0.007, 1.4), (1.166, 1.150)),
+    ],
+)
+def test_a_weak_jump_at_fixed_energy_without_symmetry(j123, span, temperatures):
+    (jump,) = thermal_branches(model({(1, 2, 3): j123}), *span).microcanonical.jumps
+    assert [state.temperature for state in jump] == approx(temperatures, abs=1e-3)
+    assert jump.below.energy == approx(jump.above.energy, abs=1e-6)
+    sides = Scan({(1, 2, 3): j123}, 0.5).shell(jump.below.energy, [state.m for state in jump])
+    assert sides[0][0] == approx(sides[0][1], abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "couplings", [{(1, 4): -0.5}, {(1, 3): -0.5, (1, 5): -0.5}, {(1, 3, 5): -0.5, (1,): 0.5}]
+)
+def test_independent_sublattices_have_uncorrelated_neighbours(couplings):
+    states = thermal_branches(model(couplings), 0.007, 1.4).canonical.states
+    assert states.g == approx(states.m**2, abs=1e-3)
+    assert list(states.to_frame()["g"]) == list(states.g)
+
+
+def test_a_tie_of_ground_states_is_no_transition():
+    here = model({(1,): 0.5, (1, 2): -0.5}, temperature=0.02)
+    assert special_point(here, here.landscape().branches()) == "tie of ground states"

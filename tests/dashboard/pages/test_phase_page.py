@@ -271,3 +271,12 @@ def test_the_tab_shows_kardars_diagram_only_from_the_untouched_opening_state():
     assert (settings.h, settings.j, settings.couplings, settings.window) == (0, -0.2, {}, 3)
     assert after_the_tab({}, h=0.21).couplings
     assert after_the_tab({"v": 1, "j": 0.4}).j == 0.4
+
+
+@pytest.mark.parametrize("given", ["h", "j_mf", "energy"])
+def test_a_nearly_frozen_measurement_keeps_its_values_and_gives_no_verdict(shared, given):
+    set_to(shared, {"phase_view": "inverse", "given": given, "j": -0.24, "temperature": 0.09})
+    shared.controls.receive({"action": ["Measure the state", None]})
+    assert "j&nbsp;=&nbsp;−0.24" in shared.answer.text.html
+    assert "cannot be told" in shared.answer.text.html
+    assert "metastable at m = 0.0" in shared.answer_landscape.description

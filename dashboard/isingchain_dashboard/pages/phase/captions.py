@@ -99,7 +99,9 @@ def caloric(thermal: ThermalBranches, per: str) -> str:
         size = f"from {before} to {after}" if before != after else "by less than 0.001"
         return f"T{per} jumps {size} at e{per} = {number(float(below.energy))}."
     if thermal.canonical.jumps:
-        return "T falls for a while as e rises, but does not jump."
+        # Only with a symmetry does the expansion of s rule out the weakest jumps.
+        verdict = ", but does not jump" if thermal.model.symmetric else "; no jump is resolved"
+        return f"T falls for a while as e rises{verdict}."
     return "T never falls as e rises."
 
 

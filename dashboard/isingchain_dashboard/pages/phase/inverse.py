@@ -84,20 +84,26 @@ class AnswerCard(Card):
         given = values.get(settings.given) or f"e&nbsp;=&nbsp;{number(settings.measured_energy)}"
         asked = [f"<b>{values[name]}</b>" for name in ("h", "j_mf") if name != settings.given]
         held = "at this energy" if answer.ensemble == "microcanonical" else "in a bath"
+        verdict = f"With these couplings, {held}, the measured state is {_VERDICTS[answer.kind]}"
+        if not answer.resolved:
+            verdict = (
+                "The state is so nearly frozen that rounding in m and g blurs these values. "
+                "Whether it is stable <b>cannot be told</b>."
+            )
         self.text.html = (
             f"<p>Given T = {settings.temperature:g}{beside}, the measured m and g need "
             f"<b>{values['j']}</b> and a field of {number(felt)}.</p>"
             f"<p>That field is h + 2 j<sub>MF</sub> m. With {given}, it follows "
             f"that {' and '.join(asked)}.</p>"
-            f"<p>With these couplings, {held}, the measured state is {_VERDICTS[answer.kind]}</p>"
+            f"<p>{verdict}</p>"
         )
 
     def _on_sliders(self, answer: MeanFieldInversion) -> dict[str, float]:
         couplings = answer.chain.couplings
         found = {"h": couplings[(1,)], "j": couplings[1, 2], "j_mf": answer.mean_field["j_mf"]}
-        temperature = self._session.settings.temperature
-        # A field that is only rounding would break the symmetry between m and −m.
-        return {name: x * temperature * (abs(x) > answer.slack) for name, x in found.items()}
+        if answer.resolved and abs(found["h"]) < answer.slack:
+            found["h"] = 0  # only rounding, which would break the symmetry between m and −m
+        return {name: value * self._session.settings.temperature for name, value in found.items()}
 
     def _adopt(self) -> None:
         found = self._on_sliders(solve(self._session.settings))

@@ -228,7 +228,9 @@ class PhasePage(Page):
         self.diagram.show_plane(
             plane, point, exact_shapes(plane, micro, self.view == "field"), micro
         )
-        if not point:
+        if not point and self.holds_energy and self._isolated:
+            where = self._isolated.sentence
+        elif not point:
             where = "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
         elif not self.holds_energy:
             where = f"{captions.place(plane, point)}: {captions.bath_state(now)}."
@@ -328,10 +330,13 @@ class PhasePage(Page):
             return
         self.measurement.show_measurement()
         answer = inverse.solve(self.settings)
-        landscape = Landscape(answer.chain, answer.mean_field["j_mf"], answer.slack)
+        landscape = Landscape(
+            answer.chain, answer.mean_field["j_mf"], answer.slack * answer.resolved
+        )
         branches = landscape.branches()
         measured = min(branches, key=lambda branch: abs(branch.m - self.settings.measured_m))
         self.answer.show(answer)
         kind = answer.kind if answer.ensemble == "canonical" else f"{measured.kind} in a bath"
-        self.answer_landscape.caption = f"The ringed state is the measured one: {kind}."
+        verdict = f": {kind}" * answer.resolved
+        self.answer_landscape.caption = f"The ringed state is the measured one{verdict}."
         self.answer_landscape.show_landscape(landscape, branches, measured)
