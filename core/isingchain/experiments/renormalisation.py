@@ -68,15 +68,7 @@ def coarse_grain(
 
     Further `steps` apply the rule again to the new spins themselves, not to the cut chain.
     """
-    if not isinstance(chain, Chain):
-        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
-    block = _checked_block(block, rule)
-    window = whole_number(window, "The window", 1, MAX_WINDOW)
-    steps = whole_number(steps, "The number of steps", 1, 20)
-    if block**steps > 10**9:
-        raise IsingError("A new spin would stand for over 10⁹ old ones; take fewer steps.")
-    if chain.range > MAX_RANGE:
-        raise IsingError(f"The range is {chain.range}, past the limit of {MAX_RANGE} for this.")
+    block, window, steps = _checked(chain, block, window, rule, steps)
     scale = Scale.of(chain.solve())
     for _ in range(steps):
         scale = scale.coarser(block, rule)
@@ -87,8 +79,27 @@ def flow(state: State, block: int, window: int, rule: Rule, steps: int) -> list[
     """The chain itself, and each of `steps` coarser ones."""
     scales = [Scale.of(state)]
     for _ in range(steps):
-        scales.append(scales[-1].coarser(_checked_block(block, rule), rule))
+        scales.append(scales[-1].coarser(block, rule))
     return [scale.inverted(window) for scale in scales]
+
+
+def uniform_flow(
+    chain: Chain, block: int, window: int, rule: Rule, steps: int
+) -> list[CoarseGraining]:
+    """`flow` for a user's chain, which must have one h and one j."""
+    block, window, steps = _checked(chain, block, window, rule, steps)
+    if chain.period > 1 or window < 2:
+        raise IsingError("A flow of h and j needs a chain of period 1 and a window of 2 or more.")
+    return flow(chain.solve(), block, window, rule, steps)
+
+
+def fixed_points(block: int, rule: Rule) -> tuple[dict[str, tuple[float, float]], bool]:
+    """The (h, j) that a step leaves alone, by name, and whether all of the line j = 0 is so."""
+    points = {"coin tosses": (0.0, 0.0), "ferromagnet at T = 0": (0.0, np.inf)}
+    points |= {"all up": (np.inf, 0.0), "all down": (-np.inf, 0.0)}
+    if block % 2:
+        points["antiferromagnet at T = 0"] = (0.0, -np.inf)
+    return points, rule == "decimation"
 
 
 def coarser_spins(spins: np.ndarray, block: int, rule: Rule) -> np.ndarray:
@@ -97,13 +108,20 @@ def coarser_spins(spins: np.ndarray, block: int, rule: Rule) -> np.ndarray:
     return blocks[:, 0] if rule == "decimation" else np.sign(blocks.sum(axis=1))
 
 
-def _checked_block(block: object, rule: str) -> int:
+def _checked(chain: Chain, block: int, window: int, rule: str, steps: int) -> tuple[int, int, int]:
+    if not isinstance(chain, Chain):
+        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
+    if chain.range > MAX_RANGE:
+        raise IsingError(f"The range is {chain.range}, past the limit of {MAX_RANGE} for this.")
     if rule not in get_args(Rule):
         raise IsingError(f"The rule is {rule!r}; choose 'decimation' or 'majority'.")
-    size = whole_number(block, "The block", 1, MAX_BLOCK[rule])
-    if rule == "majority" and size % 2 == 0:
-        raise IsingError(f"A block of {size} can be tied; give an odd one, or use decimation.")
-    return size
+    block = whole_number(block, "The block", 1, MAX_BLOCK[rule])
+    if rule == "majority" and block % 2 == 0:
+        raise IsingError(f"A block of {block} can be tied; give an odd one, or use decimation.")
+    steps = whole_number(steps, "The number of steps", 1, 20)
+    if block**steps > 10**9:
+        raise IsingError("A new spin would stand for over 10⁹ old ones; take fewer steps.")
+    return block, whole_number(window, "The window", 1, MAX_WINDOW), steps
 
 
 @dataclass(frozen=True)

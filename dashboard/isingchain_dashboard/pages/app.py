@@ -14,6 +14,7 @@ from ..ui.frame import Frame, summary
 from ..ui.session import Session
 from .data.page import DataPage
 from .explore.page import ExplorePage
+from .explore.zoom import ZoomView
 from .lessons.library import Library
 from .lessons.page import LessonsPage
 from .lessons.panel import LessonPanel
@@ -40,6 +41,7 @@ class Dashboard(pn.viewable.Viewer):
         self.pages: dict[str, Page] = {}
         self._makers: dict[str, Callable[[Session], Page]] = {
             "explore": ExplorePage,
+            "zoom": ZoomView,
             "phase": PhasePage,
             "reconstruct": ReconstructPage,
             "data": DataPage,
@@ -65,10 +67,10 @@ class Dashboard(pn.viewable.Viewer):
 
     @property
     def page(self) -> Page:
-        return self.pages[self.session.settings.page]
+        return self.pages[_view(self.session.values)]
 
     def is_on_page_of(self, arguments: Mapping[str, Any]) -> bool:
-        return bool(self._read(arguments)[0]["page"] == self.session.settings.page)
+        return _view(self._read(arguments)[0]) == _view(self.session.values)
 
     def open(self, arguments: Mapping[str, Any]) -> None:
         """Makes a dashboard that nobody has seen yet into the one that this link opens."""
@@ -88,7 +90,7 @@ class Dashboard(pn.viewable.Viewer):
         return self._library.opening(values, arguments), problems
 
     def _update(self, *events: param.parameterized.Event) -> None:
-        name = self.session.settings.page
+        name = _view(self.session.values)
         with self.session.batch():
             if name not in self.pages:
                 self.pages[name] = self._makers[name](self.session)
@@ -103,5 +105,11 @@ class Dashboard(pn.viewable.Viewer):
 
     def _settle(self) -> None:
         # Not in `_update`: the end of a job, too, shows and hides cards.
-        if page := self.pages.get(self.session.values["page"]):
+        if page := self.pages.get(_view(self.session.values)):
             page.arrange_focus()
+
+
+def _view(values: Values) -> str:
+    """The page, or Explore's other view, which has cards of its own and is built like a page."""
+    zoomed_out = values["page"] == "explore" and values["explore_view"] == "zoom"
+    return "zoom" if zoomed_out else str(values["page"])

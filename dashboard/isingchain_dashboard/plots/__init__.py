@@ -17,12 +17,14 @@ from .of_phases import (
     phase_diagram,
 )
 from .saving import save
+from .scales import coarse_graining
 
 __all__ = [
     "beyond_window",
     "branches",
     "by_site",
     "caloric_curve",
+    "coarse_graining",
     "correlations",
     "coupling_error",
     "couplings",

@@ -1,7 +1,7 @@
 """The names by which links and lessons choose the cards of each page. They are permanent."""
 
 _NAMES = {
-    "explore": "entropy energy couplings stretch",
+    "explore": "entropy energy couplings stretch flow path scales",
     "phase": "diagram energy magnetisation path wings hysteresis entropy caloric shell "
     "measurement answer inferred-energy",
     "reconstruct": "figures ladder correlations couplings "

@@ -59,6 +59,19 @@ class ChainSettings(param.Parameterized):
 
 
 class ExploreSettings(param.Parameterized):
+    explore_view = param.Selector(
+        default="state", objects={"State": "state", "Zoom out": "zoom"}, label="View"
+    )
+    coarsening = param.Selector(
+        default="decimation-2",
+        objects={
+            "Keep 1 spin of 2": "decimation-2",
+            "Keep 1 spin of 3": "decimation-3",
+            "Majority of 3": "majority-3",
+            "Majority of 5": "majority-5",
+        },
+        label="At each step",
+    )
     window = param.Integer(
         4, bounds=(1, MAX_RANGE), label="Window", doc="How many adjacent spins the inversion sees."
     )

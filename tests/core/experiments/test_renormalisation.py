@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import isingchain as ic
-from isingchain.experiments.renormalisation import coarser_spins
+from isingchain.experiments.renormalisation import coarser_spins, fixed_points
 from oracles import REFERENCE, random_couplings
 
 CASES = json.loads((REFERENCE / "finite-and-flow.json").read_text())["coarse"]
@@ -118,3 +118,17 @@ def test_the_result_is_a_table_that_pickles():
 def test_refusals(arguments, message):
     with pytest.raises(ic.IsingError, match=message):
         ic.coarse_grain(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("block", "rule"), [(2, "decimation"), (3, "decimation"), (3, "majority"), (5, "majority")]
+)
+def test_fixed_points_stay(block, rule):
+    def moved(h, j):
+        after = ic.coarse_grain(ic.Chain({(1,): h, (1, 2): j}), block, 2, rule).couplings
+        return np.abs(np.tanh(list(after.values())) - np.tanh([h, j])).max()
+
+    points, line = fixed_points(block, rule)
+    assert max(moved(*np.clip(point, -20, 20)) for point in points.values()) < 1e-9
+    assert (moved(0.3, 0) < 1e-9) == line
+    assert (moved(0, -20) < 1e-9) == ("antiferromagnet at T = 0" in points)

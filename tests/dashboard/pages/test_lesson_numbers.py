@@ -121,6 +121,12 @@ COMPUTED = {
         *((t := micro(q.k)).energy, t.temperature_above, t.temperature_below),
     ],
     ("ensembles", 4): lambda q, a: gap_edges(a.k, a.settings.energy),
+    ("zoom", 1): lambda q, a: [
+        *(a.seen.state.correlation_length / block for block in (1, 2)),
+        ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2],
+    ],
+    ("zoom", 2): lambda q, a: [2.4 - ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2]],
+    ("zoom", 3): lambda q, a: [ic.coarse_grain(a.seen.chain, 3, 4, "majority").couplings[1, 3]],
     ("sequence", 1): lambda q, a: [
         ic.fit(counts("seattle"), 2).couplings[1, 2],
         *percent_up_after(counts("seattle")),

@@ -35,6 +35,10 @@ VIEWS = {
         {"example": "snapshots", "data_by_site": True, "data_window": 2},
         {"example": "alofi", "data_by_site": False, "data_window": 0},
     ],
+    "zoom": [
+        {"page": "explore", "explore_view": "zoom", "j": 0.8, "couplings": "1,3:-0.5"},
+        {"coarsening": "majority-3", "h": 0.1, "j_mf": 0.5, "window": 6},
+    ],
 }
 
 

@@ -32,6 +32,7 @@ class ExplorePage(Page):
         opening = next(iter(presets("explore").values()))
         self.controls = Controls(
             session,
+            "explore_view",
             Menu("Presets", chosen),
             Button("Reset", partial(session.apply, opening, (*CHAIN, *names_of(ExploreSettings)))),
             Formula("Hamiltonian", hamiltonian.MEANING),

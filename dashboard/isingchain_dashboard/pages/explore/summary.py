@@ -9,14 +9,14 @@ from ...plots import palette
 from ...ui.text import listed_numbers, number
 from .observation import Observation
 
-_STRIP = 120
+STRIP = 120
 _LONGEST_PERIOD = 32
 
 
 def stretch_html(seen: Observation, seed: int) -> str:
-    spins = seen.state.sample(_STRIP, seed) if seen.resolved else None
-    strip = "" if spins is None else _strip(spins)
-    return f'{strip}<p class="sentence">{escape(sentence(seen, spins))}</p>'
+    spins = seen.state.sample(STRIP, seed) if seen.resolved else None
+    drawn = "" if spins is None else strip(spins)
+    return f'{drawn}<p class="sentence">{escape(sentence(seen, spins))}</p>'
 
 
 def figures_html(seen: Observation) -> str:
@@ -26,7 +26,7 @@ def figures_html(seen: Observation) -> str:
         "g": number(branch.g),
         "s": number(state.entropy) if seen.resolved else "not resolved",
         "f": number(branch.free_energy),
-        "ξ": _length(state.correlation_length) if seen.resolved else "not resolved",
+        "ξ": length(state.correlation_length) if seen.resolved else "not resolved",
     }
     listed = "".join(f"<div><dt>{n}</dt><dd>{value}</dd></div>" for n, value in figures.items())
     return f'<dl class="figures">{listed}</dl>'
@@ -68,11 +68,11 @@ def sentence(seen: Observation, spins: np.ndarray | None) -> str:
     return text + "."
 
 
-def _length(sites: float) -> str:
+def length(sites: float) -> str:
     return "beyond 10¹⁵⁰" if math.isinf(sites) else number(sites, 2)
 
 
-def _strip(spins: np.ndarray) -> str:
+def strip(spins: np.ndarray, framed: float = 0) -> str:
     """Up spins fill the upper half and down spins the lower, so colour is not the only sign."""
     ups, downs = (
         "".join(f"M{x} {top}h.86v1h-.86z" for x in np.flatnonzero(spins == sign))
@@ -81,5 +81,7 @@ def _strip(spins: np.ndarray) -> str:
     return (
         f'<svg class="spins ink" viewBox="0 0 {len(spins)} 2" preserveAspectRatio="none" '
         f'role="img" aria-label="{len(spins)} typical spins, {np.sum(spins > 0)} of them up">'
-        f'<path d="{ups}" fill="{palette.UP}"/><path d="{downs}" fill="{palette.DOWN}"/></svg>'
+        f'<path d="{ups}" fill="{palette.UP}"/><path d="{downs}" fill="{palette.DOWN}"/>'
+        f'<rect width="{framed:g}" height="2" fill="none" stroke="{palette.INK}" '
+        'vector-effect="non-scaling-stroke"/></svg>'
     )

@@ -1,0 +1,120 @@
+"""A chain as it is zoomed out: the flow of h and j, the path on s(m, g), and all couplings."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import holoviews as hv
+import numpy as np
+
+from isingchain import Chain
+from isingchain.exact import subsets
+from isingchain.experiments import renormalisation
+from isingchain.experiments.renormalisation import CoarseGraining, Rule
+
+from . import palette, patterns, triangle
+from .drawing import Drawing
+from .layers import Layers, layer, text_dimension
+from .marks import XY, ZERO, dot
+from .overlay import displayed
+from .wording import coupling_name, number
+
+Flow = Sequence[CoarseGraining]
+
+_H, _J = hv.Dimension("h", label="tanh(h/T)"), hv.Dimension("j", label="tanh(j/T)")
+_COUPLING = hv.Dimension("height", label="coupling / T")
+_TICKS = [-1, -0.5, 0, 0.5, 1]
+_LINEAR = 1e-3  # the scale of couplings is linear below this, and logarithmic above
+_BAR = (patterns.NAME, "step", hv.Dimension("value", label="coupling / T"))
+
+
+def coarse_graining(
+    chain: Chain, block: int = 2, window: int = 4, rule: Rule = "decimation", steps: int = 4
+) -> hv.Layout:
+    """The flow of h and j, the path on s(m, g), and the couplings, for a chain of period 1."""
+    flow = renormalisation.uniform_flow(chain, block, window, rule, steps)
+    drawings = [plane(flow, block, rule), path(flow), couplings(flow)]
+    return hv.Layout([displayed(drawing.overlay()) for drawing in drawings]).cols(2)
+
+
+def plane(flow: Flow, block: int, rule: Rule) -> Drawing:
+    h, j = np.tanh([[scale.couplings[(1,)], scale.couplings[1, 2]] for scale in flow]).T
+    layers = _background(block, rule) | _journey(h, j)
+    spans = {"xlim": (-1.1, 1.1), "ylim": (-1.15, 1.2), "xticks": _TICKS, "yticks": _TICKS}
+    key = [part for part in reversed(layers) if part.label]
+    return Drawing("Flow of h and j", _H, _J, layers, key, show_grid=False, **spans)
+
+
+def path(flow: Flow) -> Drawing:
+    m, g = np.array([[scale.m, scale.g] for scale in flow]).T
+    return triangle.entropy_map(_journey(m, g)).but(title="Path on s(m, g)")
+
+
+def couplings(flow: Flow) -> Drawing:
+    """A group of bars for each pattern, with the steps from left to right."""
+    keys = list(flow[0].couplings)
+    labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
+    values = np.array([scale.couplings.array[list(map(subsets.mask, keys))] for scale in flow])
+    width, layers = 0.84 / len(flow), dict(ZERO)
+    for label, colour, chosen in (
+        ("in the chain", palette.TRUE, values[0] != 0),
+        ("new: no bar at step 0", palette.RECONSTRUCTED, values[0] == 0),
+    ):
+        step, place = np.nonzero(chosen & (values != 0))
+        left, value = place - 0.42 + step * width, values[step, place]
+        look = {"line_color": palette.PAPER, "hover": ("name", "step", "value")}
+        bars = layer(hv.Rectangles, "bars", label, _BAR, color=colour, **look)
+        names = [labels[k].replace("\n", " ") for k in place]
+        layers[bars] = (left, 0 * left, left + width, _height(value), names, step, value)
+    top = max(0, int(np.ceil(np.log10(max(np.abs(values).max(), _LINEAR) / 3))))
+    marks = [0.0, *(sign * 10.0**power for power in (top - 2, top) for sign in (-1, 1))]
+    ticks = [(float(_height(x)), f"{x:g}".replace("-", "−")) for x in sorted(marks)]
+    reach = float(_height(4 * 10.0**top))
+    axes = patterns.pattern_axis(labels) | {"ylim": (-reach, reach), "yticks": ticks}
+    return Drawing("Couplings, step by step", patterns.PATTERN, _COUPLING, layers, **axes)
+
+
+def _height(coupling: np.ndarray | float) -> np.ndarray:
+    return np.arcsinh(np.divide(coupling, _LINEAR))
+
+
+def _journey(x: np.ndarray, y: np.ndarray) -> Layers:
+    """The chain, and where each step takes it. Steps that crowd together go unnumbered."""
+    numbered = [0]
+    for step in range(1, len(x)):
+        if np.hypot(x[step] - x[numbered], y[step] - y[numbered]).min() > 0.14:
+            numbered.append(step)
+    later, steps = numbered[1:], np.arange(1, len(x))
+    look = {"color": palette.RECONSTRUCTED, "line_color": palette.PAPER, "hover": ("step", *XY)}
+    return {
+        layer(hv.Curve, "journey", color=palette.RECONSTRUCTED, line_width=2): (x, y),
+        layer(hv.Scatter, "steps", "steps", ("step",), size=11, **look): (x[1:], y[1:], steps),
+        dot("chain"): (x[:1], y[:1]),
+        layer(hv.Labels, "numbers", color=palette.RECONSTRUCTED, text_font_style="bold"): (
+            x[later] + np.where(x[later] > 0.9, -0.06, 0.06),
+            y[later] + 0.07,
+            [number(step, 0) for step in later],
+        ),
+    }
+
+
+@cache
+def _background(block: int, rule: Rule) -> Layers:
+    """Which way nearest-neighbour chains move, and where they stay."""
+    arrows = []
+    for start in np.linspace(-0.8, 0.8, 7)[:, None] + 1j * np.array([-0.8, -0.4, 0.4, 0.8]):
+        for place in start:
+            chain = Chain({(1,): np.arctanh(place.real), (1, 2): np.arctanh(place.imag)})
+            after = renormalisation.coarse_grain(chain, block, 2, rule).couplings
+            way = np.tanh(after[(1,)]) + 1j * np.tanh(after[1, 2]) - place
+            way *= 0.08 / max(abs(way), 1e-9)
+            arrow = place + way * np.array([-1, 1, 0.4 + 0.25j, 1, 0.4 - 0.25j])
+            arrows.append((arrow.real, arrow.imag))
+    points, line = renormalisation.fixed_points(block, rule)
+    meaning = (text_dimension("meaning", "fixed point"),)
+    look = {"marker": "square", "size": 10, "hover": ("meaning",)}
+    layers: Layers = {layer(hv.Path, "arrows", color=palette.MUTED, line_alpha=0.6): arrows}
+    if line:
+        layers[layer(hv.Curve, "fixed line", "fixed line", line_width=2.5)] = ([-1, 1], [0, 0])
+    places = np.tanh(list(points.values())).T
+    layers[layer(hv.Scatter, "fixed", "fixed point", meaning, **look)] = (*places, list(points))
+    return layers
