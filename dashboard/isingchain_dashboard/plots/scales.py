@@ -54,10 +54,10 @@ def couplings(flow: Flow) -> Drawing:
     keys = list(flow[0].couplings)
     labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
     values = np.array([scale.couplings.array[list(map(subsets.mask, keys))] for scale in flow])
-    width, layers = 0.84 / len(flow), dict(ZERO)
+    width, layers = 0.84 / len(flow), {}
     for label, colour, chosen in (
-        ("in the chain", palette.TRUE, values[0] != 0),
-        ("new: no bar at step 0", palette.RECONSTRUCTED, values[0] == 0),
+        (f"steps 0 to {len(flow) - 1}, left to right", palette.TRUE, values[0] != 0),
+        ("not in the chain", palette.RECONSTRUCTED, values[0] == 0),
     ):
         step, place = np.nonzero(chosen & (values != 0))
         left, value = place - 0.42 + step * width, values[step, place]
@@ -70,7 +70,7 @@ def couplings(flow: Flow) -> Drawing:
     ticks = [(float(_height(x)), f"{x:g}".replace("-", "−")) for x in sorted(marks)]
     reach = float(_height(4 * 10.0**top))
     axes = patterns.pattern_axis(labels) | {"ylim": (-reach, reach), "yticks": ticks}
-    return Drawing("Couplings, step by step", patterns.PATTERN, _COUPLING, layers, **axes)
+    return Drawing("Couplings, step by step", patterns.PATTERN, _COUPLING, layers | ZERO, **axes)
 
 
 def _height(coupling: np.ndarray | float) -> np.ndarray:

@@ -4,6 +4,7 @@ import pytest
 
 from isingchain import IsingError
 from isingchain.exact import subsets
+from isingchain_dashboard import assets
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.lessons.game import hidden_chain
 from isingchain_dashboard.pages.lessons.library import Library
@@ -17,7 +18,8 @@ GOOD = "# Title\n\n## Step\n\n```set\nh = 0.5\n```\n\nWhy é?\n"
 def test_the_built_in_lessons_load():
     library = Library()
     assert library.problems == []
-    assert len(library.lessons) == 9
+    assert len(library.lessons) == len(list((assets.FOLDER / "lessons").iterdir()))
+    assert list(library.lessons)[:: len(library.lessons) - 1] == ["entropy", "zoom"]
     steps = [step for lesson in library.lessons.values() for step in lesson.steps]
     assert all(step.question.values and step.answer.text for step in steps)
 

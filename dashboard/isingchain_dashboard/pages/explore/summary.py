@@ -9,12 +9,12 @@ from ...plots import palette
 from ...ui.text import listed_numbers, number
 from .observation import Observation
 
-STRIP = 120
+_STRIP = 120
 _LONGEST_PERIOD = 32
 
 
 def stretch_html(seen: Observation, seed: int) -> str:
-    spins = seen.state.sample(STRIP, seed) if seen.resolved else None
+    spins = seen.state.sample(_STRIP, seed) if seen.resolved else None
     drawn = "" if spins is None else strip(spins)
     return f'{drawn}<p class="sentence">{escape(sentence(seen, spins))}</p>'
 

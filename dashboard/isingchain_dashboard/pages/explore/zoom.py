@@ -19,9 +19,10 @@ from ...ui.session import Session
 from ...ui.text import number, scientific
 from ..page import Page
 from .observation import Observation, observe
-from .summary import STRIP, length, strip
+from .summary import length, strip
 
 STEPS = 4
+_STRIP = 60
 _SHOWN = (*CHAIN, "coarsening", "window")
 
 
@@ -41,8 +42,14 @@ class ZoomView(Page):
             for title in ("Flow of h and j", "Path on s(m, g)", "Couplings, step by step")
         )
         self.strips = Markup()
-        spins = Card(session, "The spins at each scale", self.strips, help=explanation)
-        rows = [Row(self.plane, self.path, height=1.25), Row(self.couplings), Row(spins, height=0)]
+        spins = Card(
+            session,
+            "The spins at each scale",
+            self.strips,
+            help=explanation,
+            caption="By step. A frame holds the whole row above.",
+        )
+        rows = [Row(self.plane, self.path, height=1.1), Row(self.couplings, spins, widths=[1.6, 1])]
         self.layout = Layout([self.controls], rows)
         self.name_cards(flow=self.plane, path=self.path, couplings=self.couplings, scales=spins)
         self.follow(self._show, (*_SHOWN, "seed"), [self.plane, self.path, self.couplings, spins])
@@ -78,7 +85,7 @@ figure = plots.coarse_graining(chain, {block}, {self.window}, {rule!r}, steps={S
         self.path.show(scales.path(flow))
         self.couplings.show(scales.couplings(flow))
         h, j = number(last.couplings[(1,)]), number(last.couplings[1, 2])
-        text = f"After {STEPS} steps a spin stands for {block**STEPS}: h/T = {h}, j/T = {j}."
+        text = f"At step {STEPS}, 1 spin for {block**STEPS}: h/T = {h}, j/T = {j}."
         self.plane.assign(caption=text, description=text)
         text = f"g goes from {number(first.g)} to {number(last.g)}"
         text += (
@@ -89,7 +96,7 @@ figure = plots.coarse_graining(chain, {block}, {self.window}, {rule!r}, steps={S
         self.path.assign(caption=text, description=text)
         text = _left_out(flow)
         if self.settings.j_mf:
-            text = f"The chain is taken in its stable state's field, h + 2 j_{{MF}} m. {text}"
+            text = f"In the stable state's field, h + 2 j_{{MF}} m. {text}"
         self.couplings.assign(caption=text, description=text)
         self.strips.html = _strips(seen, block, rule, self.settings.seed)
 
@@ -97,16 +104,16 @@ figure = plots.coarse_graining(chain, {block}, {self.window}, {rule!r}, steps={S
 def _left_out(flow: list[CoarseGraining]) -> str:
     most = max(scale.left_out for scale in flow)
     missed = f"at most {scientific(most)} nats a spin" if most else "nothing measurable"
-    return f"Steps 0 to {STEPS} run left to right; the window leaves out {missed}."
+    return f"The window leaves out {missed}."
 
 
 def _strips(seen: Observation, block: int, rule: Rule, seed: int) -> str:
-    spins, rows = seen.state.sample(STRIP * block**STEPS, seed), []
+    spins, rows = seen.state.sample(_STRIP * block**STEPS, seed), []
     for step in range(STEPS + 1):
         xi = length(seen.state.correlation_length / block**step)
-        framed = STRIP / block if step else 0
+        framed = _STRIP / block if step else 0
         rows.append(
-            f"<span>step {step}</span>{strip(spins[:STRIP], framed)}<span>ξ {escape(xi)}</span>"
+            f"<span>{step}</span>{strip(spins[:_STRIP], framed)}<span>ξ {escape(xi)}</span>"
         )
         spins = renormalisation.coarser_spins(spins, block, rule)
     return f'<div class="scales">{"".join(rows)}</div>'

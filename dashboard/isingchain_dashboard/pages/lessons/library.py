@@ -50,9 +50,8 @@ class Library:
         )
 
     def _add(self, folder: Path) -> int:
-        files = sorted(
-            p for p in folder.iterdir() if p.suffix.lower() == ".md" and p.name[0] != "."
-        )
+        files = [p for p in folder.iterdir() if p.suffix.lower() == ".md" and p.name[0] != "."]
+        files.sort(key=lambda path: re.sub(r"^\d+", lambda n: n[0].zfill(9), path.name))  # 9, 10
         taken: dict[str, str] = {}
         for path in files:
             name = re.sub(r"^\d+[-_ ]+(?=.)", "", path.stem)  # a number only sets the order
