@@ -4,7 +4,14 @@ They are in the modules `of_...`, and check their input. The other modules make 
 which both these functions and the pages draw. None has a session or a widget.
 """
 
-from .of_chains import branches, entropy, entropy_surface, free_energy, pair_correlation
+from .of_chains import (
+    branches,
+    coarse_graining,
+    entropy,
+    entropy_surface,
+    free_energy,
+    pair_correlation,
+)
 from .of_data import beyond_window, by_site, halves, state_diagram, windows
 from .of_fits import correlations, coupling_error, couplings, entropy_check, ladder, pair_couplings
 from .of_phases import (
@@ -17,7 +24,6 @@ from .of_phases import (
     phase_diagram,
 )
 from .saving import save
-from .scales import coarse_graining
 
 __all__ = [
     "beyond_window",

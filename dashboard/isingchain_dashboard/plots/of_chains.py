@@ -8,9 +8,10 @@ import numpy as np
 from isingchain import Chain, IsingError, State
 from isingchain.errors import finite_number
 from isingchain.exact import nearest
+from isingchain.experiments import renormalisation
 from isingchain.phases.meanfield import Landscape
 
-from . import landscape, patterns, surface, triangle
+from . import landscape, patterns, scales, surface, triangle
 from .notebook import displayed, require
 
 
@@ -75,6 +76,19 @@ def branches(
     span = _checked_span(span or (min(-0.5, 1.2 * now), max(3, 1.2 * now)))
     drawing = landscape.sweep(found, found.branches(), quantity, against, span, now)
     return displayed(drawing)
+
+
+def coarse_graining(
+    chain: Chain,
+    block: int = 2,
+    window: int = 4,
+    rule: renormalisation.Rule = "decimation",
+    steps: int = 4,
+) -> hv.Layout:
+    """The flow of h and j, the path on s(m, g), and the couplings, for a chain of period 1."""
+    flow = renormalisation.uniform_flow(chain, block, window, rule, steps)
+    drawings = [scales.plane(flow, block, rule), scales.path(flow), scales.couplings(flow)]
+    return hv.Layout([displayed(drawing) for drawing in drawings]).cols(2)
 
 
 def _checked_span(span: Any) -> tuple[float, float]:

@@ -15,7 +15,6 @@ from . import palette, patterns, triangle
 from .drawing import Drawing
 from .layers import Layers, layer, text_dimension
 from .marks import XY, ZERO, dot
-from .overlay import displayed
 from .wording import coupling_name, number
 
 Flow = Sequence[CoarseGraining]
@@ -25,15 +24,6 @@ _COUPLING = hv.Dimension("height", label="coupling / T")
 _TICKS = [-1, -0.5, 0, 0.5, 1]
 _LINEAR = 1e-3  # the scale of couplings is linear below this, and logarithmic above
 _BAR = (patterns.NAME, "step", hv.Dimension("value", label="coupling / T"))
-
-
-def coarse_graining(
-    chain: Chain, block: int = 2, window: int = 4, rule: Rule = "decimation", steps: int = 4
-) -> hv.Layout:
-    """The flow of h and j, the path on s(m, g), and the couplings, for a chain of period 1."""
-    flow = renormalisation.uniform_flow(chain, block, window, rule, steps)
-    drawings = [plane(flow, block, rule), path(flow), couplings(flow)]
-    return hv.Layout([displayed(drawing.overlay()) for drawing in drawings]).cols(2)
 
 
 def plane(flow: Flow, block: int, rule: Rule) -> Drawing:
