@@ -20,4 +20,6 @@ def displayed(drawing: Drawing) -> hv.Overlay:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel") and not getattr(hv.extension, "_loaded", True):
         hv.extension("bokeh", inline=True, logo=False)
+    elif not hasattr(hv.opts, "Curve"):  # it is filled in when a back end is chosen
+        hv.Store.set_current_backend(hv.Store.current_backend)
     return drawing.overlay()

@@ -61,6 +61,7 @@ def assemble(
         del on_screen["data_aspect"]
     else:
         on_screen |= {"width": round(wider * _FRAME) + _MARGINS, "height": _HEIGHT}
+    on_screen["backend_opts"] = {"plot.output_backend": "canvas"}  # WebGL frays dense curves
     shaded = any(options_of(part, "plot").get("colorbar") for part in drawn)
     on_paper = printing.frame(options, x, y, wider, shaded) | _worded(options, x, y, for_matplotlib)
     # Matplotlib refuses a logarithmic axis that has no value yet.
@@ -131,6 +132,8 @@ def _filled(
     on_screen: dict[str, Any] = (
         options_of(part) | options_of(part, "plot") | {"show_legend": in_key}
     )
+    if isinstance(part, hv.Path) and on_screen.get("line_dash", "solid") != "solid":
+        on_screen.pop("hover_tooltips", None)  # it would cut the path into steps, and lose dashes
     if "hover_tooltips" in on_screen:
         fields = {"x": x.name, "y": y.name, "z": "image"}
         rows, formatters = tooltips(part, x, y, fields)

@@ -74,11 +74,11 @@ def look(layer: hv.Element) -> dict[str, Any]:
         size = style.get("size", 6) * POINTS * _SMALLER.get(marker, 1)
         area |= {"marker": _MARKERS[marker], "s": size**2, "color": _colour(style, "fill")}
         return area | {"edgecolor": None} if marker == "dash" else area
-    # In an overlay, HoloViews would put the colours of its cycle in place of a polygon's own,
-    # or shade it by its first further dimension.
+    # HoloViews would put the colours of its cycle in place of these, or shade by a dimension.
     area |= {"facecolor": _colour(style, "fill")}
     hatch = {"hatch": "//", "edgecolor": palette.MUTED, "linewidth": 0} if is_hatched(layer) else {}
-    return area | {"hooks": [partial(_paint, area | hatch)]}
+    unset = {"color": None} if isinstance(layer, hv.VSpans) else {}  # or Matplotlib warns
+    return unset | {"hooks": [partial(_paint, area | hatch)]}
 
 
 def _colour(style: Mapping[str, Any], part: str) -> str:

@@ -4,6 +4,7 @@ Bokeh draws no third dimension, so the surface is projected here, for both back 
 assets/ui/surface.js does so from the same mesh and state, since it must follow the mouse.
 """
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -50,7 +51,7 @@ def mesh() -> dict[str, Any]:
     # Weights on the three corners, crowded towards the edges, where the surface is steep.
     weights = np.array([(a, b, n - a - b) for a, b in cells]) ** 1.5
     m, g = (weights / weights.sum(axis=1, keepdims=True) @ [[1, 1], [-1, 1], [0, -1]]).T
-    shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (0, 1), (1, 1)))
+    shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (1, 1), (0, 1)))
     corners = [[(a + da, b + db) for da, db in shape] for a, b in cells for shape in shapes]
     edges = [[(k, 0) for k in range(n + 1)], [(0, k) for k in range(n + 1)]]
     edges.append([(k, n - k) for k in range(n + 1)])
@@ -106,15 +107,16 @@ def surface(
     layers = floor | ({} if in_front else plane) | _side(at, near=False) | stems
     layers |= _side(at, near=True) | rim | plane | {_STATE: (*at(states), *states.T)} | labels
     x, y, _ = next(iter(labels.values()))
-    summit = at([(0, 0, 0.8), (0, 0.6, 0.75)])[1]
+    extent = [(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0), (0, 0, 0.8), (0, 0.6, 0.75)]
+    across, up = at([*extent, *vertices])
     return Drawing(
         "Entropy s(m, g)",
         hv.Dimension("across"),
         hv.Dimension("up"),
         layers,
         key=[part for part in KEY if len(layers.get(part, ())) and len(points)],
-        xlim=padded([*x, *at([(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0)])[0]], 0.05),
-        ylim=padded([*y, *summit, *at(vertices)[1]], 0.05),
+        xlim=padded([*x, *across], 0.05),
+        ylim=padded([*y, *up], 0.05),
         xaxis=None,
         yaxis=None,
         show_grid=False,
@@ -127,18 +129,34 @@ def _lifted(points: Any) -> np.ndarray:
 
 
 def _side(at: _Camera, near: bool) -> Layers:
-    corners = np.array(mesh()["vertices"])[mesh()["triangles"]]
+    vertices, triangles = np.array(mesh()["vertices"]), np.array(mesh()["triangles"])
+    corners = vertices[triangles]
+    left = corners[..., 0].mean(axis=1) < 0  # in two halves, no band of one shade has a hole
     first, second, third = _lifted(corners).transpose(1, 0, 2)
     normals = np.cross(second - first, third - first)
     facing = (normals @ at.to_eye * normals[:, 2] > 0) == near
     shades = (corners[..., 2].mean(axis=1) / np.log(2) * len(_SHADES)).astype(int)
-    look = {"fill_alpha": 0.72 if near else 0.6, "line_alpha": 0.5, "line_width": 0.4}
+    look = {"fill_alpha": 0.72 if near else 0.6, "line_alpha": 0.2, "line_width": 0.4}
     return {
         layer(hv.Polygons, "near side" if near else "far side", color=shade, **look): [
-            at(face) for face in corners[facing & (shades == k)]
+            at(vertices[outline])
+            for half in (left, ~left)
+            for outline in _outlines(triangles[facing & half & (shades == k)].tolist())
         ]
         for k, shade in enumerate(_SHADES)
     }
+
+
+def _outlines(triangles: list[list[int]]) -> Iterator[list[int]]:
+    """Around triangles that turn the same way. One by one, they take seconds to print."""
+    edges = {(three[k - 1], three[k]) for three in triangles for k in range(3)}
+    outer = sorted(edge for edge in edges if edge[::-1] not in edges)
+    while outer:
+        outline = list(outer.pop())
+        while outline[-1] != outline[0]:
+            outer.remove(edge := next(edge for edge in outer if edge[0] == outline[-1]))
+            outline.append(edge[1])
+        yield outline
 
 
 def _box(at: _Camera) -> tuple[Layers, Layers]:
@@ -156,7 +174,7 @@ def _box(at: _Camera) -> tuple[Layers, Layers]:
     foot = min(np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), key=at.right.dot)
     up = np.eye(3)[2]
     axes.append(at([foot, foot + 0.7 * up]))
-    for s in (0.2, 0.4, 0.6):
+    for s in (0.2, 0.4, 0.6) if at.to_eye[2] < 0.85 else (0.6,):  # from above, the axis is short
         axes.append(at([foot + s * up, foot + s * up - 0.04 * at.right]))
         written.append((foot + s * up - 0.17 * at.right, f"{s:g}"))
     written.append((foot + 0.76 * up, "s"))
