@@ -126,7 +126,10 @@ export function render({ model, view }) {
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
   if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())
-  const resized = new ResizeObserver(() => requestAnimationFrame(() => catchUpWithResize(shownView())))
+  const resized = new ResizeObserver(() => requestAnimationFrame(() => {
+    catchUpWithResize(shownView())
+    paintAgainInWebKit(shownView())
+  }))
   if (model.drawn) resized.observe(body)
   model.on("remove", () => resized.disconnect())
   if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)

@@ -21,6 +21,14 @@ function catchUpWithResize(view) {
   if (height && Math.abs(view.layout.bbox.height - height) > 1) view.invalidate_layout()
 }
 
+/** WebKit now and then leaves a canvas blank on screen after its first painting at a new size. */
+function paintAgainInWebKit(view) {
+  if (!view?.frame || !navigator.vendor.startsWith("Apple")) return
+  const again = () => setTimeout(() => view.el.isConnected && view.request_repaint(), 300)
+  if (view.model.document.is_idle) again()
+  else view.model.document.idle.connect(again)
+}
+
 /** The point of a figure's frame that is nearest to the pointer, in the units of its axes. */
 function pointAt({ frame, el }, event) {
   const [corner, box] = [el.getBoundingClientRect(), frame.bbox]

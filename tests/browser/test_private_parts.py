@@ -16,6 +16,7 @@ def test_bokehs_views_have_what_our_scripts_use(visit):
         "card.get_child_view",
         "figure.build",
         "figure.ready",
+        "figure.request_repaint",
         "figure.reset",
         "figure.invalidate_layout",
         "figure.layout.bbox.height",
