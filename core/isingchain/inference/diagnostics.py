@@ -32,17 +32,24 @@ class ChiSquare:
         return cls(statistic, int(freedom), float(p))
 
     @classmethod
-    def calibrated(cls, residuals: Array, noise: Array, freedom: int) -> "ChiSquare":
+    def calibrated(
+        cls, residuals: Array, noise: Array, freedom: int, cautious: bool = False
+    ) -> "ChiSquare":
         """The test of Σ residuals², whatever their covariance, from draws of their noise.
 
         The sum is nearly a multiple of some χ² (Satterthwaite), whose mean and variance the draws
         give. The statistic is scaled to the mean that independent counts would give it.
+
+        A few draws often overstate the degrees of freedom of that χ², and so thin its tail. If
+        `cautious`, they are those of the draws' own covariance, which errs the other way.
         """
         products = noise @ noise.T
         sizes, pairs = np.diag(products), ~np.eye(len(noise), dtype=bool)
         if not freedom or len(noise) < 2 or sizes.mean() < 1e-12:
             return cls(0.0, 0, np.nan)
         shape = np.outer(sizes, sizes)[pairs].mean() / max(np.mean(products[pairs] ** 2), 1e-300)
+        if cautious:
+            shape = sizes.sum() ** 2 / np.sum(products**2)
         shape, ratio = np.clip(shape, 1, len(residuals)), residuals @ residuals / sizes.mean()
         p = scipy.special.fdtrc(shape, shape * len(noise), ratio)
         return cls(float(ratio * freedom), int(freedom), float(p))

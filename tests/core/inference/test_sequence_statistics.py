@@ -233,3 +233,11 @@ def test_a_site_that_never_flips_has_no_finite_field():
     found = fit_sites(Scatter(Snapshots(snapshots)), 1)
     assert found[(1,)] == (np.inf, np.inf)
     assert found[(2,)][0] == pytest.approx(math.atanh(-1 / 3))
+
+
+def test_a_cautious_test_keeps_its_level_with_few_draws_of_unequal_noise():
+    draws = np.random.default_rng(0).normal(size=(10_000, 6, 8)) * [1, 0.4, 0, 0, 0, 0, 0, 0]
+    tests = (
+        diagnostics.ChiSquare.calibrated(each[0], each[1:], 2, cautious=True) for each in draws
+    )
+    assert 0.005 < np.mean([test.p < 0.01 for test in tests]) < 0.015

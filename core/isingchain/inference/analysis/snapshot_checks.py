@@ -94,7 +94,8 @@ class SnapshotChecks:
         centred = tables - np.outer([b.total / self.rows.total for b in blocks], tables.sum(axis=0))
         # The slowest cosine nearly changes sign with the halves, so centring has emptied it.
         noise = self.scatter.contrasts[1:, None] * in_half @ centred
-        return checks.stationarity(self._calibrated(halves, halves, noise)), shown
+        test = self._calibrated(halves, halves, noise, self.scatter.is_correlated)
+        return checks.stationarity(test), shown
 
     def _same_sites(self) -> Check:
         if obstacle := self._obstacle("sites"):
@@ -129,10 +130,12 @@ class SnapshotChecks:
             noise = unexplained(noise, fit.couplings) + fit.noise_in(partial(unexplained, counts))
         return checks.same_sites(self._calibrated(counts, excess, noise))
 
-    def _calibrated(self, counts: Array, excess: Array, noise: Array) -> ChiSquare:
+    def _calibrated(
+        self, counts: Array, excess: Array, noise: Array, cautious: bool = False
+    ) -> ChiSquare:
         tables = np.concatenate([excess[None], noise])
         residuals, freedom = diagnostics.group_residuals(counts, tables, self.symbols)
-        return ChiSquare.calibrated(residuals[0], residuals[1:], freedom)
+        return ChiSquare.calibrated(residuals[0], residuals[1:], freedom, cautious)
 
     def _reversibility(self) -> Check:
         if obstacle := self._obstacle("reversibility"):
