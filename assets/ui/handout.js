@@ -62,11 +62,12 @@ const slider = h("input", {
 })
 const longest = Math.max(...contents.values.map((value) => plain(value).length))
 const value = h("output", { style: `min-width: ${longest}ch` })
+const subject = h("p")
 const rows = contents.rows.map(({ height, cards }) => [height, cards.map(card)])
 document.querySelector("footer").before(
   h("header", {},
     h("div", {}, h("h1", {}, contents.page), slider, value),
-    contents.subject && h("p", {}, rich(contents.subject)),
+    subject,
     contents.fixed && h("p", {}, "Held fixed: ", rich(contents.fixed))),
   h("main", {}, rows.map(([height, cards]) =>
     h("div", { class: "row", style: `--height: ${height || 1.15}` }, cards.map(([section]) => section)))),
@@ -81,6 +82,7 @@ async function catchUp() {
     shown = slider.valueAsNumber
     await Promise.all(rows.flatMap(([, cards]) => cards.map(([, show]) => show(shown))))
     value.replaceChildren(...rich(contents.values[shown]))
+    subject.replaceChildren(...rich(contents.subjects[shown]))
     slider.ariaValueText = plain(contents.values[shown])
     await new Promise(requestAnimationFrame)
   }

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..exact.inversion import Inversion
 from ..exact.subsets import Subset
 from ..forward.state import State
 from .longrange import LongRange
@@ -28,6 +29,23 @@ def total_error(found: Mapping[Subset, float], true: Mapping[Subset, float]) -> 
     """
     differences = [found.get(key, 0.0) - true.get(key, 0.0) for key in {*found, *true}]
     return float(np.linalg.norm(differences)) if np.isfinite(differences).all() else np.nan
+
+
+def error_budget(
+    found: Inversion, noiseless: Inversion, true: Mapping[Subset, float]
+) -> list[float]:
+    """In all, of the window alone, of sampling alone, and as the error bars predict."""
+    return [
+        total_error(found.couplings, true),
+        total_error(noiseless.couplings, true),
+        total_error(found.couplings, noiseless.couplings),
+        total_error(found.errors, {}),
+    ]
+
+
+def response(state: State) -> tuple[float, float]:
+    """1/χ and the specific heat."""
+    return 1 / max(state.susceptibility, 1e-300), state.specific_heat
 
 
 def thermodynamic_entropy(state: State) -> float:

@@ -6,7 +6,7 @@ hold whatever the autocorrelation.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,11 @@ class Run:
     def fit(self, window: int, **options: Any) -> Inversion:
         """As `isingchain.fit`, with errors that allow for the autocorrelation."""
         return fit_counts(self.counts(window), self.period, **options)
+
+    def first(self, spins: int) -> "Run":
+        """The sweeps that hold about the first so many spins."""
+        sweeps = round(whole_number(spins, "The number of spins", 1, 10**18) / self.spins[0].size)
+        return replace(self, spins=self.spins[: max(sweeps, 1)])
 
     def _count(self, rings: np.ndarray, window: int) -> np.ndarray:
         window = whole_number(window, "The window", 1, MAX_WINDOW)

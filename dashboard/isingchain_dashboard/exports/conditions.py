@@ -15,6 +15,9 @@ from ..ui.layout import Layout
 from ..ui.plot_card import PlotCard
 from ..ui.session import Session
 
+# These choose what to look at, which the plots themselves tell.
+_VIEWS = {"experiment", "phase_view", "diagram_x", "diagram_y", "zoomed", "data_more"}
+
 
 class Exportable(Protocol):
     """What an export asks of a page; see `pages.page.Page`."""
@@ -71,7 +74,8 @@ class Condition:
         if isinstance(value, bool):
             return self.label * value
         if isinstance(value, list):
-            named = ", ".join(literal(options.get(repr(v), str(v))) for v in value)
+            named = ", ".join(options.get(repr(v), str(v)) for v in value)
+            named = literal(named) if self.setting.startswith("data_") else named  # a file's own
             return named and f"{self.label}: {named}"
         if isinstance(value, str):
             named = options.get(repr(value), literal(value.strip()))
@@ -79,7 +83,9 @@ class Condition:
         if options.get(repr(value), str(value)) != str(value):
             return f"{self.label}: {options[repr(value)]}"
         digits = f"{value:,}" if self.is_whole and self.setting != "seed" else f"{value:z.10g}"
-        return f"{self.label} = {digits.replace('-', '−')}"
+        return (
+            f"{self.label}{' ' if self.label.endswith(' at') else ' = '}{digits.replace('-', '−')}"
+        )
 
 
 def conditions(page: Exportable) -> list[Condition]:
@@ -100,5 +106,5 @@ def _items(layout: Layout) -> Iterator[dict[str, Any]]:
     for controls in layout.sidebar:
         if isinstance(controls, Controls):
             for item in controls.items:
-                if item["name"] in PARAMETERS and item["name"] not in controls.hidden:
+                if item["name"] in PARAMETERS and item["name"] not in {*controls.hidden, *_VIEWS}:
                     yield item

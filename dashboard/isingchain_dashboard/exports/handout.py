@@ -47,7 +47,7 @@ def handout(
         "label": varied.label,
         "values": [varied.stated(step) for step in sweep.steps],
         "start": min(range(len(sweep.steps)), key=lambda k: abs(sweep.steps[k] - varied.value)),
-        "subject": page.subject(),
+        "subjects": sweep.subjects,
         "fixed": statement([condition for condition in found if condition is not varied]),
     }
     rows = list(page.layout.rows)

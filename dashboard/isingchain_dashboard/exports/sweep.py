@@ -60,13 +60,14 @@ def steps_of(condition: Condition, values: Values, low: Any, high: Any, count: A
         raise IsingError("From must be less than To.")
     for end in (low, high):
         if problems := validate(condition.setting_to(end, values))[1]:
-            raise IsingError(problems[0].replace(condition.setting, plain(condition.label), 1))
+            cause = problems[0].partition(": ")[2]
+            raise IsingError(f"{plain(condition.label)} cannot be {end:g}: {cause}")
     places = (np.geomspace if condition.is_log else np.linspace)(low, high, int(count))
     if condition.is_whole:
         return sorted({round(place) for place in places.tolist()})
     gaps = np.gradient(places).clip(1e-300)
     inner = [
-        round(place, math.ceil(-math.log10(gap)) + 1) + 0.0
+        round(place, math.ceil(-math.log10(gap)) + (1 if condition.is_log else 2)) + 0.0
         for place, gap in zip(places[1:-1].tolist(), gaps[1:-1], strict=True)
     ]
     return sorted({float(low), *inner, float(high)})
@@ -79,6 +80,7 @@ class Sweep:
         self.condition, self.steps = condition, steps
         self._page, self._values = page, dict(page.session.values) | {"projector": False}
         self.styles: list[list[str]] = []  # of each card's texts
+        self.subjects: list[str] = []  # at each step
 
     def run(self, progress: Callable[[float], None]) -> Iterator[list[Moment | None]]:
         """For each step, the page's cards in order; None for one that is hidden or left out."""
@@ -99,6 +101,7 @@ class Sweep:
                 page.refresh()
                 while waiting := [job for job in session.jobs if job.running]:
                     waiting[0].run_here(report)
+                self.subjects.append(page.subject())
                 yield [_moment(card) for card in page.layout.cards]
 
 

@@ -23,6 +23,7 @@ from .of_phases import (
     magnetisation,
     phase_diagram,
 )
+from .of_rivals import error_budget, predictions, rival_couplings
 from .saving import save
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "entropy_curve",
     "entropy_path",
     "entropy_surface",
+    "error_budget",
     "free_energy",
     "halves",
     "hysteresis",
@@ -48,6 +50,8 @@ __all__ = [
     "pair_correlation",
     "pair_couplings",
     "phase_diagram",
+    "predictions",
+    "rival_couplings",
     "save",
     "state_diagram",
     "windows",

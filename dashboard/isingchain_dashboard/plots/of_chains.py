@@ -1,5 +1,6 @@
 """The public plots of one chain."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import holoviews as hv
@@ -7,41 +8,46 @@ import numpy as np
 
 from isingchain import Chain, IsingError, State
 from isingchain.errors import finite_number
-from isingchain.exact import nearest
+from isingchain.exact import nearest, subsets
 from isingchain.experiments import renormalisation
-from isingchain.phases.meanfield import Landscape
+from isingchain.phases.meanfield import Branch, Landscape
+from isingchain.phases.model import Model
 
 from . import landscape, patterns, scales, surface, triangle
 from .notebook import displayed, require
 
 
-def entropy(state: State | Chain | None = None) -> hv.Overlay:
-    """The contours of the nearest-neighbour entropy s(m, g), with a state on them."""
-    if state is None:
-        return displayed(triangle.states_on_map([], []))
-    m, g = _place(_solved(state))
-    return displayed(triangle.states_on_map([m], [g]))
+def entropy(state: Any = None) -> hv.Overlay:
+    """The contours of the nearest-neighbour entropy s(m, g), with states on them.
+
+    `state` is a chain, its state, a branch, a list of these, or measured correlations.
+    """
+    if isinstance(state, Mapping):
+        given = {subsets.parse(key): value for key, value in state.items()}
+        m, g = (finite_number(given.get(s), f"The correlation of {s}") for s in ((1,), (1, 2)))
+        return displayed(triangle.measurement(m, g))
+    places = [(s.m, s.g) if isinstance(s, Branch) else _place(_solved(s)) for s in _listed(state)]
+    return displayed(triangle.states_on_map([m for m, _ in places], [g for _, g in places]))
 
 
 def entropy_surface(
-    state: State | Chain | None = None,
+    state: State | Chain | list[State] | None = None,
     turn: float = surface.VIEW["turn"],
     tilt: float = surface.VIEW["tilt"],
 ) -> hv.Overlay:
-    """s(m, g) in space, with a state and the tangent plane above it. The angles are in radians."""
+    """s(m, g) in space, with states and the tangent plane above the last. Angles are in radians."""
     turn, tilt = finite_number(turn, "turn"), finite_number(tilt, "tilt")
     if not 0 < tilt < np.pi / 2:
         raise IsingError(f"tilt is {tilt:g}; give an angle between 0 and π/2.")
-    if state is None:
+    points = [[*_place(s), s.entropy / s.chain.period] for s in map(_solved, _listed(state))]
+    if not points:
         return displayed(surface.surface(turn=turn, tilt=tilt))
-    state = _solved(state)
-    m, g = _place(state)
+    m, g, _ = points[-1]
     with np.errstate(all="ignore"):
         slopes = -np.array(nearest.couplings(m, g))
-    point = [m, g, state.entropy / state.chain.period]
     touch = [m, g, float(nearest.entropy(m, g))]
     tangent = slopes.tolist() if np.isfinite(slopes).all() else None
-    return displayed(surface.surface([point], touch, tangent, turn, tilt))
+    return displayed(surface.surface(points, touch, tangent, turn, tilt))
 
 
 def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
@@ -53,10 +59,14 @@ def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
     return displayed(patterns.pair_correlation(values))
 
 
-def free_energy(chain: Chain, j_mf: float = 0.0) -> hv.Overlay:
-    """f(m) above its lowest value, with the stable, metastable and unstable states."""
-    found = Landscape(chain, j_mf)
-    return displayed(landscape.free_energy(found, found.branches()))
+def free_energy(chain: Chain, j_mf: float = 0.0, ringed: float | None = None) -> hv.Overlay:
+    """f(m) above its lowest value, with its stationary states. That nearest m = `ringed` is so."""
+    found, chosen = Landscape(chain, j_mf), None
+    states = found.branches()
+    if ringed is not None:
+        m = finite_number(ringed, "ringed")
+        chosen = min(states, key=lambda branch: abs(branch.m - m))
+    return displayed(landscape.free_energy(found, states, chosen))
 
 
 def branches(
@@ -65,16 +75,20 @@ def branches(
     quantity: str = "m",
     against: str = "h",
     span: tuple[float, float] | None = None,
+    temperature: float = 1.0,
 ) -> hv.Overlay:
-    """The `quantity` "m" or "f" of every stationary state, `against` "h" or "j_mf"."""
+    """The `quantity` "m" or "f" of every stationary state, `against` "h" or "j_mf".
+
+    The couplings and the axis are energies, which `temperature` divides.
+    """
     if quantity not in ("m", "f") or against not in landscape.PARAMETERS:
         raise IsingError('Plot the quantity "m" or "f" against "h" or "j_mf".')
-    found = Landscape(chain, j_mf)
-    now = found.h if against == "h" else found.j_mf
+    model = Model(chain, j_mf, temperature)
+    found, now, unit = model.landscape(), model.value(against), model.temperature
     if span is None and against == "h":
-        span = landscape.around_loops(found, now, max(4, 1.2 * abs(now), 2 * abs(j_mf)))
+        span = landscape.around_loops(found, now, max(4, 1.2 * abs(now), 2 * abs(j_mf)), unit)
     span = _checked_span(span or (min(-0.5, 1.2 * now), max(3, 1.2 * now)))
-    drawing = landscape.sweep(found, found.branches(), quantity, against, span, now)
+    drawing = landscape.sweep(found, found.branches(), quantity, against, span, now, unit)
     return displayed(drawing)
 
 
@@ -96,6 +110,10 @@ def _checked_span(span: Any) -> tuple[float, float]:
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise IsingError(f"{span!r} is no span; give the lowest and the highest value.")
     return ends[0], ends[1]
+
+
+def _listed(states: Any) -> list[Any]:
+    return [] if states is None else states if isinstance(states, list) else [states]
 
 
 def _solved(state: State | Chain) -> State:

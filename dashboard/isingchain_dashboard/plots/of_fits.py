@@ -1,6 +1,6 @@
 """The public plots of inferred couplings, beside the truth and beside the rival methods."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
@@ -8,18 +8,22 @@ import numpy as np
 
 from isingchain import Chain, Inversion, IsingError
 from isingchain import ladder as ladders
+from isingchain.errors import finite_number
 from isingchain.exact import subsets
 from isingchain.exact.mappings import SubsetMap
 from isingchain.exact.subsets import Subset
 from isingchain.experiments.comparison import total_error, true_couplings
 from isingchain.experiments.entropy_curve import entropy_curve
 from isingchain.experiments.longrange import LongRange
+from isingchain.experiments.montecarlo import Run
 from isingchain.inference.analysis.result import Analysis
+from isingchain.inference.fitting import measured_correlations
+from isingchain.inference.observations import observed_counts
 
-from . import evidence, palette, recovery, rivalry, rungs
+from . import evidence, palette, patterns, recovery, rivalry, rungs
 from .marks import INTERVAL
 from .notebook import displayed, require
-from .wording import literal
+from .wording import coupling_name, literal
 
 Truth = Chain | LongRange | Mapping[Any, float]
 
@@ -36,10 +40,16 @@ def couplings(
     true: Truth | None = None,
     rivals: Mapping[str, Chain | None] | None = None,
     log: bool = False,
+    *,
+    marked: Collection[Any] | None = None,
+    held: Collection[Any] = (),
+    bare_field: float | None = None,
 ) -> hv.Overlay:
     """Couplings by spin pattern with 95% intervals, before the `true` ones.
 
     `rivals` has the chain that each of `isingchain.rivals.METHODS` found. `log` shows sizes.
+    The subsets in `marked` stand out from the noise, and those in `held` were not inferred.
+    `bare_field` is h itself, where a mean field adds to it.
     """
     if isinstance(result, Analysis):
         if true is None and not rivals and not log:
@@ -48,14 +58,35 @@ def couplings(
             raise IsingError("Only the couplings of spins can be drawn beside others, or as sizes.")
         result = result.model.spins
     require(result, Inversion, "the result of invert, fit or analyse")
-    truth = _truth(true, result.period)
+    truth = true_values(true, result.period)
     # A chain's couplings beyond the window are drawn too; a tail has too many.
     short = true.chain.couplings if isinstance(true, LongRange) else truth
     keys = list(dict.fromkeys([*result.couplings, *(key for key, j in short.items() if j)]))
+    if bare_field is not None:
+        if rivals or log or held or marked is not None or result.period > 1:
+            raise IsingError("bare_field goes with the true couplings of a plain chain alone.")
+        labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
+        drawing = patterns.couplings(
+            [patterns.EFFECTIVE_FIELD, *labels[1:]],
+            list(result.couplings.values()),
+            INTERVAL * np.array(list(result.errors.values())),
+            None if true is None else [truth.get(key, 0.0) for key in keys],
+            bare_field=finite_number(bare_field, "bare_field"),
+        )
+        return displayed(drawing)
     axis = recovery.Patterns(keys, result.period)
     errors = {key: INTERVAL * error for key, error in result.errors.items()}
     sources = [axis.true("true", truth)] * (true is not None)
-    sources.append(axis.inferred("inferred", result.couplings, errors))
+    fixed = {subsets.parse(key, result.period) for key in held}
+    free = {key: j for key, j in result.couplings.items() if key not in fixed}
+    if marked is None:
+        sources.append(axis.inferred("inferred", free, errors))
+    else:
+        clear = {subsets.parse(key, result.period) for key in marked}
+        for label, hollow in ((recovery.STANDS_OUT, False), (recovery.IN_NOISE, True)):
+            chosen = {key: j for key, j in free.items() if (key in clear) != hollow}
+            sources.append(axis.inferred(label, chosen, errors, hollow))
+    sources.append(axis.held({key: j for key, j in result.couplings.items() if key in fixed}))
     for turn, (method, chain) in enumerate((rivals or {}).items()):
         if method not in rivalry.RIVALS:
             raise IsingError(f"{method!r} is no rival; choose from {', '.join(rivalry.RIVALS)}.")
@@ -65,23 +96,42 @@ def couplings(
 
 
 def correlations(
-    exact: SubsetMap, measured: Mapping[Subset, float] | None = None, log: bool = False
+    exact: SubsetMap, measured: Any = None, log: bool = False, inferred: Inversion | None = None
 ) -> hv.Overlay:
-    """The correlations of a window by spin pattern, with `measured` ones as points."""
+    """The correlations of a window by spin pattern, with those of an `inferred` chain.
+
+    `measured` is drawn as points: correlations by subset, spins, or a Monte Carlo run.
+    """
     require(exact, SubsetMap, "the result of state.correlations")
-    axis = recovery.Patterns(list(exact), exact.period)
+    period, window = exact.period, max(key[-1] for key in exact)
+    axis = recovery.Patterns(list(exact), period)
     sources = [axis.true("exact", exact)]
+    if isinstance(measured, Run):
+        measured = measured_correlations(measured.probabilities(window).array, period)
+    elif measured is not None and not isinstance(measured, Mapping):
+        counts = observed_counts(measured, window, period)
+        if not counts.any():
+            raise IsingError(f"The data hold no {window} spins in a row.")
+        measured = measured_correlations(counts / counts.sum(), period)
     if measured is not None:
-        require(measured, Mapping, "measured correlations by subset")
-        given = {subsets.parse(key, exact.period): g for key, g in measured.items()}
+        given = {subsets.parse(key, period): g for key, g in measured.items()}
         sources.append(axis.inferred("measured", {k: given[k] for k in exact if k in given}))
+    if inferred is not None:
+        require(inferred, Inversion, "the result of invert or fit as `inferred`")
+        refitted = Chain(inferred.couplings, period).solve().correlations(window)
+        sources.append(axis.refitted(refitted))
     return displayed(axis.correlations(sources).drawing(log))
 
 
 def pair_couplings(
-    results: Inversion | Sequence[Inversion], true: Truth | None = None, log: bool = False
+    results: Inversion | Sequence[Inversion],
+    true: Truth | None = None,
+    log: bool = False,
+    minus_true: bool = False,
 ) -> hv.Overlay:
-    """j(r) against the distance r, from one window or from several."""
+    """j(r) against the distance r, from one window or from several; or j(r) less the true one."""
+    if minus_true and true is None:
+        raise IsingError("minus_true needs the true couplings.")
     fits: list[Any] = list(results) if isinstance(results, list | tuple) and results else [results]
     found = {}
     for turn, result in enumerate(fits, 1):
@@ -93,10 +143,10 @@ def pair_couplings(
         label = f"window {result.window}"
         found[label + f" (result {turn})" * (label in found)] = values, INTERVAL * errors
     period, widest = fits[0].period, max(result.window for result in fits)
-    truth = _truth(true, period)
+    truth = true_values(true, period)
     tail = np.array([truth.get((1, site), 0.0) for site in range(2, widest + 3)])
-    plot, _ = recovery.against_distance(found, None if true is None else tail, period)
-    return displayed(plot.drawing(log))
+    plot, excess = recovery.against_distance(found, None if true is None else tail, period)
+    return displayed((excess if minus_true and excess else plot).drawing(log))
 
 
 def coupling_error(
@@ -119,7 +169,9 @@ def coupling_error(
         for value, found in sorted(by_value.items()):
             require(found, Inversion | Chain | None, "results of invert, fit or reconstruct")
             scale = value if against == "1/T" else 1
-            truth = {k: scale * j for k, j in _truth(true, found.period).items()} if found else {}
+            truth = (
+                {k: scale * j for k, j in true_values(true, found.period).items()} if found else {}
+            )
             errors.append(total_error(found.couplings, truth) if found else np.nan)
         curves[literal(str(method))] = sorted(by_value), errors
     if not any(by_value for by_value in results.values()):
@@ -145,13 +197,13 @@ def ladder(chain: Chain) -> hv.Overlay:
     require(chain, Chain, "the result of ladder.chain")
     legs = chain.period
     joining = {s: j for s, j in chain.couplings.items() if j and len(s) > 1}
-    if legs < 2 or not 0 < len(joining) <= 2 * len(palette.SERIES):
-        raise IsingError("This plot takes a ladder with 1 to 14 couplings, as from ladder.chain.")
+    if legs < 2 or not 0 < len(joining) <= 3 * len(palette.SERIES):
+        raise IsingError("This plot takes a ladder with 1 to 21 couplings, as from ladder.chain.")
     named = {ladders.name(s, legs).replace(",", ""): ([s], j) for s, j in joining.items()}
     return displayed(rungs.ladder_and_chain(named, legs, max(4, -(-chain.range // legs)), 12))
 
 
-def _truth(true: Truth | None, period: int) -> dict[Subset, float]:
+def true_values(true: Truth | None, period: int) -> dict[Subset, float]:
     if true is None:
         return {}
     true = true if isinstance(true, Chain | LongRange) else Chain(true, period)

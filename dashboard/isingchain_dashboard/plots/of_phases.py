@@ -1,13 +1,14 @@
 """The public plots of a chain with a mean field, as its parameters or its energy vary."""
 
 import holoviews as hv
+import numpy as np
 
 from isingchain import Chain, IsingError
 from isingchain.errors import finite_number
 from isingchain.exact import subsets
 from isingchain.phases import shell
 from isingchain.phases.diagram import Diagram
-from isingchain.phases.meanfield import Landscape
+from isingchain.phases.meanfield import Branch
 from isingchain.phases.model import Model
 from isingchain.phases.thermal import ThermalBranches
 
@@ -25,37 +26,45 @@ _LABELS = {
 _BEYOND = 100  # the branches are traced, sparsely, to this multiple of the highest temperature
 
 
-def phase_diagram(diagram: Diagram) -> hv.Overlay:
+def phase_diagram(diagram: Diagram, state: tuple[float, float] | None = None) -> hv.Overlay:
     """|m| with the lines and special points; of both ensembles, if the diagram has both."""
     require(diagram, Diagram, "the result of phases.phase_diagram")
     x, y = map(_parameter, diagram.names)
     window = (diagram.x[0], diagram.x[-1]), (diagram.y[0], diagram.y[-1])
     shapes = diagrams.computed_shapes(diagram, diagram.microcanonical is not None)
-    return displayed(diagrams.diagram(x, y, window, diagram, shapes))
+    drawing = diagrams.diagram(x, y, window, diagram, shapes)
+    if state is not None:
+        if np.shape(state) != (2,):
+            raise IsingError(f"The state is {state!r}; give its two coordinates.")
+        place = tuple([finite_number(value, "A coordinate of the state")] for value in state)
+        drawing = drawing.plus({diagrams.STATE: place})
+    return displayed(drawing)
 
 
-def magnetisation(thermal: ThermalBranches) -> hv.Overlay:
-    """m against the temperature, on every branch."""
-    span = (0, _hottest(thermal))
-    return displayed(sweeps.magnetisation(sweeps.heating(thermal)[0], span))
+def magnetisation(thermal: ThermalBranches, temperature: float | None = None) -> hv.Overlay:
+    """m against the temperature on every branch, with the states at one `temperature`."""
+    span, states = (0, _hottest(thermal)), _branches_at(thermal, temperature)
+    arcs = sweeps.heating(thermal)[0]
+    return displayed(sweeps.magnetisation(arcs, span, "", temperature or 0, states))
 
 
-def entropy_path(thermal: ThermalBranches) -> hv.Overlay:
-    """The branches on the contours of s(m, g)."""
+def entropy_path(thermal: ThermalBranches, temperature: float | None = None) -> hv.Overlay:
+    """The branches on the contours of s(m, g), with the stable states at one `temperature`."""
     _hottest(thermal)
-    return displayed(sweeps.path(sweeps.heating(thermal)[1]))
+    states = [b for b in _branches_at(thermal, temperature) if b.kind == "stable"]
+    return displayed(sweeps.path(sweeps.heating(thermal)[1], states))
 
 
-def entropy_curve(thermal: ThermalBranches, tilted: bool = False) -> hv.Overlay:
-    """s(e) and its concave envelope; if `tilted`, less the tangent of the largest jump."""
-    chain = ensembles.Isolated(thermal, None, None, _hottest(thermal))
-    return displayed(ensembles.entropy_curve(chain, tilted))
+def entropy_curve(
+    thermal: ThermalBranches, tilted: bool = False, energy: float | None = None
+) -> hv.Overlay:
+    """s(e) and its concave envelope, with the state at `energy`; if `tilted`, less a tangent."""
+    return displayed(ensembles.entropy_curve(_isolated(thermal, energy), tilted))
 
 
-def caloric_curve(thermal: ThermalBranches) -> hv.Overlay:
-    """T(e) in both ensembles, around the largest latent heat if there is one."""
-    chain = ensembles.Isolated(thermal, None, None, _hottest(thermal))
-    return displayed(ensembles.caloric_curve(chain))
+def caloric_curve(thermal: ThermalBranches, energy: float | None = None) -> hv.Overlay:
+    """T(e) in both ensembles, around the latent heat nearest to `energy`, or the largest."""
+    return displayed(ensembles.caloric_curve(_isolated(thermal, energy)))
 
 
 def entropy_at_energy(model: Model, energy: float) -> hv.Overlay:
@@ -67,11 +76,29 @@ def entropy_at_energy(model: Model, energy: float) -> hv.Overlay:
     return displayed(ensembles.shell(stretches, shell.summits(model, energy, stretches)))
 
 
-def hysteresis(chain: Chain, j_mf: float) -> hv.Overlay:
-    """m as the field rises and as it falls, for a chain that stays in its minimum."""
-    found = Landscape(chain, j_mf)
-    reach = sweeps.loop_reach(found, chain.couplings.get((1, 2), 0.0))
-    return displayed(sweeps.hysteresis(found, (-reach, reach)))
+def hysteresis(chain: Chain, j_mf: float, temperature: float = 1.0) -> hv.Overlay:
+    """m as the field rises and as it falls, for a chain that stays in its minimum.
+
+    The couplings and the axis are energies, which `temperature` divides.
+    """
+    model = Model(chain, j_mf, temperature)
+    found, unit = model.landscape(), model.temperature
+    reach = sweeps.loop_reach(found, model.coupling(1, 2) / unit, unit)
+    m = [branch.m for branch in found.branches() if branch.kind == "stable"]
+    state = {sweeps.CHAIN: ([model.coupling(1)] * len(m), m)}
+    return displayed(sweeps.hysteresis(found, (-reach, reach), unit).plus(state))
+
+
+def _branches_at(thermal: ThermalBranches, temperature: float | None) -> list[Branch]:
+    if temperature is None:
+        return []
+    return Model(thermal.model.chain, thermal.model.j_mf, temperature).landscape().branches()
+
+
+def _isolated(thermal: ThermalBranches, energy: float | None) -> ensembles.Isolated:
+    hottest = _hottest(thermal)
+    state = None if energy is None else thermal.isolated(finite_number(energy, "energy"))
+    return ensembles.Isolated(thermal, energy, state, hottest)
 
 
 def _parameter(name: str) -> hv.Dimension:

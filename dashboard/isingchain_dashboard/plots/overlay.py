@@ -15,6 +15,7 @@ from .layers import (
     Data,
     Layers,
     has_rows,
+    is_hatched,
     key_entry,
     layer,
     options_of,
@@ -39,6 +40,7 @@ def assemble(
     import holoviews.plotting.mpl  # noqa: F401 (a second that a page need not spend)
 
     options: dict[str, Any] = {"title": title, "show_grid": True, **given}
+    key = [*key, *options.pop("key_alone", ())]
     x, y = (_ranged(axis, dimension, options) for axis, dimension in (("x", x), ("y", y)))
     named = is_labelled(options.get("xticks")) and not options.get("logx")
     places = len(options["xticks"]) if named else 0
@@ -47,11 +49,15 @@ def assemble(
     if named:
         options["xticks"], turned = fitted_labels(options["xticks"], wider * _FRAME, _TYPE_SIZE)
         options["xrotation"] = 90 * turned
+    printed = (
+        options | {"xticks": printing.named_ticks(given["xticks"], turned)} if named else options
+    )
     # The key is drawn from points and curves, since Matplotlib has no entry for other kinds.
     drawn = {part: data for part, data in layers.items() if has_rows(part, data)}
     own = [part for part in key if part in drawn and isinstance(part, hv.Scatter | hv.Curve)]
-    stand_ins = [_stand_in(part) for part in key if part not in own]
-    in_key = {plain(part.label): for_matplotlib(part.label) for part in (*own, *stand_ins)}
+    entries = [part if part in own else _stand_in(part) for part in key]
+    stand_ins = [part for part in entries if part not in own]
+    in_key = {plain(part.label): for_matplotlib(part.label) for part in entries}
 
     on_screen = _worded(options, x, y, for_bokeh) | {"legend_position": "right", "toolbar": "above"}
     if "data_aspect" in options:
@@ -63,7 +69,7 @@ def assemble(
         on_screen |= {"width": round(wider * _FRAME) + _MARGINS, "height": _HEIGHT}
     on_screen["backend_opts"] = {"plot.output_backend": "canvas"}  # WebGL frays dense curves
     shaded = any(options_of(part, "plot").get("colorbar") for part in drawn)
-    on_paper = printing.frame(options, x, y, wider, shaded) | _worded(options, x, y, for_matplotlib)
+    on_paper = printing.frame(options, x, y, wider, shaded) | _worded(printed, x, y, for_matplotlib)
     # Matplotlib refuses a logarithmic axis that has no value yet.
     corner = (
         ([x.range[0]], [y.range[0]]) if options.get("logx") or options.get("logy") else _NOWHERE
@@ -161,6 +167,9 @@ def _stand_in(part: hv.Element) -> hv.Element:
         return layer(hv.Scatter, "key", f"{symbol} {label}", color=None)
     if isinstance(part, hv.Scatter):
         return layer(hv.Scatter, "key", label, **style)
+    if is_hatched(part):
+        hatch = {"marker": "square", "size": 13, "fill_color": None, "line_width": 0.5}
+        return layer(hv.Scatter, "key", label, color=colour, hatched=True, **hatch)
     if isinstance(part, FILLED):
         area = {"marker": "square", "size": 11, "fill_alpha": style.get("fill_alpha", 1)}
         return layer(hv.Scatter, "key", label, color=colour, **area)

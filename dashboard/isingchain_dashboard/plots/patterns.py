@@ -15,6 +15,7 @@ from .wording import plain
 
 PATTERN = hv.Dimension("pattern")
 NAME = text_dimension("name", "pattern")
+EFFECTIVE_FIELD = "●\nh_{eff}"  # the label of h, where a mean field adds to it
 _COUPLING = hv.Dimension("coupling", label="coupling / T")
 _CONNECTED = hv.Dimension("correlation", label="⟨s s′⟩ − m²")
 

@@ -5,8 +5,10 @@ from functools import partial
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 
 from . import palette
+from .axes import Ticks
 from .layers import FILLED, is_hatched, options_of
 
 POINTS = 0.7  # in a pixel of the page
@@ -31,8 +33,9 @@ def frame(
 ) -> dict[str, Any]:
     """The options of axes that are `wider` than usual by this factor, and may have a colour bar."""
     sizes = {"title": 12, "labels": 11, "ticks": _TYPE_SIZE, "legend": _TYPE_SIZE}
-    if options.get("xrotation"):
-        sizes["xticks"] = min(_TYPE_SIZE, int(290 * wider / len(options["xticks"])))
+    if "xrotation" in options:  # the places have names
+        room = 290 * wider / len(options["xticks"])  # in points
+        sizes["xticks"] = min(9, int(0.8 * room if options["xrotation"] else max(room / 4.3, 7)))
     look = {
         "fig_size": 150 * wider,
         "fontsize": sizes,
@@ -47,6 +50,11 @@ def frame(
         },
     }
     return look if "data_aspect" in options else look | {"aspect": 1.5 * wider}
+
+
+def named_ticks(ticks: Ticks, turned: bool) -> Ticks:
+    """A turned label is one line, with its pattern next to the axis. None is cut short."""
+    return [(at, "  ".join(text.split("\n")[::-1])) for at, text in ticks] if turned else ticks
 
 
 def look(layer: hv.Element) -> dict[str, Any]:
@@ -64,21 +72,25 @@ def look(layer: hv.Element) -> dict[str, Any]:
             "hooks": [partial(_write, style.get("background_fill_color"))],
         }
     width = style["line_width"]
-    width = (hv.dim(width) if isinstance(width, str) else width) * POINTS
+    hooks = [partial(_stroke, width)] if isinstance(width, str) else []
+    width = 1 if hooks else width * POINTS
     if not isinstance(layer, FILLED):
         dash = style.get("line_dash", "solid")
-        return {"color": _colour(style, "line"), "linewidth": width, "linestyle": dash}
+        line = {"color": _colour(style, "line"), "linewidth": width, "linestyle": dash}
+        return line | {"hooks": hooks} if hooks else line
     area = {"edgecolor": _colour(style, "line"), "linewidth": width}
     if isinstance(layer, hv.Scatter):
         marker = style.get("marker", "circle")
         size = style.get("size", 6) * POINTS * _SMALLER.get(marker, 1)
         area |= {"marker": _MARKERS[marker], "s": size**2, "color": _colour(style, "fill")}
+        area |= {"hooks": [partial(_paint, {"hatch": "/////"})]} if is_hatched(layer) else {}
         return area | {"edgecolor": None} if marker == "dash" else area
     # HoloViews would put the colours of its cycle in place of these, or shade by a dimension.
     area |= {"facecolor": _colour(style, "fill")}
     hatch = {"hatch": "//", "edgecolor": palette.MUTED, "linewidth": 0} if is_hatched(layer) else {}
-    unset = {"color": None} if isinstance(layer, hv.VSpans) else {}  # or Matplotlib warns
-    return unset | {"hooks": [partial(_paint, area | hatch)]}
+    # Matplotlib warns of a second colour, and a hatch keeps the one that the edge had at first.
+    first = {"color": None, "edgecolor": palette.MUTED} if isinstance(layer, hv.VSpans) else {}
+    return first | {"hooks": [partial(_paint, area | hatch)]}
 
 
 def _colour(style: Mapping[str, Any], part: str) -> str:
@@ -119,6 +131,13 @@ def _colour_bar(plot: Any, image: hv.Element) -> None:
 def _paint(look: dict[str, Any], plot: Any, _: hv.Element) -> None:
     for artist in _artists(plot):
         artist.set(**look, **{"array": None} if hasattr(artist, "set_array") else {"alpha": None})
+
+
+def _stroke(dimension: str, plot: Any, paths: hv.Path) -> None:
+    """HoloViews would cut the paths into segments, and deal their widths out among those."""
+    lines = [np.column_stack([path[d.name] for d in paths.kdims]) for path in paths.data]
+    widths = [POINTS * path[dimension] for path in paths.data]
+    plot.handles["artist"].set(segments=lines, linewidth=widths)
 
 
 def _write(background: str | None, plot: Any, _: hv.Element) -> None:

@@ -22,6 +22,7 @@ Values = Mapping[Subset, float]
 
 WINDOW = hv.Dimension("window", step=1)
 SPINS = hv.Dimension("spins")
+STANDS_OUT, IN_NOISE = "stands out (95% interval)", "within the noise"
 _MOST_NAMED = 36  # more patterns leave no room for their names, which hovering still gives
 _WINDOW_COLOURS = [colour for colour in palette.SERIES if colour != palette.TRUE] + [palette.MUTED]
 _MARKERS = tuple(MARKERS)

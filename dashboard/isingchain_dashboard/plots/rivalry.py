@@ -56,6 +56,7 @@ def predicted(
         sources.append(points(label, betas, values, colour, marker, hollow=True))
     # More would fill a small card with their key; the plot of the errors has it.
     key = None if len(found) <= 3 else list(sources[0])
+    options["key_alone"] = [part for source in sources[1:] for part in source if key]
     limits = (0, 2 * np.nanmax([*true, 1e-3]))
     y = hv.Dimension("predicted", label=symbol)
     return Comparison(title, BETA, y, sources, key, limits, _LOST, **options)
@@ -72,6 +73,8 @@ def ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Compa
     key = _entry("specific heat (filled)", palette.INK) | _entry(
         "1/χ (open)", palette.INK, "dotted"
     )
+    methods = map(look_of, heats)
+    options["key_alone"] = [part for name, *look in methods for part in points(name, [], [], *look)]
     y = hv.Dimension("ratio")
     return Comparison("Predicted over true", BETA, y, sources, [*key], (0, 2.5), _LOST, **options)
 

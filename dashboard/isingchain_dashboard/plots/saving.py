@@ -19,6 +19,7 @@ FORMATS = ("svg", "pdf")
 _FRAME = (4.3, 2.87)  # inches; HoloViews widens it for an axis with many labels
 _GAP = 0.07  # inches between the axes, the key and the note
 _NOTE_SIZE = 8
+_LONGEST_UNBROKEN = 40  # letters
 _STYLE = {
     # Text stays text, in fonts that publishers accept.
     "svg.fonttype": "none",
@@ -85,7 +86,8 @@ def _figure(plot: Any, note: str) -> Any:
         figure.set_figheight(0.85 * _FRAME[0])
     axes = figure.add_axes((0, 0, 1, 1))
     MPLRenderer.get_plot(plot, fig=figure, axis=axes)
-    _put_key_below(figure, axes)
+    named = hv.Store.lookup_options("matplotlib", plot, "plot").kwargs.get("legend_labels") or {}
+    _put_key_below(figure, axes, list(named.values()))
     if note:
         box = figure.get_tightbbox()
         x, y = np.divide((box.x0, box.y0 - _GAP), figure.get_size_inches())
@@ -94,12 +96,16 @@ def _figure(plot: Any, note: str) -> Any:
     return figure
 
 
-def _put_key_below(figure: Any, axes: Any) -> None:
+def _put_key_below(figure: Any, axes: Any, order: list[str]) -> None:
     """In as many columns as fit. Beside the axes, a long label would halve them in print."""
     key = axes.get_legend()
     if key is None:
         return
-    handles, labels = key.legend_handles, [text.get_text() for text in key.get_texts()]
+    found = dict(
+        zip((text.get_text() for text in key.get_texts()), key.legend_handles, strict=True)
+    )
+    labels = [label for label in dict.fromkeys([*order, *found]) if label in found]
+    handles = [found[label] for label in labels]
     key.remove()
     box = figure.get_tightbbox()
     below = np.array([(box.x0 + box.x1) / 2, box.y0 - _GAP])
@@ -123,11 +129,13 @@ def _put_key_below(figure: Any, axes: Any) -> None:
 
 
 def _wrap(text: Any, note: str, width: float) -> None:
-    """Breaks lines between words, but not beside an equals sign."""
+    """Breaks lines between words, and in a list of parameters only between its members."""
     lines = []
     for paragraph in note.splitlines():
         lines.append("")
-        for word in re.findall(r"(?: = |[^ ])+", for_matplotlib(paragraph)):
+        members = re.split("(?<=;) ", paragraph)
+        words = [w for m in members for w in (m.split() if len(m) > _LONGEST_UNBROKEN else [m])]
+        for word in map(for_matplotlib, words):
             text.set_text(f"{lines[-1]} {word}".lstrip())
             if lines[-1] and text.get_window_extent().width > width:
                 lines.append(word)

@@ -49,6 +49,11 @@ EXAMPLES = {
     "correlations": lambda: plots.correlations(CHAIN.solve().correlations(6), {"1,2": 0.1}),
     "pair_couplings": lambda: plots.pair_couplings([fit(3), fit(4)], true=CHAIN),
     "coupling_error": lambda: plots.coupling_error({"fit": {2: fit(2), 3: fit(3)}}, CHAIN),
+    "error_budget": lambda: plots.error_budget({3: (fit(3), fit(4))}, CHAIN),
+    "predictions": lambda: plots.predictions({"tap": {1: BOND.solve()}}, {1: CHAIN.solve()}),
+    "rival_couplings": lambda: plots.rival_couplings(
+        {"tap": {(1, 2): BOND, (1, 3): None}}, CHAIN, "reach", at=[1]
+    ),
     "entropy_check": lambda: plots.entropy_check(CHAIN, 2, ["1"]),
     "ladder": lambda: plots.ladder(ic.ladder.chain({"A1,B1": 0.5, "A1,B2": -1, "A1,B1,A2,B2": 1})),
     "phase_diagram": lambda: plots.phase_diagram(

@@ -14,6 +14,7 @@ from isingchain.inference.snapshots.fitted import NAMES
 from isingchain.wording import shown
 
 from ... import assets
+from ...plots.wording import literal
 from ...reading.examples import EXAMPLES
 from ...reading.options import Options
 from ...reports import tables
@@ -29,8 +30,17 @@ from ..page import Page
 from . import handover, sidebar, texts
 from .budget import Claim, free_when_closed
 from .inputs import PASTED, Answers, Upload
-from .plots import BeyondPlot, FittedCouplings, HalvesPlot, SitesPlot, StateDiagram, WindowPlot
+from .plots import (
+    AnalysisCard,
+    BeyondPlot,
+    FittedCouplings,
+    HalvesPlot,
+    SitesPlot,
+    StateDiagram,
+    WindowPlot,
+)
 from .preview import Preview
+from .script import script
 from .source import Outcome, Source
 
 # A smaller file is refitted before the eye can tell, and blanking the plots would only flicker.
@@ -157,7 +167,22 @@ class DataPage(Page):
         return example.complete(options) if example else options
 
     def script(self) -> str:
-        return handover.script(self.analysis, self.options)
+        drawn = [
+            card.PLOT for card in self.plots() if isinstance(card, AnalysisCard) and card.present()
+        ]
+        return script(self.analysis, self.options, drawn)
+
+    def subject(self) -> str:
+        if not (self._source and (analysis := self.outcome.analysis)):
+            return ""
+        length = analysis.sample.notes.facts.get("Length")
+        parts = [shown(self._source.name), length, f"fitted with a window of {analysis.window}"]
+        return literal(f"Data: {', '.join(filter(None, parts))}.")
+
+    def twin(self, session: Session) -> Page:
+        twin = DataPage(session)
+        twin._own = self._own
+        return twin
 
     def open_file(self, name: str, data: bytes) -> None:
         """Reads a file, which replaces the one on show only if it can be read."""

@@ -16,6 +16,7 @@ from ...ui.session import Session
 
 class AnalysisCard(PlotCard):
     TITLE, HELP = "", ""
+    PLOT = ""  # the public function that draws the same
 
     def __init__(self, session: Session, **card: Any) -> None:
         super().__init__(session, self.TITLE, help=assets.text(f"help/data-{self.HELP}.md"), **card)
@@ -29,6 +30,7 @@ class AnalysisCard(PlotCard):
 
 class FittedCouplings(AnalysisCard):
     TITLE, HELP = "Couplings", "couplings"
+    PLOT = "couplings"
 
     def show_analysis(self, analysis: Analysis) -> None:
         every, named = analysis.model.couplings, evidence.clearest(analysis)
@@ -42,17 +44,19 @@ class FittedCouplings(AnalysisCard):
 
 class StateDiagram(AnalysisCard):
     TITLE, HELP = "State diagram", "transitions"
+    PLOT = "state_diagram"
 
     def __init__(self, session: Session, **card: Any) -> None:
         super().__init__(session, to_scale=True, **card)
 
     def show_analysis(self, analysis: Analysis) -> None:
         chain = Automaton(analysis)
+        self.hint = "point at an arrow" * chain.crowded
         self.show(chain.drawing())
         self.table = lambda: tables.transition_columns(analysis)
         start, end, p = max(chain.arrows, key=lambda arrow: arrow.p)[:3]
         self.assign(
-            caption="Width is probability; point at an arrow for its value." * chain.crowded,
+            caption="Width is probability." * chain.crowded,
             description=f"{len(chain.places)} states and {len(chain.arrows)} transitions. "
             f"The likeliest is from {start} to {end}, {p:.2f}.",
         )
@@ -60,6 +64,7 @@ class StateDiagram(AnalysisCard):
 
 class WindowPlot(AnalysisCard):
     TITLE, HELP = "Which window?", "window"
+    PLOT = "windows"
 
     def __init__(self, session: Session, **card: Any) -> None:
         super().__init__(session, on_point=self._choose, **card)
@@ -82,6 +87,7 @@ class WindowPlot(AnalysisCard):
 
 class BeyondPlot(AnalysisCard):
     TITLE, HELP = "Correlation beyond the window", "checks"
+    PLOT = "beyond_window"
 
     def show_analysis(self, analysis: Analysis) -> None:
         self.show(evidence.beyond(analysis))
@@ -91,6 +97,7 @@ class BeyondPlot(AnalysisCard):
 
 class HalvesPlot(AnalysisCard):
     TITLE, HELP = "Half against half", "checks"
+    PLOT = "halves"
 
     def show_analysis(self, analysis: Analysis) -> None:
         self.show(evidence.halves(analysis))
@@ -99,6 +106,7 @@ class HalvesPlot(AnalysisCard):
 
 class SitesPlot(AnalysisCard):
     TITLE, HELP = "Site by site", "sites"
+    PLOT = "by_site"
 
     def show_analysis(self, analysis: Analysis) -> None:
         self.show(evidence.sites(analysis))

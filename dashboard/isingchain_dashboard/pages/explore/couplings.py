@@ -60,7 +60,7 @@ class CouplingsCard(PlotCard):
             source = "from the correlations alone"
         bare_field = None
         if settings.j_mf:
-            names[0], labels[0] = "h + 2 j_MF m", "●\nh_{eff}"
+            names[0], labels[0] = "h + 2 j_MF m", patterns.EFFECTIVE_FIELD
             bare_field = seen.chain.couplings[(1,)]
         self.show(patterns.couplings(labels, values, errors, true, source, bare_field))
         self.table = lambda: {

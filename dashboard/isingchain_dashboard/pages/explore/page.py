@@ -87,7 +87,7 @@ class ExplorePage(Page):
         return self._seen
 
     def script(self) -> str:
-        return script(self.settings)
+        return script(self.settings, self.entropy.surface.camera, self.energy.canvas.x.span)
 
     def twin(self, session: Session) -> Page:
         twin = ExplorePage(session)

@@ -1,33 +1,54 @@
-"""Explore's numbers as a Python program."""
+"""Explore's numbers and plots as a Python program."""
 
+from collections.abc import Mapping
+
+from ...plots.axes import Span
 from ...settings.combined import Settings
+from ..scripts import program, written
 from .couplings import DISTANCES
 
 
-def script(settings: Settings) -> str:
+def script(settings: Settings, camera: Mapping[str, float], swept: Span | None) -> str:
+    """`camera` is that of the surface, and `swept` the x axis of the free-energy card."""
     inversion = f"ic.invert(state.correlations({settings.window}))"
     if settings.sampled:
         spins = f"state.sample({settings.sample_size}, seed={settings.seed})"
         inversion = f"ic.fit({spins}, window={settings.window})  # errors are standard errors"
-    text = f"""import isingchain as ic
-
-temperature = {settings.temperature!r}
-energies = {settings.energies()!r}
+    text = f"""temperature = {written(settings.temperature)}
+energies = {written(settings.energies())}
+j_mf = {written(settings.j_mf)}
 chain = ic.Chain({{subset: j / temperature for subset, j in energies.items()}})
 
-branches = ic.branches(chain, j_mf={settings.j_mf!r} / temperature)
+branches = ic.branches(chain, j_mf / temperature)
 for branch in branches:
     m, g, f = branch.m, branch.g, branch.free_energy
     print(f"{{branch.kind}}: m = {{m:z.3f}}, g = {{g:z.3f}}, f = {{f:z.3f}}")
 
-stable = [branch for branch in branches if branch.kind == "stable"][-1]
+coexisting = [branch for branch in branches if branch.kind == "stable"]
+stable = coexisting[-1]
 state = chain.plus({{(1,): stable.field}}).solve()
 print(f"s = {{state.entropy:z.3f}}, xi = {{state.correlation_length:.2f}}")
-
+"""
+    entropy, energy = "plots.entropy(coexisting)", "plots.free_energy(chain, j_mf / temperature)"
+    if settings.entropy_view == "3d":
+        text += """mirrored = [branch for branch in coexisting if abs(branch.m) == abs(stable.m)]
+states = [chain.plus({(1,): branch.field}).solve() for branch in mirrored]
+"""
+        angles = "".join(f", {name}={round(angle, 3)}" for name, angle in camera.items())
+        entropy = f"plots.entropy_surface(states{angles})"
+    if settings.energy_view != "landscape":
+        quantity, against = settings.energy_view.split("-")
+        chosen = f'"{quantity}", "{against}", {written(swept)}'
+        energy = f"plots.branches(ic.Chain(energies), j_mf, {chosen}, temperature)"
+    if settings.lower_view == "pairs":
+        text += f"\nprint(state.pair_correlation({DISTANCES}) - stable.m**2)\n"
+        lower = f"plots.pair_correlation(state, {DISTANCES})"
+    else:
+        text += f"""
 result = {inversion}
 for subset, value in result.couplings.items():
     print(f"{{subset}}: {{value:z.3f}} +- {{result.errors[subset]:.1e}}")
 """
-    if settings.lower_view == "pairs":
-        text += f"\nprint(state.pair_correlation({DISTANCES}) - stable.m**2)\n"
-    return text
+        bare = ", bare_field=chain.couplings[(1,)]" * bool(settings.j_mf)
+        lower = f"plots.couplings(result, true=state.chain{bare})"
+    return program("explore", text, [entropy, energy, lower])

@@ -50,10 +50,10 @@ class DiagramCard(PlotCard):
         self.canvas.reserve(drawn.PICTURE)
         self.table = self._table
         self._backdrop: Drawing | None = None
-        self._point: list[float] = []
+        self.point: list[float] = []
         self.window: Window = ((0, 1), (0, 1))
         self.picture: Picture | None = None
-        self._plane: Plane | None = None
+        self.plane: Plane | None = None
         self._exact: Shapes | None = None
         self._isolated = False
         self._where, self._trouble = "", ""
@@ -75,9 +75,9 @@ class DiagramCard(PlotCard):
     ) -> None:
         """The plane in a window that holds `anchor`. With `exact` lines, none are searched for."""
         window = self.window_for(plane, anchor)
-        moved, self.window = plane != self._plane or window != self.window, window
+        moved, self.window = plane != self.plane or window != self.window, window
         switched, redraw = microcanonical != self._isolated, exact is not self._exact
-        self._plane, self._exact, self._isolated = plane, exact, microcanonical
+        self.plane, self._exact, self._isolated = plane, exact, microcanonical
         if moved or (switched and not exact):
             self.compute()
         elif redraw:
@@ -85,14 +85,14 @@ class DiagramCard(PlotCard):
 
     def window_for(self, plane: Plane, point: Point | None) -> Window:
         """The window stays while it holds the state, so a click never moves the axes."""
-        stays = plane == self._plane and holds(self.window, point)
+        stays = plane == self.plane and holds(self.window, point)
         return self.window if stays else plane.window_for(point)
 
     def mark(self, point: Point | None, where: str) -> None:
         """Puts the dot there. `where` is a sentence on the state."""
         inside = holds(self.window, point)
         self._where = where if inside else f"{where} That is off the picture."
-        self._point = list(point) if point and inside else []
+        self.point = list(point) if point and inside else []
         self._show_state()
 
     def special_point_near(self, point: Point) -> Point | None:
@@ -103,8 +103,8 @@ class DiagramCard(PlotCard):
 
     def compute(self) -> None:
         """Shows the plane's picture if it is known, and otherwise starts on it."""
-        assert self._plane
-        plane, window, lines_wanted = self._plane, self.window, self._exact is None
+        assert self.plane
+        plane, window, lines_wanted = self.plane, self.window, self._exact is None
         axes, isolated = plane.axes(window), self._isolated and lines_wanted
         self.job.stop()
         self._trouble = ""
@@ -142,7 +142,7 @@ class DiagramCard(PlotCard):
         """Stops unfinished work, which the next `show` then starts afresh."""
         if self.job.running or self._trouble:
             self.job.stop()
-            self._plane, self._trouble = None, ""
+            self.plane, self._trouble = None, ""
 
     def _stopped(self, reason: str) -> None:
         self._trouble = reason
@@ -155,10 +155,10 @@ class DiagramCard(PlotCard):
         return computed_shapes(self.picture.diagram, self._isolated)
 
     def _draw(self, picture: Picture | None) -> None:
-        assert self._plane
+        assert self.plane
         self.picture = picture
         x, y = (
-            Dimension(name, label=text) for name, text in zip("xy", self._plane.labels, strict=True)
+            Dimension(name, label=text) for name, text in zip("xy", self.plane.labels, strict=True)
         )
         found, named = (picture.diagram, picture.ground_states) if picture else (None, ())
         backdrop = drawn.diagram(x, y, self.window, found, self._shapes(), named)
@@ -167,7 +167,7 @@ class DiagramCard(PlotCard):
 
     def _show_state(self) -> None:
         if self._backdrop:
-            self.show(self._backdrop.plus({drawn.STATE: (self._point[:1], self._point[1:])}))
+            self.show(self._backdrop.plus({drawn.STATE: (self.point[:1], self.point[1:])}))
         self._write()
 
     def _write(self) -> None:
@@ -189,12 +189,12 @@ class DiagramCard(PlotCard):
 
     def _table(self) -> dict[str, Any]:
         columns = self.drawing.table() if self.drawing else {}
-        if self.picture and self._plane:
+        if self.picture and self.plane:
             found = self.picture.diagram
             x, y = np.meshgrid(found.x, found.y)
             rows = len(columns.get("series", ()))
             grid: dict[str, Any] = {"series": ["grid"] * x.size, "m": found.m.ravel()}
-            grid |= dict(zip(map(plain, self._plane.labels), (x.ravel(), y.ravel()), strict=True))
+            grid |= dict(zip(map(plain, self.plane.labels), (x.ravel(), y.ravel()), strict=True))
             columns = {
                 name: [*columns.get(name, [None] * rows), *grid[name]] for name in columns | grid
             }

@@ -147,7 +147,9 @@ class PhasePage(Page):
         return self.view == "microcanonical" and self.settings.hold_energy
 
     def script(self) -> str:
-        return script(self.settings, self.now, self._solved_span())
+        has_shell = self.shell.job.running or self.shell.has_curve
+        span = self._solved_span()
+        return script(self.settings, self.now, span, self.diagram, self.wings, has_shell)
 
     def leave(self) -> None:
         self.hysteresis.pause()

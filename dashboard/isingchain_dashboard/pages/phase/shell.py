@@ -24,7 +24,7 @@ class ShellCard(PlotCard):
     def __init__(self, session: Session, on_stop: Callable[[], None]) -> None:
         super().__init__(session, "s(m) at fixed energy", help=assets.text("help/phase-shell.md"))
         self.job, self._on_stop, self.stopped = Job(session), on_stop, False
-        self._summit = 0.0
+        self._summit, self.has_curve = 0.0, False
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
         return shown[0] < self._summit < shown[1]
@@ -52,6 +52,7 @@ class ShellCard(PlotCard):
         self._on_stop()
 
     def _clear(self, reason: str) -> None:
+        self.has_curve = False
         self.show(ensembles.shell([], (np.empty(0), np.empty(0))))
         self.param.update(caption=reason, description=reason)
 
@@ -60,6 +61,7 @@ class ShellCard(PlotCard):
         if not stretches:
             self._clear(f"At {at} the chain is frozen, or has no state.")
             return
+        self.has_curve = True
         self._summit = max(entropy.max() for _, entropy in stretches)
         self.show(ensembles.shell(stretches, best))
         text = captions.gaps(ensembles.gaps_between(stretches), at)

@@ -8,7 +8,7 @@ from isingchain.exact.subsets import Subset
 
 from ...plots.layers import Layers
 from ...plots.marks import INTERVAL
-from ...plots.recovery import Patterns, short_name
+from ...plots.recovery import IN_NOISE, STANDS_OUT, Patterns, short_name
 from ...settings.combined import Settings
 from ...ui.text import number, scientific
 from .findings import Finding
@@ -65,8 +65,8 @@ def _couplings(data: Data, inference: Inference, settings: Settings, pace: Pace)
     if data.size:
         in_noise = [key for key in inference.free if key not in inference.marked]
         drawn += [
-            points("stands out (95% interval)", inference.marked),
-            points("within the noise", in_noise, hollow=True),
+            points(STANDS_OUT, inference.marked),
+            points(IN_NOISE, in_noise, hollow=True),
         ]
     else:
         drawn.append(points("inferred", inference.free))

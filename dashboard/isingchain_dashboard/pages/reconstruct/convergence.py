@@ -3,8 +3,8 @@
 import numpy as np
 from holoviews import Dimension
 
-from isingchain import Inversion, IsingError
-from isingchain.experiments.comparison import total_error
+from isingchain import IsingError
+from isingchain.experiments.comparison import error_budget
 
 from ...plots import recovery
 from ...plots.marks import INTERVAL
@@ -55,7 +55,8 @@ def against_size_and_window(settings: Settings, lab: Lab, pace: Pace) -> dict[st
     windows, rows = range(data.period, MAX_WINDOW + 1), []
     for turn, window in enumerate(windows):
         pace.part(1, 3)(turn / len(windows))
-        rows.append(_errors(data.infer(window, settings.smoothing), exact.infer(window), data))
+        found = data.infer(window, settings.smoothing)
+        rows.append(error_budget(found, exact.infer(window), data.truth))
     by_window = _finding(recovery.WINDOW, list(windows), rows, data, f"{data}.")
     if not data.size:
         notice = "Exact correlations have no sample size. Choose exact samples or Monte Carlo."
@@ -64,26 +65,19 @@ def against_size_and_window(settings: Settings, lab: Lab, pace: Pace) -> dict[st
             "upper right": by_window,
         }
 
-    wanted = np.geomspace(min(1000, data.size / 10), data.size, 14).round().astype(int)
-    samples = {part.size: part for part in map(data.first, wanted.tolist())}
+    samples = {part.size: part for part in map(data.first, sample_sizes(data))}
     noiseless, rows = exact.infer(settings.r_max), []
     for turn, part in enumerate(samples.values()):
         pace.part(2, 3)(turn / len(samples))
-        rows.append(_errors(part.infer(settings.r_max, settings.smoothing), noiseless, data))
+        found = part.infer(settings.r_max, settings.smoothing)
+        rows.append(error_budget(found, noiseless, data.truth))
     caption = f"Window {settings.r_max}. More spins cure the noise, never the window."
     by_size = _finding(recovery.SPINS, list(samples), rows, data, caption)
     return {"upper left": by_size, "upper right": by_window}
 
 
-def _errors(found: Inversion, noiseless: Inversion, data: Data) -> list[float]:
-    """In all, of the window alone, of sampling alone, and as the error bars predict."""
-    predicted = total_error(found.errors, {})
-    return [
-        total_error(found.couplings, data.truth),
-        total_error(noiseless.couplings, data.truth),
-        total_error(found.couplings, noiseless.couplings),
-        predicted,
-    ]
+def sample_sizes(data: Data) -> list[int]:
+    return np.geomspace(min(1000, data.size / 10), data.size, 14).round().astype(int).tolist()
 
 
 def _finding(

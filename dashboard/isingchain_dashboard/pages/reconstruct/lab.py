@@ -129,10 +129,7 @@ class Simulation(_Counted):
         return self._run.probabilities(window)
 
     def first(self, size: int) -> Data:
-        sweeps = max(round(size / self._run.spins[0].size), 1)
-        return Simulation(
-            self.state, self.truth, replace(self._run, spins=self._run.spins[:sweeps])
-        )
+        return Simulation(self.state, self.truth, self._run.first(size))
 
     def __str__(self) -> str:
         time = self._run.autocorrelation_time

@@ -144,6 +144,9 @@ class ReconstructPage(Page):
         self.job.stop()
 
     def script(self) -> str:
+        notices = [card.notice for card in self.cards.values() if card.visible]
+        if all(notices) and not self.job.running:
+            raise IsingError(f"There is nothing to copy. {notices[0]}")
         return script(self.settings, self._lab)
 
     def _arrange(self) -> None:

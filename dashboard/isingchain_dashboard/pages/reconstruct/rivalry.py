@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from isingchain import Chain, IsingError, rivals
-from isingchain.experiments.comparison import total_error
+from isingchain.experiments.comparison import response, total_error
 
 from ...plots import rivalry
 from ...plots.comparison import Comparison
@@ -33,6 +33,12 @@ def try_rival(data: Data, method: str, reach: int, pace: Pace) -> tuple[Chain | 
 
 def reach_of(method: str, reach: int) -> int:
     return min(reach, rivals.MAX_PSEUDOLIKELIHOOD_REACH) if method == "pseudolikelihood" else reach
+
+
+def reaches_tried(settings: Settings) -> tuple[range, list[int]]:
+    """Those at `REACH_STEPS`, and the few at every temperature."""
+    every = range(min(2, settings.r_rec), settings.r_rec + 1)
+    return every, sorted({max(settings.r_rec * thirds // 3, every[0]) for thirds in (1, 2, 3)})
 
 
 def inverse_temperatures(settings: Settings) -> np.ndarray:
@@ -95,7 +101,7 @@ def _outcome(chain: Chain | None, data: Data) -> _Outcome:
     error = total_error(chain.couplings, data.truth)
     try:
         state = data.state if chain is data.state.chain else solve(chain)
-        return _Outcome(error, 1 / max(state.susceptibility, 1e-300), state.specific_heat)
+        return _Outcome(error, *response(state))
     except IsingError:  # its couplings are so large that their chain is frozen
         return _Outcome(error)
 
@@ -145,8 +151,7 @@ def against_reach(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding
         raise IsingError("Tick at least one rival method.")
     if not j1:
         raise IsingError("These plots divide by the coupling of neighbours. Make it other than 0.")
-    every = range(min(2, settings.r_rec), settings.r_rec + 1)
-    few = sorted({max(settings.r_rec * thirds // 3, every[0]) for thirds in (1, 2, 3)})
+    every, few = reaches_tried(settings)
     # (method, reach, step): j1 and j2 as found, over the true j1.
     ratios: dict[tuple[str, int, int], list[float]] = {}
     for step, (data, pause) in enumerate(sweep):

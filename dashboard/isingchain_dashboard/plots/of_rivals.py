@@ -1,0 +1,120 @@
+"""The public plots of many reconstructions: where the error comes from, and how rivals fare."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from isingchain import Chain, Inversion, IsingError, State
+from isingchain.experiments.comparison import error_budget as budget
+from isingchain.experiments.comparison import response
+
+from . import recovery, rivalry
+from .notebook import displayed, require
+from .of_fits import Truth, true_values
+from .wording import literal
+
+
+def error_budget(
+    results: Mapping[int, tuple[Inversion, Inversion]], true: Truth, against: str = "window"
+) -> hv.Overlay:
+    """The total error and its parts, `against` "window" or "spins".
+
+    At each of these values, `results` has the fit and the inversion of the exact correlations in
+    the same window. If the two are one object, only the error of the window is drawn.
+    """
+    axes = {"window": recovery.WINDOW, "spins": recovery.SPINS}
+    if against not in axes:
+        raise IsingError(f'Plot the error against "window" or "spins", not {against!r}.')
+    _require_some(results, f"a fit and an exact inversion by {against}")
+    rows = []
+    for _, pair in sorted(results.items()):
+        if not (isinstance(pair, tuple) and [*map(type, pair)] == [Inversion] * 2):
+            raise IsingError("Give each result as a pair: the fit, and the exact inversion.")
+        rows.append(budget(*pair, true_values(true, pair[0].period)))
+    sampled = any(found is not noiseless for found, noiseless in results.values())
+    return displayed(recovery.errors(axes[against], sorted(results), rows, sampled).drawing())
+
+
+def predictions(
+    states: Mapping[str, Mapping[float, State | None]], true: Mapping[float, State]
+) -> hv.Layout:
+    """Each method's specific heat and 1/χ over the true ones, then 1/χ and C themselves.
+
+    `true` has the true chain's state by 1/T. `states` has the same for the chain that each method
+    found, under a label or a rival's name, with None where it broke down.
+    """
+    _require_some(true, "the true state by 1/T")
+    _require_some(states, "states by method")
+    betas = sorted(true)
+
+    def columns(by_beta: Any) -> np.ndarray:
+        require(by_beta, Mapping, "each method's states by 1/T")
+        found = [by_beta.get(beta) for beta in betas]
+        for state in found:
+            require(state, State | None, "solved chains")
+        return np.transpose([response(state) if state else (np.nan, np.nan) for state in found])
+
+    exact = columns(true)
+    found = {literal(str(method)): columns(by_beta) for method, by_beta in states.items()}
+    inverses, heats = ({method: both[k] for method, both in found.items()} for k in range(2))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        over = [{method: both[k] / exact[k] for method, both in found.items()} for k in (1, 0)]
+    axis = rivalry.down_to(betas[-1])
+    drawn = [
+        rivalry.ratios(betas, *over, **axis),
+        rivalry.predicted("Inverse susceptibility", "1/χ", betas, exact[0], inverses, **axis),
+        rivalry.predicted("Specific heat", "C", betas, exact[1], heats, **axis),
+    ]
+    return hv.Layout([displayed(plot.drawing()) for plot in drawn])
+
+
+def rival_couplings(
+    results: Mapping[str, Mapping[tuple[float, int], Chain | None]],
+    true: Truth,
+    against: str,
+    at: Sequence[float],
+    distance: int = 1,
+) -> hv.Overlay:
+    """The coupling that rivals infer at `distance` 1 or 2, over the true one of neighbours.
+
+    `results` has each rival's chain by (1/T, reach), or None where it broke down; `true` is the
+    chain at T = 1. `against` is "1/T" or "reach"; `at` has up to three values of the other.
+    """
+    if against not in ("1/T", "reach") or distance not in (1, 2):
+        raise IsingError('Plot distance 1 or 2 against "1/T" or "reach".')
+    if not isinstance(at, list | tuple) or not 0 < len(at) <= 3:
+        raise IsingError("Give `at` a list of one to three values.")
+    _require_some(results, "chains by rival")
+    j1, j2 = (true_values(true, 1).get((1, site), 0.0) for site in (2, 3))
+    if not j1:
+        raise IsingError("This plot divides by the true coupling of neighbours, which is 0.")
+    by_reach, found = against == "reach", {}
+    for method, chains in results.items():
+        if method not in rivalry.RIVALS:
+            raise IsingError(f"{method!r} is no rival; choose from {', '.join(rivalry.RIVALS)}.")
+        _require_some(chains, "each rival's chains by (1/T, reach)")
+        for key, chain in chains.items():
+            require(key, tuple, "each rival's chains by (1/T, reach)")
+            require(chain, Chain | None, "each rival's chains by (1/T, reach)")
+            if key[not by_reach] in at:
+                j = chain.couplings.get((1, 1 + distance), 0.0) if chain else np.nan
+                found[method, key[not by_reach], key[by_reach]] = j / (j1 * key[0])
+    places = sorted({place for *_, place in found})
+    missing = [(m, v, x) for m in results for v in at for x in places if (m, v, x) not in found]
+    if missing or not places:
+        raise IsingError(f"At each of {list(at)}, every rival needs the same values of {against}.")
+    label = "1/T = {:.3g}" if by_reach else "R_{{rec}} = {}"
+    curves = {m: {label.format(v): [found[m, v, x] for x in places] for v in at} for m in results}
+    title = f"j_{{{distance}}} against {'R_{rec}' if by_reach else 'temperature'}"
+    x, axis = (rivalry.REACH, {}) if by_reach else (rivalry.BETA, rivalry.down_to(places[-1]))
+    level = (j1, j2)[distance - 1] / j1
+    plot = rivalry.near_couplings(title, x, places, distance, level, curves, **axis)
+    return displayed(plot.drawing())
+
+
+def _require_some(given: Any, what: str) -> None:
+    require(given, Mapping, what)
+    if not given:
+        raise IsingError("There is no result to plot.")

@@ -1,0 +1,111 @@
+import base64
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import holoviews as hv
+import pytest
+
+import isingchain as ic
+from isingchain_dashboard import plots
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.plots.printing import POINTS
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def saved(dashboard, card, ending="svg"):
+    """The messages that a click in the card's menu brings, and the file among them."""
+    sent = []
+    dashboard.session.send = sent.append
+    card._handle_msg({"serial": 1, "request": {"export": {"figure": ending}}})
+    for job in dashboard.exporter.jobs:
+        job.wait()
+    last = sent[-1].get("export", {})
+    return sent, base64.b64decode(last.get("data", ""))
+
+
+def texts(svg):
+    """Without spaces, which math text leaves out."""
+    found = ElementTree.fromstring(svg).iter(f"{SVG}text")
+    parts = [sorted(text, key=lambda span: float(span.get("x"))) or [text] for text in found]
+    return ["".join("".join(span.text for span in spans).split()) for spans in parts]
+
+
+def test_a_figure_has_every_label_as_text_and_states_its_parameters():
+    dashboard = Dashboard({"h": 0.007, "j_mf": 0.3, "couplings": "1,3:-0.25", "window": 6})
+    sent, svg = saved(dashboard, dashboard.page.couplings)
+    assert sent[-1]["export"]["file"] == "couplings-true-and-reconstructed.svg"
+    written = texts(svg)
+    patterns = [text for text in written if text.strip("0123456789,hjef")[:1] == "●"]
+    assert len([text for text in patterns if "=" not in text]) == 2**5
+    assert not any("_" in text for text in written)
+    for stated in ("Fieldh=0.007;", "●○●j1,3=−0.25;", "jMF=0.3;", "Window=6."):
+        assert stated in "".join(written)
+    sizes = {
+        span.text: span.get("style") for span in ElementTree.fromstring(svg).iter(f"{SVG}tspan")
+    }
+    assert sizes["F"] != sizes["W"]  # the last F is that of a subscript
+    assert b"<image" not in svg
+
+
+def test_a_figure_follows_the_zoom_and_omits_what_does_not_bear_on_it():
+    dashboard = Dashboard({"h": 0.1, "sampled": True})
+    dashboard.page.energy.figure.x_range.update(start=0.2, end=0.3)
+    written = texts(saved(dashboard, dashboard.page.energy)[1])
+    assert "0.24" in written
+    assert "−1.0" not in written
+    assert "Seed" not in "".join(written)
+
+
+def test_the_surface_is_a_pdf_of_vectors_with_its_font():
+    dashboard = Dashboard({"entropy_view": "3d"})
+    pdf = saved(dashboard, dashboard.page.entropy, "pdf")[1]
+    assert pdf.startswith(b"%PDF")
+    assert b"/FontFile2" in pdf
+    assert b"/Type3" not in pdf
+    assert b"/Subtype /Image" not in pdf
+
+
+def test_each_arrow_is_one_line_as_wide_as_on_the_page():
+    plot = plots.state_diagram(ic.analyse("aaaaaaabaaaaabbaaaaab" * 9, 2))
+    widths = [p["width"] for element in plot if element.group == "arrows" for p in element.data]
+    lines = [c for c in hv.render(plot, backend="matplotlib").axes[0].collections if c.get_paths()]
+    drawn = [w for c in lines if type(c).__name__ == "LineCollection" for w in c.get_linewidth()]
+    assert len(set(widths)) == 4
+    assert drawn == pytest.approx([POINTS * width for width in widths])
+
+
+def test_a_card_with_no_answer_says_so():
+    dashboard = Dashboard()
+    dashboard.page.energy.notice = "Too cold."
+    assert saved(dashboard, dashboard.page.energy)[0] == [
+        {"say": "There is nothing to save. Too cold.", "warning": True}
+    ]
+
+
+def test_save_writes_a_page_for_each_plot_and_keeps_a_note_as_text(tmp_path):
+    chain = ic.Chain({"1,2": 0.3})
+    both = plots.free_energy(chain) + plots.pair_correlation(chain)
+    plots.save(both, tmp_path / "both.PDF")
+    assert b"/Count 2" in (tmp_path / "both.PDF").read_bytes()
+    plots.save(plots.free_energy(chain), str(tmp_path / "one.svg"), note=r"$\frac$ <b> & 5%")
+    assert r"$\frac$<b>&5%" in texts((tmp_path / "one.svg").read_bytes())
+    for plot, name, cause in [
+        (both, "both.svg", "one plot, not 2"),
+        (both, "both.png", "ends in .svg or .pdf"),
+        (chain, "chain.pdf", "takes a plot, not Chain"),
+    ]:
+        with pytest.raises(ic.IsingError, match=cause):
+            plots.save(plot, tmp_path / name)
+        assert not (tmp_path / name).exists()
+
+
+def test_neither_a_page_nor_a_handout_loads_matplotlib():
+    code = (
+        "import sys; from isingchain_dashboard.pages.app import Dashboard;"
+        "from isingchain_dashboard.exports.handout import handout;"
+        "page = Dashboard().page; page.script(); handout(page, 'h', 0, 1, 2)(print);"
+        "assert 'matplotlib' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

@@ -1,0 +1,106 @@
+"""Copy as Python draws what each view of each page shows."""
+
+import re
+
+import holoviews as hv
+import numpy as np
+import pytest
+
+from isingchain_dashboard.pages.app import Dashboard
+
+KARDAR = {"page": "phase", "j": -0.42, "j_mf": 1.1, "temperature": 1.1}
+SMALL = {"page": "reconstruct", "source": "exact", "cut": 6, "r_max": 4, "spins": 20_000}
+SWEEP = SMALL | {"rivals": "tap", "r_rec": 4, "coldest": 2}
+VIEWS = [
+    {"j": -0.5, "j_mf": 1.25, "sampled": True, "couplings": "1,5:0.1"},
+    {"j": 0.2, "j_mf": 1, "temperature": 0.7, "entropy_view": "3d", "energy_view": "m-h"},
+    {"h": 0.1, "temperature": 2, "energy_view": "f-j_mf", "lower_view": "pairs"},
+    KARDAR,
+    KARDAR | {"phase_view": "field", "h": 0.01},
+    KARDAR | {"phase_view": "inverse", "plane": "sliders"},
+    KARDAR | {"ensemble": "microcanonical", "hold_energy": True, "energy": -0.25, "zoomed": True},
+    SMALL | {"source": "sample", "assume": "significant", "coupling_scale": "log", "r_rec": 3},
+    SMALL | {"model": "ladder", "known": "A1,B1: 0.3", "ladder_view": "correlations"},
+    SMALL | {"experiment": "distance", "source": "monte-carlo"},
+    SMALL | {"experiment": "errors", "source": "monte-carlo"},
+    SMALL | {"experiment": "errors", "source": "sample", "spins": 120_000},
+    SWEEP | {"experiment": "temperature"},
+    SWEEP | {"experiment": "reach"},
+    SMALL | {"experiment": "entropy", "varied": "1"},
+    {"page": "data", "example": "geyser"},
+    {"page": "data", "example": "alofi", "data_window": 2},
+    {"page": "data", "example": "seattle"},
+    {"page": "data", "example": "ladder"},
+    {"page": "data", "example": "snapshots", "data_by_site": True},
+]
+
+
+def finished(dashboard):
+    for job in dashboard.session.jobs * 2:
+        job.wait()
+    return dashboard.page
+
+
+def marks(plot):
+    """The points of its dots, curves and bars, sorted. A diagram's picture is left out."""
+    kinds = hv.Scatter | hv.Curve | hv.Rectangles
+    drawn = [e for e in plot if isinstance(e, kinds) and e.group not in ("key", "axes", "caps")]
+    rows = [
+        np.column_stack([element.dimension_values(k) for k in (0, 3 if element.ndims > 2 else 1)])
+        for element in drawn
+        if element.group not in ("true", "surface")
+    ]
+    rows += [e.array([3, 3]) for e in drawn if e.group == "true"]  # bars differ in width
+    found = np.vstack([np.empty((0, 2)), *rows]).astype(float)
+    return np.sort(found, axis=0)
+
+
+def assert_redrawn(page):
+    names = {"__name__": "notebook"}
+    exec(page.script(), names)
+    figure = names["figure"]
+    cards = [card for card in page.plots() if card.present()]
+    drawn = list(figure) if isinstance(figure, hv.Layout) else [figure]
+    for card, plot in zip(cards, drawn, strict=True):
+        shown = card.plot()
+        # On Kardar's plane the page has closed forms, and the script what the search finds.
+        is_diagram = any(isinstance(element, hv.Image) for element in shown)
+        tolerance = 2e-3 if is_diagram else 1e-6
+        np.testing.assert_allclose(marks(plot), marks(shown), atol=tolerance, err_msg=card.title)
+        assert {type(element) for element in shown} - {hv.Labels} <= set(map(type, plot))
+
+
+@pytest.mark.parametrize("link", VIEWS, ids=lambda link: "-".join(map(str, link.values())))
+def test_the_script_draws_each_card(link):
+    page = finished(Dashboard(link))
+    assert_redrawn(page)
+    if link.get("page") != "data":
+        assert not re.search(r"\.\d*(0{7}|9{7})\d", page.script())
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"subset,correlation,error\n1,0.2,0.01\n1 2,0.4,0.02\n",
+        b'{"aab": 40, "aba": 35, "baa": 40, "abb": 25, "bab": 20, "bba": 25, "aaa": 90, "bbb": 9}',
+        b"x\n" + b'a\n"""\'\\"\nNA\na\na\n"""\'\\"\n"""\'\\"\n' * 30,
+    ],
+)
+def test_the_script_of_a_file_needs_no_file(content):
+    dashboard = Dashboard({"page": "data"})
+    finished(dashboard).open_file("mine.csv", content)
+    assert finished(dashboard).subject().startswith('Data: "mine.csv", ')
+    assert_redrawn(dashboard.page)
+
+
+def test_the_microcanonical_script_prints_the_state_at_the_chosen_energy(capsys):
+    page = finished(Dashboard(VIEWS[6]))
+    exec(page.script().partition("\nfigure = ")[0].replace("diagram = ", "# "), {})
+    temperature = re.search(r"At e = -0.250: T = ([\d.]+)", capsys.readouterr().out)[1]
+    assert f"T/J = {temperature}" in page.caloric.description
+
+
+def test_run_as_a_program_it_saves_a_page_for_each_plot(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(Dashboard({"window": 2}).page.script(), {"__name__": "__main__"})
+    assert b"/Count 3" in (tmp_path / "isingchain-explore.pdf").read_bytes()
