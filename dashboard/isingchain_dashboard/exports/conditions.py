@@ -16,7 +16,15 @@ from ..ui.plot_card import PlotCard
 from ..ui.session import Session
 
 # These choose what to look at, which the plots themselves tell.
-_VIEWS = {"experiment", "phase_view", "diagram_x", "diagram_y", "zoomed", "data_more"}
+_VIEWS = {
+    "explore_view",
+    "experiment",
+    "phase_view",
+    "diagram_x",
+    "diagram_y",
+    "zoomed",
+    "data_more",
+}
 
 
 class Exportable(Protocol):

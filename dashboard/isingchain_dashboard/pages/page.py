@@ -85,7 +85,7 @@ class Page:
         return type(self)(session)
 
     def script(self) -> str:
-        """A Python program that prints the numbers on screen."""
+        """A Python program that prints the numbers on screen, and draws the plots."""
         raise IsingError("This page shows no numbers. Open another one to copy it as Python.")
 
     def _run(self, follower: _Follower) -> None:

@@ -16,7 +16,8 @@ class Drawing:
     `layers` run from back to front. The `key` lists those with a label, unless it is given; it may
     hold layers that are not drawn. `options` are HoloViews' own: `xlim`, `xticks`, `xlabel`,
     `logx`, `xaxis`, the same for y, `show_grid`, `data_aspect`, and off the page `aspect`. A
-    dimension with `step=1` has whole numbers as ticks. `key_alone` adds to the key where no other card stands beside the plot.
+    dimension with `step=1` has whole numbers as ticks. `key_alone` adds to the key where no other
+    card stands beside the plot.
     """
 
     def __init__(

@@ -10,10 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh
 
-from . import palette
+from . import back_end, palette
 from .wording import plain
+
+back_end.load()
 
 # What HoloViews takes: a tuple with a column for each dimension. A Path or Polygons takes a list
 # of those, with one value for each further dimension, and an Image takes x, y and a matrix.

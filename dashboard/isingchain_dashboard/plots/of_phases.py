@@ -13,6 +13,7 @@ from isingchain.phases.model import Model
 from isingchain.phases.thermal import ThermalBranches
 
 from . import diagrams, ensembles, sweeps
+from .layers import Layers
 from .notebook import displayed, require
 
 _LABELS = {
@@ -85,7 +86,7 @@ def hysteresis(chain: Chain, j_mf: float, temperature: float = 1.0) -> hv.Overla
     found, unit = model.landscape(), model.temperature
     reach = sweeps.loop_reach(found, model.coupling(1, 2) / unit, unit)
     m = [branch.m for branch in found.branches() if branch.kind == "stable"]
-    state = {sweeps.CHAIN: ([model.coupling(1)] * len(m), m)}
+    state: Layers = {sweeps.CHAIN: ([model.coupling(1)] * len(m), m)}
     return displayed(sweeps.hysteresis(found, (-reach, reach), unit).plus(state))
 
 

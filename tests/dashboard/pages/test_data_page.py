@@ -5,8 +5,6 @@ import csv
 import html
 import io
 import json
-import subprocess
-import sys
 from urllib.parse import parse_qsl
 
 import pytest
@@ -199,14 +197,13 @@ def test_names_and_symbols_stay_text_in_downloads(user):
         (b'{"1": 0.2, "1,2": 0.4, "1,3": 0.1}', {}),
     ],
 )
-def test_the_script_prints_the_couplings_on_screen(content, link):
+def test_the_script_prints_the_couplings_on_screen(content, link, capsys):
     user = User(**link)
     page = user.open(content) if content else user.page
-    done = subprocess.run(
-        [sys.executable, "-c", page.script()], capture_output=True, check=True, encoding="utf-8"
-    )
+    exec(page.script(), {})
+    printed = capsys.readouterr().out
     for row in page.analysis.model.couplings:
-        assert f"{row.value:z.3f}" in done.stdout
+        assert f"{row.value:z.3f}" in printed
 
 
 @pytest.mark.parametrize("name", ["ring_of_9.json", "metropolis_sweeps.txt"])

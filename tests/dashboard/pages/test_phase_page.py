@@ -58,7 +58,9 @@ def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
     assert_sound(finished(shared))
     assert "Compute again" in shared.controls.hidden
     with contextlib.redirect_stdout(io.StringIO()) as output:
-        exec(shared.script(), {})
+        # The diagrams take seconds each, and test_scripts.py draws them.
+        numbers = shared.script().partition("\nfigure = ")[0]
+        exec(numbers.replace("ic.phases.phase_diagram(", "dict  # "), {})
     printed = output.getvalue().replace("-", "−")
     assert f"stable: m = {shared.now.coexisting[-1].m:z.3f}".replace("-", "−") in printed
     if shared.view == "microcanonical" and "jumps" in shared.caloric.caption:

@@ -18,6 +18,7 @@ from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number, scientific
 from ..page import Page
+from ..scripts import program
 from .observation import Observation, observe
 from .summary import length, strip
 
@@ -65,15 +66,14 @@ class ZoomView(Page):
 
     def script(self) -> str:
         (block, rule), field = self.rule, observe(self.settings).branch.field
-        return f"""import isingchain as ic
-from isingchain_dashboard import plots
-
-chain = ic.Chain({self.settings.energies()!r}).scaled(1 / {self.settings.temperature!r})
+        energies, temperature = self.settings.energies(), self.settings.temperature
+        text = f"""chain = ic.Chain({energies!r}).scaled(1 / {temperature!r})
 chain = chain.plus({{(1,): {field:.15g}}})  # what the mean field adds in the stable state
 for steps in range(1, {STEPS + 1}):
     print(ic.coarse_grain(chain, {block}, {self.window}, {rule!r}, steps=steps))
-figure = plots.coarse_graining(chain, {block}, {self.window}, {rule!r}, steps={STEPS})
 """
+        call = f"plots.coarse_graining(chain, {block}, {self.window}, {rule!r}, steps={STEPS})"
+        return program("zoom-out", text, [call])
 
     def _show(self) -> None:
         seen, (block, rule) = observe(self.settings), self.rule

@@ -231,7 +231,7 @@ class PhasePage(Page):
             plane, point, exact_shapes(plane, micro, self.view == "field"), micro
         )
         if not point and self.holds_energy and self._isolated:
-            where = self._isolated.sentence
+            where = sentence(self._isolated)
         elif not point:
             where = "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
         elif not self.holds_energy:
