@@ -27,3 +27,11 @@ def enumerate_system(couplings, size):
     exponent = sum(j * spins[:, np.array(s) - 1].prod(axis=1) for s, j in couplings.items())
     log_sum = np.logaddexp.reduce(exponent)
     return spins, np.exp(exponent - log_sum), exponent, log_sum
+
+
+def ring_energy(chain, j_mf, spins):
+    """Of a ring of ±1, term by term, with bonds counted as −j (s s' − 1)."""
+    energy = chain.couplings.get((1, 2), 0) * len(spins) - j_mf * spins.sum() ** 2 / len(spins)
+    for subset, j in chain.couplings.items():
+        energy -= j * np.prod([np.roll(spins, -site) for site in subset], axis=0).sum()
+    return energy

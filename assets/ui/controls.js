@@ -108,8 +108,8 @@ function slider(item, set, extra = null) {
 
 function choice(item, set) {
   const labels = item.options.map(([label]) => label)
-  const name = plain(item.label)
-  const caption = h("span", { class: "label" }, rich(item.label))
+  const name = item.spoken ?? plain(item.label)
+  const caption = item.label && h("span", { class: "label" }, rich(item.label))
   if (item.buttons) {
     const buttons = item.options.map(([label, value]) => button(rich(label), () => set(value)))
     const group = h("div", { class: "segments", role: "group", "aria-label": name }, buttons)

@@ -40,6 +40,7 @@ function pointAt({ frame, el }, event) {
 
 /** The figure drawn afresh at `size`, whatever its size on the page. */
 async function drawFigure(figure, size) {
+  while (figure.hold_render) await new Promise(requestAnimationFrame)
   const stage = h("div", { style: `position: fixed; top: 0; left: -9000px; width: ${size.width}px; height: ${size.height}px` })
   document.body.append(stage)
   const ratio = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-PAGES = ["Explore", "Phase diagram", "Reconstruct", "Your data", "Lessons"]
+PAGES = ["Explore", "Phase diagram", "Dynamics", "Reconstruct", "Your data", "Lessons"]
 SCREENS = {
     "projector": ((1366, 768), "?projector=true&theme=light&source=exact"),
     "tablet": ((820, 1180), "?theme=dark&source=exact&entropy_view=3d&sampled=true"),

@@ -7,12 +7,14 @@ import panel as pn
 import param
 
 from ..exports.exporter import Exporter
+from ..reading.options import Options
 from ..settings import formats
 from ..settings.combined import NAMES, Values
 from ..settings.shared import PAGES
 from ..ui.frame import Frame, summary
 from ..ui.session import Session
 from .data.page import DataPage
+from .dynamics.page import DynamicsPage
 from .explore.page import ExplorePage
 from .explore.zoom import ZoomView
 from .lessons.library import Library
@@ -43,6 +45,7 @@ class Dashboard(pn.viewable.Viewer):
             "explore": ExplorePage,
             "zoom": ZoomView,
             "phase": PhasePage,
+            "dynamics": lambda session: DynamicsPage(session, self._analyse_ring),
             "reconstruct": ReconstructPage,
             "data": DataPage,
             "lessons": lambda session: LessonsPage(session, library),
@@ -84,6 +87,11 @@ class Dashboard(pn.viewable.Viewer):
 
     def __panel__(self) -> Frame:
         return self.frame
+
+    def _analyse_ring(self, name: str, snapshots: bytes, window: int) -> None:
+        self.session.apply({"page": "data"})
+        assert isinstance(self.page, DataPage)
+        self.page.open_file(name, snapshots, Options(window=window, boundary="ring"))
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))

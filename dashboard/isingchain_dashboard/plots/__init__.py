@@ -23,6 +23,7 @@ from .of_phases import (
     magnetisation,
     phase_diagram,
 )
+from .of_rings import escape_times, ring_distribution, space_time
 from .of_rivals import error_budget, predictions, rival_couplings
 from .saving import save
 
@@ -42,6 +43,7 @@ __all__ = [
     "entropy_path",
     "entropy_surface",
     "error_budget",
+    "escape_times",
     "free_energy",
     "halves",
     "hysteresis",
@@ -51,8 +53,10 @@ __all__ = [
     "pair_couplings",
     "phase_diagram",
     "predictions",
+    "ring_distribution",
     "rival_couplings",
     "save",
+    "space_time",
     "state_diagram",
     "windows",
 ]

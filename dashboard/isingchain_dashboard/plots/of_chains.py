@@ -6,14 +6,14 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from isingchain import Chain, IsingError, State
+from isingchain import Chain, IsingError, State, ring
 from isingchain.errors import finite_number
 from isingchain.exact import nearest, subsets
 from isingchain.experiments import renormalisation
 from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.model import Model
 
-from . import landscape, patterns, scales, surface, triangle
+from . import landscape, patterns, rings, scales, surface, triangle
 from .notebook import displayed, require
 
 
@@ -59,14 +59,22 @@ def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
     return displayed(patterns.pair_correlation(values))
 
 
-def free_energy(chain: Chain, j_mf: float = 0.0, ringed: float | None = None) -> hv.Overlay:
-    """f(m) above its lowest value, with its stationary states. That nearest m = `ringed` is so."""
+def free_energy(
+    chain: Chain, j_mf: float = 0.0, ringed: float | None = None, sites: int | None = None
+) -> hv.Overlay:
+    """f(m) above its lowest value, with its stationary states. That nearest m = `ringed` is so.
+
+    With `sites`, it has −(1/N) ln P(m) at that N too.
+    """
     found, chosen = Landscape(chain, j_mf), None
     states = found.branches()
     if ringed is not None:
         m = finite_number(ringed, "ringed")
         chosen = min(states, key=lambda branch: abs(branch.m - m))
-    return displayed(landscape.free_energy(found, states, chosen))
+    drawing = landscape.free_energy(found, states, chosen)
+    if sites is not None:
+        drawing = rings.with_finite_ring(drawing, ring(chain, sites, j_mf), states)
+    return displayed(drawing)
 
 
 def branches(

@@ -4,6 +4,7 @@ _NAMES = {
     "explore": "entropy energy couplings stretch flow path scales",
     "phase": "diagram energy magnetisation path wings hysteresis entropy caloric shell "
     "measurement answer inferred-energy",
+    "dynamics": "ring trace energy histogram shell demon escape hysteresis",
     "reconstruct": "figures ladder correlations couplings "
     "upper-left upper-right lower-left lower-right",
     "data": "understood chain advice preview sites couplings transitions window beyond halves "

@@ -7,6 +7,7 @@ from typing import Any
 import param
 
 from .data import DataSettings
+from .dynamics import DynamicsSettings
 from .phase import PhaseSettings
 from .reconstruct import ReconstructSettings
 from .shared import ChainSettings, ExploreSettings, LessonSettings, StepSettings, ViewSettings
@@ -19,6 +20,7 @@ class Settings(
     ChainSettings,
     ExploreSettings,
     PhaseSettings,
+    DynamicsSettings,
     ReconstructSettings,
     DataSettings,
     StepSettings,

@@ -13,6 +13,7 @@ MULTISPIN = [subset for subset in subsets.classes(MAX_RANGE) if subset[-1] > 2]
 PAGES = {
     "Explore": "explore",
     "Phase diagram": "phase",
+    "Dynamics": "dynamics",
     "Reconstruct": "reconstruct",
     "Your data": "data",
     "Lessons": "lessons",
@@ -91,6 +92,11 @@ class ExploreSettings(param.Parameterized):
             "f against j_{MF}": "f-j_mf",
         },
         label="View of the free energy",
+    )
+    finite_ring = param.Boolean(
+        False,
+        label="A finite ring on f(m)",
+        doc="Draws −(1/N) ln P(m) of a ring of N sites, which tends to f(m).",
     )
     lower_view = param.Selector(
         default="couplings",

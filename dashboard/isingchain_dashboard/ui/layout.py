@@ -57,4 +57,6 @@ class Layout(Part):
 
 
 def _role(part: Viewable) -> str:
-    return "controls" if isinstance(part, Controls) else "job" if isinstance(part, Job) else "other"
+    if isinstance(part, Controls) or getattr(part, "stays_in_lessons", False):
+        return "controls"
+    return "job" if isinstance(part, Job) else "other"

@@ -5,6 +5,7 @@ import math
 import re
 from functools import cached_property
 
+import numpy as np
 import pytest
 from scipy.optimize import brentq
 
@@ -37,6 +38,16 @@ class Screen:
     @cached_property
     def found(self):
         return reconstruct(self.seen, self.settings)
+
+    @cached_property
+    def ring(self):
+        return ic.ring(self.seen.chain, self.settings.ring_sites, self.settings.mean_field())
+
+    @property
+    def barrier(self):
+        """Between the middle of f(m) and the stationary point beside it."""
+        middle, beside = self.seen.branches[len(self.seen.branches) // 2 :][:2]
+        return abs(beside.free_energy - middle.free_energy)
 
     @property
     def interval(self):
@@ -121,6 +132,21 @@ COMPUTED = {
         *((t := micro(q.k)).energy, t.temperature_above, t.temperature_below),
     ],
     ("ensembles", 4): lambda q, a: gap_edges(a.k, a.settings.energy),
+    ("size", 1): lambda q, a: [q.m],
+    ("size", 3): lambda q, a: [a.barrier, np.ptp(a.ring.log_probabilities[400:900])],
+    ("size", 4): lambda q, a: [
+        a.settings.ring_sites / q.settings.ring_sites,
+        math.sqrt(q.ring.probabilities @ q.ring.m**2 / (a.ring.probabilities @ a.ring.m**2)),
+    ],
+    ("size", 5): lambda q, a: [
+        100 * s.ring.probabilities[abs(s.ring.m) < s.seen.branches[3].m].sum() for s in (q, a)
+    ],
+    ("metastable", 2): lambda q, a: [a.barrier, 1 / a.barrier, math.exp(120 * a.barrier)],
+    ("metastable", 4): lambda q, a: [
+        q.settings.ring_rate / a.settings.ring_rate,
+        *a.seen.landscape.spinodal_fields(),
+    ],
+    ("metastable", 5): lambda q, a: gap_edges(a.k, a.settings.energy),
     ("zoom", 1): lambda q, a: [
         *(a.seen.state.correlation_length / block for block in (1, 2)),
         ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2],

@@ -11,6 +11,7 @@ from plotted import assert_agree
 VIEWS = {
     "explore": [
         {"j": -0.5, "j_mf": 1.25},
+        {"finite_ring": True},
         {"energy_view": "m-h", "sampled": True, "h": 0.01},
         {"energy_view": "f-j_mf", "lower_view": "pairs"},
         {"energy_view": "landscape", "lower_view": "couplings", "j_mf": 0, "temperature": 0.05},

@@ -184,13 +184,13 @@ class DataPage(Page):
         twin._own = self._own
         return twin
 
-    def open_file(self, name: str, data: bytes) -> None:
+    def open_file(self, name: str, data: bytes, given: Options | None = None) -> None:
         """Reads a file, which replaces the one on show only if it can be read."""
         source = Source(name, data, claim=Claim(self.session, name, len(data)))
         # The options stay for a file that a link is waiting for, or that was mended and sent again.
         awaited = self._own is None or self._own.name == name != PASTED
         keep = awaited and self.settings.example == OWN_FILE
-        options = self.options if keep else Options()
+        options = given or (self.options if keep else Options())
 
         def read(progress: Callable[[float], None]) -> None:
             with suppress(Question):  # it is asked once the file is on show

@@ -1,11 +1,14 @@
 """The free-energy card: f(m), or the branches of m and f against h or j_MF."""
 
+from functools import cached_property
+
 from ... import assets
-from ...plots import landscape
+from ...plots import landscape, rings
 from ...plots.axes import Span
 from ...settings.combined import PARAMETERS
 from ...ui.controls import Controls
 from ...ui.landscape_card import LandscapeCard
+from ...ui.ring_job import RingSolver
 from ...ui.session import Session
 from .observation import Observation
 
@@ -23,6 +26,12 @@ class EnergyCard(LandscapeCard):
     def show_observation(self, seen: Observation) -> None:
         settings = self._session.settings
         self._seen, before, self._view = seen, self._view, settings.energy_view
+        if self._view == "landscape" and settings.finite_ring:
+            self._show_with_ring(seen, settings.ring_sites)
+            return
+        self.assign(caption="")
+        if "solver" in vars(self):
+            self.solver.forget()
         if self._view == "landscape":
             self.show_landscape(seen.landscape, seen.branches)
             return
@@ -37,6 +46,17 @@ class EnergyCard(LandscapeCard):
         self.show(
             landscape.sweep(seen.landscape, seen.branches, quantity, swept, span, now, temperature)
         )
+        self.describe(seen.branches)
+
+    @cached_property
+    def solver(self) -> RingSolver:
+        return RingSolver(self._session, self.redraw)
+
+    def _show_with_ring(self, seen: Observation, sites: int) -> None:
+        drawing = landscape.free_energy(seen.landscape, seen.branches)
+        ring = self.solver.ask(seen.chain, sites, seen.landscape.j_mf)
+        self.show(rings.with_finite_ring(drawing, ring, seen.branches) if ring else drawing)
+        self.assign(caption="" if ring else self.solver.trouble or self.solver.job.status)
         self.describe(seen.branches)
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:

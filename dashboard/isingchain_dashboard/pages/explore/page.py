@@ -37,6 +37,8 @@ class ExplorePage(Page):
             Button("Reset", partial(session.apply, opening, (*CHAIN, *names_of(ExploreSettings)))),
             Formula("Hamiltonian", hamiltonian.MEANING),
             *CHAIN,
+            "finite_ring",
+            "ring_sites",
             Heading("Reconstruction"),
             "window",
             "sampled",
@@ -69,14 +71,16 @@ class ExplorePage(Page):
         inversion = ("window", "sampled", "sample_size", "seed", "lower_view")
         self.follow(self._forget, CHAIN)
         self.follow(self._show_hamiltonian, CHAIN)
-        self.follow(self._arrange, ["sampled"])
+        self.follow(self._arrange, ["sampled", "finite_ring", "energy_view"])
         self.follow(
             lambda: self.entropy.show_observation(self.seen),
             (*CHAIN, "entropy_view", "projector"),
             [self.entropy],
         )
         self.follow(
-            lambda: self.energy.show_observation(self.seen), (*CHAIN, "energy_view"), [self.energy]
+            lambda: self.energy.show_observation(self.seen),
+            (*CHAIN, "energy_view", "finite_ring", "ring_sites"),
+            [self.energy],
         )
         self.follow(self._show_lower, (*CHAIN, *inversion), [self.couplings])
         self.follow(self._show_summary, (*CHAIN, "seed"), [state])
@@ -98,7 +102,13 @@ class ExplorePage(Page):
         self._seen = None
 
     def _arrange(self) -> None:
-        self.controls.hidden = [] if self.settings.sampled else list(_SAMPLE)
+        settings = self.settings
+        on_landscape = settings.energy_view == "landscape"
+        self.controls.hidden = [
+            *_SAMPLE * (not settings.sampled),
+            *["finite_ring"] * (not on_landscape),
+            *["ring_sites"] * (not (on_landscape and settings.finite_ring)),
+        ]
 
     def _show_hamiltonian(self) -> None:
         self.controls.assign(formulas={"Hamiltonian": hamiltonian.terms(self.settings)})

@@ -30,6 +30,8 @@ state = chain.plus({{(1,): stable.field}}).solve()
 print(f"s = {{state.entropy:z.3f}}, xi = {{state.correlation_length:.2f}}")
 """
     entropy, energy = "plots.entropy(coexisting)", "plots.free_energy(chain, j_mf / temperature)"
+    if settings.finite_ring:
+        energy = f"plots.free_energy(chain, j_mf / temperature, sites={settings.ring_sites})"
     if settings.entropy_view == "3d":
         text += """mirrored = [branch for branch in coexisting if abs(branch.m) == abs(stable.m)]
 states = [chain.plus({(1,): branch.field}).solve() for branch in mirrored]

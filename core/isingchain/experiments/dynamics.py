@@ -1,0 +1,156 @@
+"""What a simulation of a ring looks up, and what its measurements should find.
+
+The flips themselves are made in assets/ui/flips.js. Energies here are not divided by a
+temperature, and bonds count as −j (s s' − 1), as in `phases.ensembles`. Chains have period 1.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import IsingError
+from ..exact.walsh import Array
+from ..forward.chain import Chain
+from ..phases.meanfield import Branch
+
+FEWEST_SITES = 8  # no term of range 6 then meets itself round the ring
+FEWEST_ESCAPES = 5  # for a mean to have an error
+_MOST_SITES = 4000
+_EXPONENTS = np.linspace(2.5, 6.5, 5)  # N Δf: high enough to be a barrier, low enough to wait for
+_DOWNHILL = 0.8  # of the way from the top to the next minimum: few rings return from there
+
+
+class Tables(NamedTuple):
+    """In a pattern's index, a bit is set where the spin is down, and the first site is bit 0."""
+
+    window: Array  # [pattern of R spins]: one site's share of the finite-range energy
+    local: Array  # [pattern of 2R − 1 spins]: what flipping the middle one adds to that energy
+    collective: Array  # [spins up]: the mean-field energy
+    mean_field: Array  # [spins up, 0 if the spin is up or else 1]: what its flip adds to that
+
+
+def tables(chain: Chain, j_mf: float, sites: int) -> Tables:
+    """The energies of a ring, and what each flip costs."""
+    if chain.period != 1 or sites < chain.range:
+        raise IsingError("Spins are flipped on rings of period 1 that are as long as the range.")
+    reach = chain.range - 1
+    window = chain.couplings.get((1, 2), 0.0) - chain.log_weights()
+    around = np.arange(1 << (2 * reach + 1))
+    touching = sum(window[(around >> shift) % len(window)] for shift in range(reach + 1))
+    total, spin = 2 * np.arange(sites + 1) - sites, np.array([1, -1])
+    others = total[:, None] - spin  # a spin does not feel itself
+    return Tables(
+        window,
+        np.take(touching, around ^ (1 << reach)) - touching,
+        -j_mf * total**2 / sites,
+        4 * j_mf * spin * others / sites,
+    )
+
+
+def energy_step(chain: Chain, j_mf: float, m: float) -> float:
+    """The spacing ε of a demon's energies, near the magnetisation m.
+
+    They lie on ladders with Boltzmann weights, so the demon holds 1/(e^(ε/T) − 1) whole steps on
+    average. Its plain mean energy is T only where ε is small, or the ladders fill each other in.
+    At one m each coupling's energy moves in steps of 4 j. With none, only a change of m is left.
+    """
+    bonds = [abs(j) for subset, j in chain.couplings.items() if len(subset) > 1 and j]
+    return 4 * max(bonds) if bonds else 2 * abs(chain.couplings.get((1,), 0.0) + 2 * j_mf * m)
+
+
+def typical_ring(chain: Chain, j_mf: float, m: float, sites: int, seed: int) -> np.ndarray:
+    """Spins of the stationary state at m, with as nearly that m as the ring allows.
+
+    A free sample would not do: in the cold it can be one long domain of either neighbouring phase.
+    """
+    random = np.random.default_rng(seed)
+    state = chain.plus({(1,): 2 * j_mf * m}).solve()
+    drawn = state.sample(16 * sites, random).reshape(16, sites)
+    spins = drawn[np.abs(drawn.mean(axis=1) - m).argmin()].copy()
+    excess = round((int(spins.sum()) - m * sites) / 2)
+    # Turning a run of them makes the fewest new walls.
+    spins[np.flatnonzero(spins == np.sign(excess))[: abs(excess)]] *= -1
+    return spins
+
+
+class Growth(NamedTuple):
+    """Mean escape times in sweeps, and the slope of their logarithm against N (nan if unknown)."""
+
+    sites: Array
+    times: Array
+    errors: Array
+    slope: float
+    slope_error: float
+    predicted: Array  # exp(N Δf) at each N, times the factor that fits best
+
+
+@dataclass(frozen=True)
+class Escape:
+    """A ring has left the minimum `start` once m is at `below` or less, or at `above` or more."""
+
+    start: Branch
+    top: Branch
+    below: float
+    above: float
+
+    @property
+    def barrier(self) -> float:
+        """Δf per spin, to the lower of the tops beside the minimum."""
+        return self.top.free_energy - self.start.free_energy
+
+    def sizes(self) -> list[int]:
+        """The rings to time. They are even, so that the alternating state fits."""
+        most = _EXPONENTS[-1] / _MOST_SITES
+        if self.barrier < most / 2:
+            raise IsingError(
+                f"The barrier, {self.barrier:.1e} per spin, is too low to hold a ring of "
+                f"{_MOST_SITES:,} spins. Lower the temperature, or raise the mean field."
+            )
+        sizes = np.unique(2 * np.round(_EXPONENTS / max(self.barrier, most) / 2).astype(int))
+        if sizes[0] < FEWEST_SITES:
+            raise IsingError(
+                f"The barrier, {self.barrier:.3g} per spin, is so high that only a handful of "
+                "spins would cross it in time. Raise the temperature."
+            )
+        return sizes.tolist()
+
+    def growth(self, times: Mapping[int, Sequence[float]]) -> Growth:
+        """From the escape times of each size. Sizes with too few are left out."""
+        kept = {n: np.asarray(t, float) for n, t in times.items() if len(t) >= FEWEST_ESCAPES}
+        sites = np.array(list(kept), float)
+        means = np.array([t.mean() for t in kept.values()])
+        # Times are whole sweeps, and so never known better than that.
+        errors = np.array([np.sqrt((t.var(ddof=1) + 1 / 12) / len(t)) for t in kept.values()])
+        if not kept:
+            return Growth(sites, means, errors, np.nan, np.nan, means)
+        weights, logs = (means / errors) ** 2, np.log(means)
+        offsets = sites - np.average(sites, weights=weights)
+        predicted = np.exp(np.average(logs, weights=weights) + self.barrier * offsets)
+        spread = weights @ offsets**2 if len(kept) > 1 else np.nan
+        slope = float(weights @ (offsets * logs) / spread)
+        return Growth(sites, means, errors, slope, float(spread**-0.5), predicted)
+
+
+def wells(branches: Sequence[Branch]) -> list[Branch]:
+    """The minima to escape from: the metastable ones, or else stable ones that coexist."""
+    minima = [branch for branch in branches if branch.stable]
+    if len(minima) < 2:
+        raise IsingError(
+            "f(m) has one minimum, so there is no barrier to cross. Raise the mean field or "
+            "lower the temperature, or choose the preset “Escape times”."
+        )
+    return [branch for branch in minima if branch.kind == "metastable"] or minima
+
+
+def escape(branches: Sequence[Branch], near: float) -> Escape:
+    """From the one of `wells` that is nearest to m = `near`. The branches are in order of m."""
+    start = min(wells(branches), key=lambda branch: abs(branch.m - near))
+    place, tops, ends = branches.index(start), [], [-2.0, 2.0]
+    for side, step in enumerate((-1, 1)):
+        if 0 <= place + 2 * step < len(branches):
+            top, beyond = branches[place + step], branches[place + 2 * step]
+            tops.append(top)
+            ends[side] = top.m + _DOWNHILL * (beyond.m - top.m)
+    return Escape(start, min(tops, key=lambda top: top.free_energy), *ends)

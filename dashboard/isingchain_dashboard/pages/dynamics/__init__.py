@@ -1,0 +1,1 @@
+"""Dynamics: a finite ring, simulated in the browser beside its exact answer."""

@@ -1,0 +1,138 @@
+"""The ring at fixed energy, in the units of the Phase diagram page."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from isingchain.phases.model import Model
+from isingchain.phases.resolution import strength
+from isingchain.phases.shell import Stretches, entropy_on_shell, summits
+
+from ...plots import rings
+from ...plots.axes import Span, rounded_up
+from ...plots.ensembles import gaps_between
+from ...ui.job import Job
+from ...ui.session import Session
+from ...ui.text import number
+from ..phase import captions
+from ..phase.situation import Situation, situation_of
+from ..phase.thermal import Thermal
+from . import setups
+from .setups import Setup
+from .views import Cards, View
+
+Shell = tuple[Stretches, tuple[np.ndarray, np.ndarray]]
+
+
+class Isolated(View):
+    shown = ("picture", "shell", "trace", "demon")
+
+    def __init__(self, session: Session, cards: Cards, on_change: Callable[[], None]) -> None:
+        super().__init__(session, cards, on_change)
+        self.thermal, self.job = Thermal(session, on_change), Job(session)
+        self.energies: Span | None = None  # that the chain can have at a positive temperature
+        self._asked: tuple[Model, float] | None = None
+        self._shell: Shell | None = None
+        self._trouble = ""
+
+    @property
+    def controls(self) -> tuple[str, ...]:  # type: ignore[override]
+        held, on_branch = self.settings.hold_energy, self.settings.ring_start == "branch"
+        usual = ("ensemble", "hold_energy", "ring_speed", "ring_sites", "ring_start", "h")
+        return usual + ("energy",) * held + ("temperature",) * (on_branch or not held)
+
+    def python(self) -> tuple[str, list[str]]:
+        now = self.situation()
+        model, energy = now.model, self._energy(now)
+        numbers = (
+            f"unit = {now.unit!r}  # of the energy and the temperature on the plots\n"
+            "model = ic.phases.Model(ic.Chain(energies).scaled(1 / unit), j_mf / unit)\n"
+            f"curves = ic.phases.thermal_branches(model, *{_temperatures(model)!r})\n"
+            f"print(curves.isolated({energy!r}))\n"
+        )
+        return numbers, [f"plots.entropy_at_energy(model, {energy!r})"]
+
+    def situation(self) -> Situation:
+        return situation_of(self.settings)
+
+    def show(self, now: Situation, span: Span) -> Setup:
+        energy = self._energy(now)
+        setup = self.one_ring(now, span, energy)
+        setup["heights"] = self._show_shell(now, energy, span)
+        return setup | {"thermometer": self._show_demon(now, energy), "per": now.per}
+
+    def forget(self) -> None:
+        self.thermal.forget()
+        self.job.stop()
+        self._asked = None
+
+    def _energy(self, now: Situation) -> float:
+        return float(self.settings.energy if self.settings.hold_energy else now.energy)
+
+    def _show_demon(self, now: Situation, energy: float) -> Setup:
+        self.thermal.ask(now.model, _temperatures(now.model))
+        thermal, m, temperature = self.thermal.branches, 0.0, None
+        told = self.thermal.trouble or "The exact temperature is on its way."
+        if thermal:
+            energies = thermal.microcanonical.states.energy
+            self.energies = float(energies.min()), float(energies.max())
+            if state := thermal.isolated(energy):
+                told = captions.isolated_state(thermal, state, energy, now.per)
+                m = float(state.m)
+                if thermal.temperatures_at(energy).size <= 1:
+                    temperature = float(state.temperature)
+                    at = f"|m| = {number(m, 2)}" if now.model.symmetric else f"m = {number(m, 2)}"
+                    told = f"Exactly, T{now.per} = {number(temperature)} at {at}."
+                    if self._shell and len(self._shell[0]) > 1:
+                        told += " A ring trapped elsewhere differs."
+            else:
+                told = captions.no_state(thermal, energy, now.per)
+        guess = rounded_up(temperature or _temperatures(now.model)[1] / 3)
+        plan = setups.thermometer(now.model, m, guess)
+        self.cards.demon.show(rings.thermometer(plan["bins"] * plan["width"], temperature, now.per))
+        self.cards.demon.assign(caption=told, description=told)
+        return plan
+
+    def _show_shell(self, now: Situation, energy: float, span: Span) -> list[float] | None:
+        """Returns s for each number of spins up, on which the ball rolls."""
+        card, trace, at = self.cards.shell, self.cards.trace, f"e{now.per} = {number(energy)}"
+        shell = self._ask_shell(replace(now.model, temperature=1.0), energy)
+        stretches, best = shell or ([], (np.empty(0), np.empty(0)))
+        trace.show(rings.isolated_trace(span, stretches, best[0]))
+        if not stretches:
+            waiting = self._trouble or "Computing…"
+            card.notice = f"At {at} the chain is frozen, or has no state." if shell else waiting
+            trace.assign(caption="", description=card.notice)
+            return None
+        card.show(rings.shell(stretches, best))
+        told = captions.gaps(gaps_between(stretches), at)
+        card.assign(notice="", description=told)
+        trace.assign(caption=told, description=told)
+        m = np.linspace(-1, 1, self.settings.ring_sites + 1)
+        return np.interp(m, *np.concatenate(stretches, axis=1)).round(7).tolist()
+
+    def _ask_shell(self, model: Model, energy: float) -> Shell | None:
+        def work(progress: Any = None) -> Shell:
+            stretches = entropy_on_shell(model, energy, progress)
+            return stretches, summits(model, energy, stretches)
+
+        if (model, energy) != self._asked:
+            self.job.stop()
+            self._shell, self._trouble = work() if model.chain.range <= 2 else None, ""
+            self._asked = model, energy
+            if self._shell is None:
+                self.job.start("s(m) at this energy…", work, self._end, partial(self._end, None))
+        return self._shell
+
+    def _end(self, shell: Shell | None, trouble: str = "") -> None:
+        self._shell, self._trouble = shell, trouble
+        self.on_change()
+
+
+def _temperatures(model: Model) -> Span:
+    """Those over which the chain does most of its changing."""
+    scale = strength(model.chain) + 2 * abs(model.j_mf) or 1.0
+    return scale / 50, scale

@@ -1,0 +1,226 @@
+"""Dynamics: how does a finite ring move, and does it find the exact answer?"""
+
+import math
+import secrets
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ...plots.axes import rounded_up
+from ...settings.combined import names_of
+from ...settings.dynamics import DynamicsSettings
+from ...settings.formats import presets
+from ...settings.shared import CHAIN
+from ...ui.controls import Controls, Heading, Menu
+from ...ui.layout import Layout, Row
+from ...ui.session import Session
+from ...ui.text import number
+from ..page import Page
+from ..phase.situation import Situation
+from . import handover
+from .isolated import Isolated
+from .live import LOOKS, Runner
+from .views import Bath, Cards, EscapeTimes, Hysteresis, View
+
+_ENERGY = ("ensemble", "hold_energy", "energy")
+_UNITS = ("plane", "diagram_x", "diagram_y")  # these choose the unit of `energy`
+# A change of these starts the ring afresh; the others act on it as it runs.
+_RUN = ("ring_view", "ring_sites", "ring_start", "ring_branch", "seed", "lesson", "step")
+_LAW = (*CHAIN, *_ENERGY, *_UNITS, "ring_runs", "ring_rate")
+_OPTIONAL = (
+    *("ring_speed", "ring_sites", "ring_start", "ring_branch", "ring_runs", "ring_rate"),
+    *("h", "temperature", *_ENERGY),
+)
+_COLUMNS = 300  # moments that the picture holds
+_FRAME_RATE = 60
+_UPDATES_A_SECOND = 3e7  # about what a browser makes; the time axis allows for no more
+
+
+class DynamicsPage(Page):
+    """`analyse` opens a named file of a ring's snapshots on the Your data page, at a window."""
+
+    pinnable = False
+
+    def __init__(self, session: Session, analyse: Callable[[str, bytes, int], None]) -> None:
+        super().__init__(session)
+        self._analyse = analyse
+        self.cards = cards = Cards(session)
+        self.runner = Runner(session, self._receive)
+        self.bath, self.isolated, self.escapes, self.hysteresis = (
+            Bath(session, cards, self._show),
+            Isolated(session, cards, self._show),
+            EscapeTimes(session, cards, self._show),
+            Hysteresis(session, cards, self._show),
+        )
+        self.jobs = [self.bath.solver.job, self.isolated.thermal.job, self.isolated.job]
+        for job in self.jobs:
+            job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar
+        chosen = {name: partial(self._choose, v) for name, v in presets("dynamics").items()}
+        self.controls = Controls(
+            session,
+            Menu("Presets", chosen),
+            "ring_view",
+            "ring_rate",
+            "ring_speed",
+            "ring_sites",
+            "ring_start",
+            "ring_branch",
+            "ring_runs",
+            Heading("The chain"),
+            *_ENERGY,
+            "temperature",
+            *(name for name in CHAIN if name != "temperature"),
+            "seed",
+        )
+        contacts = [["Heat bath", "canonical"], ["Fixed energy", "microcanonical"]]
+        self.controls.redescribe("ensemble", label="", spoken="Ensemble", options=contacts)
+        self.controls.redescribe("ring_view", label="", spoken="Experiment")
+        self.layout = Layout(
+            [self.runner, self.controls, *self.jobs],
+            [
+                Row(
+                    *(cards.picture, cards.escape, cards.loop, cards.landscape, cards.shell),
+                    widths=(1.3, 1.5, 2, 1, 1),
+                ),
+                Row(cards.trace, cards.histogram, cards.demon, widths=(1.3, 1, 1)),
+            ],
+        )
+        self.name_cards(
+            ring=cards.picture,
+            trace=cards.trace,
+            energy=cards.landscape,
+            histogram=cards.histogram,
+            shell=cards.shell,
+            demon=cards.demon,
+            escape=cards.escape,
+            hysteresis=cards.loop,
+        )
+        self._identity = secrets.token_hex(4)  # by which the browser knows a ring it has kept
+        self._presets_chosen = 0
+        self._token = ""
+        self._times: dict[int, list[float]] = {}
+        self.follow(
+            self._show, (*_RUN, *_LAW, "ring_speed", "ring_scale"), [*cards.by_name().values()]
+        )
+        self.follow(
+            self._pace, (*_RUN, "ensemble", "ring_speed", "ring_paused", "projector", "controls")
+        )
+
+    @property
+    def view(self) -> View:
+        if self.settings.ring_view == "watch":
+            return self.isolated if self.settings.ensemble == "microcanonical" else self.bath
+        return self.escapes if self.settings.ring_view == "escape" else self.hysteresis
+
+    def script(self) -> str:
+        return handover.script(self.settings, *self.view.python())
+
+    def twin(self, session: Session) -> "DynamicsPage":
+        return DynamicsPage(session, self._analyse)
+
+    def leave(self) -> None:
+        for view in (self.bath, self.isolated):
+            view.forget()
+        self._followers[0].stale = True  # what was stopped starts again on return
+
+    def _choose(self, values: dict[str, Any]) -> None:
+        self._presets_chosen += 1
+        self.session.apply(values, reset=(*CHAIN, *_ENERGY, *_UNITS, *names_of(DynamicsSettings)))
+        self._show()  # the same preset again changes no setting, yet starts afresh
+
+    def _stride(self) -> int:
+        """The sweeps between two columns of the picture."""
+        speed: float = min(self.settings.ring_speed, _UPDATES_A_SECOND / self.settings.ring_sites)
+        return math.ceil(rounded_up(max(speed / _FRAME_RATE, 1)))
+
+    def _pace(self) -> None:
+        cards = self.cards.by_name()
+        if not self.settings.ring_paused:
+            for card in cards.values():
+                card.show_still({})
+        self.runner.playing = {
+            "paused": self.settings.ring_paused,
+            "speed": self.settings.ring_speed,
+            "stride": self._stride(),
+            "columns": _COLUMNS,
+            "figures": {name: cards[name].figure.id for name in self.view.shown},
+            "looks": LOOKS,
+            "brief": bool(self.settings.lesson and self.settings.controls),
+            "type_size": self.cards.picture.type_size(),
+        }
+
+    def _show(self) -> None:
+        view, values = self.view, self.session.values
+        for other in {self.bath, self.isolated} - {view}:
+            other.forget()
+        run = repr([self._identity, self._presets_chosen, *(values[name] for name in _RUN)])
+        token = run + repr([values[name] for name in _LAW])
+        for name, card in self.cards.by_name().items():
+            empty = self.session.unseen and name in ("picture", "escape")
+            card.visible = name in view.shown and not empty
+            if token != self._token:
+                card.show_still({})
+        if token != self._token:
+            self._token, self._times = token, {}
+        setup: dict[str, Any] = {}
+        try:
+            now, stride = view.situation(), self._stride()
+            self._arrange(view, now)
+            setup = view.show(now, ((0.5 - _COLUMNS) * stride, stride / 2))
+            setup |= {"run": run, "token": token, "seed": self.settings.seed}
+            if view is self.escapes:
+                self.escapes.show_times(self._times)
+            if view is self.isolated:
+                self._offer_energies(now)
+        finally:
+            self.runner.setup = setup  # if there is no answer, no ring runs
+
+    def _arrange(self, view: View, now: Situation) -> None:
+        shown = set(view.controls)
+        if "ring_start" in shown and self.settings.ring_start == "branch":
+            shown.add("ring_branch")
+        hidden = [name for name in _OPTIONAL if name not in shown]
+        try:
+            if "ring_branch" in shown:
+                hidden.append("ring_branch")  # unless there are some to offer
+                chosen, near = view.chosen(now), self.settings.ring_branch
+                self.controls.offer(
+                    "ring_branch",
+                    {
+                        f"{b.kind}, m = {number(b.m, 2)}": near if b is chosen else round(b.m, 4)
+                        for b in view.starts(now)
+                    },
+                )
+                hidden.pop()
+        finally:
+            self.controls.assign(hidden=hidden)
+
+    def _offer_energies(self, now: Situation) -> None:
+        if self.isolated.energies:
+            low, high = self.isolated.energies
+            low, high = math.floor(1000 * low) / 1000, math.ceil(1000 * high) / 1000
+            label = f"Energy e{now.per}"
+            self.controls.redescribe("energy", label=label, low=low, high=high, slider=True)
+
+    def _receive(self, request: dict[str, Any]) -> None:
+        if "paused" in request:
+            self.session.apply({"ring_paused": request["paused"]})
+        if request.get("token") != self._token:  # it tells of a ring that is no more
+            return
+        if "still" in request:
+            for name, card in self.cards.by_name().items():
+                card.show_still(request["still"].get(name, {}))
+        if "times" in request and self.view is self.escapes:
+            self._times = {int(sites): times for sites, times in request["times"].items()}
+            self.escapes.show_times(self._times)
+        if "snapshots" in request:
+            self._hand_over(**request["snapshots"])
+
+    def _hand_over(self, rows: list[str], every: int, analyse: bool) -> None:
+        text = handover.snapshots_text(rows, int(every), self.settings)
+        if not analyse:
+            self.session.download(handover.FILE_NAME, text)
+            return
+        tell = self.session.warn if self.settings.j_mf else self.session.say
+        tell(handover.what_a_fit_finds(self.settings))
+        self._analyse(handover.FILE_NAME, text.encode(), self.settings.chain().range)

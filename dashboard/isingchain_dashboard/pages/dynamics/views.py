@@ -1,0 +1,225 @@
+"""What the page can show. A view draws its still layers, and describes its ring to the browser."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pprint import pformat
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from isingchain.experiments import dynamics
+from isingchain.phases.meanfield import Branch
+
+from ... import assets
+from ...plots import landscape, rings
+from ...plots.axes import Span, rounded_up
+from ...plots.drawing import Drawing
+from ...settings.combined import PARAMETERS
+from ...ui.controls import Controls
+from ...ui.ring_job import RingSolver
+from ...ui.session import Session
+from ...ui.text import listed_numbers, number
+from ..phase.situation import Situation, slider_model
+from . import setups
+from .live import LiveCard
+from .setups import Setup
+
+_ROOM = 4  # N f(m) up to which a ring wanders often, and the ball must stay in the frame
+_BRANCHES = """for branch in ic.branches(chain, j_mf / temperature):
+    print(f"{branch.kind}: m = {branch.m:z.3f}, f = {branch.free_energy:z.5f}")
+"""
+
+
+class Cards:
+    def __init__(self, session: Session) -> None:
+        def live(title: str, topic: str, **card: Any) -> LiveCard:
+            return LiveCard(session, title, help=assets.text(f"help/dynamics-{topic}.md"), **card)
+
+        scale = Controls(session, "ring_scale", inline=True)
+        self.picture = live("The ring in time", "ring")
+        self.trace = live("m against time", "trace")
+        self.landscape = live("Free energy f(m)", "ball")
+        self.shell = live("Entropy s(m) at this energy", "shell")
+        self.histogram = live("Distribution of m", "histogram", tools=[scale])
+        self.demon = live("The demon's thermometer", "demon")
+        self.escape = live("Escape time against N", "escape")
+        self.loop = live("Hysteresis loop", "loop")
+
+    def by_name(self) -> dict[str, LiveCard]:
+        return dict(vars(self))
+
+
+class View:
+    """`on_change` is called when a job has more to show."""
+
+    shown: tuple[str, ...]  # cards
+    controls: tuple[str, ...]  # settings, beside those of the chain
+
+    def __init__(self, session: Session, cards: Cards, on_change: Callable[[], None]) -> None:
+        self.session, self.settings, self.cards = session, session.settings, cards
+        self.on_change = on_change
+
+    def situation(self) -> Situation:
+        return Situation(slider_model(self.settings), 1.0, "")
+
+    def starts(self, now: Situation) -> Sequence[Branch]:
+        """The branches in which the ring may start."""
+        return now.branches
+
+    def show(self, now: Situation, span: Span) -> Setup:
+        """`span` is that of the time axis."""
+        raise NotImplementedError
+
+    def python(self) -> tuple[str, list[str]]:
+        """For Copy as Python: what prints its numbers, and the calls that draw its plots."""
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Stops its jobs."""
+
+    def chosen(self, now: Situation) -> Branch:
+        return min(self.starts(now), key=lambda b: abs(b.m - self.settings.ring_branch))
+
+    def one_ring(self, now: Situation, span: Span, energy: float | None = None) -> Setup:
+        settings, sites = self.settings, self.settings.ring_sites
+        self.cards.picture.show(rings.space_time(sites, span))
+        self.cards.picture.description = f"The {sites} spins of the ring, a column for each moment."
+        start = setups.start(
+            settings.ring_start, now.model, sites, self.chosen(now).m, settings.seed
+        )
+        return {"tables": setups.tables(now.model, sites, energy), "start": start}
+
+    def ball_on(self, now: Situation, drawing: Drawing, sites: int) -> list[float]:
+        """Shows a drawing of f(m), and returns its height for each number of spins up."""
+        card, (m, f) = self.cards.landscape, now.landscape.curve()
+        card.show(drawing.plus({rings.BALL: ()}))
+        card.description = f"The free energy is {_listed(now.branches)}."
+        lowest = now.coexisting[0].free_energy
+        return np.interp(np.linspace(-1, 1, sites + 1), m, f - lowest).round(7).tolist()
+
+
+class Bath(View):
+    shown = ("picture", "landscape", "trace", "histogram")
+    controls = ("ensemble", "ring_speed", "ring_sites", "ring_start", "h", "temperature")
+
+    @cached_property
+    def solver(self) -> RingSolver:
+        return RingSolver(self.session, self.on_change)
+
+    def python(self) -> tuple[str, list[str]]:
+        numbers = (
+            f"{_BRANCHES}\nring = ic.ring(chain, {self.settings.ring_sites}, j_mf / temperature)\n"
+            'print(f"ln Z = {ring.log_partition:.6f}")\n'
+            "for m, p in zip(ring.m, ring.probabilities):\n"
+            '    print(f"P({m:z.3f}) = {p:.4g}")\n'
+        )
+        histogram = f"plots.ring_distribution(ring, log={self.settings.ring_scale == 'log'})"
+        return numbers, ["plots.free_energy(chain, j_mf / temperature)", histogram]
+
+    def show(self, now: Situation, span: Span) -> Setup:
+        settings, cards, sites = self.settings, self.cards, self.settings.ring_sites
+        cards.trace.show(rings.trace(span, now.branches))
+        cards.trace.assign(caption="", description=f"The chain is {_listed(now.branches)}.")
+
+        ring = self.solver.ask(settings.chain(), sites, settings.mean_field())
+        tops = [branch.m for branch in now.branches if not branch.stable]
+        cards.histogram.show(rings.distribution(ring, tops, settings.ring_scale == "log"))
+        if ring:
+            logs = ring.log_probabilities
+            peaks = listed_numbers(ring.m[logs > logs.max() - 1e-9].tolist(), 2)
+            told = f"The exact P(m) of {sites} sites is highest at m = {peaks}."
+            cards.histogram.assign(caption="", description=told)
+        else:
+            missing = self.solver.trouble and f"{self.solver.trouble} The exact curve is missing."
+            told = missing or "The exact curve is on its way."
+            cards.histogram.assign(caption=told, description=told)
+
+        drawing = rings.reaching(landscape.free_energy(now.landscape, now.branches), _ROOM / sites)
+        cards.landscape.assign(caption="")
+        return self.one_ring(now, span) | {"heights": self.ball_on(now, drawing, sites)}
+
+    def forget(self) -> None:
+        self.solver.forget()
+
+
+class EscapeTimes(View):
+    shown = ("escape", "landscape")
+    controls = ("ring_branch", "ring_runs", "h", "temperature")
+    _times: Mapping[int, Sequence[float]] = MappingProxyType({})
+
+    def starts(self, now: Situation) -> Sequence[Branch]:
+        return dynamics.wells(now.branches)
+
+    def show(self, now: Situation, span: Span) -> Setup:
+        settings = self.settings
+        self._escape = escape = dynamics.escape(now.branches, settings.ring_branch)
+        plans = setups.escapes(now.model, escape, settings.ring_runs, settings.seed)
+        drawing = landscape.free_energy(now.landscape, now.branches, escape.start)
+        heights = self.ball_on(now, rings.escape_route(drawing, escape), escape.sizes()[-1])
+        self.cards.landscape.caption = (
+            f"From m = {number(escape.start.m, 2)} the barrier is Δf = {escape.barrier:.3g} per "
+            "spin. The ball is the largest ring."
+        )
+        return {"escapes": plans, "heights": heights}
+
+    def python(self) -> tuple[str, list[str]]:
+        m = round(self.chosen(self.situation()).m, 6)
+        figures = [f"plots.free_energy(chain, j_mf / temperature, ringed={m})"]
+        times = {n: list(t) for n, t in self._times.items() if len(t) >= dynamics.FEWEST_ESCAPES}
+        if not times or self.cards.escape.notice:
+            return _BRANCHES, figures
+        measured = f"\ntimes = {pformat(times, compact=True)}  # as the page measured them\n"
+        escapes = f"plots.escape_times(chain, j_mf / temperature, times, m={m})"
+        return _BRANCHES + measured, [escapes, *figures]
+
+    def show_times(self, times: Mapping[int, Sequence[float]]) -> None:
+        escape, card, self._times = self._escape, self.cards.escape, times
+        growth, sizes = escape.growth(times), escape.sizes()
+        card.show(rings.escape_times(growth, sizes))
+        timed, wanted = sum(map(len, times.values())), self.settings.ring_runs * len(sizes)
+        told = (
+            f"{timed:,} escapes timed." if timed == wanted else f"{timed:,} of {wanted:,} escapes."
+        )
+        if np.isfinite(growth.slope):
+            decimals = max(1 - int(np.floor(np.log10(growth.slope_error))), 1)
+            slope, error, barrier = (
+                number(x, decimals) for x in (growth.slope, growth.slope_error, escape.barrier)
+            )
+            told += f" ln(time) grows by {slope} ± {error} a site; the barrier is Δf = {barrier}."
+        card.assign(caption=told, description=told)
+
+
+class Hysteresis(View):
+    shown = ("picture", "loop")
+    controls = ("ring_rate", "ring_speed", "ring_sites", "temperature")
+
+    def situation(self) -> Situation:
+        return Situation(slider_model(self.settings).moved({"h": 0.0}), 1.0, "")
+
+    def python(self) -> tuple[str, list[str]]:
+        return "", ["plots.hysteresis(ic.Chain(energies), j_mf, temperature)"]
+
+    def show(self, now: Situation, span: Span) -> Setup:
+        temperature, widest = now.model.temperature, PARAMETERS["h"].bounds[1]
+        spinodals = now.landscape.spinodal_fields() * temperature
+        # Far enough to turn a ring that lags, or without a loop, to bend the curve.
+        reach = (
+            max(2.5 * np.abs(spinodals).max(), temperature / 10) if spinodals.size else widest / 2
+        )
+        loop = setups.loop(rounded_up(reach), self.settings.ring_rate)
+        self.cards.loop.show(rings.loop(now.landscape, loop["reach"], temperature))
+        told = "No minimum of f(m) vanishes, so the slow limit has no loop: any loop here is lag."
+        if spinodals.size:
+            told = (
+                f"An infinite ring loses a minimum at h = {listed_numbers(sorted(spinodals))}. "
+                "A fast sweep jumps later, and a small ring earlier."
+            )
+        self.cards.loop.assign(caption=told, description=told)
+        sites = self.settings.ring_sites
+        down = setups.start("down", now.model, sites, -1, 0)
+        return self.one_ring(now, span) | {"loop": loop, "start": down}
+
+
+def _listed(branches: Sequence[Branch]) -> str:
+    return "; ".join(f"{branch.kind} at m = {number(branch.m)}" for branch in branches)

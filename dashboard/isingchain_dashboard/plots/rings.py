@@ -1,0 +1,184 @@
+"""A finite ring: its exact distribution, and the plots in which its spins move.
+
+A page leaves the layers of `MOVING` empty, for the browser to draw.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from isingchain.experiments.dynamics import Escape, Growth
+from isingchain.forward.ring import Ring
+from isingchain.phases.meanfield import KINDS, Branch, Landscape
+from isingchain.phases.shell import Stretches
+
+from . import ensembles, landscape, palette
+from .axes import M_SPAN, M, Span, log_ticks, padded, rounded_up
+from .drawing import Drawing
+from .layers import Layers, key_entry, layer, options_of, sign
+from .marks import INTERVAL, XY, error_bars
+
+TIME = hv.Dimension("t", label="time in sweeps (0 is now)")
+_SITE = hv.Dimension("site", label="site", step=1)
+_SITES = hv.Dimension("N", label="sites N", step=1)
+_PROBABILITY = hv.Dimension("p", label="probability P(m)")
+_ESCAPE_TIME = hv.Dimension("time", label="mean escape time in sweeps")
+_SHARE = hv.Dimension("share", label="share above E")
+_HEIGHTS = (-1.08, 1.08)
+_FEW_SITES = 60  # up to here each value of m gets a dot
+_RAREST = 1e-7
+_PALE = "#e69a6e"
+
+_SIMULATED: dict[str, Any] = {"color": palette.VERMILION, "hover": XY}
+_EXACT: dict[str, Any] = {"color": palette.TRUE, "hover": XY}
+
+SPINS = layer(
+    hv.Image, "spins", "", ("spin",), cmap=(palette.DOWN, palette.UP), clim=(-1, 1), colorbar=False
+)
+TRACE = layer(hv.Curve, "trace", "the ring", line_width=1.8, **_SIMULATED)
+BARS = layer(hv.Rectangles, "bars", "simulated", color=palette.VERMILION, alpha=0.45, line_alpha=0)
+BALL = layer(hv.Scatter, "ball", "the ring", size=19, level="annotation", **_SIMULATED)
+DEMON = layer(hv.Curve, "demon", "the demon", line_width=3, **_SIMULATED)
+LATEST = layer(hv.Curve, "latest", "latest loop", line_width=1.6, color=_PALE, hover=XY)
+MEAN = layer(hv.Curve, "mean", "mean loop", line_width=3, **_SIMULATED)
+NOTE = layer(hv.Labels, "note", text_align="right")
+MOVING = (SPINS, TRACE, BARS, BALL, DEMON, LATEST, MEAN, NOTE)
+
+_FINITE = layer(hv.Curve, "finite", "−(1/N) ln P(m)", line_width=2.2, line_dash="dashed", **_EXACT)
+_BAND = layer(hv.Rectangles, "gap", "no states", color=palette.GRID, hatched=True, level="underlay")
+_BEST = layer(hv.HLines, "levels", "most entropy", color=palette.STATE, line_width=2)
+_LEVELS = {
+    kind: layer(
+        hv.HLines,
+        "levels",
+        kind,
+        color=key_entry(arc)[1],
+        line_dash=options_of(arc)["line_dash"],
+        line_width=2,
+    )
+    for kind, arc in landscape.ARCS.items()
+}
+
+
+def with_finite_ring(drawing: Drawing, ring: Ring, branches: Sequence[Branch]) -> Drawing:
+    """−(1/N) ln P(m) over a drawing of f(m), which grows to hold it at the stationary points."""
+    heights = -ring.chain.period * ring.log_probabilities / ring.sites
+    marked = np.interp([branch.m for branch in branches], ring.m, heights)
+    return reaching(drawing.plus({_FINITE: (ring.m, heights)}), 1.3 * marked.max())
+
+
+def reaching(drawing: Drawing, height: float) -> Drawing:
+    """A drawing of f(m) that is at least so high."""
+    if height <= drawing.options["ylim"][1]:
+        return drawing
+    return drawing.but(ylim=(-0.07 * rounded_up(height), 1.02 * rounded_up(height)))
+
+
+def space_time(sites: int, span: Span) -> Drawing:
+    key = [sign("■", "up", palette.UP), sign("■", "down", palette.DOWN)]
+    spans = {"xlim": span, "ylim": (0.5, sites + 0.5)}
+    return Drawing("The ring in time", TIME, _SITE, {SPINS: ()}, key, show_grid=False, **spans)
+
+
+def trace(span: Span, branches: Sequence[Branch]) -> Drawing:
+    levels: Layers = {
+        _LEVELS[kind]: ([branch.m for branch in branches if branch.kind == kind],) for kind in KINDS
+    }
+    return _trace(span, levels)
+
+
+def isolated_trace(span: Span, stretches: Stretches, best: Iterable[float]) -> Drawing:
+    bands = [(span[0], low, span[1], high) for low, high in ensembles.gaps_between(stretches)]
+    layers: Layers = {_BAND: tuple(zip(*bands, strict=True))} if bands else {}
+    return _trace(span, layers | {_BEST: (list(best),)})
+
+
+def _trace(span: Span, marks: Layers) -> Drawing:
+    return Drawing("m against time", TIME, M, marks | {TRACE: ()}, xlim=span, ylim=_HEIGHTS)
+
+
+def distribution(ring: Ring | None, tops: Sequence[float] = (), log: bool = False) -> Drawing:
+    """The frame has room for a ring that stays between two of the barriers at m = `tops`."""
+    exact = layer(hv.Curve, "exact", "exact", line_width=2.4, **_EXACT)
+    layers: Layers = {BARS: (), exact: (), NOTE: ()}
+    span = (_RAREST, 1.0) if log else (0.0, 1.0)
+    if ring:
+        p = np.maximum(ring.probabilities, 1e-300)
+        layers[exact] = (ring.m, p)
+        if ring.sites <= _FEW_SITES:
+            layers[layer(hv.Scatter, "values", size=6, **_EXACT)] = (ring.m, p)
+        wells = np.split(ring.log_probabilities, np.searchsorted(ring.m, tops))
+        # Wells that the ring never visits would only flatten the curve.
+        peaks = [1 / np.exp(w - w.max()).sum() for w in wells if w.size and w.max() > -9]
+        if not log:
+            span = (0.0, rounded_up(1.3 * max(peaks)))
+    ticks: dict[str, Any] = {"logy": True, "yticks": log_ticks(span)} if log else {}
+    return Drawing("Distribution of m", M, _PROBABILITY, layers, xlim=M_SPAN, ylim=span, **ticks)
+
+
+def shell(stretches: Stretches, summits: tuple[Any, Any]) -> Drawing:
+    """The whole of s(m), since the ball may be anywhere on it."""
+    drawing = ensembles.shell(stretches, summits)
+    heights = padded(np.concatenate([s for _, s in stretches]), share=0.12, least=0.05)
+    key = [*drawing.key[1:2], *[_BAND] * (len(stretches) > 1)]
+    return drawing.but(key=key, ylim=heights).plus({BALL: ()})
+
+
+def thermometer(most: float, temperature: float | None, per: str = "") -> Drawing:
+    """How often the demon holds at least some energy: a line of slope −1/T."""
+    energy, span = np.linspace(0, most, 25), (2e-3, 4.0)
+    line = layer(hv.Curve, "exact", "exp(−E/T), exact", line_width=2.4, **_EXACT)
+    return Drawing(
+        "The demon's thermometer",
+        hv.Dimension("E", label=f"demon's energy E{per}"),
+        _SHARE,
+        {line: (energy, np.exp(-energy / temperature)) if temperature else (), DEMON: (), NOTE: ()},
+        xlim=(0, most),
+        ylim=span,
+        logy=True,
+        yticks=[(0.01, "0.01"), (0.1, "0.1"), (1.0, "1")],
+    )
+
+
+def escape_route(drawing: Drawing, escape: Escape) -> Drawing:
+    """Marks on a drawing of f(m) where an escape ends."""
+    ends = layer(hv.VLines, "ends", "escaped", color=palette.MUTED, line_dash="dashed")
+    return drawing.plus({ends: ([m for m in (escape.below, escape.above) if abs(m) <= 1],)})
+
+
+def escape_times(growth: Growth, sizes: Sequence[int]) -> Drawing:
+    low, high = growth.times - INTERVAL * growth.errors, growth.times + INTERVAL * growth.errors
+    low = np.maximum(low, growth.times / 10)
+    heights = np.log10([*low, *high, *growth.predicted] or [100, 1000])
+    bottom = np.floor(2 * heights.min() - 0.1) / 2
+    span = (10**bottom, 10 ** max(np.ceil(2 * heights.max() + 0.1) / 2, bottom + 2))
+    line = layer(hv.Curve, "barrier", "∝ exp(N Δf)", line_width=2.4, **_EXACT)
+    dots = layer(hv.Scatter, "times", "measured, with 95% interval", size=11, **_SIMULATED)
+    layers: Layers = {line: (growth.sites, growth.predicted), dots: (growth.sites, growth.times)}
+    layers |= error_bars(growth.sites, low, high, palette.VERMILION)
+    spans: dict[str, Any] = {
+        "xlim": padded(sizes, least=2),
+        "ylim": span,
+        "logy": True,
+        "yticks": log_ticks(span),
+    }
+    return Drawing("Escape time against N", _SITES, _ESCAPE_TIME, layers, **spans)
+
+
+def loop(found: Landscape, reach: float, temperature: float = 1.0) -> Drawing:
+    """The loop of an infinite ring swept slowly. `found` is in units of the `temperature`."""
+    fields = np.linspace(-reach, reach, 601)
+    rising, falling = found.hysteresis(fields / temperature)
+    arcs = found.against_field(-reach / temperature, reach / temperature)
+    slow = layer(hv.Path, "slow", "slow limit, N = ∞", line_width=2.4, **_EXACT)
+    layers: Layers = {
+        layer(hv.Path, "stable", "stable", color=palette.STATE, line_width=7, alpha=0.35): [
+            (arc.parameter * temperature, arc.m) for arc in arcs if arc.kind == "stable"
+        ],
+        slow: [(fields, rising), (fields, falling)],
+    }
+    layers |= dict.fromkeys((LATEST, MEAN, BALL, NOTE), ())
+    h = landscape.PARAMETERS["h"]
+    return Drawing("Hysteresis loop", h, M, layers, xlim=(-reach, reach), ylim=(-1.08, 1.2))

@@ -1,0 +1,45 @@
+"""The settings of the Dynamics page. It shares its chain, and the Phase diagram's ensemble."""
+
+import param
+
+from isingchain.experiments.dynamics import FEWEST_SITES
+
+from .kinds import LogInteger, LogNumber
+
+
+class DynamicsSettings(param.Parameterized):
+    ring_view = param.Selector(
+        default="watch",
+        objects={"Watch": "watch", "Escape": "escape", "Hysteresis": "hysteresis"},
+        label="Experiment",
+        doc="Watch one ring, time its escapes from a minimum, or sweep the field.",
+    )
+    ring_sites = LogInteger(100, bounds=(FEWEST_SITES, 1000), label="Sites N")
+    ring_speed = LogInteger(
+        60,
+        bounds=(1, 1_000_000),
+        label="Sweeps a second",
+        doc="A sweep is one try for each site, on average.",
+    )
+    ring_paused = param.Boolean(False)
+    ring_start = param.Selector(
+        default="random",
+        objects={
+            "Random": "random",
+            "All up": "up",
+            "All down": "down",
+            "Alternating": "alternating",
+            "A branch": "branch",
+        },
+        label="Start",
+    )
+    ring_branch = param.Number(
+        0.0, bounds=(-1, 1), label="From", doc="The stationary state that the ring starts in."
+    )
+    ring_scale = param.Selector(
+        default="linear", objects={"Linear": "linear", "Log": "log"}, label="Scale of P(m)"
+    )
+    ring_runs = LogInteger(100, bounds=(10, 2000), label="Escapes for each N")
+    ring_rate = LogNumber(
+        0.001, bounds=(1e-6, 0.05), label="Sweep rate", doc="The change of h in one sweep."
+    )

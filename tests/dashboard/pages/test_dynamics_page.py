@@ -1,0 +1,185 @@
+"""The server's side of Dynamics. The browser's side is in tests/browser."""
+
+import holoviews as hv
+import numpy as np
+import pytest
+from pytest import approx
+
+import isingchain as ic
+from isingchain_dashboard import plots
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.settings.formats import presets
+from plotted import assert_agree, layer
+
+KARDAR = {"j": -0.5, "j_mf": 1.25}
+RANGE_6 = {"couplings": "1,6:0.3", "ring_sites": 80}
+
+
+def opened(**values):
+    page = Dashboard({"v": 1, "page": "dynamics", **values}).page
+    settle(page)
+    return page
+
+
+def settle(page):
+    for job in page.jobs:
+        job.wait()
+
+
+def tell(page, **request):
+    page.runner.receive({"token": page.runner.setup["token"], **request})
+
+
+def test_every_preset_has_a_ring_and_plots():
+    page = opened()
+    for title in presets("dynamics"):
+        page.controls.receive({"action": ["Presets", title]})
+        settle(page)
+        assert page.runner.setup["run"], title
+        assert [card.notice for card in page.plots()] == [""] * len(page.view.shown), title
+        assert all(card.description for card in page.plots()), title
+        for card in {*page.plots()} - {page.cards.picture, page.cards.escape}:
+            assert_agree(card)
+
+
+def test_sliders_act_on_the_running_ring_and_the_start_begins_a_new_one():
+    page = opened(**KARDAR)
+    first = page.runner.setup
+    page.session.apply({"temperature": 0.5, "ring_speed": 5})
+    assert page.runner.setup["run"] == first["run"]
+    assert page.runner.setup["tables"]["temperature"] == 0.5
+    page.session.apply({"ring_start": "branch", "ring_branch": -1, "temperature": 1})
+    assert page.runner.setup["run"] != first["run"]
+    assert 1 - 2 * np.mean(page.runner.setup["start"]) == approx(-0.80, abs=0.011)
+
+
+def test_the_exact_curve_comes_by_a_job_and_a_field_needs_no_other():
+    page = opened(**RANGE_6, temperature=2)
+    page.session.apply({"h": 0.4, "j_mf": -1})
+    assert not page.bath.solver.job.running
+    exact = ic.ring(ic.Chain({"1": 0.2, "1,6": 0.15}), 80, -0.5)
+    assert layer(page.cards.histogram, "exact")["y"] == approx(exact.probabilities)
+
+
+def test_a_still_becomes_layers_until_the_couplings_change():
+    page = opened(**KARDAR, ring_sites=8)
+    still = {
+        "picture": {"spins": [[-1, 0], ["00000001", "11000000"]]},
+        "trace": {"trace": [[-1, 0], [0.75, 0.5]]},
+    }
+    old = page.runner.setup["token"]
+    tell(page, still=still)
+    assert layer(page.cards.picture, "spins")["image"][0][[0, 7]].tolist() == [[1, -1], [-1, 1]]
+    assert page.cards.trace.table()["magnetisation m"][-2:] == [0.75, 0.5]
+    assert_agree(page.cards.picture)
+    page.session.apply({"j": 0})
+    page.runner.receive({"token": old, "still": still})
+    assert layer(page.cards.trace, "trace")["y"] == []
+
+
+def test_the_energy_and_the_gap_are_those_of_the_phase_page():
+    """With J = 2 on the sliders, both pages still count in J."""
+    page = opened(j=-0.4, j_mf=1, ensemble="microcanonical", hold_energy=True, energy=-0.325)
+    assert page.cards.trace.caption == "At e/J = −0.325 no state has m from 0.30 to 0.50."
+    assert layer(page.cards.trace, "gap")["y0"] == approx([-0.5, 0.3], abs=1e-6)
+    assert "T/J = 0.426" in page.cards.demon.caption
+    tables = page.runner.setup["tables"]
+    assert (tables["energy"], tables["collective"][0]) == approx((-0.325, -50))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"h": 4, "j": -2, "temperature": 0.02},
+        {"j": 2, "j_mf": -3, "temperature": 0.02, "ring_start": "branch"},
+        {"j_mf": 0.5, "ring_sites": 8},
+        {"j": -0.2, "j_mf": 0.5, "hold_energy": True, "energy": -50},
+        {"j": -0.2, "j_mf": 0.5, "hold_energy": True, "energy": 50},
+    ],
+)
+def test_special_chains_run_in_every_view(values, caplog):
+    page = opened(**values)
+    for view in ({}, {"ensemble": "microcanonical"}, {"ring_view": "hysteresis"}):
+        page.session.apply(view)
+        assert np.isfinite(page.runner.setup["tables"]["local"]).all()
+    assert not caplog.records
+
+
+def test_without_a_barrier_nothing_is_timed():
+    page = opened(j=0.5, ring_view="escape")
+    assert "one minimum" in page.cards.escape.notice
+    assert page.runner.setup == {}
+    page.session.apply(KARDAR)
+    assert page.cards.escape.notice == ""
+    tell(page, times={"300": [90, 110] * 5, "500": [90 * np.e**2, 110 * np.e**2] * 5})
+    assert "grows by 0.01000 ± 0.00024 a site" in page.cards.escape.caption
+    assert_agree(page.cards.escape)
+
+
+@pytest.mark.parametrize(("j_mf", "words"), [(0, "gives the couplings"), (1, "h + 2 j_MF m")])
+def test_snapshots_say_what_a_fit_can_find(j_mf, words):
+    page, sent = opened(j=0.5, j_mf=j_mf), []
+    page.session.send = sent.append
+    with pytest.raises(ic.IsingError, match="too few sweeps"):
+        tell(page, snapshots={"rows": [], "every": 1, "analyse": False})
+    tell(page, snapshots={"rows": ["00100000"] * 40, "every": 2, "analyse": False})
+    assert words in sent[0]["text"]
+    assert sent[0]["text"].endswith("\n++-+++++\n")
+
+
+@pytest.mark.parametrize(
+    ("values", "card", "group"),
+    [
+        ({"ring_sites": 30}, "histogram", "exact"),
+        ({"ring_view": "escape"}, "escape", "times"),
+        ({"ensemble": "microcanonical"}, "shell", "entropy"),
+        ({"ring_view": "hysteresis"}, None, None),
+    ],
+)
+def test_copy_as_python_draws_the_same(values, card, group):
+    page, names = opened(j=-0.6, j_mf=1.5, temperature=1.2, **values), {"__name__": "notebook"}
+    tell(page, times={"300": [90, 110] * 5, "500": [700, 800] * 5, "600": [9]})
+    exec(page.script(), names)
+    if card:
+        plotted = names["figure"].traverse(specs=[lambda element: element.group == group])[0]
+        shown = np.hstack(layer(getattr(page.cards, card), group)["ys" if card == "shell" else "y"])
+        drawn = plotted.dimension_values(1)
+        assert drawn[np.isfinite(drawn)] == approx(shown)
+
+
+def test_explore_lays_the_finite_ring_over_the_limit():
+    page = Dashboard({"v": 1, "finite_ring": True, "j_mf": 0.7, **RANGE_6}).page
+    page.energy.solver.job.wait()
+    exact = ic.ring(ic.Chain({"1,6": 0.3}), 80, 0.7)
+    assert layer(page.energy, "finite")["y"] == approx(-exact.log_probabilities / 80)
+    assert page.energy.caption == ""
+    assert "sites=80" in page.script()
+    page.session.apply({"finite_ring": False})
+    assert layer(page.energy, "finite")["y"] == []
+
+
+def test_the_plot_functions():
+    chain, spins = ic.Chain({"1,2": -0.5}), [[1, 1, 1, -1], [1, -1, 1, -1], [1, 1, -1, 1]]
+    ring = ic.ring(chain, 4, 1.25)
+
+    def drawn(overlay, group):
+        hv.render(overlay, backend="bokeh")
+        hv.render(overlay, backend="matplotlib")
+        return next(element for element in overlay if element.group == group)
+
+    assert drawn(plots.ring_distribution(ring, log=True), "exact")["p"] == approx(
+        ring.probabilities
+    )
+    assert drawn(plots.ring_distribution(ring, spins), "bars")["y1"] == approx([1 / 3, 2 / 3])
+    picture = drawn(plots.space_time(spins), "spins")
+    assert picture.dimension_values(2, flat=False).T.tolist() == spins
+    finite = drawn(plots.free_energy(chain, 1.25, sites=4), "finite")
+    assert finite["height"] == approx(-ring.log_probabilities / 4)
+    times = plots.escape_times(chain, 1.25, {200: range(100, 201), 300: range(300, 401)})
+    assert drawn(times, "times")["time"] == approx([150, 350])
+    for bad in ([[1, 0]], [[1], [1, -1]], "text", [1, -1]):
+        with pytest.raises(ic.IsingError, match="table of ±1"):
+            plots.space_time(bad)
+    with pytest.raises(ic.IsingError, match="at least 5"):
+        plots.escape_times(chain, 1.25, {200: [1, 2]})
