@@ -18,9 +18,10 @@ def left_margin(user, title):
 
 def test_wider_tick_labels_leave_no_trace_of_the_old_axis_label(visit):
     user = visit("?page=data&example=geyser")
-    expect(user.description("Which window")).to_contain_text("BIC prefers")
+    expect(user.description("Which window")).to_contain_text("windows 1 to 3")
     user.click("Examples", "DNA of phage lambda")
-    expect(user.description("Which window")).to_contain_text("BIC prefers 3")
+    expect(user.description("Which window")).to_contain_text("windows 1 to 4")
+    user.page.wait_for_timeout(500)  # the trace comes with the second painting
     assert left_margin(user.ready(), "Which window").min() > 240
 
 

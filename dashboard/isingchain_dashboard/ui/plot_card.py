@@ -46,9 +46,9 @@ class PlotCard(Card):
         self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
         hold = CustomJS(code=assets.text("ui/hold-paint.js"), module=False)
         self.figure.js_on_change("renderers", hold)
-        # Bokeh never clears the first half pixel, where a label that overflowed leaves its trace.
-        styles = {"clip-path": "inset(-100vh -100vw -100vh 1px)"}
-        pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True, styles=styles)
+        # Bokeh never clears its first column of pixels, where a label leaves its trace.
+        self.figure.stylesheets = [":host { clip-path: inset(-100vh -100vw -100vh 3px) }"]
+        pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None
         self.hint = hint
