@@ -52,7 +52,7 @@ function keepAddress(model, send) {
     written = model.query
     if (moved) history.pushState({ query: written }, "", `?${written}`)
     // Browsers limit how often the address may change, so it trails a drag.
-    else if (timer === null) replace(), (timer = setTimeout(replace, 350))
+    else timer ??= setTimeout(replace, 250)
   })
   addEventListener("popstate", ({ state }) => {
     if (!state?.query) return

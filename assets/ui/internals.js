@@ -1,16 +1,38 @@
 // Every use of BokehJS's private parts. Prepended to the scripts of cards and layouts.
 
+tuneFigures(Bokeh.require("models/plots/plot_canvas").PlotView.prototype)
+
+/** Once for all figures: spares a paint the work that ours do not need. */
+function tuneFigures(figure) {
+  if ("painting" in figure) return
+  // Bokeh asks the style sheets for each colour and font, which forces the page's layout many
+  // times a paint. Ours never set them, and every size is in pixels.
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+  Object.defineProperty(figure, "base_font_size", { value: 13 })
+  const { repaint } = figure
+  figure.painting = false
+  figure.repaint = function () {
+    this.painting = true
+    try {
+      repaint.call(this)
+    } finally {
+      this.painting = false
+    }
+  }
+}
+
 const isFigure = (view) => "frame" in view
 
 /**
  * Bokeh takes in new data over several microtasks, and a layout that falls between them paints
- * from half of it. Once the page is up, layouts therefore wait for the next task.
+ * from half of it. Once the page is up, layouts therefore wait for the next task, unless a figure
+ * asks for one as it paints: it would then paint twice.
  */
 function deferLayouts(view) {
   let timer = null
   const now = () => Object.getPrototypeOf(view).compute_layout.call(view)
   view.compute_layout = () => {
-    if (!view.model.document?.is_idle) now()
+    if (!view.model.document?.is_idle || view.child_views.some((child) => child.painting)) now()
     else timer ??= setTimeout(() => ((timer = null), view.el.isConnected && now()))
   }
 }

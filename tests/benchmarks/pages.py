@@ -18,16 +18,19 @@ from driving import Server, Visitor, launch
 CLASS_SIZE = 30
 MONTE_CARLO = "?page=reconstruct&source=monte-carlo&spins=10000000"
 
-# From the slider's input event to the frame after Bokeh has repainted every plot.
-_MOVE = """async (slider, value) => {
-  const controls = [...Bokeh.index.all_views()].find(v => v.shadow_el?.contains(slider)).model.data
-  const plots = [...Bokeh.index.all_views()].filter(v => v.frame && v.el.offsetParent)
+# From an input event to the frame after its answer has been painted.
+GESTURE = """async (node, [x, y]) => {
+  const views = [...Bokeh.index.all_views()]
+  const sender = views.find(view => view.shadow_el?.contains(node)).model.data
+  const answered = new Promise(done => sender.properties.served.change.connect(done))
   const start = performance.now()
-  const answered = new Promise(done => controls.properties.served.change.connect(done))
-  slider.value = value
-  slider.dispatchEvent(new Event("input"))
+  if (node.type === "range") {
+    Object.assign(node, { step: "any", value: x }).dispatchEvent(new Event("input"))
+  } else {
+    dispatchEvent(new PointerEvent("pointermove", { clientX: x, clientY: y }))
+  }
   await answered
-  await Promise.all(plots.map(plot => plot.ready))
+  await Promise.all(views.filter(v => v.frame && v.el.offsetParent).map(v => v.ready))
   await new Promise(done => requestAnimationFrame(() => setTimeout(done)))
   return performance.now() - start
 }"""
@@ -51,10 +54,9 @@ def baseline(kind):
 def slider_to_paint(user, moves, pause=0.15):
     """Milliseconds for each move of j, always to a chain that the server has not solved."""
     slider = user.page.get_by_role("slider", name="Neighbours j")
-    slider.evaluate("slider => slider.step = 'any'")
     times = []
     for _ in range(moves):
-        times.append(slider.evaluate(_MOVE, random.uniform(0, 0.6)))
+        times.append(slider.evaluate(GESTURE, [random.uniform(0, 0.6), 0]))
         time.sleep(pause * random.uniform(0.8, 1.2))
     return times
 
@@ -82,16 +84,21 @@ def compare_sliders(browser):
             user.close()
 
 
+def first_plot(browser, server):
+    user = Visitor(browser, server.url)  # with an empty cache
+    user.page.add_init_script(_WATCH_FIRST_PLOT)
+    user.page.goto(server.url)
+    milliseconds = user.page.wait_for_function("window.firstPlot").json_value()
+    user.close()
+    return milliseconds
+
+
 def compare_first_plots(browser):
     with Server() as real, baseline("bare-panel") as bare:
         times = {real: [], bare: []}
         for _ in range(13):
             for server, found in times.items():
-                user = Visitor(browser, server.url)  # with an empty cache
-                user.page.add_init_script(_WATCH_FIRST_PLOT)
-                user.page.goto(server.url)
-                found.append(user.page.wait_for_function("window.firstPlot").json_value())
-                user.close()
+                found.append(first_plot(browser, server))
         ours, theirs = (median(found[1:]) for found in times.values())
         print(
             f"First plot: {ours:.0f} ms against {theirs:.0f} ms for a bare Panel page, "

@@ -1,13 +1,9 @@
-"""The phase diagram of a range-4 chain against SciPy, landscapes, and dragging the state."""
+"""The phase diagram of a range-4 chain against SciPy, and landscapes."""
 
-import sys
-import time
-from pathlib import Path
 from statistics import median
 from time import perf_counter
 
 import numpy as np
-from playwright.sync_api import sync_playwright
 from scipy.optimize import minimize_scalar
 
 from isingchain.forward.chain import Chain
@@ -15,28 +11,9 @@ from isingchain.phases.diagram import Axis, diagrams
 from isingchain.phases.meanfield import Landscape
 from isingchain.phases.model import Model
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-from driving import Server, Visitor, launch
 
 RANGE_4 = {(1, 3): -0.1, (1, 4): 0.03, (1, 2, 3, 4): 0.02}
 SAMPLE = 60
-
-# From an input event to the frame after its answer has been painted.
-_TIMED = """async (node, [x, y]) => {
-  const views = [...Bokeh.index.all_views()]
-  const sender = views.find(view => view.shadow_el?.contains(node)).model.data
-  const answered = new Promise(done => sender.properties.served.change.connect(done))
-  const start = performance.now()
-  if (node.type === "range") {
-    Object.assign(node, { step: "any", value: x }).dispatchEvent(new Event("input"))
-  } else {
-    dispatchEvent(new PointerEvent("pointermove", { clientX: x, clientY: y }))
-  }
-  await answered
-  await Promise.all(views.filter(v => v.frame && v.el.offsetParent).map(v => v.ready))
-  await new Promise(done => requestAnimationFrame(() => setTimeout(done)))
-  return performance.now() - start
-}"""
 
 
 def minimise_with_scipy(k: float, temperature: float) -> float:
@@ -97,43 +74,9 @@ def landscapes() -> None:
         )
 
 
-def drag_against_slider() -> None:
-    rng, kardar = np.random.default_rng(0), "j=-0.2&j_mf=0.5&temperature=0.39"
-    queries = {
-        "slider on Explore": "",
-        "drag, canonical": f"?page=phase&{kardar}",
-        "drag, microcanonical": f"?page=phase&{kardar}&ensemble=microcanonical",
-    }
-    with sync_playwright() as playwright, Server() as server:
-        browser = launch(playwright)
-        users = {name: Visitor(browser, server.url).open(query) for name, query in queries.items()}
-        times = {name: [] for name in users}
-        for user in list(users.values())[1:]:
-            user.page.mouse.move(*user.pixel("Phase diagram", -0.4, 0.5))
-            user.page.mouse.down()
-        for stroke in range(4):
-            for name, user in users.items():
-                for step in range(12):
-                    time.sleep(0.15)
-                    # To and fro across the tricritical points, never to a solved chain.
-                    part = abs(stroke % 2 - step / 12)
-                    k, temperature = -0.48 + 0.24 * part + rng.uniform(0, 0.01), 0.3 + 0.3 * part
-                    if queries[name]:
-                        node = user.card("Phase diagram")
-                        place = user.pixel("Phase diagram", k, temperature)
-                    else:
-                        node, place = user.page.get_by_role("slider", name="Neighbours j"), (k, 0)
-                    times[name].append(node.evaluate(_TIMED, list(place)))
-    print("Input to paint, median")
-    for name, found in times.items():
-        ratio = median(found) / median(times["slider on Explore"])
-        print(f"  {name}: {median(found):.0f} ms, ratio {ratio:.2f} (target: about 1)")
-
-
 def main() -> None:
     diagram_against_scipy()
     landscapes()
-    drag_against_slider()
 
 
 if __name__ == "__main__":

@@ -17,6 +17,8 @@ def test_bokehs_views_have_what_our_scripts_use(visit):
         "figure.build",
         "figure.ready",
         "figure.request_repaint",
+        "figure.repaint",
+        "figure.visuals.outline_line._get_css_value",
         "figure.reset",
         "figure.invalidate_layout",
         "figure.layout.bbox.height",

@@ -100,6 +100,8 @@ class Canvas:
 
     def set_type_size(self, size: int) -> None:
         self._type_size = size
+        # Room for the usual labels, so that the frame stays put when the ticks change.
+        self.figure.min_border_left = round(4.9 * size) * self.y.model.visible
         for axis in (self.x, self.y):
             axis.model.axis_label_text_font_size = f"{size + 1}px"
             axis.turn(self._width, size)

@@ -70,6 +70,7 @@ EXAMPLES = {
     "beyond_window": lambda: plots.beyond_window(analysis()),
     "halves": lambda: plots.halves(analysis()),
     "by_site": by_site,
+    "coarse_graining": lambda: plots.coarse_graining(CHAIN, 3, rule="majority"),
 }
 
 
