@@ -9,6 +9,10 @@ function tuneFigures(figure) {
   // times a paint. Ours never set them, and every size is in pixels.
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
   Object.defineProperty(figure, "base_font_size", { value: 13 })
+  // It also writes every part's style sheet again, and the browser would parse each.
+  Bokeh.require("core/dom").InlineStyleSheet.prototype._update = function (css) {
+    if (css !== this.css) this.el.textContent = css
+  }
   const { repaint } = figure
   figure.painting = false
   figure.repaint = function () {

@@ -76,9 +76,7 @@ def main(release=None, strokes=8):
             [first_plot(browser, server) for server in (old, new)] for _ in range(int(strokes))
         ]
         before, after = map(median, zip(*firsts[1:], strict=True))
-        print(
-            f"First plot: {after:.0f} ms for {before:.0f}, ratio {after / before:.2f} (target 1)"
-        )
+        print(f"First plot: {after:.0f} ms for {before:.0f}, ratio {after / before:.2f} (target 1)")
 
 
 if __name__ == "__main__":

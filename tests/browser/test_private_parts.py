@@ -18,6 +18,7 @@ def test_bokehs_views_have_what_our_scripts_use(visit):
         "figure.ready",
         "figure.request_repaint",
         "figure.repaint",
+        "figure.style._update",
         "figure.visuals.outline_line._get_css_value",
         "figure.reset",
         "figure.invalidate_layout",

@@ -54,6 +54,12 @@ class Isolated:
         )
 
     @property
+    def out_of_view(self) -> bool:
+        """Whether the zoom on a jump leaves the chain's own state off the plots."""
+        low, high = self.span
+        return self.state is not None and not low <= self.state.energy <= high
+
+    @property
     def span(self) -> Span:
         """Around the latent heat if there is one, or from the ground state to `hottest`."""
         if jump := self.jump:

@@ -37,6 +37,7 @@ class Canvas:
     """
 
     def __init__(self, type_size: int, box_zoom: bool = True, to_scale: bool = False) -> None:
+        self._to_scale = to_scale
         self.x, self.y = Axis("x", to_scale), Axis("y", to_scale)
         wheel = models.WheelZoomTool(modifiers={"ctrl": True})
         tools = [wheel, models.BoxZoomTool()] if box_zoom else [wheel]
@@ -101,7 +102,7 @@ class Canvas:
     def set_type_size(self, size: int) -> None:
         self._type_size = size
         # Room for the usual labels, so that the frame stays put when the ticks change.
-        self.figure.min_border_left = round(4.9 * size) * self.y.model.visible
+        self.figure.min_border_left = round(4.9 * size) * (not self._to_scale)
         for axis in (self.x, self.y):
             axis.model.axis_label_text_font_size = f"{size + 1}px"
             axis.turn(self._width, size)

@@ -282,3 +282,11 @@ def test_a_nearly_frozen_measurement_keeps_its_values_and_gives_no_verdict(share
     assert "j&nbsp;=&nbsp;−0.24" in shared.answer.text.html
     assert "cannot be told" in shared.answer.text.html
     assert "metastable at m = 0.0" in shared.answer_landscape.description
+
+
+def test_the_isolated_state_is_told_where_no_plot_can_mark_it(shared):
+    set_to(shared, {"ensemble": "microcanonical", "temperature": 0.3})
+    assert shared.caloric.caption.endswith("The state is off the plot.")
+    shared.session.apply({"j": 0.5, "j_mf": -1, "hold_energy": True, "energy": 0.2})
+    # At m = 0 the energy is j (1 − g), with g = tanh(j/T).
+    assert f"T = {0.5 / np.arctanh(0.6):.3f}" in shared.diagram.caption

@@ -61,4 +61,5 @@ class CaloricCard(_EnergyCard):
     def show_chain(self, chain: Isolated) -> None:
         self.show(caloric_curve(chain))
         text, state = captions.caloric(chain.thermal, chain.per), sentence(chain)
+        text += " The state is off the plot." * chain.out_of_view
         self.assign(caption=text if chain.state else state, description=f"{state} {text}")
