@@ -11,7 +11,6 @@ from isingchain.phases.diagram import Axis, diagrams
 from isingchain.phases.meanfield import Landscape
 from isingchain.phases.model import Model
 
-
 RANGE_4 = {(1, 3): -0.1, (1, 4): 0.03, (1, 2, 3, 4): 0.02}
 SAMPLE = 60
 

@@ -2,7 +2,7 @@
 
 _MISSING = """(paths) => {
   const views = [...Bokeh.index.all_views()]
-  const figure = views.find((view) => view.model.type === "Figure")
+  const figure = views.find((view) => "frame" in view)
   const card = Object.getPrototypeOf(figure.parent)  // without our own compute_layout
   const roots = { figure, card, builder: Bokeh.require("core/build_views") }
   return paths.filter((path) => path.split(".").reduce((part, name) => part?.[name], roots) == null)
