@@ -132,6 +132,7 @@ export function render({ model, view }) {
   }))
   if (model.drawn) resized.observe(body)
   model.on("remove", () => resized.disconnect())
+  if (model.drawn) forgetOldTickLabels(view, model.views[0])
   if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)
   return section
 }

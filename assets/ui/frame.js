@@ -117,6 +117,8 @@ export function render({ model, view }) {
   const isDark = () => (model.theme === "auto" ? prefersDark.matches : model.theme === "dark")
   const undo = iconButton("undo", "Undo", () => send({ undo: true }))
   const redo = iconButton("redo", "Redo", () => send({ redo: true }))
+  const togglePin = () => send({ pin: !model.pinned })
+  const pin = iconButton("pin", "Pin this state", togglePin)
   const projector = iconButton("projector", "Projector mode", () => send({ projector: !model.projector }))
   const theme = iconButton("theme", "Dark theme", () => send({ theme: isDark() ? "light" : "dark" }))
   const tabs = Object.entries(model.pages).map(([page, title]) =>
@@ -136,7 +138,7 @@ export function render({ model, view }) {
       h("h1", {}, h("span", { "aria-hidden": "true" }, "▲▼▲"), "isingchain"),
       h("nav", { "aria-label": "Pages" }, tabs),
       h("div", { class: "actions" },
-        undo, redo,
+        undo, redo, pin,
         model.served_alone && button("Copy link", copyLink, { class: "wide" }),
         menu("Share ▾", { "aria-label": "Share" }, entries),
         projector, theme, chooser)),
@@ -154,6 +156,11 @@ export function render({ model, view }) {
   }
   follow(model, ["theme", "projector"], restyle)
   prefersDark.addEventListener("change", restyle)
+  follow(model, ["pinned"], () => {
+    pin.ariaPressed = model.pinned
+    pin.title = model.pinned ? "Remove the pinned state (P)" : "Pin this state as a faint trace, to compare (P)"
+  })
+  follow(model, ["in_strip"], () => app.classList.toggle("in-strip", model.in_strip))
   follow(model, ["captions"], () => app.classList.toggle("uncaptioned", !model.captions))
   app.addEventListener("focus-cards", ({ detail }) => send({ focus: detail }))
   follow(model, ["page"], () => {
@@ -188,6 +195,7 @@ export function render({ model, view }) {
       returnTo(link)
     })
     document.addEventListener("keydown", (event) => {
+      if (shortcut(event) === "p") togglePin()
       const key = event.key.toLowerCase()
       if (isTyping(event) || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return
       event.preventDefault()

@@ -47,6 +47,16 @@ function catchUpWithResize(view) {
   if (height && Math.abs(view.layout.bbox.height - height) > 1) view.invalidate_layout()
 }
 
+/** An axis never forgets a tick's label, so patterns would stay on an axis of distances. */
+function forgetOldTickLabels(card, figure) {
+  for (const axis of [...(figure.below ?? []), ...(figure.left ?? [])]) {
+    card.connect(axis.properties.major_label_overrides.change, () => {
+      const labels = Bokeh.index.find_one(axis)?._major_label_views
+      for (const at of [...(labels?.keys() ?? [])]) if (!axis.major_label_overrides.has?.(at)) labels.delete(at)
+    })
+  }
+}
+
 /** WebKit now and then leaves a canvas blank on screen after its first painting at a new size. */
 function paintAgainInWebKit(view) {
   if (!view?.frame || !navigator.vendor.startsWith("Apple")) return

@@ -4,7 +4,7 @@ function showOnly(area, elements, cards, indices) {
   const large = plots.length ? plots : indices
   const columns = large.length <= 3 ? large.length : Math.ceil(large.length / 2)
   area.classList.toggle("focused", indices.length > 0)
-  area.classList.toggle("several", large.length > 1)
+  area.classList.toggle("several", indices.length > 1)
   area.style.setProperty("--columns", columns)
   area.style.setProperty("--rows", large.length <= 3 ? 1 : 2)
   elements.forEach((element, i) => {

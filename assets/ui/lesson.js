@@ -4,6 +4,11 @@ function prose(html) {
   return node
 }
 
+/** As far down as keeps the start of the answer in view. Only the panel scrolls, not a notebook. */
+function scrollToAnswer(panel, answer) {
+  panel.scrollTop += answer.getBoundingClientRect().top - panel.getBoundingClientRect().top - 8
+}
+
 export function render({ model }) {
   const send = channel(model)
   const panel = h("div", { class: "lesson", tabindex: 0 })
@@ -47,7 +52,9 @@ export function render({ model }) {
           { class: (step.revealed || !step.answer) && "primary" })),
     )
     if (!answer) panel.scrollTop = 0
-    if (acted) (answer || heading).focus()
+    if (acted) (answer || heading).focus({ preventScroll: true })
+    // A frame later, when the game's table has its new size too.
+    if (answer) requestAnimationFrame(() => answer.isConnected && scrollToAnswer(panel, answer))
     acted = false
   })
   return panel

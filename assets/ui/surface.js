@@ -86,7 +86,7 @@ function paint(pen, width, height, model, faces, { turn, tilt }) {
 
   // The surface is concave, so the order is exact: its far side, what lies under it, its near
   // side. A tangent plane is wholly behind it or wholly in front.
-  const { points, touch, slopes } = model.state
+  const { points, touch, slopes, pinned = [] } = model.state
   const normal = slopes && unit([-HEIGHT * slopes[0], -HEIGHT * slopes[1], 1])
   const planeInFront = normal && dot(normal, toEye) > 0
   function drawPlane() {
@@ -123,6 +123,12 @@ function paint(pen, width, height, model, faces, { turn, tilt }) {
   drawFaces(true)
   for (const edge of model.rim) trace(edge.map((i) => lift(model.vertices[i])), { stroke: model.colours.rim, lineWidth: 1.2 })
   if (planeInFront) drawPlane()
+  pen.globalAlpha = 0.45
+  for (const point of pinned) {
+    trace([lift([point[0], point[1], 0]), lift(point)], { stroke: stateColour, lineWidth: 1.5, dash: [4, 3] })
+    ball(lift(point), true)
+  }
+  pen.globalAlpha = 1
   for (const point of points) {
     if (isOnTop(point)) ball(lift(point), true)
     else {

@@ -32,6 +32,32 @@ def test_a_card_fills_the_page_by_button_key_and_link(visit):
     expect(cards).to_have_count(4)
 
 
+def test_a_pin_holds_the_axis_and_survives_a_reload(visit):
+    user = visit("?j=1")
+    before, axis = user.layer("Free energy", "curve"), user.figure("Free energy")["y"]
+    user.page.keyboard.press("p")
+    expect(user.button("Pin this state")).to_have_attribute("aria-pressed", "true")
+    user.type("Temperature T", 0.5)
+    expect(user.page).to_have_url(re.compile("pinned=.*temperature=0.5"))
+    for _ in range(2):
+        assert user.layer("Free energy", "pinned curve") == before
+        assert max(user.layer("Free energy", "curve")["y"]) < max(before["y"]) / 5
+        assert user.figure("Free energy")["y"] == axis
+        user.page.reload()
+        user.ready()
+    user.click("Pin this state")
+    expect(user.page.get_by_text("faint: pinned")).to_have_count(0)
+    assert user.figure("Free energy")["y"][1] < axis[1] / 5
+
+    # An axis of distances keeps none of the labels that it had as an axis of patterns.
+    named = """() => [...Bokeh.index.all_views()].flatMap(view => view.compute_labels
+      ? view.compute_labels([0, 5]).items.map(label => label.text) : []).join()"""
+    assert "●" in user.page.evaluate(named)
+    user.click("Pair correlation")
+    expect(user.card("Pair correlation")).to_be_visible()
+    assert "●" not in user.page.evaluate(named)
+
+
 def test_number_boxes_take_what_people_type_and_clip_nothing(visit):
     exact = "0.5773502691896257"
     chain = f"h=-1.2345e-7&j=-0.158571025149391&temperature={exact}&couplings=1,3:0.2&j_mf=2.88888"

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from driving import Visitor
 from isingchain_dashboard.pages.lessons.library import Library
 
 LIBRARY = Library()
@@ -31,23 +32,45 @@ _CARDS = """() => [...Bokeh.index.all_views()]
   })"""
 
 
-def settled_cards(user, names):
-    user.page.wait_for_function(
-        f"""names => {{ const cards = ({_CARDS})()
-          return cards.length === names.length
-            && cards.every(c => names.includes(c.handle) && c.laidOut && !c.notice) }}""",
-        arg=names,
-    )
-    expect(user.page.locator("progress:visible")).to_have_count(0, timeout=120_000)
-    cards = {card["handle"]: card for card in user.ready().page.evaluate(_CARDS)}
-    return [cards[name] for name in names]
+# The cards, in the order of `names`, once they alone are on show and two frames show no change.
+_SETTLED = f"""async names => {{
+  const read = () => {{
+    const busy = [...Bokeh.documents[0].all_models].some(({{data}}) => data?.running && data.status)
+    const cards = ({_CARDS})()
+    const ready = !busy && cards.length === names.length
+      && cards.every(card => names.includes(card.handle) && card.laidOut && !card.notice)
+    return ready && JSON.stringify(names.map(name => cards.find(card => card.handle === name)))
+  }}
+  for (let before, end = Date.now() + 120000; Date.now() < end; ) {{
+    const now = read()
+    if (now && now === before) return JSON.parse(now)
+    before = now
+    await new Promise(done => setTimeout(() => requestAnimationFrame(done), now ? 0 : 40))
+  }}
+  throw Error(`Wanted ${{names}}, but saw ${{JSON.stringify(({_CARDS})())}}`)
+}}"""
+
+
+@pytest.fixture(scope="module", params=SCREENS)
+def screen(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def user(browser, server, screen):
+    """One tab goes from lesson to lesson, as in a lecture."""
+    size, projector, _ = SCREENS[screen]
+    visitor = Visitor(browser, server.url, size).open(f"?page=lessons&projector={projector}")
+    yield visitor
+    visitor.close()
+    assert "Traceback" not in server.output()
 
 
 def check(user, screen, values):
     place = f"{values['lesson']}-{values['step']}{'-answer' * values['revealed']}"
     assert values["focus"], f"{place} names no plot"
     assert values["controls"], f"{place} names no controls"
-    cards = settled_cards(user, values["focus"])
+    cards = user.page.evaluate(_SETTLED, values["focus"])
     if folder := os.environ.get("ISINGCHAIN_SCREENSHOTS"):
         user.page.screenshot(path=Path(folder) / f"{screen}-{place}.png")
 
@@ -67,11 +90,10 @@ def check(user, screen, values):
     return [f"{place}: {fault}" for fault in faults]
 
 
-@pytest.mark.parametrize("screen", SCREENS)
 @pytest.mark.parametrize("name", LIBRARY.lessons)
-def test_each_step_shows_its_plots_and_controls(visit, name, screen):
-    size, projector, _ = SCREENS[screen]
-    user = visit(f"?lesson={name}&projector={projector}", size=size)
+def test_each_step_shows_its_plots_and_controls(user, name, screen):
+    user.faults.clear()
+    user.click("Lessons", f"Start: {LIBRARY.lessons[name].title}")
     lesson, faults = user.page.get_by_role("complementary", name="Lesson"), []
     for number, step in enumerate(LIBRARY.lessons[name].steps, 1):
         if number > 1:
@@ -82,4 +104,4 @@ def test_each_step_shows_its_plots_and_controls(visit, name, screen):
         lesson.locator(".choices button").nth(right).click()
         expect(lesson.locator(".answer")).to_be_in_viewport()
         faults += check(user, screen, LIBRARY.step_values(name, number, revealed=True))
-    assert faults == []
+    assert faults + user.faults == []

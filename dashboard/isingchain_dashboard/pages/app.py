@@ -8,7 +8,7 @@ import param
 
 from ..exports.exporter import Exporter
 from ..reading.options import Options
-from ..settings import formats
+from ..settings import formats, pinning
 from ..settings.combined import NAMES, Values
 from ..settings.shared import PAGES
 from ..ui.frame import Frame, summary
@@ -22,6 +22,7 @@ from .lessons.page import LessonsPage
 from .lessons.panel import LessonPanel
 from .page import Page
 from .phase.page import PhasePage
+from .pins import Pins
 from .reconstruct.page import ReconstructPage
 
 
@@ -50,6 +51,7 @@ class Dashboard(pn.viewable.Viewer):
             "data": DataPage,
             "lessons": lambda session: LessonsPage(session, library),
         }
+        self._pins = Pins(self.session)
         self._body = pn.Column(margin=0, sizing_mode="stretch_both")
         self.frame = Frame(
             self.session,
@@ -95,6 +97,7 @@ class Dashboard(pn.viewable.Viewer):
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))
+        problems += pinning.read(values["pinned"])[1]
         return self._library.opening(values, arguments), problems
 
     def _update(self, *events: param.parameterized.Event) -> None:
@@ -107,7 +110,7 @@ class Dashboard(pn.viewable.Viewer):
                 was_active, page.active = page.active, other == name
                 if was_active and not page.active:
                     page.leave()
-            self.page.refresh()
+            self._pins.refresh(self.page)
             if self._body.objects != [self.page.layout]:
                 self._body.objects = [self.page.layout]
 

@@ -10,6 +10,7 @@ from isingchain import IsingError
 from ..settings.combined import NAMES
 from ..ui.card import Card
 from ..ui.component import explain
+from ..ui.job import Job
 from ..ui.layout import Layout
 from ..ui.plot_card import PlotCard
 from ..ui.session import Session
@@ -28,6 +29,7 @@ class Page:
     """Built when first opened. A subclass sets `layout` and says what follows which settings."""
 
     layout: Layout
+    pinnable = True  # false if the plots are not fixed by the settings, as in a running simulation
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -71,6 +73,9 @@ class Page:
     def plots(self) -> list[PlotCard]:
         """The cards on display that hold a plot, in reading order."""
         return [card for card in self.layout.cards if isinstance(card, PlotCard) and card.visible]
+
+    def is_busy(self) -> bool:
+        return any(isinstance(part, Job) and part.running for part in self.layout.sidebar)
 
     def subject(self) -> str:
         """For an export: what the plots are of, where the controls do not say."""

@@ -18,6 +18,7 @@ from . import palette
 from .axes import G, M, S, padded
 from .drawing import Drawing
 from .layers import Layers, layer
+from .trace import faint
 from .wording import number
 
 # A box with x = m, y = g and z = height × s, seen from `turn` and `tilt`.
@@ -79,6 +80,7 @@ def surface(
     slopes: Any = None,
     turn: float = VIEW["turn"],
     tilt: float = VIEW["tilt"],
+    pinned: Any = (),
 ) -> Drawing:
     """States [m, g, s], and the plane with these `slopes` at the point to `touch` above them."""
     at = _Camera(turn, tilt)
@@ -105,7 +107,9 @@ def surface(
     states = np.reshape(points, (-1, 3))
     # The surface is concave, so the order is exact: its far side, what is under it, its near side.
     layers = floor | ({} if in_front else plane) | _side(at, near=False) | stems
-    layers |= _side(at, near=True) | rim | plane | {_STATE: (*at(states), *states.T)} | labels
+    earlier = {faint(_STATE): (*at(pinned), *np.transpose(pinned))} if len(pinned) else {}
+    layers |= _side(at, near=True) | rim | plane | earlier
+    layers |= {_STATE: (*at(states), *states.T)} | labels
     x, y, _ = next(iter(labels.values()))
     extent = [(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0), (0, 0, 0.8), (0, 0.6, 0.75)]
     across, up = at([*extent, *vertices])
@@ -114,7 +118,7 @@ def surface(
         hv.Dimension("across"),
         hv.Dimension("up"),
         layers,
-        key=[part for part in KEY if len(layers.get(part, ())) and len(points)],
+        key=[part for part in KEY if len(layers.get(part, ())) and len(points)] + [*earlier],
         xlim=padded([*x, *across], 0.05),
         ylim=padded([*y, *up], 0.05),
         xaxis=None,

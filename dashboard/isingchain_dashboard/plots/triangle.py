@@ -9,18 +9,38 @@ import numpy as np
 from contourpy import contour_generator
 
 from isingchain.exact import nearest
+from isingchain.phases.meanfield import KINDS, Branch
 
 from . import palette
 from .axes import G, M, S
 from .drawing import Drawing
-from .layers import Layers, layer, sign
-from .marks import dot
+from .landscape import POINTS
+from .layers import Layers, layer, options_of, sign
+from .marks import XY, dot
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 # Each label lies in another direction, so that they stay apart however small the map is.
 _LABELLED = {0.2: (-1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
 _TICKS = [-1, -0.5, 0, 0.5, 1]
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
+_STEPS = sign("▰", "s, in steps of 0.1", palette.RAMP[-1])
+STATE = dot(vdims=(S,))
+_OTHERS = {
+    kind: layer(
+        hv.Scatter, "other states", kind, hover=XY, **options_of(POINTS[kind]) | {"size": 17}
+    )
+    for kind in ("unstable", "metastable")
+}
+_TARGET = layer(
+    hv.Scatter,
+    "target",
+    "wanted",
+    color=palette.VERMILION,
+    fill_color=None,
+    size=28,
+    line_width=4,
+    hover=XY,
+)
 
 
 def entropy_map(layers: Layers) -> Drawing:
@@ -41,7 +61,28 @@ def entropy_map(layers: Layers) -> Drawing:
 
 def states_on_map(m: Sequence[float], g: Sequence[float]) -> Drawing:
     drawing = entropy_map({dot(): (m, g)})
-    drawing.key.append(sign("▼", "s, in steps of 0.1", palette.RAMP[-1]))
+    drawing.key.append(_STEPS)
+    return drawing
+
+
+def branches_on_map(
+    branches: Sequence[Branch],
+    entropies: Sequence[float],
+    every_kind: bool,
+    target: tuple[float, float] | None = None,
+) -> Drawing:
+    """The stable states, with their `entropies`, and the others with the markers of f(m).
+
+    With `every_kind` the key lists those whether or not there are any, so it is still in a drag.
+    """
+    places: dict[str, tuple[list[float], list[float]]] = {
+        kind: ([b.m for b in branches if b.kind == kind], [b.g for b in branches if b.kind == kind])
+        for kind in KINDS
+    }
+    layers: Layers = {_TARGET: ([target[0]], [target[1]])} if target else {}
+    layers |= {part: places[kind] for kind, part in _OTHERS.items() if every_kind}
+    drawing = entropy_map(layers | {STATE: (*places["stable"], entropies)})
+    drawing.key.append(_STEPS)
     return drawing
 
 

@@ -28,6 +28,7 @@ class ViewSettings(param.Parameterized):
     theme = param.Selector(default="auto", objects=["auto", "light", "dark"])
     projector = param.Boolean(False)
     focus = param.ListSelector(default=[], objects=EVERY_CARD, doc="The cards that fill the page.")
+    pinned = param.String("", doc="A state to draw faintly behind the present one: pinning.py.")
 
 
 class ChainSettings(param.Parameterized):

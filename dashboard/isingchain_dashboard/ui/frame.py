@@ -8,7 +8,7 @@ import param
 import segno
 from panel.custom import Child
 
-from ..settings import formats
+from ..settings import formats, pinning
 from ..settings.combined import defaults
 from ..settings.shared import CHAIN
 from .component import Component, script, styles
@@ -22,6 +22,8 @@ class Frame(Component):
     page = param.String("")
     theme = param.String("auto")
     projector = param.Boolean(False)
+    pinned = param.Boolean(False)
+    in_strip = param.Boolean(False, doc="Whether a lesson has put the controls below the plots.")
     captions = param.Boolean(True)
     query = param.String("", doc="The state, as the query of a link.")
     can_undo = param.Boolean(False)
@@ -53,6 +55,8 @@ class Frame(Component):
             session.apply(values | formats.opening("phase"), reset=CHAIN)
         else:
             session.apply(values)
+        if "pin" in request:
+            session.apply({"pinned": pinning.written(session.values) if request["pin"] else ""})
         if "undo" in request:
             settings.param.update(session.history.undo())
         if "redo" in request:
@@ -89,6 +93,8 @@ class Frame(Component):
         self.assign(
             **{name: getattr(settings, name) for name in ("page", *DISPLAY)},
             captions=settings.captions or settings.revealed or not settings.lesson,
+            pinned=bool(settings.pinned),
+            in_strip=bool(settings.lesson and settings.controls),
             query=formats.to_query(self._session.values),
             can_undo=bool(history.past),
             can_redo=bool(history.future),

@@ -14,6 +14,7 @@ from .. import assets
 from ..plots import palette
 from ..plots.axes import Span
 from ..plots.drawing import Drawing
+from ..plots.trace import Trace
 from . import export
 from .canvas import Canvas
 from .card import Card
@@ -51,6 +52,8 @@ class PlotCard(Card):
         pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None
+        self.trace: Trace | None = None
+        self._traced = False  # whether the trace is of the quantities on show
         self.hint = hint
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
         self._on_point = on_point
@@ -60,11 +63,20 @@ class PlotCard(Card):
 
     def show(self, drawing: Drawing) -> None:
         self.drawing = drawing
+        self._traced = bool(self.trace and self.trace.fits(drawing))
+        drawing = self._with_trace(drawing)
         self.canvas.show(drawing, tidy=not self._session.dragging)
         for axis in (self.canvas.x, self.canvas.y):
             if span := drawing.options.get(f"{axis.name}lim"):
                 axis.fit(self.held(axis.name, span))
         self.show_key(drawing.key_entries())
+
+    def pin(self, trace: Trace | None) -> None:
+        """From now on this lies behind each drawing, and the axes shrink no further than its."""
+        self.trace = trace
+        self._traced = bool(trace and self.drawing and trace.fits(self.drawing))
+        if self.drawing and not self.notice:
+            self.redraw()
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
         self.assign(key=entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint))
@@ -81,11 +93,15 @@ class PlotCard(Card):
 
     def present(self) -> Drawing | None:
         """The drawing on display, under the card's title."""
-        return self.drawing.but(title=self.title) if self.drawing and not self.notice else None
+        if not self.drawing or self.notice:
+            return None
+        return self._with_trace(self.drawing).but(title=self.title)
 
     def held(self, axis: str, wanted: Span) -> Span:
         """The span that axis "x" or "y" takes, given the one that its data want."""
         shown = getattr(self.canvas, axis).span
+        if self.trace and self._traced:
+            wanted = self.trace.widened(axis, wanted)
         if shown and shown != wanted and self._session.dragging and self.holds(axis, shown, wanted):
             self._waiting = True
             return shown
@@ -110,6 +126,9 @@ class PlotCard(Card):
 
     def type_size(self) -> int:
         return 17 if self._session.settings.projector else 13
+
+    def _with_trace(self, drawing: Drawing) -> Drawing:
+        return self.trace.behind(drawing) if self.trace and self._traced else drawing
 
     def _drawn_table(self) -> Mapping[str, Iterable[Any]]:
         return self.drawing.table() if self.drawing else {}

@@ -21,6 +21,7 @@ DISPLAY = ("theme", "projector")
 
 class Session(param.Parameterized):
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
+    target = param.Parameter(None, doc="The (m, g) that a game wants, for the map to mark.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
 
     def __init__(
@@ -28,7 +29,7 @@ class Session(param.Parameterized):
     ) -> None:
         """The jobs of an `unseen` session get no thread: they wait for `Job.run_here`."""
         super().__init__()
-        self.unseen = unseen
+        self.unseen, self.in_notebook = unseen, notebook
         self.jobs: list[Any] = []
         self.on_export: Callable[[dict[str, Any], Any], None] = lambda request, card: None
         self.settings = Settings(**defaults() | (values or {}))

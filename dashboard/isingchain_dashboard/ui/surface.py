@@ -9,7 +9,7 @@ from .part import Part
 
 
 class EntropySurface(Part):
-    """`state` has `points` to draw, the point to `touch` above them, and the `slopes` there."""
+    """`state` has `points`, the one to `touch` above them, the `slopes` there, and `pinned`."""
 
     vertices = param.List()
     triangles = param.List()

@@ -102,7 +102,7 @@ def test_the_game_is_won_by_the_hidden_couplings(puzzle):
     )
     assert "found them" in panel.game
     panel.receive({"reveal": True})
-    assert f"h = {h:.2f}".replace("-", "−") in panel.game
+    assert f"h&nbsp;=&nbsp;{h:.2f}".replace("-", "−") in panel.game
 
 
 @pytest.mark.parametrize(

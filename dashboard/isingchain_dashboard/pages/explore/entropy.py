@@ -6,7 +6,7 @@ import isingchain as ic
 from isingchain.exact import subsets
 
 from ... import assets
-from ...plots import surface, triangle
+from ...plots import surface, trace, triangle
 from ...plots.drawing import Drawing
 from ...plots.layers import key_entry
 from ...settings.combined import PARAMETERS
@@ -33,36 +33,52 @@ class EntropyCard(PlotCard):
         )
         self.surface = solid
         self._aim: tuple[float, float] | None = None
+        self._seen: Observation | None = None
+        session.param.watch(lambda _: self.redraw(), "target")
 
     def present(self) -> Drawing | None:
         return self.surface.drawing() if self.shown and not self.notice else super().present()
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
         self.hint = "drag to turn" if self.shown else "click or drag"
-        super().show_key([key_entry(part) for part in surface.KEY] if self.shown else entries)
+        solid = [*surface.KEY, *[trace.KEY] * bool(self.trace)]
+        super().show_key([key_entry(part) for part in solid] if self.shown else entries)
+
+    def redraw(self) -> None:
+        if self._seen and not self.notice:
+            self._draw(self._seen)
 
     def show_observation(self, seen: Observation) -> None:
-        view = self._session.settings.entropy_view
-        states, branch, slopes = seen.coexisting, seen.branch, seen.nearest_couplings
-        entropy = [seen.state.entropy] * len(states) if seen.resolved else []
-        self.assign(shown=int(view == "3d"))
-        self.show(triangle.states_on_map([b.m for b in states], [b.g for b in states]))
-        if view == "3d":
-            self.surface.load()
-            mirrored = [b for b in states if abs(b.m) == abs(branch.m)]
-            self.surface.assign(
-                type_size=self.type_size(),
-                state={
-                    "points": [[b.m, b.g, s] for b, s in zip(mirrored, entropy, strict=False)],
-                    "touch": [branch.m, branch.g, seen.surface_entropy],
-                    "slopes": slopes and [-slope for slope in slopes],
-                },
-            )
+        self._seen, branch = seen, seen.branch
+        self.assign(shown=int(self._session.settings.entropy_view == "3d"))
+        self._draw(seen)
         self.assign(
             caption=self._missed(seen) or _caption(seen),
             description=f"The state is at m = {number(branch.m)}, g = {number(branch.g)}, "
             f"where the surface has s = {number(seen.surface_entropy)}.",
         )
+
+    def _draw(self, seen: Observation) -> None:
+        branch, slopes = seen.branch, seen.nearest_couplings
+        # Only the state that was solved, and its mirror image, have a known height.
+        heights = [
+            seen.state.entropy if seen.resolved and abs(b.m) == abs(branch.m) else np.nan
+            for b in seen.coexisting
+        ]
+        every_kind, target = seen.landscape.j_mf > 0, self._session.target
+        drawing = triangle.branches_on_map(seen.branches, heights, every_kind, target)
+        self.show(drawing)
+        if self.shown:
+            self.surface.load()
+            self.surface.assign(
+                type_size=self.type_size(),
+                state={
+                    "points": _in_space(drawing),
+                    "pinned": _in_space(self.trace.drawing) if self.trace else [],
+                    "touch": [branch.m, branch.g, seen.surface_entropy],
+                    "slopes": slopes and [-slope for slope in slopes],
+                },
+            )
 
     def _move_to(self, m: float, g: float) -> None:
         """Sets the h and j that give this m and g, with the other couplings as they are."""
@@ -97,11 +113,16 @@ class EntropyCard(PlotCard):
                 return (
                     ""
                     if branch.kind == "stable"
-                    else f"That point is {branch.kind}: the state lies elsewhere."
+                    else f"That point is {branch.kind}; the stable state is the dot."
                 )
         if any(getattr(settings, name) in PARAMETERS[name].bounds for name in "hj"):
             return "That point needs h or j beyond its slider."
         return "That point is too sensitive to h and j to be held."
+
+
+def _in_space(drawing: Drawing) -> list[list[float]]:
+    points = np.transpose(drawing.layers[triangle.STATE])
+    return [point for point in points.tolist() if np.isfinite(point).all()]
 
 
 def _caption(seen: Observation) -> str:

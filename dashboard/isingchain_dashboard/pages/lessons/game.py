@@ -23,6 +23,12 @@ def hidden_chain(hidden: list[subsets.Subset], puzzle: int) -> ic.Chain:
             return chain
 
 
+def target(hidden: list[subsets.Subset], puzzle: int) -> tuple[float, float]:
+    """The wanted m and g."""
+    wanted = hidden_chain(hidden, puzzle).solve().correlations(2)
+    return float(wanted[(1,)]), float(wanted[1, 2])
+
+
 def board(hidden: list[subsets.Subset], settings: Settings) -> str:
     """The wanted correlations beside the present ones, as HTML."""
     chain = hidden_chain(hidden, settings.puzzle)
@@ -43,14 +49,14 @@ def board(hidden: list[subsets.Subset], settings: Settings) -> str:
         verdict = "<b>You found them.</b>"
     if settings.revealed:
         found = ic.invert(wanted).couplings
-        listed = ", ".join(f"{_symbol(s)} = {text.number(found[s], 2)}" for s in hidden)
+        listed = ", ".join(f"{_symbol(s)}&nbsp;=&nbsp;{text.number(found[s], 2)}" for s in hidden)
         verdict += f" The inversion gives {listed}."
     return f'{text.table(columns)}<p role="status">{verdict}</p>'
 
 
 def _correlation(subset: subsets.Subset) -> str:
-    spins = "".join(f"s{chr(ord('₀') + site)}" for site in subset)
-    return {(1,): "m", (1, 2): "g"}.get(subset, f"⟨{spins}⟩")
+    sites = "".join(chr(ord("₀") + site) for site in subset)
+    return {(1,): "m", (1, 2): "g"}.get(subset, f"g{sites}")
 
 
 def _symbol(subset: subsets.Subset) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from isingchain import IsingError
 
 from ... import assets
+from ...settings import pinning
 from ...settings.combined import NAMES, Values, defaults
 from ...ui.session import DISPLAY
 from .parsing import Lesson, parse
@@ -28,16 +29,22 @@ class Library:
                 self.problems.append(f"{folder.name} holds no file that ends in .md.")
 
     def step_values(self, name: str, number: int, revealed: bool = False) -> Values:
-        """The settings of a step: its own over the defaults, or else those of the step before."""
+        """The settings of a step: its own over the defaults, or else those of the step before.
+
+        An answer that changes the state pins that of its question.
+        """
         steps = self.lessons[name].steps[:number]
         values = defaults(n for n in NAMES if n not in (*DISPLAY, "puzzle"))
         first = max(
             (k for k, step in enumerate(steps) if step.question.values is not None), default=0
         )
-        for step in steps[first:]:
-            values |= step.question.values or {}
-            if revealed or step is not steps[-1]:
-                values |= step.answer.values or {}
+        for step in steps[first:-1]:
+            values |= (step.question.values or {}) | (step.answer.values or {})
+        values |= steps[-1].question.values or {}
+        if revealed:
+            before, answer = pinning.written(values), steps[-1].answer.values or {}
+            changes = pinning.written(values | answer) != before
+            values |= ({"pinned": before} if changes and not values["pinned"] else {}) | answer
         return values | {"lesson": name, "step": len(steps), "revealed": revealed}
 
     def opening(self, values: Values, arguments: Mapping[str, object]) -> Values:

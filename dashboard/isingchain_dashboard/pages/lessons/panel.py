@@ -9,7 +9,7 @@ from ...settings.shared import CHAIN, LessonSettings, StepSettings
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
 from ...ui.text import markdown
-from .game import board
+from .game import board, target
 from .library import Library
 from .parsing import Step
 
@@ -38,7 +38,7 @@ class LessonPanel(Component):
         settings, step = self._session.settings, self._current()
         if "close" in request or "finish" in request:
             page = "lessons" if "finish" in request else settings.page
-            ended = ("lesson", "step", "revealed", "focus", *names_of(StepSettings))
+            ended = ("lesson", "step", "revealed", "focus", "pinned", *names_of(StepSettings))
             settings.param.update(defaults(ended), page=page)
         elif step and request.get("narrow"):
             values = self._library.step_values(settings.lesson, settings.step, settings.revealed)
@@ -55,6 +55,8 @@ class LessonPanel(Component):
         elif step and "reveal" in request:
             # An answer's numbers are those of its own settings, whatever was moved meanwhile.
             values = self._library.step_values(settings.lesson, settings.step, revealed=True)
+            if not step.hidden:
+                settings.pinned = values["pinned"]  # first, while the plots still show that state
             settings.param.update({"revealed": True} if step.hidden else values)
 
     def _current(self) -> Step | None:
@@ -92,7 +94,9 @@ class LessonPanel(Component):
 
     def _show_game(self, *_: object) -> None:
         step = self._current()
-        self.game = board(step.hidden, self._session.settings) if step and step.hidden else ""
+        settings, hidden = self._session.settings, step.hidden if step else []
+        self.game = board(hidden, settings) if hidden else ""
+        self._session.target = target(hidden, settings.puzzle) if hidden else None
 
 
 def _missing(name: str) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from isingchain import IsingError
 from isingchain.exact import subsets
 
+from ...settings import pinning
 from ...settings.cards import CARDS
 from ...settings.combined import PARAMETERS, Values, names_of
 from ...settings.shared import MAX_RANGE, LessonSettings
@@ -160,6 +161,7 @@ def _setting(line: str) -> Values:
     if name in names_of(LessonSettings):
         raise IsingError(f"a lesson cannot set {name}.")
     values, problems = validate({name: value})
+    problems += pinning.read(values.get("pinned", ""))[1]
     if problems:
         raise IsingError(problems[0])
     if name == "controls":
