@@ -21,7 +21,11 @@ def drawn(card, group):
 
 
 def settled(dashboard):
-    wait_for(lambda: not (dashboard.page.is_busy() or dashboard._pins._copy))
+    def is_idle():
+        with dashboard.session._running:  # a job stops first, and then shows its result
+            return not (dashboard.page.is_busy() or dashboard._pins._copy)
+
+    wait_for(is_idle)
     return dashboard
 
 
