@@ -1,6 +1,5 @@
 """The pinned state, as a faint trace in each plot of the open page."""
 
-from ..plots.trace import Trace
 from ..settings import pinning
 from ..settings.combined import Values
 from ..ui.plot_card import PlotCard
@@ -70,5 +69,4 @@ def _trace(page: Page, source: Page | None) -> None:
     """Gives each plot of `page` the drawing of its twin in `source`."""
     for card, twin in zip(page.layout.cards, (source or page).layout.cards, strict=True):
         if isinstance(card, PlotCard):
-            drawing = source and twin.visible and not twin.notice and twin.drawing
-            card.pin(Trace(drawing) if drawing else None)
+            card.pin(twin if source else None)

@@ -24,7 +24,6 @@ _LABELLED = {0.2: (-1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
 _TICKS = [-1, -0.5, 0, 0.5, 1]
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
 _STEPS = sign("▰", "s, in steps of 0.1", palette.RAMP[-1])
-STATE = dot(vdims=(S,))
 _OTHERS = {
     kind: layer(
         hv.Scatter, "other states", kind, hover=XY, **options_of(POINTS[kind]) | {"size": 17}
@@ -67,11 +66,10 @@ def states_on_map(m: Sequence[float], g: Sequence[float]) -> Drawing:
 
 def branches_on_map(
     branches: Sequence[Branch],
-    entropies: Sequence[float],
     every_kind: bool,
     target: tuple[float, float] | None = None,
 ) -> Drawing:
-    """The stable states, with their `entropies`, and the others with the markers of f(m).
+    """The stable states as dots, and the others with the markers of f(m).
 
     With `every_kind` the key lists those whether or not there are any, so it is still in a drag.
     """
@@ -81,7 +79,7 @@ def branches_on_map(
     }
     layers: Layers = {_TARGET: ([target[0]], [target[1]])} if target else {}
     layers |= {part: places[kind] for kind, part in _OTHERS.items() if every_kind}
-    drawing = entropy_map(layers | {STATE: (*places["stable"], entropies)})
+    drawing = entropy_map(layers | {dot(): places["stable"]})
     drawing.key.append(_STEPS)
     return drawing
 

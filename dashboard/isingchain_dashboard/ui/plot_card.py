@@ -1,7 +1,7 @@
 """A card that shows drawings."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import holoviews as hv
 import panel as pn
@@ -71,9 +71,10 @@ class PlotCard(Card):
                 axis.fit(self.held(axis.name, span))
         self.show_key(drawing.key_entries())
 
-    def pin(self, trace: Trace | None) -> None:
-        """From now on this lies behind each drawing, and the axes shrink no further than its."""
-        self.trace = trace
+    def pin(self, twin: Self | None) -> None:
+        """What `twin` shows now will lie behind each drawing, and the axes shrink no further."""
+        drawing = twin and twin.visible and not twin.notice and twin.drawing
+        trace = self.trace = Trace(drawing) if drawing else None
         self._traced = bool(trace and self.drawing and trace.fits(self.drawing))
         if self.drawing and not self.notice:
             self.redraw()

@@ -110,13 +110,14 @@ def test_a_link_draws_the_traces_that_its_author_saw(link, change):
         return {
             name: repr([data for part, data in plot.layers.items() if "pinned" in part.group])
             for name, plot in shown.items()
-            if name != "transitions"  # a diagram without axes
+            if plot and name != "transitions"  # a diagram without axes
         }
 
     author = settled(Dashboard(dict(parse_qsl(link))))
     author.frame.receive({"pin": True})
     author.session.apply(change)
     seen = traces(author)
+    assert len(seen) > 1
     assert "[]" not in seen.values()
     assert traces(Dashboard(dict(parse_qsl(author.frame.query)))) == seen
 

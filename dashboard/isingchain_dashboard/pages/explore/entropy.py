@@ -1,5 +1,7 @@
 """The entropy card: the state on the map or under the surface, and the inverse problem."""
 
+from typing import Self
+
 import numpy as np
 
 import isingchain as ic
@@ -34,6 +36,7 @@ class EntropyCard(PlotCard):
         self.surface = solid
         self._aim: tuple[float, float] | None = None
         self._seen: Observation | None = None
+        self._pinned: Observation | None = None
         session.param.watch(lambda _: self.redraw(), "target")
 
     def present(self) -> Drawing | None:
@@ -43,6 +46,10 @@ class EntropyCard(PlotCard):
         self.hint = "drag to turn" if self.shown else "click or drag"
         solid = [*surface.KEY, *[trace.KEY] * bool(self.trace)]
         super().show_key([key_entry(part) for part in solid] if self.shown else entries)
+
+    def pin(self, twin: Self | None) -> None:
+        self._pinned = twin._seen if twin else None
+        super().pin(twin)
 
     def redraw(self) -> None:
         if self._seen and not self.notice:
@@ -60,21 +67,15 @@ class EntropyCard(PlotCard):
 
     def _draw(self, seen: Observation) -> None:
         branch, slopes = seen.branch, seen.nearest_couplings
-        # Only the state that was solved, and its mirror image, have a known height.
-        heights = [
-            seen.state.entropy if seen.resolved and abs(b.m) == abs(branch.m) else np.nan
-            for b in seen.coexisting
-        ]
         every_kind, target = seen.landscape.j_mf > 0, self._session.target
-        drawing = triangle.branches_on_map(seen.branches, heights, every_kind, target)
-        self.show(drawing)
+        self.show(triangle.branches_on_map(seen.branches, every_kind, target))
         if self.shown:
             self.surface.load()
             self.surface.assign(
                 type_size=self.type_size(),
                 state={
-                    "points": _in_space(drawing),
-                    "pinned": _in_space(self.trace.drawing) if self.trace else [],
+                    "points": _in_space(seen),
+                    "pinned": _in_space(self._pinned) if self.trace and self._pinned else [],
                     "touch": [branch.m, branch.g, seen.surface_entropy],
                     "slopes": slopes and [-slope for slope in slopes],
                 },
@@ -120,9 +121,10 @@ class EntropyCard(PlotCard):
         return "That point is too sensitive to h and j to be held."
 
 
-def _in_space(drawing: Drawing) -> list[list[float]]:
-    points = np.transpose(drawing.layers[triangle.STATE])
-    return [point for point in points.tolist() if np.isfinite(point).all()]
+def _in_space(seen: Observation) -> list[list[float]]:
+    """Only the state that was solved, and its mirror image, have a known height."""
+    mirrored = [b for b in seen.coexisting if abs(b.m) == abs(seen.branch.m)]
+    return [[b.m, b.g, seen.state.entropy] for b in mirrored if seen.resolved]
 
 
 def _caption(seen: Observation) -> str:
