@@ -15,6 +15,7 @@ class Pins:
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._pinned = session.values["pinned"]
         self._traced: dict[Page, object] = {}  # what each page's traces are of
         self._copy: tuple[Page, Page] | None = None  # a page, and its copy that is still at work
         session.param.watch(lambda _: self._drop_copy(), "closed")
@@ -24,6 +25,9 @@ class Pins:
         values = self._session.values
         views = {name: values[name] for name in pinning.VIEWS.get(values["page"], ())}
         wanted = (values["pinned"], views) if values["pinned"] and page.pinnable else None
+        before, self._pinned = self._pinned, values["pinned"]
+        if self._pinned and not (before or page.pinnable or values["lesson"]):
+            self._session.say("This page draws no trace. The pinned state shows on the others.")
         if self._copy and self._copy[0] is not page:
             del self._traced[self._copy[0]]
             self._drop_copy()

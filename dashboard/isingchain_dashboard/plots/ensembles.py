@@ -127,7 +127,7 @@ def gaps_between(stretches: Stretches) -> list[Span]:
 def shell(stretches: Stretches, summits: tuple[np.ndarray, np.ndarray]) -> Drawing:
     gaps, best = gaps_between(stretches), dot("most entropy")
     layers: Layers = {_GAP: tuple(zip(*gaps, strict=True)), _SHELL: stretches, best: summits}
-    axes = {"key": [_SHELL, best, _GAP], "xlim": M_SPAN}
+    axes = {"key": [_SHELL, best, *[_GAP] * bool(gaps)], "xlim": M_SPAN}
     if stretches:
         _, entropy = np.concatenate(stretches, axis=1)
         # The maxima differ little, so the steep ends of the curve may leave the frame.

@@ -11,6 +11,7 @@ VIEWS = {
     "explore": ("explore_view", "entropy_view", "energy_view", "lower_view"),
     "phase": ("ensemble", "phase_view", "plane", "diagram_x", "diagram_y", "zoomed", "tilted"),
     "reconstruct": ("experiment", "correlation_scale", "coupling_scale", "ladder_view"),
+    "dynamics": ("ring_view", "ring_scale", "ring_speed", "ring_paused"),
     "data": ("data_more",),
 }
 _LEFT_OUT = {
