@@ -33,6 +33,7 @@ Ensemble = Literal["canonical", "microcanonical"]
 
 LAST_ORDERED_K = -0.5  # below it ↑↓ has less energy than ↑↑
 _WEAKEST_FIELD = 1e-3  # closer to the tricritical point, rounding hides the x⁴ term
+_POINTS = 120
 _STRONGEST_FIELD = 150.0  # here K is −1/2 to the last digit
 
 
@@ -86,7 +87,11 @@ class Coexistence(NamedTuple):
 def tricritical_point(ensemble: Ensemble = "canonical") -> TricriticalPoint:
     """The point of the critical line at which the m⁴ term of the potential vanishes."""
     _check(ensemble)
+    return _tricritical_point(ensemble)
 
+
+@cache
+def _tricritical_point(ensemble: Ensemble) -> TricriticalPoint:
     def quartic(j: float) -> float:
         """The x⁴ coefficient of `_advantage`, over the susceptibility."""
         chi = np.exp(2 * j)
@@ -152,13 +157,16 @@ def wing_edge(points: int = 200) -> Line:
 
 
 @cache
-def first_order_line(ensemble: Ensemble, points: int = 120) -> tuple[Coexistence, ...]:
+def first_order_line(ensemble: Ensemble, points: int = _POINTS) -> tuple[Coexistence, ...]:
     """The first-order line, from the tricritical point to its end at K = −1/2, T = 0."""
-    fields = np.geomspace(0.05, 25, points - 3)
     return (
-        *(_coexistence(x, ensemble) for x in (_WEAKEST_FIELD, 0.02, *fields)),
+        *(_coexistence(x, ensemble) for x in _fields(points)),
         Coexistence(LAST_ORDERED_K, 1.0, LAST_ORDERED_K, 0.0, 0.0),
     )
+
+
+def _fields(points: int) -> Array:
+    return np.append([_WEAKEST_FIELD, 0.02], np.geomspace(0.05, 25, points - 3))
 
 
 def _check(ensemble: str) -> None:
@@ -205,7 +213,7 @@ def _coexistence(x: float, ensemble: Ensemble) -> Coexistence:
 
 
 def _coexistence_at(k: float, ensemble: Ensemble) -> Coexistence:
-    weakest = _coexistence(_WEAKEST_FIELD, ensemble)
+    weakest = first_order_line(ensemble)[0]
     if k > weakest.k:
         # On this last stretch, 1e-7 long, m² and everything else are linear in K.
         top = tricritical_point(ensemble)
@@ -217,7 +225,8 @@ def _coexistence_at(k: float, ensemble: Ensemble) -> Coexistence:
             top.temperature + part * (weakest.temperature - top.temperature),
             top.temperature + part * (weakest.disordered_temperature - top.temperature),
         )
-    x = brentq(
-        lambda x: _coexistence(x, ensemble).k - k, _WEAKEST_FIELD, _STRONGEST_FIELD, xtol=1e-14
-    )
+    # The points of the line bracket the field, which saves most of the search.
+    beyond = sum(point.k > k for point in first_order_line(ensemble)[:-1])
+    bracket = np.append(_fields(_POINTS), _STRONGEST_FIELD)[max(beyond - 1, 0) :][:2]
+    x = brentq(lambda x: _coexistence(x, ensemble).k - k, *bracket, xtol=1e-14)
     return _coexistence(x, ensemble)

@@ -167,7 +167,7 @@ def test_a_chain_that_equals_its_flipped_mirror_image():
 @pytest.mark.parametrize("offset", [0, 1e-7, -1e-7, 1e-4, -1e-4, -1e-3])
 def test_the_order_beside_a_tricritical_point(ensemble, offset):
     k = kardar.tricritical_point(ensemble).k + offset
-    picked = getattr(thermal_branches(model({(1, 2): k / 2}), 0.01, 1.4), ensemble)
+    picked = getattr(thermal_branches(model({(1, 2): k / 2, (1, 3): 1e-300}), 0.01, 1.4), ensemble)
     exact = kardar.transition(k, ensemble)
     assert (len(picked.jumps), len(picked.onsets)) == ((1, 0) if offset < 0 else (0, 1))
     assert [below.m for below, _ in picked.jumps] == approx([exact.m] * (offset < 0), abs=5e-4)
