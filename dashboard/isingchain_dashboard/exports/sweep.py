@@ -106,7 +106,7 @@ class Sweep:
 
 
 def _texts(card: Any) -> list[Markup]:
-    if not isinstance(card, Card) or card.drawn:
+    if not isinstance(card, Card) or card.drawn or not getattr(card, "in_handouts", True):
         return []
     return [text for part in (*card.tools, *card.views) for text in part.select(Markup)]
 

@@ -66,7 +66,7 @@ def printed(plots: Sequence[Any], ending: str, note: str = "") -> bytes:
         else:
             with PdfPages(output, metadata={"Creator": "isingchain"}) as pages:
                 for plot in plots:
-                    pages.savefig(_figure(plot, note), **whole)
+                    pages.savefig(_check_letters(_figure(plot, note)), **whole)
     return output.getvalue()
 
 
@@ -93,6 +93,17 @@ def _figure(plot: Any, note: str) -> Any:
         x, y = np.divide((box.x0, box.y0 - _GAP), figure.get_size_inches())
         text = figure.text(x, y, "", size=_NOTE_SIZE, color=palette.INK, va="top", linespacing=1.3)
         _wrap(text, note, max(box.width, _FRAME[0]) * figure.dpi)
+    return figure
+
+
+def _check_letters(figure: Any) -> Any:
+    """A PDF would have an empty box for each character that its font lacks."""
+    from matplotlib import font_manager, text
+
+    known = font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap()
+    letters = {letter for found in figure.findobj(text.Text) for letter in found.get_text()}
+    if missing := sorted(c for c in letters if c.isprintable() and ord(c) not in known):
+        raise IsingError(f"The PDF's font has no {' '.join(missing[:5])}. Save an SVG instead.")
     return figure
 
 

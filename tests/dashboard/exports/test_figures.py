@@ -84,6 +84,7 @@ def test_a_card_with_no_answer_says_so():
     ]
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")
 def test_save_writes_a_page_for_each_plot_and_keeps_a_note_as_text(tmp_path):
     chain = ic.Chain({"1,2": 0.3})
     both = plots.free_energy(chain) + plots.pair_correlation(chain)
@@ -93,6 +94,7 @@ def test_save_writes_a_page_for_each_plot_and_keeps_a_note_as_text(tmp_path):
     assert r"$\frac$<b>&5%" in texts((tmp_path / "one.svg").read_bytes())
     for plot, name, cause in [
         (both, "both.svg", "one plot, not 2"),
+        (plots.entropy().opts(title="雨", backend="matplotlib"), "rain.pdf", "font has no 雨"),
         (both, "both.png", "ends in .svg or .pdf"),
         (chain, "chain.pdf", "takes a plot, not Chain"),
     ]:

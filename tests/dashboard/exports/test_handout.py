@@ -42,6 +42,7 @@ def test_each_step_is_what_the_page_shows_at_that_value(link, name, ends):
     found = contents(settled(dashboard), name, *ends, 2)
     assert dashboard.session.settings.values() == before
     assert cards(found, 0) != cards(found, 1)
+    assert "Figures of Gori" not in str(cards(found, 0))
     for step, value in enumerate(ends):
         page = settled(Dashboard(link | {name: value}))
         drawn = [card for card in cards(found, step) if card["drawing"]]

@@ -50,6 +50,8 @@ def figures() -> dict[str, list[Preset]]:
 class FigureStrip(Card):
     """Names a figure only for as long as the settings are that figure's."""
 
+    in_handouts = False
+
     def __init__(self, session: Session) -> None:
         buttons = [
             Button(label, partial(self._open, panels[0])) for label, panels in figures().items()
