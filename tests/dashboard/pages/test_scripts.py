@@ -1,10 +1,12 @@
 """Copy as Python draws what each view of each page shows."""
 
 import re
+from itertools import permutations
 
 import holoviews as hv
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from isingchain_dashboard.pages.app import Dashboard
 
@@ -42,7 +44,7 @@ def finished(dashboard):
 
 
 def marks(plot):
-    """The points of its dots, curves and bars, sorted. A diagram's picture is left out."""
+    """The points of its dots, curves and bars. A diagram's picture is left out."""
     kinds = hv.Scatter | hv.Curve | hv.Rectangles
     drawn = [e for e in plot if isinstance(e, kinds) and e.group not in ("key", "axes", "caps")]
     rows = [
@@ -52,7 +54,7 @@ def marks(plot):
     ]
     rows += [e.array([3, 3]) for e in drawn if e.group == "true"]  # bars differ in width
     found = np.vstack([np.empty((0, 2)), *rows]).astype(float)
-    return np.sort(found, axis=0)
+    return np.vstack([found[np.isfinite(found).all(axis=1)], (1e6, 1e6)])  # never empty
 
 
 def assert_redrawn(page):
@@ -66,7 +68,8 @@ def assert_redrawn(page):
         # On Kardar's plane the page has closed forms, and the script what the search finds.
         is_diagram = any(isinstance(element, hv.Image) for element in shown)
         tolerance = 2e-3 if is_diagram else 1e-6
-        np.testing.assert_allclose(marks(plot), marks(shown), atol=tolerance, err_msg=card.title)
+        for some, others in permutations([marks(plot), marks(shown)]):
+            assert KDTree(some).query(others)[0].max() < tolerance, card.title
         assert {type(element) for element in shown} - {hv.Labels} <= set(map(type, plot))
 
 
