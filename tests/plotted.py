@@ -30,6 +30,11 @@ def layer(card, group, label=None):
     )
 
 
+def numbers_of(script):
+    """Without its plots, which take time and which test_scripts.py draws."""
+    return script.partition("\nfigure = ")[0].replace("ic.phases.phase_diagram(", "None  # ")
+
+
 def assert_agree(card):
     """The figure and the overlay have the same points and colours, in order, on the same axes."""
     axes, *elements = card.plot()

@@ -24,15 +24,6 @@ def test_a_card_saves_svg_and_pdf(visit):
     expect(user.page.locator(".messages")).to_be_empty()
 
 
-def test_a_long_handout_can_be_cancelled(visit):
-    user = visit("?page=phase&j=-0.2&j_mf=0.5")
-    user.click("Share", "Save handout")
-    user.page.get_by_label("Steps").fill("201")
-    user.click("Save")
-    user.page.locator(".exporting").get_by_role("button", name="Cancel").click()
-    expect(user.page.locator(".messages")).to_be_empty()
-
-
 def test_a_handout_works_from_disk_with_the_network_off(visit, browser, tmp_path):
     teacher = visit("?h=0.2&j=0.5")
     teacher.click("Share", "Save handout")

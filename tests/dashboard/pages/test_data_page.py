@@ -16,6 +16,7 @@ from isingchain_dashboard.pages.data import handover
 from isingchain_dashboard.reading.examples import EXAMPLES
 from isingchain_dashboard.reading.options import PAGE_LIMITS
 from isingchain_dashboard.settings import formats
+from plotted import numbers_of
 from reading_files import AWKWARD
 
 SPINS = b"++-+---+-++-+--+++-+-+--" * 5
@@ -200,7 +201,7 @@ def test_names_and_symbols_stay_text_in_downloads(user):
 def test_the_script_prints_the_couplings_on_screen(content, link, capsys):
     user = User(**link)
     page = user.open(content) if content else user.page
-    exec(page.script(), {})
+    exec(numbers_of(page.script()), {})
     printed = capsys.readouterr().out
     for row in page.analysis.model.couplings:
         assert f"{row.value:z.3f}" in printed
@@ -210,7 +211,7 @@ def test_the_script_prints_the_couplings_on_screen(content, link, capsys):
 def test_a_ring_is_explained_and_its_script_carries_the_snapshots(user, name, capsys):
     page = user.open((AWKWARD / name).read_bytes(), name)
     assert "fitted as a ring. In BIC it beats" in user.text("summary")
-    exec(page.script(), {})
+    exec(numbers_of(page.script()), {})
     lines = capsys.readouterr().out.splitlines()
     for row, line in zip(page.analysis.model.couplings, lines, strict=True):
         assert line.endswith(f"{row.value:z.3f} +- {row.error:.3f}")

@@ -12,7 +12,7 @@ from isingchain_dashboard.pages.explore import page as explore_page
 from isingchain_dashboard.settings.formats import presets
 from isingchain_dashboard.settings.shared import MULTISPIN
 from isingchain_dashboard.ui.plot_card import PlotCard
-from plotted import layer
+from plotted import layer, numbers_of
 
 VIEWS = ["landscape", "m-h", "f-h", "m-j_mf", "f-j_mf"]
 
@@ -81,7 +81,7 @@ def test_presets_replace_the_chain_and_their_script_prints_the_screen(title, cap
     _, page = opened(h=1, couplings="1,6:0.3", j_mf=-1)
     page.controls.receive({"action": ["Presets", title]})
     assert page.settings.couplings == presets("explore")[title].get("couplings", {})
-    exec(page.script(), {})
+    exec(numbers_of(page.script()), {})
     printed = capsys.readouterr().out.replace("-", "−")
     shown = dict(re.findall("<dt>(.)</dt><dd>(.*?)</dd>", page.figures.html))
     assert f"stable: m = {shown['m']}, g = {shown['g']}, f = {shown['f']}" in printed

@@ -12,7 +12,7 @@ from isingchain import kardar
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings.formats import presets
 from isingchain_dashboard.ui.plot_card import PlotCard
-from plotted import layer
+from plotted import layer, numbers_of
 
 KARDAR = {"j": -0.2, "j_mf": 0.5, "temperature": 0.39}
 VIEWS = [{"phase_view": view} for view in ("temperature", "field", "inverse")]
@@ -58,9 +58,7 @@ def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
     assert_sound(finished(shared))
     assert "Compute again" in shared.controls.hidden
     with contextlib.redirect_stdout(io.StringIO()) as output:
-        # The diagrams take seconds each, and test_scripts.py draws them.
-        numbers = shared.script().partition("\nfigure = ")[0]
-        exec(numbers.replace("ic.phases.phase_diagram(", "dict  # "), {})
+        exec(numbers_of(shared.script()), {})
     printed = output.getvalue().replace("-", "−")
     assert f"stable: m = {shared.now.coexisting[-1].m:z.3f}".replace("-", "−") in printed
     if shared.view == "microcanonical" and "jumps" in shared.caloric.caption:

@@ -11,6 +11,7 @@ import pytest
 from isingchain.experiments import montecarlo
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.reconstruct.figures import figures
+from plotted import numbers_of
 
 QUICK = {"model": "short-range", "h": 0.1, "j": 0.5, "couplings": "1,3:0.25", "r_max": 3}
 QUICK |= {"source": "exact", "rivals": ""}
@@ -239,7 +240,7 @@ def test_the_file_keeps_the_signs_of_a_logarithmic_plot(show, monkeypatch):
 )
 def test_the_script_prints_the_numbers_on_screen(show, capsys, changes, card, label):
     page = show(**changes, spins=60_000)
-    exec(page.script(), {})
+    exec(numbers_of(page.script()), {})
     printed = capsys.readouterr().out
     on_screen = list(values(page, card, label).values())[:: 4 if "varied" in changes else 1]
     assert len(on_screen) >= 2

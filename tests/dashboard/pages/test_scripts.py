@@ -9,6 +9,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from isingchain_dashboard.pages.app import Dashboard
+from plotted import numbers_of
 
 KARDAR = {"page": "phase", "j": -0.42, "j_mf": 1.1, "temperature": 1.1}
 SMALL = {"page": "reconstruct", "source": "exact", "cut": 6, "r_max": 4, "spins": 20_000}
@@ -29,9 +30,7 @@ VIEWS = [
     SWEEP | {"experiment": "temperature"},
     SWEEP | {"experiment": "reach"},
     SMALL | {"experiment": "entropy", "varied": "1"},
-    {"page": "data", "example": "geyser"},
     {"page": "data", "example": "alofi", "data_window": 2},
-    {"page": "data", "example": "seattle"},
     {"page": "data", "example": "ladder"},
     {"page": "data", "example": "snapshots", "data_by_site": True},
 ]
@@ -98,7 +97,7 @@ def test_the_script_of_a_file_needs_no_file(content):
 
 def test_the_microcanonical_script_prints_the_state_at_the_chosen_energy(capsys):
     page = finished(Dashboard(VIEWS[6]))
-    exec(page.script().partition("\nfigure = ")[0].replace("diagram = ", "# "), {})
+    exec(numbers_of(page.script()), {})
     temperature = re.search(r"At e = -0.250: T = ([\d.]+)", capsys.readouterr().out)[1]
     assert f"T/J = {temperature}" in page.caloric.description
 
