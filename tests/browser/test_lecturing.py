@@ -1,8 +1,11 @@
 """What a lecturer does: enlarge a card, type a number from the text, go back."""
 
+import math
 import re
 
 from playwright.sync_api import expect
+
+from driving import wait_for
 
 _CLIPPED = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(box => box.value)"
 
@@ -56,6 +59,23 @@ def test_a_pin_holds_the_axis_and_survives_a_reload(visit):
     user.click("Pair correlation")
     expect(user.card("Pair correlation")).to_be_visible()
     assert "●" not in user.page.evaluate(named)
+
+
+def test_on_the_opening_map_a_marker_stays_under_the_pointer(visit):
+    user = visit()
+    mouse, end = user.page.mouse, user.pixel("Entropy", 0.3, 0.3)
+    mouse.move(*user.pixel("Entropy", 0.37, 0.08))
+    mouse.down()
+    mouse.move(*end, steps=3)
+    mouse.up()
+    expect(user.card("Entropy")).to_contain_text("That point is unstable")
+
+    def is_under_pointer():
+        marks = user.layer("Entropy", "other states")
+        places = [user.pixel("Entropy", x, y) for x, y in zip(marks["x"], marks["y"], strict=True)]
+        return any(math.dist(place, end) < 2 for place in places)
+
+    wait_for(is_under_pointer, 20)
 
 
 def test_number_boxes_take_what_people_type_and_clip_nothing(visit):

@@ -80,7 +80,7 @@ def branches_on_map(
     layers: Layers = {_TARGET: ([target[0]], [target[1]])} if target else {}
     layers |= {part: places[kind] for kind, part in _OTHERS.items() if every_kind}
     drawing = entropy_map(layers | {dot(): places["stable"]})
-    drawing.key.append(_STEPS)
+    drawing.key += [] if every_kind else [_STEPS]  # a second line of key would shrink the map
     return drawing
 
 
