@@ -24,6 +24,9 @@ _VIEWS = {
     "diagram_y",
     "zoomed",
     "data_more",
+    "ring_view",
+    "ring_speed",
+    "ring_paused",
 }
 
 
@@ -58,7 +61,7 @@ class Condition:
     def label(self) -> str:
         if self.subset:
             return f"{self.item['patterns'][self.subset]} j_{{{self.subset}}}"
-        return " ".join(self.item["label"].split())
+        return " ".join((self.item["label"] or self.item.get("spoken", "")).split())
 
     @property
     def is_number(self) -> bool:
@@ -96,8 +99,9 @@ class Condition:
         )
 
 
-def conditions(page: Exportable) -> list[Condition]:
-    values, found = page.session.values, []
+def conditions(page: Exportable, other: Values | None = None) -> list[Condition]:
+    """As they are on the page, or in an `other` state."""
+    values, found = page.session.values | (other or {}), []
     for item in _items(page.layout):
         name, value = item["name"], values[item["name"]]
         parts = value if item["kind"] == "couplings" else {"": value}

@@ -1,12 +1,14 @@
 """A card's plot as it is on screen, for print."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from bokeh.models import Range1d
 
 from isingchain import IsingError
 
 from ..plots.saving import printed
+from ..settings import pinning
+from ..settings.combined import Values
 from ..ui.plot_card import PlotCard
 from .conditions import Exportable, conditions, statement
 
@@ -20,8 +22,10 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
         if axis.span and not card.shown and isinstance(axis.range, Range1d):
             drawing = drawing.but(**{f"{axis.name}lim": (axis.range.start, axis.range.end)})
     behind = page.settings_behind(card)
-    parameters = statement([c for c in conditions(page) if c.setting in behind])
-    note = "\n".join(filter(None, [card.caption, page.subject(), parameters]))
+    lines = [card.caption, page.subject(), _parameters(page, behind)]
+    if card.trace and (pinned := pinning.read(page.session.values["pinned"])[0]):
+        lines.append(f"Pinned: {_parameters(page, behind, pinned)}")
+    note = "\n".join(filter(None, lines))
 
     def work(progress: Callable[[float], None]) -> bytes:
         overlay = drawing.overlay()
@@ -29,3 +33,7 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
         return printed([overlay], ending, note)
 
     return work
+
+
+def _parameters(page: Exportable, names: Collection[str], other: Values | None = None) -> str:
+    return statement([found for found in conditions(page, other) if found.setting in names])

@@ -50,11 +50,12 @@ def test_a_figure_has_every_label_as_text_and_states_its_parameters():
 
 
 def test_a_figure_follows_the_zoom_and_omits_what_does_not_bear_on_it():
-    dashboard = Dashboard({"h": 0.1, "sampled": True})
+    dashboard = Dashboard({"h": 0.1, "sampled": True, "pinned": "h=-0.3"})
     dashboard.page.energy.figure.x_range.update(start=0.2, end=0.3)
     written = texts(saved(dashboard, dashboard.page.energy)[1])
     assert "0.24" in written
     assert "−1.0" not in written
+    assert "Pinned:Fieldh=−0.3;" in "".join(written)
     assert "Seed" not in "".join(written)
 
 
