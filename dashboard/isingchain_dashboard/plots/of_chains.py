@@ -20,13 +20,17 @@ from .notebook import displayed, require
 def entropy(state: Any = None) -> hv.Overlay:
     """The contours of the nearest-neighbour entropy s(m, g), with states on them.
 
-    `state` is a chain, its state, a branch, a list of these, or measured correlations.
+    `state` is a chain, its state or a branch; a list of one of these; or measured correlations.
     """
     if isinstance(state, Mapping):
         given = {subsets.parse(key): value for key, value in state.items()}
         m, g = (finite_number(given.get(s), f"The correlation of {s}") for s in ((1,), (1, 2)))
         return displayed(triangle.measurement(m, g))
-    places = [(s.m, s.g) if isinstance(s, Branch) else _place(_solved(s)) for s in _listed(state)]
+    states = _listed(state)
+    if states and all(isinstance(each, Branch) for each in states):
+        others = any(branch.kind != "stable" for branch in states)
+        return displayed(triangle.branches_on_map(states, every_kind=others))
+    places = [_place(_solved(each)) for each in states]
     return displayed(triangle.states_on_map([m for m, _ in places], [g for _, g in places]))
 
 
@@ -62,7 +66,7 @@ def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
 def free_energy(
     chain: Chain, j_mf: float = 0.0, ringed: float | None = None, sites: int | None = None
 ) -> hv.Overlay:
-    """f(m) above its lowest value, with its stationary states. That nearest m = `ringed` is so.
+    """f(m) above its lowest value, with its stationary states; a ring marks that at m = `ringed`.
 
     With `sites`, it has −(1/N) ln P(m) at that N too.
     """

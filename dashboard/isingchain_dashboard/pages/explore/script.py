@@ -29,7 +29,7 @@ stable = coexisting[-1]
 state = chain.plus({{(1,): stable.field}}).solve()
 print(f"s = {{state.entropy:z.3f}}, xi = {{state.correlation_length:.2f}}")
 """
-    entropy, energy = "plots.entropy(coexisting)", "plots.free_energy(chain, j_mf / temperature)"
+    entropy, energy = "plots.entropy(branches)", "plots.free_energy(chain, j_mf / temperature)"
     if settings.finite_ring:
         energy = f"plots.free_energy(chain, j_mf / temperature, sites={settings.ring_sites})"
     if settings.entropy_view == "3d":
