@@ -29,7 +29,6 @@ class Page:
     """Built when first opened. A subclass sets `layout` and says what follows which settings."""
 
     layout: Layout
-    pinnable = True  # false if the plots are not fixed by the settings, as in a running simulation
 
     def __init__(self, session: Session) -> None:
         self.session = session

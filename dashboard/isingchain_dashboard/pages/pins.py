@@ -24,9 +24,10 @@ class Pins:
         """Refreshes the page that is open, and brings its traces up to date."""
         values = self._session.values
         views = {name: values[name] for name in pinning.VIEWS.get(values["page"], ())}
-        wanted = (values["pinned"], views) if values["pinned"] and page.pinnable else None
+        traced = values["page"] not in pinning.UNTRACED
+        wanted = (values["pinned"], views) if values["pinned"] and traced else None
         before, self._pinned = self._pinned, values["pinned"]
-        if self._pinned and not (before or page.pinnable or values["lesson"]):
+        if self._pinned and not (before or traced or values["lesson"]):
             self._session.say("This page draws no trace. The pinned state shows on the others.")
         if self._copy and self._copy[0] is not page:
             del self._traced[self._copy[0]]

@@ -14,6 +14,8 @@ VIEWS = {
     "dynamics": ("ring_view", "ring_scale", "ring_speed", "ring_paused"),
     "data": ("data_more",),
 }
+# The settings do not fix the plots of a running ring, and the list of lessons has none.
+UNTRACED = ("dynamics", "lessons")
 _LEFT_OUT = {
     *(name for names in VIEWS.values() for name in names),
     *(name for part in (ViewSettings, StepSettings, LessonSettings) for name in names_of(part)),

@@ -154,7 +154,7 @@ class Canvas:
         figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
 
     def resize(self, width: int) -> None:
-        self._width = width or _USUAL_WIDTH
+        self._width = width or self._width  # a hidden figure reports none
         self.x.turn(self._width, self._type_size)
 
 

@@ -39,8 +39,6 @@ _UPDATES_A_SECOND = 3e7  # about what a browser makes; the time axis allows for 
 class DynamicsPage(Page):
     """`analyse` opens a named file of a ring's snapshots on the Your data page, at a window."""
 
-    pinnable = False
-
     def __init__(self, session: Session, analyse: Callable[[str, bytes, int], None]) -> None:
         super().__init__(session)
         self._analyse = analyse

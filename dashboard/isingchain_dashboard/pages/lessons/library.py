@@ -44,7 +44,10 @@ class Library:
         if revealed:
             before, answer = pinning.written(values), steps[-1].answer.values or {}
             changes = pinning.written(values | answer) != before
-            values |= ({"pinned": before} if changes and not values["pinned"] else {}) | answer
+            traced = answer.get("page", values["page"]) not in pinning.UNTRACED
+            if changes and traced and not values["pinned"]:
+                values["pinned"] = before
+            values |= answer
         return values | {"lesson": name, "step": len(steps), "revealed": revealed}
 
     def opening(self, values: Values, arguments: Mapping[str, object]) -> Values:

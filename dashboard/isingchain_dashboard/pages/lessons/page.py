@@ -37,8 +37,6 @@ class Catalogue(Component):
 
 
 class LessonsPage(Page):
-    pinnable = False
-
     def __init__(self, session: Session, library: Library) -> None:
         super().__init__(session)
         self.catalogue = Catalogue(session, library)
