@@ -1,5 +1,8 @@
-const BUSIEST = 44 // milliseconds of flipping in a frame, after which the sliders get their turn
+const SLICE = 8 // milliseconds of flipping at a stretch
+const FRAME_WHEN_BEHIND = 120 // milliseconds; even an empty frame takes time from the flips
 const LONGEST_FRAME = 250 // milliseconds; after a longer rest the ring does not catch up
+const PAINT_EVERY = { landscape: 30, shell: 30, histogram: 100, demon: 100 } // only what scrolls needs each frame
+const FLAT_OUT = 1e9 // sweeps a second
 const TRIES_BETWEEN_LOOKS = 20000 // at the clock
 const [STATUS_EVERY, REPORT_EVERY, STILL_AFTER] = [250, 1500, 120] // milliseconds
 
@@ -11,8 +14,9 @@ export function render({ model }) {
   let scene = null
   let panes = {}
   const waitingEntries = [] // of a plot's menu, chosen before its still was shown
-  let [running, invited] = [false, false]
-  let [frame, stillTimer] = [null, null]
+  const slices = new MessageChannel()
+  let [running, invited, queued] = [false, false, false]
+  let [frame, frameTimer, stillTimer] = [null, null, null]
   let [owed, lastFrame, lastStatus, lastReport, reported] = [0, 0, 0, 0, ""]
 
   // Once the server shows the still, the panes would only cover it.
@@ -23,24 +27,27 @@ export function render({ model }) {
   })
   const tell = (request) => send({ token: model.setup.token, ...request })
 
-  function layers() {
-    const found = scene.layers(model.setup)
-    for (const [name, card] of Object.entries(found)) {
-      if (!panes[name]) delete found[name]
-      else if (card.note) card.note = panes[name].note(card.note, model.playing.type_size)
-    }
-    return found
+  /** Pairs of a card's name and its moving layers. */
+  function layers(isWanted = () => true) {
+    return Object.entries(scene.layers(model.setup)).filter(([name]) => panes[name] && isWanted(name)).map(([name, make]) => {
+      const card = make()
+      if (card.note) card.note = panes[name].note(card.note, model.playing.type_size)
+      return [name, card]
+    })
   }
 
-  function paint() {
+  function paint(now) {
     const { looks, type_size } = model.playing
-    for (const [name, card] of Object.entries(layers())) panes[name].paint(card, looks, type_size)
+    for (const [name, card] of layers((name) => now - (panes[name].painted ?? -Infinity) >= (PAINT_EVERY[name] ?? 0))) {
+      panes[name].paint(card, looks, type_size)
+      panes[name].painted = now
+    }
   }
 
   /** For the time until a still is shown, in which the plots may yet move. */
-  function keepPainting() {
+  function keepPainting(now) {
     frame = requestAnimationFrame(keepPainting)
-    paint()
+    paint(now)
   }
 
   function removePanes() {
@@ -48,14 +55,30 @@ export function render({ model }) {
     for (const pane of Object.values(panes)) pane.remove()
   }
 
+  /** Returns the number of sweeps made. */
   function advance(sweeps, milliseconds = Infinity) {
     const deadline = performance.now() + milliseconds
-    let tries = 0
-    for (let made = 0; made < sweeps && !scene.done; made++) {
+    let [made, tries] = [0, 0]
+    while (made < sweeps && !scene.done) {
+      made++
       if ((tries += scene.sweep()) < TRIES_BETWEEN_LOOKS) continue
       if (performance.now() > deadline) break
       tries = 0
     }
+    return made
+  }
+
+  /** What a frame leaves undone goes on between frames, in slices that let the sliders through. */
+  function work() {
+    owed -= advance(Math.floor(owed), SLICE)
+    if (owed < 1 || scene.done) return askForFrame()
+    if (queued) return
+    queued = true
+    slices.port2.postMessage(null)
+  }
+  slices.port1.onmessage = () => {
+    queued = false
+    if (running && performance.now() - lastFrame < LONGEST_FRAME) work()
   }
 
   function report() {
@@ -65,14 +88,21 @@ export function render({ model }) {
     tell({ times: scene.times() })
   }
 
+  function askForFrame() {
+    if (frameTimer === null) return
+    clearTimeout(frameTimer)
+    frameTimer = null
+    frame = requestAnimationFrame(onFrame)
+  }
+
   // A hidden tab is given no frames, and so rests.
   function onFrame(now) {
-    frame = requestAnimationFrame(onFrame)
-    owed += (model.playing.speed * Math.min(Math.max(now - lastFrame, 0), LONGEST_FRAME)) / 1000
+    frameTimer = setTimeout(askForFrame, FRAME_WHEN_BEHIND)
+    const perMillisecond = (scene.flatOut ? FLAT_OUT : model.playing.speed) / 1000
+    owed = Math.min(owed + perMillisecond * Math.max(now - lastFrame, 0), 1 + perMillisecond * LONGEST_FRAME)
     lastFrame = now
-    advance(scene.flatOut ? Infinity : Math.floor(owed), BUSIEST)
-    owed %= 1
-    paint()
+    work()
+    paint(now)
     if (now - lastStatus > STATUS_EVERY) [lastStatus, status.textContent] = [now, scene.status()]
     if (now - lastReport > REPORT_EVERY) report()
     if (scene.done) run(false)
@@ -85,15 +115,16 @@ export function render({ model }) {
     // A note is placed by the axes, which a page that is still being built does not have.
     if (!Object.values(panes).some((pane) => pane.frame())) return void (stillTimer = setTimeout(sendStill, STILL_AFTER))
     report()
-    tell({ still: JSON.parse(JSON.stringify(layers())) })
+    tell({ still: JSON.parse(JSON.stringify(Object.fromEntries(layers()))) })
   }
 
   function run(wanted) {
     const before = running
     running = wanted && scene !== null && !scene.done
     cancelAnimationFrame(frame)
+    clearTimeout(frameTimer)
     clearTimeout(stillTimer)
-    stillTimer = null
+    frameTimer = stillTimer = null
     play.textContent = running ? "Pause" : "Play"
     status.textContent = scene?.status() ?? ""
     play.disabled = step.disabled = !scene || Boolean(scene.done)
@@ -103,10 +134,10 @@ export function render({ model }) {
     root.classList.toggle("brief", model.playing.brief)
     if (!scene) return removePanes()
     if (running) {
-      if (!before) (lastFrame = performance.now()), tell({ still: {} })
+      if (!before) ([owed, lastFrame] = [0, performance.now()]), tell({ still: {} })
       frame = requestAnimationFrame(onFrame)
     } else {
-      keepPainting()
+      frame = requestAnimationFrame(keepPainting)
       stillTimer = setTimeout(sendStill, STILL_AFTER)
     }
   }
@@ -116,6 +147,7 @@ export function render({ model }) {
     scene.tune(model.setup)
     kept.scene = scene
     reported = ""
+    owed = 0
   }
 
   function update() {
@@ -173,6 +205,7 @@ export function render({ model }) {
   calm.addEventListener("change", () => calm.matches && run(false), { signal: gone.signal })
   model.on("remove", () => {
     gone.abort()
+    slices.port1.close()
     scene = null
     run(false)
   })

@@ -1,5 +1,5 @@
 // What the page can run. A scene's `sweep` returns the number of tries made, `tune` takes new
-// couplings, and `layers` gives the moving layers of each card (plots/rings.py has their looks).
+// couplings, and `layers` has a function for each card that gives its moving layers (plots/rings.py).
 
 const MOST_SNAPSHOTS = 4000
 const MOST_SAVED_SPINS = 800000
@@ -8,7 +8,7 @@ const FLOOR = 1e-12 // of the bars, which a logarithmic axis cannot start at zer
 
 const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`
 const fixed = (value) => Math.max(value, 0).toFixed(3)
-const ballOn = (ring, heights) => (heights ? { ball: [[ring.m], [heights[ring.ups]]] } : {})
+const ballOn = (ring, heights) => () => (heights ? { ball: [[ring.m], [heights[ring.ups]]] } : {})
 
 class OneRing {
   constructor(setup, playing) {
@@ -39,9 +39,9 @@ class Watching extends OneRing {
 
   layers({ heights, per }) {
     const { ring, history } = this
-    const shared = { picture: { spins: history }, trace: { trace: history.trace() } }
-    if (ring.isolated) return { ...shared, shell: ballOn(ring, heights), demon: this.reading(per) }
-    return { ...shared, landscape: ballOn(ring, heights), histogram: this.bars() }
+    const shared = { picture: () => ({ spins: history }), trace: () => ({ trace: history.trace() }) }
+    if (ring.isolated) return { ...shared, shell: ballOn(ring, heights), demon: () => this.reading(per) }
+    return { ...shared, landscape: ballOn(ring, heights), histogram: () => this.bars() }
   }
 
   bars() {
@@ -86,16 +86,19 @@ class Sweeping extends OneRing {
   }
 
   layers() {
+    return { picture: () => ({ spins: this.history }), loop: () => this.curves() }
+  }
+
+  curves() {
     const { fields, latest, sums, loops, field } = this.loop
     const known = Array.from(latest).filter((m) => !Number.isNaN(m))
     const mean = loops ? [[...fields, fields[0]], [...sums, sums[0]].map((sum) => sum / loops)] : [[], []]
-    const loop = {
+    return {
       latest: [fields.slice(0, known.length), known],
       mean,
       ball: [[field], [this.ring.m]],
       note: loops ? [`mean of ${counted(loops, "loop")}`] : [],
     }
-    return { picture: { spins: this.history }, loop }
   }
 }
 

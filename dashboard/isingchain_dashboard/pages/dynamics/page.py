@@ -128,7 +128,8 @@ class DynamicsPage(Page):
 
     def _stride(self) -> int:
         """The sweeps between two columns of the picture."""
-        speed: float = min(self.settings.ring_speed, _UPDATES_A_SECOND / self.settings.ring_sites)
+        values = self.session.values
+        speed = min(values["ring_speed"], _UPDATES_A_SECOND / values["ring_sites"])
         return math.ceil(rounded_up(max(speed / _FRAME_RATE, 1)))
 
     def _pace(self) -> None:
