@@ -100,6 +100,7 @@ def test_snapshots_give_the_couplings_back(visit, tmp_path):
     expect(user.card("What was understood")).to_contain_text("ring-snapshots.txt")
     table = user.card("Table of couplings")
     expect(table).to_contain_text("Every term wraps round the ring")
+    expect(user.card("Before you trust it")).not_to_contain_text("Each line was read")
     shown = re.search(r"−(\S+) ± ([\d.]+)", table.get_by_role("cell", name="±").nth(2).inner_text())
     expected = -found.couplings["1,3"], found.errors["1,3"]
     assert [float(number) for number in shown.groups()] == approx(expected, abs=6e-4)

@@ -93,7 +93,7 @@ class Dashboard(pn.viewable.Viewer):
     def _analyse_ring(self, name: str, snapshots: bytes, window: int) -> None:
         self.session.apply({"page": "data"})
         assert isinstance(self.page, DataPage)
-        self.page.open_file(name, snapshots, Options(window=window, boundary="ring"))
+        self.page.open_file(name, snapshots, Options(window=window, layout="rows", boundary="ring"))
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))

@@ -17,8 +17,9 @@ def what_a_fit_finds(settings: Settings) -> str:
         return f"A fit of these snapshots gives the couplings, {divided}."
     return (
         f"A fit cannot see the mean field. If the ring stayed near one m, it gives the other "
-        f"couplings, {divided}, up to terms of order 1/N, and h + 2 j_MF m in place of h. If the "
-        "ring moved between minima, no short chain describes it."
+        f"couplings, {divided}, and h + 2 j_MF m in place of h. They are off by terms of order "
+        "1/N, which the error bars leave out. If the ring moved between minima, no short chain "
+        "describes it."
     )
 
 
@@ -36,7 +37,7 @@ def snapshots_text(rows: list[str], every: int, settings: Settings) -> str:
         f"A ring of {len(rows[0])} spins {contact}; one line every {every} sweep(s).",
         f"Couplings: {couplings or 'none'} j_MF={settings.j_mf:g}; seed {settings.seed}.",
         what_a_fit_finds(settings),
-        f"isingchain fit {FILE_NAME} --boundary ring",
+        f"isingchain fit {FILE_NAME} --layout rows --boundary ring",
     ]
     rows = [row.replace("0", "+").replace("1", "-") for row in rows]
     return "\n".join([*(f"# {line}" for line in comments), *rows, ""])
