@@ -76,11 +76,17 @@ def coarse_grain(
 
 
 def flow(state: State, block: int, window: int, rule: Rule, steps: int) -> list[CoarseGraining]:
-    """The chain itself, and each of `steps` coarser ones."""
+    """The chain itself, and each of `steps` coarser ones, in at least `flow_window`."""
+    window = flow_window(state.chain, window)
     scales = [Scale.of(state)]
     for _ in range(steps):
         scales.append(scales[-1].coarser(block, rule))
     return [scale.inverted(window) for scale in scales]
+
+
+def flow_window(chain: Chain, window: int) -> int:
+    """Wide enough for j and for the chain: in less, step 0 would be some other chain."""
+    return max(window, chain.range, 2)
 
 
 def uniform_flow(
@@ -181,7 +187,7 @@ class Scale:
         gain = float((joint * np.where(joint > 0, informed - conditionals[:, None], 0)).sum())
         entropy = float(-np.exp(logs) @ conditionals) + 0.0
         return CoarseGraining(
-            SubsetMap(couplings, period), entropy, gain * (gain > 1e-14), *self._first_two()
+            SubsetMap(couplings, period), entropy, gain if gain > 1e-14 else 0.0, *self._first_two()
         )
 
     def _first_two(self) -> tuple[float, float]:

@@ -47,7 +47,12 @@ def log_ticks(span: Span) -> Ticks:
     steps = (1,) if high - low > 2.5 else (1, 3)
     places = [step * 10.0**power for power in powers for step in steps]
     inside = [place for place in places if span[0] <= place <= span[1]]
-    return [(at, scientific(at).replace("1.0×", "").replace(".0", "")) for at in inside]
+    return [(at, _power(at)) for at in inside]
+
+
+def _power(value: float) -> str:
+    short = scientific(value).replace("1.0×", "").replace(".0", "")
+    return f"{value:g}" if 1 <= value < 100 else short
 
 
 def whole_ticks(low: float, high: float) -> list[int]:

@@ -25,6 +25,7 @@ from .wording import for_bokeh, for_matplotlib, plain
 
 _FRAME, _MARGINS, _HEIGHT, _TYPE_SIZE = 440, 280, 380, 12  # in pixels
 _NOWHERE = ([np.nan], [np.nan])
+_SHAPES = {"■": "square", "▰": "square", "●": "circle"}
 _AXES = layer(hv.Scatter, "axes", color=None)
 
 
@@ -163,6 +164,8 @@ def _column(values: Any) -> Any:
 def _stand_in(part: hv.Element) -> hv.Element:
     symbol, colour, label = key_entry(part)
     style = options_of(part)
+    if isinstance(part, hv.Labels) and symbol in _SHAPES:  # as text it would lose its colour
+        return layer(hv.Scatter, "key", label, color=colour, marker=_SHAPES[symbol], size=11)
     if isinstance(part, hv.Labels):
         return layer(hv.Scatter, "key", f"{symbol} {label}", color=None)
     if isinstance(part, hv.Scatter):

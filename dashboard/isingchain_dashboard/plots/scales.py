@@ -15,7 +15,7 @@ from . import palette, patterns, triangle
 from .drawing import Drawing
 from .layers import Layers, layer, text_dimension
 from .marks import XY, ZERO, dot
-from .wording import coupling_name, number
+from .wording import coupling_name, number, plain
 
 Flow = Sequence[CoarseGraining]
 
@@ -39,10 +39,12 @@ def path(flow: Flow) -> Drawing:
     return triangle.entropy_map(_journey(m, g)).but(title="Path on s(m, g)")
 
 
-def couplings(flow: Flow) -> Drawing:
-    """A group of bars for each pattern, with the steps from left to right."""
+def couplings(flow: Flow, effective: bool = False) -> Drawing:
+    """Bars for each pattern, by step from left to right. A mean field makes h `effective`."""
     keys = list(flow[0].couplings)
     labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
+    if effective:
+        labels[0] = patterns.EFFECTIVE_FIELD
     values = np.array([scale.couplings.array[list(map(subsets.mask, keys))] for scale in flow])
     width, layers = 0.84 / len(flow), {}
     for label, colour, chosen in (
@@ -53,10 +55,11 @@ def couplings(flow: Flow) -> Drawing:
         left, value = place - 0.42 + step * width, values[step, place]
         look = {"line_color": palette.PAPER, "hover": ("name", "step", "value")}
         bars = layer(hv.Rectangles, "bars", label, _BAR, color=colour, **look)
-        names = [labels[k].replace("\n", " ") for k in place]
+        names = [plain(labels[k]).replace("\n", " ") for k in place]
         layers[bars] = (left, 0 * left, left + width, _height(value), names, step, value)
     top = max(0, int(np.ceil(np.log10(max(np.abs(values).max(), _LINEAR) / 3))))
-    marks = [0.0, *(sign * 10.0**power for power in (top - 2, top) for sign in (-1, 1))]
+    powers = range(top, -3, -2 * (1 + top // 4))  # down to where new couplings are
+    marks = [0.0, *(sign * 10.0**power for power in powers for sign in (-1, 1))]
     ticks = [(float(_height(x)), f"{x:g}".replace("-", "−")) for x in sorted(marks)]
     reach = float(_height(4 * 10.0**top))
     axes = patterns.pattern_axis(labels) | {"ylim": (-reach, reach), "yticks": ticks}
@@ -71,7 +74,7 @@ def _journey(x: np.ndarray, y: np.ndarray) -> Layers:
     """The chain, and where each step takes it. Steps that crowd together go unnumbered."""
     numbered = [0]
     for step in range(1, len(x)):
-        if np.hypot(x[step] - x[numbered], y[step] - y[numbered]).min() > 0.14:
+        if np.hypot(x[step] - x[numbered], y[step] - y[numbered]).min() > 0.24:
             numbered.append(step)
     later, steps = numbered[1:], np.arange(1, len(x))
     look = {"color": palette.RECONSTRUCTED, "line_color": palette.PAPER, "hover": ("step", *XY)}

@@ -7,6 +7,8 @@ from isingchain.exact import subsets
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPT = re.compile(r"_\{(.*?)\}")
+# Bokeh's axes have no subscripts, and Unicode lacks most lowered letters: small capitals serve.
+_LOWERED = str.maketrans("0123456789cefmr", "₀₁₂₃₄₅₆₇₈₉ᴄᴇꜰᴍʀ")
 _JOINER = "\u2060"  # has no width, and breaks up what would be read as markup
 
 
@@ -54,8 +56,9 @@ def plain(text: str) -> str:
 
 
 def for_bokeh(text: str) -> str:
-    """Bokeh's axes would read $$a$$, \\(a\\) and \\[a\\] as TeX."""
-    return re.sub(r"([$\\])(?=[$(\[])", rf"\1{_JOINER}", plain(text))
+    """With small letters as subscripts. Bokeh would read $$a$$, \\(a\\) and \\[a\\] as TeX."""
+    text = _SUBSCRIPT.sub(lambda found: found[1].lower().translate(_LOWERED), text)
+    return re.sub(r"([$\\])(?=[$(\[])", rf"\1{_JOINER}", text)
 
 
 def for_matplotlib(text: str) -> str:

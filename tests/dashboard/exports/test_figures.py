@@ -9,6 +9,7 @@ import pytest
 import isingchain as ic
 from isingchain_dashboard import plots
 from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.plots import palette
 from isingchain_dashboard.plots.printing import POINTS
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -112,3 +113,9 @@ def test_neither_a_page_nor_a_handout_loads_matplotlib():
         "assert 'matplotlib' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+def test_the_key_of_a_picture_of_spins_keeps_its_colours():
+    plot = plots.space_time([[1, -1], [-1, 1]])
+    key = {part.label: part.opts.get(backend="bokeh").kwargs for part in plot if part.label}
+    assert (key["up"]["fill_color"], key["down"]["fill_color"]) == (palette.UP, palette.DOWN)

@@ -56,3 +56,22 @@ def test_the_view_is_part_of_explore(dashboard):
     assert dashboard.page.energy.title == "Free energy"
     dashboard.session.apply({"explore_view": "zoom"})
     assert dashboard.page.plane.title == "Flow of h and j"
+
+
+def test_a_short_window_is_widened_so_that_step_0_is_the_chain(dashboard):
+    view = shown(dashboard, j=1, couplings={(1, 4): -0.5}, window=2)
+    bars = layer(view.couplings, "bars")
+    rows = zip(bars["name"], bars["step"], bars["value"], strict=True)
+    start = {name: value for name, step, value in rows if step == 0}
+    assert start == approx({"●● j": 1, "●○○● 1,4": -0.5})
+    assert "widened to 4" in view.couplings.caption
+    assert "= 2, 4, " in view.script()
+
+
+def test_captions_and_axes_name_what_is_shown(dashboard):
+    view = shown(dashboard, j=0.2, j_mf=0.5)
+    assert "starts from h + 2 j_{MF} m" in view.plane.caption
+    assert view.couplings.canvas.x.model.major_label_overrides[0] == "●\nhᴇꜰꜰ"
+    view = shown(dashboard, j=2, temperature=0.02, coarsening="majority-3")
+    assert view.path.caption == "g stays 1.000, and m stays 0.000."
+    assert {"0.01", "1", "100"} < set(view.couplings.canvas.y.model.major_label_overrides.values())

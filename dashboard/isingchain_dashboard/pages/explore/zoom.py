@@ -18,7 +18,7 @@ from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number, scientific
 from ..page import Page
-from ..scripts import program
+from ..scripts import program, written
 from .observation import Observation, observe
 from .summary import length, strip
 
@@ -62,17 +62,31 @@ class ZoomView(Page):
 
     @property
     def window(self) -> int:
-        return max(int(self.settings.window), 2)  # the flow needs j
+        return renormalisation.flow_window(self.settings.chain(), int(self.settings.window))
 
     def script(self) -> str:
-        (block, rule), field = self.rule, observe(self.settings).branch.field
-        energies, temperature = self.settings.energies(), self.settings.temperature
-        text = f"""chain = ic.Chain({energies!r}).scaled(1 / {temperature!r})
-chain = chain.plus({{(1,): {field:.15g}}})  # what the mean field adds in the stable state
-for steps in range(1, {STEPS + 1}):
-    print(ic.coarse_grain(chain, {block}, {self.window}, {rule!r}, steps=steps))
+        block, rule = self.rule
+        text = f"""temperature = {written(self.settings.temperature)}
+energies = {written(self.settings.energies())}
+chain = ic.Chain({{subset: j / temperature for subset, j in energies.items()}})
 """
-        call = f"plots.coarse_graining(chain, {block}, {self.window}, {rule!r}, steps={STEPS})"
+        if self.settings.j_mf:
+            text += f"""
+# What is coarse-grained is the chain in the field of the stable state.
+j_mf = {written(self.settings.j_mf)}
+branches = ic.branches(chain, j_mf / temperature)
+stable = [branch for branch in branches if branch.kind == "stable"][-1]
+chain = chain.plus({{(1,): stable.field}})
+"""
+        text += f"""
+block, window, rule = {block}, {self.window}, "{rule}"
+xi = chain.solve().correlation_length
+for steps in range(1, {STEPS + 1}):
+    new = ic.coarse_grain(chain, block, window, rule, steps=steps)
+    print(f"Step {{steps}}: m = {{new.m:z.3f}}, g = {{new.g:z.3f}}, xi = {{xi / block**steps:.2f}}")
+    print(new)
+"""
+        call = f"plots.coarse_graining(chain, block, window, rule, steps={STEPS})"
         return program("zoom-out", text, [call])
 
     def _show(self) -> None:
@@ -80,31 +94,34 @@ for steps in range(1, {STEPS + 1}):
         if not seen.resolved:
             raise IsingError("The domains of this state are too long for rounding to resolve.")
         flow = renormalisation.flow(seen.state, block, self.window, rule, STEPS)
-        first, last = flow[0], flow[-1]
+        first, last, effective = flow[0], flow[-1], bool(self.settings.j_mf)
         self.plane.show(scales.plane(flow, block, rule))
         self.path.show(scales.path(flow))
-        self.couplings.show(scales.couplings(flow))
+        self.couplings.show(scales.couplings(flow, effective))
         h, j = number(last.couplings[(1,)]), number(last.couplings[1, 2])
         text = f"At step {STEPS}, 1 spin for {block**STEPS}: h/T = {h}, j/T = {j}."
+        if effective:
+            text = f"The flow starts from h + 2 j_{{MF}} m. {text}"
         self.plane.assign(caption=text, description=text)
-        text = f"g goes from {number(first.g)} to {number(last.g)}"
-        text += (
-            f", and m stays {number(first.m)}."
-            if rule == "decimation"
-            else f", and m from {number(first.m)} to {number(last.m)}."
-        )
+        text = f"{_change('g', first.g, last.g)}, and {_change('m', first.m, last.m)}."
         self.path.assign(caption=text, description=text)
-        text = _left_out(flow)
-        if self.settings.j_mf:
+        text = _left_out(flow, self.window if self.window > self.settings.window else None)
+        if effective:
             text = f"In the stable state's field, h + 2 j_{{MF}} m. {text}"
         self.couplings.assign(caption=text, description=text)
         self.strips.html = _strips(seen, block, rule, self.settings.seed)
 
 
-def _left_out(flow: list[CoarseGraining]) -> str:
+def _change(name: str, before: float, after: float) -> str:
+    start, end = number(before), number(after)
+    return f"{name} stays {start}" if start == end else f"{name} goes from {start} to {end}"
+
+
+def _left_out(flow: list[CoarseGraining], widened: int | None) -> str:
     most = max(scale.left_out for scale in flow)
     missed = f"at most {scientific(most)} nats a spin" if most else "nothing measurable"
-    return f"The window leaves out {missed}."
+    window = f"The window, widened to {widened}," if widened else "The window"
+    return f"{window} leaves out {missed}."
 
 
 def _strips(seen: Observation, block: int, rule: Rule, seed: int) -> str:
