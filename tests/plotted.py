@@ -5,6 +5,8 @@ from collections import defaultdict
 import holoviews as hv
 import numpy as np
 
+from isingchain_dashboard.plots.wording import for_bokeh
+
 _CORNERS = ("x0", "y0", "x1", "y1")
 _COORDINATES = {
     hv.Labels: ("x", "y", "Label"),
@@ -49,7 +51,7 @@ def assert_agree(card):
         _assert_same_points(renderer.data_source.data, groups[renderer.name])
         _assert_same_colours(renderer, groups[renderer.name])
     for axis, dimension in zip((card.canvas.x, card.canvas.y), axes.dimensions(), strict=True):
-        assert axis.model.axis_label in ("", dimension.label.replace("{", "").replace("}", ""))
+        assert axis.model.axis_label in ("", for_bokeh(dimension.label))
         assert axis.span in (None, dimension.range)
 
 

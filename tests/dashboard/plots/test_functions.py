@@ -40,6 +40,11 @@ def by_site():
 
 
 EXAMPLES = {
+    "ring_distribution": lambda: plots.ring_distribution(ic.ring(ic.Chain({}), 4), [[1, -1, 1, 1]]),
+    "space_time": lambda: plots.space_time([[1, -1, 1], [1, 1, -1]]),
+    "escape_times": lambda: plots.escape_times(
+        ic.Chain({(1, 2): -0.5}), 1.3, {20: range(1, 31), 40: range(5, 35)}
+    ),
     "entropy": lambda: plots.entropy(CHAIN.solve()),
     "entropy_surface": lambda: plots.entropy_surface(CHAIN),
     "free_energy": lambda: plots.free_energy(BOND, j_mf=1.25),
