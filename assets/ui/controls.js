@@ -116,7 +116,7 @@ function choice(item, set) {
     return [h("div", { class: "field", title: item.doc }, caption, group), (shown) =>
       item.options.forEach(([, value], i) => (buttons[i].ariaPressed = value === shown))]
   }
-  const select = h("select", { "aria-label": name }, labels.map((label) => h("option", {}, plain(label))))
+  const select = h("select", { "aria-label": name }, labels.map((label) => h("option", {}, plain(label.replace("_{MF}", "ᴍꜰ")))))
   select.addEventListener("change", () => set(item.options[select.selectedIndex][1]))
   return [h("div", { class: "field", title: item.doc }, caption, select), (shown) =>
     (select.selectedIndex = item.options.findIndex(([, value]) => value === shown))]

@@ -70,7 +70,7 @@ def couplings(
     if bare_field is not None:
         line = layer(hv.Segments, "bare field", _BARE_FIELD, line_width=2.5)
         layers[line] = ([-0.36], [bare_field], [0.36], [bare_field])
-    axes: dict[str, Any] = pattern_axis(labels) | {"ylim": (-reach, reach), "yticks": 5}
+    axes: dict[str, Any] = pattern_axis(labels) | {"ylim": (-reach, reach), "yticks": 3}
     return Drawing("Couplings", PATTERN, _COUPLING, layers, **axes)
 
 

@@ -63,7 +63,7 @@ class Canvas:
         self.groups: dict[str, Glyphs] = {}
         self._arranged: object = None
         self._dimensions: tuple[hv.Dimension, hv.Dimension] | None = None
-        self._width = _USUAL_WIDTH
+        self._width, self._height = _USUAL_WIDTH, 0
         self.set_type_size(type_size)
 
     def show(self, drawing: Drawing, tidy: bool = False) -> None:
@@ -73,7 +73,8 @@ class Canvas:
         """
         if self.x.show(drawing, self.figure):
             self.x.turn(self._width, self._type_size)
-        self.y.show(drawing, self.figure)
+        if self.y.show(drawing, self.figure):
+            self.fit_label(self._height)
         wanted: dict[str, dict[hv.Element, Data]] = {}
         for layer, data in drawing.layers.items():
             wanted.setdefault(layer.group, {})[layer] = data
@@ -106,6 +107,7 @@ class Canvas:
         for axis in (self.x, self.y):
             axis.model.axis_label_text_font_size = f"{size + 1}px"
             axis.turn(self._width, size)
+        self.fit_label(self._height)
         for glyphs in self.groups.values():
             glyphs.size_text(size)
 
@@ -152,6 +154,12 @@ class Canvas:
         if set(tools) != set(figure.toolbar.tools) or not idle:
             figure.toolbar.tools = tools
         figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
+
+    def fit_label(self, height: int) -> None:
+        """The y label shrinks to a frame of this height, past which it would be clipped."""
+        self._height, letters = height, len(self.y.model.axis_label or " ")
+        fitting = max(int((height + 14) / (0.54 * letters)), TURNED_SIZE) if height else math.inf
+        self.y.model.axis_label_text_font_size = f"{min(self._type_size + 1, fitting)}px"
 
     def resize(self, width: int) -> None:
         self._width = width or self._width  # a hidden figure reports none

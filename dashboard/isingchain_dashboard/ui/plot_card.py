@@ -45,6 +45,7 @@ class PlotCard(Card):
         self.canvas = Canvas(self.type_size(), not on_point, to_scale)
         self.figure = self.canvas.figure
         self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
+        self.figure.on_change("inner_height", lambda attr, old, new: self.canvas.fit_label(new))
         hold = CustomJS(code=assets.text("ui/hold-paint.js"), module=False)
         self.figure.js_on_change("renderers", hold)
         # Bokeh never clears its first column of pixels, where a label leaves its trace.
