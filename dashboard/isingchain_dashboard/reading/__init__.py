@@ -4,6 +4,7 @@
 
 `readers` picks among archives, arrays, structured and delimited. `roles` asks grouping (subjects
 and times) or sites (along the rows). `layouts` then calls timeline, rows, events or tabulated.
+Each step is handed one `Context`, from `options`.
 
 Imports the core and `assets`, and never Panel.
 """

@@ -8,11 +8,10 @@ import re
 import zipfile
 
 from isingchain.errors import IsingError, Question
-from isingchain.inference.analysis.sample import Notes
 from isingchain.wording import listed, shown
 
 from .decoding import name_key
-from .options import Limits, Options
+from .options import Context, Limits
 
 _STREAMS = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -24,22 +23,22 @@ _NO_DATA = re.compile(r"(.*/)?(__MACOSX/.*|\.[^/]*|(read_?me|licen[cs]e)[^/]*|)"
 _DEEPEST = 3
 
 
-def unpack(data: bytes, options: Options, limits: Limits, notes: Notes) -> bytes:
+def unpack(data: bytes, context: Context) -> bytes:
     """The file inside. Workbooks and .npz files, which are zip archives too, stay as they are."""
     for _ in range(_DEEPEST):
         kind = next((k for k, (start, _) in _STREAMS.items() if re.match(start, data)), "")
         if kind:
             try:
-                data = _STREAMS[kind][1](io.BytesIO(data)).read(limits.size + 1)  # type: ignore
+                data = _STREAMS[kind][1](io.BytesIO(data)).read(context.limits.size + 1)  # type: ignore
             except Exception:  # each library has errors of its own
                 raise _damaged(kind) from None
-            limits.check_size(len(data), "Unpacked, the file is")
-            notes.state("File", kind)
+            context.limits.check_size(len(data), "Unpacked, the file is")
+            context.state("File", kind)
         elif zip_kind(data) == "zip":
-            names = [name for name in _open(data).namelist() if not _NO_DATA.fullmatch(name)]
-            name = choose_part(names, options.sheet, "file")
-            notes.state("File", f"zip, {shown(name)}")
-            data = members(data, [name], limits)[0]
+            names = [name for name in open_zip(data).namelist() if not _NO_DATA.fullmatch(name)]
+            name = choose_part(names, context.sheet, "file")
+            context.state("File", f"zip, {shown(name)}")
+            data = members(data, [name], context.limits)[0]
     return data
 
 
@@ -47,7 +46,7 @@ def zip_kind(data: bytes) -> str:
     """xlsx, npz or plain zip; empty for any other file."""
     if not data.startswith(ZIP):
         return ""
-    names = member_names(data)
+    names = open_zip(data).namelist()
     if "mimetype" in names or "word/document.xml" in names:
         raise IsingError("This is an OpenDocument or Word file. Save the table as xlsx or CSV.")
     if any(name.startswith("xl/") for name in names):
@@ -55,12 +54,8 @@ def zip_kind(data: bytes) -> str:
     return "npz" if names and all(name.endswith(".npy") for name in names) else "zip"
 
 
-def member_names(data: bytes) -> list[str]:
-    return _open(data).namelist()
-
-
 def members(data: bytes, names: list[str], limits: Limits) -> list[bytes]:
-    archive = _open(data)
+    archive = open_zip(data)
     sizes = [archive.getinfo(name).file_size for name in names]
     limits.check_size(sum(sizes), "Unpacked, the file is")
     try:
@@ -88,7 +83,7 @@ def choose_part(names: list[str], chosen: str, kind: str) -> str:
     )
 
 
-def _open(data: bytes) -> zipfile.ZipFile:
+def open_zip(data: bytes) -> zipfile.ZipFile:
     try:
         return zipfile.ZipFile(io.BytesIO(data))
     except Exception:

@@ -9,69 +9,60 @@ from pathlib import Path
 import numpy as np
 
 from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress
 from isingchain.wording import listed, shown
 
-from .archives import ZIP, choose_part, member_names, members
+from .archives import ZIP, choose_part, members, open_zip
 from .grid import Grid, grid_from_numbers
 from .names import is_count_name
-from .options import Limits, Options
+from .options import Context, Limits
 from .structured import grid_from_lists
 
 _TOO_LARGE = 3  # the status of matlab.py, which is not imported because SciPy's io is slow to load
 _MATLAB_SECONDS = 120
 
 
-def read_npy(data: bytes, limits: Limits, notes: Notes, progress: Progress) -> Grid:
-    return _array_grid(_load(data, limits), limits, notes, progress)
-
-
-def read_mat(
-    data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
-) -> Grid:
+def read_mat(data: bytes, context: Context) -> Grid:
+    most = context.limits.cells
     # -P keeps this folder, with its numbers.py, off the program's path.
-    command = [sys.executable, "-P", str(Path(__file__).with_name("matlab.py")), str(limits.cells)]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("matlab.py")), str(most)]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_MATLAB_SECONDS)
     except subprocess.TimeoutExpired:
         raise IsingError("The .mat file takes too long to read. Save it as CSV.") from None
     if done.returncode == _TOO_LARGE:
-        limits.check_cells(limits.cells + 1)
+        context.limits.check_cells(most + 1)
     if not done.stdout.startswith(ZIP):
         raise IsingError(
             "The .mat file is damaged, or holds no plain array. Take the data out of any cell or "
             "struct, and use save -v7 or writematrix."
         )
-    notes.state("File", "MATLAB")
-    return read_npz(done.stdout, options, limits, notes, progress)
+    context.state("File", "MATLAB")
+    return read_npz(done.stdout, context)
 
 
-def read_npz(
-    data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
-) -> Grid:
+def read_npz(data: bytes, context: Context) -> Grid:
     """One of the arrays, or all side by side if they are columns, or snapshots and counts."""
-    files = member_names(data)
+    files = open_zip(data).namelist()
     arrays, refusals = {}, []
-    for file, content in zip(files, members(data, files, limits), strict=True):
+    for file, content in zip(files, members(data, files, context.limits), strict=True):
         try:
-            arrays[file.removesuffix(".npy").strip()] = _load(content, limits)
+            arrays[file.removesuffix(".npy").strip()] = load_npy(content, context.limits)
         except IsingError as error:
             refusals.append(error)
     # A single value beside the data is a parameter, unless it is a string of symbols.
     arrays = {name: a for name, a in arrays.items() if a.size > 1 or a.dtype.itemsize > 80}
     if refusals and not arrays:
         raise refusals[0]
-    if not (options.sheet and options.sheet in arrays) and (table := _side_by_side(arrays)):
-        limits.check_cells(sum(array.size for array in table.values()))
-        notes.state("File", f"the arrays {listed(map(shown, table))}, side by side")
-        return _table_grid(table, limits, progress)
-    name = choose_part(list(arrays), options.sheet, "array")
-    notes.state("File", f"the array {shown(name)}")
+    if not (context.sheet and context.sheet in arrays) and (table := _side_by_side(arrays)):
+        context.limits.check_cells(sum(array.size for array in table.values()))
+        context.state("File", f"the arrays {listed(map(shown, table))}, side by side")
+        return _table_grid(table, context)
+    name = choose_part(list(arrays), context.sheet, "array")
+    context.state("File", f"the array {shown(name)}")
     counts = [n for n in arrays if is_count_name(n) and n != name]
     if counts and (table := _side_by_side({n: arrays[n] for n in (name, counts[0])})):
-        return _table_grid(table, limits, progress)
-    return _array_grid(arrays[name], limits, notes, progress)
+        return _table_grid(table, context)
+    return array_grid(arrays[name], context)
 
 
 def _side_by_side(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -82,19 +73,19 @@ def _side_by_side(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return arrays if plain and alike and matrices <= 1 else {}
 
 
-def _table_grid(arrays: dict[str, np.ndarray], limits: Limits, progress: Progress) -> Grid:
+def _table_grid(arrays: dict[str, np.ndarray], context: Context) -> Grid:
     names = []
     for name, array in arrays.items():
         names += [f"{name}{n + 1}" for n in range(array.shape[1])] if array.ndim > 1 else [name]
     if any(array.dtype.kind in "US" for array in arrays.values()):
         rows = np.column_stack([array.astype(object) for array in arrays.values()])
-        return grid_from_lists(rows.tolist(), limits, progress, names)
+        return grid_from_lists(rows.tolist(), context, names)
     grid = grid_from_numbers(np.column_stack(list(arrays.values())))
     grid.names = names
     return grid
 
 
-def _load(data: bytes, limits: Limits) -> np.ndarray:
+def load_npy(data: bytes, limits: Limits) -> np.ndarray:
     """A view of the bytes, so that a header cannot claim memory that the file does not fill."""
     stream = io.BytesIO(data)
     try:
@@ -118,17 +109,17 @@ def _load(data: bytes, limits: Limits) -> np.ndarray:
     return np.atleast_1d(array.reshape(shape, order="F" if fortran_order else "C").squeeze())
 
 
-def _array_grid(array: np.ndarray, limits: Limits, notes: Notes, progress: Progress) -> Grid:
+def array_grid(array: np.ndarray, context: Context) -> Grid:
     dtype = array.dtype
     if array.ndim > 2 or not (dtype.kind in "biufUS" or (dtype.names and array.ndim == 1)):
         raise IsingError(
             f"The array has shape {array.shape} and type {dtype}. "
             "Save real numbers or strings, as one sequence or with one snapshot a row."
         )
-    notes.state("File", f"NumPy array of shape {array.shape}")
+    context.state("File", f"NumPy array of shape {array.shape}")
     if dtype.names:
-        return grid_from_lists(array.tolist(), limits, progress, list(dtype.names))
+        return grid_from_lists(array.tolist(), context, list(dtype.names))
     array = array.reshape(len(array), -1)
     if dtype.kind in "US":
-        return grid_from_lists(array.tolist(), limits, progress)
+        return grid_from_lists(array.tolist(), context)
     return grid_from_numbers(array)

@@ -7,9 +7,7 @@ import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
-from isingchain.inference.analysis.sample import Notes
 from isingchain.inference.counting import GAP
-from isingchain.progress import Progress
 from isingchain.wording import counted, shown
 
 from .columns import Column
@@ -17,7 +15,7 @@ from .decoding import clean
 from .events import ask_for_bins, is_rising
 from .grid import Values
 from .numbers import is_missing, parse_number, spell
-from .options import Options
+from .options import Context, Options
 from .quantities import read_measurements, read_numbers
 from .spelling import assign_codes, recoded
 from .strings import END, characters, unknown_letters
@@ -34,50 +32,50 @@ TIE_RULES = {
 
 
 def code_column(
-    column: Column, breaks: np.ndarray, options: Options, notes: Notes, progress: Progress
+    column: Column, breaks: np.ndarray, context: Context
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """The symbols, and codes that run along the last axis, with a gap put before each break."""
-    column = replace(column.recoded(options, notes))  # a copy, so that its caches do not last
+    column = replace(column.recoded(context))  # a copy, so that its caches do not last
     values, index = column.distinct
-    if options.coding not in ("auto", "symbols"):
-        name, numbers = column.name, read_measurements(column, options, notes, progress)
+    if context.by_rule:
+        name, numbers = column.name, read_measurements(column, context)
         del column, values  # with millions of rows, each is as large as the numbers
         numbers = numbers[index]
         numbers = np.insert(numbers, breaks, np.nan, axis=-1) if len(breaks) else numbers
-        return SPINS, _spins(numbers, name, options, notes)
+        return SPINS, _spins(numbers, name, context)
 
     labels: list[str | None]
-    if column.is_numeric and (options.coding == "auto" or _all_numbers(values)):
-        read = read_numbers if options.coding == "symbols" else read_measurements
-        numbers = read(column, options, notes, progress)
-        _refuse_continuous(numbers, index, breaks, column.name, options)
+    if column.is_numeric and (context.coding == "auto" or _all_numbers(values)):
+        read = read_numbers if context.coding == "symbols" else read_measurements
+        numbers = read(column, context)
+        _refuse_continuous(numbers, index, breaks, column.name, context)
         labels = [spell(number) or None for number in numbers]
     else:
         labels = [None if is_missing(text) else text for text in values]
-    symbols, codes = assign_codes(labels, np.bincount(index.ravel()), options, notes)
+    symbols, codes = assign_codes(labels, np.bincount(index.ravel()), context)
     return symbols, np.insert(codes[index], breaks, GAP, axis=-1)
 
 
 def code_strings(
-    strings: list[str], fasta: bool, options: Options, notes: Notes, progress: Progress
+    strings: list[str], fasta: bool, context: Context
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """The symbols, and the codes of all the strings with a gap after each."""
-    if options.coding not in ("auto", "symbols"):
+    if context.by_rule:
         raise Question(
             "The file holds strings of symbols, to which a threshold or a change does not apply.",
             [("Read the symbols as they are", {"coding": "auto"})],
         )
-    letters, counts, index = characters(END.join([*strings, ""]), progress)
-    renamed = recoded(letters, options, notes)
+    letters, counts, index = characters(END.join([*strings, ""]), context.progress)
+    renamed = recoded(letters, context)
     changed = {old for old, new in zip(letters, renamed, strict=True) if old != new}
     unknown = unknown_letters(letters, counts, fasta) - changed
     if missing := sorted(unknown.intersection(letters)):
-        notes.state("Gaps", f"{', '.join(missing)} read as unknown")
+        context.state("Gaps", f"{', '.join(missing)} read as unknown")
     labels: list[str | None] = [
         None if old == END or old in unknown or is_missing(new) else new
         for old, new in zip(letters, renamed, strict=True)
     ]
-    symbols, codes = assign_codes(labels, counts, options, notes)
+    symbols, codes = assign_codes(labels, counts, context)
     # Indexing would first widen every index to eight bytes.
     table = codes.tobytes().ljust(256, bytes([GAP]))
     return symbols, np.frombuffer(index.tobytes().translate(table), np.uint8)
@@ -121,21 +119,19 @@ def _refuse_continuous(
     )
 
 
-def _spins(numbers: np.ndarray, name: str, options: Options, notes: Notes) -> np.ndarray:
+def _spins(numbers: np.ndarray, name: str, context: Context) -> np.ndarray:
     if np.isnan(numbers).all():
         raise IsingError(f"Every value of {shown(name)} is missing. Choose another column.")
-    ties, level = options.ties, options.threshold
-    if options.coding == "changes":
+    ties, level = context.ties, context.threshold
+    if context.coding == "changes":
         compared, level, rule, tie = np.diff(numbers), 0.0, "a rise is up", "zero change"
-    elif options.coding == "median":
-        compared, level = (
-            numbers,
-            float(np.median(numbers[~np.isnan(numbers)], overwrite_input=True)),
-        )
+    elif context.coding == "median":
+        compared = numbers
+        level = float(np.median(numbers[~np.isnan(numbers)], overwrite_input=True))
         rule, tie = f"above the median ({level:g}) of {shown(name)} is up", "tie"
     else:
-        ties = "up" if options.coding == "at-least" else ties
-        compared, rule, tie = numbers, f"{options.coding.replace('-', ' ')} {level:g} is up", "tie"
+        ties = "up" if context.coding == "at-least" else ties
+        compared, rule, tie = numbers, f"{context.coding.replace('-', ' ')} {level:g} is up", "tie"
 
     codes = np.where(compared > level, UP, DOWN)
     codes[np.isnan(compared)] = GAP
@@ -145,9 +141,9 @@ def _spins(numbers: np.ndarray, name: str, options: Options, notes: Notes) -> np
         codes = np.take_along_axis(np.where(tied, np.uint8(GAP), codes), source, axis=-1)
     else:
         codes[tied] = {"down": DOWN, "up": UP, "gap": GAP}[ties]
-    notes.state("Coding", rule)
+    context.state("Coding", rule)
     found = f"{counted(tied.sum(), tie)} in {shown(name)}, {TIE_RULES[ties]}"
-    notes.state("Ties", found if tied.any() else f"none in {shown(name)}")
+    context.state("Ties", found if tied.any() else f"none in {shown(name)}")
     if codes.size and not ((codes == UP).any() and (codes == DOWN).any()):
         raise IsingError(
             f"The spins are all the same when {rule}: {shown(name)} runs from "

@@ -7,13 +7,12 @@ from itertools import islice
 
 import numpy as np
 
-from isingchain.inference.analysis.sample import Notes
 from isingchain.wording import shown
 
 from .decoding import clean, name_key
 from .grid import Grid, Values, cell_text
 from .numbers import NO_NUMBER, is_missing, parse_number, plain_number
-from .options import Options
+from .options import Context
 from .spelling import recoded
 
 SAMPLE = 400
@@ -104,18 +103,18 @@ class Column:
     def rows(self, rows: np.ndarray | slice) -> "Column":
         return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
-    def recoded(self, options: Options, notes: Notes) -> "Column":
-        if not options.recode:
+    def recoded(self, context: Context) -> "Column":
+        if not context.recode:
             return self
         values, index = self.distinct
         # The packed numbers that a rule names join the listed values, where they can be replaced.
-        olds = [plain_number(clean(rule.rpartition("=")[0])) for rule in options.recode]
+        olds = [plain_number(clean(rule.rpartition("=")[0])) for rule in context.recode]
         named, size = np.flatnonzero(np.isin(values.packed, olds)), len(values.listed)
         places = np.r_[np.arange(size), ~np.arange(len(values.packed))].astype(np.int32)
         places[size + named] = size + np.arange(len(named))
         listed = [*values.listed, *values.packed[named].tolist()]
         texts = list(map(cell_text, listed))
-        changes = zip(listed, texts, recoded(texts, options, notes), strict=True)
+        changes = zip(listed, texts, recoded(texts, context), strict=True)
         kept = np.array([value if new == old else new for value, old, new in changes], object)
         grid = replace(self.grid, values=replace(values, listed=kept))
         return replace(self, grid=grid, cells=places[index])

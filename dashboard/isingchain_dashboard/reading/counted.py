@@ -6,13 +6,13 @@ import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.labels import from_counts
-from isingchain.inference.analysis.sample import MAX_PATTERNS, Notes, Sample
+from isingchain.inference.analysis.sample import MAX_PATTERNS, Sample
 from isingchain.inference.counting import GAP, join
 from isingchain.inference.snapshots.overlap import table_kind
 from isingchain.wording import counted, shown
 
 from .columns import Column
-from .options import Options
+from .options import Context
 
 _LARGEST_COUNT = 1e15
 
@@ -36,33 +36,32 @@ def weigh(
     symbols: tuple[str, ...],
     codes: np.ndarray,
     counts: np.ndarray,
-    options: Options,
-    notes: Notes,
+    context: Context,
     snapshots_in_doubt: bool = False,
 ) -> Sample:
     """The sample of rows of codes, each seen `counts` times."""
     codes, counts = codes[counts > 0], counts[counts > 0]
-    windows, why = _are_windows(codes, counts, options, notes, snapshots_in_doubt)
+    windows, why = _are_windows(codes, counts, context, snapshots_in_doubt)
     if windows:
-        notes.state("Layout", f"a table of window counts{why}")
+        context.state("Layout", f"a table of window counts{why}")
         patterns = [tuple(map(str, row)) for row in codes.tolist()]
         return from_counts(
-            patterns, counts, notes, lambda labels, *_, **__: (symbols, np.array(labels, np.uint8))
+            patterns, counts, context.notes, lambda labels, _: (symbols, np.array(labels, np.uint8))
         )
     found = f"{counted(counts.sum(), 'snapshot')} of {counted(codes.shape[1], 'site')}"
-    notes.state("Layout", f"{found}, from counts{why}")
+    context.state("Layout", f"{found}, from counts{why}")
     # Rows that each count once keep their order, in which they may be correlated.
     weights = None if np.all(counts == 1) else counts
-    return Sample(notes, symbols, join(codes), sites=codes.shape[1], weights=weights)
+    return Sample(context.notes, symbols, join(codes), sites=codes.shape[1], weights=weights)
 
 
 def _are_windows(
-    codes: np.ndarray, counts: np.ndarray, options: Options, notes: Notes, snapshots_in_doubt: bool
+    codes: np.ndarray, counts: np.ndarray, context: Context, snapshots_in_doubt: bool
 ) -> tuple[bool, str]:
     """The decision, and its reason if it was not the user's."""
-    if options.layout == "rows" or options.needs_snapshots:
+    if context.layout == "rows" or context.needs_snapshots:
         return False, ""
-    if options.layout == "counts" or codes.shape[1] == 1:
+    if context.layout == "counts" or codes.shape[1] == 1:
         return True, ""
     if len(codes) > MAX_PATTERNS or np.all(counts == 1):
         return False, ""
@@ -73,7 +72,7 @@ def _are_windows(
     if kind == "windows" or (not snapshots_in_doubt and _form_one_sequence(table)):
         return True, ", which overlap"
     if codes.shape[1] == 2 and not snapshots_in_doubt:
-        notes.warn(
+        context.warn(
             "The pairs were read as transitions of long sequences. If each is a whole system of "
             "two sites, choose the layout with a sequence a row."
         )

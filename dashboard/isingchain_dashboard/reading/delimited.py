@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterator
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress
 from isingchain.wording import counted, listed
 
 from .dates import is_date
 from .decoding import clean
 from .grid import Grid, grid_from_rows
 from .numbers import is_missing, parse_number
-from .options import Limits, Options
+from .options import Context
 from .paths import joiner
 from .strings import looks_like_strings
 
@@ -33,22 +32,20 @@ _DRAWING = re.compile(r"[#%._o ]{2,}|[#%]")  # spins drawn as ##.#..
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
-def read_delimited(
-    text: str, options: Options, limits: Limits, notes: Notes, progress: Progress
-) -> Grid:
+def read_delimited(text: str, context: Context) -> Grid:
     line_ends = text.count("\n")
-    limits.check_cells(line_ends)
+    context.limits.check_cells(line_ends)
     declared = _DECLARED.match(text)
-    first_line = max(options.skip, bool(declared)) + 1
-    sample = _sample(text, first_line, options.comments == "keep")
-    separator = options.separator
+    first_line = max(context.skip, bool(declared)) + 1
+    sample = _sample(text, first_line, context.comments == "keep")
+    separator = context.separator
     if separator == "auto":
         names = {character: name for name, character in SEPARATORS.items()}
         separator = (declared and names.get(declared[1])) or _detect_separator(sample)
 
     if separator not in ("none", "space"):  # spaces also pad
-        limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
-    comments = _Comments(text, sample, separator, options.comments)
+        context.limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
+    comments = _Comments(text, sample, separator, context.comments)
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         number, inside_row = 0, False
@@ -57,14 +54,14 @@ def read_delimited(
             nonlocal number, inside_row
             for number, (line, position) in enumerate(_lines(text), 1):
                 if number % 4096 == 0:
-                    progress(position / len(text))
+                    context.progress(position / len(text))
                 # The csv module asks for a second line of a row only inside quotes.
                 if inside_row or (number >= first_line and not comments.skips(line, number)):
                     inside_row = True
                     yield line
 
         try:
-            for row in _split(lines(), separator, notes.warn):
+            for row in _split(lines(), separator, context.warn):
                 inside_row = False
                 yield number, row
         except csv.Error:
@@ -73,15 +70,15 @@ def read_delimited(
                 "is too long for a table. Mend the line, or save long sequences as FASTA."
             ) from None
 
-    grid = grid_from_rows(rows(), limits)
-    if comments.skipped > 1 and not grid.cells.any() and options.comments == "auto":
+    grid = grid_from_rows(rows(), context.limits)
+    if comments.skipped > 1 and not grid.cells.any() and context.comments == "auto":
         raise Question(
             "Every line begins like a comment, so the file holds no data, unless these lines are.",
             [("Read them as data", {"comments": "keep"})],
         )
     grid.separator = separator
-    notes.state("File", "text" if separator == "none" else f"{separator}-separated text")
-    comments.report(notes)
+    context.state("File", "text" if separator == "none" else f"{separator}-separated text")
+    comments.report(context.notes)
     names_line = comments.last_above.lstrip("#% ")[:SAMPLE_WIDTH].replace('"', "")
     grid.comment = [clean(name) for name in _cells(names_line, separator)]
     return grid

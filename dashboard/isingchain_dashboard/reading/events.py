@@ -3,7 +3,7 @@
 import numpy as np
 
 from isingchain.errors import IsingError, Question
-from isingchain.inference.analysis.sample import Notes, Sample
+from isingchain.inference.analysis.sample import Sample
 from isingchain.inference.counting import GAP
 from isingchain.wording import counted, shown
 
@@ -11,7 +11,7 @@ from .columns import Column
 from .dates import DAY
 from .grid import BLANK
 from .grouping import Keys
-from .options import Options
+from .options import Context
 from .table import Table, numbers_rows
 
 MAX_BINS = 30_000_000
@@ -57,11 +57,11 @@ def ask_for_bins(name: str, times: np.ndarray, calendar: bool = False) -> Questi
     )
 
 
-def bin_events(keys: Keys, options: Options, notes: Notes) -> Sample:
+def bin_events(keys: Keys, context: Context) -> Sample:
     """Each series runs from its first event to its last, in bins that start at whole widths."""
     assert keys.clock
-    name, width, readings = keys.clock.name, options.bin, keys.clock.readings
-    if options.coding != "auto" or options.up:
+    name, width, readings = keys.clock.name, context.bin, keys.clock.readings
+    if context.coding != "auto" or context.up:
         raise IsingError("A bin is up if it holds an event. Leave out the coding, or the bins.")
     if not readings:
         raise IsingError(f"Not every value of {name} is a time. Choose the column of the times.")
@@ -83,9 +83,11 @@ def bin_events(keys: Keys, options: Options, notes: Notes) -> Sample:
     if not np.any(codes == 1):
         raise IsingError(f"Every bin of {width:g} holds an event. Choose narrower bins.")
     unit = " seconds" if keys.clock.calendar else ""
-    notes.state("Coding", f"a bin of {width:g}{unit} is up if it holds an event of {name}")
+    context.state("Coding", f"a bin of {width:g}{unit} is up if it holds an event of {name}")
     shared = len(times) - int(np.count_nonzero(codes == 0))
-    notes.state("Events", f"{len(times):,}, of which {shared:,} fall in a bin that is already up")
+    context.state("Events", f"{len(times):,}, of which {shared:,} fall in a bin that is already up")
     if shared > 0.3 * len(times):
-        notes.warn(f"{counted(shared, 'event')} share a bin with another. Narrower bins lose less.")
-    return Sample(notes, ("+", "-"), codes[:-1])
+        context.warn(
+            f"{counted(shared, 'event')} share a bin with another. Narrower bins lose less."
+        )
+    return Sample(context.notes, ("+", "-"), codes[:-1])

@@ -8,14 +8,13 @@ import numpy as np
 
 from isingchain.errors import Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress
 from isingchain.wording import listed, shown
 
 from .columns import Column
-from .dates import Clock, direction, holds_dates, is_calendar, is_time_of_day, read_clock
+from .dates import Clock, direction, is_calendar, is_time_of_day, read_clock
 from .grid import BLANK
 from .names import TIME_UNITS, is_occasion_name, is_subject_name, may_name_subject, stem, time_unit
-from .options import NONE, Options
+from .options import NONE, Context
 from .table import JUDGED_COLUMNS, Table
 
 _CALENDAR = {"quarter", "month", "week", "doy", "day", "hour"}
@@ -44,14 +43,12 @@ class Keys:
         self.series = _paired(self.series, _labels(column))
 
 
-def find_keys(
-    table: Table, values: list[Column], options: Options, notes: Notes, progress: Progress
-) -> Keys:
+def find_keys(table: Table, values: list[Column], context: Context) -> Keys:
     """The user's choices, completed by what the columns other than `values` show."""
     keys = Keys(np.zeros(len(table.cells), np.int8))
-    for column in table.chosen(*options.by):
+    for column in table.chosen(*context.by):
         keys.group_by(column)
-    timed = table.chosen(options.time)
+    timed = table.chosen(context.time)
     others = [
         column
         for column in table.columns[:JUDGED_COLUMNS]
@@ -61,10 +58,10 @@ def find_keys(
     def spare(column: Column) -> bool:
         """Whether it repeats, and some other column is left to hold the values."""
         rest = set(table.candidates) - {column, *keys.columns, *timed}
-        wanted = values or rest or options.bin or (table.clocks and column.in_blocks)
+        wanted = values or rest or context.bin or (table.clocks and column.in_blocks)
         return bool(wanted) and column not in keys.columns and column.repeats
 
-    guessing = not options.by and options.layout != "joined"
+    guessing = not context.by and context.layout != "joined"
     if guessing:
         named = [c for c in others if may_name_subject(c.name) and c not in table.clocks]
         occasions = [column for column in named if is_occasion_name(column.name)]
@@ -73,39 +70,41 @@ def find_keys(
             sure = sure or any(_are_crossed(column, occasion) for occasion in occasions)
             if spare(column) and _divides(keys, column, alone=sure):
                 keys.group_by(column)
-    clocks = timed or ([] if options.time else _clocks(table, keys, others))
+    clocks = timed or ([] if context.time else _clocks(table, keys, others))
     if clocks:
         best = _best_clock(clocks, keys)
-        if options.bin and not is_calendar(best):  # events have times of their own
+        if context.bin and not is_calendar(best):  # events have times of their own
             best = max(clocks, key=lambda clock: clock.levels)
-        keys.clock = read_clock(best, others, options.order, progress)
-    if guessing and not options.bin:
+        keys.clock = read_clock(best, others, context.order, context.progress)
+    if guessing and not context.bin:
         if keys.clock:
-            _explain_repeats(keys, list(filter(spare, others)), clocks, options, progress)
+            _explain_repeats(keys, list(filter(spare, others)), clocks, context)
         elif not keys.groups:
-            _explain_pattern(keys, list(filter(spare, others)), bool(table.headers), notes)
+            _explain_pattern(keys, list(filter(spare, others)), bool(table.headers), context.notes)
         else:
             _explain_groups(keys, list(filter(spare, others)))
-    if keys.groups and not keys.clock and not options.time:
+    if keys.groups and not keys.clock and not context.time:
         for column in filter(spare, others):
             if not keys.clock and _counts_within(keys.series, column):
-                keys.clock = read_clock(column, [], options.order, progress)
+                keys.clock = read_clock(column, [], context.order, context.progress)
     if keys.groups:
         by = listed(shown(column.name) for column in keys.groups)
-        notes.state("Layout", f"{keys.series.max() + 1:,} separate sequences, one for each {by}")
+        context.state("Layout", f"{keys.series.max() + 1:,} separate sequences, one for each {by}")
         sizes = np.bincount(keys.series)
         if np.median(sizes) > 5 and (alone := np.flatnonzero(sizes[keys.series] == 1)).size:
-            notes.warn(
+            context.warn(
                 f"Alone in its group, so perhaps misspelt in {by}: row "
                 f"{listed(map(str, table.lines[alone]), 5, len(alone))}."
             )
     elif len(table.restarts) and guessing and not keys.clock:
         keys.series = np.searchsorted(table.restarts, np.arange(len(table.cells)), "right")
-        notes.state("Layout", f"{keys.series[-1] + 1:,} separate sequences, one under each header")
-    elif guessing and values and not options.bin:
+        context.state(
+            "Layout", f"{keys.series[-1] + 1:,} separate sequences, one under each header"
+        )
+    elif guessing and values and not context.bin:
         for column in filter(spare, others):
             if may_name_subject(column.name):
-                notes.warn(
+                context.warn(
                     f"The rows were read as one sequence. If {shown(column.name)} names separate "
                     "ones, group by it."
                 )
@@ -182,8 +181,7 @@ def _best_clock(clocks: list[Column], keys: Keys) -> Column:
             time_unit(other.name) for other in clocks if _fineness(other) > _fineness(clock)
         )
         unrepeated = len(clocks) == 1 or whole or not _repeats(keys.series, clock.distinct[1])
-        dated = holds_dates(clock) or is_calendar(clock)
-        return not is_time_of_day(clock), dated, unrepeated, -_fineness(clock)
+        return not is_time_of_day(clock), is_calendar(clock), unrepeated, -_fineness(clock)
 
     return max(clocks, key=rank)
 
@@ -193,7 +191,7 @@ def _fineness(clock: Column) -> int:
 
 
 def _explain_repeats(
-    keys: Keys, spare: list[Column], clocks: list[Column], options: Options, progress: Progress
+    keys: Keys, spare: list[Column], clocks: list[Column], context: Context
 ) -> None:
     """Where times repeat, looks for the column that tells those rows apart."""
     assert keys.clock
@@ -223,7 +221,7 @@ def _explain_repeats(
     dated_sites = clock.calendar and finer and time_unit(finer[0].name) == "site"
     if finer and len(clock.columns) == 1 and not dated_sites and 5 * repeats >= rows:
         keys.group_by(clock.columns[0])  # such as trials, each with times of its own
-        keys.clock = read_clock(finer[0], [], options.order, progress)
+        keys.clock = read_clock(finer[0], [], context.order, context.progress)
         return
     # Numbers from 1 up may as well count the steps within a year or a day.
     sure = [
@@ -242,10 +240,10 @@ def _explain_repeats(
     ]
     if sure and not rivals:
         keys.group_by(sure[0])
-    elif subjects and (options.order != "auto" or direction(clock.times) >= 0):
-        answers = [_by(keys, column) for column in [subjects[0], *rivals][:4]]
+    elif subjects and (context.order != "auto" or direction(clock.times) >= 0):
+        answers = [each_of(keys, column) for column in [subjects[0], *rivals][:4]]
         if not sure:
-            answers += [_by(keys, clock.columns[0], subjects[0]), ONE_SEQUENCE]
+            answers += [each_of(keys, clock.columns[0], subjects[0]), ONE_SEQUENCE]
         raise Question(
             f"Rows share their time in {clock.name}, and {shown(subjects[0].name)} tells them "
             "apart. Say which column names the separate sequences.",
@@ -277,7 +275,7 @@ def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes)
         raise Question(
             f"The values of {shown(column.name)} come round again and again. Say whether they "
             "name sequences whose rows take turns.",
-            [*[restarts] * column.is_numeric, _by(keys, column), ONE_SEQUENCE],
+            [*[restarts] * column.is_numeric, each_of(keys, column), ONE_SEQUENCE],
         )
 
 
@@ -302,11 +300,12 @@ def _subject_or_time(keys: Keys, subject: Column, time: Column) -> Question:
         f"{shown(subject.name)} ({subject.levels:,} values) and {shown(time.name)} "
         f"({time.levels:,}) look like a subject and a time. Say which of them names the separate "
         "sequences.",
-        [_by(keys, subject, time), _by(keys, time, subject)],
+        [each_of(keys, subject, time), each_of(keys, time, subject)],
     )
 
 
-def _by(keys: Keys, subject: Column, time: Column | None = None) -> Answer:
+def each_of(keys: Keys, subject: Column, time: Column | None = None) -> Answer:
+    """The answer that makes a sequence of each subject."""
     timed: dict[str, Any] = {"time": time.name} if time else {}
     names = tuple(column.name for column in (*keys.groups, subject))
     return f"A sequence for each {shown(subject.name)}", {"by": names} | timed

@@ -7,14 +7,14 @@ import numpy as np
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes, Sample, spin_symbols
 from isingchain.inference.counting import GAP
-from isingchain.progress import Progress, stage
+from isingchain.progress import Progress
 from isingchain.wording import listed, shown
 
 from . import tabulated
 from .coding import code_column
 from .events import bin_events
 from .numbers import is_missing
-from .options import Limits, Options
+from .options import Context, Limits, Options
 from .readers import read_grid
 from .roles import Roles, assign_roles
 from .rows import read_rows
@@ -27,16 +27,18 @@ from .timeline import timeline
 def read_table(
     data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
 ) -> Table:
-    return tidy(read_grid(data, options, limits, notes, stage(progress, 0, 0.9)), options, notes)
+    context = Context(**vars(options), notes=notes, progress=progress, limits=limits)
+    return tidy(read_grid(data, context.during(0, 0.9)), context)
 
 
 def understand(
     table: Table, options: Options, notes: Notes, progress: Progress, roles: Roles | None = None
 ) -> Sample:
     """The sample that a table holds. `notes` and `roles` are told each decision as it is taken."""
-    layout, roles = options.layout, roles or Roles()
-    directed = options.columns or options.sites or options.weights or options.by or options.bin
-    if not directed and layout != "correlations" and options.coding in ("auto", "symbols"):
+    context = Context(**vars(options), notes=notes, progress=progress)
+    layout, roles = context.layout, roles or Roles()
+    directed = context.columns or context.sites or context.weights or context.by or context.bin
+    if not directed and layout != "correlations" and not context.by_rule:
         if layout == "auto" and tabulated.holds_correlations(table):
             layout = "correlations"
         elif layout == "counts" or (layout in ("auto", "rows") and tabulated.holds_counts(table)):
@@ -45,29 +47,35 @@ def understand(
             tabulated.ask_if_transitions(table)
     if layout == "correlations":
         roles.fixed = True
-        return tabulated.read_correlations(table, options, notes)
-    if layout == "counts" and not (options.sites or options.weights):
-        return _described(tabulated.read_counts(table, roles, options, notes))
-
-    facts = dict(notes.facts)
-    assign_roles(table, roles, options, notes, stage(progress, 0, 0.4))
-    if (timed := _timed_rows(table, roles, options, notes)) is not table:
-        table, notes.facts = timed, facts
-        assign_roles(table, roles, options, notes, stage(progress, 0.4, 0.4))
-    progress = stage(progress, 0.4, 1)
-    if roles.along_rows:
-        sample = read_rows(table, roles, options, notes, progress)
-    elif options.bin:
-        sample = bin_events(roles.keys, options, notes)
+        return tabulated.read_correlations(table, context)
+    if layout == "counts" and not (context.sites or context.weights):
+        sample = tabulated.read_counts(table, roles, context)
     else:
-        sample = _from_columns(table, roles, options, notes, progress)
-    return _described(sample)
+        sample = _by_roles(table, roles, context)
+    if sample.codes is not None:
+        sample.describe()
+    return sample
 
 
-def _timed_rows(table: Table, roles: Roles, options: Options, notes: Notes) -> Table:
+def _by_roles(table: Table, roles: Roles, context: Context) -> Sample:
+    notes = context.notes
+    facts = dict(notes.facts)
+    assign_roles(table, roles, context.during(0, 0.4))
+    if (timed := _timed_rows(table, roles, context)) is not table:
+        table, notes.facts = timed, facts
+        assign_roles(table, roles, context.during(0.4, 0.4))
+    context = context.during(0.4, 1)
+    if roles.along_rows:
+        return read_rows(table, roles, context)
+    if context.bin:
+        return bin_events(roles.keys, context)
+    return _from_columns(table, roles, context)
+
+
+def _timed_rows(table: Table, roles: Roles, context: Context) -> Table:
     """The table without a few rows whose time is missing, and which therefore have no place."""
     clock = roles.keys.clock
-    if not clock or roles.along_rows or options.order in ("file", "reversed"):
+    if not clock or roles.along_rows or context.order in ("file", "reversed"):
         return table
     if len(clock.times) != len(table.cells):  # events along the rows
         return table
@@ -79,43 +87,29 @@ def _timed_rows(table: Table, roles: Roles, options: Options, notes: Notes) -> T
     if not 0 < untimed.mean() <= 0.1:
         return table
     rows = listed(map(str, table.lines[untimed]), 5, int(untimed.sum()))
-    notes.warn(f"Left out for lack of a time: row {rows}. To keep them, choose the file's order.")
+    context.warn(f"Left out for lack of a time: row {rows}. To keep them, choose the file's order.")
     return Table(table.grid, table.cells[~untimed], table.lines[~untimed], table.headers)
 
 
-def _described(sample: Sample) -> Sample:
-    if sample.codes is not None:
-        sample.describe()
-    return sample
-
-
-def _from_columns(
-    table: Table, roles: Roles, options: Options, notes: Notes, progress: Progress
-) -> Sample:
-    columns = roles.values
-    if len(columns) > MAX_LEGS:
+def _from_columns(table: Table, roles: Roles, context: Context) -> Sample:
+    columns, legs = roles.values, len(roles.values)
+    if legs > MAX_LEGS:
         raise Question(
-            f"A ladder has at most {MAX_LEGS} legs, not {len(columns):,}. Choose fewer columns.",
+            f"A ladder has at most {MAX_LEGS} legs, not {legs:,}. Choose fewer columns.",
             [("Read each row as a snapshot", {"layout": "rows"})],
         )
     names = tuple(column.name for column in columns)
     if table.headers or len(table.columns) > 1:
-        ladder = f", as a ladder of {len(names)} legs" if len(names) > 1 else ""
-        notes.state("Column", listed(map(shown, names)) + ladder)
-    line = timeline(roles.keys, options, notes)
+        ladder = f", as a ladder of {legs} legs" if legs > 1 else ""
+        context.state("Column", listed(map(shown, names)) + ladder)
+    line = timeline(roles.keys, context)
     coded = [
-        code_column(
-            column.rows(line.rows),
-            line.breaks,
-            options,
-            notes,
-            stage(progress, leg / len(columns), (leg + 1) / len(columns)),
-        )
-        for leg, column in enumerate(columns)
+        code_column(column.rows(line.rows), line.breaks, context.during(n / legs, (n + 1) / legs))
+        for n, column in enumerate(columns)
     ]
-    if len(coded) == 1:
-        sample = Sample(notes, *coded[0])
-        return _as_snapshots(sample, line.breaks) if options.needs_snapshots else sample
+    if legs == 1:
+        sample = Sample(context.notes, *coded[0])
+        return _as_snapshots(sample, line.breaks) if context.needs_snapshots else sample
     rungs = np.zeros(len(coded[0][1]), np.uint8)
     for leg, (symbols, codes) in enumerate(coded):
         if len(symbols) > 2:
@@ -124,7 +118,7 @@ def _from_columns(
                 "Choose which symbols are up, or a threshold."
             )
         rungs |= np.where(codes == GAP, codes, codes << leg)
-    return Sample(notes, spin_symbols(len(coded)), rungs, legs=names)
+    return Sample(context.notes, spin_symbols(legs), rungs, legs=names)
 
 
 def _as_snapshots(sample: Sample, breaks: np.ndarray) -> Sample:

@@ -1,9 +1,10 @@
 """What the user can choose about a file, and how large it may be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import BOUNDARIES, MODELS, FitOptions
+from isingchain.inference.analysis.sample import BOUNDARIES, MODELS, FitOptions, Notes
+from isingchain.progress import Progress, no_progress, stage
 
 # The first value of each is the default.
 CHOICES = {
@@ -51,6 +52,11 @@ class Options(FitOptions):
     encoding: str = ""
     sheet: str = ""
 
+    @property
+    def by_rule(self) -> bool:
+        """Whether numbers become spins by a threshold or a change."""
+        return self.coding not in ("auto", "symbols")
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -78,3 +84,22 @@ class Limits:
 
 PAGE_LIMITS = Limits(size=32_000_000, cells=5_000_000)
 COMMAND_LIMITS = Limits(size=500_000_000, cells=50_000_000)
+
+
+@dataclass(frozen=True)
+class Context(Options):
+    """What each step of reading is handed: the options, the limits, and where to report."""
+
+    notes: Notes = field(default_factory=Notes)
+    progress: Progress = no_progress
+    limits: Limits = COMMAND_LIMITS
+
+    def state(self, topic: str, text: str) -> None:
+        self.notes.state(topic, text)
+
+    def warn(self, text: str) -> None:
+        self.notes.warn(text)
+
+    def during(self, start: float, end: float) -> "Context":
+        """For a step that takes this part of the work."""
+        return replace(self, progress=stage(self.progress, start, end))

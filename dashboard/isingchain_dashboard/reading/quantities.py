@@ -6,27 +6,25 @@ import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress, no_progress, paced
+from isingchain.progress import paced
 from isingchain.wording import listed, shown
 
 from .columns import SAMPLE, Column
 from .decoding import clean
 from .numbers import NO_NUMBER, Number, is_missing, parse_number, plain_number, spell
-from .options import Options
+from .options import Context, Options
 
 _MISSING_CODE = re.compile(r"-9+(\.9+)?|99+(\.9+)?|-?3276[78]|-?1e\+[23]0")
 TRACE = re.compile(r"t|tr\.?|trace|< ?0?[.,]\d+", re.IGNORECASE)
 
 
-def read_numbers(
-    column: Column, options: Options, notes: Notes, progress: Progress = no_progress
-) -> np.ndarray:
+def read_numbers(column: Column, context: Context) -> np.ndarray:
     """Each distinct value as a number, nan where it is missing."""
-    declared = {clean(text).casefold() for text in options.missing}
-    numbers = _parse(column, declared, options, notes, progress)
+    declared = {clean(text).casefold() for text in context.missing}
+    numbers = _parse(column, declared, context)
     for position in np.flatnonzero(np.isinf(numbers)):
         if spell(numbers[position]) not in declared:
-            raise _not_numbers(column, [int(position)], options)
+            raise _not_numbers(column, [int(position)], context)
         numbers[position] = np.nan
     for text in declared:
         if number := parse_number(text):
@@ -34,12 +32,10 @@ def read_numbers(
     return numbers
 
 
-def read_measurements(
-    column: Column, options: Options, notes: Notes, progress: Progress
-) -> np.ndarray:
+def read_measurements(column: Column, context: Context) -> np.ndarray:
     """`read_numbers`, without codes such as -999 or 99.99 that lie far from all the others."""
-    numbers = read_numbers(column, options, notes, progress)
-    meant = {plain_number(clean(rule.rpartition("=")[2])) for rule in options.recode}
+    numbers = read_numbers(column, context)
+    meant = {plain_number(clean(rule.rpartition("=")[2])) for rule in context.recode}
     for _ in range(2):  # a file may have a code for each kind of absence
         for extreme in (np.fmin.reduce, np.fmax.reduce):
             code = spell(end := extreme(numbers))
@@ -51,10 +47,10 @@ def read_measurements(
             if not (far and np.nanmin(others) < np.nanmax(others) and (end != -9 or nearest >= 0)):
                 continue
             if _may_be_real(end, numbers, column):
-                _warn_kept(column, code, notes)
+                _warn_kept(column, code, context.notes)
                 continue
             numbers = others
-            notes.warn(
+            context.warn(
                 f"{shown(column.name)} holds {code}, far from its other values and a common "
                 f"code for a missing one, so it was read as missing. If it is a real "
                 f"value, recode {code}={code}."
@@ -67,7 +63,7 @@ def read_measurements(
         and np.count_nonzero(numbers > 0) > 8
         and np.mean((numbers == 0)[column.distinct[1]]) > 0.2
     ):
-        _warn_kept(column, "-1", notes)
+        _warn_kept(column, "-1", context.notes)
     return numbers
 
 
@@ -88,13 +84,11 @@ def _warn_kept(column: Column, code: str, notes: Notes) -> None:
     )
 
 
-def _parse(
-    column: Column, declared: set[str], options: Options, notes: Notes, progress: Progress
-) -> np.ndarray:
+def _parse(column: Column, declared: set[str], context: Context) -> np.ndarray:
     values = column.distinct[0]
     absent = Number(np.nan, np.nan)
     parsed, words = [], []
-    for position, value in enumerate(paced(values.listed, progress)):
+    for position, value in enumerate(paced(values.listed, context.progress)):
         if not isinstance(value, str):
             parsed.append(Number(value, value))
         elif declared and value.casefold() in declared:
@@ -105,7 +99,7 @@ def _parse(
             if not (number or is_missing(value) or value.lower() in NO_NUMBER):
                 words.append(position)
     if words:
-        raise _not_numbers(column, words, options)
+        raise _not_numbers(column, words, context)
     units = {number.unit: position for position, number in enumerate(parsed) if number.unit}
     if len(units) > 1:
         raise IsingError(
@@ -113,7 +107,7 @@ def _parse(
             "Convert the values to one unit."
         )
     for unit in units:
-        notes.state("Numbers", f"the unit {shown(unit)} is dropped")
+        context.state("Numbers", f"the unit {shown(unit)} is dropped")
     # One packed number of each spelling speaks for the rest.
     places = [*range(len(parsed)), *values.kinds()]
     parsed += [parse_number(values.text(place)) or absent for place in places[len(parsed) :]]
@@ -121,8 +115,8 @@ def _parse(
     comma = np.array([number.comma for number in parsed])
     mark = (
         _decimal_mark(column, point, comma, places)
-        if options.decimal == "auto"
-        else options.decimal
+        if context.decimal == "auto"
+        else context.decimal
     )
     chosen, other = (point, comma) if mark == "point" else (comma, point)
     for position in np.flatnonzero(np.isnan(chosen) & ~np.isnan(other))[:1]:
@@ -131,7 +125,7 @@ def _parse(
             f"{mark}. Use one decimal mark in the whole column, and choose that one."
         )
     if mark == "comma":
-        notes.state("Numbers", "decimal comma")
+        context.state("Numbers", "decimal comma")
     numbers = np.concatenate([chosen[: len(values.listed)], values.packed])
     packed, grouped = numbers[len(values.listed) :], values.grouped(mark)
     packed[grouped] = np.round(1000 * packed[grouped])

@@ -5,15 +5,13 @@ import json
 import re
 
 from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress
 
 from .archives import unpack, zip_kind
-from .arrays import read_mat, read_npy, read_npz
+from .arrays import array_grid, load_npy, read_mat, read_npz
 from .decoding import decode
 from .delimited import read_delimited
 from .grid import Grid
-from .options import Limits, Options
+from .options import Context
 from .structured import read_fasta, read_json, read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
@@ -64,22 +62,20 @@ _R_VECTOR = re.compile(r"(?:> .*\n)?\s*+\[1\] +\S")
 _LONGEST_DICT = 1 << 18
 
 
-def read_grid(
-    data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
-) -> Grid:
-    limits.check_size(len(data))
-    data = unpack(data, options, limits, notes)
+def read_grid(data: bytes, context: Context) -> Grid:
+    context.limits.check_size(len(data))
+    data = unpack(data, context)
     if data.startswith(b"\x93NUMPY"):
-        return read_npy(data, limits, notes, progress)
+        return array_grid(load_npy(data, context.limits), context)
     if data.startswith(b"MATLAB 5.0"):
-        return read_mat(data, options, limits, notes, progress)
+        return read_mat(data, context)
     if reader := {"xlsx": read_xlsx, "npz": read_npz}.get(zip_kind(data)):
-        return reader(data, options, limits, notes, progress)
+        return reader(data, context)
     for signature, kind, cure in UNSUPPORTED:
         if re.match(signature, data):
             raise IsingError(f"This is {kind}. {cure}")
 
-    text = decode(data, options.encoding, notes)
+    text = decode(data, context.encoding, context.notes)
     for start, kind, name in UNSUPPORTED_TEXT:
         if re.match(start, text[:100_000].lstrip()):
             raise IsingError(f"This is {kind}. {_TO_FASTA.format(name)}")
@@ -89,24 +85,24 @@ def read_grid(
         lines = re.findall(r"(?m)^ *\[(\d+)\] (.*)", text)
         text = "".join(("\n" if index == "1" else " ") + line for index, line in lines)
     if _FASTA.match(text) and not re.match(r">=? ?\d+\S*\n[<>]|[<>]{2}", text):
-        return read_fasta(text, options, limits, notes, progress)
+        return read_fasta(text, context)
     if commented := _COMMENTED_JSON.match(text):
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
     closed = text.rstrip("; \t\n").endswith(("]", ")", "}"))
     if (bracket := _LIST.match(text)) and (closed or "=" not in bracket[0]):
         try:
-            return read_json(text, limits, notes, progress)
+            return read_json(text, context)
         except json.JSONDecodeError as error:
             if re.match(r"(\[\s*)?\{[^:]*:|\{\s*\"", text[bracket.start(1) :]):
                 if content := _printed_dict(text[bracket.start(1) :]):
-                    return read_json(content, limits, notes, progress)
+                    return read_json(content, context)
                 raise IsingError(
                     f"The JSON is not valid at line {error.lineno}, column {error.colno}: "
                     f"{error.msg}. Mend it there."
                 ) from None
         if closed and not re.match(r"\s*\([^\s()]{1,20}\)[^)]", text):
             text = _printed_list(text[bracket.start(1) :].rstrip("; \n"))
-    return read_delimited(text, options, limits, notes, progress)
+    return read_delimited(text, context)
 
 
 def _printed_list(text: str) -> str:

@@ -6,17 +6,16 @@ import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress
 from isingchain.wording import listed, shown
 
 from .coding import FEW_LEVELS
 from .columns import Column
 from .dates import direction, read_clock
 from .events import ask_for_bins, times_along_rows
-from .grouping import Keys, find_keys
+from .grouping import Keys, each_of, find_keys
 from .names import is_count_name, is_subject_name, names_end_of_study
 from .numbers import plain_number
-from .options import NONE, Options
+from .options import NONE, Context, Options
 from .paths import joiner
 from .sites import chosen_sites, counts_rows, find_sites, find_weights
 from .strings import looks_like_strings
@@ -42,67 +41,65 @@ class Roles:
         )
 
 
-def assign_roles(
-    table: Table, roles: Roles, options: Options, notes: Notes, progress: Progress
-) -> None:
+def assign_roles(table: Table, roles: Roles, context: Context) -> None:
     """Fills in `roles` step by step, so that a question leaves those found so far."""
-    chosen = [table.find(name) for name in options.columns]
+    chosen = [table.find(name) for name in context.columns]
     if len(set(chosen)) < len(chosen):
         raise IsingError("A column was chosen twice. Choose each leg of the ladder once.")
-    if options.sites and chosen:
+    if context.sites and chosen:
         raise Question(
             "Sites run along the rows and a column runs down them. Choose only one of the two.",
             [("Use the sites", {"columns": ()}), ("Use the column", {"sites": ""})],
         )
-    sites = chosen_sites(table, options.sites) if options.sites else []
-    taken = table.chosen(*options.by, options.time, options.weights)
+    sites = chosen_sites(table, context.sites) if context.sites else []
+    taken = table.chosen(*context.by, context.time, context.weights)
     for column in taken:
-        if taken.count(column) + (column in chosen + sites) > 1 and not options.bin:
+        if taken.count(column) + (column in chosen + sites) > 1 and not context.bin:
             raise IsingError(f"{shown(column.name)} was given two roles. Choose one.")
-    if options.bin:
-        if sites or table.chosen(options.weights):
+    if context.bin:
+        if sites or table.chosen(context.weights):
             raise IsingError("Bins take a column of times. Leave out the sites and weights.")
-        roles.keys = _event_keys(table, chosen, options, notes, progress)
+        roles.keys = _event_keys(table, chosen, context)
         return
 
     free = [column for column in table.candidates or table.columns if column not in taken]
-    roles.values = sites or _along_rows(table, chosen, free, options)
+    roles.values = sites or _along_rows(table, chosen, free, context)
     if roles.values:
         roles.along_rows = True
-        if table.chosen(*options.by):
+        if table.chosen(*context.by):
             raise Question(
                 "Each row is a sequence already, so the rows cannot be grouped into sequences.",
                 [("Do not group them", {"by": ()})],
             )
-        roles.weights = find_weights(table, roles.values, options)
-        _state_sites(table, roles, notes)
+        roles.weights = find_weights(table, roles.values, context)
+        _state_sites(table, roles, context.notes)
         return
-    if table.chosen(options.weights):
+    if table.chosen(context.weights):
         raise Question(
             "Weights count whole rows, each of which is a sequence. Choose the first and last "
             "site, or a column of strings.",
             [("Do not use weights", {"weights": ""})],
         )
     roles.values = chosen
-    roles.keys = keys = find_keys(table, chosen, options, notes, progress)
+    roles.keys = keys = find_keys(table, chosen, context)
     free = [column for column in table.candidates if column not in keys.columns]
-    if not free and options.coding != "auto":  # such as a position that mostly rises
+    if not free and context.coding != "auto":  # such as a position that mostly rises
         free = [c for c in table.clocks if c.is_numeric and c not in keys.columns]
     if keys.clock and not (chosen or free):
         raise ask_for_bins(keys.clock.columns[0].name, keys.clock.times * 1.0, keys.clock.calendar)
     free = free or [column for column in table.columns if column not in keys.columns]
     if not (chosen or free):
         raise IsingError("No column is left to hold the values. Choose fewer groups.")
-    if not chosen and options.layout == "columns":
+    if not chosen and context.layout == "columns":
         chosen = free
     if not chosen:
         free = [column for column in free if not keys.describes_groups(column)] or free
-    roles.values = chosen or [_only_sensible(table, free, options, notes)]
-    if not chosen and options.layout == "auto" and _holds_sequences(roles.values[0], "auto"):
+    roles.values = chosen or [_only_sensible(table, free, context)]
+    if not chosen and context.layout == "auto" and _holds_sequences(roles.values[0], "auto"):
         roles.along_rows = True
     first = table.columns[0]
     numbering = first not in (*roles.values, *keys.columns) and numbers_rows(first)
-    if options.order == "auto" and not keys.clock and numbering:
+    if context.order == "auto" and not keys.clock and numbering:
         _refuse_countdown(first)
 
 
@@ -124,7 +121,7 @@ def _along_rows(
     rest = [column for column in judged if column not in whole]
     counted = any(is_count_name(column.name) for column in rest)
     # Beside strings that vary, other columns can only describe the rows.
-    if len(whole) == 1 and options.coding in ("auto", "symbols"):
+    if len(whole) == 1 and not options.by_rule:
         described = len(columns) == 2 and len(table.cells) > 1 and not whole[0].repeats
         few = len(set("".join(whole[0].sample[:20]))) <= FEW_LEVELS  # unlike a hash or a code
         if options.weights or joiner(whole[0].sample):
@@ -160,16 +157,14 @@ def _state_sites(table: Table, roles: Roles, notes: Notes) -> None:
             )
 
 
-def _event_keys(
-    table: Table, chosen: list[Column], options: Options, notes: Notes, progress: Progress
-) -> Keys:
-    times = chosen or table.chosen(options.time)
-    if not (times or options.by) and (trains := times_along_rows(table)):
+def _event_keys(table: Table, chosen: list[Column], context: Context) -> Keys:
+    times = chosen or table.chosen(context.time)
+    if not (times or context.by) and (trains := times_along_rows(table)):
         series, column = trains
         if series[-1]:
-            notes.state("Layout", f"{series[-1] + 1:,} separate sequences, one a row")
-        return Keys(series, clock=read_clock(column, [], options.order, progress))
-    keys = find_keys(table, chosen, options, notes, progress)
+            context.state("Layout", f"{series[-1] + 1:,} separate sequences, one a row")
+        return Keys(series, clock=read_clock(column, [], context.order, context.progress))
+    keys = find_keys(table, chosen, context)
     rest = [column for column in table.columns[:JUDGED_COLUMNS] if column not in keys.columns]
     if not (times or keys.clock):
         times = [column for column in rest if column.is_numeric and not column.repeats]
@@ -177,24 +172,21 @@ def _event_keys(
     if len(times) > 1:
         raise table.which_column("Bins take one column of times.", times)
     if times:
-        keys.clock = read_clock(times[0], [], options.order, progress)
+        keys.clock = read_clock(times[0], [], context.order, context.progress)
     if not keys.clock:
         raise IsingError("No column is left to hold the times. Choose fewer groups.")
     for column in rest:
-        if options.by or column in keys.columns or not column.repeats:
+        if context.by or column in keys.columns or not column.repeats:
             continue
         if column.in_blocks:
             keys.group_by(column)
-            notes.state("Layout", f"a separate sequence for each {shown(column.name)}")
+            context.state("Layout", f"a separate sequence for each {shown(column.name)}")
         elif not keys.describes_groups(column):
             raise Question(
                 f"The events differ in {shown(column.name)}. Say whether each of its values is a "
                 "separate sequence.",
                 [
-                    (
-                        f"A sequence for each {shown(column.name)}",
-                        {"by": (*(group.name for group in keys.groups), column.name)},
-                    ),
+                    each_of(keys, column),
                     ("Pool them", {"by": tuple(group.name for group in keys.groups) or (NONE,)}),
                 ],
             )
@@ -210,7 +202,7 @@ def _refuse_countdown(numbering: Column) -> None:
         )
 
 
-def _only_sensible(table: Table, columns: list[Column], options: Options, notes: Notes) -> Column:
+def _only_sensible(table: Table, columns: list[Column], context: Context) -> Column:
     """The column to use when none was chosen, if there is no real choice."""
     if len(columns) == 1:
         return columns[0]
@@ -228,8 +220,7 @@ def _only_sensible(table: Table, columns: list[Column], options: Options, notes:
     is_index = table.headers and first.name == "column 1" and all(map(str.isdecimal, first.sample))
     if is_index and len(columns) > 1 and first.levels == len(first.cells):
         columns = columns[1:]
-    by_rule = options.coding not in ("auto", "symbols")
-    if by_rule:
+    if context.by_rule:
         usable = [column for column in columns if column.is_numeric]
     else:  # leave out names and remarks
         usable = [
@@ -239,12 +230,12 @@ def _only_sensible(table: Table, columns: list[Column], options: Options, notes:
             or column.levels < len(column.cells)
             or looks_like_strings(column.sample)
         ]
-    if len(usable) == 2 and not by_rule and not any(column.is_varied for column in usable):
+    if len(usable) == 2 and not context.by_rule and not any(column.is_varied for column in usable):
         one, other = (column.distinct[1].astype(np.int64) for column in usable)
         pairs = len(np.unique(one * (other.max() + 1) + other))
         words = [column for column in usable if not column.is_numeric]
         if pairs == one.max() + 1 == other.max() + 1 <= FEW_LEVELS and len(words) == 1:
-            notes.state("Skipped", "a column that numbers the same symbols")
+            context.state("Skipped", "a column that numbers the same symbols")
             return words[0]
     if len(usable) == 1:
         return usable[0]

@@ -17,7 +17,7 @@ from .counted import check_counts, weigh
 from .grid import BLANK, Grid, grid_from_rows
 from .names import stem
 from .numbers import is_missing, parse_number
-from .options import PAGE_LIMITS, Options
+from .options import PAGE_LIMITS, Context
 from .paths import joiner
 from .roles import Roles
 from .strings import bare_bits, signs_of_ones, without_label
@@ -28,17 +28,15 @@ NARROWEST_WRAP = 10
 NO_BREAKS = np.zeros(0, int)
 
 
-def read_rows(
-    table: Table, roles: Roles, options: Options, notes: Notes, progress: Progress
-) -> Sample:
-    first, weights, layout = roles.values[0], roles.weights, options.layout
+def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
+    first, weights, layout = roles.values[0], roles.weights, context.layout
     sites = roles.values
     if len(sites) > 1:
         # An empty column between the others is a missing site, which no window may cross.
         matrix = table.block(first, roles.values[-1])
-        if not options.columns and len(sites) == matrix.cells.shape[1]:
-            sites = _in_numeric_order(sites, notes)
-        if sites != roles.values or (options.columns and not options.sites):
+        if not context.columns and len(sites) == matrix.cells.shape[1]:
+            sites = _in_numeric_order(sites, context.notes)
+        if sites != roles.values or (context.columns and not context.sites):
             matrix = replace(matrix, cells=np.stack([c.cells for c in sites], axis=1))
         # Under a row of names, a short last row is a snapshot cut short.
         layout = "rows" if layout == "auto" and table.headers else layout
@@ -49,30 +47,28 @@ def read_rows(
             rows = present[first.distinct[1]]
             matrix, weights = first.rows(rows), weights.rows(rows)
         if between := joiner(first.sample):
-            matrix = _spread(matrix, between, stage(progress, 0, 0.5))
-            progress, layout = stage(progress, 0.5, 1), "rows" if layout == "auto" else layout
-            options = replace(options, layout=layout)
-            notes.state("Spelling", "the signs between the symbols are dropped")
+            matrix = _spread(matrix, between, stage(context.progress, 0, 0.5))
+            layout = "rows" if layout == "auto" else layout
+            context = replace(context.during(0.5, 1), layout=layout)
+            context.state("Spelling", "the signs between the symbols are dropped")
     if weights and layout == "joined":
         raise IsingError("Rows that have counts cannot be joined. Leave out one of the two.")
     if weights:
-        layout, numbers = "weighed", counts_in(weights, options, notes)
-        check_counts(numbers, weights, whole=not options.weights)
+        layout, numbers = "weighed", counts_in(weights, context)
+        check_counts(numbers, weights, whole=not context.weights)
         # A row that was never seen must not add its symbols.
         matrix, numbers = matrix.rows(numbers > 0), numbers[numbers > 0]
     if matrix.cells.ndim == 1:
-        sample = _from_strings(matrix, layout, options, notes, progress)
+        sample = _from_strings(matrix, layout, context)
     else:
         whole = table.headers and len(roles.values) == matrix.cells.shape[1] and layout != "joined"
-        skips = _skipped_sites(sites, notes) if whole else NO_BREAKS
-        sample = _from_rows(matrix, skips, layout, options, notes, progress)
+        skips = _skipped_sites(sites, context.notes) if whole else NO_BREAKS
+        sample = _from_rows(matrix, skips, layout, context)
     if not weights:
         return sample
-    notes.state("Weights", shown(weights.name))
+    context.state("Weights", shown(weights.name))
     assert sample.snapshots is not None
-    return weigh(
-        sample.symbols, sample.snapshots.codes, numbers, options, notes, bool(options.weights)
-    )
+    return weigh(sample.symbols, sample.snapshots.codes, numbers, context, bool(context.weights))
 
 
 def _numbers_in_names(sites: list[Column]) -> list[str]:
@@ -122,19 +118,17 @@ def _spread(column: Column, between: re.Pattern[str], progress: Progress) -> Col
     return Column("the rows", grid, grid.cells, grid.lines)
 
 
-def _from_strings(
-    column: Column, layout: str, options: Options, notes: Notes, progress: Progress
-) -> Sample:
+def _from_strings(column: Column, layout: str, context: Context) -> Sample:
     fasta = column.grid.fasta
     texts = bare_bits([text for text in column.head() if fasta or not is_missing(text)])
     strings = [without_label(text).replace(" ", "") for text in texts]
     if signs := signs_of_ones(strings):
         strings = signs
-        notes.state("Spelling", "read 1 as + and -1 as -")
+        context.state("Spelling", "read 1 as + and -1 as -")
     lengths = [len(string) for string in strings]
-    if _joins(lengths, "record" if fasta else "line", column.grid, layout, notes):
+    if _joins(lengths, "record" if fasta else "line", column.grid, layout, context.notes):
         strings = ["".join(strings)]
-    if options.order == "reversed":
+    if context.order == "reversed":
         strings = [string[::-1] for string in strings[:: 1 if layout == "weighed" else -1]]
     if layout == "weighed" and len(set(lengths)) > 1:
         if column.is_numeric:
@@ -144,10 +138,10 @@ def _from_strings(
             )
         PAGE_LIMITS.check_size(len(strings) * max(lengths), "Padded to one length, the rows are")
         strings, lengths = [s.ljust(max(lengths), "?") for s in strings], [max(lengths)]
-    notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
-    symbols, codes = code_strings(strings, fasta, options, notes, progress)
+    context.state("Order", "right to left" if context.order == "reversed" else "left to right")
+    symbols, codes = code_strings(strings, fasta, context)
     alike = layout == "weighed" or (len(strings) > 1 and len(set(lengths)) == 1)
-    return Sample(notes, symbols, codes, sites=lengths[0] if alike else 0)
+    return Sample(context.notes, symbols, codes, sites=lengths[0] if alike else 0)
 
 
 def _joins(lengths: list[int], unit: str, grid: Grid, layout: str, notes: Notes) -> bool:
@@ -187,30 +181,23 @@ def _without_name(matrix: Column, notes: Notes) -> Column:
     return replace(matrix, name=first, cells=cells[:, 1:])
 
 
-def _from_rows(
-    matrix: Column,
-    skips: np.ndarray,
-    layout: str,
-    options: Options,
-    notes: Notes,
-    progress: Progress,
-) -> Sample:
-    matrix = _without_name(matrix, notes)
-    guessed = options.layout == "auto" and layout != "weighed" and not options.sites
+def _from_rows(matrix: Column, skips: np.ndarray, layout: str, context: Context) -> Sample:
+    matrix = _without_name(matrix, context.notes)
+    guessed = context.layout == "auto" and layout != "weighed" and not context.sites
     filled = matrix.cells != BLANK
     lengths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    if _joins(lengths.tolist(), "row", matrix.grid, layout, notes):
+    if _joins(lengths.tolist(), "row", matrix.grid, layout, context.notes):
         inside = np.arange(filled.shape[1]) < lengths[:, None]
         matrix = replace(matrix, cells=matrix.cells[inside][None], lines=matrix.lines[:1])
     elif guessed and filled.shape[1] <= 4 < len(lengths):
-        notes.warn(
+        context.warn(
             f"Each row was read as a snapshot of {filled.shape[1]} sites. If the columns are "
             "series in time, choose one of them, or several for a ladder."
         )
-    if options.order == "reversed":
+    if context.order == "reversed":
         matrix = replace(matrix, cells=matrix.cells[:, ::-1])
         skips = filled.shape[1] - skips[::-1]
-    notes.state("Order", "right to left" if options.order == "reversed" else "left to right")
-    symbols, codes = code_column(matrix, skips, options, notes, progress)
+    context.state("Order", "right to left" if context.order == "reversed" else "left to right")
+    symbols, codes = code_column(matrix, skips, context)
     alike = layout == "weighed" or (len(codes) > 1 and len(set(lengths)) == 1)
-    return Sample(notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)
+    return Sample(context.notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)

@@ -12,22 +12,22 @@ from isingchain.wording import listed, shown
 
 from .decoding import clean
 from .numbers import parse_number, plain_number
-from .options import Options
+from .options import Context
 from .strings import NUCLEOTIDES
 
 _CHORD = re.compile(r"[#b♭♯]?(i{1,3}|iv|vi{0,2})(\W|o|dim|maj)?\d*", re.IGNORECASE)
 
 
-def recoded(labels: list[str], options: Options, notes: Notes) -> list[str]:
+def recoded(labels: list[str], context: Context) -> list[str]:
     """The labels with each OLD replaced by its NEW, all at once. Numbers match by value."""
 
     def key(text: str) -> object:
         if (number := parse_number(text)) and not number.unit:
             return plain_number(text)
-        return text if options.case == "keep" else text.casefold()
+        return text if context.case == "keep" else text.casefold()
 
-    keys, result = list(map(key, labels)) if options.recode else [], list(labels)
-    for rule in options.recode:
+    keys, result = list(map(key, labels)) if context.recode else [], list(labels)
+    for rule in context.recode:
         old, equals, new = map(clean, rule.rpartition("="))
         if not equals:
             raise IsingError(f"{shown(rule)} is no recoding. Write it as OLD=NEW, such as T=0.")
@@ -36,21 +36,23 @@ def recoded(labels: list[str], options: Options, notes: Notes) -> list[str]:
         for place in places:
             result[place] = new
         if places:
-            notes.state("Recoded", f"{shown(old)} as {shown(new) if new else 'missing'}")
+            context.state("Recoded", f"{shown(old)} as {shown(new) if new else 'missing'}")
         else:
-            notes.state("Recoded", f"no {shown(old)} was found")
+            context.state("Recoded", f"no {shown(old)} was found")
     return result
 
 
 def assign_codes(
-    labels: list[str | None], counts: np.ndarray, options: Options, notes: Notes
+    labels: list[str | None], counts: np.ndarray, context: Context
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """`encode`, for labels as people type them."""
-    fold = str if options.case == "keep" else str.casefold
-    declared = {fold(clean(text)) for text in options.missing}
+    fold = str if context.case == "keep" else str.casefold
+    declared = {fold(clean(text)) for text in context.missing}
     labels = [None if not label or fold(label) in declared else label for label in labels]
-    up = [clean(text) for text in options.up]
-    return encode(_merge_spellings(labels, counts, options.case, notes), counts, notes, up)
+    up = [clean(text) for text in context.up]
+    return encode(
+        _merge_spellings(labels, counts, context.case, context.notes), counts, context.notes, up
+    )
 
 
 def _merge_spellings(

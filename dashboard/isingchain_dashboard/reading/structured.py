@@ -6,22 +6,20 @@ import itertools
 import json
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import Progress, paced
+from isingchain.progress import paced
 from isingchain.wording import counted, shown
 
-from .archives import choose_part
+from .archives import choose_part, open_zip
 from .decoding import name_key
 from .grid import Cell, Grid, Values, cell_text, grid_from_rows
 from .names import is_count_name
-from .options import Limits, Options
+from .options import Context, Limits, Options
 
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
@@ -30,67 +28,62 @@ _JSON_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _NO_BRACKET = bytes(set(range(256)) - set(b"[]{}"))
 
 
-def read_fasta(
-    text: str, options: Options, limits: Limits, notes: Notes, progress: Progress
-) -> Grid:
+def read_fasta(text: str, context: Context) -> Grid:
     """One row a record, holding its sequence: in capitals, unless case is kept."""
     records = []
     start = text.index(">")
-    limits.check_cells(text.count("\n>"))
+    context.limits.check_cells(text.count("\n>"))
     while start < len(text):
         end = text.find("\n>", start) + 1 or len(text)
         body = text[text.find("\n", start, end) + 1 or end : end]
         if ";" in body or "`" in body:
             body = re.sub(r"(?m)^(;|```).*", "", body)
         record = body.encode(errors="replace").translate(None, b" \t\n")
-        record = record if options.case == "keep" else record.upper()
+        record = record if context.case == "keep" else record.upper()
         # Among letters, digits number the lines; without any, they are the symbols.
         lettered = record[:1000].upper().isupper()
         records.append(record.translate(None, b"0123456789") if lettered else record)
         if len(records) % 4096 == 1:
-            progress(end / len(text))
+            context.progress(end / len(text))
         start = end
-    notes.state("File", f"FASTA, {counted(len(records), 'record')}")
+    context.state("File", f"FASTA, {counted(len(records), 'record')}")
     values = np.array(["", *(record.decode() for record in records)], object)
     rows = np.flatnonzero(values != "")
     return Grid(rows[:, None], Values(values), rows, names=["sequence"], fasta=True)
 
 
-def read_xlsx(
-    data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
-) -> Grid:
+def read_xlsx(data: bytes, context: Context) -> Grid:
     import openpyxl  # slow to import, and seldom needed
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile never unpacks more than the size that the archive declares.
-            unpacked = sum(member.file_size for member in archive.infolist())
-        limits.check_size(unpacked, "Unpacked, the spreadsheet is")
+        # zipfile never unpacks more than the size that the archive declares.
+        unpacked = sum(member.file_size for member in open_zip(data).infolist())
+        context.limits.check_size(unpacked, "Unpacked, the spreadsheet is")
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        sheet = _choose_sheet(book, options)
+        sheet = _choose_sheet(book, context)
     except IsingError:
         raise
     except Exception:
         raise _not_a_workbook() from None
-    notes.state("File", f"spreadsheet, sheet {shown(sheet.title)}")
+    context.state("File", f"spreadsheet, sheet {shown(sheet.title)}")
 
     def rows() -> Iterator[tuple[int, list[Cell]]]:
         for number, row in enumerate(_sheet_rows(sheet), 1):
             if number % 512 == 0:
-                progress(min(0.9, number * (len(row) + 1) * 30 / unpacked))
+                context.progress(min(0.9, number * (len(row) + 1) * 30 / unpacked))
             while row and row[-1] is None:
                 row.pop()
             marked = len(row) == 1 and isinstance(row[0], str) and row[0].startswith("# ")
-            if marked and options.comments != "keep":
+            if marked and context.comments != "keep":
                 comments.append(number)
-            elif number > options.skip:
+            elif number > context.skip:
                 yield number, [_cell(value) for value in row]
 
     comments: list[int] = []
-    grid = grid_from_rows(rows(), limits)
+    grid = grid_from_rows(rows(), context.limits)
     if comments:
-        notes.state("Skipped", counted(len(comments), "comment row"))
+        context.state("Skipped", counted(len(comments), "comment row"))
     return grid
 
 
@@ -131,10 +124,10 @@ def _choose_sheet(book: Any, options: Options) -> Any:
     return sheets[choose_part(titles, options.sheet, "sheet")]
 
 
-def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Grid:
+def read_json(text: str, context: Context) -> Grid:
     """Raises json.JSONDecodeError for text that is neither JSON nor JSON Lines."""
-    limits.check_cells(text.count(","))
-    _check_nesting(text, limits)
+    context.limits.check_cells(text.count(","))
+    _check_nesting(text, context.limits)
     try:
         try:
             content = json.loads(text)
@@ -142,8 +135,8 @@ def read_json(text: str, limits: Limits, notes: Notes, progress: Progress) -> Gr
             if error.msg != "Extra data":
                 raise
             content = list(_json_lines(text))
-        notes.state("File", "JSON")
-        return _json_grid(content, limits, notes, progress)
+        context.state("File", "JSON")
+        return _json_grid(content, context)
     except (json.JSONDecodeError, IsingError):
         raise
     except ValueError:
@@ -179,30 +172,30 @@ def _check_nesting(text: str, limits: Limits) -> None:
         raise IsingError("The JSON is nested too deeply. Give a list or a table.")
 
 
-def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -> Grid:
+def _json_grid(content: Any, context: Context) -> Grid:
     if not isinstance(content, dict):
         items = content if isinstance(content, list) else [content]
         if items and all(isinstance(item, dict) for item in items):
             names = list(dict.fromkeys(name for item in items for name in item))
-            limits.check_cells(len(names) * len(items))
+            context.limits.check_cells(len(names) * len(items))
             return grid_from_lists(
-                [[item.get(name) for name in names] for item in items], limits, progress, names
+                [[item.get(name) for name in names] for item in items], context, names
             )
         return grid_from_lists(
-            [item if isinstance(item, list) else [item] for item in items], limits, progress
+            [item if isinstance(item, list) else [item] for item in items], context
         )
 
     nested = {key: value for key, value in content.items() if isinstance(value, list | dict)}
     if not nested:
         longest = max(content, key=lambda key: len(str(content[key])), default="")
         if isinstance(content.get(longest), str) and len(content[longest]) >= 20:
-            return grid_from_lists([[content[longest]]], limits, progress, [longest])
+            return grid_from_lists([[content[longest]]], context, [longest])
         return grid_from_lists(
-            [[key, value] for key, value in content.items()], limits, progress, ["key", "value"]
+            [[key, value] for key, value in content.items()], context, ["key", "value"]
         )
     if isinstance(nested.get("columns"), list) and isinstance(nested.get("data"), list):
         rows = [row if isinstance(row, list) else [row] for row in nested["data"]]
-        return grid_from_lists(rows, limits, progress, [str(name) for name in nested["columns"]])
+        return grid_from_lists(rows, context, [str(name) for name in nested["columns"]])
     largest = max(nested, key=lambda key: len(nested[key]))
     columns = [list(item.values()) if isinstance(item, dict) else item for item in nested.values()]
     flat = not any(isinstance(item, list | dict) for column in columns for item in column)
@@ -211,37 +204,36 @@ def _json_grid(content: Any, limits: Limits, notes: Notes, progress: Progress) -
         keyed = [item for item in nested.values() if isinstance(item, dict)]
         if len(keyed) == len(nested):  # columns that share row keys
             keys = list(dict.fromkeys(key for item in keyed for key in item))
-            limits.check_cells(len(keys) * len(names))
+            context.limits.check_cells(len(keys) * len(names))
             if set(keys) == set(names) or (len(names) > len(keys) and "".join(names).isdecimal()):
                 # Transitions from each symbol, or numbered records: the entries are the rows.
                 rows = [
                     [name, *map(item.get, keys)] for name, item in zip(names, keyed, strict=True)
                 ]
-                return grid_from_lists(rows, limits, progress, ["key", *keys])
+                return grid_from_lists(rows, context, ["key", *keys])
             columns = [keys, *([item.get(key) for key in keys] for item in keyed)]
             names = ["key", *names]
-        limits.check_cells(len(nested[largest]) * len(names))
-        return grid_from_lists(list(itertools.zip_longest(*columns)), limits, progress, names)
+        context.limits.check_cells(len(nested[largest]) * len(names))
+        return grid_from_lists(list(itertools.zip_longest(*columns)), context, names)
     counts = [key for key in nested if is_count_name(key) and isinstance(nested[key], list)]
     for key, entry in nested.items() if counts else []:
         if len(entry) == len(nested[counts[0]]) and all(isinstance(row, list) for row in entry):
-            notes.state("File", f"entries {shown(key)} and {shown(counts[0])}")
+            context.state("File", f"entries {shown(key)} and {shown(counts[0])}")
             records = [
                 {key: row, counts[0]: n} for row, n in zip(entry, nested[counts[0]], strict=True)
             ]
-            return _json_grid(records, limits, notes, progress)
-    notes.state("File", f"entry {shown(largest)}")
-    return _json_grid(nested[largest], limits, notes, progress)
+            return _json_grid(records, context)
+    context.state("File", f"entry {shown(largest)}")
+    return _json_grid(nested[largest], context)
 
 
-def grid_from_lists(
-    rows: list[Any], limits: Limits, progress: Progress, names: list[str] | None = None
-) -> Grid:
+def grid_from_lists(rows: list[Any], context: Context, names: list[str] | None = None) -> Grid:
     # A null is a missing value, never a blank row to be skipped.
     cells = (
-        ["NA" if value is None else _cell(value) for value in row] for row in paced(rows, progress)
+        ["NA" if value is None else _cell(value) for value in row]
+        for row in paced(rows, context.progress)
     )
-    grid = grid_from_rows(enumerate(cells, 1), limits)
+    grid = grid_from_rows(enumerate(cells, 1), context.limits)
     grid.names = names
     # Only a list of lists can begin with a row of names.
     grid.headerless = grid.cells.shape[1] == 1

@@ -11,15 +11,16 @@ import numpy as np
 from isingchain.errors import IsingError, Question
 from isingchain.exact import subsets
 from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
-from isingchain.inference.analysis.labels import from_counts
+from isingchain.inference.analysis.labels import coded_patterns, from_counts
 from isingchain.inference.analysis.sample import MAX_PATTERNS, Notes, Sample
+from isingchain.progress import no_progress
 from isingchain.wording import counted, shown
 
 from .columns import SAMPLE, Column
 from .counted import check_counts, weigh
 from .decoding import name_key
 from .names import is_count_name
-from .options import Options
+from .options import Context
 from .paths import joiner
 from .quantities import read_numbers
 from .roles import Roles
@@ -110,7 +111,7 @@ def ask_if_transitions(table: Table) -> None:
         )
 
 
-def read_correlations(table: Table, options: Options, notes: Notes) -> Sample:
+def read_correlations(table: Table, context: Context) -> Sample:
     columns = (
         _named(table, SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__) or table.columns
     )
@@ -124,37 +125,33 @@ def read_correlations(table: Table, options: Options, notes: Notes) -> Sample:
         )
     keys, values = columns
     correlations: dict[subsets.Subset, float] = {}
-    for text, value, line in zip(
-        _texts(keys), _numbers(values, options, notes), table.lines, strict=True
-    ):
+    for text, value, line in zip(_texts(keys), _numbers(values, context), table.lines, strict=True):
         sites = _sites(text)
         if not sites:
             raise IsingError(f'{shown(text)} (row {line}) is no subset; write it like "1,2,4".')
-        subset = subsets.parse(sites, options.period)
+        subset = subsets.parse(sites, context.period)
         if subset in correlations:
             raise IsingError(
                 f"{shown(text)} (row {line}) repeats an earlier subset or a translate of it. "
                 "Give each once; for a ladder, set the period to its number of legs."
             )
         correlations[subset] = float(value)
-    notes.state("Layout", f"a table of {counted(len(correlations), 'correlation')}")
-    if options.period > 1:
-        notes.state("Layout", f"period {options.period}")
+    context.state("Layout", f"a table of {counted(len(correlations), 'correlation')}")
+    if context.period > 1:
+        context.state("Layout", f"period {context.period}")
     errors = None
     for column in spread:
-        errors = dict(zip(correlations, _numbers(column, options, notes).tolist(), strict=True))
-        notes.state("Layout", f"standard errors in {shown(column.name)}")
-    return Sample(notes, ("+", "-"), correlations=correlations, errors=errors)
+        errors = dict(zip(correlations, _numbers(column, context).tolist(), strict=True))
+        context.state("Layout", f"standard errors in {shown(column.name)}")
+    return Sample(context.notes, ("+", "-"), correlations=correlations, errors=errors)
 
 
-def read_counts(table: Table, roles: Roles, options: Options, notes: Notes) -> Sample:
+def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
 
-    def code(
-        labels: list[str], counts: np.ndarray, notes: Notes
-    ) -> tuple[tuple[str, ...], np.ndarray]:
-        return assign_codes([*recoded(labels, options, notes)], counts, options, notes)
+    def code(labels: list[str], counts: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
+        return assign_codes([*recoded(labels, context)], counts, context)
 
     if square := _square(table):
         first, *others = square
@@ -162,35 +159,34 @@ def read_counts(table: Table, roles: Roles, options: Options, notes: Notes) -> S
     elif _is_bare_square(table):
         others = table.columns
         starts = ends = [c.name if table.headers else str(n) for n, c in enumerate(others, 1)]
-        notes.state(
+        context.state(
             "Header", "the symbols are " + ("the columns'" if table.headers else "numbered from 1")
         )
     else:
         named = _named(table, PATTERN_NAMES.__contains__, is_count_name)
         *keys, last = named or _count_last(table)
         roles.values, roles.along_rows, roles.weights = keys, True, last
-        patterns, numbers = _patterns(keys, options.coding), counts_in(last, options, notes)
-        if options.order == "reversed":
+        patterns, numbers = _patterns(keys, context.coding), counts_in(last, context)
+        if context.order == "reversed":
             patterns = [pattern[::-1] for pattern in patterns]
-            notes.state("Order", "right to left")
-        windows = options.layout == "counts" or name_key(keys[0].name) in _WINDOW_NAMES
+            context.state("Order", "right to left")
+        windows = context.layout == "counts" or name_key(keys[0].name) in _WINDOW_NAMES
         if (
-            (windows and not options.needs_snapshots)
+            (windows and not context.needs_snapshots)
             or len(set(map(len, patterns))) > 1
             or not patterns[0]
         ):
-            notes.state("Layout", "a table of window counts")
-            return from_counts(patterns, numbers, notes, code)
+            context.state("Layout", "a table of window counts")
+            return from_counts(patterns, numbers, context.notes, code)
         check_counts(numbers, last)
         patterns, numbers = list(compress(patterns, numbers)), numbers[numbers > 0]
-        labels, index = np.unique(np.array(patterns, object), return_inverse=True)
-        tallies = np.bincount(index.ravel(), np.repeat(numbers, len(patterns[0])))
-        symbols, lookup = code(list(labels), tallies, notes)
-        return weigh(symbols, lookup[index].reshape(len(patterns), -1), numbers, options, notes)
+        return weigh(*coded_patterns(patterns, numbers, code), numbers, context)
     roles.fixed = True
-    numbers = np.concatenate([counts_in(column, options, notes) for column in others])
-    notes.state("Layout", "counts of transitions, from the row's symbol to the column's")
-    return from_counts([(start, end) for end in ends for start in starts], numbers, notes, code)
+    numbers = np.concatenate([counts_in(column, context) for column in others])
+    context.state("Layout", "counts of transitions, from the row's symbol to the column's")
+    return from_counts(
+        [(start, end) for end in ends for start in starts], numbers, context.notes, code
+    )
 
 
 def _is_bare_square(table: Table) -> bool:
@@ -213,14 +209,14 @@ def _named(table: Table, *roles: Callable[[str], object]) -> list[Column]:
     return [columns[0] for columns in found] if all(found) else []
 
 
-def counts_in(column: Column, options: Options, notes: Notes) -> np.ndarray:
+def counts_in(column: Column, context: Context) -> np.ndarray:
     # Counts are whole, so the mark in 1,104 or 1.104 sets off thousands.
     for mark, decimal in ((",", "point"), (r"\.", "comma")):
         grouped = re.compile(rf"[1-9]\d{{0,2}}({mark}\d{{3}})*")
         whole = (grouped.fullmatch(text) or text.isdecimal() for text in column.sample)
-        if options.decimal == "auto" and all(whole):
-            return _numbers(column, replace(options, decimal=decimal), Notes())
-    return _numbers(column, options, notes)
+        if context.decimal == "auto" and all(whole):
+            return _numbers(column, replace(context, decimal=decimal, notes=Notes()))
+    return _numbers(column, context)
 
 
 def _count_last(table: Table) -> list[Column]:
@@ -238,11 +234,9 @@ def _square(table: Table) -> list[Column]:
     if len(table.cells) > 64:
         return []
     first, *others = table.columns
-    rows = [text.casefold() not in _MARGINS for text in _texts(first)]
-    first, *others = (
-        replace(column, cells=column.cells[rows], lines=column.lines[rows])
-        for column in (first, *(c for c in others[:65] if c.name.casefold() not in _MARGINS))
-    )
+    rows = np.array([text.casefold() not in _MARGINS for text in _texts(first)])
+    first = first.rows(rows)
+    others = [c.rows(rows) for c in others[:65] if c.name.casefold() not in _MARGINS]
     labelled_alike = set(_texts(first)) == {column.name for column in others}
     return [first, *others] if labelled_alike and len(others) == len(first.cells) > 1 else []
 
@@ -252,8 +246,8 @@ def _texts(column: Column) -> list[str]:
     return [text.removeprefix("'") for text in column.head()]
 
 
-def _numbers(column: Column, options: Options, notes: Notes) -> np.ndarray:
-    numbers = read_numbers(column, options, notes)[column.distinct[1]]
+def _numbers(column: Column, context: Context) -> np.ndarray:
+    numbers = read_numbers(column, replace(context, progress=no_progress))[column.distinct[1]]
     for row in np.flatnonzero(np.isnan(numbers))[:1]:
         raise IsingError(
             f"Row {column.lines[row]} has no number in {shown(column.name)}. Fill it in, or "

@@ -14,7 +14,7 @@ from .dates import is_date
 from .decoding import clean
 from .grid import BLANK, NAMED_COLUMNS, Grid
 from .numbers import NO_NUMBER, is_missing, parse_number
-from .options import Options
+from .options import Context
 from .paths import joiner
 from .quantities import TRACE
 from .strings import looks_like_strings
@@ -28,7 +28,7 @@ _TOTAL = re.compile(
 )
 
 
-def tidy(grid: Grid, options: Options, notes: Notes) -> Table:
+def tidy(grid: Grid, context: Context) -> Table:
     filled = grid.cells != BLANK
     rows = np.flatnonzero(filled.any(axis=1))
     if not len(rows):
@@ -36,14 +36,14 @@ def tidy(grid: Grid, options: Options, notes: Notes) -> Table:
     headers = [[clean(name) for name in grid.names]] if grid.names else []
     again = np.zeros(0, bool)
     if not (grid.names or grid.headerless or len(rows) == 1):
-        preamble = _preamble(grid, rows) if options.header != "no" else 0
+        preamble = _preamble(grid, rows) if context.header != "no" else 0
         profile = _Profile(grid, rows[preamble:])
-        named = len(profile.rows_above_data("yes" if preamble else options.header))
+        named = len(profile.rows_above_data("yes" if preamble else context.header))
         above, below = rows[: preamble + named], profile.rows_below_data(named)
-        headers = _headers(grid, above, preamble, profile.width, notes)
+        headers = _headers(grid, above, preamble, profile.width, context.notes)
         if below:
             first = next(text for text in grid.row(rows[-below]) if text)
-            notes.state("Skipped", f"{counted(below, 'row')} below the data, from {shown(first)}")
+            context.state("Skipped", f"{counted(below, 'row')} below the data, from {shown(first)}")
         rows = rows[len(above) : len(rows) - below]
         if headers:
             again = _header_again(grid, above, headers[0])[rows]
@@ -52,16 +52,16 @@ def tidy(grid: Grid, options: Options, notes: Notes) -> Table:
 
     blank = rows[-1] - rows[0] + 1 - len(rows)
     restarts = rows[again] if again.any() else rows[:0]
-    if blank and options.blank_rows == "gap":
+    if blank and context.blank_rows == "gap":
         rows = np.arange(rows[0], rows[-1] + 1)
     elif blank:
-        notes.state("Skipped", counted(blank, "blank row"))
+        context.state("Skipped", counted(blank, "blank row"))
     if len(restarts):
         rows = rows[~np.isin(rows, restarts)]
-        notes.state("Skipped", f"the header, repeated at {counted(len(restarts), 'place')}")
+        context.state("Skipped", f"the header, repeated at {counted(len(restarts), 'place')}")
     used = filled[rows].any(axis=0)
-    if blank and options.blank_rows == "skip" and used.sum() == 1:
-        notes.warn(
+    if blank and context.blank_rows == "skip" and used.sum() == 1:
+        context.warn(
             f"{counted(blank, 'blank row')} in a single column skipped. If blank rows are "
             "missing values or separate sequences, choose to read them as gaps."
         )

@@ -11,7 +11,7 @@ from isingchain.wording import counted, shown
 from .dates import DAY, Clock, direction
 from .grouping import Keys
 from .names import time_unit
-from .options import NONE, Options
+from .options import NONE, Context
 
 WHICH_WAY = [("Oldest row first", {"order": "file"}), ("Newest row first", {"order": "reversed"})]
 _LONGEST_HOLIDAY = 14 * DAY
@@ -25,39 +25,35 @@ class Timeline:
     breaks: np.ndarray  # positions in `rows` before which some time is unaccounted for
 
 
-def timeline(keys: Keys, options: Options, notes: Notes) -> Timeline:
+def timeline(keys: Keys, context: Context) -> Timeline:
     grouped = np.argsort(keys.series, kind="stable") if keys.series.any() else slice(None)
     series = keys.series[grouped]
-    if options.order == "reversed":
-        notes.state("Order", "last row first, as chosen")
+    if context.order == "reversed":
+        context.state("Order", "last row first, as chosen")
         line = Timeline(slice(None, None, -1), _NOWHERE)
-    elif options.order == "file" or not keys.clock or len(series) < 2:
-        notes.state("Order", "as in the file")
+    elif context.order == "file" or not keys.clock or len(series) < 2:
+        context.state("Order", "as in the file")
         line = Timeline(slice(None), _NOWHERE)
     else:
         readings = {name: times[grouped] for name, times in keys.clock.readings.items()}
-        line = _by_time(keys.clock, readings, series, options, notes)
+        line = _by_time(keys.clock, readings, series, context)
     ends = np.flatnonzero(np.diff(series[line.rows])) + 1
     rows = line.rows if isinstance(grouped, slice) else grouped[line.rows]
     return Timeline(rows, np.union1d(line.breaks, ends))
 
 
 def _by_time(
-    clock: Clock,
-    readings: dict[str, np.ndarray],
-    series: np.ndarray,
-    options: Options,
-    notes: Notes,
+    clock: Clock, readings: dict[str, np.ndarray], series: np.ndarray, context: Context
 ) -> Timeline:
     within, main, by = np.diff(series) == 0, clock.columns[0], clock.name
     if not any(direction(times, within) for times in readings.values()) and readings:
         name = min(readings, key=lambda name: np.abs(np.diff(readings[name])).sum())
-        if restarted := _restarted(clock, readings[name], series, options, notes):
+        if restarted := _restarted(clock, readings[name], series, context):
             readings, series = {name: restarted[0]}, restarted[1]
     ends, within = np.flatnonzero(np.diff(series)) + 1, np.diff(series) == 0
     ordered = {name: times for name, times in readings.items() if direction(times, within)}
     # Numbers in no order may be dates in a spelling that we do not know, such as 31012024.
-    if not (ordered or (readings and (clock.calendar or time_unit(main.name) or options.time))):
+    if not (ordered or (readings and (clock.calendar or time_unit(main.name) or context.time))):
         raise Question(
             f"Not every date in {shown(main.name)} can be read, so the order of the rows is "
             "unknown. Write them like 2024-01-31, or say which way the rows run.",
@@ -84,27 +80,27 @@ def _by_time(
             "that tells them apart, or say which way they run.",
             WHICH_WAY,
         )
-    if 2 * repeats >= len(series) and time_unit(main.name) == "wave" and not options.by:
+    if 2 * repeats >= len(series) and time_unit(main.name) == "wave" and not context.by:
         raise Question(
             f"Most rows share their {by} with others, but no column says whose they are. Export "
             "the subject too. If the rows do follow one another, choose the order of the file."
         )
     if repeats:
-        notes.warn(
+        context.warn(
             f"{shown(main.name)} repeats a time in {counted(repeats, 'row')}; these were taken one "
             "after another. If the file holds several series, group by the column that names them."
         )
     rows = slice(None, None, way) if way else in_order
     if not way:
-        notes.warn(f"The rows are not in order of time, and were sorted by {by}.")
+        context.warn(f"The rows are not in order of time, and were sorted by {by}.")
     how = {1: "oldest first by {}", -1: "reversed, since {} runs newest first", 0: "sorted by {}"}
-    notes.state("Order", how[way].format(by))
-    skips = _skips(times[rows], np.diff(series[rows]) == 0, clock, notes)
+    context.state("Order", how[way].format(by))
+    skips = _skips(times[rows], np.diff(series[rows]) == 0, clock, context.notes)
     return Timeline(rows, np.union1d(skips, len(series) - ends if way < 0 else ends))
 
 
 def _restarted(
-    clock: Clock, times: np.ndarray, series: np.ndarray, options: Options, notes: Notes
+    clock: Clock, times: np.ndarray, series: np.ndarray, context: Context
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The times and series, if the time runs one way but now and then begins again."""
     steps = np.where(np.diff(series) == 0, np.diff(times), 0)
@@ -121,14 +117,16 @@ def _restarted(
         return None
     period = _PERIODS.get(time_unit(clock.columns[0].name), 0)
     if period and way > 0 and not clock.calendar and np.ptp(times) <= period:
-        notes.state("Order", f"{clock.name} begins again {counted(restarts, 'time')}, and runs on")
+        context.state(
+            "Order", f"{clock.name} begins again {counted(restarts, 'time')}, and runs on"
+        )
         turn = np.where(back, np.maximum(period, 1 - steps), 0)
         return times + np.r_[0, np.cumsum(turn)], series
     if stray or not overlap.any():
         return None
-    if options.layout == "joined" or options.by == (NONE,):
+    if context.layout == "joined" or context.by == (NONE,):
         return np.arange(len(times), dtype=float), series
-    notes.state(
+    context.state(
         "Layout", f"a new sequence at each of {counted(restarts, 'restart')} of {clock.name}"
     )
     return times, np.r_[0, np.cumsum(back | (np.diff(series) != 0))]

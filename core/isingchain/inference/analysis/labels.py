@@ -17,7 +17,8 @@ from ..snapshots.rows import check_weights
 from .alphabet import encode
 from .sample import MAX_PATTERNS, Notes, Sample
 
-Coder = Callable[..., tuple[tuple[str, ...], np.ndarray]]  # as `encode`
+Names = tuple[str, ...]
+Coder = Callable[[list[str], np.ndarray], tuple[tuple[str, ...], np.ndarray]]  # as `encode`
 
 _FORMS = (
     "Give a list, string, array or pandas column of labels, a list of several, or counts of "
@@ -55,9 +56,8 @@ def from_labels(
     data: Any, up: Any = None, missing: Any = None, weights: Any = None, as_snapshots: bool = False
 ) -> Sample:
     notes = Notes()
-    if isinstance(data, os.PathLike) or (
-        isinstance(data, str) and _FILE_NAME.fullmatch(data[-99:])
-    ):
+    is_name = isinstance(data, str) and _FILE_NAME.fullmatch(data[-99:])
+    if is_name or isinstance(data, os.PathLike):
         raise IsingError(
             f"{shown(str(data))} is the name of a file. Read it with isingchain_dashboard.fit_file."
         )
@@ -66,7 +66,7 @@ def from_labels(
     dtype: Any = getattr(data, "dtype", None)
     # As with numbers, the highest of pandas' ordered categories comes first.
     ranked = label_texts(dtype.categories)[::-1] if getattr(dtype, "ordered", False) else ()
-    code = partial(_encode, up=label_texts(up), missing=label_texts(missing), order=ranked)
+    code = partial(_encode, notes, label_texts(up), label_texts(missing), ranked)
     if isinstance(data, Mapping):
         patterns = [tuple(map(label_text, _items(key))) for key in data]
         numbers = [finite_number(count, f"The count of {key!r}") for key, count in data.items()]
@@ -87,7 +87,7 @@ def from_labels(
     tallies = np.bincount(index, None if weights is None else weights.repeat(lengths))
     # A row that was never seen must not add its symbols.
     labels = [label if tally else "" for label, tally in zip(labels, tallies, strict=True)]
-    symbols, lookup = code(labels, tallies, notes=notes)
+    symbols, lookup = code(labels, tallies)
     sites = lengths[0] if len(lengths) > 1 and len(set(lengths)) == 1 else 0
     if len(lengths) > 1:
         notes.state("Layout", f"{len(lengths):,} separate sequences")
@@ -176,16 +176,12 @@ def from_counts(
     if not numbers.any():
         raise IsingError("Every count is zero. Give how often each pattern occurs.")
 
-    labels, index = np.unique(np.array(patterns, object), return_inverse=True)
-    index = index.reshape(len(patterns), window)
-    tallies = np.bincount(index.ravel(), np.repeat(numbers, window))
-    symbols, lookup = code(list(labels), tallies, notes=notes)
+    symbols, codes = coded_patterns(patterns, numbers, code)
     if len(symbols) ** window > MAX_PATTERNS:
         raise IsingError(
             f"Windows of {window} over {len(symbols)} symbols have more than {MAX_PATTERNS:,} "
             "patterns. Count shorter windows, or group the symbols into two."
         )
-    codes = lookup[index]
     whole = (codes != GAP).all(axis=1)
     positions = codes[whole] @ len(symbols) ** np.arange(window)
     counts = np.bincount(positions, numbers[whole], len(symbols) ** window)
@@ -195,12 +191,23 @@ def from_counts(
     return Sample(notes, symbols, counts=counts)
 
 
+def coded_patterns(
+    patterns: Sequence[tuple[str, ...]], numbers: np.ndarray, code: Coder
+) -> tuple[tuple[str, ...], np.ndarray]:
+    """The symbols, and codes [pattern, site], of patterns of one length seen so many times."""
+    labels, index = np.unique(np.array(patterns, object), return_inverse=True)
+    symbols, lookup = code(
+        list(labels), np.bincount(index.ravel(), numbers.repeat(len(patterns[0])))
+    )
+    return symbols, lookup[index].reshape(len(patterns), -1)
+
+
 def _encode(
-    labels: list[str], counts: np.ndarray, notes: Notes, missing: Sequence[str], **choices: Any
+    notes: Notes, up: Names, missing: Names, order: Names, labels: list[str], counts: np.ndarray
 ) -> tuple[tuple[str, ...], np.ndarray]:
     present = [label if label and label not in missing else None for label in labels]
-    found = encode(present, counts, notes, **choices)
-    if choices["up"]:
+    found = encode(present, counts, notes, up, order)
+    if up:
         return found
     plain = [label.strip().casefold() for label in notes.labels]
     odd = [

@@ -99,12 +99,11 @@ def arrange(
     automatic = "all of the table" if correlations else "the best by BIC"
     controls.offer("data_window", {automatic: 0} | {str(window): window for window in windows})
 
-    by_rule = options.coding not in ("auto", "symbols")
     applies = dict.fromkeys(_RARE, more) | {
         "data_columns": len(names) > 1,
         "data_coding": not summary,
         "data_threshold": options.coding in ("above", "at-least"),
-        "data_ties": by_rule and options.coding != "at-least",
+        "data_ties": options.by_rule and options.coding != "at-least",
         "data_up": len(labels) > 2 or (more and len(labels) == 2),
         "data_period": correlations
         or options.layout == "correlations"
