@@ -56,7 +56,7 @@ export function render({ model }) {
   }
   const zone = h("div", { class: "zone" },
     h("p", {}, h("b", {}, "Drop a file"), ` (up to ${model.limit / 1e6} MB)`, h("br"),
-      h("span", { class: "muted" }, "CSV, text, xlsx, JSON, .npy, FASTA")),
+      h("span", { class: "muted" }, "CSV, text, xlsx, JSON, FASTA, .npy, .npz, .mat; also in zip, gz, bz2, xz")),
     h("div", { class: "actions" },
       button("Choose a file", () => picker.click(), { class: "primary" }), button("Paste", paste)),
     bar, picker)

@@ -20,6 +20,7 @@ from .wording import cut, literal, number, signs
 
 MOST_COUPLINGS = 8
 _MOST_WRITTEN = 4  # with more, the values beside the points collide
+_BESIDE = 0.07  # of the distance between two points
 _MOST_POINTS = 300
 _FITTED = palette.RECONSTRUCTED
 _COUPLING = hv.Dimension("coupling")
@@ -60,19 +61,24 @@ def couplings(analysis: Analysis) -> Drawing:
 
 
 def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
-    """Each value above its error bar, or below it where the frame leaves no room."""
+    """Each value above its error bar, or else below or beside it, as the frame leaves room."""
     x = np.flatnonzero(np.isfinite(values + errors))
     values, clear, room = values[x], errors[x] + 0.08 * reach, 0.72 * reach
     above = values + clear <= room
-    y = np.where(above, values + clear, np.maximum(values - clear, -room))
-    look = {"background_fill_color": palette.PAPER}
+    below = ~above & (values - clear >= -room)
+    places = (
+        (above, x, values + clear, {"text_baseline": "bottom"}),
+        (below, x, values - clear, {"text_baseline": "top"}),
+        (~above & ~below, x + _BESIDE, np.clip(values, -room, room), {"text_align": "left"}),
+    )
+    texts = np.array([number(value) for value in values], object)
     return {
-        layer(hv.Labels, "values", text_baseline=baseline, **look): (
-            x[side],
-            y[side],
-            [number(value) for value in values[side]],
+        layer(hv.Labels, "values", background_fill_color=palette.PAPER, **look): (
+            across[side],
+            up[side],
+            texts[side].tolist(),
         )
-        for baseline, side in (("bottom", above), ("top", ~above))
+        for side, across, up, look in places
     }
 
 

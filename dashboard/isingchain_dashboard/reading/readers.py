@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from dataclasses import replace
 
 from isingchain.errors import IsingError
 
@@ -10,7 +11,7 @@ from .archives import unpack, zip_kind
 from .arrays import array_grid, load_npy, read_mat, read_npz
 from .decoding import decode
 from .delimited import read_delimited
-from .grid import Grid
+from .grid import Grid, grid_from_rows
 from .options import Context
 from .structured import read_fasta, read_json, read_xlsx
 
@@ -59,6 +60,10 @@ _LIST = re.compile(r"\s*+(?:\w+ ?(?:=|<-) ?)?(?:(?:np\.)?array\(|Counter\(|c(?=\
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)|np\.(True|False)_")
 _ARRAY_DETAILS = re.compile(r",\s*(?:dtype|shape)=[^\]]*\Z")
 _R_VECTOR = re.compile(r"(?:> .*\n)?\s*+\[1\] +\S")
+# As in |0101>: 42. Bare bits need a space after the colon, which a time such as 10:11 lacks.
+_BITS_AND_COUNT = re.compile(
+    r"""[ \t]*+(?:\|([01]+)[>⟩][ \t]*+[:=,;]?|['"]?([01]{2,})['"]? ?:[ \t])[ \t]*+([\d.]+),?\s*"""
+)
 _LONGEST_DICT = 1 << 18
 
 
@@ -86,6 +91,8 @@ def read_grid(data: bytes, context: Context) -> Grid:
         text = "".join(("\n" if index == "1" else " ") + line for index, line in lines)
     if _FASTA.match(text) and not re.match(r">=? ?\d+\S*\n[<>]|[<>]{2}", text):
         return read_fasta(text, context)
+    if context.separator == "auto" and (grid := _printed_counts(text, context)):
+        return grid
     if commented := _COMMENTED_JSON.match(text):
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
     closed = text.rstrip("; \t\n").endswith(("]", ")", "}"))
@@ -103,6 +110,21 @@ def read_grid(data: bytes, context: Context) -> Grid:
         if closed and not re.match(r"\s*\([^\s()]{1,20}\)[^)]", text):
             text = _printed_list(text[bracket.start(1) :].rstrip("; \n"))
     return read_delimited(text, context)
+
+
+def _printed_counts(text: str, context: Context) -> Grid | None:
+    """A bit string and its count on every line, as a loop over the shots of a circuit prints."""
+    if context.skip or not _BITS_AND_COUNT.fullmatch(text[:10_000].lstrip().partition("\n")[0]):
+        return None
+    context.limits.check_cells(2 * text.count("\n"))
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if match := _BITS_AND_COUNT.fullmatch(line):
+            rows.append((number, [match[1] or match[2], match[3]]))
+        elif line.strip():
+            return None
+    context.state("File", "bit strings with counts")
+    return replace(grid_from_rows(rows, context.limits), names=["pattern", "count"])
 
 
 def _printed_list(text: str) -> str:

@@ -263,7 +263,7 @@ def test_sites_and_weights_are_picked_and_kept_in_a_link(user):
 
 def test_a_table_of_counts_shows_its_roles_and_another_value_replaces_a_detected_one(user):
     user.open((AWKWARD / "shots.json").read_bytes())
-    assert roles(user) == {"key": "value", "value": "weight"}
+    assert roles(user) == {"pattern (JSON key)": "value", "count (JSON value)": "weight"}
     user.open(b"word,x\n" + b"a,0\nb,1\nb,1\na,0\nb,1\n" * 9, "two.csv")
     assert roles(user) == {"word": "value", "x": "not used"}
     pick(user, "x", "value")

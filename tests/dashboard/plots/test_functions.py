@@ -184,3 +184,14 @@ def test_no_arrow_crosses_a_number_of_the_state_diagram(symbols, window):
 def test_bad_input_is_named(call, cause):
     with pytest.raises(ic.IsingError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("labels", ["0110", "00101101", "0010110111010", "0001110001111000011"])
+def test_a_written_value_is_clear_of_its_error_bar(labels):
+    result = ic.analyse(labels, 2, smoothing=0.5)
+    written = [e for e in plots.couplings(result) if e.group == "values"]
+    places = [row[:2] for element in written for row in element.dframe().to_numpy()]
+    assert len(places) == 2
+    for x, y in places:
+        row = result.model.couplings[round(x)]
+        assert x != round(x) or abs(y - row.value) > 1.96 * row.error

@@ -271,3 +271,18 @@ def test_events_fall_in_bins_within_each_series():
 def test_wrong_choices_are_named(content, chosen, cause):
     with pytest.raises(IsingError, match=cause):
         sample_of(content, **chosen)
+
+
+@pytest.mark.parametrize(
+    "line", ["|{}>: {}", "|{}> {}", "|{}>,{}", "|{}⟩ = {}", "|{}>\t{}", "{}: {}", "'{}': {},"]
+)
+@pytest.mark.parametrize("shots", [{"00": 40, "11": 47}, {"0101": 42, "0011": 7, "1111": 19}])
+def test_printed_counts_of_bit_strings_are_counts(line, shots):
+    text = "\n".join(line.format(*pair) for pair in shots.items())
+    rows = [list(map(int, bits)) for bits, count in shots.items() for _ in range(count)]
+    assert pairs_read(text, layout="rows") == pairs_in(rows)
+
+
+def test_times_of_day_are_no_bit_strings_with_counts():
+    with pytest.raises(Question, match="times"):
+        sample_of("10:00\n10:01\n10:11\n11:10")

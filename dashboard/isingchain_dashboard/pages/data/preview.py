@@ -17,6 +17,8 @@ from .texts import cut
 UNUSED = "not used"
 ROLES = ("value", "group", "time", "site", "weight", UNUSED)
 _FIRST_COLUMNS, _LAST_COLUMNS = 24, 6
+# Links hold the names key and value, but alone those read like roles.
+_JSON_HEADINGS = ("pattern (JSON key)", "count (JSON value)")
 
 
 class Preview(Component):
@@ -43,10 +45,12 @@ class Preview(Component):
         note = f"{counted(height, 'row')} and {counted(width, 'column')}."
         if roles is not None:
             note += " Pick one value to follow down the rows, or the first and last site of a row."
+        counts = self._names == ["key", "value"] and roles == {"key": "value", "value": "weight"}
+        headings = _JSON_HEADINGS if counts else self._names
         columns = [
             {
                 "place": place,
-                "name": cut(self._names[place]),
+                "name": cut(headings[place]),
                 "role": None if roles is None else self._roles.get(self._names[place], UNUSED),
                 "cells": [cut(text) for text in table.columns[place].head(rows)],
             }
