@@ -1,7 +1,7 @@
-"""The one error that bad input raises, and the checks of plain numbers."""
+"""The one error that bad input raises, and the checks of plain values."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -19,6 +19,11 @@ class Question(IsingError):
     def __init__(self, message: str, answers: Iterable[tuple[str, dict[str, Any]]] = ()) -> None:
         super().__init__(message)
         self.answers = list(answers)
+
+
+def one_of(value: object, name: str, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise IsingError(f"{name} is {value!r}; choose from {', '.join(choices)}.")
 
 
 def finite_number(value: object, name: str) -> float:

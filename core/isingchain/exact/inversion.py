@@ -70,14 +70,14 @@ def entropy(correlations: Mapping[Any, float], period: int | None = None) -> flo
 def invert_complete(correlations: Mapping[Any, float], period: int | None = None) -> Inversion:
     """The couplings that give all these correlations of a window, with bounds on their rounding."""
     table = complete_table(correlations, period)
-    probabilities = window_probabilities(table)
+    probabilities, period = window_probabilities(table), table.period
     lost = probabilities <= ROUNDING
     probabilities[lost] = 0
-    couplings = couplings_from(log_conditionals(probabilities, table.period), table.period)
+    couplings = couplings_from(log_conditionals(probabilities, period), period)
 
     # ln p and ln p(prefix) are each off by at most r/(p − r), the prefix being no rarer.
     slack = 2 * ROUNDING * np.sum(1 / (probabilities[~lost] - ROUNDING)) / len(lost)
-    errors = slack * subsets.fold(np.ones(len(lost)), table.period)
+    errors = slack * subsets.fold(np.ones(len(lost)), period)
     errors[~np.isfinite(couplings)] = np.inf
     warnings = []
     if lost.any():
@@ -85,9 +85,7 @@ def invert_complete(correlations: Mapping[Any, float], period: int | None = None
             f"To within rounding these correlations rule out {name_patterns(lost)}, "
             "so some couplings diverge or are not determined."
         )
-    return Inversion(
-        SubsetMap(couplings, table.period), SubsetMap(errors, table.period), tuple(warnings)
-    )
+    return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), tuple(warnings))
 
 
 def complete_table(correlations: Mapping[Any, float], period: int | None) -> SubsetMap:
@@ -105,7 +103,7 @@ def complete_table(correlations: Mapping[Any, float], period: int | None) -> Sub
             return SubsetMap(subsets.spread(correlations.array, correlations.period), period)
     given = subsets.parse_values(correlations, period, "correlation")
     window = max([period, *(subset[-1] for subset in given)])
-    absent = (1 << window) - (1 << (window - period)) - len(given)
+    absent = subsets.class_count(window, period) - len(given)
     if absent:
         missing = (s for s in subsets.classes(window, period) if s not in given)
         names = listed((f"{{{subsets.name(subset)}}}" for subset in missing), 6, absent)
@@ -113,15 +111,17 @@ def complete_table(correlations: Mapping[Any, float], period: int | None) -> Sub
             f"A window of {window} also needs the correlation of {names}. Give them, or give "
             "their couplings to `invert` with known= or others=."
         )
-    array = np.zeros(1 << window)
-    for subset, value in given.items():
+    check_range(given)
+    return SubsetMap(subsets.by_mask(given, window), period)
+
+
+def check_range(correlations: Mapping[subsets.Subset, float]) -> None:
+    for subset, value in correlations.items():
         if abs(value) > 1 + ROUNDING:
             raise IsingError(
-                f"The correlation of {{{subsets.name(subset)}}} is {value:g}; "
+                f"The correlation of {subsets.braced(subset)} is {value:g}; "
                 "a correlation lies between −1 and 1."
             )
-        array[subsets.mask(subset)] = value
-    return SubsetMap(array, period)
 
 
 def window_probabilities(correlations: SubsetMap) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import IsingError
-from .subsets import Subset, check_period, classes, dots, mask, name, parse, window_of
+from .subsets import Subset, check_period, class_count, classes, dots, mask, name, parse, window_of
 from .tabular import Columns, Tabular, cell
 from .walsh import Array
 
@@ -51,7 +51,7 @@ class SubsetMap(_ArrayMap[Subset]):
         return classes(self.window, self.period)
 
     def __len__(self) -> int:
-        return (1 << self.window) - (1 << max(self.window - self.period, 0))
+        return class_count(self.window, self.period)
 
     def _columns(self) -> Columns:
         return subset_columns(self, value=self)

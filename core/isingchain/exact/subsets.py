@@ -10,7 +10,10 @@ from itertools import combinations
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from ..errors import IsingError, finite_number, whole_number
+from ..wording import listed
 from .walsh import Array
 
 Subset = tuple[int, ...]
@@ -63,7 +66,7 @@ def parse_values(values: object, period: int, kind: str) -> dict[Subset, float]:
                 f"{spelled[subset]!r} and {key!r} are translates of each other at period "
                 f"{period}; give one {kind} for the two."
             )
-        parsed[subset] = finite_number(value, f"The {kind} of {{{name(subset)}}}")
+        parsed[subset] = finite_number(value, f"The {kind} of {braced(subset)}")
         spelled[subset] = key
     return parsed
 
@@ -73,6 +76,11 @@ def name(subset: Subset) -> str:
     return ",".join(map(str, subset))
 
 
+def braced(*chosen: Subset) -> str:
+    """As messages name them: "{1,2}, {1,3}"; of many, only the first few."""
+    return listed((f"{{{name(subset)}}}" for subset in chosen), 6, len(chosen))
+
+
 def dots(subset: Subset) -> str:
     """(1, 2, 4) as "●●○●"."""
     return "".join("●" if site in subset else "○" for site in range(1, subset[-1] + 1))
@@ -80,6 +88,12 @@ def dots(subset: Subset) -> str:
 
 def mask(subset: Subset) -> int:
     return sum(1 << (site - 1) for site in subset)
+
+
+def by_mask(values: Mapping[Subset, float], window: int, others: float = 0.0) -> Array:
+    array = np.full(1 << window, others)
+    array[list(map(mask, values))] = list(values.values())
+    return array
 
 
 def pattern(index: int, window: int) -> str:
@@ -96,6 +110,10 @@ def classes(window: int, period: int = 1) -> Iterator[Subset]:
             yield subset
 
 
+def class_count(window: int, period: int) -> int:
+    return (1 << window) - (1 << max(window - period, 0))
+
+
 def window_of(table: Array) -> int:
     """The number of sites of an array whose last axis runs over masks or patterns."""
     return int(table.shape[-1]).bit_length() - 1
@@ -109,9 +127,9 @@ def spread(by_class: Array, period: int) -> Array:
     return full
 
 
-def fold(by_mask: Array, period: int) -> Array:
+def fold(table: Array, period: int) -> Array:
     """An array over masks, summed over each translation class; the other entries become zero."""
-    total = by_mask.copy()
+    total = table.copy()
     for width in range(window_of(total), period - 1, -period):
         translates = total[..., : 1 << width : 1 << period]
         moved = translates.copy()

@@ -46,11 +46,3 @@ def error_budget(
 def response(state: State) -> tuple[float, float]:
     """1/χ and the specific heat."""
     return 1 / max(state.susceptibility, 1e-300), state.specific_heat
-
-
-def thermodynamic_entropy(state: State) -> float:
-    """s = e − f, from the transfer matrix's eigenvalue: independent of the paper's formula."""
-    chain = state.chain
-    g = state.correlations(chain.range)
-    energy = -sum(j * g[subset] for subset, j in chain.couplings.items() if j)
-    return energy - state.free_energy

@@ -1,6 +1,5 @@
 """The paper's entropy formula against the transfer matrix, as one coupling varies."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from ..exact.inversion import entropy
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward.chain import Chain
-from .comparison import thermodynamic_entropy
+from ..progress import Progress, no_progress
 
 VALUES = np.linspace(-2, 2, 81)
 CHECK_EVERY = 4
@@ -29,14 +28,16 @@ class EntropyCurve(NamedTuple):
 
 
 def entropy_curve(
-    chain: Chain, varied: Subset, window: int, progress: Callable[[float], None] | None = None
+    chain: Chain, varied: Subset, window: int, progress: Progress = no_progress
 ) -> EntropyCurve:
     exact, formula = [], []
     for step, value in enumerate(VALUES.tolist()):
-        if progress:
-            progress(step / len(VALUES))
+        progress(step / len(VALUES))
         state = Chain({**chain.couplings, varied: value}, chain.period).solve()
-        exact.append(thermodynamic_entropy(state))
+        # s = e − f, from the transfer matrix's eigenvalue: independent of the paper's formula.
+        g = state.correlations(state.chain.range)
+        energy = -sum(j * g[subset] for subset, j in state.chain.couplings.items() if j)
+        exact.append(energy - state.free_energy)
         if step % CHECK_EVERY == 0:
             formula.append(entropy(state.correlations(window)))
     return EntropyCurve(VALUES, np.array(exact), VALUES[::CHECK_EVERY], np.array(formula))

@@ -5,7 +5,6 @@ Successive sweeps of a ring are correlated, but the rings are not: their scatter
 hold whatever the autocorrelation.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,9 +16,9 @@ from ..exact.mappings import PatternMap
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 from ..forward.sampling import Seed, generator
-from ..inference.counting import count_windows
 from ..inference.fitting import fit_counts
-from ..inference.observations import spin_codes
+from ..inference.snapshots.rows import Snapshots
+from ..progress import Progress
 from .longrange import LongRange
 
 RINGS = 64
@@ -60,16 +59,15 @@ class Run:
 
     def _count(self, rings: np.ndarray, window: int) -> np.ndarray:
         window = whole_number(window, "The window", 1, MAX_WINDOW)
-        closed = np.concatenate([rings, rings[..., : window - 1]], axis=-1)
-        codes = spin_codes(closed.reshape(-1, closed.shape[-1]), self.period)
-        return count_windows(codes, window, 2, self.period)
+        codes = (rings < 0).view(np.uint8).reshape(-1, rings.shape[-1])
+        return Snapshots(codes).counts(window, self.period, around=True)
 
 
 def simulate(
     model: LongRange | Chain,
     spins: int,
     seed: Seed = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Run:
     """At least `spins` spins, in whole sweeps of all the rings, once they are in equilibrium.
 

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ..errors import IsingError
 from ..exact import subsets, walsh
 from ..exact.mappings import SparseSubsetMap, period_of
@@ -30,7 +28,7 @@ class Chain:
         for subset, value in self._couplings.items():
             if abs(value) > MAX_COUPLING:
                 raise IsingError(
-                    f"The coupling of {{{subsets.name(subset)}}} is {value:g}, past the limit "
+                    f"The coupling of {subsets.braced(subset)} is {value:g}, past the limit "
                     f"of ±{MAX_COUPLING:g}; raise the temperature."
                 )
         self._active = {subset: value for subset, value in self._couplings.items() if value}
@@ -67,17 +65,11 @@ class Chain:
     def log_weights(self, window: int | None = None) -> Array:
         """Σ_μ j_μ O_μ(τ), one cell's share of the exponent, for each pattern τ of the window."""
         window = self.range if window is None else subsets.check_window(window, self.range)
-        return walsh.transform(self._by_mask(window))
+        return walsh.transform(subsets.by_mask(self._active, window))
 
     def solve(self) -> State["Chain"]:
         """The equilibrium state."""
-        return State(self, solve(self._by_mask(self.range), self.period))
-
-    def _by_mask(self, window: int) -> Array:
-        couplings = np.zeros(1 << window)
-        for subset, value in self._active.items():
-            couplings[subsets.mask(subset)] = value
-        return couplings
+        return State(self, solve(subsets.by_mask(self._active, self.range), self.period))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Chain):

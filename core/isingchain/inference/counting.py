@@ -5,11 +5,12 @@ sequences. The window (c_1, ..., c_R) has the index Σ c_i symbols^(i−1). For 
 and code 1 is down, so the index is that of the pattern everywhere else in the package.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..errors import IsingError, whole_number
+from ..progress import Progress, no_progress
 
 GAP = 255
 MAX_PATTERNS = 2**24
@@ -27,7 +28,7 @@ def count_windows(
     window: int,
     symbols: int = 2,
     period: int = 1,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress = no_progress,
 ) -> np.ndarray:
     """How often each window occurs: an int64 array of length symbols**window.
 
@@ -46,8 +47,7 @@ def count_windows(
         if packable and not has_gaps:
             chunk = chunk[_add_packed(counts, chunk, window, period) :]
         _add_one_by_one(counts, chunk, window, symbols, period, has_gaps)
-        if progress:
-            progress(min(1.0, (first + step) / starts))
+        progress(min(1.0, (first + step) / starts))
     return counts
 
 

@@ -3,13 +3,13 @@
 Sequences and tables of counts are those of `counting`, over any alphabet.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from ..exact.walsh import Array
+from ..progress import Progress, no_progress
 from . import selection
 from .counting import FEW_COUNTS, GAP
 
@@ -78,12 +78,8 @@ def reversibility(
     states = len(counts) // symbols
     node = np.minimum(np.arange(states), reversed_patterns(window - 1, symbols))
     edges = (np.ones(len(pairs)), (node[pairs % states], node[pairs // symbols]))
-    ties = (
-        states
-        - scipy.sparse.csgraph.connected_components(
-            scipy.sparse.coo_array(edges, (states, states))
-        )[0]
-    )
+    graph = scipy.sparse.coo_array(edges, (states, states))
+    ties = states - scipy.sparse.csgraph.connected_components(graph)[0]
 
     if noise is not None:
         tables = np.vstack([counts, noise])
@@ -126,7 +122,7 @@ def group_residuals(counts: np.ndarray, tables: np.ndarray, symbols: int) -> tup
 
 
 def observed_correlation(
-    codes: np.ndarray, symbols: int, distance: int, progress: Callable[[float], None] | None = None
+    codes: np.ndarray, symbols: int, distance: int, progress: Progress = no_progress
 ) -> tuple[Array, Array]:
     """C(r) for r = 1, ..., `distance`, with standard errors from the scatter between blocks.
 
@@ -148,8 +144,7 @@ def observed_correlation(
             pairs[block, r - 1] = np.count_nonzero(unbroken)
             same = stretch[:size] == stretch[r : r + size]
             agreeing[block, r - 1] = np.count_nonzero(unbroken & same)
-        if progress:
-            progress((block + 1) / len(starts))
+        progress((block + 1) / len(starts))
 
     frequencies = tallies.sum(axis=0) / tallies.sum()
     chance = frequencies @ frequencies

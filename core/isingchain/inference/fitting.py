@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import IsingError, finite_number
+from ..errors import IsingError, finite_number, one_of
 from ..exact import subsets, walsh
 from ..exact.inversion import Inversion, couplings_from, log_conditionals
 from ..exact.mappings import SubsetMap
@@ -20,7 +20,7 @@ from ..progress import Progress, no_progress
 from .likelihood import widened
 from .observations import observed_counts, spin_snapshots
 from .rare import pattern_warnings
-from .restricted import Restriction, fit_restricted
+from .restricted import Request, Restriction, fit_restricted
 from .selection import log_shifts
 from .snapshots import sweeps
 from .snapshots.fitted import NAMES
@@ -58,10 +58,10 @@ def fit(
     period = subsets.check_period(period)
     window = subsets.check_window(window, period)
     smoothing, progress = check_smoothing(smoothing), progress or no_progress
-    if not isinstance(boundary, str) or boundary not in NAMES:
-        raise IsingError(f"The boundary is {boundary!r}; choose from {', '.join(NAMES)}.")
+    one_of(boundary, "The boundary", NAMES)
     restriction = _restriction(only, known, window, period)
-    snapshots = spin_snapshots(data, weights)
+    request = Request(window, period, smoothing, restriction, progress)
+    snapshots, is_table = spin_snapshots(data, weights), isinstance(data, Mapping)
     scatter = sweeps.measure(snapshots) if snapshots else None
     if boundary != "stretch":
         if scatter is None:
@@ -69,23 +69,21 @@ def fit(
                 f"{NAMES[boundary].capitalize()} is fitted to snapshots of one length: give them "
                 "as the rows of an array, even if there is only one."
             )
-        result = fit_system(scatter, window, period, boundary, smoothing, restriction, progress)
+        result = fit_system(scatter, boundary, request)
     else:
         # Short rows hold more windows of the length that the free couplings need.
         reach = max(restriction.reach, period) if restriction else window
         noise = None
-        if scatter is None or isinstance(data, Mapping):
-            reach = window if isinstance(data, Mapping) else reach
+        if scatter is None or is_table:
+            reach = window if is_table else reach
             counts = observed_counts(data, reach, period, progress)
         else:
             counts = scatter.snapshots.counts(reach, period)
             noise = scatter.widening(lambda rows: rows.counts(reach, period))
-        result = _fit_stretch(counts, noise, window, period, smoothing, restriction, progress)
+        result = _fit_stretch(counts, noise, request)
     remarks = []
     if scatter:
-        if boundary == "stretch" and (
-            not isinstance(data, Mapping) or table_kind(data) == "snapshots"
-        ):
+        if boundary == "stretch" and (not is_table or table_kind(data) == "snapshots"):
             remarks += doubts(scatter, window, period)
         remarks += [scatter.sentence()] * scatter.is_correlated
         remarks += weight_warnings(scatter.snapshots.weights)
@@ -112,9 +110,8 @@ def fit_counts(
     if len(runs) > 1:
         noise = (runs - runs.mean(axis=0)) * len(runs) / np.sqrt(len(runs) - 1)
     restriction, smoothing = _restriction(only, known, window, period), check_smoothing(smoothing)
-    return _fit_stretch(
-        runs.sum(axis=0), noise, window, period, smoothing, restriction, progress or no_progress
-    )
+    request = Request(window, period, smoothing, restriction, progress or no_progress)
+    return _fit_stretch(runs.sum(axis=0), noise, request)
 
 
 def _restriction(
@@ -123,15 +120,8 @@ def _restriction(
     return None if only is None and known is None else Restriction.of(only, known, window, period)
 
 
-def _fit_stretch(
-    counts: np.ndarray,
-    noise: Array | None,
-    window: int,
-    period: int,
-    smoothing: float,
-    restriction: Restriction | None,
-    progress: Progress,
-) -> Inversion:
+def _fit_stretch(counts: np.ndarray, noise: Array | None, request: Request) -> Inversion:
+    window, period, smoothing, restriction, _ = request
     if not counts.any():
         raise IsingError(
             f"The data hold no complete window of {subsets.window_of(counts)} spins. Choose a "
@@ -140,7 +130,7 @@ def _fit_stretch(
     smoothed = counts + smoothing
     if restriction:
         measured = measured_correlations(smoothed, period).array
-        estimate = fit_restricted(smoothed, noise, measured, restriction, period, progress)
+        estimate = fit_restricted(smoothed, noise, measured, request)
         couplings, errors = restriction.by_mask(window, estimate)
     else:
         couplings = couplings_from(log_conditionals(smoothed, period), period)
@@ -149,7 +139,7 @@ def _fit_stretch(
             shifts = walsh.transform(log_shifts(smoothed, noise, 1 << period))
             errors = widened(errors, subsets.fold(shifts, period) / len(counts))
         errors[~np.isfinite(couplings)] = np.inf
-    warnings = pattern_warnings(counts, smoothing, couplings, period, restriction)
+    warnings = pattern_warnings(counts, couplings, request)
     return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), warnings)
 
 

@@ -35,12 +35,10 @@ def parse_errors(errors: Any, given: Mapping[Subset, float], period: int) -> dic
         found = dict.fromkeys(given, finite_number(errors, "The error of the correlations"))
     for subset in given:
         if subset not in found:
-            raise IsingError(
-                f"The correlation of {{{subsets.name(subset)}}} has no error. Give one."
-            )
+            raise IsingError(f"The correlation of {subsets.braced(subset)} has no error. Give one.")
         if not 0 <= found[subset] <= 2:
             raise IsingError(
-                f"The error of {{{subsets.name(subset)}}} is {found[subset]:g}; a correlation lies "
+                f"The error of {subsets.braced(subset)} is {found[subset]:g}; a correlation lies "
                 "between −1 and 1, so give a standard error from 0 to 2."
             )
     return {subset: found[subset] for subset in given}
@@ -50,11 +48,7 @@ class Measurement:
     """Independent measurements of some or all of the correlations of a window."""
 
     def __init__(
-        self,
-        given: Mapping[Subset, float],
-        errors: Mapping[Subset, float],
-        window: int,
-        period: int,
+        self, given: dict[Subset, float], errors: dict[Subset, float], window: int, period: int
     ) -> None:
         if window > MAX_WINDOW:
             raise IsingError(
@@ -95,12 +89,11 @@ class Measurement:
         edge = pressures > 0
         freedom = max(1, np.linalg.matrix_rank(self._slopes[:, edge]) if edge.any() else 0)
         if scipy.special.chdtrc(freedom, distance**2) < _LEVEL:
-            far = (
-                f" is {distance:,.1f} errors away" if np.isfinite(distance) else " is out of reach"
-            )
+            far = f"{distance:,.1f} errors away" if np.isfinite(distance) else "out of reach"
             raise IsingError(
                 "No chain has these correlations, even within their errors: they leave no room for "
-                f"{name_patterns(edge)}, and the nearest chain{far}. Check them and their errors."
+                f"{name_patterns(edge)}, and the nearest chain is {far}. Check them and their "
+                "errors."
             )
         self.values = self.values + scales * moves
         return (

@@ -1,6 +1,6 @@
 """Spins as a user gives them, checked and turned into counts of windows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import IsingError, finite_number
 from ..exact.walsh import Array
+from ..progress import Progress, no_progress
 from .counting import GAP, count_windows, join
 from .snapshots.rows import Snapshots, check_weights
 
@@ -18,7 +19,7 @@ _FORMS = (
 
 
 def observed_counts(
-    data: Any, window: int, period: int = 1, progress: Callable[[float], None] | None = None
+    data: Any, window: int, period: int = 1, progress: Progress = no_progress
 ) -> np.ndarray:
     """Counts by pattern, from one sequence of ±1, several, or a table such as {"+-+": 104}."""
     if isinstance(data, Mapping):

@@ -4,20 +4,21 @@ The free couplings minimise F(j) = −f(j) − Σ_free j_μ g_μ. F is convex: i
 of the chain's correlations over the wanted ones, and its Hessian is the susceptibility matrix.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import IsingError, finite_number
 from ..exact import subsets, walsh
-from ..exact.inversion import ROUNDING, Inversion, invert_complete
+from ..exact.inversion import ROUNDING, Inversion, check_range, invert_complete
 from ..exact.mappings import SubsetMap, period_of
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward import markov, transfer
-from ..wording import listed
+from ..progress import Progress, no_progress
 from . import measured
 from .measured import Measurement, parse_errors
 
@@ -75,7 +76,7 @@ def invert(
         fixed |= dict.fromkeys(missing, finite_number(others, "The value of the other couplings"))
     elif missing:
         raise IsingError(
-            f"Neither a correlation nor a coupling is given for {_names(missing)}. "
+            f"Neither a correlation nor a coupling is given for {subsets.braced(*missing)}. "
             "Give one of the two, or pass others=0.0."
         )
     if errors is not None:
@@ -121,7 +122,7 @@ def match_correlations(
     fixed: Mapping[Subset, float],
     window: int,
     period: int,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress = no_progress,
 ) -> Match:
     """The couplings of the subsets in `targets` that give them those correlations.
 
@@ -129,15 +130,8 @@ def match_correlations(
     gradient so that a flat direction cannot throw it far.
     """
     check_size(window, len(targets))
-    for subset, value in targets.items():
-        if abs(value) > 1 + ROUNDING:
-            raise IsingError(
-                f"The correlation of {_names([subset])} is {value:g}; "
-                "a correlation lies between −1 and 1."
-            )
-    couplings = np.zeros(1 << window)
-    for subset, value in fixed.items():
-        couplings[subsets.mask(subset)] = value
+    check_range(targets)
+    couplings = subsets.by_mask(fixed, window)
     free = np.array([subsets.mask(subset) for subset in targets], dtype=int)
     if not targets:
         return Match(couplings, free, np.zeros((0, 0)), np.zeros(0))
@@ -149,7 +143,7 @@ def match_correlations(
     for _ in range(_MOST_STEPS):
         if point.objective < lowest_possible - 1e-9:
             raise IsingError(
-                f"No chain has these correlations of {_names(_largest(targets, point.values))} "
+                f"No chain has these correlations of {_largest(targets, point.values)} "
                 "together. Check them, or leave some out."
             )
         if np.abs(point.values).max() > runaway or not (better := problem.improve(point)):
@@ -161,7 +155,7 @@ def match_correlations(
     if bounds.max() > _WORST_ERROR:
         raise IsingError(
             "No chain with finite couplings has these correlations: they lie on or beyond the "
-            f"edge of what is possible, and the couplings of {_names(_largest(targets, bounds))} "
+            f"edge of what is possible, and the couplings of {_largest(targets, bounds)} "
             "diverge. Check them, or leave some out."
         )
     couplings[free] = point.values
@@ -175,23 +169,21 @@ class _Point(NamedTuple):
     solution: markov.Solution
 
 
+@dataclass
 class _Problem:
-    def __init__(
-        self,
-        fixed: Array,
-        free: np.ndarray,
-        wanted: Array,
-        period: int,
-        progress: Callable[[float], None] | None,
-    ) -> None:
-        self._progress, self._solved = progress, 0
-        self.fixed, self.free, self.wanted, self.period = fixed, free, wanted, period
-        self.operators = walsh.operator(free[:, None], np.arange(len(fixed)))
+    fixed: Array
+    free: np.ndarray
+    wanted: Array
+    period: int
+    progress: Progress
+    solved: int = 0
+
+    def __post_init__(self) -> None:
+        self.operators = walsh.operator(self.free[:, None], np.arange(len(self.fixed)))
 
     def at(self, values: Array) -> _Point:
-        self._solved += 1
-        if self._progress:
-            self._progress(1 - 0.8**self._solved)  # the number of steps is not known beforehand
+        self.solved += 1
+        self.progress(1 - 0.8**self.solved)  # the number of steps is not known beforehand
         couplings = self.fixed.copy()
         couplings[self.free] = values
         solution = transfer.solve(couplings, self.period)
@@ -240,11 +232,7 @@ def check_size(window: int, free: int) -> None:
         )
 
 
-def _largest(chosen: Mapping[Subset, float], sizes: Array) -> list[Subset]:
+def _largest(chosen: Mapping[Subset, float], sizes: Array) -> str:
     """The subsets whose size is comparable to the largest."""
     sizes = np.abs(sizes)
-    return [subset for subset, size in zip(chosen, sizes, strict=True) if size > sizes.max() / 10]
-
-
-def _names(chosen: list[Subset]) -> str:
-    return listed((f"{{{subsets.name(subset)}}}" for subset in chosen), 6, len(chosen))
+    return subsets.braced(*compress(chosen, sizes > sizes.max() / 10))

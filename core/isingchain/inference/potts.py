@@ -11,6 +11,7 @@ the coefficients of translates are summed. The choice of those functions is the 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from itertools import groupby
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..exact import subsets
 from ..exact.inversion import mark_unbounded
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
+from ..progress import Progress, no_progress
 from .likelihood import widened
 from .selection import log_shifts
 
@@ -47,7 +49,7 @@ BLUME_EMERY_GRIFFITHS = Gauge(np.array([0.0, 1, 0]), np.array([[0.5, 0, -0.5], [
 
 
 def couplings(
-    window: int, gauge: Gauge, read: Reader, progress: Callable[[float], None] | None = None
+    window: int, gauge: Gauge, read: Reader, progress: Progress = no_progress
 ) -> dict[Subset, tuple[Array, Array]]:
     """For each subset, its couplings and their standard errors, with one axis of terms a site.
 
@@ -64,8 +66,7 @@ def couplings(
         if spent > _LARGEST_TABLE and size > 1:
             break
         for subset in members:
-            if progress:
-                progress(len(found) / 2 ** (window - 1))
+            progress(len(found) / 2 ** (window - 1))
             shifts = range(window - subset[-1] + 1)
             weights = np.sum([_weights(subset, shift, window, gauge) for shift in shifts], axis=0)
             values, errors = read(weights)
@@ -104,7 +105,4 @@ def _weights(subset: Subset, shift: int, window: int, gauge: Gauge) -> Array:
     """[terms on the subset's sites, pattern], for the subset moved `shift` sites along."""
     sites = range(window, 0, -1)
     factors = [gauge.terms if site - shift in subset else gauge.constant[None] for site in sites]
-    weights: np.ndarray = np.ones((1, 1))
-    for factor in factors:
-        weights = np.kron(weights, factor)
-    return weights
+    return np.asarray(reduce(np.kron, factors), float)

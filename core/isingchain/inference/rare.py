@@ -2,21 +2,16 @@
 
 import numpy as np
 
+from ..exact import subsets
 from ..exact.inversion import name_patterns
-from ..exact.mappings import SubsetMap
 from ..exact.walsh import Array
 from .counting import FEW_COUNTS
-from .restricted import Restriction
+from .restricted import Request
 
 
-def pattern_warnings(
-    counts: np.ndarray,
-    smoothing: float,
-    couplings: Array,
-    period: int,
-    restriction: Restriction | None,
-) -> tuple[str, ...]:
-    classes = len(SubsetMap(couplings, period))
+def pattern_warnings(counts: np.ndarray, couplings: Array, request: Request) -> tuple[str, ...]:
+    smoothing, restriction = request.smoothing, request.restriction
+    classes = subsets.class_count(request.window, request.period)
     every_coupling = not restriction or len(restriction.free) + len(restriction.fixed) == classes
     warnings = []
     unseen, rare = counts == 0, (counts > 0) & (counts < FEW_COUNTS)

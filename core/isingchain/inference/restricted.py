@@ -40,7 +40,7 @@ class Restriction(NamedTuple):
         for subset in (*free, *fixed):
             if subset[-1] > window:
                 raise IsingError(
-                    f"{{{subsets.name(subset)}}} does not fit in a window of {window}; "
+                    f"{subsets.braced(subset)} does not fit in a window of {window}; "
                     f"choose a window of {subset[-1]} or more."
                 )
         return cls(free, fixed)
@@ -57,23 +57,29 @@ class Restriction(NamedTuple):
 
     def by_mask(self, window: int, estimate: Estimate | None) -> tuple[Array, Array]:
         """All the couplings of a window and their errors, from the estimate of the free ones."""
-        couplings, errors = np.zeros((2, 1 << window))
-        couplings[list(map(subsets.mask, self.acting))] = list(self.acting.values())
+        couplings, errors = subsets.by_mask(self.acting, window), np.zeros(1 << window)
         if estimate:
             masks = list(map(subsets.mask, self.free))
             couplings[masks], errors[masks] = estimate.read()
         return couplings, errors
 
 
+class Request(NamedTuple):
+    """What a fit of spins was asked for. Without a restriction, every coupling is free."""
+
+    window: int
+    period: int
+    smoothing: float
+    restriction: Restriction | None
+    progress: Progress
+
+
 def fit_restricted(
-    counts: Array,
-    noise: Array | None,
-    measured: Array,
-    restriction: Restriction,
-    period: int,
-    progress: Progress,
+    counts: Array, noise: Array | None, measured: Array, request: Request
 ) -> Estimate | None:
     """`measured` are the correlations by mask, and `noise` draws of the noise in the counts."""
+    _, period, _, restriction, progress = request
+    assert restriction
     window, free = subsets.window_of(counts), list(map(subsets.mask, restriction.free))
     check_size(window, len(free))
     if not free:
@@ -83,7 +89,7 @@ def fit_restricted(
         targets = dict(zip(restriction.free, measured[free], strict=True))
         found = match_correlations(targets, restriction.acting, window, period, progress)
         start = found.couplings[free]
-    couplings = restriction.by_mask(window, None)[0]
+    couplings = subsets.by_mask(restriction.acting, window)
     operators = walsh.operator(np.array(free)[:, None], np.arange(len(counts)))
     prefixes = np.tile(counts.reshape(1 << period, -1).sum(axis=0), 1 << period)
 

@@ -187,12 +187,9 @@ def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: fl
     absent = np.flatnonzero(table == 0)
     first = int(absent[0])
     names = _names(absent, length, symbols)
-    text = (
-        f"The pattern {names} never occurs"
-        if len(absent) == 1
-        else f"The patterns {names} never occur"
-    )
-    if len(absent) == 1 and length > 1:
+    alone = len(absent) == 1
+    text = f"The pattern {names} never occurs" if alone else f"The patterns {names} never occur"
+    if alone and length > 1:
         words = ("up", "down") if size == 2 else tuple(map(shown, symbols))
         *before, last = (words[first // size**site % size] for site in range(length))
         text += f": {', '.join(before)} is never followed by {last}"

@@ -189,7 +189,7 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
     if not given:
         raise IsingError(f"No correlation of the table fits in a window of {window}. Widen it.")
     window = max(period, *(subset[-1] for subset in given))
-    absent = (1 << window) - (1 << (window - period)) - len(given)
+    absent = subsets.class_count(window, period) - len(given)
     warnings = []
     if sample.errors is None:
         warnings.append("The errors bound rounding only: the table does not say how precise it is.")
@@ -211,9 +211,7 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
     else:
         table = inversion.window_probabilities(inversion.complete_table(given, period))
         table[table <= inversion.ROUNDING] = 0
-    by_mask = np.full(1 << window, np.nan)
-    by_mask[list(map(subsets.mask, given))] = list(given.values())
-    model = spin_model(result, by_mask, (), progress)
+    model = spin_model(result, subsets.by_mask(given, window, np.nan), (), progress)
     if sample.errors:
         model = replace(model, couplings=marked(model.couplings))
     warnings += result.warnings

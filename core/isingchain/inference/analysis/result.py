@@ -122,13 +122,8 @@ class Analysis(Tabular):
     def system(self) -> str:
         """The model's name, with the boundary if it has one."""
         name, sites = self.model.name, self.sample.sites * self.legs
-        if self.boundary == "stretch":
-            return name
-        return (
-            f"{name} on a ring of {sites:,}"
-            if self.boundary == "ring"
-            else f"Open {name} of {sites:,}"
-        )
+        bounded = {"ring": f"{name} on a ring of {sites:,}", "open": f"Open {name} of {sites:,}"}
+        return bounded.get(self.boundary, name)
 
     @property
     def frequencies(self) -> np.ndarray:

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from ...errors import IsingError, whole_number
-from ...exact.subsets import Subset
+from ...errors import IsingError, one_of, whole_number
+from ...exact.subsets import Subset, pattern
 from ...wording import counted
 from ..counting import GAP
 from ..fitting import check_smoothing
@@ -34,12 +34,8 @@ class FitOptions:
 
     def checked(self) -> Self:
         """The same options as plain numbers, if they are valid."""
-        if not isinstance(self.model, str) or self.model not in MODELS:
-            raise IsingError(f"The model is {self.model!r}; choose from {', '.join(MODELS)}.")
-        if not isinstance(self.boundary, str) or self.boundary not in BOUNDARIES:
-            raise IsingError(
-                f"The boundary is {self.boundary!r}; choose from {', '.join(BOUNDARIES)}."
-            )
+        one_of(self.model, "The model", MODELS)
+        one_of(self.boundary, "The boundary", BOUNDARIES)
         return replace(
             self,
             window=whole_number(self.window, "The window", 0, 10**9),
@@ -119,7 +115,7 @@ class Sample:
 
 def spin_symbols(legs: int) -> tuple[str, ...]:
     """The patterns of a row of spins in the order of their codes: ++, -+, +-, --."""
-    return tuple("".join("+-"[code >> leg & 1] for leg in range(legs)) for code in range(1 << legs))
+    return tuple(pattern(code, legs) for code in range(1 << legs))
 
 
 def step_name(symbols: tuple[str, ...], legs: int) -> str:

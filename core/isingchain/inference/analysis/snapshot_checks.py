@@ -75,16 +75,15 @@ class SnapshotChecks:
     def _halves(self) -> tuple[Check, Array | None]:
         if not self.scatter.is_ordered:
             return Check("stationarity", "untested", _UNORDERED), None
-        blocks, window = self.scatter.blocks, self.window
-        tables = np.array([block.counts(window, around=self.is_ring) for block in blocks])
+        blocks = self.scatter.blocks
+        count = partial(Snapshots.counts, window=self.window, around=self.is_ring)
+        tables = np.array(list(map(count, blocks)))
         in_half = (np.arange(len(blocks)) >= len(blocks) // 2) == np.arange(2)[:, None]
         halves = in_half @ tables
         shown = np.array([selection.transitions(half, self.symbols) for half in halves])
         if self.is_markov:
             return checks.stationarity(diagnostics.homogeneity(halves, self.symbols)), shown
-        if (
-            noise := self.scatter.widening(lambda p: p.counts(window, around=self.is_ring))
-        ) is not None:
+        if (noise := self.scatter.widening(count)) is not None:
             # Each half has twice the variance of the whole.
             shifts = np.sqrt(2) * selection.log_shifts(halves.sum(axis=0), noise, self.symbols)
             shifts = shifts.reshape(len(noise), self.symbols, -1).mT
@@ -111,10 +110,7 @@ class SnapshotChecks:
             window -= 1
         if not window or (fit and window != fit.system.terms.window):
             return checks.same_sites(ChiSquare.of(0, 0))
-
-        def count(part: Snapshots) -> Array:
-            return part.counts_by_site(window, around=self.is_ring)
-
+        count = partial(Snapshots.counts_by_site, window=window, around=self.is_ring)
         counts = excess = count(rows)
         if self.is_markov:
             return checks.same_sites(diagnostics.homogeneity(counts, self.symbols))
@@ -141,10 +137,7 @@ class SnapshotChecks:
         if obstacle := self._obstacle("reversibility"):
             return obstacle
         window = min(max(self.window, checks.shortest_irreversible(self.symbols)), self.rows.sites)
-
-        def count(part: Snapshots) -> np.ndarray:
-            return part.counts(window, around=self.is_ring)
-
+        count = partial(Snapshots.counts, window=window, around=self.is_ring)
         noise = None if self.is_markov else self.scatter.noise(count)
         return checks.reversibility(count(self.rows), self.symbols, self.rows.total, noise)
 
@@ -186,13 +179,9 @@ class SnapshotChecks:
             np.hypot(np.sqrt(np.mean(draws**2, axis=0)), floor)
             for draws in (noise, noise - followed)
         )
+        errors, draws = errors * self.scatter.student, self.scatter.draws
         check, found = checks.judge_correlations(
-            observe(sums),
-            errors * self.scatter.student,
-            predicted,
-            self.window,
-            misfit,
-            self.scatter.draws,
+            observe(sums), errors, predicted, self.window, misfit, draws
         )
         return obstacle or check, found
 

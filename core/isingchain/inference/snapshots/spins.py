@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...errors import IsingError
+from ...exact import subsets
 from ...exact.inversion import Inversion
 from ...exact.mappings import SubsetMap
-from ...progress import Progress
 from ..rare import pattern_warnings
-from ..restricted import Restriction
+from ..restricted import Request, Restriction
 from . import fitted
 from .boundaries import Candidates
 from .fitted import NAMES, UniformFit
@@ -18,22 +18,15 @@ _LONGEST_DOUBTED = 4  # spins: enough to tell the boundaries apart, and quick
 _LARGEST_CELL = 7  # spins: a cell is one code
 
 
-def fit_system(
-    scatter: Scatter,
-    window: int,
-    period: int,
-    boundary: str,
-    smoothing: float,
-    restriction: Restriction | None,
-    progress: Progress,
-) -> Inversion:
+def fit_system(scatter: Scatter, boundary: str, request: Request) -> Inversion:
+    window, period, smoothing, restriction, progress = request
     sites = scatter.snapshots.sites
     if sites % period or sites < max(window, 2 * period):
         raise IsingError(
             f"The snapshots have {sites} sites, but {NAMES[boundary]} needs a whole window of "
             f"{window}, and two or more whole cells of {period}. Each row is one snapshot."
         )
-    every = (1 << window) - (1 << (window - period))
+    every = subsets.class_count(window, period)
     size = len(restriction.free) + len(restriction.acting) if restriction else every
     cells = -(-(restriction.reach if restriction else window) // period)
     if period > _LARGEST_CELL or not fitted.is_feasible(max(size, 1), 1 << period, cells):
@@ -54,11 +47,7 @@ def fit_system(
     merged = []
     if boundary == "ring" and np.isnan(couplings).any():
         merged = fitted.short_ring(sites // period, cells)
-    warnings = [
-        *dropped,
-        *merged,
-        *pattern_warnings(counts, smoothing, couplings, period, restriction),
-    ]
+    warnings = [*dropped, *merged, *pattern_warnings(counts, couplings, request)]
     if not warnings and not np.isfinite(couplings).all():
         warnings = ["The snapshots leave some couplings infinite or open. Try more, or smoothing."]
     return Inversion(SubsetMap(couplings, period), SubsetMap(errors, period), tuple(warnings))

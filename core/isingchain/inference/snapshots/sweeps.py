@@ -102,11 +102,8 @@ class Scatter:
     def credited(self, design_effect: float, freedom: int) -> float:
         """The measured inflation of a χ², or 1 if the noise of its measurement explains it."""
         terms = max(freedom, 1) * self.draws
-        return (
-            float(design_effect)
-            if design_effect * terms > scipy.special.chdtri(terms, 0.1)
-            else 1.0
-        )
+        is_real = design_effect * terms > scipy.special.chdtri(terms, 0.1)
+        return float(design_effect) if is_real else 1.0
 
     def sentence(self) -> str:
         """What correlated rows mean for the result."""
@@ -193,9 +190,8 @@ def _time(series: Array) -> float:
     """½ + Σ_t ρ(t) of centred `series[series, row]`, by pairs of lags while they are positive."""
     length = series.shape[1]
     size = scipy.fft.next_fast_len(2 * length, real=True)
-    sums = scipy.fft.irfft((np.abs(scipy.fft.rfft(series, size)) ** 2).sum(axis=0), size)[
-        : length // 2 * 2
-    ]
+    power = (np.abs(scipy.fft.rfft(series, size)) ** 2).sum(axis=0)
+    sums = scipy.fft.irfft(power, size)[: length // 2 * 2]
     if sums[0] < 1e-6:
         return 0.5
     pairs = sums.reshape(-1, 2).sum(axis=1) / sums[0]
