@@ -4,112 +4,83 @@ import argparse
 import math
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 from isingchain.errors import IsingError
 
 from ..reading.options import CHOICES
-from .keywords import KEYWORDS, as_flags, cures, flag, options_from
+from .keywords import CODINGS, KEYWORDS, as_flags, cures, flag, options_from
 
-_CHOICE_HELP = {
-    "ties": "what a value equal to the threshold, or a zero change, becomes",
-    "model": "for more than two symbols: Potts, Blume-Emery-Griffiths, or several spins a symbol",
-    "boundary": "for snapshots: a stretch of an infinite chain, a ring or an open chain",
-    "layout": "sequences down the columns, one a row, all rows joined, or a summary table",
-    "order": "by the dates, if any; as in the file; reversed; or how dates are written",
-    "header": "whether the table begins with names",
-    "separator": "between the cells of a row",
-    "decimal": "the decimal mark",
-    "blank_rows": "skip blank rows, or let them split the sequence",
-    "comments": "lines that begin with #, %% or //: skip them all, or keep them as data",
-    "case": "whether labels that differ only in letter case are kept apart",
+_MODELS = "Potts, Blume-Emery-Griffiths, or several spins a symbol"
+_LAYOUTS = "sequences down the columns, one a row, all rows joined, or a summary table"
+# Each group of --help, with its flags' placeholders and texts. A placeholder sets the type.
+_FLAGS = {
+    "the columns' roles (detected unless given; none switches off)": [
+        ("column", "NAME", "by name or position; several make a ladder"),
+        ("by", "COLUMN", "a separate sequence for each of its values"),
+        ("time", "COLUMN", "orders the rows and shows their gaps"),
+        ("sites", "FIRST:LAST", "each row is a sequence along these columns"),
+        ("weights", "COLUMN", "how often each row was seen"),
+    ],
+    "from values to spins": [
+        ("bin", "WIDTH", "for times of events: a bin with an event is up (seconds, for dates)"),
+        ("recode", "OLD=NEW", "replace a value, as in --recode T=0"),
+        ("above", "X", "values above X are up"),
+        ("at_least", "X", "values of X or more are up"),
+        ("median", "", "values above the median are up"),
+        ("changes", "", "a rise from the previous value is up"),
+        ("symbols", "", "each distinct value is a symbol"),
+        ("up", "SYMBOLS", "these are up and the rest down, as in --up A,G"),
+        ("missing", "VALUE", "one more mark of a missing value"),
+        ("ties", "", "what a value equal to the threshold, or a zero change, becomes"),
+        ("case", "", "whether labels that differ only in letter case are kept apart"),
+    ],
+    "the fit": [
+        ("window", "R", "in sites (default: the best by BIC)"),
+        ("smoothing", "X", "added to every count, to keep couplings finite"),
+        ("by_site", "", "for snapshots: also fit each site's own couplings"),
+        ("pairs_only", "", "as --by-site, with fields and pairs alone"),
+        ("period", "N", "for a table of correlations: spins in a cell"),
+        ("model", "", f"for more than two symbols: {_MODELS}"),
+        ("boundary", "", "for snapshots: a stretch of an infinite chain, a ring or an open chain"),
+    ],
+    "reading the file (detected unless given)": [
+        ("layout", "", _LAYOUTS),
+        ("order", "", "by the dates, if any; as in the file; reversed; or how dates are written"),
+        ("header", "", "whether the table begins with names"),
+        ("separator", "", "between the cells of a row"),
+        ("decimal", "", "the decimal mark"),
+        ("blank_rows", "", "skip blank rows, or let them split the sequence"),
+        ("comments", "", "lines that begin with #, %% or //: skip them all, or keep them as data"),
+        ("encoding", "NAME", "such as utf-8 or cp1251"),
+        ("sheet", "NAME", "the sheet, array or file within the file"),
+        ("skip", "N", "lines above the table"),
+    ],
 }
+_REPEATED = ("column", "by", "recode", "up", "missing")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="CSV, text, xlsx, JSON, NumPy, .mat or FASTA, also packed; - reads standard input",
-    )
+    formats = "CSV, text, xlsx, JSON, NumPy, .mat or FASTA, also packed; - reads standard input"
+    parser.add_argument("file", metavar="FILE", help=formats)
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
-
-    roles = parser.add_argument_group(
-        "the columns' roles (detected unless given; none switches off)"
-    )
-    roles.add_argument(
-        "--column",
-        action="append",
-        metavar="NAME",
-        help="by name or position; several make a ladder",
-    )
-    roles.add_argument(
-        "--by", action="append", metavar="COLUMN", help="a separate sequence for each of its values"
-    )
-    roles.add_argument("--time", metavar="COLUMN", help="orders the rows and shows their gaps")
-    roles.add_argument(
-        "--sites", metavar="FIRST:LAST", help="each row is a sequence along these columns"
-    )
-    roles.add_argument("--weights", metavar="COLUMN", help="how often each row was seen")
-
-    coding = parser.add_argument_group("from values to spins")
-    coding.add_argument(
-        "--bin",
-        type=_number,
-        metavar="WIDTH",
-        help="for times of events: a bin with an event is up (seconds, for dates)",
-    )
-    coding.add_argument(
-        "--recode", action="append", metavar="OLD=NEW", help="replace a value, as in --recode T=0"
-    )
-    rule = coding.add_mutually_exclusive_group()
-    rule.add_argument("--above", type=_number, metavar="X", help="values above X are up")
-    rule.add_argument("--at-least", type=_number, metavar="X", help="values of X or more are up")
-    for name, text in (
-        ("median", "values above the median are up"),
-        ("changes", "a rise from the previous value is up"),
-        ("symbols", "each distinct value is a symbol"),
-    ):
-        rule.add_argument(f"--{name}", action="store_true", help=text)
-    coding.add_argument(
-        "--up",
-        action="append",
-        metavar="SYMBOLS",
-        help="these are up and the rest down, as in --up A,G",
-    )
-    coding.add_argument(
-        "--missing", action="append", metavar="VALUE", help="one more mark of a missing value"
-    )
-
-    fit = parser.add_argument_group("the fit")
-    fit.add_argument(
-        "--window", type=_count, metavar="R", help="in sites (default: the best by BIC)"
-    )
-    fit.add_argument(
-        "--smoothing",
-        type=_number,
-        metavar="X",
-        help="added to every count, to keep couplings finite",
-    )
-    fit.add_argument(
-        "--by-site", action="store_true", help="for snapshots: also fit each site's own couplings"
-    )
-    fit.add_argument(
-        "--pairs-only", action="store_true", help="as --by-site, with fields and pairs alone"
-    )
-    fit.add_argument(
-        "--period", type=_count, metavar="N", help="for a table of correlations: spins in a cell"
-    )
-
-    reading = parser.add_argument_group("reading the file (detected unless given)")
-    for name, text in _CHOICE_HELP.items():
-        group = {"ties": coding, "case": coding, "model": fit, "boundary": fit}.get(name, reading)
-        group.add_argument(
-            flag(name), choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})"
+    types = {"X": _number, "WIDTH": _number, "R": _count, "N": _count}
+    for title, flags in _FLAGS.items():
+        group = parser.add_argument_group(title)
+        rule = (
+            group.add_mutually_exclusive_group() if any(f[0] in CODINGS for f in flags) else group
         )
-    reading.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
-    reading.add_argument("--sheet", metavar="NAME", help="the sheet, array or file within the file")
-    reading.add_argument("--skip", type=_count, metavar="N", help="lines above the table")
+        for name, value, text in flags:
+            add = partial((rule if name in CODINGS else group).add_argument, flag(name), help=text)
+            if name in CHOICES:
+                add(choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})")
+            elif name in _REPEATED:
+                add(action="append", metavar=value)
+            elif value:
+                add(type=types.get(value, str), metavar=value)
+            else:
+                add(action="store_true")
 
 
 def run(arguments: argparse.Namespace) -> int:

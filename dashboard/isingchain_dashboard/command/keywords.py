@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
-from isingchain.errors import IsingError, Question, finite_number, whole_number
+from isingchain.errors import IsingError, Question, finite_number, one_of, whole_number
 from isingchain.inference.analysis.labels import label_text, label_texts
 
 from ..reading.options import CHOICES, Options
 
 _THRESHOLDS = ("above", "at_least")
-_CODINGS = (*_THRESHOLDS, "median", "changes", "symbols")
+CODINGS = (*_THRESHOLDS, "median", "changes", "symbols")
 _PLAIN = [f.name for f in fields(Options) if f.name not in ("columns", "coding", "threshold")]
-KEYWORDS = ("column", *_CODINGS, *_PLAIN)
+KEYWORDS = ("column", *CODINGS, *_PLAIN)
 
 
 def flag(keyword: str) -> str:
@@ -25,7 +25,7 @@ def options_from(keywords: Mapping[str, Any], spell: Callable[[str], str] = str)
     for name in keywords.keys() - set(KEYWORDS):
         raise IsingError(f"There is no keyword {name}; choose from {', '.join(KEYWORDS)}.")
     given = {name: value for name, value in keywords.items() if value is not None}
-    codings = [name for name in _CODINGS if name in given and (name in _THRESHOLDS or given[name])]
+    codings = [name for name in CODINGS if name in given and (name in _THRESHOLDS or given[name])]
     chosen = {name: given[name] for name in _PLAIN if name in given}
     chosen |= {name: label_texts(given.get(name)) for name in ("up", "missing", "by")}
     chosen |= {
@@ -40,8 +40,7 @@ def options_from(keywords: Mapping[str, Any], spell: Callable[[str], str] = str)
     if isinstance(given.get("header"), bool):
         chosen["header"] = "yes" if given["header"] else "no"
     for name, values in CHOICES.items():
-        if chosen.get(name, values[0]) not in values:
-            raise IsingError(f"{spell(name)} is {chosen[name]!r}; choose from {', '.join(values)}.")
+        one_of(chosen.get(name, values[0]), spell(name), values)
     if len(codings) > 1:
         raise IsingError(f"Give only one of {' and '.join(map(spell, codings))}.")
     for coding in codings:
