@@ -9,6 +9,7 @@ import numpy as np
 from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import step_name
+from isingchain.inference.diagnostics import reversed_patterns
 from isingchain.inference.snapshots.fitted import NAMES
 from isingchain.wording import shown
 
@@ -176,5 +177,5 @@ def commonest_prefixes(analysis: Analysis, most: int) -> np.ndarray:
     size, length = len(analysis.symbols), analysis.steps - 1
     totals = analysis.table.reshape(size, -1).sum(axis=0)
     kept = np.argsort(-totals, kind="stable")[:most]
-    reading_order = np.arange(len(totals)).reshape((size,) * length).T.ravel()
+    reading_order = reversed_patterns(length, size)
     return kept[np.argsort(reading_order[kept])]

@@ -27,18 +27,9 @@ from ...ui.job import Job
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ..page import Page
-from . import handover, sidebar, texts
+from . import handover, plots, sidebar, texts
 from .budget import Claim, free_when_closed
 from .inputs import PASTED, Answers, Upload
-from .plots import (
-    AnalysisCard,
-    BeyondPlot,
-    FittedCouplings,
-    HalvesPlot,
-    SitesPlot,
-    StateDiagram,
-    WindowPlot,
-)
 from .preview import Preview
 from .script import script
 from .source import Outcome, Source
@@ -64,10 +55,7 @@ class DataPage(Page):
         self.answers = Answers(session, self._fit)
         self.controls = sidebar.make_controls(
             session,
-            {
-                example.title: partial(self._open_example, name)
-                for name, example in EXAMPLES.items()
-            },
+            {each.title: partial(self._open_example, name) for name, each in EXAMPLES.items()},
             lambda: session.apply(self._own_settings),
             lambda: session.apply(handover.explore_settings(self.analysis)),
             {
@@ -94,47 +82,34 @@ class DataPage(Page):
         def written(name: str, title: str, help_file: str) -> Card:
             return Card(session, title, markup(name), help=assets.text(f"help/data-{help_file}.md"))
 
-        def writer(name: str, html: Callable[[Analysis], str]) -> Callable[[Analysis], None]:
-            return lambda analysis: setattr(self.texts[name], "html", html(analysis))
-
         understood = written("understood", "What was understood", "understood")
-        self.summary = written("summary", "The chain", "chain")
         advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
         self.advice = Card(session, "Before you trust it", advice)
-        self.scores = written("scores", "The windows compared", "window")
         self.roles = Preview(session)
         self.preview = Card(
             session, "The first rows, as read", self.roles, help=assets.text("help/data-roles.md")
         )
         self.preview.visible = False
+        self.summary = written("summary", "The chain", "chain")
+        self.scores = written("scores", "The windows compared", "window")
         self.checks = written("checks", "Whether to believe it", "checks")
         couplings = written("couplings", "Table of couplings", "couplings")
         transitions = written("transitions", "Transition probabilities", "transitions")
         tall, short = ({"styles": {"height": f"calc({n} * var(--size))"}} for n in (18.5, 16))
-        self.couplings, self.diagram = (
-            FittedCouplings(session, **tall),
-            StateDiagram(session, **tall),
-        )
-        self.window = WindowPlot(session, **short)
-        self.beyond, self.halves = BeyondPlot(session, **short), HalvesPlot(session, **short)
-        self.sites = SitesPlot(session, **short)
+        self.couplings = plots.FittedCouplings(session, **tall)
+        self.diagram = plots.StateDiagram(session, to_scale=True, **tall)
+        self.window = plots.WindowPlot(session, **short)
+        self.sites = plots.SitesPlot(session, **short)
+        self.beyond = plots.BeyondPlot(session, **short)
+        self.halves = plots.HalvesPlot(session, **short)
+        drawn = (self.couplings, self.diagram, self.window, self.beyond, self.halves, self.sites)
         self._results: dict[Card, Callable[[Analysis], None]] = {
-            self.summary: writer("summary", texts.summary),
-            **{
-                p: p.show_analysis
-                for p in (
-                    self.couplings,
-                    self.diagram,
-                    self.window,
-                    self.beyond,
-                    self.halves,
-                    self.sites,
-                )
-            },
-            self.scores: writer("scores", texts.windows),
-            self.checks: writer("checks", texts.checks),
-            couplings: writer("couplings", texts.couplings),
-            transitions: writer("transitions", texts.transitions),
+            self.summary: partial(self._write, "summary", texts.summary),
+            **{plot: plot.show_analysis for plot in drawn},
+            self.scores: partial(self._write, "scores", texts.windows),
+            self.checks: partial(self._write, "checks", texts.checks),
+            couplings: partial(self._write, "couplings", texts.couplings),
+            transitions: partial(self._write, "transitions", texts.transitions),
         }
         self.name_cards(understood=understood, chain=self.summary, advice=self.advice)
         self.name_cards(preview=self.preview, sites=self.sites, couplings=self.couplings)
@@ -167,10 +142,8 @@ class DataPage(Page):
         return example.complete(options) if example else options
 
     def script(self) -> str:
-        drawn = [
-            card.PLOT for card in self.plots() if isinstance(card, AnalysisCard) and card.present()
-        ]
-        return script(self.analysis, self.options, drawn)
+        cards = [card for card in self.plots() if isinstance(card, plots.AnalysisCard)]
+        return script(self.analysis, self.options, [card.PLOT for card in cards if card.present()])
 
     def subject(self) -> str:
         if not (self._source and (analysis := self.outcome.analysis)):
@@ -273,6 +246,9 @@ class DataPage(Page):
                 except Exception as error:
                     notice = explain(error)
             card.notice = notice
+
+    def _write(self, name: str, html: Callable[[Analysis], str], analysis: Analysis) -> None:
+        self.texts[name].html = html(analysis)
 
     def _show_preview(self, outcome: Outcome) -> None:
         """With a question, and wherever a file of the user's has columns to choose from."""

@@ -46,9 +46,6 @@ class StateDiagram(AnalysisCard):
     TITLE, HELP = "State diagram", "transitions"
     PLOT = "state_diagram"
 
-    def __init__(self, session: Session, **card: Any) -> None:
-        super().__init__(session, to_scale=True, **card)
-
     def show_analysis(self, analysis: Analysis) -> None:
         chain = Automaton(analysis)
         self.hint = "point at an arrow" * chain.crowded

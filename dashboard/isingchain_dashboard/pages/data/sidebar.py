@@ -67,10 +67,8 @@ def make_controls(
     )
     controls.redescribe("data_missing", placeholder="such as -999")
     controls.redescribe("data_recode", placeholder="such as T=0")
-    for name in ("data_time", "data_sites", "data_weights"):
+    for name in ("data_time", "data_sites", "data_weights", "data_encoding", "data_sheet"):
         controls.redescribe(name, placeholder="detected")
-    controls.redescribe("data_encoding", placeholder="detected")
-    controls.redescribe("data_sheet", placeholder="detected")
     controls.redescribe("data_period", slider=False)
     return controls
 
@@ -116,11 +114,8 @@ def arrange(
         # The preview chooses the groups; here they can be undone.
         "data_by": False,
     }
-    unused = {
-        "data_threshold",
-        "data_ties",
-        "data_model",
-    }  # where these do not apply, they do nothing
+    # Where these do not apply, they do nothing.
+    unused = {"data_threshold", "data_ties", "data_model"}
 
     def is_set(name: str) -> bool:
         field = name.removeprefix("data_")

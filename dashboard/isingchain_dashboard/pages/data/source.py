@@ -34,15 +34,15 @@ class Outcome:
     answers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
 
 
+@dataclass(eq=False)
 class Source:
     """The bytes of a file or an example. Its table is kept, as reading is the slow step."""
 
-    def __init__(
-        self, name: str, data: bytes, credit: str = "", claim: Claim | None = None
-    ) -> None:
-        self.name, self.data, self.credit = name, data, credit
-        self._claim = claim
-        self._read: tuple[list[Any], Table, Notes] | None = None
+    name: str
+    data: bytes = field(repr=False)
+    credit: str = ""
+    claim: Claim | None = None
+    _read: tuple[list[Any], Table, Notes] | None = None
 
     @property
     def is_workbook(self) -> bool:
@@ -56,8 +56,8 @@ class Source:
         if read is None or read[0] != key:
             notes = Notes()
             table = read_table(self.data, options, PAGE_LIMITS, notes, progress)
-            if self._claim:
-                self._claim.cover(table.grid)
+            if self.claim:
+                self.claim.cover(table.grid)
             self._read = read = key, table, notes
         return read[1], deepcopy(read[2])
 

@@ -42,7 +42,7 @@ def _correlations(data: Data, inference: Inference | None, settings: Settings) -
         refitted = Chain(inference.result.couplings, data.period).solve().correlations(window)
         drawn.append(axis.refitted(refitted))
     largest = sorted(keys, key=lambda key: -abs(seen[key]))[:4]
-    listed = "; ".join(f"{{{subsets.name(key)}}} is {number(seen[key])}" for key in largest)
+    listed = "; ".join(f"{subsets.braced(key)} is {number(seen[key])}" for key in largest)
     description = f"{data}. The largest correlations: {listed}."
     return Finding(axis.correlations(drawn), "data", "", description, "correlation_scale")
 

@@ -188,9 +188,7 @@ def piece_shape(spins: int) -> tuple[int, int]:
 
 def solve(chain: Chain) -> State:
     """`chain.solve()`, unless that would hold up the server for long."""
-    if chain.range <= _QUICK_RANGE:
-        return chain.solve()
-    return _solve_long(chain)
+    return chain.solve() if chain.range <= _QUICK_RANGE else _solve_long(chain)
 
 
 @lru_cache(maxsize=3)  # a class asks for the same figure at the same time

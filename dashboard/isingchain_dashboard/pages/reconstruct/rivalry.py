@@ -1,8 +1,8 @@
 """The approximate methods beside the exact one: the paper's figures 3 and 8."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,8 +70,7 @@ class _Sweep:
             yield data, partial(pace, 1)
 
 
-@dataclass(frozen=True)
-class _Outcome:
+class _Outcome(NamedTuple):
     error: float = np.nan
     inverse_susceptibility: float = np.nan
     specific_heat: float = np.nan
@@ -87,9 +86,8 @@ def against_temperature(settings: Settings, lab: Lab, pace: Pace) -> dict[str, F
         outcomes["ours"].append(_outcome(Chain(ours) if finite else None, data))
         for method in settings.rivals:
             pause()
-            outcomes[method].append(
-                _outcome(try_rival(data, method, settings.r_rec, pace)[0], data)
-            )
+            chain, _ = try_rival(data, method, settings.r_rec, pace)
+            outcomes[method].append(_outcome(chain, data))
         if settings.source != "exact" or sweep.model.j0:
             pause(_by_temperature(sweep, outcomes, settings, data))
     return _by_temperature(sweep, outcomes, settings, data)
