@@ -66,10 +66,12 @@ def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
     values, clear, room = values[x], errors[x] + 0.08 * reach, 0.72 * reach
     above = values + clear <= room
     below = ~above & (values - clear >= -room)
+    # The line at zero would pass for a minus sign.
+    level = np.where(values < 0, -1, 1) * np.clip(np.abs(values), 0.12 * reach, room)
     places = (
         (above, x, values + clear, {"text_baseline": "bottom"}),
         (below, x, values - clear, {"text_baseline": "top"}),
-        (~above & ~below, x + _BESIDE, np.clip(values, -room, room), {"text_align": "left"}),
+        (~above & ~below, x + _BESIDE, level, {"text_align": "left"}),
     )
     texts = np.array([number(value) for value in values], object)
     return {
