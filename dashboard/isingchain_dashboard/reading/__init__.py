@@ -2,9 +2,9 @@
 
     bytes --readers--> Grid --tidying--> Table --roles--> Roles --layouts--> the core's Sample
 
-`readers` picks among archives, arrays, structured and delimited. `roles` asks grouping (subjects
-and times) or sites (along the rows). `layouts` then calls timeline, rows, events or tabulated.
-Each step is handed one `Context`, from `options`.
+`readers` picks among archives, arrays, workbooks, structured and delimited. `roles` asks grouping
+(subjects and times) or sites (along the rows). `layouts` then calls timeline, rows, events,
+tabulated or correlations. Each step is handed one `Context`, from `options`.
 
 Imports the core and `assets`, and never Panel.
 """

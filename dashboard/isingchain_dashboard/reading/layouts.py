@@ -10,7 +10,7 @@ from isingchain.inference.counting import GAP
 from isingchain.progress import Progress
 from isingchain.wording import listed, shown
 
-from . import tabulated
+from . import correlations, tabulated
 from .coding import code_column
 from .events import bin_events
 from .numbers import is_missing
@@ -39,7 +39,7 @@ def understand(
     layout, roles = context.layout, roles or Roles()
     directed = context.columns or context.sites or context.weights or context.by or context.bin
     if not directed and layout != "correlations" and not context.by_rule:
-        if layout == "auto" and tabulated.holds_correlations(table):
+        if layout == "auto" and correlations.holds_correlations(table):
             layout = "correlations"
         elif layout == "counts" or (layout in ("auto", "rows") and tabulated.holds_counts(table)):
             layout = "counts"
@@ -47,7 +47,7 @@ def understand(
             tabulated.ask_if_transitions(table)
     if layout == "correlations":
         roles.fixed = True
-        return tabulated.read_correlations(table, context)
+        return correlations.read_correlations(table, context)
     if layout == "counts" and not (context.sites or context.weights):
         sample = tabulated.read_counts(table, roles, context)
     else:

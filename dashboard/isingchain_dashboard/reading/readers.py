@@ -13,7 +13,8 @@ from .decoding import decode
 from .delimited import read_delimited
 from .grid import Grid, grid_from_rows
 from .options import Context
-from .structured import read_fasta, read_json, read_xlsx
+from .structured import read_fasta, read_json
+from .workbooks import read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
 _TO_FASTA = 'Export it as FASTA, as with Biopython: SeqIO.convert(file, "{}", "out.fa", "fasta").'

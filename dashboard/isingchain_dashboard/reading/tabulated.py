@@ -1,4 +1,4 @@
-"""Tables that summarise a sequence: counts of windows, or correlations by subset."""
+"""Tables of counts: of patterns, or of transitions."""
 
 import re
 from collections import Counter
@@ -9,12 +9,11 @@ from itertools import compress
 import numpy as np
 
 from isingchain.errors import IsingError, Question
-from isingchain.exact import subsets
 from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
 from isingchain.inference.analysis.labels import coded_patterns, from_counts
 from isingchain.inference.analysis.sample import MAX_PATTERNS, Notes, Sample
 from isingchain.progress import no_progress
-from isingchain.wording import counted, shown
+from isingchain.wording import shown
 
 from .columns import SAMPLE, Column
 from .counted import check_counts, weigh
@@ -30,35 +29,11 @@ from .table import Table, numbers_rows
 
 _WINDOW_NAMES = {"window", "kmer", "k-mer", "ngram", "n-gram"}
 PATTERN_NAMES = {"pattern", "patterns", "word", *_WINDOW_NAMES}
-CORRELATION_NAMES = {"correlation", "correlations", "g", "value"}
-SUBSET_NAMES = {"subset", "subsets", "sites"}
-_ERROR_NAME = re.compile(
-    r"(g|std?\.?|standard)?(err(or)?s?|dev)|sigma|sem?|sd|std|uncertainty|dg|±|σ"
-)
 _MARGINS = {"total", "totals", "sum", "all"}
-_SUBSET = re.compile(r"(?:g_?)?[{(\[]? ?(\d{1,3}(?:(?:[,;] ?|[ _-])\d{1,3})*),? ?[})\]]?")
-
-
-def holds_correlations(table: Table) -> bool:
-    if _named(table, SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__):
-        return True
-    most = 2 if table.headers else 3
-    if not 2 <= len(table.columns) <= most or not table.columns[1].is_numeric:
-        return False
-    keys = table.columns[0]
-    if name_key(keys.name) in SUBSET_NAMES:
-        return True
-    sites = [_sites(text) for text in keys.sample]
-    return (
-        len(keys.distinct[0]) == len(keys.cells)
-        and all(subset and subset == sorted(set(subset)) for subset in sites)
-        and [1, 2] in sites
-        and ([1] in sites or name_key(keys.name) == "key")
-    )
 
 
 def holds_counts(table: Table) -> bool:
-    if _square(table) or _named(table, PATTERN_NAMES.__contains__, is_count_name):
+    if _square(table) or named_columns(table, PATTERN_NAMES.__contains__, is_count_name):
         return True
     if not 2 <= len(table.columns) <= 20 or len(table.cells) > MAX_PATTERNS:
         return False
@@ -111,41 +86,6 @@ def ask_if_transitions(table: Table) -> None:
         )
 
 
-def read_correlations(table: Table, context: Context) -> Sample:
-    columns = (
-        _named(table, SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__) or table.columns
-    )
-    named = _named(table, _ERROR_NAME.fullmatch)
-    spread = named or (columns[2:] if len(columns) == 3 and not table.headers else [])
-    columns = [column for column in columns if column not in spread]
-    if len(columns) != 2:
-        raise IsingError(
-            'A table of correlations has two columns: the subset, such as "1,2" in quotes, and '
-            f"its correlation; a third may hold its error. This one has {len(table.columns)}."
-        )
-    keys, values = columns
-    correlations: dict[subsets.Subset, float] = {}
-    for text, value, line in zip(_texts(keys), _numbers(values, context), table.lines, strict=True):
-        sites = _sites(text)
-        if not sites:
-            raise IsingError(f'{shown(text)} (row {line}) is no subset; write it like "1,2,4".')
-        subset = subsets.parse(sites, context.period)
-        if subset in correlations:
-            raise IsingError(
-                f"{shown(text)} (row {line}) repeats an earlier subset or a translate of it. "
-                "Give each once; for a ladder, set the period to its number of legs."
-            )
-        correlations[subset] = float(value)
-    context.state("Layout", f"a table of {counted(len(correlations), 'correlation')}")
-    if context.period > 1:
-        context.state("Layout", f"period {context.period}")
-    errors = None
-    for column in spread:
-        errors = dict(zip(correlations, _numbers(column, context).tolist(), strict=True))
-        context.state("Layout", f"standard errors in {shown(column.name)}")
-    return Sample(context.notes, ("+", "-"), correlations=correlations, errors=errors)
-
-
 def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
@@ -155,7 +95,7 @@ def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
 
     if square := _square(table):
         first, *others = square
-        starts, ends = _texts(first), [column.name for column in others]
+        starts, ends = key_texts(first), [column.name for column in others]
     elif _is_bare_square(table):
         others = table.columns
         starts = ends = [c.name if table.headers else str(n) for n, c in enumerate(others, 1)]
@@ -163,7 +103,7 @@ def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
             "Header", "the symbols are " + ("the columns'" if table.headers else "numbered from 1")
         )
     else:
-        named = _named(table, PATTERN_NAMES.__contains__, is_count_name)
+        named = named_columns(table, PATTERN_NAMES.__contains__, is_count_name)
         *keys, last = named or _count_last(table)
         roles.values, roles.along_rows, roles.weights = keys, True, last
         patterns, numbers = _patterns(keys, context.coding), counts_in(last, context)
@@ -202,7 +142,7 @@ def _is_bare_square(table: Table) -> bool:
     return numbers and (len(symbols) > 2 if size > 2 else not looks_like_strings(texts[0]))
 
 
-def _named(table: Table, *roles: Callable[[str], object]) -> list[Column]:
+def named_columns(table: Table, *roles: Callable[[str], object]) -> list[Column]:
     """One column for each test of a name, wherever it stands; none unless all are there."""
     by_name = {name_key(column.name): column for column in table.columns[:20]}
     found = [[by_name[name] for name in by_name if fits(name)] for fits in roles]
@@ -215,8 +155,8 @@ def counts_in(column: Column, context: Context) -> np.ndarray:
         grouped = re.compile(rf"[1-9]\d{{0,2}}({mark}\d{{3}})*")
         whole = (grouped.fullmatch(text) or text.isdecimal() for text in column.sample)
         if context.decimal == "auto" and all(whole):
-            return _numbers(column, replace(context, decimal=decimal, notes=Notes()))
-    return _numbers(column, context)
+            return numbers_in(column, replace(context, decimal=decimal, notes=Notes()))
+    return numbers_in(column, context)
 
 
 def _count_last(table: Table) -> list[Column]:
@@ -234,19 +174,19 @@ def _square(table: Table) -> list[Column]:
     if len(table.cells) > 64:
         return []
     first, *others = table.columns
-    rows = np.array([text.casefold() not in _MARGINS for text in _texts(first)])
+    rows = np.array([text.casefold() not in _MARGINS for text in key_texts(first)])
     first = first.rows(rows)
     others = [c.rows(rows) for c in others[:65] if c.name.casefold() not in _MARGINS]
-    labelled_alike = set(_texts(first)) == {column.name for column in others}
+    labelled_alike = set(key_texts(first)) == {column.name for column in others}
     return [first, *others] if labelled_alike and len(others) == len(first.cells) > 1 else []
 
 
-def _texts(column: Column) -> list[str]:
+def key_texts(column: Column) -> list[str]:
     # An apostrophe keeps a spreadsheet from taking +-+ for a formula.
     return [text.removeprefix("'") for text in column.head()]
 
 
-def _numbers(column: Column, context: Context) -> np.ndarray:
+def numbers_in(column: Column, context: Context) -> np.ndarray:
     numbers = read_numbers(column, replace(context, progress=no_progress))[column.distinct[1]]
     for row in np.flatnonzero(np.isnan(numbers))[:1]:
         raise IsingError(
@@ -258,9 +198,9 @@ def _numbers(column: Column, context: Context) -> np.ndarray:
 
 def _patterns(keys: list[Column], coding: str = "auto") -> list[tuple[str, ...]]:
     """Each row's symbols: one a column, apart by spaces, commas or arrows, or one a letter."""
-    texts = _texts(keys[0])
+    texts = key_texts(keys[0])
     if len(keys) > 1:
-        patterns = list(zip(*map(_texts, keys), strict=True))
+        patterns = list(zip(*map(key_texts, keys), strict=True))
     elif between := joiner(texts[:SAMPLE]):
         patterns = [tuple(between.split(text)) for text in texts]
     elif any(re.search("[ ,]", text) for text in texts):
@@ -273,8 +213,3 @@ def _patterns(keys: list[Column], coding: str = "auto") -> list[tuple[str, ...]]
         re.match("0.", p) for p in parts
     )
     return [tuple("".join(p)) for p in patterns] if registers and coding == "auto" else patterns
-
-
-def _sites(text: str) -> list[int]:
-    match = _SUBSET.fullmatch(text.removeprefix("'"))
-    return [int(site) for site in re.findall(r"\d+", match[1])] if match else []
