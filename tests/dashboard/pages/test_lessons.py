@@ -9,6 +9,7 @@ from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.lessons.game import hidden_chain
 from isingchain_dashboard.pages.lessons.library import Library
 from isingchain_dashboard.settings.combined import defaults
+from isingchain_dashboard.settings.formats import from_query
 from isingchain_dashboard.ui.text import markdown
 
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
@@ -22,6 +23,15 @@ def test_the_built_in_lessons_load():
     assert list(library.lessons)[:: len(library.lessons) - 1] == ["entropy", "zoom"]
     steps = [step for lesson in library.lessons.values() for step in lesson.steps]
     assert all(step.question.values and step.answer.text for step in steps)
+
+
+@pytest.mark.parametrize("name", ["h", "j", "window"])
+def test_an_unreadable_value_in_a_typed_link_leaves_that_of_the_step(name):
+    link = {"lesson": "frustration", "step": "2", "seed": "9", name: "x"}
+    values, problems = from_query(link)
+    assert problems
+    opened = Library().opening(values, link)
+    assert (opened["h"], opened["j"], opened["window"], opened["seed"]) == (2, -1, 2, 9)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -9,6 +9,7 @@ from isingchain import IsingError
 from ... import assets
 from ...settings import pinning
 from ...settings.combined import NAMES, Values, defaults
+from ...settings.validation import validate
 from ...ui.session import DISPLAY
 from .parsing import Lesson, parse
 
@@ -51,10 +52,13 @@ class Library:
         return values | {"lesson": name, "step": len(steps), "revealed": revealed}
 
     def opening(self, values: Values, arguments: Mapping[str, object]) -> Values:
-        """A typed link that names a lesson opens it with the controls of its step."""
+        """A typed link that names a lesson opens it with the controls of its step.
+
+        What else it sets goes over those, unless it cannot be read.
+        """
         if "v" in arguments or values["lesson"] not in self.lessons:
             return values
-        typed = {name: values[name] for name in arguments.keys() & values.keys() - {"step"}}
+        typed, _ = validate({name: text for name, text in arguments.items() if name != "step"})
         return (
             values | self.step_values(values["lesson"], values["step"], values["revealed"]) | typed
         )
