@@ -28,6 +28,11 @@ function shortened(value, letters) {
   return candidates.find((text) => text.length <= letters + (text[0] !== "≈" || value < 0)) ?? candidates.at(-1)
 }
 
+/** Tells the frame, which is above `node`, that its refusal of an earlier value is out of date. */
+function announceValue(node) {
+  node.dispatchEvent(new CustomEvent("value-given", { bubbles: true, composed: true }))
+}
+
 /** A text box, since browsers' number boxes silently drop the characters that they do not know. */
 function numberBox(item, name, set) {
   const letters = item.slider === false ? 10 : BOX_LETTERS
@@ -52,6 +57,7 @@ function numberBox(item, name, set) {
     const text = typedNumber(box.value, item)
     if (text && Number.isFinite(Number(text))) value = Number(text)
     typing = false
+    announceValue(box)
     set(text)
   })
   box.addEventListener("keydown", (event) => {
@@ -63,6 +69,7 @@ function numberBox(item, name, set) {
     const step = item.log && item.whole ? 10 ** Math.floor(Math.log10(from) - 1) : item.step
     typing = false
     show(Math.min(Math.max(Number((from + sign * step).toFixed(12)), item.low ?? -Infinity), item.high ?? Infinity))
+    announceValue(box)
     set(value)
   })
   return [box, show]
@@ -95,6 +102,7 @@ function slider(item, set, extra = null) {
   range.addEventListener("input", () => {
     const value = toValue(range.valueAsNumber)
     showNumber(value)
+    announceValue(range)
     set(value, held)
   })
   const node = h("div", { class: item.slider === false ? "field" : "field slider", title: item.doc },

@@ -71,10 +71,10 @@ export function render({ model, view }) {
   const app = h("div", { class: "app", style: `--height: ${model.served_alone ? "100dvh" : "760px"}` })
   const messages = h("div", { class: "messages", role: "status" })
 
-  function say(text, warning = false) {
+  function say(text, warning = false, refusal = false) {
     for (const old of [...messages.children]) if (!old.className || old.firstChild.data === text) old.remove()
     const dismiss = button("✕", () => note.remove(), { class: "icon", "aria-label": "Dismiss" })
-    const note = h("div", { class: warning && "warning" }, text, dismiss)
+    const note = h("div", { class: warning && "warning", "data-refusal": refusal }, text, dismiss)
     messages.append(note)
     if (messages.children.length > 3) messages.firstChild.remove()
     if (!warning) setTimeout(() => note.remove(), 2500 + 40 * text.length)
@@ -163,6 +163,7 @@ export function render({ model, view }) {
   follow(model, ["in_strip"], () => app.classList.toggle("in-strip", model.in_strip))
   follow(model, ["captions"], () => app.classList.toggle("uncaptioned", !model.captions))
   app.addEventListener("focus-cards", ({ detail }) => send({ focus: detail }))
+  app.addEventListener("value-given", () => messages.querySelectorAll("[data-refusal]").forEach((note) => note.remove()))
   follow(model, ["page"], () => {
     for (const tab of tabs) tab.ariaCurrent = tab.dataset.page === model.page ? "page" : null
   })
@@ -175,7 +176,7 @@ export function render({ model, view }) {
     (await import(URL.createObjectURL(new Blob([code], { type: "text/javascript" })))).start(app, messages, send, styles)
   model.on("msg:custom", (message) => {
     if (message.export) (exporter ??= loadExporter(message.export)).then((take) => take(message.export))
-    if (message.say) say(message.say, message.warning)
+    if (message.say) say(message.say, message.warning, message.refusal)
     if (message.file) saveFile(message.file, new Blob([message.text]))
     if (message.script) offer("This page as Python", message.script)
     if (message.qr) {

@@ -106,6 +106,14 @@ def test_number_boxes_take_what_people_type_and_clip_nothing(visit):
     expect(user.number("j 1,3")).to_have_value("-0.25")
     user.number("Field h").press("ArrowUp")
     expect(user.page).to_have_url(re.compile("h=-0.29&.*couplings=1,3:-0.25"))
+    expect(user.page.get_by_text("cannot be")).to_have_count(0)
+
+    for nonsense in ("abc", "x"):
+        user.type("Field h", nonsense)
+        expect(user.page.get_by_text(f"cannot be “{nonsense}”")).to_be_visible()
+    expect(user.page.get_by_text("cannot be")).to_have_count(1)
+    user.type("Field h", 1)
+    expect(user.page.get_by_text("cannot be")).to_have_count(0)
 
 
 def test_back_goes_through_pages_and_steps_and_not_through_slider_moves(visit):

@@ -84,7 +84,7 @@ class Controls(Component):
             _, problems = validate(request) if "couplings" in request else ({}, [])
             if problems:
                 del request["couplings"]
-                self._session.warn("\n".join(problems))
+                self._session.refuse(problems)
             self._session.apply(request)
         item = self._actions.get(label)
         if isinstance(item, Menu):

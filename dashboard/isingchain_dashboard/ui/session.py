@@ -72,7 +72,7 @@ class Session(param.Parameterized):
                 for name, value in (defaults(reset) | values).items():
                     setattr(self.settings, name, value)
             if problems:
-                self.warn("\n".join(problems))
+                self.refuse(problems)
 
     def start_from(self, values: Values) -> None:
         """Sets values that are known to be good, and leaves nothing to undo."""
@@ -87,6 +87,10 @@ class Session(param.Parameterized):
     def warn(self, text: str) -> None:
         """Shows a message until it is dismissed."""
         self.send({"say": text, "warning": True})
+
+    def refuse(self, problems: Iterable[str]) -> None:
+        """Says why values were not taken, until that is dismissed or another value is given."""
+        self.send({"say": "\n".join(problems), "warning": True, "refusal": True})
 
     def download(self, name: str, text: str) -> None:
         # Without a byte-order mark, Excel reads a CSV file in the local code page.
