@@ -9,7 +9,8 @@ CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
 
 
 def test_a_copied_link_restores_every_control_for_another_user(visit):
-    teacher = visit(**CLIPBOARD)
+    # With a mean field nearly all spins would be alike, and the sample would give no coupling.
+    teacher = visit("?h=0.2&j=0.3&couplings=1,3:-0.5", **CLIPBOARD)
     teacher.page.get_by_label("From a finite sample").check()
     teacher.click("Draw again", "Dark theme", "3D")
     teacher.type("j 1,3", 0.125)
@@ -20,6 +21,7 @@ def test_a_copied_link_restores_every_control_for_another_user(visit):
     expect(student.button("3D")).to_have_attribute("aria-pressed", "true")
     expect(student.page.locator(".app.dark")).to_be_visible()
     drawn = teacher.layer("Couplings", "inferred")
+    assert len(drawn["y"]) == 8
     assert student.layer("Couplings", "inferred") == drawn
 
     student.type("Field h", -1)
