@@ -55,7 +55,7 @@ class Watching extends OneRing {
 
   reading(per) {
     const { ring, thermometer } = this
-    if (ring.demon < -ROUNDING) return { note: ["The ring has more energy than this,", `by ${(-ring.demon / ring.sites).toPrecision(2)} a spin`] }
+    if (ring.demon < -ROUNDING) return { note: ["The ring is above this e", `by ${(-ring.demon / ring.sites).toPrecision(2)} a spin`] }
     const read = thermometer.read()
     if (!read) return { note: ["Settling…"] }
     const shares = read.atLeast.filter((share) => share > 0)

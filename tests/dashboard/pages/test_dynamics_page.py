@@ -183,3 +183,16 @@ def test_the_plot_functions():
             plots.space_time(bad)
     with pytest.raises(ic.IsingError, match="at least 5"):
         plots.escape_times(chain, 1.25, {200: [1, 2]})
+
+
+@pytest.mark.parametrize("energy", [-1, 0])
+def test_at_and_below_the_ground_state_no_m_has_most_entropy(energy):
+    page = opened(j=1, ensemble="microcanonical", hold_energy=True, energy=energy)
+    assert "frozen" in page.cards.shell.notice
+    assert "like spins counts as 0" in page.cards.shell.notice
+    assert min(page.runner.setup["tables"]["window"]) == 0
+    assert page.cards.trace.caption == ""
+    assert "|m|" not in page.cards.demon.caption
+    page.session.apply({"energy": 0.001})
+    settle(page)
+    assert page.cards.shell.notice == ""

@@ -26,6 +26,9 @@ from .views import Cards, View
 
 Shell = tuple[Stretches, tuple[np.ndarray, np.ndarray]]
 
+_ZERO = "In e, a bond j between like spins counts as 0."
+_NO_ENTROPY = 1e-7  # below this, the ups and downs of s(m) are rounding
+
 
 class Isolated(View):
     shown = ("picture", "shell", "trace", "demon")
@@ -82,7 +85,9 @@ class Isolated(View):
             if state := thermal.isolated(energy):
                 told = captions.isolated_state(thermal, state, energy, now.per)
                 m = float(state.m)
-                if thermal.temperatures_at(energy).size <= 1:
+                if self._shell and not self._shell[0]:
+                    told = "A frozen chain gives the demon nothing to read."
+                elif thermal.temperatures_at(energy).size <= 1:
                     temperature = float(state.temperature)
                     at = f"|m| = {number(m, 2)}" if now.model.symmetric else f"m = {number(m, 2)}"
                     told = f"Exactly, T{now.per} = {number(temperature)} at {at}."
@@ -104,7 +109,8 @@ class Isolated(View):
         trace.show(rings.isolated_trace(span, stretches, best[0]))
         if not stretches:
             waiting = self._trouble or "Computing…"
-            card.notice = f"At {at} the chain is frozen, or has no state." if shell else waiting
+            frozen = f"At {at} the chain is frozen, or has no state. {_ZERO}"
+            card.notice = frozen if shell else waiting
             trace.assign(caption="", description=card.notice)
             return None
         card.show(rings.shell(stretches, best))
@@ -117,6 +123,8 @@ class Isolated(View):
     def _ask_shell(self, model: Model, energy: float) -> Shell | None:
         def work(progress: Any = None) -> Shell:
             stretches = entropy_on_shell(model, energy, progress)
+            if all(np.max(s) < _NO_ENTROPY for _, s in stretches):
+                return [], (np.empty(0), np.empty(0))
             return stretches, summits(model, energy, stretches)
 
         if (model, energy) != self._asked:
