@@ -11,7 +11,6 @@ the coefficients of translates are summed. The choice of those functions is the 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 from itertools import groupby
 
 import numpy as np
@@ -105,4 +104,7 @@ def _weights(subset: Subset, shift: int, window: int, gauge: Gauge) -> Array:
     """[terms on the subset's sites, pattern], for the subset moved `shift` sites along."""
     sites = range(window, 0, -1)
     factors = [gauge.terms if site - shift in subset else gauge.constant[None] for site in sites]
-    return np.asarray(reduce(np.kron, factors), float)
+    weights: np.ndarray = np.ones((1, 1))
+    for factor in factors:
+        weights = np.kron(weights, factor)
+    return weights
