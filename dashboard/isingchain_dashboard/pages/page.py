@@ -7,7 +7,7 @@ import param
 
 from isingchain import IsingError
 
-from ..settings.combined import NAMES
+from ..settings.combined import NAMES, PARAMETERS
 from ..ui.card import Card
 from ..ui.component import explain
 from ..ui.job import Job
@@ -72,6 +72,9 @@ class Page:
     def plots(self) -> list[PlotCard]:
         """The cards on display that hold a plot, in reading order."""
         return [card for card in self.layout.cards if isinstance(card, PlotCard) and card.visible]
+
+    def draw_again(self) -> None:
+        self.settings.seed = (self.settings.seed + 1) % PARAMETERS["seed"].bounds[1]
 
     def is_busy(self) -> bool:
         return any(isinstance(part, Job) and part.running for part in self.layout.sidebar)

@@ -10,7 +10,7 @@ from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import pattern_name
 
 from . import palette
-from .axes import padded
+from .axes import ACROSS, NO_AXES, UP, padded
 from .drawing import Drawing
 from .layers import Layers, layer, text_dimension
 from .wording import cut, literal, signs
@@ -114,19 +114,8 @@ class Automaton:
             layer(hv.Path, "key", f"then {literal(cut(signs(symbol), 12))}", color=c, line_width=2)
             for symbol, c in self._colours.items()
         ]
-        return Drawing(
-            "State diagram",
-            hv.Dimension("across"),
-            hv.Dimension("up"),
-            layers,
-            key,
-            xlim=xlim,
-            ylim=ylim,
-            xaxis=None,
-            yaxis=None,
-            show_grid=False,
-            data_aspect=1,
-        )
+        axes = NO_AXES | {"xlim": xlim, "ylim": ylim, "data_aspect": 1}
+        return Drawing("State diagram", ACROSS, UP, layers, key, **axes)
 
 
 def _beside(path: np.ndarray, taken: np.ndarray, centres: np.ndarray) -> complex:
@@ -199,9 +188,8 @@ def _path(start: complex, end: complex, radius: float, bowed: bool) -> np.ndarra
 
 
 def _head(path: np.ndarray, length: float) -> np.ndarray:
-    behind = path[
-        np.abs(np.abs(path - path[-1]) - length)[len(path) // 2 :].argmin() + len(path) // 2
-    ]
+    later = path[len(path) // 2 :]
+    behind = later[np.abs(np.abs(later - path[-1]) - length).argmin()]
     back = length * (behind - path[-1]) / (abs(behind - path[-1]) or 1)
     return path[-1] + back * np.array([0, 1 + 0.42j, 1 - 0.42j])
 

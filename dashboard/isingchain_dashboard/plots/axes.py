@@ -17,6 +17,10 @@ S = hv.Dimension("s", label="entropy s")
 DISTANCE = hv.Dimension("r", label="distance r", step=1)
 TURNED_SIZE = 11  # pixels, of labels that are turned
 M_SPAN = (-1.04, 1.04)
+UNIT_TICKS = [-1, -0.5, 0, 0.5, 1]
+# For a picture, whose coordinates mean nothing.
+ACROSS, UP = hv.Dimension("across"), hv.Dimension("up")
+NO_AXES: dict[str, Any] = {"xaxis": None, "yaxis": None, "show_grid": False}
 
 
 def energy_axis(name: str, per: str = "") -> hv.Dimension:

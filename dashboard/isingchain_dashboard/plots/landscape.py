@@ -13,6 +13,7 @@ from .axes import M_SPAN, M, Span, padded, rounded_up
 from .drawing import Drawing
 from .layers import Layers, layer
 from .marks import NOW, XY
+from .wording import number
 
 F = hv.Dimension("f", label="free energy f")
 PARAMETERS = {
@@ -22,7 +23,7 @@ PARAMETERS = {
 _HEIGHT = hv.Dimension("height", label="f(m) − lowest f")
 _LEAST_HEIGHT = 0.01  # a flatter curve is drawn flat, not magnified into its rounding
 
-_LOOKS = {
+LOOKS = {
     "stable": (palette.STATE, "circle", "solid"),
     "metastable": (palette.AMBER, "diamond", "dashed"),
     "unstable": (palette.PURPLE, "triangle", "dotted"),
@@ -32,11 +33,11 @@ POINTS = {
     kind: layer(
         hv.Scatter, "stationary", kind, (M, F), color=c, marker=marker, hover=("m", "f"), **_POINT
     )
-    for kind, (c, marker, _) in _LOOKS.items()
+    for kind, (c, marker, _) in LOOKS.items()
 }
 ARCS = {
     kind: layer(hv.Path, "branches", kind, color=c, line_dash=dash, line_width=2.6, hover=XY)
-    for kind, (c, _, dash) in _LOOKS.items()
+    for kind, (c, _, dash) in LOOKS.items()
 }
 _CURVE = layer(hv.Curve, "curve", line_width=2.2, hover=XY)
 _RING = layer(hv.Scatter, "ring", size=28, fill_color=None, line_width=2.5, level="annotation")
@@ -107,7 +108,9 @@ def stationary(branches: Sequence[Branch], x: Sequence[float], y: Sequence[float
 
 def arcs(found: Iterable[tuple[Kind, Any, Any]]) -> Layers:
     """Curves given as (kind, x, y), with the stable ones in front."""
-    paths: dict[Kind, list[tuple[Any, Any]]] = {kind: [] for kind in KINDS[::-1]}
-    for kind, x, y in found:
-        paths[kind].append((x, y))
-    return {ARCS[kind]: chosen for kind, chosen in paths.items()}
+    curves = list(found)
+    return {ARCS[kind]: [(x, y) for k, x, y in curves if k == kind] for kind in KINDS[::-1]}
+
+
+def described(branches: Sequence[Branch]) -> str:
+    return "; ".join(f"{branch.kind} at m = {number(branch.m)}" for branch in branches)

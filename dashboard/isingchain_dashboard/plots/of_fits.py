@@ -23,7 +23,7 @@ from isingchain.inference.observations import observed_counts
 from . import evidence, palette, patterns, recovery, rivalry, rungs
 from .marks import INTERVAL
 from .notebook import displayed, require
-from .wording import coupling_name, literal
+from .wording import literal
 
 Truth = Chain | LongRange | Mapping[Any, float]
 
@@ -65,9 +65,8 @@ def couplings(
     if bare_field is not None:
         if rivals or log or held or marked is not None or result.period > 1:
             raise IsingError("bare_field goes with the true couplings of a plain chain alone.")
-        labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
         drawing = patterns.couplings(
-            [patterns.EFFECTIVE_FIELD, *labels[1:]],
+            patterns.labelled(keys, effective=True),
             list(result.couplings.values()),
             INTERVAL * np.array(list(result.errors.values())),
             None if true is None else [truth.get(key, 0.0) for key in keys],
@@ -169,10 +168,9 @@ def coupling_error(
         for value, found in sorted(by_value.items()):
             require(found, Inversion | Chain | None, "results of invert, fit or reconstruct")
             scale = value if against == "1/T" else 1
-            truth = (
-                {k: scale * j for k, j in true_values(true, found.period).items()} if found else {}
-            )
-            errors.append(total_error(found.couplings, truth) if found else np.nan)
+            truth = true_values(true, found.period) if found else {}
+            scaled = {subset: scale * j for subset, j in truth.items()}
+            errors.append(total_error(found.couplings, scaled) if found else np.nan)
         curves[literal(str(method))] = sorted(by_value), errors
     if not any(by_value for by_value in results.values()):
         raise IsingError("There is no result to plot.")

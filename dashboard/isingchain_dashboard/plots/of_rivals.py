@@ -58,15 +58,7 @@ def predictions(
 
     exact = columns(true)
     found = {literal(str(method)): columns(by_beta) for method, by_beta in states.items()}
-    inverses, heats = ({method: both[k] for method, both in found.items()} for k in range(2))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        over = [{method: both[k] / exact[k] for method, both in found.items()} for k in (1, 0)]
-    axis = rivalry.down_to(betas[-1])
-    drawn = [
-        rivalry.ratios(betas, *over, **axis),
-        rivalry.predicted("Inverse susceptibility", "1/χ", betas, exact[0], inverses, **axis),
-        rivalry.predicted("Specific heat", "C", betas, exact[1], heats, **axis),
-    ]
+    drawn = rivalry.predictions(betas, exact, found, betas[-1])
     return hv.Layout([displayed(plot.drawing()) for plot in drawn])
 
 

@@ -3,8 +3,6 @@
 They are chosen for white paper; the dark theme inverts the lightness of a whole plot.
 """
 
-from typing import Any
-
 INK = "#1b2430"
 MUTED = "#66707e"
 GRID = "#e7eaef"
@@ -23,14 +21,6 @@ RECONSTRUCTED = VERMILION
 STATE = GREEN
 MICRO = VERMILION  # the microcanonical ensemble
 UP, DOWN = "#174a78", "#d9962b"
-
-STATE_DOT: dict[str, Any] = {"size": 16, "fill_color": STATE, "line_color": PAPER, "line_width": 2}
-
-# A stationary point's colour, marker, key symbol and dashes.
-KIND_COLOUR = {"stable": STATE, "metastable": AMBER, "unstable": PURPLE}
-KIND_MARKER = {"stable": "circle", "metastable": "diamond", "unstable": "triangle"}
-KIND_SYMBOL = {"stable": "●", "metastable": "◆", "unstable": "▲"}
-KIND_DASH = {"stable": "solid", "metastable": "dashed", "unstable": "dotted"}
 
 # From none to much, for filled maps.
 RAMP = ("#f7fafd", "#e4eef8", "#cfe1f2", "#b6d2ea", "#9ac1e1", "#7eaed6", "#639bca")

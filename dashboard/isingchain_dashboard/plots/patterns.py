@@ -6,16 +6,17 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from isingchain.exact import subsets
+
 from . import palette
 from .axes import DISTANCE, rounded_up
 from .drawing import Drawing
 from .layers import Layers, layer, text_dimension
 from .marks import XY, ZERO, error_bars
-from .wording import plain
+from .wording import coupling_name, plain
 
 PATTERN = hv.Dimension("pattern")
 NAME = text_dimension("name", "pattern")
-EFFECTIVE_FIELD = "●\nh_{eff}"  # the label of h, where a mean field adds to it
 _COUPLING = hv.Dimension("coupling", label="coupling / T")
 _CONNECTED = hv.Dimension("correlation", label="⟨s s′⟩ − m²")
 
@@ -28,6 +29,12 @@ _BARE_FIELD = "h itself: the inversion sees h_{eff} = h + 2 j_{MF} m"
 def pattern_axis(labels: Sequence[str]) -> dict[str, Any]:
     """The options of an x axis that counts these labels."""
     return {"xticks": list(enumerate(labels)), "xlim": (-0.6, len(labels) - 0.4), "xlabel": ""}
+
+
+def labelled(keys: Sequence[subsets.Subset], effective: bool = False) -> list[str]:
+    """Each pattern over its name. The first is h, which a mean field makes `effective`."""
+    labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
+    return ["●\nh_{eff}", *labels[1:]] if effective else labels
 
 
 def bars(label: str, values: Any, names: Sequence[str], half_width: float = 0.28) -> Layers:

@@ -34,7 +34,7 @@ def short_name(subset: Subset, period: int) -> str:
 
 
 def full_name(subset: Subset, period: int) -> str:
-    sites = f"{subsets.dots(subset)} {{{subsets.name(subset)}}}"
+    sites = f"{subsets.dots(subset)} {subsets.braced(subset)}"
     if period == 1:
         return sites
     return f"{sites} {ladder.kind(subset, period)} {ladder.name(subset, period)}"

@@ -17,7 +17,7 @@ from isingchain.phases.shell import Stretches
 from . import ensembles, landscape, palette
 from .axes import M_SPAN, M, Span, log_ticks, padded, rounded_up
 from .drawing import Drawing
-from .layers import Layers, key_entry, layer, options_of, sign
+from .layers import Layers, layer, sign
 from .marks import INTERVAL, XY, error_bars
 
 TIME = hv.Dimension("t", label="time in sweeps (0 is now)")
@@ -50,15 +50,8 @@ _FINITE = layer(hv.Curve, "finite", "−(1/N) ln P(m)", line_width=2.2, line_das
 _BAND = layer(hv.Rectangles, "gap", "no states", color=palette.GRID, hatched=True, level="underlay")
 _BEST = layer(hv.HLines, "levels", "most entropy", color=palette.STATE, line_width=2)
 _LEVELS = {
-    kind: layer(
-        hv.HLines,
-        "levels",
-        kind,
-        color=key_entry(arc)[1],
-        line_dash=options_of(arc)["line_dash"],
-        line_width=2,
-    )
-    for kind, arc in landscape.ARCS.items()
+    kind: layer(hv.HLines, "levels", kind, color=colour, line_dash=dash, line_width=2)
+    for kind, (colour, _, dash) in landscape.LOOKS.items()
 }
 
 

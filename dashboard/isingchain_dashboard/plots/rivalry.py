@@ -46,7 +46,20 @@ def errors(x: hv.Dimension, curves: Mapping[str, tuple[Any, Any]], **options: An
     return Comparison(title, x, ERROR, sources, no_answer=_LOST, logy=True, **options)
 
 
-def predicted(
+def predictions(betas: Any, true: Any, found: Curves, coldest: float) -> list[Comparison]:
+    """Both ratios to the truth, then 1/χ and C. `true` and each of `found` have these two rows."""
+    inverses, heats = ({method: both[k] for method, both in found.items()} for k in range(2))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        over = [{method: both[k] / true[k] for method, both in found.items()} for k in (1, 0)]
+    axis = down_to(coldest)
+    return [
+        _ratios(betas, *over, **axis),
+        _predicted("Inverse susceptibility", "1/χ", betas, true[0], inverses, **axis),
+        _predicted("Specific heat", "C", betas, true[1], heats, **axis),
+    ]
+
+
+def _predicted(
     title: str, symbol: str, betas: Any, true: Any, found: Curves, **options: Any
 ) -> Comparison:
     """A quantity of the true chain, and of each method's."""
@@ -62,7 +75,7 @@ def predicted(
     return Comparison(title, BETA, y, sources, key, limits, _LOST, **options)
 
 
-def ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Comparison:
+def _ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Comparison:
     """Each method's specific heat and 1/χ, over the true ones."""
     sources = []
     for symbol, found, hollow in (("C", heats, False), ("1/χ", inverses, True)):
@@ -70,9 +83,8 @@ def ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Compa
             label, colour, marker = look_of(method)
             look = (colour, marker, _DASHES[hollow])
             sources.append(joined(f"{label}, {symbol}", betas, values, *look, hollow=hollow))
-    key = _entry("specific heat (filled)", palette.INK) | _entry(
-        "1/χ (open)", palette.INK, "dotted"
-    )
+    key = line("specific heat (filled)", [], [], palette.INK)
+    key |= line("1/χ (open)", [], [], palette.INK, "dotted")
     methods = map(look_of, heats)
     options["key_alone"] = [part for name, *look in methods for part in points(name, [], [], *look)]
     y = hv.Dimension("ratio")
@@ -98,7 +110,7 @@ def near_couplings(
         hollow = dash != "solid"
         methods |= points(name, [], [], palette.MUTED, marker, hollow=hollow)
         for (label, values), colour in zip(curves.items(), _COLOURS, strict=False):
-            colours |= _entry(label, colour)
+            colours |= line(label, [], [], colour)
             look = (colour, marker, dash)
             sources.append(joined(f"{name}, {label}", places, values, *look, hollow=hollow))
     y = hv.Dimension("ratio", label=f"inferred j{'₁₂'[distance - 1]} / true j₁")
@@ -109,7 +121,3 @@ def near_couplings(
 def down_to(coldest: float) -> dict[str, Any]:
     """The axis of a sweep, which stays as the results come in."""
     return {"xlim": padded([0, coldest], 0.04)}
-
-
-def _entry(label: str, colour: str, dash: str = "solid") -> Layers:
-    return line(label, [], [], colour, dash)

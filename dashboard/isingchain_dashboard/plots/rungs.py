@@ -12,6 +12,7 @@ from isingchain.exact import subsets
 from isingchain.exact.subsets import Subset
 
 from . import palette
+from .axes import ACROSS, NO_AXES
 from .drawing import Drawing
 from .layers import Layers, layer, text_dimension
 from .wording import number
@@ -32,7 +33,7 @@ def ladder_and_chain(
     sketch, key = _Sketch(legs, rungs), []
     for index, (label, (members, value)) in enumerate(couplings.items()):
         colour = palette.SERIES[index % len(palette.SERIES)]
-        entry = f"{label} {subsets.dots(members[0])} {{{subsets.name(members[0])}}}"
+        entry = f"{label} {subsets.dots(members[0])} {subsets.braced(members[0])}"
         kind = hv.Path if len(members[0]) == 2 else hv.VSpans
         key.append(layer(kind, "key", entry, color=colour, line_width=2))
         for turn, subset in enumerate(members if value else ()):
@@ -42,19 +43,8 @@ def ladder_and_chain(
     layers: Layers = {**sketch.plaquettes, **sketch.bonds}
     layers[spins] = tuple(np.hstack([sketch.on_ladder, sketch.on_chain]))
     layers |= {part: tuple(zip(*rows, strict=True)) for part, rows in sketch.texts.items()}
-    return Drawing(
-        "The ladder and its chain",
-        hv.Dimension("along"),
-        hv.Dimension("across"),
-        layers,
-        key,
-        xlim=(-0.09, 1.06),
-        ylim=(-0.2, 1.2),
-        xaxis=None,
-        yaxis=None,
-        show_grid=False,
-        aspect=3.2,
-    )
+    axes = NO_AXES | {"xlim": (-0.09, 1.06), "ylim": (-0.2, 1.2), "aspect": 3.2}
+    return Drawing("The ladder and its chain", hv.Dimension("along"), ACROSS, layers, key, **axes)
 
 
 class _Sketch:
@@ -84,10 +74,8 @@ class _Sketch:
         for shift in range(0, self._sites - subset[-1] + 1, self._legs):
             members = np.array(subset) - 1 + shift
             along = self.on_chain[0, members]
-            look: dict[str, Any] = {
-                "line_dash": "solid" if value > 0 else "dashed",
-                "alpha": 0.22 if shift else 1,
-            }
+            dash = "solid" if value > 0 else "dashed"
+            look: dict[str, Any] = {"line_dash": dash, "alpha": 0.22 if shift else 1}
             look |= {"color": colour, "line_width": "width", "hover": _HOVER}
             bonds = layer(hv.Path, "bonds", "", (*_NAMED, "width"), **look)
             rest = (*named, 1.5 + 5 * min(abs(value), 1))

@@ -12,16 +12,16 @@ from isingchain.experiments import renormalisation
 from isingchain.experiments.renormalisation import CoarseGraining, Rule
 
 from . import palette, patterns, triangle
+from .axes import UNIT_TICKS
 from .drawing import Drawing
 from .layers import Layers, layer, text_dimension
 from .marks import XY, ZERO, dot
-from .wording import coupling_name, number, plain
+from .wording import number, plain
 
 Flow = Sequence[CoarseGraining]
 
 _H, _J = hv.Dimension("h", label="tanh(h/T)"), hv.Dimension("j", label="tanh(j/T)")
 _COUPLING = hv.Dimension("height", label="coupling / T")
-_TICKS = [-1, -0.5, 0, 0.5, 1]
 _LINEAR = 1e-3  # the scale of couplings is linear below this, and logarithmic above
 _BAR = (patterns.NAME, "step", hv.Dimension("value", label="coupling / T"))
 
@@ -29,7 +29,7 @@ _BAR = (patterns.NAME, "step", hv.Dimension("value", label="coupling / T"))
 def plane(flow: Flow, block: int, rule: Rule) -> Drawing:
     h, j = np.tanh([[scale.couplings[(1,)], scale.couplings[1, 2]] for scale in flow]).T
     layers = _background(block, rule) | _journey(h, j)
-    spans = {"xlim": (-1.1, 1.1), "ylim": (-1.15, 1.2), "xticks": _TICKS, "yticks": _TICKS}
+    spans = {"xlim": (-1.1, 1.1), "ylim": (-1.15, 1.2), "xticks": UNIT_TICKS, "yticks": UNIT_TICKS}
     key = [part for part in reversed(layers) if part.label]
     return Drawing("Flow of h and j", _H, _J, layers, key, show_grid=False, **spans)
 
@@ -42,9 +42,7 @@ def path(flow: Flow) -> Drawing:
 def couplings(flow: Flow, effective: bool = False) -> Drawing:
     """Bars for each pattern, by step from left to right. A mean field makes h `effective`."""
     keys = list(flow[0].couplings)
-    labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
-    if effective:
-        labels[0] = patterns.EFFECTIVE_FIELD
+    labels = patterns.labelled(keys, effective)
     values = np.array([scale.couplings.array[list(map(subsets.mask, keys))] for scale in flow])
     width, layers = 0.84 / len(flow), {}
     for label, colour, chosen in (

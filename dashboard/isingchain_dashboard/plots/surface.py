@@ -15,7 +15,7 @@ from bokeh.palettes import interp_palette
 from isingchain.exact import nearest
 
 from . import palette
-from .axes import G, M, S, padded
+from .axes import ACROSS, NO_AXES, UP, G, M, S, padded
 from .drawing import Drawing
 from .layers import Layers, layer
 from .trace import faint
@@ -113,19 +113,9 @@ def surface(
     x, y, _ = next(iter(labels.values()))
     extent = [(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0), (0, 0, 0.8), (0, 0.6, 0.75)]
     across, up = at([*extent, *vertices])
-    return Drawing(
-        "Entropy s(m, g)",
-        hv.Dimension("across"),
-        hv.Dimension("up"),
-        layers,
-        key=[part for part in KEY if len(layers.get(part, ())) and len(points)] + [*earlier],
-        xlim=padded([*x, *across], 0.05),
-        ylim=padded([*y, *up], 0.05),
-        xaxis=None,
-        yaxis=None,
-        show_grid=False,
-        data_aspect=1,
-    )
+    key = [part for part in KEY if len(layers.get(part, ())) and len(points)] + [*earlier]
+    axes = NO_AXES | {"xlim": padded([*x, *across], 0.05), "ylim": padded([*y, *up], 0.05)}
+    return Drawing("Entropy s(m, g)", ACROSS, UP, layers, key, data_aspect=1, **axes)
 
 
 def _lifted(points: Any) -> np.ndarray:

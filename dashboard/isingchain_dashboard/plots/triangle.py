@@ -12,7 +12,7 @@ from isingchain.exact import nearest
 from isingchain.phases.meanfield import KINDS, Branch
 
 from . import palette
-from .axes import G, M, S
+from .axes import UNIT_TICKS, G, M, S
 from .drawing import Drawing
 from .landscape import POINTS
 from .layers import Layers, layer, options_of, sign
@@ -21,7 +21,6 @@ from .marks import XY, dot
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 # Each label lies in another direction, so that they stay apart however small the map is.
 _LABELLED = {0.2: (-1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
-_TICKS = [-1, -0.5, 0, 0.5, 1]
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
 _STEPS = sign("▰", "s, in steps of 0.1", palette.RAMP[-1])
 _OTHERS = {
@@ -52,8 +51,8 @@ def entropy_map(layers: Layers) -> Drawing:
         key=[part for part in reversed(layers) if part.label],
         xlim=(-1.06, 1.06),
         ylim=(-1.08, 1.08),
-        xticks=_TICKS,
-        yticks=_TICKS,
+        xticks=UNIT_TICKS,
+        yticks=UNIT_TICKS,
         show_grid=False,
     )
 

@@ -53,8 +53,7 @@ class Glyphs:
         properties |= {name: {"field": name} for name in self.varied}
         self.colour_bar = None
         if self.kind is hv.Image:
-            properties, bar = _shading(first)
-            self.colour_bar = bar if options_of(first, "plot").get("colorbar", True) else None
+            properties, self.colour_bar = _shading(first)
         self._source = models.ColumnDataSource({name: [] for name in coordinates.values()})
         level = options_of(first, "plot").get("backend_opts", {}).get("glyph_renderer.level")
         self.renderer = models.GlyphRenderer(

@@ -65,9 +65,7 @@ class Job(Component):
         """Does the work of an unseen session, as a part of the job that calls this."""
         work, done = self._waiting
         try:
-            result = work(progress)
-            self.stop()
-            done(result)
+            self._finish(done, work(progress))
         except IsingError as error:
             self._fail(str(error))
 
@@ -107,10 +105,6 @@ class Job(Component):
                 deliver(partial(self.param.update, fraction=float(fraction)))
             SCHEDULER.pass_turn(ticket)
 
-        def finish(result: Any) -> None:
-            self.stop()
-            done(result)
-
         try:
             with SCHEDULER.turn(ticket):
                 result = work(progress)
@@ -119,7 +113,11 @@ class Job(Component):
         except Exception as error:
             deliver(partial(self._fail, explain(error)))
         else:
-            deliver(partial(finish, result))
+            deliver(partial(self._finish, done, result))
+
+    def _finish(self, done: Callable[[Any], object], result: Any) -> None:
+        self.stop()
+        done(result)
 
     def _fail(self, message: str) -> None:
         self.stop()

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from isingchain.phases.meanfield import Branch, Landscape
 
 from ..plots.axes import Span
-from ..plots.landscape import free_energy
+from ..plots.landscape import described, free_energy
 from .plot_card import PlotCard
-from .text import number
 
 
 class LandscapeCard(PlotCard):
@@ -18,8 +17,7 @@ class LandscapeCard(PlotCard):
         self.describe(branches)
 
     def describe(self, branches: Sequence[Branch]) -> None:
-        listed = "; ".join(f"{branch.kind} at m = {number(branch.m)}" for branch in branches)
-        self.description = f"The free energy is {listed}."
+        self.description = f"The free energy is {described(branches)}."
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
         """The lowest point is always in the frame, so the walls may leave it."""

@@ -44,12 +44,9 @@ class DynamicsPage(Page):
         self._analyse = analyse
         self.cards = cards = Cards(session)
         self.runner = Runner(session, self._receive)
-        self.bath, self.isolated, self.escapes, self.hysteresis = (
-            Bath(session, cards, self._show),
-            Isolated(session, cards, self._show),
-            EscapeTimes(session, cards, self._show),
-            Hysteresis(session, cards, self._show),
-        )
+        parts = session, cards, self._show
+        self.bath, self.isolated = Bath(*parts), Isolated(*parts)
+        self.escapes, self.hysteresis = EscapeTimes(*parts), Hysteresis(*parts)
         self.jobs = [self.bath.solver.job, self.isolated.thermal.job, self.isolated.job]
         for job in self.jobs:
             job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar

@@ -94,7 +94,7 @@ class View:
         """Shows a drawing of f(m), and returns its height for each number of spins up."""
         card, (m, f) = self.cards.landscape, now.landscape.curve()
         card.show(drawing.plus({rings.BALL: ()}))
-        card.description = f"The free energy is {_listed(now.branches)}."
+        card.description = f"The free energy is {landscape.described(now.branches)}."
         lowest = now.coexisting[0].free_energy
         return np.interp(np.linspace(-1, 1, sites + 1), m, f - lowest).round(7).tolist()
 
@@ -120,7 +120,9 @@ class Bath(View):
     def show(self, now: Situation, span: Span) -> Setup:
         settings, cards, sites = self.settings, self.cards, self.settings.ring_sites
         cards.trace.show(rings.trace(span, now.branches))
-        cards.trace.assign(caption="", description=f"The chain is {_listed(now.branches)}.")
+        cards.trace.assign(
+            caption="", description=f"The chain is {landscape.described(now.branches)}."
+        )
 
         ring = self.solver.ask(settings.chain(), sites, settings.mean_field())
         tops = [branch.m for branch in now.branches if not branch.stable]
@@ -178,9 +180,7 @@ class EscapeTimes(View):
         growth, sizes = escape.growth(times), escape.sizes()
         card.show(rings.escape_times(growth, sizes))
         timed, wanted = sum(map(len, times.values())), self.settings.ring_runs * len(sizes)
-        told = (
-            f"{timed:,} escapes timed." if timed == wanted else f"{timed:,} of {wanted:,} escapes."
-        )
+        told = f"{timed:,}" + (" escapes timed." if timed == wanted else f" of {wanted:,} escapes.")
         if np.isfinite(growth.slope):
             decimals = max(1 - int(np.floor(np.log10(growth.slope_error))), 1)
             slope, error, barrier = (
@@ -219,7 +219,3 @@ class Hysteresis(View):
         sites = self.settings.ring_sites
         down = setups.start("down", now.model, sites, -1, 0)
         return self.one_ring(now, span) | {"loop": loop, "start": down}
-
-
-def _listed(branches: Sequence[Branch]) -> str:
-    return "; ".join(f"{branch.kind} at m = {number(branch.m)}" for branch in branches)

@@ -47,9 +47,7 @@ class CouplingsCard(PlotCard):
         inside = list(result.couplings)
         beyond = [subset for subset, j in acting.items() if j and subset[-1] > result.window]
         names = [coupling_name(subset) for subset in inside + beyond]
-        labels = [
-            f"{subsets.dots(s)}\n{name}" for s, name in zip(inside + beyond, names, strict=True)
-        ]
+        labels = patterns.labelled(inside + beyond, bool(settings.j_mf))
         true = [acting.get(subset, 0.0) for subset in inside + beyond]
         masks = [subsets.mask(subset) for subset in inside]
         values, errors = result.couplings.array[masks], result.errors.array[masks]
@@ -60,12 +58,12 @@ class CouplingsCard(PlotCard):
             source = "from the correlations alone"
         bare_field = None
         if settings.j_mf:
-            names[0], labels[0] = "h + 2 j_MF m", patterns.EFFECTIVE_FIELD
+            names[0] = "h + 2 j_MF m"
             bare_field = seen.chain.couplings[(1,)]
         self.show(patterns.couplings(labels, values, errors, true, source, bare_field))
         self.table = lambda: {
             "pattern": [subsets.dots(subset) for subset in inside + beyond],
-            "sites": [f"{{{subsets.name(subset)}}}" for subset in inside + beyond],
+            "sites": [subsets.braced(subset) for subset in inside + beyond],
             "true / T": true,
             "reconstructed / T": values,
             "half of 95% interval" if settings.sampled else "rounding bound": errors,
@@ -77,9 +75,7 @@ class CouplingsCard(PlotCard):
         ]
         self.assign(
             caption=_caption(result, beyond, values, errors, settings.sampled),
-            description="; ".join(listed) + "."
-            if listed
-            else "No coupling acts inside the window.",
+            description=("; ".join(listed) or "No coupling acts inside the window") + ".",
         )
 
 
@@ -103,15 +99,10 @@ def _caption(
         parts.append(f"{lost}: some patterns {cause}.")
     elif sampled and result.warnings:
         parts.append("Some patterns are rare in the sample, so the intervals are rough.")
-    if not parts and sampled:
+    if parts:
+        return " ".join(parts)
+    if sampled:
         return f"The widest interval is ±{errors.max():.2g}."
     # Only the power of ten is given, so that the line is still during a drag.
-    bound = (
-        scientific(10 ** math.ceil(math.log10(errors.max()))).replace("1.0×", "")
-        if not parts
-        else ""
-    )
-    return (
-        " ".join(parts)
-        or f"The window covers the range, and rounding moves no coupling by more than {bound}."
-    )
+    bound = scientific(10 ** math.ceil(math.log10(errors.max()))).replace("1.0×", "")
+    return f"The window covers the range, and rounding moves no coupling by more than {bound}."

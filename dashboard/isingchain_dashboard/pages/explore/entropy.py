@@ -111,11 +111,8 @@ class EntropyCard(PlotCard):
         settings = self._session.settings
         for branch in sorted(seen.branches, key=lambda branch: branch.kind != "stable"):
             if np.allclose((branch.m, branch.g), self._aim, atol=0.02):
-                return (
-                    ""
-                    if branch.kind == "stable"
-                    else f"That point is {branch.kind}; the stable state is the dot."
-                )
+                elsewhere = f"That point is {branch.kind}; the stable state is the dot."
+                return "" if branch.kind == "stable" else elsewhere
         if any(getattr(settings, name) in PARAMETERS[name].bounds for name in "hj"):
             return "That point needs h or j beyond its slider."
         return "That point is too sensitive to h and j to be held."
@@ -134,8 +131,5 @@ def _caption(seen: Observation) -> str:
     tilt = "at the edge"
     if slopes:
         tilt = f"slopes {number(-slopes[0], 2)} in m, {number(-slopes[1], 2)} in g"
-    return (
-        f"{number(seen.gap)} below the surface; {tilt}"
-        if seen.chain.range > 2
-        else f"On the surface; {tilt}"
-    )
+    height = f"{number(seen.gap)} below" if seen.chain.range > 2 else "On"
+    return f"{height} the surface; {tilt}"

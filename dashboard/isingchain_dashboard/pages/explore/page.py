@@ -3,8 +3,8 @@
 from functools import partial
 
 from ... import assets
-from ...settings.combined import PARAMETERS, names_of
-from ...settings.formats import presets
+from ...settings.combined import names_of
+from ...settings.formats import opening, presets
 from ...settings.shared import CHAIN, ExploreSettings
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls, Formula, Heading, Menu
@@ -29,12 +29,12 @@ class ExplorePage(Page):
             title: partial(session.apply, values, reset=(*CHAIN, "window", "lower_view"))
             for title, values in presets("explore").items()
         }
-        opening = next(iter(presets("explore").values()))
+        reset = partial(session.apply, opening("explore"), (*CHAIN, *names_of(ExploreSettings)))
         self.controls = Controls(
             session,
             "explore_view",
             Menu("Presets", chosen),
-            Button("Reset", partial(session.apply, opening, (*CHAIN, *names_of(ExploreSettings)))),
+            Button("Reset", reset),
             Formula("Hamiltonian", hamiltonian.MEANING),
             *CHAIN,
             "finite_ring",
@@ -44,7 +44,7 @@ class ExplorePage(Page):
             "sampled",
             "sample_size",
             "seed",
-            Button("Draw again", self._draw_again),
+            Button("Draw again", self.draw_again),
         )
         self.entropy, self.energy = EntropyCard(session), EnergyCard(session)
         self.couplings = CouplingsCard(session)
@@ -122,6 +122,3 @@ class ExplorePage(Page):
     def _show_summary(self) -> None:
         self.stretch.html = stretch_html(self.seen, self.settings.seed)
         self.figures.html = figures_html(self.seen)
-
-    def _draw_again(self) -> None:
-        self.settings.seed = (self.settings.seed + 1) % PARAMETERS["seed"].bounds[1]

@@ -73,7 +73,7 @@ class _Reader:
         if not self._fence:
             self._count_formulas(bare)
         if self._fence:
-            self._read_fenced(line, *self._fence[:2])
+            self._read_fenced(line, bare, *self._fence[:2])
         elif not self.lesson.title:
             if bare and not bare.startswith("# "):
                 raise IsingError("a lesson begins with its title, as in “# Frustration”.")
@@ -139,8 +139,7 @@ class _Reader:
         elif self._step and kind == "set":
             self._part.values = self._part.values or {}
 
-    def _read_fenced(self, line: str, marks: str, kind: str) -> None:
-        bare = " ".join(line.split())  # also no-break spaces, as word processors leave
+    def _read_fenced(self, line: str, bare: str, marks: str, kind: str) -> None:
         if kind not in ("set", "game"):
             self._part.text += line + "\n"
         if bare == marks:

@@ -77,7 +77,7 @@ class ReconstructPage(Page):
             "source",
             "spins",
             "seed",
-            Button(_DRAW, self._draw_again),
+            Button(_DRAW, self.draw_again),
             "r_max",
             "windows",
             "varied",
@@ -222,6 +222,3 @@ class ReconstructPage(Page):
     def _fail(self, message: str) -> None:
         self._blank(message)
         self._again.hidden = [] if message == "Cancelled." else [_RUN]
-
-    def _draw_again(self) -> None:
-        self.settings.seed = (self.settings.seed + 1) % PARAMETERS["seed"].bounds[1]

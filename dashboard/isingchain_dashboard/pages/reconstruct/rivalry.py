@@ -107,18 +107,11 @@ def _outcome(chain: Chain | None, data: Data) -> _Outcome:
 def _by_temperature(
     sweep: _Sweep, outcomes: dict[str, list[_Outcome]], settings: Settings, data: Data
 ) -> dict[str, Finding]:
-    x, axis = list(sweep.betas), rivalry.down_to(settings.coldest)
-    methods = {f"exact inversion, window {settings.r_max}": "ours"} | {
-        m: m for m in settings.rivals
+    x, ours = list(sweep.betas), f"exact inversion, window {settings.r_max}"
+    found = {
+        ours if name == "ours" else name: np.transpose(rows) for name, rows in outcomes.items()
     }
-
-    def column(method: str, quantity: str) -> np.ndarray:
-        return np.array([getattr(outcome, quantity) for outcome in outcomes[method]])
-
-    def found(quantity: str, over_true: bool = False) -> dict[str, np.ndarray]:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            unit = column("true", quantity) if over_true else 1
-            return {name: column(method, quantity) / unit for name, method in methods.items()}
+    true = found.pop("true")
 
     def finding(plot: Comparison, caption: str = "") -> Finding:
         ends = (
@@ -127,18 +120,16 @@ def _by_temperature(
         )
         return Finding(plot, "rivals", caption, f"At 1/T = {x[-1]:.3g}: {'; '.join(ends)}.")
 
-    def predicted(title: str, symbol: str, quantity: str) -> Finding:
-        true = column("true", quantity)
-        return finding(rivalry.predicted(title, symbol, x, true, found(quantity), **axis))
-
-    errors = rivalry.errors(rivalry.BETA, {m: (x, y) for m, y in found("error").items()}, **axis)
-    ratios = (found(quantity, True) for quantity in ("specific_heat", "inverse_susceptibility"))
+    curves = {method: (x, rows[0]) for method, rows in found.items()}
+    errors = rivalry.errors(rivalry.BETA, curves, **rivalry.down_to(settings.coldest))
+    responses = {method: rows[1:] for method, rows in found.items()}
+    ratios, inverses, heats = rivalry.predictions(x, true[1:], responses, settings.coldest)
     source = f"{settings.spins:,} spins at each temperature" if data.size else str(data)
     return {
         "upper left": finding(errors, sweep.note or f"{source}."),
-        "upper right": finding(rivalry.ratios(x, *ratios, **axis)),
-        "lower left": predicted("Inverse susceptibility", "1/χ", "inverse_susceptibility"),
-        "lower right": predicted("Specific heat", "C", "specific_heat"),
+        "upper right": finding(ratios),
+        "lower left": finding(inverses),
+        "lower right": finding(heats),
     }
 
 
