@@ -35,7 +35,9 @@ def entropy_on_shell(
     """
     energy = finite_number(energy, "The energy")
     if model.chain.range <= 2:
-        return _nearest_shell(model, energy)
+        stretches = _nearest_shell(model, energy)
+        # With no entropy at any m the chain is frozen, and rounding would pick the summits.
+        return stretches if any(s.max() > FLAT for _, s in stretches) else []
     strength = sum(map(abs, model.chain.couplings.values()))
     m = np.linspace(-1, 1, 200_001)
     needed = _short_range(model, energy, m)[1]

@@ -9,6 +9,7 @@ import holoviews as hv
 import numpy as np
 from bokeh import models
 from bokeh.core.property.validation import validate
+from bokeh.core.serialization import Serializable, Serializer
 
 from ..plots import palette
 from ..plots.layers import DASHES, Data, has_rows, options_of, tooltips
@@ -104,7 +105,7 @@ class Glyphs:
             new = {name: _sent(column) for name, column in parts[0].items()}
         else:
             names = parts[0] if parts else old
-            new = {name: [v for part in parts for v in _listed(part[name])] for name in names}
+            new = {n: _sent([v for part in parts for v in _listed(part[n])]) for n in names}
         if old.keys() != new.keys() or not all(_same(old[name], new[name]) for name in new):
             with validate(False):
                 self._source.data = new
@@ -198,21 +199,22 @@ def _listed(column: Any) -> Any:
     return column.tolist() if isinstance(column, np.ndarray) else column
 
 
+class _Inline(np.ndarray, Serializable):
+    """An array that travels inside its message. Any other is two more websocket frames."""
+
+    def to_serializable(self, serializer: Serializer) -> Any:
+        return Serializer(deferred=False).encode(self.view(np.ndarray))
+
+
 def _sent(column: Any) -> Any:
-    """Every array is two more websocket frames; a short one is cheaper as a list."""
     if isinstance(column, np.ndarray):
-        return column if column.size >= 20 else column.tolist()
-    return list(column)
+        return column.view(_Inline) if column.size >= 20 else column.tolist()
+    return [_sent(item) if getattr(item, "ndim", 0) == 1 else item for item in column]
 
 
 def _same(old: Any, new: Any) -> bool:
     if len(old) != len(new):
         return False
-    if len(new) and isinstance(new, list) and isinstance(new[0], np.ndarray):
-        return all(map(_same, old, new))
-    try:
-        return (
-            old == new if type(new) is list and isinstance(old, list) else np.array_equal(old, new)
-        )
-    except ValueError:
-        return False
+    if len(new) and isinstance(new[0], list | np.ndarray):
+        return all(map(np.array_equal, old, new))
+    return old == new if type(new) is list and isinstance(old, list) else np.array_equal(old, new)

@@ -59,6 +59,7 @@ class PlotCard(Card):
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
         self._on_point = on_point
         self._waiting = False
+        self._dragged = False  # then idle renderers stay: making one again would stall a drag
         session.settings.param.watch(self._restyle, "projector")
         session.param.watch(self._follow_drag, "dragging")
 
@@ -66,7 +67,7 @@ class PlotCard(Card):
         self.drawing = drawing
         self._traced = bool(self.trace and self.trace.fits(drawing))
         drawing = self._with_trace(drawing)
-        self.canvas.show(drawing, tidy=not self._session.dragging)
+        self.canvas.show(drawing, tidy=not self._dragged)
         for axis in (self.canvas.x, self.canvas.y):
             if span := drawing.options.get(f"{axis.name}lim"):
                 axis.fit(self.held(axis.name, span))
@@ -139,6 +140,7 @@ class PlotCard(Card):
         self.canvas.set_type_size(self.type_size())
 
     def _follow_drag(self, *_: object) -> None:
+        self._dragged = True
         self.canvas.silence_pictures(self._session.dragging)
         if self._waiting and not self._session.dragging:
             self._waiting = False

@@ -254,6 +254,7 @@ def test_at_fixed_energy_a_negative_specific_heat_is_stable():
 def test_shells_at_round_energies():
     # The gap of Kardar's model opens at exactly e = K + K²/2.
     assert len(entropy_on_shell(model({(1, 2): -0.2}), -0.32)) == 1
+    assert entropy_on_shell(model({(1, 2): 1}, 0), 0) == []
     for energy in (0, 1e-16):
         ((m, entropy),) = entropy_on_shell(model({}), energy)
         assert (*m, *entropy) == approx((0, np.log(2)), abs=1e-6)
