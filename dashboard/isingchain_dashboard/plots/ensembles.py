@@ -6,7 +6,7 @@ from itertools import pairwise
 import holoviews as hv
 import numpy as np
 
-from isingchain.phases.ensembles import Jump, States
+from isingchain.phases.ensembles import Jump, States, joined
 from isingchain.phases.shell import Stretches
 from isingchain.phases.thermal import ThermalBranches
 
@@ -20,7 +20,7 @@ _STATE = dot(level="annotation")
 _TILTED = hv.Dimension("tilted", label="s − tangent")
 _ENTROPY = layer(hv.Curve, "microcanonical", "s(e)", color=palette.MICRO, line_width=3, hover=XY)
 _ENVELOPE, _MAXWELL = (
-    layer(hv.Curve, "canonical", label, line_width=2, line_dash="dashed")
+    layer(hv.Path, "canonical", label, line_width=2, line_dash="dashed")
     for label in ("concave envelope", "Maxwell line")
 )
 # By the sign of the specific heat, with 0 across a jump.
@@ -82,13 +82,13 @@ def entropy_curve(chain: Isolated, tilted: bool) -> Drawing:
     between = np.clip(np.linspace(*span, 120), states.energy[0], states.energy[-1])
     energies = np.union1d(states.energy, between)
     heights = height(energies, thermal.microcanonical.entropy_at(energies))
-    envelope = height(energies, thermal.canonical.entropy_at(energies))
+    envelope = [(pair.energy, height(pair.energy, pair.entropy)) for pair in _bridges(thermal)]
     here = [float(height(chain.state.energy, chain.state.entropy))] if chain.state else []
     return Drawing(
         "Entropy s(e)",
         energy_axis("energy", chain.per),
         _TILTED if tangent else S,
-        _marked({_ENVELOPE: (energies, envelope), _ENTROPY: (energies, heights)}, chain, here),
+        _marked({_ENVELOPE: envelope, _ENTROPY: (energies, heights)}, chain, here),
         [_ENTROPY, _ENVELOPE],
         xlim=span,
         ylim=_heights(energies, heights, span, tangent),
@@ -98,9 +98,11 @@ def entropy_curve(chain: Isolated, tilted: bool) -> Drawing:
 
 
 def caloric_curve(chain: Isolated) -> Drawing:
-    micro, canonical = chain.thermal.microcanonical, chain.thermal.canonical.states
+    micro = chain.thermal.microcanonical
     states, signs = micro.states, micro.heat_signs()
-    layers: Layers = {_MAXWELL: (canonical.energy, canonical.temperature)}
+    layers: Layers = {
+        _MAXWELL: [(pair.energy, pair.temperature) for pair in _bridges(chain.thermal)]
+    }
     bounds = [0, *(np.flatnonzero(np.diff(signs)) + 1), len(signs)]
     for sign, piece in _PIECES.items():
         runs = [slice(a, b + 1) for a, b in pairwise(bounds) if signs[a] == sign]
@@ -138,6 +140,11 @@ def shell(stretches: Stretches, summits: tuple[np.ndarray, np.ndarray]) -> Drawi
             low, high = max(turns.min() - 2 * depth, low), entropy.max() + 0.4 * depth
         axes["ylim"] = (low, high)
     return Drawing("s(m) at fixed energy", M, S, layers, **axes)
+
+
+def _bridges(thermal: ThermalBranches) -> list[States]:
+    """Where a bath leaves the curves. Dashes along all the rest would be slow to paint."""
+    return [joined(jump) for jump in thermal.canonical.jumps]
 
 
 def _marked(layers: Layers, chain: Isolated, values: list[float]) -> Layers:
