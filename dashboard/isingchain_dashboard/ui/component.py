@@ -48,6 +48,7 @@ class Component(Part):
     def _handle_msg(self, data: Any) -> None:
         SCHEDULER.note_request()
         session, request = self._session, dict(data["request"])
+        session.in_use = True
         with pn.io.hold():
             with session.batch():
                 try:

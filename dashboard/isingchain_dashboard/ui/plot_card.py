@@ -59,7 +59,6 @@ class PlotCard(Card):
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
         self._on_point = on_point
         self._waiting = False
-        self._dragged = False  # then idle renderers stay: making one again would stall a drag
         session.settings.param.watch(self._restyle, "projector")
         session.param.watch(self._follow_drag, "dragging")
 
@@ -67,7 +66,8 @@ class PlotCard(Card):
         self.drawing = drawing
         self._traced = bool(self.trace and self.trace.fits(drawing))
         drawing = self._with_trace(drawing)
-        self.canvas.show(drawing, tidy=not self._dragged)
+        # Once the user is here idle renderers stay, since making one again stalls the page.
+        self.canvas.show(drawing, tidy=not self._session.in_use)
         for axis in (self.canvas.x, self.canvas.y):
             if span := drawing.options.get(f"{axis.name}lim"):
                 axis.fit(self.held(axis.name, span))
@@ -140,7 +140,6 @@ class PlotCard(Card):
         self.canvas.set_type_size(self.type_size())
 
     def _follow_drag(self, *_: object) -> None:
-        self._dragged = True
         self.canvas.silence_pictures(self._session.dragging)
         if self._waiting and not self._session.dragging:
             self._waiting = False

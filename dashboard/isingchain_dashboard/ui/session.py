@@ -39,6 +39,7 @@ class Session(param.Parameterized):
         self.history = History(self._undoable())
         self.send: Callable[[dict[str, Any]], None] = lambda message: None
         self._document = pn.state.curdoc
+        self.in_use = False  # whether the browser has asked for anything yet
         self._batching = False
         self._drag_recorded = False
         self._loop: asyncio.AbstractEventLoop | None = None
