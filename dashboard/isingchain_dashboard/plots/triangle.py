@@ -20,7 +20,7 @@ from .marks import XY, dot
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 # Each label lies in another direction, so that they stay apart however small the map is.
-_LABELLED = {0.2: (-1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
+_LABELLED = {0.2: (1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
 _STEPS = sign("▰", "s, in steps of 0.1", palette.RAMP[-1])
 # On the overlay, the states move without the contours being painted again.
