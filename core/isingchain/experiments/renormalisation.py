@@ -23,7 +23,7 @@ from ..exact.inversion import couplings_from
 from ..exact.mappings import SubsetMap, subset_columns
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
-from ..forward.chain import Chain
+from ..forward.chain import Chain, check_chain
 from ..forward.state import State
 
 Rule = Literal["decimation", "majority"]
@@ -115,8 +115,7 @@ def coarser_spins(spins: np.ndarray, block: int, rule: Rule) -> np.ndarray:
 
 
 def _checked(chain: Chain, block: int, window: int, rule: str, steps: int) -> tuple[int, int, int]:
-    if not isinstance(chain, Chain):
-        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
+    check_chain(chain)
     if chain.range > MAX_RANGE:
         raise IsingError(f"The range is {chain.range}, past the limit of {MAX_RANGE} for this.")
     if rule not in get_args(Rule):

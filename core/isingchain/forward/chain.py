@@ -81,3 +81,8 @@ class Chain:
 
     def __repr__(self) -> str:
         return f"Chain({self.couplings}, period={self.period})"
+
+
+def check_chain(chain: object) -> None:
+    if not isinstance(chain, Chain):
+        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")

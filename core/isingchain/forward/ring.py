@@ -13,7 +13,7 @@ from ..errors import IsingError, finite_number, whole_number
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..progress import Progress, no_progress, stage
-from .chain import MAX_COUPLING, Chain
+from .chain import MAX_COUPLING, Chain, check_chain
 
 MAX_SITES = 10_000
 MAX_RANGE = 12
@@ -65,8 +65,7 @@ class Ring(Tabular):
 
 def ring(chain: Chain, sites: int, j_mf: float = 0.0, *, progress: Progress | None = None) -> Ring:
     """ln Z and the whole distribution of m, for the chain closed into a ring of `sites` spins."""
-    if not isinstance(chain, Chain):
-        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
+    check_chain(chain)
     sites, j_mf = whole_number(sites, "The number of sites", 1, MAX_SITES), _checked(j_mf)
     if sites % chain.period:
         raise IsingError(

@@ -22,7 +22,7 @@ from ..errors import IsingError, finite_number
 from ..exact.tabular import Records
 from ..exact.walsh import Array
 from ..forward import transfer
-from ..forward.chain import MAX_COUPLING, Chain
+from ..forward.chain import MAX_COUPLING, Chain, check_chain
 from ..forward.markov import DENSE_STATES
 from .isotherm import Isotherm
 from .resolution import strength, symmetry, tolerance
@@ -76,8 +76,7 @@ class Landscape:
     """
 
     def __init__(self, chain: Chain, j_mf: float, slack: float = 0.0) -> None:
-        if not isinstance(chain, Chain):
-            raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
+        check_chain(chain)
         self.j_mf = finite_number(j_mf, "j_mf")
         if abs(self.j_mf) > MAX_COUPLING:
             raise IsingError(
