@@ -6,6 +6,7 @@ from pytest import approx
 
 import isingchain as ic
 from isingchain.exact import nearest
+from isingchain.exact.subsets import by_mask
 from isingchain.forward import iterative, precise, transfer
 from oracles import CHAINS, enumerate_system, every_subset, random_couplings
 
@@ -122,7 +123,7 @@ def test_the_three_solvers_agree(window, period, scale):
     chain = ic.Chain(random_couplings(4, window, period, scale), period)
     (log_eigenvalue,), (p,) = transfer.solve_batch(chain.log_weights()[None], period)
     for solution in (
-        precise.solve_precisely(chain._by_mask(window), period, log_eigenvalue),
+        precise.solve_precisely(by_mask(chain.couplings, window), period, log_eigenvalue),
         iterative.solve_iteratively(chain.log_weights(), period),
     ):
         assert solution.log_eigenvalue == approx(log_eigenvalue, abs=1e-11)

@@ -204,11 +204,12 @@ def test_on_the_opening_map_a_marker_always_follows_the_pointer():
         (0.9, 0.85),
     ]:
         card.receive({"point": [m, g]})
-        marks = [drawn(card, group) for group in ("state", "other states")]
+        state, others = (drawn(card, group) for group in ("state", "other states"))
+        named = {"diamond": "metastable", "triangle": "unstable"}
         (kind,) = [
-            kind
-            for mark in marks
-            for x, y, kind in zip(*(mark.get(n, ()) for n in ("x", "y", "series")), strict=True)
+            named.get(kind, kind)
+            for mark, look in ((state, "series"), (others, "marker"))
+            for x, y, kind in zip(*(mark.get(n, ()) for n in ("x", "y", look)), strict=True)
             if math.hypot(x - m, y - g) < 0.005
         ]
         kinds.add(kind)
