@@ -132,7 +132,12 @@ export function render({ model, view }) {
   }))
   if (model.drawn) resized.observe(body)
   model.on("remove", () => resized.disconnect())
-  if (model.drawn) forgetOldTickLabels(view, model.views[0])
+  const figure = model.drawn && view.get_child_view(model.views[0])
+  if (figure && isFigure(figure)) {
+    forgetOldTickLabels(view, figure.model)
+    liftWhatMoves(figure)
+    paintPromptly(figure)
+  }
   if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)
   return section
 }

@@ -44,15 +44,15 @@ function keepAddress(model, send) {
   let written = model.query
   let timer = null
   let returning = false
-  const replace = () => ((timer = null), history.replaceState({ query: written }, "", `?${written}`))
+  const replace = () => history.replaceState({ query: written }, "", `?${written}`)
   model.on("query", () => {
     if (returning) return
     const moved = placeOf(model.query) !== placeOf(written)
     if (moved) clearTimeout(timer), replace()
     written = model.query
     if (moved) history.pushState({ query: written }, "", `?${written}`)
-    // Browsers limit how often the address may change, so it trails a drag.
-    else timer ??= setTimeout(replace, 250)
+    // Browsers limit how often the address may change, and take long over it: it waits for a pause.
+    else clearTimeout(timer), (timer = setTimeout(replace, 300))
   })
   addEventListener("popstate", ({ state }) => {
     if (!state?.query) return

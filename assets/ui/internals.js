@@ -1,29 +1,4 @@
-// Every use of BokehJS's private parts. Prepended to the scripts of cards and layouts.
-
-tuneFigures(Bokeh.require("models/plots/plot_canvas").PlotView.prototype)
-
-/** Once for all figures: spares a paint the work that ours do not need. */
-function tuneFigures(figure) {
-  if ("painting" in figure) return
-  // Bokeh asks the style sheets for each colour and font, which forces the page's layout many
-  // times a paint. Ours never set them, and every size is in pixels.
-  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
-  Object.defineProperty(figure, "base_font_size", { value: 13 })
-  // It also writes every part's style sheet again, and the browser would parse each.
-  Bokeh.require("core/dom").InlineStyleSheet.prototype._update = function (css) {
-    if (css !== this.css) this.el.textContent = css
-  }
-  const { repaint } = figure
-  figure.painting = false
-  figure.repaint = function () {
-    this.painting = true
-    try {
-      repaint.call(this)
-    } finally {
-      this.painting = false
-    }
-  }
-}
+// Uses of BokehJS's private parts. Prepended to the scripts of cards and layouts.
 
 const isFigure = (view) => "frame" in view
 

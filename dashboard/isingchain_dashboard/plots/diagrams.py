@@ -21,7 +21,7 @@ Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, 
 BAND = "temperatures jumped"
 ISOLATED = "microcanonical "
 # On the overlay, the state moves without the picture and the lines being painted again.
-STATE = dot(level="overlay", hover=())
+STATE = dot(hover=())
 
 # By kind, from back to front: colour, width and dashes.
 _LINES = {

@@ -23,11 +23,8 @@ _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 _LABELLED = {0.2: (1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
 _STEPS = sign("▰", "s, in steps of 0.1", palette.RAMP[-1])
-# On the overlay, the states move without the contours being painted again.
 _OTHERS = {
-    kind: layer(
-        hv.Scatter, "other states", kind, level="overlay", **options_of(POINTS[kind]) | {"size": 17}
-    )
+    kind: layer(hv.Scatter, "other states", kind, **options_of(POINTS[kind]) | {"size": 17})
     for kind in ("unstable", "metastable")
 }
 _TARGET = layer(
@@ -79,7 +76,7 @@ def branches_on_map(
     }
     layers: Layers = {_TARGET: ([target[0]], [target[1]])} if target else {}
     layers |= {part: places[kind] for kind, part in _OTHERS.items() if every_kind}
-    drawing = entropy_map(layers | {dot(level="overlay"): places["stable"]})
+    drawing = entropy_map(layers | {dot(): places["stable"]})
     drawing.key += [] if every_kind else [_STEPS]  # a second line of key would shrink the map
     return drawing
 

@@ -47,7 +47,7 @@ class Card(Component):
     drawn = param.Boolean(False, doc="Whether the views are pictures, which fill the card.")
     pointing = param.Boolean(False, doc="Whether clicks and drags on the first view are reported.")
 
-    _esm = script("ui/internals.js", "ui/card.js")
+    _esm = script("ui/internals.js", "ui/internals-paint.js", "ui/card.js")
     _stylesheets = styles("ui/card.css")
 
     def __init__(
