@@ -23,6 +23,7 @@ GESTURE = """async (node, [x, y]) => {
   const views = [...Bokeh.index.all_views()]
   const sender = views.find(view => view.shadow_el?.contains(node)).model.data
   const answered = new Promise(done => sender.properties.served.change.connect(done))
+  const plots = views.filter(v => v.frame && v.el.offsetParent)
   const start = performance.now()
   if (node.type === "range") {
     Object.assign(node, { step: "any", value: x }).dispatchEvent(new Event("input"))
@@ -30,8 +31,10 @@ GESTURE = """async (node, [x, y]) => {
     dispatchEvent(new PointerEvent("pointermove", { clientX: x, clientY: y }))
   }
   await answered
-  await Promise.all(views.filter(v => v.frame && v.el.offsetParent).map(v => v.ready))
-  await new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+  // Until a frame has been made, and no plot waits to be painted.
+  const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+  const painted = () => plots.every(v => !v._invalidate_all && !v._invalidated_painters.size)
+  do await frame(); while (!painted())
   return performance.now() - start
 }"""
 _WATCH_FIRST_PLOT = """window.firstPlot = new Promise(done => {

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import IsingError
 from ..exact.tabular import Records
 from ..exact.walsh import Array
-from . import kardar, landau
+from . import landau
 from .grid import Grid, axis_values
 from .meanfield import Branch
 from .model import Model
@@ -52,8 +52,6 @@ def sweep(
     """The transitions among rising `values`, and m at each of those."""
     grid = Grid(model, (parameter,), values[None], (1, len(values)), tick)
     m = _followed(grid.systems(grid.points))
-    if parameter == "temperature" and (known := _kardars(model)) is not None:
-        return [found for found in known if values[0] <= found.value <= values[-1]], m
     points, sides = grid.jumps(m, halvings=40)
     found = [Transition(1, *row) for row in np.vstack([points, sides]).T.tolist()]
     edges, points = grid.instabilities()
@@ -67,20 +65,6 @@ def sweep(
                 or max(other.m_before, other.m_after) > 1.2 * WEAK
             ] + [onset]
     return sorted(found, key=lambda transition: transition.value), m
-
-
-def _kardars(model: Model) -> list[Transition] | None:
-    """The transitions in T from closed forms, if there are any: a drag needs them quickly."""
-    if model.chain.range > 2 or not model.symmetric or model.j_mf <= 0:
-        return None
-    k = model.value("k")
-    if min(abs(k - kardar.tricritical_point().k), abs(k - kardar.LAST_ORDERED_K)) < 1e-4:
-        return None  # the search decides what counts as on these points
-    if k < kardar.LAST_ORDERED_K:
-        return []
-    found = kardar.transition(k)
-    point = landau.POINTS[found.order - 1]
-    return [Transition(found.order, 2 * model.j_mf * found.temperature, found.m, 0.0, point)]
 
 
 def _followed(systems: Systems) -> Array:

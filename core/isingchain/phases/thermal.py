@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import IsingError
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
-from . import caloric
+from . import caloric, kardar, landau
 from .boundaries import Transition, sweep
 from .contours import Indices, grid_edges, join
 from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
@@ -20,6 +20,7 @@ from .grid import Grid, axis_values
 from .meanfield import Kind, runs
 from .model import Model
 from .resolution import strength, tolerance
+from .response import nearest_m
 from .roots import crossing
 from .tracing import is_closed
 
@@ -146,7 +147,10 @@ def thermal_branches(
     tick = None if progress is None else lambda: progress(0.5)
     if not model.j_mf:
         return _without_mean_field(model, swept, tick)
-    transitions, equilibrium = sweep(model, "temperature", swept, tick)
+    if (known := _kardars(model)) is None:
+        transitions, equilibrium = sweep(model, "temperature", swept, tick)
+    else:
+        transitions = [found for found in known if swept[0] <= found.value <= swept[-1]]
     temperatures = np.union1d(swept, [found.value for found in transitions])
     # The last level lies beyond saturation, where the sign is certain.
     levels = np.linspace(0, 1.001, 51) if model.symmetric else np.linspace(-1.001, 1.001, 100)
@@ -160,8 +164,26 @@ def thermal_branches(
     if temperatures is not coarse:
         states, linked = _stationary(model, temperatures, levels, highest, tick)
     _weigh_ties(model, states, linked, tick)
+    if known is not None:  # below its one transition, the state of largest m wins
+        onset = known[0].value if known else 0
+        ordered = (states.temperature == swept[:, None]) & (swept[:, None] < onset)
+        equilibrium = (ordered * states.m).max(axis=1)
     stable = _in_equilibrium(states, swept, equilibrium, transitions, model.symmetric)
     return ThermalBranches(model, states, linked, stable, tuple(transitions))
+
+
+def _kardars(model: Model) -> list[Transition] | None:
+    """The transitions in T from closed forms, if there are any: a drag needs them quickly."""
+    if model.chain.range > 2 or not model.symmetric or model.j_mf <= 0:
+        return None
+    k = model.value("k")
+    if min(abs(k - kardar.tricritical_point().k), abs(k - kardar.LAST_ORDERED_K)) < 1e-4:
+        return None  # the search decides what counts as on these points
+    if k < kardar.LAST_ORDERED_K:
+        return []
+    found = kardar.transition(k)
+    point = landau.POINTS[found.order - 1]
+    return [Transition(found.order, 2 * model.j_mf * found.temperature, found.m, 0.0, point)]
 
 
 def _sides(model: Model, found: Transition) -> list[States]:
@@ -288,8 +310,13 @@ def _trace(
     """The curves of stationary points through a grid, each as [T or m, point]."""
 
     def excess(temperature: Array, m: Array) -> Array:
-        systems = model.varied({"temperature": temperature}, tick)
-        return np.arctan(systems.excess(m, systems.at(m)))
+        if model.chain.range > 2:
+            systems = model.varied({"temperature": temperature}, tick)
+            return np.arctan(systems.excess(m, systems.at(m)))
+        # The same from m alone, which is a fifth of the work: this runs on drags.
+        h, m = (0.0, np.maximum(m, 1e-30)) if model.symmetric else (model.coupling(1), m)
+        field, bond = (h + 2 * model.j_mf * m) / temperature, model.coupling(1, 2) / temperature
+        return np.arctan((m - nearest_m(field, bond)) / (m if model.symmetric else 1))
 
     points = np.array(np.meshgrid(temperatures, levels))
     grid = Grid(model, ("temperature", "m"), points.reshape(2, -1), points.shape[1:])

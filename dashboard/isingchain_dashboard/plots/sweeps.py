@@ -36,8 +36,7 @@ def heating(thermal: ThermalBranches | None) -> tuple[Layers, Layers]:
     arcs = [(kind, _thinned(states)) for kind, states in thermal.arcs()] if thermal else []
     if thermal and thermal.model.symmetric:
         arcs += [(kind, states._replace(m=-states.m)) for kind, states in arcs if states.m.any()]
-    # Arrays would each travel as two frames of their own, and there are dozens.
-    rows = [(kind, *np.round([s.temperature, s.m, s.g], 4).tolist()) for kind, s in arcs]
+    rows = [(kind, *np.array([s.temperature, s.m, s.g], np.float32)) for kind, s in arcs]
     return (
         landscape.arcs((kind, t, m) for kind, t, m, _ in rows),
         landscape.arcs((kind, m, g) for kind, _, m, g in rows),
