@@ -76,8 +76,7 @@ def covariance(
     weighted = centred * probabilities
     expected = (centred * transitions).reshape(count, cell, -1).sum(axis=1).T  # [prefix, k]
     if sum_future is None:
-        stationary = probabilities.reshape(cell, -1).sum(axis=0)
-        future = _solve_poisson(transitions, stationary, expected, period)
+        future = _solve_poisson(transitions, probabilities, expected, period)
     else:
         future = sum_future(expected)
     lagged = weighted.reshape(count, -1, cell).sum(axis=2) @ future
@@ -88,15 +87,15 @@ def slopes(observables: Array, probabilities: Array, transitions: Array, period:
     """[k, window]: ∂ ln P(last cell | prefix) / ∂(the coupling of `observables[k]`)."""
     centred = observables - (observables @ probabilities)[:, None]
     expected = (centred * transitions).reshape(len(observables), 1 << period, -1).sum(axis=1).T
-    stationary = probabilities.reshape(1 << period, -1).sum(axis=0)
-    future = _solve_poisson(transitions, stationary, expected, period).T
+    future = _solve_poisson(transitions, probabilities, expected, period).T
     prefix, suffix = ends(len(transitions), period)
     found: Array = centred + future[:, suffix] - future[:, prefix]
     return found
 
 
-def _solve_poisson(transitions: Array, stationary: Array, sources: Array, period: int) -> Array:
+def _solve_poisson(transitions: Array, probabilities: Array, sources: Array, period: int) -> Array:
     """Solves (1 − P) u = source for each column, with the mean of u fixed at zero."""
+    stationary = probabilities.reshape(1 << period, -1).sum(axis=0)
     states = len(stationary)
     too_cold = IsingError(
         "The chain is too cold for its fluctuations to be summed at this range; "

@@ -39,24 +39,17 @@ def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solut
         probabilities = left[prefix] * onward
         probabilities /= probabilities.sum()
         future = z * resolvent * right / right[:, None]  # Σ_t P^t
-    # Not a closure, so that a state can be pickled.
-    variance = partial(_variance, probabilities, transitions, future, period, closeness, frozen)
+    # Not closures, so that a state can be pickled.
+    tables = {"probabilities": probabilities, "transitions": transitions}
+    covariance = partial(markov.covariance, **tables, period=period, sum_future=future.dot)
+    variance = partial(_variance, covariance, closeness, frozen)
     log_eigenvalue = log_estimate + float(_log(np.array([z - 1 / resolvent.trace()]))[0])
     return Solution(log_eigenvalue, _log(transitions), _log(probabilities), variance, frozen)
 
 
-def _variance(
-    probabilities: np.ndarray,
-    transitions: np.ndarray,
-    future: np.ndarray,
-    period: int,
-    closeness: int,
-    frozen: bool,
-    observable: Array,
-) -> float:
+def _variance(covariance: partial, closeness: int, frozen: bool, observable: Array) -> float:
     with _digits(closeness):
-        exact = np.array([[Decimal(value) for value in observable]])
-        found = markov.covariance(exact, probabilities, transitions, period, future.dot).item()
+        found = covariance(np.array([[Decimal(value) for value in observable]])).item()
     return math.inf if frozen and found.adjusted() > _CLOSEST // 2 else float(found)
 
 

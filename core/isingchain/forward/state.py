@@ -123,22 +123,13 @@ class State(Generic[Solved]):
         """`length` consecutive spins as ±1, drawn exactly, starting at the first site of a cell."""
         return sampling.sample(self._probabilities, self._transitions, self._period, length, seed)
 
-    def _covariance(self, observables: Array) -> Array:
-        """The covariance per cell of sums of `observables[k, window]`, for a window of R or more.
-
-        For the operators O_μ this is −∂²f/∂j_μ∂j_ν, in double precision.
-        """
-        window = subsets.check_window(subsets.window_of(observables), self._range)
-        transitions = np.repeat(self._transitions, 1 << (window - self._range))
-        probabilities = self.probabilities(window).array
-        return markov.covariance(observables, probabilities, transitions, self._period)
-
     def _variance(self, observable: Array) -> float:
         if self._solution.precise_variance:
             return max(self._solution.precise_variance(observable), 0.0)
         if self._states > markov.DENSE_STATES and np.ptp(self._solution.log_transitions) > 8:
             _ = self.correlation_length  # refuses a gap too small for the sum over distances
-        return max(self._covariance(observable[None]).item(), 0.0)
+        tables = self.probabilities(self._range).array, self._transitions
+        return max(markov.covariance(observable[None], *tables, self._period).item(), 0.0)
 
     def _extend(self, table: Array) -> Array:
         """[..., prefix] as [next cell, prefix, earlier spins], times P(next cell | prefix)."""

@@ -3,6 +3,7 @@
 Sequences and tables of counts are those of `counting`, over any alphabet.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -121,6 +122,18 @@ def group_residuals(counts: np.ndarray, tables: np.ndarray, symbols: int) -> tup
     return residuals, int(np.sum(((groups - 1) * (outcomes - 1))[tested]))
 
 
+def agreements(codes: np.ndarray, starts: int, distance: int, count: Callable) -> Array:
+    """[pairs or agreeing pairs, r − 1], from the first `starts` sites. No pair spans a gap."""
+    found, present = np.zeros((2, distance)), codes != GAP
+    unbroken = present[..., :starts]
+    for r in range(1, min(distance + 1, codes.shape[-1])):
+        size = min(starts, codes.shape[-1] - r)
+        unbroken = unbroken[..., :size] & present[..., r : r + size]
+        same = unbroken & (codes[..., :size] == codes[..., r : r + size])
+        found[:, r - 1] = count(unbroken), count(same)
+    return found
+
+
 def observed_correlation(
     codes: np.ndarray, symbols: int, distance: int, progress: Progress = no_progress
 ) -> tuple[Array, Array]:
@@ -136,14 +149,7 @@ def observed_correlation(
     for block, start in enumerate(starts):
         stretch = codes[start : start + length + distance]
         tallies[block] = np.bincount(stretch[:length], minlength=symbols)[:symbols]
-        present = stretch != GAP
-        unbroken = present[:length]
-        for r in range(1, min(distance + 1, len(stretch))):
-            size = min(length, len(stretch) - r)
-            unbroken = unbroken[:size] & present[r : r + size]
-            pairs[block, r - 1] = np.count_nonzero(unbroken)
-            same = stretch[:size] == stretch[r : r + size]
-            agreeing[block, r - 1] = np.count_nonzero(unbroken & same)
+        pairs[block], agreeing[block] = agreements(stretch, length, distance, np.count_nonzero)
         progress((block + 1) / len(starts))
 
     frequencies = tallies.sum(axis=0) / tallies.sum()

@@ -24,7 +24,11 @@ def observed_counts(
     """Counts by pattern, from one sequence of ±1, several, or a table such as {"+-+": 104}."""
     if isinstance(data, Mapping):
         return _table_counts(data, window)
-    return count_windows(spin_codes(data, period), window, 2, period, progress)
+    if _is_several(data):
+        codes = join([_codes(row, dimensions=(1,)) for row in data], period)
+    elif (codes := _codes(data, dimensions=(1, 2))).ndim == 2:
+        codes = join(codes, period)
+    return count_windows(codes, window, 2, period, progress)
 
 
 def spin_snapshots(data: Any, weights: Any = None) -> Snapshots | None:
@@ -58,14 +62,6 @@ def spin_snapshots(data: Any, weights: Any = None) -> Snapshots | None:
 
 def _is_several(data: Any) -> bool:
     return isinstance(data, list | tuple) and bool(data) and not isinstance(data[0], Real | None)
-
-
-def spin_codes(data: Any, period: int = 1) -> np.ndarray:
-    """One or several sequences of ±1 as the codes that `count_windows` takes."""
-    if _is_several(data):
-        return join([_codes(row, dimensions=(1,)) for row in data], period)
-    codes = _codes(data, dimensions=(1, 2))
-    return codes if codes.ndim == 1 else join(codes, period)
 
 
 def _codes(data: Any, dimensions: tuple[int, ...]) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 from ...exact.walsh import Array
 from ...progress import Progress
 from .. import diagnostics, selection
-from ..counting import FEW_COUNTS, GAP
+from ..counting import FEW_COUNTS
 from ..diagnostics import ChiSquare
 from ..likelihood import propagate, widened
 from ..snapshots.fitted import UniformFit
@@ -152,7 +152,9 @@ class SnapshotChecks:
         scale = symbols / (symbols - 1)
 
         def tally(part: Snapshots) -> Array:
-            return np.r_[_agreements(part, distance, self.is_ring).ravel(), part.counts(1)]
+            codes = part.closed(distance + 1).codes if self.is_ring else part.codes
+            found = diagnostics.agreements(codes, part.sites, distance, part.weigh)
+            return np.r_[found.ravel(), part.counts(1)]
 
         def observe(sums: Array) -> Array:
             pairs, agreeing = sums[:-symbols].reshape(2, -1)
@@ -187,16 +189,3 @@ class SnapshotChecks:
 
 
 _UNORDERED = "The snapshots are counted or sorted, so the order in which they were taken is lost."
-
-
-def _agreements(rows: Snapshots, distance: int, is_ring: bool) -> Array:
-    """[pairs or agreeing pairs, r − 1]. No pair spans a gap."""
-    codes = rows.closed(distance + 1).codes if is_ring else rows.codes
-    found, present = np.zeros((2, distance)), codes != GAP
-    unbroken = present[:, : rows.sites]
-    for r in range(1, distance + 1):
-        size = min(rows.sites, codes.shape[1] - r)
-        unbroken = unbroken[:, :size] & present[:, r : r + size]
-        same = unbroken & (codes[:, :size] == codes[:, r : r + size])
-        found[:, r - 1] = rows.weigh(unbroken), rows.weigh(same)
-    return found
