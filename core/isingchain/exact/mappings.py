@@ -22,7 +22,9 @@ class ValueMap(Mapping[Key, float], Tabular):
         return np.array(list(self.values()), dtype)
 
     def __repr__(self) -> str:
-        return _abridged(self)
+        shown = [f"{key!r}: {cell(self[key])}" for key in islice(self, 16)]
+        rest = [f"... {len(self) - 16:,} more"] if len(self) > 16 else []
+        return "{" + ", ".join(shown + rest) + "}"
 
 
 class _ArrayMap(ValueMap[Key]):
@@ -77,7 +79,7 @@ class PatternMap(_ArrayMap[str]):
         return {"pattern": self, "probability": self.values()}
 
 
-class SparseSubsetMap(Mapping[Subset, float], Tabular):
+class SparseSubsetMap(ValueMap[Subset]):
     """Values of just some translation classes, over a dict with their standard keys."""
 
     _index = ("subset",)
@@ -111,7 +113,7 @@ class SparseSubsetMap(Mapping[Subset, float], Tabular):
         raise IsingError("These values are of some subsets only; to_frame() keeps their labels.")
 
     def __repr__(self) -> str:
-        return repr(self._values) if len(self) <= 64 else _abridged(self)
+        return repr(self._values) if len(self) <= 64 else super().__repr__()
 
     def _columns(self) -> Columns:
         return subset_columns(self, value=self)
@@ -128,9 +130,3 @@ def period_of(values: Mapping[Any, float], period: int | None) -> int:
     if period is None:
         return values.period if isinstance(values, SubsetMap) else 1
     return check_period(period)
-
-
-def _abridged(values: Mapping[Any, float]) -> str:
-    shown = [f"{key!r}: {cell(values[key])}" for key in islice(values, 16)]
-    rest = [f"... {len(values) - 16:,} more"] if len(values) > 16 else []
-    return "{" + ", ".join(shown + rest) + "}"

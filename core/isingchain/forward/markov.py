@@ -30,20 +30,20 @@ class Solution:
     frozen: bool = False
 
 
-def ends(size: int, period: int) -> tuple[np.ndarray, np.ndarray]:
+def ends(size: int, period: int, symbols: int = 2) -> tuple[np.ndarray, np.ndarray]:
     """The index of the prefix and of the suffix of each of `size` window patterns."""
-    patterns = np.arange(size, dtype=np.int32)
-    return patterns & ((size >> period) - 1), patterns >> period
+    patterns, cell = np.arange(size, dtype=np.int32), symbols**period
+    return patterns % (size // cell), patterns // cell
 
 
-def dense_matrix(table: np.ndarray, period: int) -> np.ndarray:
+def dense_matrix(table: np.ndarray, period: int, symbols: int = 2) -> np.ndarray:
     """[..., window] as [..., prefix, suffix], summed over spins that are in neither."""
     *batch, size = table.shape
-    states = size >> period
+    states = size // symbols**period
     if states * states < size:
         return table.reshape(*batch, states, -1, states).sum(axis=-2).swapaxes(-1, -2)
     matrix = np.zeros((*batch, states, states), dtype=table.dtype)
-    prefix, suffix = ends(size, period)
+    prefix, suffix = ends(size, period, symbols)
     matrix[..., prefix, suffix] = table
     return matrix
 
@@ -89,8 +89,7 @@ def slopes(observables: Array, probabilities: Array, transitions: Array, period:
     expected = (centred * transitions).reshape(len(observables), 1 << period, -1).sum(axis=1).T
     future = _solve_poisson(transitions, probabilities, expected, period).T
     prefix, suffix = ends(len(transitions), period)
-    found: Array = centred + future[:, suffix] - future[:, prefix]
-    return found
+    return centred + future[:, suffix] - future[:, prefix]
 
 
 def _solve_poisson(transitions: Array, probabilities: Array, sources: Array, period: int) -> Array:

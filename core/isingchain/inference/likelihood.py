@@ -128,10 +128,9 @@ def _climb(evaluate: Callable[[Array], Point], start: Array, progress: Progress)
 def _newton_step(point: Point) -> Array:
     """Damped by the size of the gradient, so that a flat direction cannot throw it far."""
     damping = np.abs(point.gradient).max() / _LONGEST_STEP + 10 * point.rounding
-    step: Array = np.linalg.solve(
+    return np.linalg.solve(
         point.information + damping * np.eye(len(point.gradient)), point.gradient
     )
-    return step
 
 
 def _invert(point: Point, left: float) -> tuple[Array, Array]:

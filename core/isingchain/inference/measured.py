@@ -119,8 +119,7 @@ class Measurement:
             self.probabilities, self.errors[:, None] * self._slopes, 1 << self.period
         )
         moved = subsets.fold(walsh.transform(shifts), self.period) / shifts.shape[1]
-        errors: Array = np.linalg.norm(moved, axis=0)
-        return errors
+        return np.linalg.norm(moved, axis=0)
 
     @property
     def is_inside(self) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import IsingError
 from ...exact.walsh import Array
 from ...progress import Progress, no_progress
-from ..likelihood import Estimate, propagate
+from ..likelihood import Estimate, Point, maximise, propagate
 from . import infinite
 from .sweeps import Scatter
 from .uniform import LARGEST_WORK, System, Terms
@@ -35,10 +35,27 @@ class UniformFit:
         known: Sequence[float] = (),
         progress: Progress = no_progress,
     ) -> "UniformFit":
-        system = System(terms, scatter.snapshots.sites, boundary == "ring")
-        estimate = system.fit(scatter.snapshots, smoothing, known, progress)
+        """The last terms have the `known` couplings, and the estimate is of the others."""
+        rows, free = scatter.snapshots, len(terms.tables) - len(known)
+        system = System(terms, rows.sites, boundary == "ring")
+        # Adding to every count alike is adding snapshots of random symbols.
+        extra = smoothing * terms.tables.shape[1] / system.places
+        totals, snapshots = system.totals(rows), rows.total + extra
+        totals += extra * ((system.places - 1) * terms.tables + system.last).mean(axis=1)
+
+        def evaluate(values: Array) -> Point:
+            couplings = np.concatenate([values, known])
+            log_z, mean, covariance = system.moments(couplings)
+            return Point(
+                float(couplings @ totals - snapshots * log_z),
+                (totals - snapshots * mean)[:free],
+                snapshots * covariance[:free, :free],
+                1e-15 * snapshots * system.cells * (system.cells + np.abs(couplings).sum()),
+            )
+
+        estimate = maximise(evaluate, np.zeros(free), progress)
         if (noise := scatter.widening(system.totals)) is not None:
-            estimate = replace(estimate, noise=noise[:, : len(estimate.values)])
+            estimate = replace(estimate, noise=noise[:, :free])
         return cls(system, scatter, estimate, known)
 
     @property

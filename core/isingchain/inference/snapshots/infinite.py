@@ -4,19 +4,7 @@ import numpy as np
 import scipy
 
 from ...exact.walsh import Array
-
-
-def ends(size: int, symbols: int) -> tuple[np.ndarray, np.ndarray]:
-    """The prefix and the suffix of each pattern."""
-    return np.arange(size) % (size // symbols), np.arange(size) // symbols
-
-
-def matrix(table: Array, symbols: int) -> Array:
-    """[..., pattern] as [..., prefix, suffix]."""
-    *batch, size = table.shape
-    dense = np.zeros((*batch, size // symbols, size // symbols))
-    dense[(..., *ends(size, symbols))] = table
-    return dense
+from ...forward.markov import dense_matrix, ends
 
 
 def scaled_power(step: Array, n: int) -> Array:
@@ -31,10 +19,10 @@ def scaled_power(step: Array, n: int) -> Array:
 def solve(log_weights: Array, symbols: int) -> tuple[Array, Array]:
     """p(pattern) and P(last symbol | prefix) of the chain with these weights for its windows."""
     weights = np.exp(log_weights - log_weights.max())
-    step = matrix(weights, symbols)
+    step = dense_matrix(weights, 1, symbols)
     # The shift keeps a periodic chain from oscillating.
     limit = scaled_power(step / np.abs(np.linalg.eigvals(step)).max() + np.eye(len(step)), 1 << 50)
-    prefix, suffix = ends(len(weights), symbols)
+    prefix, suffix = ends(len(weights), 1, symbols)
     onward = weights * np.maximum(limit.sum(axis=1), 1e-150)[suffix]
     probabilities = limit.sum(axis=0)[prefix] * onward
     totals = np.maximum(onward.reshape(symbols, -1).sum(axis=0), 1e-300)
@@ -43,18 +31,17 @@ def solve(log_weights: Array, symbols: int) -> tuple[Array, Array]:
 
 def slopes(tables: Array, probabilities: Array, transitions: Array, symbols: int) -> Array:
     """[term, pattern]: ∂ ln P(last symbol | prefix) / ∂(the coupling of `tables[term]`)."""
-    prefix, suffix = ends(len(transitions), symbols)
+    prefix, suffix = ends(len(transitions), 1, symbols)
     centred = tables - (tables @ probabilities)[:, None]
     expected = (centred * transitions).reshape(len(tables), symbols, -1).sum(axis=1)
     system = _forgetting(transitions, symbols) + probabilities.reshape(symbols, -1).sum(axis=0)
     future = np.linalg.solve(system, expected.T).T
-    found: Array = centred + future[:, suffix] - future[:, prefix]
-    return found
+    return centred + future[:, suffix] - future[:, prefix]
 
 
 def largest_likelihood(counts: Array, first: Array, symbols: int) -> float:
     """ln L of whole sequences under the best stationary chain, their `first` prefixes included."""
-    prefix, suffix = ends(len(counts), symbols)
+    prefix, suffix = ends(len(counts), 1, symbols)
     scale = np.sqrt(counts + 1)  # makes every direction about equally stiff
 
     def loss(scaled: Array) -> tuple[float, Array]:
@@ -75,4 +62,4 @@ def largest_likelihood(counts: Array, first: Array, symbols: int) -> float:
 
 def _forgetting(transitions: Array, symbols: int) -> Array:
     """1 − P, nudged so that a chain too cold to mix does not make it singular."""
-    return (1 + 1e-14) * np.eye(len(transitions) // symbols) - matrix(transitions, symbols)
+    return (1 + 1e-14) * np.eye(len(transitions) // symbols) - dense_matrix(transitions, 1, symbols)

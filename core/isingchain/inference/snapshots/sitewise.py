@@ -56,7 +56,8 @@ def fit_sites(
 ) -> Couplings:
     """Patterns that never occur at some place make couplings there ±inf or nan."""
     if is_searched(window, is_ring, pairs_only):
-        found = _search(scatter, window, is_ring, pairs_only, smoothing, progress)
+        shapes = [s for s in subsets.classes(window) if len(s) <= 2 or not pairs_only]
+        found = _search(scatter, shapes, is_ring, smoothing, progress)
     else:
         found = _from_tables(scatter, window, smoothing, progress)
     return {subset: found[subset] for subset in sorted(found, key=lambda s: (len(s), s))}
@@ -98,22 +99,15 @@ def _from_tables(scatter: Scatter, window: int, smoothing: float, progress: Prog
 
 
 def _search(
-    scatter: Scatter,
-    window: int,
-    is_ring: bool,
-    pairs_only: bool,
-    smoothing: float,
-    progress: Progress,
+    scatter: Scatter, shapes: list[Subset], is_ring: bool, smoothing: float, progress: Progress
 ) -> Couplings:
-    sites = scatter.snapshots.sites
-    shapes = [s for s in subsets.classes(window) if len(s) <= 2 or not pairs_only]
+    sites, window = scatter.snapshots.sites, max(2, *map(max, shapes))
     terms: dict[frozenset[int], tuple[int, int, Subset]] = {}
     for shape in sorted(shapes, key=max):  # on a short ring, a term goes by its shortest name
         for start in range(sites if is_ring else sites - shape[-1] + 1):
             named = tuple((start + site - 1) % sites + 1 for site in shape)
             terms.setdefault(frozenset(named), (start, subsets.mask(shape), named))
     starts, masks, names = zip(*sorted(terms.values()), strict=True)
-    window = max(window, 2)
     tables = walsh.operator(np.array(masks)[:, None], np.arange(1 << window))
     edges = np.searchsorted(starts, np.arange(sites + 1))
 

@@ -20,8 +20,7 @@ import scipy
 from ...exact import subsets, walsh
 from ...exact.subsets import Subset
 from ...exact.walsh import Array
-from ...progress import Progress, no_progress
-from ..likelihood import Estimate, Point, maximise
+from ...forward.markov import dense_matrix, ends
 from . import infinite
 from .rows import Snapshots
 
@@ -72,8 +71,7 @@ class Terms:
 
 def zero_sum_functions(symbols: int) -> Array:
     """For `Terms.of_symbols`; of two symbols they are 1 and the spin."""
-    functions: Array = scipy.linalg.helmert(symbols, full=True) * np.sqrt(symbols)
-    return functions
+    return scipy.linalg.helmert(symbols, full=True) * np.sqrt(symbols)
 
 
 @dataclass(frozen=True)
@@ -103,14 +101,14 @@ class System:
         """ln Z, and the mean and covariance of the T_k."""
         symbols, tables, n = self.terms.symbols, self.terms.tables, self.places - 1
         (bulk, log_bulk), (end, log_end) = (_weights(couplings, t) for t in (tables, self.last))
-        step, closing = (infinite.matrix(jet, symbols) for jet in (bulk, end))
+        step, closing = (dense_matrix(jet, 1, symbols) for jet in (bulk, end))
         if not self.is_ring:
             closing = closing.sum(axis=2, keepdims=True) * np.ones(closing.shape[2])
         power, around, log_scale = _power(step, closing, n)
         z = np.sum(power[0] * closing[0].T)
         if not self.is_ring:
             power = power.sum(axis=1, keepdims=True) * np.ones((power.shape[1], 1))
-        prefix, suffix = infinite.ends(tables.shape[1], symbols)
+        prefix, suffix = ends(tables.shape[1], 1, symbols)
         # The expected counts of windows, with their derivatives, times Z.
         inner = _product(bulk, around[:, suffix, prefix], np.multiply)
         outer = _product(end, power[:, suffix, prefix], np.multiply)
@@ -118,37 +116,11 @@ class System:
         log_z = float(np.log(z)) + log_scale + n * log_bulk + log_end
         return log_z, sums[0], sums[1:] - np.outer(sums[0], sums[0])
 
-    def fit(
-        self,
-        data: Snapshots,
-        smoothing: float = 0.0,
-        known: Sequence[float] = (),
-        progress: Progress = no_progress,
-    ) -> Estimate:
-        """The last terms have the `known` couplings, and the estimate is of the others."""
-        # Adding to every count alike is adding snapshots of random symbols.
-        extra = smoothing * self.terms.tables.shape[1] / self.places
-        totals, snapshots = self.totals(data), data.total + extra
-        totals += extra * ((self.places - 1) * self.terms.tables + self.last).mean(axis=1)
-        free = len(totals) - len(known)
-
-        def evaluate(values: Array) -> Point:
-            couplings = np.concatenate([values, known])
-            log_z, mean, covariance = self.moments(couplings)
-            return Point(
-                float(couplings @ totals - snapshots * log_z),
-                (totals - snapshots * mean)[:free],
-                snapshots * covariance[:free, :free],
-                1e-15 * snapshots * self.cells * (self.cells + np.abs(couplings).sum()),
-            )
-
-        return maximise(evaluate, np.zeros(free), progress)
-
     def transitions(self, couplings: Array) -> tuple[Array, Array]:
         """Of an open chain: p(first prefix), and P(last cell | prefix) as [place, next, prefix]."""
         symbols = self.terms.symbols
         bulk, end = (_weights(couplings, t)[0][0] for t in (self.terms.tables, self.last))
-        suffix = infinite.ends(len(bulk), symbols)[1]
+        suffix = ends(len(bulk), 1, symbols)[1]
         found = np.empty((self.places, symbols, len(bulk) // symbols))
         table = end.reshape(symbols, -1)
         for place in reversed(range(self.places)):
@@ -166,7 +138,7 @@ class System:
         states = symbols ** (window - 1)
         holds = np.arange(states) % symbols == np.arange(symbols)[:, None]  # [first cell, prefix]
         if self.is_ring:
-            step = infinite.matrix(_weights(couplings, self.terms.tables)[0][0], symbols)
+            step = dense_matrix(_weights(couplings, self.terms.tables)[0][0], 1, symbols)
             powers = [np.eye(states)], [infinite.scaled_power(step, self.cells - distance)]
             for series in powers:
                 for _ in range(distance):
@@ -176,7 +148,7 @@ class System:
             first, table = self.transitions(couplings)
             # Free cells past the end let every real cell be the first of a prefix.
             spare = np.full((window - 1, symbols, states), 1 / symbols)
-            steps = infinite.matrix(np.r_[table, spare].reshape(self.cells, -1), symbols)
+            steps = dense_matrix(np.r_[table, spare].reshape(self.cells, -1), 1, symbols)
             marginals = [first]
             for step in steps[:-1]:
                 marginals.append(marginals[-1] @ step)
@@ -185,8 +157,7 @@ class System:
             for r in range(distance + 1):
                 found[r] = joint.sum(axis=0) @ holds.T
                 joint = joint[:-1] @ steps[r:-1]
-        frequencies: Array = found / found.sum(axis=(1, 2), keepdims=True)
-        return frequencies
+        return found / found.sum(axis=(1, 2), keepdims=True)
 
 
 def _weights(couplings: Array, tables: Array) -> tuple[Array, float]:
