@@ -6,7 +6,7 @@ from typing import Any
 
 import param
 
-from .data import DataSettings
+from .data import DataSettings, RareDataSettings
 from .dynamics import DynamicsSettings
 from .phase import PhaseSettings
 from .reconstruct import ReconstructSettings
@@ -23,6 +23,7 @@ class Settings(
     DynamicsSettings,
     ReconstructSettings,
     DataSettings,
+    RareDataSettings,
     StepSettings,
     LessonSettings,
 ):

@@ -20,18 +20,6 @@ def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> para
 class DataSettings(param.Parameterized):
     example = param.Selector(default="chain", objects=[*EXAMPLES, OWN_FILE])
     data_columns = param.List([], label="Column, or a ladder's legs")
-    data_by = param.List([], label="A sequence for each")
-    data_time = param.String("", label="Time column")
-    data_sites = param.String("", label="Sites, first:last")
-    data_weights = param.String("", label="Weight column")
-    data_bin = param.Number(
-        0.0,
-        bounds=(0, None),
-        label="Bin event times",
-        doc="The width of a bin, which is up if an event falls in it; for dates, in seconds.",
-    )
-    data_recode = param.String("", label="Recode (apart by ;)")
-    data_case = _choice("case", "Letter case", "detected", "kept", "merged")
     data_coding = _choice(
         "coding",
         "Values are",
@@ -70,6 +58,11 @@ class DataSettings(param.Parameterized):
     )
     data_period = param.Integer(1, bounds=(1, 6), label="Spins in a cell")
     data_more = param.Boolean(False, label="More ways to read it")
+
+
+class RareDataSettings(param.Parameterized):
+    """What `data_more` shows, in this order."""
+
     data_layout = _choice(
         "layout",
         "Layout",
@@ -80,6 +73,18 @@ class DataSettings(param.Parameterized):
         "window counts",
         "correlations",
     )
+    data_by = param.List([], label="A sequence for each")
+    data_time = param.String("", label="Time column")
+    data_sites = param.String("", label="Sites, first:last")
+    data_weights = param.String("", label="Weight column")
+    data_bin = param.Number(
+        0.0,
+        bounds=(0, None),
+        label="Bin event times",
+        doc="The width of a bin, which is up if an event falls in it; for dates, in seconds.",
+    )
+    data_recode = param.String("", label="Recode (apart by ;)")
+    data_case = _choice("case", "Letter case", "detected", "kept", "merged")
     data_order = _choice(
         "order",
         "Order",
@@ -105,7 +110,7 @@ class DataSettings(param.Parameterized):
 OPTIONS = [f"data_{field.name}" for field in fields(Options)]
 
 
-def options_of(settings: DataSettings) -> Options:
+def options_of(settings: param.Parameterized) -> Options:
     values = {name.removeprefix("data_"): getattr(settings, name) for name in OPTIONS}
     for name in _TYPED_LISTS:
         values[name] = [part.strip() for part in values[name].split(";") if part.strip()]

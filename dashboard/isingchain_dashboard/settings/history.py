@@ -13,7 +13,7 @@ class History:
     def __init__(self, present: Values) -> None:
         self._present = present
         self.past: deque[Values] = deque(maxlen=_DEPTH)
-        self.future: list[Values] = []
+        self.future: deque[Values] = deque()
         self._last_changed: set[str] = set()
         self._last_time = 0.0
 
@@ -37,9 +37,7 @@ class History:
     def redo(self) -> Values:
         return self._move(self.future, self.past)
 
-    def _move(
-        self, source: deque[Values] | list[Values], target: deque[Values] | list[Values]
-    ) -> Values:
+    def _move(self, source: deque[Values], target: deque[Values]) -> Values:
         if source:
             target.append(self._present)
             self._present, self._last_changed = source.pop(), set()

@@ -1,10 +1,8 @@
 """Kinds of setting beyond those of `param`."""
 
-from typing import Any
-
 import param
 
-from isingchain.exact import subsets
+from isingchain.exact.subsets import Subset
 
 
 class LogNumber(param.Number):
@@ -20,9 +18,7 @@ class Couplings(param.Dict):
 
     __slots__ = ("bounds", "offered")
 
-    def __init__(
-        self, offered: list[subsets.Subset], bounds: tuple[float, float], **options: Any
-    ) -> None:
-        super().__init__(default=options.pop("default", {}), **options)
+    def __init__(self, offered: list[Subset], bounds: tuple[float, float], label: str) -> None:
+        super().__init__(default={}, label=label)
         self.offered = offered
         self.bounds = bounds

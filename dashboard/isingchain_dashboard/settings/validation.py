@@ -63,8 +63,6 @@ def as_text(value: Any) -> str:
 
 
 def _convert(parameter: param.Parameter, value: Any, problems: list[str]) -> Any:
-    if parameter.allow_None and value in (None, "None", ""):
-        return None
     if isinstance(parameter, Couplings):
         return _couplings(parameter, value, problems)
     if isinstance(parameter, param.Boolean):

@@ -23,12 +23,14 @@ from ...settings.data import OPTIONS, OWN_FILE, as_settings, options_of
 from ...ui import export
 from ...ui.card import Card, Markup
 from ...ui.component import explain
+from ...ui.controls import Button, Controls, Heading, Menu
 from ...ui.job import Job
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ..page import Page
-from . import handover, plots, sidebar, texts
+from . import plots, sidebar, texts
 from .budget import Claim, free_when_closed
+from .handover import explore_settings
 from .inputs import PASTED, Answers, Upload
 from .preview import Preview
 from .script import script
@@ -36,6 +38,7 @@ from .source import Outcome, Source
 
 # A smaller file is refitted before the eye can tell, and blanking the plots would only flicker.
 _QUICK_BYTES = 100_000
+_TALL, _SHORT = 18.5, 16  # heights of plots, in units of the type size
 _NO_FILE = (
     "A link or a reload keeps the options but not the file itself. Drop, choose or paste it "
     "again, or open an example."
@@ -53,17 +56,7 @@ class DataPage(Page):
         self.job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar
         self.upload = Upload(session, self.open_file)
         self.answers = Answers(session, self._fit)
-        self.controls = sidebar.make_controls(
-            session,
-            {each.title: partial(self._open_example, name) for name, each in EXAMPLES.items()},
-            lambda: session.apply(self._own_settings),
-            lambda: session.apply(handover.explore_settings(self.analysis)),
-            {
-                "Couplings (CSV)": self._save_couplings,
-                "Transition probabilities (CSV)": self._save_transitions,
-                "Everything (JSON)": self._save_json,
-            },
-        )
+        self.controls = self._make_controls()
         self.layout = Layout(
             [self.upload, self.reading, self.controls, self.job], self._make_cards()
         )
@@ -71,46 +64,88 @@ class DataPage(Page):
         self.follow(self._arrange, ("data_more",))
         free_when_closed(session)
 
+    def _make_controls(self) -> Controls:
+        examples = {e.title: partial(self._open_example, name) for name, e in EXAMPLES.items()}
+        downloads = {
+            "Couplings (CSV)": self._save_couplings,
+            "Transition probabilities (CSV)": self._save_transitions,
+            "Everything (JSON)": self._save_json,
+        }
+        controls = Controls(
+            self.session,
+            Menu("Examples", examples),
+            Button(sidebar.BACK, lambda: self.session.apply(self._own_settings)),
+            Heading("Reading"),
+            "data_columns",
+            "data_coding",
+            "data_threshold",
+            "data_ties",
+            "data_up",
+            "data_period",
+            "data_more",
+            *sidebar.RARE,
+            Heading("Fit"),
+            "data_model",
+            "data_window",
+            "data_smoothing",
+            "data_boundary",
+            "data_by_site",
+            "data_pairs_only",
+            Heading("Take it away"),
+            Button("Open in Explore", lambda: self.session.apply(explore_settings(self.analysis))),
+            Menu("Download", downloads),
+        )
+        controls.redescribe("data_missing", placeholder="such as -999")
+        controls.redescribe("data_recode", placeholder="such as T=0")
+        for name in ("data_time", "data_sites", "data_weights", "data_encoding", "data_sheet"):
+            controls.redescribe(name, placeholder="detected")
+        controls.redescribe("data_period", slider=False)
+        return controls
+
     def _make_cards(self) -> list[Row]:
         session = self.session
         self.texts: dict[str, Markup] = {}
+        self._results: dict[Card, Callable[[Analysis], object]] = {}
+        self._functions: dict[Card, str] = {}  # the public one that draws the same
 
         def markup(name: str) -> Markup:
             self.texts[name] = Markup(stylesheets=[assets.text("ui/data-text.css")])
             return self.texts[name]
 
-        def written(name: str, title: str, help_file: str) -> Card:
-            return Card(session, title, markup(name), help=assets.text(f"help/data-{help_file}.md"))
+        def written(html: Callable[[Analysis], str], name: str, title: str, topic: str) -> Card:
+            card = Card(session, title, markup(name), help=_help(topic))
+            self._results[card] = lambda found: self.texts[name].param.update(html=html(found))
+            return card
 
-        understood = written("understood", "What was understood", "understood")
+        def drawn(fill: Callable, title: str, topic: str, height: float, **more: Any) -> Card:
+            styles = {"height": f"calc({height} * var(--size))"}
+            card = plots.AnalysisCard(session, title, help=_help(topic), styles=styles, **more)
+            self._results[card], self._functions[card] = partial(fill, card), fill.__name__
+            return card
+
+        understood = Card(
+            session, "What was understood", markup("understood"), help=_help("understood")
+        )
         advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
         self.advice = Card(session, "Before you trust it", advice)
         self.roles = Preview(session)
-        self.preview = Card(
-            session, "The first rows, as read", self.roles, help=assets.text("help/data-roles.md")
-        )
+        self.preview = Card(session, "The first rows, as read", self.roles, help=_help("roles"))
         self.preview.visible = False
-        self.summary = written("summary", "The chain", "chain")
-        self.scores = written("scores", "The windows compared", "window")
-        self.checks = written("checks", "Whether to believe it", "checks")
-        couplings = written("couplings", "Table of couplings", "couplings")
-        transitions = written("transitions", "Transition probabilities", "transitions")
-        tall, short = ({"styles": {"height": f"calc({n} * var(--size))"}} for n in (18.5, 16))
-        self.couplings = plots.FittedCouplings(session, **tall)
-        self.diagram = plots.StateDiagram(session, to_scale=True, **tall)
-        self.window = plots.WindowPlot(session, **short)
-        self.sites = plots.SitesPlot(session, **short)
-        self.beyond = plots.BeyondPlot(session, **short)
-        self.halves = plots.HalvesPlot(session, **short)
-        drawn = (self.couplings, self.diagram, self.window, self.beyond, self.halves, self.sites)
-        self._results: dict[Card, Callable[[Analysis], None]] = {
-            self.summary: partial(self._write, "summary", texts.summary),
-            **{plot: plot.show_analysis for plot in drawn},
-            self.scores: partial(self._write, "scores", texts.windows),
-            self.checks: partial(self._write, "checks", texts.checks),
-            couplings: partial(self._write, "couplings", texts.couplings),
-            transitions: partial(self._write, "transitions", texts.transitions),
-        }
+        self.summary = written(texts.summary, "summary", "The chain", "chain")
+        self.scores = written(texts.windows, "scores", "The windows compared", "window")
+        self.checks = written(texts.checks, "checks", "Whether to believe it", "checks")
+        couplings = written(texts.couplings, "couplings", "Table of couplings", "couplings")
+        transitions = written(
+            texts.transitions, "transitions", "Transition probabilities", "transitions"
+        )
+        self.couplings = drawn(plots.couplings, "Couplings", "couplings", _TALL)
+        self.diagram = drawn(
+            plots.state_diagram, "State diagram", "transitions", _TALL, to_scale=True
+        )
+        self.window = drawn(plots.windows, "Which window?", "window", _SHORT, on_point=self._choose)
+        self.sites = drawn(plots.by_site, "Site by site", "sites", _SHORT)
+        self.beyond = drawn(plots.beyond_window, "Correlation beyond the window", "checks", _SHORT)
+        self.halves = drawn(plots.halves, "Half against half", "checks", _SHORT)
         self.name_cards(understood=understood, chain=self.summary, advice=self.advice)
         self.name_cards(preview=self.preview, sites=self.sites, couplings=self.couplings)
         self.name_cards(transitions=self.diagram, window=self.window, beyond=self.beyond)
@@ -142,8 +177,8 @@ class DataPage(Page):
         return example.complete(options) if example else options
 
     def script(self) -> str:
-        cards = [card for card in self.plots() if isinstance(card, plots.AnalysisCard)]
-        return script(self.analysis, self.options, [card.PLOT for card in cards if card.present()])
+        drawn = [self._functions[card] for card in self.plots() if card.present()]
+        return script(self.analysis, self.options, drawn)
 
     def subject(self) -> str:
         if not (self._source and (analysis := self.outcome.analysis)):
@@ -247,8 +282,10 @@ class DataPage(Page):
                     notice = explain(error)
             card.notice = notice
 
-    def _write(self, name: str, html: Callable[[Analysis], str], analysis: Analysis) -> None:
-        self.texts[name].html = html(analysis)
+    def _choose(self, x: float, y: float) -> None:
+        if self.outcome.analysis and not self.window.notice:
+            compared = tables.score_columns(self.outcome.analysis)["window"]
+            self.session.apply({"data_window": min(compared, key=lambda window: abs(window - x))})
 
     def _show_preview(self, outcome: Outcome) -> None:
         """With a question, and wherever a file of the user's has columns to choose from."""
@@ -296,3 +333,7 @@ class DataPage(Page):
         analysis = self.analysis
         assert self._source is not None
         self._save("fit.json", as_json(analysis, self._source.name))
+
+
+def _help(topic: str) -> str:
+    return assets.text(f"help/data-{topic}.md")

@@ -1,76 +1,16 @@
-"""The controls of the page, of which only those that apply to the file are shown."""
-
-from collections.abc import Callable, Mapping
+"""Which of the page's controls apply to the file, and what they offer."""
 
 from ...reading.options import Options
-from ...ui.controls import Button, Controls, Heading, Menu
-from ...ui.session import Session
+from ...settings.combined import names_of
+from ...settings.data import RareDataSettings
+from ...ui.controls import Controls
 from .source import Outcome
 from .texts import cut, signs
 
 BACK = "Back to your file"
 MOST_OFFERED = 40
 LONGEST_WINDOW = 16
-_RARE = (
-    "data_layout",
-    "data_by",
-    "data_time",
-    "data_sites",
-    "data_weights",
-    "data_bin",
-    "data_recode",
-    "data_case",
-    "data_order",
-    "data_header",
-    "data_separator",
-    "data_decimal",
-    "data_blank_rows",
-    "data_comments",
-    "data_skip",
-    "data_missing",
-    "data_encoding",
-    "data_sheet",
-)
-Action = Callable[[], object]
-
-
-def make_controls(
-    session: Session,
-    examples: Mapping[str, Action],
-    back: Action,
-    explore: Action,
-    downloads: Mapping[str, Action],
-) -> Controls:
-    controls = Controls(
-        session,
-        Menu("Examples", examples),
-        Button(BACK, back),
-        Heading("Reading"),
-        "data_columns",
-        "data_coding",
-        "data_threshold",
-        "data_ties",
-        "data_up",
-        "data_period",
-        "data_more",
-        *_RARE,
-        Heading("Fit"),
-        "data_model",
-        "data_window",
-        "data_smoothing",
-        "data_boundary",
-        "data_by_site",
-        "data_pairs_only",
-        Heading("Take it away"),
-        Button("Open in Explore", explore),
-        Menu("Download", downloads),
-    )
-    controls.redescribe("data_missing", placeholder="such as -999")
-    controls.redescribe("data_recode", placeholder="such as T=0")
-    for name in ("data_time", "data_sites", "data_weights", "data_encoding", "data_sheet"):
-        controls.redescribe(name, placeholder="detected")
-    controls.redescribe("data_period", slider=False)
-    return controls
+RARE = names_of(RareDataSettings)
 
 
 def arrange(
@@ -97,7 +37,7 @@ def arrange(
     automatic = "all of the table" if correlations else "the best by BIC"
     controls.offer("data_window", {automatic: 0} | {str(window): window for window in windows})
 
-    applies = dict.fromkeys(_RARE, more) | {
+    applies = dict.fromkeys(RARE, more) | {
         "data_columns": len(names) > 1,
         "data_coding": not summary,
         "data_threshold": options.coding in ("above", "at-least"),
