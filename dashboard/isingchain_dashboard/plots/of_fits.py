@@ -75,17 +75,10 @@ def couplings(
         return displayed(drawing)
     axis = recovery.Patterns(keys, result.period)
     errors = {key: INTERVAL * error for key, error in result.errors.items()}
+    free = set(result.couplings) - {subsets.parse(key, result.period) for key in held}
+    clear = None if marked is None else {subsets.parse(key, result.period) for key in marked}
     sources = [axis.true("true", truth)] * (true is not None)
-    fixed = {subsets.parse(key, result.period) for key in held}
-    free = {key: j for key, j in result.couplings.items() if key not in fixed}
-    if marked is None:
-        sources.append(axis.inferred("inferred", free, errors))
-    else:
-        clear = {subsets.parse(key, result.period) for key in marked}
-        for label, hollow in ((recovery.STANDS_OUT, False), (recovery.IN_NOISE, True)):
-            chosen = {key: j for key, j in free.items() if (key in clear) != hollow}
-            sources.append(axis.inferred(label, chosen, errors, hollow))
-    sources.append(axis.held({key: j for key, j in result.couplings.items() if key in fixed}))
+    sources += axis.inferred(dict(result.couplings), errors, free, clear)
     for turn, (method, chain) in enumerate((rivals or {}).items()):
         if method not in rivalry.RIVALS:
             raise IsingError(f"{method!r} is no rival; choose from {', '.join(rivalry.RIVALS)}.")
@@ -114,11 +107,10 @@ def correlations(
         measured = measured_correlations(counts / counts.sum(), period)
     if measured is not None:
         given = {subsets.parse(key, period): g for key, g in measured.items()}
-        sources.append(axis.inferred("measured", {k: given[k] for k in exact if k in given}))
+        sources.append(axis.measured("measured", {k: given[k] for k in exact if k in given}))
     if inferred is not None:
         require(inferred, Inversion, "the result of invert or fit as `inferred`")
-        refitted = Chain(inferred.couplings, period).solve().correlations(window)
-        sources.append(axis.refitted(refitted))
+        sources.append(axis.refitted(inferred.couplings, window))
     return displayed(axis.correlations(sources).drawing(log))
 
 

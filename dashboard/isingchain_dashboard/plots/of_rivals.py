@@ -82,7 +82,6 @@ def rival_couplings(
     j1, j2 = (true_values(true, 1).get((1, site), 0.0) for site in (2, 3))
     if not j1:
         raise IsingError("This plot divides by the true coupling of neighbours, which is 0.")
-    by_reach, found = against == "reach", {}
     for method, chains in results.items():
         if method not in rivalry.RIVALS:
             raise IsingError(f"{method!r} is no rival; choose from {', '.join(rivalry.RIVALS)}.")
@@ -90,19 +89,13 @@ def rival_couplings(
         for key, chain in chains.items():
             require(key, tuple, "each rival's chains by (1/T, reach)")
             require(chain, Chain | None, "each rival's chains by (1/T, reach)")
-            if key[not by_reach] in at:
-                j = chain.couplings.get((1, 1 + distance), 0.0) if chain else np.nan
-                found[method, key[not by_reach], key[by_reach]] = j / (j1 * key[0])
-    places = sorted({place for *_, place in found})
-    missing = [(m, v, x) for m in results for v in at for x in places if (m, v, x) not in found]
-    if missing or not places:
+    by_reach = against == "reach"
+    places = sorted({k[by_reach] for c in results.values() for k in c if k[not by_reach] in at})
+    wanted = {(value, place) if by_reach else (place, value) for value in at for place in places}
+    if not places or any(wanted - chains.keys() for chains in results.values()):
         raise IsingError(f"At each of {list(at)}, every rival needs the same values of {against}.")
-    label = "1/T = {:.3g}" if by_reach else "R_{{rec}} = {}"
-    curves = {m: {label.format(v): [found[m, v, x] for x in places] for v in at} for m in results}
-    title = f"j_{{{distance}}} against {'R_{rec}' if by_reach else 'temperature'}"
     x, axis = (rivalry.REACH, {}) if by_reach else (rivalry.BETA, rivalry.down_to(places[-1]))
-    level = (j1, j2)[distance - 1] / j1
-    plot = rivalry.near_couplings(title, x, places, distance, level, curves, **axis)
+    plot = rivalry.near_couplings(results, (j1, j2), x, places, at, distance, **axis)
     return displayed(plot.drawing())
 
 

@@ -1,6 +1,6 @@
 """How well couplings are recovered: by pattern, by distance, and as data and window grow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
@@ -51,16 +51,25 @@ class Patterns:
     def true(self, label: str, values: Values) -> Layers:
         return bars(label, [values.get(key, 0.0) for key in self._keys], self._names, 0.35)
 
+    def measured(self, label: str, values: Values) -> Layers:
+        return self._points(label, values, palette.RECONSTRUCTED)
+
     def inferred(
-        self, label: str, values: Values, errors: Values | None = None, hollow: bool = False
-    ) -> Layers:
-        reach = [errors[key] for key in values] if errors else None
-        return self._points(label, values, palette.RECONSTRUCTED, hollow=hollow, errors=reach)
+        self, values: Values, errors: Values, free: Container, marked: Container | None
+    ) -> list[Layers]:
+        """The `free` couplings, hollow if others are `marked`; then those that were held."""
+        sources = []
+        kinds = {"inferred": False} if marked is None else {STANDS_OUT: False, IN_NOISE: True}
+        for label, hollow in kinds.items():
+            keys = [k for k in values if k in free and (marked is None or (k in marked) != hollow)]
+            look = {"hollow": hollow, "errors": [errors[key] for key in keys]}
+            chosen = {key: values[key] for key in keys}
+            sources.append(self._points(label, chosen, palette.RECONSTRUCTED, **look))
+        held = {key: j for key, j in values.items() if key not in free}
+        return [*sources, self._points("held fixed", held, palette.MUTED, "square", hollow=True)]
 
-    def held(self, values: Values) -> Layers:
-        return self._points("held fixed", values, palette.MUTED, "square", hollow=True)
-
-    def refitted(self, values: Values) -> Layers:
+    def refitted(self, couplings: Values, window: int) -> Layers:
+        values = Chain(couplings, self._period).solve().correlations(window)
         label = "of the inferred chain"
         return self._points(label, values, palette.GREEN, "diamond", hollow=True, shift=0.3)
 

@@ -6,6 +6,8 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from isingchain import Chain
+
 from . import palette
 from .axes import padded
 from .comparison import Comparison, joined, line, points
@@ -92,29 +94,40 @@ def _ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Comp
 
 
 def near_couplings(
-    title: str,
+    chains: Mapping[str, Mapping[tuple[float, int], Chain | None]],
+    true: tuple[float, float],
     x: hv.Dimension,
     places: Sequence[float],
+    at: Sequence[float],
     distance: int,
-    true: float,
-    found: Mapping[str, Mapping[str, Any]],
     **options: Any,
 ) -> Comparison:
-    """j₁ or j₂ over the true j₁: for each rival, a curve for each of up to three labels."""
-    ends = [0 if x is BETA else places[0], places[-1]]
-    sources = [line("true", ends, [true, true], palette.TRUE)]
+    """j₁ or j₂ over the true j₁, from each rival's chains by (1/T, reach).
+
+    `x` is one of these two, and each of up to three values `at` of the other has a curve.
+    """
+
+    def ratio(method: str, place: Any, value: Any) -> float:
+        beta, reach = (place, value) if x is BETA else (value, place)
+        chain = chains[method][beta, reach]
+        return chain.couplings.get((1, 1 + distance), 0) / (true[0] * beta) if chain else np.nan
+
+    labels = {f"R_{{rec}} = {v}" if x is BETA else f"1/T = {v:.3g}": v for v in at}
+    ends, level = [0 if x is BETA else places[0], places[-1]], true[distance - 1] / true[0]
+    sources = [line("true", ends, [level, level], palette.TRUE)]
     colours: Layers = dict(sources[0])
     methods: Layers = {}
-    for turn, (method, curves) in enumerate(found.items()):
+    for turn, method in enumerate(chains):
         (name, _, marker), dash = RIVALS[method], _DASHES[turn % 3]
         hollow = dash != "solid"
         methods |= points(name, [], [], palette.MUTED, marker, hollow=hollow)
-        for (label, values), colour in zip(curves.items(), _COLOURS, strict=False):
+        for (label, value), colour in zip(labels.items(), _COLOURS, strict=False):
             colours |= line(label, [], [], colour)
-            look = (colour, marker, dash)
+            values, look = [ratio(method, place, value) for place in places], (colour, marker, dash)
             sources.append(joined(f"{name}, {label}", places, values, *look, hollow=hollow))
+    title = f"j_{{{distance}}} against {'temperature' if x is BETA else 'R_{rec}'}"
     y = hv.Dimension("ratio", label=f"inferred j{'₁₂'[distance - 1]} / true j₁")
-    limits = (true - 1, true + 1)
+    limits = (level - 1, level + 1)
     return Comparison(title, x, y, sources, [*colours, *methods], limits, _LOST, **options)
 
 

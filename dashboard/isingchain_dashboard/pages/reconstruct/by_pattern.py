@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from isingchain import Chain, IsingError
+from isingchain import IsingError
 from isingchain.exact import subsets
-from isingchain.exact.subsets import Subset
 
-from ...plots.layers import Layers
 from ...plots.marks import INTERVAL
-from ...plots.recovery import IN_NOISE, STANDS_OUT, Patterns, short_name
+from ...plots.recovery import Patterns, short_name
 from ...settings.combined import Settings
 from ...ui.text import number, scientific
 from .findings import Finding
@@ -37,10 +35,9 @@ def _correlations(data: Data, inference: Inference | None, settings: Settings) -
     drawn = [axis.true(f"exact{cut}", data.state.correlations(window))]
     seen = data.correlations(window)
     if data.size:
-        drawn.append(axis.inferred(str(data), seen))
+        drawn.append(axis.measured(str(data), seen))
     if inference and inference.is_partial:
-        refitted = Chain(inference.result.couplings, data.period).solve().correlations(window)
-        drawn.append(axis.refitted(refitted))
+        drawn.append(axis.refitted(inference.result.couplings, window))
     largest = sorted(keys, key=lambda key: -abs(seen[key]))[:4]
     listed = "; ".join(f"{subsets.braced(key)} is {number(seen[key])}" for key in largest)
     description = f"{data}. The largest correlations: {listed}."
@@ -53,24 +50,12 @@ def _couplings(data: Data, inference: Inference, settings: Settings, pace: Pace)
     beyond = [key for key, j in model_of(settings).chain.couplings.items() if j]
     keys = list(dict.fromkeys([*result.couplings, *beyond]))
     axis = Patterns(keys, data.period)
-
-    def points(label: str, chosen: list[Subset], hollow: bool = False) -> Layers:
-        errors = {key: result.errors[key] * (INTERVAL if data.size else 1) for key in chosen}
-        # Without noise, a coupling is only lost to rounding: the truth never diverges.
-        lost = [key for key in chosen if np.isinf(errors[key]) and not data.size]
-        values = {key: result.couplings[key] for key in chosen} | dict.fromkeys(lost, np.nan)
-        return axis.inferred(label, values, errors, hollow)
-
+    errors = {key: error * (INTERVAL if data.size else 1) for key, error in result.errors.items()}
+    # Without noise, a coupling is only lost to rounding: the truth never diverges.
+    lost = [key for key in inference.free if np.isinf(errors[key]) and not data.size]
+    values = dict(result.couplings) | dict.fromkeys(lost, np.nan)
     drawn = [axis.true("true", data.truth)]
-    if data.size:
-        in_noise = [key for key in inference.free if key not in inference.marked]
-        drawn += [
-            points(STANDS_OUT, inference.marked),
-            points(IN_NOISE, in_noise, hollow=True),
-        ]
-    else:
-        drawn.append(points("inferred", inference.free))
-    drawn.append(axis.held({k: j for k, j in result.couplings.items() if k not in inference.free}))
+    drawn += axis.inferred(values, errors, inference.free, inference.marked if data.size else None)
 
     notes = [_summary(data, inference), *result.warnings]
     for turn, method in enumerate(settings.rivals if data.period == 1 else ()):

@@ -86,9 +86,13 @@ class Data:
         return "Exact correlations"
 
 
-class _Counted(Data):
+class Sample(Data):
+    def __init__(self, state: State, truth: dict[Subset, float], pieces: np.ndarray) -> None:
+        super().__init__(state, truth)
+        self._pieces, self.size = pieces, pieces.size
+
     def counts(self, window: int) -> np.ndarray:
-        raise NotImplementedError
+        return np.asarray(sum(observed_counts(row, window, self.period) for row in self._pieces))
 
     def probabilities(self, window: int) -> PatternMap:
         counts = self.counts(window)
@@ -100,15 +104,6 @@ class _Counted(Data):
     def infer(self, window: int, smoothing: float = 0, **partial: Any) -> Inversion:
         return fit_counts(self.counts(window), self.period, smoothing=smoothing, **partial)
 
-
-class Sample(_Counted):
-    def __init__(self, state: State, truth: dict[Subset, float], pieces: np.ndarray) -> None:
-        super().__init__(state, truth)
-        self._pieces, self.size = pieces, pieces.size
-
-    def counts(self, window: int) -> np.ndarray:
-        return np.asarray(sum(observed_counts(row, window, self.period) for row in self._pieces))
-
     def first(self, size: int) -> Data:
         rows = max(round(size / self._pieces.shape[1]), 1)
         return Sample(self.state, self.truth, self._pieces[:rows, :size])
@@ -117,10 +112,10 @@ class Sample(_Counted):
         return f"{self.size:,} spins, sampled exactly"
 
 
-class Simulation(_Counted):
+class Simulation(Sample):
     def __init__(self, state: State, truth: dict[Subset, float], run: montecarlo.Run) -> None:
-        super().__init__(state, truth)
-        self._run, self.size = run, run.spins.size
+        super().__init__(state, truth, run.spins)
+        self._run = run
 
     def counts(self, window: int) -> np.ndarray:
         return self._run.counts(window)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,8 @@ from .models import model_of
 
 TEMPERATURES = 20
 REACH_STEPS = (11, 15, 19)  # the temperatures at which every R_rec is tried
+
+_Outcome = tuple[float, float, float]  # the error of the couplings, 1/χ and the specific heat
 
 
 def try_rival(data: Data, method: str, reach: int, pace: Pace) -> tuple[Chain | None, str]:
@@ -41,10 +42,6 @@ def reaches_tried(settings: Settings) -> tuple[range, list[int]]:
     return every, sorted({max(settings.r_rec * thirds // 3, every[0]) for thirds in (1, 2, 3)})
 
 
-def inverse_temperatures(settings: Settings) -> np.ndarray:
-    return settings.coldest * np.arange(1, TEMPERATURES + 1) / TEMPERATURES
-
-
 class _Sweep:
     """The data at each temperature, from hot to cold, until the chain is too cold to give any."""
 
@@ -57,7 +54,8 @@ class _Sweep:
         pace.expect_slow()
 
     def __iter__(self) -> Iterator[tuple[Data, Callable[..., None]]]:
-        for step, beta in enumerate(inverse_temperatures(self._settings).tolist()):
+        for step in range(TEMPERATURES):
+            beta = self._settings.coldest * (step + 1) / TEMPERATURES
             pace = self._pace.part(step, TEMPERATURES)
             try:
                 data = observe(self.model.scaled(beta), self._settings, pace)
@@ -68,12 +66,6 @@ class _Sweep:
                 return
             self.betas.append(beta)
             yield data, partial(pace, 1)
-
-
-class _Outcome(NamedTuple):
-    error: float = np.nan
-    inverse_susceptibility: float = np.nan
-    specific_heat: float = np.nan
 
 
 def against_temperature(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding]:
@@ -95,13 +87,13 @@ def against_temperature(settings: Settings, lab: Lab, pace: Pace) -> dict[str, F
 
 def _outcome(chain: Chain | None, data: Data) -> _Outcome:
     if chain is None:
-        return _Outcome()
+        return np.nan, np.nan, np.nan
     error = total_error(chain.couplings, data.truth)
     try:
         state = data.state if chain is data.state.chain else solve(chain)
-        return _Outcome(error, *response(state))
+        return error, *response(state)
     except IsingError:  # its couplings are so large that their chain is frozen
-        return _Outcome(error)
+        return error, np.nan, np.nan
 
 
 def _by_temperature(
@@ -141,39 +133,24 @@ def against_reach(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding
     if not j1:
         raise IsingError("These plots divide by the coupling of neighbours. Make it other than 0.")
     every, few = reaches_tried(settings)
-    # (method, reach, step): j1 and j2 as found, over the true j1.
-    ratios: dict[tuple[str, int, int], list[float]] = {}
+    chains: dict[str, dict] = {method: {} for method in settings.rivals}
     for step, (data, pause) in enumerate(sweep):
         for method in settings.rivals:
             for reach in every if step in REACH_STEPS else few:
                 pause()
-                chain = try_rival(data, method, reach, pace)[0]
-                found = [chain.couplings.get((1, n), 0) if chain else np.nan for n in (2, 3)]
-                ratios[method, reach, step] = [j / (j1 * sweep.betas[step]) for j in found]
+                chains[method][sweep.betas[step], reach] = try_rival(data, method, reach, pace)[0]
 
     def finding(plot: Comparison, **texts: str) -> Finding:
         ends = [f"{label} ends at {number(y)}." for label, y in _last_values(plot).items()]
         return Finding(plot, "rivals", description=" ".join(ends[1:]), **texts)
 
-    steps, title = range(len(sweep.betas)), "Neighbour coupling against temperature"
-    curves = {
-        method: {f"R_{{rec}} = {r}": [ratios[method, r, step][0] for step in steps] for r in few}
-        for method in settings.rivals
-    }
     axis = rivalry.down_to(settings.coldest)
-    plot = rivalry.near_couplings(title, rivalry.BETA, sweep.betas, 1, 1, curves, **axis)
+    plot = rivalry.near_couplings(chains, (j1, j2), rivalry.BETA, sweep.betas, few, 1, **axis)
+    plot.raw.title = "Neighbour coupling against temperature"
     findings = {"upper left": finding(plot, caption=sweep.note)}
-    reached = {f"1/T = {sweep.betas[step]:.3g}": step for step in REACH_STEPS if step in steps}
-    for slot, distance, true in (("lower left", 1, 1), ("lower right", 2, j2 / j1)):
-        curves = {
-            method: {
-                label: [ratios[method, r, step][distance - 1] for r in every]
-                for label, step in reached.items()
-            }
-            for method in settings.rivals
-        }
-        title = f"j_{{{distance}}} against R_{{rec}}"
-        plot = rivalry.near_couplings(title, rivalry.REACH, every, distance, true, curves)
+    reached = [beta for step, beta in enumerate(sweep.betas) if step in REACH_STEPS]
+    for slot, distance in (("lower left", 1), ("lower right", 2)):
+        plot = rivalry.near_couplings(chains, (j1, j2), rivalry.REACH, every, reached, distance)
         findings[slot] = finding(plot, notice="" if reached else sweep.note)
     return findings
 
