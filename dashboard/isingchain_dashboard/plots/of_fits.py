@@ -124,19 +124,12 @@ def pair_couplings(
     if minus_true and true is None:
         raise IsingError("minus_true needs the true couplings.")
     fits: list[Any] = list(results) if isinstance(results, list | tuple) and results else [results]
-    found = {}
-    for turn, result in enumerate(fits, 1):
+    for result in fits:
         require(result, Inversion, "results of invert or fit")
         if result.window < 2:
             raise IsingError("A window of 1 has no pairs; fit a longer one.")
-        pairs = [(1, site) for site in range(2, result.window + 1)]
-        values, errors = np.array([(result.couplings[p], result.errors[p]) for p in pairs]).T
-        label = f"window {result.window}"
-        found[label + f" (result {turn})" * (label in found)] = values, INTERVAL * errors
-    period, widest = fits[0].period, max(result.window for result in fits)
-    truth = true_values(true, period)
-    tail = np.array([truth.get((1, site), 0.0) for site in range(2, widest + 3)])
-    plot, excess = recovery.against_distance(found, None if true is None else tail, period)
+    truth = None if true is None else true_values(true, fits[0].period)
+    plot, excess = recovery.against_distance(fits, truth, INTERVAL)
     return displayed((excess if minus_true and excess else plot).drawing(log))
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from isingchain import Chain, ladder
+from isingchain import Chain, Inversion, ladder
 from isingchain.exact import subsets
+from isingchain.exact.mappings import SubsetMap
 from isingchain.exact.subsets import Subset
 
 from . import palette
@@ -98,16 +99,25 @@ class Patterns:
         return points(label, x, list(values.values()), *look, names=self._names, **more)
 
 
+def by_distance(values: SubsetMap) -> np.ndarray:
+    return np.array([values[1, site] for site in range(2, values.window + 1)])
+
+
 def against_distance(
-    found: Mapping[str, tuple[np.ndarray, np.ndarray]], true: np.ndarray | None, period: int = 1
+    results: Sequence[Inversion], truth: Values | None, interval: float
 ) -> tuple[Comparison, Comparison | None]:
-    """Pair couplings with their errors at distances 1, 2, ..., and by how much they miss."""
+    """Pair couplings, with bars of `interval` errors, and by how much they miss the truth."""
+    period, sites = results[0].period, range(2, max(result.window for result in results) + 3)
     x = DISTANCE if period == 1 else DISTANCE.clone(label="distance from site 1 of the chain")
+    true = None if truth is None else np.array([truth.get((1, site), 0.0) for site in sites])
     sources, misses = [], []
-    for turn, (label, (values, errors)) in enumerate(found.items()):
+    for turn, result in enumerate(results):
+        again = any(earlier.window == result.window for earlier in results[:turn])
+        label = f"window {result.window}" + f" (result {turn + 1})" * again
+        values, errors = by_distance(result.couplings), interval * by_distance(result.errors)
         distances = np.arange(1, len(values) + 1)
         look = _WINDOW_COLOURS[turn % 7], _MARKERS[turn % 7 + 1]
-        shift = 0.06 * (turn - (len(found) - 1) / 2)
+        shift = 0.06 * (turn - (len(results) - 1) / 2)
         more: dict[str, Any] = {"hollow": True, "errors": errors, "shift": shift}
         sources.append(points(label, distances, values, *look, **more))
         if true is not None:

@@ -22,19 +22,15 @@ def against_distance(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Find
     windows = sorted((window for window in settings.windows if window >= data.period), reverse=True)
     if not windows:
         raise IsingError(f"Tick at least one window of {max(data.period, 2)} or more.")
-    distances = np.arange(1, windows[0] + 2)
-    true = np.array([data.truth.get((1, 1 + distance), 0.0) for distance in distances])
-    found, told = {}, []
+    results, told, misses = [], [], []
     for turn, window in enumerate(windows):
         pace(turn / len(windows))
-        result, x = data.infer(window, settings.smoothing), distances[: window - 1]
-        values = np.array([result.couplings[1, 1 + distance] for distance in x])
-        errors = np.array([result.errors[1, 1 + distance] for distance in x])
-        found[f"window {window}"] = values, errors * (INTERVAL if data.size else 1)
+        results.append(data.infer(window, settings.smoothing))
+        values = recovery.by_distance(results[-1].couplings)
         told.append(f"Window {window} gives {', '.join(number(j, 5) for j in values)}.")
-    pairs, excess = recovery.against_distance(found, true, data.period)
+        misses += [j - data.truth.get((1, site), 0.0) for site, j in enumerate(values, 2)]
+    pairs, excess = recovery.against_distance(results, data.truth, INTERVAL if data.size else 1)
     assert excess
-    worst = np.abs(np.concatenate([j - true[: len(j)] for j, _ in found.values()])).max()
     caption = f"{data}{'; the bars are 95% intervals' if data.size else ''}."
     return {
         "upper left": Finding(pairs, "errors", caption, " ".join(told), "coupling_scale"),
@@ -42,7 +38,7 @@ def against_distance(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Find
             excess,
             "errors",
             "The couplings near the window's edge make up for any beyond it.",
-            f"The largest miss is {number(worst, 5)}.",
+            f"The largest miss is {number(np.abs(misses).max(), 5)}.",
         ),
     }
 
