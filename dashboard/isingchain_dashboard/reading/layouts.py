@@ -102,14 +102,14 @@ def _from_columns(table: Table, roles: Roles, context: Context) -> Sample:
     if table.headers or len(table.columns) > 1:
         ladder = f", as a ladder of {legs} legs" if legs > 1 else ""
         context.state("Column", listed(map(shown, names)) + ladder)
-    line = timeline(roles.keys, context)
+    rows, breaks = timeline(roles.keys, context)
     coded = [
-        code_column(column.rows(line.rows), line.breaks, context.during(n / legs, (n + 1) / legs))
+        code_column(column.rows(rows), breaks, context.during(n / legs, (n + 1) / legs))
         for n, column in enumerate(columns)
     ]
     if legs == 1:
         sample = Sample(context.notes, *coded[0])
-        return _as_snapshots(sample, line.breaks) if context.needs_snapshots else sample
+        return _as_snapshots(sample, breaks) if context.needs_snapshots else sample
     rungs = np.zeros(len(coded[0][1]), np.uint8)
     for leg, (symbols, codes) in enumerate(coded):
         if len(symbols) > 2:

@@ -64,26 +64,23 @@ class Limits:
 
     size: int
     cells: int
+    cure: str = "Keep a part of it, or use the command isingchain fit, which takes more."
 
     def check_size(self, size: int, subject: str = "The file is") -> None:
         if size > self.size:
             raise IsingError(
-                f"{subject} larger than the limit of {self.size / 1e6:,.0f} MB. {self._cure}"
+                f"{subject} larger than the limit of {self.size / 1e6:,.0f} MB. {self.cure}"
             )
 
     def check_cells(self, cells: int) -> None:
         if cells > self.cells:
-            raise IsingError(f"The table has more than {self.cells:,} cells. {self._cure}")
-
-    @property
-    def _cure(self) -> str:
-        if self.size < COMMAND_LIMITS.size:
-            return "Keep a part of it, or use the command isingchain fit, which takes more."
-        return "Keep a part of it, or count its windows and give the table of counts."
+            raise IsingError(f"The table has more than {self.cells:,} cells. {self.cure}")
 
 
 PAGE_LIMITS = Limits(size=32_000_000, cells=5_000_000)
-COMMAND_LIMITS = Limits(size=500_000_000, cells=50_000_000)
+COMMAND_LIMITS = Limits(
+    500_000_000, 50_000_000, "Keep a part of it, or count its windows and give the table of counts."
+)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,8 @@ def read_json(text: str, context: Context) -> Grid:
                 raise
             content = list(_json_lines(text))
         context.state("File", "JSON")
-        return _json_grid(content, context)
+        rows, names = _json_table(content, context)
+        return grid_from_lists(rows, context, names)
     except (json.JSONDecodeError, IsingError):
         raise
     except ValueError:
@@ -94,30 +95,25 @@ def _check_nesting(text: str, limits: Limits) -> None:
         raise IsingError("The JSON is nested too deeply. Give a list or a table.")
 
 
-def _json_grid(content: Any, context: Context) -> Grid:
+def _json_table(content: Any, context: Context) -> tuple[list[Any], list[str] | None]:
+    """The rows, and the names of the columns if it has any."""
     if not isinstance(content, dict):
         items = content if isinstance(content, list) else [content]
         if items and all(isinstance(item, dict) for item in items):
             names = list(dict.fromkeys(name for item in items for name in item))
             context.limits.check_cells(len(names) * len(items))
-            return grid_from_lists(
-                [[item.get(name) for name in names] for item in items], context, names
-            )
-        return grid_from_lists(
-            [item if isinstance(item, list) else [item] for item in items], context
-        )
+            return [[item.get(name) for name in names] for item in items], names
+        return [item if isinstance(item, list) else [item] for item in items], None
 
     nested = {key: value for key, value in content.items() if isinstance(value, list | dict)}
     if not nested:
         longest = max(content, key=lambda key: len(str(content[key])), default="")
         if isinstance(content.get(longest), str) and len(content[longest]) >= 20:
-            return grid_from_lists([[content[longest]]], context, [longest])
-        return grid_from_lists(
-            [[key, value] for key, value in content.items()], context, ["key", "value"]
-        )
+            return [[content[longest]]], [longest]
+        return [[key, value] for key, value in content.items()], ["key", "value"]
     if isinstance(nested.get("columns"), list) and isinstance(nested.get("data"), list):
         rows = [row if isinstance(row, list) else [row] for row in nested["data"]]
-        return grid_from_lists(rows, context, [str(name) for name in nested["columns"]])
+        return rows, [str(name) for name in nested["columns"]]
     largest = max(nested, key=lambda key: len(nested[key]))
     columns = [list(item.values()) if isinstance(item, dict) else item for item in nested.values()]
     flat = not any(isinstance(item, list | dict) for column in columns for item in column)
@@ -132,11 +128,11 @@ def _json_grid(content: Any, context: Context) -> Grid:
                 rows = [
                     [name, *map(item.get, keys)] for name, item in zip(names, keyed, strict=True)
                 ]
-                return grid_from_lists(rows, context, ["key", *keys])
+                return rows, ["key", *keys]
             columns = [keys, *([item.get(key) for key in keys] for item in keyed)]
             names = ["key", *names]
         context.limits.check_cells(len(nested[largest]) * len(names))
-        return grid_from_lists(list(itertools.zip_longest(*columns)), context, names)
+        return list(itertools.zip_longest(*columns)), names
     counts = [key for key in nested if is_count_name(key) and isinstance(nested[key], list)]
     for key, entry in nested.items() if counts else []:
         if len(entry) == len(nested[counts[0]]) and all(isinstance(row, list) for row in entry):
@@ -144,9 +140,9 @@ def _json_grid(content: Any, context: Context) -> Grid:
             records = [
                 {key: row, counts[0]: n} for row, n in zip(entry, nested[counts[0]], strict=True)
             ]
-            return _json_grid(records, context)
+            return _json_table(records, context)
     context.state("File", f"entry {shown(largest)}")
-    return _json_grid(nested[largest], context)
+    return _json_table(nested[largest], context)
 
 
 def grid_from_lists(rows: list[Any], context: Context, names: list[str] | None = None) -> Grid:

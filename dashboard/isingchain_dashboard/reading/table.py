@@ -30,16 +30,13 @@ class Table:
     headers: list[list[str]]  # the rows of names, the main one first
     restarts: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # under a new header
 
-    def name(self, position: int) -> str:
-        names = [row[position] for row in self.headers if position < len(row) and row[position]]
-        return names[0] if names else f"column {position + 1}"
-
     @cached_property
     def columns(self) -> list[Column]:
         columns = []
         taken: Counter[str] = Counter()
         for position in range(min(self.cells.shape[1], NAMED_COLUMNS)):
-            name = self.name(position)
+            names = [row[position] for row in self.headers if position < len(row)]
+            name = next(filter(None, names), f"column {position + 1}")
             taken[name] += 1
             aliases = tuple(row[position] for row in self.headers[1:] if position < len(row))
             name += f" ({taken[name]})" if taken[name] > 1 else ""

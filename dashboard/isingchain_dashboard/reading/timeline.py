@@ -1,7 +1,5 @@
 """The order of the rows in time, and the places where rows are absent."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from isingchain.errors import Question
@@ -19,27 +17,26 @@ _PERIODS = {"quarter": 4, "month": 12, "week": 52, "doy": 365, "hour": 24, "minu
 _NOWHERE = np.zeros(0, int)
 
 
-@dataclass
-class Timeline:
-    rows: np.ndarray | slice  # series after series, each oldest first
-    breaks: np.ndarray  # positions in `rows` before which some time is unaccounted for
+# The rows, series after series and each oldest first; and the positions among them before which
+# some time is unaccounted for.
+Timeline = tuple[np.ndarray | slice, np.ndarray]
 
 
 def timeline(keys: Keys, context: Context) -> Timeline:
     grouped = np.argsort(keys.series, kind="stable") if keys.series.any() else slice(None)
     series = keys.series[grouped]
+    rows: np.ndarray | slice
     if context.order == "reversed":
         context.state("Order", "last row first, as chosen")
-        line = Timeline(slice(None, None, -1), _NOWHERE)
+        rows, breaks = slice(None, None, -1), _NOWHERE
     elif context.order == "file" or not keys.clock or len(series) < 2:
         context.state("Order", "as in the file")
-        line = Timeline(slice(None), _NOWHERE)
+        rows, breaks = slice(None), _NOWHERE
     else:
         readings = {name: times[grouped] for name, times in keys.clock.readings.items()}
-        line = _by_time(keys.clock, readings, series, context)
-    ends = np.flatnonzero(np.diff(series[line.rows])) + 1
-    rows = line.rows if isinstance(grouped, slice) else grouped[line.rows]
-    return Timeline(rows, np.union1d(line.breaks, ends))
+        rows, breaks = _by_time(keys.clock, readings, series, context)
+    ends = np.flatnonzero(np.diff(series[rows])) + 1
+    return rows if isinstance(grouped, slice) else grouped[rows], np.union1d(breaks, ends)
 
 
 def _by_time(
@@ -96,7 +93,7 @@ def _by_time(
     how = {1: "oldest first by {}", -1: "reversed, since {} runs newest first", 0: "sorted by {}"}
     context.state("Order", how[way].format(by))
     skips = _skips(times[rows], np.diff(series[rows]) == 0, clock, context.notes)
-    return Timeline(rows, np.union1d(skips, len(series) - ends if way < 0 else ends))
+    return rows, np.union1d(skips, len(series) - ends if way < 0 else ends)
 
 
 def _restarted(

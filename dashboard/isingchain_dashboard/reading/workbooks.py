@@ -17,6 +17,10 @@ from .structured import as_cell
 
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
+_UNREADABLE = (
+    "The file is a zip archive but not a readable xlsx workbook. Unpack it, or save the "
+    "data as xlsx, CSV or a single .npy array."
+)
 
 
 def read_xlsx(data: bytes, context: Context) -> Grid:
@@ -32,7 +36,7 @@ def read_xlsx(data: bytes, context: Context) -> Grid:
     except IsingError:
         raise
     except Exception:
-        raise _not_a_workbook() from None
+        raise IsingError(_UNREADABLE) from None
     context.state("File", f"spreadsheet, sheet {shown(sheet.title)}")
 
     def rows() -> Iterator[tuple[int, list[Cell]]]:
@@ -54,20 +58,13 @@ def read_xlsx(data: bytes, context: Context) -> Grid:
     return grid
 
 
-def _not_a_workbook() -> IsingError:
-    return IsingError(
-        "The file is a zip archive but not a readable xlsx workbook. Unpack it, or save the "
-        "data as xlsx, CSV or a single .npy array."
-    )
-
-
 def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # many programs declare a wrong size
     try:
         for row in itertools.islice(sheet.iter_rows(values_only=True), SHEET_ROWS):
             yield list(row)
     except Exception:  # openpyxl passes on the errors of zlib and of its XML parser
-        raise _not_a_workbook() from None
+        raise IsingError(_UNREADABLE) from None
 
 
 def _choose_sheet(book: Any, options: Options) -> Any:

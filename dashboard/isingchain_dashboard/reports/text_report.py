@@ -24,7 +24,9 @@ def as_text(analysis: Analysis, name: str) -> str:
     chain = f"{analysis.system}, window {analysis.window} (Markov order {analysis.steps - 1})"
     lines += ["", chain + tables.bic_remark(analysis)]
     if analysis.scores:
-        lines += [*_table(tables.score_texts(analysis)), *_wrapped(tables.score_remark(analysis))]
+        scores = tables.score_texts(analysis)
+        lines += aligned([list(scores), *zip(*scores.values(), strict=True)])
+        lines += _wrapped(tables.score_remark(analysis))
     if analysis.choice:
         lines += ["", "Boundary", *_wrapped(tables.boundary_remark(analysis))]
     every = analysis.model.couplings
@@ -65,10 +67,6 @@ def _wrapped(text: str, hanging: str = "") -> list[str]:
     return textwrap.wrap(
         text, WIDTH, initial_indent="  ", subsequent_indent="  " + hanging, break_on_hyphens=False
     )
-
-
-def _table(columns: dict[str, list[str]]) -> list[str]:
-    return aligned([list(columns), *zip(*columns.values(), strict=True)])
 
 
 def _coupling_lines(couplings: list[Coupling]) -> list[str]:

@@ -49,9 +49,7 @@ def parse(text: str, file_name: str) -> Lesson:
     """Raises an error that names the file and the line of the first fault."""
     reader = _Reader()
     try:
-        for reader.line, line in enumerate(
-            text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1
-        ):
+        for reader.line, line in enumerate(re.split(r"\r\n?|\n", text), 1):
             reader.read(line)
         reader.finish()
     except IsingError as error:
