@@ -75,17 +75,10 @@ def couplings(
         return displayed(drawing)
     axis = recovery.Patterns(keys, result.period)
     errors = {key: INTERVAL * error for key, error in result.errors.items()}
+    free = set(result.couplings) - {subsets.parse(key, result.period) for key in held}
+    clear = None if marked is None else {subsets.parse(key, result.period) for key in marked}
     sources = [axis.true("true", truth)] * (true is not None)
-    fixed = {subsets.parse(key, result.period) for key in held}
-    free = {key: j for key, j in result.couplings.items() if key not in fixed}
-    if marked is None:
-        sources.append(axis.inferred("inferred", free, errors))
-    else:
-        clear = {subsets.parse(key, result.period) for key in marked}
-        for label, hollow in ((recovery.STANDS_OUT, False), (recovery.IN_NOISE, True)):
-            chosen = {key: j for key, j in free.items() if (key in clear) != hollow}
-            sources.append(axis.inferred(label, chosen, errors, hollow))
-    sources.append(axis.held({key: j for key, j in result.couplings.items() if key in fixed}))
+    sources += axis.inferred(dict(result.couplings), errors, free, clear)
     for turn, (method, chain) in enumerate((rivals or {}).items()):
         if method not in rivalry.RIVALS:
             raise IsingError(f"{method!r} is no rival; choose from {', '.join(rivalry.RIVALS)}.")
@@ -114,11 +107,10 @@ def correlations(
         measured = measured_correlations(counts / counts.sum(), period)
     if measured is not None:
         given = {subsets.parse(key, period): g for key, g in measured.items()}
-        sources.append(axis.inferred("measured", {k: given[k] for k in exact if k in given}))
+        sources.append(axis.measured("measured", {k: given[k] for k in exact if k in given}))
     if inferred is not None:
         require(inferred, Inversion, "the result of invert or fit as `inferred`")
-        refitted = Chain(inferred.couplings, period).solve().correlations(window)
-        sources.append(axis.refitted(refitted))
+        sources.append(axis.refitted(inferred.couplings, window))
     return displayed(axis.correlations(sources).drawing(log))
 
 
@@ -132,19 +124,12 @@ def pair_couplings(
     if minus_true and true is None:
         raise IsingError("minus_true needs the true couplings.")
     fits: list[Any] = list(results) if isinstance(results, list | tuple) and results else [results]
-    found = {}
-    for turn, result in enumerate(fits, 1):
+    for result in fits:
         require(result, Inversion, "results of invert or fit")
         if result.window < 2:
             raise IsingError("A window of 1 has no pairs; fit a longer one.")
-        pairs = [(1, site) for site in range(2, result.window + 1)]
-        values, errors = np.array([(result.couplings[p], result.errors[p]) for p in pairs]).T
-        label = f"window {result.window}"
-        found[label + f" (result {turn})" * (label in found)] = values, INTERVAL * errors
-    period, widest = fits[0].period, max(result.window for result in fits)
-    truth = true_values(true, period)
-    tail = np.array([truth.get((1, site), 0.0) for site in range(2, widest + 3)])
-    plot, excess = recovery.against_distance(found, None if true is None else tail, period)
+    truth = None if true is None else true_values(true, fits[0].period)
+    plot, excess = recovery.against_distance(fits, truth, INTERVAL)
     return displayed((excess if minus_true and excess else plot).drawing(log))
 
 

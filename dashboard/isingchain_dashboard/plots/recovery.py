@@ -1,13 +1,14 @@
 """How well couplings are recovered: by pattern, by distance, and as data and window grow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
-from isingchain import Chain, ladder
+from isingchain import Chain, Inversion, ladder
 from isingchain.exact import subsets
+from isingchain.exact.mappings import SubsetMap
 from isingchain.exact.subsets import Subset
 
 from . import palette
@@ -51,16 +52,25 @@ class Patterns:
     def true(self, label: str, values: Values) -> Layers:
         return bars(label, [values.get(key, 0.0) for key in self._keys], self._names, 0.35)
 
+    def measured(self, label: str, values: Values) -> Layers:
+        return self._points(label, values, palette.RECONSTRUCTED)
+
     def inferred(
-        self, label: str, values: Values, errors: Values | None = None, hollow: bool = False
-    ) -> Layers:
-        reach = [errors[key] for key in values] if errors else None
-        return self._points(label, values, palette.RECONSTRUCTED, hollow=hollow, errors=reach)
+        self, values: Values, errors: Values, free: Container, marked: Container | None
+    ) -> list[Layers]:
+        """The `free` couplings, hollow if others are `marked`; then those that were held."""
+        sources = []
+        kinds = {"inferred": False} if marked is None else {STANDS_OUT: False, IN_NOISE: True}
+        for label, hollow in kinds.items():
+            keys = [k for k in values if k in free and (marked is None or (k in marked) != hollow)]
+            look = {"hollow": hollow, "errors": [errors[key] for key in keys]}
+            chosen = {key: values[key] for key in keys}
+            sources.append(self._points(label, chosen, palette.RECONSTRUCTED, **look))
+        held = {key: j for key, j in values.items() if key not in free}
+        return [*sources, self._points("held fixed", held, palette.MUTED, "square", hollow=True)]
 
-    def held(self, values: Values) -> Layers:
-        return self._points("held fixed", values, palette.MUTED, "square", hollow=True)
-
-    def refitted(self, values: Values) -> Layers:
+    def refitted(self, couplings: Values, window: int) -> Layers:
+        values = Chain(couplings, self._period).solve().correlations(window)
         label = "of the inferred chain"
         return self._points(label, values, palette.GREEN, "diamond", hollow=True, shift=0.3)
 
@@ -89,16 +99,25 @@ class Patterns:
         return points(label, x, list(values.values()), *look, names=self._names, **more)
 
 
+def by_distance(values: SubsetMap) -> np.ndarray:
+    return np.array([values[1, site] for site in range(2, values.window + 1)])
+
+
 def against_distance(
-    found: Mapping[str, tuple[np.ndarray, np.ndarray]], true: np.ndarray | None, period: int = 1
+    results: Sequence[Inversion], truth: Values | None, interval: float
 ) -> tuple[Comparison, Comparison | None]:
-    """Pair couplings with their errors at distances 1, 2, ..., and by how much they miss."""
+    """Pair couplings, with bars of `interval` errors, and by how much they miss the truth."""
+    period, sites = results[0].period, range(2, max(result.window for result in results) + 3)
     x = DISTANCE if period == 1 else DISTANCE.clone(label="distance from site 1 of the chain")
+    true = None if truth is None else np.array([truth.get((1, site), 0.0) for site in sites])
     sources, misses = [], []
-    for turn, (label, (values, errors)) in enumerate(found.items()):
+    for turn, result in enumerate(results):
+        again = any(earlier.window == result.window for earlier in results[:turn])
+        label = f"window {result.window}" + f" (result {turn + 1})" * again
+        values, errors = by_distance(result.couplings), interval * by_distance(result.errors)
         distances = np.arange(1, len(values) + 1)
         look = _WINDOW_COLOURS[turn % 7], _MARKERS[turn % 7 + 1]
-        shift = 0.06 * (turn - (len(found) - 1) / 2)
+        shift = 0.06 * (turn - (len(results) - 1) / 2)
         more: dict[str, Any] = {"hollow": True, "errors": errors, "shift": shift}
         sources.append(points(label, distances, values, *look, **more))
         if true is not None:
