@@ -122,7 +122,8 @@ export function render({ model, view }) {
     caption.hidden = !model.caption || model.notice !== ""
     caption.replaceChildren(...rich(model.caption))
     caption.title = plain(model.caption)
-    caption.style.setProperty("--letters", Math.max(caption.textContent.length, 1))
+    // In steps, since each new size of type costs the browser several milliseconds.
+    caption.style.setProperty("--letters", 8 * Math.ceil(caption.textContent.length / 8) || 1)
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
   if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())
@@ -136,6 +137,7 @@ export function render({ model, view }) {
   if (figure && isFigure(figure)) {
     forgetOldTickLabels(view, figure.model)
     liftWhatMoves(figure)
+    holdFrameInDrags(figure)
     paintPromptly(figure)
   }
   if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)

@@ -60,6 +60,19 @@ function liftWhatMoves(figure) {
   figure._invalidate_layout_if_needed = () => axesStay() || stock._invalidate_layout_if_needed.call(figure)
 }
 
+/** New tick labels make Bokeh lay out the card again. While they fit, that waits for a drag's end. */
+function holdFrameInDrags(figure) {
+  const check = figure._invalidate_layout_if_needed
+  const release = () => figure.is_destroyed || figure.request_repaint()
+  figure._invalidate_layout_if_needed = () => {
+    const [across, up] = [figure.model.below[0], figure.model.left[0]].map((axis) => figure.renderer_views.get(axis))
+    const held = document.body.matches(":active") && !figure._needs_layout && figure._invalidate_all
+    if (held && across && up && !across.layout.has_size_changed() && up.get_size().height <= figure.frame.bbox.left) {
+      addEventListener("pointerup", release, { once: true })
+    } else check()
+  }
+}
+
 /** Bokeh starts to paint when the next frame is due. This starts at once, but only once a frame. */
 function paintPromptly(figure) {
   let [due, rested] = [null, true]

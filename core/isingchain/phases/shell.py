@@ -75,16 +75,17 @@ def kind_on_shell(model: Model, m: float, slack: float) -> Kind:
 def summits(model: Model, energy: float, stretches: Stretches) -> tuple[Array, Array]:
     """m and s of the states of most entropy. Each local top is sampled again, ever closer."""
     tops: list[tuple[float, float]] = []
+    rounds, closer = (2, 64) if model.chain.range <= 2 else (4, 8)  # points cost little, or much
     for m, entropy in stretches:
         padded = np.pad(entropy, 1, constant_values=-1)
         (top,) = np.nonzero((entropy >= padded[2:]) & (entropy >= padded[:-2]))
         low, high = m[np.maximum(top - 1, 0)], m[np.minimum(top + 1, len(m) - 1)]
         centre, height = m[top], entropy[top]
-        for _ in range(4 if len(m) > 1 else 0):
-            trials = np.linspace(low, high, 17, axis=1)
+        for _ in range(rounds if len(m) > 1 else 0):
+            trials = np.linspace(low, high, 2 * closer + 1, axis=1)
             found = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
             centre, height = trials[np.arange(len(top)), found.argmax(axis=1)], found.max(axis=1)
-            low, high = centre - (high - low) / 16, centre + (high - low) / 16
+            low, high = centre + np.array([[-0.5], [0.5]]) * (high - low) / closer
         tops += zip(centre, height, strict=True)
     m, entropy = np.reshape(tops, (-1, 2)).T
     best = entropy >= entropy.max(initial=0) - 1e-9

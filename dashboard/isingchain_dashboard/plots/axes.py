@@ -1,6 +1,7 @@
 """The quantities that many plots share, and spans and ticks for an axis."""
 
 import math
+from functools import cache
 from typing import Any
 
 import holoviews as hv
@@ -23,6 +24,7 @@ ACROSS, UP = hv.Dimension("across"), hv.Dimension("up")
 NO_AXES: dict[str, Any] = {"xaxis": None, "yaxis": None, "show_grid": False}
 
 
+@cache
 def energy_axis(name: str, per: str = "") -> hv.Dimension:
     """`per` is the unit, as in "/J"."""
     label = {"temperature": "temperature T", "energy": "energy e", "h": "field h"}[name]

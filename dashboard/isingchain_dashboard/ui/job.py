@@ -72,7 +72,7 @@ class Job(Component):
     def stop(self) -> None:
         """Drops the work without a word."""
         SCHEDULER.cancel(self._ticket)
-        self.param.update(running=False, status="")
+        self.assign(running=False, status="")
 
     def wait(self) -> None:
         """Blocks until the work has ended. For use without a server."""

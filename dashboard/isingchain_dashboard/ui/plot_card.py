@@ -82,7 +82,11 @@ class PlotCard(Card):
             self.redraw()
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
-        self.assign(key=entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint))
+        key = entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint)
+        if self._session.dragging and set(key) < set(self.key):
+            self._waiting = True  # a shorter key may resize the plot
+        else:
+            self.assign(key=key)
 
     def clear(self) -> None:
         """Leaves the axes empty."""

@@ -182,7 +182,7 @@ class DiagramCard(PlotCard):
             f"{len(shapes[n])} {n} line" for n in ("first order", "second order") if shapes.get(n)
         ]
         points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in special_points(shapes)]
-        self.param.update(
+        self.assign(
             caption=status if self._trouble else f"{status} {self._where}".strip(),
             description=" ".join([self._where, *(f"{part}." for part in lines + points)]),
         )

@@ -1,7 +1,7 @@
 """Phase diagram: where does the chain order, how, and do the ensembles agree?"""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 from isingchain import IsingError
 from isingchain.phases.meanfield import Branch, Landscape
@@ -78,7 +78,6 @@ class PhasePage(Page):
         self.name_cards(hysteresis=self.hysteresis, entropy=self.entropy, caloric=self.caloric)
         self.name_cards(measurement=self.measurement, answer=self.answer)
         self.name_cards(inferred_energy=self.answer_landscape)
-        self._now: Situation | None = None
         self._isolated: Isolated | None = None
 
         heating, inferred = [self.magnetisation, self.path], [self.answer, self.answer_landscape]
@@ -133,10 +132,13 @@ class PhasePage(Page):
         canonical = self.settings.ensemble == "canonical"
         return str(self.settings.phase_view) if canonical else "microcanonical"
 
-    @property
+    @cached_property
     def now(self) -> Situation:
-        self._now = self._now or situation_of(self.settings)
-        return self._now
+        return situation_of(self.settings)
+
+    @cached_property
+    def plane(self) -> Plane:
+        return main_plane(self.settings)
 
     @property
     def energy(self) -> float:
@@ -185,9 +187,10 @@ class PhasePage(Page):
     # What follows the settings.
 
     def _arrange(self) -> None:
-        self._now = None
+        for cached in ("now", "plane"):
+            vars(self).pop(cached, None)
         for card in {card for cards in self._cards.values() for card in cards}:
-            card.visible = card in self._cards[self.view]
+            card.assign(visible=card in self._cards[self.view])
         if self.view != "field":
             self.hysteresis.pause()
             self.wings.forget()
@@ -218,7 +221,7 @@ class PhasePage(Page):
 
     def _plane(self) -> Plane:
         state = self._isolated.state if self._isolated and self.holds_energy else None
-        return main_plane(self.settings, float(state.temperature) if state else None)
+        return main_plane(self.settings, float(state.temperature)) if state else self.plane
 
     def _show_diagram(self) -> None:
         plane, now, micro = self._plane(), self.now, self.view == "microcanonical"
@@ -257,8 +260,7 @@ class PhasePage(Page):
         self._show_wings(frame, reach=self.hysteresis.reach)
 
     def _temperature_span(self) -> Span:
-        settings, now = self.settings, self.now
-        plane = main_plane(settings)
+        settings, now, plane = self.settings, self.now, self.plane
         if now.per and "temperature" in plane.names:
             window = self.diagram.window_for(plane, plane.place(now.model))
             low, high = window[plane.names.index("temperature")]

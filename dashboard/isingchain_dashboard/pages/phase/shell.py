@@ -54,7 +54,7 @@ class ShellCard(PlotCard):
     def _clear(self, reason: str) -> None:
         self.has_curve = False
         self.show(ensembles.shell([], (np.empty(0), np.empty(0))))
-        self.param.update(caption=reason, description=reason)
+        self.assign(caption=reason, description=reason)
 
     def _draw(self, at: str, shell: Shell) -> None:
         stretches, best = shell
@@ -65,4 +65,4 @@ class ShellCard(PlotCard):
         self._summit = max(entropy.max() for _, entropy in stretches)
         self.show(ensembles.shell(stretches, best))
         text = captions.gaps(ensembles.gaps_between(stretches), at)
-        self.param.update(caption=text, description=text)
+        self.assign(caption=text, description=text)
