@@ -57,6 +57,19 @@ function reportPointer(node, figureView, send) {
   })
 }
 
+/** While the pointer is down these nodes never shrink, so a drag seldom resizes the plot between them. */
+function keepHeights(nodes, signal) {
+  let held = false
+  const pin = () => {
+    const heights = nodes.map((node) => (held ? `${node.getBoundingClientRect().height}px` : ""))
+    nodes.forEach((node, i) => (node.style.minHeight = heights[i]))
+  }
+  for (const type of ["pointerdown", "pointerup", "pointercancel"]) {
+    addEventListener(type, () => ((held = type === "pointerdown"), pin()), { signal })
+  }
+  return pin
+}
+
 export function render({ model, view }) {
   deferLayouts(view)
   const send = channel(model)
@@ -66,6 +79,7 @@ export function render({ model, view }) {
   const key = h("ul", { class: "key", "aria-label": "Key" })
   const notice = h("p", { class: "notice", role: "status" })
   const caption = h("p", { class: "caption" })
+  const foot = h("div", { class: "foot" }, caption)
   const description = h("p", { class: "unseen", "data-description": true })
   const body = h("div", model.drawn ? { class: "body drawn" } : { class: "body written", tabindex: 0 }, views, notice)
   const section = h("section")
@@ -94,7 +108,7 @@ export function render({ model, view }) {
     h("div", { class: "top" },
       h("div", { class: "heading" }, title, model.get_child("tools")),
       model.help && help, model.handle && enlarge, model.drawn && more),
-    key, body, h("div", { class: "foot" }, caption), description)
+    key, body, foot, description)
 
   follow(model, ["title"], () => {
     title.replaceChildren(...rich(model.title))
@@ -127,12 +141,15 @@ export function render({ model, view }) {
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
   if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())
+  const removed = new AbortController()
+  const pinHeights = model.drawn && keepHeights([key, foot], removed.signal)
   const resized = new ResizeObserver(() => requestAnimationFrame(() => {
+    pinHeights()
     catchUpWithResize(shownView())
     paintAgainInWebKit(shownView())
   }))
   if (model.drawn) resized.observe(body)
-  model.on("remove", () => resized.disconnect())
+  model.on("remove", () => (resized.disconnect(), removed.abort()))
   const figure = model.drawn && view.get_child_view(model.views[0])
   if (figure && isFigure(figure)) {
     forgetOldTickLabels(view, figure.model)

@@ -23,7 +23,10 @@ function tuneBokeh(renderer) {
   renderer.build_glyph_view = function (glyph) {
     const { selection_glyph, nonselection_glyph, hover_glyph, muted_glyph } = this.model
     const unused = this.glyph && !(selection_glyph || nonselection_glyph || hover_glyph || muted_glyph)
-    return unused ? Object.assign(Object.create(this.glyph), idle) : build.call(this, glyph)
+    if (!unused) return build.call(this, glyph)
+    this.update_position = () => {} // of an empty element round the glyph
+    this._update_masked_indices = () => this.glyph.mask_data() // storing them reads all colours again
+    return Object.assign(Object.create(this.glyph), idle)
   }
 }
 

@@ -82,11 +82,7 @@ class PlotCard(Card):
             self.redraw()
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
-        key = entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint)
-        if self._session.dragging and set(key) < set(self.key):
-            self._waiting = True  # a shorter key may resize the plot
-        else:
-            self.assign(key=key)
+        self.assign(key=entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint))
 
     def clear(self) -> None:
         """Leaves the axes empty."""
