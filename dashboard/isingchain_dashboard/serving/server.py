@@ -136,6 +136,7 @@ def _warm_up(library: Library) -> None:
     Dashboard(library=library).close()
     pn.config.browser_info = False
     bokeh_settings.perform_document_validation = False  # a tenth of the cost of a visit
+    bokeh_settings.compression_level = 0  # of each array; the websocket compresses the whole
     gc.freeze()  # what is loaded by now need never be searched for garbage again
     gc.set_threshold(50_000)  # a visit makes many objects, nearly all of which it keeps
     sys.setswitchinterval(0.001)  # how long a job may keep a slider's request waiting

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import holoviews as hv
-import numpy as np
 from bokeh import models
 
 from ..plots import palette
@@ -219,7 +218,7 @@ class Axis:
         bounds, before, span = self.range, self.span, (float(span[0]), float(span[1]))
         usable = all(map(math.isfinite, span)) and span[0] != span[1]
         if span != before and usable and isinstance(bounds, models.Range1d):
-            if before is None or np.allclose((bounds.start, bounds.end), before, 1e-9, 0):
+            if before is None or all(map(math.isclose, (bounds.start, bounds.end), before)):
                 bounds.update(start=span[0], end=span[1])
             bounds.update(reset_start=span[0], reset_end=span[1])
             self.span = span
