@@ -48,7 +48,8 @@ function reportPointer(node, figureView, send) {
     if (down.pointerType !== "touch" && !(held = report(down, true))) return
     const done = new AbortController()
     const listen = (type, action) => addEventListener(type, action, { signal: done.signal })
-    const end = () => ((held = false), done.abort())
+    const end = () => ((held = false), done.abort(), restTooltips(figureView(), false))
+    restTooltips(figureView(), true)
     listen("pointermove", (move) => {
       if (held || Math.abs(move.clientX - down.clientX) > 12) held = report(move, true)
     })

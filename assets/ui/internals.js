@@ -49,6 +49,15 @@ function pointAt({ frame, el }, event) {
   return { point: [across, up], inside: box.contains(x, y) }
 }
 
+/** During a drag, a tooltip would cover what the user is aiming at. */
+function restTooltips(figure, resting) {
+  for (const tool of figure.tool_views.values()) {
+    if (!("tooltips" in tool.model)) continue
+    tool.model.active = !resting
+    if (resting) tool._move_exit()
+  }
+}
+
 /** The figure drawn afresh at `size`, whatever its size on the page. */
 async function drawFigure(figure, size) {
   while (figure.hold_render) await new Promise(requestAnimationFrame)

@@ -99,7 +99,7 @@ def _entropy(
     if model.chain.range <= 2:
         h, j = model.coupling(1), model.coupling(1, 2)
         g = m**2 if abs(j) < FLAT else 1 - (model.j_mf * m**2 + h * m + energy) / j
-        return np.nan_to_num(nearest.entropy(m, g), nan=-1)
+        return np.fmax(nearest.entropy(m, g), -1)
     table, needed = _short_range(model, energy, m)
     return _greatest_entropy(table, np.column_stack([needed, m]), progress)
 

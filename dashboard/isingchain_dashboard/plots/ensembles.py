@@ -1,6 +1,7 @@
 """The chain against its energy: the entropy s(e), the caloric curve T(e), and s(m) at one e."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import holoviews as hv
@@ -43,7 +44,7 @@ class Isolated:
     hottest: float
     per: str = ""
 
-    @property
+    @cached_property
     def jump(self) -> Jump | None:
         """The canonical first-order transition that the plots zoom in on."""
         jumps = [j for j in self.thermal.canonical.jumps if j.above.energy - j.below.energy > 1e-4]
@@ -59,7 +60,7 @@ class Isolated:
         low, high = self.span
         return self.state is not None and not low <= self.state.energy <= high
 
-    @property
+    @cached_property
     def span(self) -> Span:
         """Around the latent heat if there is one, or from the ground state to `hottest`."""
         if jump := self.jump:

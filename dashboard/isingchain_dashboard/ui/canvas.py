@@ -61,7 +61,6 @@ class Canvas:
         )
         self.groups: dict[str, Glyphs] = {}
         self._arranged: object = None
-        self._dimensions: tuple[hv.Dimension, hv.Dimension] | None = None
         self._width, self._height = _USUAL_WIDTH, 0
         self.set_type_size(type_size)
 
@@ -86,8 +85,8 @@ class Canvas:
         if (
             arranged := (shown, len(self.groups), drawing.x.label, drawing.y.label)
         ) != self._arranged:
-            self._arranged, self._dimensions = arranged, (drawing.x, drawing.y)
-            self._arrange(shown)
+            self._arranged = arranged
+            self._arrange(shown, drawing)
 
     def reserve(self, picture: hv.Image) -> None:
         """Makes a picture's colour bar now. BokehJS fails to lay out one that comes later."""
@@ -110,12 +109,6 @@ class Canvas:
         for glyphs in self.groups.values():
             glyphs.size_text(size)
 
-    def silence_pictures(self, silent: bool) -> None:
-        """During a drag, a picture's tooltip would cover the lines that the user is aiming at."""
-        for glyphs in self.groups.values():
-            if glyphs.kind is hv.Image and self._dimensions:
-                glyphs.describe(*self._dimensions, silent)
-
     def _fill(self, name: str, layers: dict[hv.Element, Data], tidy: bool) -> None:
         if not any(map(has_rows, layers, layers.values())):
             self._empty(name, tidy)
@@ -134,12 +127,11 @@ class Canvas:
         elif glyphs:
             glyphs.clear()
 
-    def _arrange(self, shown: list[Glyphs]) -> None:
+    def _arrange(self, shown: list[Glyphs], drawing: Drawing) -> None:
         """Each change of these lists makes the browser lay out the page, so none is needless."""
-        assert self._dimensions
         figure, idle = self.figure, [g for g in self.groups.values() if g not in shown]
         for glyphs in shown:
-            glyphs.describe(*self._dimensions)
+            glyphs.describe(drawing.x, drawing.y)
         every = shown + idle
         present = [
             renderer

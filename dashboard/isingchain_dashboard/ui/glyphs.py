@@ -113,13 +113,13 @@ class Glyphs:
     def clear(self) -> None:
         self.fill([()] * len(self._layers))
 
-    def describe(self, x: hv.Dimension, y: hv.Dimension, silent: bool = False) -> None:
+    def describe(self, x: hv.Dimension, y: hv.Dimension) -> None:
         """Says what pointing shows, on these axes."""
         if self.hover:
             rows, formatters = tooltips(self._layers[0], x, y, {"z": "image"})
             label = plain(self._layers[0].label)
             named = [("", label if self.kind is hv.Curve else "@series")] if label else []
-            self.hover.update(tooltips=None if silent else named + rows, formatters=formatters)
+            self.hover.update(tooltips=named + rows, formatters=formatters)
 
     def size_text(self, size: int) -> None:
         if self.kind is hv.Labels:

@@ -140,7 +140,6 @@ class PlotCard(Card):
         self.canvas.set_type_size(self.type_size())
 
     def _follow_drag(self, *_: object) -> None:
-        self.canvas.silence_pictures(self._session.dragging)
         if self._waiting and not self._session.dragging:
             self._waiting = False
             if not self.notice:
