@@ -91,11 +91,7 @@ export function render({ model, view }) {
     composeSlide(picture, model.title, model.key).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
   }
   const resetView = () => (isFigure(shownView()) ? shownView().reset() : shownView().container.resetView())
-  const explain = () => {
-    const prose = h("div", { class: "prose" })
-    prose.innerHTML = model.help
-    showDialog(section, model.title, prose)
-  }
+  const explain = () => showDialog(section, model.title, prose(model.help))
   const help = button("?", explain, { class: "icon" })
   const enlarge = iconButton("enlarge", "Fill the page (F)", () => focusCards(section, model.alone ? [] : [model.handle]))
   const more = menu("⋯", { class: "icon" }, [
@@ -124,8 +120,7 @@ export function render({ model, view }) {
   })
   follow(model, ["key"], () => {
     key.hidden = !model.key.length
-    key.replaceChildren(...model.key.map(([symbol, colour, label]) =>
-      h("li", {}, h("span", { class: "ink", style: `color: ${colour}`, "aria-hidden": "true" }, symbol), rich(label))))
+    key.replaceChildren(...keyItems(model.key))
   })
   follow(model, ["notice", "description"], () => {
     section.classList.toggle("blank", model.notice !== "")
@@ -142,15 +137,14 @@ export function render({ model, view }) {
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
   if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())
-  const removed = new AbortController()
-  const pinHeights = model.drawn && keepHeights([key, foot], removed.signal)
+  const pinHeights = model.drawn && keepHeights([key, foot], untilRemoved(model))
   const resized = new ResizeObserver(() => requestAnimationFrame(() => {
     pinHeights()
     catchUpWithResize(shownView())
     paintAgainInWebKit(shownView())
   }))
   if (model.drawn) resized.observe(body)
-  model.on("remove", () => (resized.disconnect(), removed.abort()))
+  model.on("remove", () => resized.disconnect())
   const figure = model.drawn && view.get_child_view(model.views[0])
   if (figure && isFigure(figure)) {
     forgetOldTickLabels(view, figure.model)

@@ -20,6 +20,24 @@ function plain(text) {
   return text.replace(/_\{(.*?)\}/g, "_$1")
 }
 
+/** HTML that the server has made safe. */
+function prose(html = "") {
+  return Object.assign(h("div", { class: "prose" }), { innerHTML: html })
+}
+
+/** The items of a plot's key. */
+function keyItems(key) {
+  return key.map(([symbol, colour, label]) =>
+    h("li", {}, h("span", { class: "ink", style: `color: ${colour}`, "aria-hidden": "true" }, symbol), rich(label)))
+}
+
+/** For listeners outside the component, which must end with it. */
+function untilRemoved(model) {
+  const removed = new AbortController()
+  model.on("remove", () => removed.abort())
+  return removed.signal
+}
+
 /** Runs `action` now, and whenever one of the named properties changes. */
 function follow(model, names, action) {
   model.on(names, action)

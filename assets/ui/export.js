@@ -9,9 +9,10 @@ export function start(app, messages, send, styles) {
   const bars = new Map()
   let dialog = null
 
-  function showForm({ parameters, steps, most }) {
-    const box = (name, limits) => h("input", { type: "number", name, step: "any", required: true, ...limits })
-    const [low, high, count] = [box("low"), box("high"), box("steps", { value: steps, min: 2, max: most, step: 1 })]
+  function showForm({ parameters, steps }) {
+    const box = (name, value) => h("input", { type: "text", name, value, required: true, autocomplete: "off" })
+    const [low, high, count] = [box("low"), box("high"), box("steps", steps)]
+    const read = (input) => Number(typedNumber(input.value, {}) || NaN)
     const choice = h("select", { onchange: fill }, parameters.map(({ label }) => h("option", {}, plain(label))))
     function fill() {
       ;[low.value, high.value] = parameters[choice.selectedIndex].span.map((end) => Number(end.toPrecision(10)))
@@ -19,7 +20,7 @@ export function start(app, messages, send, styles) {
     function submit(event) {
       event.preventDefault()
       const { name } = parameters[choice.selectedIndex]
-      ask({ handout: { name, low: low.valueAsNumber, high: high.valueAsNumber, steps: count.valueAsNumber } })
+      ask({ handout: { name, low: read(low), high: read(high), steps: read(count) } })
     }
     const field = (label, input) => h("label", {}, h("span", { class: "muted" }, label), input)
     dialog = showDialog(app, "Save a handout", h("form", { class: "handout", onsubmit: submit },

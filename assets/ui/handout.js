@@ -30,8 +30,8 @@ function card({ share, steps, styles, figure }) {
   const section = h("section", { class: figure && "drawn", style: `--share: ${10 * share}` },
     title, key, h("div", { class: "body" }, figure ? picture : text, notice), caption, description)
   // Each text keeps its own styles to itself, as on the page.
-  const prose = h("div")
-  text.attachShadow({ mode: "open" }).append(h("style", {}, document.getElementById("styles").textContent, styles), prose)
+  const texts = h("div")
+  text.attachShadow({ mode: "open" }).append(h("style", {}, document.getElementById("styles").textContent, styles), texts)
   let view = null
   picture.addEventListener("dblclick", () => view.reset())
 
@@ -46,9 +46,8 @@ function card({ share, steps, styles, figure }) {
     picture.classList.toggle("absent", !now.drawing)
     title.replaceChildren(...rich(now.title))
     section.ariaLabel = plain(now.title)
-    key.replaceChildren(...(now.key ?? []).map(([symbol, colour, label]) =>
-      h("li", {}, h("span", { style: `color: ${colour}`, "aria-hidden": "true" }, symbol), rich(label))))
-    prose.innerHTML = now.html.map((html) => `<div class="prose">${html}</div>`).join("")
+    key.replaceChildren(...keyItems(now.key ?? []))
+    texts.replaceChildren(...now.html.map((html) => prose(html)))
     Object.assign(notice, { textContent: now.notice, hidden: !now.notice })
     caption.replaceChildren(...rich(now.caption))
     description.textContent = now.description

@@ -51,7 +51,6 @@ export function render({ model, view }) {
     if (key === "f" && card) focusCards(area, card.alone ? [] : [card.handle])
     else if (model.focused.length) focusCards(area, [])
   }
-  document.addEventListener("keydown", onKey)
-  model.on("remove", () => document.removeEventListener("keydown", onKey))
+  document.addEventListener("keydown", onKey, { signal: untilRemoved(model) })
   return columns
 }

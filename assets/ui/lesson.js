@@ -1,9 +1,3 @@
-function prose(html) {
-  const node = h("div", { class: "prose" })
-  node.innerHTML = html
-  return node
-}
-
 /** As far down as keeps the start of the answer in view. Only the panel scrolls, not a notebook. */
 function scrollToAnswer(panel, answer) {
   panel.scrollTop += answer.getBoundingClientRect().top - panel.getBoundingClientRect().top - 8
@@ -12,7 +6,7 @@ function scrollToAnswer(panel, answer) {
 export function render({ model }) {
   const send = channel(model)
   const panel = h("div", { class: "lesson", tabindex: 0 })
-  const game = prose("")
+  const game = prose()
   let picked = null
   let place = null
   let acted = false

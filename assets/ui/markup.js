@@ -1,5 +1,5 @@
 export function render({ model }) {
-  const node = h("div", { class: "prose" })
+  const node = prose()
   follow(model, ["html"], () => (node.innerHTML = model.html))
   return node
 }

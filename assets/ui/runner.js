@@ -190,7 +190,7 @@ export function render({ model }) {
   const root = h("div", { class: "runner" }, play, step, again, status, opener, list)
 
   // What a plot's menu saves is the server's picture, so opening it stops the ring for a still.
-  const gone = new AbortController()
+  const signal = untilRemoved(model)
   addEventListener("click", (event) => {
     const clicked = event.composedPath().find((node) => node.localName === "button")
     const opensPlotMenu = (node) => node?.ariaLabel?.startsWith("Save or reset")
@@ -201,10 +201,9 @@ export function render({ model }) {
       event.stopPropagation()
       waitingEntries.splice(0, 1, clicked)
     }
-  }, { signal: gone.signal, capture: true })
-  calm.addEventListener("change", () => calm.matches && run(false), { signal: gone.signal })
+  }, { signal, capture: true })
+  calm.addEventListener("change", () => calm.matches && run(false), { signal })
   model.on("remove", () => {
-    gone.abort()
     slices.port1.close()
     scene = null
     run(false)
@@ -213,7 +212,7 @@ export function render({ model }) {
   // The two properties arrive in one message, but are announced one after the other.
   let pending = false
   model.on(["setup", "playing"], () => {
-    if (!pending) queueMicrotask(() => ((pending = false), gone.signal.aborted || update()))
+    if (!pending) queueMicrotask(() => ((pending = false), signal.aborted || update()))
     pending = true
   })
   update()

@@ -62,9 +62,9 @@ export function render({ model }) {
     bar, picker)
 
   // The whole page takes a drop or a paste: beside the box, the browser would open the file.
-  const listeners = new AbortController()
+  const signal = untilRemoved(model)
   const listen = (type, action) =>
-    document.addEventListener(type, (event) => zone.checkVisibility() && action(event), { signal: listeners.signal })
+    document.addEventListener(type, (event) => zone.checkVisibility() && action(event), { signal })
   const hasFiles = (event) => event.dataTransfer.types.includes("Files")
   listen("dragover", (event) => hasFiles(event) && (event.preventDefault(), zone.classList.add("over")))
   listen("dragleave", () => zone.classList.remove("over"))
@@ -73,12 +73,11 @@ export function render({ model }) {
     if (event.dataTransfer.files.length) event.preventDefault(), uploadFiles(event.dataTransfer.files)
   })
   listen("paste", (event) => {
-    if (event.composedPath()[0].matches?.("textarea, input[type=text], input[type=number]")) return
+    if (event.composedPath()[0].matches?.("textarea, input[type=text]")) return
     // A spreadsheet also puts a picture of the cells on the clipboard, so text comes first.
     const text = event.clipboardData.getData("text/plain")
     if (text) uploadText(text)
     else if (event.clipboardData.files.length) uploadFiles(event.clipboardData.files)
   })
-  model.on("remove", () => listeners.abort())
   return zone
 }

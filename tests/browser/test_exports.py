@@ -30,7 +30,9 @@ def test_a_handout_works_from_disk_with_the_network_off(visit, browser, tmp_path
     teacher.page.get_by_label("To", exact=True).fill("40")
     teacher.click("Save")
     expect(teacher.page.get_by_role("alert")).to_contain_text("Field h cannot be")
-    teacher.page.get_by_label("To", exact=True).fill("4")
+    for label, typed in (("From", "−4"), ("To", "4,0")):
+        teacher.page.get_by_label(label, exact=True).clear()
+        teacher.page.get_by_label(label, exact=True).press_sequentially(typed)
     file = tmp_path / "handout.html"
     teacher.download("Save").save_as(file)
     assert file.stat().st_size < 5_000_000

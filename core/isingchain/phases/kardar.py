@@ -86,7 +86,8 @@ class Coexistence(NamedTuple):
 
 def tricritical_point(ensemble: Ensemble = "canonical") -> TricriticalPoint:
     """The point of the critical line at which the m⁴ term of the potential vanishes."""
-    _check(ensemble)
+    if ensemble not in ("canonical", "microcanonical"):
+        raise IsingError(f"Unknown ensemble {ensemble!r}. Use 'canonical' or 'microcanonical'.")
     return _tricritical_point(ensemble)
 
 
@@ -167,11 +168,6 @@ def first_order_line(ensemble: Ensemble, points: int = _POINTS) -> tuple[Coexist
 
 def _fields(points: int) -> Array:
     return np.append([_WEAKEST_FIELD, 0.02], np.geomspace(0.05, 25, points - 3))
-
-
-def _check(ensemble: str) -> None:
-    if ensemble not in ("canonical", "microcanonical"):
-        raise IsingError(f"Unknown ensemble {ensemble!r}. Use 'canonical' or 'microcanonical'.")
 
 
 def _ordered(j: float, x: float) -> tuple[float, float, float]:

@@ -21,8 +21,11 @@ from .resolution import FLAT
 from .response import weigh
 
 Stretches = list[tuple[Array, Array]]
+Shell = tuple[Stretches, tuple[Array, Array]]
 
+NO_SHELL: Shell = [], (np.empty(0), np.empty(0))
 _TOUCHING = 1e-6  # rounding splits a double root by less
+_NO_ENTROPY = 1e-7  # below this, the ups and downs of s(m) are rounding
 _FROZEN = 1e5  # an inverse temperature at which the free energy is that of the ground state
 
 
@@ -51,6 +54,14 @@ def entropy_on_shell(
     points = np.array([_crowded(m[first], m[after - 1], 41) for first, after in ends])
     entropy = _entropy(model, energy, points.ravel(), progress).reshape(points.shape)
     return [(m[s >= 0], s[s >= 0]) for m, s in zip(points, entropy, strict=True) if (s >= 0).any()]
+
+
+def shell_with_summits(
+    model: Model, energy: float, progress: Callable[[float], None] | None = None
+) -> Shell:
+    stretches = entropy_on_shell(model, energy, progress)
+    frozen = all(entropy.max() < _NO_ENTROPY for _, entropy in stretches)
+    return NO_SHELL if frozen else (stretches, summits(model, energy, stretches))
 
 
 def kind_on_shell(model: Model, m: float, slack: float) -> Kind:

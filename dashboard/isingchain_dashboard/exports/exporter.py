@@ -67,5 +67,7 @@ class Exporter:
         self._send({"job": index, "status": job.running and job.status, "fraction": job.fraction})
 
     def _send(self, message: dict[str, Any], first: bool = False) -> None:
-        code = {"code": script("ui/export.js"), "styles": assets.text("ui/export.css")}
-        self._session.send({"export": message | (code if first else {})})
+        if first:
+            message["code"] = script("ui/typing.js", "ui/export.js")
+            message["styles"] = assets.text("ui/export.css")
+        self._session.send({"export": message})

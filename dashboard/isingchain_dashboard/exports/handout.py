@@ -18,7 +18,7 @@ from ..settings.shared import PAGES
 from ..ui.component import script
 from .conditions import Exportable, conditions, statement
 from .film import film
-from .sweep import MOST_STEPS, USUAL_STEPS, Moment, Sweep, steps_of, usual_span
+from .sweep import USUAL_STEPS, Moment, Sweep, steps_of, usual_span
 
 LARGEST = 15_000_000  # bytes
 _PAGE_WIDTH, _AXIS_ROOM = 1150, 110  # pixels
@@ -30,7 +30,7 @@ def form(page: Exportable) -> dict[str, Any]:
         raise IsingError("This page shows no plots, so there is nothing for a handout.")
     numbers = [condition for condition in conditions(page) if condition.is_number]
     offered = [{"name": c.name, "label": c.label, "span": usual_span(c)} for c in numbers]
-    return {"parameters": offered, "steps": USUAL_STEPS, "most": MOST_STEPS}
+    return {"parameters": offered, "steps": USUAL_STEPS}
 
 
 def handout(

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import param
 
 from isingchain import IsingError
 
 from ..settings.combined import NAMES, PARAMETERS
+from ..settings.formats import presets
+from ..settings.shared import CHAIN
 from ..ui.card import Card
 from ..ui.component import explain
+from ..ui.controls import Menu
 from ..ui.job import Job
 from ..ui.layout import Layout
 from ..ui.plot_card import PlotCard
@@ -45,6 +49,11 @@ class Page:
         message in place of their old contents.
         """
         self._followers.append(_Follower(update, frozenset(names), cards))
+
+    def presets(self, page: str, *reset: str) -> Menu:
+        """Each first resets the chain, and the settings in `reset`."""
+        apply = partial(self.session.apply, reset=(*CHAIN, *reset))
+        return Menu("Presets", {title: partial(apply, v) for title, v in presets(page).items()})
 
     def name_cards(self, **cards: Card) -> None:
         """Gives cards their names in `settings/cards.py`, with _ for -, so they can be focused."""

@@ -71,10 +71,10 @@ def caloric_curve(thermal: ThermalBranches, energy: float | None = None) -> hv.O
 def entropy_at_energy(model: Model, energy: float) -> hv.Overlay:
     """s(m) at one energy per spin, with the gaps that break ergodicity."""
     require(model, Model, "a phases.Model")
-    stretches = shell.entropy_on_shell(model, finite_number(energy, "energy"))
+    stretches, summits = shell.shell_with_summits(model, finite_number(energy, "energy"))
     if not stretches:
         raise IsingError(f"At the energy {energy:g} the chain is frozen, or has no state.")
-    return displayed(ensembles.shell(stretches, shell.summits(model, energy, stretches)))
+    return displayed(ensembles.shell(stretches, summits))
 
 
 def hysteresis(chain: Chain, j_mf: float, temperature: float = 1.0) -> hv.Overlay:

@@ -7,11 +7,16 @@ import param
 from panel.custom import Children
 from panel.viewable import Viewable
 
+from .. import assets
 from . import export
 from .component import Component, script, styles
 from .part import Part
 from .session import Session
 from .text import markdown
+
+
+def help_on(topic: str) -> str:
+    return markdown(assets.text(f"help/{topic}.md"))
 
 
 class Markup(Part):
@@ -30,7 +35,7 @@ class Markup(Part):
 
 
 class Card(Component):
-    """Shows one of its `views`. `help` is Markdown; every other text is shown as it is."""
+    """Shows one of its `views`. `help` names a file in assets/help; other texts are plain."""
 
     title = param.String("")
     key = param.List(doc="The legend, as (symbol, colour, label).")
@@ -63,7 +68,7 @@ class Card(Component):
             session,
             title=title,
             views=list(views),
-            help=markdown(help),
+            help=help_on(help) if help else "",
             tools=list(tools),
             **params,
         )

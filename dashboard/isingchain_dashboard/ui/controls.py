@@ -58,7 +58,7 @@ class Controls(Component):
     values = param.Dict()
     formulas = param.Dict({})
 
-    _esm = script("ui/controls.js")
+    _esm = script("ui/typing.js", "ui/controls.js")
     _stylesheets = styles("ui/controls.css")
 
     def __init__(self, session: Session, *items: Item, inline: bool = False) -> None:

@@ -59,7 +59,9 @@ class PlotCard(Card):
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
         self._on_point = on_point
         self._waiting = False
-        session.settings.param.watch(self._restyle, "projector")
+        session.settings.param.watch(
+            lambda _: self.canvas.set_type_size(self.type_size()), "projector"
+        )
         session.param.watch(self._follow_drag, "dragging")
 
     def show(self, drawing: Drawing) -> None:
@@ -135,9 +137,6 @@ class PlotCard(Card):
 
     def _drawn_table(self) -> Mapping[str, Iterable[Any]]:
         return self.drawing.table() if self.drawing else {}
-
-    def _restyle(self, *_: object) -> None:
-        self.canvas.set_type_size(self.type_size())
 
     def _follow_drag(self, *_: object) -> None:
         if self._waiting and not self._session.dragging:

@@ -113,23 +113,23 @@ class DataPage(Page):
             return self.texts[name]
 
         def written(html: Callable[[Analysis], str], name: str, title: str, topic: str) -> Card:
-            card = Card(session, title, markup(name), help=_help(topic))
+            card = Card(session, title, markup(name), help=f"data-{topic}")
             self._results[card] = lambda found: self.texts[name].param.update(html=html(found))
             return card
 
         def drawn(fill: Callable, title: str, topic: str, height: float, **more: Any) -> Card:
             styles = {"height": f"calc({height} * var(--size))"}
-            card = plots.AnalysisCard(session, title, help=_help(topic), styles=styles, **more)
+            card = plots.AnalysisCard(session, title, help=f"data-{topic}", styles=styles, **more)
             self._results[card], self._functions[card] = partial(fill, card), fill.__name__
             return card
 
         understood = Card(
-            session, "What was understood", markup("understood"), help=_help("understood")
+            session, "What was understood", markup("understood"), help="data-understood"
         )
         advice = pn.Column(markup("advice"), self.answers, margin=0, sizing_mode="stretch_width")
         self.advice = Card(session, "Before you trust it", advice)
         self.roles = Preview(session)
-        self.preview = Card(session, "The first rows, as read", self.roles, help=_help("roles"))
+        self.preview = Card(session, "The first rows, as read", self.roles, help="data-roles")
         self.preview.visible = False
         self.summary = written(texts.summary, "summary", "The chain", "chain")
         self.scores = written(texts.windows, "scores", "The windows compared", "window")
@@ -333,7 +333,3 @@ class DataPage(Page):
         analysis = self.analysis
         assert self._source is not None
         self._save("fit.json", as_json(analysis, self._source.name))
-
-
-def _help(topic: str) -> str:
-    return assets.text(f"help/data-{topic}.md")

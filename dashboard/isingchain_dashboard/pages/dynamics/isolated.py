@@ -1,33 +1,27 @@
 """The ring at fixed energy, in the units of the Phase diagram page."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from isingchain.phases.model import Model
 from isingchain.phases.resolution import strength
-from isingchain.phases.shell import Stretches, entropy_on_shell, summits
+from isingchain.phases.shell import NO_SHELL, shell_with_summits
+from isingchain.phases.thermal import thermal_branches
 
 from ...plots import rings
 from ...plots.axes import Span, rounded_up
 from ...plots.ensembles import gaps_between
-from ...ui.job import Job
 from ...ui.session import Session
 from ...ui.text import number
 from ..phase import captions
 from ..phase.situation import Situation, situation_of
-from ..phase.thermal import Thermal
+from ..phase.solver import Solver
 from . import setups
 from .setups import Setup
 from .views import Cards, View
 
-Shell = tuple[Stretches, tuple[np.ndarray, np.ndarray]]
-
 _ZERO = "In e, a bond j between like spins counts as 0."
-_NO_ENTROPY = 1e-7  # below this, the ups and downs of s(m) are rounding
 
 
 class Isolated(View):
@@ -35,11 +29,9 @@ class Isolated(View):
 
     def __init__(self, session: Session, cards: Cards, on_change: Callable[[], None]) -> None:
         super().__init__(session, cards, on_change)
-        self.thermal, self.job = Thermal(session, on_change), Job(session)
+        self.thermal = Solver(session, "Heating the chain…", thermal_branches, on_change)
+        self.shell = Solver(session, "s(m) at this energy…", shell_with_summits, on_change)
         self.energies: Span | None = None  # that the chain can have at a positive temperature
-        self._asked: tuple[Model, float] | None = None
-        self._shell: Shell | None = None
-        self._trouble = ""
 
     @property
     def controls(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -69,15 +61,14 @@ class Isolated(View):
 
     def forget(self) -> None:
         self.thermal.forget()
-        self.job.stop()
-        self._asked = None
+        self.shell.forget()
 
     def _energy(self, now: Situation) -> float:
         return float(self.settings.energy if self.settings.hold_energy else now.energy)
 
     def _show_demon(self, now: Situation, energy: float) -> Setup:
-        self.thermal.ask(now.model, _temperatures(now.model))
-        thermal, m, temperature = self.thermal.branches, 0.0, None
+        self.thermal.ask(now.model, *_temperatures(now.model))
+        thermal, shell, m, temperature = self.thermal.answer, self.shell.answer, 0.0, None
         told = self.thermal.trouble or "The exact temperature is on its way."
         if thermal:
             energies = thermal.microcanonical.states.energy
@@ -85,13 +76,13 @@ class Isolated(View):
             if state := thermal.isolated(energy):
                 told = captions.isolated_state(thermal, state, energy, now.per)
                 m = float(state.m)
-                if self._shell and not self._shell[0]:
+                if shell and not shell[0]:
                     told = "A frozen chain gives the demon nothing to read."
                 elif thermal.temperatures_at(energy).size <= 1:
                     temperature = float(state.temperature)
                     at = f"|m| = {number(m, 2)}" if now.model.symmetric else f"m = {number(m, 2)}"
                     told = f"Exactly, T{now.per} = {number(temperature)} at {at}."
-                    if self._shell and len(self._shell[0]) > 1:
+                    if shell and len(shell[0]) > 1:
                         told += " A ring trapped elsewhere differs."
             else:
                 told = captions.no_state(thermal, energy, now.per)
@@ -104,13 +95,13 @@ class Isolated(View):
     def _show_shell(self, now: Situation, energy: float, span: Span) -> list[float] | None:
         """Returns s for each number of spins up, on which the ball rolls."""
         card, trace, at = self.cards.shell, self.cards.trace, f"e{now.per} = {number(energy)}"
-        shell = self._ask_shell(replace(now.model, temperature=1.0), energy)
-        stretches, best = shell or ([], (np.empty(0), np.empty(0)))
+        self.shell.ask(now.model, energy)
+        stretches, best = self.shell.answer or NO_SHELL
         trace.show(rings.isolated_trace(span, stretches, best[0]))
         if not stretches:
-            waiting = self._trouble or "Computing…"
+            waiting = self.shell.trouble or "Computing…"
             frozen = f"At {at} the chain is frozen, or has no state. {_ZERO}"
-            card.notice = frozen if shell else waiting
+            card.notice = frozen if self.shell.answer else waiting
             trace.assign(caption="", description=card.notice)
             return None
         card.show(rings.shell(stretches, best))
@@ -119,25 +110,6 @@ class Isolated(View):
         trace.assign(caption=told, description=told)
         m = np.linspace(-1, 1, self.settings.ring_sites + 1)
         return np.interp(m, *np.concatenate(stretches, axis=1)).round(7).tolist()
-
-    def _ask_shell(self, model: Model, energy: float) -> Shell | None:
-        def work(progress: Any = None) -> Shell:
-            stretches = entropy_on_shell(model, energy, progress)
-            if all(np.max(s) < _NO_ENTROPY for _, s in stretches):
-                return [], (np.empty(0), np.empty(0))
-            return stretches, summits(model, energy, stretches)
-
-        if (model, energy) != self._asked:
-            self.job.stop()
-            self._shell, self._trouble = work() if model.chain.range <= 2 else None, ""
-            self._asked = model, energy
-            if self._shell is None:
-                self.job.start("s(m) at this energy…", work, self._end, partial(self._end, None))
-        return self._shell
-
-    def _end(self, shell: Shell | None, trouble: str = "") -> None:
-        self._shell, self._trouble = shell, trouble
-        self.on_change()
 
 
 def _temperatures(model: Model) -> Span:

@@ -47,7 +47,7 @@ class DynamicsPage(Page):
         parts = session, cards, self._show
         self.bath, self.isolated = Bath(*parts), Isolated(*parts)
         self.escapes, self.hysteresis = EscapeTimes(*parts), Hysteresis(*parts)
-        self.jobs = [self.bath.solver.job, self.isolated.thermal.job, self.isolated.job]
+        self.jobs = [self.bath.solver.job, self.isolated.thermal.job, self.isolated.shell.job]
         for job in self.jobs:
             job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar
         chosen = {name: partial(self._choose, v) for name, v in presets("dynamics").items()}

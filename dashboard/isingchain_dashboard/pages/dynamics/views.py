@@ -11,7 +11,6 @@ import numpy as np
 from isingchain.experiments import dynamics
 from isingchain.phases.meanfield import Branch
 
-from ... import assets
 from ...plots import landscape, rings
 from ...plots.axes import Span, rounded_up
 from ...plots.drawing import Drawing
@@ -34,7 +33,7 @@ _BRANCHES = """for branch in ic.branches(chain, j_mf / temperature):
 class Cards:
     def __init__(self, session: Session) -> None:
         def live(title: str, topic: str, **card: Any) -> LiveCard:
-            return LiveCard(session, title, help=assets.text(f"help/dynamics-{topic}.md"), **card)
+            return LiveCard(session, title, help=f"dynamics-{topic}", **card)
 
         scale = Controls(session, "ring_scale", inline=True)
         self.picture = live("The ring in time", "ring")

@@ -7,7 +7,6 @@ import numpy as np
 import isingchain as ic
 from isingchain.exact import subsets
 
-from ... import assets
 from ...plots import patterns
 from ...plots.marks import INTERVAL
 from ...ui.controls import Controls
@@ -23,10 +22,7 @@ _TITLE = "Couplings, true and reconstructed"
 class CouplingsCard(PlotCard):
     def __init__(self, session: Session) -> None:
         super().__init__(
-            session,
-            _TITLE,
-            help=assets.text("help/couplings.md"),
-            tools=[Controls(session, "lower_view", inline=True)],
+            session, _TITLE, help="couplings", tools=[Controls(session, "lower_view", inline=True)]
         )
 
     def show_pairs(self, seen: Observation) -> None:

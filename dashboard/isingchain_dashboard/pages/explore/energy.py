@@ -2,7 +2,6 @@
 
 from functools import cached_property
 
-from ... import assets
 from ...plots import landscape, rings
 from ...plots.axes import Span
 from ...settings.combined import PARAMETERS
@@ -18,7 +17,7 @@ class EnergyCard(LandscapeCard):
         super().__init__(
             session,
             "Free energy",
-            help=assets.text("help/free-energy.md"),
+            help="free-energy",
             tools=[Controls(session, "energy_view", inline=True)],
         )
         self._view, self._now = "", 0.0

@@ -7,7 +7,6 @@ import numpy as np
 import isingchain as ic
 from isingchain.exact import subsets
 
-from ... import assets
 from ...plots import surface, trace, triangle
 from ...plots.drawing import Drawing
 from ...plots.layers import key_entry
@@ -30,7 +29,7 @@ class EntropyCard(PlotCard):
             "Entropy s(m, g)",
             on_point=self._move_to,
             others=[solid],
-            help=assets.text("help/entropy.md"),
+            help="entropy",
             tools=[Controls(session, "entropy_view", inline=True)],
         )
         self.surface = solid

@@ -1,13 +1,12 @@
 """Explore: what do these couplings do, and can I get them back?"""
 
-from functools import partial
+from functools import cached_property, partial
 
-from ... import assets
 from ...settings.combined import names_of
-from ...settings.formats import opening, presets
+from ...settings.formats import opening
 from ...settings.shared import CHAIN, ExploreSettings
 from ...ui.card import Card, Markup
-from ...ui.controls import Button, Controls, Formula, Heading, Menu
+from ...ui.controls import Button, Controls, Formula, Heading
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ..page import Page
@@ -25,15 +24,11 @@ _SAMPLE = ("sample_size", "seed", "Draw again")
 class ExplorePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        chosen = {
-            title: partial(session.apply, values, reset=(*CHAIN, "window", "lower_view"))
-            for title, values in presets("explore").items()
-        }
         reset = partial(session.apply, opening("explore"), (*CHAIN, *names_of(ExploreSettings)))
         self.controls = Controls(
             session,
             "explore_view",
-            Menu("Presets", chosen),
+            self.presets("explore", "window", "lower_view"),
             Button("Reset", reset),
             Formula("Hamiltonian", hamiltonian.MEANING),
             *CHAIN,
@@ -49,13 +44,7 @@ class ExplorePage(Page):
         self.entropy, self.energy = EntropyCard(session), EnergyCard(session)
         self.couplings = CouplingsCard(session)
         self.stretch, self.figures = Markup(), Markup(css_classes=["readout"])
-        state = Card(
-            session,
-            "A typical stretch",
-            self.stretch,
-            help=assets.text("help/state.md"),
-            tools=[self.figures],
-        )
+        state = Card(session, "A typical stretch", self.stretch, help="state", tools=[self.figures])
         self.layout = Layout(
             [self.controls],
             [
@@ -67,9 +56,8 @@ class ExplorePage(Page):
         self.name_cards(
             entropy=self.entropy, energy=self.energy, couplings=self.couplings, stretch=state
         )
-        self._seen: Observation | None = None
         inversion = ("window", "sampled", "sample_size", "seed", "lower_view")
-        self.follow(self._forget, CHAIN)
+        self.follow(lambda: vars(self).pop("seen", None), CHAIN)
         self.follow(self._show_hamiltonian, CHAIN)
         self.follow(self._arrange, ["sampled", "finite_ring", "energy_view"])
         self.follow(
@@ -85,10 +73,9 @@ class ExplorePage(Page):
         self.follow(self._show_lower, (*CHAIN, *inversion), [self.couplings])
         self.follow(self._show_summary, (*CHAIN, "seed"), [state])
 
-    @property
+    @cached_property
     def seen(self) -> Observation:
-        self._seen = self._seen or observe(self.settings)
-        return self._seen
+        return observe(self.settings)
 
     def script(self) -> str:
         return script(self.settings, self.entropy.surface.camera, self.energy.canvas.x.span)
@@ -97,9 +84,6 @@ class ExplorePage(Page):
         twin = ExplorePage(session)
         twin.entropy.surface.camera = self.entropy.surface.camera
         return twin
-
-    def _forget(self) -> None:
-        self._seen = None
 
     def _arrange(self) -> None:
         settings = self.settings

@@ -1,18 +1,15 @@
 """Explore, zoomed out: what does the chain look like from further away?"""
 
-from functools import partial
 from html import escape
 
 from isingchain import IsingError
 from isingchain.experiments import renormalisation
 from isingchain.experiments.renormalisation import CoarseGraining, Rule
 
-from ... import assets
 from ...plots import scales
-from ...settings.formats import presets
 from ...settings.shared import CHAIN
 from ...ui.card import Card, Markup
-from ...ui.controls import Controls, Menu
+from ...ui.controls import Controls
 from ...ui.layout import Layout, Row
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -30,16 +27,11 @@ _SHOWN = (*CHAIN, "coarsening", "window")
 class ZoomView(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        chosen = {
-            title: partial(session.apply, values, reset=CHAIN)
-            for title, values in presets("explore").items()
-        }
         self.controls = Controls(
-            session, "explore_view", Menu("Presets", chosen), *CHAIN, "coarsening", "window"
+            session, "explore_view", self.presets("explore"), *CHAIN, "coarsening", "window"
         )
-        explanation = assets.text("help/zoom-out.md")
         self.plane, self.path, self.couplings = (
-            PlotCard(session, title, help=explanation)
+            PlotCard(session, title, help="zoom-out")
             for title in ("Flow of h and j", "Path on s(m, g)", "Couplings, step by step")
         )
         self.strips = Markup()
@@ -47,7 +39,7 @@ class ZoomView(Page):
             session,
             "The spins at each scale",
             self.strips,
-            help=explanation,
+            help="zoom-out",
             caption="By step. A frame holds the whole row above.",
         )
         rows = [Row(self.plane, self.path, height=1.1), Row(self.couplings, spins, widths=[1.6, 1])]

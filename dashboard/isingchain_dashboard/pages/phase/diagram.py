@@ -19,7 +19,6 @@ from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
 from .planes import Plane, Point, Window, holds
-from .recent import Recent
 
 _NEAREST = {"h", "j", "k", "j_mf", "temperature"}
 _SNAP = 0.012  # of the window: a click this close to a critical point lands on it
@@ -33,7 +32,9 @@ class Picture:
     complete: bool = False
 
 
-_PICTURES: Recent[tuple[Plane, Window, bool], Picture] = Recent(24)
+# Finished ones, for all users, since a class asks for the same. The oldest goes first.
+_PICTURES: dict[tuple[Plane, Window, bool], Picture] = {}
+_MOST_PICTURES = 24
 
 
 class DiagramCard(PlotCard):
@@ -56,11 +57,7 @@ class DiagramCard(PlotCard):
         self.plane: Plane | None = None
         self._exact: Shapes | None = None
         self._isolated = False
-        self._where, self._trouble = "", ""
-
-    @property
-    def stopped(self) -> bool:
-        return bool(self._trouble)
+        self._where, self.trouble = "", ""
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
         """The window is held by `window_for`."""
@@ -107,7 +104,7 @@ class DiagramCard(PlotCard):
         plane, window, lines_wanted = self.plane, self.window, self._exact is None
         axes, isolated = plane.axes(window), self._isolated and lines_wanted
         self.job.stop()
-        self._trouble = ""
+        self.trouble = ""
         in_a_bath = _PICTURES.get((plane, window, False))
         if known := _PICTURES.get((plane, window, True)) or (not isolated and in_a_bath):
             self._draw(known)
@@ -133,19 +130,21 @@ class DiagramCard(PlotCard):
 
         def done(picture: Picture) -> None:
             if picture.complete:
-                _PICTURES.put((plane, window, isolated), picture)
+                _PICTURES[plane, window, isolated] = picture
+                if len(_PICTURES) > _MOST_PICTURES:
+                    del _PICTURES[next(iter(_PICTURES))]
             self._draw(picture)
 
         self.job.start(f"{self.title}…", work, done, self._stopped)
 
     def forget(self) -> None:
         """Stops unfinished work, which the next `show` then starts afresh."""
-        if self.job.running or self._trouble:
+        if self.job.running or self.trouble:
             self.job.stop()
-            self.plane, self._trouble = None, ""
+            self.plane, self.trouble = None, ""
 
     def _stopped(self, reason: str) -> None:
-        self._trouble = reason
+        self.trouble = reason
         self._write()
         self._on_stop()
 
@@ -172,10 +171,8 @@ class DiagramCard(PlotCard):
 
     def _write(self) -> None:
         shapes, status = self._shapes(), ""
-        if self._trouble:
-            status = (
-                f"{self._trouble} The picture is {'unfinished' if self.picture else 'missing'}."
-            )
+        if self.trouble:
+            status = f"{self.trouble} The picture is {'unfinished' if self.picture else 'missing'}."
         elif not self.picture:
             status = "Computing…"
         lines = [
@@ -183,7 +180,7 @@ class DiagramCard(PlotCard):
         ]
         points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in special_points(shapes)]
         self.assign(
-            caption=status if self._trouble else f"{status} {self._where}".strip(),
+            caption=status if self.trouble else f"{status} {self._where}".strip(),
             description=" ".join([self._where, *(f"{part}." for part in lines + points)]),
         )
 

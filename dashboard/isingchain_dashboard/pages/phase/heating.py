@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from isingchain.phases.thermal import ThermalBranches
 
-from ... import assets
 from ...plots import sweeps
 from ...plots.axes import Span
 from ...ui.landscape_card import LandscapeCard
@@ -19,11 +18,10 @@ class Heating:
     """Two cards, which share their curves for as long as only the temperature moves."""
 
     def __init__(self, session: Session, on_point: Callable[[float, float], None]) -> None:
-        help_text = assets.text("help/phase-heating.md")
         self.magnetisation = LandscapeCard(
-            session, "Magnetisation m(T)", help=help_text, on_point=on_point
+            session, "Magnetisation m(T)", help="phase-heating", on_point=on_point
         )
-        self.path = PlotCard(session, "Path on s(m, g)", help=help_text)
+        self.path = PlotCard(session, "Path on s(m, g)", help="phase-heating")
         self._thermal: ThermalBranches | None = None
         self._arcs = sweeps.heating(None)
 

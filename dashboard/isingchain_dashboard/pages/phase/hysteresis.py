@@ -7,7 +7,6 @@ import panel as pn
 
 from isingchain.phases.meanfield import Branch
 
-from ... import assets
 from ...plots import sweeps
 from ...plots.axes import Span
 from ...ui.controls import Button, Controls
@@ -28,17 +27,13 @@ class HysteresisCard(PlotCard):
         super().__init__(
             session,
             "Hysteresis",
-            help=assets.text("help/phase-field.md"),
+            help="phase-field",
             tools=[Controls(session, Button("Play / pause", self.toggle), inline=True)],
         )
         self._on_frame = on_frame
         self._timer: pn.io.PeriodicCallback | None = None
         self._place = 0
         session.param.watch(lambda _: self.pause(), "closed")
-
-    @property
-    def playing(self) -> bool:
-        return self._timer is not None
 
     @property
     def reach(self) -> float:
@@ -63,7 +58,7 @@ class HysteresisCard(PlotCard):
         self.param.update(caption=text, description=text)
 
     def toggle(self) -> None:
-        if self.playing:
+        if self._timer:
             self.pause()
         else:
             self._timer = pn.state.add_periodic_callback(self.step, _FRAME_MS)

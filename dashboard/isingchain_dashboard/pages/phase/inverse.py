@@ -5,7 +5,6 @@ import numpy as np
 import isingchain as ic
 from isingchain.phases.meanfield_inversion import MeanFieldInversion
 
-from ... import assets
 from ...plots import triangle
 from ...settings.combined import PARAMETERS, Settings
 from ...ui.card import Card, Markup
@@ -50,7 +49,7 @@ class MeasurementCard(PlotCard):
             session,
             "Measured m and g",
             on_point=self._move_to,
-            help=assets.text("help/phase-inverse.md"),
+            help="phase-inverse",
             hint="click or drag",
         )
 
@@ -70,8 +69,9 @@ class AnswerCard(Card):
     def __init__(self, session: Session) -> None:
         self.text = Markup()
         adopt = Controls(session, Button("Put on the sliders", self._adopt), inline=True)
-        help_text = assets.text("help/phase-inverse.md")
-        super().__init__(session, "Inferred couplings", self.text, help=help_text, tools=[adopt])
+        super().__init__(
+            session, "Inferred couplings", self.text, help="phase-inverse", tools=[adopt]
+        )
 
     def show(self, answer: MeanFieldInversion) -> None:
         settings, found = self._session.settings, self._on_sliders(answer)

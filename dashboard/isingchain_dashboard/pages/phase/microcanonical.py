@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from ... import assets
 from ...plots.axes import Span
 from ...plots.ensembles import Isolated, caloric_curve, entropy_curve
 from ...ui.controls import Controls
@@ -23,8 +22,9 @@ class _EnergyCard(PlotCard):
     def __init__(
         self, session: Session, title: str, on_energy: Callable[[float], None], **card: Any
     ) -> None:
-        help_text = assets.text("help/phase-ensembles.md")
-        super().__init__(session, title, on_point=lambda e, _: on_energy(e), help=help_text, **card)
+        super().__init__(
+            session, title, on_point=lambda e, _: on_energy(e), help="phase-ensembles", **card
+        )
 
     def clear(self) -> None:
         super().clear()

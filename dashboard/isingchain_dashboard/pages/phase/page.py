@@ -1,20 +1,19 @@
 """Phase diagram: where does the chain order, how, and do the ensembles agree?"""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 
 from isingchain import IsingError
 from isingchain.phases.meanfield import Branch, Landscape
+from isingchain.phases.thermal import thermal_branches
 
-from ... import assets
 from ...plots.axes import Span, rounded_up
 from ...plots.ensembles import Isolated
 from ...settings.combined import names_of
-from ...settings.formats import presets
 from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN
 from ...ui.card import Card
-from ...ui.controls import Button, Controls, Menu
+from ...ui.controls import Button, Controls
 from ...ui.landscape_card import LandscapeCard
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
@@ -30,7 +29,7 @@ from .script import script
 from .shapes import exact_shapes
 from .shell import ShellCard
 from .situation import Situation, situation_of
-from .thermal import Thermal
+from .solver import Solver
 
 _OWN = names_of(PhaseSettings)
 _AXES = ("diagram_x", "diagram_y")
@@ -43,14 +42,11 @@ _TAKE_STATE, _AGAIN = "Measure the state", "Compute again"
 class PhasePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        chosen = {
-            title: partial(session.apply, values, reset=(*CHAIN, *_OWN))
-            for title, values in presets("phase").items()
-        }
+        menu = self.presets("phase", *_OWN)
         self.controls = Controls(
             session,
-            Menu("Presets", chosen),
-            Button("Kardar's model", next(iter(chosen.values()))),
+            menu,
+            Button("Kardar's model", next(iter(menu.entries.values()))),
             "ensemble",
             "phase_view",
             *_AXES,
@@ -63,8 +59,8 @@ class PhasePage(Page):
             Button(_AGAIN, self._compute_again),
         )
         self._make_cards(session)
-        self.thermal = Thermal(session, self._heated)
-        self.jobs = [self.diagram.job, self.wings.job, self.thermal.job, self.shell.job]
+        self.thermal = Solver(session, "Heating the chain…", thermal_branches, self._heated)
+        self.jobs = [self.diagram.job, self.wings.job, self.thermal.job, self.shell.solver.job]
 
         upper = [self.landscape, self.caloric, self.measurement]
         lower = [self.magnetisation, self.path, self.wings, self.hysteresis]
@@ -96,12 +92,10 @@ class PhasePage(Page):
             "Phase diagram",
             self._move_state,
             self._offer_controls,
-            help=assets.text("help/phase-diagram.md"),
+            help="phase-diagram",
             tools=[Controls(session, "plane", inline=True)],
         )
-        self.landscape = LandscapeCard(
-            session, "Free energy f(m)", help=assets.text("help/phase-landscape.md")
-        )
+        self.landscape = LandscapeCard(session, "Free energy f(m)", help="phase-landscape")
         self._heating = Heating(session, lambda t, _: self._set(temperature=t))
         self.magnetisation, self.path = self._heating.magnetisation, self._heating.path
         self.wings = DiagramCard(
@@ -109,7 +103,7 @@ class PhasePage(Page):
             "Wings",
             lambda h, t: self._set(h=h, temperature=t),
             self._offer_controls,
-            help=assets.text("help/phase-field.md"),
+            help="phase-field",
         )
         self.hysteresis = HysteresisCard(session, self._show_frame)
         self.entropy = EntropyCurveCard(session, self._hold_energy)
@@ -117,9 +111,7 @@ class PhasePage(Page):
         self.shell = ShellCard(session, self._offer_controls)
         self.measurement = inverse.MeasurementCard(session)
         self.answer = inverse.AnswerCard(session)
-        self.answer_landscape = LandscapeCard(
-            session, "Inferred free energy", help=assets.text("help/phase-inverse.md")
-        )
+        self.answer_landscape = LandscapeCard(session, "Inferred free energy", help="phase-inverse")
         self._cards: dict[str, list[Card]] = {
             "temperature": [self.landscape, self.magnetisation, self.path],
             "field": [self.landscape, self.wings, self.hysteresis],
@@ -149,13 +141,13 @@ class PhasePage(Page):
         return self.view == "microcanonical" and self.settings.hold_energy
 
     def script(self) -> str:
-        has_shell = self.shell.job.running or self.shell.has_curve
-        span = self._solved_span()
+        span, has_shell = self._solved_span(), self.shell.has_curve
         return script(self.settings, self.now, span, self.diagram, self.wings, has_shell)
 
     def leave(self) -> None:
         self.hysteresis.pause()
-        self._drop_unfinished()
+        for unfinished in (self.diagram, self.wings, self.shell.solver, self.thermal):
+            unfinished.forget()
         for follower in self._followers:
             follower.stale = True
 
@@ -198,26 +190,19 @@ class PhasePage(Page):
     def _offer_controls(self) -> None:
         settings, micro = self.settings, self.view == "microcanonical"
         heated = self.view in ("temperature", "microcanonical")
-        no_curves = heated and bool(self.thermal.trouble)
+        no_curves = (heated and self.thermal.trouble) or (micro and self.shell.solver.trouble)
         shown = {
             "phase_view": not micro,
             "hold_energy": micro,
             "energy": self.holds_energy,
             "temperature": not self.holds_energy,  # the energy then sets it
             "zoomed": settings.plane == "kardar",
-            _AGAIN: no_curves
-            or any(card.stopped for card in (self.diagram, self.wings, self.shell)),
+            _AGAIN: bool(no_curves or self.diagram.trouble or self.wings.trouble),
             **dict.fromkeys(_AXES, settings.plane == "chosen"),
             **dict.fromkeys((*_MEASUREMENT, _TAKE_STATE), self.view == "inverse"),
         }
         shown["measured_energy"] &= settings.given == "energy"
         self.controls.hidden = [name for name, wanted in shown.items() if not wanted]
-
-    def _drop_unfinished(self) -> None:
-        self.diagram.forget()
-        self.wings.forget()
-        self.shell.forget()
-        self.thermal.forget()
 
     def _plane(self) -> Plane:
         state = self._isolated.state if self._isolated and self.holds_energy else None
@@ -276,7 +261,7 @@ class PhasePage(Page):
 
     def _show_thermal(self) -> None:
         if self.view in ("temperature", "microcanonical"):
-            self.thermal.ask(self.now.model, self._solved_span())
+            self.thermal.ask(self.now.model, *self._solved_span())
             self._draw_thermal()
 
     def _heated(self) -> None:
@@ -285,7 +270,7 @@ class PhasePage(Page):
             self._show_diagram()
 
     def _draw_thermal(self) -> None:
-        thermal, now, self._isolated = self.thermal.branches, self.now, None
+        thermal, now, self._isolated = self.thermal.answer, self.now, None
         if self.view == "temperature":
             self._heating.show(thermal, now, self._temperature_span())
         elif self.view == "microcanonical" and thermal:
@@ -310,9 +295,10 @@ class PhasePage(Page):
             self.controls.redescribe("energy", slider=True, step=step, **ends)
 
     def _show_shell(self) -> None:
-        self.shell.forget()
         if self.shell.visible:
             self.shell.show_shell(self.now, self.energy)
+        else:
+            self.shell.solver.forget()
 
     def _show_field(self) -> None:
         if self.view == "field":

@@ -64,7 +64,7 @@ class FigureStrip(Card):
             "Figures of Gori and Trombettoni",
             self._note,
             tools=[self._buttons],
-            help=assets.text("help/reconstruct-figures.md"),
+            help="reconstruct-figures",
         )
         self._other: Preset | None = None
 

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ... import assets
 from ...plots.comparison import Comparison
+from ...ui.card import help_on
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
-from ...ui.text import markdown
 
 
 @dataclass(frozen=True)
@@ -22,14 +21,14 @@ class Finding:
 
 class FindingCard(PlotCard):
     def __init__(self, session: Session, **card: Any) -> None:
-        super().__init__(session, "Result", help=_help("data"), **card)
+        super().__init__(session, "Result", help="reconstruct-data", **card)
         self.finding = Finding(self.title)
 
     def show_finding(self, finding: Finding) -> None:
         self.finding, plot = finding, finding.plot
         self.assign(
             title=plot if isinstance(plot, str) else plot.raw.title,
-            help=markdown(_help(finding.help)) if finding.help else self.help,
+            help=help_on(f"reconstruct-{finding.help}") if finding.help else self.help,
             caption=finding.caption,
             description=finding.description,
             notice=finding.notice,
@@ -42,7 +41,3 @@ class FindingCard(PlotCard):
             log = bool(scale) and getattr(self._session.settings, scale) == "log"
             self.show(plot.drawing(log, self.held("y", plot.span(log))))
             self.table = plot.table
-
-
-def _help(name: str) -> str:
-    return assets.text(f"help/reconstruct-{name}.md")

@@ -5,7 +5,6 @@ from typing import Any
 from isingchain import ladder
 from isingchain.exact import subsets
 
-from ... import assets
 from ...plots.rungs import ladder_and_chain
 from ...settings.reconstruct import LADDER
 from ...ui.plot_card import PlotCard
@@ -17,8 +16,7 @@ _NARROW = 600  # pixels; a narrower card has room for one cell only
 
 class LadderCard(PlotCard):
     def __init__(self, session: Session, **card: Any) -> None:
-        help_text = assets.text("help/reconstruct-ladder.md")
-        super().__init__(session, "The ladder and its chain", help=help_text, **card)
+        super().__init__(session, "The ladder and its chain", help="reconstruct-ladder", **card)
         self._rungs = 4
         self.figure.on_change("inner_width", lambda attr, old, width: self._resize(width))
 
