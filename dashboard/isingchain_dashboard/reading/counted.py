@@ -44,6 +44,8 @@ def weigh(
     windows, why = _are_windows(codes, counts, context, snapshots_in_doubt)
     if windows:
         context.state("Layout", f"a table of window counts{why}")
+        codes, alike = np.unique(codes, axis=0, return_inverse=True)  # coding may have merged some
+        counts = np.bincount(alike.ravel(), counts)
         patterns = [tuple(map(str, row)) for row in codes.tolist()]
         return from_counts(
             patterns, counts, context.notes, lambda labels, _: (symbols, np.array(labels, np.uint8))

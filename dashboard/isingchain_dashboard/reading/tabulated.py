@@ -10,7 +10,7 @@ import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
-from isingchain.inference.analysis.labels import coded_patterns, from_counts
+from isingchain.inference.analysis.labels import LISTED_TWICE, coded_patterns, from_counts
 from isingchain.inference.analysis.sample import MAX_PATTERNS, Notes, Sample
 from isingchain.progress import no_progress
 from isingchain.wording import shown
@@ -120,6 +120,8 @@ def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
             return from_counts(patterns, numbers, context.notes, code)
         check_counts(numbers, last)
         patterns, numbers = list(compress(patterns, numbers)), numbers[numbers > 0]
+        if len(set(patterns)) < len(patterns):
+            context.warn(LISTED_TWICE)
         return weigh(*coded_patterns(patterns, numbers, code), numbers, context)
     roles.fixed = True
     numbers = np.concatenate([counts_in(column, context) for column in others])

@@ -250,3 +250,18 @@ def test_the_caloric_curve_of_a_multispin_chain_tops_every_shell(couplings):
 def test_refusals(call, message):
     with pytest.raises(IsingError, match=message):
         call()
+
+
+@pytest.mark.parametrize("span", [(0.01, 1.4), (0.01, 0.2), (2, 3)])
+@pytest.mark.parametrize(
+    ("h", "k"),
+    [(0, k) for k in (2, 0, -0.3, -0.32, -1 / np.e, -0.499, -0.5, -0.6)] + [(0.01, -0.4)],
+)
+def test_the_closed_forms_trace_what_the_general_solver_does(h, k, span):
+    quick, general = (
+        thermal_branches(with_couplings({(1,): h, (1, 2): k / 2, **more}), *span).canonical.states
+        for more in ({}, GENERAL)
+    )
+    assert np.interp(general.temperature * (1 - 1e-7), quick.temperature, quick.m) == pytest.approx(
+        np.interp(general.temperature * (1 - 1e-7), general.temperature, general.m), abs=2e-3
+    )

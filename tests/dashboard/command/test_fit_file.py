@@ -85,3 +85,11 @@ def test_what_is_no_file_is_refused(tmp_path):
     for given, cause in ((tmp_path, "Cannot read"), ([1, -1], "analyse"), (0, "a path")):
         with pytest.raises(ic.IsingError, match=cause):
             fit_file(given)
+
+
+def test_only_patterns_that_the_file_repeats_are_called_repeated(tmp_path):
+    header, *rows = (EXAMPLES / "lambda.csv").read_text().splitlines()[1:]
+    for again, warned in (([], False), (rows, True)):
+        (tmp_path / "bases.csv").write_text("\n".join([header, *rows, *again]))
+        found = fit_file(tmp_path / "bases.csv", up=["A", "G"], window=1)
+        assert any("more than once" in warning for warning in found.warnings) == warned

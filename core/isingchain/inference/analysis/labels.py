@@ -20,6 +20,8 @@ from .sample import MAX_PATTERNS, Notes, Sample
 Names = tuple[str, ...]
 Coder = Callable[[list[str], np.ndarray], tuple[tuple[str, ...], np.ndarray]]  # as `encode`
 
+LISTED_TWICE = "Some patterns are listed more than once; their counts were added."
+
 _FORMS = (
     "Give a list, string, array or pandas column of labels, a list of several, or counts of "
     'windows such as {("wet", "dry"): 204}. For a file, use isingchain_dashboard.fit_file.'
@@ -186,7 +188,7 @@ def from_counts(
     positions = codes[whole] @ len(symbols) ** np.arange(window)
     counts = np.bincount(positions, numbers[whole], len(symbols) ** window)
     if len(set(patterns)) < len(patterns):
-        notes.warn("Some patterns are listed more than once; their counts were added.")
+        notes.warn(LISTED_TWICE)
     notes.state("Length", f"{counted(counts.sum(), 'window')} of {window}")
     return Sample(notes, symbols, counts=counts)
 
