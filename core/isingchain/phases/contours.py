@@ -58,18 +58,18 @@ def join(edges: Edges, columns: int) -> list[Indices]:
 
 def walk(neighbours: list[list[int]]) -> list[Indices]:
     """The paths through nodes of at most two neighbours. A closed one ends where it starts."""
-    paths, seen = [], set()
+    paths = []
+    seen: set[int] = set()
     # Loose ends come first, so that an open path is walked whole.
     for node in sorted(range(len(neighbours)), key=lambda node: len(neighbours[node])):
-        path, ahead = [], [node] if node not in seen else []
-        while ahead:
-            path.append(ahead[0])
-            seen.add(ahead[0])
-            ahead = [other for other in neighbours[ahead[0]] if other not in seen]
-        if len(path) > 2 and node in neighbours[path[-1]]:
-            path.append(node)
+        path, here = [], node
+        while here not in seen:
+            path.append(here)
+            seen.add(here)
+            if beside := neighbours[here]:
+                here = beside[-1] if beside[0] in seen else beside[0]
         if path:
-            paths.append(np.array(path))
+            paths.append(np.array(path + [node] * (len(path) > 2 and node in neighbours[path[-1]])))
     return paths
 
 

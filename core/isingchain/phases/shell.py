@@ -7,7 +7,6 @@ with that m has it, there is no state at all, and a dynamics that conserves ener
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
@@ -155,7 +154,7 @@ def _greatest_entropy(
     return entropy
 
 
-def _crowded(low: float, high: float, count: int) -> Array:
+def _crowded(low: Array | float, high: Array | float, count: int) -> Array:
     """Points that crowd at the ends of a stretch, where s has an infinite slope."""
     return (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, count)) * (1 - 1e-9)
 
@@ -166,19 +165,20 @@ def _nearest_shell(model: Model, energy: float) -> Stretches:
     walls = np.array([model.j_mf, h, energy])  # j (1 − g), as a polynomial in m
     if abs(j) < FLAT:  # the spins are independent, and the energy fixes m, or nothing
         free = np.abs(walls).max() < FLAT
-        points = [_crowded(-1, 1, 161)] if free else _real_roots(walls)[:, None]
-        return [(m, _entropy(model, energy, m)) for m in points]
+        allowed = [_crowded(-1, 1, 161)] if free else _real_roots(walls)[:, None]
+        return [(m, _entropy(model, energy, m)) for m in allowed]
 
     edges = [walls - j * np.array(side) for side in ([0, 0, 0], [0, -2, 2], [0, 2, 2])]
     limits = np.unique(np.concatenate([[-1, 1], *map(_real_roots, edges)]))
     stretches: Stretches = []
-    for low, high in pairwise(limits):
-        m = _crowded(low, high, 161)
-        if high - low < _TOUCHING or _entropy(model, energy, m[80]) < 0:
+    points = _crowded(limits[:-1, None], limits[1:, None], 161)
+    for low, high, m, entropy in zip(
+        limits, limits[1:], points, _entropy(model, energy, points), strict=False
+    ):
+        if high - low < _TOUCHING or entropy[80] < 0:
             continue
         if stretches and low - stretches[-1][0][-1] < _TOUCHING:
-            m = np.concatenate([stretches.pop()[0], m])
-        entropy = _entropy(model, energy, m)
+            m, entropy = np.hstack([stretches.pop(), (m, entropy)])
         stretches.append((m[entropy >= 0], entropy[entropy >= 0]))
     return stretches
 
