@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import math
 import sys
 import threading
@@ -14,6 +15,7 @@ import panel as pn
 from bokeh.settings import settings as bokeh_settings
 from panel.io.server import Server, get_server
 from tornado.routing import PathMatches, Rule
+from tornado.websocket import WebSocketClosedError
 
 from isingchain import IsingError
 
@@ -55,6 +57,7 @@ class Site:
             self.library, seats, join_address=joins[0] if joins else "", front_port=front_port
         )
         _route(server, visits, names)
+        logging.getLogger("asyncio").addFilter(_is_fault)
         server.io_loop.add_callback(visits.keep_stock)
         return server, visits
 
@@ -129,6 +132,11 @@ def _route(server: Server, visits: Visits, names: hosts.Names) -> None:
     application.add_handlers(".*", rules)
     # The first rule has checked the origin. Bokeh's list knows neither tunnels nor IPv6.
     application.websocket_origins.add("*")
+
+
+def _is_fault(record: logging.LogRecord) -> bool:
+    """If a tab closes between the frames of an answer, Panel leaves the failed write unread."""
+    return not (record.exc_info and record.exc_info[0] is WebSocketClosedError)
 
 
 def _warm_up(library: Library) -> None:
