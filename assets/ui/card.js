@@ -148,6 +148,9 @@ export function render({ model, view }) {
   const figure = model.drawn && view.get_child_view(model.views[0])
   if (figure && isFigure(figure)) {
     forgetOldTickLabels(view, figure.model)
+    const oneTooltip = () => requestAnimationFrame(() => keepTopTooltip(figure))
+    body.addEventListener("pointermove", oneTooltip)
+    figure.repainted.connect(oneTooltip)
     liftWhatMoves(figure)
     holdFrameInDrags(figure)
     paintPromptly(figure)

@@ -12,7 +12,7 @@ export function start(app, messages, send, styles) {
   function showForm({ parameters, steps }) {
     const box = (name, value) => h("input", { type: "text", name, value, required: true, autocomplete: "off" })
     const [low, high, count] = [box("low"), box("high"), box("steps", steps)]
-    const read = (input) => Number(typedNumber(input.value, {}) || NaN)
+    const read = (input) => Number(typedNumber(input.value, { whole: input === count }) || NaN)
     const choice = h("select", { onchange: fill }, parameters.map(({ label }) => h("option", {}, plain(label))))
     function fill() {
       ;[low.value, high.value] = parameters[choice.selectedIndex].span.map((end) => Number(end.toPrecision(10)))

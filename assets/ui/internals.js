@@ -58,6 +58,13 @@ function restTooltips(figure, resting) {
   }
 }
 
+/** Each layer under the pointer has a tooltip, and they would lie across each other. */
+function keepTopTooltip(figure) {
+  const order = ([renderer]) => figure.model.renderers.indexOf(renderer)
+  const shown = [...figure.tool_views.values()].flatMap((tool) => [...(tool.ttmodels ?? [])]).filter(([, tip]) => tip.position)
+  for (const [, tip] of shown.sort((a, b) => order(b) - order(a)).slice(1)) tip.clear()
+}
+
 /** The figure drawn afresh at `size`, whatever its size on the page. */
 async function drawFigure(figure, size) {
   while (figure.hold_render) await new Promise(requestAnimationFrame)

@@ -72,3 +72,18 @@ def test_a_drag_leaves_no_trace_and_no_stale_frame(visit, ensemble, titles):
         assert differing(picture(user, title), picture(fresh, title)) < 10, title
     user.page.mouse.move(*user.pixel("Phase diagram", 0.3, 0.3), steps=2)
     expect(user.page.locator(".bk-Tooltip:visible")).to_have_count(1)
+
+
+def test_the_map_has_one_tooltip_and_ticks_that_follow_a_zoom(visit):
+    user = visit("?h=0&j=0")
+    ticks = f"{_FIGURES}[0].axis_views.map((axis) => axis.tick_coords.major[axis.dimension])"
+    assert user.page.evaluate(ticks) == [[-1, -0.5, 0, 0.5, 1]] * 2
+    tooltips = user.page.locator(".bk-Tooltip:visible")
+    user.page.mouse.move(*user.pixel("Entropy", 0.3, 0.5))
+    expect(tooltips).to_contain_text("j/T")
+    user.page.mouse.move(*user.pixel("Entropy", 0, 0))
+    expect(tooltips.filter(has_text="state")).to_have_count(1)
+    expect(tooltips).to_have_count(1)
+    user.page.keyboard.down("Control")
+    user.page.mouse.wheel(0, -400)
+    user.page.wait_for_function(f"{ticks}.every((at) => at.length > 2 && at[1] - at[0] < 0.5)")

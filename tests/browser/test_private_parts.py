@@ -35,6 +35,8 @@ def test_bokehs_views_have_what_our_scripts_use(visit):
         "renderer.update_position",
         "renderer._update_masked_indices",
         "hover._move_exit",
+        "hover.ttmodels",
+        "figure.repainted",
         "figure.style._update",
         "figure.visuals.outline_line._get_css_value",
         "figure.reset",

@@ -20,7 +20,7 @@ from .systems import Systems
 
 _SIDES = (26, 51, 101, 201)  # each grid keeps the points of the one before
 # Of the work, done before each grid, the lines, the spinodals, and the lines at fixed energy.
-_SHARES = (0.0, 0.08, 0.12, 0.2, 0.4, 0.55, 0.75, 1.0)
+_SHARES = (0.0, 0.08, 0.12, 0.2, 0.4, 0.55, 0.7, 0.9)
 _PIXEL_TOLERANCE = 1e-4
 _SUSPECT_CHANGE = 0.05
 

@@ -53,7 +53,7 @@ def usual_span(condition: Condition) -> tuple[float, float]:
 def steps_of(condition: Condition, values: Values, low: Any, high: Any, count: Any) -> list[Any]:
     """From `low` to `high`, spaced as on the page's slider, in numbers as round as may be."""
     if not all(type(n) in (int, float) and math.isfinite(n) for n in (low, high, count)):
-        raise IsingError("Give a number for each of From, To and Steps.")
+        raise IsingError("Give a number for each of From, To and Steps, with a point for decimals.")
     if count != int(count) or not 2 <= count <= MOST_STEPS:
         raise IsingError(f"A handout has a whole number of steps from 2 to {MOST_STEPS}.")
     if low >= high:

@@ -7,7 +7,7 @@ import holoviews as hv
 from bokeh import models
 
 from ..plots import palette
-from ..plots.axes import TURNED_SIZE, Span, Ticks, fitted_labels, is_labelled
+from ..plots.axes import TURNED_SIZE, UNIT_TICKS, Span, Ticks, fitted_labels, is_labelled
 from ..plots.drawing import Drawing
 from ..plots.layers import Data, has_rows
 from ..plots.wording import for_bokeh
@@ -193,6 +193,8 @@ class Axis:
             self._quantity, self.span = (label, log), None
         labels = {at: for_bokeh(text) for at, text in ticks} if is_labelled(ticks) else {}
         self._names = list(labels.items()) if name == "x" and not log else []
+        if ticks is UNIT_TICKS:  # the same, until the user zooms
+            ticks = len(ticks)
         if isinstance(ticks, list):
             self._set_ticker(models.FixedTicker, ticks=list(labels or ticks))
         else:

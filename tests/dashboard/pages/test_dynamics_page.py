@@ -196,3 +196,19 @@ def test_at_and_below_the_ground_state_no_m_has_most_entropy(energy):
     page.session.apply({"energy": 0.001})
     settle(page)
     assert page.cards.shell.notice == ""
+
+
+@pytest.mark.parametrize("ensemble", ["canonical", "microcanonical"])
+def test_cancelled_work_can_be_asked_for_again(ensemble):
+    page = Dashboard({"v": 1, "page": "dynamics", "ensemble": ensemble}).page
+    assert "Compute again" in page.controls.hidden
+    page.session.unseen = True  # so that the jobs wait
+    page.session.apply({"couplings": {"1,6": 0.3}, "ring_sites": 500})
+    running = [job for job in page.jobs if job.running]
+    for job in running:
+        job.receive({"cancel": True})
+    assert "Compute again" not in page.controls.hidden
+    assert any("Cancelled. The exact" in card.caption for card in page.plots())
+    page.controls.receive({"action": ["Compute again", None]})
+    assert [job for job in page.jobs if job.running] == running
+    assert "Compute again" in page.controls.hidden

@@ -288,3 +288,13 @@ def test_the_isolated_state_is_told_where_no_plot_can_mark_it(shared):
     shared.session.apply({"j": 0.5, "j_mf": -1, "hold_energy": True, "energy": 0.2})
     # At m = 0 the energy is j (1 − g), with g = tanh(j/T).
     assert f"T = {0.5 / np.arctanh(0.6):.3f}" in shared.diagram.caption
+
+
+def test_a_picture_says_so_until_it_has_all_its_lines():
+    page = Dashboard({"v": 1, "page": "phase"}).page
+    page.session.unseen = True  # so that the jobs wait
+    page.session.apply({"j_mf": 0.5, "h": 0.0123})
+    assert page.diagram.picture
+    assert page.diagram.caption.startswith("Lines are still to come.")
+    page.diagram.job.run_here(lambda *_: None)
+    assert page.diagram.caption.startswith("K/J = ")

@@ -63,13 +63,19 @@ class Isolated(View):
         self.thermal.forget()
         self.shell.forget()
 
+    def is_stopped(self) -> bool:
+        return bool(self.thermal.trouble or self.shell.trouble)
+
     def _energy(self, now: Situation) -> float:
         return float(self.settings.energy if self.settings.hold_energy else now.energy)
 
     def _show_demon(self, now: Situation, energy: float) -> Setup:
         self.thermal.ask(now.model, *_temperatures(now.model))
         thermal, shell, m, temperature = self.thermal.answer, self.shell.answer, 0.0, None
-        told = self.thermal.trouble or "The exact temperature is on its way."
+        trouble = self.thermal.trouble
+        told = (
+            f"{trouble} The exact temperature is {'missing' if trouble else 'on its way'}.".strip()
+        )
         if thermal:
             energies = thermal.microcanonical.states.energy
             self.energies = float(energies.min()), float(energies.max())
@@ -99,7 +105,8 @@ class Isolated(View):
         stretches, best = self.shell.answer or NO_SHELL
         trace.show(rings.isolated_trace(span, stretches, best[0]))
         if not stretches:
-            waiting = self.shell.trouble or "Computing…"
+            trouble = self.shell.trouble
+            waiting = f"{trouble} The curve is missing." if trouble else "Computing…"
             frozen = f"At {at} the chain is frozen, or has no state. {_ZERO}"
             card.notice = frozen if self.shell.answer else waiting
             trace.assign(caption="", description=card.notice)

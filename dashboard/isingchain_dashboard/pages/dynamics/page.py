@@ -11,7 +11,7 @@ from ...settings.combined import names_of
 from ...settings.dynamics import DynamicsSettings
 from ...settings.formats import presets
 from ...settings.shared import CHAIN
-from ...ui.controls import Controls, Heading, Menu
+from ...ui.controls import Button, Controls, Heading, Menu
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ...ui.text import number
@@ -31,6 +31,7 @@ _OPTIONAL = (
     *("ring_speed", "ring_sites", "ring_start", "ring_branch", "ring_runs", "ring_rate"),
     *("h", "temperature", *_ENERGY),
 )
+_AGAIN = "Compute again"
 _COLUMNS = 300  # moments that the picture holds
 _FRAME_RATE = 60
 _UPDATES_A_SECOND = 3e7  # about what a browser makes; the time axis allows for no more
@@ -54,6 +55,7 @@ class DynamicsPage(Page):
         self.controls = Controls(
             session,
             Menu("Presets", chosen),
+            Button(_AGAIN, self._compute_again),
             "ring_view",
             "ring_rate",
             "ring_speed",
@@ -123,6 +125,10 @@ class DynamicsPage(Page):
         self.session.apply(values, reset=(*CHAIN, *_ENERGY, *_UNITS, *names_of(DynamicsSettings)))
         self._show()  # the same preset again changes no setting, yet starts afresh
 
+    def _compute_again(self) -> None:
+        self.view.forget()
+        self._show()
+
     def _stride(self) -> int:
         """The sweeps between two columns of the picture."""
         values = self.session.values
@@ -170,12 +176,14 @@ class DynamicsPage(Page):
                 self._offer_energies(now)
         finally:
             self.runner.setup = setup  # if there is no answer, no ring runs
+            hidden = [name for name in self.controls.hidden if name != _AGAIN]
+            self.controls.assign(hidden=hidden + [_AGAIN] * (not view.is_stopped()))
 
     def _arrange(self, view: View, now: Situation) -> None:
         shown = set(view.controls)
         if "ring_start" in shown and self.settings.ring_start == "branch":
             shown.add("ring_branch")
-        hidden = [name for name in _OPTIONAL if name not in shown]
+        hidden = [name for name in (*_OPTIONAL, _AGAIN) if name not in shown]
         try:
             if "ring_branch" in shown:
                 hidden.append("ring_branch")  # unless there are some to offer

@@ -77,6 +77,10 @@ class View:
     def forget(self) -> None:
         """Stops its jobs."""
 
+    def is_stopped(self) -> bool:
+        """Whether a job was cancelled, or failed."""
+        return False
+
     def chosen(self, now: Situation) -> Branch:
         return min(self.starts(now), key=lambda b: abs(b.m - self.settings.ring_branch))
 
@@ -142,6 +146,9 @@ class Bath(View):
 
     def forget(self) -> None:
         self.solver.forget()
+
+    def is_stopped(self) -> bool:
+        return bool(self.solver.trouble)
 
 
 class EscapeTimes(View):

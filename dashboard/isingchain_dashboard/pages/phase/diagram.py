@@ -8,6 +8,7 @@ import numpy as np
 from holoviews import Dimension
 
 from isingchain.phases.diagram import Diagram, diagrams, ground_states
+from isingchain.wording import counted
 
 from ...plots import diagrams as drawn
 from ...plots.axes import Span
@@ -175,8 +176,12 @@ class DiagramCard(PlotCard):
             status = f"{self.trouble} The picture is {'unfinished' if self.picture else 'missing'}."
         elif not self.picture:
             status = "Computing…"
+        elif self.job.running and self._exact is None:
+            status = "Lines are still to come."
         lines = [
-            f"{len(shapes[n])} {n} line" for n in ("first order", "second order") if shapes.get(n)
+            counted(len(shapes[n]), f"{n} line")
+            for n in ("first order", "second order")
+            if shapes.get(n)
         ]
         points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in special_points(shapes)]
         self.assign(
