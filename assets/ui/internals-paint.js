@@ -84,6 +84,8 @@ function paintPromptly(figure) {
     rested = false
     requestAnimationFrame(() => (rested = true))
     figure.painting = true // for `deferLayouts`
+    // Only axes of one scale follow their data. Told otherwise, Bokeh measures all labels twice.
+    if (!figure.model.match_aspect) figure.invalidate_dataranges = false
     try {
       if (!figure.is_destroyed) figure.repaint()
     } finally {
