@@ -75,7 +75,7 @@ def test_reduced_motion_step_quench_and_restart(visit):
     m = user.layer("m against time", "trace")["y"]
     assert len(m) == min(sweeps(user) + 1, 300)
     assert m[-1] > 0.9
-    assert "ring_paused=true" in user.page.url
+    expect(user.page).to_have_url(re.compile("ring_paused=true"))
 
     made = sweeps(user)
     user.click("Explore")

@@ -1,11 +1,14 @@
 """A step paints only what moves. The screen must still be that of a page opened afresh."""
 
 import io
+import re
 
 import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+
+from driving import wait_for
 
 KARDAR = "?page=phase&j=-0.2&j_mf=0.5&temperature=0.39"
 _FIGURES = "[...Bokeh.index.all_views()].filter((view) => view.frame && view.el.offsetParent)"
@@ -63,13 +66,10 @@ def test_a_drag_leaves_no_trace_and_no_stale_frame(visit, ensemble, titles):
         expect(user.description("Phase diagram")).not_to_have_text(before)
     expect(user.page.locator(".bk-Tooltip:visible")).to_have_count(0)
     user.page.mouse.up()
-    user.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    user.click("Copy link")  # which waits for the server
-    expect(user.page.get_by_text("Link copied")).to_be_visible()
-    fresh = visit("?" + user.page.evaluate("navigator.clipboard.readText()").partition("?")[2])
-    user.click("Dismiss")
-    for title in titles:
-        assert differing(picture(user, title), picture(fresh, title)) < 10, title
+    expect(user.page).to_have_url(re.compile(r"&j=-0\.0[45]"))
+    fresh = visit("?" + user.page.url.partition("?")[2])
+    # The axes and frames settle with the answer to the release.
+    wait_for(lambda: all(differing(picture(user, t), picture(fresh, t)) < 10 for t in titles))
     user.page.mouse.move(*user.pixel("Phase diagram", 0.3, 0.3), steps=2)
     expect(user.page.locator(".bk-Tooltip:visible")).to_have_count(1)
 

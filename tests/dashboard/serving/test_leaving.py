@@ -2,7 +2,7 @@
 
 import asyncio
 
-from crowd import Student
+from crowd import Student, run
 from driving import Server
 
 # Whatever the server drops is collected at once, and so is reported now if it ever would be.
@@ -26,5 +26,5 @@ def test_the_console_shows_no_traceback():
             await patient.move("j", j)
 
     with Server(prelude=_COLLECTING) as server:
-        asyncio.run(leave_in_haste(server.url))
+        run(leave_in_haste(server.url))
         assert "Traceback" not in server.output()
