@@ -13,12 +13,23 @@ from .walsh import Array
 def solve(h: ArrayLike, j: ArrayLike) -> tuple[Array, Array, Array]:
     """f, m and g, from λ = e^j cosh h + √(e^2j sinh²h + e^−2j), in logarithms."""
     h, j = np.asarray(h, dtype=float), np.asarray(j, dtype=float)
-    with np.errstate(divide="ignore"):
-        log_sinh = np.abs(h) + np.log(-np.expm1(-2 * np.abs(h)) / 2)
-    log_root = np.logaddexp(2 * (j + log_sinh), -2 * j) / 2
+    log_pull = j + log_sinh(h)
+    log_root = np.logaddexp(2 * log_pull, -2 * j) / 2
     log_eigenvalue = np.logaddexp(j + np.logaddexp(h, -h) - np.log(2), log_root)
-    m = np.sign(h) * np.exp(j + log_sinh - log_root)
+    m = np.sign(h) * np.exp(log_pull - log_root)
     return -log_eigenvalue, m, 1 - 2 * np.exp(-2 * j - log_root - log_eigenvalue)
+
+
+def magnetisation(h: Array, j: Array) -> Array:
+    """m alone, which is quicker than `solve`."""
+    stretched = np.exp(np.minimum(2 * j + log_sinh(h), 300))
+    return np.sign(h) * stretched / np.sqrt(1 + stretched**2)
+
+
+def log_sinh(x: Array) -> Array:
+    """ln sinh |x|, without overflow."""
+    with np.errstate(divide="ignore"):
+        return np.abs(x) + np.log(-np.expm1(-2 * np.abs(x)) / 2)
 
 
 def pair_probabilities(m: ArrayLike, g: ArrayLike) -> tuple[Array, Array, Array]:

@@ -101,24 +101,13 @@ def _cell_spin(size: int, period: int) -> Array:
     return period - 2.0 * np.bitwise_count(np.arange(size) // (size >> period))
 
 
-def nearest_m(h: Array, j: Array) -> Array:
-    """m alone of the nearest-neighbour chain."""
-    stretched = np.exp(np.minimum(2 * j + _log_sinh(h), 300))
-    return np.sign(h) * stretched / np.sqrt(1 + stretched**2)
-
-
-def _log_sinh(x: Array) -> Array:
-    with np.errstate(divide="ignore"):
-        return np.abs(x) + np.log(-np.expm1(-2 * np.abs(x)) / 2)
-
-
 def _respond_nearest(log_weights: Array, field: Array, symmetric: bool) -> Response:
     up_up, down_up, up_down, down_down = log_weights.T
     j = (up_up + down_down - down_up - up_down) / 4
     x = field if symmetric else field + (up_up - down_down) / 2
     free_energy, m, g = nearest.solve(x, j)
     # χ = e^2j cosh x / (1 + e^4j sinh² x)^(3/2), in logarithms.
-    log_chi = np.logaddexp(x, -x) + 2 * j - 1.5 * np.logaddexp(0, 2 * _log_sinh(x) + 4 * j)
+    log_chi = np.logaddexp(x, -x) + 2 * j - 1.5 * np.logaddexp(0, 2 * nearest.log_sinh(x) + 4 * j)
     chi = np.exp(np.minimum(log_chi, 100)) / 2
     return Response(field, -free_energy, m, chi, g, -free_energy - x * m - j * g)
 

@@ -10,6 +10,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..errors import IsingError
+from ..exact import nearest
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from . import caloric, kardar, landau
@@ -20,7 +21,6 @@ from .grid import Grid, axis_values
 from .meanfield import Kind, runs
 from .model import Model
 from .resolution import strength, tolerance
-from .response import nearest_m
 from .roots import crossing
 from .tracing import is_closed
 
@@ -313,10 +313,11 @@ def _trace(
         if model.chain.range > 2:
             systems = model.varied({"temperature": temperature}, tick)
             return np.arctan(systems.excess(m, systems.at(m)))
-        # The same from m alone, which is a fifth of the work: this runs on drags.
+        # The same from m alone, since this runs on drags.
         h, m = (0.0, np.maximum(m, 1e-30)) if model.symmetric else (model.coupling(1), m)
         field, bond = (h + 2 * model.j_mf * m) / temperature, model.coupling(1, 2) / temperature
-        return np.arctan((m - nearest_m(field, bond)) / (m if model.symmetric else 1))
+        miss = m - nearest.magnetisation(field, bond)
+        return np.arctan(miss / m if model.symmetric else miss)
 
     points = np.array(np.meshgrid(temperatures, levels))
     grid = Grid(model, ("temperature", "m"), points.reshape(2, -1), points.shape[1:])

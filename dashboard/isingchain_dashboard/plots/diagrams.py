@@ -20,7 +20,6 @@ Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, 
 
 BAND = "temperatures jumped"
 ISOLATED = "microcanonical "
-# On the overlay, the state moves without the picture and the lines being painted again.
 STATE = dot(hover=())
 
 # By kind, from back to front: colour, width and dashes.

@@ -183,7 +183,7 @@ class DynamicsPage(Page):
         shown = set(view.controls)
         if "ring_start" in shown and self.settings.ring_start == "branch":
             shown.add("ring_branch")
-        hidden = [name for name in (*_OPTIONAL, _AGAIN) if name not in shown]
+        hidden = [name for name in _OPTIONAL if name not in shown]
         try:
             if "ring_branch" in shown:
                 hidden.append("ring_branch")  # unless there are some to offer
