@@ -5,7 +5,7 @@ from collections import defaultdict
 import holoviews as hv
 import numpy as np
 
-from isingchain_dashboard.plots.wording import for_bokeh
+from isingchain_dashboard.plots.style.text import for_bokeh
 
 _CORNERS = ("x0", "y0", "x1", "y1")
 _COORDINATES = {

@@ -10,7 +10,7 @@ import numpy as np
 from isingchain.inference.analysis.sample import Notes
 from isingchain.inference.counting import GAP
 from isingchain.progress import no_progress
-from isingchain_dashboard.reading.layouts import read_table, understand
+from isingchain_dashboard.reading.apply.layouts import read_table, understand
 from isingchain_dashboard.reading.options import PAGE_LIMITS, Options
 
 AWKWARD = Path(__file__).parent / "awkward"

@@ -15,5 +15,5 @@ FOLDER = (
 
 @cache
 def text(name: str) -> str:
-    """The contents of a file such as "ui/card.js"."""
+    """The contents of a file such as "ui/components/card.js"."""
     return (FOLDER / name).read_text(encoding="utf-8")

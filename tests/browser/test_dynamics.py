@@ -9,7 +9,7 @@ from pytest import approx
 
 import isingchain as ic
 from isingchain_dashboard import fit_file
-from isingchain_dashboard.plots import palette
+from isingchain_dashboard.plots.style import palette
 
 PAGE = "?v=1&page=dynamics&"
 ODD = "h=0.2&j=0.3&couplings=1,3:-0.5;1,2,3:-0.3"

@@ -26,7 +26,7 @@ def run(browser):
     page.evaluate(
         """async (text) => Object.assign(window, await import(
           URL.createObjectURL(new Blob([text], {type: "text/javascript"})))) && 0""",
-        assets.text("ui/flips.js"),
+        assets.text("ui/pages/dynamics/flips.js"),
     )
     yield lambda body, **given: page.evaluate(f"({{{', '.join(given)}}}) => {{{body}}}", given)
     page.close()

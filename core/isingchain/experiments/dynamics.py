@@ -1,6 +1,6 @@
 """What a simulation of a ring looks up, and what its measurements should find.
 
-The flips themselves are made in assets/ui/flips.js. Energies here are not divided by a
+The flips themselves are made in the browser, by flips.js. Energies here are not divided by a
 temperature, and bonds count as −j (s s' − 1), as in `phases.ensembles`. Chains have period 1.
 """
 

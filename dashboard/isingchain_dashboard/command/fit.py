@@ -85,7 +85,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Imported here so that the other commands, and --help, start quickly.
-    from ..reading.decoding import clean
+    from ..reading.cells.decoding import clean
     from ..reports.json_report import as_json
     from ..reports.text_report import as_text
     from .fit_file import analyse_file, read_file

@@ -9,7 +9,7 @@ from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Notes
 from isingchain.progress import Progress, no_progress, stage
 
-from ..reading.layouts import read_table, understand
+from ..reading.apply.layouts import read_table, understand
 from ..reading.options import COMMAND_LIMITS, Limits, Options
 from .keywords import as_keyword, cures, options_from
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import param
 
-from ..plots.wording import literal
+from ..plots.style.text import literal
 from ..settings.combined import PARAMETERS, Values
 from ..settings.kinds import LogInteger, LogNumber
 from ..ui.card import Card

@@ -1,4 +1,4 @@
-"""Answers a user's requests for exports. Its other half is assets/ui/export.js."""
+"""Answers a user's requests for exports. Its other half is assets/ui/exports/export.js."""
 
 import base64
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any
 from isingchain import IsingError
 
 from .. import assets
-from ..plots.saving import FORMATS
+from ..plots.engine.saving import FORMATS
 from ..ui.component import script
 from ..ui.export import file_name
 from ..ui.job import Job
@@ -68,6 +68,6 @@ class Exporter:
 
     def _send(self, message: dict[str, Any], first: bool = False) -> None:
         if first:
-            message["code"] = script("ui/typing.js", "ui/export.js")
-            message["styles"] = assets.text("ui/export.css")
+            message["code"] = script("ui/shared/typing.js", "ui/exports/export.js")
+            message["styles"] = assets.text("ui/exports/export.css")
         self._session.send({"export": message})

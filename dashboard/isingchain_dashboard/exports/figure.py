@@ -6,7 +6,7 @@ from bokeh.models import Range1d
 
 from isingchain import IsingError
 
-from ..plots.saving import printed
+from ..plots.engine.saving import printed
 from ..settings import pinning
 from ..settings.combined import Values
 from ..ui.plot_card import PlotCard

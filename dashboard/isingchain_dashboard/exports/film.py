@@ -11,7 +11,7 @@ from bokeh.core.serialization import Serializer
 from bokeh.model import Model
 from bokeh.models import ColumnDataSource
 
-from ..plots.drawing import Drawing
+from ..plots.engine.drawing import Drawing
 from ..ui.canvas import Canvas
 
 _TYPE_SIZE = 14

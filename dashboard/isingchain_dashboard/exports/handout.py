@@ -13,7 +13,7 @@ import isingchain
 from isingchain import IsingError
 
 from .. import assets
-from ..plots.wording import plain
+from ..plots.style.text import plain
 from ..settings.shared import PAGES
 from ..ui.component import script
 from .conditions import Exportable, conditions, statement
@@ -88,14 +88,17 @@ def _card(
 
 
 def _file(title: str, contents: dict[str, Any]) -> bytes:
-    page = Template(assets.text("ui/handout.html")).substitute(
+    page = Template(assets.text("ui/exports/handout.html")).substitute(
         title=escape(title),
         version=isingchain.__version__,
-        styles="".join(assets.text(f"ui/{name}.css") for name in ("common", "markup", "handout")),
+        styles="".join(
+            assets.text(f"ui/{name}.css")
+            for name in ("shared/common", "components/markup", "exports/handout")
+        ),
         # No text of the user's can end the element.
         contents=json.dumps(contents, separators=(",", ":")).replace("<", "\\u003c"),
         bokeh=(settings.bokehjs_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"),
-        script=script("ui/handout.js"),
+        script=script("ui/exports/handout.js"),
     )
     data = page.encode()
     if len(data) > LARGEST:

@@ -11,8 +11,8 @@ from panel.io.state import set_curdoc
 
 from isingchain import IsingError
 
-from ..plots.drawing import Drawing
-from ..plots.wording import plain
+from ..plots.engine.drawing import Drawing
+from ..plots.style.text import plain
 from ..settings.combined import NAMES, PARAMETERS, Values
 from ..settings.validation import validate
 from ..ui.card import Card, Markup

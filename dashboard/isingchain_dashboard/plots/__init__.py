@@ -1,10 +1,11 @@
 """The core's results as HoloViews objects. The names in `__all__` are public.
 
-They are in the modules `of_...`, and check their input. The other modules make the `Drawing`s from
-which both these functions and the pages draw. None has a session or a widget.
+They are in `public`, and check their input. `chain`, `fits`, `phases` and `rings` make the
+`Drawing`s from which both these functions and the pages draw. None has a session or a widget.
 """
 
-from .of_chains import (
+from .engine.saving import save
+from .public.chains import (
     branches,
     coarse_graining,
     entropy,
@@ -12,9 +13,16 @@ from .of_chains import (
     free_energy,
     pair_correlation,
 )
-from .of_data import beyond_window, by_site, halves, state_diagram, windows
-from .of_fits import correlations, coupling_error, couplings, entropy_check, ladder, pair_couplings
-from .of_phases import (
+from .public.data import beyond_window, by_site, halves, state_diagram, windows
+from .public.fits import (
+    correlations,
+    coupling_error,
+    couplings,
+    entropy_check,
+    ladder,
+    pair_couplings,
+)
+from .public.phases import (
     caloric_curve,
     entropy_at_energy,
     entropy_curve,
@@ -23,9 +31,8 @@ from .of_phases import (
     magnetisation,
     phase_diagram,
 )
-from .of_rings import escape_times, ring_distribution, space_time
-from .of_rivals import error_budget, predictions, rival_couplings
-from .saving import save
+from .public.rings import escape_times, ring_distribution, space_time
+from .public.rivals import error_budget, predictions, rival_couplings
 
 __all__ = [
     "beyond_window",

@@ -14,11 +14,13 @@ from isingchain.forward.ring import Ring
 from isingchain.phases.meanfield import KINDS, Branch, Landscape
 from isingchain.phases.shell import Stretches
 
-from . import ensembles, landscape, palette
-from .axes import M_SPAN, M, Span, log_ticks, padded, rounded_up
-from .drawing import Drawing
-from .layers import Layers, layer, sign
-from .marks import INTERVAL, XY, error_bars
+from .chain import free_energy
+from .engine.drawing import Drawing
+from .engine.layers import Layers, layer, sign
+from .engine.marks import INTERVAL, XY, error_bars
+from .phases import microcanonical
+from .style import palette
+from .style.axes import M_SPAN, M, Span, log_ticks, padded, rounded_up
 
 TIME = hv.Dimension("t", label="time in sweeps (0 is now)")
 _SITE = hv.Dimension("site", label="site", step=1)
@@ -51,7 +53,7 @@ _BAND = layer(hv.Rectangles, "gap", "no states", color=palette.GRID, hatched=Tru
 _BEST = layer(hv.HLines, "levels", "most entropy", color=palette.STATE, line_width=2)
 _LEVELS = {
     kind: layer(hv.HLines, "levels", kind, color=colour, line_dash=dash, line_width=2)
-    for kind, (colour, _, dash) in landscape.LOOKS.items()
+    for kind, (colour, _, dash) in free_energy.LOOKS.items()
 }
 
 
@@ -83,7 +85,7 @@ def trace(span: Span, branches: Sequence[Branch]) -> Drawing:
 
 
 def isolated_trace(span: Span, stretches: Stretches, best: Iterable[float]) -> Drawing:
-    bands = [(span[0], low, span[1], high) for low, high in ensembles.gaps_between(stretches)]
+    bands = [(span[0], low, span[1], high) for low, high in microcanonical.gaps_between(stretches)]
     layers: Layers = {_BAND: tuple(zip(*bands, strict=True))} if bands else {}
     return _trace(span, layers | {_BEST: (list(best),)})
 
@@ -113,7 +115,7 @@ def distribution(ring: Ring | None, tops: Sequence[float] = (), log: bool = Fals
 
 def shell(stretches: Stretches, summits: tuple[Any, Any]) -> Drawing:
     """The whole of s(m), since the ball may be anywhere on it."""
-    drawing = ensembles.shell(stretches, summits)
+    drawing = microcanonical.shell(stretches, summits)
     heights = padded(np.concatenate([s for _, s in stretches]), share=0.12, least=0.05)
     key = [*drawing.key[1:2], *[_BAND] * (len(stretches) > 1)]
     return drawing.but(key=key, ylim=heights).plus({BALL: ()})
@@ -173,5 +175,5 @@ def loop(found: Landscape, reach: float, temperature: float = 1.0) -> Drawing:
         slow: [(fields, rising), (fields, falling)],
     }
     layers |= dict.fromkeys((LATEST, MEAN, BALL, NOTE), ())
-    h = landscape.PARAMETERS["h"]
+    h = free_energy.PARAMETERS["h"]
     return Drawing("Hysteresis loop", h, M, layers, xlim=(-reach, reach), ylim=(-1.08, 1.2))

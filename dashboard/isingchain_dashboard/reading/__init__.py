@@ -1,10 +1,9 @@
 """Bytes in, sequences out; no statistics.
 
-    bytes --readers--> Grid --tidying--> Table --roles--> Roles --layouts--> the core's Sample
+    bytes --formats--> Grid --table--> Table --guess--> Roles --apply--> the core's Sample
 
-`readers` picks among archives, arrays, workbooks, structured and delimited. `roles` asks grouping
-(subjects and times) or sites (along the rows). `layouts` then calls timeline, rows, events,
-tabulated or correlations. Each step is handed one `Context`, from `options`.
+All four use `cells` for the text of a single cell. Each step is handed one `Context`, from
+`options`.
 
 Imports the core and `assets`, and never Panel.
 """

@@ -25,7 +25,7 @@ from .bundles import unused_bundles
 TOKEN_LIFETIME = 300  # seconds within which a page must open its websocket
 _QUIET = 3.0  # seconds without a visitor, a request or a job, after which building goes on
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
-    assets.text("ui/page.html"), {"page": BASE_TEMPLATE, "unused_bundles": unused_bundles()}
+    assets.text("ui/shared/page.html"), {"page": BASE_TEMPLATE, "unused_bundles": unused_bundles()}
 )
 
 

@@ -6,11 +6,11 @@ from typing import Any
 import holoviews as hv
 from bokeh import models
 
-from ..plots import palette
-from ..plots.axes import TURNED_SIZE, UNIT_TICKS, Span, Ticks, fitted_labels, is_labelled
-from ..plots.drawing import Drawing
-from ..plots.layers import Data, has_rows
-from ..plots.wording import for_bokeh
+from ..plots.engine.drawing import Drawing
+from ..plots.engine.layers import Data, has_rows
+from ..plots.style import palette
+from ..plots.style.axes import TURNED_SIZE, UNIT_TICKS, Span, Ticks, fitted_labels, is_labelled
+from ..plots.style.text import for_bokeh
 from .glyphs import FONT, Glyphs
 
 _USUAL_WIDTH = 950  # pixels, until the browser has told

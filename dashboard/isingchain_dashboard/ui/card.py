@@ -27,8 +27,8 @@ class Markup(Part):
 
     html = param.String("")
 
-    _esm = script("ui/markup.js")
-    _stylesheets = styles("ui/markup.css")
+    _esm = script("ui/components/markup.js")
+    _stylesheets = styles("ui/components/markup.css")
 
     def __init__(self, html: str = "", **params: Any) -> None:
         super().__init__(html=html, **params)
@@ -52,8 +52,8 @@ class Card(Component):
     drawn = param.Boolean(False, doc="Whether the views are pictures, which fill the card.")
     pointing = param.Boolean(False, doc="Whether clicks and drags on the first view are reported.")
 
-    _esm = script("ui/internals.js", "ui/internals-paint.js", "ui/card.js")
-    _stylesheets = styles("ui/card.css")
+    _esm = script("ui/bokeh/internals.js", "ui/bokeh/internals-paint.js", "ui/components/card.js")
+    _stylesheets = styles("ui/components/card.css")
 
     def __init__(
         self,

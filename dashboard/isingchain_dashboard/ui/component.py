@@ -18,11 +18,11 @@ log = logging.getLogger("isingchain")
 
 def script(*names: str) -> str:
     """Scripts in assets/ as one, after the functions that all scripts share."""
-    return "".join(map(assets.text, ("ui/common.js", *names)))
+    return "".join(map(assets.text, ("ui/shared/common.js", *names)))
 
 
 def styles(name: str) -> list[str]:
-    return [assets.text("ui/common.css") + assets.text(name)]
+    return [assets.text("ui/shared/common.css") + assets.text(name)]
 
 
 def explain(error: Exception) -> str:
@@ -34,7 +34,7 @@ def explain(error: Exception) -> str:
 
 
 class Component(Part):
-    """Takes requests from `channel` in ui/common.js, and answers each with one message."""
+    """Takes requests from `channel` in ui/shared/common.js, and answers each with one message."""
 
     served = param.Integer(0, doc="The number of the last request answered.")
 

@@ -58,8 +58,8 @@ class Controls(Component):
     values = param.Dict()
     formulas = param.Dict({})
 
-    _esm = script("ui/typing.js", "ui/controls.js")
-    _stylesheets = styles("ui/controls.css")
+    _esm = script("ui/shared/typing.js", "ui/components/controls.js")
+    _stylesheets = styles("ui/components/controls.css")
 
     def __init__(self, session: Session, *items: Item, inline: bool = False) -> None:
         super().__init__(session, items=[_describe(item) for item in items], inline=inline)

@@ -33,8 +33,8 @@ class Frame(Component):
     front_port = param.Integer(0, doc="The first process's port, if this is a further one.")
     served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
 
-    _esm = script("ui/frame.js")
-    _stylesheets = styles("ui/frame.css")
+    _esm = script("ui/components/frame.js")
+    _stylesheets = styles("ui/components/frame.css")
 
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
         super().__init__(session, sizing_mode="stretch_width", **params)

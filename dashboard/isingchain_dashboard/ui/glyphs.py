@@ -11,9 +11,9 @@ from bokeh import models
 from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Serializable, Serializer
 
-from ..plots import palette
-from ..plots.layers import DASHES, Data, has_rows, options_of, tooltips
-from ..plots.wording import plain
+from ..plots.engine.layers import DASHES, Data, has_rows, options_of, tooltips
+from ..plots.style import palette
+from ..plots.style.text import plain
 
 FONT = "system-ui, sans-serif"
 _XY = {"x": "x", "y": "y"}

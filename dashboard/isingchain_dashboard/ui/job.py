@@ -25,8 +25,8 @@ class Job(Component):
     fraction = param.Number(0.0)
     status = param.String("")
 
-    _esm = script("ui/job.js")
-    _stylesheets = styles("ui/job.css")
+    _esm = script("ui/components/job.js")
+    _stylesheets = styles("ui/components/job.css")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from isingchain.phases.meanfield import Branch, Landscape
 
-from ..plots.axes import Span
-from ..plots.landscape import described, free_energy
+from ..plots.chain.free_energy import described, free_energy
+from ..plots.style.axes import Span
 from .plot_card import PlotCard
 
 

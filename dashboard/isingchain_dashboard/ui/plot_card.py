@@ -11,10 +11,10 @@ from panel.viewable import Viewable
 from isingchain import IsingError
 
 from .. import assets
-from ..plots import palette
-from ..plots.axes import Span
-from ..plots.drawing import Drawing
-from ..plots.trace import Trace
+from ..plots.engine.drawing import Drawing
+from ..plots.engine.pinned import Trace
+from ..plots.style import palette
+from ..plots.style.axes import Span
 from . import export
 from .canvas import Canvas
 from .card import Card
@@ -46,7 +46,7 @@ class PlotCard(Card):
         self.figure = self.canvas.figure
         self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
         self.figure.on_change("inner_height", lambda attr, old, new: self.canvas.fit_label(new))
-        hold = CustomJS(code=assets.text("ui/hold-paint.js"), module=False)
+        hold = CustomJS(code=assets.text("ui/bokeh/hold-paint.js"), module=False)
         self.figure.js_on_change("renderers", hold)
         # Bokeh never clears its first column of pixels, where a label leaves its trace.
         self.figure.stylesheets = [":host { clip-path: inset(-100vh -100vw -100vh 3px) }"]

@@ -2,8 +2,8 @@
 
 import param
 
-from ..plots import surface
-from ..plots.drawing import Drawing
+from ..plots.chain import entropy_surface
+from ..plots.engine.drawing import Drawing
 from .component import script
 from .part import Part
 
@@ -14,19 +14,19 @@ class EntropySurface(Part):
     vertices = param.List()
     triangles = param.List()
     rim = param.List()
-    colours = param.Dict(surface.COLOURS)
-    home = param.Dict(surface.VIEW)
+    colours = param.Dict(entropy_surface.COLOURS)
+    home = param.Dict(entropy_surface.VIEW)
     type_size = param.Integer(13)
     state = param.Dict({"points": [], "touch": None, "slopes": None})
     camera = param.Dict({})
 
-    _esm = script("ui/surface.js")
+    _esm = script("ui/components/surface.js")
 
     def load(self) -> None:
         """Sends the mesh, which is put off until the view is first shown."""
         if not self.vertices:
-            self.param.update(surface.mesh())
+            self.param.update(entropy_surface.mesh())
 
     def drawing(self) -> Drawing:
         """As the user has turned it."""
-        return surface.surface(**self.state, **self.camera)
+        return entropy_surface.surface(**self.state, **self.camera)

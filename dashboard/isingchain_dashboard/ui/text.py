@@ -13,7 +13,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from isingchain.exact.tabular import html_table
 
-from ..plots.wording import coupling_name, number, scientific
+from ..plots.style.text import coupling_name, number, scientific
 
 __all__ = ["coupling_name", "listed_numbers", "markdown", "number", "scientific", "table"]
 

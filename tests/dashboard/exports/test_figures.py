@@ -9,8 +9,8 @@ import pytest
 import isingchain as ic
 from isingchain_dashboard import plots
 from isingchain_dashboard.pages.app import Dashboard
-from isingchain_dashboard.plots import palette
-from isingchain_dashboard.plots.printing import POINTS
+from isingchain_dashboard.plots.engine.matplotlib_options import POINTS
+from isingchain_dashboard.plots.style import palette
 
 SVG = "{http://www.w3.org/2000/svg}"
 

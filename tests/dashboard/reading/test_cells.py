@@ -13,8 +13,8 @@ import scipy.io
 
 from isingchain.errors import IsingError, Question
 from isingchain_dashboard.pages.data.source import Source
-from isingchain_dashboard.reading import grid
 from isingchain_dashboard.reading.options import Limits, Options
+from isingchain_dashboard.reading.table import grid
 from reading_files import csv, pairs_in, pairs_read, sample_of, saved, sticky, zipped
 
 (SPINS,) = sticky(1, 120)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from isingchain.errors import IsingError, Question
 from isingchain_dashboard.command.fit_file import analyse_file
-from isingchain_dashboard.reading.numbers import parse_number
+from isingchain_dashboard.reading.cells.numbers import parse_number
 from isingchain_dashboard.reading.options import CHOICES, PAGE_LIMITS, Limits, Options
 from isingchain_dashboard.reports.json_report import as_json
 from isingchain_dashboard.reports.text_report import as_text

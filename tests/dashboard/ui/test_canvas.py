@@ -1,6 +1,6 @@
 import numpy as np
 
-from isingchain_dashboard.plots.patterns import pair_correlation
+from isingchain_dashboard.plots.chain.coupling_bars import pair_correlation
 from isingchain_dashboard.ui.canvas import Canvas
 
 

@@ -9,7 +9,7 @@ import weakref
 from isingchain import IsingError
 from isingchain.wording import shown
 
-from ...reading.grid import Grid
+from ...reading.table.grid import Grid
 from ...ui.session import Session
 
 BUDGET = 600_000_000

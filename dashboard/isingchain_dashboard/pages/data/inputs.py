@@ -9,7 +9,7 @@ import param
 from isingchain import IsingError
 from isingchain.wording import shown
 
-from ...reading.decoding import clean
+from ...reading.cells.decoding import clean
 from ...reading.options import PAGE_LIMITS
 from ...settings.data import as_settings
 from ...ui.component import Component, script, styles
@@ -25,8 +25,8 @@ class Upload(Component):
     limit = param.Integer(PAGE_LIMITS.size)
     receiving = param.Boolean(False, doc="Whether further pieces are wanted.")
 
-    _esm = script("ui/upload.js")
-    _stylesheets = styles("ui/upload.css")
+    _esm = script("ui/pages/data/upload.js")
+    _stylesheets = styles("ui/pages/data/upload.css")
 
     def __init__(self, session: Session, arrived: Callable[[str, bytes], None]) -> None:
         super().__init__(session)
@@ -76,8 +76,8 @@ class Answers(Component):
 
     labels = param.List()
 
-    _esm = script("ui/answers.js")
-    _stylesheets = styles("ui/answers.css")
+    _esm = script("ui/pages/data/answers.js")
+    _stylesheets = styles("ui/pages/data/answers.css")
 
     def __init__(self, session: Session, retry: Callable[[], None]) -> None:
         super().__init__(session)

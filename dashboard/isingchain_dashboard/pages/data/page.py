@@ -14,7 +14,7 @@ from isingchain.inference.snapshots.fitted import NAMES
 from isingchain.wording import shown
 
 from ... import assets
-from ...plots.wording import literal
+from ...plots.style.text import literal
 from ...reading.examples import EXAMPLES
 from ...reading.options import Options
 from ...reports import tables
@@ -109,7 +109,7 @@ class DataPage(Page):
         self._functions: dict[Card, str] = {}  # the public one that draws the same
 
         def markup(name: str) -> Markup:
-            self.texts[name] = Markup(stylesheets=[assets.text("ui/data-text.css")])
+            self.texts[name] = Markup(stylesheets=[assets.text("ui/pages/data/data-text.css")])
             return self.texts[name]
 
         def written(html: Callable[[Analysis], str], name: str, title: str, topic: str) -> Card:

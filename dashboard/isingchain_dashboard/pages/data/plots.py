@@ -4,8 +4,8 @@ import numpy as np
 
 from isingchain.inference.analysis.result import Analysis
 
-from ...plots import evidence
-from ...plots.automaton import Automaton
+from ...plots.fits import checks as checks_plots
+from ...plots.fits.state_diagram import Automaton
 from ...reports import tables
 from ...ui.plot_card import PlotCard
 
@@ -16,8 +16,8 @@ class AnalysisCard(PlotCard):
 
 
 def couplings(card: PlotCard, analysis: Analysis) -> None:
-    every, named = analysis.model.couplings, evidence.clearest(analysis)
-    card.show(evidence.couplings(analysis))
+    every, named = analysis.model.couplings, checks_plots.clearest(analysis)
+    card.show(checks_plots.couplings(analysis))
     card.table = lambda: tables.coupling_columns(every)
     card.assign(
         caption=f"The {len(named)} clearest of {len(every):,}." * (len(named) < len(every)),
@@ -41,7 +41,7 @@ def state_diagram(card: PlotCard, analysis: Analysis) -> None:
 def windows(card: PlotCard, analysis: Analysis) -> None:
     scores = tables.score_columns(analysis)
     compared = scores["window"]
-    card.show(evidence.windows(analysis))
+    card.show(checks_plots.windows(analysis))
     card.table = lambda: scores
     card.description = (
         f"Of windows {compared[0]} to {compared[-1]}, BIC prefers "
@@ -50,20 +50,20 @@ def windows(card: PlotCard, analysis: Analysis) -> None:
 
 
 def beyond_window(card: PlotCard, analysis: Analysis) -> None:
-    card.show(evidence.beyond(analysis))
+    card.show(checks_plots.beyond(analysis))
     card.table = lambda: tables.correlation_columns(analysis)
-    card.description = evidence.verdict(analysis, "correlations")
+    card.description = checks_plots.verdict(analysis, "correlations")
 
 
 def halves(card: PlotCard, analysis: Analysis) -> None:
-    card.show(evidence.halves(analysis))
-    card.description = evidence.verdict(analysis, "stationarity")
+    card.show(checks_plots.halves(analysis))
+    card.description = checks_plots.verdict(analysis, "stationarity")
 
 
 def by_site(card: PlotCard, analysis: Analysis) -> None:
-    card.show(evidence.sites(analysis))
+    card.show(checks_plots.sites(analysis))
     card.table = lambda: tables.coupling_columns(analysis.by_site)
-    fields, bonds = evidence.fields_and_bonds(analysis)
+    fields, bonds = checks_plots.fields_and_bonds(analysis)
     drawn = [row.value for row in fields + bonds if np.isfinite(row.value)]
     lost = len(fields + bonds) - len(drawn)
     notes = [

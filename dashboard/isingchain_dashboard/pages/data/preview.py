@@ -8,7 +8,7 @@ from isingchain import IsingError
 from isingchain.wording import counted
 
 from ...reading.options import NONE, Options
-from ...reading.table import Table
+from ...reading.table.table import Table
 from ...settings.data import as_settings
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
@@ -26,8 +26,8 @@ class Preview(Component):
     roles = param.List(list(ROLES))
     note = param.String()
 
-    _esm = script("ui/preview.js")
-    _stylesheets = styles("ui/preview.css")
+    _esm = script("ui/pages/data/preview.js")
+    _stylesheets = styles("ui/pages/data/preview.css")
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

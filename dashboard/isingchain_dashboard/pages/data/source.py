@@ -11,10 +11,10 @@ from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.progress import Progress, stage
 
-from ...reading.layouts import read_table, understand
+from ...reading.apply.layouts import read_table, understand
+from ...reading.guess.roles import Roles
 from ...reading.options import PAGE_LIMITS, Options
-from ...reading.roles import Roles
-from ...reading.table import Table
+from ...reading.table.table import Table
 from .budget import Claim, return_freed_memory
 
 _LARGE_BYTES = 2_000_000

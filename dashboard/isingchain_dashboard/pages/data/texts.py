@@ -10,7 +10,7 @@ from isingchain.inference.analysis.sample import Sample
 from isingchain.inference.counting import GAP
 from isingchain.wording import counted
 
-from ...plots.wording import cut, signs
+from ...plots.style.text import cut, signs
 from ...reports import tables
 from ...ui.text import table
 from .source import Outcome, Source

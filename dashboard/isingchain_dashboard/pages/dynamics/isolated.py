@@ -10,8 +10,8 @@ from isingchain.phases.shell import NO_SHELL, shell_with_summits
 from isingchain.phases.thermal import thermal_branches
 
 from ...plots import rings
-from ...plots.axes import Span, rounded_up
-from ...plots.ensembles import gaps_between
+from ...plots.phases.microcanonical import gaps_between
+from ...plots.style.axes import Span, rounded_up
 from ...ui.session import Session
 from ...ui.text import number
 from ..phase import captions

@@ -11,8 +11,8 @@ import holoviews as hv
 import numpy as np
 import param
 
-from ...plots.drawing import Drawing
-from ...plots.layers import Data, Layers, options_of
+from ...plots.engine.drawing import Drawing
+from ...plots.engine.layers import Data, Layers, options_of
 from ...plots.rings import MOVING
 from ...ui.component import Component, script, styles
 from ...ui.plot_card import PlotCard
@@ -58,9 +58,10 @@ class Runner(Component):
     playing = param.Dict({}, doc="How it runs and where it is drawn.")
 
     _esm = script(
-        *(f"ui/{n}.js" for n in ("internals-glass", "flips", "glass", "scenes", "runner"))
+        "ui/bokeh/internals-glass.js",
+        *(f"ui/pages/dynamics/{name}.js" for name in ("flips", "glass", "scenes", "runner")),
     )
-    _stylesheets = styles("ui/runner.css")
+    _stylesheets = styles("ui/pages/dynamics/runner.css")
 
     def __init__(self, session: Session, on_request: Callable[[dict[str, Any]], None]) -> None:
         super().__init__(session, sizing_mode="stretch_width")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...plots.axes import rounded_up
+from ...plots.style.axes import rounded_up
 from ...settings.combined import names_of
 from ...settings.dynamics import DynamicsSettings
 from ...settings.formats import presets

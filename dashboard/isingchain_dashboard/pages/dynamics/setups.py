@@ -1,4 +1,4 @@
-"""The core's tables and plans, as the plain values that assets/ui/flips.js takes."""
+"""The core's tables and plans, as the plain values that assets/ui/pages/dynamics/flips.js takes."""
 
 from typing import Any
 

@@ -11,9 +11,10 @@ import numpy as np
 from isingchain.experiments import dynamics
 from isingchain.phases.meanfield import Branch
 
-from ...plots import landscape, rings
-from ...plots.axes import Span, rounded_up
-from ...plots.drawing import Drawing
+from ...plots import rings
+from ...plots.chain import free_energy
+from ...plots.engine.drawing import Drawing
+from ...plots.style.axes import Span, rounded_up
 from ...settings.combined import PARAMETERS
 from ...ui.controls import Controls
 from ...ui.ring_job import RingSolver
@@ -97,7 +98,7 @@ class View:
         """Shows a drawing of f(m), and returns its height for each number of spins up."""
         card, (m, f) = self.cards.landscape, now.landscape.curve()
         card.show(drawing.plus({rings.BALL: ()}))
-        card.description = f"The free energy is {landscape.described(now.branches)}."
+        card.description = f"The free energy is {free_energy.described(now.branches)}."
         lowest = now.coexisting[0].free_energy
         return np.interp(np.linspace(-1, 1, sites + 1), m, f - lowest).round(7).tolist()
 
@@ -124,7 +125,7 @@ class Bath(View):
         settings, cards, sites = self.settings, self.cards, self.settings.ring_sites
         cards.trace.show(rings.trace(span, now.branches))
         cards.trace.assign(
-            caption="", description=f"The chain is {landscape.described(now.branches)}."
+            caption="", description=f"The chain is {free_energy.described(now.branches)}."
         )
 
         ring = self.solver.ask(settings.chain(), sites, settings.mean_field())
@@ -140,7 +141,9 @@ class Bath(View):
             told = missing or "The exact curve is on its way."
             cards.histogram.assign(caption=told, description=told)
 
-        drawing = rings.reaching(landscape.free_energy(now.landscape, now.branches), _ROOM / sites)
+        drawing = rings.reaching(
+            free_energy.free_energy(now.landscape, now.branches), _ROOM / sites
+        )
         cards.landscape.assign(caption="")
         return self.one_ring(now, span) | {"heights": self.ball_on(now, drawing, sites)}
 
@@ -163,7 +166,7 @@ class EscapeTimes(View):
         settings = self.settings
         self._escape = escape = dynamics.escape(now.branches, settings.ring_branch)
         plans = setups.escapes(now.model, escape, settings.ring_runs, settings.seed)
-        drawing = landscape.free_energy(now.landscape, now.branches, escape.start)
+        drawing = free_energy.free_energy(now.landscape, now.branches, escape.start)
         heights = self.ball_on(now, rings.escape_route(drawing, escape), escape.sizes()[-1])
         self.cards.landscape.caption = (
             f"From m = {number(escape.start.m, 2)} the barrier is Δf = {escape.barrier:.3g} per "

@@ -7,8 +7,8 @@ import numpy as np
 import isingchain as ic
 from isingchain.exact import subsets
 
-from ...plots import patterns
-from ...plots.marks import INTERVAL
+from ...plots.chain import coupling_bars
+from ...plots.engine.marks import INTERVAL
 from ...ui.controls import Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -31,7 +31,7 @@ class CouplingsCard(PlotCard):
             raise ic.IsingError("The domains of this state are too long for rounding to resolve.")
         distances = np.arange(DISTANCES + 1)
         values = seen.state.pair_correlation(DISTANCES) - seen.branch.m**2
-        self.show(patterns.pair_correlation(values))
+        self.show(coupling_bars.pair_correlation(values))
         self.table = lambda: {"distance r": distances, "connected correlation": values}
         listed = ", ".join(number(value) for value in values[1:6])
         description = f"At distances 1 to 5 the connected correlation is {listed}."
@@ -43,7 +43,7 @@ class CouplingsCard(PlotCard):
         inside = list(result.couplings)
         beyond = [subset for subset, j in acting.items() if j and subset[-1] > result.window]
         names = [coupling_name(subset) for subset in inside + beyond]
-        labels = patterns.labelled(inside + beyond, bool(settings.j_mf))
+        labels = coupling_bars.labelled(inside + beyond, bool(settings.j_mf))
         true = [acting.get(subset, 0.0) for subset in inside + beyond]
         masks = [subsets.mask(subset) for subset in inside]
         values, errors = result.couplings.array[masks], result.errors.array[masks]
@@ -56,7 +56,7 @@ class CouplingsCard(PlotCard):
         if settings.j_mf:
             names[0] = "h + 2 j_MF m"
             bare_field = seen.chain.couplings[(1,)]
-        self.show(patterns.couplings(labels, values, errors, true, source, bare_field))
+        self.show(coupling_bars.couplings(labels, values, errors, true, source, bare_field))
         self.table = lambda: {
             "pattern": [subsets.dots(subset) for subset in inside + beyond],
             "sites": [subsets.braced(subset) for subset in inside + beyond],

@@ -2,8 +2,9 @@
 
 from functools import cached_property
 
-from ...plots import landscape, rings
-from ...plots.axes import Span
+from ...plots import rings
+from ...plots.chain import free_energy
+from ...plots.style.axes import Span
 from ...settings.combined import PARAMETERS
 from ...ui.controls import Controls
 from ...ui.landscape_card import LandscapeCard
@@ -38,12 +39,14 @@ class EnergyCard(LandscapeCard):
         now = self._now = getattr(settings, swept)
         span, temperature = PARAMETERS[swept].bounds, settings.temperature
         if swept == "h":
-            span = landscape.around_loops(seen.landscape, now, span[1], temperature)
+            span = free_energy.around_loops(seen.landscape, now, span[1], temperature)
         elif now > -0.5:
             span = (-0.5, span[1])
         span = self.held("x", span) if before == self._view else span
         self.show(
-            landscape.sweep(seen.landscape, seen.branches, quantity, swept, span, now, temperature)
+            free_energy.sweep(
+                seen.landscape, seen.branches, quantity, swept, span, now, temperature
+            )
         )
         self.describe(seen.branches)
 
@@ -52,7 +55,7 @@ class EnergyCard(LandscapeCard):
         return RingSolver(self._session, self.redraw)
 
     def _show_with_ring(self, seen: Observation, sites: int) -> None:
-        drawing = landscape.free_energy(seen.landscape, seen.branches)
+        drawing = free_energy.free_energy(seen.landscape, seen.branches)
         ring = self.solver.ask(seen.chain, sites, seen.landscape.j_mf)
         self.show(rings.with_finite_ring(drawing, ring, seen.branches) if ring else drawing)
         self.assign(caption="" if ring else self.solver.trouble or self.solver.job.status)

@@ -7,9 +7,10 @@ import numpy as np
 import isingchain as ic
 from isingchain.exact import subsets
 
-from ...plots import surface, trace, triangle
-from ...plots.drawing import Drawing
-from ...plots.layers import key_entry
+from ...plots.chain import entropy_map, entropy_surface
+from ...plots.engine import pinned
+from ...plots.engine.drawing import Drawing
+from ...plots.engine.layers import key_entry
 from ...settings.combined import PARAMETERS
 from ...ui.controls import Controls
 from ...ui.plot_card import PlotCard
@@ -43,7 +44,7 @@ class EntropyCard(PlotCard):
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
         self.hint = "drag to turn" if self.shown else "click or drag"
-        solid = [*surface.KEY, *[trace.KEY] * bool(self.trace)]
+        solid = [*entropy_surface.KEY, *[pinned.KEY] * bool(self.trace)]
         super().show_key([key_entry(part) for part in solid] if self.shown else entries)
 
     def pin(self, twin: Self | None) -> None:
@@ -67,7 +68,7 @@ class EntropyCard(PlotCard):
     def _draw(self, seen: Observation) -> None:
         branch, slopes = seen.branch, seen.nearest_couplings
         every_kind, target = seen.landscape.j_mf > 0, self._session.target
-        self.show(triangle.branches_on_map(seen.branches, every_kind, target))
+        self.show(entropy_map.branches_on_map(seen.branches, every_kind, target))
         if self.shown:
             self.surface.load()
             self.surface.assign(

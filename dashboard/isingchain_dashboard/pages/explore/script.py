@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...plots.axes import Span
+from ...plots.style.axes import Span
 from ...settings.combined import Settings
 from ..scripts import program, written
 from .couplings import DISTANCES

@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from ...plots import palette
+from ...plots.style import palette
 from ...ui.text import listed_numbers, number
 from .observation import Observation
 

@@ -6,7 +6,7 @@ from isingchain import IsingError
 from isingchain.experiments import renormalisation
 from isingchain.experiments.renormalisation import CoarseGraining, Rule
 
-from ...plots import scales
+from ...plots.chain import coarse_graining
 from ...settings.shared import CHAIN
 from ...ui.card import Card, Markup
 from ...ui.controls import Controls
@@ -87,9 +87,9 @@ for steps in range(1, {STEPS + 1}):
             raise IsingError("The domains of this state are too long for rounding to resolve.")
         flow = renormalisation.flow(seen.state, block, self.window, rule, STEPS)
         first, last, effective = flow[0], flow[-1], bool(self.settings.j_mf)
-        self.plane.show(scales.plane(flow, block, rule))
-        self.path.show(scales.path(flow))
-        self.couplings.show(scales.couplings(flow, effective))
+        self.plane.show(coarse_graining.plane(flow, block, rule))
+        self.path.show(coarse_graining.path(flow))
+        self.couplings.show(coarse_graining.couplings(flow, effective))
         h, j = number(last.couplings[(1,)]), number(last.couplings[1, 2])
         text = f"At step {STEPS}, 1 spin for {block**STEPS}: h/T = {h}, j/T = {j}."
         if effective:

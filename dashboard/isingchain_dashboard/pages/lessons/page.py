@@ -16,8 +16,8 @@ class Catalogue(Component):
     lessons = param.List()
     problems = param.List()
 
-    _esm = script("ui/catalogue.js")
-    _stylesheets = styles("ui/catalogue.css")
+    _esm = script("ui/pages/lessons/catalogue.js")
+    _stylesheets = styles("ui/pages/lessons/catalogue.css")
 
     def __init__(self, session: Session, library: Library) -> None:
         lessons = [

@@ -21,8 +21,8 @@ class LessonPanel(Component):
     game = param.String("")
     narrowed = param.Boolean(False, doc="Whether some cards or controls are left out.")
 
-    _esm = script("ui/lesson.js")
-    _stylesheets = styles("ui/lesson.css")
+    _esm = script("ui/pages/lessons/lesson.js")
+    _stylesheets = styles("ui/pages/lessons/lesson.css")
 
     def __init__(self, session: Session, library: Library) -> None:
         super().__init__(session)

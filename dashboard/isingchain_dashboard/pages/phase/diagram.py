@@ -10,11 +10,11 @@ from holoviews import Dimension
 from isingchain.phases.diagram import Diagram, diagrams, ground_states
 from isingchain.wording import counted
 
-from ...plots import diagrams as drawn
-from ...plots.axes import Span
-from ...plots.diagrams import ISOLATED, Shapes, computed_shapes, special_points
-from ...plots.drawing import Drawing
-from ...plots.wording import plain
+from ...plots.engine.drawing import Drawing
+from ...plots.phases import diagrams as drawn
+from ...plots.phases.diagrams import ISOLATED, Shapes, computed_shapes, special_points
+from ...plots.style.axes import Span
+from ...plots.style.text import plain
 from ...ui.job import Job
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from isingchain.phases.thermal import ThermalBranches
 
-from ...plots import sweeps
-from ...plots.axes import Span
+from ...plots.phases import heating_and_field
+from ...plots.style.axes import Span
 from ...ui.landscape_card import LandscapeCard
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -23,17 +23,19 @@ class Heating:
         )
         self.path = PlotCard(session, "Path on s(m, g)", help="phase-heating")
         self._thermal: ThermalBranches | None = None
-        self._arcs = sweeps.heating(None)
+        self._arcs = heating_and_field.heating(None)
 
     def show(self, thermal: ThermalBranches | None, now: Situation, span: Span) -> None:
         if thermal is not self._thermal:
-            self._thermal, self._arcs = thermal, sweeps.heating(thermal)
+            self._thermal, self._arcs = thermal, heating_and_field.heating(thermal)
         card, state = self.magnetisation, now.coexisting[-1]
         temperature = now.model.temperature
-        card.show(sweeps.magnetisation(self._arcs[0], span, now.per, temperature, now.branches))
+        card.show(
+            heating_and_field.magnetisation(self._arcs[0], span, now.per, temperature, now.branches)
+        )
         card.describe(now.branches)
         card.caption = captions.transitions(thermal, now.per) if thermal else "Computing…"
-        self.path.show(sweeps.path(self._arcs[1], now.coexisting))
+        self.path.show(heating_and_field.path(self._arcs[1], now.coexisting))
         self.path.assign(
             caption=captions.path(thermal) if thermal else "Computing…",
             description=f"The state is at m = {number(state.m)}, g = {number(state.g)}.",

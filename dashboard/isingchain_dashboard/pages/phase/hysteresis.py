@@ -7,8 +7,8 @@ import panel as pn
 
 from isingchain.phases.meanfield import Branch
 
-from ...plots import sweeps
-from ...plots.axes import Span
+from ...plots.phases import heating_and_field
+from ...plots.style.axes import Span
 from ...ui.controls import Button, Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -47,12 +47,12 @@ class HysteresisCard(PlotCard):
 
     def show_loop(self, now: Situation) -> None:
         temperature, h = now.model.temperature, now.model.coupling(1)
-        reach = sweeps.loop_reach(
+        reach = heating_and_field.loop_reach(
             now.landscape, now.model.coupling(1, 2) / temperature, temperature
         )
         span = self.held("x", (-reach, reach))
-        self._curves = sweeps.hysteresis(now.landscape, span, temperature, now.per)
-        self._now, self._loop = now, sweeps.loop_of(self._curves)
+        self._curves = heating_and_field.hysteresis(now.landscape, span, temperature, now.per)
+        self._now, self._loop = now, heating_and_field.loop_of(self._curves)
         self._mark(h, now.coexisting)
         text = captions.vanishing(now.landscape.spinodal_fields() * temperature, now.per)
         self.param.update(caption=text, description=text)
@@ -81,4 +81,6 @@ class HysteresisCard(PlotCard):
             self._on_frame(frame, branch)
 
     def _mark(self, h: float, states: list[Branch]) -> None:
-        self.show(self._curves.plus({sweeps.CHAIN: ([h] * len(states), [b.m for b in states])}))
+        self.show(
+            self._curves.plus({heating_and_field.CHAIN: ([h] * len(states), [b.m for b in states])})
+        )

@@ -5,7 +5,7 @@ import numpy as np
 import isingchain as ic
 from isingchain.phases.meanfield_inversion import MeanFieldInversion
 
-from ...plots import triangle
+from ...plots.chain import entropy_map
 from ...settings.combined import PARAMETERS, Settings
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls
@@ -55,7 +55,7 @@ class MeasurementCard(PlotCard):
 
     def show_measurement(self) -> None:
         m, g = self._session.settings.measured_m, self._session.settings.measured_g
-        self.show(triangle.measurement(m, g))
+        self.show(entropy_map.measurement(m, g))
         self.description = f"The measurement is m = {number(m)}, g = {number(g)}."
 
     def _move_to(self, m: float, g: float) -> None:

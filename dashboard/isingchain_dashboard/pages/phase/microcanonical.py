@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...plots.axes import Span
-from ...plots.ensembles import Isolated, caloric_curve, entropy_curve
+from ...plots.phases.microcanonical import Isolated, caloric_curve, entropy_curve
+from ...plots.style.axes import Span
 from ...ui.controls import Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session

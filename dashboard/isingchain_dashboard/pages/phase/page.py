@@ -7,8 +7,8 @@ from isingchain import IsingError
 from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.thermal import thermal_branches
 
-from ...plots.axes import Span, rounded_up
-from ...plots.ensembles import Isolated
+from ...plots.phases.microcanonical import Isolated
+from ...plots.style.axes import Span, rounded_up
 from ...settings.combined import names_of
 from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN

@@ -10,7 +10,7 @@ from isingchain.exact import subsets
 from isingchain.phases.diagram import Axis
 from isingchain.phases.model import Model
 
-from ...plots.axes import Span, rounded_up
+from ...plots.style.axes import Span, rounded_up
 from ...settings.combined import PARAMETERS, Settings
 from .situation import Situation, axes_of, kardar_model, slider_model, uses_kardar_units
 

@@ -1,6 +1,6 @@
 """The page's numbers and plots as a Python program."""
 
-from ...plots.axes import Span
+from ...plots.style.axes import Span
 from ...settings.combined import Settings
 from ..scripts import program, written
 from .diagram import DiagramCard

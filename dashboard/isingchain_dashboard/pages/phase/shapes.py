@@ -6,7 +6,7 @@ import numpy as np
 
 from isingchain import kardar
 
-from ...plots.diagrams import BAND, ISOLATED, Shapes
+from ...plots.phases.diagrams import BAND, ISOLATED, Shapes
 from .planes import Plane
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from isingchain.phases.shell import NO_SHELL, shell_with_summits
 
-from ...plots import ensembles
-from ...plots.axes import Span
+from ...plots.phases import microcanonical
+from ...plots.style.axes import Span
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
@@ -40,11 +40,11 @@ class ShellCard(PlotCard):
 
     def _draw(self) -> None:
         shell, trouble = self.solver.answer, self.solver.trouble
-        self.show(ensembles.shell(*shell or NO_SHELL))
+        self.show(microcanonical.shell(*shell or NO_SHELL))
         if shell is None:
             text = f"{trouble} The curve is missing." if trouble else "Computing…"
         elif shell[0]:
-            text = captions.gaps(ensembles.gaps_between(shell[0]), self._at)
+            text = captions.gaps(microcanonical.gaps_between(shell[0]), self._at)
         else:
             text = f"At {self._at} the chain is frozen, or has no state."
         self.assign(caption=text, description=text)

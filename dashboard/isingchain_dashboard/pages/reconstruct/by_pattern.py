@@ -5,8 +5,8 @@ import numpy as np
 from isingchain import IsingError
 from isingchain.exact import subsets
 
-from ...plots.marks import INTERVAL
-from ...plots.recovery import Patterns, short_name
+from ...plots.engine.marks import INTERVAL
+from ...plots.fits.errors import Patterns, short_name
 from ...settings.combined import Settings
 from ...ui.text import number, scientific
 from .findings import Finding

@@ -6,8 +6,8 @@ from holoviews import Dimension
 from isingchain import IsingError
 from isingchain.experiments.comparison import error_budget
 
-from ...plots import recovery
-from ...plots.marks import INTERVAL
+from ...plots.engine.marks import INTERVAL
+from ...plots.fits import errors as errors_plots
 from ...settings.combined import Settings
 from ...settings.reconstruct import MAX_WINDOW
 from ...ui.text import number
@@ -26,10 +26,10 @@ def against_distance(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Find
     for turn, window in enumerate(windows):
         pace(turn / len(windows))
         results.append(data.infer(window, settings.smoothing))
-        values = recovery.by_distance(results[-1].couplings)
+        values = errors_plots.by_distance(results[-1].couplings)
         told.append(f"Window {window} gives {', '.join(number(j, 5) for j in values)}.")
         misses += [j - data.truth.get((1, site), 0.0) for site, j in enumerate(values, 2)]
-    pairs, excess = recovery.against_distance(results, data.truth, INTERVAL if data.size else 1)
+    pairs, excess = errors_plots.against_distance(results, data.truth, INTERVAL if data.size else 1)
     assert excess
     caption = f"{data}{'; the bars are 95% intervals' if data.size else ''}."
     return {
@@ -53,7 +53,7 @@ def against_size_and_window(settings: Settings, lab: Lab, pace: Pace) -> dict[st
         pace.part(1, 3)(turn / len(windows))
         found = data.infer(window, settings.smoothing)
         rows.append(error_budget(found, exact.infer(window), data.truth))
-    by_window = _finding(recovery.WINDOW, list(windows), rows, data, f"{data}.")
+    by_window = _finding(errors_plots.WINDOW, list(windows), rows, data, f"{data}.")
     if not data.size:
         notice = "Exact correlations have no sample size. Choose exact samples or Monte Carlo."
         return {
@@ -68,7 +68,7 @@ def against_size_and_window(settings: Settings, lab: Lab, pace: Pace) -> dict[st
         found = part.infer(settings.r_max, settings.smoothing)
         rows.append(error_budget(found, noiseless, data.truth))
     caption = f"Window {settings.r_max}. More spins cure the noise, never the window."
-    by_size = _finding(recovery.SPINS, list(samples), rows, data, caption)
+    by_size = _finding(errors_plots.SPINS, list(samples), rows, data, caption)
     return {"upper left": by_size, "upper right": by_window}
 
 
@@ -80,5 +80,5 @@ def _finding(
     against: Dimension, x: list[int], rows: list[list[float]], data: Data, caption: str
 ) -> Finding:
     told = ", ".join(f"{number(row[0], 4)} at {at:,}" for at, row in zip(x, rows, strict=True))
-    plot = recovery.errors(against, x, rows, sampled=bool(data.size))
+    plot = errors_plots.errors(against, x, rows, sampled=bool(data.size))
     return Finding(plot, "errors", caption, f"The total error is {told}.")

@@ -7,7 +7,8 @@ from isingchain.exact import subsets
 from isingchain.exact.subsets import Subset
 from isingchain.experiments.entropy_curve import entropy_curve
 
-from ...plots import palette, recovery
+from ...plots.fits import errors as errors_plots
+from ...plots.style import palette
 from ...settings.combined import Settings
 from ...settings.reconstruct import MAX_WINDOW
 from ...ui.text import scientific
@@ -49,7 +50,7 @@ def entropy_check(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding
         "rounding alone." if covered else f"a window of {window} is shorter than the range."
     )
     cut = f" The chain is cut at {chain.range}." if model_of(settings).j0 else ""
-    both, gaps = recovery.two_entropies(curves)
+    both, gaps = errors_plots.two_entropies(curves)
     caption = f"Lines: the transfer matrix. Points: the formula, from correlations.{cut}"
     return {
         "upper left": Finding(both, "entropy", caption, verdict),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...plots.comparison import Comparison
+from ...plots.fits.comparison import Comparison
 from ...ui.card import help_on
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session

@@ -5,7 +5,7 @@ from typing import Any
 from isingchain import ladder
 from isingchain.exact import subsets
 
-from ...plots.rungs import ladder_and_chain
+from ...plots.chain.ladder import ladder_and_chain
 from ...settings.reconstruct import LADDER
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from isingchain import IsingError
 from isingchain.exact import subsets
 
-from ...plots.recovery import coupling_symbol
+from ...plots.fits.errors import coupling_symbol
 from ...settings.combined import NAMES, PARAMETERS, Settings, names_of
 from ...settings.reconstruct import LADDER, ReconstructSettings
 from ...ui.controls import Button, Controls, Heading

@@ -8,8 +8,8 @@ import numpy as np
 from isingchain import Chain, IsingError, rivals
 from isingchain.experiments.comparison import response, total_error
 
-from ...plots import rivalry
-from ...plots.comparison import Comparison
+from ...plots.fits import rivals as rivals_plots
+from ...plots.fits.comparison import Comparison
 from ...settings.combined import Settings
 from ...ui.text import number
 from .findings import Finding
@@ -29,7 +29,7 @@ def try_rival(data: Data, method: str, reach: int, pace: Pace) -> tuple[Chain | 
     try:
         return rivals.reconstruct(data, method, reach_of(method, reach)), ""
     except rivals.Breakdown as error:
-        return None, f"{rivalry.RIVALS[method][0]} has broken down. {error}"
+        return None, f"{rivals_plots.RIVALS[method][0]} has broken down. {error}"
 
 
 def reach_of(method: str, reach: int) -> int:
@@ -113,9 +113,11 @@ def _by_temperature(
         return Finding(plot, "rivals", caption, f"At 1/T = {x[-1]:.3g}: {'; '.join(ends)}.")
 
     curves = {method: (x, rows[0]) for method, rows in found.items()}
-    errors = rivalry.errors(rivalry.BETA, curves, **rivalry.down_to(settings.coldest))
+    errors = rivals_plots.errors(
+        rivals_plots.BETA, curves, **rivals_plots.down_to(settings.coldest)
+    )
     responses = {method: rows[1:] for method, rows in found.items()}
-    ratios, inverses, heats = rivalry.predictions(x, true[1:], responses, settings.coldest)
+    ratios, inverses, heats = rivals_plots.predictions(x, true[1:], responses, settings.coldest)
     source = f"{settings.spins:,} spins at each temperature" if data.size else str(data)
     return {
         "upper left": finding(errors, sweep.note or f"{source}."),
@@ -144,13 +146,17 @@ def against_reach(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding
         ends = [f"{label} ends at {number(y)}." for label, y in _last_values(plot).items()]
         return Finding(plot, "rivals", description=" ".join(ends[1:]), **texts)
 
-    axis = rivalry.down_to(settings.coldest)
-    plot = rivalry.near_couplings(chains, (j1, j2), rivalry.BETA, sweep.betas, few, 1, **axis)
+    axis = rivals_plots.down_to(settings.coldest)
+    plot = rivals_plots.near_couplings(
+        chains, (j1, j2), rivals_plots.BETA, sweep.betas, few, 1, **axis
+    )
     plot.raw.title = "Neighbour coupling against temperature"
     findings = {"upper left": finding(plot, caption=sweep.note)}
     reached = [beta for step, beta in enumerate(sweep.betas) if step in REACH_STEPS]
     for slot, distance in (("lower left", 1), ("lower right", 2)):
-        plot = rivalry.near_couplings(chains, (j1, j2), rivalry.REACH, every, reached, distance)
+        plot = rivals_plots.near_couplings(
+            chains, (j1, j2), rivals_plots.REACH, every, reached, distance
+        )
         findings[slot] = finding(plot, notice="" if reached else sweep.note)
     return findings
 

@@ -1,0 +1,182 @@
+"""The entropy s(m, g) as a surface in space.
+
+Bokeh draws no third dimension, so the surface is projected here, for both back ends. On the page
+the script surface.js does so from the same mesh and state, since it must follow the mouse.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from isingchain.exact import nearest
+
+from ..engine.drawing import Drawing
+from ..engine.layers import Layers, layer
+from ..engine.pinned import faint
+from ..style import palette
+from ..style.axes import ACROSS, NO_AXES, UP, G, M, S, padded
+from ..style.text import number
+
+# A box with x = m, y = g and z = height × s, seen from `turn` and `tilt`.
+VIEW = {"height": 1.65, "plane_radius": 0.36, "turn": 0.62, "tilt": 0.4}
+COLOURS = {
+    "ramp": list(palette.RAMP[2:]),
+    "rim": palette.BLUE,
+    "ink": palette.INK,
+    "muted": palette.MUTED,
+    "grid": palette.GRID,
+    "state": palette.STATE,
+    "plane": palette.RECONSTRUCTED,
+}
+_MESH_STEPS = 24
+_SHADES = interp_palette(palette.RAMP[2:], 12)
+_STATE = layer(
+    hv.Scatter, "state", "state", (M, G, S), color=palette.STATE, size=13, hover=tuple("mgs")
+)
+_PLANE = layer(
+    hv.Polygons, "plane", "tangent plane", color=COLOURS["plane"], fill_alpha=0.22, line_width=1.5
+)
+KEY = [_STATE, _PLANE]
+
+
+@cache
+def mesh() -> dict[str, Any]:
+    """`vertices` as [m, g, s]; `triangles` and the three edges of the `rim` index them."""
+    n = _MESH_STEPS
+    cells = [(a, b) for a in range(n + 1) for b in range(n + 1 - a)]
+    index = {cell: k for k, cell in enumerate(cells)}
+    # Weights on the three corners, crowded towards the edges, where the surface is steep.
+    weights = np.array([(a, b, n - a - b) for a, b in cells]) ** 1.5
+    m, g = (weights / weights.sum(axis=1, keepdims=True) @ [[1, 1], [-1, 1], [0, -1]]).T
+    shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (1, 1), (0, 1)))
+    corners = [[(a + da, b + db) for da, db in shape] for a, b in cells for shape in shapes]
+    edges = [[(k, 0) for k in range(n + 1)], [(0, k) for k in range(n + 1)]]
+    edges.append([(k, n - k) for k in range(n + 1)])
+    return {
+        "vertices": np.round(np.column_stack([m, g, nearest.entropy(m, g)]), 4).tolist(),
+        "triangles": [[index[c] for c in three] for three in corners if set(three) <= index.keys()],
+        "rim": [[index[cell] for cell in edge] for edge in edges],
+    }
+
+
+class _Camera:
+    def __init__(self, turn: float, tilt: float) -> None:
+        self.right = np.array([np.cos(turn), np.sin(turn), 0])
+        self.to_eye = np.cos(tilt) * np.array([np.sin(turn), -np.cos(turn), np.tan(tilt)])
+        self._up = np.cross(self.to_eye, self.right)
+
+    def __call__(self, points: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Where points [m, g, s] lie in the picture."""
+        return _lifted(points) @ self.right, _lifted(points) @ self._up
+
+
+def surface(
+    points: Any = (),
+    touch: Any = None,
+    slopes: Any = None,
+    turn: float = VIEW["turn"],
+    tilt: float = VIEW["tilt"],
+    pinned: Any = (),
+) -> Drawing:
+    """States [m, g, s], and the plane with these `slopes` at the point to `touch` above them."""
+    at = _Camera(turn, tilt)
+    floor, labels = _box(at)
+    plane: Layers = {}
+    in_front = False
+    if slopes:
+        normal = np.array([-VIEW["height"] * slopes[0], -VIEW["height"] * slopes[1], 1])
+        along = np.array([1, 0, VIEW["height"] * slopes[0]])
+        sides = np.array([along, np.cross(normal, along)])
+        sides *= VIEW["plane_radius"] / np.linalg.norm(sides, axis=1, keepdims=True)
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ sides / _lifted([1, 1, 1])
+        plane, in_front = {_PLANE: [at(touch + corners)]}, bool(normal @ at.to_eye > 0)
+    stems = {
+        layer(hv.Path, "stems", color=palette.STATE, line_width=1.5, line_dash="dotted"): [
+            at([(m, g, 0), (m, g, s)]) for m, g, s in points
+        ],
+        layer(hv.Path, "stems", line_width=2.5): [
+            at([(m, g, s), (m, g, touch[2])]) for m, g, s in points
+        ],
+    }
+    vertices = np.array(mesh()["vertices"])
+    rim = {layer(hv.Path, "rim", color=palette.BLUE): [at(vertices[e]) for e in mesh()["rim"]]}
+    states = np.reshape(points, (-1, 3))
+    # The surface is concave, so the order is exact: its far side, what is under it, its near side.
+    layers = floor | ({} if in_front else plane) | _side(at, near=False) | stems
+    earlier = {faint(_STATE): (*at(pinned), *np.transpose(pinned))} if len(pinned) else {}
+    layers |= _side(at, near=True) | rim | plane | earlier
+    layers |= {_STATE: (*at(states), *states.T)} | labels
+    x, y, _ = next(iter(labels.values()))
+    extent = [(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0), (0, 0, 0.8), (0, 0.6, 0.75)]
+    across, up = at([*extent, *vertices])
+    key = [part for part in KEY if len(layers.get(part, ())) and len(points)] + [*earlier]
+    axes = NO_AXES | {"xlim": padded([*x, *across], 0.05), "ylim": padded([*y, *up], 0.05)}
+    return Drawing("Entropy s(m, g)", ACROSS, UP, layers, key, data_aspect=1, **axes)
+
+
+def _lifted(points: Any) -> np.ndarray:
+    return np.asarray(points, dtype=float) * [1, 1, VIEW["height"]]
+
+
+def _side(at: _Camera, near: bool) -> Layers:
+    vertices, triangles = np.array(mesh()["vertices"]), np.array(mesh()["triangles"])
+    corners = vertices[triangles]
+    left = corners[..., 0].mean(axis=1) < 0  # in two halves, no band of one shade has a hole
+    first, second, third = _lifted(corners).transpose(1, 0, 2)
+    normals = np.cross(second - first, third - first)
+    facing = (normals @ at.to_eye * normals[:, 2] > 0) == near
+    shades = (corners[..., 2].mean(axis=1) / np.log(2) * len(_SHADES)).astype(int)
+    look = {"fill_alpha": 0.72 if near else 0.6, "line_alpha": 0.2, "line_width": 0.4}
+    return {
+        layer(hv.Polygons, "near side" if near else "far side", color=shade, **look): [
+            at(vertices[outline])
+            for half in (left, ~left)
+            for outline in _outlines(triangles[facing & half & (shades == k)].tolist())
+        ]
+        for k, shade in enumerate(_SHADES)
+    }
+
+
+def _outlines(triangles: list[list[int]]) -> Iterator[list[int]]:
+    """Around triangles that turn the same way. One by one, they take seconds to print."""
+    edges = {(three[k - 1], three[k]) for three in triangles for k in range(3)}
+    outer = sorted(edge for edge in edges if edge[::-1] not in edges)
+    while outer:
+        outline = list(outer.pop())
+        while outline[-1] != outline[0]:
+            outer.remove(edge := next(edge for edge in outer if edge[0] == outline[-1]))
+            outline.append(edge[1])
+        yield outline
+
+
+def _box(at: _Camera) -> tuple[Layers, Layers]:
+    """The floor with the three axes, and their labels."""
+    grid, axes, written = [], [], []
+    for axis, name in enumerate("mg"):
+        near = np.sign(at.to_eye[1 - axis]) or 1
+        along, out = np.eye(3)[axis], near * np.eye(3)[1 - axis]
+        for value in (-1, -0.5, 0, 0.5, 1):
+            grid.append(at([value * along - out, value * along + out]))
+            axes.append(at([value * along + out, value * along + 1.04 * out]))
+            written.append((value * along + 1.2 * out, number(value, 1).removesuffix(".0")))
+        axes.append(at([out - along, out + along]))
+        written.append((1.5 * out, name))
+    foot = min(np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), key=at.right.dot)
+    up = np.eye(3)[2]
+    axes.append(at([foot, foot + 0.7 * up]))
+    for s in (0.2, 0.4, 0.6) if at.to_eye[2] < 0.85 else (0.6,):  # from above, the axis is short
+        axes.append(at([foot + s * up, foot + s * up - 0.04 * at.right]))
+        written.append((foot + s * up - 0.17 * at.right, f"{s:g}"))
+    written.append((foot + 0.76 * up, "s"))
+    places, texts = zip(*written, strict=True)
+    shadow = layer(hv.Polygons, "shadow", color=palette.MUTED, fill_alpha=0.13, line_color=None)
+    floor: Layers = {
+        layer(hv.Path, "box", color=palette.GRID): grid,
+        layer(hv.Path, "box", color=palette.MUTED): axes,
+        shadow: [at([(-1, 1, 0), (1, 1, 0), (0, -1, 0)])],
+    }
+    return floor, {layer(hv.Labels, "ticks"): (*at(places), list(texts))}

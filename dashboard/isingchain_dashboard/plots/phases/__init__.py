@@ -1,0 +1,1 @@
+"""Drawings of phase diagrams, and of the curves along a path through one."""

@@ -1,0 +1,135 @@
+"""A phase diagram: |m| as a picture, and its lines and special points over that."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from isingchain.phases.diagram import Diagram
+from isingchain.phases.lines import Lines
+
+from ..engine.drawing import Drawing
+from ..engine.layers import Layers, layer
+from ..engine.marks import XY, dot
+from ..style import palette
+from ..style.axes import Span
+
+Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, pairs for points
+
+BAND = "temperatures jumped"
+ISOLATED = "microcanonical "
+STATE = dot(hover=())
+
+# By kind, from back to front: colour, width and dashes.
+_LINES = {
+    "spinodal": (palette.PURPLE, 1.6, "dotted"),
+    "wing edge": (palette.AMBER, 2.5, "dashdot"),
+    f"{ISOLATED}first order": (palette.MICRO, 2, "solid"),
+    f"{ISOLATED}second order": (palette.MICRO, 3, "dashed"),
+    "second order": (palette.INK, 2.5, "dashed"),
+    "first order": (palette.INK, 3.5, "solid"),
+}
+_MARKERS = {
+    "tricritical": ("star", 19),
+    "fourth-order point": ("diamond", 22),
+    "critical point": ("square", 11),
+    "critical end point": ("inverted_triangle", 14),
+    "triple point": ("triangle", 14),
+    "not resolved": ("plus", 15),
+}
+_SHADES = tuple(interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128))
+_ORDER = hv.Dimension("z", label="|m|")
+PICTURE = layer(
+    hv.Image, "picture", "", (_ORDER,), hover=(*XY, "z"), cmap=_SHADES, clim=(0, 1), colorbar=True
+)
+
+
+def diagram(
+    x: hv.Dimension,
+    y: hv.Dimension,
+    window: tuple[Span, Span],
+    found: Diagram | None,
+    shapes: Shapes,
+    ground_states: Sequence[tuple[str, float, float]] = (),
+) -> Drawing:
+    """`ground_states` are patterns, each with the stretch of x over which it holds at T = 0."""
+    layers: Layers = {}
+    if found:
+        layers[PICTURE] = (found.x, found.y, np.abs(found.m).astype(np.float32))
+    drawn = [kind for kind, places in shapes.items() if len(places)]
+    band = layer(hv.Polygons, BAND, BAND, color=palette.MICRO, fill_alpha=0.3, line_color=None)
+    for kind in (BAND, *_LINES):
+        if kind in drawn:
+            layers[band if kind == BAND else _line(kind)] = [tuple(xy) for xy in shapes[kind]]
+    for kind, places in _by_marker(shapes).items():
+        layers[_point(kind)] = tuple(np.transpose(places))
+
+    width = window[0][1] - window[0][0]
+    named = [
+        ((low + high) / 2, 0.012 * window[1][1], pattern * 3 if len(pattern) == 1 else pattern)
+        for pattern, low, high in ground_states
+        if high - low > 0.018 * width * max(len(pattern), 3)
+    ]
+    look: dict[str, Any] = {"background_fill_color": palette.PAPER, "background_fill_alpha": 0.8}
+    names = layer(hv.Labels, "ground states", text_baseline="bottom", border_radius=3, **look)
+    layers[names] = tuple(zip(*named, strict=True))
+
+    # The two ensembles share the entries of the key, and one more tells them apart by colour.
+    either = {kind.removeprefix(ISOLATED) for kind in drawn}
+    key = [_line(kind) for kind in reversed(_LINES) if kind in either and kind in drawn]
+    key += [_point(kind) for kind in _MARKERS if kind in either]
+    if set(drawn) - either:
+        look = {"color": palette.MICRO, "line_width": 2.5, "line_dash": "dashed"}
+        key.append(layer(hv.Path, "key", ISOLATED.strip(), **look))
+    key += [band] * (BAND in drawn)
+    axes: dict[str, Any] = {"xlim": window[0], "ylim": window[1], "xticks": 4, "show_grid": False}
+    return Drawing("Phase diagram", x, y, layers, key, **axes)
+
+
+def special_points(shapes: Shapes) -> list[tuple[str, float, float]]:
+    return [(kind, float(x), float(y)) for kind, xy in _by_marker(shapes).items() for x, y in xy]
+
+
+def computed_shapes(found: Diagram, microcanonical: bool) -> Shapes:
+    shapes: Shapes = {"first order": found.first_order, "second order": found.second_order}
+    if not microcanonical:
+        return shapes | _points(found) | {"spinodal": found.spinodals}
+    if isolated := found.microcanonical:
+        shapes |= {ISOLATED + kind: points for kind, points in _points(isolated).items()}
+        shapes |= {
+            f"{ISOLATED}second order": isolated.beyond_the_bath,
+            f"{ISOLATED}first order": isolated.first_order,
+            BAND: isolated.bands,
+        }
+    return shapes | _points(found)
+
+
+def _points(lines: Lines) -> Shapes:
+    return {
+        "tricritical": lines.tricritical_points,
+        "fourth-order point": lines.fourth_order_points,
+        "critical point": lines.critical_points,
+        "critical end point": lines.critical_end_points,
+        "triple point": lines.triple_points,
+        "not resolved": lines.unresolved_points,
+    }
+
+
+def _by_marker(shapes: Shapes) -> Shapes:
+    kinds = [prefix + kind for prefix in (ISOLATED, "") for kind in _MARKERS]
+    return {kind: shapes[kind] for kind in kinds if len(shapes.get(kind, ()))}
+
+
+def _line(kind: str) -> hv.Element:
+    colour, width, dash = _LINES[kind]
+    cap = "round" if dash == "solid" else "butt"
+    return layer(hv.Path, kind, kind, color=colour, line_width=width, line_dash=dash, line_cap=cap)
+
+
+def _point(kind: str) -> hv.Element:
+    marker, size = _MARKERS[kind.removeprefix(ISOLATED)]
+    colour = palette.MICRO if kind.startswith(ISOLATED) else palette.INK
+    look = {"color": colour, "line_color": palette.PAPER, "marker": marker, "size": size}
+    return layer(hv.Scatter, "points", kind, hover=XY, **look)

@@ -1,0 +1,78 @@
+"""The public plots of a finite ring, and of what a simulation of it found."""
+
+from collections.abc import Mapping, Sequence
+
+import holoviews as hv
+import numpy as np
+from numpy.typing import ArrayLike
+
+import isingchain as ic
+from isingchain.errors import finite_number, whole_number
+from isingchain.experiments import dynamics
+from isingchain.forward.ring import Ring
+
+from .. import rings
+from ..engine.display import displayed, require
+
+
+def ring_distribution(
+    ring: Ring, snapshots: ArrayLike | None = None, log: bool = False
+) -> hv.Overlay:
+    """The exact P(m) of a ring, over the histogram of `snapshots[time, site]` if given."""
+    require(ring, Ring, "the result of ring")
+    drawing = rings.distribution(ring, log=log)
+    if snapshots is None:
+        return displayed(drawing.but(key=drawing.key[1:]))
+    spins = _spins(snapshots)
+    if spins.shape[1] != ring.sites:
+        raise ic.IsingError(
+            f"The snapshots have {spins.shape[1]} sites, and the ring {ring.sites}."
+        )
+    ups, counts = np.unique((spins > 0).sum(axis=1), return_counts=True)
+    m, half, shares = ring.m[ups], 1 / ring.sites, counts / len(spins)
+    bottom, top = drawing.options["ylim"]
+    bars = (m - half, np.full(len(m), bottom), m + half, shares)
+    heights = (bottom, max(top, 1.05 * shares.max()))
+    return displayed(drawing.but(layers=drawing.layers | {rings.BARS: bars}, ylim=heights))
+
+
+def space_time(snapshots: ArrayLike) -> hv.Overlay:
+    """`snapshots[time, site]` as a picture, with time running to the right."""
+    spins = _spins(snapshots)
+    if min(spins.shape) < 2:
+        raise ic.IsingError("A picture needs at least two snapshots of two sites.")
+    times, sites = (np.arange(1, count + 1) for count in spins.shape)
+    drawing = rings.space_time(len(sites), (0.5, len(times) + 0.5))
+    across = hv.Dimension("snapshot", step=1)
+    return displayed(drawing.but(x=across, layers={rings.SPINS: (times, sites, spins.T)}))
+
+
+def escape_times(
+    chain: ic.Chain, j_mf: float, times: Mapping[int, Sequence[float]], m: float = 0.0
+) -> hv.Overlay:
+    """The mean of `times` for each N beside exp(N Δf), from the metastable state nearest to `m`."""
+    escape = dynamics.escape(ic.branches(chain, j_mf), finite_number(m, "m"))
+    require(times, Mapping, "the escape times by number of sites")
+    checked = {}
+    for sites, found in times.items():
+        values = [finite_number(time, "An escape time") for time in np.ravel(found).tolist()]
+        if len(values) < dynamics.FEWEST_ESCAPES or min(values) <= 0:
+            raise ic.IsingError(
+                f"Give at least {dynamics.FEWEST_ESCAPES} positive escape times for N = {sites}."
+            )
+        checked[whole_number(sites, "The number of sites", 1, 10**9)] = values
+    if not checked:
+        raise ic.IsingError("There are no escape times; give them as {sites: [times]}.")
+    growth = escape.growth(dict(sorted(checked.items())))
+    drawing = rings.escape_times(growth, list(checked))
+    return displayed(drawing)
+
+
+def _spins(snapshots: ArrayLike) -> np.ndarray:
+    try:
+        spins = np.asarray(snapshots)
+        if spins.ndim == 2 and spins.size and np.isin(spins, (-1, 1)).all():
+            return spins.astype(np.int8)
+    except ValueError:  # rows of several lengths
+        pass
+    raise ic.IsingError("Give the snapshots as a table of ±1, with a row for each moment.")

@@ -1,0 +1,79 @@
+"""Tables of correlations by subset, perhaps with their errors."""
+
+import re
+
+from isingchain.errors import IsingError
+from isingchain.exact import subsets
+from isingchain.inference.analysis.sample import Sample
+from isingchain.wording import counted, shown
+
+from ..cells.decoding import name_key
+from ..options import Context
+from ..table.table import Table
+from .tabulated import key_texts, named_columns, numbers_in
+
+CORRELATION_NAMES = {"correlation", "correlations", "g", "value"}
+SUBSET_NAMES = {"subset", "subsets", "sites"}
+_ERROR_NAME = re.compile(
+    r"(g|std?\.?|standard)?(err(or)?s?|dev)|sigma|sem?|sd|std|uncertainty|dg|±|σ"
+)
+_HEADINGS = (SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__)
+_SUBSET = re.compile(r"(?:g_?)?[{(\[]? ?(\d{1,3}(?:(?:[,;] ?|[ _-])\d{1,3})*),? ?[})\]]?")
+
+
+def holds_correlations(table: Table) -> bool:
+    if named_columns(table, *_HEADINGS):
+        return True
+    most = 2 if table.headers else 3
+    if not 2 <= len(table.columns) <= most or not table.columns[1].is_numeric:
+        return False
+    keys = table.columns[0]
+    if name_key(keys.name) in SUBSET_NAMES:
+        return True
+    sites = [_sites(text) for text in keys.sample]
+    return (
+        len(keys.distinct[0]) == len(keys.cells)
+        and all(subset and subset == sorted(set(subset)) for subset in sites)
+        and [1, 2] in sites
+        and ([1] in sites or name_key(keys.name) == "key")
+    )
+
+
+def read_correlations(table: Table, context: Context) -> Sample:
+    columns = named_columns(table, *_HEADINGS) or table.columns
+    named = named_columns(table, _ERROR_NAME.fullmatch)
+    spread = named or (columns[2:] if len(columns) == 3 and not table.headers else [])
+    columns = [column for column in columns if column not in spread]
+    if len(columns) != 2:
+        raise IsingError(
+            'A table of correlations has two columns: the subset, such as "1,2" in quotes, and '
+            f"its correlation; a third may hold its error. This one has {len(table.columns)}."
+        )
+    keys, values = columns
+    correlations: dict[subsets.Subset, float] = {}
+    for text, value, line in zip(
+        key_texts(keys), numbers_in(values, context), table.lines, strict=True
+    ):
+        sites = _sites(text)
+        if not sites:
+            raise IsingError(f'{shown(text)} (row {line}) is no subset; write it like "1,2,4".')
+        subset = subsets.parse(sites, context.period)
+        if subset in correlations:
+            raise IsingError(
+                f"{shown(text)} (row {line}) repeats an earlier subset or a translate of it. "
+                "Give each once; for a ladder, set the period to its number of legs."
+            )
+        correlations[subset] = float(value)
+    context.state("Layout", f"a table of {counted(len(correlations), 'correlation')}")
+    if context.period > 1:
+        context.state("Layout", f"period {context.period}")
+    errors = None
+    for column in spread:
+        errors = dict(zip(correlations, numbers_in(column, context).tolist(), strict=True))
+        context.state("Layout", f"standard errors in {shown(column.name)}")
+    return Sample(context.notes, ("+", "-"), correlations=correlations, errors=errors)
+
+
+def _sites(text: str) -> list[int]:
+    match = _SUBSET.fullmatch(text.removeprefix("'"))
+    return [int(site) for site in re.findall(r"\d+", match[1])] if match else []

@@ -1,0 +1,208 @@
+"""Which neighbouring columns are the sites of a sequence in each row, and which counts the rows."""
+
+import re
+from collections import Counter
+from itertools import groupby
+
+import numpy as np
+
+from isingchain.errors import IsingError, Question
+from isingchain.wording import listed, shown
+
+from ..cells.column_names import is_count_name, is_subject_name, stem, time_unit
+from ..cells.numbers import is_missing, plain_number
+from ..options import NONE, Options
+from ..table.columns import Column
+from ..table.dates import is_calendar
+from ..table.grid import BLANK
+from ..table.table import JUDGED_COLUMNS, Table, numbers_rows
+from .coding import FEW_LEVELS
+
+MAX_LEGS = 6
+_MOST_WORDS = 30
+_JUDGED_ROWS = 300
+_ANY_COLUMN = re.compile(r"(v|x|var|col(umn)?)?[ _.]?#")  # names that a program made up
+
+
+def chosen_sites(table: Table, sites: str) -> list[Column]:
+    """The columns FIRST:LAST. An end that is left out is that of the table."""
+    splits = [(sites[:at], sites[at + 1 :]) for at, sign in enumerate(sites) if sign == ":"]
+    if not splits:
+        raise IsingError(
+            f"Give the sites as FIRST:LAST, such as Jan:Jun or 2:6, not {shown(sites)}."
+        )
+    names = {column.name for column in table.columns}
+    ends = [end.strip() for end in max(splits, key=lambda pair: len(names.intersection(pair)))]
+    # With numbers for names, 2:6 must not be one name and one position.
+    by_place = all(map(str.isdecimal, ends)) and not names.issuperset(ends)
+    if by_place and all(1 <= int(end[:9]) <= len(table.columns) for end in ends):
+        first, last = (int(end) - 1 for end in ends)
+    else:
+        first, last = (
+            table.columns.index(table.find(end, False)) if end else default
+            for end, default in zip(ends, (0, len(table.columns) - 1), strict=True)
+        )
+    if first >= last:
+        raise IsingError("The last site must lie to the right of the first. Choose both ends.")
+    return table.columns[first : last + 1]
+
+
+def site_range(columns: list[Column]) -> str:
+    return f"{columns[0].name}:{columns[-1].name}"
+
+
+def find_sites(table: Table, columns: list[Column], options: Options) -> list[Column]:
+    """The sites among these columns; none if the sequences do not seem to run along the rows."""
+    told = options.layout in ("rows", "joined", "counts") or bool(options.weights)
+    if len(table.cells) == 1:
+        return columns if told or not table.headers or len(columns) > FEW_LEVELS else []
+    numbered = _longest([(stem(c.name), c) for c in columns if "#" in stem(c.name)], columns)
+    named = bool(table.headers) and len(numbered) < 3
+    judged = [c for c in columns if not is_count_name(c.name)] if named else numbered
+    if len(judged) < 2:
+        return []
+    made_up = named or _ANY_COLUMN.fullmatch(stem(judged[0].name)) is not None
+    strangeness, few = _strangeness(judged)
+    usual = np.median(list(strangeness.values()))
+    ragged = not table.headers and np.mean(table.cells[:, -1] == BLANK) > 0.1
+    odd = {c for c, share in strangeness.items() if made_up and share > 0.5}
+    odd -= set(judged[2:]) if ragged else set()
+    if named:  # small numbers of subjects and waves overlap with the symbols
+        odd |= {c for c in judged if is_subject_name(c.name) or time_unit(c.name) == "wave"}
+    sites = _longest([("", c) for c in judged if c not in odd], judged)
+    if len(sites) < 2 or not (few or told or (len(sites) > MAX_LEGS and not named)):
+        return judged if told and options.layout != "joined" else []
+    if not told and len(sites) == 2 and not all(map(counts_rows, set(columns) - set(sites))):
+        return []
+
+    answers = [(_span(sites), {"sites": site_range(sites)})]
+    if not told and (named or any(map(is_calendar, table.clocks))):
+        if len(sites) < 3:
+            return []
+        # A count or a subject's name beside them says that each row is a whole.
+        beside = [column for column in table.columns[:JUDGED_COLUMNS] if column not in sites]
+        wholes = (is_subject_name(c.name) and not c.repeats for c in beside if len(c.sample) > 1)
+        if any(is_count_name(c.name) for c in columns) or (any(wholes) and not table.clocks):
+            return sites
+        raise Question(
+            f"The columns {shown(sites[0].name)} to {shown(sites[-1].name)} hold the same kind of "
+            "value. Each row may be a sequence along them, or each column a series in time.",
+            answers + [(f"Only {c.name}", {"columns": (c.name,)}) for c in sites[:8]],
+        )
+    inner = list(sites)
+    for end in (0, -1) if made_up and not ragged else ():
+        while len(inner) > 2 and strangeness.get(inner[end], 0) > 0.05 + 4 * usual:
+            if not inner[end].is_numeric or len(table.cells) < 8:
+                break
+            inner.pop(end)
+    if inner != sites:
+        doubted = listed(shown(column.name) for column in sites if column not in inner)
+        raise Question(
+            f"The values in {doubted} differ from those of the neighbouring columns. Say which "
+            "columns are sites.",
+            [(_span(inner), {"sites": site_range(inner)}), *answers],
+        )
+    apart = [c for c in judged if c not in odd and c not in sites]
+    if len(apart) > 1:
+        raise Question(
+            f"The values in {listed(shown(c.name) for c in judged if c in odd)} differ in kind "
+            "from those on either side. Say which columns are sites.",
+            [*answers, (_span(judged), {"sites": site_range(judged)})],
+        )
+    return sites
+
+
+def find_weights(table: Table, sites: list[Column], options: Options) -> Column | None:
+    """The column that says how often each row was seen, if there is one."""
+    if options.weights:
+        return next(iter(table.chosen(options.weights)), None)
+    taken = set(sites)
+    others = [c for c in table.columns if c not in taken and c.sample and c.is_numeric]
+    for column in others:
+        if is_count_name(column.name):
+            return column
+    others = [c for c in others[:JUDGED_COLUMNS] if not counts_rows(c) and c not in table.clocks]
+    if not others or len(table.cells) < 2:
+        return None
+    # A table of counts lists each pattern once.
+    cells = table.block(sites[0], sites[-1]).cells
+    once = len({row.tobytes() for row in cells[:10_000]}) == len(cells[:10_000])
+    for column in reversed(others):
+        numbers, weighty = column.plain, re.search("(?i)weight|^w$|^p(rob.*)?$", column.name)
+        whole = np.all(numbers == np.round(numbers))
+        # Named columns before the sites describe the subject, as an age does.
+        placed = not table.headers or table.columns.index(column) > table.columns.index(sites[0])
+        like_counts = once and placed and (whole or abs(numbers.sum() - 1) < 0.01)
+        if not (np.all(numbers >= 0) and (weighty or like_counts)):
+            continue
+        if (
+            len(sites) == 1
+            and len(table.columns) == 2
+            and column.name in ("value", "column 1", "column 2")
+        ):
+            return column
+        raise Question(
+            f"{shown(column.name)} may say how often each row was seen. Say whether it does.",
+            [
+                (f"{shown(column.name)} counts the rows", {"weights": column.name}),
+                ("Each row counts once", {"weights": NONE}),
+            ],
+        )
+    return None
+
+
+def _span(sites: list[Column]) -> str:
+    return f"A sequence a row, {shown(sites[0].name)} to {shown(sites[-1].name)}"
+
+
+def _longest(marked: list[tuple[str, Column]], among: list[Column]) -> list[Column]:
+    """The longest run of neighbours in `among` that have the same mark."""
+    marks = {column: mark for mark, column in marked}
+    runs = [list(run) for mark, run in groupby(among, marks.get) if mark is not None]
+    return max(runs, key=len, default=[])
+
+
+def counts_rows(column: Column) -> bool:
+    """Whether it steps evenly down the rows, as a number of row or sweep does."""
+    steps = np.diff([plain_number(text) for text in column.head(20)])
+    even = len(steps) > 2 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
+    return bool(even) or numbers_rows(column)
+
+
+def _strangeness(columns: list[Column]) -> tuple[dict[Column, float], bool]:
+    """The share of each column's cells that its neighbours lack, and whether they are symbols.
+
+    Of a very wide table, the ends are judged.
+    """
+    ends = dict.fromkeys(columns[:JUDGED_COLUMNS] + columns[-JUDGED_COLUMNS:])
+    step = len(columns[0].cells) // _JUDGED_ROWS + 1
+    cells = {column: Counter[object]() for column in ends}
+    for column, tally in cells.items():
+        for text, count in Counter(column.rows(slice(None, None, step)).head()).items():
+            if not is_missing(text):
+                number = plain_number(text)
+                tally[text.casefold() if np.isnan(number) else number] += count
+    keys = {
+        column
+        for column in ends
+        if counts_rows(column)
+        or (len(cells[column]) > 3 and column.is_numeric and (column.in_blocks or column.in_turns))
+    }
+    support = Counter(value for column in ends if column not in keys for value in cells[column])
+    least = max(2, max(support.values(), default=0) / 3)
+    shared = {value for value, count in support.items() if count >= least}
+    strangeness = {
+        column: 1.0
+        if column in keys
+        else sum(n for v, n in tally.items() if v not in shared) / max(1, tally.total())
+        for column, tally in cells.items()
+    }
+    alike = [column for column in ends if strangeness[column] <= 0.5]
+    symbols = shared.intersection(value for column in alike for value in cells[column])
+    numeric = all(isinstance(value, float) for value in symbols)
+    levels = np.median([len(cells[column]) for column in alike]) if alike else np.inf
+    if 2 * len(alike) >= len(ends) - len(keys) - 2 and levels <= (
+        FEW_LEVELS if numeric else _MOST_WORDS
+    ):
+        return strangeness, True
+    return {column: float(column in keys) for column in ends}, False

@@ -1,0 +1,342 @@
+"""From a grid to a table: titles, header, units, totals and blank rows are told from data."""
+
+import re
+from functools import cache
+
+import numpy as np
+
+from isingchain.errors import IsingError
+from isingchain.inference.analysis.sample import Notes
+from isingchain.wording import counted, shown
+
+from ..cells.decoding import clean
+from ..cells.joined_symbols import joiner
+from ..cells.numbers import NO_NUMBER, is_missing, parse_number
+from ..cells.strings import looks_like_strings
+from ..options import Context
+from .columns import Column, are_numbers
+from .dates import is_date
+from .grid import BLANK, NAMED_COLUMNS, Grid
+from .numeric_columns import TRACE
+from .table import JUDGED_COLUMNS, TOP_ROWS, Table, numbers_rows
+
+FOOT_ROWS = 10
+_LONE_NAMES = "xysvXY0"  # what programs and people call their only column
+_TOTAL = re.compile(
+    r"(grand |sub)?(totals?|sum|summe|gesamt|totale|mean|average|median|合计|合計|итого):?",
+    re.IGNORECASE,
+)
+
+
+def tidy(grid: Grid, context: Context) -> Table:
+    filled = grid.cells != BLANK
+    rows = np.flatnonzero(filled.any(axis=1))
+    if not len(rows):
+        raise IsingError("The file holds no data. Check that it was saved or pasted completely.")
+    headers = [[clean(name) for name in grid.names]] if grid.names else []
+    again = np.zeros(0, bool)
+    if not (grid.names or grid.headerless or len(rows) == 1):
+        preamble = _preamble(grid, rows) if context.header != "no" else 0
+        profile = _Profile(grid, rows[preamble:])
+        named = len(profile.rows_above_data("yes" if preamble else context.header))
+        above, below = rows[: preamble + named], profile.rows_below_data(named)
+        headers = _headers(grid, above, preamble, profile.width, context.notes)
+        if below:
+            first = next(text for text in grid.row(rows[-below]) if text)
+            context.state("Skipped", f"{counted(below, 'row')} below the data, from {shown(first)}")
+        rows = rows[len(above) : len(rows) - below]
+        if headers:
+            again = _header_again(grid, above, headers[0])[rows]
+    if not len(rows) or (len(again) and again.all()):
+        raise IsingError("The file has a header but no rows of data below it. Export it again.")
+
+    blank = rows[-1] - rows[0] + 1 - len(rows)
+    restarts = rows[again] if again.any() else rows[:0]
+    if blank and context.blank_rows == "gap":
+        rows = np.arange(rows[0], rows[-1] + 1)
+    elif blank:
+        context.state("Skipped", counted(blank, "blank row"))
+    if len(restarts):
+        rows = rows[~np.isin(rows, restarts)]
+        context.state("Skipped", f"the header, repeated at {counted(len(restarts), 'place')}")
+    used = filled[rows].any(axis=0)
+    if blank and context.blank_rows == "skip" and used.sum() == 1:
+        context.warn(
+            f"{counted(blank, 'blank row')} in a single column skipped. If blank rows are "
+            "missing values or separate sequences, choose to read them as gaps."
+        )
+    if not headers and len(grid.comment) == grid.cells.shape[1] > 1:
+        headers = [grid.comment]
+    if headers and grid.separator:
+        headers = _align(headers, grid, rows, filled)
+    for row in headers[:1]:
+        used[: len(row)] |= np.array([bool(name) for name in row[: len(used)]], bool)
+    first, last = np.flatnonzero(used)[[0, -1]]
+    headers = [row[first : last + 1] for row in headers]
+    # A slice shares the grid's memory.
+    kept = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
+    cells = grid.cells[kept, first : last + 1]
+    return Table(grid, cells, grid.lines[kept], headers, np.searchsorted(rows, restarts))
+
+
+def _preamble(grid: Grid, rows: np.ndarray) -> int:
+    """How many rows of settings stand above a row of names, narrower or set off by a blank row."""
+    top = grid.cells[rows[: 2 * TOP_ROWS], :JUDGED_COLUMNS]
+    widths = np.count_nonzero(top, axis=1)
+    for row in range(1, min(len(top) - 2, TOP_ROWS)):
+        names, under = top[row], top[row + 1 :]
+        narrower = widths[:row].max() < widths[row]
+        set_off = rows[row] - rows[row - 1] > 1 and len(set(top[:row, 0])) == row
+        if (
+            (narrower or set_off)
+            and max(2, widths[row:].max() - 1) <= widths[row] == len(set(names) - {BLANK})
+            and 2 * np.median(widths[row + 1 :]) > widths[row]
+            and not any(_is_typed(grid.text(cell)) for cell in (*names, *top[:row, 0] * set_off))
+            and not np.any((under == names)[:, names != BLANK])
+            and any(
+                len(set(column)) < len(column) or _is_typed(grid.text(column[-1]))
+                for column in under.T
+            )
+            and (narrower or row > 1 or widths[0] < widths[row])
+        ):
+            return row
+    return 0
+
+
+def _header_again(grid: Grid, above: np.ndarray, names: list[str]) -> np.ndarray:
+    """Which rows repeat the header, as where files were put end to end."""
+    header = grid.cells[next(row for row in above if grid.row(row) == names)]
+    if all(not name or _is_typed(name) for name in names):
+        return np.zeros(len(grid.cells), bool)
+    return (grid.cells == header).all(axis=1)
+
+
+def _align(
+    headers: list[list[str]], grid: Grid, rows: np.ndarray, filled: np.ndarray
+) -> list[list[str]]:
+    """Check that no row has more cells than the header has names, as stray separators cause."""
+    named = max(
+        position + 1 for row in headers for position, name in enumerate(row) if name or not position
+    )
+    beyond = filled[rows, named:].any(axis=1)
+    if not beyond.any() or named in (1, NAMED_COLUMNS):
+        return headers
+    first = Column("", grid, grid.cells[rows, 0], grid.lines[rows])
+    one_more = named == filled.shape[1] - 1 and beyond.mean() > 0.9
+    # Between commas, the extra cell may as well be half of a number.
+    if one_more and grid.separator != "comma" and numbers_rows(first):
+        return [["", *row] for row in headers]  # R gives its row names no heading
+    raise IsingError(
+        f"Row {grid.lines[rows[beyond.argmax()]]} has more cells than the header has names "
+        f"({named}). Name every column, and put quotes around values that contain a "
+        f"{grid.separator}."
+    )
+
+
+def _headers(
+    grid: Grid, above: np.ndarray, preamble: int, width: float, notes: Notes
+) -> list[list[str]]:
+    """The rows above the data, the one that names most columns first."""
+    if not len(above):
+        return []
+    texts = [grid.row(row) for row in above]
+    block_start = max([0, *(np.flatnonzero(np.diff(above) > 1) + 1)])
+
+    def rank(position: int) -> tuple[int, bool, bool, int]:
+        names = set(texts[position]) - {""}
+        is_detail = texts[position][0].endswith(":")
+        # Units come below the names; in a single column, a title above them is more common.
+        nearness = -position if len(names) > 1 else position
+        return len(names), position >= block_start, not is_detail, nearness
+
+    main = max(range(preamble, len(above)), key=rank)
+    if 2 * sum(map(bool, texts[main])) < width:
+        notes.state("Skipped", counted(len(above), "title row"))
+        return []
+    notes.state("Header", f"row {grid.lines[above[main]]}")
+    if len(above) > 1:
+        notes.state("Skipped", f"{counted(len(above) - 1, 'row')} of titles or units")
+    return [
+        texts[main],
+        *(row for row in texts[max(preamble, main - 1) :] if row is not texts[main]),
+    ]
+
+
+class _Profile:
+    """What each column's cells are like, against which the top and bottom rows are judged."""
+
+    def __init__(self, grid: Grid, rows: np.ndarray) -> None:
+        self.grid, self.rows = grid, rows
+        self.cells = grid.cells[:, :JUDGED_COLUMNS]
+        body = rows[min(len(rows) // 2, TOP_ROWS) :][:200]
+        self.width = np.median((self.cells[body] != BLANK).sum(axis=1))
+        self.occurrences = cache(lambda cell, cells=self.cells: np.count_nonzero(cells == cell))
+        self.samples = [
+            [text for text in map(grid.text, column) if not is_missing(text)]
+            for column in self.cells[body].T
+        ]
+        self.kinds = [self._column_kind(sample) for sample in self.samples]
+
+    @staticmethod
+    def _column_kind(sample: list[str]) -> str:
+        if not sample:
+            return "empty"
+        if joiner(sample):
+            return "paths"
+        if looks_like_strings(sample) and not (
+            len(sample[0]) < 4 and len(sample) == 1 and _is_typed(sample[0])
+        ):
+            return "strings"
+        if sum(map(_is_typed, sample)) > 0.8 * sum(t.lower() not in NO_NUMBER for t in sample):
+            return "typed"
+        if are_numbers(sample):
+            return "typed"
+        return "labels" if len(set(sample)) <= max(2, 0.7 * len(sample)) else "free"
+
+    def _fits(self, cell: int, column: int) -> bool | None:
+        """Whether a cell is like its column; None if that cannot be told."""
+        text, kind, sample = self.grid.text(cell), self.kinds[column], self.samples[column]
+        if len(text) > 100 and looks_like_strings([text]) and " " not in text:
+            return True
+        if is_missing(text) or kind in ("empty", "free"):
+            return None
+        if kind == "typed":
+            if is_date(text) and not parse_number(text) and not any(map(is_date, sample[:20])):
+                return False  # a date that names a column of numbers
+            if TRACE.fullmatch(text) and text in sample:
+                return True
+            return None if text.lower() in NO_NUMBER else _is_typed(text)
+        if kind == "paths":
+            between = joiner(sample)
+            assert between
+            return len(between.split(text)) > 1 or any(text in between.split(s) for s in sample)
+        if kind == "strings":
+            known = set("".join(string[:2000] for string in sample).upper())
+            head = text[:2000].upper()
+            return sum(character in known for character in head) >= 0.8 * len(head)
+        if self.occurrences(cell) > 1 or text.casefold() in map(str.casefold, sample):
+            return True
+        if {len(text)} == set(map(len, sample)) and set(text) <= set("".join(sample)):
+            return True  # one more pattern of the same symbols
+        # A letter seen once among other capitals is a rare symbol; x above them is a name.
+        return (
+            len(text) == 1
+            and text not in _LONE_NAMES
+            and all(
+                len(other) == 1
+                and (other.isupper(), other.islower()) == (text.isupper(), text.islower())
+                for other in sample
+            )
+        )
+
+    def _verdicts(self, row: int) -> tuple[int, int]:
+        verdicts = [self._fits(cell, column) for column, cell in enumerate(self.cells[row])]
+        return verdicts.count(True), verdicts.count(False)
+
+    def rows_above_data(self, header: str) -> np.ndarray:
+        if header == "no":
+            return self.rows[:0]
+        top = self.rows[:TOP_ROWS]
+        corner, *names = self.grid.row(top[0])
+        labels = [self.grid.text(cell) for cell in self.cells[top[1:], 0]]
+        if len(set(names)) > 1 and not parse_number(corner) and sorted(names) == sorted(labels):
+            return top[:1]  # a square table, labelled alike both ways
+        verdicts = [self._verdicts(row) for row in top]
+        solid = [
+            fit > misfit and 2 * np.count_nonzero(self.cells[row]) >= self.width
+            for row, (fit, misfit) in zip(top, verdicts, strict=True)
+        ]
+        if not any(solid):  # nothing repeats and nothing is a number
+            return top[: int(self.width > 1 or header == "yes")]
+        start = solid.index(True)
+        # Rows of mostly missing values just above the first full one are data too.
+        while (
+            start
+            and verdicts[start - 1][0] >= verdicts[start - 1][1]
+            and (start > 1 or not verdicts[0][1])
+            and not self._is_units(top[start - 1], start)
+        ):
+            start -= 1
+        if start > 1 and self._is_spoiled(top[start - 1], top[start - 2]):
+            start -= 1
+        if not start and (header == "yes" or self._numbers_columns(top[0])):
+            start = 1
+        elif start < len(top) - 1 and self._counts_along(top[start:]):
+            start += 1
+        return top[:start]
+
+    def _is_spoiled(self, row: int, before: int) -> bool:
+        """Whether a row like "about 3" under the names is data, to be asked about."""
+        numbers = [
+            text
+            for text, kind in zip(self.grid.row(row), self.kinds, strict=False)
+            if kind == "typed"
+        ]
+        under_names = row == before + 1 and np.count_nonzero(self.cells[before]) >= self.width
+        return under_names and all(re.search(r"(?<![\w/^-])-?\d", text) for text in numbers or [""])
+
+    def _is_units(self, row: int, start: int) -> bool:
+        """Whether a row holds nothing but dashes and blanks, as a row of units may."""
+        return start > 1 and set(self.grid.row(row)) <= {"", "-"}
+
+    def _numbers_columns(self, row: int) -> bool:
+        """Whether a row reads 0, 1, 2, … as the header that pandas gives an array."""
+        names = self.grid.row(row)
+        if names in (["0"], ["0", "1"]):  # too short to tell, unless nothing below is a 0
+            below = [text for sample in self.samples for text in sample]
+            unlike = len(set(below)) <= 8 or all(re.search("[.,]", text) for text in below)
+            return len(self.rows) > 10 and unlike and self.occurrences(self.cells[row, 0]) == 1
+        labelled = parse_number(names[0]) is None  # above the names or numbers of the rows
+        names = names[labelled:]
+        counting = any(names == [str(n + first) for n in range(len(names))] for first in (0, 1))
+        if labelled:
+            distinct = len(self.samples[0]) == len(set(self.samples[0]))
+            return (
+                bool(names) and counting and distinct and (len(names) > 2 or not self.cells[row, 0])
+            )
+        return counting and len(names) > 2 and self.occurrences(self.cells[row, -1]) == 1
+
+    def _counts_along(self, top: np.ndarray) -> bool:
+        """Whether the first row alone holds 0, 1, 2 or 2001, 2002, 2003 among other names."""
+
+        def longest_count(row: int) -> int:
+            numbers = [
+                float(t) if re.fullmatch(r"\d{1,4}(\.0)?", t) else np.nan
+                for t in self.grid.row(row)
+            ]
+            steps = np.diff(numbers)
+            even = (steps[1:] == steps[:-1]) & (steps[1:] > 0)
+            return int(np.count_nonzero(even))
+
+        names = self.grid.row(top[0])
+        unseen = [
+            text and text not in sample and (not _is_typed(text) or len(set(sample)) <= 8)
+            for text, sample in zip(names, self.samples, strict=False)
+        ]
+        worded = any(name and not _is_typed(name) for name in names)
+        return (
+            len(set(names) - {""}) == sum(map(bool, names))
+            and longest_count(top[0]) > 0
+            and sum(map(bool, unseen)) >= (2 if worded else 3)
+            and not all(longest_count(row) >= longest_count(top[0]) for row in top[1:4])
+        )
+
+    def rows_below_data(self, above: int) -> int:
+        below = 0
+        for count, row in enumerate(self.rows[above + 1 :][::-1][:FOOT_ROWS], 1):
+            fit, misfit = self._verdicts(row)
+            cell = next((cell for cell in self.cells[row] if cell != BLANK), BLANK)
+            text = self.grid.text(cell)
+            is_total = _TOTAL.fullmatch(text) and self.occurrences(cell) == 1
+            alone = np.count_nonzero(self.cells[row]) < self.width or re.search(
+                r": |\w \w+ \w", text
+            )
+            if not (is_total or (misfit and not fit and alone)):
+                break
+            below = count
+        return below
+
+
+def _is_typed(text: str) -> bool:
+    infinite = text.lstrip("+-").lower() in ("inf", "infinity", "∞")
+    return infinite or parse_number(text) is not None or is_date(text)
