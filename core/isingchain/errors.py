@@ -1,9 +1,11 @@
-"""The one error that bad input raises, and the checks of plain values."""
+"""The one error that bad input raises, and the checks of arguments that raise it."""
 
 import math
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
+
+_PLAIN_NAMES = {"ndarray": "array", "str": "long text", "bytes": "string of bytes"}
 
 
 class IsingError(ValueError):
@@ -21,7 +23,39 @@ class Question(IsingError):
         self.answers = list(answers)
 
 
+def require(value: object, name: str, kind: Any, expected: str) -> None:
+    """Refuse the argument called `name` unless its value is an instance of `kind`.
+
+    `kind` is whatever `isinstance` takes, and `expected` says it in the user's words. So
+    ``require(chain, "model", Model, "a phases.Model")`` raises "model is a Chain; give a
+    phases.Model." A public function calls this first, for each argument that is an object.
+    """
+    if not isinstance(value, kind):
+        raise wrong_type(value, name, expected)
+
+
+def wrong_type(value: object, name: str, expected: str) -> IsingError:
+    """Make the error of `require`, for a check that `isinstance` cannot express."""
+    return IsingError(f"{name} is {described(value)}; give {expected}.")
+
+
+def described(value: object) -> str:
+    """Name a value in a message: a short, plain one by itself, and any other by its type."""
+    if isinstance(value, type):
+        return f"the class {value.__name__} itself"
+    if value is None or isinstance(value, bool | float):
+        return str(value)
+    if isinstance(value, int) and abs(value) < 10**15:
+        return str(value)
+    if isinstance(value, str) and len(value) <= 40:
+        return repr(str(value))
+    kind = _PLAIN_NAMES.get(type(value).__name__, type(value).__name__)
+    article = "an" if kind[0] in "AEIOUaeiou" else "a"
+    return f"{article} {kind}"
+
+
 def one_of(value: object, name: str, choices: Collection[str]) -> None:
+    """Refuse the argument called `name` unless its value is among the choices."""
     if not isinstance(value, str) or value not in choices:
         raise IsingError(f"{name} is {value!r}; choose from {', '.join(choices)}.")
 
