@@ -17,6 +17,7 @@ _PLACES = {
     "state": "forward.state",
     "markov": "forward.markov",
     "meanfield": "phases.meanfield",
+    "expansions": "experiments.expansions",
     "longrange": "experiments.longrange",
     "montecarlo": "experiments.montecarlo",
 }

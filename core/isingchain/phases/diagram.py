@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,10 @@ class Diagram(Lines, Tabular):
         kinds = [*(field.name for field in fields(Lines)), "spinodals"]
         counts = [f"{kind}: {len(getattr(self, kind))}" for kind in kinds if getattr(self, kind)]
         return "; ".join([f"A phase diagram of {len(self.x)} × {len(self.y)} points", *counts])
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Open a pickle. Those of the first release do not say which parameters the axes vary."""
+        vars(self).update({"names": ("x", "y"), **stored})
 
 
 def diagrams(

@@ -11,7 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -104,6 +105,15 @@ class Equilibria(Tabular):
     def _title(self) -> str:
         return f"{len(self.states.m)} states; jumps: {len(self.jumps)}"
 
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Open a pickle. Those of the first release lack the `onsets`."""
+        vars(self).update(stored)
+        if "onsets" not in stored:
+            states = self.states
+            critical = states.select((states.m == 0) & (np.abs(states.stiffness) < 1e-6))
+            _, distinct = np.unique(critical.temperature, return_index=True)
+            vars(self)["onsets"] = tuple(critical.select(index) for index in distinct)
+
 
 def states_at(
     model: Model, temperature: Array, m: Array, tick: Callable[[], None] | None = None
@@ -134,3 +144,10 @@ def with_energy(model: Model, energy: float, near: States) -> States:
 
     temperature, m = solve_system(conditions, [float(near.temperature), float(near.m)])
     return states_at(model, np.array([temperature]), np.array([0 if centred else m]))[0].select(0)
+
+
+def __getattr__(name: str) -> Any:
+    """Find `ThermalBranches`, which pickles of the first release look for in this module."""
+    if name == "ThermalBranches":
+        return import_module(".thermal", __package__).ThermalBranches
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

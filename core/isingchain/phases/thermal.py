@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -130,6 +131,19 @@ class ThermalBranches(Tabular):
 
     def _title(self) -> str:
         return "Stationary states; the equilibria are in .canonical and .microcanonical"
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Open a pickle. For one of the first release, find the `transitions` and `stable`."""
+        vars(self).update(stored)
+        if "stable" not in stored:
+            temperatures = self.states.temperature
+            lowest, highest = temperatures.min(), temperatures.max() / _HOTTER[-1]
+            retraced = thermal_branches(self.model, float(lowest), float(highest))
+            curve, transitions = retraced.canonical.states, retraced.transitions
+            stable = _in_equilibrium(
+                self.states, curve.temperature, curve.m, list(transitions), self.model.symmetric
+            )
+            vars(self).update(stable=stable, transitions=transitions)
 
 
 def thermal_branches(

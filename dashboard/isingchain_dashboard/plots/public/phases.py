@@ -23,6 +23,9 @@ _LABELS = {
     "temperature": "temperature T",
     "k": "neighbour coupling K/J",
     "k2": "next-neighbour coupling K₂/J",
+    # A diagram pickled by the first release does not name its parameters.
+    "x": "first parameter",
+    "y": "second parameter",
 }
 _BEYOND = 100  # the branches are traced, sparsely, to this multiple of the highest temperature
 
