@@ -11,12 +11,13 @@ Everything is in logarithms, so a cold chain keeps the rare patterns that hold i
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from math import gcd
 from typing import Literal, get_args
 
 import numpy as np
 
+from ..caching import cached_property
 from ..errors import IsingError, whole_number
 from ..exact import subsets
 from ..exact.inversion import couplings_from

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import IsingError
 from ..exact.walsh import Array
+from ..progress import give_way
 from .markov import Solution, ends, sparse_matrix
 
 _TOO_COLD = (
@@ -43,6 +44,7 @@ def _power_iterate(matrix: Any) -> Array | None:
     vector = np.ones(matrix.shape[0])
     for _ in range(40):
         for _ in range(7):
+            give_way()
             vector = matrix @ vector
         vector /= vector.max()
         image = matrix @ vector
@@ -82,6 +84,7 @@ def _log_eigenvector(
         if even:
             log_vector = np.logaddexp(log_vector, log_vector[::-1])
         for _ in range(100):
+            give_way()
             log_vector = log_vector - log_vector.max()
             growth = np.logaddexp.reduce(log_weights + log_vector[columns], axis=0) - log_vector
             if np.ptp(growth) < tolerance:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..exact import walsh
 from ..exact.walsh import Array
+from ..progress import give_way
 from . import markov
 from .markov import Solution
 
@@ -33,6 +34,7 @@ def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solut
         visits = resolvent.diagonal()
         left = right = (visits > visits.max() / 1000).astype(int).astype(object)
         for _ in range(8):
+            give_way()
             left, right = left @ resolvent, resolvent @ right
         onward = weights * right[suffix]
         transitions = onward / onward.reshape(1 << period, -1).sum(axis=0)[prefix]
@@ -72,6 +74,7 @@ def _weights(couplings: Array) -> np.ndarray:
     """Π_μ exp(j_μ O_μ): a product keeps the ties that a rounded sum of couplings would break."""
     weights = np.full(len(couplings), Decimal(1))
     for mask in np.flatnonzero(couplings):
+        give_way()
         factor = Decimal(couplings[mask]).exp()
         odd = walsh.operator(mask, np.arange(len(weights))) < 0
         weights *= np.array([factor, 1 / factor])[odd.astype(int)]
@@ -111,6 +114,7 @@ def _resolvent(matrix: np.ndarray, z: Decimal) -> np.ndarray | None:
     """1/(z − T) by Gauss–Jordan, or None if z is too low, which shows as a pivot not above zero."""
     work = matrix * Decimal(1)  # rounds to the present precision
     for k in range(len(work)):
+        give_way()
         pivot = z - work[k, k]
         if pivot <= 0:
             return None

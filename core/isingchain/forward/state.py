@@ -1,10 +1,10 @@
 """The equilibrium state of a chain, and everything that can be read from it."""
 
-from functools import cached_property
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
+from ..caching import cached_property
 from ..errors import whole_number
 from ..exact import subsets, walsh
 from ..exact.mappings import PatternMap, SubsetMap

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..exact import walsh
 from ..exact.walsh import Array
+from ..progress import give_way
 from .iterative import solve_iteratively
 from .markov import DENSE_STATES, Solution, dense_matrix, ends
 from .precise import solve_precisely
@@ -84,6 +85,7 @@ def _square(log_weights: Array, period: int, extra: int) -> _Squared:
     pending, passed = np.arange(len(power)), np.zeros(len(power), dtype=int)
     trace, squarings = np.einsum("bii->b", power), _FIRST_SQUARINGS
     while len(pending):
+        give_way()
         power = power @ power
         squarings += 1
         next_trace, total = np.einsum("bii->b", power), np.einsum("bij->b", power)

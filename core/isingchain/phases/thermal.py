@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ..caching import cached_property
 from ..errors import IsingError
 from ..exact import nearest
 from ..exact.tabular import Columns, Tabular

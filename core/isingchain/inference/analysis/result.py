@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from ...caching import cached_property
 from ...exact import subsets
 from ...exact.mappings import ValueMap
 from ...exact.tabular import Columns, Records, Tabular

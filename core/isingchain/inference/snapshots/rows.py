@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ...caching import cached_property
 from ...errors import IsingError
 from ...exact.walsh import Array
 from ..counting import GAP, count_windows, join, stretches, table_size

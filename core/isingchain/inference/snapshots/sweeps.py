@@ -7,11 +7,11 @@ its noise, which give an error with B degrees of freedom, and calibrate a test.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import scipy
 
+from ...caching import cached_property
 from ...exact.walsh import Array
 from ...wording import counted
 from ..counting import GAP

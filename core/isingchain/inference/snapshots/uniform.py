@@ -12,11 +12,11 @@ Tables run over the patterns of a window, as in `counting`; a cell of ρ spins i
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
 
+from ...caching import cached_property
 from ...exact import subsets, walsh
 from ...exact.subsets import Subset
 from ...exact.walsh import Array

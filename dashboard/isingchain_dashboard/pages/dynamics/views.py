@@ -1,13 +1,13 @@
 """What the page can show. A view draws its still layers, and describes its ring to the browser."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from pprint import pformat
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
+from isingchain.caching import cached_property
 from isingchain.experiments import dynamics
 from isingchain.phases.meanfield import Branch
 

@@ -1,6 +1,6 @@
 """The free-energy card: f(m), or the branches of m and f against h or j_MF."""
 
-from functools import cached_property
+from isingchain.caching import cached_property
 
 from ...plots import rings
 from ...plots.chain import free_energy

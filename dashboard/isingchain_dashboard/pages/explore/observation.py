@@ -1,11 +1,11 @@
 """Everything that Explore shows of one state, asked of the core in one place."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 import isingchain as ic
+from isingchain.caching import cached_property
 from isingchain.exact import nearest
 from isingchain.phases.boundaries import special_point
 from isingchain.phases.meanfield import Branch, Landscape

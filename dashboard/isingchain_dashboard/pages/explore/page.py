@@ -1,6 +1,8 @@
 """Explore: what do these couplings do, and can I get them back?"""
 
-from functools import cached_property, partial
+from functools import partial
+
+from isingchain.caching import cached_property
 
 from ...settings.combined import names_of
 from ...settings.formats import opening

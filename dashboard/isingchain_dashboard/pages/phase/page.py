@@ -1,9 +1,9 @@
 """Phase diagram: where does the chain order, how, and do the ensembles agree?"""
 
 import math
-from functools import cached_property
 
 from isingchain import IsingError
+from isingchain.caching import cached_property
 from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.thermal import thermal_branches
 

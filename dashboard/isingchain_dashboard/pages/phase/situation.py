@@ -1,9 +1,9 @@
 """The chain of the sliders, in the units in which this page plots it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import isingchain as ic
+from isingchain.caching import cached_property
 from isingchain.phases.boundaries import special_point
 from isingchain.phases.ensembles import States, bath_state
 from isingchain.phases.meanfield import Branch, Landscape

@@ -1,12 +1,12 @@
 """The chain against its energy: the entropy s(e), the caloric curve T(e), and s(m) at one e."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import holoviews as hv
 import numpy as np
 
+from isingchain.caching import cached_property
 from isingchain.phases.ensembles import Jump, States, joined
 from isingchain.phases.shell import Stretches
 from isingchain.phases.thermal import ThermalBranches

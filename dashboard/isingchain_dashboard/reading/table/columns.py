@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
+from isingchain.caching import cached_property
 from isingchain.wording import shown
 
 from ..cells.decoding import clean, name_key

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
+from isingchain.caching import cached_property
 from isingchain.errors import Question
 from isingchain.wording import listed, shown
 
