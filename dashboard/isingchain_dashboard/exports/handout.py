@@ -14,7 +14,7 @@ from isingchain import IsingError
 
 from .. import assets
 from ..plots.style.text import plain
-from ..settings.shared import PAGES
+from ..settings.pages import PAGES
 from ..ui.component import script
 from .conditions import Exportable, conditions, statement
 from .film import film
@@ -42,7 +42,7 @@ def handout(
     if varied is None or not page.plots():
         raise IsingError("The page no longer has that parameter. Choose Save handout again.")
     sweep = Sweep(page, varied, steps_of(varied, values, low, high, count))
-    title = next(title for title, key in PAGES.items() if key == values["page"])
+    title = PAGES[values["page"]].title
     head = {
         "label": varied.label,
         "values": [varied.stated(step) for step in sweep.steps],

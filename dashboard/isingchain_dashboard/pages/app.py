@@ -1,6 +1,6 @@
 """One user's dashboard: the frame, and the pages as they are opened."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import panel as pn
@@ -10,20 +10,15 @@ from ..exports.exporter import Exporter
 from ..reading.options import Options
 from ..settings import formats, pinning
 from ..settings.combined import NAMES, Values
-from ..settings.shared import PAGES
+from ..settings.pages import PAGES
 from ..ui.frame import Frame, summary
 from ..ui.session import Session
 from .data.page import DataPage
-from .dynamics.page import DynamicsPage
-from .explore.page import ExplorePage
-from .explore.zoom import ZoomView
 from .lessons.library import Library
-from .lessons.page import LessonsPage
 from .lessons.panel import LessonPanel
 from .page import Page
-from .phase.page import PhasePage
 from .pins import Pins
-from .reconstruct.page import ReconstructPage
+from .registry import page_class
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -38,19 +33,10 @@ class Dashboard(pn.viewable.Viewer):
         front_port: int = 0,
     ) -> None:
         super().__init__()
-        self._library = library = library or Library()
+        self.library = library = library or Library()
         values, problems = self._read(arguments or {})
         self.session = Session(values, not served_alone)
-        self.pages: dict[str, Page] = {}
-        self._makers: dict[str, Callable[[Session], Page]] = {
-            "explore": ExplorePage,
-            "zoom": ZoomView,
-            "phase": PhasePage,
-            "dynamics": lambda session: DynamicsPage(session, self._analyse_ring),
-            "reconstruct": ReconstructPage,
-            "data": DataPage,
-            "lessons": lambda session: LessonsPage(session, library),
-        }
+        self.pages: dict[type[Page], Page] = {}  # those that have been opened
         self._pins = Pins(self.session)
         self._body = pn.Column(margin=0, sizing_mode="stretch_both")
         self.frame = Frame(
@@ -58,7 +44,7 @@ class Dashboard(pn.viewable.Viewer):
             lambda: self.page.script(),
             body=self._body,
             lesson=LessonPanel(self.session, library),
-            pages={name: title for title, name in PAGES.items()},
+            pages={page.name: page.title for page in PAGES.values()},
             greeting=summary(problems),
             join_address=join_address,
             served_alone=served_alone,
@@ -72,10 +58,10 @@ class Dashboard(pn.viewable.Viewer):
 
     @property
     def page(self) -> Page:
-        return self.pages[_view(self.session.values)]
+        return self.pages[page_class(self.session.values)]
 
     def is_on_page_of(self, arguments: Mapping[str, Any]) -> bool:
-        return _view(self._read(arguments)[0]) == _view(self.session.values)
+        return page_class(self._read(arguments)[0]) == page_class(self.session.values)
 
     def open(self, arguments: Mapping[str, Any]) -> None:
         """Makes a dashboard that nobody has seen yet into the one that this link opens."""
@@ -90,7 +76,8 @@ class Dashboard(pn.viewable.Viewer):
     def __panel__(self) -> Frame:
         return self.frame
 
-    def _analyse_ring(self, name: str, snapshots: bytes, window: int) -> None:
+    def analyse_ring(self, name: str, snapshots: bytes, window: int) -> None:
+        """Open a named file of a ring's snapshots on the Your data page, at this window."""
         self.session.apply({"page": "data"})
         assert isinstance(self.page, DataPage)
         self.page.open_file(name, snapshots, Options(window=window, layout="rows", boundary="ring"))
@@ -98,16 +85,16 @@ class Dashboard(pn.viewable.Viewer):
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))
         problems += pinning.read(values["pinned"])[1]
-        return self._library.opening(values, arguments), problems
+        return self.library.opening(values, arguments), problems
 
     def _update(self, *events: param.parameterized.Event) -> None:
-        name = _view(self.session.values)
+        shown = page_class(self.session.values)
         with self.session.batch():
-            if name not in self.pages:
-                self.pages[name] = self._makers[name](self.session)
-            for other, page in self.pages.items():
+            if shown not in self.pages:
+                self.pages[shown] = shown.built_for(self)
+            for page in self.pages.values():
                 page.note(*events)
-                was_active, page.active = page.active, other == name
+                was_active, page.active = page.active, page is self.page
                 if was_active and not page.active:
                     page.leave()
             self._pins.refresh(self.page)
@@ -116,11 +103,5 @@ class Dashboard(pn.viewable.Viewer):
 
     def _settle(self) -> None:
         # Not in `_update`: the end of a job, too, shows and hides cards.
-        if page := self.pages.get(_view(self.session.values)):
+        if page := self.pages.get(page_class(self.session.values)):
             page.arrange_focus()
-
-
-def _view(values: Values) -> str:
-    """The page, or Explore's other view, which has cards of its own and is built like a page."""
-    zoomed_out = values["page"] == "explore" and values["explore_view"] == "zoom"
-    return "zoom" if zoomed_out else str(values["page"])

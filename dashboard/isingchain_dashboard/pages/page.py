@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import param
 
@@ -33,6 +34,12 @@ class Page:
     """Built when first opened. A subclass sets `layout` and says what follows which settings."""
 
     layout: Layout
+    shown_when: tuple[tuple[str, str], ...] = ()  # (setting, value), if its page has other views
+
+    @classmethod
+    def built_for(cls, dashboard: Any) -> "Page":
+        """Build the page. Override it if the page needs more of `Dashboard` than its session."""
+        return cls(dashboard.session)
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -56,7 +63,7 @@ class Page:
         return Menu("Presets", {title: partial(apply, v) for title, v in presets(page).items()})
 
     def name_cards(self, **cards: Card) -> None:
-        """Gives cards their names in `settings/cards.py`, with _ for -, so they can be focused."""
+        """Gives cards the names that the page declares, with _ for -, so they can be focused."""
         for name, card in cards.items():
             card.handle = name.replace("_", "-")
 

@@ -2,6 +2,7 @@
 
 from ..settings import pinning
 from ..settings.combined import Values
+from ..settings.pages import PAGES
 from ..ui.plot_card import PlotCard
 from ..ui.session import Session
 from .page import Page
@@ -23,8 +24,8 @@ class Pins:
     def refresh(self, page: Page) -> None:
         """Refreshes the page that is open, and brings its traces up to date."""
         values = self._session.values
-        views = {name: values[name] for name in pinning.VIEWS.get(values["page"], ())}
-        traced = values["page"] not in pinning.UNTRACED
+        views = {name: values[name] for name in PAGES[values["page"]].views}
+        traced = PAGES[values["page"]].shows_pins
         wanted = (values["pinned"], views) if values["pinned"] and traced else None
         before, self._pinned = self._pinned, values["pinned"]
         if self._pinned and not (before or traced or values["lesson"]):

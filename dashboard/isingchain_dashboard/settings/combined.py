@@ -6,34 +6,24 @@ from typing import Any
 
 import param
 
-from .data import DataSettings, RareDataSettings
-from .dynamics import DynamicsSettings
-from .phase import PhaseSettings
-from .reconstruct import ReconstructSettings
-from .shared import ChainSettings, ExploreSettings, LessonSettings, StepSettings, ViewSettings
+from .pages import PAGES, ViewSettings
+from .shared import ChainSettings, LessonSettings, StepSettings
 
 Values = dict[str, Any]
 
+_OF_PAGES = [section for page in PAGES.values() for section in page.settings]
 
-class Settings(
-    ViewSettings,
-    ChainSettings,
-    ExploreSettings,
-    PhaseSettings,
-    DynamicsSettings,
-    ReconstructSettings,
-    DataSettings,
-    RareDataSettings,
-    StepSettings,
-    LessonSettings,
-):
-    """Names, values and defaults are stored in users' links, so none may change."""
+
+class Settings(ViewSettings, ChainSettings, *_OF_PAGES, StepSettings, LessonSettings):  # type: ignore[misc]
+    """One user's settings. Names, values and defaults are stored in links, so none may change."""
 
     def values(self) -> Values:
+        """Return the value of every setting, by name."""
         return {name: getattr(self, name) for name in NAMES}
 
 
 def names_of(section: type[param.Parameterized]) -> list[str]:
+    """Return the names of the settings in one of the classes that make up `Settings`."""
     return [name for name in section.param if name != "name"]
 
 
@@ -42,4 +32,5 @@ PARAMETERS = {name: Settings.param[name] for name in NAMES}
 
 
 def defaults(names: Iterable[str] = NAMES) -> Values:
+    """Return fresh copies of the default values of these settings."""
     return {name: copy(PARAMETERS[name].default) for name in names}

@@ -7,6 +7,7 @@ import param
 
 from ..reading.examples import EXAMPLES
 from ..reading.options import CHOICES, Options
+from .declaration import PageDeclaration
 
 OWN_FILE = "own"
 _TYPED_LISTS = ("missing", "recode")  # typed into one box, apart by semicolons
@@ -123,3 +124,30 @@ def as_settings(options: dict[str, Any]) -> dict[str, Any]:
     values = {name: list(v) if isinstance(v, tuple) else v for name, v in options.items()}
     values |= {name: "; ".join(values[name]) for name in _TYPED_LISTS if name in values}
     return {f"data_{name}": value for name, value in values.items()}
+
+
+PAGE = PageDeclaration(
+    "data",
+    "Your data",
+    settings=(
+        DataSettings,
+        RareDataSettings,
+    ),
+    cards=(
+        "understood",
+        "chain",
+        "advice",
+        "preview",
+        "sites",
+        "couplings",
+        "transitions",
+        "window",
+        "beyond",
+        "halves",
+        "checks",
+        "coupling-table",
+        "transition-table",
+        "window-table",
+    ),
+    views=("data_more",),
+)

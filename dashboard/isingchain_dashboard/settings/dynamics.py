@@ -4,6 +4,7 @@ import param
 
 from isingchain.experiments.dynamics import FEWEST_SITES
 
+from .declaration import PageDeclaration
 from .kinds import LogInteger, LogNumber
 
 
@@ -43,3 +44,22 @@ class DynamicsSettings(param.Parameterized):
     ring_rate = LogNumber(
         0.001, bounds=(1e-6, 0.05), label="Sweep rate", doc="The change of h in one sweep."
     )
+
+
+PAGE = PageDeclaration(
+    "dynamics",
+    "Dynamics",
+    settings=(DynamicsSettings,),
+    cards=(
+        "ring",
+        "trace",
+        "energy",
+        "histogram",
+        "shell",
+        "demon",
+        "escape",
+        "hysteresis",
+    ),
+    views=("ring_view", "ring_scale", "ring_speed", "ring_paused"),
+    shows_pins=False,  # the settings do not fix the plots of a running ring
+)

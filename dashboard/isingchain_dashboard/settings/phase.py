@@ -4,6 +4,7 @@ import param
 
 from isingchain.exact import subsets
 
+from .declaration import PageDeclaration
 from .shared import MULTISPIN
 
 _AXES = {"Field h": "h", "Neighbours j": "j", "Mean field": "j_mf", "Temperature T": "temperature"}
@@ -56,3 +57,25 @@ class PhaseSettings(param.Parameterized):
         label="Measured energy",
         doc="Per spin, on the sliders' scale, with bonds counted as −j (s s' − 1).",
     )
+
+
+PAGE = PageDeclaration(
+    "phase",
+    "Phase diagram",
+    settings=(PhaseSettings,),
+    cards=(
+        "diagram",
+        "energy",
+        "magnetisation",
+        "path",
+        "wings",
+        "hysteresis",
+        "entropy",
+        "caloric",
+        "shell",
+        "measurement",
+        "answer",
+        "inferred-energy",
+    ),
+    views=("ensemble", "phase_view", "plane", "diagram_x", "diagram_y", "zoomed", "tilted"),
+)

@@ -4,20 +4,11 @@ from urllib.parse import parse_qsl
 
 from . import formats
 from .combined import NAMES, Values, names_of
-from .shared import LessonSettings, StepSettings, ViewSettings
+from .pages import PAGES, ViewSettings
+from .shared import LessonSettings, StepSettings
 
-# By page, the settings that only choose how a state is shown. The pinned state is shown alike.
-VIEWS = {
-    "explore": ("explore_view", "entropy_view", "energy_view", "lower_view"),
-    "phase": ("ensemble", "phase_view", "plane", "diagram_x", "diagram_y", "zoomed", "tilted"),
-    "reconstruct": ("experiment", "correlation_scale", "coupling_scale", "ladder_view"),
-    "dynamics": ("ring_view", "ring_scale", "ring_speed", "ring_paused"),
-    "data": ("data_more",),
-}
-# The settings do not fix the plots of a running ring, and the list of lessons has none.
-UNTRACED = ("dynamics", "lessons")
 _LEFT_OUT = {
-    *(name for names in VIEWS.values() for name in names),
+    *(name for page in PAGES.values() for name in page.views),
     *(name for part in (ViewSettings, StepSettings, LessonSettings) for name in names_of(part)),
 }
 _STATE = [name for name in NAMES if name not in _LEFT_OUT]

@@ -2,6 +2,7 @@
 
 import param
 
+from .declaration import PageDeclaration
 from .kinds import LogInteger, LogNumber
 
 MAX_WINDOW = 8
@@ -134,3 +135,21 @@ class ReconstructSettings(param.Parameterized):
 
     correlation_scale = param.Selector(default="linear", objects=_SCALES, label="Scale of g")
     coupling_scale = param.Selector(default="linear", objects=_SCALES, label="Scale of j")
+
+
+PAGE = PageDeclaration(
+    "reconstruct",
+    "Reconstruct",
+    settings=(ReconstructSettings,),
+    cards=(
+        "figures",
+        "ladder",
+        "correlations",
+        "couplings",
+        "upper-left",
+        "upper-right",
+        "lower-left",
+        "lower-right",
+    ),
+    views=("experiment", "correlation_scale", "coupling_scale", "ladder_view"),
+)

@@ -5,30 +5,13 @@ import param
 import isingchain as ic
 from isingchain.exact import subsets
 
-from .cards import EVERY_CARD
-from .kinds import Couplings, LogInteger, LogNumber
+from .kinds import Couplings, LogNumber
 
 MAX_RANGE = 6
 MULTISPIN = [subset for subset in subsets.classes(MAX_RANGE) if subset[-1] > 2]
-PAGES = {
-    "Explore": "explore",
-    "Phase diagram": "phase",
-    "Dynamics": "dynamics",
-    "Reconstruct": "reconstruct",
-    "Your data": "data",
-    "Lessons": "lessons",
-}
 
 # The names that together fix the chain.
 CHAIN = ("h", "j", "couplings", "j_mf", "temperature")
-
-
-class ViewSettings(param.Parameterized):
-    page = param.Selector(default="explore", objects=PAGES)
-    theme = param.Selector(default="auto", objects=["auto", "light", "dark"])
-    projector = param.Boolean(False)
-    focus = param.ListSelector(default=[], objects=EVERY_CARD, doc="The cards that fill the page.")
-    pinned = param.String("", doc="A state to draw faintly behind the present one: pinning.py.")
 
 
 class ChainSettings(param.Parameterized):
@@ -58,52 +41,6 @@ class ChainSettings(param.Parameterized):
     def mean_field(self) -> float:
         """j_MF at the temperature."""
         return float(self.j_mf / self.temperature)
-
-
-class ExploreSettings(param.Parameterized):
-    explore_view = param.Selector(
-        default="state", objects={"State": "state", "Zoom out": "zoom"}, label="View"
-    )
-    coarsening = param.Selector(
-        default="decimation-2",
-        objects={
-            "Keep 1 spin of 2": "decimation-2",
-            "Keep 1 spin of 3": "decimation-3",
-            "Majority of 3": "majority-3",
-            "Majority of 5": "majority-5",
-        },
-        label="At each step",
-    )
-    window = param.Integer(
-        4, bounds=(1, MAX_RANGE), label="Window", doc="How many adjacent spins the inversion sees."
-    )
-    sampled = param.Boolean(False, label="From a finite sample")
-    sample_size = LogInteger(10_000, bounds=(100, 1_000_000), label="Spins")
-    seed = param.Integer(1, bounds=(0, 2**31 - 1), label="Seed")
-    entropy_view = param.Selector(
-        default="map", objects={"Map": "map", "3D": "3d"}, label="View of the entropy"
-    )
-    energy_view = param.Selector(
-        default="landscape",
-        objects={
-            "f against m": "landscape",
-            "m against h": "m-h",
-            "f against h": "f-h",
-            "m against j_{MF}": "m-j_mf",
-            "f against j_{MF}": "f-j_mf",
-        },
-        label="View of the free energy",
-    )
-    finite_ring = param.Boolean(
-        False,
-        label="A finite ring on f(m)",
-        doc="Draws −(1/N) ln P(m) of a ring of N sites, which tends to f(m).",
-    )
-    lower_view = param.Selector(
-        default="couplings",
-        objects={"Couplings": "couplings", "Pair correlation": "pairs"},
-        label="Lower plot",
-    )
 
 
 class StepSettings(param.Parameterized):

@@ -11,7 +11,8 @@ from driving import wait_for
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.lessons.game import hidden_chain
 from isingchain_dashboard.pages.lessons.library import Library
-from isingchain_dashboard.settings.cards import CARDS
+from isingchain_dashboard.pages.registry import VIEWS
+from isingchain_dashboard.settings.pages import PAGES
 from isingchain_dashboard.ui.card import Card
 
 
@@ -35,11 +36,12 @@ def focused(dashboard):
 
 
 def test_every_card_has_a_name_that_a_link_takes():
-    for page, names in CARDS.items():
-        dashboard = Dashboard({"page": page, "source": "exact"})
-        dashboard.session.apply({"explore_view": "zoom"})
+    for page in PAGES.values():
+        dashboard = Dashboard({"page": page.name, "source": "exact"})
+        for view in VIEWS[page.name]:
+            dashboard.session.apply(dict(view.shown_when))
         cards = [c for view in dashboard.pages.values() for c in view.layout.cards]
-        assert {card.handle for card in cards if isinstance(card, Card)} == set(names)
+        assert {card.handle for card in cards if isinstance(card, Card)} == set(page.cards)
         dashboard.close()
 
 

@@ -333,3 +333,6 @@ class DataPage(Page):
         analysis = self.analysis
         assert self._source is not None
         self._save("fit.json", as_json(analysis, self._source.name))
+
+
+VIEWS = (DataPage,)

@@ -103,6 +103,10 @@ class DynamicsPage(Page):
             self._pace, (*_RUN, "ensemble", "ring_speed", "ring_paused", "projector", "controls")
         )
 
+    @classmethod
+    def built_for(cls, dashboard: Any) -> Page:
+        return cls(dashboard.session, dashboard.analyse_ring)
+
     @property
     def view(self) -> View:
         if self.settings.ring_view == "watch":
@@ -228,3 +232,6 @@ class DynamicsPage(Page):
         tell = self.session.warn if self.settings.j_mf else self.session.say
         tell(handover.what_a_fit_finds(self.settings))
         self._analyse(handover.FILE_NAME, text.encode(), self.settings.chain().range)
+
+
+VIEWS = (DynamicsPage,)

@@ -5,8 +5,9 @@ from functools import partial
 from isingchain.caching import cached_property
 
 from ...settings.combined import names_of
+from ...settings.explore import ExploreSettings
 from ...settings.formats import opening
-from ...settings.shared import CHAIN, ExploreSettings
+from ...settings.shared import CHAIN
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls, Formula, Heading
 from ...ui.layout import Layout, Row
@@ -19,11 +20,14 @@ from .entropy import EntropyCard
 from .observation import Observation, observe, reconstruct
 from .script import script
 from .summary import figures_html, stretch_html
+from .zoom import ZoomView
 
 _SAMPLE = ("sample_size", "seed", "Draw again")
 
 
 class ExplorePage(Page):
+    shown_when = (("explore_view", "state"),)
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         reset = partial(session.apply, opening("explore"), (*CHAIN, *names_of(ExploreSettings)))
@@ -108,3 +112,6 @@ class ExplorePage(Page):
     def _show_summary(self) -> None:
         self.stretch.html = stretch_html(self.seen, self.settings.seed)
         self.figures.html = figures_html(self.seen)
+
+
+VIEWS = (ExplorePage, ZoomView)

@@ -25,6 +25,8 @@ _SHOWN = (*CHAIN, "coarsening", "window")
 
 
 class ZoomView(Page):
+    shown_when = (("explore_view", "zoom"),)
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.controls = Controls(

@@ -9,6 +9,7 @@ from isingchain import IsingError
 from ... import assets
 from ...settings import pinning
 from ...settings.combined import NAMES, Values, defaults
+from ...settings.pages import PAGES
 from ...settings.validation import validate
 from ...ui.session import DISPLAY
 from .parsing import Lesson, parse
@@ -45,7 +46,7 @@ class Library:
         if revealed:
             before, answer = pinning.written(values), steps[-1].answer.values or {}
             changes = pinning.written(values | answer) != before
-            traced = answer.get("page", values["page"]) not in pinning.UNTRACED
+            traced = PAGES[(values | answer)["page"]].shows_pins
             if changes and traced and not values["pinned"]:
                 values["pinned"] = before
             values |= answer

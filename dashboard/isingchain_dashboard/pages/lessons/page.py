@@ -41,3 +41,10 @@ class LessonsPage(Page):
         super().__init__(session)
         self.catalogue = Catalogue(session, library)
         self.layout = Layout([], [Row(self.catalogue, height=0)])
+
+    @classmethod
+    def built_for(cls, dashboard: Any) -> Page:
+        return cls(dashboard.session, dashboard.library)
+
+
+VIEWS = (LessonsPage,)

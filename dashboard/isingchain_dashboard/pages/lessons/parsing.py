@@ -7,8 +7,8 @@ from isingchain import IsingError
 from isingchain.exact import subsets
 
 from ...settings import pinning
-from ...settings.cards import CARDS
 from ...settings.combined import PARAMETERS, Values, names_of
+from ...settings.pages import PAGES
 from ...settings.shared import MAX_RANGE, LessonSettings
 from ...settings.validation import validate
 
@@ -182,7 +182,7 @@ def _control(entry: str) -> str:
 
 def _check_focus(values: Values) -> None:
     page = values.get("page", PARAMETERS["page"].default)
-    cards = CARDS.get(page, [])
+    cards = PAGES[page].cards
     for name in values.get("focus", ()):
         if name not in cards:
             known = f"; choose from {', '.join(cards)}" if cards else ""

@@ -330,3 +330,6 @@ class PhasePage(Page):
         verdict = f": {kind}" * answer.resolved
         self.answer_landscape.caption = f"The ringed state is the measured one{verdict}."
         self.answer_landscape.show_landscape(landscape, branches, measured)
+
+
+VIEWS = (PhasePage,)

@@ -16,7 +16,8 @@ from ...ui.session import Session
 from ..page import Page
 from . import convergence, entropy_check, rivalry
 from .by_pattern import by_pattern
-from .figures import VIEWS, FigureStrip
+from .figures import VIEWS as DISPLAY_ONLY
+from .figures import FigureStrip
 from .findings import Finding, FindingCard
 from .lab import Lab, Pace, TooSlowError
 from .ladder_card import LadderCard
@@ -127,7 +128,7 @@ class ReconstructPage(Page):
             ],
         )
         self._lab, self._interrupted, self._titled = Lab(), False, ""
-        own = [name for name in names_of(ReconstructSettings) if name not in VIEWS]
+        own = [name for name in names_of(ReconstructSettings) if name not in DISPLAY_ONLY]
         self.follow(self.figures.show, NAMES)
         self.follow(self._arrange, ("experiment", "source", "ladder_view", "model", *_CHAINS))
         self.follow(self._show_ladder, ("model", "legs", "projector", *LADDER), [self.ladder])
@@ -222,3 +223,6 @@ class ReconstructPage(Page):
     def _fail(self, message: str) -> None:
         self._blank(message)
         self._again.hidden = [] if message == "Cancelled." else [_RUN]
+
+
+VIEWS = (ReconstructPage,)

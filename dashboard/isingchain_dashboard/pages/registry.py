@@ -1,0 +1,24 @@
+"""Finds the class that builds each declared page.
+
+The page NAME is built by `pages/NAME/page.py`, whose `VIEWS` lists one `Page` class for each view
+that has a layout of its own.
+"""
+
+from importlib import import_module
+
+from ..settings.combined import Values
+from ..settings.pages import PAGES
+from .page import Page
+
+VIEWS: dict[str, tuple[type[Page], ...]] = {
+    name: import_module(f".{name}.page", __package__).VIEWS for name in PAGES
+}
+
+
+def page_class(values: Values) -> type[Page]:
+    """Return the class of the view that these settings show."""
+    return next(
+        view
+        for view in VIEWS[values["page"]]
+        if all(values[name] == wanted for name, wanted in view.shown_when)
+    )

@@ -1,0 +1,62 @@
+"""The settings, cards and views of the Explore page."""
+
+import param
+
+from .declaration import PageDeclaration
+from .kinds import LogInteger
+from .shared import MAX_RANGE
+
+
+class ExploreSettings(param.Parameterized):
+    explore_view = param.Selector(
+        default="state", objects={"State": "state", "Zoom out": "zoom"}, label="View"
+    )
+    coarsening = param.Selector(
+        default="decimation-2",
+        objects={
+            "Keep 1 spin of 2": "decimation-2",
+            "Keep 1 spin of 3": "decimation-3",
+            "Majority of 3": "majority-3",
+            "Majority of 5": "majority-5",
+        },
+        label="At each step",
+    )
+    window = param.Integer(
+        4, bounds=(1, MAX_RANGE), label="Window", doc="How many adjacent spins the inversion sees."
+    )
+    sampled = param.Boolean(False, label="From a finite sample")
+    sample_size = LogInteger(10_000, bounds=(100, 1_000_000), label="Spins")
+    seed = param.Integer(1, bounds=(0, 2**31 - 1), label="Seed")
+    entropy_view = param.Selector(
+        default="map", objects={"Map": "map", "3D": "3d"}, label="View of the entropy"
+    )
+    energy_view = param.Selector(
+        default="landscape",
+        objects={
+            "f against m": "landscape",
+            "m against h": "m-h",
+            "f against h": "f-h",
+            "m against j_{MF}": "m-j_mf",
+            "f against j_{MF}": "f-j_mf",
+        },
+        label="View of the free energy",
+    )
+    finite_ring = param.Boolean(
+        False,
+        label="A finite ring on f(m)",
+        doc="Draws −(1/N) ln P(m) of a ring of N sites, which tends to f(m).",
+    )
+    lower_view = param.Selector(
+        default="couplings",
+        objects={"Couplings": "couplings", "Pair correlation": "pairs"},
+        label="Lower plot",
+    )
+
+
+PAGE = PageDeclaration(
+    "explore",
+    "Explore",
+    settings=(ExploreSettings,),
+    cards=("entropy", "energy", "couplings", "stretch", "flow", "path", "scales"),
+    views=("explore_view", "entropy_view", "energy_view", "lower_view"),
+)
