@@ -16,7 +16,7 @@ from isingchain.phases.shell import Stretches
 
 from .chain import free_energy
 from .engine.drawing import Drawing
-from .engine.layers import Layers, layer, sign
+from .engine.layers import Layers, key_symbol, layer
 from .engine.marks import INTERVAL, XY, error_bars
 from .phases import microcanonical
 from .style import palette
@@ -72,7 +72,7 @@ def reaching(drawing: Drawing, height: float) -> Drawing:
 
 
 def space_time(sites: int, span: Span) -> Drawing:
-    key = [sign("■", "up", palette.UP), sign("■", "down", palette.DOWN)]
+    key = [key_symbol("■", "up", palette.UP), key_symbol("■", "down", palette.DOWN)]
     spans = {"xlim": span, "ylim": (0.5, sites + 0.5)}
     return Drawing("The ring in time", TIME, _SITE, {SPINS: ()}, key, show_grid=False, **spans)
 

@@ -30,9 +30,11 @@ _AXIS_LOOK = {
 
 
 class Canvas:
-    """A renderer is made when its group first has data, and from then on only the data move.
+    """A Bokeh `figure` with its axes `x` and `y`, whose contents change in place.
 
-    With `to_scale`, both axes have one scale and hold whatever is drawn.
+    A renderer is made when its group of layers first has data, and from then on only the data
+    move. `type_size` is in pixels. With `to_scale`, both axes have one scale and hold whatever is
+    drawn.
     """
 
     def __init__(self, type_size: int, box_zoom: bool = True, to_scale: bool = False) -> None:
@@ -65,7 +67,7 @@ class Canvas:
         self.set_type_size(type_size)
 
     def show(self, drawing: Drawing, tidy: bool = False) -> None:
-        """Draws the layers, labels and ticks. The spans are left to `Axis.fit`.
+        """Draw the layers, labels and ticks. The spans are left to `Axis.fit`.
 
         With `tidy` no renderer is left idle, so the figure does not depend on its past.
         """
@@ -82,26 +84,27 @@ class Canvas:
         for name, layers in wanted.items():
             self._fill(name, layers, tidy)
         shown = [self.groups[name] for name in wanted if name in self.groups]
-        if (
-            arranged := (shown, len(self.groups), drawing.x.label, drawing.y.label)
-        ) != self._arranged:
+        arranged = (shown, len(self.groups), drawing.x.label, drawing.y.label)
+        if arranged != self._arranged:
             self._arranged = arranged
             self._arrange(shown, drawing)
 
     def reserve(self, picture: hv.Image) -> None:
-        """Makes a picture's colour bar now. BokehJS fails to lay out one that comes later."""
+        """Make a picture's colour bar now. BokehJS fails to lay out one that comes later."""
         self.groups[picture.group] = Glyphs([picture])
         self.groups[picture.group].size_text(self._type_size)
         self.figure.right = [self.groups[picture.group].colour_bar]
 
     def clear(self) -> None:
+        """Empty every renderer."""
         for glyphs in self.groups.values():
             glyphs.clear()
 
     def set_type_size(self, size: int) -> None:
+        """Set the size of all text, in pixels."""
         self._type_size = size
         # Room for the usual labels, so that the frame stays put when the ticks change.
-        self.figure.min_border_left = round(4.9 * size) * (not self._to_scale)
+        self.figure.min_border_left = 0 if self._to_scale else round(4.9 * size)
         for axis in (self.x, self.y):
             axis.model.axis_label_text_font_size = f"{size + 1}px"
             axis.turn(self._width, size)
@@ -115,29 +118,33 @@ class Canvas:
             return
         glyphs = self.groups.get(name)
         if not (glyphs and glyphs.takes(tuple(layers), exactly=tidy)):
-            alike = glyphs and not tidy and glyphs.kind is type(next(iter(layers)))
-            varied = glyphs.varied if glyphs and alike else frozenset()
+            varied: frozenset[str] = frozenset()
+            if glyphs and not tidy and glyphs.kind is type(next(iter(layers))):
+                varied = glyphs.varied  # so that the new renderer can draw the old layers too
             glyphs = self.groups[name] = Glyphs(list(layers), varied)
             glyphs.size_text(self._type_size)
         glyphs.fill(list(layers.values()))
 
     def _empty(self, name: str, tidy: bool) -> None:
-        if (glyphs := self.groups.get(name)) and tidy and not glyphs.colour_bar:
+        glyphs = self.groups.get(name)
+        if glyphs is None:
+            return
+        if tidy and not glyphs.colour_bar:
             del self.groups[name]
-        elif glyphs:
+        else:
             glyphs.clear()
 
     def _arrange(self, shown: list[Glyphs], drawing: Drawing) -> None:
-        """Each change of these lists makes the browser lay out the page, so none is needless."""
+        """Put the renderers and tools in the order of the drawing, with the idle ones last.
+
+        Each change of these lists makes the browser lay out the page, so none is made needlessly.
+        """
         figure, idle = self.figure, [g for g in self.groups.values() if g not in shown]
         for glyphs in shown:
             glyphs.describe(drawing.x, drawing.y)
         every = shown + idle
-        present = [
-            renderer
-            for renderer in figure.renderers
-            if all(renderer is not g.renderer for g in idle)
-        ]
+        idle_renderers = [glyphs.renderer for glyphs in idle]
+        present = [renderer for renderer in figure.renderers if renderer not in idle_renderers]
         if present != [glyphs.renderer for glyphs in shown]:
             figure.renderers = [glyphs.renderer for glyphs in every]
         zooms = [tool for tool in figure.toolbar.tools if not isinstance(tool, models.HoverTool)]
@@ -147,18 +154,26 @@ class Canvas:
         figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
 
     def fit_label(self, height: int) -> None:
-        """The y label shrinks to a frame of this height, past which it would be clipped."""
-        self._height, letters = height, len(self.y.model.axis_label or " ")
-        fitting = max(int((height + 14) / (0.54 * letters)), TURNED_SIZE) if height else math.inf
-        self.y.model.axis_label_text_font_size = f"{min(self._type_size + 1, fitting)}px"
+        """Shrink the y label so that it is not clipped beside a frame of this many pixels."""
+        self._height, size = height, self._type_size + 1
+        if height:  # zero until the browser has told
+            letters = len(self.y.model.axis_label or " ")
+            fitting = int((height + 14) / (0.54 * letters))
+            size = min(size, max(fitting, TURNED_SIZE))
+        self.y.model.axis_label_text_font_size = f"{size}px"
 
     def resize(self, width: int) -> None:
+        """Fit the labels of the x axis to a frame of this many pixels."""
         self._width = width or self._width  # a hidden figure reports none
         self.x.turn(self._width, self._type_size)
 
 
 class Axis:
-    """`span` is what `fit` last gave it, whatever the zoom; None once it shows another quantity."""
+    """The axis "x" or "y" of a canvas, with its Bokeh `model`, `range` and `grid`.
+
+    `span` is what `fit` last gave it, whatever the zoom. It is None once the axis shows another
+    quantity.
+    """
 
     def __init__(self, name: str, to_scale: bool) -> None:
         self.name = name
@@ -177,7 +192,7 @@ class Axis:
         self._names: Ticks = []  # of the places on an x axis
 
     def show(self, drawing: Drawing, figure: models.Plot) -> bool:
-        """Whether anything changed."""
+        """Take the label, scale and ticks from a drawing, and return whether any changed."""
         name, options = self.name, drawing.options
         dimension = getattr(drawing, name)
         label = options.get(f"{name}label", dimension.label)
@@ -208,17 +223,18 @@ class Axis:
         return True
 
     def fit(self, span: Span) -> None:
-        """Sets the span, unless the user has zoomed."""
+        """Set the span, unless the user has zoomed. It is where Reset returns to in any case."""
         bounds, before, span = self.range, self.span, (float(span[0]), float(span[1]))
         usable = all(map(math.isfinite, span)) and span[0] != span[1]
         if span != before and usable and isinstance(bounds, models.Range1d):
-            if before is None or all(map(math.isclose, (bounds.start, bounds.end), before)):
+            zoomed = before and not all(map(math.isclose, (bounds.start, bounds.end), before))
+            if not zoomed:
                 bounds.update(start=span[0], end=span[1])
             bounds.update(reset_start=span[0], reset_end=span[1])
             self.span = span
 
     def turn(self, width: float, type_size: int) -> None:
-        """Labels that would collide are turned, and made small."""
+        """Turn the labels, and make them small, if they would collide in `width` pixels."""
         names, turned = fitted_labels(self._names, width, type_size)
         self.model.update(
             major_label_orientation="vertical" if turned else "horizontal",

@@ -1,7 +1,7 @@
 """The layers of a drawing as Bokeh renderers, whose data sources change in place."""
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -11,9 +11,9 @@ from bokeh import models
 from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Serializable, Serializer
 
-from ..plots.engine.layers import DASHES, Data, has_rows, options_of, tooltips
+from ..plots.engine.layers import DASHES, Data, has_rows, label_of, options_of, tooltips
 from ..plots.style import palette
-from ..plots.style.text import plain
+from ..plots.style.text import for_tooltip, plain
 
 FONT = "system-ui, sans-serif"
 _XY = {"x": "x", "y": "y"}
@@ -35,7 +35,11 @@ _GLYPHS: dict[type, tuple[Any, dict[str, str]]] = {
 
 
 class Glyphs:
-    """The layers of one group, drawn by one renderer. Options in which they differ are columns."""
+    """The layers of one group, drawn by one Bokeh renderer.
+
+    The options in which the layers differ are `varied`: each is a column of the data, and not a
+    property of the glyph. More options may be given as varied, to suit later layers too.
+    """
 
     def __init__(self, layers: Sequence[hv.Element], varied: frozenset[str] = frozenset()) -> None:
         first = layers[0]
@@ -43,7 +47,7 @@ class Glyphs:
         glyph, coordinates = _GLYPHS[self.kind]
         self._names = [dimension.name for dimension in first.dimensions()]
         if isinstance(first, hv.Path):
-            self._names[:2] = _PATHS
+            self._names[:2] = ["xs", "ys"]
         self.varied = frozenset() if self.kind is hv.Curve else varied | _differing(self._layers)
         self._fixed = {
             name: value for name, value in _look(first).items() if name not in self.varied
@@ -72,26 +76,29 @@ class Glyphs:
             self.hover = models.HoverTool(renderers=[self.renderer])
 
     def takes(self, layers: tuple[hv.Element, ...], exactly: bool) -> bool:
-        """Whether this renderer can draw these layers, and if so it does from now on.
+        """Take on these layers in place of the present ones, if this renderer can draw them.
 
-        `exactly` rules out needless columns.
+        Return whether it did. With `exactly`, it refuses if some of its columns would be needless.
         """
         if exactly and self.varied != _differing(layers):
             return False
         if layers != self._layers:
-            mine = self._layers[0]
-            for layer in layers:
-                fixed = {n: value for n, value in _look(layer).items() if n not in self.varied}
-                same_kind = type(layer) is self.kind and layer.vdims == mine.vdims
-                same_kind &= bool(layer.label) == bool(mine.label)
-                same_options = options_of(layer, "plot") == options_of(mine, "plot")
-                if not (same_kind and same_options and fixed == self._fixed):
-                    return False
+            if not all(map(self._can_draw, layers)):
+                return False
             self._layers, self._last = layers, ()
         return True
 
+    def _can_draw(self, layer: hv.Element) -> bool:
+        mine = self._layers[0]
+        same_kind = type(layer) is self.kind and options_of(layer, "plot") == options_of(
+            mine, "plot"
+        )
+        same_columns = layer.vdims == mine.vdims and bool(layer.label) == bool(mine.label)
+        fixed = {name: value for name, value in _look(layer).items() if name not in self.varied}
+        return same_kind and same_columns and fixed == self._fixed
+
     def fill(self, data: Sequence[Data]) -> None:
-        """Replaces the data of each layer. What is unchanged is not sent."""
+        """Replace the data of each layer. If nothing has changed, nothing is sent."""
         if len(data) == len(self._last) and all(map(operator.is_, data, self._last)):
             return
         self._last = data
@@ -105,23 +112,30 @@ class Glyphs:
             new = {name: _sent(column) for name, column in parts[0].items()}
         else:
             names = parts[0] if parts else old
-            new = {n: _sent([v for part in parts for v in _listed(part[n])]) for n in names}
+            new = {name: _sent(_joined(part[name] for part in parts)) for name in names}
         if old.keys() != new.keys() or not all(_same(old[name], new[name]) for name in new):
             with validate(False):
                 self._source.data = new
 
     def clear(self) -> None:
+        """Empty the data, and keep the renderer."""
         self.fill([()] * len(self._layers))
 
     def describe(self, x: hv.Dimension, y: hv.Dimension) -> None:
-        """Says what pointing shows, on these axes."""
-        if self.hover:
-            rows, formatters = tooltips(self._layers[0], x, y, {"z": "image"})
-            label = plain(self._layers[0].label)
-            named = [("", label if self.kind is hv.Curve else "@series")] if label else []
-            self.hover.update(tooltips=named + rows, formatters=formatters)
+        """Word the tooltip for these axes."""
+        if not self.hover:
+            return
+        first = self._layers[0]
+        rows, formatters = tooltips(first, x, y, {"z": "image"})
+        if first.label:
+            # A curve is alone in its group. Otherwise a column tells which layer a point is in.
+            rows.insert(
+                0, ("", for_tooltip(label_of(first)) if self.kind is hv.Curve else "@series")
+            )
+        self.hover.update(tooltips=rows, formatters=formatters)
 
     def size_text(self, size: int) -> None:
+        """Set the size of any text, in pixels."""
         if self.kind is hv.Labels:
             self.renderer.glyph.update(text_font={"value": FONT}, text_font_size=f"{size}px")
         if self.colour_bar:
@@ -140,30 +154,38 @@ class Glyphs:
         for name in sorted(self.varied):
             columns[name] = [look.get(name, _default(_GLYPHS[self.kind][0], name))] * count
         if self.hover and layer.label and self.kind is not hv.Curve:
-            columns["series"] = [plain(layer.label)] * count
+            columns["series"] = [plain(label_of(layer))] * count
         return columns
 
 
 @lru_cache(maxsize=1024)
 def _look(layer: hv.Element) -> Mapping[str, Any]:
-    """The properties of a layer's glyph. HoloViews' style options are Bokeh's, but for alpha."""
+    """Give the properties of a layer's glyph: its style options, with alpha shared out."""
     look = dict(options_of(layer))
     if "alpha" in look:
-        parts = [name.removesuffix("color") for name in look if name.endswith("_color")]
-        look = dict.fromkeys((f"{part}alpha" for part in parts), look.pop("alpha")) | look
+        alpha = look.pop("alpha")
+        for part in [name.removesuffix("_color") for name in look if name.endswith("_color")]:
+            look.setdefault(f"{part}_alpha", alpha)
     if "line_color" in look:
         look["line_dash"] = DASHES[look.get("line_dash", "solid")]
-    further = options_of(layer, "plot").get("backend_opts", {})
-    return look | {n.removeprefix("glyph."): v for n, v in further.items() if "glyph." in n}
+    for name, value in options_of(layer, "plot").get("backend_opts", {}).items():
+        if name.startswith("glyph."):
+            look[name.removeprefix("glyph.")] = value
+    return look
 
 
 @lru_cache(maxsize=1024)
 def _differing(layers: tuple[hv.Element, ...]) -> frozenset[str]:
+    """Name the properties in which the layers are not all alike."""
     first, *others = map(_look, layers)
-    return frozenset(n for look in others for n in {*first, *look} if look.get(n) != first.get(n))
+    names: set[str] = set()
+    for look in others:
+        names |= {name for name in {*first, *look} if look.get(name) != first.get(name)}
+    return frozenset(names)
 
 
 def _spec(glyph: Any, name: str, value: Any) -> Any:
+    """Mark a property's value as itself or as a column's name, where Bokeh cannot tell."""
     if name == "line_width" and isinstance(value, str):
         return {"field": value}
     # A bare list would be taken for a column.
@@ -177,6 +199,7 @@ def _default(glyph: Any, name: str) -> Any:
 
 
 def _shading(image: hv.Element) -> tuple[dict[str, Any], models.ColorBar | None]:
+    """Make the properties of a picture's glyph, and its colour bar if it has one."""
     low, high = options_of(image, "plot")["clim"]
     shades = models.LinearColorMapper(list(options_of(image)["cmap"]), low=low, high=high)
     if not options_of(image, "plot").get("colorbar"):
@@ -195,8 +218,12 @@ def _shading(image: hv.Element) -> tuple[dict[str, Any], models.ColorBar | None]
     )
 
 
-def _listed(column: Any) -> Any:
-    return column.tolist() if isinstance(column, np.ndarray) else column
+def _joined(columns: Iterable[Any]) -> list[Any]:
+    """Join the columns of several layers into one list."""
+    values: list[Any] = []
+    for column in columns:
+        values.extend(column.tolist() if isinstance(column, np.ndarray) else column)
+    return values
 
 
 class _Inline(np.ndarray, Serializable):
@@ -207,14 +234,18 @@ class _Inline(np.ndarray, Serializable):
 
 
 def _sent(column: Any) -> Any:
+    """Put a column in the form that travels fastest: a short one as a list, a long one inline."""
     if isinstance(column, np.ndarray):
         return column.view(_Inline) if column.size >= 20 else column.tolist()
     return [_sent(item) if getattr(item, "ndim", 0) == 1 else item for item in column]
 
 
 def _same(old: Any, new: Any) -> bool:
+    """Tell whether two columns hold the same values. Those of paths hold a list for each path."""
     if len(old) != len(new):
         return False
     if len(new) and isinstance(new[0], list | np.ndarray):
         return all(map(np.array_equal, old, new))
-    return old == new if type(new) is list and isinstance(old, list) else np.array_equal(old, new)
+    if type(new) is list and isinstance(old, list):
+        return old == new
+    return np.array_equal(old, new)

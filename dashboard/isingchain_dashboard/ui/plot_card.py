@@ -12,7 +12,7 @@ from isingchain import IsingError
 
 from .. import assets
 from ..plots.engine.drawing import Drawing
-from ..plots.engine.pinned import Trace
+from ..plots.engine.pinned import PinnedDrawing
 from ..plots.style import palette
 from ..plots.style.axes import Span
 from . import export
@@ -53,7 +53,7 @@ class PlotCard(Card):
         pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None
-        self.trace: Trace | None = None
+        self.trace: PinnedDrawing | None = None
         self._traced = False  # whether the trace is of the quantities on show
         self.hint = hint
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
@@ -78,7 +78,7 @@ class PlotCard(Card):
     def pin(self, twin: Self | None) -> None:
         """What `twin` shows now will lie behind each drawing, and the axes shrink no further."""
         drawing = twin and twin.visible and not twin.notice and twin.drawing
-        trace = self.trace = Trace(drawing) if drawing else None
+        trace = self.trace = PinnedDrawing(drawing) if drawing else None
         self._traced = bool(trace and self.drawing and trace.fits(self.drawing))
         if self.drawing and not self.notice:
             self.redraw()

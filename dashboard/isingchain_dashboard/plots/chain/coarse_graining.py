@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -28,51 +29,60 @@ _BAR = (coupling_bars.NAME, "step", hv.Dimension("value", label="coupling / T"))
 
 
 def plane(flow: Flow, block: int, rule: Rule) -> Drawing:
+    """Draw the flow of h and j, over the arrows and fixed points of nearest-neighbour chains."""
     h, j = np.tanh([[scale.couplings[(1,)], scale.couplings[1, 2]] for scale in flow]).T
-    layers = _background(block, rule) | _journey(h, j)
+    layers = _background(block, rule) | _steps(h, j)
     spans = {"xlim": (-1.1, 1.1), "ylim": (-1.15, 1.2), "xticks": UNIT_TICKS, "yticks": UNIT_TICKS}
     key = [part for part in reversed(layers) if part.label]
     return Drawing("Flow of h and j", _H, _J, layers, key, show_grid=False, **spans)
 
 
 def path(flow: Flow) -> Drawing:
+    """Draw the m and g of each step on the map of s(m, g)."""
     m, g = np.array([[scale.m, scale.g] for scale in flow]).T
-    return entropy_map.entropy_map(_journey(m, g)).but(title="Path on s(m, g)")
+    return entropy_map.entropy_map(_steps(m, g)).but(title="Path on s(m, g)")
 
 
 def couplings(flow: Flow, effective: bool = False) -> Drawing:
-    """Bars for each pattern, by step from left to right. A mean field makes h `effective`."""
+    """Draw bars for each pattern, by step from left to right. A mean field makes h `effective`."""
     keys = list(flow[0].couplings)
     labels = coupling_bars.labelled(keys, effective)
-    values = np.array([scale.couplings.array[list(map(subsets.mask, keys))] for scale in flow])
-    width, layers = 0.84 / len(flow), {}
+    masks = [subsets.mask(key) for key in keys]
+    values = np.array([scale.couplings.array[masks] for scale in flow])  # [step, pattern]
+    width, in_chain = 0.84 / len(flow), values[0] != 0
+    layers: Layers = {}
     for label, colour, chosen in (
-        (f"steps 0 to {len(flow) - 1}, left to right", palette.TRUE, values[0] != 0),
-        ("not in the chain", palette.RECONSTRUCTED, values[0] == 0),
+        (f"steps 0 to {len(flow) - 1}, left to right", palette.TRUE, in_chain),
+        ("not in the chain", palette.RECONSTRUCTED, ~in_chain),
     ):
         step, place = np.nonzero(chosen & (values != 0))
         left, value = place - 0.42 + step * width, values[step, place]
         look = {"line_color": palette.PAPER, "hover": ("name", "step", "value")}
         bars = layer(hv.Rectangles, "bars", label, _BAR, color=colour, **look)
         names = [plain(labels[k]).replace("\n", " ") for k in place]
-        layers[bars] = (left, 0 * left, left + width, _height(value), names, step, value)
-    top = max(0, int(np.ceil(np.log10(max(np.abs(values).max(), _LINEAR) / 3))))
-    powers = range(top, -3, -2 * (1 + top // 4))  # down to where new couplings are
-    marks = [0.0, *(sign * 10.0**power for power in powers for sign in (-1, 1))]
-    ticks = [(float(_height(x)), f"{x:g}".replace("-", "−")) for x in sorted(marks)]
-    reach = float(_height(4 * 10.0**top))
-    axes = coupling_bars.pattern_axis(labels) | {"ylim": (-reach, reach), "yticks": ticks}
+        layers[bars] = (left, np.zeros(len(left)), left + width, _height(value), names, step, value)
+    axes = coupling_bars.pattern_axis(labels) | _coupling_axis(np.abs(values).max())
     return Drawing(
         "Couplings, step by step", coupling_bars.PATTERN, _COUPLING, layers | ZERO, **axes
     )
+
+
+def _coupling_axis(largest: float) -> dict[str, Any]:
+    """Give the options of a y axis for couplings up to this size, with ticks at powers of ten."""
+    top_power = max(0, int(np.ceil(np.log10(max(largest, _LINEAR) / 3))))
+    powers = range(top_power, -3, -2 * (1 + top_power // 4))  # down to where new couplings are
+    marks = [0.0, *(sign * 10.0**power for power in powers for sign in (-1, 1))]
+    ticks = [(float(_height(x)), f"{x:g}".replace("-", "−")) for x in sorted(marks)]
+    reach = float(_height(4 * 10.0**top_power))
+    return {"ylim": (-reach, reach), "yticks": ticks}
 
 
 def _height(coupling: np.ndarray | float) -> np.ndarray:
     return np.arcsinh(np.divide(coupling, _LINEAR))
 
 
-def _journey(x: np.ndarray, y: np.ndarray) -> Layers:
-    """The chain, and where each step takes it. Steps that crowd together go unnumbered."""
+def _steps(x: np.ndarray, y: np.ndarray) -> Layers:
+    """Draw the chain, and where each step takes it. Steps that crowd together go unnumbered."""
     numbered = [0]
     for step in range(1, len(x)):
         if np.hypot(x[step] - x[numbered], y[step] - y[numbered]).min() > 0.24:
@@ -91,18 +101,24 @@ def _journey(x: np.ndarray, y: np.ndarray) -> Layers:
     }
 
 
+def _arrow(x: float, y: float, block: int, rule: Rule) -> tuple[np.ndarray, np.ndarray]:
+    """Outline an arrow that points where one step takes the chain at x = tanh h, y = tanh j."""
+    chain = Chain({(1,): np.arctanh(x), (1, 2): np.arctanh(y)})
+    after = renormalisation.coarse_grain(chain, block, 2, rule).couplings
+    # As complex numbers, so that a product turns the arrow.
+    place = complex(x, y)
+    direction = complex(np.tanh(after[(1,)]), np.tanh(after[1, 2])) - place
+    direction *= 0.08 / max(abs(direction), 1e-9)
+    tail, tip, barb = -1, 1, 0.4 + 0.25j
+    outline = place + direction * np.array([tail, tip, barb, tip, barb.conjugate()])
+    return outline.real, outline.imag
+
+
 @cache
 def _background(block: int, rule: Rule) -> Layers:
-    """Which way nearest-neighbour chains move, and where they stay."""
-    arrows = []
-    for start in np.linspace(-0.8, 0.8, 7)[:, None] + 1j * np.array([-0.8, -0.4, 0.4, 0.8]):
-        for place in start:
-            chain = Chain({(1,): np.arctanh(place.real), (1, 2): np.arctanh(place.imag)})
-            after = renormalisation.coarse_grain(chain, block, 2, rule).couplings
-            way = np.tanh(after[(1,)]) + 1j * np.tanh(after[1, 2]) - place
-            way *= 0.08 / max(abs(way), 1e-9)
-            arrow = place + way * np.array([-1, 1, 0.4 + 0.25j, 1, 0.4 - 0.25j])
-            arrows.append((arrow.real, arrow.imag))
+    """Draw which way nearest-neighbour chains move, and where they stay."""
+    grid = [(x, y) for x in np.linspace(-0.8, 0.8, 7) for y in (-0.8, -0.4, 0.4, 0.8)]
+    arrows = [_arrow(x, y, block, rule) for x, y in grid]
     points, line = renormalisation.fixed_points(block, rule)
     meaning = (text_dimension("meaning", "fixed point"),)
     look = {"marker": "square", "size": 10, "hover": ("meaning",)}

@@ -27,18 +27,21 @@ _BARE_FIELD = "h itself: the inversion sees h_{eff} = h + 2 j_{MF} m"
 
 
 def pattern_axis(labels: Sequence[str]) -> dict[str, Any]:
-    """The options of an x axis that counts these labels."""
+    """Give the options of an x axis that has these labels at 0, 1, 2, …"""
     return {"xticks": list(enumerate(labels)), "xlim": (-0.6, len(labels) - 0.4), "xlabel": ""}
 
 
 def labelled(keys: Sequence[subsets.Subset], effective: bool = False) -> list[str]:
-    """Each pattern over its name. The first is h, which a mean field makes `effective`."""
+    """Label each subset with its pattern over its name.
+
+    The first is the field, which is h_eff if a mean field makes it `effective`.
+    """
     labels = [f"{subsets.dots(key)}\n{coupling_name(key)}" for key in keys]
     return ["●\nh_{eff}", *labels[1:]] if effective else labels
 
 
 def bars(label: str, values: Any, names: Sequence[str], half_width: float = 0.28) -> Layers:
-    """True values, at the places 0, 1, ..."""
+    """Draw true values as bars at 0, 1, 2, …, with `names` for their tooltips."""
     look = {"color": palette.TRUE, "fill_alpha": 0.3, "hover": ("name", "value")}
     x, values = np.arange(len(values)), np.asarray(values, dtype=float)
     columns = (x - half_width, np.zeros(len(x)), x + half_width, values, names[: len(x)], values)
@@ -53,9 +56,11 @@ def couplings(
     source: str = "inferred",
     bare_field: float | None = None,
 ) -> Drawing:
-    """`values` may stop short of `labels`. ±inf and nan are marked, not drawn as points.
+    """Draw inferred couplings as points with error bars, before bars for the `true` ones.
 
-    `source` is their entry in the key. `bare_field` is h, where a mean field adds to it.
+    `values` may stop short of `labels`, and ±inf and nan are marked in words. `errors` are the
+    half-lengths of the error bars, and `source` is the points' entry in the key. `bare_field` is
+    h itself, where a mean field adds to it.
     """
     names = [plain(label).replace("\n", " ") for label in labels]
     y, error = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
@@ -64,7 +69,9 @@ def couplings(
     signs = [{np.inf: "+∞", -np.inf: "−∞"}.get(value, "?") for value in y[lost]]
     y, error = y[finite], error[finite]
     largest = np.abs([*(true or []), *y, 0.1]).max()
-    reach = rounded_up(1.1 * max(largest, min((np.abs(y) + error).max(initial=0), 2 * largest)))
+    with_errors = (np.abs(y) + error).max(initial=0)
+    # Long error bars may double the axis, but no more.
+    reach = rounded_up(1.1 * min(max(largest, with_errors), 2 * largest))
     noisy = error > 1e-5 * reach  # a bound on rounding is no error bar
 
     look = {"color": palette.RECONSTRUCTED, "size": 10, "hover": ("name", "y", "error")}
@@ -82,7 +89,7 @@ def couplings(
 
 
 def pair_correlation(values: np.ndarray) -> Drawing:
-    """The connected correlation at distances 0, 1, ..."""
+    """Draw the connected correlation, given at the distances 0, 1, 2, …"""
     curve = np.arange(len(values)), values
     layers = ZERO | {
         layer(hv.Curve, "pair line", color=palette.STATE, line_width=1.5): curve,

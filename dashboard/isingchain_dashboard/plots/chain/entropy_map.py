@@ -9,10 +9,10 @@ import numpy as np
 from contourpy import contour_generator
 
 from isingchain.exact import nearest
-from isingchain.phases.meanfield import KINDS, Branch
+from isingchain.phases.meanfield import Branch
 
 from ..engine.drawing import Drawing
-from ..engine.layers import Layers, layer, options_of, sign
+from ..engine.layers import Layers, key_symbol, layer, options_of
 from ..engine.marks import XY, dot
 from ..style import palette
 from ..style.axes import UNIT_TICKS, G, M, S
@@ -22,7 +22,7 @@ _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 # Each label lies in another direction, so that they stay apart however small the map is.
 _LABELLED = {0.2: (1, 1), 0.4: (0.4, 1), 0.6: (-1, 1)}
 _PROBED = (M, G, S, hv.Dimension("h", label="h/T"), hv.Dimension("j", label="j/T"))
-_STEPS = sign("▰", "s, in steps of 0.1", palette.RAMP[-1])
+_STEPS = key_symbol("▰", "s, in steps of 0.1", palette.RAMP[-1])
 _OTHERS = {
     kind: layer(hv.Scatter, "other states", kind, **options_of(POINTS[kind]) | {"size": 17})
     for kind in ("unstable", "metastable")
@@ -40,7 +40,7 @@ _TARGET = layer(
 
 
 def entropy_map(layers: Layers) -> Drawing:
-    """The filled contours, behind `layers`."""
+    """Draw `layers` over the filled contours of s(m, g)."""
     return Drawing(
         "Entropy s(m, g)",
         M,
@@ -56,6 +56,7 @@ def entropy_map(layers: Layers) -> Drawing:
 
 
 def states_on_map(m: Sequence[float], g: Sequence[float]) -> Drawing:
+    """Draw a dot on the map for each state."""
     drawing = entropy_map({dot(): (m, g)})
     drawing.key.append(_STEPS)
     return drawing
@@ -66,52 +67,70 @@ def branches_on_map(
     every_kind: bool,
     target: tuple[float, float] | None = None,
 ) -> Drawing:
-    """The stable states as dots, and the others with the markers of f(m).
+    """Draw the stable states as dots, and a ring at the wanted (m, g) if there is a `target`.
 
-    With `every_kind` the key lists those whether or not there are any, so it is still in a drag.
+    With `every_kind` the other states have the markers of f(m). The key then lists those whether
+    or not there are any, so that it holds still in a drag.
     """
-    places: dict[str, tuple[list[float], list[float]]] = {
-        kind: ([b.m for b in branches if b.kind == kind], [b.g for b in branches if b.kind == kind])
-        for kind in KINDS
-    }
-    layers: Layers = {_TARGET: ([target[0]], [target[1]])} if target else {}
-    layers |= {part: places[kind] for kind, part in _OTHERS.items() if every_kind}
-    drawing = entropy_map(layers | {dot(): places["stable"]})
-    drawing.key += [] if every_kind else [_STEPS]  # a second line of key would shrink the map
+
+    def places(kind: str) -> tuple[list[float], list[float]]:
+        found = [branch for branch in branches if branch.kind == kind]
+        return [branch.m for branch in found], [branch.g for branch in found]
+
+    layers: Layers = {}
+    if target:
+        m, g = target
+        layers[_TARGET] = ([m], [g])
+    if every_kind:
+        layers |= {part: places(kind) for kind, part in _OTHERS.items()}
+    drawing = entropy_map(layers | {dot(): places("stable")})
+    if not every_kind:  # a second line of key would shrink the map
+        drawing.key.append(_STEPS)
     return drawing
 
 
 def measurement(m: float, g: float) -> Drawing:
+    """Mark a measured m and g on the map."""
     look = {"size": 18, "marker": "circle_dot", "fill_color": None, "line_width": 2.5}
     return entropy_map({layer(hv.Scatter, "measured", "measured", **look): ([m], [g])})
 
 
 @cache
 def _contours() -> Layers:
+    return _shaded_levels() | _level_labels() | _tooltip_cells()
+
+
+def _shaded_levels() -> Layers:
+    # The grid fills the triangle, and is finer near its sides, where s is steep.
     across, g = np.meshgrid(np.sin(np.linspace(-1, 1, 61) * np.pi / 2), np.linspace(-1, 1, 81))
     m = across * (1 + g) / 2
     contours = contour_generator(m, g, nearest.entropy(m, g), fill_type="OuterOffset")
-    # The surface is concave, so the region above a level is one convex polygon.
     outlines: list[Any] = [np.array([[-1, 1], [1, 1], [0, -1]])]
-    outlines += [contours.filled(level, 1)[0][0] for level in _LEVELS]
-    layers: Layers = {
-        layer(hv.Polygons, "contours", color=shade, line_color=palette.RAMP[-1]): [
-            tuple(outline.T.astype(np.float32, order="C"))
-        ]
-        for shade, outline in zip(palette.RAMP, outlines, strict=True)
-    }
+    for level in _LEVELS:
+        # The surface is concave, so the region above a level is one convex polygon.
+        polygons: Any = contours.filled(level, 1)[0]
+        outlines.append(polygons[0])
+    layers: Layers = {}
+    for shade, outline in zip(palette.RAMP, outlines, strict=True):
+        part = layer(hv.Polygons, "contours", color=shade, line_color=palette.RAMP[-1])
+        layers[part] = [tuple(outline.T.astype(np.float32, order="C"))]
+    return layers
 
-    rays = [np.outer(end, np.linspace(0, 1, 400)) for end in _LABELLED.values()]
-    places = [
-        ray[:, np.argmin(np.abs(nearest.entropy(*ray) - level))]
-        for ray, level in zip(rays, _LABELLED, strict=True)
-    ]
-    layers[layer(hv.Labels, "levels")] = (*np.transpose(places), [f"{s:g}" for s in _LABELLED])
 
+def _level_labels() -> Layers:
+    """Write each labelled level where a ray from the centre crosses it."""
+    places = []
+    for level, end in _LABELLED.items():
+        ray = np.outer(end, np.linspace(0, 1, 400))
+        places.append(ray[:, np.argmin(np.abs(nearest.entropy(*ray) - level))])
+    return {layer(hv.Labels, "levels"): (*np.transpose(places), [f"{s:g}" for s in _LABELLED])}
+
+
+def _tooltip_cells() -> Layers:
+    """Cover the triangle with unseen squares, whose tooltips give s, h and j at their centres."""
     m, g = np.meshgrid(np.arange(-9, 10) / 10, np.arange(-9, 10) / 10)
     inside = np.minimum.reduce(nearest.pair_probabilities(m, g)) > 1e-9
     m, g = m[inside], g[inside]
-    probes = layer(hv.Rectangles, "surface", "", _PROBED, color=None, hover=tuple("mgshj"))
-    cells = np.array([m - 0.05, g - 0.05, m + 0.05, g + 0.05], dtype=np.float32)
-    layers[probes] = (*cells, m, g, nearest.entropy(m, g), *nearest.couplings(m, g))
-    return layers
+    part = layer(hv.Rectangles, "surface", "", _PROBED, color=None, hover=("m", "g", "s", "h", "j"))
+    corners = np.array([m - 0.05, g - 0.05, m + 0.05, g + 0.05], dtype=np.float32)
+    return {part: (*corners, m, g, nearest.entropy(m, g), *nearest.couplings(m, g))}

@@ -15,7 +15,7 @@ from bokeh.palettes import interp_palette
 from isingchain.exact import nearest
 
 from ..engine.drawing import Drawing
-from ..engine.layers import Layers, layer
+from ..engine.layers import Data, Layers, layer
 from ..engine.pinned import faint
 from ..style import palette
 from ..style.axes import ACROSS, NO_AXES, UP, G, M, S, padded
@@ -33,9 +33,11 @@ COLOURS = {
     "plane": palette.RECONSTRUCTED,
 }
 _MESH_STEPS = 24
+# The corners of the floor, and room above the summit for the tangent plane.
+_ALWAYS_IN_VIEW = [(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0), (0, 0, 0.8), (0, 0.6, 0.75)]
 _SHADES = interp_palette(palette.RAMP[2:], 12)
 _STATE = layer(
-    hv.Scatter, "state", "state", (M, G, S), color=palette.STATE, size=13, hover=tuple("mgs")
+    hv.Scatter, "state", "state", (M, G, S), color=palette.STATE, size=13, hover=("m", "g", "s")
 )
 _PLANE = layer(
     hv.Polygons, "plane", "tangent plane", color=COLOURS["plane"], fill_alpha=0.22, line_width=1.5
@@ -45,32 +47,42 @@ KEY = [_STATE, _PLANE]
 
 @cache
 def mesh() -> dict[str, Any]:
-    """`vertices` as [m, g, s]; `triangles` and the three edges of the `rim` index them."""
+    """Cut the surface into triangles.
+
+    The `vertices` are [m, g, s]. The `triangles` and the three edges of the `rim` index them.
+    """
     n = _MESH_STEPS
-    cells = [(a, b) for a in range(n + 1) for b in range(n + 1 - a)]
-    index = {cell: k for k, cell in enumerate(cells)}
+    nodes = [(a, b) for a in range(n + 1) for b in range(n + 1 - a)]
+    index = {node: k for k, node in enumerate(nodes)}
     # Weights on the three corners, crowded towards the edges, where the surface is steep.
-    weights = np.array([(a, b, n - a - b) for a, b in cells]) ** 1.5
+    weights = np.array([(a, b, n - a - b) for a, b in nodes]) ** 1.5
     m, g = (weights / weights.sum(axis=1, keepdims=True) @ [[1, 1], [-1, 1], [0, -1]]).T
-    shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (1, 1), (0, 1)))
-    corners = [[(a + da, b + db) for da, db in shape] for a, b in cells for shape in shapes]
-    edges = [[(k, 0) for k in range(n + 1)], [(0, k) for k in range(n + 1)]]
-    edges.append([(k, n - k) for k in range(n + 1)])
+    triangles = []
+    for a, b in nodes:
+        upright = [(a, b), (a + 1, b), (a, b + 1)]
+        inverted = [(a + 1, b), (a + 1, b + 1), (a, b + 1)]
+        for corners in (upright, inverted):
+            if all(corner in index for corner in corners):
+                triangles.append([index[corner] for corner in corners])
+    steps = range(n + 1)
+    edges = [(k, 0) for k in steps], [(0, k) for k in steps], [(k, n - k) for k in steps]
     return {
         "vertices": np.round(np.column_stack([m, g, nearest.entropy(m, g)]), 4).tolist(),
-        "triangles": [[index[c] for c in three] for three in corners if set(three) <= index.keys()],
-        "rim": [[index[cell] for cell in edge] for edge in edges],
+        "triangles": triangles,
+        "rim": [[index[node] for node in edge] for edge in edges],
     }
 
 
 class _Camera:
+    """A parallel projection, turned about the s axis and tilted above the floor (in radians)."""
+
     def __init__(self, turn: float, tilt: float) -> None:
         self.right = np.array([np.cos(turn), np.sin(turn), 0])
         self.to_eye = np.cos(tilt) * np.array([np.sin(turn), -np.cos(turn), np.tan(tilt)])
         self._up = np.cross(self.to_eye, self.right)
 
     def __call__(self, points: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Where points [m, g, s] lie in the picture."""
+        """Find where points [m, g, s] lie in the picture, across and up."""
         return _lifted(points) @ self.right, _lifted(points) @ self._up
 
 
@@ -82,47 +94,65 @@ def surface(
     tilt: float = VIEW["tilt"],
     pinned: Any = (),
 ) -> Drawing:
-    """States [m, g, s], and the plane with these `slopes` at the point to `touch` above them."""
+    """Draw the surface with states at `points` [m, g, s], and faint ones at the `pinned` points.
+
+    `touch` is the point of the surface above the states, and `slopes` are ∂s/∂m and ∂s/∂g there,
+    for the tangent plane. `turn` and `tilt` place the camera, in radians.
+    """
     at = _Camera(turn, tilt)
     floor, labels = _box(at)
-    plane: Layers = {}
-    in_front = False
-    if slopes:
-        normal = np.array([-VIEW["height"] * slopes[0], -VIEW["height"] * slopes[1], 1])
-        along = np.array([1, 0, VIEW["height"] * slopes[0]])
-        sides = np.array([along, np.cross(normal, along)])
-        sides *= VIEW["plane_radius"] / np.linalg.norm(sides, axis=1, keepdims=True)
-        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ sides / _lifted([1, 1, 1])
-        plane, in_front = {_PLANE: [at(touch + corners)]}, bool(normal @ at.to_eye > 0)
-    stems = {
-        layer(hv.Path, "stems", color=palette.STATE, line_width=1.5, line_dash="dotted"): [
-            at([(m, g, 0), (m, g, s)]) for m, g, s in points
-        ],
-        layer(hv.Path, "stems", line_width=2.5): [
-            at([(m, g, s), (m, g, touch[2])]) for m, g, s in points
-        ],
-    }
-    vertices = np.array(mesh()["vertices"])
-    rim = {layer(hv.Path, "rim", color=palette.BLUE): [at(vertices[e]) for e in mesh()["rim"]]}
-    states = np.reshape(points, (-1, 3))
+    plane, plane_in_front = _tangent_plane(at, touch, slopes) if slopes else ({}, False)
+    vertices, states = np.array(mesh()["vertices"]), np.reshape(points, (-1, 3))
+    rim = [at(vertices[edge]) for edge in mesh()["rim"]]
+
     # The surface is concave, so the order is exact: its far side, what is under it, its near side.
-    layers = floor | ({} if in_front else plane) | _side(at, near=False) | stems
-    earlier = {faint(_STATE): (*at(pinned), *np.transpose(pinned))} if len(pinned) else {}
-    layers |= _side(at, near=True) | rim | plane | earlier
-    layers |= {_STATE: (*at(states), *states.T)} | labels
-    x, y, _ = next(iter(labels.values()))
-    extent = [(1, 1, 0), (1, -1, 0), (-1, 1, 0), (-1, -1, 0), (0, 0, 0.8), (0, 0.6, 0.75)]
-    across, up = at([*extent, *vertices])
-    key = [part for part in KEY if len(layers.get(part, ())) and len(points)] + [*earlier]
-    axes = NO_AXES | {"xlim": padded([*x, *across], 0.05), "ylim": padded([*y, *up], 0.05)}
+    layers = dict(floor)
+    if not plane_in_front:
+        layers |= plane
+    layers |= _side(at, near=False) | _stems(at, points, touch) | _side(at, near=True)
+    layers[layer(hv.Path, "rim", color=palette.BLUE)] = rim
+    if plane_in_front:
+        layers |= plane
+    key = [_STATE, *plane] if len(points) else []
+    if len(pinned):
+        layers[faint(_STATE)] = (*at(pinned), *np.transpose(pinned))
+        key.append(faint(_STATE))
+    layers[_STATE] = (*at(states), *states.T)
+    layers[layer(hv.Labels, "ticks")] = labels
+
+    label_x, label_y, _ = labels
+    x, y = at([*_ALWAYS_IN_VIEW, *vertices])
+    axes = NO_AXES | {"xlim": padded([*label_x, *x], 0.05), "ylim": padded([*label_y, *y], 0.05)}
     return Drawing("Entropy s(m, g)", ACROSS, UP, layers, key, data_aspect=1, **axes)
 
 
+def _tangent_plane(at: _Camera, touch: Any, slopes: Any) -> tuple[Layers, bool]:
+    """Draw a square of the tangent plane, and tell whether the camera sees it from above."""
+    rise_m, rise_g = VIEW["height"] * np.array(slopes)
+    normal, along = np.array([-rise_m, -rise_g, 1]), np.array([1, 0, rise_m])
+    sides = np.array([along, np.cross(normal, along)])
+    sides *= VIEW["plane_radius"] / np.linalg.norm(sides, axis=1, keepdims=True)
+    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ sides / _lifted([1, 1, 1])
+    return {_PLANE: [at(touch + corners)]}, bool(normal @ at.to_eye > 0)
+
+
+def _stems(at: _Camera, points: Any, touch: Any) -> Layers:
+    """Join each state to the floor by a dotted line, and to the surface by a solid one."""
+    down = layer(hv.Path, "stems", color=palette.STATE, line_width=1.5, line_dash="dotted")
+    up = layer(hv.Path, "stems", line_width=2.5)
+    return {
+        down: [at([(m, g, 0), (m, g, s)]) for m, g, s in points],
+        up: [at([(m, g, s), (m, g, touch[2])]) for m, g, s in points],
+    }
+
+
 def _lifted(points: Any) -> np.ndarray:
+    """Stretch points [m, g, s] to the height of the box."""
     return np.asarray(points, dtype=float) * [1, 1, VIEW["height"]]
 
 
 def _side(at: _Camera, near: bool) -> Layers:
+    """Draw the side of the surface that faces the camera, or the other, shaded by its height."""
     vertices, triangles = np.array(mesh()["vertices"]), np.array(mesh()["triangles"])
     corners = vertices[triangles]
     left = corners[..., 0].mean(axis=1) < 0  # in two halves, no band of one shade has a hole
@@ -142,19 +172,23 @@ def _side(at: _Camera, near: bool) -> Layers:
 
 
 def _outlines(triangles: list[list[int]]) -> Iterator[list[int]]:
-    """Around triangles that turn the same way. One by one, they take seconds to print."""
+    """Yield the outlines of the patches that triangles make, if all turn the same way.
+
+    Drawn one by one, the triangles take seconds to print.
+    """
     edges = {(three[k - 1], three[k]) for three in triangles for k in range(3)}
     outer = sorted(edge for edge in edges if edge[::-1] not in edges)
     while outer:
         outline = list(outer.pop())
         while outline[-1] != outline[0]:
-            outer.remove(edge := next(edge for edge in outer if edge[0] == outline[-1]))
-            outline.append(edge[1])
+            start, end = next(edge for edge in outer if edge[0] == outline[-1])
+            outer.remove((start, end))
+            outline.append(end)
         yield outline
 
 
-def _box(at: _Camera) -> tuple[Layers, Layers]:
-    """The floor with the three axes, and their labels."""
+def _box(at: _Camera) -> tuple[Layers, Data]:
+    """Draw the floor with the three axes, and give the x, y and text of the axes' labels."""
     grid, axes, written = [], [], []
     for axis, name in enumerate("mg"):
         near = np.sign(at.to_eye[1 - axis]) or 1
@@ -168,7 +202,8 @@ def _box(at: _Camera) -> tuple[Layers, Layers]:
     foot = min(np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), key=at.right.dot)
     up = np.eye(3)[2]
     axes.append(at([foot, foot + 0.7 * up]))
-    for s in (0.2, 0.4, 0.6) if at.to_eye[2] < 0.85 else (0.6,):  # from above, the axis is short
+    from_above = at.to_eye[2] >= 0.85  # the s axis then looks short
+    for s in (0.6,) if from_above else (0.2, 0.4, 0.6):
         axes.append(at([foot + s * up, foot + s * up - 0.04 * at.right]))
         written.append((foot + s * up - 0.17 * at.right, f"{s:g}"))
     written.append((foot + 0.76 * up, "s"))
@@ -179,4 +214,4 @@ def _box(at: _Camera) -> tuple[Layers, Layers]:
         layer(hv.Path, "box", color=palette.MUTED): axes,
         shadow: [at([(-1, 1, 0), (1, 1, 0), (0, -1, 0)])],
     }
-    return floor, {layer(hv.Labels, "ticks"): (*at(places), list(texts))}
+    return floor, (*at(places), list(texts))

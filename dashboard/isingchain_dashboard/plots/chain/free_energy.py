@@ -23,6 +23,7 @@ PARAMETERS = {
 _HEIGHT = hv.Dimension("height", label="f(m) − lowest f")
 _LEAST_HEIGHT = 0.01  # a flatter curve is drawn flat, not magnified into its rounding
 
+# The colour, marker and dashes of each kind of stationary state.
 LOOKS = {
     "stable": (palette.STATE, "circle", "solid"),
     "metastable": (palette.AMBER, "diamond", "dashed"),
@@ -46,7 +47,10 @@ _RING = layer(hv.Scatter, "ring", size=28, fill_color=None, line_width=2.5, leve
 def free_energy(
     landscape: Landscape, branches: Sequence[Branch], ringed: Branch | None = None
 ) -> Drawing:
-    """The curve is drawn above its lowest point, so that it stays in the frame during a drag."""
+    """Draw f(m) with its stationary states, and a ring around one of them.
+
+    Heights are measured from the lowest state, so that the curve stays in the frame during a drag.
+    """
     m, f = landscape.curve()
     lowest = min(branch.free_energy for branch in branches)
     heights = [branch.free_energy - lowest for branch in branches]
@@ -54,11 +58,18 @@ def free_energy(
     layers |= stationary(branches, [branch.m for branch in branches], heights)
     if ringed:
         layers[_RING] = ([ringed.m], [ringed.free_energy - lowest])
-    # A shallow barrier is the thing to see, so then the walls may leave the frame.
-    whole = max(float(f.max() - lowest), _LEAST_HEIGHT)
-    top = rounded_up(min(whole, max(3 * max(heights), whole / 6)) if len(heights) > 1 else whole)
-    spans = {"xlim": M_SPAN, "ylim": (-0.07 * top, 1.02 * top)}
+    top = max(float(f.max() - lowest), _LEAST_HEIGHT)
+    if len(heights) > 1:
+        # A shallow barrier is the thing to see, so then the walls may leave the frame.
+        top = min(top, max(3 * max(heights), top / 6))
+    spans = {"xlim": M_SPAN, "ylim": height_span(top)}
     return Drawing("Free energy f(m)", M, _HEIGHT, layers, list(POINTS.values()), **spans)
+
+
+def height_span(height: float) -> Span:
+    """Choose the y axis of a drawing of f(m) that reaches at least this height."""
+    top = rounded_up(height)
+    return -0.07 * top, 1.02 * top
 
 
 def sweep(
@@ -70,7 +81,11 @@ def sweep(
     now: float,
     unit: float = 1.0,
 ) -> Drawing:
-    """The `quantity` "m" or "f" `against` "h" or "j_mf", which is drawn in multiples of `unit`."""
+    """Draw the `quantity` "m" or "f" of every stationary state `against` "h" or "j_mf".
+
+    The `branches` are marked at the parameter's present value, `now`. That and the `span` are the
+    landscape's values times `unit`, which is the temperature where they are energies.
+    """
     trace = landscape.against_field if against == "h" else landscape.against_j_mf
     name = "m" if quantity == "m" else "free_energy"
     found = [
@@ -92,14 +107,17 @@ def sweep(
 
 
 def around_loops(landscape: Landscape, h: float, widest: float, unit: float = 1.0) -> Span:
-    """The fields up to `widest`, or a part of them if that shows a hysteresis loop better."""
+    """Choose a span of fields: up to `widest`, or less if that shows a hysteresis loop better."""
     found = landscape.against_field(-widest / unit, widest / unit)
     loops = [np.abs(arc.parameter).max() * unit for arc in found if arc.kind == "unstable"]
-    reach = min(widest, rounded_up(max(1.5 * max(loops), 1.1 * abs(h), 0.1))) if loops else widest
+    if not loops:
+        return -widest, widest
+    reach = min(widest, rounded_up(max(1.5 * max(loops), 1.1 * abs(h), 0.1)))
     return -reach, reach
 
 
 def stationary(branches: Sequence[Branch], x: Sequence[float], y: Sequence[float]) -> Layers:
+    """Mark each branch at its x and y by its kind, with the stable ones in front."""
     rows: dict[str, list[tuple[float, ...]]] = {kind: [] for kind in KINDS[::-1]}
     for branch, *place in zip(branches, x, y, strict=True):
         rows[branch.kind].append((*place, branch.m, branch.free_energy))
@@ -107,10 +125,11 @@ def stationary(branches: Sequence[Branch], x: Sequence[float], y: Sequence[float
 
 
 def arcs(found: Iterable[tuple[Kind, Any, Any]]) -> Layers:
-    """Curves given as (kind, x, y), with the stable ones in front."""
+    """Draw curves given as (kind, x, y), with the stable ones in front."""
     curves = list(found)
     return {ARCS[kind]: [(x, y) for k, x, y in curves if k == kind] for kind in KINDS[::-1]}
 
 
 def described(branches: Sequence[Branch]) -> str:
+    """List the branches in words, for a screen reader."""
     return "; ".join(f"{branch.kind} at m = {number(branch.m)}" for branch in branches)

@@ -26,9 +26,10 @@ _HOVER = ("name", "value")
 def ladder_and_chain(
     couplings: Mapping[str, tuple[list[Subset], float]], legs: int, rungs: int, type_size: int
 ) -> Drawing:
-    """By its label, the subsets that have a coupling, and its value.
+    """Draw `rungs` rungs of a ladder beside its chain, with text of `type_size` pixels.
 
-    The bonds of the first cell are strong, and their copies along the ladder are faint.
+    `couplings` gives, by its label, the subsets that share a coupling and its value. The bonds of
+    the first cell are strong, and their copies along the ladder are faint.
     """
     sketch, key = _Sketch(legs, rungs), []
     for index, (label, (members, value)) in enumerate(couplings.items()):
@@ -36,8 +37,9 @@ def ladder_and_chain(
         entry = f"{label} {subsets.dots(members[0])} {subsets.braced(members[0])}"
         kind = hv.Path if len(members[0]) == 2 else hv.VSpans
         key.append(layer(kind, "key", entry, color=colour, line_width=2))
-        for turn, subset in enumerate(members if value else ()):
-            sketch.add(subset, value, label, colour, turn)
+        if value:
+            for turn, subset in enumerate(members):
+                sketch.add(subset, value, label, colour, turn)
     key.append(layer(hv.Path, "key", "negative", color=palette.MUTED, line_dash="dashed"))
     spins = layer(hv.Scatter, "spins", size=1.8 * type_size, fill_color=palette.PAPER)
     layers: Layers = {**sketch.plaquettes, **sketch.bonds}
@@ -48,7 +50,7 @@ def ladder_and_chain(
 
 
 class _Sketch:
-    """The rows of each layer. `on_ladder` and `on_chain` are the places [x or y, site]."""
+    """Collects the rows of each layer. `on_ladder` and `on_chain` are places [x or y, site]."""
 
     def __init__(self, legs: int, rungs: int) -> None:
         self._legs, self._sites = legs, legs * rungs
@@ -69,45 +71,56 @@ class _Sketch:
                 self._write(-0.065, self.on_ladder[1, site], letter, palette.MUTED)
 
     def add(self, subset: Subset, value: float, label: str, colour: str, turn: int) -> None:
-        """A coupling and its copies. `turn` counts those before it that have the same label."""
-        named = (f"{label}: {ladder.name(subset, self._legs)}", number(value, 2))
+        """Draw a coupling and its copies. `turn` counts those before it with the same label."""
+        tooltip = (f"{label}: {ladder.name(subset, self._legs)}", number(value, 2))
+        strength = min(abs(value), 1)
+        further = (*tooltip, 1.5 + 5 * strength)  # the last is the width of a line
         for shift in range(0, self._sites - subset[-1] + 1, self._legs):
-            members = np.array(subset) - 1 + shift
+            members, is_copy = np.array(subset) - 1 + shift, shift > 0
             along = self.on_chain[0, members]
-            dash = "solid" if value > 0 else "dashed"
-            look: dict[str, Any] = {"line_dash": dash, "alpha": 0.22 if shift else 1}
-            look |= {"color": colour, "line_width": "width", "hover": _HOVER}
-            bonds = layer(hv.Path, "bonds", "", (*_NAMED, "width"), **look)
-            rest = (*named, 1.5 + 5 * min(abs(value), 1))
+            lines = self._lines(colour, value, is_copy)
             if len(subset) == 2:
-                arc = _arc(along, height=0.66 * min(np.ptp(members) / (self._legs + 1), 1))
-                self.bonds.setdefault(bonds, []).append((*self.on_ladder[:, members], *rest))
-                self.bonds[bonds].append((*arc, *rest))
-                if not shift and not turn:
-                    self._write(along.mean(), arc[1].max() + 0.07, label, colour)
-                continue
-            corners = self.on_ladder[:, members]
-            angles = np.arctan2(*(corners.T - corners.mean(axis=1)).T)
-            alpha = round(0.15 + 0.45 * min(abs(value), 1), 1) * (0.3 if shift else 1)
-            look = {"color": colour, "fill_alpha": alpha, "line_color": None, "hover": _HOVER}
-            plaquettes = layer(hv.Polygons, "plaquettes", "", _NAMED, **look)
-            self.plaquettes.setdefault(plaquettes, []).append(
-                (*corners[:, angles.argsort()], *named)
-            )
-            if not shift:
-                depth = -0.04 - 0.07 * turn
-                self.bonds.setdefault(bonds, []).append((*_comb(along, depth), *rest))
-                self._write(along[-1] + 0.012 + 0.009 * len(label), depth, label, colour)
+                x, y = _arc(along, height=0.66 * min(np.ptp(members) / (self._legs + 1), 1))
+                lines += [(*self.on_ladder[:, members], *further), (x, y, *further)]
+                if not is_copy and turn == 0:
+                    self._write(along.mean(), y.max() + 0.07, label, colour)
+            else:
+                corners = _in_order_around(self.on_ladder[:, members])
+                self._areas(colour, strength, is_copy).append((*corners, *tooltip))
+                if not is_copy:
+                    depth = -0.04 - 0.07 * turn
+                    lines.append((*_comb(along, depth), *further))
+                    self._write(along[-1] + 0.012 + 0.009 * len(label), depth, label, colour)
+
+    def _lines(self, colour: str, value: float, is_copy: bool) -> list[Any]:
+        """Give the list of the lines that have this look, to add to."""
+        dash = "solid" if value > 0 else "dashed"
+        look: dict[str, Any] = {"line_dash": dash, "alpha": 0.22 if is_copy else 1}
+        look |= {"color": colour, "line_width": "width", "hover": _HOVER}
+        return self.bonds.setdefault(layer(hv.Path, "bonds", "", (*_NAMED, "width"), **look), [])
+
+    def _areas(self, colour: str, strength: float, is_copy: bool) -> list[Any]:
+        """Give the list of the plaquettes that have this look, to add to."""
+        alpha = round(0.15 + 0.45 * strength, 1) * (0.3 if is_copy else 1)
+        look = {"color": colour, "fill_alpha": alpha, "line_color": None, "hover": _HOVER}
+        return self.plaquettes.setdefault(layer(hv.Polygons, "plaquettes", "", _NAMED, **look), [])
 
     def _write(self, x: float, y: float, text: str, colour: str) -> None:
         self.texts.setdefault(layer(hv.Labels, "names", color=colour), []).append((x, y, text))
 
 
+def _in_order_around(corners: np.ndarray) -> np.ndarray:
+    """Sort corners [x or y, corner] by their angle about the centre, so that no sides cross."""
+    x, y = corners - corners.mean(axis=1, keepdims=True)
+    return corners[:, np.arctan2(x, y).argsort()]
+
+
 def _arc(ends: np.ndarray, height: float) -> tuple[np.ndarray, np.ndarray]:
+    """Outline the half ellipse that joins two spins of the chain."""
     angles = np.linspace(0, np.pi, 25)
     return ends.mean() - np.ptp(ends) / 2 * np.cos(angles), _CHAIN_HEIGHT + height * np.sin(angles)
 
 
 def _comb(places: np.ndarray, depth: float) -> tuple[np.ndarray, np.ndarray]:
-    """A line under the chain with a tooth at each of a plaquette's spins."""
+    """Outline a line under the chain, with a tooth at each of a plaquette's spins."""
     return np.repeat(places, 3), np.tile([depth, depth + 0.06, depth], len(places))

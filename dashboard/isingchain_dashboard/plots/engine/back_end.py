@@ -6,8 +6,11 @@ from typing import Any
 
 
 def load() -> None:
+    """Import the back end, with Matplotlib hidden from it unless that is loaded already."""
     modules: dict[str, Any] = sys.modules
-    hidden = modules.setdefault("matplotlib", None) is None  # then importing it fails
+    hidden = modules.get("matplotlib") is None
+    if hidden:
+        modules["matplotlib"] = None  # an import of it now fails
     try:
         import_module("holoviews.plotting.bokeh")
     finally:

@@ -16,9 +16,10 @@ def require(given: object, kind: Any, what: str) -> None:
 
 
 def displayed(drawing: Drawing) -> hv.Overlay:
-    """Its overlay. In a notebook this loads what shows a plot there, unless the user has."""
+    """Return a drawing's overlay. In a notebook, load what shows it there, unless the user has."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not getattr(hv.extension, "_loaded", True):
+    in_notebook = hasattr(shell, "kernel")
+    if in_notebook and not getattr(hv.extension, "_loaded", True):
         hv.extension("bokeh", inline=True, logo=False)
     elif not hasattr(hv.opts, "Curve"):  # it is filled in when a back end is chosen
         hv.Store.set_current_backend(hv.Store.current_backend)

@@ -16,15 +16,16 @@ NOW = layer(hv.VLines, "now", color=palette.MUTED, level="underlay")
 
 
 def dot(label: str = "state", **options: Any) -> hv.Element:
-    """The state, or whatever else the user moves."""
+    """Make the layer that marks the state, or whatever else the user moves."""
     look = {"size": 16, "line_color": palette.PAPER, "line_width": 2, "hover": XY}
     return layer(hv.Scatter, label, label, color=palette.STATE, **look | options)
 
 
 def error_bars(x: Any, low: Any, high: Any, colour: str, cap: float = 16, of: str = "") -> Layers:
-    """The caps are to be wider than the dots, so that the shortest bar shows.
+    """Draw bars from `low` to `high` at each x, with caps that are `cap` pixels wide.
 
-    `of` tells apart the bars of series that have one colour.
+    Caps should be wider than the dots, so that the shortest bar shows. `of` tells apart the bars of
+    series that have one colour.
     """
     bar = layer(hv.Segments, "error bars", of, color=colour, line_width=1.5)
     caps = layer(hv.Scatter, "caps", of, color=colour, line_width=1.5, marker="dash", size=cap)

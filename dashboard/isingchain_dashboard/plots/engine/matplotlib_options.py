@@ -1,4 +1,8 @@
-"""A layer's look in the words of HoloViews' Matplotlib back end."""
+"""A layer's look and a plot's frame, in the words of HoloViews' Matplotlib back end.
+
+What that back end has no option for is done by a hook: a function that HoloViews calls with its
+plot object and the element, once they are drawn.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -31,21 +35,25 @@ _SMALLER = {"diamond": 0.75}  # Matplotlib draws these larger than Bokeh does
 def frame(
     options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, wider: float, shaded: bool
 ) -> dict[str, Any]:
-    """The options of axes that are `wider` than usual by this factor, and may have a colour bar."""
+    """Give the options of axes that are `wider` than usual by this factor.
+
+    A `shaded` plot has a colour bar, which the key must clear.
+    """
     sizes = {"title": 12, "labels": 11, "ticks": _TYPE_SIZE, "legend": _TYPE_SIZE}
     if "xrotation" in options:  # the places have names
         room = 290 * wider / len(options["xticks"])  # in points
-        sizes["xticks"] = min(9, int(0.8 * room if options["xrotation"] else max(room / 4.3, 7)))
+        fitting = 0.8 * room if options["xrotation"] else max(room / 4.3, 7)
+        sizes["xticks"] = min(9, int(fitting))
     look = {
         "fig_size": 150 * wider,
         "fontsize": sizes,
         "xlabel": x.label,  # or a line across the plot would name the axes
         "ylabel": y.label,
-        "hooks": [_calm_axes],
+        "hooks": [_thin_ticks],
         "gridstyle": {"grid_color": palette.GRID},
         "legend_opts": {
             "loc": "upper left",
-            "bbox_to_anchor": (1.02 + 0.2 * shaded, 1),
+            "bbox_to_anchor": (1.22 if shaded else 1.02, 1),
             "frameon": False,
         },
     }
@@ -53,48 +61,93 @@ def frame(
 
 
 def named_ticks(ticks: Ticks, turned: bool) -> Ticks:
-    """A turned label is one line, with its pattern next to the axis. None is cut short."""
-    return [(at, "  ".join(text.split("\n")[::-1])) for at, text in ticks] if turned else ticks
+    """Word the ticks of an axis of names. A turned label is one line, its pattern by the axis."""
+    if not turned:
+        return ticks
+    return [(at, "  ".join(reversed(text.split("\n")))) for at, text in ticks]
 
 
 def look(layer: hv.Element) -> dict[str, Any]:
-    style = options_of(layer)
-    if "cmap" in style:
-        clim, bar = map(options_of(layer, "plot").get, ("clim", "colorbar"))
-        return {"cmap": list(style["cmap"]), "clim": clim, "hooks": [_colour_bar] * bool(bar)}
+    """Translate a layer's options for Bokeh into those for Matplotlib."""
+    if "cmap" in options_of(layer):
+        return _picture_look(layer)
     if isinstance(layer, hv.Labels):
-        return {
-            "color": _colour(style, "text"),
-            "size": _TYPE_SIZE,
-            "weight": "bold" if style.get("text_font_style") == "bold" else "normal",
-            "horizontalalignment": style["text_align"],
-            "verticalalignment": style["text_baseline"].replace("middle", "center"),
-            "hooks": [partial(_write, style.get("background_fill_color"))],
-        }
-    width = style["line_width"]
-    hooks = [partial(_stroke, width)] if isinstance(width, str) else []
-    width = 1 if hooks else width * POINTS
-    if not isinstance(layer, FILLED):
-        dash = style.get("line_dash", "solid")
-        line = {"color": _colour(style, "line"), "linewidth": width, "linestyle": dash}
-        return line | {"hooks": hooks} if hooks else line
-    area = {"edgecolor": _colour(style, "line"), "linewidth": width}
+        return _text_look(layer)
     if isinstance(layer, hv.Scatter):
-        marker = style.get("marker", "circle")
-        size = style.get("size", 6) * POINTS * _SMALLER.get(marker, 1)
-        area |= {"marker": _MARKERS[marker], "s": size**2, "color": _colour(style, "fill")}
-        area |= {"hooks": [partial(_paint, {"hatch": "/////"})]} if is_hatched(layer) else {}
-        return area | {"edgecolor": None} if marker == "dash" else area
-    # HoloViews would put the colours of its cycle in place of these, or shade by a dimension.
-    area |= {"facecolor": _colour(style, "fill")}
-    hatch = {"hatch": "//", "edgecolor": palette.MUTED, "linewidth": 0} if is_hatched(layer) else {}
-    # Matplotlib warns of a second colour, and a hatch keeps the one that the edge had at first.
-    first = {"color": None, "edgecolor": palette.MUTED} if isinstance(layer, hv.VSpans) else {}
-    return first | {"hooks": [partial(_paint, area | hatch)]}
+        return _marker_look(layer)
+    if isinstance(layer, FILLED):
+        return _area_look(layer)
+    return _line_look(layer)
+
+
+def _picture_look(layer: hv.Element) -> dict[str, Any]:
+    options = options_of(layer, "plot")
+    return {
+        "cmap": list(options_of(layer)["cmap"]),
+        "clim": options.get("clim"),
+        "hooks": [_add_colour_bar] if options.get("colorbar") else [],
+    }
+
+
+def _text_look(layer: hv.Element) -> dict[str, Any]:
+    style = options_of(layer)
+    return {
+        "color": _colour(style, "text"),
+        "size": _TYPE_SIZE,
+        "weight": "bold" if style.get("text_font_style") == "bold" else "normal",
+        "horizontalalignment": style["text_align"],
+        "verticalalignment": style["text_baseline"].replace("middle", "center"),
+        "hooks": [partial(_set_plain_text, style.get("background_fill_color"))],
+    }
+
+
+def _line_look(layer: hv.Element) -> dict[str, Any]:
+    style = options_of(layer)
+    line = {"color": _colour(style, "line"), "linestyle": style.get("line_dash", "solid")}
+    width = style["line_width"]
+    if isinstance(width, str):  # the dimension that holds each path's own width
+        return line | {"linewidth": 1, "hooks": [partial(_set_widths, width)]}
+    return line | {"linewidth": width * POINTS}
+
+
+def _marker_look(layer: hv.Element) -> dict[str, Any]:
+    style = options_of(layer)
+    marker = style.get("marker", "circle")
+    size = style.get("size", 6) * POINTS * _SMALLER.get(marker, 1)
+    options = {
+        "edgecolor": None if marker == "dash" else _colour(style, "line"),
+        "linewidth": style["line_width"] * POINTS,
+        "marker": _MARKERS[marker],
+        "s": size**2,
+        "color": _colour(style, "fill"),
+    }
+    if is_hatched(layer):
+        options["hooks"] = [partial(_paint, {"hatch": "/////"})]
+    return options
+
+
+def _area_look(layer: hv.Element) -> dict[str, Any]:
+    """Paint by a hook: HoloViews would use the colours of its cycle, or shade by a dimension."""
+    style = options_of(layer)
+    paint = {
+        "edgecolor": _colour(style, "line"),
+        "linewidth": style["line_width"] * POINTS,
+        "facecolor": _colour(style, "fill"),
+    }
+    if is_hatched(layer):
+        paint |= {"hatch": "//", "edgecolor": palette.MUTED, "linewidth": 0}
+    options: dict[str, Any] = {"hooks": [partial(_paint, paint)]}
+    if isinstance(layer, hv.VSpans):
+        # Matplotlib warns of a second colour, and a hatch keeps the one that the edge had at first.
+        options |= {"color": None, "edgecolor": palette.MUTED}
+    return options
 
 
 def _colour(style: Mapping[str, Any], part: str) -> str:
-    """With its opacity, since Matplotlib has only one for both line and fill."""
+    """Give the colour of the "line", "fill" or "text" with its opacity.
+
+    Matplotlib has only one alpha for both line and fill.
+    """
     colour, alpha = style[f"{part}_color"], style.get(f"{part}_alpha", style.get("alpha", 1))
     return f"{colour}{round(255 * alpha):02x}" if colour else "#ffffff00"
 
@@ -105,7 +158,10 @@ def _artists(plot: Any) -> list[Any]:
 
 
 def mend_log_axes(plot: Any, _: hv.Overlay) -> None:
-    """HoloViews takes natural logarithms for their aspect, and Matplotlib labels minor ticks."""
+    """Give logarithmic axes their proper shape, and no minor ticks.
+
+    HoloViews takes natural logarithms for their aspect, and Matplotlib labels minor ticks.
+    """
     axes = plot.handles["axis"]
     if "log" in (axes.get_xscale(), axes.get_yscale()) and isinstance(plot.aspect, int | float):
         axes.set_aspect("auto")
@@ -113,7 +169,7 @@ def mend_log_axes(plot: Any, _: hv.Overlay) -> None:
         axes.minorticks_off()
 
 
-def _calm_axes(plot: Any, _: hv.Element) -> None:
+def _thin_ticks(plot: Any, _: hv.Element) -> None:
     axes = plot.handles["axis"]
     axes.set_axisbelow(True)
     for axis in (axes.xaxis, axes.yaxis):
@@ -121,8 +177,8 @@ def _calm_axes(plot: Any, _: hv.Element) -> None:
             axis.get_major_locator().set_params(nbins=6, steps=[1, 2, 5, 10])
 
 
-def _colour_bar(plot: Any, image: hv.Element) -> None:
-    """HoloViews' own would be taller than the axes, and lie under the key."""
+def _add_colour_bar(plot: Any, image: hv.Element) -> None:
+    """Add a colour bar. HoloViews' own would be taller than the axes, and lie under the key."""
     axes = plot.handles["axis"]
     bar = axes.inset_axes([1.04, 0, 0.03, 1])
     axes.figure.colorbar(plot.handles["artist"], cax=bar, label=image.vdims[0].label)
@@ -130,17 +186,20 @@ def _colour_bar(plot: Any, image: hv.Element) -> None:
 
 def _paint(look: dict[str, Any], plot: Any, _: hv.Element) -> None:
     for artist in _artists(plot):
-        artist.set(**look, **{"array": None} if hasattr(artist, "set_array") else {"alpha": None})
+        if hasattr(artist, "set_array"):  # a collection, whose values would choose its colours
+            artist.set(**look, array=None)
+        else:
+            artist.set(**look, alpha=None)
 
 
-def _stroke(dimension: str, plot: Any, paths: hv.Path) -> None:
-    """HoloViews would cut the paths into segments, and deal their widths out among those."""
+def _set_widths(dimension: str, plot: Any, paths: hv.Path) -> None:
+    """Give each path its width. HoloViews would deal the widths out among the paths' segments."""
     lines = [np.column_stack([path[d.name] for d in paths.kdims]) for path in paths.data]
     widths = [POINTS * path[dimension] for path in paths.data]
     plot.handles["artist"].set(segments=lines, linewidth=widths)
 
 
-def _write(background: str | None, plot: Any, _: hv.Element) -> None:
+def _set_plain_text(background: str | None, plot: Any, _: hv.Element) -> None:
     for text in _artists(plot):
         text.set_parse_math(False)  # it may be a user's symbol
         if background:

@@ -1,13 +1,13 @@
-"""Layers and their data as one HoloViews overlay."""
+"""Assembles a drawing's layers and data into one HoloViews overlay, for Bokeh and Matplotlib."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
 from ..style.axes import fitted_labels, is_labelled, whole_ticks
-from ..style.text import for_bokeh, for_matplotlib, plain
+from ..style.text import for_bokeh, for_matplotlib, for_tooltip, plain, unescaped
 from . import matplotlib_options
 from .layers import (
     DASHES,
@@ -18,6 +18,7 @@ from .layers import (
     has_rows,
     is_hatched,
     key_entry,
+    label_of,
     layer,
     options_of,
     tooltips,
@@ -37,67 +38,83 @@ def assemble(
     key: Sequence[hv.Element],
     given: Mapping[str, Any],
 ) -> hv.Overlay:
-    """The first element draws nothing. It carries the axes, which so survive a further `*`."""
+    """Make the overlay of a `Drawing`, from its parts and its `given` options.
+
+    The first element draws nothing. It carries the axes, which so survive a further `*`.
+    """
     import holoviews.plotting.mpl  # noqa: F401 (a second that a page need not spend)
 
     options: dict[str, Any] = {"title": title, "show_grid": True, **given}
     key = [*key, *options.pop("key_alone", ())]
-    x, y = (_ranged(axis, dimension, options) for axis, dimension in (("x", x), ("y", y)))
-    named = is_labelled(options.get("xticks")) and not options.get("logx")
-    places = len(options["xticks"]) if named else 0
-    wider = min(max(places / 16, 1), 3.5)  # so that every place has its label
-    wider = options.pop("aspect", 1.5 * wider) / 1.5
-    if named:
-        options["xticks"], turned = fitted_labels(options["xticks"], wider * _FRAME, _TYPE_SIZE)
-        options["xrotation"] = 90 * turned
-    printed = (
-        options | {"xticks": matplotlib_options.named_ticks(given["xticks"], turned)}
-        if named
-        else options
-    )
-    # The key is drawn from points and curves, since Matplotlib has no entry for other kinds.
+    x, y = _ranged("x", x, options), _ranged("y", y, options)
     drawn = {part: data for part, data in layers.items() if has_rows(part, data)}
+    shaded = any(options_of(part, "plot").get("colorbar") for part in drawn)
+    # The key is drawn from points and curves, since Matplotlib has no entry for other kinds.
     own = [part for part in key if part in drawn and isinstance(part, hv.Scatter | hv.Curve)]
     entries = [part if part in own else _stand_in(part) for part in key]
     stand_ins = [part for part in entries if part not in own]
-    in_key = {plain(part.label): for_matplotlib(part.label) for part in entries}
+    with OPTIONS_LOCK:
+        elements = [_axes_element(x, y, options, shaded)]
+        elements += [_filled(part, data, x, y, in_key=part in own) for part, data in drawn.items()]
+        elements += [_filled(part, _NOWHERE, x, y, in_key=True) for part in stand_ins]
+        return _with_key(hv.Overlay(elements), entries)
 
-    on_screen = _worded(options, x, y, for_bokeh) | {"legend_position": "right", "toolbar": "above"}
-    if "data_aspect" in options:
+
+def _with_key(overlay: hv.Overlay, entries: Sequence[hv.Element]) -> hv.Overlay:
+    """Tell each back end how to word the entries of the key."""
+    labels = [plain(part.label) for part in entries]
+    on_screen = {label: unescaped(label) for label in labels if unescaped(label) != label}
+    on_paper = {plain(part.label): for_matplotlib(label_of(part)) for part in entries}
+    overlay.opts(backend="bokeh", legend_limit=100, legend_labels=on_screen or None)
+    hooks = [matplotlib_options.mend_log_axes]
+    return overlay.opts(backend="matplotlib", legend_limit=100, legend_labels=on_paper, hooks=hooks)
+
+
+def _axes_element(
+    x: hv.Dimension, y: hv.Dimension, options: dict[str, Any], shaded: bool
+) -> hv.Element:
+    """Make the empty element that carries the title, the size and the axes."""
+    has_names = is_labelled(options.get("xticks")) and not options.get("logx")
+    names = options["xticks"] if has_names else []
+    wider = min(max(len(names) / 16, 1), 3.5)  # so that every place has its label
+    wider = options.pop("aspect", 1.5 * wider) / 1.5
+    printed = options
+    if names:
+        options["xticks"], turned = fitted_labels(names, wider * _FRAME, _TYPE_SIZE)
+        options["xrotation"] = 90 if turned else 0
+        printed = options | {"xticks": matplotlib_options.named_ticks(names, turned)}
+    on_paper = matplotlib_options.frame(options, x, y, wider, shaded)
+    on_paper |= _worded(printed, x, y, for_matplotlib)
+
+    # Matplotlib refuses a logarithmic axis that has no value yet.
+    logarithmic = options.get("logx") or options.get("logy")
+    corner = ([x.range[0]], [y.range[0]]) if logarithmic else _NOWHERE
+    element = _filled(_AXES, corner, x, y, in_key=False)
+    element.opts(backend="bokeh", **_bokeh_frame(options, x, y, wider))
+    return element.opts(backend="matplotlib", **on_paper)
+
+
+def _bokeh_frame(
+    options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, wider: float
+) -> dict[str, Any]:
+    frame = _worded(options, x, y, for_bokeh) | {
+        "legend_position": "right",
+        "toolbar": "above",
+        "active_tools": [],
+        "backend_opts": {"plot.output_backend": "canvas"},  # WebGL frays dense curves
+    }
+    if frame.pop("data_aspect", None):
         height = min(_HEIGHT, _FRAME * np.ptp(y.range) / np.ptp(x.range))
         width = height * np.ptp(x.range) / np.ptp(y.range)
-        on_screen |= {"frame_width": round(width), "frame_height": round(height)}
-        del on_screen["data_aspect"]
-    else:
-        on_screen |= {"width": round(wider * _FRAME) + _MARGINS, "height": _HEIGHT}
-    on_screen["backend_opts"] = {"plot.output_backend": "canvas"}  # WebGL frays dense curves
-    shaded = any(options_of(part, "plot").get("colorbar") for part in drawn)
-    on_paper = matplotlib_options.frame(options, x, y, wider, shaded) | _worded(
-        printed, x, y, for_matplotlib
-    )
-    # Matplotlib refuses a logarithmic axis that has no value yet.
-    corner = (
-        ([x.range[0]], [y.range[0]]) if options.get("logx") or options.get("logy") else _NOWHERE
-    )
-    with OPTIONS_LOCK:
-        axes = _filled(_AXES, corner, x, y, False)
-        axes.opts(backend="bokeh", active_tools=[], **on_screen).opts(
-            backend="matplotlib", **on_paper
-        )
-        elements = [_filled(part, data, x, y, part in own) for part, data in drawn.items()]
-        elements += [_filled(part, _NOWHERE, x, y, True) for part in stand_ins]
-        overlay = hv.Overlay([axes, *elements])
-        overlay.opts(backend="bokeh", legend_limit=100)
-        whole = {
-            "legend_labels": in_key,
-            "legend_limit": 100,
-            "hooks": [matplotlib_options.mend_log_axes],
-        }
-        return overlay.opts(backend="matplotlib", **whole)
+        return frame | {"frame_width": round(width), "frame_height": round(height)}
+    return frame | {"width": round(wider * _FRAME) + _MARGINS, "height": _HEIGHT}
 
 
 def _ranged(axis: str, dimension: hv.Dimension, options: dict[str, Any]) -> hv.Dimension:
-    """As a dimension's range, the limits of two plots that are overlaid add up."""
+    """Move an axis's limits from the options into its dimension's range.
+
+    There, the limits of two plots that are overlaid add up.
+    """
     span = options.pop(f"{axis}lim", None)
     if span and dimension.step == 1:
         options.setdefault(f"{axis}ticks", whole_ticks(*span))
@@ -105,10 +122,12 @@ def _ranged(axis: str, dimension: hv.Dimension, options: dict[str, Any]) -> hv.D
 
 
 def _worded(
-    options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, written: Any
+    options: Mapping[str, Any], x: hv.Dimension, y: hv.Dimension, written: Callable[[str], str]
 ) -> dict[str, Any]:
-    worded = dict(options) | {"title": written(options["title"]).replace("{", "{{")}
-    worded["title"] = worded["title"].replace("}", "}}")  # HoloViews formats it
+    """Copy the options, with the title, labels and ticks `written` for one back end."""
+    worded = dict(options)
+    # HoloViews takes the title for a format string.
+    worded["title"] = written(options["title"]).replace("{", "{{").replace("}", "}}")
     for axis, dimension in (("x", x), ("y", y)):
         if written(dimension.label) != dimension.label:
             worded.setdefault(f"{axis}label", written(dimension.label))
@@ -123,46 +142,49 @@ def _worded(
 def _filled(
     part: hv.Element, data: Data, x: hv.Dimension, y: hv.Dimension, in_key: bool
 ) -> hv.Element:
-    """A layer with its data, on these axes."""
+    """Make a copy of a layer that holds its data, on these axes."""
     axes = {"x": x, "y": y}
     dimensions = [axes.get(dimension.name, dimension) for dimension in part.dimensions()]
-    # A further dimension may be the very one that an axis shows.
-    kept = {d.name: k for k, d in reversed(list(enumerate(dimensions)))}
-    kept = dict(sorted(kept.items(), key=lambda item: item[1]))
+    # A further dimension may be the very one that an axis shows. Its first column is kept.
+    column_of: dict[str, int] = {}
+    for column, dimension in enumerate(dimensions):
+        column_of.setdefault(dimension.name, column)
+    dimensions = [dimensions[column] for column in column_of.values()]
     columns: Any
     if isinstance(part, hv.Path):
-        columns = [{name: _column(path[k]) for name, k in kept.items()} for path in data]
+        columns = [{name: _column(path[k]) for name, k in column_of.items()} for path in data]
     elif isinstance(part, hv.Image):
         columns = tuple(data)
     else:
-        columns = {name: np.asarray(data[k]) for name, k in kept.items()}
-    dimensions, split = [dimensions[k] for k in kept.values()], len(part.kdims)
+        columns = {name: np.asarray(data[k]) for name, k in column_of.items()}
     element = type(part)(
         columns,
-        kdims=dimensions[:split],
-        vdims=dimensions[split:],
+        kdims=dimensions[: len(part.kdims)],
+        vdims=dimensions[len(part.kdims) :],
         group=part.group,
         label=plain(part.label),
     )
-    on_screen: dict[str, Any] = (
-        options_of(part) | options_of(part, "plot") | {"show_legend": in_key}
-    )
-    if isinstance(part, hv.Path) and on_screen.get("line_dash", "solid") != "solid":
-        on_screen.pop("hover_tooltips", None)  # it would cut the path into steps, and lose dashes
-    if "hover_tooltips" in on_screen:
-        fields = {"x": x.name, "y": y.name, "z": "image"}
-        rows, formatters = tooltips(part, x, y, fields)
-        named = [("", element.label)] if part.label else []
-        on_screen |= {"hover_tooltips": named + rows, "hover_formatters": formatters}
-    if isinstance(part, hv.Path) and "line_dash" in on_screen:
-        dashes = {"glyph.line_dash": {"value": DASHES[on_screen["line_dash"]]}}
-        on_screen["backend_opts"] = on_screen.get("backend_opts", {}) | dashes
-    if "cmap" in on_screen:
-        on_screen["cmap"] = list(on_screen["cmap"])
-    if isinstance(part, hv.Labels):
-        on_screen["text_font_size"] = f"{_TYPE_SIZE}px"
-    element.opts(backend="bokeh", **on_screen)
+    element.opts(backend="bokeh", **_bokeh_look(part, x, y) | {"show_legend": in_key})
     return element.opts(backend="matplotlib", show_legend=in_key, **matplotlib_options.look(part))
+
+
+def _bokeh_look(part: hv.Element, x: hv.Dimension, y: hv.Dimension) -> dict[str, Any]:
+    """Complete a layer's options with what depends on the axes, or on HoloViews' ways."""
+    look = options_of(part) | options_of(part, "plot")
+    if isinstance(part, hv.Path) and "line_dash" in look:
+        dashes = {"glyph.line_dash": {"value": DASHES[look["line_dash"]]}}
+        look["backend_opts"] = look.get("backend_opts", {}) | dashes
+        if look["line_dash"] != "solid":
+            look.pop("hover_tooltips", None)  # it would cut the path into steps, and lose dashes
+    if "hover_tooltips" in look:
+        rows, formatters = tooltips(part, x, y, {"x": x.name, "y": y.name, "z": "image"})
+        heading = [("", for_tooltip(label_of(part)))] if part.label else []
+        look |= {"hover_tooltips": heading + rows, "hover_formatters": formatters}
+    if "cmap" in look:
+        look["cmap"] = list(look["cmap"])
+    if isinstance(part, hv.Labels):
+        look["text_font_size"] = f"{_TYPE_SIZE}px"
+    return look
 
 
 def _column(values: Any) -> Any:
@@ -170,6 +192,7 @@ def _column(values: Any) -> Any:
 
 
 def _stand_in(part: hv.Element) -> hv.Element:
+    """Make a point or a curve that looks like a layer, to take its place in the key."""
     symbol, colour, label = key_entry(part)
     style = options_of(part)
     if isinstance(part, hv.Labels) and symbol in _SHAPES:  # as text it would lose its colour

@@ -3,7 +3,9 @@
 import io
 import os
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ import numpy as np
 from isingchain import IsingError
 
 from ..style import palette
-from ..style.text import for_matplotlib
+from ..style.text import code_point, for_matplotlib, is_nameless, writable
 
 FORMATS = ("svg", "pdf")
 _FRAME = (4.3, 2.87)  # inches; HoloViews widens it for an axis with many labels
@@ -36,9 +38,31 @@ _STYLE = {
 
 
 def save(plot: hv.Element | hv.Overlay | hv.Layout, path: Any, note: str = "") -> None:
-    """Writes a .svg or .pdf file, with `note` under the plot.
+    """Write a plot to an SVG or a PDF file, drawn by Matplotlib. Its text stays text.
 
-    Plots that were joined with `+` get a page each, so they need a PDF.
+    Parameters
+    ----------
+    plot : holoviews.Element, Overlay or Layout
+        Plots that were joined with `+` get a page each, so they need a PDF.
+    path : str or os.PathLike
+        The file, whose name ends in .svg or .pdf. It is replaced if it exists.
+    note : str, optional
+        Small print under the plot, in which _{...} is a subscript.
+
+    Raises
+    ------
+    IsingError
+        If a PDF needs a letter that its font lacks, such as a Chinese one. An SVG takes any.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from isingchain_dashboard import plots
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "entropy.pdf")
+    ...     plots.save(plots.entropy(), path, note="No mean field: j_{MF} = 0")
+    ...     path.read_bytes()[:4]
+    b'%PDF'
     """
     if not isinstance(plot, hv.Element | hv.Overlay | hv.Layout):
         raise IsingError(f"save takes a plot, not {type(plot).__name__}.")
@@ -49,7 +73,10 @@ def save(plot: hv.Element | hv.Overlay | hv.Layout, path: Any, note: str = "") -
 
 
 def printed(plots: Sequence[Any], ending: str, note: str = "") -> bytes:
-    """The contents of the file. In `note`, _{...} is a subscript and a line break is kept."""
+    """Draw plots as the contents of a file with the `ending` "svg" or "pdf".
+
+    In `note`, _{...} is a subscript and a line break is kept.
+    """
     if ending not in FORMATS:
         raise IsingError("A plot is saved in a file that ends in .svg or .pdf.")
     if ending == "svg" and len(plots) != 1:
@@ -59,19 +86,27 @@ def printed(plots: Sequence[Any], ending: str, note: str = "") -> bytes:
 
     output = io.BytesIO()
     whole: dict[str, Any] = {"bbox_inches": "tight", "pad_inches": 0.06, "dpi": 300}
-    with matplotlib.style.context(["default", _STYLE]):
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # The reader's fonts draw an SVG, and the letters of a PDF are checked here.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         if ending == "svg":
             about = {"Creator": "isingchain", "Date": None}
-            _figure(plots[0], note).savefig(output, format="svg", metadata=about, **whole)
+            figure = _figure(plots[0], note, writable)
+            figure.savefig(output, format="svg", metadata=about, **whole)
         else:
             with PdfPages(output, metadata={"Creator": "isingchain"}) as pages:
                 for plot in plots:
-                    pages.savefig(_check_letters(_figure(plot, note)), **whole)
+                    figure = _figure(plot, note, _for_pdf)
+                    _check_letters(figure)
+                    pages.savefig(figure, **whole)
     return output.getvalue()
 
 
-def _figure(plot: Any, note: str) -> Any:
-    """Made without pyplot, which would open a window from a thread and keep the figure."""
+def _figure(plot: Any, note: str, spelled: Callable[[str], str]) -> Any:
+    """Draw a plot on a Matplotlib figure, with every text `spelled` as the file can hold it.
+
+    pyplot is not used, since it would open a window from a thread and keep the figure.
+    """
     from holoviews.plotting.mpl import MPLRenderer
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -87,34 +122,64 @@ def _figure(plot: Any, note: str) -> Any:
     axes = figure.add_axes((0, 0, 1, 1))
     MPLRenderer.get_plot(plot, fig=figure, axis=axes)
     named = hv.Store.lookup_options("matplotlib", plot, "plot").kwargs.get("legend_labels") or {}
-    _put_key_below(figure, axes, list(named.values()))
+    _respell(figure, axes, spelled)
+    _put_key_below(figure, axes, [spelled(label) for label in named.values()])
     if note:
         box = figure.get_tightbbox()
         x, y = np.divide((box.x0, box.y0 - _GAP), figure.get_size_inches())
         text = figure.text(x, y, "", size=_NOTE_SIZE, color=palette.INK, va="top", linespacing=1.3)
-        _wrap(text, note, max(box.width, _FRAME[0]) * figure.dpi)
+        _wrap(text, spelled(note), max(box.width, _FRAME[0]) * figure.dpi)
     return figure
 
 
-def _check_letters(figure: Any) -> Any:
-    """A PDF would have an empty box for each character that its font lacks."""
-    from matplotlib import font_manager, text
+def _respell(figure: Any, axes: Any, spelled: Callable[[str], str]) -> None:
+    from matplotlib.text import Text
 
-    known = font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap()
-    letters = {letter for found in figure.findobj(text.Text) for letter in found.get_text()}
-    if missing := sorted(c for c in letters if c.isprintable() and ord(c) not in known):
+    ticks = [label.get_text() for label in axes.get_xticklabels()]
+    if any(spelled(tick) != tick for tick in ticks):  # the axis writes these anew when it is drawn
+        axes.set_xticklabels([spelled(tick) for tick in ticks])
+    for text in figure.findobj(Text):
+        text.set_text(spelled(text.get_text()))
+
+
+@cache
+def _pdf_letters() -> frozenset[str]:
+    """List the characters of the font that a PDF embeds."""
+    from matplotlib import font_manager
+
+    font = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
+    return frozenset(map(chr, font.get_charmap())) | {"\n"}
+
+
+def _for_pdf(text: str) -> str:
+    """Name by its code point each character that has no agreed shape, such as a private-use one."""
+
+    def has_no_shape(character: str) -> bool:
+        return is_nameless(character) or not (character.isprintable() or character in known)
+
+    known = _pdf_letters()
+    return "".join(code_point(letter) if has_no_shape(letter) else letter for letter in text)
+
+
+def _check_letters(figure: Any) -> None:
+    """Refuse a figure in whose PDF some letters would be empty boxes."""
+    from matplotlib.text import Text
+
+    letters = {letter for text in figure.findobj(Text) for letter in text.get_text()}
+    if missing := sorted(letters - _pdf_letters()):
         raise IsingError(f"The PDF's font has no {' '.join(missing[:5])}. Save an SVG instead.")
-    return figure
 
 
 def _put_key_below(figure: Any, axes: Any, order: list[str]) -> None:
-    """In as many columns as fit. Beside the axes, a long label would halve them in print."""
+    """Move the key under the axes, in as many columns as fit.
+
+    Beside the axes, a long label would halve them in print.
+    """
     key = axes.get_legend()
     if key is None:
         return
-    found = dict(
-        zip((text.get_text() for text in key.get_texts()), key.legend_handles, strict=True)
-    )
+    texts = [text.get_text() for text in key.get_texts()]
+    found = dict(zip(texts, key.legend_handles, strict=True))
     labels = [label for label in dict.fromkeys([*order, *found]) if label in found]
     handles = [found[label] for label in labels]
     key.remove()
@@ -139,14 +204,20 @@ def _put_key_below(figure: Any, axes: Any, order: list[str]) -> None:
         key.remove()
 
 
+def _unbroken_pieces(paragraph: str) -> list[str]:
+    """Split a paragraph into words, but keep each short member of a list whole, as in "h = 1;"."""
+    pieces: list[str] = []
+    for member in re.split("(?<=;) ", paragraph):
+        pieces += member.split() if len(member) > _LONGEST_UNBROKEN else [member]
+    return pieces
+
+
 def _wrap(text: Any, note: str, width: float) -> None:
-    """Breaks lines between words, and in a list of parameters only between its members."""
+    """Set a note in a Matplotlib text, in lines of at most `width` pixels."""
     lines = []
     for paragraph in note.splitlines():
         lines.append("")
-        members = re.split("(?<=;) ", paragraph)
-        words = [w for m in members for w in (m.split() if len(m) > _LONGEST_UNBROKEN else [m])]
-        for word in map(for_matplotlib, words):
+        for word in map(for_matplotlib, _unbroken_pieces(paragraph)):
             text.set_text(f"{lines[-1]} {word}".lstrip())
             if lines[-1] and text.get_window_extent().width > width:
                 lines.append(word)

@@ -13,11 +13,11 @@ from isingchain.inference.analysis.result import Analysis
 from ...reports import tables
 from ..chain import coupling_bars
 from ..engine.drawing import Drawing
-from ..engine.layers import Layers, layer, sign, text_dimension
+from ..engine.layers import Layers, key_symbol, layer, text_dimension
 from ..engine.marks import INTERVAL, XY, ZERO, error_bars
 from ..style import palette
 from ..style.axes import DISTANCE, padded
-from ..style.text import cut, literal, number, signs
+from ..style.text import cut, literal, number, signs, writable
 
 MOST_COUPLINGS = 8
 _MOST_WRITTEN = 4  # with more, the values beside the points collide
@@ -54,8 +54,8 @@ def couplings(analysis: Analysis) -> Drawing:
     noisy = analysis.has_standard_errors
     errors = errors * (INTERVAL if noisy else 1)
     drawing = coupling_bars.couplings(labels, values, errors, source="with 95% interval")
-    key = [*drawing.key, sign("*", "stands out from the noise")] if noisy else []
-    key += [sign("?", "not determined", _FITTED)] * bool(np.isnan(values).any())
+    key = [*drawing.key, key_symbol("*", "stands out from the noise")] if noisy else []
+    key += [key_symbol("?", "not determined", _FITTED)] * bool(np.isnan(values).any())
     if len(named) <= _MOST_WRITTEN:
         drawing = drawing.plus(_written(values, errors, drawing.options["ylim"][1]))
     return drawing.but(y=_COUPLING, key=key)
@@ -67,7 +67,7 @@ def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
     values, clear, room = values[x], errors[x] + 0.08 * reach, 0.72 * reach
     above = values + clear <= room
     below = ~above & (values - clear >= -room)
-    # The line at zero would pass for a minus sign.
+    # The line at zero would pass for a minus key_symbol.
     level = np.where(values < 0, -1, 1) * np.clip(np.abs(values), 0.12 * reach, room)
     places = (
         (above, x, values + clear, {"text_baseline": "bottom"}),
@@ -159,6 +159,7 @@ def halves(analysis: Analysis) -> Drawing:
     if np.isnan(x + y).all():
         raise refusal
     names = [f"{signs(prefixes[r])} → {signs(s)}" for r in rows for s in analysis.symbols[:kept]]
+    names = [writable(name) for name in names]
     across, up = INTERVAL * across, INTERVAL * up
     look: dict[str, Any] = {"color": _FITTED, "size": 7, "hover": ("name", *XY)}
     label, name = "a transition, with 95% intervals", text_dimension("name", "transition")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..chain.coupling_bars import NAME
 from ..engine.drawing import Drawing
-from ..engine.layers import Layers, has_rows, layer, options_of, sign, text_dimension
+from ..engine.layers import Layers, has_rows, key_symbol, layer, options_of, text_dimension
 from ..engine.marks import ZERO, error_bars
 from ..style import palette
 from ..style.axes import Span, log_ticks, padded
@@ -127,7 +127,7 @@ class Comparison:
         return raw.but(layers=dict(ordered), key=[*raw.key, *signs], **axis)
 
     def table(self) -> dict[str, Sequence[Any]]:
-        """Every value with its sign, wherever it is drawn."""
+        """Every value with its key_symbol, wherever it is drawn."""
         rows = []
         for part, data in self._values.items():
             x, y, errors = _series(part, data)
@@ -165,7 +165,7 @@ class Comparison:
                 mark = layer(hv.Labels, "marks", color=options_of(part)["line_color"], **look)
                 row = (at, low, symbol + gap) if below else (at, high, gap + symbol)
                 rows.setdefault(mark, []).append(row)
-                used[symbol] = sign(symbol, meanings[symbol])
+                used[symbol] = key_symbol(symbol, meanings[symbol])
         layers: Layers = {mark: tuple(zip(*found, strict=True)) for mark, found in rows.items()}
         return layers, list(used.values())
 

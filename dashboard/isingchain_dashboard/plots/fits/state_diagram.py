@@ -13,7 +13,7 @@ from ..engine.drawing import Drawing
 from ..engine.layers import Layers, layer, text_dimension
 from ..style import palette
 from ..style.axes import ACROSS, NO_AXES, UP, padded
-from ..style.text import cut, literal, signs
+from ..style.text import cut, literal, signs, writable
 
 MOST_STATES = 16
 MOST_LONG_NAMES = 9
@@ -63,7 +63,7 @@ class Automaton:
             )
         planar = size == 2 and length == 3
         ring = _ring(starts, ends)
-        names = {state: signs(pattern_name(state, length, symbols)) for state in ring}
+        names = {state: writable(signs(pattern_name(state, length, symbols))) for state in ring}
         places = {state: _PLANAR[names[state]] for state in ring} if planar else _around(ring)
         self.places = [(names[state], place) for state, place in places.items()]
         self._radius = 0.3 if len(ring) <= 6 else 0.33 if planar else 0.19

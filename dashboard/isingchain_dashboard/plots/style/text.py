@@ -1,19 +1,28 @@
-"""Numbers and names as text. In a label, _{...} is a subscript."""
+"""Numbers and names as text, for a page, for Bokeh and for Matplotlib.
+
+In any title or label, _{...} is a subscript. A user's own text goes through `literal` first.
+"""
 
 import math
 import re
+import unicodedata
 
 from isingchain.exact import subsets
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPT = re.compile(r"_\{(.*?)\}")
+# Matplotlib sets a subscript as TeX, which must not be empty or hold any of TeX's own characters.
+_TEX_SUBSCRIPT = re.compile(r"_\{(?=\s*[^\s}])([^\\{}$%#^_'\n]+)\}")
 # Bokeh's axes have no subscripts, and Unicode lacks most lowered letters: small capitals serve.
 _LOWERED = str.maketrans("0123456789cefmr", "₀₁₂₃₄₅₆₇₈₉ᴄᴇꜰᴍʀ")
 _JOINER = "\u2060"  # has no width, and breaks up what would be read as markup
+# Control codes but the line break, halves of UTF-16 pairs, and the two that XML forbids.
+_UNWRITABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_ESCAPED = re.compile(rf"{_JOINER}U\+([0-9A-F]{{4,5}}|10[0-9A-F]{{4}}){_JOINER}")
 
 
 def number(value: float, decimals: int = 3) -> str:
-    """A number with a true minus sign, and as a power of ten if it is very large."""
+    """Write a number with a true minus sign, and as a power of ten if it is very large."""
     if math.isnan(value):
         return "not determined"
     if math.isinf(value):
@@ -24,7 +33,7 @@ def number(value: float, decimals: int = 3) -> str:
 
 
 def scientific(value: float) -> str:
-    """As in 1.2×10⁻¹⁴."""
+    """Write a number with two digits and a power of ten, as in 1.2×10⁻¹⁴."""
     if not value or not math.isfinite(value):
         return number(value, 0)
     mantissa, exponent = f"{value:.1e}".split("e")
@@ -32,35 +41,78 @@ def scientific(value: float) -> str:
 
 
 def coupling_name(subset: subsets.Subset) -> str:
-    """h, j, or the sites of any other coupling of a chain with period 1."""
+    """Name a coupling of a chain with period 1: h, j, or else its sites."""
     return {(1,): "h", (1, 2): "j"}.get(subset) or subsets.name(subset)
 
 
 def cut(text: str, longest: int = 24) -> str:
+    """Shorten a text to at most `longest` characters, the last of which is then "…"."""
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 def signs(pattern: str) -> str:
-    """A pattern of spins with true minus signs, which do not run together as hyphens do."""
+    """Write a pattern of spins with true minus signs, which do not run together as hyphens do."""
     return pattern.replace("-", "−") if set(pattern) <= set("+- ") else pattern
 
 
+def code_point(character: str) -> str:
+    """Name a character that cannot be drawn, as in ‹U+E000›."""
+    return f"‹U+{ord(character):04X}›"
+
+
+def writable(text: str) -> str:
+    """Replace the characters that no page or file can hold, such as control codes, by names."""
+    return _UNWRITABLE.sub(lambda found: code_point(found[0]), text)
+
+
 def literal(text: str) -> str:
-    """A user's text, in which nothing is then a subscript."""
-    return text.replace("_{", f"_{_JOINER}{{")
+    """Prepare a user's text for a title or a label: it is writable, and has no subscripts."""
+    return writable(text).replace("_{", f"_{_JOINER}{{")
 
 
 def plain(text: str) -> str:
-    """For where there are no subscripts."""
+    """Write j_{MF} as j_MF, for tables and tooltips, which have no subscripts."""
     return _SUBSCRIPT.sub(r"_\1", text)
 
 
+def is_nameless(character: str) -> bool:
+    """Tell whether Python has no name for a character, as for a private-use one or a new emoji."""
+    return character != "\n" and not unicodedata.name(character, "")
+
+
+def escaped(label: str) -> str:
+    """Make a label fit for a HoloViews element. `unescaped` gives back the text to show.
+
+    HoloViews makes an attribute of each label from the names of its characters, and fails on one
+    that has no name. It also reserves "trait_names", and Matplotlib leaves out of its key a label
+    that starts with an underscore. Those are disguised by their first character.
+    """
+    reserved = label.startswith("_") or label == "trait_names"
+    return "".join(
+        f"{_JOINER}U+{ord(character):04X}{_JOINER}"
+        if is_nameless(character) or (reserved and place == 0)
+        else character
+        for place, character in enumerate(label)
+    )
+
+
+def unescaped(label: str) -> str:
+    """Give back the text from which `escaped` made an element's label."""
+    return writable(_ESCAPED.sub(lambda found: chr(int(found[1], 16)), label))
+
+
 def for_bokeh(text: str) -> str:
-    """With small letters as subscripts. Bokeh would read $$a$$, \\(a\\) and \\[a\\] as TeX."""
+    r"""Write subscripts as small letters, and keep Bokeh from reading $$a$$ or \(a\) as TeX."""
     text = _SUBSCRIPT.sub(lambda found: found[1].lower().translate(_LOWERED), text)
     return re.sub(r"([$\\])(?=[$(\[])", rf"\1{_JOINER}", text)
 
 
+def for_tooltip(text: str) -> str:
+    """Keep Bokeh from reading @a or $a in a tooltip as the name of a column."""
+    return re.sub(r"[@$]", rf"\g<0>{_JOINER}", plain(text))
+
+
 def for_matplotlib(text: str) -> str:
-    """Subscripts as math text, and every other dollar sign as itself."""
-    return _SUBSCRIPT.sub(r"$_{\\mathrm{\1}}$", text.replace("$", r"\$")).replace(_JOINER, "")
+    """Write subscripts as math text, and every other dollar sign as itself."""
+    text = writable(text).replace("$", r"\$")
+    return _TEX_SUBSCRIPT.sub(r"$_{\\mathrm{\1}}$", text).replace(_JOINER, "")
