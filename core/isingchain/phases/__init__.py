@@ -1,6 +1,64 @@
-"""A chain with a mean-field term: its branches, transitions and diagrams, in both ensembles.
+"""Phase transitions of a chain with a mean-field term, at fixed temperature or at fixed energy.
 
-It may import `inference`, `forward` and `exact`. `resolution` says what counts as equal.
+A `Model` is a chain, a mean-field coupling j_MF and a temperature. The functions vary it:
+
+    transitions          the transitions along one parameter
+    thermal_branches     every stationary state against temperature, and the caloric curve
+    phase_diagram        m over two parameters, with the lines and points between the phases
+    multicritical_point  a critical, tricritical or fourth-order point, from a guess
+
+`isingchain.branches` lists the stationary states of one chain, and `isingchain.kardar` has the
+closed forms of Kardar's model. The help of `phase_diagram` shows how to draw a diagram.
+
+Notes
+-----
+The rest is a map for readers of the source. The folder may import `inference`, `forward` and
+`exact`. Its modules, in reading order:
+
+The chain alone
+    resolution           what counts as equal, and as symmetric
+    response             ln λ, m, χ and higher derivatives of a batch of chains in a field
+    isotherm             one chain's m against the field, sampled wherever it bends
+With a mean field
+    meanfield            one chain: f(m) and all its stationary points
+    arcs                 those points as curves against h or j_MF
+    systems              a batch of chains: their minima
+    model                named parameters, from which such batches are made
+    landau               the expansion of f about m = 0, which tells the order of a transition
+    kardar               closed forms for nearest neighbours in zero field
+Numerical tools, with no physics
+    roots                batches of root searches
+    contours             curves through the edges of a grid
+    tracing              curves followed by Newton's method
+    envelope             the highest of several curves
+Along one parameter
+    grid                 jumps and instabilities between neighbouring points of a grid
+    boundaries           transitions and special points at fixed temperature
+    ensembles            stationary states with their energy and entropy
+    stationary           the curves of all stationary states in the plane of T and m
+    caloric              among those, the state of most entropy at each energy
+    thermal              both ensembles' equilibria, from the three modules above
+    shell                s(m) at one energy
+Over two parameters
+    coexistence          the equations of the lines
+    lines                the lines and points at fixed temperature
+    isolated             the lines and points at fixed energy
+    diagram              m on ever finer grids, with those lines
+The inverse problem
+    meanfield_inversion  couplings and j_MF from correlations
+
+A stationary state solves m = m_chain(h + 2 j_MF m). Three modules solve that equation, because
+three questions need different parts of the answer, and each method is too slow or too coarse for
+the other two:
+
+1. `meanfield` finds every solution for one chain, of any period and range. It samples m_chain
+   once, finely enough for the narrowest step of a cold chain, and reuses that curve when h or
+   j_MF moves. Any other coupling, or another temperature, needs a new curve.
+2. `systems` finds only the minima, but of thousands of different chains at once, as a diagram
+   needs. It descends a potential whose minima are never narrow, so a coarse scan is enough.
+3. `stationary` finds every solution at every temperature, joined into curves. At fixed energy the
+   equilibrium may be a maximum of f(m), which `systems` does not see, and s(e) needs to know
+   which state continues which, which `meanfield` does not say.
 """
 
 from .boundaries import multicritical_point, transitions

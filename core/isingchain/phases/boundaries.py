@@ -114,7 +114,7 @@ def special_point(model: Model, branches: list[Branch]) -> str:
         point = landau.onset(system)[0] if abs(system.stiffness(0)[0]) < FLAT else ""
     else:
         flat = np.abs(system.repeated(len(phases)).stiffness(phases)) < _CURVATURE_AT_A_POINT
-        point = landau.POINTS[1] if flat.any() else ""
+        point = landau.CRITICAL if flat.any() else ""
     if point:
         return point if count == 1 else "critical end point"
     if count > 1 and system.repeated(len(phases)).at(phases).entropy.max() < FLAT:

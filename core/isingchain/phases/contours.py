@@ -26,6 +26,10 @@ class Edges(NamedTuple):
     def select(self, keep: NDArray) -> Edges:
         return Edges(self.start[keep], self.end[keep])
 
+    def changing(self, flags: NDArray[np.bool_]) -> Edges:
+        """The edges whose two ends have different `flags[point]`."""
+        return self.select(flags[self.start] != flags[self.end])
+
 
 def grid_edges(shape: tuple[int, ...]) -> Edges:
     """Every edge of a grid of (rows, columns) points: those along rows first."""

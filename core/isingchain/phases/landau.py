@@ -1,12 +1,14 @@
-"""The free energy near m = 0 for a symmetric chain: Φ = Φ₀ + j_MF (b₂m² + b₄m⁴ + b₆m⁶ + …).
+"""The expansion about m = 0 for a symmetric chain: Φ = Φ₀ + j_MF (b₂m² + b₄m⁴ + b₆m⁶ + …).
 
-Near a tricritical point the minima differ by less than rounding, so comparing them cannot tell the
-order of a transition. The signs of these terms can.
+Φ is the potential of `systems`, which has the minima of the free energy. Near a tricritical point
+these differ by less than rounding, so comparing them cannot tell the order of a transition. The
+signs of the terms can.
 """
 
 from __future__ import annotations
 
 from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,54 +16,80 @@ from ..exact.walsh import Array
 from .resolution import FLAT
 from .systems import Systems
 
-# By the number of leading terms that vanish.
-POINTS = ("", "critical point", "tricritical point", "fourth-order point")
+CRITICAL = "critical point"  # b₂ = 0
+TRICRITICAL = "tricritical point"  # b₂ = b₄ = 0
+FOURTH_ORDER = "fourth-order point"  # b₂ = b₄ = b₆ = 0
 
+_NEGLIGIBLE_TERM = 10 * FLAT
 _WEAKEST_MEAN_FIELD = 1e-6  # below it χ is so large at an onset that higher terms are lost
-_STEP = 1e-4
+_LARGEST_M_SQUARED = 0.01  # beyond it the expansion is not trusted
+_STEP = 1e-4  # relative, in temperature
+
+
+class Onset(NamedTuple):
+    """How order sets in near b₂ = 0: continuously at a named `point`, or else by a jump."""
+
+    point: str = ""
+    m: float = 0.0  # to which the chain jumps; 1 stands for any m beyond the expansion
+    b2: float = 0.0  # at which it jumps
 
 
 def terms(systems: Systems, count: int) -> Array:
-    """b₂, b₄, … as [term, system]."""
-    cumulants, force = systems.derivatives(0, 2 * count)[1::2], 2 * systems.j_mf
-    found = np.array(
-        [-2 * k * force ** (2 * n - 1) / factorial(2 * n) for n, k in enumerate(cumulants, 1)]
+    """The first `count` coefficients b₂, b₄, …, as [term, system]."""
+    even_cumulants = systems.derivatives(0, 2 * count)[1::2]
+    field_per_m = 2 * systems.j_mf
+    coefficients = np.array(
+        [
+            -2 * cumulant * field_per_m ** (2 * n - 1) / factorial(2 * n)
+            for n, cumulant in enumerate(even_cumulants, 1)
+        ]
     )
-    found[0] += 1
-    return found
+    coefficients[0] += 1  # from the term j_MF m² of Φ
+    return coefficients
 
 
-def is_stiff(systems: Systems) -> np.ndarray:
+def allows_continuous_onset(systems: Systems) -> np.ndarray:
     """Whether b₄ is not negative, so that order can set in continuously where b₂ = 0."""
-    return (systems.j_mf < _WEAKEST_MEAN_FIELD) | (terms(systems, 2)[1] > -10 * FLAT)
+    _, b4 = terms(systems, 2)
+    return (systems.j_mf < _WEAKEST_MEAN_FIELD) | (b4 > -_NEGLIGIBLE_TERM)
 
 
 def isolated_quartic(systems: Systems) -> Array:
     """b₄ at fixed energy, where b₂ = 0. It is larger, since ordering heats the chain."""
     count = len(systems.j_mf)
-    beside = systems.repeated(2).scaled(np.repeat([1 - _STEP, 1 + _STEP], count))
-    state = beside.at(0)
-    slope, heat = (
-        (values[:count] - values[count:]) / (2 * _STEP)
-        for values in (2 * beside.j_mf * state.chi, state.entropy)
-    )
-    return terms(systems, 2)[1] + systems.j_mf * slope**2 / (2 * np.maximum(heat, 1e-12))
+    warmer_then_colder = systems.repeated(2).scaled(np.repeat([1 - _STEP, 1 + _STEP], count))
+    state = warmer_then_colder.at(0)
+
+    def by_log_temperature(values: Array) -> Array:
+        return (values[:count] - values[count:]) / (2 * _STEP)
+
+    b2_slope = -by_log_temperature(2 * warmer_then_colder.j_mf * state.chi)
+    specific_heat = np.maximum(by_log_temperature(state.entropy), 1e-12)
+    _, b4 = terms(systems, 2)
+    return b4 + systems.j_mf * b2_slope**2 / (2 * specific_heat)
 
 
-def onset(system: Systems) -> tuple[str, float, float]:
-    """For one system with b₂ = 0: the name of that point, or else how it is forestalled.
+def allows_isolated_onset(systems: Systems) -> np.ndarray:
+    """Whether order can set in continuously at fixed energy, where b₂ = 0."""
+    return isolated_quartic(systems) > -100 * FLAT
 
-    That is the m to which the chain jumps, and the b₂ at which it does. Both are zero at a
-    continuous onset, and are good for small m only.
-    """
+
+def onset(system: Systems) -> Onset:
+    """Classify one system with b₂ = 0: a continuous onset, or one that a jump comes before."""
     if system.j_mf[0] < _WEAKEST_MEAN_FIELD:
-        return POINTS[1], 0.0, 0.0
-    b = terms(system, 4)[1:, 0]
-    vanishing = int(np.cumprod(np.abs(b[:2]) < 10 * FLAT).sum())
-    b[:vanishing] = 0
-    gain = np.polynomial.Polynomial([0, *b])  # (Φ − Φ₀)/(j_MF m²), in m²
-    turns = [u.real for u in map(complex, gain.deriv().roots()) if not u.imag and 0 < u.real < 0.01]
-    best = min(turns, key=gain, default=0.0)
-    if gain(best) < 0:
-        return "", float(np.sqrt(best)), float(-gain(best))
-    return (POINTS[1 + vanishing], 0.0, 0.0) if b[vanishing] > 0 else ("", 1.0, 0.0)
+        return Onset(CRITICAL)
+    _, b4, b6, b8 = terms(system, 4)[:, 0]
+    point, leading = CRITICAL, b4
+    if abs(b4) < _NEGLIGIBLE_TERM:
+        point, leading, b4 = TRICRITICAL, b6, 0.0
+        if abs(b6) < _NEGLIGIBLE_TERM:
+            point, leading, b6 = FOURTH_ORDER, b8, 0.0
+
+    # (Φ − Φ₀) / (j_MF m²) as a polynomial in m². A dip below zero is a jump, at b₂ = its depth.
+    excess = np.polynomial.Polynomial([0, b4, b6, b8])
+    roots = map(complex, excess.deriv().roots())
+    turns = [root.real for root in roots if root.imag == 0 and 0 < root.real < _LARGEST_M_SQUARED]
+    m_squared = min(turns, key=excess, default=0.0)
+    if excess(m_squared) < 0:
+        return Onset(m=float(np.sqrt(m_squared)), b2=float(-excess(m_squared)))
+    return Onset(point) if leading > 0 else Onset(m=1.0)

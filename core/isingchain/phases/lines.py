@@ -119,7 +119,7 @@ def is_continuous(grid: Grid, points: Array) -> np.ndarray:
     systems = grid.systems(points)
     if not points.size:
         return np.zeros(0, dtype=bool)
-    return is_disordered(systems) & landau.is_stiff(systems)
+    return is_disordered(systems) & landau.allows_continuous_onset(systems)
 
 
 class BathLines:

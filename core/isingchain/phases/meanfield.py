@@ -14,7 +14,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -24,23 +23,32 @@ from ..exact.walsh import Array
 from ..forward import transfer
 from ..forward.chain import MAX_COUPLING, Chain, check_chain
 from ..forward.markov import DENSE_STATES
+from .arcs import KINDS, METASTABLE, STABLE, UNSTABLE, Arc, Kind, Sweep
 from .isotherm import Isotherm
 from .resolution import strength, symmetry, tolerance
-from .response import Response, respond
-
-Kind = Literal["stable", "metastable", "unstable"]
-KINDS: tuple[Kind, ...] = ("stable", "metastable", "unstable")
+from .response import NEAREST_WINDOWS, Response, respond
 
 _SATURATION = 20.0  # this much field beyond every other force leaves 1 − m below rounding
-_CHEAP_WALL = 10.0  # walls that cost less keep ground states well mixed
+_CHEAP_WALL = 10.0  # domain walls that cost less keep ground states well mixed
 _PLOT_POINTS = 201
 
 
 @dataclass(frozen=True)
 class Branch:
-    """A stationary point of f(m). `field` is 2 j_MF m, which adds to the chain's own.
+    """A stationary point of the free energy f(m), as listed by `isingchain.branches`.
 
-    `kind` is "stable" for a global minimum, "metastable" for any other, else "unstable".
+    Attributes
+    ----------
+    m : float
+        The magnetisation per spin.
+    g : float
+        The correlation of nearest neighbours.
+    free_energy : float
+        Per unit cell, in units of the temperature.
+    field : float
+        The mean field 2 j_MF m, which adds to the chain's own; in units of the temperature.
+    kind : {"stable", "metastable", "unstable"}
+        A global minimum, any other minimum, or a maximum. Tied minima are all stable.
     """
 
     m: float
@@ -51,21 +59,39 @@ class Branch:
 
     @property
     def stable(self) -> bool:
-        """Whether it is a minimum, be it only a local one."""
+        """Whether this is a minimum of f(m): true for a metastable state too."""
         return self.kind != "unstable"
 
 
-class Arc(NamedTuple):
-    """Stationary points of one kind, in a row along some parameter. Arcs share their ends."""
-
-    kind: Kind
-    parameter: Array
-    m: Array
-    free_energy: Array
-
-
 def branches(chain: Chain, j_mf: float) -> list[Branch]:
-    """Every stationary point of the free energy, in order of m."""
+    """Find every stationary state of a chain with the mean-field energy −j_MF m² per spin.
+
+    Parameters
+    ----------
+    chain : Chain
+        The finite-range couplings, in units of the temperature. Any period and range will do.
+    j_mf : float
+        The mean-field coupling, in units of the temperature.
+
+    Returns
+    -------
+    list of Branch
+        In order of m. The list prints as a table, and has ``to_frame()``. Each entry has
+
+        - ``m`` and ``g``: the magnetisation per spin, and the correlation of nearest neighbours;
+        - ``free_energy``: per unit cell, in units of the temperature;
+        - ``field``: 2 j_MF m, which adds to the chain's own field;
+        - ``kind``: "stable" (a global minimum), "metastable" (another minimum) or "unstable";
+        - ``stable``: True for any minimum.
+
+    Examples
+    --------
+    The Curie–Weiss magnet at half its critical temperature:
+
+    >>> import isingchain as ic
+    >>> [(round(b.m, 4), b.kind) for b in ic.branches(ic.Chain({}), j_mf=1)]
+    [(-0.9575, 'stable'), (0.0, 'unstable'), (0.9575, 'stable')]
+    """
     return Records(Landscape(chain, j_mf).branches())
 
 
@@ -83,38 +109,46 @@ class Landscape:
                 f"j_mf is {j_mf:g}, past the limit of ±{MAX_COUPLING:g}; raise the temperature."
             )
         sites = [(site,) for site in range(1, chain.period + 1)]
+        mean_h = sum(chain.couplings.get(site, 0.0) for site in sites) / chain.period
+        without_h = chain.plus(dict.fromkeys(sites, -mean_h))
         self.period = chain.period
-        self.h = sum(chain.couplings.get(site, 0.0) for site in sites) / chain.period
-        bare = chain.plus(dict.fromkeys(sites, -self.h))
-        self._symmetric = symmetry(chain) is not None and symmetry(bare) is not None
-        self.h *= not self._symmetric
-        self._half, self._whole = _isotherms(bare)
         self.tie = slack + tolerance(strength(chain) + abs(self.j_mf))
         self._chain = chain
-        wall = 2 * sum((subset[-1] - subset[0]) * abs(j) for subset, j in bare.couplings.items())
-        dense = 1 << (chain.range - chain.period) <= DENSE_STATES
-        self._may_tie = chain.range > 2 and dense and wall > _CHEAP_WALL
+        self._symmetric = symmetry(chain) is not None and symmetry(without_h) is not None
+        self.h = 0.0 if self._symmetric else mean_h
+        half, self._whole = _isotherms(without_h)
+        self._searched = half if self._symmetric else self._whole  # mirror images need no search
+        self._may_tie = _may_have_tied_ground_states(chain)
 
     def branches(self) -> list[Branch]:
         """Every stationary point, in order of m."""
         h, j_mf = self.h, self.j_mf
-        curve = self._half if self._symmetric else self._whole
-        points, minimum = curve.extended(abs(h) + 2 * abs(j_mf) + 1).crossings(h, j_mf)
+        points, is_minimum = self._searched.extended(_field_reach(h, j_mf)).crossings(h, j_mf)
         if self._symmetric:
-            centre = curve.samples.select(slice(1))
+            centre = self._searched.samples.select(slice(1))
             points = Response(*np.concatenate([centre, points], axis=1))
-            minimum = np.array([not minimum[:1].any(), *minimum])  # minima and maxima alternate
-        f = self._free_energy(points, h, j_mf)
-        lowest = f <= f[minimum].min() + self.tie
-        kinds = np.where(minimum, np.where(lowest, 0, 1), 2)
-        m, g = zip(*map(self._weighed, points.m.tolist(), points.g.tolist()), strict=True)
-        rows = list(zip(m, g, f.tolist(), kinds, strict=True))
-        if self._symmetric:
-            rows = [(-m, g, f, kind) for m, g, f, kind in rows[:0:-1]] + rows
-        return [Branch(m, g, f, 2 * j_mf * m + 0.0, KINDS[kind]) for m, g, f, kind in rows]
+            next_is_minimum = is_minimum[:1].any()
+            is_minimum = np.array([not next_is_minimum, *is_minimum])  # the two alternate
+        free_energy = self._free_energy(points, h, j_mf)
+        is_lowest = free_energy <= free_energy[is_minimum].min() + self.tie
+        kinds = np.where(is_minimum, np.where(is_lowest, STABLE, METASTABLE), UNSTABLE)
 
-    def _weighed(self, m: float, g: float) -> tuple[float, float]:
-        """m and g. Tied ground states can differ in both, and only the full solver weighs them."""
+        found = []
+        rows = zip(points.m.tolist(), points.g.tolist(), free_energy.tolist(), kinds, strict=True)
+        for rough_m, rough_g, f, kind in rows:
+            m, g = self._corrected_for_ties(rough_m, rough_g)
+            found.append(self._branch(m, g, f, KINDS[kind]))
+        if not self._symmetric:
+            return found
+        images = [self._branch(-b.m, b.g, b.free_energy, b.kind) for b in reversed(found[1:])]
+        return images + found
+
+    def _branch(self, m: float, g: float, free_energy: float, kind: Kind) -> Branch:
+        field = 2 * self.j_mf * m + 0.0  # the sum turns −0.0 into 0.0
+        return Branch(m, g, free_energy, field, kind)
+
+    def _corrected_for_ties(self, m: float, g: float) -> tuple[float, float]:
+        """m and g from the full solver, where ground states tie: only it finds their weights."""
         if not self._may_tie:
             return m, g
         sites = range(1, self.period + 1)
@@ -123,161 +157,121 @@ class Landscape:
             return m, g
         exact = chain.solve().correlations(self.period + 1)
         exact_m = float(np.mean([exact[(site,)] for site in sites]))
-        if not self.j_mf and not self._symmetric:
+        if self.j_mf == 0 and not self._symmetric:
             m = exact_m
         if abs(exact_m - m) > 1e-6:
-            return m, g  # on a riser: a mixture that no field in double precision gives
+            return m, g  # within a step of m(x): a mixture that no field in double precision gives
         return m, float(np.mean([exact[site, site + 1] for site in sites]))
 
     def curve(self) -> tuple[Array, Array]:
         """m from −1 to 1, and f(m) per cell. The points include every corner of the curve."""
-        sampled = np.maximum.accumulate(self._whole.samples.m)
-        even = np.linspace(-1, 1, _PLOT_POINTS)
-        places = np.interp(even, sampled, np.arange(len(sampled)))
-        points = self._whole.at(np.union1d(places, np.arange(len(sampled))))
+        sampled_m = np.maximum.accumulate(self._whole.samples.m)
+        sample_places = np.arange(len(sampled_m))
+        even_places = np.interp(np.linspace(-1, 1, _PLOT_POINTS), sampled_m, sample_places)
+        points = self._whole.at(np.union1d(even_places, sample_places))
         return np.maximum.accumulate(points.m), self._free_energy(points, self.h, self.j_mf)
 
     def against_field(self, lowest: float, highest: float) -> list[Arc]:
         """The branches as h runs over a range, to the accuracy of a plot."""
         h = np.linspace(lowest, highest, _PLOT_POINTS)
-        curve = self._whole.extended(np.abs(h).max() + 2 * abs(self.j_mf) + 1)
-        at_samples = curve.samples.field - 2 * self.j_mf * curve.samples.m
-        return self._sweep(curve, h, at_samples, sweeps_field=True)
+        curve = self._whole.extended(_field_reach(h, self.j_mf))
+        sweep = Sweep(curve, "h", h, self.h, self.j_mf, self._free_energy)
+        return sweep.arcs(self._stationary_h(curve))
 
     def against_j_mf(self, lowest: float, highest: float) -> list[Arc]:
         """The branches as j_MF runs over a range, to the accuracy of a plot."""
         j_mf = np.linspace(lowest, highest, _PLOT_POINTS)
-        curve = self._half if self._symmetric else self._whole
-        curve = curve.extended(abs(self.h) + 2 * np.abs(j_mf).max() + 1)
-        x, log_z, m, chi, *_ = curve.samples
-        with np.errstate(all="ignore"):
-            at_samples = (x - self.h) / (2 * m)
-            onset = float(0.5 / chi[0])
+        curve = self._searched.extended(_field_reach(self.h, j_mf))
+        samples = curve.samples
+        with np.errstate(all="ignore"):  # m and χ may be zero
+            stationary_j_mf = (samples.field - self.h) / (2 * samples.m)
+            onset = float(0.5 / samples.chi[0])
+        sweep = partial(Sweep, curve, "j_mf", j_mf, self.h, self.j_mf, self._free_energy)
         if not self._symmetric:
-            return self._sweep(curve, j_mf, at_samples, sweeps_field=False)
+            return sweep().arcs(stationary_j_mf)
 
-        at_samples[0] = onset
-        arcs = self._sweep(curve, j_mf, at_samples, sweeps_field=False)
-        first_ordered = min([onset, *(arc.parameter.min() for arc in arcs if arc.kind == "stable")])
-        limits = np.clip([lowest, first_ordered, onset, highest], lowest, highest)
-        centre = [
-            Arc(kind, np.array(span), np.zeros(2), np.full(2, -self.period * log_z[0]))
-            for kind, span in zip(KINDS, pairwise(limits), strict=True)
-            if span[1] > span[0]
+        stationary_j_mf[0] = onset  # the limit as m → 0
+        f_at_zero = -self.period * samples.log_z[0]
+        ordered = sweep(f_at_zero).arcs(stationary_j_mf)
+        # m = 0 is stable until an ordered state wins, then metastable up to the onset.
+        winning = [arc.parameter.min() for arc in ordered if arc.kind == "stable"]
+        limits = np.clip([lowest, min([onset, *winning]), onset, highest], lowest, highest)
+        disordered = [
+            Arc(kind, np.array([start, end]), np.zeros(2), np.full(2, f_at_zero))
+            for kind, (start, end) in zip(KINDS, pairwise(limits), strict=True)
+            if end > start
         ]
-        return [*(arc._replace(m=-arc.m) for arc in arcs), *centre, *arcs]
+        return [*(arc._replace(m=-arc.m) for arc in ordered), *disordered, *ordered]
 
     def spinodal_fields(self) -> Array:
         """The values of h at which a minimum of f(m) appears or vanishes, as a plot shows them."""
-        h = self._whole.samples.field - 2 * self.j_mf * self._whole.samples.m
-        return h[1:-1][np.diff(np.diff(h) < -self.tie)]
+        h = self._stationary_h(self._whole)
+        falls = np.diff(h) < -self.tie
+        return h[1:-1][falls[1:] != falls[:-1]]
 
     def hysteresis(self, fields: Array) -> tuple[Array, Array]:
         """m at each h of `fields`, for a chain that stays in its minimum until that vanishes.
 
         The first array is for h rising from far below, and the second for h falling from above.
         """
-        curve = self._whole.extended(np.abs(fields).max() + 2 * abs(self.j_mf) + 1)
-        m = curve.samples.m
-        h = curve.samples.field - 2 * self.j_mf * m
+        curve = self._whole.extended(_field_reach(fields, self.j_mf))
+        h, m = self._stationary_h(curve), curve.samples.m
+        return _first_reached(h, m, fields), _first_reached(-h[::-1], m[::-1], -fields)
 
-        def follow(h: Array, m: Array, fields: Array) -> Array:
-            b = np.searchsorted(np.maximum.accumulate(h), fields)
-            return m[b] + (m[b - 1] - m[b]) * (h[b] - fields) / (h[b] - h[b - 1])
-
-        return follow(h, m, fields), follow(-h[::-1], m[::-1], -fields)
+    def _stationary_h(self, curve: Isotherm) -> Array:
+        """The h at which each sample of a curve is a stationary point."""
+        return curve.samples.field - 2 * self.j_mf * curve.samples.m
 
     def _free_energy(self, points: Response, h: Array | float, j_mf: Array | float) -> Array:
         return self.period * ((points.field - h - j_mf * points.m) * points.m - points.log_z)
 
-    def _sweep(
-        self, curve: Isotherm, values: Array, at_samples: Array, sweeps_field: bool
-    ) -> list[Arc]:
-        """Walk along the curve, where each point is stationary for one value of the parameter.
 
-        The samples give the turns. Between them come the solutions for each of `values`, and
-        comparing those tells stable from metastable.
-        """
-
-        def couplings(value: Array) -> tuple[Array | float, Array | float]:
-            return (value, self.j_mf) if sweeps_field else (self.h, value)
-
-        x, m = curve.samples.field, curve.samples.m
-        h, j_mf = couplings(values)
-        residual = x[:, None] - h - 2 * j_mf * m[:, None]
-        centre_competes = self._symmetric and not sweeps_field
-        if centre_competes:
-            residual[0] = residual[1]  # m = 0 solves every case, and is drawn apart
-        stretch, which = np.nonzero((residual[:-1] > 0) != (residual[1:] > 0))
-        before, after = residual[stretch, which], residual[stretch + 1, which]
-        places = stretch + before / (before - after)
-        f = self._free_energy(curve.at(places), *couplings(values[which]))
-        least = np.full(len(values), -self.period * curve.samples.log_z[0])
-        if not centre_competes:
-            least[:] = np.inf
-        minima = after > before
-        np.minimum.at(least, which[minima], f[minima])
-        beaten = f > least[which] + tolerance(curve.scale + np.abs(values).max())
-
-        path = np.append(places, np.arange(len(x), dtype=float))
-        parameter = np.concatenate([values[which], at_samples])
-        # On a plateau at m = 0 every j_MF has the same place, and the sense of travel must decide.
-        sense = np.append(np.diff(x) * m[:-1] - (x[:-1] - self.h) * np.diff(m) > 0, True)
-        order = np.lexsort(
-            (np.where(sense[path.astype(int)], parameter, -parameter), path.round(9))
-        )
-        path, parameter = path[order], parameter[order]
-        inside = (parameter >= values[0]) & (parameter <= values[-1])
-        parameter = np.where(inside, parameter, values[0])
-        points = curve.at(path)
-
-        middle = (path[1:] + path[:-1]) / 2
-        slope = (np.diff(m) / np.diff(x))[np.minimum(middle.astype(int), len(x) - 2)]
-        unstable = 2 * couplings((parameter[1:] + parameter[:-1]) / 2)[1] * slope > 1
-        kinds = np.where(unstable, 2, 1)
-        if minima.any():
-            judged = np.flatnonzero(np.append(minima, np.zeros(len(x), dtype=bool))[order])
-            loses = np.interp(np.arange(len(kinds)) + 0.5, judged, beaten[order[judged]]) > 0.5
-            kinds[~unstable & ~loses] = 0
-        # Against j_MF the path also leaves by one side and returns by the other, where m = 0.
-        leaps = np.abs(np.diff(parameter)) > 1.5 * (values[1] - values[0])
-        kinds[~(inside[1:] & inside[:-1]) | leaps] = -1
-        f = self._free_energy(points, *couplings(parameter))
-        return [Arc(kind, parameter[run], points.m[run], f[run]) for kind, run in runs(kinds)]
+def _field_reach(h: Array | float, j_mf: Array | float) -> float:
+    """A bound on |h + 2 j_MF m|, with room to spare."""
+    return np.abs(h).max() + 2 * np.abs(j_mf).max() + 1
 
 
-def runs(kinds: np.ndarray) -> list[tuple[Kind, slice]]:
-    """Group the segments of a path by their index in KINDS (−1: a gap), as slices of its points."""
-    bounds = [0, *(np.flatnonzero(np.diff(kinds)) + 1), len(kinds)] if len(kinds) else []
-    return [(KINDS[kinds[a]], slice(a, b + 1)) for a, b in pairwise(bounds) if kinds[a] >= 0]
+def _first_reached(h: Array, m: Array, fields: Array) -> Array:
+    """m where a path through the points (h, m) first reaches each of `fields`."""
+    after = np.searchsorted(np.maximum.accumulate(h), fields)
+    before = after - 1
+    return m[after] + (m[before] - m[after]) * (h[after] - fields) / (h[after] - h[before])
+
+
+def _may_have_tied_ground_states(chain: Chain) -> bool:
+    """Whether the chain is cold enough for ties that the batch solver would weigh wrongly."""
+    if chain.range <= 2 or 1 << (chain.range - chain.period) > DENSE_STATES:
+        return False  # a closed form, or the full solver, is used anyway
+    costliest_wall = 2 * sum((s[-1] - s[0]) * abs(j) for s, j in chain.couplings.items())
+    return costliest_wall > _CHEAP_WALL
 
 
 @lru_cache(maxsize=1024)
 def _isotherms(chain: Chain) -> tuple[Isotherm, Isotherm]:
     """The half curve x ≥ 0 if the chain is symmetric (else the whole), and the whole curve."""
     log_weights = chain.log_weights(max(chain.range, chain.period + 1))
-    force, symmetric = strength(chain), symmetry(chain)
-    fields = np.concatenate(
-        [
-            np.linspace(0, force + 1, 12 if len(log_weights) > 16 else 24),
-            force + np.array([2, 3, 5, _SATURATION]),
-        ]
-    )
-    if len(log_weights) == 4:
+    force, flip = strength(chain), symmetry(chain)
+    count = 12 if len(log_weights) > 16 else 24
+    saturating = force + np.array([2, 3, 5, _SATURATION])
+    fields = np.concatenate([np.linspace(0, force + 1, count), saturating])
+    if len(log_weights) == NEAREST_WINDOWS:
         fields = _nearest_fields(chain.couplings.get((1, 2), 0.0), fields)
-    if not symmetric:
+    if not flip:
         fields = np.concatenate([-fields[:0:-1], fields])
-    solve = partial(respond, log_weights, period=chain.period, symmetry=symmetric)
+    solve = partial(respond, log_weights, period=chain.period, symmetry=flip)
     samples = solve(fields)
-    samples.m[[0, -1]] = 0 if symmetric else -1, 1
+    samples.m[0] = 0 if flip else -1
+    samples.m[-1] = 1
     curve = Isotherm(solve, samples, scale=1 + force).resolved()
-    return curve, curve.mirrored() if symmetric else curve
+    whole = curve.mirrored() if flip else curve
+    return curve, whole
 
 
 def _nearest_fields(j: float, coarse: Array) -> Array:
     """`coarse` and the fields that give evenly spaced m, from sinh x = e^−2j m / √(1 − m²)."""
-    log_sinh = np.linspace(-8, 5, 40)
-    log_sinh = np.concatenate([log_sinh, np.log(np.tan(np.linspace(0.01, 1.5, 100)))]) - 2 * j
-    fields = np.logaddexp(log_sinh, np.logaddexp(0, 2 * log_sinh) / 2)
-    # Rounding merges fields that a riser squeezes together.
+    # These are values of ln[m / √(1 − m²)], which is ln tan θ for m = sin θ.
+    tails, bulk = np.linspace(-8, 5, 40), np.log(np.tan(np.linspace(0.01, 1.5, 100)))
+    log_sinh = np.concatenate([tails, bulk]) - 2 * j
+    fields = np.logaddexp(log_sinh, np.logaddexp(0, 2 * log_sinh) / 2)  # arsinh, with no overflow
+    # Rounding merges the fields that a steep step squeezes together.
     return np.union1d(np.round(np.append(fields, 1e-8), 8), np.round(coarse, 8))

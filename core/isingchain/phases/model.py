@@ -1,4 +1,4 @@
-"""A chain with a mean-field term and a temperature, and its neighbours in parameter space."""
+"""A chain with a mean-field term and a temperature, whose parameters can be varied by name."""
 
 from __future__ import annotations
 
@@ -22,16 +22,50 @@ from .systems import Systems
 
 MAX_RANGE = 8
 
-_NAMED = {"h": (1,), "j": (1, 2), "k": (1, 2), "k2": (1, 3)}
-_OVER_J_MF = ("k", "k2")
+_NAMED_COUPLINGS = {"h": (1,), "j": (1, 2), "k": (1, 2), "k2": (1, 3)}
+_IN_UNITS_OF_J_MF = ("k", "k2")
 
 
 @dataclass(frozen=True)
 class Model:
-    """The weight exp[(Σ j_μ O_μ + N j_MF m²) / temperature], for a chain of period 1.
+    """A chain with a mean-field term, at a temperature.
 
-    A parameter is named "h", "j", "j_mf", "temperature", "k" (Kardar's K/J, which is j/j_MF),
-    "k2" (K₂/J, which is j₁₃/j_MF), or by its subset, as in "1,3".
+    N spins with magnetisation m have the weight exp[(Σ j_μ O_μ + N j_MF m²) / temperature]. So here
+    the couplings are energies, in any one unit, and Boltzmann's constant is 1.
+
+    Parameters
+    ----------
+    chain : Chain
+        The finite-range couplings j_μ, as energies. Its period is 1 and its range at most 8.
+    j_mf : float
+        The mean-field coupling, as an energy. A positive one favours order.
+    temperature : float, default 1
+        In the same unit; positive.
+
+    Notes
+    -----
+    The functions that vary a model take these names of parameters:
+
+    =================  ===================================================
+    "temperature"      The temperature
+    "j_mf"             The mean-field coupling
+    "h", "j"           The field, and the coupling of nearest neighbours
+    "1,3", "1,2,3", …  Any coupling, by its sites
+    "k"                Kardar's K/J, which is j / j_MF
+    "k2"               K₂/J for next neighbours, which is j₁,₃ / j_MF
+    =================  ===================================================
+
+    Kardar's notation is J = 2 j_MF, K = 2j and K₂ = 2 j₁,₃. With ``j_mf=0.5``, temperatures and
+    energies are therefore in his unit J. Like him, results count a bond's energy as −j (s s' − 1).
+
+    Examples
+    --------
+    Kardar's model at K/J = −0.4 and T/J = 0.3:
+
+    >>> import isingchain as ic
+    >>> model = ic.phases.Model(ic.Chain({(1, 2): -0.2}), j_mf=0.5, temperature=0.3)
+    >>> model.value("k")
+    -0.4
     """
 
     chain: Chain
@@ -50,70 +84,166 @@ class Model:
 
     @cached_property
     def symmetric(self) -> bool:
-        """Whether m and −m are equivalent."""
+        """Whether m and −m are equivalent, as they are with no field and no odd couplings."""
         return symmetry(self.chain) is not None
 
     def in_kardar_units(self) -> Model:
-        """The same state with J = 2 j_MF as the unit of energy."""
+        """Express the same state in Kardar's unit of energy, J = 2 j_MF, which must be positive.
+
+        Returns
+        -------
+        Model
+            With every coupling and the temperature divided by J, so that `j_mf` is 0.5.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.phases.Model(ic.Chain({(1, 2): -0.8}), j_mf=2).in_kardar_units().temperature
+        0.25
+        """
         if self.j_mf <= 0:
             raise IsingError("Kardar's unit of energy is J = 2 j_MF; make j_MF positive.")
         unit = 2 * self.j_mf
         return Model(self.chain.scaled(1 / unit), 0.5, self.temperature / unit)
 
     def coupling(self, *subset: int) -> float:
+        """Look up a coupling of the chain by its sites.
+
+        Parameters
+        ----------
+        *subset : int
+            The sites in rising order, starting at 1: ``coupling(1)`` is h, ``coupling(1, 2)`` is j.
+
+        Returns
+        -------
+        float
+            The coupling, as an energy; 0 if the chain has no such term.
+        """
         return self.chain.couplings.get(subset, 0.0)
 
     def value(self, name: str) -> float:
-        """A parameter, by name."""
+        """Look up a parameter by its name.
+
+        Parameters
+        ----------
+        name : str
+            One of the names listed under `Model`, such as "temperature", "k" or "1,3".
+
+        Returns
+        -------
+        float
+            An energy, except that "k" and "k2" are ratios.
+        """
         varies = meaning(name)
         value = getattr(self, name) if isinstance(varies, str) else self.coupling(*varies)
-        return float(value / self.j_mf if name in _OVER_J_MF else value)
+        return float(value / self.j_mf if name in _IN_UNITS_OF_J_MF else value)
 
     def moved(self, values: Mapping[str, float]) -> Model:
-        """The model with these parameters set."""
-        couplings, j_mf, temperature = self._with({n: float(x) for n, x in values.items()})
+        """Copy the model, with some parameters changed.
+
+        Parameters
+        ----------
+        values : mapping of str to float
+            The new values, by the names listed under `Model`. If "j_mf" is among them, "k" and
+            "k2" are ratios to the new one.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> curie_weiss = ic.phases.Model(ic.Chain({}), j_mf=0.5)
+        >>> curie_weiss.moved({"k": -0.4, "temperature": 0.3}).coupling(1, 2)
+        -0.2
+        """
+        numbers = {name: float(value) for name, value in values.items()}
+        couplings, j_mf, temperature = self._interpret(numbers)
         return Model(Chain({**self.chain.couplings, **couplings}), j_mf, temperature)
 
     def landscape(self) -> Landscape:
+        """Solve for the free energy f(m) at the model's temperature.
+
+        Returns
+        -------
+        Landscape
+            Its ``branches()`` are the stationary points, as from `isingchain.branches`. Its
+            ``curve()`` is two arrays: m from −1 to 1, and f per spin in units of the temperature.
+        """
         return Landscape(self.chain.scaled(1 / self.temperature), self.j_mf / self.temperature)
 
     def energy(self, branch: Branch) -> float:
-        """The energy per spin of a branch of `landscape`, with bonds counted as −j (s s' − 1)."""
+        """Compute the energy per spin of a stationary state.
+
+        Parameters
+        ----------
+        branch : Branch
+            One of ``self.landscape().branches()``.
+
+        Returns
+        -------
+        float
+            In the unit of the couplings, with a bond counted as −j (s s' − 1).
+
+        Examples
+        --------
+        With no other coupling, the energy is −j_MF m².
+
+        >>> import isingchain as ic
+        >>> model = ic.phases.Model(ic.Chain({}), j_mf=0.5, temperature=0.5)
+        >>> ordered = model.landscape().branches()[-1]
+        >>> round(ordered.m, 4), round(model.energy(ordered), 4)
+        (0.9575, -0.4584)
+        """
         entropy = self.varied({}).at(branch.m).entropy[0]
         return float(self.temperature * (branch.free_energy + entropy) + self.coupling(1, 2))
 
     def varied(
         self, values: Mapping[str, ArrayLike], tick: Callable[[], None] | None = None
     ) -> Systems:
-        """One system for each entry of `values`, with the other parameters as they are here.
+        """Make a batch of copies for the package's own solvers. For one copy, use `moved`.
 
-        `tick` is called between pieces of work on them.
+        Parameters
+        ----------
+        values : mapping of str to array_like, each of shape (n,) or a single number
+            The parameters that differ from this model's, by the names listed under `Model`.
+        tick : callable, optional
+            Called with no arguments between pieces of work on the batch. It may raise to cancel.
+
+        Returns
+        -------
+        Systems
+            The n chains with their mean fields, each in units of its own temperature.
         """
-        couplings, j_mf, temperature = self._with({n: np.atleast_1d(x) for n, x in values.items()})
-        table, operators, shared = _tables(self.chain, tuple(couplings))
-        for strengths, spins in zip(couplings.values(), operators, strict=True):
-            table = table + strengths[:, None] * spins
+        arrays = {name: np.atleast_1d(value) for name, value in values.items()}
+        couplings, j_mf, temperature = self._interpret(arrays)
+        log_weights, operators, shared_symmetry = _tables(self.chain, tuple(couplings))
+        for strengths, operator in zip(couplings.values(), operators, strict=True):
+            log_weights = log_weights + strengths[:, None] * operator
         temperature = np.atleast_1d(temperature)
-        table, j_mf = np.broadcast_arrays(
-            table / temperature[:, None], (j_mf / temperature)[:, None]
+        log_weights, j_mf = np.broadcast_arrays(
+            log_weights / temperature[:, None], (j_mf / temperature)[:, None]
         )
-        return Systems(table, j_mf[:, 0], shared, tick)
+        return Systems(log_weights, j_mf[:, 0], shared_symmetry, tick)
 
-    def _with(self, values: dict[str, Any]) -> tuple[dict[Subset, Any], Any, Any]:
-        """The couplings that `values` sets, then j_MF and the temperature."""
-        j_mf = values.pop("j_mf", self.j_mf)
-        temperature = values.pop("temperature", self.temperature)
-        couplings = {_subset(n): x * j_mf if n in _OVER_J_MF else x for n, x in values.items()}
+    def _interpret(self, values: Mapping[str, Any]) -> tuple[dict[Subset, Any], Any, Any]:
+        """Sort named numbers or arrays into the couplings that they set, j_MF and temperature."""
+        j_mf = values.get("j_mf", self.j_mf)
+        temperature = values.get("temperature", self.temperature)
+        couplings = {}
+        for name, value in values.items():
+            varies = meaning(name)
+            if not isinstance(varies, str):
+                couplings[varies] = value * j_mf if name in _IN_UNITS_OF_J_MF else value
         return couplings, j_mf, temperature
 
 
 def meaning(name: str) -> Subset | str:
-    """What a parameter varies, so that two names for one thing can be recognised."""
-    return name if name in ("j_mf", "temperature") else _subset(name)
-
-
-def _subset(name: str) -> Subset:
-    subset = _NAMED.get(name) or subsets.parse(name)
+    """What a parameter varies: "j_mf", "temperature" or a subset. "j" and "k" mean the same."""
+    if name in ("j_mf", "temperature"):
+        return name
+    subset = _NAMED_COUPLINGS.get(name) or subsets.parse(name)
     if subset[-1] > MAX_RANGE:
         raise IsingError(f"Vary a coupling of range at most {MAX_RANGE}.")
     return subset
@@ -121,9 +251,14 @@ def _subset(name: str) -> Subset:
 
 @lru_cache(maxsize=64)
 def _tables(chain: Chain, varied: tuple[Subset, ...]) -> tuple[Array, list[Array], Symmetry | None]:
-    """The log-weights that stay, the operators that vary, and the symmetry of all their values."""
-    kept = Chain({s: j for s, j in chain.couplings.items() if s not in varied})
-    table = kept.log_weights(max(2, kept.range, *(subset[-1] for subset in varied)))
-    operators = [walsh.operator(subsets.mask(subset), np.arange(len(table))) for subset in varied]
-    unrelated = {subset: np.pi + index for index, subset in enumerate(varied)}
-    return table, operators, symmetry(kept.plus(unrelated))
+    """Split a chain's log-weights into a fixed part and the operators of the `varied` couplings.
+
+    Also returns the symmetry, if any, that holds whatever values those couplings take.
+    """
+    fixed = Chain({subset: j for subset, j in chain.couplings.items() if subset not in varied})
+    log_weights = fixed.log_weights(max(2, fixed.range, *(subset[-1] for subset in varied)))
+    windows = np.arange(len(log_weights))
+    operators = [walsh.operator(subsets.mask(subset), windows) for subset in varied]
+    # Values that equal no other coupling allow no accidental symmetry.
+    generic = {subset: np.pi + index for index, subset in enumerate(varied)}
+    return log_weights, operators, symmetry(fixed.plus(generic))

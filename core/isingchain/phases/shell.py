@@ -17,7 +17,7 @@ from .ensembles import states_at
 from .meanfield import Kind, Landscape
 from .model import Model
 from .resolution import FLAT
-from .response import weigh
+from .response import log_z_with_derivatives
 
 Stretches = list[tuple[Array, Array]]
 Shell = tuple[Stretches, tuple[Array, Array]]
@@ -129,7 +129,7 @@ def _greatest_entropy(
     It is the least of ln λ(a, x) − a·mean − x·m, a convex function: damped Newton steps find it.
     """
     strengths, damping = np.zeros_like(targets), np.full(len(targets), 0.1)
-    entropy, means, hessian = weigh(table, strengths.T)
+    entropy, means, hessian = log_z_with_derivatives(table, strengths.T)
     live = np.arange(len(targets))
     for _ in range(200):
         gradient = means[live] - targets[live]
@@ -139,7 +139,7 @@ def _greatest_entropy(
         live, trial = live[going], (strengths[live] - step)[going]
         if not live.size:
             break
-        log_z, new_means, new_hessian = weigh(table, trial.T)
+        log_z, new_means, new_hessian = log_z_with_derivatives(table, trial.T)
         value = log_z - (trial * targets[live]).sum(axis=1)
         better = value < entropy[live]
         damping[live] = np.maximum(damping[live] * np.where(better, 0.25, 8), 1e-12)

@@ -1,124 +1,193 @@
-"""Every stationary state of a model, traced as curves through the temperatures."""
+"""Every stationary state of a model against temperature, and the equilibria of both ensembles."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..caching import cached_property
 from ..errors import IsingError
-from ..exact import nearest
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
-from . import caloric, kardar, landau
+from . import caloric, kardar, landau, stationary
+from .arcs import GAP, METASTABLE, STABLE, UNSTABLE, Kind, runs
 from .boundaries import Transition, sweep
-from .contours import Indices, grid_edges, join
 from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
-from .grid import Grid, axis_values
-from .meanfield import Kind, runs
+from .grid import axis_values
 from .model import Model
 from .resolution import strength, tolerance
-from .roots import crossing
-from .tracing import is_closed
+from .stationary import M_SPACING, Tick
 
 _TEMPERATURES = 70
-_REFINEMENTS = 3
 _HOTTER = np.geomspace(1.1, 100, 16)  # an energy's best state may be hotter than the range drawn
-_LEVEL = 0.02  # the spacing of the grid in m
 _SOFT = 2e-3  # a minimum with less curvature may hide a jump that is too small to resolve
 
 
 @dataclass(frozen=True, repr=False)
 class ThermalBranches(Tabular):
-    """Curves of stationary states, end to end; `linked[i]` joins states i and i + 1.
+    """The stationary states of a model against temperature, from `phases.thermal_branches`.
 
-    If the model is symmetric, each state stands for its mirror image −m as well.
+    Most uses need only `canonical`, `microcanonical` and `isolated`. ``to_frame()`` lists every
+    state with its kind. If the model is symmetric, each state stands for its mirror image −m too.
+
+    Attributes
+    ----------
+    model : Model
+    states : States
+        All n states, curve after curve: the arrays ``temperature``, ``m``, ``g``, ``energy``,
+        ``entropy`` and ``stiffness``, each of shape (n,).
+    linked : ndarray of bool, shape (n,)
+        Whether state i + 1 lies on the same curve as state i.
+    stable : ndarray of bool, shape (n,)
+        Whether the state is the equilibrium at its temperature.
+    transitions : tuple of Transition
+        The canonical transitions by rising temperature, as from `phases.transitions`.
     """
 
     model: Model
     states: States
     linked: np.ndarray
-    stable: np.ndarray  # in a bath
-    transitions: tuple[Transition, ...]  # in a bath
+    stable: np.ndarray
+    transitions: tuple[Transition, ...]
 
     @cached_property
     def canonical(self) -> Equilibria:
-        """The states of least free energy, by rising temperature."""
-        rest = self.states.select(self.stable)
-        rest = rest.select(np.argsort(rest.temperature, kind="stable"))
+        """The states of least free energy by rising temperature: `states`, `jumps` and `onsets`."""
+        remaining = self.states.select(self.stable)
+        remaining = remaining.select(np.argsort(remaining.temperature, kind="stable"))
         parts, jumps, onsets = [], [], []
-        for found in self.transitions:
-            below, above = _sides(self.model, found)
-            parts += [rest.select(rest.temperature < found.value), below]
-            rest = rest.select(rest.temperature > found.value)
-            if found.order == 1:
+        for transition in self.transitions:
+            below, above = _sides(self.model, transition)
+            parts += [remaining.select(remaining.temperature < transition.value), below]
+            remaining = remaining.select(remaining.temperature > transition.value)
+            if transition.order == 1:
                 jumps.append(Jump(below, above))
                 parts.append(above)
             else:
                 onsets.append(below)
-        return Equilibria(joined([*parts, rest]), tuple(jumps), tuple(onsets))
+        return Equilibria(joined([*parts, remaining]), tuple(jumps), tuple(onsets))
 
     @cached_property
     def microcanonical(self) -> Equilibria:
-        """The states of greatest entropy, by rising energy: the caloric curve."""
+        """The states of most entropy by rising energy: `states`, `jumps` and `onsets`.
+
+        Their temperature against their energy is the caloric curve.
+        """
         return caloric.most_entropy(
             self.model, self.states, self.linked, self.stable, self.canonical
         )
 
     def arcs(self) -> list[tuple[Kind, States]]:
-        """The curves in pieces that are canonically stable, metastable or unstable."""
-        kinds = np.where(self.stable[1:] & self.stable[:-1], 0, 1)
-        kinds[(kinds == 1) & (self.states.stiffness[1:] + self.states.stiffness[:-1] < 0)] = 2
-        kinds[~self.linked[:-1]] = -1
+        """Cut the curves into pieces of one kind, for drawing.
+
+        Returns
+        -------
+        list of (str, States)
+            Each piece's kind at fixed temperature ("stable", "metastable" or "unstable") and its
+            states. Neighbouring pieces share their ends.
+        """
+        stiffness = self.states.stiffness
+        kinds = np.where(stiffness[1:] + stiffness[:-1] < 0, UNSTABLE, METASTABLE)
+        kinds[self.stable[1:] & self.stable[:-1]] = STABLE
+        kinds[~self.linked[:-1]] = GAP
         return [(kind, self.states.select(run)) for kind, run in runs(kinds)]
 
     def nearly_critical(self) -> float | None:
-        """With no transition found: the temperature, if any, at which one is too weak to tell."""
+        """Look for a transition that may be too weak to resolve.
+
+        Returns
+        -------
+        float or None
+            The temperature at which the equilibrium's minimum of f(m) is almost flat. None if
+            there is no such place, or if a transition was found.
+        """
         states = self.canonical.states
         softest = states.stiffness.argmin()
-        unsure = not self.transitions and states.stiffness[softest] < _SOFT
-        return float(states.temperature[softest]) if unsure else None
+        if not self.transitions and states.stiffness[softest] < _SOFT:
+            return float(states.temperature[softest])
+        return None
 
     def dip(self, jump: Jump) -> float | None:
-        """How far s(e) falls below the tangent of a canonical jump; None if too little to tell."""
+        """Measure how far s(e) falls below its concave envelope within a latent heat.
+
+        Parameters
+        ----------
+        jump : Jump
+            One of ``canonical.jumps``.
+
+        Returns
+        -------
+        float or None
+            The greatest depth, as an entropy per spin; None if it is below 1e-8.
+        """
         energies = np.linspace(jump.below.energy, jump.above.energy, 101)
-        energies = np.append(energies, [j.below.energy for j in self.microcanonical.jumps])
+        corners = [corner.below.energy for corner in self.microcanonical.jumps]
+        energies = np.append(energies, corners)
         energies = energies[jump.spans(energies)]
         depth = (jump.tangent(energies) - self.microcanonical.entropy_at(energies)).max()
         return float(depth) if depth > 1e-8 else None
 
     def temperatures_at(self, energy: float) -> Array:
-        """Those of the traced equilibria that have this energy, to within rounding.
+        """List the temperatures of those `microcanonical` states that have an energy.
 
-        There are many for a ground state, and for free spins at m = 0.
+        Parameters
+        ----------
+        energy : float
+            Per spin, in the unit of the couplings. It is matched to within rounding.
+
+        Returns
+        -------
+        ndarray, shape (k,)
+            Mostly empty, since nothing is interpolated: for that, use `isolated`. There are many
+            for the energy of a ground state, and for free spins at m = 0.
         """
         states = self.microcanonical.states
-        size = strength(self.model.chain) + abs(self.model.j_mf) + states.temperature
-        return states.temperature[np.abs(states.energy - energy) <= 10 * tolerance(size)]
+        scale = strength(self.model.chain) + abs(self.model.j_mf) + states.temperature
+        return states.temperature[np.abs(states.energy - energy) <= 10 * tolerance(scale)]
 
     def isolated(self, energy: float) -> States | None:
-        """The state of most entropy with this energy; None outside the temperatures traced."""
+        """Find the equilibrium of an isolated chain: the state of most entropy at an energy.
+
+        Parameters
+        ----------
+        energy : float
+            Per spin, in the unit of the couplings, with a bond counted as −j (s s' − 1).
+
+        Returns
+        -------
+        States or None
+            One state, whose ``temperature``, ``m``, ``g``, ``energy``, ``entropy`` and
+            ``stiffness`` are numbers. None if the energy lies outside those that were traced.
+
+        Examples
+        --------
+        With no other coupling, the energy is −j_MF m².
+
+        >>> import isingchain as ic
+        >>> thermal = ic.phases.thermal_branches(ic.phases.Model(ic.Chain({}), 0.5), 0.1, 2)
+        >>> print(f"{thermal.isolated(-0.125).m:.4f}")
+        0.5000
+        """
         states = self.microcanonical.states
-        if (same := self.temperatures_at(energy)).size:
-            return states.select(int(np.argmax(states.temperature == same.min())))
-        rising = np.maximum.accumulate(states.energy)
-        if not rising[0] < energy < rising[-1]:
+        matching = self.temperatures_at(energy)
+        if matching.size:
+            return states.select(int(np.argmax(states.temperature == matching.min())))
+        energies = np.maximum.accumulate(states.energy)
+        if not energies[0] < energy < energies[-1]:
             return None
-        rough = States(*np.array([np.interp(energy, rising, values) for values in states]))
-        slot = int(np.searchsorted(rising, energy))
-        beside = states.select(slice(slot - 1, slot + 1))
+        rough = States(*np.array([np.interp(energy, energies, values) for values in states]))
+        above = int(np.searchsorted(energies, energy))
+        leeway = np.ptp(states.temperature[above - 1 : above + 1]) + 1e-3 * rough.temperature
         with suppress(IsingError):
             exact = with_energy(self.model, energy, rough)
-            leeway = np.ptp(beside.temperature) + 1e-3 * rough.temperature
-            if (
-                abs(exact.m - rough.m) < _LEVEL
-                and abs(exact.temperature - rough.temperature) < leeway
-            ):
+            # Newton's method may have wandered to another branch.
+            same_m = abs(exact.m - rough.m) < M_SPACING
+            if same_m and abs(exact.temperature - rough.temperature) < leeway:
                 return exact
         return rough
 
@@ -150,45 +219,94 @@ class ThermalBranches(Tabular):
 def thermal_branches(
     model: Model, lowest: float, highest: float, progress: Callable[[float], None] | None = None
 ) -> ThermalBranches:
-    """The stationary states, closely spaced between two temperatures and sparsely beyond them.
+    """Trace every stationary state against temperature, and find both ensembles' equilibria.
 
-    They are the zeros of m − m_chain(h + 2 j_MF m) in the plane of T and m. Each point is found
-    by a root search on an edge of a grid.
+    Parameters
+    ----------
+    model : Model
+        Its own temperature is ignored.
+    lowest, highest : float
+        Positive temperatures, in the unit of the couplings. States are closely spaced between
+        them. Sparser ones go on to 100 times `highest`, and may start below `lowest`.
+    progress : callable, optional
+        Called now and then with 0.5, since the amount of work is not known. It may raise to cancel.
+
+    Returns
+    -------
+    ThermalBranches
+        ``canonical`` holds the equilibria by rising temperature, and ``microcanonical`` those by
+        rising energy. Each has ``to_frame()`` and
+
+        - ``states``: the arrays ``temperature``, ``m``, ``g``, ``energy``, ``entropy`` and
+          ``stiffness``, each of shape (n,). Energy and entropy are per spin;
+        - ``jumps``: for each first-order transition, the pair of states ``(below, above)``;
+        - ``onsets``: the state at each second-order transition.
+
+        ``isolated(energy)`` gives the equilibrium at any one energy, and ``arcs()`` the metastable
+        and unstable curves too. If the model is symmetric, only m ≥ 0 is listed.
+
+    Examples
+    --------
+    Kardar's model at K/J = −0.4. In a heat bath the energy jumps; in isolation the temperature.
+
+    >>> import isingchain as ic
+    >>> model = ic.phases.Model(ic.Chain({(1, 2): -0.2}), j_mf=0.5)
+    >>> thermal = ic.phases.thermal_branches(model, 0.05, 1)
+    >>> below, above = thermal.canonical.jumps[0]
+    >>> print(f"T = {below.temperature:.3f}: e from {below.energy:.3f} to {above.energy:.3f}")
+    T = 0.404: e from -0.394 to -0.292
+    >>> below, above = thermal.microcanonical.jumps[0]
+    >>> print(f"e = {below.energy:.3f}: T from {below.temperature:.3f} to {above.temperature:.3f}")
+    e = -0.314: T from 0.419 to 0.310
     """
-    close = axis_values("temperature", lowest, highest, _TEMPERATURES)
-    coldest = min(lowest, 0.02 * abs(model.j_mf) or lowest)
-    colder = np.geomspace(coldest, close[3], 20, endpoint=False)
-    swept = np.unique(np.concatenate([colder, close, highest * _HOTTER]))
-    tick = None if progress is None else lambda: progress(0.5)
-    if not model.j_mf:
-        return _without_mean_field(model, swept, tick)
-    if (known := _kardars(model)) is None:
-        transitions, equilibrium = sweep(model, "temperature", swept, tick)
-    else:
-        transitions = [found for found in known if swept[0] <= found.value <= swept[-1]]
-    temperatures = np.union1d(swept, [found.value for found in transitions])
-    # The last level lies beyond saturation, where the sign is certain.
-    levels = np.linspace(0, 1.001, 51) if model.symmetric else np.linspace(-1.001, 1.001, 100)
+    swept = _swept_temperatures(model, lowest, highest)
+    tick = None if progress is None else partial(progress, 0.5)
+    if model.j_mf == 0:
+        states = stationary.curve_without_mean_field(model, swept, tick)
+        linked = states.temperature < swept[-1]
+        return ThermalBranches(model, states, linked, np.ones_like(linked), ())
 
-    states, linked = _stationary(model, temperatures, levels, highest, tick)
-    coarse = temperatures
-    for found in (found for found in transitions if found.order == 1):
-        near = caloric.stalls(model, states, linked, Jump(*_sides(model, found)))
-        if near.m.size:
-            temperatures, levels = _finer(temperatures, near.temperature), _finer(levels, near.m)
-    if temperatures is not coarse:
-        states, linked = _stationary(model, temperatures, levels, highest, tick)
-    _weigh_ties(model, states, linked, tick)
-    if known is not None:  # below its one transition, the state of largest m wins
-        onset = known[0].value if known else 0
-        ordered = (states.temperature == swept[:, None]) & (swept[:, None] < onset)
-        equilibrium = (ordered * states.m).max(axis=1)
-    stable = _in_equilibrium(states, swept, equilibrium, transitions, model.symmetric)
+    closed_form = _kardar_transitions(model)
+    if closed_form is None:
+        transitions, equilibrium_m = sweep(model, "temperature", swept, tick)
+        states, linked = _curves(model, swept, transitions, highest, tick)
+    else:
+        transitions = [found for found in closed_form if swept[0] <= found.value <= swept[-1]]
+        states, linked = _curves(model, swept, transitions, highest, tick)
+        equilibrium_m = _kardar_equilibrium(states, swept, closed_form)
+    stable = _in_equilibrium(states, swept, equilibrium_m, transitions, model.symmetric)
     return ThermalBranches(model, states, linked, stable, tuple(transitions))
 
 
-def _kardars(model: Model) -> list[Transition] | None:
-    """The transitions in T from closed forms, if there are any: a drag needs them quickly."""
+def _swept_temperatures(model: Model, lowest: float, highest: float) -> Array:
+    """Even steps over the range, with geometric ones at its cold end and beyond its hot end."""
+    even = axis_values("temperature", lowest, highest, _TEMPERATURES)
+    coldest = min(lowest, 0.02 * abs(model.j_mf) or lowest)
+    colder = np.geomspace(coldest, even[3], 20, endpoint=False)
+    return np.unique(np.concatenate([colder, even, highest * _HOTTER]))
+
+
+def _curves(
+    model: Model, swept: Array, transitions: list[Transition], highest: float, tick: Tick
+) -> tuple[States, np.ndarray]:
+    """The stationary states and their links, more finely where a weak jump might hide."""
+    temperatures = np.union1d(swept, [transition.value for transition in transitions])
+    levels = stationary.m_levels(model)
+    states, linked = stationary.stationary_curves(model, temperatures, levels, highest, tick)
+    jumps = [Jump(*_sides(model, found)) for found in transitions if found.order == 1]
+    doubtful = [caloric.stalls(model, states, linked, jump) for jump in jumps]
+    doubtful = [near for near in doubtful if near.m.size]
+    for near in doubtful:
+        temperatures = stationary.subdivided(temperatures, near.temperature)
+        levels = stationary.subdivided(levels, near.m)
+    if doubtful:
+        states, linked = stationary.stationary_curves(model, temperatures, levels, highest, tick)
+    stationary.correct_g_at_ties(model, states, linked, tick)
+    return states, linked
+
+
+def _kardar_transitions(model: Model) -> list[Transition] | None:
+    """The transitions in T from Kardar's closed forms, for speed; None where those do not apply."""
     if model.chain.range > 2 or not model.symmetric or model.j_mf <= 0:
         return None
     k = model.value("k")
@@ -197,155 +315,46 @@ def _kardars(model: Model) -> list[Transition] | None:
     if k < kardar.LAST_ORDERED_K:
         return []
     found = kardar.transition(k)
-    point = landau.POINTS[found.order - 1]
+    point = landau.CRITICAL if found.order == 2 else ""
     return [Transition(found.order, 2 * model.j_mf * found.temperature, found.m, 0.0, point)]
 
 
-def _sides(model: Model, found: Transition) -> list[States]:
-    pair = states_at(model, np.full(2, found.value), np.array([found.m_before, found.m_after]))[0]
-    return [pair.select(0), pair.select(1)]
+def _kardar_equilibrium(states: States, swept: Array, transitions: list[Transition]) -> Array:
+    """m at each swept temperature: the largest below Kardar's one transition, and 0 above."""
+    ordered_below = transitions[0].value if transitions else 0
+    ordered = (states.temperature == swept[:, None]) & (swept[:, None] < ordered_below)
+    return np.where(ordered, states.m, 0.0).max(axis=1)
 
 
-def _stationary(
-    model: Model,
-    temperatures: Array,
-    levels: Array,
-    highest: float,
-    tick: Callable[[], None] | None,
-) -> tuple[States, np.ndarray]:
-    """The curves through this grid, end to end, and which states are linked to the next."""
-    coldest = temperatures[0]
-    for _ in range(_REFINEMENTS):
-        paths = _trace(model, temperatures, levels, tick)
-        # A path breaks off where two curves pass through one cell: make that cell finer.
-        ends = np.hstack([np.empty((2, 0)), *(p[:, [0, -1]] for p in paths if not is_closed(p))])
-        loose = ends[:, (ends[0] > coldest) & (ends[0] < highest) & (ends[1] > levels[0] + 1e-3)]
-        if not loose.size:
-            break
-        temperatures, levels = _finer(temperatures, loose[0]), _finer(levels, loose[1])
-    if model.symmetric:
-        every = np.unique(np.concatenate([temperatures, *(path[0] for path in paths)]))
-        paths.append(np.array([every, np.zeros(len(every))]))
-    temperature, m = np.concatenate(paths, axis=1)
-    linked = np.ones(len(m), dtype=bool)
-    linked[np.cumsum([path.shape[1] for path in paths]) - 1] = False
-
-    states, miss = states_at(model, temperature, np.clip(m, -1, 1), tick)
-    riser = np.flatnonzero(np.abs(miss) > 1e-4)
-    if riser.size:  # m(x) jumps within the tolerance of the search: mix the phases beside it
-        (left, short), (right, over) = (
-            states_at(model, temperature[riser], m[riser] + side, tick) for side in (-1e-6, 1e-6)
-        )
-        part = np.clip(short / (short - over), 0, 1)
-        entropy = left.entropy + part * (right.entropy - left.entropy)
-        states.energy[riser] += temperature[riser] * (entropy - states.entropy[riser])
-        states.entropy[riser], states.g[riser] = entropy, left.g + part * (right.g - left.g)
-        states.stiffness[riser] = (over - short) / 2e-6
-    return states, linked
-
-
-def _weigh_ties(
-    model: Model, states: States, linked: np.ndarray, tick: Callable[[], None] | None
-) -> None:
-    """Mends g where ground states of one m are tied, which shows when j is nudged either way.
-
-    Only the full solver weighs them. It is slow, and g is smooth there, so it solves a few.
-    """
-    if model.chain.range <= 2:
-        return
-    cold = np.flatnonzero(states.temperature < strength(model.chain) / 4)
-    bonds = model.coupling(1, 2) + np.array([[-1e-9], [1e-9]]) * states.temperature[cold]
-    weaker, stronger = (
-        model.varied({"temperature": states.temperature[cold], "j": j}, tick).at(states.m[cold]).g
-        for j in bonds
-    )
-    tied = cold[np.abs(stronger - weaker) > 1e-4]
-    for run in np.split(tied, np.flatnonzero((np.diff(tied) > 1) | ~linked[tied[:-1]]) + 1):
-        solved, exact = [], []
-        for index in np.unique(run[np.linspace(0, len(run) - 1, min(len(run), 4)).astype(int)]):
-            if tick:
-                tick()
-            chain = model.chain.plus({(1,): 2 * model.j_mf * float(states.m[index])})
-            g = chain.scaled(1 / float(states.temperature[index])).solve().correlations(2)
-            if abs(g[(1,)] - states.m[index]) < 1e-4:  # else it is a mixture on a riser
-                solved.append(index)
-                exact.append(g[1, 2])
-        if solved:
-            states.g[run] = np.interp(run, solved, exact)
-
-
-def _without_mean_field(
-    model: Model, temperatures: Array, tick: Callable[[], None] | None
-) -> ThermalBranches:
-    """No mean field chooses among tied ground states, so the full solver must weigh them."""
-
-    @cache
-    def solved(temperature: float) -> States:
-        if tick:
-            tick()
-        state = model.chain.scaled(1 / temperature).solve()
-        g = state.correlations(2)
-        energy = temperature * (state.free_energy + state.entropy) + model.coupling(1, 2)
-        m = 0.0 if model.symmetric else g[(1,)]
-        return States(*np.array([temperature, m, g[1, 2], energy, state.entropy, 1.0]))
-
-    for _ in range(_REFINEMENTS + 2):
-        states = joined([solved(temperature) for temperature in temperatures.tolist()])
-        steep = np.abs(np.diff(states.m)) > 2 * _LEVEL
-        temperatures = np.union1d(temperatures, (temperatures[1:] + temperatures[:-1])[steep] / 2)
-    linked = states.temperature < temperatures[-1]
-    return ThermalBranches(model, states, linked, np.ones_like(linked), ())
+def _sides(model: Model, transition: Transition) -> tuple[States, States]:
+    """The states just below and just above the temperature of a transition."""
+    m = np.array([transition.m_before, transition.m_after])
+    pair, _ = states_at(model, np.full(2, transition.value), m)
+    return pair.select(0), pair.select(1)
 
 
 def _in_equilibrium(
-    states: States, swept: Array, m: Array, transitions: list[Transition], symmetric: bool
+    states: States, swept: Array, swept_m: Array, transitions: list[Transition], symmetric: bool
 ) -> np.ndarray:
-    """The minima that lie on the equilibrium curve, which passes through `m` at the `swept` T."""
-    knots = [(t.value, side) for t in transitions for side in (t.m_before, t.m_after)]
-    knots = sorted([*zip(swept, m, strict=True), *knots], key=lambda knot: knot[0])
+    """Which states are minima on the equilibrium curve, which has `swept_m` at the `swept` T."""
+    knots = list(zip(swept, swept_m, strict=True))
+    for transition in transitions:
+        knots += [(transition.value, transition.m_before), (transition.value, transition.m_after)]
+    knots.sort(key=lambda knot: knot[0])
     temperature, m = np.array(knots).T
+
     stable = np.zeros(len(states.m), dtype=bool)
     for side in ("left", "right"):  # at a jump, the states on both sides
-        slot = np.clip(np.searchsorted(temperature, states.temperature, side), 1, len(m) - 1)
-        low, high = np.sort([m[slot - 1], m[slot]], axis=0)
+        after = np.clip(np.searchsorted(temperature, states.temperature, side), 1, len(m) - 1)
+        low, high = np.sort([m[after - 1], m[after]], axis=0)
         # Between two knots m may turn back a little.
-        margin = np.minimum(_LEVEL, np.minimum(np.abs(low), np.abs(high)) / 4) + 1e-6
+        margin = np.minimum(M_SPACING, np.minimum(np.abs(low), np.abs(high)) / 4) + 1e-6
         on_curve = (states.m > low - margin) & (states.m < high + margin)
         if symmetric:  # m = 0 passes for a minimum a little beyond the onset of order
             on_curve &= (states.m != 0) | (high == 0)
         stable |= on_curve
-    for onset in (found.value for found in transitions if found.order == 2):
-        stable |= (states.m == 0) & (np.abs(states.temperature / onset - 1) < 1e-11)
+    for transition in transitions:
+        if transition.order == 2:
+            at_onset = np.abs(states.temperature / transition.value - 1) < 1e-11
+            stable |= at_onset & (states.m == 0)
     return stable & (states.stiffness > -1e-7)
-
-
-def _trace(
-    model: Model, temperatures: Array, levels: Array, tick: Callable[[], None] | None
-) -> list[Array]:
-    """The curves of stationary points through a grid, each as [T or m, point]."""
-
-    def excess(temperature: Array, m: Array) -> Array:
-        if model.chain.range > 2:
-            systems = model.varied({"temperature": temperature}, tick)
-            return np.arctan(systems.excess(m, systems.at(m)))
-        # The same from m alone, since this runs on drags.
-        h, m = (0.0, np.maximum(m, 1e-30)) if model.symmetric else (model.coupling(1), m)
-        field, bond = (h + 2 * model.j_mf * m) / temperature, model.coupling(1, 2) / temperature
-        miss = m - nearest.magnetisation(field, bond)
-        return np.arctan(miss / m if model.symmetric else miss)
-
-    points = np.array(np.meshgrid(temperatures, levels))
-    grid = Grid(model, ("temperature", "m"), points.reshape(2, -1), points.shape[1:])
-    values, edges = excess(*grid.points), grid_edges(grid.shape)
-    edges = edges.select((values[edges.start] > 0) != (values[edges.end] > 0))
-
-    def between(part: Array, which: Indices) -> Array:
-        return excess(*grid.along(edges.select(which), part))
-
-    zeros = grid.along(edges, crossing(between, values[edges.start], values[edges.end]))
-    return [zeros[:, path] for path in join(edges, len(temperatures))]
-
-
-def _finer(values: Array, around: Array) -> Array:
-    slots = np.unique(np.clip(np.searchsorted(values, around), 1, len(values) - 1))
-    return np.union1d(values, np.linspace(values[slots - 1], values[slots], 8))
