@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -18,16 +18,25 @@ from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
 from .systems import Systems
 
-WEAK = 0.05  # a jump from m = 0 to less than this is read from the expansion of f
+_WEAK_JUMP = 0.05  # a jump from m = 0 to less than this is read from the expansion of f
 
 _CURVATURE_AT_A_POINT = 1e-7  # it grows as the 2/3 power of the distance from a critical point
 
 
 @dataclass(frozen=True)
 class Transition:
-    """A transition at `value` of the varied parameter, with m on its lower and upper side.
+    """A transition at fixed temperature, as listed by `phases.transitions`.
 
-    `point` names a second-order one: a critical, tricritical or fourth-order point.
+    Attributes
+    ----------
+    order : {1, 2}
+        1 if m jumps, and 2 if order sets in continuously.
+    value : float
+        The value of the varied parameter at which it happens.
+    m_before, m_after : float
+        The magnetisation just below and just above that value; both 0 for order 2.
+    point : str
+        For order 2: "critical point", "tricritical point" or "fourth-order point". Otherwise "".
     """
 
     order: int
@@ -38,65 +47,103 @@ class Transition:
 
 
 def transitions(model: Model, parameter: str, lowest: float, highest: float) -> list[Transition]:
-    """The canonical transitions as one parameter runs over a range, in order.
+    """Find the canonical transitions as one parameter runs over a range.
 
-    Two that lie within 1/200 of the range of each other may be taken for one.
+    Parameters
+    ----------
+    model : Model
+        Gives every other parameter.
+    parameter : str
+        "temperature", "h", "j", "j_mf", "k", "k2", or sites such as "1,3": see `Model`.
+    lowest, highest : float
+        Its range, in the unit of the couplings; "k" and "k2" are ratios. Two transitions within
+        1/200 of the range of each other may be taken for one.
+
+    Returns
+    -------
+    list of Transition
+        By rising value. The list prints as a table, and has ``to_frame()``. Each entry has
+
+        - ``order``: 1 if m jumps, and 2 if order sets in continuously;
+        - ``value``: the parameter's value there;
+        - ``m_before`` and ``m_after``: m just below and above it (of ±m, the positive one);
+        - ``point``: for order 2, "critical point", "tricritical point" or "fourth-order point".
+
+    Examples
+    --------
+    Kardar's model at K/J = −0.4 loses its order in a jump:
+
+    >>> import isingchain as ic
+    >>> model = ic.phases.Model(ic.Chain({(1, 2): -0.2}), j_mf=0.5)
+    >>> (found,) = ic.phases.transitions(model, "temperature", 0.1, 1)
+    >>> found.order, round(found.value, 4), round(found.m_before, 4), found.m_after
+    (1, 0.4036, 0.7893, 0.0)
     """
-    values = axis_values(parameter, lowest, highest, 201)
-    return Records(sweep(model, parameter, values)[0], Transition.__match_args__)
+    found, _ = sweep(model, parameter, axis_values(parameter, lowest, highest, 201))
+    return Records(found, [field.name for field in fields(Transition)])
 
 
 def sweep(
     model: Model, parameter: str, values: Array, tick: Callable[[], None] | None = None
 ) -> tuple[list[Transition], Array]:
-    """The transitions among rising `values`, and m at each of those."""
+    """The transitions among the rising `values` of a parameter, and the equilibrium m at each."""
     grid = Grid(model, (parameter,), values[None], (1, len(values)), tick)
-    m = _followed(grid.systems(grid.points))
+    m = _equilibrium_along_path(grid.systems(grid.points))
     points, sides = grid.jumps(m, halvings=40)
-    found = [Transition(1, *row) for row in np.vstack([points, sides]).T.tolist()]
+    jumps = zip(points[0].tolist(), *sides.tolist(), strict=True)
+    found = [Transition(1, value, m_before, m_after) for value, m_before, m_after in jumps]
     edges, points = grid.instabilities()
     for value, step in zip(points[0].tolist(), np.diff(values)[edges.start], strict=True):
         if onset := _onset(grid, value, step):
-            found = [
-                other
-                for other in found
-                if other.order == 2
-                or abs(other.value - value) > step
-                or max(other.m_before, other.m_after) > 1.2 * WEAK
-            ] + [onset]
+            # The expansion places a weak jump better than the search did.
+            found = [other for other in found if not _is_weak_jump_near(other, value, step)]
+            found.append(onset)
     return sorted(found, key=lambda transition: transition.value), m
 
 
-def _followed(systems: Systems) -> Array:
-    """m of the equilibrium along a path. Of tied minima, the one that wins where it can be told."""
-    owner, found = systems.minima()
-    starts = np.searchsorted(owner, np.arange(len(systems.j_mf)))
-    lowest = np.minimum.reduceat(found.free_energy, starts)
-    best = found.free_energy <= (lowest + systems.tie)[owner]
-    owner, candidates = owner[best], found.m[best]
-    m = np.empty(len(starts))
+def _is_weak_jump_near(transition: Transition, value: float, reach: float) -> bool:
+    is_weak = max(transition.m_before, transition.m_after) <= 1.2 * _WEAK_JUMP
+    return transition.order == 1 and is_weak and abs(transition.value - value) <= reach
+
+
+def _equilibrium_along_path(systems: Systems) -> Array:
+    """The equilibrium m of systems in a row.
+
+    Of tied minima, it takes the one closest to the winner at the nearest system without a tie.
+    """
+    owner, minima = systems.minima()
+    first_of_system = np.searchsorted(owner, np.arange(len(systems.j_mf)))
+    lowest = np.minimum.reduceat(minima.free_energy, first_of_system)
+    is_lowest = minima.free_energy <= (lowest + systems.tie)[owner]
+    owner, candidates = owner[is_lowest], minima.m[is_lowest]
+    m = np.empty(len(systems.j_mf))
     m[owner] = candidates
     tied = np.bincount(owner) > 1
-    if not tied.all():
-        clear = np.flatnonzero(~tied)
-        for index in np.flatnonzero(tied):
-            rivals = candidates[owner == index]
-            m[index] = rivals[np.abs(rivals - m[clear[np.abs(clear - index).argmin()]]).argmin()]
+    if tied.all():
+        return m
+    untied = np.flatnonzero(~tied)
+    for index in np.flatnonzero(tied):
+        nearest_untied = untied[np.abs(untied - index).argmin()]
+        rivals = candidates[owner == index]
+        m[index] = rivals[np.abs(rivals - m[nearest_untied]).argmin()]
     return m
 
 
 def _onset(grid: Grid, value: float, step: float) -> Transition | None:
     """The transition at or just before an instability of m = 0, unless a distant state has won."""
     system = grid.systems(np.array([[value]]))
-    point, m, stiffness = landau.onset(system)
-    if point:
-        return Transition(2, value, 0.0, 0.0, point) if is_disordered(system)[0] else None
-    if m > WEAK or system.equilibrium().m[0] > 2 * WEAK:
+    onset = landau.onset(system)
+    if onset.point:
+        return Transition(2, value, 0.0, 0.0, onset.point) if is_disordered(system)[0] else None
+    if onset.m > _WEAK_JUMP or system.equilibrium().m[0] > 2 * _WEAK_JUMP:
         return None
+    # b₂ is the stiffness of m = 0. Move along its slope, to the b₂ of the jump.
     reach = 1e-4 * step
-    before, after = grid.systems(value + np.array([[-reach, reach]])).stiffness(0)
-    value += float(2 * reach * stiffness / (after - before))
-    return Transition(1, value, m, 0.0) if after > before else Transition(1, value, 0.0, m)
+    b2_before, b2_after = grid.systems(value + np.array([[-reach, reach]])).stiffness(0)
+    value += float(2 * reach * onset.b2 / (b2_after - b2_before))
+    if b2_after > b2_before:
+        return Transition(1, value, onset.m, 0.0)
+    return Transition(1, value, 0.0, onset.m)
 
 
 def is_disordered(systems: Systems) -> np.ndarray:
@@ -106,26 +153,62 @@ def is_disordered(systems: Systems) -> np.ndarray:
 
 def special_point(model: Model, branches: list[Branch]) -> str:
     """The name of the point of the phase diagram that a model with these branches is on, or ""."""
-    stable = np.array([branch.m for branch in branches if branch.kind == "stable"])
-    phases = np.unique(np.abs(stable)) if model.symmetric else stable
-    count = 1 + np.count_nonzero(np.diff(phases) > SMALLEST_JUMP)
+    stable_m = np.array([branch.m for branch in branches if branch.kind == "stable"])
+    if model.symmetric:
+        stable_m = np.unique(np.abs(stable_m))
+    phases = 1 + np.count_nonzero(np.diff(stable_m) > SMALLEST_JUMP)
     system = model.varied({})
-    if model.symmetric and phases[0] < SMALLEST_JUMP:
-        point = landau.onset(system)[0] if abs(system.stiffness(0)[0]) < FLAT else ""
-    else:
-        flat = np.abs(system.repeated(len(phases)).stiffness(phases)) < _CURVATURE_AT_A_POINT
-        point = landau.CRITICAL if flat.any() else ""
-    if point:
-        return point if count == 1 else "critical end point"
-    if count > 1 and system.repeated(len(phases)).at(phases).entropy.max() < FLAT:
+    critical = _kind_of_critical_point(system, stable_m, model.symmetric)
+    if phases == 1:
+        return critical
+    if critical:
+        return "critical end point"
+    if system.repeated(len(stable_m)).at(stable_m).entropy.max() < FLAT:
         return "tie of ground states"  # level only because no excitation is resolved
-    return "" if count == 1 else "first-order transition" if count == 2 else "triple point"
+    return "first-order transition" if phases == 2 else "triple point"
+
+
+def _kind_of_critical_point(system: Systems, stable_m: Array, symmetric: bool) -> str:
+    """The name of the critical point, if f has no curvature at one of these minima; else ""."""
+    if symmetric and stable_m[0] < SMALLEST_JUMP:
+        return landau.onset(system).point if abs(system.stiffness(0)[0]) < FLAT else ""
+    stiffness = system.repeated(len(stable_m)).stiffness(stable_m)
+    return landau.CRITICAL if (np.abs(stiffness) < _CURVATURE_AT_A_POINT).any() else ""
 
 
 def multicritical_point(model: Model, guess: Mapping[str, float]) -> dict[str, float]:
-    """The values, near `guess`, of n parameters at which the terms m² to m²ⁿ of f all vanish.
+    """Solve for n parameters at which the terms m² to m²ⁿ of the free energy all vanish.
 
-    One parameter gives a critical point, two a tricritical point, three a fourth-order point.
+    One parameter gives a critical point, two a tricritical point, and three a fourth-order point,
+    all of the canonical ensemble. Whether a distant state has less free energy is not checked.
+
+    Parameters
+    ----------
+    model : Model
+        Gives every other parameter. It must be symmetric between m and −m.
+    guess : mapping of str to float
+        The parameters to solve for, by the names listed under `Model`, each with a starting
+        value in the unit of the couplings; "k" and "k2" are ratios.
+
+    Returns
+    -------
+    dict of str to float
+        The same parameters, at the point. ``model.moved(point)`` is the model there.
+
+    Raises
+    ------
+    IsingError
+        If the model is not symmetric, or no such point lies near the guess.
+
+    Examples
+    --------
+    Kardar's tricritical point, at K/J = −ln 3 / (2√3) and T/J = 1/√3:
+
+    >>> import isingchain as ic
+    >>> model = ic.phases.Model(ic.Chain({}), j_mf=0.5)
+    >>> point = ic.phases.multicritical_point(model, {"k": -0.3, "temperature": 0.6})
+    >>> round(point["k"], 6), round(point["temperature"], 6)
+    (-0.317142, 0.57735)
     """
     if not guess or not model.varied(guess).symmetry:
         raise IsingError(

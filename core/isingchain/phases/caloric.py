@@ -13,8 +13,8 @@ import numpy as np
 from ..errors import IsingError
 from ..exact.walsh import Array
 from . import coexistence, landau
-from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
-from .envelope import Curves
+from .ensembles import Equilibria, Jump, States, joined, state_at, states_at, with_energy
+from .envelope import CubicCurves
 from .model import Model
 from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
@@ -22,109 +22,133 @@ from .roots import solve_system
 _CLEAR_JUMP = 0.1  # in m; a smaller one counts only if its equations can be solved
 _WEAK_JUMP = 0.06  # from m = 0; a smaller one is read from the expansion of s
 _SAME_ENTROPY = 1e-7  # the accuracy of the cubics between the states
+_MARGINAL = 1e-6  # with a stiffness this close to zero, m = 0 is at its instability
 
 
 def most_entropy(
     model: Model, states: States, linked: np.ndarray, stable: np.ndarray, canonical: Equilibria
 ) -> Equilibria:
-    """From curves of stationary `states`, of which the canonically `stable` ones are marked."""
+    """Pick the microcanonical equilibria from curves of stationary `states`.
+
+    `stable` marks the states that are among the `canonical` equilibria.
+    """
     if not canonical.jumps:
         return canonical
+    disordered = model.symmetric & (states.m == 0)
     # At fixed energy too, m = 0 gives way as soon as it stops being a minimum of f.
-    spent = model.symmetric & (states.m == 0) & (states.stiffness < -1e-6)
-    linked = linked & ~spent & ~np.roll(spent, -1)
-    entropy = np.where(spent, -1, states.entropy)
-    curves = Curves(states.energy, entropy, 1 / states.temperature, linked)
-    latent = np.any([jump.spans(states.energy) for jump in canonical.jumps], axis=0)
-    inner = latent & ~stable & ~spent & curves.on_top()
+    excluded = disordered & (states.stiffness < -_MARGINAL)
+    linked = linked & ~excluded & ~np.roll(excluded, -1)
+    entropy = np.where(excluded, -1, states.entropy)
+    curves = CubicCurves(states.energy, entropy, 1 / states.temperature, linked)
+    in_latent_heat = np.any([jump.spans(states.energy) for jump in canonical.jumps], axis=0)
+    only_isolated = in_latent_heat & ~stable & ~excluded & curves.on_top()
 
-    pairs = [_between(states, np.array(at)) for at in curves.handovers(stable | inner, states.m)]
-    jumps = [
-        jump
-        for pair in pairs
-        if any(other.spans(pair.energy[0]) for other in canonical.jumps)
-        and (jump := _polished(model, pair))
-    ]
-    onsets = list(canonical.onsets)
-    unstable = np.flatnonzero(model.symmetric & (states.m == 0) & (np.abs(states.stiffness) < 1e-6))
-    _, first = np.unique(states.temperature[unstable].round(6), return_index=True)
-    for onset in map(states.select, unstable[first]):
-        if not any(abs(onset.temperature - other.temperature) < 1e-5 for other in onsets):
-            _add_onset(model, onset, curves.height_at(float(onset.energy)), onsets, jumps)
+    jumps = []
+    for places in curves.switches(stable | only_isolated, states.m):
+        pair = _interpolated(states, np.array(places))
+        within = any(latent.spans(pair.energy[0]) for latent in canonical.jumps)
+        if within and (jump := _polished(model, pair)):
+            jumps.append(jump)
+
+    marginal = states.select(disordered & (np.abs(states.stiffness) < _MARGINAL))
+    new_onsets: list[States] = []
+    for onset in _one_for_each_temperature(marginal):
+        listed = (*canonical.onsets, *new_onsets)
+        is_listed = any(abs(onset.temperature - other.temperature) < 1e-5 for other in listed)
+        if is_listed or curves.height_at(float(onset.energy)) > onset.entropy + _SAME_ENTROPY:
+            continue
+        if landau.allows_isolated_onset(model.varied({"temperature": onset.temperature}))[0]:
+            new_onsets.append(onset)
+        elif not any(map(_is_small_jump_from_zero, jumps)):
+            with suppress(IsingError):
+                jumps.append(_weak_jump(model, onset))
+
     jumps.sort(key=lambda jump: float(jump.below.energy))
-    inside = joined([states.select(inner), *onsets[len(canonical.onsets) :]])
-    return Equilibria(_in_order(canonical, inside, jumps), tuple(jumps), tuple(onsets))
+    inside = _by_energy(joined([states.select(only_isolated), *new_onsets]), jumps)
+    return Equilibria(_filled_in(canonical, inside), tuple(jumps), (*canonical.onsets, *new_onsets))
 
 
-def _add_onset(
-    model: Model, onset: States, best: float, onsets: list[States], jumps: list[Jump]
-) -> None:
-    """Lists an instability of m = 0 that a bath hides as continuous, as a weak jump, or not."""
-    if best > onset.entropy + _SAME_ENTROPY:
-        return
-    if landau.isolated_quartic(model.varied({"temperature": onset.temperature}))[0] > -100 * FLAT:
-        onsets.append(onset)
-    elif not any(min(below.m, above.m) == 0 and below.m + above.m < 0.3 for below, above in jumps):
-        with suppress(IsingError):
-            jumps.append(_weak_jump(model, onset))
+def _one_for_each_temperature(states: States) -> list[States]:
+    _, first = np.unique(states.temperature.round(6), return_index=True)
+    return [states.select(index) for index in first]
+
+
+def _is_small_jump_from_zero(jump: Jump) -> bool:
+    return bool(min(jump.below.m, jump.above.m) == 0 and jump.below.m + jump.above.m < 0.3)
 
 
 def _weak_jump(model: Model, onset: States) -> Jump:
-    """The ordered branch doubles back in energy, and returns to that of the onset at some m₀.
+    """The small jump that comes just before an instability of m = 0.
 
-    In the expansion of s to m⁶, the jump is to m² = ¾ m₀².
+    The ordered branch doubles back in energy, and returns to that of the onset at some m₀. In the
+    expansion of s to m⁶, the jump is to m² = ¾ m₀².
     """
 
     def ordered(m: float) -> States:
-        def miss(temperature: Array) -> Array:
-            return states_at(model, temperature[0], np.full(temperature.size, m))[1][None] / m
+        """The stationary state with this m, beside the onset."""
 
-        temperature = np.array(solve_system(miss, [float(onset.temperature)]))
-        return states_at(model, temperature, np.array([m]))[0].select(0)
+        def relative_miss(unknowns: Array) -> Array:
+            (temperatures,) = unknowns
+            _, miss = states_at(model, temperatures, np.full(temperatures.size, m))
+            return miss[None] / m
 
-    squares = (_WEAK_JUMP / np.array([2, 1])) ** 2
-    near, far = ((ordered(u**0.5).energy - onset.energy) / u for u in squares)
-    returns = squares[0] + near / (near - far) * (squares[1] - squares[0])
-    below = ordered(float(np.sqrt(np.clip(0.75 * returns, 1e-6, 4 * _WEAK_JUMP**2))))
+        (temperature,) = solve_system(relative_miss, [float(onset.temperature)])
+        return state_at(model, temperature, m)
+
+    def energy_slope(m_squared: float) -> Array:
+        """(e − e at the onset) / m², which is linear in m² and vanishes at m₀."""
+        return (ordered(m_squared**0.5).energy - onset.energy) / m_squared
+
+    near, far = (_WEAK_JUMP / 2) ** 2, _WEAK_JUMP**2
+    near_slope, far_slope = energy_slope(near), energy_slope(far)
+    m0_squared = near + near_slope / (near_slope - far_slope) * (far - near)
+    below = ordered(float(np.sqrt(np.clip(0.75 * m0_squared, 1e-6, 4 * _WEAK_JUMP**2))))
     return Jump(below, with_energy(model, float(below.energy), onset))
 
 
 def stalls(model: Model, states: States, linked: np.ndarray, latent: Jump) -> States:
-    """The states around the place, if any, where a jump may be too weak for them to show.
+    """The states around any place, within a `latent` heat, where a jump may be too weak to show.
 
     There the energy along a curve nearly stalls, or runs backwards for a short way.
     """
     energy, m = states.energy, states.m
-    inner = latent.spans(energy) & (states.stiffness < 0) & ((m > 0.1) | (not model.symmetric))
+    candidate = latent.spans(energy) & (states.stiffness < 0)
+    if model.symmetric:
+        candidate &= m > 0.1
+    m_steps = np.diff(m)
+    usable = linked[:-1] & candidate[1:] & candidate[:-1] & (np.abs(m_steps) > 1e-6)
+    # de/dm on each segment, relative to its mean across the latent heat.
     mean = (latent.above.energy - latent.below.energy) / (latent.above.m - latent.below.m)
-    usable = linked[:-1] & inner[1:] & inner[:-1] & (np.abs(np.diff(m)) > 1e-6)
-    slopes = np.divide(np.diff(energy), np.diff(m) * mean, out=np.ones(len(usable)), where=usable)
-    run = np.cumsum(np.diff(slopes < 0, prepend=False))
-    backwards = np.bincount(run, np.abs(np.diff(m)) * (slopes < 0))[run]
-    around = np.pad(slopes, 1, constant_values=1)
-    least = (slopes < 0.5) & (slopes <= around[2:]) & (slopes <= around[:-2])
-    slowest = np.flatnonzero(least & (backwards < _CLEAR_JUMP))
-    return states.select(np.unique(np.clip(slowest[:, None] + np.arange(-2, 4), 0, len(m) - 1)))
+    slopes = np.divide(np.diff(energy), m_steps * mean, out=np.ones(len(usable)), where=usable)
+
+    backwards = slopes < 0
+    run = np.cumsum(np.diff(backwards, prepend=False))  # numbers the runs of one direction
+    backward_length = np.bincount(run, np.where(backwards, np.abs(m_steps), 0))[run]
+    padded = np.pad(slopes, 1, constant_values=1)
+    is_local_least = (slopes <= padded[2:]) & (slopes <= padded[:-2])
+    slowest = np.flatnonzero(is_local_least & (slopes < 0.5) & (backward_length < _CLEAR_JUMP))
+    around = slowest[:, None] + np.arange(-2, 4)
+    return states.select(np.unique(np.clip(around, 0, len(m) - 1)))
 
 
-def _between(states: States, places: Array) -> States:
+def _interpolated(states: States, places: Array) -> States:
+    """The states at fractional indices. 1/T is interpolated, since it is the slope of s(e)."""
     index = np.arange(len(states.m))
-    table = [np.interp(places, index, values) for values in states[1:]]
-    return States(1 / np.interp(places, index, 1 / states.temperature), *table)
+    linear = States(*(np.interp(places, index, values) for values in states))
+    return linear._replace(temperature=1 / np.interp(places, index, 1 / states.temperature))
 
 
 def _polished(model: Model, pair: States) -> Jump | None:
-    """The two states that an interpolated pair stands for, unless it is an artefact."""
+    """The jump that an interpolated pair of states stands for, unless it is an artefact."""
     size = abs(pair.m[0] - pair.m[1])
     if size < SMALLEST_JUMP:
         return None
-
     exact = _solved(model, pair)
-    if exact:
+    if exact is not None:
         moves = np.abs([np.log(exact.temperature / pair.temperature), exact.m - pair.m])
         if moves.max() < min(0.1, size / 2):
-            weak = model.symmetric and exact.m.max() < _WEAK_JUMP
-            return None if weak else Jump(exact.select(0), exact.select(1))
+            left_to_expansion = model.symmetric and exact.m.max() < _WEAK_JUMP
+            return None if left_to_expansion else Jump(exact.select(0), exact.select(1))
     # In the deep cold the equations are singular, and the interpolation is exact anyway.
     return Jump(pair.select(0), pair.select(1)) if size > _CLEAR_JUMP else None
 
@@ -133,32 +157,43 @@ def _solved(model: Model, guess: States) -> States | None:
     """Two stationary states of one energy and entropy, from a guess at them."""
 
     def conditions(unknowns: Array) -> Array:
+        m, log_temperature = unknowns[:2], unknowns[2:]
         systems = model.varied({"temperature": np.ones(unknowns.shape[1])})
-        return coexistence.isolated_first_order(systems, unknowns[:2], unknowns[2:])
+        return coexistence.isolated_first_order(systems, m, log_temperature)
 
     try:
         found = solve_system(conditions, [*guess.m, *np.log(guess.temperature)])
     except IsingError:
         return None
-    m, warmth = np.reshape(found, (2, 2))
-    return states_at(model, np.exp(warmth), np.where(np.abs(m) < FLAT, 0, m))[0]
+    m, log_temperature = np.reshape(found, (2, 2))
+    states, _ = states_at(model, np.exp(log_temperature), np.where(np.abs(m) < FLAT, 0, m))
+    return states
 
 
-def _in_order(canonical: Equilibria, inside: States, jumps: list[Jump]) -> States:
-    """The canonical states by temperature, with each latent heat filled in by energy."""
-    inside = inside.select(np.argsort(inside.energy, kind="stable"))
-    for jump in jumps:
+def _by_energy(states: States, jumps: list[Jump]) -> States:
+    """Sort states by energy, and insert both sides of each jump."""
+    states = states.select(np.argsort(states.energy, kind="stable"))
+    for below, above in jumps:
         # Rounding may have let through states from the fold that a weak jump skips.
-        skipped = (inside.m - jump.below.m) * (inside.m - jump.above.m) < 0
-        inside = inside.select(~skipped | (np.abs(inside.energy - jump.below.energy) > 1e-4))
-        slot = int(np.searchsorted(inside.energy, jump.below.energy))
-        inside = joined([inside.select(slice(slot)), *jump, inside.select(slice(slot, None))])
-    leaps = np.flatnonzero(canonical.heat_signs() == 0) + 1
-    first, *later = (States(*part) for part in np.split(np.array(canonical.states), leaps, axis=1))
+        between = (states.m - below.m) * (states.m - above.m) < 0
+        states = states.select(~between | (np.abs(states.energy - below.energy) > 1e-4))
+        slot = int(np.searchsorted(states.energy, below.energy))
+        earlier, later = states.select(slice(slot)), states.select(slice(slot, None))
+        states = joined([earlier, below, above, later])
+    return states
+
+
+def _filled_in(canonical: Equilibria, inside: States) -> States:
+    """The canonical states, with each latent heat filled by its share of the states `inside`."""
+    cuts = np.flatnonzero(canonical.heat_signs() == 0) + 1
+    first, *after_each_jump = np.split(np.array(canonical.states), cuts, axis=1)
     # A weak jump may lie outside its latent heat by rounding, so the nearest one takes each state.
-    ends = np.array([[jump.below.energy, jump.above.energy] for jump in canonical.jumps])
-    outside = np.maximum(ends[:, :1] - inside.energy, inside.energy - ends[:, 1:])
-    parts = [first]
-    for index, part in enumerate(later):
-        parts += [inside.select(outside.argmin(axis=0) == index), part]
+    distances = [
+        np.maximum(below.energy - inside.energy, inside.energy - above.energy)
+        for below, above in canonical.jumps
+    ]
+    nearest_jump = np.argmin(distances, axis=0)
+    parts = [States(*first)]
+    for index, after in enumerate(after_each_jump):
+        parts += [inside.select(nearest_jump == index), States(*after)]
     return joined(parts)

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..exact.tabular import Columns, Records, Tabular
 from ..exact.walsh import Array
-from .envelope import Curves
+from .envelope import CubicCurves
 from .meanfield import Branch
 from .model import Model
 from .resolution import FLAT
@@ -29,51 +29,120 @@ if TYPE_CHECKING:
 
 
 class States(NamedTuple):
-    """Stationary states, as arrays or as single numbers."""
+    """Stationary states. Each field is an array of shape (n,), or a number for a single state.
+
+    Attributes
+    ----------
+    temperature
+        In the unit of the couplings.
+    m, g
+        The magnetisation per spin, and the correlation of nearest neighbours.
+    energy
+        Per spin, in the unit of the couplings, with a bond counted as −j (s s' − 1).
+    entropy
+        Per spin, in nats.
+    stiffness
+        1 − 2 j_MF χ / T, with the susceptibility χ of the chain alone. It is positive at a minimum
+        of the free energy f(m), and negative at a maximum.
+    """
 
     temperature: Array
     m: Array
     g: Array
     energy: Array
     entropy: Array
-    stiffness: Array  # 1 − 2 j_MF χ: positive at a minimum of f(m)
+    stiffness: Array
 
     def select(self, index: np.ndarray | slice | int) -> States:
+        """Pick some of the states.
+
+        Parameters
+        ----------
+        index : int, slice, or array of bool or int
+            As for a NumPy array: ``states.select(states.m > 0)``. An int gives a single state.
+
+        Returns
+        -------
+        States
+        """
         return States(*(values[index] for values in self))
 
     def to_frame(self) -> DataFrame:
-        return Records(map(States._make, np.array(self).reshape(len(self), -1).T)).to_frame()
+        """Make a pandas DataFrame, with a row for each state and a column for each field."""
+        rows = np.array(self).reshape(len(self._fields), -1).T
+        return Records(map(States._make, rows)).to_frame()
 
     def __repr__(self) -> str:
         if np.ndim(self.m):
             return f"<{len(self.m)} states: {', '.join(self._fields)}>"
-        return f"States({', '.join(f'{n}={x:z.6g}' for n, x in self._asdict().items())})"
+        values = ", ".join(f"{name}={value:z.6g}" for name, value in self._asdict().items())
+        return f"States({values})"
 
 
 def joined(parts: Sequence[States]) -> States:
-    """Single states and arrays of them, in a row."""
+    """Concatenate single states and arrays of them."""
     return States(*np.column_stack([np.array(part) for part in parts]))
 
 
 class Jump(NamedTuple):
-    """A first-order transition, between the state of less energy or temperature and the other."""
+    """A first-order transition, as the pair of single states on its two sides.
+
+    Attributes
+    ----------
+    below, above : States
+        In the canonical ensemble they share a temperature, and are the equilibria just below and
+        above it. In the microcanonical ensemble the same holds for their energy.
+    """
 
     below: States
     above: States
 
     def tangent(self, energy: Array) -> Array:
-        """The tangent of s(e) at the lower state. At a canonical jump it touches both."""
+        """Evaluate the tangent of s(e) at the state `below`. At a canonical jump it touches both.
+
+        Parameters
+        ----------
+        energy : float or ndarray
+            Per spin, in the unit of the couplings.
+
+        Returns
+        -------
+        float or ndarray
+            The entropy per spin on the tangent, in the shape of `energy`.
+        """
         return self.below.entropy + (energy - self.below.energy) / self.below.temperature
 
     def spans(self, energy: Array) -> np.ndarray:
+        """Tell which energies lie between those of the two states: within the latent heat.
+
+        Parameters
+        ----------
+        energy : float or ndarray
+            Per spin, in the unit of the couplings.
+
+        Returns
+        -------
+        bool or ndarray of bool
+            In the shape of `energy`.
+        """
         return (energy >= self.below.energy) & (energy <= self.above.energy)
 
 
 @dataclass(frozen=True, repr=False)
 class Equilibria(Tabular):
-    """What an ensemble picks: `states` in order of its control parameter, with its jumps.
+    """The equilibrium states of one ensemble, from `phases.thermal_branches`.
 
-    `onsets` are the states at which order sets in continuously.
+    It prints as a table of the states, and has ``to_frame()``.
+
+    Attributes
+    ----------
+    states : States
+        By rising temperature (canonical) or energy (microcanonical): the arrays ``temperature``,
+        ``m``, ``g``, ``energy``, ``entropy`` and ``stiffness``, each of shape (n,).
+    jumps : tuple of Jump
+        The first-order transitions, each a pair of single states ``(below, above)``.
+    onsets : tuple of States
+        The single states at which order sets in continuously.
     """
 
     states: States
@@ -81,17 +150,32 @@ class Equilibria(Tabular):
     onsets: tuple[States, ...]
 
     def entropy_at(self, energy: Array) -> Array:
-        """s(e) between the states. In the canonical ensemble that is the concave envelope."""
+        """Interpolate the entropy s(e). In the canonical ensemble that is its concave envelope.
+
+        Parameters
+        ----------
+        energy : float or ndarray
+            Per spin, in the unit of the couplings, within the range of ``states.energy``.
+
+        Returns
+        -------
+        float or ndarray
+            The entropy per spin in nats, in the shape of `energy`.
+        """
         states = self.states
         rising = np.maximum.accumulate(states.energy)
         rising[0] = np.nextafter(rising[0], -np.inf)  # the coldest may share one energy
         linked = np.ones(len(rising), dtype=bool)
-        return Curves(rising, states.entropy, 1 / states.temperature, linked).at(energy)
+        return CubicCurves(rising, states.entropy, 1 / states.temperature, linked).at(energy)
 
     def heat_signs(self) -> np.ndarray:
-        """The sign of the specific heat between each state and the next, or 0 across a jump.
+        """Find the sign of the specific heat between each state and the next.
 
-        It is negative exactly where a state of most entropy is no minimum of f(m).
+        Returns
+        -------
+        ndarray of int, shape (n − 1,)
+            +1, −1, or 0 across a jump. It is negative exactly where a state of most entropy is no
+            minimum of the free energy f(m).
         """
         m, temperature, stiffness = self.states.m, self.states.temperature, self.states.stiffness
         signs = np.where(stiffness[1:] + stiffness[:-1] < -FLAT, -1, 1)
@@ -127,23 +211,29 @@ def states_at(
     return States(temperature, m, state.g, energy, entropy, stiffness), m - state.m
 
 
+def state_at(model: Model, temperature: float, m: float) -> States:
+    """The single state at a point that is known to be stationary."""
+    states, _ = states_at(model, np.array([temperature], dtype=float), np.array([m]))
+    return states.select(0)
+
+
 def bath_state(model: Model, branch: Branch) -> States:
     """A branch of the model's landscape, with its energy and entropy."""
-    temperature, m = np.array([[model.temperature], [branch.m]])
-    state = states_at(model, temperature, m)[0].select(0)
+    state = state_at(model, model.temperature, branch.m)
     return state._replace(energy=np.asarray(model.energy(branch)))
 
 
 def with_energy(model: Model, energy: float, near: States) -> States:
     """The stationary state of this energy that lies beside `near`."""
-    centred = model.symmetric and near.m == 0
+    stays_at_zero = model.symmetric and near.m == 0
 
     def conditions(unknowns: Array) -> Array:
-        states, miss = states_at(model, *unknowns)
-        return np.array([states.energy - energy, unknowns[1] if centred else miss])
+        temperature, m = unknowns
+        states, miss = states_at(model, temperature, m)
+        return np.array([states.energy - energy, m if stays_at_zero else miss])
 
     temperature, m = solve_system(conditions, [float(near.temperature), float(near.m)])
-    return states_at(model, np.array([temperature]), np.array([0 if centred else m]))[0].select(0)
+    return state_at(model, temperature, 0 if stays_at_zero else m)
 
 
 def __getattr__(name: str) -> Any:

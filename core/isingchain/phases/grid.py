@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +26,36 @@ _SURE_HALVINGS = 9  # then Newton's method takes over from two minima that coexi
 _MOST_HIDDEN_PHASES = 3
 _NUDGE = 1e-5  # of an edge, for the slope of a difference in free energy
 _BESIDE = 0.01  # of an edge: where a crossing must show a clear winner on each side
-_LEAP = 0.1  # in m; a minimum that vanishes by less is left to Newton's method
+_SMALLEST_FOLD = 0.1  # in m; a minimum that vanishes by less is left to Newton's method
+
+
+class _Brackets(NamedTuple):
+    """Parts of edges along which m changes, so that each may hold a jump."""
+
+    edge: Indices
+    start: Array  # this and the width are fractions of the edge
+    width: Array
+    m_start: Array
+    m_end: Array
+
+    @property
+    def change(self) -> Array:
+        return np.abs(self.m_end - self.m_start)
+
+    def select(self, keep: np.ndarray | slice) -> _Brackets:
+        return _Brackets._make(values[keep] for values in self)
+
+    def where(self, condition: np.ndarray, otherwise: _Brackets) -> _Brackets:
+        pairs = zip(self, otherwise, strict=True)
+        return _Brackets._make(np.where(condition, mine, other) for mine, other in pairs)
+
+    def plus(self, more: _Brackets) -> _Brackets:
+        return _Brackets._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Points of parameter space, as [parameter, point], in rows of `shape[1]`."""
+    """Points of parameter space, as [parameter, point], in `shape[0]` rows of `shape[1]`."""
 
     model: Model
     names: tuple[str, ...]
@@ -39,16 +64,15 @@ class Grid:
     tick: Callable[[], None] | None = None
 
     def systems(self, points: Array) -> Systems:
+        """The model at any `points[parameter, point]`. Further rows, such as m, are ignored."""
         values = dict(zip(self.names, points, strict=False))
         if "temperature" in values:  # a search may step past zero
-            values["temperature"] = np.maximum(values["temperature"], self._coldest / 10)
+            coldest = float(self.points[self.names.index("temperature"), 0])
+            values["temperature"] = np.maximum(values["temperature"], coldest / 10)
         return self.model.varied(values, self.tick)
 
-    @property
-    def _coldest(self) -> float:
-        return float(self.points[self.names.index("temperature"), 0])
-
     def along(self, edges: Edges, part: Array) -> Array:
+        """The points that lie `part` of the way along each edge."""
         start, end = self.points[:, edges.start], self.points[:, edges.end]
         return start + part * (end - start)
 
@@ -59,97 +83,115 @@ class Grid:
             return edges.select(np.arange(0)), self.points[:, :0]
         # In the cold χ grows exponentially; the arctangent tames it for the root search.
         stiffness = np.arctan(systems.stiffness(0))
-        edges = edges.select((stiffness[edges.start] > 0) != (stiffness[edges.end] > 0))
+        edges = edges.changing(stiffness > 0)
 
-        def between(part: Array, which: Indices) -> Array:
+        def on_edges(part: Array, which: Indices) -> Array:
             return np.arctan(self.systems(self.along(edges.select(which), part)).stiffness(0))
 
-        part = crossing(between, stiffness[edges.start], stiffness[edges.end], 1e-12)
-        return edges, self.along(edges, part + np.where(stiffness[edges.start] > 0, -2e-12, 2e-12))
+        part = crossing(on_edges, stiffness[edges.start], stiffness[edges.end], 1e-12)
+        to_stable_side = np.where(stiffness[edges.start] > 0, -2e-12, 2e-12)
+        return edges, self.along(edges, part + to_stable_side)
 
     def jumps(self, m: Array, halvings: int) -> tuple[Array, Array]:
-        """First-order transitions, given m at each point: the points, and m on both sides.
+        """Find the first-order transitions, given the equilibrium m at each point.
 
-        Each edge along which m changes is halved, keeping the half with more of the change. A
-        smooth change fades away, and a jump stays. On a single row the other half is searched too;
-        in a plane, a jump that hides there is reached by following its line.
+        Returns their points [parameter, jump], and m on both sides [before or after, jump].
         """
         edges = grid_edges(self.shape)
-        (edge,) = np.nonzero(np.abs(m[edges.start] - m[edges.end]) > _SUSPECT)
-        # A stretch is [its edge, where on that it starts, its width, m at its start and end].
-        zeros = np.zeros(len(edge))
-        live = np.array([edge, zeros, zeros + 1, m[edges.start[edge]], m[edges.end[edge]]])
-        found = [np.empty((len(self.names) + 2, 0))]
+        steep = np.flatnonzero(edges.steeper_than(_SUSPECT, m))
+        start, width = np.zeros(len(steep)), np.ones(len(steep))
+        brackets = _Brackets(steep, start, width, m[edges.start[steep]], m[edges.end[steep]])
+        found_points, found_sides = [self.points[:, :0]], [np.empty((2, 0))]
         for _ in range(_MOST_HIDDEN_PHASES):
-            edge, lower, width, *rivals = self._narrowed(edges, live, halvings)
-            if not edge.size:
+            brackets = self._narrowed(edges, brackets, halvings)
+            if not brackets.edge.size:
                 break
-            crossed = edges.select(edge.astype(int))
-            part, sides, real = self._crossings(crossed, lower, width, np.array(rivals))
+            crossed = edges.select(brackets.edge)
+            part, sides = self._level_crossings(crossed, brackets)
             points = self.along(crossed, part)
             systems = self.systems(points)
-            third, least = systems.equilibrium()
-            beaten = least < systems.potential(sides[0]) - 1e4 * systems.tie
-            beaten &= np.abs(third - sides).min(axis=0) > _SUSPECT
-            found.append(np.vstack([points, sides])[:, real & ~beaten])
+            best = systems.equilibrium()
+            is_lower = best.free_energy < systems.potential(sides[0]) - 1e4 * systems.tie
+            third_wins = is_lower & (np.abs(best.m - sides).min(axis=0) > _SUSPECT)
+            real = self._is_transition(crossed, part, sides) & ~third_wins
+            found_points.append(points[:, real])
+            found_sides.append(sides[:, real])
             # Where a thin phase lies between the two, each of its sides is searched.
-            first = np.array([edge, 0 * part, part, sides[0], third])
-            live = np.hstack(
-                [first[:, beaten], np.array([edge, part, 1 - part, third, sides[1]])[:, beaten]]
-            )
-        return np.hstack(found)[:-2], np.hstack(found)[-2:]
+            before = _Brackets(brackets.edge, np.zeros_like(part), part, sides[0], best.m)
+            after = _Brackets(brackets.edge, part, 1 - part, best.m, sides[1])
+            brackets = before.select(third_wins).plus(after.select(third_wins))
+        return np.hstack(found_points), np.hstack(found_sides)
 
-    def _narrowed(self, edges: Edges, live: Array, halvings: int) -> Array:
-        """The short stretches, within these, on which two minima coexist."""
-        found = [live[:, :0]]
+    def _narrowed(self, edges: Edges, brackets: _Brackets, halvings: int) -> _Brackets:
+        """The short brackets, within these, on which two minima coexist.
+
+        Each is halved, keeping the half with more of the change in m. A smooth change fades away,
+        and a jump stays. On a single row the other half is searched too; in a plane, a jump that
+        hides there is reached by following its line.
+        """
+        found = brackets.select(slice(0))
         for halving in range(halvings):
-            if not live.size:
+            if not brackets.edge.size:
                 break
-            edge, lower, width, before, after = live
-            middle = self.systems(self.along(edges.select(edge.astype(int)), lower + width / 2))
-            rivals, f = (a.reshape(2, -1) for a in middle.repeated(2).relax(live[3:].ravel(), 1e-5))
-            winner = np.where(f[0] <= f[1], *rivals)
-            first = np.array([edge, lower, width / 2, before, winner])
-            second = np.array([edge, lower + width / 2, width / 2, winner, after])
-            larger = np.abs(winner - before) > np.abs(after - winner)
-            live, other = np.where(larger, first, second), np.where(larger, second, first)
-            coexist = np.abs(rivals[0] - rivals[1]) > SMALLEST_JUMP
-            sure = coexist & (halving >= _SURE_HALVINGS)
-            found.append(live[:, sure])
+            brackets, other_half, coexist = self._halved(edges, brackets)
             # Where one minimum is left, only a narrower coexistence can hide in a steep change.
-            live = live[:, ~sure & (coexist | (np.abs(live[3] - live[4]) > 3 * SMALLEST_JUMP))]
+            go_on = coexist | (brackets.change > 3 * SMALLEST_JUMP)
+            if halving >= _SURE_HALVINGS:
+                found = found.plus(brackets.select(coexist))
+                go_on &= ~coexist
+            brackets = brackets.select(go_on)
             if self.shape[0] == 1:
-                live = np.hstack([live, other[:, np.abs(other[3] - other[4]) > _SUSPECT]])
-        return np.hstack(found)
+                brackets = brackets.plus(other_half.select(other_half.change > _SUSPECT))
+        return found
 
-    def _crossings(
-        self, edges: Edges, lower: Array, width: Array, sides: Array
-    ) -> tuple[Array, Array, np.ndarray]:
-        """Where on its edge each pair of minima trades places, their m, and if they truly do.
+    def _halved(self, edges: Edges, brackets: _Brackets) -> tuple[_Brackets, _Brackets, np.ndarray]:
+        """The halves with more and with less change in m, and whether two minima lie mid-way."""
+        edge, start, width, m_start, m_end = brackets
+        half = width / 2
+        middle = self.systems(self.along(edges.select(edge), start + half))
+        rivals = middle.repeated(2).relax(np.concatenate([m_start, m_end]), 1e-5)
+        from_start, from_end = rivals.m.reshape(2, -1)
+        f_start, f_end = rivals.free_energy.reshape(2, -1)
+        m_middle = np.where(f_start <= f_end, from_start, from_end)
+        first = _Brackets(edge, start, half, m_start, m_middle)
+        second = _Brackets(edge, start + half, half, m_middle, m_end)
+        first_is_larger = first.change > second.change
+        coexist = np.abs(from_start - from_end) > SMALLEST_JUMP
+        return first.where(first_is_larger, second), second.where(first_is_larger, first), coexist
+
+    def _level_crossings(self, edges: Edges, brackets: _Brackets) -> tuple[Array, Array]:
+        """Where on its edge each bracket's two minima are level, and their m [2, edge] there."""
+        start, width = brackets.start, brackets.width
+        part = start + width / 2
+        sides = np.array([brackets.m_start, brackets.m_end])
+        for _ in range(3):  # Newton's method
+            before, after = self._leads(edges, part, sides, _NUDGE)
+            shift = (before + after) / np.where(before > after, before - after, np.inf)
+            part = np.clip(part + shift * _NUDGE, start - width, start + 2 * width)
+            twice = self.systems(self.along(edges, part)).repeated(2)
+            sides = twice.relax(sides.ravel()).m.reshape(2, -1)
+        return part, sides
+
+    def _is_transition(self, edges: Edges, part: Array, sides: Array) -> np.ndarray:
+        """Whether two level minima are distinct, have a barrier between them, and trade places.
 
         Ground states of one energy stay tied within rounding, and never cross.
         """
-
-        def leads(part: Array, reach: float) -> Array:
-            points = np.hstack([self.along(edges, part + side * reach) for side in (-1, -1, 1, 1)])
-            f = self.systems(points).potential(np.tile(sides.ravel(), 2)).reshape(2, 2, -1)
-            return f[:, 1] - f[:, 0]
-
-        part = lower + width / 2
-        for _ in range(3):
-            before, after = leads(part, _NUDGE)
-            shift = (before + after) / np.where(before > after, before - after, np.inf)
-            part = np.clip(part + shift * _NUDGE, lower - width, lower + 2 * width)
-            twice = self.systems(self.along(edges, part)).repeated(2)
-            sides = twice.relax(sides.ravel()).m.reshape(2, -1)
         systems = self.systems(self.along(edges, part))
-        before, after = leads(part, _BESIDE)
-        between = sides[0] + np.array([[0], [0.3], [0.5]]) * (sides[1] - sides[0])
-        level, *ridge = systems.repeated(3).potential(between.ravel()).reshape(3, -1)
-        real = (before > systems.tie) & (after < -systems.tie)
-        real &= np.maximum(*ridge) > level + systems.tie / 10
-        real &= np.abs(sides[0] - sides[1]) > SMALLEST_JUMP
-        return part, sides, real
+        before, after = self._leads(edges, part, sides, _BESIDE)
+        trade_places = (before > systems.tie) & (after < -systems.tie)
+        on_the_way = sides[0] + np.array([[0], [0.3], [0.5]]) * (sides[1] - sides[0])
+        level, *between = systems.repeated(3).potential(on_the_way.ravel()).reshape(3, -1)
+        has_barrier = np.maximum(*between) > level + systems.tie / 10
+        return trade_places & has_barrier & (np.abs(sides[0] - sides[1]) > SMALLEST_JUMP)
+
+    def _leads(self, edges: Edges, part: Array, sides: Array, reach: float) -> Array:
+        """How far the first of `sides` lies below the second, at `part` − and + `reach`."""
+        before, after = self.along(edges, part - reach), self.along(edges, part + reach)
+        systems = self.systems(np.hstack([before, before, after, after]))
+        # [before or after, side, edge]
+        potential = systems.potential(np.tile(sides.ravel(), 2)).reshape(2, 2, -1)
+        return potential[:, 1] - potential[:, 0]
 
     def folds(self) -> Array:
         """Where a minimum other than the symmetric one vanishes, as [parameters then m, point].
@@ -157,40 +199,50 @@ class Grid:
         Each minimum that has a rival is carried along each edge, which is halved where m leaps.
         """
         systems = self.systems(self.points)
-        owner, minima = systems.minima(1e-4)
-        contested = (np.bincount(owner)[owner] > 1) & ((minima.m != 0) | (not systems.symmetry))
-        both_ways = grid_edges(self.shape)
-        start, end = np.hstack([both_ways, both_ways[::-1]])
-        which, edge = _pairs(owner[contested], start)
-        edges, m = Edges(start[edge], end[edge]), minima.m[contested][which]
-        lower = np.zeros(len(m))
+        edges, m = self._edges_from_rivals(systems)
+        # The minimum still exists `reached` of the way along. Further on, it descends to `beyond`.
+        reached = np.zeros(len(m))
         beyond = systems.select(edges.end).relax(m, 1e-4).m
         for width in 0.5 ** np.arange(1, 9):
-            leaps = np.abs(beyond - m) > _LEAP / 2
-            edges, m, beyond, lower = edges.select(leaps), m[leaps], beyond[leaps], lower[leaps]
-            there = self.systems(self.along(edges, lower + width)).relax(m, 1e-4).m
-            lost = np.abs(there - m) > np.minimum(np.abs(beyond - there), _LEAP)
-            m, beyond = np.where(lost, m, there), np.where(lost, there, beyond)
-            lower += width * ~lost
+            leaps = np.abs(beyond - m) > _SMALLEST_FOLD / 2
+            edges, m, beyond, reached = edges.select(leaps), m[leaps], beyond[leaps], reached[leaps]
+            middle = self.systems(self.along(edges, reached + width)).relax(m, 1e-4).m
+            lost = np.abs(middle - m) > np.minimum(np.abs(beyond - middle), _SMALLEST_FOLD)
+            m = np.where(lost, m, middle)
+            beyond = np.where(lost, middle, beyond)
+            reached = np.where(lost, reached, reached + width)
         # A steep change is undone on the way back, and the loss of a minimum is not.
-        back = self.systems(self.along(edges, lower)).relax(beyond, 1e-4).m
-        lost = (np.abs(back - m) > _LEAP / 2) & ((m > SMALLEST_JUMP) | (not systems.symmetry))
-        return np.vstack([self.along(edges, lower + width / 2), m])[:, lost]
+        back = self.systems(self.along(edges, reached)).relax(beyond, 1e-4).m
+        vanishes = np.abs(back - m) > _SMALLEST_FOLD / 2
+        if systems.symmetry:
+            vanishes &= m > SMALLEST_JUMP
+        return np.vstack([self.along(edges, reached + width / 2), m])[:, vanishes]
+
+    def _edges_from_rivals(self, systems: Systems) -> tuple[Edges, Array]:
+        """For each minimum that shares its point with another: every edge from there, and its m."""
+        owner, minima = systems.minima(1e-4)
+        has_rival = np.bincount(owner)[owner] > 1
+        if systems.symmetry:
+            has_rival &= minima.m != 0
+        edges = grid_edges(self.shape)
+        start, end = np.append(edges.start, edges.end), np.append(edges.end, edges.start)
+        minimum, edge = _matches(owner[has_rival], start)
+        return Edges(start[edge], end[edge]), minima.m[has_rival][minimum]
 
 
-def _pairs(left: Indices, right: Indices) -> tuple[Indices, Indices]:
-    """All i and k with left[i] == right[k]."""
-    order = np.argsort(right, kind="stable")
-    first, after = (np.searchsorted(right[order], left, side) for side in ("left", "right"))
-    which, offset = np.nonzero(np.arange(4) < (after - first)[:, None])  # a point has four edges
+def _matches(points: Indices, starts: Indices) -> tuple[Indices, Indices]:
+    """All i and k with points[i] == starts[k], where at most four edges start at one point."""
+    order = np.argsort(starts, kind="stable")
+    first = np.searchsorted(starts[order], points, "left")
+    counts = np.searchsorted(starts[order], points, "right") - first
+    which, offset = np.nonzero(np.arange(4) < counts[:, None])
     return which, order[first[which] + offset]
 
 
 def axis_values(name: str, lowest: float, highest: float, count: int) -> Array:
-    """Even steps of a parameter over a range, which is checked."""
-    lowest, highest = (
-        finite_number(end, f"An end of the range of {name}") for end in (lowest, highest)
-    )
+    """Check the range of a parameter, and divide it into `count` evenly spaced values."""
+    lowest = finite_number(lowest, f"An end of the range of {name}")
+    highest = finite_number(highest, f"An end of the range of {name}")
     if lowest >= highest:
         raise IsingError(f"The range of {name} is empty; give its lower end first.")
     if name == "temperature" and lowest <= 0:

@@ -20,7 +20,7 @@ from .ensembles import Equilibria
 from .lines import M_UNIT, BathLines, Lines, Marks, stretches
 from .resolution import FLAT
 from .thermal import thermal_branches
-from .tracing import Curves
+from .tracing import Tracer
 
 _STRIDE = 16  # points of a line between checks that no third state has more entropy
 _ROUNDS = 3
@@ -48,7 +48,7 @@ class _Search:
         if self.heat is not None:  # the colder edge may be in view when the hotter is not
             frame[self.heat, 1] *= 3
         units = np.append(self.marks.cell, [M_UNIT] * 2 + [0.03] * 2)
-        self.curves = Curves(self._conditions, self._plausible, units, frame)
+        self.curves = Tracer(self._conditions, self._plausible, units, frame)
         self._seen: dict[tuple[float, ...], Equilibria] = {}
         self._guesses: list[list[float]] = []
 
@@ -86,7 +86,7 @@ class _Search:
     def _plausible(self, y: Array) -> np.ndarray:
         good = (np.abs(y[2] - y[3]) > M_UNIT) & (np.abs(y[5]) > 1e-6)
         if self.bath.symmetric:
-            good &= ((np.abs(y[2:4]) < 1e-9) | (y[2:4] > 3 * coexistence.CENTRE)).all(axis=0)
+            good &= ((np.abs(y[2:4]) < 1e-9) | (y[2:4] > 3 * coexistence._CENTRE)).all(axis=0)
         good[good] = self._entropy(y[:, good]) > _FROZEN / 100
         return good
 

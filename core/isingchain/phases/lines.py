@@ -18,7 +18,7 @@ from .grid import Grid
 from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
 from .systems import Systems
-from .tracing import Curves, is_closed
+from .tracing import Tracer, is_closed
 
 Points = tuple[tuple[float, float], ...]
 
@@ -153,7 +153,7 @@ class BathLines:
     def spinodals(self, coarse: Grid) -> tuple[Array, ...]:
         """Where metastable states end: those of m = 0 first. `coarse` has half the cells."""
         hidden = [s for path, shown in self.instabilities for s in stretches(path, ~shown)]
-        curves = Curves(
+        curves = Tracer(
             lambda y: coexistence.spinodal(self.grid.systems(y), y[2]),
             lambda y: (y[2] > M_UNIT / 4) | (not self.symmetric),
             2 * np.append(self.marks.cell, M_UNIT),
@@ -173,14 +173,14 @@ class BathLines:
 
     def _curves(
         self, conditions: Callable[[Array], Array], valid: Callable[..., np.ndarray], *units: float
-    ) -> Curves:
-        return Curves(conditions, valid, np.append(self.marks.cell, units), self.marks.frame)
+    ) -> Tracer:
+        return Tracer(conditions, valid, np.append(self.marks.cell, units), self.marks.frame)
 
     def _coexist(self, points: Array) -> np.ndarray:
         systems, (low, high) = self.grid.systems(points), points[2:]
         good = (high - low > SMALLEST_JUMP) & (systems.j_mf > 0)
         if self.symmetric:
-            good &= (np.abs(low) < 1e-9) | (low > 3 * coexistence.CENTRE)
+            good &= (np.abs(low) < 1e-9) | (low > 3 * coexistence._CENTRE)
         if good.any():
             systems = systems.select(good)
             firm = np.minimum(systems.stiffness(low[good]), systems.stiffness(high[good])) > -FLAT

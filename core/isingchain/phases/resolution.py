@@ -3,8 +3,10 @@
 Round values put a chain exactly on a tie or a symmetry, where rounding must not pick a side.
 """
 
+from itertools import product
 from typing import NamedTuple, TypeVar
 
+from ..exact.subsets import Subset
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 
@@ -17,10 +19,16 @@ _RELATIVE = 1e-13
 
 
 class Symmetry(NamedTuple):
-    """Flipping every spin, while site i moves to `sense`·i + `shift`."""
+    """The operation that flips every spin, while site i moves to `sense`·i + `shift`."""
 
     sense: int
     shift: int
+
+    def image(self, subset: Subset, period: int) -> Subset:
+        """The subset that these sites move to, translated so that it starts in the first cell."""
+        sites = sorted(self.sense * site + self.shift for site in subset)
+        translation = (sites[0] - 1) // period * period
+        return tuple(site - translation for site in sites)
 
 
 def tolerance(strength: Size) -> Size:
@@ -29,6 +37,7 @@ def tolerance(strength: Size) -> Size:
 
 
 def strength(chain: Chain) -> float:
+    """The size of a chain's couplings: a bound on the field that they can exert on a spin."""
     return sum(len(subset) * abs(value) for subset, value in chain.couplings.items())
 
 
@@ -37,16 +46,14 @@ def symmetry(chain: Chain) -> Symmetry | None:
 
     Only the plain flip makes the odd correlations vanish. With j₁₂₄ = −j₁₃₄ it takes a mirror too.
     """
-    couplings, period, least = chain.couplings, chain.period, tolerance(strength(chain))
+    couplings, least = chain.couplings, tolerance(strength(chain))
 
-    def image(subset: tuple[int, ...], sense: int, shift: int) -> tuple[int, ...]:
-        sites = sorted(sense * site + shift for site in subset)
-        return tuple(site - (sites[0] - 1) // period * period for site in sites)
+    def preserves(operation: Symmetry, subset: Subset) -> bool:
+        flipped = (-1) ** len(subset) * couplings[subset]
+        return abs(couplings.get(operation.image(subset, chain.period), 0.0) - flipped) <= least
 
-    for move in (Symmetry(sense, shift) for sense in (1, -1) for shift in range(period)):
-        if all(
-            abs(couplings.get(image(subset, *move), 0.0) - (-1) ** len(subset) * value) <= least
-            for subset, value in couplings.items()
-        ):
-            return move
+    for sense, shift in product((1, -1), range(chain.period)):
+        operation = Symmetry(sense, shift)
+        if all(preserves(operation, subset) for subset in couplings):
+            return operation
     return None

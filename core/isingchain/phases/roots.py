@@ -23,37 +23,50 @@ def crossing(
     at 0 and 1. This is regula falsi with the Illinois rule. SciPy's elementwise solver spends
     more on each round than a whole nearest-neighbour evaluation takes, and this runs on drags.
     """
-    old, new = np.zeros(first.size), np.ones(first.size)
-    f_old, f_new = first.astype(float), last.astype(float)
-    new[first == 0] = 0
-    live = np.flatnonzero((first != 0) & (last != 0))
+    # Each bracket lies between its `latest` guess and an earlier one, which is `kept`.
+    kept, f_kept = np.zeros(first.size), first.astype(float)
+    latest, f_latest = np.ones(first.size), last.astype(float)
+    latest[first == 0] = 0
+    active = np.flatnonzero((first != 0) & (last != 0))
     for attempt in range(100):
-        if not live.size:
+        if not active.size:
             break
-        a, b, f_a, f_b = old[live], new[live], f_old[live], f_new[live]
+        a, f_a = kept[active], f_kept[active]
+        b, f_b = latest[active], f_latest[active]
         # Halving now and then bounds the work on a function that jumps.
-        halve = attempt > 5 and attempt % 2
+        halve = attempt > 5 and attempt % 2 == 1
         guess = (a + b) / 2 if halve else b - f_b * (b - a) / (f_b - f_a)
-        value = function(guess, live)
-        flipped = (value > 0) != (f_b > 0)
-        old[live], f_old[live] = np.where(flipped, b, a), np.where(flipped, f_b, f_a / 2)
-        new[live], f_new[live] = guess, value
-        live = live[(np.abs(guess - old[live]) > tolerance) & (np.abs(value) > 1e-14)]
-    return new
+        value = function(guess, active)
+        changed_sign = (value > 0) != (f_b > 0)
+        kept[active] = np.where(changed_sign, b, a)
+        f_kept[active] = np.where(changed_sign, f_b, f_a / 2)
+        latest[active], f_latest[active] = guess, value
+        active = active[(np.abs(guess - kept[active]) > tolerance) & (np.abs(value) > 1e-14)]
+    return latest
+
+
+def difference_stencil(size: int) -> Array:
+    """Offsets [unknown, 1 + 2·size]: none, a unit step up in each unknown, then a step down."""
+    return np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])
+
+
+def value_and_slopes(values: Array, step: float) -> tuple[Array, Array]:
+    """The central value and differences, from `values[..., offset]` on a `difference_stencil`."""
+    size = values.shape[-1] // 2
+    return values[..., 0], (values[..., 1 : size + 1] - values[..., size + 1 :]) / (2 * step)
 
 
 def solve_system(conditions: Callable[[Array], Array], guess: Sequence[float]) -> list[float]:
-    """A zero near `guess` of n conditions, which map [n unknowns, batch] to [n, batch]."""
-    size = len(guess)
-    offsets = _STEP * np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])
+    """Find a zero near `guess` of n conditions, which map [n unknowns, batch] to [n, batch]."""
+    offsets = _STEP * difference_stencil(len(guess))
 
     def with_jacobian(point: Array) -> tuple[Array, Array]:
         trials = point[:, None] + offsets
         values = conditions(trials) if np.isfinite(trials).all() else trials
-        return values[:, 0], (values[:, 1 : size + 1] - values[:, size + 1 :]) / (2 * _STEP)
+        return value_and_slopes(values, _STEP)
 
     with np.errstate(all="ignore"):  # a wild step may leave the physical range
         found = root(with_jacobian, guess, jac=True, tol=1e-11, options={"maxfev": 50, "factor": 1})
-    if not np.abs(found.fun).max() < 1e-8:
+    if not np.abs(found.fun).max() < 1e-8:  # so that NaN fails too
         raise IsingError("No such point was found near the guess; start closer to it.")
     return found.x.tolist()

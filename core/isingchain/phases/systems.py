@@ -22,23 +22,30 @@ from ..exact.walsh import Array
 from . import resolution
 from .contours import Indices
 from .resolution import SMALLEST_JUMP, Symmetry
-from .response import Response, derivatives, respond, window_probabilities
+from .response import NEAREST_WINDOWS, Response, derivatives, respond, window_probabilities
 
 _SCAN = np.linspace(-1, 1, 25)
 _LONGEST_STEP = 0.1  # keeps Newton's method in the valley where it started
 
 
 class Minima(NamedTuple):
+    """A batch of minima of the free energy."""
+
     m: Array
     free_energy: Array  # per spin, in units of the temperature
 
     def select(self, index: np.ndarray) -> Minima:
+        """The minima that a mask or an array of indices picks."""
         return Minima(self.m[index], self.free_energy[index])
 
 
 @dataclass(frozen=True)
 class Systems:
-    """Chains, each with its j_MF. If they share a `symmetry`, states are reported with m ≥ 0."""
+    """A batch of chains, each with its j_MF, in units of their temperatures.
+
+    If they share a `symmetry`, states are reported with m ≥ 0. `tick` is called between pieces of
+    work, so that a caller can report progress or cancel.
+    """
 
     log_weights: Array  # [system, window]
     j_mf: Array
@@ -46,14 +53,15 @@ class Systems:
     tick: Callable[[], None] | None = None
 
     def select(self, index: np.ndarray) -> Systems:
+        """The systems that a mask or an array of indices picks."""
         return replace(self, log_weights=self.log_weights[index], j_mf=self.j_mf[index])
 
     def repeated(self, times: int) -> Systems:
-        """The whole batch again and again."""
+        """The whole batch `times` over, one copy after another."""
         return self.select(np.tile(np.arange(len(self.j_mf)), times))
 
     def scaled(self, factor: Array | float) -> Systems:
-        """The systems at 1/`factor` times their temperature."""
+        """The same systems at 1/`factor` times their temperature."""
         weights = self.log_weights * np.reshape(factor, (-1, 1))
         return replace(self, log_weights=weights, j_mf=self.j_mf * factor)
 
@@ -63,16 +71,19 @@ class Systems:
         return resolution.tolerance(np.abs(self.log_weights).max(axis=1) + np.abs(self.j_mf))
 
     @cached_property
-    def _piece(self) -> int:
+    def _piece_size(self) -> int:
         """How many systems take about 20 ms."""
         size = self.log_weights.shape[1]
-        return 50_000 if size == 4 else max(8, min(3000, 400_000 // size**2))
+        if size == NEAREST_WINDOWS:
+            return 50_000
+        return max(8, min(3000, 400_000 // size**2))
 
     def at(self, m: Array | float) -> Response:
-        """Each chain in the field that a magnetisation `m` exerts on it."""
-        field, parts = 2 * self.j_mf * m, []
-        for start in range(0, len(field), self._piece):
-            piece = slice(start, start + self._piece)
+        """Solve each chain in the field that a magnetisation `m` exerts on it."""
+        field = 2 * self.j_mf * m
+        parts = []
+        for start in range(0, len(field), self._piece_size):
+            piece = slice(start, start + self._piece_size)
             parts.append(respond(self.log_weights[piece], field[piece], symmetry=self.symmetry))
             if self.tick:
                 self.tick()
@@ -81,7 +92,7 @@ class Systems:
         return Response(*np.concatenate([np.empty((len(Response._fields), 0)), *parts], axis=1))
 
     def potential(self, m: Array | float) -> Array:
-        """Φ(m)."""
+        """Φ(m), which at a stationary point is the free energy per spin."""
         return self.j_mf * m**2 - self.at(m).log_z
 
     def stiffness(self, m: Array | float) -> Array:
@@ -89,7 +100,10 @@ class Systems:
         return 1 - 2 * self.j_mf * self.at(m).chi
 
     def excess(self, m: Array, state: Response) -> Array:
-        """Zero where m is stationary. With a symmetry it is divided by m, and so passes over 0."""
+        """m less the chain's own m in `state`, which is `at(m)`: zero where m is stationary.
+
+        With a symmetry it is divided by m, which removes the solution m = 0.
+        """
         if not self.symmetry:
             return m - state.m
         return 1 - np.divide(state.m, m, out=2 * self.j_mf * state.chi, where=m != 0)
@@ -99,68 +113,79 @@ class Systems:
         return derivatives(self.log_weights, 2 * self.j_mf * m, order, self.symmetry)
 
     def relax(self, start: Array, tolerance: float = 1e-7) -> Minima:
-        """The minimum that each system rolls into from m = `start`, by safeguarded Newton steps."""
-        m, free_energy = np.array(start, dtype=float), np.empty(len(start))
+        """The minimum that each system descends to from m = `start`.
+
+        This is Newton's method, which falls back on bisection between the points seen so far.
+        """
+        m = np.array(start, dtype=float)
+        free_energy = np.empty(len(m))
         lower, upper = np.full(len(m), -1.5), np.full(len(m), 1.5)
-        live = np.arange(len(m))
+        active = np.arange(len(m))
         for _ in range(100):
-            if not live.size:
+            if not active.size:
                 break
-            here, j_mf = m[live], self.j_mf[live]
-            state = self.select(live).at(here)
-            excess, slope = here - state.m, 1 - 2 * j_mf * state.chi
-            rises = (excess < 0) | ((excess == 0) & (slope < 0))
-            lower[live[rises]], upper[live[~rises]] = here[rises], here[~rises]
-            newton = np.divide(np.abs(excess), slope, out=np.ones(len(live)), where=slope > 0)
-            # Up to |excess| a step cannot pass a minimum, because m(x) only rises.
-            size = np.minimum(newton, np.maximum(np.abs(excess), _LONGEST_STEP))
+            here, j_mf = m[active], self.j_mf[active]
+            state = self.select(active).at(here)
+            excess, stiffness = here - state.m, 1 - 2 * j_mf * state.chi
+            on_maximum = (excess == 0) & (stiffness < 0)
+            rises = (excess < 0) | on_maximum
+            lower[active[rises]] = here[rises]
+            upper[active[~rises]] = here[~rises]
+
+            size = _step_size(np.abs(excess), stiffness)
             ahead = here + np.where(rises, size, -size)
-            overshoots = ((ahead <= lower[live]) | (ahead >= upper[live])) & (size >= tolerance)
-            # With j_MF < 0, a riser of m(x) makes the step tiny however far the root is.
-            overshoots |= (size < tolerance) & (np.abs(excess) > 10 * tolerance)
-            m[live] = np.where(overshoots, (lower[live] + upper[live]) / 2, ahead)
-            step = m[live] - here
-            free_energy[live] = j_mf * (here**2 + excess * step) - state.log_z
-            live = live[np.abs(step) >= tolerance]
+            overshoots = ((ahead <= lower[active]) | (ahead >= upper[active])) & (size >= tolerance)
+            # With j_MF < 0, a steep m(x) makes Newton's step tiny however far the root is.
+            stuck = (size < tolerance) & (np.abs(excess) > 10 * tolerance)
+            m[active] = np.where(overshoots | stuck, (lower[active] + upper[active]) / 2, ahead)
+            step = m[active] - here
+            # Φ here, and its fall along a parabola to the next point.
+            free_energy[active] = j_mf * (here**2 + excess * step) - state.log_z
+            active = active[np.abs(step) >= tolerance]
         m = np.clip(m, -1, 1)
         if self.symmetry:
             m = np.where(np.abs(m) < 3 * tolerance, 0, np.abs(m))
         return Minima(m, free_energy)
 
     def minima(self, tolerance: float = 1e-7) -> tuple[Indices, Minima]:
-        """Every minimum with the index of its system, by system and then by m.
-
-        Φ is scanned, and the chain relaxes from both sides of every valley.
-        """
+        """Every minimum, after the index of the system that owns it; by system and then by m."""
         scan = _SCAN[len(_SCAN) // 2 :] if self.symmetry else _SCAN
-        count = len(self.j_mf)
-        m = np.tile(scan, count)
-        grid = self.select(np.repeat(np.arange(count), len(scan)))
-        state = grid.at(m)
-        potential = (grid.j_mf * m**2 - state.log_z).reshape(count, len(scan))
-        rises = (m < state.m).reshape(count, len(scan))
-        # A shallow valley may lie wholly between two points, but Newton's step aims at it.
-        aims = np.abs(m - state.m) < (1 - 2 * grid.j_mf * state.chi) * (scan[1] - scan[0])
-        seeds = aims.reshape(rises.shape) & (self.j_mf > 0)[:, None]
-        valley = rises[:, :-1] & ~rises[:, 1:]
-        seeds[:, :-1] |= valley
-        seeds[:, 1:] |= valley
-        start = slice(2 if self.symmetry else 1)  # a valley at the scan's start
-        seeds[:, start] |= ~rises[:, start]
-        seeds[np.arange(count), potential.argmin(axis=1)] = True
-        owner, place = np.nonzero(seeds)
+        owner, place = np.nonzero(self._starts(scan))
         found = self.select(owner).relax(scan[place], tolerance)
         order = np.lexsort((found.m, owner))
         owner, found = owner[order], found.select(order)
-        new = np.diff(owner, prepend=-1) > 0
-        new |= np.diff(found.m, prepend=0) > SMALLEST_JUMP / 2
-        return owner[new], found.select(new)
+        first_of_system = np.diff(owner, prepend=-1) > 0
+        distinct = first_of_system | (np.diff(found.m, prepend=0) > SMALLEST_JUMP / 2)
+        return owner[distinct], found.select(distinct)
+
+    def _starts(self, scan: Array) -> np.ndarray:
+        """From which values of m to descend, as [system, point of the scan]: beside each valley."""
+        shape = (len(self.j_mf), len(scan))
+        m = np.tile(scan, len(self.j_mf))
+        scanned = self.select(np.repeat(np.arange(len(self.j_mf)), len(scan)))
+        state = scanned.at(m)
+        potential = (scanned.j_mf * m**2 - state.log_z).reshape(shape)
+        pushed_up = (m < state.m).reshape(shape)
+
+        # A shallow valley may lie wholly between two points, but Newton's step then aims at it.
+        stiffness = 1 - 2 * scanned.j_mf * state.chi
+        aims_nearby = np.abs(m - state.m) < stiffness * (scan[1] - scan[0])
+        starts = aims_nearby.reshape(shape) & (self.j_mf > 0)[:, None]
+        valley = pushed_up[:, :-1] & ~pushed_up[:, 1:]
+        starts[:, :-1] |= valley
+        starts[:, 1:] |= valley
+        # A valley may lie at the scan's start. A symmetric m = 0 is pushed neither way.
+        first = slice(2 if self.symmetry else 1)
+        starts[:, first] |= ~pushed_up[:, first]
+        starts[np.arange(len(self.j_mf)), potential.argmin(axis=1)] = True
+        return starts
 
     def equilibrium(self, tolerance: float = 1e-7) -> Minima:
-        """The global minimum. Of tied ones, that with the largest m."""
+        """The global minimum of each system. Of tied ones, that with the largest m."""
         owner, found = self.minima(tolerance)
-        order = np.lexsort((found.free_energy - self.tie[owner] * found.m, owner))
-        return found.select(order[np.searchsorted(owner, np.arange(len(self.j_mf)))])
+        best_first = np.lexsort((found.free_energy - self.tie[owner] * found.m, owner))
+        first_of_system = np.searchsorted(owner, np.arange(len(self.j_mf)))
+        return found.select(best_first[first_of_system])
 
     def is_lowest(self, free_energy: Array) -> np.ndarray:
         """Whether no state lies below this free energy."""
@@ -168,18 +193,31 @@ class Systems:
 
     def patterns(self, m: Array) -> list[str]:
         """The repeating pattern, such as "↑↑↓", that nearly fills each chain, or else ""."""
-        return [_cycle(p) for p in window_probabilities(self.log_weights, 2 * self.j_mf * m)]
+        probabilities = window_probabilities(self.log_weights, 2 * self.j_mf * m)
+        return [_repeating_pattern(of_chain) for of_chain in probabilities]
 
 
-def _cycle(probabilities: Array) -> str:
-    half = len(probabilities) // 2
+def _step_size(miss: Array, stiffness: Array) -> Array:
+    """The length of Newton's step, limited so that it stays in its valley."""
+    newton = np.divide(miss, stiffness, out=np.ones(len(miss)), where=stiffness > 0)
+    # A step up to the miss itself cannot pass a minimum, because m(x) only rises.
+    return np.minimum(newton, np.maximum(miss, _LONGEST_STEP))
+
+
+def _repeating_pattern(probabilities: Array) -> str:
+    """Follow the likeliest next spin from the likeliest window, until a window recurs.
+
+    Returns the spins of that cycle, or "" if it and its flipped image hold less than 95%.
+    """
+    last_spin_down = len(probabilities) // 2  # bit i of a window is set if spin i is down
     windows = [int(probabilities.argmax())]
     while windows.count(windows[-1]) == 1:
-        rest = windows[-1] >> 1
-        windows.append(rest + half * int(probabilities[rest + half] > probabilities[rest]))
+        then_up = windows[-1] >> 1
+        then_down = then_up + last_spin_down
+        windows.append(then_down if probabilities[then_down] > probabilities[then_up] else then_up)
     cycle = windows[windows.index(windows[-1]) : -1]
-    flipped = [2 * half - 1 - window for window in cycle]
+    flipped = [len(probabilities) - 1 - window for window in cycle]
     if probabilities[list({*cycle, *flipped})].sum() < 0.95:
         return ""
-    spins = "".join("↑↓"[window & 1] for window in cycle)
+    spins = "".join("↓" if window & 1 else "↑" for window in cycle)
     return min(spins[start:] + spins[:start] for start in range(len(spins)))

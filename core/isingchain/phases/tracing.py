@@ -15,22 +15,27 @@ from scipy.spatial import KDTree
 
 from ..exact.walsh import Array
 from .contours import walk
+from .roots import difference_stencil, value_and_slopes
 
-# All in `units`.
+# Lengths, in a tracer's `units`.
 _REACH = 1.5  # points this close are neighbours: the diagonal of a cell, and a little
-_LONGEST_STEP, _SHORTEST_STEP = 0.9, 1 / 300
-_DIFFERENCE = 5e-4
-_SETTLED = 1e-3
+_SHORTEST_LOOP = 4 * _REACH
+_LONGEST_STEP = 0.9
+_SHORTEST_STEP = 1 / 300
+_DIFFERENCE = 5e-4  # for slopes
+_SETTLED = 1e-3  # a Newton step this short ends the search
+_ON_FRAME = 0.02
+
 _MOST_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Curves:
-    """Points are [unknown, point]. `units` is one cell of the grid in each unknown."""
+class Tracer:
+    """Finds the curves on which `conditions` vanish. Points and paths are [unknown, point]."""
 
-    conditions: Callable[[Array], Array]
-    valid: Callable[[Array], np.ndarray]
-    units: Array
+    conditions: Callable[[Array], Array]  # [n unknowns, point] to [n − 1, point]
+    valid: Callable[[Array], np.ndarray]  # which solutions belong to the curve that is wanted
+    units: Array  # one cell of the grid, in each unknown
     frame: Array  # [axis, lowest or highest]
 
     def paths(self, points: Array, guesses: Array | None = None) -> list[Array]:
@@ -40,97 +45,145 @@ class Curves:
         return self.stitched(np.hstack([points, self.followed(starts, points)]))
 
     def refined(self, points: Array) -> Array:
-        """Rough points, made exact where Newton's method can."""
+        """Make rough points exact, where Newton's method can."""
         exact, _, settled = self.projected(points)
-        settled &= self.distance(exact, points) < 0.5
-        return np.where(settled & ~self.on_frame(points), exact, points)
+        nearby = self.distance(exact, points) < 0.5
+        return np.where(settled & nearby & ~self.on_frame(points), exact, points)
 
     def distance(self, a: Array, b: Array) -> Array:
+        """The distance in `units`, between points or arrays of them."""
         return np.linalg.norm((a.T - b.T) / self.units, axis=-1)
 
     def on_frame(self, points: Array) -> np.ndarray:
-        gaps = np.abs(points[:2, :, None] - self.frame[:, None]) / self.units[:2, None, None]
-        return np.asarray(gaps.min(axis=(0, 2)) < 0.02)
+        """Whether each point lies on a side of the frame."""
+        gaps = np.abs(points[:2, :, None] - self.frame[:, None])  # [axis, point, side]
+        return np.asarray((gaps / self.units[:2, None, None]).min(axis=(0, 2)) < _ON_FRAME)
 
     def inside(self, points: Array) -> np.ndarray:
-        (x, y), ((left, right), (bottom, top)) = points[:2], self.frame
+        """Whether each point lies within the frame."""
+        x, y = points[:2]
+        (left, right), (bottom, top) = self.frame
         return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
 
+    def gathered(self, paths: list[Array]) -> Array:
+        """The points of all these paths in one array. There may be none."""
+        return np.hstack([np.empty((len(self.units), 0)), *paths])
+
     def loose_ends(self, paths: list[Array]) -> Array:
-        ends = [path[:, [0, -1]] for path in paths if not is_closed(path)]
-        points = np.hstack([np.empty((len(self.units), 0)), *ends])
-        return points[:, ~self.on_frame(points)]
+        """The ends of open paths that are not on the frame."""
+        ends = self.gathered([path[:, [0, -1]] for path in paths if not is_closed(path)])
+        return ends[:, ~self.on_frame(ends)]
 
     def stitched(self, points: Array) -> list[Array]:
         """Paths through the points: the closest neighbours are linked first, without forks."""
         scaled = points.T / self.units
         pairs = KDTree(scaled).query_pairs(_REACH, output_type="ndarray")
-        lengths = np.linalg.norm(scaled[pairs[:, 0]] - scaled[pairs[:, 1]], axis=1)
+        gaps = np.linalg.norm(scaled[pairs[:, 0]] - scaled[pairs[:, 1]], axis=1)
         links: list[list[int]] = [[] for _ in scaled]
-        other_end, extent = list(range(len(scaled))), [0.0] * len(scaled)
-        for length, (a, b) in sorted(zip(lengths.tolist(), pairs.tolist(), strict=True)):
-            closes = other_end[a] == b
-            if len(links[a]) < 2 and len(links[b]) < 2 and (not closes or extent[a] > 4 * _REACH):
-                links[a].append(b)
-                links[b].append(a)
-                first, last, total = other_end[a], other_end[b], extent[a] + extent[b] + length
-                other_end[first], other_end[last] = last, first
-                extent[first] = extent[last] = total
+        # For a point that ends a path so far: that path's other end, and its length.
+        other_end = list(range(len(scaled)))
+        length = [0.0] * len(scaled)
+        for gap, (a, b) in sorted(zip(gaps.tolist(), pairs.tolist(), strict=True)):
+            forks = len(links[a]) == 2 or len(links[b]) == 2
+            closes_short_loop = other_end[a] == b and length[a] <= _SHORTEST_LOOP
+            if forks or closes_short_loop:
+                continue
+            links[a].append(b)
+            links[b].append(a)
+            first, last = other_end[a], other_end[b]
+            other_end[first], other_end[last] = last, first
+            length[first] = length[last] = length[a] + length[b] + gap
         return [points[:, path] for path in walk(links)]
 
     def projected(self, points: Array, rounds: int = 7) -> tuple[Array, Array, np.ndarray]:
         """The nearest points of the curve, its direction there in `units`, and which were found."""
-        points, size = points.copy(), len(self.units)
-        tangents, settled = np.zeros_like(points), np.zeros(points.shape[1], dtype=bool)
-        offsets = np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])
-        offsets *= _DIFFERENCE * self.units[:, None]
-        live = np.arange(points.shape[1])
+        points = points.copy()
+        tangents = np.zeros_like(points)
+        settled = np.zeros(points.shape[1], dtype=bool)
+        offsets = difference_stencil(len(self.units)) * (_DIFFERENCE * self.units[:, None])
+        active = np.arange(points.shape[1])
         for _ in range(rounds):
-            if not live.size:
+            if not active.size:
                 break
-            trials = (points[:, live, None] + offsets[:, None]).reshape(size, -1)
-            with np.errstate(all="ignore"):  # a step may leave the physical range
-                values = self.conditions(trials).reshape(size - 1, len(live), -1).swapaxes(0, 1)
-                slopes = (values[..., 1 : size + 1] - values[..., size + 1 :]) / (2 * _DIFFERENCE)
-                norms = np.linalg.norm(slopes, axis=2)
-                slopes, misses = slopes / norms[..., None], values[..., 0] / norms
-            sound = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(misses).all(axis=1)
-            live, (left, sizes, right) = live[sound], np.linalg.svd(slopes[sound])
-            weights = np.einsum("pcs,pc->ps", left, misses[sound]) / np.maximum(sizes, 1e-14)
-            step = np.einsum("ps,psu->up", weights, right[:, :-1])
+            misses, slopes = self._linearised(points[:, active], offsets)
+            finite = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(misses).all(axis=1)
+            active = active[finite]
+            step, tangents[:, active] = _shortest_solution(slopes[finite], misses[finite])
             length = np.linalg.norm(step, axis=0)
-            points[:, live] -= self.units[:, None] * step / np.maximum(length / 2, 1)
-            tangents[:, live], settled[live] = right[:, -1].T, length < _SETTLED
-            live = live[length >= _SETTLED]
+            damping = np.maximum(length / 2, 1)  # no step is longer than two cells
+            points[:, active] -= self.units[:, None] * step / damping
+            settled[active] = length < _SETTLED
+            active = active[length >= _SETTLED]
         return points, tangents, settled
 
     def followed(self, starts: Array, known: Array) -> Array:
-        """The points that are passed on walking both ways from each start, all in step."""
+        """The new points that are passed on walking both ways from each start, all in step.
+
+        A walk aims along the tangent and returns to the curve. Its step shrinks after a failure,
+        and grows after two successes. It ends before a point that is `known` or was passed.
+        """
         here, heading, settled = self.projected(starts)
-        here, heading = np.tile(here[:, settled], 2), heading[:, settled]
-        heading = np.hstack([heading, -heading])
-        step, sure = np.full(here.shape[1], _LONGEST_STEP / 2), np.zeros(here.shape[1], dtype=bool)
+        here = np.tile(here[:, settled], 2)
+        heading = np.hstack([heading[:, settled], -heading[:, settled]])
+        step = np.full(here.shape[1], _LONGEST_STEP / 2)
+        succeeded = np.zeros(here.shape[1], dtype=bool)
         trail = known
         for _ in range(_MOST_STEPS):
-            apart = (trail[:, None] - here[..., None]) / self.units[:, None, None]
-            gap, ahead = np.linalg.norm(apart, axis=0), np.einsum("upt,up->pt", apart, heading)
-            met = ((gap < _REACH) & (gap > 2 * _SETTLED) & (ahead > 0.7 * gap)).any(axis=1)
-            going = ~met & (step > _SHORTEST_STEP)
-            here, heading, step, sure = here[:, going], heading[:, going], step[going], sure[going]
+            going = ~self._about_to_meet(trail, here, heading) & (step > _SHORTEST_STEP)
+            here, heading = here[:, going], heading[:, going]
+            step, succeeded = step[going], succeeded[going]
             if not step.size:
                 break
-            aim = here + step * heading * self.units[:, None]
-            there, tangents, good = self.projected(aim, rounds=5)
-            turn = (tangents * heading).sum(axis=0)
-            good &= (self.distance(there, aim) < step / 2) & (np.abs(turn) > 0.8)
-            good &= self.inside(there)
-            good[good] = self.valid(there[:, good])
-            here[:, good], heading[:, good] = there[:, good], (tangents * np.sign(turn))[:, good]
+            there, onward, good = self._stepped(here, heading, step)
+            here[:, good], heading[:, good] = there[:, good], onward[:, good]
             trail = np.hstack([trail, there[:, good]])
-            step = np.minimum(step * np.where(good, 1 + sure, 1 / 3), _LONGEST_STEP)
-            sure = good
+            growth = np.where(succeeded, 2, 1)
+            step = np.minimum(step * np.where(good, growth, 1 / 3), _LONGEST_STEP)
+            succeeded = good
         return trail[:, known.shape[1] :]
+
+    def _linearised(self, points: Array, offsets: Array) -> tuple[Array, Array]:
+        """The conditions [point, condition] and their slopes [point, condition, unknown].
+
+        Each condition is scaled so that its gradient, in `units`, has length 1.
+        """
+        unknowns, count = points.shape
+        trials = (points[:, :, None] + offsets[:, None]).reshape(unknowns, -1)
+        with np.errstate(all="ignore"):  # a step may leave the physical range
+            values = self.conditions(trials).reshape(unknowns - 1, count, -1).swapaxes(0, 1)
+            misses, slopes = value_and_slopes(values, _DIFFERENCE)
+            norms = np.linalg.norm(slopes, axis=2)
+            return misses / norms, slopes / norms[..., None]
+
+    def _about_to_meet(self, trail: Array, here: Array, heading: Array) -> np.ndarray:
+        """Whether each walk has a point of the trail close ahead, within about 45°."""
+        # [unknown, walk, point of the trail]
+        apart = (trail[:, None] - here[..., None]) / self.units[:, None, None]
+        gap = np.linalg.norm(apart, axis=0)
+        ahead = np.einsum("uwt,uw->wt", apart, heading)
+        return ((gap < _REACH) & (gap > 2 * _SETTLED) & (ahead > 0.7 * gap)).any(axis=1)
+
+    def _stepped(self, here: Array, heading: Array, step: Array) -> tuple[Array, Array, np.ndarray]:
+        """Take one step of each walk: the new points, their headings, and which are accepted."""
+        aim = here + step * heading * self.units[:, None]
+        there, tangents, settled = self.projected(aim, rounds=5)
+        cosine = (tangents * heading).sum(axis=0)
+        same_curve = (self.distance(there, aim) < step / 2) & (np.abs(cosine) > 0.8)
+        good = settled & same_curve & self.inside(there)
+        good[good] = self.valid(there[:, good])
+        return there, tangents * np.sign(cosine), good
+
+
+def _shortest_solution(slopes: Array, misses: Array) -> tuple[Array, Array]:
+    """For each point, the shortest step with slopes · step = misses, and the free direction.
+
+    Both are [unknown, point]. The free direction, which changes no condition, is the tangent.
+    """
+    left, singular_values, right = np.linalg.svd(slopes)
+    weights = np.einsum("pcs,pc->ps", left, misses) / np.maximum(singular_values, 1e-14)
+    return np.einsum("ps,psu->up", weights, right[:, :-1]), right[:, -1].T
 
 
 def is_closed(path: Array) -> bool:
+    """Whether a path is a loop: it ends where it starts."""
     return path.shape[1] > 2 and bool((path[:, 0] == path[:, -1]).all())
