@@ -65,7 +65,7 @@ def while_playing(user, measure):
     time.sleep(1)
     found = measure()
     user.click("Pause")
-    expect(user.page.locator("[data-glass]")).to_have_count(0, timeout=30_000)
+    expect(user.page.locator("[data-moving-layers]")).to_have_count(0, timeout=30_000)
     return found
 
 

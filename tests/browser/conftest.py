@@ -31,11 +31,16 @@ def server(browser):
 
 @pytest.fixture
 def visit(browser, server):
-    """Opens a tab at a query. Afterwards no tab may have had a fault, nor the server."""
+    """Opens a tab at a query, after `prepare(page)` if that is given.
+
+    Afterwards no tab may have had a fault, nor the server.
+    """
     visitors, logged = [], len(server.output())
 
-    def open_tab(query="", url=server.url, **options):
+    def open_tab(query="", url=server.url, prepare=None, **options):
         visitors.append(Visitor(browser, url, **options))
+        if prepare:
+            prepare(visitors[-1].page)
         return visitors[-1].open(query)
 
     yield open_tab

@@ -30,9 +30,9 @@ def run_past(user, digits):
 
 
 def pause(user):
-    """The panes go once the server has drawn the still."""
+    """The canvases of the moving layers go once the server has drawn the still."""
     user.click("Pause")
-    expect(user.page.locator("[data-glass]")).to_have_count(0)
+    expect(user.page.locator("[data-moving-layers]")).to_have_count(0)
 
 
 def test_a_running_ring_is_drawn_without_the_server_and_finds_the_exact_curve(visit):
@@ -42,8 +42,9 @@ def test_a_running_ring_is_drawn_without_the_server_and_finds_the_exact_curve(vi
     devtools.on("Network.webSocketFrameSent", lambda frame: messages.append(frame))
     user.click("Dynamics")
     run_past(user, 5)
-    expect(user.page.locator("[data-glass]")).to_have_count(4)
-    assert all(pane.evaluate(_INKED) for pane in user.page.locator("[data-glass]").all())
+    expect(user.page.locator("[data-moving-layers]")).to_have_count(4)
+    canvases = user.page.locator("[data-moving-layers]").all()
+    assert all(canvas.evaluate(_INKED) for canvas in canvases)
     assert messages
     messages.clear()
     run_past(user, 6)

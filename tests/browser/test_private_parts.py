@@ -1,51 +1,110 @@
-"""The private names of BokehJS that assets/ui/internals*.js rely on are still there."""
+"""The patches in assets/ui/bokeh find their names, and the page is right without them."""
 
-_MISSING = """(paths) => {
-  const views = [...Bokeh.index.all_views()]
-  const figure = views.find((view) => "frame" in view)
-  const card = Object.getPrototypeOf(figure.parent)  // without our own compute_layout
-  const stock = Object.getPrototypeOf(figure)
-  const renderer = Object.getPrototypeOf(figure.computed_renderer_views.find((view) => view.glyph))
-  const hover = [...figure.tool_views.values()].find((view) => "tooltips" in view.model)
-  const roots = { figure, stock, card, renderer, hover, builder: Bokeh.require("core/build_views") }
-  return paths.filter((path) => path.split(".").reduce((part, name) => part?.[name], roots) == null)
-}"""
+import re
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import expect
+from pytest import approx
+
+from isingchain_dashboard import assets
+
+pytestmark = pytest.mark.slow
+
+PATCHES_OFF = "window.bokehPatches = { isOff: () => true, missing: {} }"
+# These are called only by other patches, so not when all are off.
+INNER_PATCHES = {"measure the labels", "hide a tool's tooltips", "list a tool's tooltips"}
+_BUNDLES = re.compile(r"/(bokeh|bokeh-widgets|bokeh-tables|panel)\.min\.js")
 
 
-def test_bokehs_views_have_what_our_scripts_use(visit):
-    paths = [
-        "builder.build_view",
-        "card.compute_layout",
-        "card.get_child_view",
-        "figure.build",
-        "figure.ready",
-        "figure.request_repaint",
-        "figure.repaint",
-        "stock.invalidate_painters",
-        "stock._paint_levels",
-        "stock._invalidate_layout_if_needed",
-        "figure.computed_renderer_views",
-        "figure.renderer_views",
-        "figure.axis_views.0.get_size",
-        "figure.axis_views.0.layout.has_size_changed",
-        "figure._invalidate_all",
-        "figure._invalidated_painters",
-        "figure._needs_layout",
-        "renderer.build_glyph_view",
-        "renderer.update_position",
-        "renderer._update_masked_indices",
-        "hover._move_exit",
-        "hover.ttmodels",
-        "figure.repainted",
-        "figure.style._update",
-        "figure.visuals.outline_line._get_css_value",
-        "figure.reset",
-        "figure.invalidate_layout",
-        "figure.layout.bbox.height",
-        "figure.canvas_view.primary.canvas",
-        "figure.canvas_view.overlays.canvas",
-        "figure.frame.bbox.contains",
-        "figure.frame.x_scale.invert",
-        "figure.frame.y_scale.invert",
-    ]
-    assert visit().page.evaluate(_MISSING, [*paths, "figure.absent"]) == ["figure.absent"]
+def renaming(*names):
+    """Prepares a tab to be served a BokehJS, and a Panel to match, with these names changed."""
+    pattern = re.compile(rf"\b({'|'.join(names)})\b")
+
+    def serve(route):
+        response = route.fetch()
+        body = pattern.sub(r"\1Renamed", response.text())
+        route.fulfill(body=body, content_type="text/javascript; charset=utf-8")
+
+    return lambda page: page.route(_BUNDLES, serve)
+
+
+def missing_names(user):
+    """By patch, the names that it lacked; None for one that was never called."""
+    return user.page.evaluate("bokehPatches.missing")
+
+
+def declared_patches():
+    scripts = "".join(path.read_text("utf-8") for path in (assets.FOLDER / "ui/bokeh").iterdir())
+    return set(re.findall(r'guarded\("(.*?)"', scripts))
+
+
+def ink(picture):
+    """The share of a picture that is coloured."""
+    return np.mean(np.ptp(imread(picture, format="png")[..., :3], axis=2) > 0.1)
+
+
+def use_the_plots(user, tmp_path):
+    """Moves a slider, points, drags and saves on Explore, and runs a ring."""
+    user.type("Neighbours j", 0.5)
+    expect(user.description("Entropy")).to_contain_text("g = 0.462")  # tanh(0.5)
+    user.card("Entropy").locator(".body").screenshot(path=tmp_path / "entropy.png")
+    assert ink(tmp_path / "entropy.png") > 0.1
+
+    user.page.mouse.move(*user.pixel("Entropy", 0.2, 0.6))
+    expect(user.page.locator(".bk-Tooltip:visible").first).to_be_visible()
+    user.page.mouse.down()
+    user.page.mouse.move(*user.pixel("Entropy", -0.85, 0.8), steps=3)
+    expect(user.description("Entropy")).to_contain_text("m = −0.8")
+    user.page.mouse.up()
+    m, g = re.search(
+        r"m = −(\S+\d).*?g = (\S+\d)", user.description("Entropy").text_content()
+    ).groups()
+    assert (float(m), float(g)) == approx((0.85, 0.8), abs=0.02)
+    assert ink(user.download("Save or reset: Entropy s(m, g)", "Save image (PNG)").path()) > 0.05
+
+    user.click("Dynamics")
+    picture = user.card("The ring in time").locator(".body")
+    expect(user.page.locator("[data-status]")).to_have_text(re.compile(r"Sweep \d{3}"))
+    picture.screenshot(path=tmp_path / "running.png")
+    assert ink(tmp_path / "running.png") > 0.01
+    user.click("Pause")
+    expect(user.page.locator("[data-moving-layers]")).to_have_count(0)
+
+
+def test_every_patch_finds_its_names(visit, tmp_path):
+    user = visit("?h=0&j=0")
+    use_the_plots(user, tmp_path)
+    assert missing_names(user) == {patch: [] for patch in declared_patches()}
+
+
+def test_stock_bokeh_has_the_names_and_is_right_without_the_patches(visit, tmp_path):
+    user = visit("?h=0&j=0", prepare=lambda page: page.add_init_script(PATCHES_OFF))
+    use_the_plots(user, tmp_path)
+    found = missing_names(user)
+    assert found == {patch: None if patch in INNER_PATCHES else [] for patch in declared_patches()}
+    assert len(user.layer("m against time", "trace")["y"]) > 50
+
+
+@pytest.mark.parametrize(
+    ("names", "patches"),
+    [
+        (["core/visuals/visual", "repainted"], {"skip style look-ups", "follow the paintings"}),
+        (
+            ["_paint_levels", "set_base", "throttled_paint", "ttmodels", "core/build_views"],
+            {
+                "lift what moves",
+                "feed one glyph",
+                "paint promptly",
+                "list a tool's tooltips",
+                "draw at a slide's size",
+            },
+        ),
+    ],
+    ids=["a module and a signal", "parts of larger patches"],
+)
+def test_a_renamed_part_of_bokeh_costs_only_its_patch(visit, tmp_path, names, patches):
+    user = visit("?h=0&j=0", prepare=renaming(*names))
+    use_the_plots(user, tmp_path)
+    assert {patch for patch, missing in missing_names(user).items() if missing} == patches

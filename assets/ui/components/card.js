@@ -1,64 +1,116 @@
-const SLIDE = { width: 800, height: 380, scale: 2.4, margin: 16 }
+// A card: its title, key, views and caption, and the menu that saves its picture.
+
+const SLIDE = { width: 800, height: 380, scale: 2.4, margin: 16 } // in pixels, before the scale
+const SLIDE_INK = "#1b2430"
+const KEY_FONT = "13px system-ui, sans-serif"
+const KEY_TOP = 52
+const KEY_LINE = 18
 const HINT = "☞" // a key entry that tells what to do, which a picture does not need
+const SIDEWAYS = 12 // pixels that a finger must move to drag, not scroll
+
+/** The entries of a key, each with its place on a slide. They fill one line after another. */
+function placeKey(pen, key) {
+  const { width, margin } = SLIDE
+  const entries = []
+  let [x, y] = [margin, KEY_TOP]
+  pen.font = KEY_FONT
+  for (const [symbol, colour, richLabel] of key) {
+    if (symbol === HINT) continue
+    const label = plain(richLabel)
+    const indent = pen.measureText(`${symbol} `).width
+    const length = indent + pen.measureText(label).width
+    if (x + length > width - margin) [x, y] = [margin, y + KEY_LINE]
+    entries.push({ symbol, colour, label, x, y, indent })
+    x += length + margin
+  }
+  return entries
+}
 
 /** The picture on white, under its title and key: 1920 pixels wide. */
 function composeSlide(picture, title, key) {
-  const { width, height, scale, margin } = SLIDE
+  const { width, scale, margin } = SLIDE
   const canvas = h("canvas")
   const pen = canvas.getContext("2d")
-  const keyFont = "13px system-ui, sans-serif"
-  pen.font = keyFont
-  let [x, y] = [margin, 52]
-  const placed = key.filter(([symbol]) => symbol !== HINT).map(([symbol, colour, label]) => {
-    const [lead, rest] = [`${symbol} `, plain(label)].map((part) => pen.measureText(part).width)
-    if (x + lead + rest > width - margin) [x, y] = [margin, y + 18]
-    const entry = { symbol, colour, label: plain(label), x, y, lead }
-    x += lead + rest + 16
-    return entry
-  })
+  const entries = placeKey(pen, key)
+  const keyBottom = entries.at(-1)?.y ?? KEY_TOP
+  const pictureHeight = Math.round((width * picture.height) / picture.width)
+  const height = keyBottom + KEY_LINE + pictureHeight
   canvas.width = width * scale
-  canvas.height = (y + 18 + height) * scale
+  canvas.height = height * scale
   pen.scale(scale, scale)
   pen.fillStyle = "white"
-  pen.fillRect(0, 0, width, y + 18 + height)
-  pen.drawImage(picture, 0, y + 10, width, height)
-  const write = (text, colour, x, y) => ((pen.fillStyle = colour), pen.fillText(text, x, y, width - margin - x))
+  pen.fillRect(0, 0, width, height)
+  pen.drawImage(picture, 0, keyBottom + 10, width, pictureHeight)
+
+  function write(text, colour, x, y) {
+    pen.fillStyle = colour
+    pen.fillText(text, x, y, width - margin - x)
+  }
   pen.font = "600 19px system-ui, sans-serif"
-  write(plain(title), "#1b2430", margin, 28)
-  pen.font = keyFont
-  for (const { symbol, colour, label, x, y, lead } of placed) {
+  write(plain(title), SLIDE_INK, margin, 28)
+  pen.font = KEY_FONT
+  for (const { symbol, colour, label, x, y, indent } of entries) {
     write(symbol, colour, x, y)
-    write(label, "#1b2430", x + lead, y)
+    write(label, SLIDE_INK, x + indent, y)
   }
   return canvas
 }
 
+/** The point of a figure's frame that is nearest to the pointer, in the units of its axes. */
+function pointAt(figure, event) {
+  const corner = figure.el.getBoundingClientRect()
+  const box = frameBox(figure)
+  const x = event.clientX - corner.left - box.left
+  const y = event.clientY - corner.top - box.top
+  const nearestX = Math.max(0, Math.min(x, box.width))
+  const nearestY = Math.max(0, Math.min(y, box.height))
+  return { point: scalesOf(figure.model, box).valueAt(nearestX, nearestY), inside: x === nearestX && y === nearestY }
+}
+
 /** Reports clicks and drags inside the frame of a figure, in the units of its axes. */
-function reportPointer(node, figureView, send) {
-  let held = false
-  const report = (event, dragging) => {
-    const { point, inside } = pointAt(figureView(), event)
-    if (held || inside) send({ point, dragging })
-    return held || inside
+function reportPointer(node, figure, send) {
+  let held = false // a drag that began inside the frame goes on outside it
+
+  function report(event, dragging) {
+    const { point, inside } = pointAt(figure, event)
+    held ||= inside
+    if (held) send({ point, dragging })
   }
+
   node.classList.add("pointing")
   node.addEventListener("pointerdown", (down) => {
-    // A finger may be starting to scroll, so it counts only once it moves sideways or lifts.
     if (down.button !== 0) return
-    if (down.pointerType !== "touch" && !(held = report(down, true))) return
-    const done = new AbortController()
-    const listen = (type, action) => addEventListener(type, action, { signal: done.signal })
-    const end = () => ((held = false), done.abort(), restTooltips(figureView(), false))
-    restTooltips(figureView(), true)
+    // A finger may be starting to scroll, so it counts only once it moves sideways or lifts.
+    if (down.pointerType !== "touch") {
+      report(down, true)
+      if (!held) return
+    }
+    const gesture = new AbortController()
+    const listen = (type, action) => addEventListener(type, action, { signal: gesture.signal })
+    function end() {
+      held = false
+      gesture.abort()
+      restTooltips(figure, false)
+    }
+    restTooltips(figure, true)
     listen("pointermove", (move) => {
-      if (held || Math.abs(move.clientX - down.clientX) > 12) held = report(move, true)
+      if (held || Math.abs(move.clientX - down.clientX) > SIDEWAYS) report(move, true)
     })
-    listen("pointerup", (up) => (report(up, false), end()))
-    listen("pointercancel", () => (send({ dragging: false }), end()))
+    listen("pointerup", (up) => {
+      report(up, false)
+      end()
+    })
+    listen("pointercancel", () => {
+      send({ dragging: false })
+      end()
+    })
   })
 }
 
-/** While the pointer is down these nodes never shrink, so a drag seldom resizes the plot between them. */
+/**
+ * While the pointer is down these nodes never shrink, so a drag seldom resizes the plot between
+ * them. Returns a function that takes their present heights as the least.
+ */
 function keepHeights(nodes, signal) {
   let held = false
   const pin = () => {
@@ -66,16 +118,49 @@ function keepHeights(nodes, signal) {
     nodes.forEach((node, i) => (node.style.minHeight = heights[i]))
   }
   for (const type of ["pointerdown", "pointerup", "pointercancel"]) {
-    addEventListener(type, () => ((held = type === "pointerdown"), pin()), { signal })
+    addEventListener(type, () => {
+      held = type === "pointerdown"
+      pin()
+    }, { signal })
   }
   return pin
+}
+
+const patchedFigures = new WeakSet() // Panel may render a card again round the same figure
+
+function patchFigure(figure) {
+  if (patchedFigures.has(figure)) return
+  patchedFigures.add(figure)
+  forgetOldTickLabels(figure)
+  tellWhenBuilt(figure)
+  speedUpPainting(figure)
+  const showOneTooltip = () => requestAnimationFrame(() => keepTopTooltip(figure))
+  figure.el.addEventListener("pointermove", showOneTooltip)
+  afterEachPaint(figure, showOneTooltip)
+}
+
+/** Keeps the card's picture in step with the size of `body`, and the `texts` round it from shrinking in a drag. */
+function watchSize(model, body, texts, shownFigure) {
+  const pinHeights = keepHeights(texts, untilRemoved(model))
+  const observer = new ResizeObserver(() => requestAnimationFrame(() => {
+    pinHeights()
+    const figure = shownFigure()
+    if (!figure?.el.offsetHeight) return
+    catchUpWithResize(figure)
+    paintAgainInWebKit(figure)
+  }))
+  observer.observe(body)
+  model.on("remove", () => observer.disconnect())
 }
 
 export function render({ model, view }) {
   deferLayouts(view)
   const send = channel(model)
   const views = model.get_child("views").map((child) => h("div", { class: "view" }, child))
-  const shownView = () => view.get_child_view(model.views[model.shown])
+  // The first view of a drawn card may be a Bokeh figure. Any other is a canvas of ours (surface.js).
+  const figure = isPlot(model.views[0]) ? childView(view, model.views[0]) : null
+  const showsPlot = () => isPlot(model.views[model.shown])
+  const shownCanvas = () => views[model.shown].firstChild.shadowRoot.querySelector("canvas")
   const title = h("h2")
   const key = h("ul", { class: "key", "aria-label": "Key" })
   const notice = h("p", { class: "notice", role: "status" })
@@ -87,14 +172,14 @@ export function render({ model, view }) {
 
   async function saveImage() {
     if (model.notice) return send({ refuse: true })
-    const picture = isFigure(shownView()) ? await drawFigure(shownView().model, SLIDE) : shownView().container.drawAt(SLIDE)
+    const picture = showsPlot() ? await drawFigure(figure, SLIDE) : shownCanvas().drawAt(SLIDE)
     composeSlide(picture, model.title, model.key).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
   }
-  const resetView = () => (isFigure(shownView()) ? shownView().reset() : shownView().container.resetView())
+  const resetView = () => (showsPlot() ? model.views[0].reset.emit() : shownCanvas().resetView())
   const explain = () => showDialog(section, model.title, prose(model.help))
   const help = button("?", explain, { class: "icon" })
   const enlarge = iconButton("enlarge", "Fill the page (F)", () => focusCards(section, model.alone ? [] : [model.handle]))
-  const more = menu("⋯", { class: "icon" }, [
+  const [opener, entries] = menu("⋯", { class: "icon" }, [
     ["Save image (PNG)", saveImage],
     ["Save figure (SVG)", () => send({ export: { figure: "svg" } })],
     ["Save figure (PDF)", () => send({ export: { figure: "pdf" } })],
@@ -104,7 +189,7 @@ export function render({ model, view }) {
   section.append(
     h("div", { class: "top" },
       h("div", { class: "heading" }, title, model.get_child("tools")),
-      model.help && help, model.handle && enlarge, model.drawn && more),
+      model.help && help, model.handle && enlarge, model.drawn && [opener, entries]),
     key, body, foot, description)
 
   follow(model, ["title"], () => {
@@ -112,7 +197,7 @@ export function render({ model, view }) {
     section.ariaLabel = plain(model.title)
     help.ariaLabel = `Explain: ${plain(model.title)}`
     enlarge.ariaLabel = `Fill the page: ${plain(model.title)}`
-    more[0].ariaLabel = `Save or reset: ${plain(model.title)}`
+    opener.ariaLabel = `Save or reset: ${plain(model.title)}`
   })
   follow(model, ["alone"], () => {
     enlarge.ariaPressed = model.alone
@@ -133,28 +218,18 @@ export function render({ model, view }) {
     caption.replaceChildren(...rich(model.caption))
     caption.title = plain(model.caption)
     // In steps, since each new size of type costs the browser several milliseconds.
-    caption.style.setProperty("--letters", 8 * Math.ceil(caption.textContent.length / 8) || 1)
+    const letters = 8 * Math.ceil(caption.textContent.length / 8)
+    caption.style.setProperty("--letters", Math.max(letters, 1))
   })
   follow(model, ["shown"], () => views.forEach((node, i) => (node.hidden = i !== model.shown)))
-  if (model.drawn) body.addEventListener("dblclick", () => model.pointing && isFigure(shownView()) || resetView())
-  const pinHeights = model.drawn && keepHeights([key, foot], untilRemoved(model))
-  const resized = new ResizeObserver(() => requestAnimationFrame(() => {
-    pinHeights()
-    catchUpWithResize(shownView())
-    paintAgainInWebKit(shownView())
-  }))
-  if (model.drawn) resized.observe(body)
-  model.on("remove", () => resized.disconnect())
-  const figure = model.drawn && view.get_child_view(model.views[0])
-  if (figure && isFigure(figure)) {
-    forgetOldTickLabels(view, figure.model)
-    const oneTooltip = () => requestAnimationFrame(() => keepTopTooltip(figure))
-    body.addEventListener("pointermove", oneTooltip)
-    figure.repainted.connect(oneTooltip)
-    liftWhatMoves(figure)
-    holdFrameInDrags(figure)
-    paintPromptly(figure)
+  if (model.drawn) {
+    body.addEventListener("dblclick", () => {
+      const clickSetsState = model.pointing && showsPlot()
+      if (!clickSetsState) resetView()
+    })
+    watchSize(model, body, [key, foot], () => (showsPlot() ? figure : null))
   }
-  if (model.pointing) reportPointer(views[0], () => view.get_child_view(model.views[0]), send)
+  if (figure) patchFigure(figure)
+  if (figure && model.pointing) reportPointer(views[0], figure, send)
   return section
 }

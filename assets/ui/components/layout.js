@@ -1,17 +1,37 @@
-/** Plots stand side by side, in the order asked for, above any cards of text. */
+// A page's sidebar and its rows of cards, some of which may fill the page.
+
+const MOST_IN_A_ROW = 3 // of the cards that fill the page
+
+/** Shows only the cards at `indices`, or all if it is empty. Plots stand side by side, above any cards of text. */
 function showOnly(area, elements, cards, indices) {
   const plots = indices.filter((i) => cards[i].data.drawn)
   const large = plots.length ? plots : indices
-  const columns = large.length <= 3 ? large.length : Math.ceil(large.length / 2)
+  const rows = large.length <= MOST_IN_A_ROW ? 1 : 2
   area.classList.toggle("focused", indices.length > 0)
   area.classList.toggle("several", indices.length > 1)
-  area.style.setProperty("--columns", columns)
-  area.style.setProperty("--rows", large.length <= 3 ? 1 : 2)
+  area.style.setProperty("--columns", Math.ceil(large.length / rows))
+  area.style.setProperty("--rows", rows)
   elements.forEach((element, i) => {
-    element.dataset.focus = large.includes(i) ? "large" : indices.includes(i) ? "below" : "out"
-    element.style.setProperty("--order", indices.indexOf(i) + (large.includes(i) ? 0 : indices.length))
+    if (large.includes(i)) {
+      element.dataset.focus = "large"
+      element.style.setProperty("--order", indices.indexOf(i))
+    } else {
+      element.dataset.focus = indices.includes(i) ? "below" : "out"
+      element.style.setProperty("--order", indices.length + indices.indexOf(i))
+    }
   })
   area.scrollTop = 0
+}
+
+/** The card that F enlarges: that under the pointer, or else that with the keyboard, or else the first plot. */
+function cardToEnlarge(elements, cards) {
+  const candidates = elements
+    .map((element, i) => ({ element, card: cards[i].data }))
+    .filter(({ element, card }) => card.handle && element.offsetParent)
+  const chosen = candidates.find(({ element }) => element.matches(":hover"))
+    ?? candidates.find(({ element }) => element.matches(":focus-within"))
+    ?? candidates.find(({ card }) => card.drawn)
+  return chosen?.card
 }
 
 export function render({ model, view }) {
@@ -40,14 +60,10 @@ export function render({ model, view }) {
     model.strip.forEach((role, i) => (sidebar[i].dataset.role = role))
   })
 
-  // F takes the card under the pointer, or else the one with the keyboard, or else the first plot.
   const onKey = (event) => {
     const key = area.isConnected && shortcut(event)
     if (key !== "f" && key !== "escape") return
-    const named = elements.map((element, i) => [element, model.cards[i].data])
-      .filter(([element, card]) => card.handle && element.offsetParent)
-    const [, card] = named.find(([element]) => element.matches(":hover"))
-      ?? named.find(([element]) => element.matches(":focus-within")) ?? named.find(([, card]) => card.drawn) ?? []
+    const card = cardToEnlarge(elements, model.cards)
     if (key === "f" && card) focusCards(area, card.alone ? [] : [card.handle])
     else if (model.focused.length) focusCards(area, [])
   }

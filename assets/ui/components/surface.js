@@ -141,7 +141,7 @@ function paint(pen, width, height, model, faces, { turn, tilt }) {
   for (const label of labels) write(...label)
 }
 
-export function render({ model, el }) {
+export function render({ model }) {
   const canvas = h("canvas", {
     role: "img", tabindex: 0, "aria-label": "The entropy surface. Drag, or press the arrow keys, to turn it.",
     style: "position: absolute; inset: 0; width: 100%; height: 100%; cursor: grab; touch-action: pan-y",
@@ -186,7 +186,7 @@ export function render({ model, el }) {
   model.on("remove", () => observer.disconnect())
   model.on(["state", "type_size", "vertices"], redraw)
   // For the card around it.
-  el.drawAt = ({ width, height, scale }) => drawOn(h("canvas"), width, height, scale)
-  el.resetView = () => (Object.assign(camera, HOME), keep(), redraw())
+  canvas.drawAt = ({ width, height, scale }) => drawOn(h("canvas"), width, height, scale)
+  canvas.resetView = () => (Object.assign(camera, HOME), keep(), redraw())
   return canvas
 }

@@ -33,7 +33,7 @@ function card({ share, steps, styles, figure }) {
   const texts = h("div")
   text.attachShadow({ mode: "open" }).append(h("style", {}, document.getElementById("styles").textContent, styles), texts)
   let view = null
-  picture.addEventListener("dblclick", () => view.reset())
+  picture.addEventListener("dblclick", () => view.model.reset.emit())
 
   const show = async (step) => {
     const now = steps[step]

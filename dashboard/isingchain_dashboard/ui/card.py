@@ -14,6 +14,18 @@ from .part import Part
 from .session import Session
 from .text import markdown
 
+_PATCHES = (
+    "guard",
+    "views",
+    "frames",
+    "layouts",
+    "repairs",
+    "tooltips",
+    "pictures",
+    "less-work",
+    "painting",
+)
+
 
 def help_on(topic: str) -> str:
     return markdown(assets.text(f"help/{topic}.md"))
@@ -52,7 +64,7 @@ class Card(Component):
     drawn = param.Boolean(False, doc="Whether the views are pictures, which fill the card.")
     pointing = param.Boolean(False, doc="Whether clicks and drags on the first view are reported.")
 
-    _esm = script("ui/bokeh/internals.js", "ui/bokeh/internals-paint.js", "ui/components/card.js")
+    _esm = script(*(f"ui/bokeh/{name}.js" for name in _PATCHES), "ui/components/card.js")
     _stylesheets = styles("ui/components/card.css")
 
     def __init__(

@@ -1,6 +1,7 @@
 """The base of the parts that have a script in the browser."""
 
 import logging
+import re
 from typing import Any
 
 import panel as pn
@@ -15,10 +16,16 @@ from .session import Session
 
 log = logging.getLogger("isingchain")
 
+_COMMENT_LINES = re.compile(r"^ *(//.*|/\*\*.*\*/|/\*\*\n( *\*.*\n)*? *\*/)\n", re.MULTILINE)
+
 
 def script(*names: str) -> str:
-    """Scripts in assets/ as one, after the functions that all scripts share."""
-    return "".join(map(assets.text, ("ui/shared/common.js", *names)))
+    """Scripts in assets/ as one, after the functions that all scripts share.
+
+    Each instance of a component carries its script to the browser, so lines of comment are dropped.
+    """
+    joined = "".join(map(assets.text, ("ui/shared/common.js", *names)))
+    return _COMMENT_LINES.sub("", joined)
 
 
 def styles(name: str) -> list[str]:

@@ -30,7 +30,7 @@ class Layout(Part):
     focused = param.List(doc="The indices of the only cards on show, in order; or empty for all.")
     strip = param.List(doc="In a strip of controls, the role of each part of the sidebar.")
 
-    _esm = script("ui/bokeh/internals.js", "ui/components/layout.js")
+    _esm = script("ui/bokeh/guard.js", "ui/bokeh/layouts.js", "ui/components/layout.js")
     _stylesheets = styles("ui/components/layout.css")
 
     def __init__(self, sidebar: Sequence[Viewable], rows: Sequence[Row]) -> None:

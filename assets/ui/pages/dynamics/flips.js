@@ -3,8 +3,8 @@
 
 const ROUNDING = 1e-9 // a demon that is short by less than this can pay
 const SAFE_EXPONENT = 200 // three Boltzmann factors within this can be multiplied
-const GLANCE = 16 // tries between two looks at the demon
-const UNIT = 2 ** -32
+const TRIES_PER_READING = 16 // of the demon's energy
+const UNIT = 2 ** -32 // turns a random 32-bit number into a fraction
 
 /** Fills `numbers` with uniform 32-bit ones, from the generator sfc32 in this `state`. */
 function draw(state, numbers) {
@@ -17,7 +17,10 @@ function draw(state, numbers) {
     c = (((c << 21) | (c >>> 11)) + drawn) | 0
     numbers[i] = drawn
   }
-  state[0] = a, state[1] = b, state[2] = c, state[3] = count
+  state[0] = a
+  state[1] = b
+  state[2] = c
+  state[3] = count
   return numbers
 }
 
@@ -26,8 +29,10 @@ function flip(spins, around, site, reach) {
   const sites = spins.length
   spins[site] ^= 1
   for (let bit = 0; bit <= 2 * reach; bit++) {
-    const other = site + reach - bit
-    around[other < 0 ? other + sites : other < sites ? other : other - sites] ^= 1 << bit
+    let other = site + reach - bit
+    if (other < 0) other += sites
+    else if (other >= sites) other -= sites
+    around[other] ^= 1 << bit
   }
 }
 
@@ -44,15 +49,16 @@ export class Ring {
     this.field = new Float64Array(2)
     this.fieldOdds = new Float64Array(2)
     this.demon = 0
-    this.held = new Float64Array(Math.ceil(this.sites / GLANCE)) // by the demon, in the last sweep
+    this.held = new Float64Array(Math.ceil(this.sites / TRIES_PER_READING)) // by the demon, in the last sweep
     this.sweeps = 0
     this.tune(tables)
   }
 
   /** New couplings for the same spins. `tables` has a `temperature`, or else an `energy` per spin. */
   tune(tables) {
-    const { temperature } = (this.tables = tables)
-    this.reach = 30 - Math.clz32(tables.window.length)
+    const { temperature } = tables
+    this.tables = tables
+    this.reach = Math.round(Math.log2(tables.window.length)) - 1 // the sites on either side that a spin feels
     this.local = Float64Array.from(tables.local)
     this.meanField = Float64Array.from(tables.mean_field)
     const odds = (cost) => Math.exp(cost / temperature)
@@ -108,14 +114,14 @@ export class Ring {
     const cold = Math.max(this.largestCost, Math.abs(field[0])) > SAFE_EXPONENT * temperature
     const [numbers, scale] = [draw(this.random, this.numbers), UNIT * sites]
     const certain = 1 / UNIT
-    let row = 2 * this.ups
+    let row = 2 * this.ups // of the mean field's table, which has an entry for each value of a spin
     for (let i = 0; i < 2 * sites; i += 2) {
       const site = (numbers[i] * scale) | 0
       const spin = spins[site]
       let odds = localOdds[around[site]] * meanFieldOdds[row + spin] * fieldOdds[spin]
       if (cold) odds = Math.exp((local[around[site]] + meanField[row + spin] + field[spin]) / temperature)
       if ((numbers[i + 1] + 0.5) * (1 + odds) >= certain) continue
-      row += 4 * spin - 2
+      row += 4 * spin - 2 // one more spin up, or one fewer
       flip(spins, around, site, reach)
     }
     this.ups = row >> 1
@@ -127,7 +133,7 @@ export class Ring {
     const [numbers, scale] = [draw(this.random, this.picks), UNIT * sites]
     let { demon, ups } = this
     for (let i = 0; i < sites; i++) {
-      if (i % GLANCE === 0) held[i / GLANCE] = demon
+      if (i % TRIES_PER_READING === 0) held[i / TRIES_PER_READING] = demon
       const site = (numbers[i] * scale) | 0
       const cost = local[around[site]] + meanField[2 * ups + spins[site]]
       if (cost > demon + ROUNDING && cost > ROUNDING) continue
@@ -172,6 +178,7 @@ export class Tally {
 }
 
 const BLOCKS = 64
+const SHORTEST_BLOCK = 8 // sweeps, for a reading
 const [ENERGY, STEPS, BINS] = [0, 1, 2] // places in a block
 
 /**
@@ -203,8 +210,9 @@ export class Thermometer {
 
   /** Null at first. `atLeast` is the share of the time with at least 0, 1, 2, … bins of energy. */
   read() {
-    const { step, blocks: { items, every } } = this
-    if (every < 8) return null
+    const { step } = this
+    const { items, every } = this.blocks
+    if (every < SHORTEST_BLOCK) return null
     const later = items.slice(items.length >> 1)
     const mean = (place) => later.reduce((sum, block) => sum + block[place], 0) / (later.length * every)
     const place = step ? STEPS : ENERGY
@@ -252,7 +260,7 @@ export class Loop {
     this.reach = reach
     this.latest = new Float64Array(2 * stops).fill(NaN)
     this.sums = new Float64Array(2 * stops)
-    this.running = 0
+    this.running = 0 // the sum of m at this stop
     this.loops = 0 // that are in the sums
   }
 
@@ -264,10 +272,13 @@ export class Loop {
     ring.addField(this.field)
     ring.sweep()
     this.running += ring.m
-    if ((phase + 1) % dwell) return
+    const endsStop = (phase + 1) % dwell === 0
+    if (!endsStop) return
     this.latest[(phase + 1) / dwell - 1] = this.running / dwell
     this.running = 0
-    if (phase + 1 < 2 * oneWay || this.sweeps === 2 * oneWay) return
+    const endsLoop = phase + 1 === 2 * oneWay
+    const isFirstLoop = this.sweeps <= 2 * oneWay
+    if (!endsLoop || isFirstLoop) return
     this.latest.forEach((m, stop) => (this.sums[stop] += m))
     this.loops++
   }

@@ -1,46 +1,62 @@
-const SLICE = 8 // milliseconds of flipping at a stretch
-const FRAME_WHEN_BEHIND = 120 // milliseconds; even an empty frame takes time from the flips
-const LONGEST_FRAME = 250 // milliseconds; after a longer rest the ring does not catch up
+// The controls of Dynamics, and the loop that flips and paints. A "scene" (scenes.js) is what runs.
+// A "still" is its moving layers at one moment, sent to the server to become ordinary layers.
+
+// Times are in milliseconds.
+const SLICE = 8 // of flipping at a stretch
+const FRAME_WHEN_BEHIND = 120 // even an empty frame takes time from the flips
+const LONGEST_FRAME = 250 // after a longer rest the ring does not catch up
 const PAINT_EVERY = { landscape: 30, shell: 30, histogram: 100, demon: 100 } // only what scrolls needs each frame
+const STATUS_EVERY = 250
+const REPORT_EVERY = 1500
+const STILL_AFTER = 120
+
 const FLAT_OUT = 1e9 // sweeps a second
 const TRIES_BETWEEN_LOOKS = 20000 // at the clock
-const [STATUS_EVERY, REPORT_EVERY, STILL_AFTER] = [250, 1500, 120] // milliseconds
 
 // The page is rebuilt when the user comes back to it, and the ring should be as it was left.
 let kept = {}
 
 export function render({ model }) {
-  const calm = matchMedia("(prefers-reduced-motion: reduce)")
-  let scene = null
-  let panes = {}
-  const waitingEntries = [] // of a plot's menu, chosen before its still was shown
+  const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)")
   const slices = new MessageChannel()
-  let [running, invited, queued] = [false, false, false]
+  const waitingEntries = [] // of a plot's menu, chosen before its still was shown
+  let scene = null
+  let plots = {} // the `MovingLayers` of each card, by its name
+  let running = false
+  let userChosePlay = false
+  let isSliceQueued = false
+  let sweepsOwed = 0
+  let reported = "" // the status when the escape times were last sent
   let [frame, frameTimer, stillTimer] = [null, null, null]
-  let [owed, lastFrame, lastStatus, lastReport, reported] = [0, 0, 0, 0, ""]
+  let [lastFrame, lastStatus, lastReport] = [0, 0, 0]
 
-  // Once the server shows the still, the panes would only cover it.
+  // Once the server shows the still, the canvases would only cover it.
   const send = channel(model, () => {
     if (running || stillTimer !== null) return
-    removePanes()
+    removeCanvases()
     for (const entry of waitingEntries.splice(0)) requestAnimationFrame(() => entry.click())
   })
   const tell = (request) => send({ token: model.setup.token, ...request })
 
-  /** Pairs of a card's name and its moving layers. */
+  /** The moving layers of the cards whose names pass `isWanted`, by name. */
   function layers(isWanted = () => true) {
-    return Object.entries(scene.layers(model.setup)).filter(([name]) => panes[name] && isWanted(name)).map(([name, make]) => {
-      const card = make()
-      if (card.note) card.note = panes[name].note(card.note, model.playing.type_size)
-      return [name, card]
-    })
+    const found = {}
+    for (const [name, makeLayers] of Object.entries(scene.layers(model.setup))) {
+      if (!plots[name] || !isWanted(name)) continue
+      const card = makeLayers()
+      if (card.note) card.note = plots[name].note(card.note, model.playing.type_size)
+      found[name] = card
+    }
+    return found
   }
 
   function paint(now) {
+    if (!viewOnPage.applies()) return
     const { looks, type_size } = model.playing
-    for (const [name, card] of layers((name) => now - (panes[name].painted ?? -Infinity) >= (PAINT_EVERY[name] ?? 0))) {
-      panes[name].paint(card, looks, type_size)
-      panes[name].painted = now
+    const isDue = (name) => now - plots[name].paintedAt >= (PAINT_EVERY[name] ?? 0)
+    for (const [name, card] of Object.entries(layers(isDue))) {
+      plots[name].paint(card, looks, type_size)
+      plots[name].paintedAt = now
     }
   }
 
@@ -50,18 +66,19 @@ export function render({ model }) {
     paint(now)
   }
 
-  function removePanes() {
+  function removeCanvases() {
     cancelAnimationFrame(frame)
-    for (const pane of Object.values(panes)) pane.remove()
+    for (const plot of Object.values(plots)) plot.remove()
   }
 
-  /** Returns the number of sweeps made. */
+  /** Makes up to `sweeps` sweeps in about this time, and returns how many. */
   function advance(sweeps, milliseconds = Infinity) {
     const deadline = performance.now() + milliseconds
     let [made, tries] = [0, 0]
     while (made < sweeps && !scene.done) {
       made++
-      if ((tries += scene.sweep()) < TRIES_BETWEEN_LOOKS) continue
+      tries += scene.sweep()
+      if (tries < TRIES_BETWEEN_LOOKS) continue
       if (performance.now() > deadline) break
       tries = 0
     }
@@ -70,17 +87,18 @@ export function render({ model }) {
 
   /** What a frame leaves undone goes on between frames, in slices that let the sliders through. */
   function work() {
-    owed -= advance(Math.floor(owed), SLICE)
-    if (owed < 1 || scene.done) return askForFrame()
-    if (queued) return
-    queued = true
+    sweepsOwed -= advance(Math.floor(sweepsOwed), SLICE)
+    if (sweepsOwed < 1 || scene.done) return askForFrame()
+    if (isSliceQueued) return
+    isSliceQueued = true
     slices.port2.postMessage(null)
   }
   slices.port1.onmessage = () => {
-    queued = false
+    isSliceQueued = false
     if (running && performance.now() - lastFrame < LONGEST_FRAME) work()
   }
 
+  /** Sends the escape times, if there are new ones. */
   function report() {
     lastReport = performance.now()
     if (!scene.times || reported === scene.status()) return
@@ -99,13 +117,22 @@ export function render({ model }) {
   function onFrame(now) {
     frameTimer = setTimeout(askForFrame, FRAME_WHEN_BEHIND)
     const perMillisecond = (scene.flatOut ? FLAT_OUT : model.playing.speed) / 1000
-    owed = Math.min(owed + perMillisecond * Math.max(now - lastFrame, 0), 1 + perMillisecond * LONGEST_FRAME)
+    sweepsOwed = Math.min(sweepsOwed + perMillisecond * Math.max(now - lastFrame, 0), 1 + perMillisecond * LONGEST_FRAME)
     lastFrame = now
     work()
     paint(now)
-    if (now - lastStatus > STATUS_EVERY) [lastStatus, status.textContent] = [now, scene.status()]
+    if (now - lastStatus > STATUS_EVERY) {
+      lastStatus = now
+      status.textContent = scene.status()
+      // Where the figures cannot be found to paint over, the server draws a few stills a second.
+      if (!viewOnPage.applies() && !send.busy()) tell({ still: still() })
+    }
     if (now - lastReport > REPORT_EVERY) report()
     if (scene.done) run(false)
+  }
+
+  function still() {
+    return JSON.parse(JSON.stringify(layers()))
   }
 
   function sendStill() {
@@ -113,28 +140,30 @@ export function render({ model }) {
     stillTimer = null
     if (!scene || running) return
     // A note is placed by the axes, which a page that is still being built does not have.
-    if (!Object.values(panes).some((pane) => pane.frame())) return void (stillTimer = setTimeout(sendStill, STILL_AFTER))
+    if (!Object.values(plots).some((plot) => plot.frameSize())) {
+      stillTimer = setTimeout(sendStill, STILL_AFTER)
+      return
+    }
     report()
-    tell({ still: JSON.parse(JSON.stringify(Object.fromEntries(layers()))) })
+    tell({ still: still() })
   }
 
+  /** Starts or stops the ring. */
   function run(wanted) {
-    const before = running
+    const wasRunning = running
     running = wanted && scene !== null && !scene.done
     cancelAnimationFrame(frame)
     clearTimeout(frameTimer)
     clearTimeout(stillTimer)
     frameTimer = stillTimer = null
-    play.textContent = running ? "Pause" : "Play"
-    status.textContent = scene?.status() ?? ""
-    play.disabled = step.disabled = !scene || Boolean(scene.done)
-    again.disabled = !scene
-    step.hidden = Boolean(scene?.flatOut)
-    opener.hidden = !scene?.snapshots || model.playing.brief
-    root.classList.toggle("brief", model.playing.brief)
-    if (!scene) return removePanes()
+    showControls()
+    if (!scene) return removeCanvases()
+    if (running && !wasRunning) {
+      sweepsOwed = 0
+      lastFrame = performance.now()
+      tell({ still: {} })
+    }
     if (running) {
-      if (!before) ([owed, lastFrame] = [0, performance.now()]), tell({ still: {} })
       frame = requestAnimationFrame(onFrame)
     } else {
       frame = requestAnimationFrame(keepPainting)
@@ -142,40 +171,71 @@ export function render({ model }) {
     }
   }
 
+  function showControls() {
+    play.textContent = running ? "Pause" : "Play"
+    status.textContent = scene?.status() ?? ""
+    play.disabled = step.disabled = !scene || Boolean(scene.done)
+    again.disabled = !scene
+    step.hidden = Boolean(scene?.flatOut)
+    opener.hidden = !scene?.snapshots || model.playing.brief
+    root.classList.toggle("brief", model.playing.brief)
+  }
+
   function restart() {
     scene = sceneFor(model.setup, model.playing)
     scene.tune(model.setup)
     kept.scene = scene
     reported = ""
-    owed = 0
+    sweepsOwed = 0
   }
 
+  /** Takes a new `setup` or `playing` from the server. */
   function update() {
     const { setup, playing } = model
     const law = setup.token + JSON.stringify(setup.thermometer)
-    const fresh = setup.run !== kept.run || playing.paused !== kept.paused || !scene || scene.done
+    const isNewRun = setup.run !== kept.run
+    const wasIdle = !scene || scene.done
+    const followsServer = isNewRun || wasIdle || playing.paused !== kept.paused
     if (!setup.run) scene = null
-    else if (setup.run !== kept.run) restart()
+    else if (isNewRun) restart()
     else scene = kept.scene
-    if (scene && setup.run === kept.run && law !== kept.law) scene.tune(setup), (reported = "")
+    if (scene && setup.run === kept.run && law !== kept.law) {
+      scene.tune(setup)
+      reported = ""
+    }
     scene?.history?.setStride(playing.stride)
     kept = { scene, run: setup.run, law, paused: playing.paused }
 
-    const old = panes
-    panes = Object.fromEntries(Object.entries(playing.figures).map(([name, id]) => [name, old[name] ?? new Glass(id)]))
-    for (const name of Object.keys(old)) if (!panes[name]) old[name].remove()
-    run(fresh ? !playing.paused && (invited || !calm.matches) : running)
+    choosePlots(playing.figures)
+    const mayMove = userChosePlay || !reducedMotion.matches
+    run(followsServer ? !playing.paused && mayMove : running)
   }
 
+  /** `ids` has the id of each card's Bokeh figure, by the card's name. */
+  function choosePlots(ids) {
+    const old = plots
+    plots = {}
+    for (const [name, id] of Object.entries(ids)) {
+      plots[name] = old[name] ?? new MovingLayers(model.document.get_model_by_id(id))
+    }
+    for (const name of Object.keys(old)) if (!plots[name]) old[name].remove()
+  }
+
+  /** The user has pressed Play or Pause. */
   function choose(wanted) {
-    invited ||= wanted
+    userChosePlay ||= wanted
     run(wanted)
     tell({ paused: !wanted })
   }
 
+  function stepOnce() {
+    advance(model.playing.stride)
+    choose(false)
+  }
+
   const handOver = (analyse) => () => tell({ snapshots: { ...scene.snapshots(), analyse } })
   const play = button("Play", () => choose(!running), { class: "primary" })
-  const step = button("Step", () => (advance(model.playing.stride), choose(false)), { title: "One column of the picture" })
+  const step = button("Step", stepOnce, { title: "One column of the picture" })
   const again = button("Restart", () => {
     const ended = scene.done
     restart()
@@ -194,15 +254,17 @@ export function render({ model }) {
   addEventListener("click", (event) => {
     const clicked = event.composedPath().find((node) => node.localName === "button")
     const opensPlotMenu = (node) => node?.ariaLabel?.startsWith("Save or reset")
+    const isEntry = opensPlotMenu(clicked?.parentNode.previousSibling)
+    const awaitsStill = !running && (send.busy() || stillTimer !== null)
     if (running && opensPlotMenu(clicked)) {
       run(false)
       sendStill()
-    } else if (!running && opensPlotMenu(clicked?.parentNode.previousSibling) && (send.busy() || stillTimer !== null)) {
+    } else if (isEntry && awaitsStill) {
       event.stopPropagation()
       waitingEntries.splice(0, 1, clicked)
     }
   }, { signal, capture: true })
-  calm.addEventListener("change", () => calm.matches && run(false), { signal })
+  reducedMotion.addEventListener("change", () => reducedMotion.matches && run(false), { signal })
   model.on("remove", () => {
     slices.port1.close()
     scene = null
@@ -212,8 +274,12 @@ export function render({ model }) {
   // The two properties arrive in one message, but are announced one after the other.
   let pending = false
   model.on(["setup", "playing"], () => {
-    if (!pending) queueMicrotask(() => ((pending = false), signal.aborted || update()))
+    if (pending) return
     pending = true
+    queueMicrotask(() => {
+      pending = false
+      if (!signal.aborted) update()
+    })
   })
   update()
   return root

@@ -7,13 +7,15 @@ const SETTLING = 0.2 // the share of a run that its snapshots leave out
 const FLOOR = 1e-12 // of the bars, which a logarithmic axis cannot start at zero
 
 const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`
-const fixed = (value) => Math.max(value, 0).toFixed(3)
+const threePlaces = (value) => Math.max(value, 0).toFixed(3)
+/** For a card with a curve of these `heights`: the layer of a ball on it, at the ring's m. */
 const ballOn = (ring, heights) => () => (heights ? { ball: [[ring.m], [heights[ring.ups]]] } : {})
 
+/** What the scenes with a single ring share. */
 class OneRing {
   constructor(setup, playing) {
     this.ring = new Ring(setup.tables, setup.start, setup.seed)
-    this.history = new Past(this.ring.sites, playing)
+    this.history = new RingHistory(this.ring.sites, playing)
     this.history.record(this.ring)
   }
 
@@ -22,11 +24,13 @@ class OneRing {
   }
 }
 
+/** A ring at fixed couplings, in a bath or with a demon. */
 class Watching extends OneRing {
   tune({ tables, thermometer }) {
     const { ring } = this
     ring.tune(tables)
-    this.tally = new Tally(ring, Math.min(MOST_SNAPSHOTS, 2 * Math.round(MOST_SAVED_SPINS / ring.sites / 2)))
+    const fitting = 2 * Math.round(MOST_SAVED_SPINS / ring.sites / 2) // even, since they are thinned in pairs
+    this.tally = new Tally(ring, Math.min(MOST_SNAPSHOTS, fitting))
     this.thermometer = thermometer && new Thermometer(thermometer)
   }
 
@@ -44,6 +48,7 @@ class Watching extends OneRing {
     return { ...shared, landscape: ballOn(ring, heights), histogram: () => this.bars() }
   }
 
+  /** The layers of the histogram of m. */
   bars() {
     const { counts, sweeps } = this.tally
     const { sites } = this.ring
@@ -53,6 +58,7 @@ class Watching extends OneRing {
     return { bars, note: [counted(sweeps, "sweep")] }
   }
 
+  /** The layers of the demon's card. `per` names the unit of temperature, such as "/J". */
   reading(per) {
     const { ring, thermometer } = this
     if (ring.demon < -ROUNDING) return { note: ["The ring is above this e", `by ${(-ring.demon / ring.sites).toPrecision(2)} a spin`] }
@@ -60,10 +66,10 @@ class Watching extends OneRing {
     if (!read) return { note: ["Settling…"] }
     const shares = read.atLeast.filter((share) => share > 0)
     // A demon whose energy never moves holds only what was left over.
-    const told = read.error > ROUNDING ? `reads T${per} = ${fixed(read.temperature)} ± ${fixed(read.error)}` : "frozen: no reading"
+    const told = read.error > ROUNDING ? `reads T${per} = ${threePlaces(read.temperature)} ± ${threePlaces(read.error)}` : "frozen: no reading"
     return {
       demon: [shares.map((_, bin) => bin * thermometer.width), shares],
-      note: [`mean energy ${fixed(read.energy)}`, told],
+      note: [`mean energy ${threePlaces(read.energy)}`, told],
     }
   }
 
@@ -73,6 +79,7 @@ class Watching extends OneRing {
   }
 }
 
+/** A ring in a field that goes up and down. */
 class Sweeping extends OneRing {
   tune({ tables, loop }) {
     this.ring.tune(tables)
@@ -89,6 +96,7 @@ class Sweeping extends OneRing {
     return { picture: () => ({ spins: this.history }), loop: () => this.curves() }
   }
 
+  /** The layers of the hysteresis loop. */
   curves() {
     const { fields, latest, sums, loops, field } = this.loop
     const known = Array.from(latest).filter((m) => !Number.isNaN(m))
@@ -102,8 +110,9 @@ class Sweeping extends OneRing {
   }
 }
 
+/** Rings of several sizes, timed as they leave a metastable state. */
 class Escaping {
-  flatOut = true
+  flatOut = true // it ignores the chosen speed
 
   tune({ escapes, seed }) {
     this.sizes = escapes.map((plan) => new Escapes(plan, seed))
@@ -138,5 +147,7 @@ class Escaping {
 }
 
 function sceneFor(setup, playing) {
-  return setup.escapes ? new Escaping() : new (setup.loop ? Sweeping : Watching)(setup, playing)
+  if (setup.escapes) return new Escaping()
+  if (setup.loop) return new Sweeping(setup, playing)
+  return new Watching(setup, playing)
 }

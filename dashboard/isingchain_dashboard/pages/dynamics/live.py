@@ -1,7 +1,7 @@
 """The parts through which the browser moves a ring, without the server.
 
-While the ring runs, the browser paints the moving layers on a glass over each plot. When it rests,
-it sends them here as a still, and they become ordinary layers, to point at and to save.
+While the ring runs, the browser paints the moving layers on a canvas over each plot. When it
+rests, it sends them here as a still, and they become ordinary layers, to point at and to save.
 """
 
 from collections.abc import Callable, Mapping
@@ -58,8 +58,11 @@ class Runner(Component):
     playing = param.Dict({}, doc="How it runs and where it is drawn.")
 
     _esm = script(
-        "ui/bokeh/internals-glass.js",
-        *(f"ui/pages/dynamics/{name}.js" for name in ("flips", "glass", "scenes", "runner")),
+        *(f"ui/bokeh/{name}.js" for name in ("guard", "views", "frames")),
+        *(
+            f"ui/pages/dynamics/{name}.js"
+            for name in ("flips", "history", "moving-layers", "scenes", "runner")
+        ),
     )
     _stylesheets = styles("ui/pages/dynamics/runner.css")
 
