@@ -6,11 +6,14 @@ from typing import Any
 import panel as pn
 import param
 
+from isingchain import IsingError
+
 from ..exports.exporter import Exporter
 from ..reading.options import Options
 from ..settings import formats, pinning
 from ..settings.combined import NAMES, Values
 from ..settings.pages import PAGES
+from ..ui.calculator import NotReadyError
 from ..ui.frame import Frame, summary
 from ..ui.session import Session
 from .data.page import DataPage
@@ -41,7 +44,7 @@ class Dashboard(pn.viewable.Viewer):
         self._body = pn.Column(margin=0, sizing_mode="stretch_both")
         self.frame = Frame(
             self.session,
-            lambda: self.page.script(),
+            self._script,
             body=self._body,
             lesson=LessonPanel(self.session, library),
             pages={page.name: page.title for page in PAGES.values()},
@@ -81,6 +84,12 @@ class Dashboard(pn.viewable.Viewer):
         self.session.apply({"page": "data"})
         assert isinstance(self.page, DataPage)
         self.page.open_file(name, snapshots, Options(window=window, layout="rows", boundary="ring"))
+
+    def _script(self) -> str:
+        try:
+            return self.page.script()
+        except NotReadyError:
+            raise IsingError("There is nothing to copy until the plots are computed.") from None
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))

@@ -1,6 +1,6 @@
 """Every setting in one flat namespace: the names that links, files, presets and lessons use."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import copy
 from typing import Any
 
@@ -34,3 +34,12 @@ PARAMETERS = {name: Settings.param[name] for name in NAMES}
 def defaults(names: Iterable[str] = NAMES) -> Values:
     """Return fresh copies of the default values of these settings."""
     return {name: copy(PARAMETERS[name].default) for name in names}
+
+
+def within_sliders(numbers: Mapping[str, float], digits: int) -> Values:
+    """Bring numbers, by setting, within their bounds, and round them to significant digits."""
+    rounded = {}
+    for name, number in numbers.items():
+        low, high = PARAMETERS[name].bounds
+        rounded[name] = float(f"{min(max(number, low), high):z.{digits}g}")
+    return rounded

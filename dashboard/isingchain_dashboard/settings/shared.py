@@ -10,6 +10,8 @@ from .kinds import Couplings, LogNumber
 MAX_RANGE = 6
 MULTISPIN = [subset for subset in subsets.classes(MAX_RANGE) if subset[-1] > 2]
 
+Multispin = tuple[tuple[subsets.Subset, float], ...]  # pairs, so that they can be a key
+
 # The names that together fix the chain.
 CHAIN = ("h", "j", "couplings", "j_mf", "temperature")
 
@@ -37,6 +39,11 @@ class ChainSettings(param.Parameterized):
     def chain(self) -> ic.Chain:
         """The finite-range chain at the temperature."""
         return ic.Chain({subset: j / self.temperature for subset, j in self.energies().items()})
+
+    def multispin(self) -> Multispin:
+        """The couplings beyond h and j that are not zero, at the temperature."""
+        couplings = self.chain().couplings
+        return tuple((subset, j) for subset, j in couplings.items() if subset[-1] > 2 and j)
 
     def mean_field(self) -> float:
         """j_MF at the temperature."""

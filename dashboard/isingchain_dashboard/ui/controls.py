@@ -68,6 +68,10 @@ class Controls(Component):
         session.settings.param.watch(self._show_values, self._names)
         self._show_values()
 
+    def show_if(self, applies: Mapping[str, object]) -> None:
+        """Hide the items, by setting name or label, whose value here is false. Show all others."""
+        self.assign(hidden=[name for name, wanted in applies.items() if not wanted])
+
     def offer(self, name: str, options: Mapping[str, Any]) -> None:
         """Makes a text or list setting a choice among these options, given by label."""
         kind = "checklist" if isinstance(PARAMETERS[name], param.List) else "choice"

@@ -1,8 +1,7 @@
-"""Long work off the event loop, with a progress bar and Cancel."""
+"""A page's long work, with a progress bar and Cancel."""
 
-import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,117 +10,169 @@ import param
 
 from isingchain import IsingError
 
+from . import computation
 from .component import Component, explain, script, styles
-from .scheduler import SCHEDULER, CancelledError, Ticket
+from .computation import Computation, Work
+from .scheduler import OverLimitError
 from .session import Session
 
-_REPORT_EVERY = 0.15  # seconds between moves of the bar
+Failed = Callable[[str], object]
+
+CANCELLED = "Cancelled."
 
 
 class Job(Component):
-    """One piece of work at a time. Starting another drops it, and so does closing the tab."""
+    """One piece of work at a time. Starting another drops it, and so does closing the tab.
+
+    With `on_again`, work that was cancelled or that the server could not afford leaves a button,
+    Compute again, which calls it.
+    """
 
     running = param.Boolean(False)
+    interrupted = param.Boolean(False, doc="Whether Compute again is on offer.")
     fraction = param.Number(0.0)
     status = param.String("")
 
     _esm = script("ui/components/job.js")
     _stylesheets = styles("ui/components/job.css")
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._ticket = Ticket()
-        self._worker: threading.Thread | None = None
-        self._failed: Callable[[str], object] | None = None
+    def __init__(self, session: Session, on_again: Callable[[], object] | None = None) -> None:
+        # Sticky, to be in view below a long sidebar.
+        super().__init__(session, styles={"position": "sticky", "bottom": "0"})
+        self._on_again = on_again
+        self._order: _Order | None = None
         session.jobs.append(self)
-        session.param.watch(lambda _: SCHEDULER.cancel(self._ticket), "closed")
+        session.param.watch(lambda _: self._withdraw(), "closed")
 
     def start(
         self,
         label: str,
-        work: Callable[[Callable[..., None]], Any],
+        work: Work,
         done: Callable[[Any], object],
-        failed: Callable[[str], object] | None = None,
+        failed: Failed | None = None,
+        key: Hashable | None = None,
     ) -> None:
-        """Runs `work(progress)` in a thread, then `done(result)` on the page.
+        """Run `work(progress)` in a thread, and then `done(result)` on the page.
 
-        `work` must not touch the page. It calls `progress(fraction)` every 20 ms or so, and
-        `progress(fraction, result)` to have `done` show an early result. `failed` gets the message
-        of an error, or of the user's Cancel; without it the message shows beside the bar.
+        Parameters
+        ----------
+        label
+            What the bar says meanwhile.
+        work
+            It must not touch the page. It calls `progress(fraction)` every 20 ms or so, and
+            `progress(fraction, result)` to have `done` show an early result.
+        done
+            Takes the result.
+        failed
+            Takes the message of an error, or of the user's Cancel. Without it the message shows
+            beside the bar.
+        key
+            All that the result depends on. Users who give equal keys share one computation.
         """
         self.stop()
-        self._ticket, self._failed = Ticket(), failed
+        self._order = _Order(self, work, done, failed, key)
         self.param.update(running=True, fraction=0.0, status=label)
-        if self._session.unseen:
-            self._waiting = work, done
-            return
-        self._worker = threading.Thread(
-            target=self._run, args=(self._ticket, work, done), daemon=True
-        )
-        # Panel drops whatever changes while the browser is still loading the page.
-        pn.state.onload(self._worker.start)
+        if not self._session.unseen:
+            # Panel drops whatever changes while the browser is still loading the page.
+            pn.state.onload(self._order.place)
 
     def run_here(self, progress: Callable[..., None]) -> None:
-        """Does the work of an unseen session, as a part of the job that calls this."""
-        work, done = self._waiting
+        """Do the work of an unseen session, as a part of the job that calls this."""
+        assert self._order
+        work, failed = self._order.work, self._order.on_failure
         try:
-            self._finish(done, work(progress))
+            self._finish(work(progress))
         except IsingError as error:
-            self._fail(str(error))
+            self._fail(str(error), failed)
 
     def stop(self) -> None:
-        """Drops the work without a word."""
-        SCHEDULER.cancel(self._ticket)
-        self.assign(running=False, status="")
+        """Drop the work without a word."""
+        self._withdraw()
+        self.assign(running=False, interrupted=False, status="")
+
+    def offer_again(self, reason: str) -> None:
+        """Drop the work, and show why beside the button Compute again."""
+        self._withdraw()
+        self.assign(running=False, interrupted=True, status=reason)
 
     def wait(self) -> None:
-        """Blocks until the work has ended. For use without a server."""
-        while self._worker and self._worker.is_alive():
-            self._worker.join()
+        """Block until the work, and any that it starts here, has ended. For use with no server."""
+        awaited = None
+        while self._order and self._order is not awaited:
+            awaited = self._order
+            if awaited.computation:
+                awaited.computation.thread.join()
 
     def receive(self, request: dict[str, Any]) -> None:
-        if self.running:
-            self._fail("Cancelled.")
+        if "again" in request:
+            if self.interrupted and self._on_again:
+                self._on_again()
+        elif self.running and self._order:
+            self._fail(CANCELLED, self._order.on_failure, interrupted=True)
 
-    def _run(self, ticket: Ticket, work: Callable[..., Any], done: Callable[[Any], object]) -> None:
-        reported = time.monotonic()
+    def _withdraw(self) -> None:
+        if self._order:
+            self._order.withdraw()
 
-        def deliver(action: Callable[[], object]) -> None:
-            def if_still_wanted() -> None:
-                try:
-                    if not ticket.cancelled:
-                        action()
-                except Exception as error:
-                    self._fail(explain(error))
-
-            self._session.soon(if_still_wanted)
-
-        def progress(fraction: float, early: Any = None) -> None:
-            nonlocal reported
-            if early is not None:
-                deliver(partial(done, early))
-            if time.monotonic() - reported > _REPORT_EVERY:
-                reported = time.monotonic()
-                deliver(partial(self.param.update, fraction=float(fraction)))
-            SCHEDULER.pass_turn(ticket)
-
-        try:
-            with SCHEDULER.turn(ticket):
-                result = work(progress)
-        except CancelledError:
-            return
-        except Exception as error:
-            deliver(partial(self._fail, explain(error)))
-        else:
-            deliver(partial(self._finish, done, result))
-
-    def _finish(self, done: Callable[[Any], object], result: Any) -> None:
+    def _finish(self, result: Any) -> None:
+        assert self._order
+        done = self._order.done
         self.stop()
         done(result)
 
-    def _fail(self, message: str) -> None:
+    def _fail(self, message: str, failed: Failed | None, interrupted: bool = False) -> None:
         self.stop()
-        if self._failed:
-            self._failed(message)
-        else:
+        if interrupted and self._on_again:
+            self.offer_again(message)
+        elif not failed:
             self.status = message
+        if failed:
+            failed(message)
+
+
+@dataclass(eq=False)
+class _Order:
+    """What one `Job.start` asked for. It carries the computation's news over to the page."""
+
+    job: Job
+    work: Any  # these three are the arguments of `Job.start`, until the order is withdrawn
+    done: Any
+    on_failure: Any
+    key: Hashable | None
+    computation: Computation | None = None
+    is_wanted: bool = True
+
+    def place(self) -> None:
+        if self.is_wanted:
+            self.computation = computation.join(self.key, self.work, self)
+
+    def withdraw(self) -> None:
+        self.is_wanted = False
+        self.work = self.done = self.on_failure = None  # they may hold a user's file
+        if self.computation:
+            self.computation.leave(self)
+
+    def advanced(self, fraction: float) -> None:
+        self._on_page(partial(self.job.assign, fraction=fraction))
+
+    def previewed(self, early_result: Any) -> None:
+        self._on_page(lambda: self.done(early_result))
+
+    def finished(self, result: Any) -> None:
+        self._on_page(partial(self.job._finish, result))
+
+    def failed(self, error: Exception) -> None:
+        over_limit = isinstance(error, OverLimitError)
+        message = str(error) if over_limit else explain(error)
+        self._on_page(partial(self.job._fail, message, self.on_failure, interrupted=over_limit))
+
+    def _on_page(self, action: Callable[[], object]) -> None:
+        def if_still_wanted() -> None:
+            failed = self.on_failure  # `action` may withdraw the order, and then raise
+            try:
+                if self.is_wanted:
+                    action()
+            except Exception as error:
+                self.job._fail(explain(error), failed)
+
+        self.job._session.soon(if_still_wanted)

@@ -84,7 +84,9 @@ class PlotCard(Card):
             self.redraw()
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
-        self.assign(key=entries + [(HINT, palette.MUTED, self.hint)] * bool(self.hint))
+        """Show these entries of the key, as (symbol, colour, label), and then the hint."""
+        hint = [(HINT, palette.MUTED, self.hint)] if self.hint else []
+        self.assign(key=entries + hint)
 
     def clear(self) -> None:
         """Leaves the axes empty."""

@@ -48,6 +48,11 @@ class Session(param.Parameterized):
         self._pending: deque[Callable[[], None]] = deque()
         self._running = threading.RLock()  # with no loop, the jobs' own threads take turns
 
+    @property
+    def has_event_loop(self) -> bool:
+        """Whether requests are answered on an event loop, which slow work would hold up."""
+        return bool(self._loop or (self._document and self._document.session_context))
+
     @contextmanager
     def batch(self) -> Iterator[None]:
         """What changes inside reaches the browser as one message, and is one step to undo."""

@@ -56,7 +56,7 @@ def test_sliders_act_on_the_running_ring_and_the_start_begins_a_new_one():
 def test_the_exact_curve_comes_by_a_job_and_a_field_needs_no_other():
     page = opened(**RANGE_6, temperature=2)
     page.session.apply({"h": 0.4, "j_mf": -1})
-    assert not page.bath.solver.job.running
+    assert not page.calculator.job.running
     exact = ic.ring(ic.Chain({"1": 0.2, "1,6": 0.15}), 80, -0.5)
     assert layer(page.cards.histogram, "exact")["y"] == approx(exact.probabilities)
 
@@ -150,7 +150,7 @@ def test_copy_as_python_draws_the_same(values, card, group):
 
 def test_explore_lays_the_finite_ring_over_the_limit():
     page = Dashboard({"v": 1, "finite_ring": True, "j_mf": 0.7, **RANGE_6}).page
-    page.energy.solver.job.wait()
+    page.calculator.job.wait()
     exact = ic.ring(ic.Chain({"1,6": 0.3}), 80, 0.7)
     assert layer(page.energy, "finite")["y"] == approx(-exact.log_probabilities / 80)
     assert page.energy.caption == ""
@@ -201,14 +201,14 @@ def test_at_and_below_the_ground_state_no_m_has_most_entropy(energy):
 @pytest.mark.parametrize("ensemble", ["canonical", "microcanonical"])
 def test_cancelled_work_can_be_asked_for_again(ensemble):
     page = Dashboard({"v": 1, "page": "dynamics", "ensemble": ensemble}).page
-    assert "Compute again" in page.controls.hidden
+    assert not page.calculator.job.interrupted
     page.session.unseen = True  # so that the jobs wait
     page.session.apply({"couplings": {"1,6": 0.3}, "ring_sites": 500})
     running = [job for job in page.jobs if job.running]
     for job in running:
         job.receive({"cancel": True})
-    assert "Compute again" not in page.controls.hidden
+    assert page.calculator.job.interrupted
     assert any("Cancelled. The exact" in card.caption for card in page.plots())
-    page.controls.receive({"action": ["Compute again", None]})
+    page.calculator.job.receive({"again": True})
     assert [job for job in page.jobs if job.running] == running
-    assert "Compute again" in page.controls.hidden
+    assert not page.calculator.job.interrupted

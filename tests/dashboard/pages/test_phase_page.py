@@ -56,7 +56,7 @@ def assert_sound(page):
 def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
     shared.controls.receive({"action": ["Presets", title]})
     assert_sound(finished(shared))
-    assert "Compute again" in shared.controls.hidden
+    assert not any(job.interrupted for job in shared.jobs)
     with contextlib.redirect_stdout(io.StringIO()) as output:
         exec(numbers_of(shared.script()), {})
     printed = output.getvalue().replace("-", "−")
@@ -155,8 +155,8 @@ def test_a_new_chain_clears_the_old_picture_and_cancel_offers_to_go_on(shared):
     for job in shared.jobs:
         job.receive({"cancel": True})
     assert "Cancelled" in shared.diagram.caption
-    assert "Compute again" not in shared.controls.hidden
-    shared.controls.receive({"action": ["Compute again", None]})
+    assert shared.diagram.job.interrupted
+    shared.diagram.job.receive({"again": True})
     assert shared.diagram.job.running
     shared.session.apply({"page": "explore"})
     assert not any(job.running for job in shared.jobs)
@@ -216,7 +216,7 @@ def test_the_lesson_on_transitions_lands_on_its_points(step, kinds):
 @pytest.mark.parametrize("couplings", [{}, {"1,3": 1e-9}])
 def test_the_dot_follows_a_chosen_energy(shared, couplings):
     chosen = {"ensemble": "microcanonical", "hold_energy": True, "couplings": couplings}
-    set_to(shared, chosen | {"energy": -0.3}).thermal.job.wait()
+    set_to(shared, chosen | {"energy": -0.3}).calculator.job.wait()
     temperature = 0.4 / np.log(3)  # at m = 0 the energy is K (1 − g)/2, and g = tanh(K/2T)
     assert layer(shared.diagram, "state")["y"] == [approx(temperature)]
     assert layer(shared.caloric, "state")["y"] == [approx(temperature)]

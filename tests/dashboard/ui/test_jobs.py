@@ -7,6 +7,8 @@ from bokeh.server.server import Server
 from panel.io.state import set_curdoc
 
 from isingchain import IsingError
+from isingchain.caching import cached_property
+from isingchain.progress import give_way
 from isingchain_dashboard.ui import scheduler
 from isingchain_dashboard.ui.job import Job
 from isingchain_dashboard.ui.session import Session
@@ -50,6 +52,80 @@ def test_closing_the_tab_stops_its_job():
     session.closed = True
     job.wait()
     assert results == []
+
+
+class Gated:
+    """Work that counts its starts, gives an early result, and ends when it is let through."""
+
+    def __init__(self):
+        self.starts, self.started, self.gate = 0, threading.Event(), threading.Event()
+
+    def __call__(self, progress):
+        self.starts += 1
+        progress(0.1, "coarse")
+        self.started.set()
+        while not self.gate.wait(0.001):
+            give_way()
+        return "fine"
+
+    def start_for_a_user(self):
+        job, results = Job(Session()), []
+        job.start("Working", self, results.append, key=self)
+        assert self.started.wait(20)
+        return job, results
+
+
+def test_identical_work_is_done_once_for_more_users_than_the_queue_holds(monkeypatch):
+    monkeypatch.setattr(scheduler, "MOST_JOBS", 5)
+    work = Gated()
+    users = [work.start_for_a_user() for _ in range(30)]
+    work.gate.set()
+    for job, results in users:
+        job.wait()
+        assert results == ["coarse", "fine"]
+    _, latecomer = work.start_for_a_user()
+    assert (latecomer, work.starts) == (["fine"], 1)
+
+
+def test_one_users_cancel_leaves_shared_work_to_the_others():
+    work = Gated()
+    (first, cancelled), (second, results) = work.start_for_a_user(), work.start_for_a_user()
+    first.receive({"cancel": True})
+    work.gate.set()
+    second.wait()
+    assert (cancelled, results, work.starts) == (["coarse"], ["coarse", "fine"], 1)
+
+
+def test_work_that_everybody_cancelled_stops_and_can_start_afresh():
+    work = Gated()
+    job, _ = work.start_for_a_user()
+    job.receive({"cancel": True})
+    job.wait()  # it reports no progress, and only gives way
+    work.gate.set()
+    job, results = work.start_for_a_user()
+    job.wait()
+    assert (results, work.starts) == (["coarse", "fine"], 2)
+
+
+def test_a_job_that_gives_way_inside_a_cached_property_keeps_nobody_out_of_it():
+    class Lazy:
+        def __init__(self, work):
+            self.work = work
+
+        @cached_property
+        def value(self):
+            return self.work(lambda *_: None)
+
+    work, job = Gated(), Job(Session())
+    job.start("Working", lambda progress: Lazy(work).value, print)
+    assert work.started.wait(20)
+    with ThreadPoolExecutor(1) as other:
+        asked = other.submit(lambda: Lazy(lambda _: "quick").value)
+        try:
+            assert asked.result(20) == "quick"
+        finally:
+            job.stop()
+    job.wait()
 
 
 def test_a_refusal_reaches_the_page():

@@ -1,43 +1,41 @@
 """The ring at fixed energy, in the units of the Phase diagram page."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from isingchain.phases.model import Model
 from isingchain.phases.resolution import strength
-from isingchain.phases.shell import NO_SHELL, shell_with_summits
-from isingchain.phases.thermal import thermal_branches
+from isingchain.phases.shell import NO_SHELL
 
 from ...plots import rings
 from ...plots.phases.microcanonical import gaps_between
 from ...plots.style.axes import Span, rounded_up
-from ...ui.session import Session
+from ...ui.calculator import COMPUTING
 from ...ui.text import number
 from ..phase import captions
 from ..phase.situation import Situation, situation_of
-from ..phase.solver import Solver
+from ..tasks import energy_shell, heating
 from . import setups
 from .setups import Setup
-from .views import Cards, View
+from .views import View
 
 _ZERO = "In e, a bond j between like spins counts as 0."
 
 
 class Isolated(View):
-    shown = ("picture", "shell", "trace", "demon")
+    """One ring with a demon, which keeps their total energy and reads the temperature."""
 
-    def __init__(self, session: Session, cards: Cards, on_change: Callable[[], None]) -> None:
-        super().__init__(session, cards, on_change)
-        self.thermal = Solver(session, "Heating the chain…", thermal_branches, on_change)
-        self.shell = Solver(session, "s(m) at this energy…", shell_with_summits, on_change)
-        self.energies: Span | None = None  # that the chain can have at a positive temperature
+    shown = ("picture", "shell", "trace", "demon")
+    energies: Span | None = None  # that the chain can have at a positive temperature
 
     @property
     def controls(self) -> tuple[str, ...]:  # type: ignore[override]
         held, on_branch = self.settings.hold_energy, self.settings.ring_start == "branch"
-        usual = ("ensemble", "hold_energy", "ring_speed", "ring_sites", "ring_start", "h")
-        return usual + ("energy",) * held + ("temperature",) * (on_branch or not held)
+        names = ["ensemble", "hold_energy", "ring_speed", "ring_sites", "ring_start", "h"]
+        if held:
+            names.append("energy")
+        if on_branch or not held:  # the temperature then sets the start, or the energy
+            names.append("temperature")
+        return tuple(names)
 
     def python(self) -> tuple[str, list[str]]:
         now = self.situation()
@@ -51,7 +49,7 @@ class Isolated(View):
         return numbers, [f"plots.entropy_at_energy(model, {energy!r})"]
 
     def situation(self) -> Situation:
-        return situation_of(self.settings)
+        return situation_of(self.settings, self.calculator)
 
     def show(self, now: Situation, span: Span) -> Setup:
         energy = self._energy(now)
@@ -59,56 +57,53 @@ class Isolated(View):
         setup["heights"] = self._show_shell(now, energy, span)
         return setup | {"thermometer": self._show_demon(now, energy), "per": now.per}
 
-    def forget(self) -> None:
-        self.thermal.forget()
-        self.shell.forget()
-
-    def is_stopped(self) -> bool:
-        return bool(self.thermal.trouble or self.shell.trouble)
-
     def _energy(self, now: Situation) -> float:
         return float(self.settings.energy if self.settings.hold_energy else now.energy)
 
     def _show_demon(self, now: Situation, energy: float) -> Setup:
-        self.thermal.ask(now.model, *_temperatures(now.model))
-        thermal, shell, m, temperature = self.thermal.answer, self.shell.answer, 0.0, None
-        trouble = self.thermal.trouble
-        told = (
-            f"{trouble} The exact temperature is {'missing' if trouble else 'on its way'}.".strip()
-        )
-        if thermal:
-            energies = thermal.microcanonical.states.energy
-            self.energies = float(energies.min()), float(energies.max())
-            if state := thermal.isolated(energy):
-                told = captions.isolated_state(thermal, state, energy, now.per)
-                m = float(state.m)
-                if shell and not shell[0]:
-                    told = "A frozen chain gives the demon nothing to read."
-                elif thermal.temperatures_at(energy).size <= 1:
-                    temperature = float(state.temperature)
-                    at = f"|m| = {number(m, 2)}" if now.model.symmetric else f"m = {number(m, 2)}"
-                    told = f"Exactly, T{now.per} = {number(temperature)} at {at}."
-                    if shell and len(shell[0]) > 1:
-                        told += " A ring trapped elsewhere differs."
-            else:
-                told = captions.no_state(thermal, energy, now.per)
+        told, m, temperature = self._exact_reading(now, energy)
         guess = rounded_up(temperature or _temperatures(now.model)[1] / 3)
         plan = setups.thermometer(now.model, m, guess)
         self.cards.demon.show(rings.thermometer(plan["bins"] * plan["width"], temperature, now.per))
         self.cards.demon.assign(caption=told, description=told)
         return plan
 
+    def _exact_reading(self, now: Situation, energy: float) -> tuple[str, float, float | None]:
+        """What the thermometer should find: a sentence, m, and T if the energy fixes it."""
+        curves = heating(self.calculator, now.model, *_temperatures(now.model))
+        thermal = curves.answer
+        if curves.trouble:
+            return f"{curves.trouble} The exact temperature is missing.", 0.0, None
+        if not thermal:
+            return "The exact temperature is on its way.", 0.0, None
+        energies = thermal.microcanonical.states.energy
+        self.energies = float(energies.min()), float(energies.max())
+        state = thermal.isolated(energy)
+        if not state:
+            return captions.no_state(thermal, energy, now.per), 0.0, None
+
+        m, shell = float(state.m), energy_shell(self.calculator, now.model, energy).answer
+        stretches, _ = shell or NO_SHELL
+        if shell and not stretches:
+            return "A frozen chain gives the demon nothing to read.", m, None
+        if thermal.temperatures_at(energy).size > 1:
+            return captions.isolated_state(thermal, state, energy, now.per), m, None
+        temperature, symbol = float(state.temperature), "|m|" if now.model.symmetric else "m"
+        told = f"Exactly, T{now.per} = {number(temperature)} at {symbol} = {number(m, 2)}."
+        if len(stretches) > 1:
+            told += " A ring trapped elsewhere differs."
+        return told, m, temperature
+
     def _show_shell(self, now: Situation, energy: float, span: Span) -> list[float] | None:
         """Returns s for each number of spins up, on which the ball rolls."""
         card, trace, at = self.cards.shell, self.cards.trace, f"e{now.per} = {number(energy)}"
-        self.shell.ask(now.model, energy)
-        stretches, best = self.shell.answer or NO_SHELL
+        shell = energy_shell(self.calculator, now.model, energy)
+        stretches, best = shell.answer or NO_SHELL
         trace.show(rings.isolated_trace(span, stretches, best[0]))
         if not stretches:
-            trouble = self.shell.trouble
-            waiting = f"{trouble} The curve is missing." if trouble else "Computing…"
+            waiting = f"{shell.trouble} The curve is missing." if shell.trouble else COMPUTING
             frozen = f"At {at} the chain is frozen, or has no state. {_ZERO}"
-            card.notice = frozen if self.shell.answer else waiting
+            card.notice = frozen if shell.answer else waiting
             trace.assign(caption="", description=card.notice)
             return None
         card.show(rings.shell(stretches, best))

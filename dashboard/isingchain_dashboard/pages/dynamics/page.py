@@ -6,12 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from isingchain import IsingError
+
 from ...plots.style.axes import rounded_up
 from ...settings.combined import names_of
 from ...settings.dynamics import DynamicsSettings
 from ...settings.formats import presets
 from ...settings.shared import CHAIN
-from ...ui.controls import Button, Controls, Heading, Menu
+from ...ui.controls import Controls, Heading, Menu
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ...ui.text import number
@@ -31,7 +33,6 @@ _OPTIONAL = (
     *("ring_speed", "ring_sites", "ring_start", "ring_branch", "ring_runs", "ring_rate"),
     *("h", "temperature", *_ENERGY),
 )
-_AGAIN = "Compute again"
 _COLUMNS = 300  # moments that the picture holds
 _FRAME_RATE = 60
 _UPDATES_A_SECOND = 3e7  # about what a browser makes; the time axis allows for no more
@@ -45,17 +46,13 @@ class DynamicsPage(Page):
         self._analyse = analyse
         self.cards = cards = Cards(session)
         self.runner = Runner(session, self._receive)
-        parts = session, cards, self._show
+        parts = session, cards, self.calculator
         self.bath, self.isolated = Bath(*parts), Isolated(*parts)
         self.escapes, self.hysteresis = EscapeTimes(*parts), Hysteresis(*parts)
-        self.jobs = [self.bath.solver.job, self.isolated.thermal.job, self.isolated.shell.job]
-        for job in self.jobs:
-            job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar
         chosen = {name: partial(self._choose, v) for name, v in presets("dynamics").items()}
         self.controls = Controls(
             session,
             Menu("Presets", chosen),
-            Button(_AGAIN, self._compute_again),
             "ring_view",
             "ring_rate",
             "ring_speed",
@@ -73,7 +70,7 @@ class DynamicsPage(Page):
         self.controls.redescribe("ensemble", label="", spoken="Ensemble", options=contacts)
         self.controls.redescribe("ring_view", label="", spoken="Experiment")
         self.layout = Layout(
-            [self.runner, self.controls, *self.jobs],
+            [self.runner, self.controls, self.calculator.job],
             [
                 Row(
                     *(cards.picture, cards.escape, cards.loop, cards.landscape, cards.shell),
@@ -96,11 +93,12 @@ class DynamicsPage(Page):
         self._presets_chosen = 0
         self._token = ""
         self._times: dict[int, list[float]] = {}
-        self.follow(
+        self._ring_follower = self.follow(
             self._show, (*_RUN, *_LAW, "ring_speed", "ring_scale"), [*cards.by_name().values()]
         )
         self.follow(
-            self._pace, (*_RUN, "ensemble", "ring_speed", "ring_paused", "projector", "controls")
+            self._tell_runner,
+            (*_RUN, "ensemble", "ring_speed", "ring_paused", "projector", "controls"),
         )
 
     @classmethod
@@ -119,19 +117,13 @@ class DynamicsPage(Page):
     def twin(self, session: Session) -> "DynamicsPage":
         return DynamicsPage(session, self._analyse)
 
-    def leave(self) -> None:
-        for view in (self.bath, self.isolated):
-            view.forget()
-        self._followers[0].stale = True  # what was stopped starts again on return
-
     def _choose(self, values: dict[str, Any]) -> None:
         self._presets_chosen += 1
+        self._ring_follower.stale = (
+            True  # the same preset again changes no setting, yet starts afresh
+        )
         self.session.apply(values, reset=(*CHAIN, *_ENERGY, *_UNITS, *names_of(DynamicsSettings)))
-        self._show()  # the same preset again changes no setting, yet starts afresh
-
-    def _compute_again(self) -> None:
-        self.view.forget()
-        self._show()
+        self.refresh()
 
     def _stride(self) -> int:
         """The sweeps between two columns of the picture."""
@@ -139,7 +131,7 @@ class DynamicsPage(Page):
         speed = min(values["ring_speed"], _UPDATES_A_SECOND / values["ring_sites"])
         return math.ceil(rounded_up(max(speed / _FRAME_RATE, 1)))
 
-    def _pace(self) -> None:
+    def _tell_runner(self) -> None:
         cards = self.cards.by_name()
         if not self.settings.ring_paused:
             for card in cards.values():
@@ -157,8 +149,7 @@ class DynamicsPage(Page):
 
     def _show(self) -> None:
         view, values = self.view, self.session.values
-        for other in {self.bath, self.isolated} - {view}:
-            other.forget()
+        # `run` names one ring from its start, and `token` that ring under its present couplings.
         run = repr([self._identity, self._presets_chosen, *(values[name] for name in _RUN)])
         token = run + repr([values[name] for name in _LAW])
         for name, card in self.cards.by_name().items():
@@ -180,28 +171,28 @@ class DynamicsPage(Page):
                 self._offer_energies(now)
         finally:
             self.runner.setup = setup  # if there is no answer, no ring runs
-            hidden = [name for name in self.controls.hidden if name != _AGAIN]
-            self.controls.assign(hidden=hidden + [_AGAIN] * (not view.is_stopped()))
 
     def _arrange(self, view: View, now: Situation) -> None:
         shown = set(view.controls)
         if "ring_start" in shown and self.settings.ring_start == "branch":
             shown.add("ring_branch")
-        hidden = [name for name in _OPTIONAL if name not in shown]
+        applies = {name: name in shown for name in _OPTIONAL}
         try:
             if "ring_branch" in shown:
-                hidden.append("ring_branch")  # unless there are some to offer
-                chosen, near = view.chosen(now), self.settings.ring_branch
-                self.controls.offer(
-                    "ring_branch",
-                    {
-                        f"{b.kind}, m = {number(b.m, 2)}": near if b is chosen else round(b.m, 4)
-                        for b in view.starts(now)
-                    },
-                )
-                hidden.pop()
+                self._offer_branches(view, now)
+        except IsingError:
+            applies["ring_branch"] = False  # there are none to offer
+            raise
         finally:
-            self.controls.assign(hidden=hidden)
+            self.controls.show_if(applies)
+
+    def _offer_branches(self, view: View, now: Situation) -> None:
+        """The chosen one keeps the setting's own value, so that the menu shows it as chosen."""
+        chosen, options = view.chosen(now), {}
+        for branch in view.starts(now):
+            value = self.settings.ring_branch if branch is chosen else round(branch.m, 4)
+            options[f"{branch.kind}, m = {number(branch.m, 2)}"] = value
+        self.controls.offer("ring_branch", options)
 
     def _offer_energies(self, now: Situation) -> None:
         if self.isolated.energies:

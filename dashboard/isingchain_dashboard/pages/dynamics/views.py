@@ -1,13 +1,12 @@
 """What the page can show. A view draws its still layers, and describes its ring to the browser."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pprint import pformat
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from isingchain.caching import cached_property
 from isingchain.experiments import dynamics
 from isingchain.phases.meanfield import Branch
 
@@ -16,11 +15,12 @@ from ...plots.chain import free_energy
 from ...plots.engine.drawing import Drawing
 from ...plots.style.axes import Span, rounded_up
 from ...settings.combined import PARAMETERS
+from ...ui.calculator import Calculator
 from ...ui.controls import Controls
-from ...ui.ring_job import RingSolver
 from ...ui.session import Session
 from ...ui.text import listed_numbers, number
 from ..phase.situation import Situation, slider_model
+from ..tasks import finite_ring
 from . import setups
 from .live import LiveCard
 from .setups import Setup
@@ -32,6 +32,8 @@ _BRANCHES = """for branch in ic.branches(chain, j_mf / temperature):
 
 
 class Cards:
+    """The cards of all views."""
+
     def __init__(self, session: Session) -> None:
         def live(title: str, topic: str, **card: Any) -> LiveCard:
             return LiveCard(session, title, help=f"dynamics-{topic}", **card)
@@ -51,17 +53,18 @@ class Cards:
 
 
 class View:
-    """`on_change` is called when a job has more to show."""
+    """One experiment with the ring."""
 
     shown: tuple[str, ...]  # cards
     controls: tuple[str, ...]  # settings, beside those of the chain
 
-    def __init__(self, session: Session, cards: Cards, on_change: Callable[[], None]) -> None:
+    def __init__(self, session: Session, cards: Cards, calculator: Calculator) -> None:
         self.session, self.settings, self.cards = session, session.settings, cards
-        self.on_change = on_change
+        self.calculator = calculator
 
     def situation(self) -> Situation:
-        return Situation(slider_model(self.settings), 1.0, "")
+        """The model that the ring follows."""
+        return Situation(slider_model(self.settings), self.calculator)
 
     def starts(self, now: Situation) -> Sequence[Branch]:
         """The branches in which the ring may start."""
@@ -75,22 +78,17 @@ class View:
         """For Copy as Python: what prints its numbers, and the calls that draw its plots."""
         raise NotImplementedError
 
-    def forget(self) -> None:
-        """Stops its jobs."""
-
-    def is_stopped(self) -> bool:
-        """Whether a job was cancelled, or failed."""
-        return False
-
     def chosen(self, now: Situation) -> Branch:
+        """The branch nearest to the setting `ring_branch`."""
         return min(self.starts(now), key=lambda b: abs(b.m - self.settings.ring_branch))
 
     def one_ring(self, now: Situation, span: Span, energy: float | None = None) -> Setup:
+        """Shows the empty picture of the ring in time, and returns its tables and first spins."""
         settings, sites = self.settings, self.settings.ring_sites
         self.cards.picture.show(rings.space_time(sites, span))
         self.cards.picture.description = f"The {sites} spins of the ring, a column for each moment."
-        start = setups.start(
-            settings.ring_start, now.model, sites, self.chosen(now).m, settings.seed
+        start = self.calculator.value(
+            setups.start, settings.ring_start, now.model, sites, self.chosen(now).m, settings.seed
         )
         return {"tables": setups.tables(now.model, sites, energy), "start": start}
 
@@ -104,12 +102,10 @@ class View:
 
 
 class Bath(View):
+    """One ring in a heat bath, beside its exact distribution of m."""
+
     shown = ("picture", "landscape", "trace", "histogram")
     controls = ("ensemble", "ring_speed", "ring_sites", "ring_start", "h", "temperature")
-
-    @cached_property
-    def solver(self) -> RingSolver:
-        return RingSolver(self.session, self.on_change)
 
     def python(self) -> tuple[str, list[str]]:
         numbers = (
@@ -128,7 +124,8 @@ class Bath(View):
             caption="", description=f"The chain is {free_energy.described(now.branches)}."
         )
 
-        ring = self.solver.ask(settings.chain(), sites, settings.mean_field())
+        exact = finite_ring(self.calculator, settings.chain(), sites, settings.mean_field())
+        ring = exact.answer
         tops = [branch.m for branch in now.branches if not branch.stable]
         cards.histogram.show(rings.distribution(ring, tops, settings.ring_scale == "log"))
         if ring:
@@ -137,7 +134,7 @@ class Bath(View):
             told = f"The exact P(m) of {sites} sites is highest at m = {peaks}."
             cards.histogram.assign(caption="", description=told)
         else:
-            missing = self.solver.trouble and f"{self.solver.trouble} The exact curve is missing."
+            missing = exact.trouble and f"{exact.trouble} The exact curve is missing."
             told = missing or "The exact curve is on its way."
             cards.histogram.assign(caption=told, description=told)
 
@@ -147,14 +144,10 @@ class Bath(View):
         cards.landscape.assign(caption="")
         return self.one_ring(now, span) | {"heights": self.ball_on(now, drawing, sites)}
 
-    def forget(self) -> None:
-        self.solver.forget()
-
-    def is_stopped(self) -> bool:
-        return bool(self.solver.trouble)
-
 
 class EscapeTimes(View):
+    """The time that rings of several sizes take to leave a minimum of f(m)."""
+
     shown = ("escape", "landscape")
     controls = ("ring_branch", "ring_runs", "h", "temperature")
     _times: Mapping[int, Sequence[float]] = MappingProxyType({})
@@ -165,7 +158,9 @@ class EscapeTimes(View):
     def show(self, now: Situation, span: Span) -> Setup:
         settings = self.settings
         self._escape = escape = dynamics.escape(now.branches, settings.ring_branch)
-        plans = setups.escapes(now.model, escape, settings.ring_runs, settings.seed)
+        plans = self.calculator.value(
+            setups.escapes, now.model, escape, settings.ring_runs, settings.seed
+        )
         drawing = free_energy.free_energy(now.landscape, now.branches, escape.start)
         heights = self.ball_on(now, rings.escape_route(drawing, escape), escape.sizes()[-1])
         self.cards.landscape.caption = (
@@ -200,11 +195,13 @@ class EscapeTimes(View):
 
 
 class Hysteresis(View):
+    """One ring in a field that is swept up and down."""
+
     shown = ("picture", "loop")
     controls = ("ring_rate", "ring_speed", "ring_sites", "temperature")
 
     def situation(self) -> Situation:
-        return Situation(slider_model(self.settings).moved({"h": 0.0}), 1.0, "")
+        return Situation(slider_model(self.settings).moved({"h": 0.0}), self.calculator)
 
     def python(self) -> tuple[str, list[str]]:
         return "", ["plots.hysteresis(ic.Chain(energies), j_mf, temperature)"]

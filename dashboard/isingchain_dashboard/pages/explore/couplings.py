@@ -13,7 +13,7 @@ from ...ui.controls import Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import coupling_name, number, scientific
-from .observation import Observation
+from .observation import UNRESOLVED, Observation
 
 DISTANCES = 30
 _TITLE = "Couplings, true and reconstructed"
@@ -28,7 +28,7 @@ class CouplingsCard(PlotCard):
     def show_pairs(self, seen: Observation) -> None:
         self.assign(title="Pair correlation")
         if not seen.resolved:
-            raise ic.IsingError("The domains of this state are too long for rounding to resolve.")
+            raise ic.IsingError(UNRESOLVED)
         distances = np.arange(DISTANCES + 1)
         values = seen.state.pair_correlation(DISTANCES) - seen.branch.m**2
         self.show(coupling_bars.pair_correlation(values))

@@ -1,5 +1,6 @@
 """The entropy card: the state on the map or under the surface, and the inverse problem."""
 
+from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,9 @@ from ...plots.chain import entropy_map, entropy_surface
 from ...plots.engine import pinned
 from ...plots.engine.drawing import Drawing
 from ...plots.engine.layers import key_entry
-from ...settings.combined import PARAMETERS
+from ...settings.combined import PARAMETERS, within_sliders
+from ...settings.shared import Multispin
+from ...ui.calculator import Calculator, NotReadyError
 from ...ui.controls import Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -23,17 +26,20 @@ _EDGE = 0.004  # how close to the edge of the triangle a click may land
 
 
 class EntropyCard(PlotCard):
-    def __init__(self, session: Session) -> None:
+    """Pointing at the map sets the h and j that lead there."""
+
+    def __init__(self, session: Session, calculator: Calculator) -> None:
         solid = EntropySurface()
         super().__init__(
             session,
             "Entropy s(m, g)",
-            on_point=self._move_to,
+            on_point=lambda m, g: calculator.when_ready(lambda: self._move_to(m, g)),
             others=[solid],
             help="entropy",
             tools=[Controls(session, "entropy_view", inline=True)],
         )
         self.surface = solid
+        self._calculator = calculator
         self._aim: tuple[float, float] | None = None
         self._seen: Observation | None = None
         self._pinned: Observation | None = None
@@ -44,8 +50,10 @@ class EntropyCard(PlotCard):
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
         self.hint = "drag to turn" if self.shown else "click or drag"
-        solid = [*entropy_surface.KEY, *[pinned.KEY] * bool(self.trace)]
-        super().show_key([key_entry(part) for part in solid] if self.shown else entries)
+        if self.shown:
+            parts = [*entropy_surface.KEY, pinned.KEY] if self.trace else entropy_surface.KEY
+            entries = [key_entry(part) for part in parts]
+        super().show_key(entries)
 
     def pin(self, twin: Self | None) -> None:
         self._pinned = twin._seen if twin else None
@@ -87,11 +95,13 @@ class EntropyCard(PlotCard):
         g = float(np.clip(g, -1 + 4 * _EDGE, 1 - 2 * _EDGE))
         widest = (1 + g) / 2 - _EDGE
         m = float(np.clip(m, -widest, widest))
-        known = {s: j for s, j in settings.chain().couplings.items() if s[-1] > 2 and j}
+        known = settings.multispin()
         try:
-            found = ic.invert({(1,): m, (1, 2): g}, known=known, others=0.0).couplings
+            found = self._calculator.value(_couplings_at, m, g, known)
+        except NotReadyError:
+            raise
         except ic.IsingError:
-            names = "; ".join(map(subsets.name, known))
+            names = "; ".join(subsets.name(subset) for subset, _ in known)
             self._session.say(
                 f"With the couplings {names} this strong, no h and j reach that point."
             )
@@ -99,9 +109,7 @@ class EntropyCard(PlotCard):
         field = found[(1,)] - 2 * settings.mean_field() * m
         wanted = {"h": field * settings.temperature, "j": found[1, 2] * settings.temperature}
         self._aim = (m, g)
-        settings.param.update(
-            {n: float(f"{np.clip(x, *PARAMETERS[n].bounds):.5g}") for n, x in wanted.items()}
-        )
+        settings.param.update(within_sliders(wanted, digits=5))
         self._aim = None
 
     def _missed(self, seen: Observation) -> str:
@@ -113,9 +121,13 @@ class EntropyCard(PlotCard):
             if np.allclose((branch.m, branch.g), self._aim, atol=0.02):
                 elsewhere = f"That point is {branch.kind}; the stable state is the dot."
                 return "" if branch.kind == "stable" else elsewhere
-        if any(getattr(settings, name) in PARAMETERS[name].bounds for name in "hj"):
+        if any(getattr(settings, name) in PARAMETERS[name].bounds for name in ("h", "j")):
             return "That point needs h or j beyond its slider."
         return "That point is too sensitive to h and j to be held."
+
+
+def _couplings_at(m: float, g: float, known: Multispin) -> Mapping[subsets.Subset, float]:
+    return ic.invert({(1,): m, (1, 2): g}, known=dict(known), others=0.0).couplings
 
 
 def _in_space(seen: Observation) -> list[list[float]]:

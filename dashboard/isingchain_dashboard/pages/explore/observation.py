@@ -12,37 +12,41 @@ from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.model import Model
 
 from ...settings.combined import Settings
+from ...ui.calculator import Calculator
+
+UNRESOLVED = "The domains of this state are too long for rounding to resolve."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observation:
+    """The equilibrium of a chain with a mean field. Its couplings are divided by T."""
+
     chain: ic.Chain
     landscape: Landscape
     branches: list[Branch]
     branch: Branch  # the stable one; of several that coexist, the one with the largest m
     state: ic.State  # the chain in the effective field of `branch`
+    point: str  # the name of the special point of the phase diagram that it is on, if any
 
     @property
     def coexisting(self) -> list[Branch]:
+        """The branches of least free energy, in order of m."""
         return [branch for branch in self.branches if branch.kind == "stable"]
-
-    @property
-    def point(self) -> str:
-        """The name of the special point of the phase diagram that the state is on, if any."""
-        j_mf = self.landscape.j_mf
-        return special_point(Model(self.chain, j_mf), self.branches) if j_mf > 0 else ""
 
     @cached_property
     def pairs(self) -> np.ndarray:
+        """The probabilities of two neighbours: both up, the two unlike pairs, and both down."""
         return self.state.probabilities(2).array
 
     @cached_property
     def resolved(self) -> bool:
         """False where m jumps within the rounding of the field: `state` then misses `branch`."""
-        return bool(abs(self.pairs[0] - self.pairs[3] - self.branch.m) < 1e-5)
+        both_up, _, _, both_down = self.pairs
+        return bool(abs(both_up - both_down - self.branch.m) < 1e-5)
 
     @cached_property
     def surface_entropy(self) -> float:
+        """s(m, g): the most entropy that any chain with this m and g has."""
         return float(nearest.entropy(self.branch.m, self.branch.g))
 
     @property
@@ -55,20 +59,28 @@ class Observation:
         """h and j of the best nearest-neighbour description, or None at the triangle's edge."""
         if self.chain.range <= 2:
             return self.state.chain.couplings[(1,)], self.chain.couplings[1, 2]
-        h, j = nearest.couplings_of_pairs(self.pairs[0], self.pairs[1], self.pairs[3])
+        both_up, unlike, _, both_down = self.pairs
+        h, j = nearest.couplings_of_pairs(both_up, unlike, both_down)
         return (float(h), float(j)) if self.resolved and np.isfinite([h, j]).all() else None
 
 
-def observe(settings: Settings) -> Observation:
-    chain = settings.chain()
-    landscape = Landscape(chain, settings.mean_field())
+def observe(settings: Settings, calculator: Calculator | None = None) -> Observation:
+    """Solve the chain of the sliders. On a page, give its `calculator`, since that can be slow."""
+    arguments = settings.chain(), settings.mean_field()
+    return calculator.value(_solve, *arguments) if calculator else _solve(*arguments)
+
+
+def _solve(chain: ic.Chain, j_mf: float) -> Observation:
+    landscape = Landscape(chain, j_mf)
     branches = landscape.branches()
     branch = [branch for branch in branches if branch.kind == "stable"][-1]
-    return Observation(chain, landscape, branches, branch, chain.plus({(1,): branch.field}).solve())
+    state = chain.plus({(1,): branch.field}).solve()
+    point = special_point(Model(chain, j_mf), branches) if j_mf > 0 else ""
+    return Observation(chain, landscape, branches, branch, state, point)
 
 
 def reconstruct(seen: Observation, settings: Settings) -> ic.Inversion:
-    """The couplings from the correlations alone, exact or as measured on a sample."""
+    """Find the couplings from the correlations alone, exact or as measured on a sample."""
     if settings.sampled:
         return ic.fit(seen.state.sample(settings.sample_size, settings.seed), settings.window)
     return ic.invert(seen.state.correlations(settings.window))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from isingchain.caching import cached_property
+from isingchain import IsingError
 
 from ...settings.combined import names_of
 from ...settings.explore import ExploreSettings
@@ -26,6 +26,8 @@ _SAMPLE = ("sample_size", "seed", "Draw again")
 
 
 class ExplorePage(Page):
+    """One state: its entropy, its free energy, its couplings and a stretch of its spins."""
+
     shown_when = (("explore_view", "state"),)
 
     def __init__(self, session: Session) -> None:
@@ -47,12 +49,13 @@ class ExplorePage(Page):
             "seed",
             Button("Draw again", self.draw_again),
         )
-        self.entropy, self.energy = EntropyCard(session), EnergyCard(session)
+        self.entropy = EntropyCard(session, self.calculator)
+        self.energy = EnergyCard(session, self.calculator)
         self.couplings = CouplingsCard(session)
         self.stretch, self.figures = Markup(), Markup(css_classes=["readout"])
         state = Card(session, "A typical stretch", self.stretch, help="state", tools=[self.figures])
         self.layout = Layout(
-            [self.controls],
+            [self.controls, self.calculator.job],
             [
                 Row(self.entropy, self.energy, height=1.3),
                 Row(self.couplings),
@@ -63,7 +66,6 @@ class ExplorePage(Page):
             entropy=self.entropy, energy=self.energy, couplings=self.couplings, stretch=state
         )
         inversion = ("window", "sampled", "sample_size", "seed", "lower_view")
-        self.follow(lambda: vars(self).pop("seen", None), CHAIN)
         self.follow(self._show_hamiltonian, CHAIN)
         self.follow(self._arrange, ["sampled", "finite_ring", "energy_view"])
         self.follow(
@@ -79,9 +81,10 @@ class ExplorePage(Page):
         self.follow(self._show_lower, (*CHAIN, *inversion), [self.couplings])
         self.follow(self._show_summary, (*CHAIN, "seed"), [state])
 
-    @cached_property
+    @property
     def seen(self) -> Observation:
-        return observe(self.settings)
+        """The present state. The calculator solves it once for all cards."""
+        return observe(self.settings, self.calculator)
 
     def script(self) -> str:
         return script(self.settings, self.entropy.surface.camera, self.energy.canvas.x.span)
@@ -94,11 +97,13 @@ class ExplorePage(Page):
     def _arrange(self) -> None:
         settings = self.settings
         on_landscape = settings.energy_view == "landscape"
-        self.controls.hidden = [
-            *_SAMPLE * (not settings.sampled),
-            *["finite_ring"] * (not on_landscape),
-            *["ring_sites"] * (not (on_landscape and settings.finite_ring)),
-        ]
+        self.controls.show_if(
+            {
+                **dict.fromkeys(_SAMPLE, settings.sampled),
+                "finite_ring": on_landscape,
+                "ring_sites": on_landscape and settings.finite_ring,
+            }
+        )
 
     def _show_hamiltonian(self) -> None:
         self.controls.assign(formulas={"Hamiltonian": hamiltonian.terms(self.settings)})
@@ -110,8 +115,13 @@ class ExplorePage(Page):
             self.couplings.show_couplings(self.seen, reconstruct(self.seen, self.settings))
 
     def _show_summary(self) -> None:
-        self.stretch.html = stretch_html(self.seen, self.settings.seed)
-        self.figures.html = figures_html(self.seen)
+        try:
+            seen = self.seen
+        except IsingError:
+            self.figures.html = ""  # the card's notice does not cover them
+            raise
+        self.stretch.html = stretch_html(seen, self.settings.seed)
+        self.figures.html = figures_html(seen)
 
 
 VIEWS = (ExplorePage, ZoomView)

@@ -51,6 +51,6 @@ result = {inversion}
 for subset, value in result.couplings.items():
     print(f"{{subset}}: {{value:z.3f}} +- {{result.errors[subset]:.1e}}")
 """
-        bare = ", bare_field=chain.couplings[(1,)]" * bool(settings.j_mf)
+        bare = ", bare_field=chain.couplings[(1,)]" if settings.j_mf else ""
         lower = f"plots.couplings(result, true=state.chain{bare})"
     return program("explore", text, [entropy, energy, lower])

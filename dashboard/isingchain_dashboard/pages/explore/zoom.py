@@ -16,7 +16,7 @@ from ...ui.session import Session
 from ...ui.text import number, scientific
 from ..page import Page
 from ..scripts import program, written
-from .observation import Observation, observe
+from .observation import UNRESOLVED, Observation, observe
 from .summary import length, strip
 
 STEPS = 4
@@ -25,6 +25,8 @@ _SHOWN = (*CHAIN, "coarsening", "window")
 
 
 class ZoomView(Page):
+    """The chain after each of a few steps of coarse-graining."""
+
     shown_when = (("explore_view", "zoom"),)
 
     def __init__(self, session: Session) -> None:
@@ -45,7 +47,7 @@ class ZoomView(Page):
             caption="By step. A frame holds the whole row above.",
         )
         rows = [Row(self.plane, self.path, height=1.1), Row(self.couplings, spins, widths=[1.6, 1])]
-        self.layout = Layout([self.controls], rows)
+        self.layout = Layout([self.controls, self.calculator.job], rows)
         self.name_cards(flow=self.plane, path=self.path, couplings=self.couplings, scales=spins)
         self.follow(self._show, (*_SHOWN, "seed"), [self.plane, self.path, self.couplings, spins])
 
@@ -84,10 +86,13 @@ for steps in range(1, {STEPS + 1}):
         return program("zoom-out", text, [call])
 
     def _show(self) -> None:
-        seen, (block, rule) = observe(self.settings), self.rule
+        seen = observe(self.settings, self.calculator)
+        block, rule = self.rule
         if not seen.resolved:
-            raise IsingError("The domains of this state are too long for rounding to resolve.")
-        flow = renormalisation.flow(seen.state, block, self.window, rule, STEPS)
+            raise IsingError(UNRESOLVED)
+        flow = self.calculator.value(
+            renormalisation.flow, seen.state, block, self.window, rule, STEPS
+        )
         first, last, effective = flow[0], flow[-1], bool(self.settings.j_mf)
         self.plane.show(coarse_graining.plane(flow, block, rule))
         self.path.show(coarse_graining.path(flow))

@@ -1,5 +1,7 @@
 """Here are the correlations: find the hidden couplings."""
 
+from html import escape
+
 import numpy as np
 
 import isingchain as ic
@@ -8,6 +10,7 @@ from isingchain.exact import subsets
 from ...settings.combined import Settings
 from ...settings.shared import MAX_RANGE
 from ...ui import text
+from ...ui.calculator import Calculator
 from ..explore.observation import observe
 
 _CLOSE_ENOUGH = 0.02
@@ -29,18 +32,20 @@ def target(hidden: list[subsets.Subset], puzzle: int) -> tuple[float, float]:
     return float(wanted[(1,)]), float(wanted[1, 2])
 
 
-def board(hidden: list[subsets.Subset], settings: Settings) -> str:
+def board(hidden: list[subsets.Subset], settings: Settings, calculator: Calculator) -> str:
     """The wanted correlations beside the present ones, as HTML."""
     chain = hidden_chain(hidden, settings.puzzle)
     wanted = chain.solve().correlations(chain.range)
-    present = observe(settings).state.correlations(MAX_RANGE)
+    try:
+        present = observe(settings, calculator).state.correlations(MAX_RANGE)
+    except ic.IsingError as reason:
+        return f'<p role="status">{escape(str(reason))}</p>'
     misses = [wanted[subset] - present[subset] for subset in hidden]
     columns = {
         "Average": [f"{subsets.dots(s)} {_correlation(s)}" for s in hidden],
         "Wanted": [text.number(wanted[subset]) for subset in hidden],
         "Yours": [
-            text.number(present[subset])
-            + (" ✓" if abs(miss) < _CLOSE_ENOUGH else " ↑" if miss > 0 else " ↓")
+            f"{text.number(present[subset])} {_arrow(miss)}"
             for subset, miss in zip(hidden, misses, strict=True)
         ],
     }
@@ -52,6 +57,12 @@ def board(hidden: list[subsets.Subset], settings: Settings) -> str:
         listed = ", ".join(f"{_symbol(s)}&nbsp;=&nbsp;{text.number(found[s], 2)}" for s in hidden)
         verdict += f" The inversion gives {listed}."
     return f'{text.table(columns)}<p role="status">{verdict}</p>'
+
+
+def _arrow(miss: float) -> str:
+    if abs(miss) < _CLOSE_ENOUGH:
+        return "✓"
+    return "↑" if miss > 0 else "↓"
 
 
 def _correlation(subset: subsets.Subset) -> str:

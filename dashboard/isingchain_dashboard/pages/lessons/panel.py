@@ -6,6 +6,7 @@ import param
 
 from ...settings.combined import PARAMETERS, defaults, names_of
 from ...settings.shared import CHAIN, LessonSettings, StepSettings
+from ...ui.calculator import Calculator
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
 from ...ui.text import markdown
@@ -27,6 +28,7 @@ class LessonPanel(Component):
     def __init__(self, session: Session, library: Library) -> None:
         super().__init__(session)
         self._library = library
+        self._calculator = Calculator(session, self._show_game)
         session.settings.param.watch(self._show_step, ["lesson", "step", "revealed"])
         session.settings.param.watch(self._show_game, [*names_of(LessonSettings), *CHAIN])
         session.settings.param.watch(self._show_narrowed, [*_NARROWING])
@@ -81,10 +83,7 @@ class LessonPanel(Component):
             "count": len(lesson.steps),
             "question": markdown(step.question.text),
             "choices": [[markdown(text), right] for text, right in step.choices],
-            "answer": markdown(
-                step.answer.text.strip()
-                or "See the plots." * bool(step.answer.values or step.hidden)
-            ),
+            "answer": markdown(_answer_text(step)),
             "revealed": settings.revealed,
             "is_game": bool(step.hidden),
         }
@@ -95,8 +94,16 @@ class LessonPanel(Component):
     def _show_game(self, *_: object) -> None:
         step = self._current()
         settings, hidden = self._session.settings, step.hidden if step else []
-        self.game = board(hidden, settings) if hidden else ""
+        with self._calculator.noting_missing() as missing:
+            self.game = board(hidden, settings, self._calculator) if hidden else ""
+        self._calculator.pursue(missing)
         self._session.target = target(hidden, settings.puzzle) if hidden else None
+
+
+def _answer_text(step: Step) -> str:
+    if text := step.answer.text.strip():
+        return text
+    return "See the plots." if step.answer.values or step.hidden else ""
 
 
 def _missing(name: str) -> dict[str, Any]:

@@ -15,27 +15,38 @@ _COUNTS = ("no", "one", "two", "three", "four", "five", "six")
 
 
 def place(plane: Plane, point: Point) -> str:
+    """The coordinates of a point of the diagram."""
     pairs = zip(plane.symbols, point, strict=True)
     return ", ".join(f"{symbol} = {number(x)}" for symbol, x in pairs).replace("j_MF", "j_{MF}")
 
 
 def bath_state(now: Situation) -> str:
+    """|m| in a heat bath, and the special point that the state is on."""
     sizes = sorted({number(abs(branch.m)) for branch in now.coexisting})
-    return f"|m| = {' or '.join(sizes[:3])}" + f", at a {now.point}" * bool(now.point)
+    text = f"|m| = {' or '.join(sizes[:3])}"
+    return f"{text}, at a {now.point}" if now.point else text
 
 
 def isolated_state(thermal: ThermalBranches, state: States, energy: float, per: str) -> str:
+    """The temperature and |m| of an isolated chain."""
     temperatures = thermal.temperatures_at(energy)
     text = f"T{per} = {number(float(state.temperature))}"
     if len(temperatures) > 1 and np.ptp(temperatures) > 1e-6:
-        hot = temperatures.max() == thermal.states.temperature.max()
-        cold = temperatures.min() == thermal.states.temperature.min()
-        limit = f" ≥ {number(temperatures.min())}" if hot else f" ≤ {number(temperatures.max())}"
-        text = f"any T{per}" + limit * (not (hot and cold))
+        text = f"any T{per}{_limit(temperatures, thermal.states.temperature)}"
     return f"Isolated at e{per} = {number(energy)}: {text} and |m| = {number(abs(float(state.m)))}."
 
 
+def _limit(possible: np.ndarray, searched: np.ndarray) -> str:
+    """The bound on a range of temperatures, at the end where it stops short of those searched."""
+    reaches_hottest = possible.max() == searched.max()
+    reaches_coldest = possible.min() == searched.min()
+    if reaches_hottest and reaches_coldest:
+        return ""
+    return f" ≥ {number(possible.min())}" if reaches_hottest else f" ≤ {number(possible.max())}"
+
+
 def no_state(thermal: ThermalBranches, energy: float, per: str) -> str:
+    """Why no equilibrium has this energy."""
     states = thermal.microcanonical.states
     coldest = energy < states.energy[0]
     end = (
@@ -47,15 +58,17 @@ def no_state(thermal: ThermalBranches, energy: float, per: str) -> str:
 
 
 def minima(now: Situation) -> str:
+    """How many minima f(m) has, and which are metastable."""
     count = sum(branch.stable for branch in now.branches)
     text = f"{_spelt(count).capitalize()} minim{'a' if count > 1 else 'um'}"
     if count > 1:
         level = len(now.coexisting)
         text += ", level" if level == count else f", {_spelt(count - level)} metastable"
-    return text + f": a {now.point}" * bool(now.point) + "."
+    return f"{text}: a {now.point}." if now.point else f"{text}."
 
 
 def transitions(thermal: ThermalBranches, per: str) -> str:
+    """The transitions met on heating."""
     found = thermal.transitions
     if not found:
         unsure = thermal.nearly_critical()
@@ -73,12 +86,16 @@ def transitions(thermal: ThermalBranches, per: str) -> str:
 
 
 def path(thermal: ThermalBranches) -> str:
+    """Where the path across s(m, g) starts and ends."""
     coldest = thermal.canonical.states.select(0)
-    m = "±" * bool(thermal.model.symmetric and coldest.m > 0.005) + number(float(coldest.m), 2)
+    m = number(float(coldest.m), 2)
+    if thermal.model.symmetric and coldest.m > 0.005:
+        m = f"±{m}"
     return f"From m = {m}, g = {number(float(coldest.g), 2)} when cold to the summit when hot."
 
 
 def concavity(thermal: ThermalBranches, jump: Jump | None) -> str:
+    """Whether s(e) is concave, and so whether the ensembles agree."""
     if not thermal.canonical.jumps:
         if thermal.nearly_critical() is not None:
             return "s(e) is concave, as far as can be resolved."
@@ -90,6 +107,7 @@ def concavity(thermal: ThermalBranches, jump: Jump | None) -> str:
 
 
 def caloric(thermal: ThermalBranches, per: str) -> str:
+    """Whether T(e) jumps or falls."""
     jumps = thermal.microcanonical.jumps
     if len(jumps) > 1:
         energies = [float(below.energy) for below, _ in jumps]
@@ -106,10 +124,12 @@ def caloric(thermal: ThermalBranches, per: str) -> str:
 
 
 def vanishing(fields: Iterable[float], per: str) -> str:
+    """The fields at which a minimum of f(m) vanishes."""
     shown = list(dict.fromkeys(f"{h:z.2g}".replace("-", "−") for h in sorted(fields)))
     if not shown:
         return "One minimum at every h: no hysteresis."
-    if all((h[1:] if h[0] == "−" else f"−{h}") in shown for h in shown):
+    negated = [h.removeprefix("−") if h.startswith("−") else f"−{h}" for h in shown]
+    if set(negated) == set(shown):
         shown = [f"±{h}" for h in shown[len(shown) // 2 :]]
     if len(shown) > 4:
         return f"Minima vanish at many fields h{per}, from {shown[0]} to {shown[-1]}."
@@ -117,6 +137,7 @@ def vanishing(fields: Iterable[float], per: str) -> str:
 
 
 def gaps(found: list[tuple[float, float]], at: str) -> str:
+    """The last range of m that has no state at the energy named in `at`."""
     if not found:
         return f"At {at} all possible m are connected."
     low, high = found[-1]

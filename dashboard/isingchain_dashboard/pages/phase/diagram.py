@@ -1,7 +1,7 @@
 """A phase diagram: |m| as a picture, the lines over it, and the state as a point to drag."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from ...plots.phases import diagrams as drawn
 from ...plots.phases.diagrams import ISOLATED, Shapes, computed_shapes, special_points
 from ...plots.style.axes import Span
 from ...plots.style.text import plain
+from ...ui.calculator import COMPUTING
+from ...ui.computation import known_result
 from ...ui.job import Job
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -28,27 +30,62 @@ _SNAPPING = ("tricritical", "fourth-order point", "critical point", f"{ISOLATED}
 
 @dataclass(frozen=True)
 class Picture:
+    """A diagram, with the names of the ground states along T = 0 once it is `complete`."""
+
     diagram: Diagram
     ground_states: Sequence[tuple[str, float, float]] = ()
     complete: bool = False
 
 
-# Finished ones, for all users, since a class asks for the same. The oldest goes first.
-_PICTURES: dict[tuple[Plane, Window, bool], Picture] = {}
-_MOST_PICTURES = 24
+@dataclass(frozen=True)
+class _PictureOrder:
+    """All that a picture depends on, so that users who want the same one share the work."""
+
+    plane: Plane
+    window: Window
+    with_lines: bool
+    microcanonical: bool
+
+    def is_quick(self) -> bool:
+        """Whether closed forms give a coarse picture at once."""
+        return self.plane.model.chain.range <= 2 and set(self.plane.names) <= _NEAREST
+
+    def coarse(self) -> Picture:
+        return Picture(next(diagrams(self.plane.model, *self.plane.axes(self.window))))
+
+    def compute(self, progress: Callable[..., None]) -> Picture:
+        """Return the finished picture, and report each coarser one as an early result."""
+        model, axes = self.plane.model, self.plane.axes(self.window)
+        done = 0.0
+
+        def report(fraction: float) -> None:
+            nonlocal done
+            done = fraction
+            progress(done)
+
+        for diagram in diagrams(
+            model, *axes, report, lines=self.with_lines, microcanonical=self.microcanonical
+        ):
+            progress(done, Picture(diagram))
+        _, (lowest, _) = self.window
+        reaches_zero = self.plane.names[1] == "temperature" and lowest == 0
+        named = ground_states(model, axes[0], lambda: progress(done)) if reaches_zero else ()
+        return Picture(diagram, named, complete=True)
 
 
 class DiagramCard(PlotCard):
+    """Has a job of its own, whose picture grows finer. `on_again` is for its Compute again."""
+
     def __init__(
         self,
         session: Session,
         title: str,
         on_point: Callable[[float, float], None],
-        on_stop: Callable[[], None],
+        on_again: Callable[[], None],
         **card: Any,
     ) -> None:
         super().__init__(session, title, on_point=on_point, **card)
-        self.job, self._on_stop = Job(session), on_stop
+        self.job = Job(session, on_again)
         self.canvas.reserve(drawn.PICTURE)
         self.table = self._table
         self._backdrop: Drawing | None = None
@@ -94,6 +131,7 @@ class DiagramCard(PlotCard):
         self._show_state()
 
     def special_point_near(self, point: Point) -> Point | None:
+        """The critical point on which a click here should land, if there is one."""
         shapes, reach = self._shapes(), _SNAP * np.ptp(self.window, axis=1)
         marked = [(float(x), float(y)) for kind in _SNAPPING for x, y in shapes.get(kind, ())]
         gaps = [np.linalg.norm(np.subtract(other, point) / reach) for other in marked]
@@ -102,41 +140,24 @@ class DiagramCard(PlotCard):
     def compute(self) -> None:
         """Shows the plane's picture if it is known, and otherwise starts on it."""
         assert self.plane
-        plane, window, lines_wanted = self.plane, self.window, self._exact is None
-        axes, isolated = plane.axes(window), self._isolated and lines_wanted
+        with_lines = self._exact is None
+        order = _PictureOrder(self.plane, self.window, with_lines, self._isolated and with_lines)
         self.job.stop()
         self.trouble = ""
-        in_a_bath = _PICTURES.get((plane, window, False))
-        if known := _PICTURES.get((plane, window, True)) or (not isolated and in_a_bath):
+        # The microcanonical picture holds the canonical one.
+        both = known_result(replace(order, microcanonical=True))
+        canonical = known_result(replace(order, microcanonical=False))
+        known = both if order.microcanonical else canonical or both
+        if known:
             self._draw(known)
             return
-        quick = plane.model.chain.range <= 2 and set(plane.names) <= _NEAREST and not in_a_bath
-        self._draw(Picture(next(diagrams(plane.model, *axes))) if quick else in_a_bath)
+        self._draw(order.coarse() if order.is_quick() and not canonical else canonical)
 
-        def work(progress: Callable[..., None]) -> Picture:
-            done = 0.0
+        def show(picture: Picture) -> None:
+            if picture.complete or not canonical:
+                self._draw(picture)
 
-            def report(fraction: float) -> None:
-                nonlocal done
-                done = fraction
-                progress(done)
-
-            for diagram in diagrams(
-                plane.model, *axes, report, lines=lines_wanted, microcanonical=isolated
-            ):
-                progress(done, None if in_a_bath else Picture(diagram))
-            cold = plane.names[1] == "temperature" and window[1][0] == 0
-            named = ground_states(plane.model, axes[0], lambda: progress(done)) if cold else ()
-            return Picture(diagram, named, complete=True)
-
-        def done(picture: Picture) -> None:
-            if picture.complete:
-                _PICTURES[plane, window, isolated] = picture
-                if len(_PICTURES) > _MOST_PICTURES:
-                    del _PICTURES[next(iter(_PICTURES))]
-            self._draw(picture)
-
-        self.job.start(f"{self.title}…", work, done, self._stopped)
+        self.job.start(f"{self.title}…", order.compute, show, self._stopped, key=order)
 
     def forget(self) -> None:
         """Stops unfinished work, which the next `show` then starts afresh."""
@@ -147,7 +168,6 @@ class DiagramCard(PlotCard):
     def _stopped(self, reason: str) -> None:
         self.trouble = reason
         self._write()
-        self._on_stop()
 
     def _shapes(self) -> Shapes:
         if self._exact is not None or not self.picture:
@@ -175,7 +195,7 @@ class DiagramCard(PlotCard):
         if self.trouble:
             status = f"{self.trouble} The picture is {'unfinished' if self.picture else 'missing'}."
         elif not self.picture:
-            status = "Computing…"
+            status = COMPUTING
         elif self.job.running and self._exact is None:
             status = "Lines are still to come."
         lines = [
@@ -190,14 +210,14 @@ class DiagramCard(PlotCard):
         )
 
     def _table(self) -> dict[str, Any]:
+        """The columns of the lines and points, with a row for each point of the grid below them."""
         columns = self.drawing.table() if self.drawing else {}
-        if self.picture and self.plane:
-            found = self.picture.diagram
-            x, y = np.meshgrid(found.x, found.y)
-            rows = len(columns.get("series", ()))
-            grid: dict[str, Any] = {"series": ["grid"] * x.size, "m": found.m.ravel()}
-            grid |= dict(zip(map(plain, self.plane.labels), (x.ravel(), y.ravel()), strict=True))
-            columns = {
-                name: [*columns.get(name, [None] * rows), *grid[name]] for name in columns | grid
-            }
-        return columns
+        if not (self.picture and self.plane):
+            return columns
+        found = self.picture.diagram
+        x, y = np.meshgrid(found.x, found.y)
+        x_label, y_label = map(plain, self.plane.labels)
+        grid: dict[str, Any] = {"series": ["grid"] * x.size, "m": found.m.ravel()}
+        grid |= {x_label: x.ravel(), y_label: y.ravel()}
+        blank = [None] * len(columns.get("series", ()))
+        return {name: [*columns.get(name, blank), *grid[name]] for name in columns | grid}

@@ -69,16 +69,22 @@ class HysteresisCard(PlotCard):
         self._timer = None
 
     def step(self) -> None:
-        self._place = (self._place + _STRIDE) % self._loop.shape[1]
-        h, m = self._loop[:, self._place]
+        """Move on by one frame, unless the last one is still being computed."""
+        calculator = self._now.calculator
+        if not (self.notice or calculator.job.running):
+            with self._session.batch():
+                calculator.when_ready(self._advance)
+
+    def _advance(self) -> None:
+        place = (self._place + _STRIDE) % self._loop.shape[1]
+        h, m = self._loop[:, place]
         frame = replace(self._now, model=self._now.model.moved({"h": h}))
-        branch = min((b for b in frame.branches if b.stable), key=lambda b: abs(b.m - m))
-        with pn.io.hold():
-            self._mark(h, [branch])
-            self.description = (
-                f"At h{frame.per} = {number(h)} the chain has m = {number(branch.m)}."
-            )
-            self._on_frame(frame, branch)
+        minima = [branch for branch in frame.branches if branch.stable]
+        branch = min(minima, key=lambda minimum: abs(minimum.m - m))
+        self._place = place
+        self._mark(h, [branch])
+        self.description = f"At h{frame.per} = {number(h)} the chain has m = {number(branch.m)}."
+        self._on_frame(frame, branch)
 
     def _mark(self, h: float, states: list[Branch]) -> None:
         self.show(

@@ -1,12 +1,16 @@
 """The mean-field inverse problem: the couplings that make a measured m and g stationary."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 import isingchain as ic
+from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.meanfield_inversion import MeanFieldInversion
 
 from ...plots.chain import entropy_map
 from ...settings.combined import PARAMETERS, Settings
+from ...settings.shared import Multispin
 from ...ui.card import Card, Markup
 from ...ui.controls import Button, Controls
 from ...ui.plot_card import PlotCard
@@ -20,30 +24,60 @@ _VERDICTS = {
 }
 
 
-def known_values(settings: Settings) -> dict[object, float]:
-    """The multispin couplings and the given value, over the temperature."""
-    couplings = settings.chain().couplings
-    known: dict[object, float] = {s: j for s, j in couplings.items() if s[-1] > 2 and j}
-    if settings.given == "energy":
+class Measurement(NamedTuple):
+    """A measured m and g, and what is known beside them. Energies are over the temperature."""
+
+    m: float
+    g: float
+    multispin: Multispin
+    given: str  # "h", "j_mf" or "energy"
+    given_value: float
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Measurement":
+        """Read it off the controls."""
+        value = getattr(
+            settings, "measured_energy" if settings.given == "energy" else settings.given
+        )
+        return cls(
+            settings.measured_m,
+            settings.measured_g,
+            settings.multispin(),
+            settings.given,
+            value / settings.temperature,
+        )
+
+
+class Inferred(NamedTuple):
+    """The answer to a measurement, and the free energy that it implies."""
+
+    known: dict[object, float]  # as `invert_mean_field` was given it
+    answer: MeanFieldInversion
+    landscape: Landscape
+    branches: list[Branch]
+
+
+def infer(measurement: Measurement) -> Inferred:
+    """Find the couplings that make the measured state stationary."""
+    correlations = {(1,): measurement.m, (1, 2): measurement.g}
+    multispin = dict(measurement.multispin)
+    others = 0.0 if multispin else None
+    value = measurement.given_value
+    if measurement.given == "energy":
         # The library counts a bond as −j s s', and this page as −j (s s' − 1).
-        bond = ic.invert(_measured(settings), known=known or None, others=0.0 if known else None)
-        offset = float(np.nan_to_num(bond.couplings[1, 2], posinf=0, neginf=0))
-        return known | {"energy": settings.measured_energy / settings.temperature - offset}
-    return known | (
-        {(1,): couplings[(1,)]} if settings.given == "h" else {"j_mf": settings.mean_field()}
-    )
-
-
-def solve(settings: Settings) -> MeanFieldInversion:
-    others = 0.0 if any(settings.couplings.values()) else None
-    return ic.invert_mean_field(_measured(settings), known=known_values(settings), others=others)
-
-
-def _measured(settings: Settings) -> dict[tuple[int, ...], float]:
-    return {(1,): settings.measured_m, (1, 2): settings.measured_g}
+        bond = ic.invert(correlations, known=multispin or None, others=others).couplings[1, 2]
+        value -= float(np.nan_to_num(bond, posinf=0, neginf=0))
+    known: dict[Any, float] = dict(multispin)
+    known[(1,) if measurement.given == "h" else measurement.given] = value
+    answer = ic.invert_mean_field(correlations, known=known, others=others)
+    slack = answer.slack if answer.resolved else 0.0
+    landscape = Landscape(answer.chain, answer.mean_field["j_mf"], slack)
+    return Inferred(known, answer, landscape, landscape.branches())
 
 
 class MeasurementCard(PlotCard):
+    """The measured state on the map of s(m, g), where it can be dragged."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(
             session,
@@ -66,15 +100,19 @@ class MeasurementCard(PlotCard):
 
 
 class AnswerCard(Card):
+    """The inferred couplings in words, and a button that puts them on the sliders."""
+
     def __init__(self, session: Session) -> None:
         self.text = Markup()
+        self._found: dict[str, float] = {}
         adopt = Controls(session, Button("Put on the sliders", self._adopt), inline=True)
         super().__init__(
             session, "Inferred couplings", self.text, help="phase-inverse", tools=[adopt]
         )
 
     def show(self, answer: MeanFieldInversion) -> None:
-        settings, found = self._session.settings, self._on_sliders(answer)
+        settings = self._session.settings
+        found = self._found = self._on_sliders(answer)
         labels = {"h": "h", "j": "j", "j_mf": "j<sub>MF</sub>"}
         values = {
             name: f"{labels[name]}&nbsp;=&nbsp;{number(value)}" for name, value in found.items()
@@ -106,7 +144,9 @@ class AnswerCard(Card):
         return {name: value * self._session.settings.temperature for name, value in found.items()}
 
     def _adopt(self) -> None:
-        found = self._on_sliders(solve(self._session.settings))
+        if self.notice:
+            raise ic.IsingError(f"There are no couplings to put on the sliders. {self.notice}")
+        found = self._found
         for name, value in found.items():
             if abs(value) > PARAMETERS[name].bounds[1]:
                 raise ic.IsingError(f"{name} = {number(value)} is beyond its slider; lower T.")

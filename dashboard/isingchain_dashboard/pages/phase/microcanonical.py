@@ -12,13 +12,22 @@ from . import captions
 
 
 def sentence(chain: Isolated) -> str:
+    """Describe the state of an isolated chain, or say why it has none."""
     assert chain.energy is not None
     if chain.state is None:
         return captions.no_state(chain.thermal, chain.energy, chain.per)
     return captions.isolated_state(chain.thermal, chain.state, chain.energy, chain.per)
 
 
+def _shows_well(shown: Span, wanted: Span) -> bool:
+    """Whether an axis holds the middle of what is wanted, at about the right scale."""
+    (start, end), (low, high) = shown, wanted
+    return start < (low + high) / 2 < end and 0.4 < (high - low) / (end - start) < 1.5
+
+
 class _EnergyCard(PlotCard):
+    """A plot against the energy, on which a click or a drag chooses the energy."""
+
     def __init__(
         self, session: Session, title: str, on_energy: Callable[[float], None], **card: Any
     ) -> None:
@@ -33,14 +42,10 @@ class _EnergyCard(PlotCard):
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
         """Both axes wait for the end of a drag, unless the curve would be lost from view."""
         assert self.drawing
-        for drawn in (self.canvas.x, self.canvas.y):
-            (start, end), (low, high) = (
-                drawn.span or (0, 0),
-                self.drawing.options[f"{drawn.name}lim"],
-            )
-            if not (start < (low + high) / 2 < end and 0.4 < (high - low) / (end - start) < 1.5):
-                return False
-        return True
+        return all(
+            _shows_well(drawn.span or (0, 0), self.drawing.options[f"{drawn.name}lim"])
+            for drawn in (self.canvas.x, self.canvas.y)
+        )
 
 
 class EntropyCurveCard(_EnergyCard):
@@ -61,5 +66,6 @@ class CaloricCard(_EnergyCard):
     def show_chain(self, chain: Isolated) -> None:
         self.show(caloric_curve(chain))
         text, state = captions.caloric(chain.thermal, chain.per), sentence(chain)
-        text += " The state is off the plot." * chain.out_of_view
+        if chain.out_of_view:
+            text += " The state is off the plot."
         self.assign(caption=text if chain.state else state, description=f"{state} {text}")

@@ -3,15 +3,15 @@
 import math
 
 from isingchain import IsingError
-from isingchain.caching import cached_property
-from isingchain.phases.meanfield import Branch, Landscape
-from isingchain.phases.thermal import thermal_branches
+from isingchain.phases.meanfield import Branch
+from isingchain.phases.thermal import ThermalBranches
 
 from ...plots.phases.microcanonical import Isolated
 from ...plots.style.axes import Span, rounded_up
-from ...settings.combined import names_of
+from ...settings.combined import names_of, within_sliders
 from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN
+from ...ui.calculator import NotReadyError, Outcome
 from ...ui.card import Card
 from ...ui.controls import Button, Controls
 from ...ui.landscape_card import LandscapeCard
@@ -19,27 +19,29 @@ from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
+from ..tasks import heating
 from . import captions, inverse
 from .diagram import DiagramCard
 from .heating import Heating
 from .hysteresis import HysteresisCard
 from .microcanonical import CaloricCard, EntropyCurveCard, sentence
-from .planes import Plane, field_plane, main_plane, sliders_at, within_sliders
+from .planes import Plane, Point, field_plane, main_plane, sliders_at
 from .script import script
 from .shapes import exact_shapes
 from .shell import ShellCard
 from .situation import Situation, situation_of
-from .solver import Solver
 
 _OWN = names_of(PhaseSettings)
 _AXES = ("diagram_x", "diagram_y")
 _STATE = (*CHAIN, "plane", *_AXES, "zoomed", "ensemble", "phase_view")
 _ENERGY = (*_STATE, "hold_energy", "energy", "tilted")
 _MEASUREMENT = ("given", "measured_m", "measured_g", "measured_energy")
-_TAKE_STATE, _AGAIN = "Measure the state", "Compute again"
+_TAKE_STATE = "Measure the state"
 
 
 class PhasePage(Page):
+    """The diagram, and beside it one view of the state: heating, field, inverse or isolated."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         menu = self.presets("phase", *_OWN)
@@ -54,19 +56,16 @@ class PhasePage(Page):
             "hold_energy",
             "energy",
             *_MEASUREMENT,
-            Button(_TAKE_STATE, self._measure_state),
+            Button(_TAKE_STATE, lambda: self.calculator.when_ready(self._measure_state)),
             *CHAIN,
-            Button(_AGAIN, self._compute_again),
         )
         self._make_cards(session)
-        self.thermal = Solver(session, "Heating the chain…", thermal_branches, self._heated)
-        self.jobs = [self.diagram.job, self.wings.job, self.thermal.job, self.shell.solver.job]
 
         upper = [self.landscape, self.caloric, self.measurement]
         lower = [self.magnetisation, self.path, self.wings, self.hysteresis]
         lower += [self.entropy, self.shell, self.answer, self.answer_landscape]
         self.layout = Layout(
-            [self.controls, *self.jobs],
+            [self.controls, self.diagram.job, self.wings.job, self.calculator.job],
             [Row(self.diagram, *upper, widths=[1.55, 1, 1, 1], height=1.3), Row(*lower)],
         )
         self.name_cards(diagram=self.diagram, energy=self.landscape, path=self.path)
@@ -76,13 +75,16 @@ class PhasePage(Page):
         self.name_cards(inferred_energy=self.answer_landscape)
         self._isolated: Isolated | None = None
 
-        heating, inferred = [self.magnetisation, self.path], [self.answer, self.answer_landscape]
+        curves = [self.magnetisation, self.path, self.entropy, self.caloric]
+        inferred = [self.answer, self.answer_landscape]
+        self.follow(self._read_settings, _STATE)
         self.follow(self._arrange, _STATE)
         self.follow(self._show_landscape, _STATE, [self.landscape])
-        self.follow(self._show_thermal, _ENERGY, [*heating, self.entropy, self.caloric])
+        self.follow(self._show_thermal, _ENERGY, curves)
         self.follow(self._show_diagram, _ENERGY, [self.diagram])
         self.follow(self._show_shell, _ENERGY, [self.shell])
-        self.follow(self._show_field, _STATE, [self.wings, self.hysteresis])
+        self.follow(self._show_field, _STATE, [self.wings])
+        self.follow(self._show_loop, _STATE, [self.hysteresis])
         self.follow(self._show_inverse, (*_STATE, *_MEASUREMENT), inferred)
         self.follow(self._offer_controls, _ENERGY)
 
@@ -91,7 +93,7 @@ class PhasePage(Page):
             session,
             "Phase diagram",
             self._move_state,
-            self._offer_controls,
+            self.compute_again,
             help="phase-diagram",
             tools=[Controls(session, "plane", inline=True)],
         )
@@ -102,13 +104,13 @@ class PhasePage(Page):
             session,
             "Wings",
             lambda h, t: self._set(h=h, temperature=t),
-            self._offer_controls,
+            self.compute_again,
             help="phase-field",
         )
         self.hysteresis = HysteresisCard(session, self._show_frame)
         self.entropy = EntropyCurveCard(session, self._hold_energy)
         self.caloric = CaloricCard(session, self._hold_energy)
-        self.shell = ShellCard(session, self._offer_controls)
+        self.shell = ShellCard(session)
         self.measurement = inverse.MeasurementCard(session)
         self.answer = inverse.AnswerCard(session)
         self.answer_landscape = LandscapeCard(session, "Inferred free energy", help="phase-inverse")
@@ -121,23 +123,18 @@ class PhasePage(Page):
 
     @property
     def view(self) -> str:
+        """Which plots are beside the diagram: a value of `phase_view`, or "microcanonical"."""
         canonical = self.settings.ensemble == "canonical"
         return str(self.settings.phase_view) if canonical else "microcanonical"
 
-    @cached_property
-    def now(self) -> Situation:
-        return situation_of(self.settings)
-
-    @cached_property
-    def plane(self) -> Plane:
-        return main_plane(self.settings)
-
     @property
     def energy(self) -> float:
+        """The energy of the isolated chain: the chosen one, or else that in a heat bath."""
         return float(self.settings.energy) if self.holds_energy else self.now.energy
 
     @property
     def holds_energy(self) -> bool:
+        """Whether the user chooses the energy, and the temperature follows from it."""
         return self.view == "microcanonical" and self.settings.hold_energy
 
     def script(self) -> str:
@@ -146,8 +143,9 @@ class PhasePage(Page):
 
     def leave(self) -> None:
         self.hysteresis.pause()
-        for unfinished in (self.diagram, self.wings, self.shell.solver, self.thermal):
-            unfinished.forget()
+        self.diagram.forget()
+        self.wings.forget()
+        super().leave()
         for follower in self._followers:
             follower.stale = True
 
@@ -160,7 +158,7 @@ class PhasePage(Page):
 
     def _set(self, **plotted: float) -> None:
         on_sliders = {name: value * self.now.unit for name, value in plotted.items()}
-        self.settings.param.update(within_sliders(**on_sliders))
+        self.settings.param.update(within_sliders(on_sliders, digits=4))
 
     def _hold_energy(self, energy: float) -> None:
         self.session.apply({"energy": float(f"{energy:.5g}"), "hold_energy": True})
@@ -172,15 +170,13 @@ class PhasePage(Page):
             {"measured_m": state.m, "measured_g": state.g, "measured_energy": energy}
         )
 
-    def _compute_again(self) -> None:
-        self.leave()
-        self.refresh()
-
     # What follows the settings.
 
+    def _read_settings(self) -> None:
+        self.now: Situation = situation_of(self.settings, self.calculator)
+        self.plane: Plane = main_plane(self.settings)
+
     def _arrange(self) -> None:
-        for cached in ("now", "plane"):
-            vars(self).pop(cached, None)
         for card in {card for cards in self._cards.values() for card in cards}:
             card.assign(visible=card in self._cards[self.view])
         if self.view != "field":
@@ -189,20 +185,17 @@ class PhasePage(Page):
 
     def _offer_controls(self) -> None:
         settings, micro = self.settings, self.view == "microcanonical"
-        heated = self.view in ("temperature", "microcanonical")
-        no_curves = (heated and self.thermal.trouble) or (micro and self.shell.solver.trouble)
         shown = {
             "phase_view": not micro,
             "hold_energy": micro,
             "energy": self.holds_energy,
             "temperature": not self.holds_energy,  # the energy then sets it
             "zoomed": settings.plane == "kardar",
-            _AGAIN: bool(no_curves or self.diagram.trouble or self.wings.trouble),
             **dict.fromkeys(_AXES, settings.plane == "chosen"),
             **dict.fromkeys((*_MEASUREMENT, _TAKE_STATE), self.view == "inverse"),
         }
         shown["measured_energy"] &= settings.given == "energy"
-        self.controls.hidden = [name for name, wanted in shown.items() if not wanted]
+        self.controls.show_if(shown)
 
     def _plane(self) -> Plane:
         state = self._isolated.state if self._isolated and self.holds_energy else None
@@ -218,19 +211,29 @@ class PhasePage(Page):
         self.diagram.show_plane(
             plane, point, exact_shapes(plane, micro, self.view == "field"), micro
         )
-        if not point and self.holds_energy and self._isolated:
-            where = sentence(self._isolated)
-        elif not point:
-            where = "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
-        elif not self.holds_energy:
-            where = f"{captions.place(plane, point)}: {captions.bath_state(now)}."
-        elif self._isolated and (state := self._isolated.state):
-            point = plane.place(now.model.moved({"temperature": float(state.temperature)}))
-            where = sentence(self._isolated)
-        else:
-            waiting = "" if self.thermal.trouble else "Finding the temperature of this energy…"
-            point, where = None, sentence(self._isolated) if self._isolated else waiting
-        self.diagram.mark(point, where)
+        self.diagram.mark(*self._state_on(plane, point))
+
+    def _state_on(self, plane: Plane, point: Point | None) -> tuple[Point | None, str]:
+        """Where the dot goes, and a sentence on it. `point` is that of the sliders."""
+        if self.holds_energy:
+            trouble = self._thermal().trouble  # asked, so that the dot follows the curves
+            if self._isolated:
+                has_dot = point and self._isolated.state
+                return self._isolated_place(plane) if has_dot else None, sentence(self._isolated)
+            if point:
+                return None, "" if trouble else "Finding the temperature of this energy…"
+        if not point:
+            return None, "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
+        try:
+            return point, f"{captions.place(plane, point)}: {captions.bath_state(self.now)}."
+        except NotReadyError:
+            return point, f"{captions.place(plane, point)}."
+
+    def _isolated_place(self, plane: Plane) -> Point:
+        assert self._isolated
+        assert self._isolated.state
+        temperature = float(self._isolated.state.temperature)
+        return plane.place(self.now.model.moved({"temperature": temperature}))
 
     def _show_landscape(self) -> None:
         if self.landscape.visible:
@@ -245,6 +248,7 @@ class PhasePage(Page):
         self._show_wings(frame, reach=self.hysteresis.reach)
 
     def _temperature_span(self) -> Span:
+        """The T axis of the curves: that of the diagram, where it has one."""
         settings, now, plane = self.settings, self.now, self.plane
         if now.per and "temperature" in plane.names:
             window = self.diagram.window_for(plane, plane.place(now.model))
@@ -252,6 +256,7 @@ class PhasePage(Page):
             if low <= now.model.temperature <= high + 1e-4:
                 return low, high
             return 0, max(high, rounded_up(now.model.temperature))
+        # No chain of these couplings orders above this temperature.
         ordering = 2.5 * max(settings.j_mf, 0) + 2 * sum(map(abs, settings.energies().values()))
         return 0, rounded_up(max(min(ordering, 15), 1.05 * settings.temperature) / now.unit)
 
@@ -259,34 +264,33 @@ class PhasePage(Page):
         low, high = self._temperature_span()
         return max(low, high / 200), high
 
+    def _thermal(self) -> Outcome[ThermalBranches]:
+        return heating(self.calculator, self.now.model, *self._solved_span())
+
     def _show_thermal(self) -> None:
-        if self.view in ("temperature", "microcanonical"):
-            self.thermal.ask(self.now.model, *self._solved_span())
-            self._draw_thermal()
-
-    def _heated(self) -> None:
-        self._draw_thermal()
-        if self.holds_energy and not self.diagram.notice:
-            self._show_diagram()
-
-    def _draw_thermal(self) -> None:
-        thermal, now, self._isolated = self.thermal.answer, self.now, None
+        self._isolated = None
+        if self.view not in ("temperature", "microcanonical"):
+            return
+        thermal = self._thermal()
         if self.view == "temperature":
-            self._heating.show(thermal, now, self._temperature_span())
-        elif self.view == "microcanonical" and thermal:
-            state = thermal.isolated(self.energy) if self.holds_energy else now.state
-            chain = Isolated(thermal, self.energy, state, self._temperature_span()[1], now.per)
-            self._isolated = chain
-            self._fit_energy_slider(*chain.span)
-            self.entropy.show_chain(chain)
-            self.caloric.show_chain(chain)
-        elif self.view == "microcanonical":
+            self._heating.show(thermal.answer, self.now, self._temperature_span())
+        elif thermal.answer:
+            self._show_isolated(thermal.answer)
+        else:
             self.entropy.clear()
             self.caloric.clear()
-        if self.thermal.trouble:
+        if thermal.trouble:
             for card in (self.magnetisation, self.path, self.entropy, self.caloric):
-                card.caption = f"{self.thermal.trouble} The curves are missing."
-            self._offer_controls()
+                card.caption = f"{thermal.trouble} The curves are missing."
+
+    def _show_isolated(self, thermal: ThermalBranches) -> None:
+        now = self.now
+        state = thermal.isolated(self.energy) if self.holds_energy else now.state
+        _, hottest = self._temperature_span()
+        chain = self._isolated = Isolated(thermal, self.energy, state, hottest, now.per)
+        self._fit_energy_slider(*chain.span)
+        self.entropy.show_chain(chain)
+        self.caloric.show_chain(chain)
 
     def _fit_energy_slider(self, low: float, high: float) -> None:
         if self.settings.hold_energy:
@@ -297,12 +301,13 @@ class PhasePage(Page):
     def _show_shell(self) -> None:
         if self.shell.visible:
             self.shell.show_shell(self.now, self.energy)
-        else:
-            self.shell.solver.forget()
 
     def _show_field(self) -> None:
         if self.view == "field":
             self._show_wings(self.now)
+
+    def _show_loop(self) -> None:
+        if self.view == "field":
             self.hysteresis.show_loop(self.now)
 
     def _show_wings(self, now: Situation, reach: float | None = None) -> None:
@@ -319,15 +324,12 @@ class PhasePage(Page):
         if self.view != "inverse":
             return
         self.measurement.show_measurement()
-        answer = inverse.solve(self.settings)
-        landscape = Landscape(
-            answer.chain, answer.mean_field["j_mf"], answer.slack * answer.resolved
-        )
-        branches = landscape.branches()
+        measurement = inverse.Measurement.of(self.settings)
+        _, answer, landscape, branches = self.calculator.value(inverse.infer, measurement)
         measured = min(branches, key=lambda branch: abs(branch.m - self.settings.measured_m))
         self.answer.show(answer)
         kind = answer.kind if answer.ensemble == "canonical" else f"{measured.kind} in a bath"
-        verdict = f": {kind}" * answer.resolved
+        verdict = f": {kind}" if answer.resolved else ""
         self.answer_landscape.caption = f"The ringed state is the measured one{verdict}."
         self.answer_landscape.show_landscape(landscape, branches, measured)
 

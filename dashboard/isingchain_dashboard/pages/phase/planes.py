@@ -49,6 +49,7 @@ class Plane:
     windows: tuple[Window, ...]  # on offer, the smallest first
 
     def axes(self, window: Window) -> tuple[Axis, Axis]:
+        """The axes that the core is given for a window."""
         across, up = (
             Axis(name, max(low, _COLDEST_ROW * high) if name == "temperature" else low, high)
             for name, (low, high) in zip(self.names, window, strict=True)
@@ -56,13 +57,16 @@ class Plane:
         return across, up
 
     def window_for(self, point: Point | None) -> Window:
+        """The smallest window that holds the point."""
         return next((w for w in self.windows if holds(w, point)), self.windows[0])
 
     def place(self, model: Model) -> Point:
+        """Where a model lies on the plane."""
         return model.value(self.names[0]), model.value(self.names[1])
 
 
 def holds(window: Window, point: Point | None) -> bool:
+    """Whether a point, if there is one, is in the window or on its edge."""
     return point is None or all(
         low - 1e-4 <= value <= high + 1e-4 for (low, high), value in zip(window, point, strict=True)
     )
@@ -94,9 +98,11 @@ def field_plane(now: Situation) -> Plane:
     model = _bare(now.model, names)
     scale = 2 * abs(model.j_mf) or 1.0
     k, edge = 2 * model.coupling(1, 2) / scale, kardar.wing_edge()
-    wing = float(np.interp(-k, -edge.k, edge.h)) if k < edge.k[0] else 0.15
-    reach = rounded_up(scale * max(1.6 * wing, 0.004) + 4 * _strength(model.moved({"j": 0})))
-    top = scale * (0.75 if k < edge.k[0] and model.chain.range <= 2 else rounded_up(1.3 + abs(k)))
+    has_wings = k < edge.k[0]  # beyond the tricritical point
+    wing_field = float(np.interp(-k, -edge.k, edge.h)) if has_wings else 0.15
+    multispin = _strength(model.moved({"j": 0}))
+    reach = rounded_up(scale * max(1.6 * wing_field, 0.004) + 4 * multispin)
+    top = scale * (0.75 if has_wings and model.chain.range <= 2 else rounded_up(1.3 + abs(k)))
     windows = tuple(
         ((-reach * wider, reach * wider), (0, top * taller))
         for taller in (1, 2, 5)
@@ -126,10 +132,6 @@ def sliders_at(settings: Settings, plane: Plane, point: Point, exact: bool) -> d
     return named | {"couplings": values}
 
 
-def within_sliders(**values: float) -> dict[str, Any]:
-    return {n: float(f"{np.clip(x, *_bounds(n)):.4g}") + 0.0 for n, x in values.items()}
-
-
 def _fitting_factor(values: dict[str, float]) -> float:
     """Scaling every energy leaves the state as it is, and powers of two do so exactly."""
     overshoot = max(abs(value) / _bounds(name)[1] for name, value in values.items())
@@ -146,20 +148,20 @@ def _axis(setting: str, in_kardar_units: bool) -> tuple[str, str, str]:
     if in_kardar_units and setting in _IN_KARDAR_UNITS:
         name, symbol, words = _IN_KARDAR_UNITS[setting]
     else:
-        name, (symbol, words) = (
-            setting,
-            _ON_SLIDERS.get(setting)
-            or (
-                f"j{setting.translate(_SUBSCRIPTS)}",
-                f"coupling {subsets.dots(subsets.parse(setting))}",
-            ),
-        )
-        symbol += "/J" * in_kardar_units
+        name = setting
+        symbol, words = _ON_SLIDERS.get(setting) or _multispin_words(setting)
+        if in_kardar_units:
+            symbol += "/J"
     return name, symbol, f"{words} {symbol}"
 
 
+def _multispin_words(name: str) -> tuple[str, str]:
+    return f"j{name.translate(_SUBSCRIPTS)}", f"coupling {subsets.dots(subsets.parse(name))}"
+
+
 def _bare(model: Model, names: tuple[str, ...]) -> Model:
-    return model.moved({name: float(name in ("j_mf", "temperature")) for name in names})
+    """The model with fixed values for the parameters that the axes vary: couplings are zero."""
+    return model.moved({name: 1.0 if name in ("j_mf", "temperature") else 0.0 for name in names})
 
 
 def _bounds(setting: str) -> Span:

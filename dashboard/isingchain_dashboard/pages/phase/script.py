@@ -4,7 +4,7 @@ from ...plots.style.axes import Span
 from ...settings.combined import Settings
 from ..scripts import program, written
 from .diagram import DiagramCard
-from .inverse import known_values
+from .inverse import Measurement, infer
 from .situation import Situation
 
 _Part = tuple[str, list[str]]  # lines of the program, and the calls that draw its cards
@@ -40,11 +40,12 @@ for found in ic.phases.transitions(model, "temperature", {span}):
     parts = [_diagram("diagram", diagram, now, isolated)]
     if isolated:
         parts += [(thermal, []), _isolated(settings, now)]
-        parts.append(("", ["plots.entropy_at_energy(model, energy)"] * has_shell))
+        if has_shell:
+            parts.append(("", ["plots.entropy_at_energy(model, energy)"]))
     elif settings.phase_view == "field":
         parts += [landscape, _diagram("wings", wings, now, False), ("", [_LOOP])]
     elif settings.phase_view == "inverse":
-        parts.append(_inverse(settings))
+        parts.append(_inverse(settings, now))
     else:
         calls = [f"plots.{name}(thermal, model.temperature)" for name in _HEATING]
         parts += [landscape, (thermal, calls)]
@@ -61,9 +62,9 @@ def _diagram(name: str, card: DiagramCard, now: Situation, isolated: bool) -> _P
         numbers = f"{written(own.j_mf)}, {written(own.temperature)}"
         model = f"ic.phases.Model(ic.Chain({written(own.chain.couplings)}), {numbers})"
     across, up = (written((axis, float(a), float(b))) for axis, a, b in plane.axes(card.window))
-    both = ", microcanonical=True" * isolated
+    both = ", microcanonical=True" if isolated else ""
     lines = f"\n{name} = ic.phases.phase_diagram({model}, {across}, {up}{both})\n"
-    state = f", state={written(tuple(card.point))}" * bool(card.point)
+    state = f", state={written(tuple(card.point))}" if card.point else ""
     return lines, [f"plots.phase_diagram({name}{state})"]
 
 
@@ -85,12 +86,13 @@ else:
     return lines, curves
 
 
-def _inverse(settings: Settings) -> _Part:
-    others = ", others=0.0" * any(settings.couplings.values())
+def _inverse(settings: Settings, now: Situation) -> _Part:
+    known = now.calculator.value(infer, Measurement.of(settings)).known
+    others = ", others=0.0" if any(settings.couplings.values()) else ""
     lines = f"""
 temperature = {written(settings.temperature)}  # the slider's; the known values are divided by it
 measured = {written({(1,): settings.measured_m, (1, 2): settings.measured_g})}
-answer = ic.invert_mean_field(measured, known={written(known_values(settings))}{others})
+answer = ic.invert_mean_field(measured, known={written(known)}{others})
 h, j, j_mf = answer.chain.couplings[(1,)], answer.chain.couplings[1, 2], answer.mean_field["j_mf"]
 for name, value in [("h", h), ("j", j), ("j_MF", j_mf)]:
     print(f"{{name}} = {{value * temperature:z.3f}}")

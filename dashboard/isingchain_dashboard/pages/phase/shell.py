@@ -1,50 +1,42 @@
 """s(m) at one energy, with the gaps that break ergodicity."""
 
-from collections.abc import Callable
-
-from isingchain.phases.shell import NO_SHELL, shell_with_summits
+from isingchain.phases.shell import NO_SHELL
 
 from ...plots.phases import microcanonical
 from ...plots.style.axes import Span
+from ...ui.calculator import COMPUTING
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
+from ..tasks import energy_shell
 from . import captions
 from .situation import Situation
-from .solver import Solver
 
 
 class ShellCard(PlotCard):
-    def __init__(self, session: Session, on_end: Callable[[], None]) -> None:
-        super().__init__(session, "s(m) at fixed energy", help="phase-shell")
-        self.solver = Solver(session, "s(m) at this energy…", shell_with_summits, self._ended)
-        self._on_end, self._at = on_end, ""
+    """The entropy of each m on the shell of one energy."""
 
-    @property
-    def has_curve(self) -> bool:
-        """Now, or perhaps once the job has ended."""
-        return self.solver.job.running or bool((self.solver.answer or NO_SHELL)[0])
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "s(m) at fixed energy", help="phase-shell")
+        self.has_curve = False  # now, or perhaps once a job has ended
+        self._highest = 0.0
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
-        _, (_, summits) = self.solver.answer or NO_SHELL
-        return bool(shown[0] < summits.max(initial=0) < shown[1])
+        return shown[0] < self._highest < shown[1]
 
     def show_shell(self, now: Situation, energy: float) -> None:
-        self._at = f"e{now.per} = {number(energy)}"
-        self.solver.ask(now.model, energy)
-        self._draw()
-
-    def _ended(self) -> None:
-        self._draw()
-        self._on_end()
-
-    def _draw(self) -> None:
-        shell, trouble = self.solver.answer, self.solver.trouble
-        self.show(microcanonical.shell(*shell or NO_SHELL))
-        if shell is None:
-            text = f"{trouble} The curve is missing." if trouble else "Computing…"
-        elif shell[0]:
-            text = captions.gaps(microcanonical.gaps_between(shell[0]), self._at)
+        """Draw the curve, or say why there is none."""
+        shell = energy_shell(now.calculator, now.model, energy)
+        stretches, summits = shell.answer or NO_SHELL
+        _, heights = summits
+        self._highest = float(heights.max(initial=0))
+        self.has_curve = bool(stretches) or not shell.is_final
+        self.show(microcanonical.shell(stretches, summits))
+        at = f"e{now.per} = {number(energy)}"
+        if shell.answer is None:
+            text = f"{shell.trouble} The curve is missing." if shell.trouble else COMPUTING
+        elif stretches:
+            text = captions.gaps(microcanonical.gaps_between(stretches), at)
         else:
-            text = f"At {self._at} the chain is frozen, or has no state."
+            text = f"At {at} the chain is frozen, or has no state."
         self.assign(caption=text, description=text)

@@ -10,37 +10,56 @@ from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.model import Model
 
 from ...settings.combined import Settings
+from ...ui.calculator import Calculator
 
 
 @dataclass(frozen=True)
 class Situation:
+    """A model and its equilibrium. Whatever needs solving may raise `NotReadyError`."""
+
     model: Model
-    unit: float  # of energy, on the sliders' scale
-    per: str  # what follows the name of an energy: "/J", or nothing
+    calculator: Calculator
+    unit: float = 1.0  # of energy, on the sliders' scale
+    per: str = ""  # what follows the name of an energy: "/J", or nothing
 
-    @cached_property
+    @property
     def landscape(self) -> Landscape:
-        return self.model.landscape()
+        """The free energy f(m)."""
+        return self._stationary[0]
 
-    @cached_property
+    @property
     def branches(self) -> list[Branch]:
-        return self.landscape.branches()
+        """The stationary points of f(m), in order of m."""
+        return self._stationary[1]
 
     @property
     def coexisting(self) -> list[Branch]:
+        """The branches of least free energy."""
         return [branch for branch in self.branches if branch.kind == "stable"]
 
     @cached_property
     def point(self) -> str:
+        """The name of the special point of the diagram that the model is on, if any."""
         return special_point(self.model, self.branches)
 
     @cached_property
     def state(self) -> States:
+        """The equilibrium in a heat bath; of several, the one with the largest m."""
         return bath_state(self.model, self.coexisting[-1])
 
     @property
     def energy(self) -> float:
+        """The energy per spin in a heat bath."""
         return float(self.state.energy)
+
+    @cached_property
+    def _stationary(self) -> tuple[Landscape, list[Branch]]:
+        return self.calculator.value(_solve, self.model)
+
+
+def _solve(model: Model) -> tuple[Landscape, list[Branch]]:
+    landscape = model.landscape()
+    return landscape, landscape.branches()
 
 
 def axes_of(settings: Settings) -> tuple[str, str]:
@@ -50,17 +69,19 @@ def axes_of(settings: Settings) -> tuple[str, str]:
 
 
 def uses_kardar_units(settings: Settings) -> bool:
+    """Whether energies are plotted in units of J = 2 j_MF, which no axis may then vary."""
     return settings.plane == "kardar" or (settings.j_mf > 0 and "j_mf" not in axes_of(settings))
 
 
-def situation_of(settings: Settings) -> Situation:
+def situation_of(settings: Settings, calculator: Calculator) -> Situation:
     """In Kardar's units beside Kardar's diagram, where they exist."""
     if uses_kardar_units(settings) and settings.j_mf > 0:
-        return Situation(kardar_model(settings), 2 * settings.j_mf, "/J")
-    return Situation(slider_model(settings), 1.0, "")
+        return Situation(kardar_model(settings), calculator, 2 * settings.j_mf, "/J")
+    return Situation(slider_model(settings), calculator)
 
 
 def slider_model(settings: Settings) -> Model:
+    """The model with the values that the sliders show."""
     return Model(ic.Chain(settings.energies()), settings.j_mf, settings.temperature)
 
 
