@@ -147,7 +147,7 @@ def test_axes_wait_for_the_end_of_a_drag_and_leave_a_zoom_alone():
 def test_a_failure_replaces_the_plots_until_it_is_over(monkeypatch):
     session, page = opened()
     with monkeypatch.context() as patch:
-        patch.setattr(explore_page, "observe", lambda settings: 1 / 0)
+        patch.setattr(explore_page, "observe", lambda *_: 1 / 0)
         session.apply({"h": 1})
     assert all("ZeroDivisionError" in card.notice for card in page.layout.cards)
     session.apply({"h": 0.5})
