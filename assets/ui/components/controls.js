@@ -3,6 +3,7 @@
 const LOG_STEPS = 400
 
 const BOX_LETTERS = 7
+const LONG_BOX_LETTERS = 10 // of a box without a slider
 
 /** The number itself if it fits, and otherwise ≈ and as many digits as do. */
 function shortened(value, letters) {
@@ -20,42 +21,88 @@ function announceValue(node) {
   node.dispatchEvent(new CustomEvent("value-given", { bubbles: true, composed: true }))
 }
 
-/** A text box, since browsers' number boxes silently drop the characters that they do not know. */
-function numberBox(item, name, set) {
-  const letters = item.slider === false ? 10 : BOX_LETTERS
-  const box = h("input", {
-    type: "text", class: item.slider === false ? "number long" : "number", role: "spinbutton",
-    "aria-label": `${name}, typed`, "aria-valuemin": item.low, "aria-valuemax": item.high,
-    // A phone's pad of digits has no minus.
-    inputmode: item.low != null && item.low >= 0 && "decimal", autocomplete: "off", spellcheck: "false",
-  })
-  let [value, typing, entered] = [0, false, false]
-  const show = (next = value) => {
-    box.ariaValueNow = value = next
-    if (typing) return
-    const text = entered ? String(value) : shortened(value, letters)
-    if (box.value !== text) box.value = text
-    box.classList.toggle("open", text.length > letters + 1)
+/**
+ * A text box that shows a setting. `commit` is given what the user enters.
+ *
+ * Returns the box, a function that shows a text in it, and one that tells whether it holds a draft:
+ * typing that has not been entered, which is never overwritten. Ctrl+Z discards a draft, and
+ * otherwise reaches the frame. The browser's own undo would change the box but not the setting.
+ */
+function settingBox(attributes, commit) {
+  const box = h("input", { type: "text", "data-setting": true, ...attributes })
+  let shown = ""
+  let isDraft = false
+  function showText(text, { overDraft = false } = {}) {
+    shown = text
+    if (overDraft) isDraft = false
+    if (!isDraft && box.value !== text) box.value = text
   }
-  box.addEventListener("focus", () => ((entered = true), show(), box.select()))
-  box.addEventListener("blur", () => ((entered = typing = false), show()))
-  box.addEventListener("input", () => (typing = true))
+  box.addEventListener("input", () => (isDraft = box.value !== shown))
+  box.addEventListener("blur", () => showText(shown, { overDraft: true }))
   box.addEventListener("change", () => {
-    const text = typedNumber(box.value, item)
+    showText(box.value, { overDraft: true })
+    commit(box.value)
+  })
+  box.addEventListener("keydown", (event) => {
+    const step = historyStep(event)
+    if (!step || !isDraft) return
+    event.preventDefault()
+    event.stopPropagation()
+    if (step === "undo") showText(shown, { overDraft: true })
+  })
+  box.addEventListener("beforeinput", (event) => {
+    if (event.inputType.startsWith("history")) event.preventDefault() // Undo in the browser's menus
+  })
+  return { box, showText, holdsDraft: () => isDraft }
+}
+
+/** The value one step up (`sign` is 1) or down (−1), within the limits. */
+function stepped(value, sign, item) {
+  const step = item.log && item.whole ? 10 ** Math.floor(Math.log10(value) - 1) : item.step
+  const next = Number((value + sign * step).toFixed(12))
+  return Math.min(Math.max(next, item.low ?? -Infinity), item.high ?? Infinity)
+}
+
+/** A text box for a number, since browsers' number boxes silently drop the characters that they do not know. */
+function numberBox(item, name, set) {
+  const standsAlone = item.slider === false
+  const letters = standsAlone ? LONG_BOX_LETTERS : BOX_LETTERS
+  const needsMinus = item.low == null || item.low < 0 // which a phone's pad of digits lacks
+  const attributes = {
+    class: standsAlone ? "number long" : "number", role: "spinbutton",
+    "aria-label": `${name}, typed`, "aria-valuemin": item.low, "aria-valuemax": item.high,
+    inputmode: needsMinus ? null : "decimal", autocomplete: "off", spellcheck: "false",
+  }
+  let value = 0
+  let hasFocus = false // then every digit is shown
+  const { box, showText, holdsDraft } = settingBox(attributes, (typed) => {
+    const text = typedNumber(typed, item)
     if (text && Number.isFinite(Number(text))) value = Number(text)
-    typing = false
     announceValue(box)
     set(text)
+  })
+  function show(next, options) {
+    value = next
+    box.ariaValueNow = value
+    const text = hasFocus ? String(value) : shortened(value, letters)
+    showText(text, options)
+    if (!holdsDraft()) box.classList.toggle("open", text.length > letters + 1)
+  }
+  box.addEventListener("focus", () => {
+    hasFocus = true
+    show(value)
+    box.select()
+  })
+  box.addEventListener("blur", () => {
+    hasFocus = false
+    show(value)
   })
   box.addEventListener("keydown", (event) => {
     const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key]
     if (!sign) return
     event.preventDefault()
-    const typed = typing ? parseFloat(typedNumber(box.value, item)) : NaN
-    const from = Number.isFinite(typed) ? typed : value
-    const step = item.log && item.whole ? 10 ** Math.floor(Math.log10(from) - 1) : item.step
-    typing = false
-    show(Math.min(Math.max(Number((from + sign * step).toFixed(12)), item.low ?? -Infinity), item.high ?? Infinity))
+    const draft = holdsDraft() ? parseFloat(typedNumber(box.value, item)) : NaN
+    show(stepped(Number.isFinite(draft) ? draft : value, sign, item), { overDraft: true })
     announceValue(box)
     set(value)
   })
@@ -132,15 +179,9 @@ function checklist(item, set) {
 }
 
 function text(item, set) {
-  let typing = false
-  const input = h("input", {
-    type: "text", "aria-label": plain(item.label), placeholder: item.placeholder,
-    oninput: () => (typing = true),
-    onblur: () => (typing = false),
-    onchange: () => ((typing = false), set(input.value)),
-  })
-  const node = h("div", { class: "field", title: item.doc }, h("span", { class: "label" }, rich(item.label)), input)
-  return [node, (value) => typing || (input.value = value)]
+  const { box, showText } = settingBox({ "aria-label": plain(item.label), placeholder: item.placeholder }, set)
+  const node = h("div", { class: "field", title: item.doc }, h("span", { class: "label" }, rich(item.label)), box)
+  return [node, showText]
 }
 
 function couplings(item, set) {
@@ -237,5 +278,11 @@ export function render({ model }) {
     refresh()
   })
   model.on(["values", "hidden", "only"], refresh)
+  // The frame asks for these when the page is about to be replaced.
+  addEventListener("collect-changes", ({ detail: changes }) => {
+    for (const [name, value] of Object.entries(send.unanswered())) {
+      if (name in model.values) changes[name] = value
+    }
+  }, { signal: untilRemoved(model) })
   return root
 }

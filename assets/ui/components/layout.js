@@ -61,7 +61,7 @@ export function render({ model, view }) {
   })
 
   const onKey = (event) => {
-    const key = area.isConnected && shortcut(event)
+    const key = area.isConnected && shortcut(event, area)
     if (key !== "f" && key !== "escape") return
     const card = cardToEnlarge(elements, model.cards)
     if (key === "f" && card) focusCards(area, card.alone ? [] : [card.handle])

@@ -45,33 +45,57 @@ function follow(model, names, action) {
 }
 
 /**
- * Sends requests one at a time. What arrives meanwhile is merged and the last value wins, so a
- * drag never builds a queue. `settled` runs when the server has answered everything.
+ * Makes the function by which a component sends requests to its `receive` on the server.
+ *
+ * Requests go one at a time. Those made meanwhile are merged and the last value wins, so a drag
+ * never builds a queue. `settled` runs whenever the server has answered everything.
  */
 function channel(model, settled = () => {}) {
   let serial = model.served
+  let sent = null
   let waiting = null
+  const awaitingAnswer = []
   // Panel would drop the answer to a request made while the page is still being built.
   // A notebook's document has a further root for its connection, and never reports idle.
-  let loaded = model.document.is_idle || model.document.roots().some((root) => root.type.endsWith("CommManager"))
-  if (!loaded) model.document.idle.connect(() => setTimeout(() => ((loaded = true), flush())))
-  const busy = () => model.served < serial || waiting !== null
-  const flush = () => {
+  const inNotebook = model.document.roots().some((root) => root.type.endsWith("CommManager"))
+  let loaded = model.document.is_idle || inNotebook
+
+  function flush() {
     if (!loaded || model.served < serial || !waiting) return
-    model.send_msg({ serial: ++serial, request: waiting })
+    sent = waiting
     waiting = null
+    model.send_msg({ serial: ++serial, request: sent })
   }
-  model.on("served", () => {
-    flush()
-    if (!busy()) settled()
-  })
-  const send = (request) => {
+  function send(request) {
     waiting = { ...waiting, ...request }
     flush()
   }
-  return Object.assign(send, { busy })
+  /** Tells whether any request is still unanswered. */
+  send.busy = () => model.served < serial || waiting !== null
+  /** The unanswered requests, merged into one. */
+  send.unanswered = () => ({ ...sent, ...waiting })
+  /** Sends a request, and returns a promise that is kept when everything is answered. */
+  send.answered = (request) => {
+    send(request)
+    return new Promise((resolve) => awaitingAnswer.push(resolve))
+  }
+
+  function onLoaded() {
+    loaded = true
+    flush()
+  }
+  if (!loaded) model.document.idle.connect(() => setTimeout(onLoaded))
+  model.on("served", () => {
+    if (model.served >= serial) sent = null
+    flush()
+    if (send.busy()) return
+    settled()
+    for (const resolve of awaitingAnswer.splice(0)) resolve()
+  })
+  return send
 }
 
+/** Has the browser download a blob under this name. */
 function saveFile(name, blob) {
   const link = h("a", { href: URL.createObjectURL(blob), download: name })
   link.click()
@@ -98,13 +122,33 @@ function iconButton(name, label, onclick) {
   return node
 }
 
-const isTyping = (event) => event.composedPath()[0].matches("textarea, select, [type=text]")
+/**
+ * Tells whether a key or a paste is meant for the dashboard that holds `node`. On a page of its
+ * own all are. In a notebook only those are that happen inside it.
+ */
+function isMeantFor(node, event) {
+  let inner = node
+  while (inner && !inner.closest(".app")) inner = inner.getRootNode().host
+  const embedded = inner?.closest(".app.in-notebook")
+  return !embedded || event.composedPath().includes(embedded)
+}
 
-/** The key in lower case if it is a shortcut: pressed alone, and in no box, dialog or menu. */
-function shortcut(event) {
-  const covered = event.composedPath().some((node) => node.matches?.("dialog, :popover-open, :has(> :popover-open)"))
-  const chord = event.ctrlKey || event.metaKey || event.altKey
-  return covered || chord || event.repeat || isTyping(event) ? null : event.key?.toLowerCase()
+/** The key in lower case, if it is a shortcut for `node`: pressed alone, and in no box, dialog or menu. */
+function shortcut(event, node) {
+  const path = event.composedPath()
+  const isTyping = path[0].matches("textarea, select, [type=text]")
+  const isCovered = path.some((part) => part.matches?.("dialog, :popover-open, :has(> :popover-open)"))
+  const isAlone = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat)
+  if (isTyping || isCovered || !isAlone || !isMeantFor(node, event)) return null
+  return event.key?.toLowerCase()
+}
+
+/** "undo" for Ctrl+Z, "redo" for Ctrl+Shift+Z or Ctrl+Y, and otherwise null. ⌘ counts as Ctrl. */
+function historyStep(event) {
+  const isCommand = (event.ctrlKey || event.metaKey) && !event.altKey // AltGr is Ctrl+Alt
+  const key = isCommand && event.key.toLowerCase()
+  if (key === "z") return event.shiftKey ? "redo" : "undo"
+  return key === "y" ? "redo" : null
 }
 
 /** Asks the frame, which is above `node`, to fill the page with these cards; with none, to show all. */

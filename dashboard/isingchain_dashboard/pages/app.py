@@ -114,3 +114,5 @@ class Dashboard(pn.viewable.Viewer):
         # Not in `_update`: the end of a job, too, shows and hides cards.
         if page := self.pages.get(page_class(self.session.values)):
             page.arrange_focus()
+        unsaved = [work for page in self.pages.values() for work in page.unsaved_work()]
+        self.frame.assign(unsaved=unsaved)

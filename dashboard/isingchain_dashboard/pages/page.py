@@ -133,6 +133,10 @@ class Page:
         """Return the cards on display that hold a plot, in reading order."""
         return [card for card in self.layout.cards if isinstance(card, PlotCard) and card.visible]
 
+    def unsaved_work(self) -> list[str]:
+        """What this page holds that no link restores, by its keys in `LOSSES` of recovery.js."""
+        return []
+
     def subject(self) -> str:
         """Say, for an export, what the plots are of, where the controls do not."""
         return ""

@@ -23,6 +23,7 @@ from ..pages.app import Dashboard
 from ..pages.lessons.library import Library
 from . import hosts
 from .bundles import Bundle, Compressible
+from .resuming import BrowserSocket, Connections, Resumable
 from .visits import TOKEN_LIFETIME, Arrival, Visits
 from .workers import Worker, share_visits
 
@@ -124,9 +125,12 @@ def _route(server: Server, visits: Visits, names: hosts.Names) -> None:
     application = server._tornado
     visits.context = application.applications["/"]
     page = {"visits": visits, "application_context": visits.context, "bokeh_websocket_path": "/ws"}
+    connections = Connections(visits.context)
+    server.io_loop.add_callback(connections.start_beating)
     rules = [
         Rule(hosts.Unlisted(names), hosts.Refusal),
         Rule(Compressible(), Bundle),
+        Rule(Resumable(), BrowserSocket, {"connections": connections}),
         Rule(PathMatches("/"), Arrival, page),
     ]
     application.add_handlers(".*", rules)

@@ -25,7 +25,12 @@ from .bundles import unused_bundles
 TOKEN_LIFETIME = 300  # seconds within which a page must open its websocket
 _QUIET = 3.0  # seconds without a visitor, a request or a job, after which building goes on
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
-    assets.text("ui/shared/page.html"), {"page": BASE_TEMPLATE, "unused_bundles": unused_bundles()}
+    assets.text("ui/shared/page.html"),
+    {
+        "page": BASE_TEMPLATE,
+        "unused_bundles": unused_bundles(),
+        "resumable_socket": assets.text("ui/shared/resumable-socket.js"),
+    },
 )
 
 
@@ -118,6 +123,9 @@ class Arrival(DocHandler):
         if address := visits.elsewhere(self.request):
             self.redirect(address)
             return
+        # With these Bokeh would join a second tab to the visit that they name.
+        for name in ("bokeh-session-id", "bokeh-token"):
+            self.request.arguments.pop(name, None)
         visits.arriving += 1
         try:
             async with visits.turn:

@@ -9,10 +9,15 @@ import segno
 from panel.custom import Child
 
 from ..settings import formats, pinning
-from ..settings.combined import defaults
+from ..settings.combined import Values, defaults
 from ..settings.shared import CHAIN
 from .component import Component, script, styles
 from .session import DISPLAY, Session
+
+LONGEST_BREAK = 120  # seconds for which a visit is kept when its network fails
+# A change of one of these settings is a new entry in the browser's history.
+PLACE = ("page", "explore_view", "lesson", "step")
+_SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts")
 
 
 class Frame(Component):
@@ -32,8 +37,13 @@ class Frame(Component):
     join_address = param.String("", doc="Where other machines reach this server, if they can.")
     front_port = param.Integer(0, doc="The first process's port, if this is a further one.")
     served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
+    place_names = param.List(list(PLACE))
+    longest_break = param.Integer(LONGEST_BREAK)
+    unsaved = param.List(doc="The work that no link restores, as `Page.unsaved_work` names it.")
 
-    _esm = script("ui/components/frame.js")
+    _esm = script(
+        *(f"ui/components/frame/{name}.js" for name in _SCRIPTS), "ui/components/frame.js"
+    )
     _stylesheets = styles("ui/components/frame.css")
 
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
@@ -62,9 +72,14 @@ class Frame(Component):
         if "redo" in request:
             settings.param.update(session.history.redo())
         if "link" in request:  # Back or Forward
-            linked, _ = formats.from_query(dict(parse_qsl(request["link"], keep_blank_values=True)))
+            linked = _linked(request["link"])
             settings.param.update({n: value for n, value in linked.items() if n not in DISPLAY})
             self._untouched = self._has_opening_chain()
+        if "reopen" in request:  # the state from before a reload
+            session.start_from(_linked(request["reopen"]))
+            self._untouched = self._has_opening_chain()
+        if "changes" in request:  # those that the page before this one had no answer to
+            session.apply(request["changes"])
         if "save" in request:
             session.download("isingchain-state.json", formats.to_file(settings.values()))
         if "open" in request:
@@ -99,6 +114,12 @@ class Frame(Component):
             can_undo=bool(history.past),
             can_redo=bool(history.future),
         )
+
+
+def _linked(query: str) -> Values:
+    """The settings in the query of a link that we wrote ourselves."""
+    values, _ = formats.from_query(dict(parse_qsl(query, keep_blank_values=True)))
+    return values
 
 
 def summary(problems: list[str], most: int = 6) -> str:

@@ -180,6 +180,10 @@ class DataPage(Page):
         drawn = [self._functions[card] for card in self.plots() if card.present()]
         return script(self.analysis, self.options, drawn)
 
+    def unsaved_work(self) -> list[str]:
+        has_file = self._own is not None or self.upload.receiving or self.reading.running
+        return ["file"] if has_file else []
+
     def subject(self) -> str:
         if not (self._source and (analysis := self.outcome.analysis)):
             return ""

@@ -114,6 +114,9 @@ class DynamicsPage(Page):
     def script(self) -> str:
         return handover.script(self.settings, *self.view.python())
 
+    def unsaved_work(self) -> list[str]:
+        return ["ring"] if self.runner.setup.get("run") else []
+
     def twin(self, session: Session) -> "DynamicsPage":
         return DynamicsPage(session, self._analyse)
 
