@@ -4,16 +4,22 @@ Work that knows its length takes a `Progress` callback. A loop deep inside a sol
 what it is a part of, and only calls `give_way`.
 """
 
+import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from itertools import islice
 from typing import TypeVar
 
 Progress = Callable[[float], None]
 Item = TypeVar("Item")
 
-_ON_GIVE_WAY: ContextVar[Callable[[], None] | None] = ContextVar("on_give_way", default=None)
+
+class _ThisThread(threading.local):
+    # Not a context variable, which would follow a job's callbacks onto the event loop.
+    on_give_way: Callable[[], None] | None = None
+
+
+_THIS_THREAD = _ThisThread()
 
 
 def no_progress(fraction: float) -> None:
@@ -39,15 +45,15 @@ def give_way() -> None:
     It does nothing outside `giving_way`. Call it in any loop that can take long, but never while
     holding a lock or while a cached object is half changed.
     """
-    if action := _ON_GIVE_WAY.get():
+    if action := _THIS_THREAD.on_give_way:
         action()
 
 
 @contextmanager
 def giving_way(action: Callable[[], None]) -> Iterator[None]:
     """Call `action` at each `give_way` of this thread, until the block ends."""
-    outer = _ON_GIVE_WAY.set(action)
+    outer, _THIS_THREAD.on_give_way = _THIS_THREAD.on_give_way, action
     try:
         yield
     finally:
-        _ON_GIVE_WAY.reset(outer)
+        _THIS_THREAD.on_give_way = outer

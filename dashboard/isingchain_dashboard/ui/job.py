@@ -141,6 +141,7 @@ class _Order:
     key: Hashable | None
     computation: Computation | None = None
     is_wanted: bool = True
+    _newest: Any = None  # of the early results; a busy page draws only that one
 
     def place(self) -> None:
         if self.is_wanted:
@@ -148,7 +149,8 @@ class _Order:
 
     def withdraw(self) -> None:
         self.is_wanted = False
-        self.work = self.done = self.on_failure = None  # they may hold a user's file
+        # These may hold a user's file.
+        self.work = self.done = self.on_failure = self._newest = None
         if self.computation:
             self.computation.leave(self)
 
@@ -156,9 +158,16 @@ class _Order:
         self._on_page(partial(self.job.assign, fraction=fraction))
 
     def previewed(self, early_result: Any) -> None:
-        self._on_page(lambda: self.done(early_result))
+        self._newest = early_result
+
+        def show_unless_overtaken() -> None:
+            if self._newest is early_result:
+                self.done(early_result)
+
+        self._on_page(show_unless_overtaken)
 
     def finished(self, result: Any) -> None:
+        self._newest = None
         self._on_page(partial(self.job._finish, result))
 
     def failed(self, error: Exception) -> None:

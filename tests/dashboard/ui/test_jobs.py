@@ -128,6 +128,22 @@ def test_a_job_that_gives_way_inside_a_cached_property_keeps_nobody_out_of_it():
     job.wait()
 
 
+def test_what_a_job_hands_to_the_event_loop_does_not_give_way_as_that_job():
+    async def visit():
+        job, shown = Job(Session(notebook=True)), asyncio.Queue()
+
+        def show(result):
+            job.stop()
+            give_way()  # which would raise, if it were still the job's
+            shown.put_nowait(result)
+
+        job.start("Working", Gated(), show, shown.put_nowait)
+        return await asyncio.wait_for(shown.get(), 20)
+
+    with ThreadPoolExecutor() as pool:
+        assert pool.submit(asyncio.run, visit()).result() == "coarse"
+
+
 def test_a_refusal_reaches_the_page():
     def work(progress):
         raise IsingError("Too cold.")
