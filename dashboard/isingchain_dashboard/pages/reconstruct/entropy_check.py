@@ -7,41 +7,49 @@ from isingchain.exact import subsets
 from isingchain.exact.subsets import Subset
 from isingchain.experiments.entropy_curve import entropy_curve
 
-from ...plots.fits import errors as errors_plots
+from ...plots.fits.errors import two_entropies
 from ...plots.style import palette
 from ...settings.combined import Settings
 from ...settings.reconstruct import MAX_WINDOW
 from ...ui.text import scientific
-from .findings import Finding
-from .lab import Lab, Pace
+from .findings import Finding, Results
 from .models import model_of
+from .progress import ProgressReporter
 
 _MOST_VARIED = len(palette.SERIES)
 
 
 def offered(chain: Chain) -> list[Subset]:
-    """The couplings that can be varied."""
+    """List the couplings that can be varied."""
     return list(dict.fromkeys([(1,), (1, 2), *chain.couplings]))[:32]
 
 
 def chain_to_check(settings: Settings) -> Chain:
+    """Give the chosen chain, cut so that the longest window can hold it."""
     return model_of(settings).cut(min(settings.cut, MAX_WINDOW))
 
 
+def window_to_check(settings: Settings) -> int:
+    """Give the chosen window, or a ladder's cell if that is longer."""
+    return max(settings.r_max, model_of(settings).period)
+
+
 def varied_subsets(settings: Settings) -> list[Subset]:
+    """List those of the offered couplings that are ticked."""
     return [
         key for key in offered(chain_to_check(settings)) if subsets.name(key) in settings.varied
     ]
 
 
-def entropy_check(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding]:
-    pace.expect_slow()
+def entropy_check(settings: Settings, progress: ProgressReporter) -> Results:
+    """Show the entropy from the formula and from the transfer matrix, and their difference."""
+    progress.require_job()
     chain, varied = chain_to_check(settings), varied_subsets(settings)
     if not 0 < len(varied) <= _MOST_VARIED:
         raise IsingError(f"Tick from 1 to {_MOST_VARIED} couplings to vary.")
-    window = max(settings.r_max, chain.period)
+    window = window_to_check(settings)
     curves = {
-        subset: entropy_curve(chain, subset, window, pace.part(turn, len(varied)))
+        subset: entropy_curve(chain, subset, window, progress.part(turn, len(varied)))
         for turn, subset in enumerate(varied)
     }
     largest = max(np.abs(curve.gaps).max() for curve in curves.values())
@@ -50,9 +58,10 @@ def entropy_check(settings: Settings, lab: Lab, pace: Pace) -> dict[str, Finding
         "rounding alone." if covered else f"a window of {window} is shorter than the range."
     )
     cut = f" The chain is cut at {chain.range}." if model_of(settings).j0 else ""
-    both, gaps = errors_plots.two_entropies(curves)
+    both, gaps = two_entropies(curves)
     caption = f"Lines: the transfer matrix. Points: the formula, from correlations.{cut}"
-    return {
+    findings = {
         "upper left": Finding(both, "entropy", caption, verdict),
         "upper right": Finding(gaps, "entropy", verdict, verdict),
     }
+    return Results(findings)

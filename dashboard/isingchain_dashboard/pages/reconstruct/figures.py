@@ -27,13 +27,15 @@ VIEWS = ("correlation_scale", "coupling_scale", "ladder_view")
 
 @dataclass(frozen=True)
 class Preset:
+    """The settings of one panel of a figure, and the note that introduces it."""
+
     note: str
     values: Values
 
 
 @cache
 def figures() -> dict[str, list[Preset]]:
-    """By the label of its button, each figure with one or two panels."""
+    """Read the one or two panels of each figure, by the label of its button."""
     found: dict[str, list[Preset]] = {}
     for label, panels in json.loads(assets.text("presets/figures.json")).items():
         for panel in panels:
@@ -48,7 +50,7 @@ def figures() -> dict[str, list[Preset]]:
 
 
 class FigureStrip(Card):
-    """Names a figure only for as long as the settings are that figure's."""
+    """The buttons that open the figures. It names one for as long as the settings are its own."""
 
     in_handouts = False
 
@@ -69,17 +71,22 @@ class FigureStrip(Card):
         self._other: Preset | None = None
 
     def show(self) -> None:
+        """Show the note of the figure that the settings describe, and offer its other panel."""
         settings, note, self._other = self._session.settings, _INVITATION, None
         if settings.model == "short-range" and settings.j_mf:
             note = "This page leaves out Explore's mean field: its chains have none."
         for panels in figures().values():
-            for turn, panel in enumerate(panels):
-                if all(
-                    getattr(settings, n) == v for n, v in panel.values.items() if n not in VIEWS
-                ):
-                    note, self._other = panel.note, panels[1 - turn] if len(panels) > 1 else None
+            for panel in panels:
+                if self._is_open(panel):
+                    note = panel.note
+                    self._other = next((other for other in panels if other is not panel), None)
         self._note.html = markdown(note)
         self._buttons.hidden = [] if self._other else [_OTHER_PANEL]
+
+    def _is_open(self, panel: Preset) -> bool:
+        settings = self._session.settings
+        wanted = ((name, value) for name, value in panel.values.items() if name not in VIEWS)
+        return all(getattr(settings, name) == value for name, value in wanted)
 
     def _open(self, panel: Preset) -> None:
         self._session.apply(panel.values)

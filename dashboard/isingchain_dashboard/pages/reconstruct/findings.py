@@ -1,7 +1,9 @@
-"""What an experiment yields for one card, and the card that shows it."""
+"""What an experiment yields, and the card that shows one plot of it."""
 
 from dataclasses import dataclass
 from typing import Any
+
+from isingchain.experiments.datasets import Data
 
 from ...plots.fits.comparison import Comparison
 from ...ui.card import help_on
@@ -11,6 +13,8 @@ from ...ui.session import Session
 
 @dataclass(frozen=True)
 class Finding:
+    """The contents of one card."""
+
     plot: Comparison | str  # only its title, under a notice
     help: str = ""  # the end of the name of a text in assets/help
     caption: str = ""
@@ -19,7 +23,17 @@ class Finding:
     notice: str = ""  # why there is nothing to draw
 
 
+@dataclass(frozen=True)
+class Results:
+    """An experiment's finding for each card. Its `data` can be used again while this is kept."""
+
+    findings: dict[str, Finding]
+    data: Data | None = None
+
+
 class FindingCard(PlotCard):
+    """A card that shows whichever finding it is given, on the scale that the user has chosen."""
+
     def __init__(self, session: Session, **card: Any) -> None:
         super().__init__(session, "Result", help="reconstruct-data", **card)
         self.finding = Finding(self.title)

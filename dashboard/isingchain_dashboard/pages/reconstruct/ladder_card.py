@@ -15,6 +15,8 @@ _NARROW = 600  # pixels; a narrower card has room for one cell only
 
 
 class LadderCard(PlotCard):
+    """The paper's figure 2, for the ladder that the settings describe."""
+
     def __init__(self, session: Session, **card: Any) -> None:
         super().__init__(session, "The ladder and its chain", help="reconstruct-ladder", **card)
         self._rungs = 4

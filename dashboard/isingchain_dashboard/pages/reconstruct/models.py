@@ -19,6 +19,7 @@ SWEEPS = ("temperature", "reach")
 
 
 def model_of(settings: Settings) -> LongRange:
+    """Build the chosen chain. For a sweep of the temperature, it is that at T = 1."""
     match settings.model:
         case "exponential":
             return LongRange(settings.j0, xi=settings.xi)
@@ -34,5 +35,6 @@ def model_of(settings: Settings) -> LongRange:
 
 
 def ladder_couplings(settings: Settings) -> dict[str, float]:
+    """Give the ladder's couplings by their spins, as `ladder.chain` takes them."""
     places = zip(LADDER, ladder.figure_two(settings.legs), strict=True)
     return {spins: getattr(settings, name) for name, group in places for spins in group}

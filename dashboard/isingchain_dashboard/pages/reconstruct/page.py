@@ -18,10 +18,10 @@ from . import convergence, entropy_check, rivalry
 from .by_pattern import by_pattern
 from .figures import VIEWS as DISPLAY_ONLY
 from .figures import FigureStrip
-from .findings import Finding, FindingCard
-from .lab import Lab, Pace, TooSlowError
+from .findings import Finding, FindingCard, Results
 from .ladder_card import LadderCard
 from .models import PARAMETERS_OF, SWEEPS
+from .progress import ProgressReporter, TooSlowError
 from .script import script
 
 _DRAW, _RUN = "Draw again", "Run again"
@@ -35,7 +35,7 @@ _UPPER, _LOWER = ("upper left", "upper right"), ("lower left", "lower right")
 
 @dataclass(frozen=True)
 class _Experiment:
-    run: Callable[[Settings, Lab, Pace], dict[str, Finding]]
+    run: Callable[[Settings, ProgressReporter], Results]
     cards: tuple[str, ...]
     controls: tuple[str, ...]  # besides those of the chain
 
@@ -64,6 +64,23 @@ _EXPERIMENTS = {
     ),
     "entropy": _Experiment(entropy_check.entropy_check, _UPPER, ("r_max", "varied")),
 }
+
+
+def _controls_in_use(settings: Settings) -> set[str]:
+    """Name the controls and headings that bear on the chosen experiment, chain and data."""
+    used = {"experiment", "model", "Measurement", *PARAMETERS_OF[settings.model]}
+    used |= set(_EXPERIMENTS[settings.experiment].controls)
+    if settings.source == "exact":
+        used -= set(_SAMPLING)
+    if settings.model == "ladder":
+        used -= {*_RIVALS, "coldest"}
+    if settings.experiment in SWEEPS:
+        used.discard("temperature")
+    if settings.experiment == "entropy":
+        used.discard("cut")
+    if used & {"smoothing", "cut"}:
+        used.add(_FINE)
+    return used
 
 
 class ReconstructPage(Page):
@@ -127,7 +144,8 @@ class ReconstructPage(Page):
                 Row(*(cards[slot] for slot in _LOWER)),
             ],
         )
-        self._lab, self._interrupted, self._titled = Lab(), False, ""
+        self._interrupted, self._titled = False, ""
+        self._data: object = None  # kept, so that `chosen_data` finds the same spins again
         own = [name for name in names_of(ReconstructSettings) if name not in DISPLAY_ONLY]
         self.follow(self.figures.show, NAMES)
         self.follow(self._arrange, ("experiment", "source", "ladder_view", "model", *_CHAINS))
@@ -146,20 +164,16 @@ class ReconstructPage(Page):
 
     def script(self) -> str:
         notices = [card.notice for card in self.cards.values() if card.visible]
+        if self.settings.experiment == "couplings":  # its program needs the inference
+            notices = [self.cards["couplings"].notice]
         if all(notices) and not self.job.running:
             raise IsingError(f"There is nothing to copy. {notices[0]}")
-        return script(self.settings, self._lab)
+        return script(self.settings)
 
     def _arrange(self) -> None:
         settings, experiment = self.settings, _EXPERIMENTS[self.settings.experiment]
         on_ladder = settings.model == "ladder"
-        used = {"experiment", "model", "Measurement", *PARAMETERS_OF[settings.model]}
-        used |= set(experiment.controls)
-        used -= set(_SAMPLING if settings.source == "exact" else ())
-        used -= {*_RIVALS, "coldest"} if on_ladder else set()
-        used -= {"temperature"} if settings.experiment in SWEEPS else set()
-        used -= {"cut"} if settings.experiment == "entropy" else set()
-        used |= {_FINE} if used & {"smoothing", "cut"} else set()
+        used = _controls_in_use(settings)
         self.controls.hidden = [i["name"] for i in self.controls.items if i["name"] not in used]
         if settings.experiment == "entropy":
             offered = entropy_check.offered(entropy_check.chain_to_check(settings))
@@ -169,33 +183,37 @@ class ReconstructPage(Page):
         self._distance_scale.hidden = (
             [] if settings.experiment == "distance" else ["coupling_scale"]
         )
-        drawn = (
-            on_ladder and settings.experiment == "couplings" and settings.ladder_view == "ladder"
-        )
-        self.ladder.visible = drawn
+        shown = set(experiment.cards)
+        can_show_ladder = on_ladder and "correlations" in shown
+        self.ladder.visible = can_show_ladder and settings.ladder_view == "ladder"
+        if self.ladder.visible:
+            shown.remove("correlations")  # the ladder takes its place
         for slot, card in self.cards.items():
-            card.visible = slot in experiment.cards and not (drawn and slot == "correlations")
+            card.visible = slot in shown
 
     def _show_ladder(self) -> None:
         if self.settings.model == "ladder":
             self.ladder.redraw()
 
     def _compute(self) -> None:
-        """At once if that is quick, and otherwise as a job."""
+        """Run the experiment: at once if that is quick, and otherwise as a job."""
         self.job.stop()
         self._interrupted, self._again.hidden = False, [_RUN]
         settings = Settings(**self.settings.values())  # a job must not see later changes
         run = _EXPERIMENTS[settings.experiment].run
         self._retitle(settings.experiment)
         try:
-            self._show(run(settings, self._lab, Pace()))
+            self._show(run(settings, ProgressReporter()))
         except IsingError as error:
             self._fail(str(error))
         except TooSlowError:
             self._blank("Computing…")
             label = "Monte Carlo" if settings.source == "monte-carlo" else "Computing"
             self.job.start(
-                label, lambda report: run(settings, self._lab, Pace(report)), self._show, self._fail
+                label,
+                lambda report: run(settings, ProgressReporter(report)),
+                self._show,
+                self._fail,
             )
 
     def _retitle(self, name: str) -> None:
@@ -207,8 +225,9 @@ class ReconstructPage(Page):
                 title = slot.capitalize() if name == "couplings" else f"{label}, plot {turn + 1}"
                 self.cards[slot].show_finding(Finding(title, notice="Computing…"))
 
-    def _show(self, findings: dict[str, Finding]) -> None:
-        for slot, finding in findings.items():
+    def _show(self, results: Results) -> None:
+        self._data = results.data or self._data
+        for slot, finding in results.findings.items():
             self.cards[slot].show_finding(finding)
 
     def _rescale(self) -> None:

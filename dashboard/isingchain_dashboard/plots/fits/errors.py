@@ -10,6 +10,8 @@ from isingchain import Chain, Inversion, ladder
 from isingchain.exact import subsets
 from isingchain.exact.mappings import SubsetMap
 from isingchain.exact.subsets import Subset
+from isingchain.experiments.comparison import ErrorBudget
+from isingchain.experiments.entropy_curve import EntropyCurve
 
 from ..chain.coupling_bars import PATTERN, bars, pattern_axis
 from ..engine.layers import MARKERS, Layers
@@ -24,17 +26,19 @@ Values = Mapping[Subset, float]
 WINDOW = hv.Dimension("window", step=1)
 SPINS = hv.Dimension("spins")
 STANDS_OUT, IN_NOISE = "stands out (95% interval)", "within the noise"
+_PREDICTED = "sampling, as the error bars predict"
 _MOST_NAMED = 36  # more patterns leave no room for their names, which hovering still gives
 _WINDOW_COLOURS = [colour for colour in palette.SERIES if colour != palette.TRUE] + [palette.MUTED]
 _MARKERS = tuple(MARKERS)
 
 
 def short_name(subset: Subset, period: int) -> str:
-    """On a ladder by leg and rung, and on a chain by its sites."""
+    """Name a coupling: on a ladder by leg and rung, and on a chain by its sites."""
     return coupling_name(subset) if period == 1 else ladder.name(subset, period).replace(",", "")
 
 
 def full_name(subset: Subset, period: int) -> str:
+    """Name a coupling for a tooltip, by its pattern and sites, and on a ladder by its spins too."""
     sites = f"{subsets.dots(subset)} {subsets.braced(subset)}"
     if period == 1:
         return sites
@@ -42,7 +46,7 @@ def full_name(subset: Subset, period: int) -> str:
 
 
 class Patterns:
-    """An axis of subsets, and what is drawn on it."""
+    """An x axis of subsets. Its methods make the sources of a `Comparison`, and then the whole."""
 
     def __init__(self, keys: Sequence[Subset], period: int) -> None:
         self._keys, self._period = list(keys), period
@@ -50,46 +54,63 @@ class Patterns:
         self._names = [full_name(key, period) for key in keys]
 
     def true(self, label: str, values: Values) -> Layers:
+        """Draw exact values as bars. A subset without a value has zero."""
         return bars(label, [values.get(key, 0.0) for key in self._keys], self._names, 0.35)
 
     def measured(self, label: str, values: Values) -> Layers:
+        """Draw measured values as points."""
         return self._points(label, values, palette.RECONSTRUCTED)
 
     def inferred(
         self, values: Values, errors: Values, free: Container, marked: Container | None
     ) -> list[Layers]:
-        """The `free` couplings, hollow if others are `marked`; then those that were held."""
-        sources = []
-        kinds = {"inferred": False} if marked is None else {STANDS_OUT: False, IN_NOISE: True}
-        for label, hollow in kinds.items():
-            keys = [k for k in values if k in free and (marked is None or (k in marked) != hollow)]
-            look = {"hollow": hollow, "errors": [errors[key] for key in keys]}
-            chosen = {key: values[key] for key in keys}
-            sources.append(self._points(label, chosen, palette.RECONSTRUCTED, **look))
+        """Draw the `free` couplings with error bars, and then those that were held.
+
+        If a test has `marked` those that stand out, the other free ones are hollow.
+        """
+
+        def with_errors(label: str, keys: list[Subset], hollow: bool = False) -> Layers:
+            chosen, lengths = {key: values[key] for key in keys}, [errors[key] for key in keys]
+            return self._points(label, chosen, palette.RECONSTRUCTED, hollow=hollow, errors=lengths)
+
+        keys = [key for key in values if key in free]
+        if marked is None:
+            sources = [with_errors("inferred", keys)]
+        else:
+            sources = [
+                with_errors(STANDS_OUT, [key for key in keys if key in marked]),
+                with_errors(IN_NOISE, [key for key in keys if key not in marked], hollow=True),
+            ]
         held = {key: j for key, j in values.items() if key not in free}
         return [*sources, self._points("held fixed", held, palette.MUTED, "square", hollow=True)]
 
     def refitted(self, couplings: Values, window: int) -> Layers:
+        """Draw the correlations of the chain that has these couplings."""
         values = Chain(couplings, self._period).solve().correlations(window)
         label = "of the inferred chain"
         return self._points(label, values, palette.GREEN, "diamond", hollow=True, shift=0.3)
 
     def rival(self, method: str, turn: int, chain: Chain | None, reach: int) -> Layers:
-        """Its field and pairs up to `reach`; it has no chain if it broke down."""
+        """Draw a rival's field and pairs up to `reach`. It has no chain if it broke down.
+
+        `turn` counts the rivals before it, which are drawn to the right and the left in turn.
+        """
         shown = [key for key in self._keys if len(key) <= 2 and key[-1] <= reach + 1]
         values = {key: chain.couplings.get(key, 0.0) if chain else np.nan for key in shown}
-        label, *look = RIVALS[method]
-        return self._points(label, values, *look, shift=(0.28 + 0.06 * (turn // 2)) * (-1) ** turn)
+        label, colour, marker = RIVALS[method]
+        offset = 0.28 + 0.06 * (turn // 2)
+        return self._points(label, values, colour, marker, shift=-offset if turn % 2 else offset)
 
     def correlations(self, sources: Sequence[Layers]) -> Comparison:
+        """Put sources of correlations together on this axis."""
         axis = pattern_axis([subsets.dots(key) for key in self._keys])
         return Comparison("Correlations", PATTERN, hv.Dimension("g"), sources, **axis)
 
     def couplings(self, sources: Sequence[Layers]) -> Comparison:
-        named = len(self._keys) <= _MOST_NAMED
-        labels = [
-            subsets.dots(key) + f"\n{short_name(key, self._period)}" * named for key in self._keys
-        ]
+        """Put sources of couplings together on this axis."""
+        labels = [subsets.dots(key) for key in self._keys]
+        if len(self._keys) <= _MOST_NAMED:
+            labels = [f"{subsets.dots(key)}\n{short_name(key, self._period)}" for key in self._keys]
         axis = pattern_axis(labels)
         axis["no_answer"] = "not determined, or broken down"
         return Comparison("Couplings", PATTERN, hv.Dimension("j"), sources, **axis)
@@ -100,20 +121,26 @@ class Patterns:
 
 
 def by_distance(values: SubsetMap) -> np.ndarray:
+    """Pick out the pairs that start on site 1, in order of distance."""
     return np.array([values[1, site] for site in range(2, values.window + 1)])
 
 
-def against_distance(
+def pairs_against_distance(
     results: Sequence[Inversion], truth: Values | None, interval: float
 ) -> tuple[Comparison, Comparison | None]:
-    """Pair couplings, with bars of `interval` errors, and by how much they miss the truth."""
+    """Draw the pair couplings of each result, and with a `truth` also by how much they miss it.
+
+    An error bar reaches `interval` errors each way.
+    """
     period, sites = results[0].period, range(2, max(result.window for result in results) + 3)
     x = DISTANCE if period == 1 else DISTANCE.clone(label="distance from site 1 of the chain")
     true = None if truth is None else np.array([truth.get((1, site), 0.0) for site in sites])
     sources, misses = [], []
     for turn, result in enumerate(results):
         again = any(earlier.window == result.window for earlier in results[:turn])
-        label = f"window {result.window}" + f" (result {turn + 1})" * again
+        label = f"window {result.window}"
+        if again:
+            label += f" (result {turn + 1})"
         values, errors = by_distance(result.couplings), interval * by_distance(result.errors)
         distances = np.arange(1, len(values) + 1)
         look = _WINDOW_COLOURS[turn % 7], _MARKERS[turn % 7 + 1]
@@ -133,22 +160,30 @@ def against_distance(
     return Comparison("Pair couplings against distance", x, y, sources, no_answer=lost), excess
 
 
-def errors(against: hv.Dimension, x: Any, rows: Any, sampled: bool) -> Comparison:
-    """Each row has the error in all, of the window alone, of sampling alone, and as predicted."""
-    x, (total, window, sampling, predicted) = np.asarray(x), np.transpose(rows)
-    # The total is lost where these two are, and one cross says so.
-    a, b = np.isfinite(sampling), np.isfinite(predicted)
-    sources = [
-        joined("total", x, total, palette.RECONSTRUCTED, "circle", "solid"),
-        joined("window alone", x, window, palette.TRUE, "square", "dashed", hollow=True),
-        points("sampling alone", x[a], sampling[a], palette.GREEN, "triangle", hollow=True),
-        line("sampling, as the error bars predict", x[b], predicted[b], palette.GREEN, "dotted"),
-    ]
+def error_parts(
+    against: hv.Dimension, budgets: Mapping[int, ErrorBudget], sampled: bool
+) -> Comparison:
+    """Draw the error and its parts against WINDOW or SPINS, or unless `sampled` the window's."""
+    x = np.array(list(budgets))
+    total, window, sampling, predicted = np.transpose(list(budgets.values()))
+
+    def finite(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Drop the values that are lost. The total is lost there too, and its cross says so."""
+        return x[np.isfinite(y)], y[np.isfinite(y)]
+
+    sources = [joined("window alone", x, window, palette.TRUE, "square", "dashed", hollow=True)]
+    if sampled:
+        sources = [
+            joined("total", x, total, palette.RECONSTRUCTED, "circle", "solid"),
+            *sources,
+            points("sampling alone", *finite(sampling), palette.GREEN, "triangle", hollow=True),
+            line(_PREDICTED, *finite(predicted), palette.GREEN, "dotted"),
+        ]
     return Comparison(
         f"Error against {'sample size' if against is SPINS else against.label}",
         against,
         ERROR,
-        sources if sampled else sources[1:2],
+        sources,
         no_answer="some pattern is never seen",
         logx=against is SPINS,
         logy=True,
@@ -156,18 +191,20 @@ def errors(against: hv.Dimension, x: Any, rows: Any, sampled: bool) -> Compariso
 
 
 def coupling_symbol(subset: Subset) -> str:
+    """Write a coupling as h, or as j with its sites for a subscript."""
     return "h" if subset == (1,) else f"j_{{{subsets.name(subset)}}}"
 
 
-def two_entropies(curves: Mapping[Subset, Any]) -> tuple[Comparison, Comparison]:
-    """The `EntropyCurve` of each varied coupling, and the gaps between its two entropies."""
+def two_entropies(curves: Mapping[Subset, EntropyCurve]) -> tuple[Comparison, Comparison]:
+    """Draw both entropies against each varied coupling, and then their difference."""
     sources, key, gaps = [], [], []
-    for (subset, curve), *look in zip(curves.items(), palette.SERIES, _MARKERS, strict=False):
+    looks = zip(palette.SERIES, _MARKERS, strict=False)
+    for (subset, curve), (colour, marker) in zip(curves.items(), looks, strict=False):
         name = f"{coupling_symbol(subset)} {subsets.dots(subset)}"
-        dots = points(name, curve.checked, curve.formula, *look)
-        sources += [line(f"{name}, transfer matrix", curve.values, curve.exact, look[0]), dots]
+        dots = points(name, curve.checked, curve.formula, colour, marker)
+        sources += [line(f"{name}, transfer matrix", curve.values, curve.exact, colour), dots]
         key.append(next(iter(dots)))
-        gaps.append(points(name, curve.checked, curve.gaps, *look))
+        gaps.append(points(name, curve.checked, curve.gaps, colour, marker))
     x = hv.Dimension("varied", label="value of the varied coupling")
     y = hv.Dimension("s", label="entropy per cell")
     return (

@@ -1,7 +1,8 @@
 """The approximate methods beside the exact one, against temperature and against their range."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -13,15 +14,23 @@ from ..style import palette
 from ..style.axes import padded
 from .comparison import Comparison, joined, line, points
 
-# A rival has one label, colour and marker in every plot.
+
+class Look(NamedTuple):
+    """How a method is drawn. A rival has the same look in every plot."""
+
+    label: str
+    colour: str
+    marker: str
+
+
 RIVALS = {
-    "mean-field": ("Naive mean field", palette.AMBER, "square"),
-    "tap": ("TAP", palette.INK, "diamond"),
-    "independent-pair": ("Independent pair", palette.SKY, "hex"),
-    "sessak-monasson": ("Sessak–Monasson", palette.PURPLE, "star"),
-    "third-order": ("SM, third order", palette.GREEN, "triangle"),
-    "seventh-order": ("SM, seventh order", palette.PURPLE, "inverted_triangle"),
-    "pseudolikelihood": ("Pseudolikelihood", palette.MUTED, "plus"),
+    "mean-field": Look("Naive mean field", palette.AMBER, "square"),
+    "tap": Look("TAP", palette.INK, "diamond"),
+    "independent-pair": Look("Independent pair", palette.SKY, "hex"),
+    "sessak-monasson": Look("Sessak–Monasson", palette.PURPLE, "star"),
+    "third-order": Look("SM, third order", palette.GREEN, "triangle"),
+    "seventh-order": Look("SM, seventh order", palette.PURPLE, "inverted_triangle"),
+    "pseudolikelihood": Look("Pseudolikelihood", palette.MUTED, "plus"),
 }
 BETA = hv.Dimension("beta", label="1/T")
 REACH = hv.Dimension("reach", label="range of the correlations used", step=1)
@@ -33,13 +42,21 @@ _LOST = "broken down"
 Curves = Mapping[str, Any]  # by a rival's name, or by any label for the exact inversion
 
 
-def look_of(method: str) -> tuple[str, str, str]:
-    return RIVALS.get(method, (method, palette.RECONSTRUCTED, "circle"))
+def look_of(method: str) -> Look:
+    """Give a rival's look, or that of the exact inversion under any other label."""
+    return RIVALS.get(method, Look(method, palette.RECONSTRUCTED, "circle"))
 
 
-def errors(x: hv.Dimension, curves: Mapping[str, tuple[Any, Any]], **options: Any) -> Comparison:
-    """Each method's places and errors. Those that are no rival's take the colours in turn."""
-    colours = iter([palette.RECONSTRUCTED, palette.BLUE, *palette.SERIES[2:]] * len(curves))
+def sweep_axis(coldest: float) -> dict[str, Any]:
+    """Give the options of an axis of 1/T, which holds still as a sweep's results come in."""
+    return {"xlim": padded([0, coldest], 0.04)}
+
+
+def errors_by_method(
+    x: hv.Dimension, curves: Mapping[str, tuple[Any, Any]], **options: Any
+) -> Comparison:
+    """Draw each method's errors, given as (x, error). Those of no rival take colours in turn."""
+    colours = cycle([palette.RECONSTRUCTED, palette.BLUE, *palette.SERIES[2:]])
     sources = []
     for method, curve in curves.items():
         label, colour, marker = RIVALS.get(method) or (method, next(colours), "circle")
@@ -48,47 +65,57 @@ def errors(x: hv.Dimension, curves: Mapping[str, tuple[Any, Any]], **options: An
     return Comparison(title, x, ERROR, sources, no_answer=_LOST, logy=True, **options)
 
 
-def predictions(betas: Any, true: Any, found: Curves, coldest: float) -> list[Comparison]:
-    """Both ratios to the truth, then 1/χ and C. `true` and each of `found` have these two rows."""
-    inverses, heats = ({method: both[k] for method, both in found.items()} for k in range(2))
+def response_plots(betas: Any, true: Any, found: Curves, coldest: float) -> list[Comparison]:
+    """Draw the methods' 1/χ and specific heat C over the true ones, then 1/χ, then C.
+
+    `true`, and each method in `found`, has a pair (1/χ, C) for each of `betas`.
+    """
+    true_inverse, true_heat = np.transpose(true)
+    inverses, heats = {}, {}
+    for method, pairs in found.items():
+        inverses[method], heats[method] = np.transpose(pairs)
     with np.errstate(divide="ignore", invalid="ignore"):
-        over = [{method: both[k] / true[k] for method, both in found.items()} for k in (1, 0)]
-    axis = down_to(coldest)
+        heat_ratios = {method: heat / true_heat for method, heat in heats.items()}
+        inverse_ratios = {method: inverse / true_inverse for method, inverse in inverses.items()}
+    axis = sweep_axis(coldest)
     return [
-        _ratios(betas, *over, **axis),
-        _predicted("Inverse susceptibility", "1/χ", betas, true[0], inverses, **axis),
-        _predicted("Specific heat", "C", betas, true[1], heats, **axis),
+        _ratios(betas, heat_ratios, inverse_ratios, **axis),
+        _predicted("Inverse susceptibility", "1/χ", betas, true_inverse, inverses, **axis),
+        _predicted("Specific heat", "C", betas, true_heat, heats, **axis),
     ]
 
 
 def _predicted(
     title: str, symbol: str, betas: Any, true: Any, found: Curves, **options: Any
 ) -> Comparison:
-    """A quantity of the true chain, and of each method's."""
-    sources = [line("true", betas, true, palette.TRUE)]
+    """Draw a quantity of the true chain as a line, and that of each method's as points."""
+    true_line, sources = line("true", betas, true, palette.TRUE), []
     for method, values in found.items():
         label, colour, marker = look_of(method)
         sources.append(points(label, betas, values, colour, marker, hollow=True))
-    # More would fill a small card with their key; the plot of the errors has it.
-    key = None if len(found) <= 3 else list(sources[0])
-    options["key_alone"] = [part for source in sources[1:] for part in source if key]
+    key = None
+    if len(found) > 3:  # they would fill a small card; the plot of the errors has their key
+        key = list(true_line)
+        options["key_alone"] = [part for source in sources for part in source]
     limits = (0, 2 * np.nanmax([*true, 1e-3]))
     y = hv.Dimension("predicted", label=symbol)
-    return Comparison(title, BETA, y, sources, key, limits, _LOST, **options)
+    return Comparison(title, BETA, y, [true_line, *sources], key, limits, _LOST, **options)
 
 
 def _ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Comparison:
-    """Each method's specific heat and 1/χ, over the true ones."""
+    """Draw each method's specific heat and 1/χ, as ratios to the true ones."""
     sources = []
-    for symbol, found, hollow in (("C", heats, False), ("1/χ", inverses, True)):
+    for symbol, found, dash in (("C", heats, "solid"), ("1/χ", inverses, "dotted")):
         for method, values in found.items():
             label, colour, marker = look_of(method)
-            look = (colour, marker, _DASHES[hollow])
-            sources.append(joined(f"{label}, {symbol}", betas, values, *look, hollow=hollow))
+            name, hollow = f"{label}, {symbol}", dash != "solid"
+            sources.append(joined(name, betas, values, colour, marker, dash, hollow=hollow))
     key = line("specific heat (filled)", [], [], palette.INK)
     key |= line("1/χ (open)", [], [], palette.INK, "dotted")
-    methods = map(look_of, heats)
-    options["key_alone"] = [part for name, *look in methods for part in points(name, [], [], *look)]
+    methods: Layers = {}
+    for label, colour, marker in map(look_of, heats):
+        methods |= points(label, [], [], colour, marker)
+    options["key_alone"] = list(methods)
     y = hv.Dimension("ratio")
     return Comparison("Predicted over true", BETA, y, sources, [*key], (0, 2.5), _LOST, **options)
 
@@ -102,35 +129,36 @@ def near_couplings(
     distance: int,
     **options: Any,
 ) -> Comparison:
-    """j₁ or j₂ over the true j₁, from each rival's chains by (1/T, reach).
+    """Draw the rivals' coupling at `distance` 1 or 2 over the true j₁.
 
-    `x` is one of these two, and each of up to three values `at` of the other has a curve.
+    `chains` has each rival's chain by (1/T, reach), and `true` has j₁ and j₂ at T = 1. `x` is BETA
+    or REACH, with points at `places`. Each of up to three values `at` of the other has a curve.
     """
+    true_j1, true_j2 = true
+    if x is BETA:
+        against, start = "temperature", 0.0
+        curves = {f"R_{{rec}} = {reach}": [(beta, reach) for beta in places] for reach in at}
+    else:
+        against, start = "R_{rec}", places[0]
+        curves = {f"1/T = {beta:.3g}": [(beta, reach) for reach in places] for beta in at}
 
-    def ratio(method: str, place: Any, value: Any) -> float:
-        beta, reach = (place, value) if x is BETA else (value, place)
+    def ratio(method: str, beta: float, reach: Any) -> float:
         chain = chains[method][beta, reach]
-        return chain.couplings.get((1, 1 + distance), 0) / (true[0] * beta) if chain else np.nan
+        return chain.couplings.get((1, 1 + distance), 0) / (true_j1 * beta) if chain else np.nan
 
-    labels = {f"R_{{rec}} = {v}" if x is BETA else f"1/T = {v:.3g}": v for v in at}
-    ends, level = [0 if x is BETA else places[0], places[-1]], true[distance - 1] / true[0]
-    sources = [line("true", ends, [level, level], palette.TRUE)]
-    colours: Layers = dict(sources[0])
-    methods: Layers = {}
-    for turn, method in enumerate(chains):
-        (name, _, marker), dash = RIVALS[method], _DASHES[turn % 3]
+    level = 1.0 if distance == 1 else true_j2 / true_j1
+    true_line = line("true", [start, places[-1]], [level, level], palette.TRUE)
+    # The key explains the colours, and then the markers.
+    sources, colours, markers = [true_line], dict(true_line), {}
+    for method, dash in zip(chains, cycle(_DASHES)):
+        name, _, marker = RIVALS[method]
         hollow = dash != "solid"
-        methods |= points(name, [], [], palette.MUTED, marker, hollow=hollow)
-        for (label, value), colour in zip(labels.items(), _COLOURS, strict=False):
+        markers.update(points(name, [], [], palette.MUTED, marker, hollow=hollow))
+        for (label, cases), colour in zip(curves.items(), _COLOURS, strict=False):
             colours |= line(label, [], [], colour)
-            values, look = [ratio(method, place, value) for place in places], (colour, marker, dash)
+            values, look = [ratio(method, *case) for case in cases], (colour, marker, dash)
             sources.append(joined(f"{name}, {label}", places, values, *look, hollow=hollow))
-    title = f"j_{{{distance}}} against {'temperature' if x is BETA else 'R_{rec}'}"
-    y = hv.Dimension("ratio", label=f"inferred j{'₁₂'[distance - 1]} / true j₁")
+    title = f"j_{{{distance}}} against {against}"
+    y = hv.Dimension("ratio", label=f"inferred {'j₁' if distance == 1 else 'j₂'} / true j₁")
     limits = (level - 1, level + 1)
-    return Comparison(title, x, y, sources, [*colours, *methods], limits, _LOST, **options)
-
-
-def down_to(coldest: float) -> dict[str, Any]:
-    """The axis of a sweep, which stays as the results come in."""
-    return {"xlim": padded([0, coldest], 0.04)}
+    return Comparison(title, x, y, sources, [*colours, *markers], limits, _LOST, **options)

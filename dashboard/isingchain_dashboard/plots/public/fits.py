@@ -136,7 +136,7 @@ def pair_couplings(
         if result.window < 2:
             raise IsingError("A window of 1 has no pairs; fit a longer one.")
     truth = None if true is None else true_values(true, fits[0].period)
-    plot, excess = errors_plots.against_distance(fits, truth, INTERVAL)
+    plot, excess = errors_plots.pairs_against_distance(fits, truth, INTERVAL)
     return displayed((excess if minus_true and excess else plot).drawing(log))
 
 
@@ -167,7 +167,7 @@ def coupling_error(
     if not any(by_value for by_value in results.values()):
         raise IsingError("There is no result to plot.")
     return displayed(
-        rivals_plots.errors(_AGAINST[against], curves, logx=against == "spins").drawing()
+        rivals_plots.errors_by_method(_AGAINST[against], curves, logx=against == "spins").drawing()
     )
 
 

@@ -35,7 +35,11 @@ def error_budget(
             raise IsingError("Give each result as a pair: the fit, and the exact inversion.")
         rows.append(budget(*pair, true_values(true, pair[0].period)))
     sampled = any(found is not noiseless for found, noiseless in results.values())
-    return displayed(errors_plots.errors(axes[against], sorted(results), rows, sampled).drawing())
+    return displayed(
+        errors_plots.error_parts(
+            axes[against], dict(zip(sorted(results), rows, strict=True)), sampled
+        ).drawing()
+    )
 
 
 def predictions(
@@ -55,11 +59,11 @@ def predictions(
         found = [by_beta.get(beta) for beta in betas]
         for state in found:
             require(state, State | None, "solved chains")
-        return np.transpose([response(state) if state else (np.nan, np.nan) for state in found])
+        return np.array([response(state) for state in found])
 
     exact = columns(true)
     found = {literal(str(method)): columns(by_beta) for method, by_beta in states.items()}
-    drawn = rivals_plots.predictions(betas, exact, found, betas[-1])
+    drawn = rivals_plots.response_plots(betas, exact, found, betas[-1])
     return hv.Layout([displayed(plot.drawing()) for plot in drawn])
 
 
@@ -100,7 +104,7 @@ def rival_couplings(
     x, axis = (
         (rivals_plots.REACH, {})
         if by_reach
-        else (rivals_plots.BETA, rivals_plots.down_to(places[-1]))
+        else (rivals_plots.BETA, rivals_plots.sweep_axis(places[-1]))
     )
     plot = rivals_plots.near_couplings(results, (j1, j2), x, places, at, distance, **axis)
     return displayed(plot.drawing())
