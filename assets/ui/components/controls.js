@@ -151,10 +151,10 @@ function slider(item, set, extra = null) {
 function choice(item, set) {
   const labels = item.options.map(([label]) => label)
   const name = item.spoken ?? plain(item.label)
-  const caption = item.label && h("span", { class: "label" }, rich(item.label))
+  const caption = item.label && !item.tiled && h("span", { class: "label" }, rich(item.label))
   if (item.buttons) {
     const buttons = item.options.map(([label, value]) => button(rich(label), () => set(value)))
-    const group = h("div", { class: "segments", role: "group", "aria-label": name }, buttons)
+    const group = h("div", { class: item.tiled ? "tiles" : "segments", role: "group", "aria-label": name }, buttons)
     return [h("div", { class: "field", title: item.doc }, caption, group), (shown) =>
       item.options.forEach(([, value], i) => (buttons[i].ariaPressed = value === shown))]
   }

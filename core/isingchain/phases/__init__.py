@@ -6,6 +6,7 @@ A `Model` is a chain, a mean-field coupling j_MF and a temperature. The function
     thermal_branches     every stationary state against temperature, and the caloric curve
     phase_diagram        m over two parameters, with the lines and points between the phases
     multicritical_point  a critical, tricritical or fourth-order point, from a guess
+    landau_terms         the coefficients of m², m⁴ and m⁶ in its free energy
 
 `isingchain.branches` lists the stationary states of one chain, and `isingchain.kardar` has the
 closed forms of Kardar's model. The help of `phase_diagram` shows how to draw a diagram.
@@ -24,7 +25,8 @@ With a mean field
     arcs                 those points as curves against h or j_MF
     systems              a batch of chains: their minima
     model                named parameters, from which such batches are made
-    landau               the expansion of f about m = 0, which tells the order of a transition
+    expansion            Landau's expansion of one model's f about m = 0
+    landau               a like expansion for batches, which tells the order of a transition
     kardar               closed forms for nearest neighbours in zero field
 Numerical tools, with no physics
     roots                batches of root searches
@@ -63,7 +65,15 @@ the other two:
 
 from .boundaries import multicritical_point, transitions
 from .diagram import phase_diagram
+from .expansion import landau_terms
 from .model import Model
 from .thermal import thermal_branches
 
-__all__ = ["Model", "multicritical_point", "phase_diagram", "thermal_branches", "transitions"]
+__all__ = [
+    "Model",
+    "landau_terms",
+    "multicritical_point",
+    "phase_diagram",
+    "thermal_branches",
+    "transitions",
+]

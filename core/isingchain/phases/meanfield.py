@@ -31,6 +31,7 @@ from .response import NEAREST_WINDOWS, Response, respond
 _SATURATION = 20.0  # this much field beyond every other force leaves 1 − m below rounding
 _CHEAP_WALL = 10.0  # domain walls that cost less keep ground states well mixed
 _PLOT_POINTS = 201
+_EVEN_FIELDS = 41  # added to the samples of m(x), which already follow its bends
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,26 @@ class Landscape:
         even_places = np.interp(np.linspace(-1, 1, _PLOT_POINTS), sampled_m, sample_places)
         points = self._whole.at(np.union1d(even_places, sample_places))
         return np.maximum.accumulate(points.m), self._free_energy(points, self.h, self.j_mf)
+
+    def self_consistency(self) -> tuple[Array, Array]:
+        """m from −1 to 1, and the chain's own magnetisation in the field h + 2 j_MF m.
+
+        The two are equal at the stationary points. The points include every corner of the curve.
+        """
+        if self.j_mf == 0:
+            return np.array([-1.0, 1.0]), np.full(2, self.branches()[0].m)
+        m = np.linspace(-1, 1, _EVEN_FIELDS)
+        curve = self._whole.extended(_field_reach(self.h, self.j_mf))
+        samples = curve.with_fields(self.h + 2 * self.j_mf * m).samples
+        mean_fields = samples.field - self.h
+        within_reach = np.abs(mean_fields) < 2 * abs(self.j_mf)
+        m = np.union1d(m, mean_fields[within_reach] / (2 * self.j_mf))
+        return m, np.interp(2 * self.j_mf * m, mean_fields, samples.m)
+
+    def field_at(self, m: float) -> float:
+        """The uniform field in which the chain alone has this m, to the accuracy of a plot."""
+        samples = self._whole.samples
+        return float(np.interp(m, np.maximum.accumulate(samples.m), samples.field))
 
     def against_field(self, lowest: float, highest: float) -> list[Arc]:
         """The branches as h runs over a range, to the accuracy of a plot."""

@@ -22,6 +22,7 @@ from .public.fits import (
     ladder,
     pair_couplings,
 )
+from .public.mean_field import graphical_solution, landau_coefficients, landau_expansion
 from .public.phases import (
     caloric_curve,
     entropy_at_energy,
@@ -52,9 +53,12 @@ __all__ = [
     "error_budget",
     "escape_times",
     "free_energy",
+    "graphical_solution",
     "halves",
     "hysteresis",
     "ladder",
+    "landau_coefficients",
+    "landau_expansion",
     "magnetisation",
     "pair_correlation",
     "pair_couplings",

@@ -3,13 +3,19 @@
 import param
 
 from .declaration import PageDeclaration
-from .kinds import LogInteger
+from .kinds import LogInteger, ViewChoice
 from .shared import MAX_RANGE
 
 
 class ExploreSettings(param.Parameterized):
-    explore_view = param.Selector(
-        default="state", objects={"State": "state", "Zoom out": "zoom"}, label="View"
+    explore_view = ViewChoice(
+        default="state",
+        objects={
+            "State": "state",
+            "Zoom out": "zoom",
+            "Mean field": "mean-field",
+        },
+        label="View",
     )
     coarsening = param.Selector(
         default="decimation-2",
@@ -57,6 +63,10 @@ PAGE = PageDeclaration(
     "explore",
     "Explore",
     settings=(ExploreSettings,),
-    cards=("entropy", "energy", "couplings", "stretch", "flow", "path", "scales"),
+    cards=(
+        *("entropy", "energy", "couplings", "stretch"),
+        *("flow", "path", "scales"),
+        *("solution", "landau", "terms"),
+    ),
     views=("explore_view", "entropy_view", "energy_view", "lower_view"),
 )

@@ -13,6 +13,10 @@ class LogInteger(param.Integer):
     """A whole number whose slider is logarithmic."""
 
 
+class ViewChoice(param.Selector):
+    """A choice among a page's views, each of which has a button however many there are."""
+
+
 class Couplings(param.Dict):
     """Values by subset name, such as {"1,3": 0.2}, for some of the subsets on offer."""
 

@@ -9,7 +9,7 @@ import param
 from isingchain.exact import subsets
 
 from ..settings.combined import PARAMETERS
-from ..settings.kinds import Couplings, LogInteger, LogNumber
+from ..settings.kinds import Couplings, LogInteger, LogNumber, ViewChoice
 from ..settings.validation import validate
 from .component import Component, script, styles
 from .session import Session
@@ -124,6 +124,9 @@ def _kind(setting: param.Parameter) -> dict[str, Any]:
         return {"kind": "toggle"}
     if isinstance(setting, param.Number):
         return _slider(setting)
+    if isinstance(setting, ViewChoice):
+        views = [list(pair) for pair in setting.get_range().items()]
+        return {"kind": "choice", "options": views, "buttons": True, "tiled": True}
     if isinstance(setting, param.Selector):
         options = setting.get_range()
         return {

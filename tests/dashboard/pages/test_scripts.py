@@ -18,6 +18,8 @@ VIEWS = [
     {"j": -0.5, "j_mf": 1.25, "sampled": True, "couplings": "1,5:0.1"},
     {"j": 0.2, "j_mf": 1, "temperature": 0.7, "entropy_view": "3d", "energy_view": "m-h"},
     {"h": 0.1, "temperature": 2, "energy_view": "f-j_mf", "lower_view": "pairs"},
+    {"explore_view": "mean-field", "j": -0.18, "j_mf": 0.5, "temperature": 0.49},
+    {"explore_view": "mean-field", "h": 0.1, "j_mf": -1, "couplings": "1,2,3:0.3"},
     KARDAR,
     KARDAR | {"phase_view": "field", "h": 0.01},
     KARDAR | {"phase_view": "inverse", "plane": "sliders"},

@@ -36,6 +36,10 @@ VIEWS = {
         {"example": "snapshots", "data_by_site": True, "data_window": 2},
         {"example": "alofi", "data_by_site": False, "data_window": 0},
     ],
+    "mean-field": [
+        {"page": "explore", "explore_view": "mean-field", "j": -0.5, "j_mf": 1.25},
+        {"h": 0.1, "couplings": {"1,2,3": 0.3}},
+    ],
     "zoom": [
         {"page": "explore", "explore_view": "zoom", "j": 0.8, "couplings": "1,3:-0.5"},
         {"coarsening": "majority-3", "h": 0.1, "j_mf": 0.5, "window": 6},

@@ -75,6 +75,9 @@ EXAMPLES = {
     "beyond_window": lambda: plots.beyond_window(analysis()),
     "halves": lambda: plots.halves(analysis()),
     "by_site": by_site,
+    "graphical_solution": lambda: plots.graphical_solution(BOND, 1.25),
+    "landau_expansion": lambda: plots.landau_expansion(BOND, 1.25),
+    "landau_coefficients": lambda: plots.landau_coefficients(CHAIN, 1.25),
     "coarse_graining": lambda: plots.coarse_graining(CHAIN, 3, rule="majority"),
 }
 

@@ -17,6 +17,7 @@ from . import hamiltonian
 from .couplings import CouplingsCard
 from .energy import EnergyCard
 from .entropy import EntropyCard
+from .mean_field import MeanFieldView
 from .observation import Observation, observe, reconstruct
 from .script import script
 from .summary import figures_html, stretch_html
@@ -124,4 +125,4 @@ class ExplorePage(Page):
         self.figures.html = figures_html(seen)
 
 
-VIEWS = (ExplorePage, ZoomView)
+VIEWS = (ExplorePage, ZoomView, MeanFieldView)

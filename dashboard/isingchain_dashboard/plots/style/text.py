@@ -40,6 +40,16 @@ def scientific(value: float) -> str:
     return f"{mantissa.replace('-', '−')}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
+def significant(value: float, digits: int = 3) -> str:
+    """Write a number to so many digits, and as a power of ten if it is very small or large."""
+    if value == 0 or not math.isfinite(value):
+        return number(value, 0)
+    power = math.floor(math.log10(abs(value)))
+    if not -4 <= power < 5:
+        return scientific(value)
+    return number(value, max(digits - 1 - power, 0))
+
+
 def coupling_name(subset: subsets.Subset) -> str:
     """Name a coupling of a chain with period 1: h, j, or else its sites."""
     return {(1,): "h", (1, 2): "j"}.get(subset) or subsets.name(subset)

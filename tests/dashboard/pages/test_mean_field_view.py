@@ -1,0 +1,73 @@
+"""Explore's Mean field view without a browser."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.settings.formats import presets
+from plotted import layer
+
+PRESETS = presets("mean-field")
+
+
+@pytest.fixture(scope="module")
+def dashboard():
+    return Dashboard({"v": 1, "explore_view": "mean-field"})
+
+
+def shown(dashboard, **values):
+    chain = {"h": 0, "j": 0, "couplings": {}, "j_mf": 0, "temperature": 1}
+    dashboard.session.apply(chain | values)
+    return dashboard.page
+
+
+def test_curie_weiss_has_a_tanh_that_crosses_the_diagonal_at_its_states(dashboard):
+    view = shown(dashboard, j_mf=0.5, temperature=0.5)
+    curve, points = layer(view.solution, "response"), layer(view.solution, "stationary")
+    assert curve["y"] == approx(np.tanh(2 * np.array(curve["x"])), abs=1e-6)
+    assert sorted(points["y"]) == approx([-0.957504, 0, 0.957504], abs=1e-6)
+    assert points["series"] == layer(view.landau, "stationary")["series"]
+    assert view.solution.caption == "3 crossings, at m = −0.96, 0.00 and 0.96."
+    assert view.landau.caption == "f/T = a₀ − 0.500 m² + 0.0833 m⁴ + 0.0333 m⁶ + …"
+
+
+def test_the_polynomials_lie_on_the_exact_curve_near_zero(dashboard):
+    view = shown(dashboard, h=0.1, j=0.2, couplings={"1,2,3": 0.2}, j_mf=0.5, temperature=0.8)
+    exact, sixth = layer(view.landau, "curve"), layer(view.landau, "order 6")
+    near = np.abs(sixth["x"]) < 0.25
+    expected = np.interp(sixth["x"], exact["x"], exact["y"])
+    assert np.array(sixth["y"])[near] == approx(expected[near], abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("preset", "crossings", "meaning"),
+    [
+        ("Curie–Weiss, above its critical point", "One crossing", "a₂ > 0"),
+        ("Curie–Weiss, at its critical point", "Tangent", "a₂ = 0 and a₄ > 0: this is a critical"),
+        ("Curie–Weiss, ordered", "3 crossings", "a₂ < 0"),
+        ("A metastable state in a field", "3 crossings", "The field adds"),
+        ("m⁴ positive: a continuous onset", "3 crossings", "a₄ > 0"),
+        ("m⁴ zero: the tricritical point", "Tangent", "a₂ = a₄ = 0: this is a tricritical"),
+        ("m⁴ negative: a jump", "5 crossings", "a₄ < 0"),
+        ("Three spins make an m³ term", "3 crossings", "odd terms"),
+        ("A mean field against order", "One crossing", "The field adds"),
+    ],
+)
+def test_each_preset_makes_its_point(dashboard, preset, crossings, meaning):
+    view = shown(dashboard, **PRESETS[preset])
+    assert view.solution.caption.startswith(crossings)
+    assert meaning in view.terms.caption
+
+
+def test_a_cold_ferromagnets_tiny_terms_are_not_called_zero(dashboard):
+    view = shown(dashboard, j=2, temperature=0.02)
+    assert layer(view.terms, "bars")["value"][0] == approx(np.exp(-200) / 2, rel=1e-9, abs=0)
+
+
+def test_an_unresolved_expansion_says_so_and_leaves_the_exact_curve(dashboard):
+    view = shown(dashboard, j=-2, j_mf=1, temperature=0.02)
+    assert "not resolved" in view.terms.notice
+    assert "not resolved" in view.landau.caption
+    assert len(layer(view.landau, "curve")["x"]) and not len(layer(view.landau, "order 4")["x"])
+    exec(view.script(), {})
