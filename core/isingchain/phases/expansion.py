@@ -9,7 +9,6 @@ from functools import lru_cache
 from math import exp, factorial, isfinite
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from ..errors import IsingError, require
 from ..exact import nearest
@@ -81,7 +80,7 @@ def _without_field(chain: Chain) -> Array:
     """a₀ to a₆ of a chain with no field and no mean field, in units of the temperature."""
     if chain.range <= 2:
         j = chain.couplings.get((1, 2), 0.0)
-        return polynomial.polyint(_nearest_field(j), k=float(nearest.solve(0.0, j)[0]))
+        return _integrated(np.array(_nearest_field(j)), float(nearest.solve(0.0, j)[0]))
 
     field, cumulants = _unmagnetised(chain)
     state = chain.plus({(1,): field}).solve()
@@ -89,7 +88,12 @@ def _without_field(chain: Chain) -> Array:
         raise IsingError(_UNRESOLVED)
     field_series = _inverse_series(_magnetisation_series(cumulants))
     field_series[0] = field
-    return polynomial.polyint(field_series, k=state.free_energy)
+    return _integrated(field_series, state.free_energy)
+
+
+def _integrated(series: Array, constant: float) -> Array:
+    """The power series whose derivative is `series`, and whose value at zero is `constant`."""
+    return np.array([constant, *(series / np.arange(1, len(series) + 1))])
 
 
 def _nearest_field(j: float) -> list[float]:

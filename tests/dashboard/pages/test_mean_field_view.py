@@ -69,5 +69,6 @@ def test_an_unresolved_expansion_says_so_and_leaves_the_exact_curve(dashboard):
     view = shown(dashboard, j=-2, j_mf=1, temperature=0.02)
     assert "not resolved" in view.terms.notice
     assert "not resolved" in view.landau.caption
-    assert len(layer(view.landau, "curve")["x"]) and not len(layer(view.landau, "order 4")["x"])
+    assert len(layer(view.landau, "curve")["x"])
+    assert not len(layer(view.landau, "order 4")["x"])
     exec(view.script(), {})
