@@ -28,7 +28,8 @@ With a mean field
     expansion            Landau's expansion of one model's f about m = 0
     landau               a like expansion for batches, which tells the order of a transition
     kardar               closed forms for nearest neighbours in zero field
-Numerical tools, with no physics
+Tools, with no physics
+    arguments            checks of the public functions' arguments
     roots                batches of root searches
     contours             curves through the edges of a grid
     tracing              curves followed by Newton's method
@@ -43,6 +44,7 @@ Along one parameter
     shell                s(m) at one energy
 Over two parameters
     coexistence          the equations of the lines
+    special_points       the named points at which lines end
     lines                the lines and points at fixed temperature
     isolated             the lines and points at fixed energy
     diagram              m on ever finer grids, with those lines

@@ -11,9 +11,10 @@ from ..errors import IsingError
 from ..exact.tabular import Records
 from ..exact.walsh import Array
 from . import landau
+from .arguments import check_named_values, check_one_number
 from .grid import Grid, axis_values
 from .meanfield import Branch
-from .model import Model
+from .model import Model, check_model, meaning
 from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
 from .systems import Systems
@@ -79,6 +80,8 @@ def transitions(model: Model, parameter: str, lowest: float, highest: float) -> 
     >>> found.order, round(found.value, 4), round(found.m_before, 4), found.m_after
     (1, 0.4036, 0.7893, 0.0)
     """
+    check_model(model)
+    meaning(parameter)  # refuses an unknown one
     found, _ = sweep(model, parameter, axis_values(parameter, lowest, highest, 201))
     return Records(found, [field.name for field in fields(Transition)])
 
@@ -210,6 +213,11 @@ def multicritical_point(model: Model, guess: Mapping[str, float]) -> dict[str, f
     >>> round(point["k"], 6), round(point["temperature"], 6)
     (-0.317142, 0.57735)
     """
+    check_model(model)
+    check_named_values(guess, "guess")
+    guess = dict(guess.items())
+    for name, value in guess.items():
+        check_one_number(value, f"The guess for {name}")
     if not guess or not model.varied(guess).symmetry:
         raise IsingError(
             "A multicritical point needs a guess for at least one parameter, and the symmetry "

@@ -2,27 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import IsingError
+from ..errors import IsingError, wrong_type
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
+from .arguments import check_progress
 from .contours import grid_edges
 from .grid import Grid, axis_values
 from .isolated import IsolatedLines, isolated_lines
 from .lines import BathLines, Lines
-from .model import Model, meaning
+from .model import Model, check_model, meaning
 from .systems import Systems
 
 _SIDES = (26, 51, 101, 201)  # each grid keeps the points of the one before
-# Of the work, done before each grid, the lines, the spinodals, and the lines at fixed energy.
+_SPINODAL_SIDE, _LINE_SIDE = _SIDES[1:3]
+# The share of the work that is done before each grid, before the lines, the spinodals and the lines
+# at fixed energy, and after those.
 _SHARES = (0.0, 0.08, 0.12, 0.2, 0.4, 0.55, 0.7, 0.9)
-_PIXEL_TOLERANCE = 1e-4
-_SUSPECT_CHANGE = 0.05
+_PIXEL_TOLERANCE = 1e-4  # in m
+_SUSPECT_CHANGE = 0.05  # in m; between neighbours, it may mark a boundary
+
+# The kind that a table gives to the entries of each field.
+_LINE_KINDS = {
+    "first_order": "first order",
+    "second_order": "second order",
+    "spinodals": "spinodal",
+}
+_POINT_KINDS = {
+    "tricritical_points": "tricritical point",
+    "fourth_order_points": "fourth-order point",
+    "critical_points": "critical point",
+    "critical_end_points": "critical end point",
+    "triple_points": "triple point",
+    "unresolved_points": "unresolved point",
+}
 
 
 class Axis(NamedTuple):
@@ -34,15 +52,126 @@ class Axis(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
+class Table(Tabular):
+    """A diagram's lines or points. It prints as a table, and ``to_frame()`` gives it to pandas.
+
+    Attributes
+    ----------
+    title : str
+    headings : tuple of str
+        The names of the columns.
+    rows : tuple of tuple
+        Each with a value for every heading.
+    """
+
+    title: str
+    headings: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+
+    def _columns(self) -> Columns:
+        return {name: [row[i] for row in self.rows] for i, name in enumerate(self.headings)}
+
+    def _title(self) -> str:
+        return self.title
+
+
+@dataclass(frozen=True, repr=False)
 class Diagram(Lines, Tabular):
-    """`m[row, column]` at `y[row]` and `x[column]`, and the lines, all in a heat bath."""
+    """A phase diagram over two parameters. `phases.phase_diagram` makes one, and shows its use.
+
+    ``to_frame()`` lists m at each point of the grid; `line_table` and `point_table` list the rest.
+
+    Attributes
+    ----------
+    names : (str, str)
+        The parameters across (x) and up (y).
+    x, y : ndarray, shape (201,)
+        Their values on the grid.
+    m : ndarray, shape (201, 201)
+        The canonical equilibrium: ``m[row, column]`` is at ``y[row]`` and ``x[column]``.
+    first_order, second_order, spinodals : tuple of ndarray, each of shape (2, n)
+        The canonical lines, with x in row 0 and y in row 1. At a spinodal a metastable state ends.
+    tricritical_points, fourth_order_points, critical_points : tuple of (x, y)
+    critical_end_points, triple_points, unresolved_points : tuple of (x, y)
+        The canonical points, each a pair of floats.
+    microcanonical : IsolatedLines or None
+        The lines and points at fixed energy, if they were asked for.
+    """
 
     names: tuple[str, str]
     x: Array
     y: Array
     m: Array
-    spinodals: tuple[Array, ...] = ()  # where a metastable state ends
+    spinodals: tuple[Array, ...] = ()
     microcanonical: IsolatedLines | None = None
+
+    def line_table(self) -> Table:
+        """List the lines of both ensembles, with a row for each point along them.
+
+        Returns
+        -------
+        Table
+            It prints as a table, and has ``to_frame()``. The columns are
+
+            - "ensemble": "canonical", or "microcanonical" if that was asked for;
+            - "kind": "first order", "second order" or "spinodal";
+            - "line": a number from 0, which the rows of one line share with no other;
+            - the two parameters, under their `names`.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> model = ic.phases.Model(ic.Chain({}), j_mf=0.5)
+        >>> diagram = ic.phases.phase_diagram(model, ("k", 0, 1), ("temperature", 0.5, 2))
+        >>> lines = diagram.line_table().to_frame()
+        >>> list(lines.columns)
+        ['ensemble', 'kind', 'line', 'k', 'temperature']
+        >>> for (number, kind), line in lines.groupby(["line", "kind"]):
+        ...     print(number, kind, f"up to T = {line.temperature.max():.3f}")
+        0 second order up to T = 1.763
+        """
+        rows = [
+            (ensemble, kind, number, x, y)
+            for number, (ensemble, kind, line) in enumerate(self._entries(_LINE_KINDS))
+            for x, y in line.T.tolist()
+        ]
+        headings = ("ensemble", "kind", "line", *self.names)
+        return Table("The lines of a phase diagram", headings, tuple(rows))
+
+    def point_table(self) -> Table:
+        """List the special points of both ensembles, with a row for each.
+
+        Returns
+        -------
+        Table
+            It prints as a table, and has ``to_frame()``. The columns are
+
+            - "ensemble": "canonical", or "microcanonical" if that was asked for;
+            - "kind": "tricritical point", "fourth-order point", "critical point",
+              "critical end point", "triple point" or "unresolved point";
+            - the two parameters, under their `names`.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> model = ic.phases.Model(ic.Chain({}), j_mf=0.5)
+        >>> diagram = ic.phases.phase_diagram(model, ("k", -0.4, 0), ("temperature", 0.3, 1))
+        >>> diagram.point_table()
+        The special points of a phase diagram
+          ensemble   kind               k          temperature
+          canonical  tricritical point  -0.317142  0.57735
+        """
+        rows = [(ensemble, kind, *point) for ensemble, kind, point in self._entries(_POINT_KINDS)]
+        headings = ("ensemble", "kind", *self.names)
+        return Table("The special points of a phase diagram", headings, tuple(rows))
+
+    def _entries(self, kinds: Mapping[str, str]) -> Iterator[tuple[str, str, Any]]:
+        """Each line or point in the fields that `kinds` lists, after its ensemble and its kind."""
+        for ensemble, lines in (("canonical", self), ("microcanonical", self.microcanonical)):
+            for field_name, kind in kinds.items():
+                # An ensemble that was not asked for is None, and fixed energy has no spinodals.
+                for entry in getattr(lines, field_name, ()):
+                    yield ensemble, kind, entry
 
     def _columns(self) -> Columns:
         x, y = np.meshgrid(self.x, self.y)
@@ -58,6 +187,113 @@ class Diagram(Lines, Tabular):
         vars(self).update({"names": ("x", "y"), **stored})
 
 
+def phase_diagram(
+    model: Model,
+    across: tuple[str, float, float],
+    up: tuple[str, float, float],
+    progress: Callable[[float], None] | None = None,
+    *,
+    microcanonical: bool = False,
+) -> Diagram:
+    """Compute the phase diagram over two parameters: m on a grid, and the lines between phases.
+
+    Parameters
+    ----------
+    model : Model
+        Gives every parameter that is not on an axis.
+    across, up : (str, float, float)
+        The x axis and the y axis: a parameter, and its lowest and highest value. The parameter is
+        "temperature", "h", "j", "j_mf" or sites such as "1,3", all in the unit of the couplings, or
+        one of Kardar's ratios "k" (K/J) and "k2" (K₂/J). Temperatures are positive.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done. It may raise to cancel.
+    microcanonical : bool, default False
+        Whether to find the lines and points at fixed energy too, which takes longer.
+
+    Returns
+    -------
+    Diagram
+        The canonical ensemble is in these fields:
+
+        - ``x``, ``y``: the grid's values on each axis, of shape (201,); ``names``: their names;
+        - ``m``: the equilibrium, of shape (201, 201), indexed [y, x]. Of ±m, the positive one.
+
+        A **line** is an array of shape (2, n), so ``x, y = line``. These are tuples of lines:
+
+        - ``first_order``: m jumps;
+        - ``second_order``: order sets in continuously;
+        - ``spinodals``: a metastable state ends.
+
+        A **point** is a pair of floats (x, y). These are tuples of points, and often empty:
+
+        - ``tricritical_points``: a transition changes from second to first order;
+        - ``fourth_order_points``: the m⁶ term of the free energy vanishes there too;
+        - ``critical_points``: a jump shrinks to nothing;
+        - ``critical_end_points``: a second-order line runs into a first-order one;
+        - ``triple_points``: three first-order lines meet;
+        - ``unresolved_points``: a line could not be followed further.
+
+        ``microcanonical`` is None unless it was asked for. It has the same lines and points at
+        fixed energy, without spinodals, at the temperature that the isolated chain has there. That
+        temperature jumps at a first-order transition, so ``first_order`` holds two edges for each,
+        and ``bands`` the polygons between them, each of shape (2, n). A jump from m to −m is the
+        same in both ensembles, and is listed only as canonical.
+
+        ``line_table()`` and ``point_table()`` tabulate both ensembles; ``to_frame()`` lists m.
+
+    Examples
+    --------
+    Kardar's model in both ensembles. With ``j_mf=0.5`` his J is 1, and the axis "k" sets the bond.
+
+    >>> import isingchain as ic
+    >>> model = ic.phases.Model(ic.Chain({}), j_mf=0.5)
+    >>> diagram = ic.phases.phase_diagram(
+    ...     model, ("k", -0.55, -0.2), ("temperature", 0.01, 0.8), microcanonical=True
+    ... )
+    >>> diagram.point_table().to_frame().round(4)
+             ensemble               kind       k  temperature
+    0       canonical  tricritical point -0.3171       0.5774
+    1  microcanonical  tricritical point -0.3595       0.4494
+
+    To draw it:
+
+    >>> import matplotlib.pyplot as plt
+    >>> figure, axes = plt.subplots()
+    >>> _ = axes.set(xlabel="K/J", ylabel="T/J")
+    >>> _ = axes.pcolormesh(diagram.x, diagram.y, diagram.m, cmap="Blues", vmax=2)
+    >>> for band in diagram.microcanonical.bands:
+    ...     _ = axes.fill(*band, color="darkorange", alpha=0.2)
+    >>> for lines, colour in [(diagram.microcanonical, "darkorange"), (diagram, "black")]:
+    ...     for x, y in lines.first_order:
+    ...         _ = axes.plot(x, y, "-", color=colour)
+    ...     for x, y in lines.second_order:
+    ...         _ = axes.plot(x, y, "--", color=colour)
+    ...     for x, y in lines.tricritical_points:
+    ...         _ = axes.plot(x, y, "o", color=colour)
+    >>> plt.show()  # doctest: +SKIP
+    >>> plt.close(figure)
+    """
+    check_model(model)
+    check_progress(progress)
+    axes = _as_axis(across, "across"), _as_axis(up, "up")
+    *_, finest = diagrams(model, *axes, progress, microcanonical=microcanonical)
+    return finest
+
+
+def _as_axis(given: Any, name: str) -> Axis:
+    """A user's axis. Its parameter and range are checked where they are used."""
+    expected = 'a parameter with its lowest and highest value, as in ("temperature", 0.1, 2)'
+    if isinstance(given, str):
+        raise wrong_type(given, name, expected)
+    try:
+        parts = tuple(given)
+    except TypeError:
+        raise wrong_type(given, name, expected) from None
+    if len(parts) != len(Axis._fields):
+        raise IsingError(f"{name} has length {len(parts)}; give {expected}.")
+    return Axis(*parts)
+
+
 def diagrams(
     model: Model,
     across: Axis,
@@ -67,7 +303,7 @@ def diagrams(
     lines: bool = True,
     microcanonical: bool = False,
 ) -> Iterator[Diagram]:
-    """Ever finer diagrams, up to 201 × 201 points; then with more and more of the `lines`.
+    """Yield ever finer diagrams, up to 201 × 201 points; then with more and more of the `lines`.
 
     The coarsest grid is scanned for the global minimum. A finer one relaxes from the values of
     the one before, and is scanned wherever two neighbours then differ.
@@ -75,59 +311,65 @@ def diagrams(
     if meaning(across.name) == meaning(up.name):
         raise IsingError("Both axes vary the same parameter; choose two different ones.")
     names = (across.name, up.name)
-    stage, done = 0, 0.0
-
-    def tick() -> None:
-        """A stage's number of pieces is not known, so each covers part of what is left."""
-        nonlocal done
-        done = max(done, _SHARES[stage])
-        done += (_SHARES[stage + 1] - done) * (0.03 if stage < len(_SIDES) else 0.002)
-        if progress:
-            progress(done)
+    stages = _Stages(progress)
 
     def grid(side: int) -> Grid:
         points = np.array(np.meshgrid(axis_values(*across, side), axis_values(*up, side)))
-        return Grid(model, names, points.reshape(2, -1), (side, side), tick)
+        return Grid(model, names, points.reshape(2, -1), (side, side), stages.tick)
 
     m: Array = np.empty(0)
     for side in _SIDES:
         level = grid(side)
         systems = level.systems(level.points)
-        if stage == 0:
+        if side == _SIDES[0]:
             m = systems.equilibrium(_PIXEL_TOLERANCE).m.reshape(side, side)
         else:
-            m = _refine(systems, m)
+            m = _refined(systems, m)
         diagram = Diagram(names, axis_values(*across, side), axis_values(*up, side), m)
         yield diagram
-        stage += 1
+        stages.advance()
     if not lines:
         return
-    bath = BathLines(grid(_SIDES[-2]), m[::2, ::2].ravel())
-    yield (diagram := replace(diagram, **vars(bath.lines)))
-    stage += 1
-    yield (diagram := replace(diagram, spinodals=bath.spinodals(grid(_SIDES[-3]))))
-    stage += 1
+
+    bath = BathLines(grid(_LINE_SIDE), m[::2, ::2].ravel())
+    diagram = replace(diagram, **vars(bath.lines))
+    yield diagram
+    stages.advance()
+    diagram = replace(diagram, spinodals=bath.spinodals(grid(_SPINODAL_SIDE)))
+    yield diagram
+    stages.advance()
     if microcanonical:
         yield replace(diagram, microcanonical=isolated_lines(bath))
 
 
-def phase_diagram(
-    model: Model,
-    across: tuple[str, float, float],
-    up: tuple[str, float, float],
-    progress: Callable[[float], None] | None = None,
-    *,
-    microcanonical: bool = False,
-) -> Diagram:
-    """The last of `diagrams`. Each axis is a parameter with its lowest and highest value."""
-    *_, last = diagrams(model, Axis(*across), Axis(*up), progress, microcanonical=microcanonical)
-    return last
+class _Stages:
+    """Reports progress through the stages of a diagram, whose numbers of pieces are not known."""
+
+    def __init__(self, progress: Callable[[float], None] | None) -> None:
+        self._progress = progress
+        self._stage = 0
+        self._done = 0.0
+
+    def advance(self) -> None:
+        self._stage += 1
+
+    def tick(self) -> None:
+        """Count one piece of work, as a fixed part of what is left of its stage."""
+        start, end = _SHARES[self._stage], _SHARES[self._stage + 1]
+        part = 0.03 if self._stage < len(_SIDES) else 0.002  # lines take many more pieces
+        self._done = max(self._done, start)
+        self._done += (end - self._done) * part
+        if self._progress:
+            self._progress(self._done)
 
 
 def ground_states(
     model: Model, across: Axis, tick: Callable[[], None] | None = None
 ) -> list[tuple[str, float, float]]:
-    """The repeating pattern of the coldest state, with the stretch of the axis that it holds."""
+    """The repeating pattern of the coldest state, with the stretch of the axis that it holds.
+
+    A stretch on which no one pattern fills the chain is left out.
+    """
     values = axis_values(*across, 101)
     cold = 1e-3 * max(abs(model.j_mf), 0.1)
     systems = model.varied({across.name: values, "temperature": cold}, tick)
@@ -140,24 +382,25 @@ def ground_states(
     ]
 
 
-def _refine(systems: Systems, coarse: Array) -> Array:
+def _refined(systems: Systems, coarse: Array) -> Array:
+    """The equilibrium m of the `systems` of a square grid, from m at every second point."""
     side = 2 * len(coarse) - 1
     m = np.empty((side, side))
     m[::2, ::2] = coarse
     m[1::2, ::2] = (coarse[1:] + coarse[:-1]) / 2
     m[:, 1::2] = (m[:, 2::2] + m[:, :-2:2]) / 2
-    new = np.ones((side, side), dtype=bool)
-    new[::2, ::2] = False
-    m[new] = systems.select(new.ravel()).relax(m[new], _PIXEL_TOLERANCE).m
+    is_new = np.ones((side, side), dtype=bool)
+    is_new[::2, ::2] = False
+    m[is_new] = systems.select(is_new.ravel()).relax(m[is_new], _PIXEL_TOLERANCE).m
 
     # Scanning beside every boundary, until none moves, also follows a thin phase to its tip.
-    flat, scanned, edges = m.ravel(), np.zeros(side * side, dtype=bool), grid_edges(m.shape)
+    edges = grid_edges(m.shape)
+    flat_m = m.ravel()  # a view
+    scanned = np.zeros(side * side, dtype=bool)
     while True:
-        suspect = np.unique(
-            edges.select(np.abs(flat[edges.start] - flat[edges.end]) > _SUSPECT_CHANGE)
-        )
-        suspect = suspect[~scanned[suspect]]
-        if not suspect.size:
+        beside_boundary = np.unique(edges.select(edges.steeper_than(_SUSPECT_CHANGE, flat_m)))
+        suspects = beside_boundary[~scanned[beside_boundary]]
+        if not suspects.size:
             return m
-        flat[suspect] = systems.select(suspect).equilibrium(_PIXEL_TOLERANCE).m
-        scanned[suspect] = True
+        flat_m[suspects] = systems.select(suspects).equilibrium(_PIXEL_TOLERANCE).m
+        scanned[suspects] = True

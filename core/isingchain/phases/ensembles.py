@@ -18,6 +18,7 @@ import numpy as np
 
 from ..exact.tabular import Columns, Records, Tabular
 from ..exact.walsh import Array
+from .arguments import check_numbers
 from .envelope import CubicCurves
 from .meanfield import Branch
 from .model import Model
@@ -110,6 +111,7 @@ class Jump(NamedTuple):
         float or ndarray
             The entropy per spin on the tangent, in the shape of `energy`.
         """
+        check_numbers(energy, "energy")
         return self.below.entropy + (energy - self.below.energy) / self.below.temperature
 
     def spans(self, energy: Array) -> np.ndarray:
@@ -125,6 +127,7 @@ class Jump(NamedTuple):
         bool or ndarray of bool
             In the shape of `energy`.
         """
+        check_numbers(energy, "energy")
         return (energy >= self.below.energy) & (energy <= self.above.energy)
 
 
@@ -162,6 +165,7 @@ class Equilibria(Tabular):
         float or ndarray
             The entropy per spin in nats, in the shape of `energy`.
         """
+        check_numbers(energy, "energy")
         states = self.states
         rising = np.maximum.accumulate(states.energy)
         rising[0] = np.nextafter(rising[0], -np.inf)  # the coldest may share one energy

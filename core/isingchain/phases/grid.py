@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..caching import cached_property
 from ..errors import IsingError, finite_number
 from ..exact.walsh import Array
 from .contours import Edges, Indices, grid_edges
@@ -62,6 +63,17 @@ class Grid:
     points: Array
     shape: tuple[int, int]
     tick: Callable[[], None] | None = None
+
+    @cached_property
+    def frame(self) -> Array:
+        """The range of each parameter, as [parameter, lowest or highest]."""
+        return self.points[:, [0, -1]]
+
+    @cached_property
+    def cell(self) -> Array:
+        """The width and height of a cell, for a grid over two parameters."""
+        rows, columns = self.shape
+        return np.ptp(self.frame, axis=1) / [columns - 1, rows - 1]
 
     def systems(self, points: Array) -> Systems:
         """The model at any `points[parameter, point]`. Further rows, such as m, are ignored."""

@@ -3,8 +3,13 @@
 H = −(K/2) Σ (s s' − 1) − (Σ s)²/(2N), in units of the mean-field coupling J. So j = K/(2T) and
 j_MF = 1/(2T), and the energy per spin is −m²/2 + K (1 − g)/2.
 
-An ordered state is the nearest-neighbour chain with bond j in the field x = m/T. Every line
-below is traced along x, where it is smooth from the tricritical point (x → 0) to T = 0 (x → ∞).
+`transition` gives the transition at one K/J, and `tricritical_point` the place where its order
+changes. For whole lines, or a field or further couplings, see `isingchain.phases.phase_diagram`.
+
+Notes
+-----
+An ordered state is the nearest-neighbour chain with bond j in the field x = m/T. Every line is
+traced along x, where it is smooth from the tricritical point (x → 0) to T = 0 (x → ∞).
 """
 
 from __future__ import annotations
@@ -39,7 +44,17 @@ _STRONGEST_FIELD = 150.0  # here K is −1/2 to the last digit
 
 @dataclass(frozen=True)
 class TricriticalPoint:
-    """Where the transition changes from second to first order."""
+    """The point at which the transition changes from second to first order.
+
+    Attributes
+    ----------
+    k : float
+        K/J. Below it the transition is of first order.
+    temperature : float
+        T/J.
+    energy : float
+        Per spin, in units of J.
+    """
 
     k: float
     temperature: float
@@ -48,7 +63,17 @@ class TricriticalPoint:
 
 @dataclass(frozen=True)
 class CanonicalTransition:
-    """A transition at fixed temperature; `m` is the magnetisation just below it."""
+    """A transition at fixed temperature, from `kardar.transition`.
+
+    Attributes
+    ----------
+    order : {1, 2}
+        1 if m jumps, and 2 if order sets in continuously.
+    temperature : float
+        T/J.
+    m : float
+        The magnetisation just below that temperature; 0 for order 2. Above it, m is 0.
+    """
 
     order: int
     temperature: float
@@ -57,7 +82,19 @@ class CanonicalTransition:
 
 @dataclass(frozen=True)
 class MicrocanonicalTransition:
-    """A transition at fixed energy; `m` and the two temperatures are those beside `energy`."""
+    """A transition at fixed energy, from `kardar.transition`.
+
+    Attributes
+    ----------
+    order : {1, 2}
+        1 if m and the temperature jump, and 2 if order sets in continuously.
+    energy : float
+        Per spin, in units of J.
+    m : float
+        The magnetisation just below that energy; 0 for order 2. Above it, m is 0.
+    temperature_below, temperature_above : float
+        T/J just below and just above that energy. At a jump, the first is the higher.
+    """
 
     order: int
     energy: float
@@ -85,8 +122,26 @@ class Coexistence(NamedTuple):
 
 
 def tricritical_point(ensemble: Ensemble = "canonical") -> TricriticalPoint:
-    """The point of the critical line at which the m⁴ term of the potential vanishes."""
-    if ensemble not in ("canonical", "microcanonical"):
+    """Find the point of the critical line at which the transition turns first order.
+
+    Parameters
+    ----------
+    ensemble : {"canonical", "microcanonical"}, default "canonical"
+        Whether the temperature or the energy is fixed.
+
+    Returns
+    -------
+    TricriticalPoint
+        The floats ``k`` (K/J), ``temperature`` (T/J) and ``energy`` (per spin, in units of J).
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> point = ic.kardar.tricritical_point("microcanonical")
+    >>> round(point.k, 6), round(point.temperature, 6)
+    (-0.359457, 0.449361)
+    """
+    if not isinstance(ensemble, str) or ensemble not in ("canonical", "microcanonical"):
         raise IsingError(f"Unknown ensemble {ensemble!r}. Use 'canonical' or 'microcanonical'.")
     return _tricritical_point(ensemble)
 
@@ -96,8 +151,10 @@ def _tricritical_point(ensemble: Ensemble) -> TricriticalPoint:
     def quartic(j: float) -> float:
         """The x⁴ coefficient of `_advantage`, over the susceptibility."""
         chi = np.exp(2 * j)
-        constraint = ((1 + chi) * (1 + 1 / (2 * j))) ** 2 / 8
-        return (3 * chi**2 - 1) / 24 + (constraint if ensemble == "microcanonical" else 0)
+        canonical = (3 * chi**2 - 1) / 24
+        if ensemble == "canonical":
+            return canonical
+        return canonical + ((1 + chi) * (1 + 1 / (2 * j))) ** 2 / 8
 
     # Beyond j = −1/2 the critical line doubles back, and holds only a spurious root.
     j = brentq(quartic, -0.5, -0.25, xtol=1e-15)
@@ -113,7 +170,32 @@ def transition(k: float, ensemble: Literal["microcanonical"]) -> MicrocanonicalT
 def transition(
     k: float, ensemble: Ensemble = "canonical"
 ) -> CanonicalTransition | MicrocanonicalTransition:
-    """The transition between m ≠ 0 and m = 0 at K/J = `k`, which must be above −1/2."""
+    """Find the transition between m ≠ 0 and m = 0 at one value of K/J.
+
+    Parameters
+    ----------
+    k : float
+        K/J, above −1/2: at and below that, the chain never orders.
+    ensemble : {"canonical", "microcanonical"}, default "canonical"
+        Whether the temperature or the energy is fixed.
+
+    Returns
+    -------
+    CanonicalTransition or MicrocanonicalTransition
+        Both have the ``order`` (1 or 2), and ``m`` on the ordered side. The first has the
+        ``temperature``. The second has the ``energy`` per spin, with ``temperature_below`` and
+        ``temperature_above`` that energy. Temperatures and energies are in units of J.
+
+    Examples
+    --------
+    Between the two tricritical points, the ensembles disagree on the order:
+
+    >>> import isingchain as ic
+    >>> ic.kardar.transition(-0.34).order, ic.kardar.transition(-0.34, "microcanonical").order
+    (1, 2)
+    >>> round(ic.kardar.transition(-0.4).temperature, 4)
+    0.4036
+    """
     tricritical = tricritical_point(ensemble)
     k = finite_number(k, "K/J")
     if k <= LAST_ORDERED_K:
@@ -122,10 +204,12 @@ def transition(
             "Choose a larger value."
         )
     if k >= tricritical.k:
-        order, temperature = 2, float(np.exp(lambertw(k).real))  # K = T ln T
+        order = 2
+        temperature = float(np.exp(lambertw(k).real))  # solves K = T ln T
         state = Coexistence(k, 0.0, k / (1 + temperature), temperature, temperature)
     else:
-        order, state = 1, _coexistence_at(k, ensemble)
+        order = 1
+        state = _coexistence_at(k, ensemble)
     if ensemble == "canonical":
         return CanonicalTransition(order, state.temperature, state.m)
     return MicrocanonicalTransition(
@@ -152,9 +236,10 @@ def wing_edge(points: int = 200) -> Line:
     # With c = exp(2j), χ peaks where 2 c² sinh² x = 1 − 3 c².
     x = np.geomspace(_WEAKEST_FIELD, _STRONGEST_FIELD, points)
     c = 1 / np.sqrt(3 + 2 * np.sinh(x) ** 2)
-    stretch = np.hypot(1, c * np.sinh(x))
-    temperature = c * np.cosh(x) / stretch**3
-    return Line(temperature * np.log(c), temperature, temperature * x - c * np.sinh(x) / stretch)
+    root = np.hypot(1, c * np.sinh(x))
+    m = c * np.sinh(x) / root
+    temperature = c * np.cosh(x) / root**3
+    return Line(temperature * np.log(c), temperature, h=temperature * x - m)
 
 
 @cache
@@ -167,22 +252,31 @@ def first_order_line(ensemble: Ensemble, points: int = _POINTS) -> tuple[Coexist
 
 
 def _fields(points: int) -> Array:
+    """The fields x at which the first-order line is solved: all its points but the last."""
     return np.append([_WEAKEST_FIELD, 0.02], np.geomspace(0.05, 25, points - 3))
 
 
-def _ordered(j: float, x: float) -> tuple[float, float, float]:
-    """m, the gain in ln λ over x = 0, and how many more walls m = 0 has at equal energy.
+def _bond_fractions(j: float) -> tuple[float, float]:
+    """In zero field, the fractions of bonds that are domain walls, and that are aligned."""
+    return 1 / (1 + np.exp(2 * j)), 1 / (1 + np.exp(-2 * j))
 
-    The last is measured from the wall density 1/(1 + e^2j) of x = 0. Differences are formed
-    without cancellation, because near a tricritical point their leading terms must cancel.
+
+def _ordered(j: float, x: float) -> tuple[float, float, float]:
+    """Compare the chain in the field x with the chain in zero field.
+
+    Returns its m, its gain in ln λ, and the further domain walls per spin that the chain in zero
+    field would need to have the same energy. Differences are formed without cancellation, because
+    near a tricritical point their leading terms must cancel.
     """
-    wall, sinh = np.exp(-2 * j), np.sinh(x)
-    root = np.hypot(sinh, wall)
-    root_gain = sinh**2 / (root + wall)
-    gain = np.log1p((2 * np.sinh(x / 2) ** 2 + root_gain) / (1 + wall))
+    # λ = e^j (cosh x + root)
+    wall_weight, sinh = np.exp(-2 * j), np.sinh(x)
+    root = np.hypot(sinh, wall_weight)
+    root_gain = sinh**2 / (root + wall_weight)
+    gain = np.log1p((2 * np.sinh(x / 2) ** 2 + root_gain) / (1 + wall_weight))
     m = sinh / root
-    wall_gain = wall / (1 + wall) * np.expm1(-gain - np.log1p(root_gain / wall))
-    return m, gain, wall_gain - x * m / (4 * j)
+    relative_change = np.expm1(-gain - np.log1p(root_gain / wall_weight))
+    change_in_walls = wall_weight / (1 + wall_weight) * relative_change
+    return m, gain, change_in_walls - x * m / (4 * j)
 
 
 def _advantage(j: float, x: float, ensemble: Ensemble) -> float:
@@ -190,12 +284,11 @@ def _advantage(j: float, x: float, ensemble: Ensemble) -> float:
     m, gain, extra_walls = _ordered(j, x)
     if ensemble == "canonical":
         return gain - x * m / 2
-    # The m = 0 state pays for its shifted wall density with a relative entropy.
-    walls, links = 1 / (1 + np.exp(2 * j)), 1 / (1 + np.exp(-2 * j))
-    possible = min(extra_walls, links)  # past this there is no m = 0 state, and order wins
-    price = xlog1py(walls + possible, possible / walls)
-    price += xlog1py(links - possible, -possible / links)
-    return gain - x * m / 2 + price
+    # The m = 0 state loses the relative entropy of its shifted density of walls.
+    walls, aligned = _bond_fractions(j)
+    shift = min(extra_walls, aligned)  # past this there is no m = 0 state, and order wins
+    loss = xlog1py(walls + shift, shift / walls) + xlog1py(aligned - shift, -shift / aligned)
+    return gain - x * m / 2 + loss
 
 
 def _coexistence(x: float, ensemble: Ensemble) -> Coexistence:
@@ -203,13 +296,22 @@ def _coexistence(x: float, ensemble: Ensemble) -> Coexistence:
     j = brentq(_advantage, -0.5 - x / 4, -0.25, args=(x, ensemble), xtol=1e-15)
     m, _, extra_walls = _ordered(j, x)
     k = 2 * j * m / x
-    walls = 1 / (1 + np.exp(2 * j)) + extra_walls
-    links = max(1 / (1 + np.exp(-2 * j)) - extra_walls, np.finfo(float).tiny)
-    return Coexistence(*map(float, (k, m, k * walls, m / x, k / np.log(links / walls))))
+    walls, aligned = _bond_fractions(j)
+    walls += extra_walls
+    aligned = max(aligned - extra_walls, np.finfo(float).tiny)
+    return Coexistence(
+        k=float(k),
+        m=float(m),
+        energy=float(k * walls),
+        temperature=float(m / x),
+        disordered_temperature=float(k / np.log(aligned / walls)),
+    )
 
 
 def _coexistence_at(k: float, ensemble: Ensemble) -> Coexistence:
-    weakest = first_order_line(ensemble)[0]
+    """The point of the first-order line at K/J = `k`."""
+    line = first_order_line(ensemble)
+    weakest = line[0]
     if k > weakest.k:
         # On this last stretch, 1e-7 long, m² and everything else are linear in K.
         top = tricritical_point(ensemble)
@@ -222,7 +324,8 @@ def _coexistence_at(k: float, ensemble: Ensemble) -> Coexistence:
             top.temperature + part * (weakest.disordered_temperature - top.temperature),
         )
     # The points of the line bracket the field, which saves most of the search.
-    beyond = sum(point.k > k for point in first_order_line(ensemble)[:-1])
-    bracket = np.append(_fields(_POINTS), _STRONGEST_FIELD)[max(beyond - 1, 0) :][:2]
+    fields = np.append(_fields(_POINTS), _STRONGEST_FIELD)
+    after = max(1, sum(point.k > k for point in line[:-1]))
+    bracket = fields[after - 1], fields[after]
     x = brentq(lambda x: _coexistence(x, ensemble).k - k, *bracket, xtol=1e-14)
     return _coexistence(x, ensemble)

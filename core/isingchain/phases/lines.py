@@ -1,10 +1,13 @@
-"""The lines between the phases in a heat bath, each followed to a named point or to the frame."""
+"""The lines between the phases in a heat bath, each followed to a named point or to the frame.
+
+A point of a second-order line is (x, y). One of a spinodal is (x, y, m), and one of a first-order
+line is (x, y, lower m, higher m).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import combinations, groupby, permutations
 
 import numpy as np
@@ -13,260 +16,278 @@ from ..errors import IsingError
 from ..exact.walsh import Array
 from . import coexistence, landau
 from .boundaries import is_disordered, multicritical_point
-from .contours import join
+from .contours import Indices, join
 from .grid import Grid
 from .resolution import FLAT, SMALLEST_JUMP
-from .roots import solve_system
+from .special_points import (
+    NEARBY,
+    PLANE,
+    Points,
+    SpecialPoints,
+    cells_apart,
+    completed,
+    solved_nearby,
+)
 from .systems import Systems
-from .tracing import Tracer, is_closed
-
-Points = tuple[tuple[float, float], ...]
+from .tracing import Tracer
 
 M_UNIT = 0.02  # the step in m that counts as much as one cell
-_NEARBY = 2.5  # cells: how far from the end of a line its special point may lie
-_FIELDS = {"tricritical point": "tricritical_points", "fourth-order point": "fourth_order_points"}
+
+_M = 2  # the row of m in a point of a spinodal, or in a critical point
+_BOTH_M = slice(2, 4)  # the rows of the two m in a point of a first-order line
+_SMALL_JUMP = 0.3  # in m; a line that ends with a smaller jump may be about to close
+_MULTICRITICAL = {
+    landau.TRICRITICAL: "tricritical_points",
+    landau.FOURTH_ORDER: "fourth_order_points",
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Lines:
-    """Each line is an array [x or y, point], and ends at one of the points or at the frame."""
+    """The lines and points of one ensemble, in the plane of a phase diagram.
+
+    Attributes
+    ----------
+    first_order, second_order : tuple of ndarray, each of shape (2, n)
+        The lines on which m jumps, and on which order sets in continuously. Row 0 of a line is x
+        and row 1 is y. Unless it is a loop, it ends at the frame or at one of the points below.
+    tricritical_points : tuple of (x, y)
+        Where a transition changes from second to first order.
+    fourth_order_points : tuple of (x, y)
+        Tricritical points at which the m⁶ term of the free energy vanishes too.
+    critical_points : tuple of (x, y)
+        Where a jump shrinks to nothing.
+    critical_end_points : tuple of (x, y)
+        Where a second-order line runs into a first-order one.
+    triple_points : tuple of (x, y)
+        Where three first-order lines meet.
+    unresolved_points : tuple of (x, y)
+        Where a line could not be followed further. A narrower range may resolve them.
+    """
 
     first_order: tuple[Array, ...] = ()
     second_order: tuple[Array, ...] = ()
     tricritical_points: Points = ()
     fourth_order_points: Points = ()
-    critical_points: Points = ()  # where a jump shrinks to nothing
-    critical_end_points: Points = ()  # where a second-order line runs into a first-order one
-    triple_points: Points = ()  # where first-order lines meet
-    unresolved_points: Points = ()  # where a line could not be followed further
+    critical_points: Points = ()
+    critical_end_points: Points = ()
+    triple_points: Points = ()
+    unresolved_points: Points = ()
 
 
-@dataclass
-class Marks:
-    """The special points of a diagram, by their field of `Lines`, as they are found."""
-
-    grid: Grid
-    found: dict[str, list[Array]] = field(default_factory=dict)
-
-    @property
-    def frame(self) -> Array:
-        return self.grid.points[:, [0, -1]]
-
-    @property
-    def cell(self) -> Array:
-        return np.ptp(self.frame, axis=1) / (np.array(self.grid.shape[::-1]) - 1)
-
-    def cells(self, a: Array, b: Array) -> Array:
-        """The distance on the diagram, between points or arrays of them."""
-        return np.linalg.norm((a[:2].T - b[:2].T) / self.cell, axis=-1)
-
-    def within(self, point: Array) -> bool:
-        return bool(((self.frame[:, 0] <= point[:2]) & (point[:2] <= self.frame[:, 1])).all())
-
-    def add(self, kind: str, point: Array, same: float = 0.3) -> Array:
-        """Notes a point, and returns it, or the one within `same` cells that was noted before."""
-        known = self.found.setdefault(kind, [])
-        if (twin := self.nearest(point, [kind], same)) is not None:
-            return twin
-        known.append(point[:2])
-        return point[:2]
-
-    def nearest(self, point: Array, kinds: Iterable[str], reach: float = _NEARBY) -> Array | None:
-        near = [p for k in kinds for p in self.found.get(k, ()) if self.cells(p, point) <= reach]
-        return min(near, key=lambda p: float(self.cells(p, point)), default=None)
-
-    def solved(self, conditions: Callable[[Array], Array], guess: Array) -> Array | None:
-        """The zero of `conditions` beside the guess, if there is one."""
-        with suppress(IsingError):
-            point = np.array(solve_system(conditions, guess.tolist()))
-            return point if self.cells(point, guess) <= _NEARBY else None
-        return None
-
-    def finished(
-        self, paths: Iterable[Array], target: Callable[[Array], Array | None]
-    ) -> tuple[Array, ...]:
-        """The paths on the diagram, each end carried on to its `target`."""
-        lines = []
-        for path in paths:
-            line = path[:2]
-            for tip in () if is_closed(path) else (0, -1):
-                if (point := target(path[:, tip])) is not None:
-                    line = np.column_stack([line, point[:2]] if tip else [point[:2], line])
-            lines.append(line)
-        return tuple(line for line in lines if self.cells(line, line[:, 0]).max() > 0.02)
-
-    def points(self) -> dict[str, Points]:
-        return {
-            kind: tuple((float(p[0]), float(p[1])) for p in found if self.within(p))
-            for kind, found in self.found.items()
-        }
-
-
-def instability_paths(grid: Grid) -> list[Array]:
-    """The lines on which m = 0 turns unstable."""
-    edges, points = grid.instabilities()
-    return [points[:, path] for path in join(edges, grid.shape[1])]
-
-
-def stretches(path: np.ndarray, chosen: np.ndarray) -> list[np.ndarray]:
-    """The unbroken parts of a path at which `chosen` holds."""
-    groups = groupby(range(len(chosen)), key=lambda index: bool(chosen[index]))
-    return [path[:, list(indices)] for wanted, indices in groups if wanted]
-
-
-def is_continuous(grid: Grid, points: Array) -> np.ndarray:
-    """Which instabilities of m = 0 are second-order transitions. The others are spinodals."""
-    systems = grid.systems(points)
-    if not points.size:
-        return np.zeros(0, dtype=bool)
-    return is_disordered(systems) & landau.allows_continuous_onset(systems)
+def true_runs(flags: np.ndarray) -> list[Indices]:
+    """The indices of each unbroken run of true flags."""
+    groups = groupby(range(len(flags)), key=lambda index: bool(flags[index]))
+    return [np.array(list(indices)) for flag, indices in groups if flag]
 
 
 class BathLines:
-    """`m` is the equilibrium at the points of the grid."""
+    """Finds the canonical `lines` on a grid, given the equilibrium `m` at its points.
+
+    `instabilities` holds each path on which m = 0 turns unstable, with a flag for each of its
+    points: whether that is a second-order transition, and not a spinodal.
+    """
 
     def __init__(self, grid: Grid, m: Array) -> None:
-        self.grid, self.marks = grid, Marks(grid)
+        self.grid = grid
         self.symmetric = bool(grid.systems(grid.points[:, :1]).symmetry)
-        self._onsets = self._curves(
-            lambda y: np.arctan(grid.systems(y).stiffness(0))[None],
-            lambda y: is_continuous(grid, y),
-        )
-        self.jumps = self._curves(
-            lambda y: coexistence.first_order(grid.systems(y), y[2:]), self._coexist, M_UNIT, M_UNIT
-        )
-        self.instabilities = [(path, is_continuous(grid, path)) for path in instability_paths(grid)]
-        seen = [path[:, continuous] for path, continuous in self.instabilities]
-        self._second = self._onsets.paths(np.hstack([np.empty((2, 0)), *seen]))
-        self.first = self._first_order(m)
-        second_order = self.marks.finished(self._second, self._end_of_second_order)
-        first_order = self.marks.finished(self.first, self._end_of_first_order)
-        for path in self.first:  # a jump may also vanish for a moment, where two lines touch
-            weakest = int((path[3] - path[2]).argmin())
-            inner = self.marks.cells(path[:, [0, -1]], path[:, weakest]).min() > _NEARBY
-            if inner and np.ptp(path[2:, weakest]) < 2 * M_UNIT:
-                self._critical(path[:, weakest])
+        self._points = SpecialPoints(grid)
+        self._onset_tracer = Tracer(self._softness, self._is_continuous, grid.cell, grid.frame)
+        units = np.append(grid.cell, [M_UNIT, M_UNIT])
+        self._jump_tracer = Tracer(self._level_minima, self._coexist, units, grid.frame)
+
+        edges, points = grid.instabilities()
+        paths = [points[:, path] for path in join(edges, grid.shape[1])]
+        self.instabilities = [(path, self._is_continuous(path)) for path in paths]
+        onsets = [path[:, continuous] for path, continuous in self.instabilities]
+        self._onset_paths = self._onset_tracer.paths(self._onset_tracer.gathered(onsets))
+        self._jump_paths = self._first_order_paths(m)
+
+        # Second-order lines come first: first-order ones may end at the points that they note.
+        second_order = completed(grid, self._onset_paths, self._end_of_second_order)
+        first_order = completed(grid, self._jump_paths, self._end_of_first_order)
+        self._note_inner_critical_points()
         self.lines = Lines(
-            first_order=first_order, second_order=second_order, **self.marks.points()
+            first_order=first_order, second_order=second_order, **self._points.by_kind()
         )
+
+    def on_frame(self, point: Array) -> bool:
+        """Whether a point lies on a side of the diagram."""
+        return bool(self._onset_tracer.on_frame(point[PLANE, None])[0])
 
     def spinodals(self, coarse: Grid) -> tuple[Array, ...]:
         """Where metastable states end: those of m = 0 first. `coarse` has half the cells."""
-        hidden = [s for path, shown in self.instabilities for s in stretches(path, ~shown)]
-        curves = Tracer(
-            lambda y: coexistence.spinodal(self.grid.systems(y), y[2]),
-            lambda y: (y[2] > M_UNIT / 4) | (not self.symmetric),
-            2 * np.append(self.marks.cell, M_UNIT),
-            self.marks.frame,
-        )
+        of_disorder = [
+            path[:, run]
+            for path, continuous in self.instabilities
+            for run in true_runs(~continuous)
+        ]
+
+        def conditions(points: Array) -> Array:
+            return coexistence.spinodal(self.grid.systems(points), points[_M])
+
+        def is_ordered(points: Array) -> np.ndarray:
+            return (points[_M] > M_UNIT / 4) | (not self.symmetric)
+
+        units = 2 * np.append(self.grid.cell, M_UNIT)
+        tracer = Tracer(conditions, is_ordered, units, self.grid.frame)
         # Beside a weak jump the spinodals lie too close together for the grid to fall between.
-        weakest = [path[:, np.abs(path[3] - path[2]).argmin()] for path in self.first]
-        guesses = np.array([y[[0, 1, 3]] for y in weakest if y[3] - y[2] < 0.3]).reshape(-1, 3)
-        folds = curves.paths(curves.refined(coarse.folds()), guesses.T)
-        kinds = (*_FIELDS.values(), "critical_end_points", "critical_points")
+        weakest = map(_weakest_jump, self._jump_paths)
+        guesses = [(x, y, high) for x, y, low, high in weakest if high - low < _SMALL_JUMP]
+        of_order = tracer.paths(tracer.refined(coarse.folds()), np.reshape(guesses, (-1, 3)).T)
+        kinds = (*_MULTICRITICAL.values(), "critical_end_points", "critical_points")
 
         def target(end: Array) -> Array | None:
-            framed = curves.on_frame(end[:, None])[0]
-            return None if framed else self.marks.nearest(end, kinds, 1.5)
+            if tracer.on_frame(end[:, None])[0]:
+                return None
+            return self._points.nearest(end, kinds, 1.5)
 
-        return self.marks.finished([*hidden, *folds], target)
+        return completed(self.grid, [*of_disorder, *of_order], target)
 
-    def _curves(
-        self, conditions: Callable[[Array], Array], valid: Callable[..., np.ndarray], *units: float
-    ) -> Tracer:
-        return Tracer(conditions, valid, np.append(self.marks.cell, units), self.marks.frame)
+    # The equations of the lines, and which of their solutions are equilibria.
+
+    def _softness(self, points: Array) -> Array:
+        """One condition, which vanishes where m = 0 turns unstable."""
+        return np.arctan(self.grid.systems(points).stiffness(0))[None]
+
+    def _is_continuous(self, points: Array) -> np.ndarray:
+        """Which instabilities of m = 0 are second-order transitions. The others are spinodals."""
+        if not points.size:
+            return np.zeros(0, dtype=bool)
+        systems = self.grid.systems(points)
+        return is_disordered(systems) & landau.allows_continuous_onset(systems)
+
+    def _level_minima(self, points: Array) -> Array:
+        return coexistence.first_order(self.grid.systems(points), points[_BOTH_M])
 
     def _coexist(self, points: Array) -> np.ndarray:
-        systems, (low, high) = self.grid.systems(points), points[2:]
+        """Whether the two states of each point are distinct minima, with none below them."""
+        systems = self.grid.systems(points)
+        low, high = points[_BOTH_M]
         good = (high - low > SMALLEST_JUMP) & (systems.j_mf > 0)
         if self.symmetric:
-            good &= (np.abs(low) < 1e-9) | (low > 3 * coexistence._CENTRE)
+            good &= coexistence.is_clear_of_centre(low)
         if good.any():
-            systems = systems.select(good)
-            firm = np.minimum(systems.stiffness(low[good]), systems.stiffness(high[good])) > -FLAT
-            level = np.minimum(systems.potential(low[good]), systems.potential(high[good]))
-            good[good] = firm & systems.is_lowest(level)
+            systems, low, high = systems.select(good), low[good], high[good]
+            are_minima = np.minimum(systems.stiffness(low), systems.stiffness(high)) > -FLAT
+            level = np.minimum(systems.potential(low), systems.potential(high))
+            good[good] = are_minima & systems.is_lowest(level)
         return good
 
-    def _first_order(self, m: Array) -> list[Array]:
+    def _first_order_paths(self, m: Array) -> list[Array]:
+        """The paths through the jumps that the grid shows, and any that branch off their ends."""
+        tracer = self._jump_tracer
         points, sides = self.grid.jumps(m, halvings=20)
-        paths = self.jumps.paths(np.vstack([points, np.sort(sides, axis=0)]))
+        paths = tracer.paths(np.vstack([points, np.sort(sides, axis=0)]))
         # A line that starts at a junction may be shorter than a cell.
-        ends = [self.jumps.loose_ends(paths)[:2], self._onsets.loose_ends(self._second)]
+        ends = [tracer.loose_ends(paths)[PLANE], self._onset_tracer.loose_ends(self._onset_paths)]
         guesses = [(*end, *pair) for end in np.hstack(ends).T for pair in self._rivals(end)]
         if not guesses:
             return paths
-        known = np.hstack([np.empty((4, 0)), *paths])
-        more = self.jumps.followed(np.array(guesses).T, known)
-        return self.jumps.stitched(np.hstack([known, more]))
+        known = tracer.gathered(paths)
+        return tracer.stitched(np.hstack([known, tracer.followed(np.array(guesses).T, known)]))
 
     def _rivals(self, point: Array) -> list[tuple[float, float]]:
-        """The pairs of minima that may coexist beside a point."""
+        """The m of each pair of minima that may coexist beside a point."""
         system = self.grid.systems(point[:, None])
-        m = system.minima()[1].m
-        if self.symmetric and abs(system.stiffness(0)[0]) < 0.05:
+        _, minima = system.minima()
+        m = minima.m
+        if self.symmetric and abs(system.stiffness(0)[0]) < 0.05:  # a weak order is about to form
             m = np.array([0, 1.5 * M_UNIT, *m[m > 2 * M_UNIT]])
         return list(combinations(m.tolist(), 2))
 
-    def _tricritical(self, end: Array) -> Array | None:
-        point = self.marks.solved(lambda y: landau.terms(self.grid.systems(y), 2), end[:2])
-        if point is None or not is_disordered(system := self.grid.systems(point[:, None]))[0]:
+    # Where the lines end. Each method notes the point that it finds, and returns it.
+
+    def _end_of_second_order(self, end: Array) -> Array | None:
+        if self.on_frame(end):
             return None
-        return self._named(system, point, "tricritical_points")
+        if (point := self._tricritical_near(end)) is not None:
+            return point
+        if any(cells_apart(self.grid, path, end).min() <= NEARBY for path in self._jump_paths):
+            return self._points.add("critical_end_points", end)
+        return self._points.add("unresolved_points", end)
 
-    def _named(self, system: Systems, point: Array, otherwise: str) -> Array:
-        return self.marks.add(_FIELDS.get(landau.onset(system)[0], otherwise), point)
+    def _end_of_first_order(self, end: Array) -> Array | None:
+        if self.on_frame(end):
+            return None
+        low, high = end[_BOTH_M]
+        if high - low < _SMALL_JUMP and (point := self._where_jump_closes(end)) is not None:
+            return point
+        point = self._points.nearest(end, ["critical_end_points"])
+        if point is not None and low < 0.2:
+            return point
+        ends = self._jump_tracer.loose_ends(self._jump_paths)
+        if np.count_nonzero(cells_apart(self.grid, ends, end) < 0.3) > 2:
+            return self._points.add("triple_points", end)
+        if "j_mf" in self.grid.names:
+            # No chain orders at j_MF ≤ 0, so the critical point lies in the sliver between.
+            axis = self.grid.names.index("j_mf")
+            if end[axis] < 0.3 * self.grid.cell[axis]:
+                return self._points.add("critical_points", end)
+        return self._points.add("unresolved_points", end)
 
-    def _symmetric_end(self, end: Array) -> Array | None:
+    def _where_jump_closes(self, end: Array) -> Array | None:
+        """The point beside this end of a first-order line at which its two states merge."""
+        low, high = end[_BOTH_M]
+        point = None
+        if self.symmetric and low < M_UNIT:
+            point = self._tricritical_near(end)
+        elif not self.symmetric and abs(low + high) < M_UNIT:
+            point = self._symmetric_point_near(end)
+        return self._critical_near(end) if point is None else point
+
+    def _note_inner_critical_points(self) -> None:
+        """A jump may also vanish for a moment in the middle of a path, where two lines touch."""
+        for path in self._jump_paths:
+            weakest = _weakest_jump(path)
+            is_inner = cells_apart(self.grid, path[:, [0, -1]], weakest).min() > NEARBY
+            if is_inner and np.ptp(weakest[_BOTH_M]) < 2 * M_UNIT:
+                self._critical_near(weakest)
+
+    def _tricritical_near(self, end: Array) -> Array | None:
+        def conditions(points: Array) -> Array:
+            return landau.terms(self.grid.systems(points), 2)
+
+        point = solved_nearby(self.grid, conditions, end[PLANE])
+        if point is None:
+            return None
+        system = self.grid.systems(point[:, None])
+        if not is_disordered(system)[0]:
+            return None
+        return self._add_onset(system, point, "tricritical_points")
+
+    def _symmetric_point_near(self, end: Array) -> Array | None:
         """The top of a line between m and −m, on which one axis restores the symmetry."""
+        place = dict(zip(self.grid.names, end[PLANE].tolist(), strict=True))
         for fixed, free in permutations(self.grid.names):
-            place = dict(zip(self.grid.names, end.tolist(), strict=False))
             model = self.grid.model.moved(place | {fixed: round(place[fixed], 7)})
             with suppress(IsingError):
                 model = model.moved(multicritical_point(model, {free: place[free]}))
                 point = np.array([model.value(name) for name in self.grid.names])
-                if self.marks.cells(point, end) < _NEARBY and is_disordered(model.varied({}))[0]:
-                    return self._named(model.varied({}), point, "critical_points")
+                system = model.varied({})
+                if cells_apart(self.grid, point, end) < NEARBY and is_disordered(system)[0]:
+                    return self._add_onset(system, point, "critical_points")
         return None
 
-    def _end_of_second_order(self, end: Array) -> Array | None:
-        if self._onsets.on_frame(end[:, None])[0]:
-            return None
-        if (point := self._tricritical(end)) is not None:
-            return point
-        meets = any(self.marks.cells(path, end).min() <= _NEARBY for path in self.first)
-        return self.marks.add("critical_end_points" if meets else "unresolved_points", end)
+    def _add_onset(self, system: Systems, point: Array, otherwise: str) -> Array:
+        """Note an instability of m = 0 as the multicritical point that it is, or `otherwise`."""
+        return self._points.add(_MULTICRITICAL.get(landau.onset(system).point, otherwise), point)
 
-    def _end_of_first_order(self, end: Array) -> Array | None:
-        marks, (low, high) = self.marks, end[2:]
-        if self.jumps.on_frame(end[:, None])[0]:
-            return None
-        if high - low < 0.3:
-            centred = self._tricritical if self.symmetric else self._symmetric_end
-            point = centred(end) if (low if self.symmetric else abs(low + high)) < M_UNIT else None
-            if point is not None or (point := self._critical(end)) is not None:
-                return point
-        point = marks.nearest(end, ["critical_end_points"])
-        if point is not None and low < 0.2:
-            return point
-        ends = self.jumps.loose_ends(self.first)
-        if np.count_nonzero(marks.cells(ends, end) < 0.3) > 2:
-            return marks.add("triple_points", end)
-        if "j_mf" in self.grid.names:
-            # No chain orders at j_MF ≤ 0, so the critical point lies in the sliver between.
-            axis = self.grid.names.index("j_mf")
-            if end[axis] < 0.3 * marks.cell[axis]:
-                return marks.add("critical_points", end)
-        return marks.add("unresolved_points", end)
+    def _critical_near(self, end: Array) -> Array | None:
+        def conditions(points: Array) -> Array:
+            return coexistence.critical_point(self.grid.systems(points), points[_M])
 
-    def _critical(self, end: Array) -> Array | None:
-        point = self.marks.solved(
-            lambda y: coexistence.critical_point(self.grid.systems(y), y[2]),
-            np.append(end[:2], end[2:].mean()),
-        )
-        if point is None or abs(point[2] - end[2:].mean()) > 0.1:
+        middle_m = end[_BOTH_M].mean()
+        point = solved_nearby(self.grid, conditions, np.append(end[PLANE], middle_m))
+        if point is None or abs(point[_M] - middle_m) > 0.1:
             return None
         system = self.grid.systems(point[:, None])
-        if not system.is_lowest(system.potential(point[2]))[0]:
+        if not system.is_lowest(system.potential(point[_M]))[0]:
             return None
-        return self.marks.add("critical_points", point)
+        return self._points.add("critical_points", point)
+
+
+def _weakest_jump(path: Array) -> Array:
+    """The point of a first-order path at which the jump in m is smallest."""
+    low, high = path[_BOTH_M]
+    return path[:, np.abs(high - low).argmin()]

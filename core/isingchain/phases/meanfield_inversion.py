@@ -11,46 +11,62 @@ Stationary is not yet stable, so the answer also says what kind of state the cor
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
-from ..errors import IsingError, finite_number
+from ..errors import IsingError, finite_number, require
 from ..exact import subsets
+from ..exact.inversion import Inversion
 from ..exact.mappings import period_of, subset_columns
 from ..exact.subsets import Subset
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 from ..inference.partial import invert
+from .arcs import Kind
 from .kardar import Ensemble
-from .meanfield import Kind, Landscape
+from .meanfield import Landscape
 from .model import MAX_RANGE, Model
 from .shell import kind_on_shell
 
 Term = Callable[[Mapping[Subset, float]], float]
 
-BLURRED = 0.01
-
-_STEP = 1e-4
-_NEGLIGIBLE = 1e-9
+_LARGEST_SLACK = 0.01
+_STEP = 1e-4  # in a correlation, for the slopes of a term
+_NEGLIGIBLE_SLOPE = 1e-9
 
 
 @dataclass(frozen=True, repr=False)
 class MeanFieldInversion(Tabular):
-    """The finite-range `chain` and the `mean_field` couplings that make a state stationary.
+    """The couplings that make a state stationary, from `isingchain.invert_mean_field`.
 
-    `kind` is "stable" only if, for these couplings, no other state has less free energy, or in the
-    microcanonical `ensemble` more entropy. `slack` is the error that rounding leaves in either.
+    It prints as a table of the couplings, and has ``to_frame()``.
+
+    Attributes
+    ----------
+    chain : Chain
+        The finite-range couplings, in units of the temperature.
+    mean_field : mapping of str to float
+        The coupling of each mean-field term by its name, such as "j_mf"; in the same units.
+    kind : {"stable", "metastable", "unstable"}
+        "stable" only if, for these couplings, no other state has less free energy, or in the
+        microcanonical ensemble more entropy.
+    effective : Chain
+        The chain that has these correlations with no mean field.
+    ensemble : {"canonical", "microcanonical"}
+        The ensemble in which `kind` was judged.
+    slack : float
+        The error that rounding may leave in the free energies or entropies that were compared.
     """
 
     chain: Chain
     mean_field: Mapping[str, float]
     kind: Kind
-    effective: Chain  # the chain that has these correlations with no mean field
+    effective: Chain
     ensemble: Ensemble = "canonical"
     slack: float = 0.0
 
@@ -58,11 +74,12 @@ class MeanFieldInversion(Tabular):
 
     @property
     def resolved(self) -> bool:
-        """False for a state so cold that rounding blurs the couplings, and with them `kind`."""
-        return self.slack < BLURRED
+        """Whether the answer is sharp: in the cold, rounding blurs the couplings and `kind`."""
+        return self.slack < _LARGEST_SLACK
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Sentences that say so if the state is not `resolved`, or not stable; else empty."""
         if not self.resolved:
             return (
                 "Some patterns are so rare that rounding in the correlations may move the "
@@ -70,21 +87,24 @@ class MeanFieldInversion(Tabular):
             )
         if self.kind == "stable":
             return ()
-        canonical = self.ensemble == "canonical"
-        reason = {
-            "unstable": "a minimum" if canonical else "a maximum",
-            "metastable": "the lowest minimum" if canonical else "the highest maximum",
-        }[self.kind]
-        merit = "free energy" if canonical else "entropy at its energy"
+        if self.ensemble == "canonical":
+            local, best = "a minimum", "the lowest minimum"
+            potential, equilibrium = "free energy", "equilibrium with a bath"
+        else:
+            local, best = "a maximum", "the highest maximum"
+            potential, equilibrium = "entropy at its energy", "equilibrium"
+        missed = local if self.kind == "unstable" else best
         return (
-            f"For these couplings the state is {self.kind}: it is not {reason} of the {merit}, so "
-            f"a chain in equilibrium {'with a bath ' * canonical}would have other correlations.",
+            f"For these couplings the state is {self.kind}: it is not {missed} of the {potential}, "
+            f"so a chain in {equilibrium} would have other correlations.",
         )
 
     def _columns(self) -> Columns:
-        chain = subset_columns(self.chain.couplings, coupling=self.chain.couplings)
-        terms = [self.mean_field, ["mean field"] * len(self.mean_field), self.mean_field.values()]
-        return {name: [*chain[name], *more] for name, more in zip(chain, terms, strict=True)}
+        columns = subset_columns(self.chain.couplings, coupling=self.chain.couplings)
+        # Each term is a further row: its name, a label in place of a pattern, and its coupling.
+        labels = ["mean field"] * len(self.mean_field)
+        further = [self.mean_field.keys(), labels, self.mean_field.values()]
+        return {name: [*columns[name], *more] for name, more in zip(columns, further, strict=True)}
 
     def _title(self) -> str:
         return f"The state is {self.kind} in the {self.ensemble} ensemble for these couplings"
@@ -101,79 +121,187 @@ def invert_mean_field(
     terms: Mapping[str, Term] | None = None,
     others: float | None = None,
 ) -> MeanFieldInversion:
-    """The couplings, mean-field ones included, for which these correlations are stationary.
+    """Find the couplings, mean-field ones included, for which some correlations are stationary.
 
-    `terms` names the functions φ_a of the correlations. The default is {"j_mf": ρ m²}. `known`
-    gives couplings by subset or by the name of a term: {(1,): h} yields j_MF, and {"j_mf": j_mf}
-    yields h. {"energy": e}, per cell and in units of T, yields both, and the state is then judged
-    at fixed energy. Subsets that have no correlation here take theirs from `known` or `others`.
+    The correlations alone give only the sum h + 2 j_MF m. One more `known` value splits it.
+
+    Parameters
+    ----------
+    correlations : mapping of subset to float
+        As for `invert`, such as ``{(1,): m, (1, 2): g}``.
+    period : int, optional
+        The spins in a unit cell. By default that of `correlations` if they are a result, else 1.
+    known : mapping
+        One value for each unknown mean-field coupling, in units of the temperature:
+
+        - ``{(1,): h}``, or any coupling by its subset, yields j_MF unless m = 0;
+        - ``{"j_mf": j_mf}``, or any term's coupling by its name, yields h;
+        - ``{"energy": e}`` yields both. It is −Σ j_μ g_μ − j_MF m² per spin, times the period. The
+          state is then judged at fixed energy, if the period is 1, the range at most 8, and
+          `terms` is not given.
+
+        It may also give the couplings of subsets whose correlations were not measured.
+    terms : mapping of str to callable, optional
+        Mean-field terms by name. Each is a differentiable function φ of a dict of the correlations,
+        and adds −c φ to the energy per cell. The default is "j_mf", with φ = period × m².
+    others : float, optional
+        The coupling of every subset within the range that has neither a correlation nor a known
+        coupling; usually 0.
+
+    Returns
+    -------
+    MeanFieldInversion
+        It prints as a table, and has ``to_frame()`` and
+
+        - ``chain``: a Chain with the finite-range couplings, in units of the temperature;
+        - ``mean_field``: each term's coupling by its name, in the same units;
+        - ``kind``: "stable", "metastable" or "unstable", judged in the ``ensemble``;
+        - ``warnings``: sentences that say so if the state is not stable, or too cold to tell.
+
+    Raises
+    ------
+    IsingError
+        If the known values do not determine the couplings, or contradict the correlations.
+
+    Examples
+    --------
+    Independent spins with m = 0.5 in zero field are a Curie–Weiss magnet with 2 j_MF m = artanh m:
+
+    >>> import isingchain as ic
+    >>> answer = ic.invert_mean_field({(1,): 0.5, (1, 2): 0.25}, known={(1,): 0.0})
+    >>> round(answer.mean_field["j_mf"], 4), answer.kind
+    (0.5493, 'stable')
     """
     period = period_of(correlations, period)
     g = subsets.parse_values(correlations, period, "correlation")
-    energy = {"j_mf": _squared_magnetisation(period)} if terms is None else terms
-    if not isinstance(known, Mapping) or not isinstance(energy, Mapping) or not energy:
-        raise IsingError('Give `known` and `terms` as mappings, as in known={"j_mf": 1.0}.')
-    names = {*energy, "energy"}
-    mean_field = {name: finite_number(known[name], name) for name in energy if name in known}
-    given = subsets.parse_values(
-        {key: value for key, value in known.items() if key not in names}, period, "coupling"
-    )
-    unmeasured = {subset: value for subset, value in given.items() if subset not in g}
+    is_m_squared = terms is None
+    if terms is None:
+        terms = {"j_mf": _squared_magnetisation(period)}
+    given = _parse_known(known, terms, period)
+    unmeasured = {subset: j for subset, j in given.couplings.items() if subset not in g}
     inversion = invert(g, period, known=unmeasured or None, others=others)
-    effective = dict(inversion.couplings)
-    if not np.isfinite(list(effective.values())).all():
+    if not np.isfinite(list(inversion.couplings.values())).all():
         raise IsingError(
             "These correlations rule out some pattern of spins, which no finite couplings do; "
             "move them off the boundary."
         )
+    effective = Chain(dict(inversion.couplings), period)
 
-    plain = Chain(effective, period)
-    slopes = {name: _gradient(name, term, g) for name, term in energy.items()}
-    rows = [subset for subset in given if subset in g]
-    # Each row: what the terms add to a known quantity, the total needed, and its rounding.
-    pushes = [[slopes[name][row] for name in energy] for row in rows]
-    needed = [effective[row] - given[row] for row in rows]
-    errors = [inversion.errors[row] for row in rows]
-    rounding = sum(inversion.errors.values())
-    isolated = "energy" in known and "energy" not in energy
-    if isolated:
-        state = plain.solve()
-        pushes.append([sum(slopes[n][s] * g[s] for s in g) - term(g) for n, term in energy.items()])
-        needed.append(
-            finite_number(known["energy"], "The energy") - state.free_energy - state.entropy
-        )
-        errors.append(2 * rounding)
-
-    is_unknown = np.array([name not in mean_field for name in energy])
-    unknown = [name for name in energy if name not in mean_field]
-    matrix = np.reshape(pushes, (-1, len(energy)))
-    rest = needed - matrix[:, ~is_unknown] @ list(mean_field.values())
-    matrix = matrix[:, is_unknown]
-    if unknown and (not pushes or np.linalg.matrix_rank(matrix, _NEGLIGIBLE) < len(unknown)):
-        raise IsingError(_undetermined(unknown, terms is None and (isolated or (1,) in rows)))
-    inverse = np.linalg.pinv(matrix)
-    if (np.abs(matrix @ inverse @ rest - rest) > 1e-7 + np.array(errors)).any():
-        raise IsingError("The known values contradict these correlations; give fewer of them.")
-    mean_field |= dict(zip(unknown, (inverse @ rest).tolist(), strict=True))
-    mean_field = {name: mean_field[name] for name in energy}
+    slopes = {name: _gradient(name, term, g) for name, term in terms.items()}
+    equations = _coupling_equations(inversion, given.couplings, g, slopes)
+    if given.energy is not None:
+        equations.append(_energy_equation(inversion, effective, given.energy, g, terms, slopes))
+    # These equations would fix j_MF in any magnetised state.
+    needs_only_m = is_m_squared and (given.energy is not None or (1,) in given.couplings.keys() & g)
+    mean_field, error = _solve_for_terms(equations, list(terms), given.mean_field, needs_only_m)
     # A coupling that is off by δ moves a difference of free energies by at most 2δ.
-    slack = 2 * rounding + 6 * period * float((np.abs(inverse) @ errors).sum())
+    slack = 2 * sum(inversion.errors.values()) + 6 * period * error
 
+    # What the mean field adds to each coupling.
     shift = {s: sum(c * slopes[name][s] for name, c in mean_field.items()) for s in g}
-    chain = Chain({s: j - shift.get(s, 0.0) for s, j in effective.items()} | given, period)
-    if terms is not None:
-        kind = _kind(plain, shift, g, {energy[n]: c for n, c in mean_field.items()})
-        return MeanFieldInversion(chain, mean_field, kind, plain, slack=slack)
-    m, j_mf = float(np.mean([g[(site,)] for site in range(1, period + 1)])), mean_field["j_mf"]
-    kind = _kind_in_a_bath(Landscape(chain, j_mf, slack), m)
-    if not (isolated and period == 1 and chain.range <= MAX_RANGE):
-        return MeanFieldInversion(chain, mean_field, kind, plain, slack=slack)
-    if kind != "stable":  # what a bath picks also has most entropy at its energy
-        kind = kind_on_shell(Model(chain, j_mf), m, slack)
-    return MeanFieldInversion(chain, mean_field, kind, plain, "microcanonical", slack)
+    bare = {subset: j - shift.get(subset, 0.0) for subset, j in inversion.couplings.items()}
+    chain = Chain(bare | given.couplings, period)
+    ensemble: Ensemble = "canonical"
+    if is_m_squared:
+        if given.energy is not None and period == 1 and chain.range <= MAX_RANGE:
+            ensemble = "microcanonical"
+        m = float(np.mean([g[(site,)] for site in range(1, period + 1)]))
+        kind = _kind_in_a_bath(Landscape(chain, mean_field["j_mf"], slack), m)
+        # What a bath picks also has most entropy at its energy.
+        if ensemble == "microcanonical" and kind != "stable":
+            kind = kind_on_shell(Model(chain, mean_field["j_mf"]), m, slack)
+    else:
+        kind = _kind_by_search(effective, shift, g, {terms[n]: c for n, c in mean_field.items()})
+    return MeanFieldInversion(chain, mean_field, kind, effective, ensemble, slack)
+
+
+class _Known(NamedTuple):
+    """The entries of the argument `known`, by what they are."""
+
+    couplings: dict[Subset, float]
+    mean_field: dict[str, float]
+    energy: float | None
+
+
+class _Equation(NamedTuple):
+    """A linear equation for the mean-field couplings c: Σ coefficients · c = total ± error."""
+
+    coefficients: list[float]
+    total: float
+    error: float
+
+
+def _parse_known(known: Mapping[Any, float], terms: Mapping[str, Term], period: int) -> _Known:
+    """Check `known` and `terms`, and sort the known values."""
+    if not isinstance(known, Mapping) or not isinstance(terms, Mapping) or not terms:
+        raise IsingError('Give `known` and `terms` as mappings, as in known={"j_mf": 1.0}.')
+    for name, term in terms.items():
+        expected = "a function of the correlations, such as lambda g: g[(1,)] ** 4"
+        require(term, f"The term {name}", Callable, expected)
+    mean_field = {name: finite_number(known[name], name) for name in terms if name in known}
+    rest = {key: value for key, value in known.items() if key not in terms}
+    energy = finite_number(rest.pop("energy"), "The energy") if "energy" in rest else None
+    return _Known(subsets.parse_values(rest, period, "coupling"), mean_field, energy)
+
+
+def _coupling_equations(
+    inversion: Inversion,
+    couplings: dict[Subset, float],
+    g: dict[Subset, float],
+    slopes: dict[str, dict[Subset, float]],
+) -> list[_Equation]:
+    """For each measured subset of known coupling: the terms make up its effective coupling."""
+    return [
+        _Equation(
+            [slope[subset] for slope in slopes.values()],
+            inversion.couplings[subset] - coupling,
+            inversion.errors[subset],
+        )
+        for subset, coupling in couplings.items()
+        if subset in g
+    ]
+
+
+def _energy_equation(
+    inversion: Inversion,
+    effective: Chain,
+    energy: float,
+    g: dict[Subset, float],
+    terms: Mapping[str, Term],
+    slopes: dict[str, dict[Subset, float]],
+) -> _Equation:
+    """The energy is the effective chain's, f + s, plus Σ c (g · ∂φ/∂g − φ)."""
+    state = effective.solve()
+    return _Equation(
+        [sum(slopes[name][s] * g[s] for s in g) - term(g) for name, term in terms.items()],
+        energy - state.free_energy - state.entropy,
+        2 * sum(inversion.errors.values()),
+    )
+
+
+def _solve_for_terms(
+    equations: list[_Equation], names: list[str], known: dict[str, float], needs_only_m: bool
+) -> tuple[dict[str, float], float]:
+    """Every mean-field coupling by name, and the summed error of those that were not `known`."""
+    unknown = [name for name in names if name not in known]
+    is_unknown = np.array([name not in known for name in names])
+    coefficients = np.reshape([equation.coefficients for equation in equations], (-1, len(names)))
+    totals = np.array([equation.total for equation in equations])
+    errors = np.array([equation.error for equation in equations])
+    totals = totals - coefficients[:, ~is_unknown] @ list(known.values())
+    matrix = coefficients[:, is_unknown]
+    rank = np.linalg.matrix_rank(matrix, _NEGLIGIBLE_SLOPE) if matrix.size else 0
+    if rank < len(unknown):
+        raise IsingError(_why_undetermined(unknown, needs_only_m))
+    inverse = np.linalg.pinv(matrix)
+    if (np.abs(matrix @ inverse @ totals - totals) > 1e-7 + errors).any():
+        raise IsingError("The known values contradict these correlations; give fewer of them.")
+    found = known | dict(zip(unknown, (inverse @ totals).tolist(), strict=True))
+    return {name: found[name] for name in names}, float((np.abs(inverse) @ errors).sum())
 
 
 def _kind_in_a_bath(landscape: Landscape, m: float) -> Kind:
+    """The kind of the branch that lies closest to m."""
     found = landscape.branches()
     here = min(found, key=lambda branch: abs(branch.m - m))
     # At a critical point, rounding may split the one minimum into three level branches.
@@ -182,19 +310,20 @@ def _kind_in_a_bath(landscape: Landscape, m: float) -> Kind:
 
 
 def _squared_magnetisation(period: int) -> Term:
+    """The usual term, ρ m²."""
     return lambda g: sum(g[(site,)] for site in range(1, period + 1)) ** 2 / period
 
 
-def _undetermined(unknown: list[str], unmagnetised: bool) -> str:
-    if unmagnetised:
+def _why_undetermined(unknown: list[str], needs_only_m: bool) -> str:
+    if needs_only_m:
         return (
             "At m = 0 the mean field exerts no force, so the correlations cannot tell j_MF. "
             "Use a magnetised state, or give j_MF and ask for h."
         )
     return (
-        f"These correlations do not determine {', '.join(unknown)}. Each unknown mean-field "
-        "coupling needs one known value: the energy, or the coupling of a subset on whose "
-        "correlation its term has a slope."
+        f"These correlations do not determine {', '.join(map(str, unknown))}. Each unknown "
+        "mean-field coupling needs one known value: the energy, or the coupling of a subset on "
+        "whose correlation its term has a slope."
     )
 
 
@@ -211,13 +340,15 @@ def _gradient(name: str, term: Term, g: dict[Subset, float]) -> dict[Subset, flo
             ) from None
         return finite_number(value, f"The term {name}")
 
-    return {
-        s: (8 * (moved(s, 1) - moved(s, -1)) - (moved(s, 2) - moved(s, -2))) / (12 * _STEP)
-        for s in g
-    }
+    def slope(subset: Subset) -> float:
+        near = moved(subset, 1) - moved(subset, -1)
+        far = moved(subset, 2) - moved(subset, -2)
+        return (8 * near - far) / (12 * _STEP)
+
+    return {subset: slope(subset) for subset in g}
 
 
-def _kind(
+def _kind_by_search(
     effective: Chain, shift: dict[Subset, float], g: dict[Subset, float], terms: dict[Term, float]
 ) -> Kind:
     """Search for less free energy among the chains whose effective couplings differ.
@@ -226,35 +357,56 @@ def _kind(
     Unlike the sweep over m², a search from many starts is not a proof.
     """
     rng = np.random.default_rng(0)
-    elsewhere = {s: value + 1e-3 * rng.random() * (0.5 - value) for s, value in g.items()}
-    used = [s for s in g if any(t(elsewhere | {s: g[s]}) != t(elsewhere) for t in terms)]
+    used = _used_subsets(terms, g, rng)
     if not used:
         return "stable"
     window = max(effective.period, *(subset[-1] for subset in g))
 
     def free_energy(change: Array) -> float:
+        """The true f in the state of the effective chain with the `used` couplings changed."""
         extra = dict(zip(used, np.clip(change, -50, 50).tolist(), strict=True))
         state = effective.plus(extra).solve()
         trial = dict(state.correlations(window))
-        linear = sum((extra[s] + shift[s]) * trial[s] for s in used)
+        linear = sum((extra[subset] + shift[subset]) * trial[subset] for subset in used)
         return state.free_energy + linear - sum(c * term(trial) for term, c in terms.items())
 
-    here, steps = free_energy(np.zeros(len(used))), 1e-3 * np.eye(len(used))
-    curvature = [
-        [sum(p * q * free_energy(p * a + q * b) for p in (1, -1) for q in (1, -1)) for b in steps]
-        for a in steps
-    ]
-    if np.linalg.eigvalsh(curvature)[0] < -1e-13:
+    if not _curves_upwards(free_energy, len(used)):
         return "unstable"
-    centre = -np.array([shift[s] for s in used])  # the chain without its mean field
-    spread = (1 + np.abs(centre).max()) * np.geomspace(0.1, 4, 40 * len(used))
-    starts = [
-        2 * centre,
-        *(centre + spread[:, None] * rng.standard_normal((len(spread), len(used)))),
-    ]
-    values = np.array([free_energy(start) for start in starts])
-    distinct = np.argsort(values)[np.linspace(0, len(values) // 2, 6).astype(int)]
-    for index in distinct:
+    here = free_energy(np.zeros(len(used)))
+    without_mean_field = -np.array([shift[subset] for subset in used])
+    reversed_mean_field = 2 * without_mean_field
+    spreads = (1 + np.abs(without_mean_field).max()) * np.geomspace(0.1, 4, 40 * len(used))
+    scatter = spreads[:, None] * rng.standard_normal((len(spreads), len(used)))
+    starts = [reversed_mean_field, *(without_mean_field + scatter)]
+    # Descend from six starts that are spread over the better half.
+    best_first = np.argsort([free_energy(start) for start in starts])
+    for index in best_first[np.linspace(0, len(starts) // 2, 6).astype(int)]:
         if minimize(free_energy, starts[index], method="L-BFGS-B").fun < here - 1e-9:
             return "metastable"
     return "stable"
+
+
+def _used_subsets(
+    terms: Collection[Term], g: dict[Subset, float], rng: np.random.Generator
+) -> list[Subset]:
+    """The subsets on whose correlations some term depends.
+
+    They are tried at a random point beside `g`, where no dependence vanishes by accident.
+    """
+    beside = {subset: value + 1e-3 * rng.random() * (0.5 - value) for subset, value in g.items()}
+
+    def is_used(subset: Subset) -> bool:
+        return any(term(beside | {subset: g[subset]}) != term(beside) for term in terms)
+
+    return [subset for subset in g if is_used(subset)]
+
+
+def _curves_upwards(function: Callable[[Array], float], size: int) -> bool:
+    """Whether a function of `size` variables has no negative curvature at the origin."""
+
+    def second_difference(a: Array, b: Array) -> float:
+        return function(a + b) - function(a - b) - function(-a + b) + function(-a - b)
+
+    steps = 1e-3 * np.eye(size)
+    hessian = [[second_difference(a, b) for b in steps] for a in steps]
+    return bool(np.linalg.eigvalsh(hessian)[0] >= -1e-13)

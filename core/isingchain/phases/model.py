@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..caching import cached_property
-from ..errors import IsingError, finite_number
+from ..errors import IsingError, finite_number, require, wrong_type
 from ..exact import subsets, walsh
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
-from ..forward.chain import Chain
+from ..forward.chain import Chain, check_chain
+from .arguments import check_named_values, check_numbers
 from .meanfield import Branch, Landscape
 from .resolution import Symmetry, symmetry
 from .systems import Systems
@@ -24,6 +26,7 @@ MAX_RANGE = 8
 
 _NAMED_COUPLINGS = {"h": (1,), "j": (1, 2), "k": (1, 2), "k2": (1, 3)}
 _IN_UNITS_OF_J_MF = ("k", "k2")
+_NAMES = '"temperature", "h", "j", "j_mf", "k", "k2", or the sites of a coupling, as in "1,3"'
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ class Model:
     temperature: float = 1.0
 
     def __post_init__(self) -> None:
+        check_chain(self.chain)
         finite_number(self.j_mf, "j_mf")
         if finite_number(self.temperature, "The temperature") <= 0:
             raise IsingError(f"The temperature is {self.temperature:g}; give a positive one.")
@@ -119,6 +123,8 @@ class Model:
         float
             The coupling, as an energy; 0 if the chain has no such term.
         """
+        for site in subset:
+            require(site, "A site", Real, "each site as a number, as in coupling(1, 2)")
         return self.chain.couplings.get(subset, 0.0)
 
     def value(self, name: str) -> float:
@@ -136,7 +142,11 @@ class Model:
         """
         varies = meaning(name)
         value = getattr(self, name) if isinstance(varies, str) else self.coupling(*varies)
-        return float(value / self.j_mf if name in _IN_UNITS_OF_J_MF else value)
+        if name not in _IN_UNITS_OF_J_MF:
+            return float(value)
+        if self.j_mf == 0:
+            raise IsingError(f"{name} is a ratio to j_MF, which is 0; ask for the coupling itself.")
+        return float(value / self.j_mf)
 
     def moved(self, values: Mapping[str, float]) -> Model:
         """Copy the model, with some parameters changed.
@@ -158,7 +168,8 @@ class Model:
         >>> curie_weiss.moved({"k": -0.4, "temperature": 0.3}).coupling(1, 2)
         -0.2
         """
-        numbers = {name: float(value) for name, value in values.items()}
+        check_named_values(values, "values")
+        numbers = {name: _as_float(value, name) for name, value in values.items()}
         couplings, j_mf, temperature = self._interpret(numbers)
         return Model(Chain({**self.chain.couplings, **couplings}), j_mf, temperature)
 
@@ -196,6 +207,8 @@ class Model:
         >>> round(ordered.m, 4), round(model.energy(ordered), 4)
         (0.9575, -0.4584)
         """
+        if not (hasattr(branch, "m") and hasattr(branch, "free_energy")):
+            raise wrong_type(branch, "branch", "one of model.landscape().branches()")
         entropy = self.varied({}).at(branch.m).entropy[0]
         return float(self.temperature * (branch.free_energy + entropy) + self.coupling(1, 2))
 
@@ -216,6 +229,9 @@ class Model:
         Systems
             The n chains with their mean fields, each in units of its own temperature.
         """
+        check_named_values(values, "values")
+        for name, value in values.items():
+            check_numbers(value, name)
         arrays = {name: np.atleast_1d(value) for name, value in values.items()}
         couplings, j_mf, temperature = self._interpret(arrays)
         log_weights, operators, shared_symmetry = _tables(self.chain, tuple(couplings))
@@ -239,14 +255,33 @@ class Model:
         return couplings, j_mf, temperature
 
 
+def check_model(model: object) -> None:
+    """Refuse an argument that is not a Model."""
+    require(model, "model", Model, "a phases.Model, as in phases.Model(chain, j_mf=0.5)")
+
+
 def meaning(name: str) -> Subset | str:
     """What a parameter varies: "j_mf", "temperature" or a subset. "j" and "k" mean the same."""
+    if not isinstance(name, Hashable):
+        raise wrong_type(name, "The parameter", _NAMES)
     if name in ("j_mf", "temperature"):
         return name
-    subset = _NAMED_COUPLINGS.get(name) or subsets.parse(name)
+    if name in _NAMED_COUPLINGS:
+        return _NAMED_COUPLINGS[name]
+    lists_sites = name.lstrip()[:1].isdecimal() if isinstance(name, str) else np.iterable(name)
+    if not lists_sites:
+        raise wrong_type(name, "The parameter", _NAMES)
+    subset = subsets.parse(name)
     if subset[-1] > MAX_RANGE:
         raise IsingError(f"Vary a coupling of range at most {MAX_RANGE}.")
     return subset
+
+
+def _as_float(value: Any, name: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise wrong_type(value, name, "a finite number") from None
 
 
 @lru_cache(maxsize=64)

@@ -1,4 +1,4 @@
-"""s(m) among the states of one energy.
+"""s(m) among the states of one energy: the energy shell.
 
 The energy e and m together fix the short-range energy e + j_MF m². Where no arrangement of spins
 with that m has it, there is no state at all, and a dynamics that conserves energy cannot cross.
@@ -7,25 +7,29 @@ with that m has it, there is no state at all, and a dynamics that conserves ener
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from ..errors import finite_number
 from ..exact import nearest
 from ..exact.walsh import Array
-from .ensembles import states_at
-from .meanfield import Kind, Landscape
+from .arcs import Kind
+from .ensembles import States, state_at, states_at
+from .meanfield import Landscape
 from .model import Model
 from .resolution import FLAT
 from .response import log_z_with_derivatives
 
-Stretches = list[tuple[Array, Array]]
-Shell = tuple[Stretches, tuple[Array, Array]]
+Stretches = list[tuple[Array, Array]]  # m and s(m), on each connected range of m
+Shell = tuple[Stretches, tuple[Array, Array]]  # with m and s of the states of most entropy
 
 NO_SHELL: Shell = [], (np.empty(0), np.empty(0))
 _TOUCHING = 1e-6  # rounding splits a double root by less
 _NO_ENTROPY = 1e-7  # below this, the ups and downs of s(m) are rounding
 _FROZEN = 1e5  # an inverse temperature at which the free energy is that of the ground state
+_NEAREST_POINTS = 161  # on a stretch, where s has a closed form
+_GENERAL_POINTS = 41
 
 
 def entropy_on_shell(
@@ -40,66 +44,74 @@ def entropy_on_shell(
         stretches = _nearest_shell(model, energy)
         # With no entropy at any m the chain is frozen, and rounding would pick the summits.
         return stretches if any(s.max() > FLAT for _, s in stretches) else []
-    strength = sum(map(abs, model.chain.couplings.values()))
-    m = np.linspace(-1, 1, 200_001)
-    needed = _short_range(model, energy, m)[1]
-    possible = np.ones(len(m), dtype=bool)
-    for sign in (1, -1):  # the least and the greatest energy that each m allows
-        frozen = Landscape(model.chain.scaled(sign * _FROZEN / strength), 0)
-        possible &= sign * needed < -np.interp(m, *frozen.curve()) / _FROZEN - 2e-5
-    ends = np.flatnonzero(np.diff(possible, prepend=False, append=False)).reshape(-1, 2)
-    if not ends.size:
+    ranges = _allowed_ranges(model, energy)
+    if not ranges:
         return []
-    points = np.array([_crowded(m[first], m[after - 1], 41) for first, after in ends])
-    entropy = _entropy(model, energy, points.ravel(), progress).reshape(points.shape)
-    return [(m[s >= 0], s[s >= 0]) for m, s in zip(points, entropy, strict=True) if (s >= 0).any()]
+    points = np.array([_crowded_at_ends(low, high, _GENERAL_POINTS) for low, high in ranges])
+    entropies = _entropy(model, energy, points.ravel(), progress).reshape(points.shape)
+    stretches = [_existing(m, entropy) for m, entropy in zip(points, entropies, strict=True)]
+    return [(m, entropy) for m, entropy in stretches if m.size]
 
 
 def shell_with_summits(
     model: Model, energy: float, progress: Callable[[float], None] | None = None
 ) -> Shell:
+    """`entropy_on_shell` and its highest maxima, or NO_SHELL if the chain is frozen."""
     stretches = entropy_on_shell(model, energy, progress)
-    frozen = all(entropy.max() < _NO_ENTROPY for _, entropy in stretches)
-    return NO_SHELL if frozen else (stretches, summits(model, energy, stretches))
+    if all(entropy.max() < _NO_ENTROPY for _, entropy in stretches):
+        return NO_SHELL
+    return stretches, summits(model, energy, stretches)
 
 
 def kind_on_shell(model: Model, m: float, slack: float) -> Kind:
-    """What the stationary state at `m` is among the states of its own energy.
+    """Classify the stationary state at `m` among the states of its own energy.
 
     `slack` is the error of an entropy.
     """
-    temperature = np.array([model.temperature])
-    state = states_at(model, temperature, np.array([m]))[0].select(0)
-    stretches = entropy_on_shell(model, float(state.energy))
-    if state.stiffness < 0:
-        # It is a maximum of s(m) only if its specific heat is negative: warming takes energy out.
-        beside = temperature * np.array([1 - 1e-5, 1 + 1e-5])
-        near, miss = states_at(model, beside, np.full(2, m))
-        moved = states_at(model, beside, m - miss / near.stiffness)[0]
-        if moved.energy[1] > moved.energy[0]:
-            return "unstable"
-    best = summits(model, float(state.energy), stretches)[1].max(initial=0)
-    return "stable" if best <= state.entropy + slack + 1e-9 else "metastable"
+    state = state_at(model, model.temperature, m)
+    # A maximum of f(m) is a maximum of s(m) only if its specific heat is negative.
+    if state.stiffness < 0 and _has_positive_specific_heat(model, state):
+        return "unstable"
+    energy = float(state.energy)
+    _, highest = summits(model, energy, entropy_on_shell(model, energy))
+    return "stable" if highest.max(initial=0) <= state.entropy + slack + 1e-9 else "metastable"
+
+
+def _has_positive_specific_heat(model: Model, state: States) -> bool:
+    """Whether the energy rises with the temperature, along the branch through a state."""
+    temperatures = state.temperature * np.array([1 - 1e-5, 1 + 1e-5])
+    at_same_m, miss = states_at(model, temperatures, np.full(2, state.m))
+    on_branch, _ = states_at(model, temperatures, state.m - miss / at_same_m.stiffness)
+    colder, warmer = on_branch.energy
+    return bool(warmer > colder)
 
 
 def summits(model: Model, energy: float, stretches: Stretches) -> tuple[Array, Array]:
-    """m and s of the states of most entropy. Each local top is sampled again, ever closer."""
-    tops: list[tuple[float, float]] = []
-    rounds, closer = (2, 64) if model.chain.range <= 2 else (4, 8)  # points cost little, or much
+    """m and s of the states of most entropy: the highest maxima of s(m), all that tie."""
+    maxima: list[tuple[float, float]] = []
     for m, entropy in stretches:
-        padded = np.pad(entropy, 1, constant_values=-1)
-        (top,) = np.nonzero((entropy >= padded[2:]) & (entropy >= padded[:-2]))
-        low, high = m[np.maximum(top - 1, 0)], m[np.minimum(top + 1, len(m) - 1)]
-        centre, height = m[top], entropy[top]
-        for _ in range(rounds if len(m) > 1 else 0):
-            trials = np.linspace(low, high, 2 * closer + 1, axis=1)
-            found = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
-            centre, height = trials[np.arange(len(top)), found.argmax(axis=1)], found.max(axis=1)
-            low, high = centre + np.array([[-0.5], [0.5]]) * (high - low) / closer
-        tops += zip(centre, height, strict=True)
-    m, entropy = np.reshape(tops, (-1, 2)).T
-    best = entropy >= entropy.max(initial=0) - 1e-9
-    return m[best], entropy[best]
+        maxima += zip(*_local_maxima(model, energy, m, entropy), strict=True)
+    m, entropy = np.reshape(maxima, (-1, 2)).T
+    highest = entropy >= entropy.max(initial=0) - 1e-9
+    return m[highest], entropy[highest]
+
+
+def _local_maxima(model: Model, energy: float, m: Array, entropy: Array) -> tuple[Array, Array]:
+    """m and s at each local maximum of one stretch, from ever closer samples around it."""
+    padded = np.pad(entropy, 1, constant_values=-1)
+    peaks = np.flatnonzero((entropy >= padded[2:]) & (entropy >= padded[:-2]))
+    if len(m) == 1:
+        return m[peaks], entropy[peaks]
+    low, high = m[np.maximum(peaks - 1, 0)], m[np.minimum(peaks + 1, len(m) - 1)]
+    # With a closed form, many points cost little.
+    rounds, zoom = (2, 64) if model.chain.range <= 2 else (4, 8)
+    for _ in range(rounds):
+        trials = np.linspace(low, high, 2 * zoom + 1, axis=1)  # [peak, trial]
+        heights = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
+        best = trials[np.arange(len(peaks)), heights.argmax(axis=1)]
+        spacing = (high - low) / (2 * zoom)
+        low, high = best - spacing, best + spacing
+    return best, heights.max(axis=1)
 
 
 def _entropy(
@@ -109,16 +121,45 @@ def _entropy(
     if model.chain.range <= 2:
         h, j = model.coupling(1), model.coupling(1, 2)
         g = m**2 if abs(j) < FLAT else 1 - (model.j_mf * m**2 + h * m + energy) / j
-        return np.fmax(nearest.entropy(m, g), -1)
-    table, needed = _short_range(model, energy, m)
-    return _greatest_entropy(table, np.column_stack([needed, m]), progress)
+        return np.fmax(nearest.entropy(m, g), -1)  # replaces NaN
+    table = model.chain.log_weights() / _total_coupling(model)
+    return _greatest_entropy(table, np.column_stack([_needed_mean(model, energy, m), m]), progress)
 
 
-def _short_range(model: Model, energy: float, m: Array) -> tuple[Array, Array]:
-    """The log-weights at unit strength, and their mean that leaves the total energy right."""
-    size = sum(map(abs, model.chain.couplings.values()))
-    table = model.chain.log_weights()
-    return table / size, (model.coupling(1, 2) - energy - model.j_mf * m**2) / size
+def _existing(m: Array, entropy: Array) -> tuple[Array, Array]:
+    """Leave out the points at which there is no state."""
+    return m[entropy >= 0], entropy[entropy >= 0]
+
+
+def _crowded_at_ends(low: Array | float, high: Array | float, count: int) -> Array:
+    """Points that crowd at the ends of a stretch, where s has an infinite slope."""
+    return (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, count)) * (1 - 1e-9)
+
+
+# Any range: a convex minimisation.
+
+
+def _total_coupling(model: Model) -> float:
+    return sum(map(abs, model.chain.couplings.values()))
+
+
+def _needed_mean(model: Model, energy: float, m: Array) -> Array:
+    """The mean of Σ j_μ O_μ, over the total coupling, that gives this energy at each m."""
+    return (model.coupling(1, 2) - energy - model.j_mf * m**2) / _total_coupling(model)
+
+
+def _allowed_ranges(model: Model, energy: float) -> list[tuple[float, float]]:
+    """The ranges of m in which some arrangement of spins has this energy."""
+    m = np.linspace(-1, 1, 200_001)
+    needed = _needed_mean(model, energy, m)
+    allowed = np.ones(len(m), dtype=bool)
+    # The ground states of the chain and of its negative have the extreme energies at each m.
+    for sign in (1, -1):
+        frozen = Landscape(model.chain.scaled(sign * _FROZEN / _total_coupling(model)), 0)
+        extreme = -np.interp(m, *frozen.curve()) / _FROZEN
+        allowed &= sign * needed < extreme - 2e-5
+    changes = np.flatnonzero(np.diff(allowed, prepend=False, append=False))
+    return [(m[start], m[stop - 1]) for start, stop in changes.reshape(-1, 2)]
 
 
 def _greatest_entropy(
@@ -128,62 +169,68 @@ def _greatest_entropy(
 
     It is the least of ln λ(a, x) − a·mean − x·m, a convex function: damped Newton steps find it.
     """
-    strengths, damping = np.zeros_like(targets), np.full(len(targets), 0.1)
+    strengths = np.zeros_like(targets)  # [point, a or x]
+    damping = np.full(len(targets), 0.1)
     entropy, means, hessian = log_z_with_derivatives(table, strengths.T)
-    live = np.arange(len(targets))
+    active = np.arange(len(targets))
     for _ in range(200):
-        gradient = means[live] - targets[live]
-        damped = hessian[live] + damping[live, None, None] * np.eye(2)
+        gradient = means[active] - targets[active]
+        damped = hessian[active] + damping[active, None, None] * np.eye(2)
         step = np.linalg.solve(damped, gradient[..., None])[..., 0]
-        going = (np.abs(step * gradient).sum(axis=1) > 1e-12) & (entropy[live] >= 0)
-        live, trial = live[going], (strengths[live] - step)[going]
-        if not live.size:
+        going = (np.abs(step * gradient).sum(axis=1) > 1e-12) & (entropy[active] >= 0)
+        active, step = active[going], step[going]
+        if not active.size:
             break
-        log_z, new_means, new_hessian = log_z_with_derivatives(table, trial.T)
-        value = log_z - (trial * targets[live]).sum(axis=1)
-        better = value < entropy[live]
-        damping[live] = np.maximum(damping[live] * np.where(better, 0.25, 8), 1e-12)
-        for old, new in zip(
-            (strengths, entropy, means, hessian),
-            (trial, value, new_means, new_hessian),
-            strict=True,
-        ):
-            old[live[better]] = new[better]
+        trial = strengths[active] - step
+        log_z, trial_means, trial_hessian = log_z_with_derivatives(table, trial.T)
+        trial_entropy = log_z - (trial * targets[active]).sum(axis=1)
+        better = trial_entropy < entropy[active]
+        damping[active] = np.maximum(damping[active] * np.where(better, 0.25, 8), 1e-12)
+        improved = active[better]
+        strengths[improved] = trial[better]
+        entropy[improved] = trial_entropy[better]
+        means[improved] = trial_means[better]
+        hessian[improved] = trial_hessian[better]
         if progress:
-            progress(1 - len(live) / len(targets))
+            progress(1 - len(active) / len(targets))
     return entropy
 
 
-def _crowded(low: Array | float, high: Array | float, count: int) -> Array:
-    """Points that crowd at the ends of a stretch, where s has an infinite slope."""
-    return (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, count)) * (1 - 1e-9)
+# Nearest neighbours: closed forms.
 
 
 def _nearest_shell(model: Model, energy: float) -> Stretches:
     """The energy fixes g for each m, and (m, g) must lie in the triangle of possible states."""
     h, j = model.coupling(1), model.coupling(1, 2)
-    walls = np.array([model.j_mf, h, energy])  # j (1 − g), as a polynomial in m
-    if abs(j) < FLAT:  # the spins are independent, and the energy fixes m, or nothing
-        free = np.abs(walls).max() < FLAT
-        allowed = [_crowded(-1, 1, 161)] if free else _real_roots(walls)[:, None]
+    bond_energy = np.array([model.j_mf, h, energy])  # j (1 − g), as a polynomial in m
+    if abs(j) < FLAT:  # the spins are independent
+        if np.abs(bond_energy).max() < FLAT:  # every m has this energy
+            allowed = [_crowded_at_ends(-1, 1, _NEAREST_POINTS)]
+        else:
+            allowed = [np.array([m]) for m in _roots_in_range(bond_energy)]
         return [(m, _entropy(model, energy, m)) for m in allowed]
 
-    edges = [walls - j * np.array(side) for side in ([0, 0, 0], [0, -2, 2], [0, 2, 2])]
-    limits = np.unique(np.concatenate([[-1, 1], *map(_real_roots, edges)]))
+    # On the sides of the triangle, 1 − g is 0, 2 − 2m and 2 + 2m.
+    sides = np.array([[0, 0, 0], [0, -2, 2], [0, 2, 2]])
+    crossings = [_roots_in_range(bond_energy - j * side) for side in sides]
+    limits = np.unique(np.concatenate([[-1, 1], *crossings]))
+    points = _crowded_at_ends(limits[:-1, None], limits[1:, None], _NEAREST_POINTS)
+    entropies = _entropy(model, energy, points)
     stretches: Stretches = []
-    points = _crowded(limits[:-1, None], limits[1:, None], 161)
-    for low, high, m, entropy in zip(
-        limits, limits[1:], points, _entropy(model, energy, points), strict=False
-    ):
-        if high - low < _TOUCHING or entropy[80] < 0:
+    for (low, high), m, entropy in zip(pairwise(limits), points, entropies, strict=True):
+        is_inside = entropy[_NEAREST_POINTS // 2] >= 0
+        if high - low < _TOUCHING or not is_inside:
             continue
-        if stretches and low - stretches[-1][0][-1] < _TOUCHING:
-            m, entropy = np.hstack([stretches.pop(), (m, entropy)])
-        stretches.append((m[entropy >= 0], entropy[entropy >= 0]))
+        if stretches:
+            earlier_m, _ = stretches[-1]
+            if low - earlier_m[-1] < _TOUCHING:  # the curve only touched a side
+                m, entropy = np.hstack([stretches.pop(), (m, entropy)])
+        stretches.append(_existing(m, entropy))
     return stretches
 
 
-def _real_roots(polynomial: Array) -> Array:
+def _roots_in_range(polynomial: Array) -> Array:
+    """The distinct real roots from −1 to 1, in order."""
     roots = np.roots(polynomial)
     real = np.sort(roots.real[(np.abs(roots.imag) < _TOUCHING) & (np.abs(roots) <= 1 + FLAT)])
     return np.clip(real[np.diff(real, prepend=-2) > _TOUCHING], -1, 1)

@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from ..caching import cached_property
-from ..errors import IsingError
+from ..errors import IsingError, require
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from . import caloric, kardar, landau, stationary
 from .arcs import GAP, METASTABLE, STABLE, UNSTABLE, Kind, runs
+from .arguments import check_one_number, check_progress
 from .boundaries import Transition, sweep
 from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
 from .grid import axis_values
-from .model import Model
+from .model import Model, check_model
 from .resolution import strength, tolerance
 from .stationary import M_SPACING, Tick
 
@@ -125,6 +126,7 @@ class ThermalBranches(Tabular):
         float or None
             The greatest depth, as an entropy per spin; None if it is below 1e-8.
         """
+        require(jump, "jump", Jump, "one of canonical.jumps")
         energies = np.linspace(jump.below.energy, jump.above.energy, 101)
         corners = [corner.below.energy for corner in self.microcanonical.jumps]
         energies = np.append(energies, corners)
@@ -146,6 +148,7 @@ class ThermalBranches(Tabular):
             Mostly empty, since nothing is interpolated: for that, use `isolated`. There are many
             for the energy of a ground state, and for free spins at m = 0.
         """
+        check_one_number(energy, "energy")
         states = self.microcanonical.states
         scale = strength(self.model.chain) + abs(self.model.j_mf) + states.temperature
         return states.temperature[np.abs(states.energy - energy) <= 10 * tolerance(scale)]
@@ -259,8 +262,10 @@ def thermal_branches(
     >>> print(f"e = {below.energy:.3f}: T from {below.temperature:.3f} to {above.temperature:.3f}")
     e = -0.314: T from 0.419 to 0.310
     """
+    check_model(model)
+    check_progress(progress)
     swept = _swept_temperatures(model, lowest, highest)
-    tick = None if progress is None else partial(progress, 0.5)
+    tick = partial(progress, 0.5) if callable(progress) else None
     if model.j_mf == 0:
         states = stationary.curve_without_mean_field(model, swept, tick)
         linked = states.temperature < swept[-1]
