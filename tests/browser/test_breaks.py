@@ -194,3 +194,24 @@ def test_after_a_long_break_the_page_says_what_is_lost_and_nothing_else(connect)
         expect(idle.page.locator(".messages")).to_be_empty()
         assert "#" not in idle.page.url
         assert "Traceback" not in server.output()
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "words"),
+    [
+        ("delete HTMLElement.prototype.showPopover", "This browser is too old"),
+        (
+            """WebSocket = class extends WebSocket {
+              constructor(url, protocols) { super(url + "/blocked", protocols) }
+            }""",
+            "cannot connect to its server",
+        ),
+    ],
+)
+def test_a_page_that_cannot_start_says_why(browser, server, obstacle, words):
+    user = Visitor(browser, server.url)
+    user.page.add_init_script(obstacle)
+    user.page.goto(server.url)
+    expect(user.page.get_by_role("alert")).to_contain_text(words)
+    expect(user.button("Explore")).to_be_hidden()
+    user.close()

@@ -6,6 +6,7 @@ from contextlib import suppress
 from urllib.request import urlopen
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from driving import Server, wait_for
@@ -41,8 +42,16 @@ def test_a_first_visit_loads_at_most_a_megabyte(visit, server):
     assert 300_000 < loaded <= 1_000_000
 
 
-def test_a_dead_process_is_restarted_and_its_tab_returns_with_its_state(visit):
-    with Server("--processes", "2", prelude="server.LINGER = 120_000") as running:
+WATCHFUL = """
+from isingchain_dashboard.serving import workers
+server.LINGER, workers._STUCK_AFTER = 120_000, 5
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mishap", ["kill", "suspend"])
+def test_a_dead_or_hung_process_is_restarted_and_its_tab_returns_with_its_state(visit, mishap):
+    with Server("--processes", "2", prelude=WATCHFUL) as running:
         first = psutil.Process(running.process.pid)
 
         def further():
@@ -63,16 +72,18 @@ def test_a_dead_process_is_restarted_and_its_tab_returns_with_its_state(visit):
         expect(user.page).to_have_url(re.compile(f"^{other}.*h=-0.75"))
 
         with user.page.expect_request(re.compile(rf"^{running.url}\?.*h=-0.75")):
-            worker.kill()
+            getattr(worker, mishap)()
+        expect(user.page.get_by_text("Lost: the undo history.")).to_be_visible()
         expect(user.page.get_by_text("The connection is lost")).to_have_count(0)
         user.ready().type("Neighbours j", 1)
         expect(user.page).to_have_url(re.compile("h=-0.75&j=1&"))
         user.close()
         successor, _ = wait_for(further)
         assert f"the process on port {port} stopped" in running.output()
+        assert ("no longer answered" in running.output()) == (mishap == "suspend")
         assert "Traceback" not in running.output()
     wait_for(lambda: _has_ended(successor))  # none outlives the first
-    user.faults = [fault for fault in user.faults if "net::ERR_" not in fault]
+    user.faults = [fault for fault in user.faults if not re.search("net::ERR_|WebSocket c", fault)]
 
 
 def _has_ended(process):

@@ -97,4 +97,4 @@ def test_a_classroom_shows_its_address_and_outlives_a_restart(visit):
         user.ready().type("Neighbours j", 1)
         expect(user.page).to_have_url(re.compile("h=-0.75&j=1&"))
         user.close()
-    user.faults = [fault for fault in user.faults if "net::ERR_" not in fault]
+    user.faults = [fault for fault in user.faults if not re.search("net::ERR_|WebSocket c", fault)]

@@ -32,10 +32,12 @@ function unmarked(frame) {
  * - "silent": nothing has come for too long;
  * - "refused": the websocket was closed, or a new one was turned down;
  * - "gone": the server answers, but no longer has this visit.
- * A listener that handles the news prevents the event's default. Returns whether one did.
+ * The frame takes the news by preventing the event's default. Until it is built, we act here.
  */
 function announce(state) {
-  return !dispatchEvent(new CustomEvent("connection", { detail: state, cancelable: true }))
+  const isUntaken = dispatchEvent(new CustomEvent("connection", { detail: state, cancelable: true }))
+  document.getElementById("no-connection").hidden = state === "up" || !isUntaken
+  if (state === "gone" && isUntaken) setTimeout(() => location.reload(), RETRY_AFTER)
 }
 
 /** Has as much of a WebSocket as BokehJS uses. For BokehJS it opens once and never closes. */
@@ -105,12 +107,12 @@ class ResumableSocket {
     this.#socket.close(ABANDONED)
     this.#socket = null
     clearTimeout(this.#timer)
-    if (state === "gone") {
-      if (!announce(state)) setTimeout(() => location.reload(), RETRY_AFTER)
+    if (this.#isLeaving) {
+      this.#connect() // which waits to see whether the user stays
       return
     }
-    if (!this.#isLeaving) announce(state)
-    this.#after(wasUp ? 0 : RETRY_AFTER, () => this.#connect())
+    announce(state)
+    if (state !== "gone") this.#after(wasUp ? 0 : RETRY_AFTER, () => this.#connect())
   }
 
   #receive(frame) {

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import psutil
 from bokeh.server.util import match_host
 from tornado.httputil import HTTPServerRequest
 from tornado.routing import Matcher
@@ -21,10 +20,11 @@ from tornado.web import RequestHandler
 
 from isingchain import IsingError
 
+from .adapters import network_addresses
+
 LOOPBACK = "127.0.0.1"
 EVERYWHERE = "0.0.0.0"
 _ALL_NETWORKS = {EVERYWHERE: (socket.AF_INET, LOOPBACK), "::": (socket.AF_INET6, "::1")}
-_VIRTUAL = ("docker", "br-", "virbr", "vmnet", "vEthernet", "tun", "utun")
 _HOST_AND_PORT = re.compile(r"(\[[0-9a-f:.]+\]|[\w*.-]+)(?::(\d{1,5}))?", re.ASCII)
 
 
@@ -40,20 +40,6 @@ def from_here(address: str) -> str:
 def from_outside(address: str) -> list[str]:
     """Where other machines do, the likeliest for a classroom first."""
     return network_addresses(_ALL_NETWORKS[address][0]) if address in _ALL_NETWORKS else [address]
-
-
-def network_addresses(family: int) -> list[str]:
-    live = {name for name, status in psutil.net_if_stats().items() if status.isup}
-    found = [
-        (name.startswith(_VIRTUAL), address)
-        for name, entries in psutil.net_if_addrs().items()
-        for entry in entries
-        if name in live and entry.family == family
-        if not (address := ipaddress.ip_address(entry.address)).is_loopback
-        if not (address.version == 6 and address.is_link_local)  # browsers cannot open those
-    ]
-    found.sort(key=lambda pair: (pair[0], pair[1].is_link_local))
-    return [str(address) for _, address in found]
 
 
 def split(host: str) -> tuple[str, int | None]:

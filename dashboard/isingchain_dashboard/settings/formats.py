@@ -31,7 +31,8 @@ def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
     if version is None and not values.keys() & set(CHAIN):
         page = "phase" if values.get("page") == "phase" else "explore"
         values = opening(page) | values
-    return defaults() | values, problems + _version_problems(version or VERSION)
+    stated_version = VERSION if version is None else as_text(version) or VERSION
+    return defaults() | values, problems + _version_problems(stated_version)
 
 
 def opening(page: str) -> Values:

@@ -131,7 +131,7 @@ def _couplings(parameter: Couplings, value: Any, problems: list[str]) -> dict[st
     found: dict[str, float] = {}
     for key, number in pairs:
         try:
-            subset = subsets.parse(key[:40])
+            subset = subsets.parse((key if isinstance(key, tuple) else str(key))[:40])
             if subset not in parameter.offered:
                 longest = max(offered[-1] for offered in parameter.offered)
                 raise IsingError(f"it must span 3 to {longest} sites; h and j are set by name.")

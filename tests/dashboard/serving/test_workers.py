@@ -3,6 +3,8 @@
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
+import pytest
+
 from isingchain_dashboard.serving import workers
 
 
@@ -36,3 +38,24 @@ def test_a_process_that_cannot_start_is_given_up(monkeypatch, capsys):
     assert context.Process.call_count == 3
     assert capsys.readouterr().err.count("going on without it") == 1
     assert not worker.ready
+
+
+@pytest.mark.parametrize(
+    ("reports", "processor_time", "stops_at"),
+    [
+        (lambda look: look, lambda look: 0.0, None),  # idle, and reporting
+        (lambda look: look // 100, lambda look: look / 2, None),  # busy for 100 s at a time
+        (lambda look: 0, lambda look: 0.0, 20),  # waiting for ever
+        (lambda look: 0, lambda look: min(look, 50), 70),  # busy, and then waiting for ever
+        (lambda look: 0, lambda look: look, 120),  # in an endless loop
+    ],
+)
+def test_a_hung_process_is_told_from_a_busy_one(reports, processor_time, stops_at):
+    """No clock is read, so a laptop's sleep is a single look, however long it lasts."""
+    pulse = workers.Pulse()
+    for look in range(1, 500):
+        pulse.look(reports(look), processor_time(look))
+        if pulse.has_stopped:
+            assert look == stops_at
+            return
+    assert stops_at is None

@@ -25,4 +25,6 @@ export function keepKeysFromNotebook(app) {
     while (host.getRootNode().host) host = host.getRootNode().host
     host.dataset.lmSuppressShortcuts = "true"
   })
+  // Even so it would cancel Enter, and with it the entering of a value.
+  app.addEventListener("beforeinput", (event) => event.stopPropagation())
 }

@@ -63,8 +63,8 @@ export function render({ model }) {
 
   // The whole page takes a drop or a paste: beside the box, the browser would open the file.
   const signal = untilRemoved(model)
-  const listen = (type, action) =>
-    document.addEventListener(type, (event) => zone.checkVisibility() && action(event), { signal })
+  const isOurs = (event) => zone.getClientRects().length > 0 && isMeantFor(zone, event)
+  const listen = (type, action) => document.addEventListener(type, (event) => isOurs(event) && action(event), { signal })
   const hasFiles = (event) => event.dataTransfer.types.includes("Files")
   listen("dragover", (event) => hasFiles(event) && (event.preventDefault(), zone.classList.add("over")))
   listen("dragleave", () => zone.classList.remove("over"))
