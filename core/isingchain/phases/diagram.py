@@ -237,7 +237,7 @@ def phase_diagram(
         fixed energy, without spinodals, at the temperature that the isolated chain has there. That
         temperature jumps at a first-order transition, so ``first_order`` holds two edges for each,
         and ``bands`` the polygons between them, each of shape (2, n). A jump from m to −m is the
-        same in both ensembles, and is listed only as canonical.
+        same in both ensembles, so it and its critical point are listed only as canonical.
 
         ``line_table()`` and ``point_table()`` tabulate both ensembles; ``to_frame()`` lists m.
 
@@ -255,7 +255,8 @@ def phase_diagram(
     0       canonical  tricritical point -0.3171       0.5774
     1  microcanonical  tricritical point -0.3595       0.4494
 
-    To draw it:
+    To draw it, with m in blue, the canonical ensemble in black and the microcanonical in orange.
+    First-order lines are solid, and second-order ones dashed.
 
     >>> import matplotlib.pyplot as plt
     >>> figure, axes = plt.subplots()
