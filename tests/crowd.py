@@ -22,8 +22,11 @@ def run(coroutine):
 
 
 class Student:
-    async def join(self, url, scripts=False, delay=0):
-        """`delay` is the seconds that a slow browser takes between the page and its websocket."""
+    async def join(self, url, scripts=False, delay=0, ready=True):
+        """`delay` is the seconds that a slow browser takes between the page and its websocket.
+
+        The page's jobs start when it is `ready`, or else at the call of `say_ready`.
+        """
         response = await AsyncHTTPClient().fetch(url, request_timeout=120)
         page, url = response.body.decode(), response.effective_url
         for path in re.findall(r'<script[^>]* src="([^"]+)"', page) if scripts else ():
@@ -40,22 +43,37 @@ class Student:
         self.socket = await websocket_connect(
             address, subprotocols=["bokeh", token], compression_options={}
         )
-        self.serial = 0
+        self.serial, self._job_news = 0, []
         await self._until('"ACK"')
         await self._send("PULL-DOC-REQ", {})
         self.document = await self._until('"roots"')
-        await self._event("document_ready", [])
+        if ready:
+            await self.say_ready()
         return self
+
+    async def say_ready(self):
+        await self._event("document_ready", [])
 
     @cached_property
     def controls(self):
-        return next(_controls_of_h(json.loads(self.document)))
+        """The id of the group of controls that has the slider for h."""
+        return next(c["id"] for c in self.components("Controls") if "Field h" in json.dumps(c))
+
+    def components(self, class_name):
+        """Those of the page that was joined, as Bokeh writes them."""
+        return list(_components(json.loads(self.document), class_name))
 
     async def move(self, name, value):
         """Moves a slider, and returns the seconds until the answer."""
+        return await self.ask(self.controls, {name: value})
+
+    async def ask(self, component, request):
+        """Sends a request to the component with this id. Returns the seconds until the answer."""
         self.serial += 1
-        request = _mapping({"serial": self.serial, "request": _mapping({name: value})})
-        entries = [["model", {"id": self.controls}], ["data", request]]
+        entries = [
+            ["model", {"id": component}],
+            ["data", _mapping({"serial": self.serial, "request": request})],
+        ]
         start = time.perf_counter()
         await self._event("data_event", entries)
         await self._until('"served"')
@@ -70,6 +88,19 @@ class Student:
             name = chance.choice(list(SLIDERS))
             waits.append(await self.move(name, chance.uniform(*SLIDERS[name])))
         return waits
+
+    async def wait_for_jobs(self):
+        """Until every job of the page has ended. Returns what their bars say then."""
+        jobs = [job["attributes"]["data"] for job in self.components("Job")]
+        states = {job["id"]: dict(job["attributes"]) for job in jobs}
+        while True:
+            for news in self._job_news:
+                for event in json.loads(news)["events"]:
+                    if state := states.get(event.get("model", {}).get("id")):
+                        state[event["attr"]] = event["new"]
+            if not any(state.get("running") for state in states.values()):
+                return [state["status"] for state in states.values() if state.get("status")]
+            await self._until('"running"')
 
     def leave(self):
         self.socket.close()
@@ -91,23 +122,23 @@ class Student:
             if isinstance(message, str):
                 if '"ERROR"' in message or re.search(r'"warning", ?true|not be computed', message):
                     raise RuntimeError(message)
+                if '"running"' in message and '"events"' in message:
+                    self._job_news.append(message)
                 if marker in message:
                     return message
 
 
-def _mapping(values):
-    return {"type": "map", "entries": [list(pair) for pair in values.items()]}
+def _mapping(value):
+    if not isinstance(value, dict):
+        return value
+    return {"type": "map", "entries": [[name, _mapping(inner)] for name, inner in value.items()]}
 
 
-def _controls_of_h(node):
-    """The ids of the groups of controls that have the slider for h."""
+def _components(node, class_name):
     if isinstance(node, dict):
-        attributes = node.get("attributes", {})
-        if attributes.get("class_name") == "Controls" and "Field h" in json.dumps(
-            attributes["data"]
-        ):
-            yield node["id"]
+        if node.get("attributes", {}).get("class_name") == class_name:
+            yield node
         node = list(node.values())
     if isinstance(node, list):
         for child in node:
-            yield from _controls_of_h(child)
+            yield from _components(child, class_name)
