@@ -100,7 +100,7 @@ def figure_presets():
         for preset in presets:
             start = timeit.default_timer()
             session.apply(preset.values)
-            dashboard.page.job.wait()
+            dashboard.page.calculator.job.wait()
             times.append(f"{label.split()[0]}: {timeit.default_timer() - start:.1f}")
     print(f"seconds to compute each panel of each figure: {', '.join(times)} (target: a few)")
 

@@ -10,10 +10,11 @@ import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 from isingchain import IsingError
-from isingchain.progress import Progress, giving_way
+from isingchain.progress import giving_way
 
 from . import computation
 from .job import Job
@@ -30,17 +31,25 @@ class NotReadyError(IsingError):
     """A value is still being computed, or was cancelled. The message says which."""
 
 
-class _TooSlowError(Exception):
-    """Ends a call that has used up the calculator's patience."""
+class TooSlowError(Exception):
+    """Ends a call that is tried at once. A function may raise it before a step known to be slow."""
 
 
 @dataclass(frozen=True)
 class Outcome(Generic[Answer]):
-    """What became of a task: its `answer`, the `trouble` that prevents one, or neither yet."""
+    """What became of a task: its `answer`, the `trouble` that prevents one, or neither yet.
+
+    It is not final while the task is awaited, when `answer` may be an early one, and after Cancel.
+    """
 
     answer: Answer | None = None
     trouble: str = ""
-    is_final: bool = True  # false while it is awaited, and after Cancel
+    is_final: bool = True
+
+    @property
+    def is_awaited(self) -> bool:
+        """Whether a job will yet bring the final answer."""
+        return not (self.is_final or self.trouble)
 
 
 _AWAITED: Outcome[Any] = Outcome(is_final=False)
@@ -50,20 +59,33 @@ _AWAITED: Outcome[Any] = Outcome(is_final=False)
 class Task(Generic[Answer]):
     """The call `function(*arguments)`, whose result depends on nothing else and is never changed.
 
-    A task that `is_long` is not tried at once, and its function also gets `progress` by name.
+    Attributes
+    ----------
+    label
+        What the progress bar says.
+    is_long
+        Whether to go straight to a job, without trying it at once.
+    takes_progress
+        Whether the function has the keyword `progress`. It is None when tried at once. In a job,
+        `progress(fraction)` moves the bar, and `progress(fraction, answer)` gives an early answer.
     """
 
     function: Callable[..., Answer]
     arguments: tuple[Hashable, ...]
     label: str = field(default=COMPUTING, compare=False)
     is_long: bool = field(default=False, compare=False)
+    takes_progress: bool = field(default=False, compare=False)
 
-    def run(self, progress: Progress | None = None) -> Outcome[Answer]:
+    def run(self, job_progress: Callable[..., None] | None = None) -> Outcome[Answer]:
         """Make the call. A refusal by the core is an outcome too."""
+
+        def progress(fraction: float, early: Answer | None = None) -> None:
+            assert job_progress
+            job_progress(fraction, None if early is None else Outcome(early, is_final=False))
+
+        keywords = {"progress": progress if job_progress else None} if self.takes_progress else {}
         try:
-            if self.is_long:
-                return Outcome(self.function(*self.arguments, progress=progress))
-            return Outcome(self.function(*self.arguments))
+            return Outcome(self.function(*self.arguments, **keywords))
         except IsingError as refusal:
             return Outcome(trouble=str(refusal))
 
@@ -123,14 +145,14 @@ class Calculator:
         kept = {*final[-_MOST_OUTCOMES:], *wanted}
         self._outcomes = {task: known for task, known in self._outcomes.items() if task in kept}
         unfinished = [task for task in wanted if not self._outcomes[task].is_final]
-        awaited = [task for task in unfinished if self._outcomes[task] is _AWAITED]
+        awaited = [task for task in unfinished if self._outcomes[task].is_awaited]
         if not unfinished:
             self.job.stop()
         elif not awaited:
             self.job.offer_again(self._outcomes[unfinished[0]].trouble)
         elif not (self.job.running and self._running in awaited):
             task = self._running = awaited[0]
-            self.job.start(task.label, task.run, self._finished, self._stopped, key=task)
+            self.job.start(task.label, task.run, self._received, self._stopped, key=task)
 
     def when_ready(self, action: Callable[[], object]) -> None:
         """Run an action that calls `value`, now or once that is known.
@@ -150,23 +172,17 @@ class Calculator:
             return known
         if task.is_long:
             return _AWAITED
-        if self.patience == math.inf:  # nobody else is waiting, or this is itself inside a job
-            return task.run()
-        if computation.is_running(task):
-            return _AWAITED
-        deadline = time.thread_time() + self.patience
-
-        def check_time() -> None:
-            if time.thread_time() >= deadline:
-                raise _TooSlowError
-
         try:
-            with giving_way(check_time):
+            if self.patience == math.inf:  # nobody else waits, or this is itself inside a job
                 return task.run()
-        except _TooSlowError:
+            if computation.is_running(task):
+                return _AWAITED
+            with giving_way(partial(_check_time, time.thread_time() + self.patience)):
+                return task.run()
+        except TooSlowError:
             return _AWAITED
 
-    def _finished(self, outcome: Outcome[Any]) -> None:
+    def _received(self, outcome: Outcome[Any]) -> None:
         assert self._running
         self._outcomes[self._running] = outcome
         action = self._action
@@ -176,6 +192,11 @@ class Calculator:
 
     def _stopped(self, reason: str) -> None:
         for task in self._wanted:
-            if self._outcomes[task] is _AWAITED:
+            if self._outcomes[task].is_awaited:
                 self._outcomes[task] = Outcome(trouble=reason, is_final=False)
         self._on_change()
+
+
+def _check_time(deadline: float) -> None:
+    if time.thread_time() >= deadline:
+        raise TooSlowError

@@ -16,6 +16,7 @@ from .scheduler import SCHEDULER, CancelledError, Ticket
 Work = Callable[[Callable[..., None]], Any]
 
 _REPORT_EVERY = 0.15  # seconds between moves of a progress bar
+_MOST_REPORTS = 20  # moves a second, of all the bars of one computation together
 _MOST_RESULTS = 64  # the largest, a phase diagram, takes about 1 MB
 
 # Guards the two tables and the listeners of every computation.
@@ -123,7 +124,8 @@ class Computation:
         if early_result is not None:
             for listener in listeners:
                 listener.previewed(early_result)
-        if time.monotonic() - self._last_report > _REPORT_EVERY:
+        interval = max(_REPORT_EVERY, len(listeners) / _MOST_REPORTS)
+        if time.monotonic() - self._last_report > interval:
             self._last_report = time.monotonic()
             for listener in listeners:
                 listener.advanced(float(fraction))

@@ -30,7 +30,7 @@ def show(dashboard):
 
     def apply(**values):
         page.session.apply(opening | values)
-        page.job.wait()
+        page.calculator.job.wait()
         return page
 
     yield apply
@@ -95,7 +95,7 @@ def test_figure_6_finds_the_multispin_terms_and_no_others(show):
     assert marked["1,3,4,5"] == pytest.approx(-0.03, abs=2e-3)
     assert values(page, "couplings", "TAP")["1,2"] == pytest.approx(0.162, abs=2e-3)
     page.session.apply({"assume": "significant"})
-    page.job.wait()
+    page.calculator.job.wait()
     assert set(values(page, "couplings", "held fixed").values()) == {0}
     assert "Figure 6" not in page.figures.views[0].html
 
@@ -199,11 +199,24 @@ def test_a_job_blanks_the_plots_and_resumes_after_a_visit_elsewhere(show, monkey
     page.session.apply({"source": "monte-carlo", "spins": 20_000})
     assert page.cards["couplings"].notice == "Computing…"
     page.session.apply({"page": "lessons"})
-    assert not page.job.running
+    assert not page.calculator.job.running
     go.set()
     page.session.apply({"page": "reconstruct"})
-    page.job.wait()
+    page.calculator.job.wait()
     assert "30,720 spins by Monte Carlo" in page.cards["correlations"].description
+
+
+def test_a_class_shares_one_run_and_another_window_takes_the_same_spins(monkeypatch):
+    runs, simulate = [], montecarlo.simulate
+    monkeypatch.setattr(montecarlo, "simulate", lambda *given: runs.append(1) or simulate(*given))
+    link = {"v": 1, "page": "reconstruct", "spins": 5000, "cut": 6, "seed": 77}
+    first, second = (Dashboard(link | {"theme": theme}).page for theme in ("light", "dark"))
+    for page in (first, second):
+        page.calculator.job.wait()
+    assert first.cards["couplings"].finding is second.cards["couplings"].finding
+    second.session.apply({"r_max": 3})
+    second.calculator.job.wait()
+    assert (second.cards["couplings"].notice, len(runs)) == ("", 1)
 
 
 def test_the_file_keeps_the_signs_of_a_logarithmic_plot(show, monkeypatch):

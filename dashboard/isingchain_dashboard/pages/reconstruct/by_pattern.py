@@ -13,7 +13,7 @@ from ...plots.fits.errors import Patterns, short_name
 from ...plots.fits.rivals import RIVALS
 from ...settings.combined import Settings
 from ...ui.text import number, scientific
-from .findings import Finding, Results
+from .findings import Finding, Findings
 from .knowledge import inference_arguments, may_hold_some
 from .measurement import chosen_data
 from .models import model_of
@@ -22,7 +22,7 @@ from .progress import ProgressReporter
 _QUICK_FREE, _QUICK_WINDOW = 16, 6  # the largest fit with couplings held that is done at once
 
 
-def by_pattern(settings: Settings, progress: ProgressReporter) -> Results:
+def by_pattern(settings: Settings, progress: ProgressReporter) -> Findings:
     """Infer the couplings. If that fails, the correlations are shown all the same."""
     data = chosen_data(settings, progress)
     inference = None
@@ -36,7 +36,7 @@ def by_pattern(settings: Settings, progress: ProgressReporter) -> Results:
     except IsingError as error:
         couplings = Finding("Couplings", "couplings", notice=str(error))
     correlations = _correlations(data, inference, settings)
-    return Results({"correlations": correlations, "couplings": couplings}, data)
+    return {"correlations": correlations, "couplings": couplings}
 
 
 def _correlations(data: Data, inference: Inference | None, settings: Settings) -> Finding:

@@ -20,7 +20,7 @@ from ...plots.fits.errors import SPINS, WINDOW, by_distance, error_parts, pairs_
 from ...settings.combined import Settings
 from ...settings.reconstruct import MAX_WINDOW
 from ...ui.text import number
-from .findings import Finding, Results
+from .findings import Finding, Findings
 from .measurement import chosen_data
 from .models import model_of
 from .progress import ProgressReporter
@@ -35,7 +35,7 @@ def distance_arguments(settings: Settings) -> dict[str, Any]:
     return {"windows": windows, "smoothing": settings.smoothing}
 
 
-def against_distance(settings: Settings, progress: ProgressReporter) -> Results:
+def against_distance(settings: Settings, progress: ProgressReporter) -> Findings:
     """Show the pair couplings that each window gives: the paper's figure 4."""
     arguments = distance_arguments(settings)
     data = chosen_data(settings, progress)
@@ -57,7 +57,7 @@ def against_distance(settings: Settings, progress: ProgressReporter) -> Results:
             f"The largest miss is {number(np.abs(misses).max(), 5)}.",
         ),
     }
-    return Results(findings, data)
+    return findings
 
 
 def window_arguments(settings: Settings) -> dict[str, Any]:
@@ -71,7 +71,7 @@ def size_arguments(settings: Settings) -> dict[str, Any]:
     return {"window": settings.r_max, "smoothing": settings.smoothing}
 
 
-def against_size_and_window(settings: Settings, progress: ProgressReporter) -> Results:
+def against_size_and_window(settings: Settings, progress: ProgressReporter) -> Findings:
     """Show how the error splits between the window and the sample, as either grows."""
     progress.require_job()
     data = chosen_data(settings, progress.part(0, 3))
@@ -84,7 +84,7 @@ def against_size_and_window(settings: Settings, progress: ProgressReporter) -> R
         pairs = fits_by_size(data, **size_arguments(settings), progress=progress.part(2, 3))
         caption = f"Window {settings.r_max}. More spins cure the noise, never the window."
         by_size = _finding(SPINS, pairs, data, caption)
-    return Results({"upper left": by_size, "upper right": by_window}, data)
+    return {"upper left": by_size, "upper right": by_window}
 
 
 def _finding(against: Dimension, pairs: FitPairs, data: Data, caption: str) -> Finding:

@@ -12,7 +12,7 @@ from ...plots.style import palette
 from ...settings.combined import Settings
 from ...settings.reconstruct import MAX_WINDOW
 from ...ui.text import scientific
-from .findings import Finding, Results
+from .findings import Finding, Findings
 from .models import model_of
 from .progress import ProgressReporter
 
@@ -41,7 +41,7 @@ def varied_subsets(settings: Settings) -> list[Subset]:
     ]
 
 
-def entropy_check(settings: Settings, progress: ProgressReporter) -> Results:
+def entropy_check(settings: Settings, progress: ProgressReporter) -> Findings:
     """Show the entropy from the formula and from the transfer matrix, and their difference."""
     progress.require_job()
     chain, varied = chain_to_check(settings), varied_subsets(settings)
@@ -64,4 +64,4 @@ def entropy_check(settings: Settings, progress: ProgressReporter) -> Results:
         "upper left": Finding(both, "entropy", caption, verdict),
         "upper right": Finding(gaps, "entropy", verdict, verdict),
     }
-    return Results(findings)
+    return findings

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from isingchain.experiments.datasets import Data
-
 from ...plots.fits.comparison import Comparison
 from ...ui.card import help_on
 from ...ui.plot_card import PlotCard
@@ -23,12 +21,7 @@ class Finding:
     notice: str = ""  # why there is nothing to draw
 
 
-@dataclass(frozen=True)
-class Results:
-    """An experiment's finding for each card. Its `data` can be used again while this is kept."""
-
-    findings: dict[str, Finding]
-    data: Data | None = None
+Findings = dict[str, Finding]  # by card
 
 
 class FindingCard(PlotCard):

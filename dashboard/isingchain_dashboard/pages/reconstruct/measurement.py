@@ -18,24 +18,31 @@ _QUICK_SPINS, _QUICK_TO_COUNT = 200_000, 1_100_000
 _QUICK_RANGE, _QUICK_STRENGTH = 12, 2
 _LONGEST_CORRELATION = 8  # beyond it, solving a longer range takes many seconds without a pause
 
-# Data are found here for as long as some page's `Results` hold them. The newest are kept besides,
-# since a job that is cancelled after its measurement has no results.
+# Data are found here for as long as some page holds them. The newest are kept besides, until the
+# page whose job made them has taken hold.
 _IN_USE: WeakValueDictionary[tuple, Data] = WeakValueDictionary()
 _NEWEST: deque[Data] = deque(maxlen=2)
 
 
 def chosen_data(settings: Settings, progress: ProgressReporter) -> Data:
     """Give the data of the chosen chain. Another window or method is tried on the same spins."""
-    model = model_of(settings)
-    drawn = () if settings.source == "exact" else (settings.spins, settings.seed)
-    request = (model, settings.cut, settings.source, drawn)
-    data = _IN_USE.get(request)
+    data = existing_data(settings)
     if data is None:
-        data = _IN_USE[request] = observe(model, settings, progress)
+        data = _IN_USE[_request(settings)] = observe(model_of(settings), settings, progress)
         _NEWEST.append(data)
     if data.size > _QUICK_TO_COUNT:
         progress.require_job()
     return data
+
+
+def existing_data(settings: Settings) -> Data | None:
+    """Give the data that the settings choose, if they have been made and are still held."""
+    return _IN_USE.get(_request(settings))
+
+
+def _request(settings: Settings) -> tuple:
+    drawn = () if settings.source == "exact" else (settings.spins, settings.seed)
+    return model_of(settings), settings.cut, settings.source, drawn
 
 
 def observe(model: LongRange, settings: Settings, progress: ProgressReporter) -> Data:

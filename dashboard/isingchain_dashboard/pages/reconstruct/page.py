@@ -1,7 +1,7 @@
 """Reconstruct: how good is the inversion with finite data and range, and beside its rivals?"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from isingchain import IsingError
 from isingchain.exact import subsets
@@ -9,8 +9,8 @@ from isingchain.exact import subsets
 from ...plots.fits.errors import coupling_symbol
 from ...settings.combined import NAMES, PARAMETERS, Settings, names_of
 from ...settings.reconstruct import LADDER, ReconstructSettings
+from ...ui.calculator import COMPUTING, Task
 from ...ui.controls import Button, Controls, Heading
-from ...ui.job import Job
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ..page import Page
@@ -18,24 +18,27 @@ from . import convergence, entropy_check, rivalry
 from .by_pattern import by_pattern
 from .figures import VIEWS as DISPLAY_ONLY
 from .figures import FigureStrip
-from .findings import Finding, FindingCard, Results
+from .findings import Finding, FindingCard, Findings
 from .ladder_card import LadderCard
+from .measurement import existing_data
 from .models import PARAMETERS_OF, SWEEPS
-from .progress import ProgressReporter, TooSlowError
+from .progress import ProgressReporter
 from .script import script
 
-_DRAW, _RUN = "Draw again", "Run again"
+_DRAW = "Draw again"
 _PARTIAL, _FINE = "Partial information", "Fine points"
 _SCALES = ("correlation_scale", "coupling_scale")
 _SAMPLING = ("spins", "seed", _DRAW, "smoothing")
 _CHAINS = tuple(dict.fromkeys(name for names in PARAMETERS_OF.values() for name in names))
+_OWN = [name for name in names_of(ReconstructSettings) if name not in DISPLAY_ONLY]
+_INPUTS = (*_OWN, *_CHAINS, "seed")  # all the settings that an experiment reads
 _RIVALS = ("Rivals", "rivals", "r_rec")
 _UPPER, _LOWER = ("upper left", "upper right"), ("lower left", "lower right")
 
 
 @dataclass(frozen=True)
 class _Experiment:
-    run: Callable[[Settings, ProgressReporter], Results]
+    run: Callable[[Settings, ProgressReporter], Findings]
     cards: tuple[str, ...]
     controls: tuple[str, ...]  # besides those of the chain
 
@@ -64,6 +67,24 @@ _EXPERIMENTS = {
     ),
     "entropy": _Experiment(entropy_check.entropy_check, _UPPER, ("r_max", "varied")),
 }
+
+
+@dataclass(frozen=True)
+class _Inputs:
+    """A copy of the settings, for a job must not see later changes. Equal inputs share one job."""
+
+    written: str
+    settings: Settings = field(compare=False)
+
+    @classmethod
+    def of(cls, settings: Settings) -> "_Inputs":
+        values = {name: getattr(settings, name) for name in _INPUTS}
+        return cls(repr(values), Settings(**values))
+
+
+def _run(inputs: _Inputs, progress: Callable[..., None] | None) -> Findings:
+    settings = inputs.settings
+    return _EXPERIMENTS[settings.experiment].run(settings, ProgressReporter(progress))
 
 
 def _controls_in_use(settings: Settings) -> set[str]:
@@ -113,10 +134,6 @@ class ReconstructPage(Page):
         )
         self.controls.redescribe("known", placeholder="1,3; 1,2,4: 0.02")
         self.controls.redescribe("unmeasured", placeholder="1,4; 1,2,3")
-        self.job = Job(session)
-        self._again = Controls(session, Button(_RUN, self._compute, primary=True))
-        for always_in_sight in (self.job, self._again):
-            always_in_sight.styles = {"position": "sticky", "bottom": "0"}
 
         def tool(name: str) -> Controls:
             return Controls(session, name, inline=True)
@@ -135,7 +152,7 @@ class ReconstructPage(Page):
         self.name_cards(figures=self.figures, ladder=self.ladder)
         self.name_cards(**{slot.replace(" ", "_"): card for slot, card in cards.items()})
         self.layout = Layout(
-            [self.controls, self.job, self._again],
+            [self.controls, self.calculator.job],
             [
                 Row(self.figures, height=0),
                 Row(self.ladder, cards["correlations"]),
@@ -144,29 +161,19 @@ class ReconstructPage(Page):
                 Row(*(cards[slot] for slot in _LOWER)),
             ],
         )
-        self._interrupted, self._titled = False, ""
+        self._titled = ""
         self._data: object = None  # kept, so that `chosen_data` finds the same spins again
-        own = [name for name in names_of(ReconstructSettings) if name not in DISPLAY_ONLY]
         self.follow(self.figures.show, NAMES)
         self.follow(self._arrange, ("experiment", "source", "ladder_view", "model", *_CHAINS))
         self.follow(self._show_ladder, ("model", "legs", "projector", *LADDER), [self.ladder])
-        self.follow(self._compute, (*own, *_CHAINS, "seed"), list(cards.values()))
+        self.follow(self._compute, _INPUTS, list(cards.values()))
         self.follow(self._rescale, _SCALES)
-
-    def refresh(self) -> None:
-        super().refresh()
-        if self._interrupted:
-            self._compute()
-
-    def leave(self) -> None:
-        self._interrupted = self._interrupted or self.job.running
-        self.job.stop()
 
     def script(self) -> str:
         notices = [card.notice for card in self.cards.values() if card.visible]
         if self.settings.experiment == "couplings":  # its program needs the inference
             notices = [self.cards["couplings"].notice]
-        if all(notices) and not self.job.running:
+        if all(notices) and not self.is_busy():
             raise IsingError(f"There is nothing to copy. {notices[0]}")
         return script(self.settings)
 
@@ -196,25 +203,19 @@ class ReconstructPage(Page):
             self.ladder.redraw()
 
     def _compute(self) -> None:
-        """Run the experiment: at once if that is quick, and otherwise as a job."""
-        self.job.stop()
-        self._interrupted, self._again.hidden = False, [_RUN]
-        settings = Settings(**self.settings.values())  # a job must not see later changes
-        run = _EXPERIMENTS[settings.experiment].run
+        """Show the experiment's findings so far, or why there are none."""
+        settings = self.settings
         self._retitle(settings.experiment)
-        try:
-            self._show(run(settings, ProgressReporter()))
-        except IsingError as error:
-            self._fail(str(error))
-        except TooSlowError:
-            self._blank("Computing…")
-            label = "Monte Carlo" if settings.source == "monte-carlo" else "Computing"
-            self.job.start(
-                label,
-                lambda report: run(settings, ProgressReporter(report)),
-                self._show,
-                self._fail,
-            )
+        label = "Monte Carlo" if settings.source == "monte-carlo" else "Computing"
+        task = Task(_run, (_Inputs.of(settings),), label, takes_progress=True)
+        outcome = self.calculator.ask(task)
+        if outcome.answer:
+            self._data = existing_data(settings) or self._data
+            for slot, finding in outcome.answer.items():
+                self.cards[slot].show_finding(finding)
+        else:
+            for slot in _EXPERIMENTS[settings.experiment].cards:
+                self.cards[slot].notice = outcome.trouble or COMPUTING
 
     def _retitle(self, name: str) -> None:
         """Until its plot arrives, a card must not bear the title of another experiment."""
@@ -223,25 +224,12 @@ class ReconstructPage(Page):
             label = next(k for k, v in PARAMETERS["experiment"].get_range().items() if v == name)
             for turn, slot in enumerate(_EXPERIMENTS[name].cards):
                 title = slot.capitalize() if name == "couplings" else f"{label}, plot {turn + 1}"
-                self.cards[slot].show_finding(Finding(title, notice="Computing…"))
-
-    def _show(self, results: Results) -> None:
-        self._data = results.data or self._data
-        for slot, finding in results.findings.items():
-            self.cards[slot].show_finding(finding)
+                self.cards[slot].show_finding(Finding(title, notice=COMPUTING))
 
     def _rescale(self) -> None:
         for card in self.cards.values():
             if card.finding.scale:
                 card.redraw()
-
-    def _blank(self, notice: str) -> None:
-        for slot in _EXPERIMENTS[self.settings.experiment].cards:
-            self.cards[slot].notice = notice
-
-    def _fail(self, message: str) -> None:
-        self._blank(message)
-        self._again.hidden = [] if message == "Cancelled." else [_RUN]
 
 
 VIEWS = (ReconstructPage,)

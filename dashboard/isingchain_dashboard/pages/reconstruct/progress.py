@@ -1,15 +1,12 @@
-"""Work is first tried at once, between two moves of a slider, and else becomes a job."""
+"""How an experiment reports its progress, whether it is tried at once or runs as a job."""
 
-import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-_QUICK_SECONDS = 0.06
+from isingchain.progress import give_way
 
-
-class TooSlowError(Exception):
-    """The work does not fit between two moves of a slider."""
+from ...ui.calculator import TooSlowError
 
 
 @dataclass(frozen=True)
@@ -17,19 +14,18 @@ class ProgressReporter:
     """A progress callback for the part from `start` to `end` of some work.
 
     In a job, it passes the fraction done and any early result to `job_progress`. Outside one, it
-    raises `TooSlowError` once the work has taken too long to be done at once.
+    only gives way, which ends the attempt if it has taken too long.
     """
 
     job_progress: Callable[..., None] | None = None
     start: float = 0.0
     end: float = 1.0
-    began_at: float = field(default_factory=time.monotonic)
 
     def __call__(self, fraction: float, early: Any = None) -> None:
         if self.job_progress:
             self.job_progress(self.start + fraction * (self.end - self.start), early)
-        elif time.monotonic() - self.began_at > _QUICK_SECONDS:
-            raise TooSlowError
+        else:
+            give_way()
 
     def require_job(self) -> None:
         """Raise `TooSlowError` outside a job, before a step that is known to be slow."""

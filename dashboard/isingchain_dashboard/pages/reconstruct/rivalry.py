@@ -28,7 +28,7 @@ from ...plots.fits.rivals import (
 )
 from ...settings.combined import Settings
 from ...ui.text import number
-from .findings import Finding, Results
+from .findings import Finding, Findings
 from .measurement import observe, solve
 from .models import model_of
 from .progress import ProgressReporter
@@ -59,7 +59,7 @@ def temperature_arguments(settings: Settings) -> dict[str, Any]:
     }
 
 
-def against_temperature(settings: Settings, progress: ProgressReporter) -> Results:
+def against_temperature(settings: Settings, progress: ProgressReporter) -> Findings:
     """Show each method's error and predictions. A slow sweep is shown as it proceeds."""
     cooling = _cooling(settings, progress)
     is_slow = settings.source != "exact" or cooling.model.j0
@@ -80,7 +80,7 @@ def against_temperature(settings: Settings, progress: ProgressReporter) -> Resul
 
 def _by_temperature(
     cooling: Cooling, errors: ByMethod, responses: ByMethod, settings: Settings
-) -> Results:
+) -> Findings:
     betas = list(cooling.betas)
 
     def finding(plot: Comparison, caption: str = "") -> Finding:
@@ -103,7 +103,7 @@ def _by_temperature(
         "lower left": finding(inverses),
         "lower right": finding(heats),
     }
-    return Results(findings)
+    return findings
 
 
 def reach_arguments(settings: Settings) -> dict[str, Any]:
@@ -113,7 +113,7 @@ def reach_arguments(settings: Settings) -> dict[str, Any]:
     return {"methods": list(settings.rivals), "longest": settings.r_rec}
 
 
-def against_reach(settings: Settings, progress: ProgressReporter) -> Results:
+def against_reach(settings: Settings, progress: ProgressReporter) -> Findings:
     """Show the rivals' two nearest couplings, against the temperature and against their reach."""
     cooling = _cooling(settings, progress)
     arguments = reach_arguments(settings)
@@ -135,7 +135,7 @@ def against_reach(settings: Settings, progress: ProgressReporter) -> Results:
     for slot, distance in (("lower left", 1), ("lower right", 2)):
         plot = near_couplings(chains, (j1, j2), REACH, every, betas, distance)
         findings[slot] = finding(plot, notice="" if betas else cooling.note)
-    return Results(findings)
+    return findings
 
 
 def _last_values(plot: Comparison) -> dict[str, float]:
