@@ -7,6 +7,7 @@ from ..errors import IsingError
 from ..exact import subsets, walsh
 from ..exact.mappings import SparseSubsetMap, period_of
 from ..exact.walsh import Array
+from . import matrix
 from .state import State
 from .transfer import solve
 
@@ -70,6 +71,27 @@ class Chain:
     def solve(self) -> State["Chain"]:
         """The equilibrium state."""
         return State(self, solve(subsets.by_mask(self._active, self.range), self.period))
+
+    def transfer_matrix(self) -> Array:
+        """Write out the transfer matrix, whose n-th power has the trace Z of a ring of n cells.
+
+        A row is a pattern of R − period spins (at least one), and a column the pattern one cell
+        further on, both in the order ++, +−, −+, −−. An entry is the weight of that step, or 0
+        where the two disagree. Each coupling is shared equally among the places where it fits.
+
+        Returns
+        -------
+        ndarray of shape (n, n)
+            With at most 1,024 rows. For nearest neighbours it is exp(j s s′ + h (s + s′)/2).
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).transfer_matrix().round(3).tolist()
+        [[1.649, 0.607], [0.607, 1.649]]
+        """
+        logarithms = matrix.log_matrix(self._active, self.period)
+        return matrix.exponential(logarithms, "An entry of the transfer matrix")
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Chain):

@@ -9,11 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..caching import cached_property
 from ..errors import IsingError, finite_number, whole_number
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..progress import Progress, no_progress, stage
+from . import lee_yang
 from .chain import MAX_COUPLING, Chain, check_chain
+from .spectrum import Complex
 
 MAX_SITES = 10_000
 MAX_RANGE = 12
@@ -47,6 +50,23 @@ class Ring(Tabular):
     @property
     def probabilities(self) -> Array:
         return np.exp(self.log_probabilities)
+
+    @cached_property
+    def zeros(self) -> Complex:
+        """The N Lee–Yang zeros of Z, in z = exp(−2h) for a further uniform field h.
+
+        A complex array, in order of the real parts. Each zero is checked to 10⁻⁹ of its modulus,
+        with as many digits as that takes. The limit is 256 sites.
+
+        Examples
+        --------
+        A ferromagnet's zeros lie on the unit circle:
+
+        >>> import isingchain as ic
+        >>> abs(ic.ring(ic.Chain({(1, 2): 0.5}), sites=4).zeros).round(6).tolist()
+        [1.0, 1.0, 1.0, 1.0]
+        """
+        return zeros_within(self, lee_yang.TOLERANCE)
 
     def _log_sums(self) -> Array:
         m = self.m
@@ -86,6 +106,11 @@ def retuned(known: Ring, chain: Chain, sites: int, j_mf: float) -> Ring | None:
     if sites != known.sites or _split(chain)[0] != _split(known.chain)[0]:
         return None
     return Ring(chain, sites, _checked(j_mf), known._bare_sums)
+
+
+def zeros_within(known: Ring, tolerance: float) -> Complex:
+    """Find a ring's Lee–Yang zeros to a relative `tolerance`. A plot's needs fewer digits."""
+    return lee_yang.zeros(known.chain, known.j_mf, known._bare_sums, tolerance)
 
 
 def work(chain: Chain, sites: int) -> int:

@@ -3,13 +3,14 @@
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..caching import cached_property
 from ..errors import whole_number
 from ..exact import subsets, walsh
 from ..exact.mappings import PatternMap, SubsetMap
 from ..exact.walsh import Array
-from . import markov, sampling
+from . import markov, matrix, sampling, spectrum
 from .markov import Solution
 
 MAX_DISTANCE = 100_000
@@ -118,6 +119,48 @@ class State(Generic[Solved]):
         """The variance of the energy (in units of T) per cell."""
         # ln P sums to the energy up to a constant, and is small on the patterns that matter.
         return self._variance(self._solution.log_transitions)
+
+    @property
+    def eigenvalues(self) -> spectrum.Complex:
+        """The eigenvalues of `Chain.transfer_matrix`, as a complex array, largest modulus first.
+
+        Of a conjugate pair, the one above the real axis comes first. Their rounding is a share of
+        λ₁, so one that is far smaller has few digits; `correlation_length` keeps those of λ₂/λ₁
+        where that is close to 1.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).solve().eigenvalues.round(4).tolist()  # 2 cosh j, 2 sinh j
+        [(2.2553+0j), (1.0422+0j)]
+        """
+        largest = matrix.exponential(-self.free_energy, "The largest eigenvalue")
+        return largest * spectrum.relative_eigenvalues(self)
+
+    def structure_factor(self, q: ArrayLike) -> Array | float:
+        """Compute S(q) = Σ_r (⟨s₀ s_r⟩ − m²) cos qr, over all distances r in both directions.
+
+        With a longer period, each site's own mean is taken out, and s₀ runs over the cell. So
+        S(0) is `susceptibility` / period. It is refused where ξ is beyond 10⁹ sites.
+
+        Parameters
+        ----------
+        q : float or array_like
+            Wavenumbers, in radians per site.
+
+        Returns
+        -------
+        float or ndarray
+            S per site, in the shape of `q`.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> round(ic.Chain({(1, 2): 0.5}).solve().structure_factor(0), 4)  # e^2j
+        2.7183
+        """
+        values = spectrum.structure_factor(self, q)
+        return values if values.ndim else float(values)
 
     def sample(self, length: int, seed: sampling.Seed = None) -> np.ndarray:
         """`length` consecutive spins as ±1, drawn exactly, starting at the first site of a cell."""
