@@ -24,6 +24,8 @@ _PLACES = {
 
 
 class _Finder:
+    """Gives `import isingchain.kardar` the module that is really in a folder."""
+
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         package, _, short = name.partition(".")
         loader: Any = self
@@ -38,4 +40,5 @@ class _Finder:
 
 
 def install() -> None:
+    """Make the short names importable."""
     sys.meta_path.append(_Finder())

@@ -9,7 +9,19 @@ _PLAIN_NAMES = {"ndarray": "array", "str": "long text", "bytes": "string of byte
 
 
 class IsingError(ValueError):
-    """Input that cannot be used. The message names the cause and the cure."""
+    """The error for input that cannot be used. Its message names the cause and the cure.
+
+    It is a `ValueError`, and is also raised for an argument of the wrong type.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> try:
+    ...     ic.Chain({(0, 1): 0.5})
+    ... except ic.IsingError as error:
+    ...     print(error)
+    Subset (0, 1) has site 0; sites are counted from 1.
+    """
 
 
 class Question(IsingError):
@@ -54,6 +66,18 @@ def described(value: object) -> str:
     return f"{article} {kind}"
 
 
+def is_iterable(value: Any) -> bool:
+    """Whether a loop can run over the value. An array of no dimensions only claims so."""
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) != 0
+
+
+def check_progress(progress: object) -> None:
+    """Refuse a `progress` argument that is neither a function nor left out."""
+    is_left_out = progress is None or (isinstance(progress, int) and not progress)
+    if not (is_left_out or callable(progress)):
+        raise wrong_type(progress, "progress", "a function that takes the fraction done, or None")
+
+
 def one_of(value: object, name: str, choices: Collection[str]) -> None:
     """Refuse the argument called `name` unless its value is among the choices."""
     if not isinstance(value, str) or value not in choices:
@@ -61,7 +85,7 @@ def one_of(value: object, name: str, choices: Collection[str]) -> None:
 
 
 def finite_number(value: object, name: str) -> float:
-    """`value` as a float, or an error that calls it `name`."""
+    """Return `value` as a float, or raise an error that calls it `name`."""
     if isinstance(value, Real) and not isinstance(value, bool):
         try:
             if math.isfinite(value):
@@ -72,7 +96,7 @@ def finite_number(value: object, name: str) -> float:
 
 
 def whole_number(value: object, name: str, least: int, most: int) -> int:
-    """`value` as an int from `least` to `most`, or an error that calls it `name`."""
+    """Return `value` as an int from `least` to `most`, or raise an error that calls it `name`."""
     if isinstance(value, float) and value.is_integer():  # as in 1e6
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral):

@@ -7,27 +7,43 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import IsingError
-from .subsets import Subset, check_period, class_count, classes, dots, mask, name, parse, window_of
+from .subsets import (
+    Subset,
+    check_period,
+    class_count,
+    classes,
+    dots,
+    mask,
+    name,
+    parse,
+    pattern_index,
+    window_of,
+)
 from .tabular import Columns, Tabular, cell
 from .walsh import Array
 
 Key = TypeVar("Key")
 
+_SHOWN_ITEMS = 16
+
 
 class ValueMap(Mapping[Key, float], Tabular):
-    """A number for every key of a kind, in a fixed order."""
+    """A read-only mapping to numbers, in a fixed order, that is also a table."""
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        """The values in the order of the keys. Without it, NumPy and pandas would take the keys."""
+        """Give NumPy and pandas the values, in order. Otherwise they would take the keys."""
         return np.array(list(self.values()), dtype)
 
     def __repr__(self) -> str:
-        shown = [f"{key!r}: {cell(self[key])}" for key in islice(self, 16)]
-        rest = [f"... {len(self) - 16:,} more"] if len(self) > 16 else []
-        return "{" + ", ".join(shown + rest) + "}"
+        shown = [f"{key!r}: {cell(self[key])}" for key in islice(self, _SHOWN_ITEMS)]
+        if len(self) > _SHOWN_ITEMS:
+            shown.append(f"... {len(self) - _SHOWN_ITEMS:,} more")
+        return "{" + ", ".join(shown) + "}"
 
 
 class _ArrayMap(ValueMap[Key]):
+    """A mapping whose values are in a read-only array of length 2^window."""
+
     def __init__(self, array: Array) -> None:
         self.array = array.view()
         self.array.flags.writeable = False
@@ -35,7 +51,29 @@ class _ArrayMap(ValueMap[Key]):
 
 
 class SubsetMap(_ArrayMap[Subset]):
-    """A value for each translation class in a window, over an `array` indexed by mask."""
+    """A read-only mapping with a value for every subset of a window, such as its correlations.
+
+    A key is a tuple of sites counted from 1, or text such as "1,2,4". Subsets that differ by whole
+    cells share one value, which is listed under the one that starts in the first cell.
+
+    Attributes
+    ----------
+    window : int
+        The number of sites.
+    period : int
+        The number of spins in a unit cell.
+    array : ndarray of shape (2**window,)
+        The values; that of a subset is at the index Σ 2^(site − 1).
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> g = ic.Chain({(1, 2): 0.5}).solve().correlations(2)
+    >>> g
+    {(1,): 0, (1, 2): 0.462117}
+    >>> g[1, 2] == g["1,2"] == g[4, 5]
+    True
+    """
 
     _index = ("subset",)
 
@@ -60,14 +98,28 @@ class SubsetMap(_ArrayMap[Subset]):
 
 
 class PatternMap(_ArrayMap[str]):
-    """A value for each pattern such as "+-+", over an `array` indexed by pattern."""
+    """A read-only mapping with a probability for every pattern of a window, such as "+-+".
+
+    Attributes
+    ----------
+    window : int
+        The number of spins in a pattern.
+    array : ndarray of shape (2**window,)
+        The values; that of a pattern is at the index Σ 2^(site − 1) over its spins that are down.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> round(ic.Chain({(1, 2): 0.5}).solve().probabilities(2)["+-"], 4)
+    0.1345
+    """
 
     _index = ("pattern",)
 
     def __getitem__(self, key: str) -> float:
         if not isinstance(key, str) or len(key) != self.window or set(key) - set("+-"):
             raise KeyError(key)
-        return float(self.array[sum(1 << bit for bit, spin in enumerate(key) if spin == "-")])
+        return float(self.array[pattern_index(key)])
 
     def __iter__(self) -> Iterator[str]:
         return map("".join, product("+-", repeat=self.window))
@@ -80,7 +132,16 @@ class PatternMap(_ArrayMap[str]):
 
 
 class SparseSubsetMap(ValueMap[Subset]):
-    """Values of just some translation classes, over a dict with their standard keys."""
+    """A read-only mapping with values for just some subsets, such as the couplings of a chain.
+
+    A key is a tuple of sites counted from 1, or text such as "1,2,4". Subsets that differ by whole
+    cells share one value.
+
+    Attributes
+    ----------
+    period : int
+        The number of spins in a unit cell.
+    """
 
     _index = ("subset",)
 
@@ -100,6 +161,12 @@ class SparseSubsetMap(ValueMap[Subset]):
         return len(self._values)
 
     def copy(self) -> dict[Subset, float]:
+        """Copy the values into a dict, which can be changed.
+
+        Returns
+        -------
+        dict from tuple of int to float
+        """
         return self._values.copy()
 
     def __or__(self, other: Mapping[Subset, float]) -> dict[Subset, float]:
@@ -120,13 +187,13 @@ class SparseSubsetMap(ValueMap[Subset]):
 
 
 def subset_columns(keys: Collection[Subset], **values: Mapping[Subset, float]) -> Columns:
-    """The columns of a table with a row for each subset."""
+    """Make the columns of a table with a row for each subset, from mappings by heading."""
     named = {heading: map(column.__getitem__, keys) for heading, column in values.items()}
     return {"subset": map(name, keys), "spins": map(dots, keys), **named}
 
 
 def period_of(values: Mapping[Any, float], period: int | None) -> int:
-    """The period given, or else that of a result, or else 1."""
+    """Return the period given, or else that of the result that holds the values, or else 1."""
     if period is None:
         return values.period if isinstance(values, SubsetMap) else 1
     return check_period(period)

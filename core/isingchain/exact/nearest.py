@@ -11,35 +11,37 @@ from .walsh import Array
 
 
 def solve(h: ArrayLike, j: ArrayLike) -> tuple[Array, Array, Array]:
-    """f, m and g, from λ = e^j cosh h + √(e^2j sinh²h + e^−2j), in logarithms."""
+    """Compute f, m and g from λ = e^j cosh h + √(e^2j sinh²h + e^−2j), in logarithms."""
     h, j = np.asarray(h, dtype=float), np.asarray(j, dtype=float)
-    log_pull = j + log_sinh(h)
-    log_root = np.logaddexp(2 * log_pull, -2 * j) / 2
-    log_eigenvalue = np.logaddexp(j + np.logaddexp(h, -h) - np.log(2), log_root)
-    m = np.sign(h) * np.exp(log_pull - log_root)
-    return -log_eigenvalue, m, 1 - 2 * np.exp(-2 * j - log_root - log_eigenvalue)
+    log_sinh_term = j + log_sinh(h)
+    log_cosh_term = j + np.logaddexp(h, -h) - np.log(2)
+    log_root = np.logaddexp(2 * log_sinh_term, -2 * j) / 2
+    log_eigenvalue = np.logaddexp(log_cosh_term, log_root)
+    m = np.sign(h) * np.exp(log_sinh_term - log_root)
+    g = 1 - 2 * np.exp(-2 * j - log_root - log_eigenvalue)
+    return -log_eigenvalue, m, g
 
 
 def magnetisation(h: Array, j: Array) -> Array:
-    """m alone, which is quicker than `solve`."""
-    stretched = np.exp(np.minimum(2 * j + log_sinh(h), 300))
-    return np.sign(h) * stretched / np.sqrt(1 + stretched**2)
+    """Compute m = x/√(1 + x²), with x = e^2j sinh h. It is quicker than `solve`."""
+    x = np.exp(np.minimum(2 * j + log_sinh(h), 300))
+    return np.sign(h) * x / np.sqrt(1 + x**2)
 
 
 def log_sinh(x: Array) -> Array:
-    """ln sinh |x|, without overflow."""
+    """Compute ln sinh |x| without overflow."""
     with np.errstate(divide="ignore"):
         return np.abs(x) + np.log(-np.expm1(-2 * np.abs(x)) / 2)
 
 
 def pair_probabilities(m: ArrayLike, g: ArrayLike) -> tuple[Array, Array, Array]:
-    """p(++), p(+−) = p(−+) and p(−−). One of them is negative outside the triangle."""
+    """Compute p(++), p(+−) = p(−+) and p(−−). Outside the triangle one of them is negative."""
     m, g = np.broadcast_arrays(np.asarray(m, dtype=float), np.asarray(g, dtype=float))
     return (1 + 2 * m + g) / 4, (1 - g) / 4, (1 - 2 * m + g) / 4
 
 
 def entropy(m: ArrayLike, g: ArrayLike) -> Array:
-    """s(m, g), finite on the edges of the triangle and nan outside it."""
+    """Compute s(m, g), which is finite on the edges of the triangle and nan outside it."""
     pairs = pair_probabilities(m, g)
     up, mixed, down = (np.maximum(p, 0) for p in pairs)
     inside = entr(up) + 2 * entr(mixed) + entr(down) - entr(up + mixed) - entr(down + mixed)
@@ -47,12 +49,12 @@ def entropy(m: ArrayLike, g: ArrayLike) -> Array:
 
 
 def couplings(m: ArrayLike, g: ArrayLike) -> tuple[Array, Array]:
-    """h = −∂s/∂m and j = −∂s/∂g inside the triangle."""
+    """Compute h = −∂s/∂m and j = −∂s/∂g inside the triangle."""
     return couplings_of_pairs(*pair_probabilities(m, g))
 
 
 def couplings_of_pairs(up: Array, mixed: Array, down: Array) -> tuple[Array, Array]:
-    """h and j from p(++), p(+−) and p(−−), which keep their digits where m and g lose them."""
+    """Compute h and j from p(++), p(+−) and p(−−), which keep digits that m and g lose."""
     with np.errstate(divide="ignore", invalid="ignore"):
         h = (np.log(up / (up + mixed)) - np.log(down / (down + mixed))) / 2
         return h, (np.log(up) + np.log(down) - 2 * np.log(mixed)) / 4

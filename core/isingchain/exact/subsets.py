@@ -2,17 +2,21 @@
 
 Site i is bit i − 1 of a subset's *mask*. In a pattern's *index*, bit i − 1 is set when spin i
 is down. An array over the patterns of a window therefore reshapes to [last cell, prefix] and to
-[suffix, first cell]. The subset that stands for a translation class starts in the first cell.
+[suffix, first cell], where the *prefix* is the window without its last cell and the *suffix* is
+the window without its first.
+
+Subsets that differ by a shift of whole cells form a *translation class*, and share one coupling.
+The subset that stands for a class is the one that starts in the first cell.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..errors import IsingError, finite_number, whole_number
+from ..errors import IsingError, described, finite_number, is_iterable, whole_number
 from ..wording import listed
 from .walsh import Array
 
@@ -22,20 +26,23 @@ MAX_WINDOW = 22
 
 
 def check_window(window: object, period: int = 1) -> int:
+    """Return the window as an int, if it holds a cell and is within the limit."""
     return whole_number(window, "The window", period, MAX_WINDOW)
 
 
 def check_period(period: object) -> int:
+    """Return the period as an int, if it is within the limit."""
     return whole_number(period, "The period", 1, MAX_WINDOW)
 
 
-def parse(key: object, period: int = 1) -> Subset:
-    """The subset that stands for the class of `key`: a tuple of sites, or text like "1,2,4"."""
+def parse(key: Any, period: int = 1) -> Subset:
+    """Find the subset that stands for the class of `key`, a tuple of sites or text like "1,2,4"."""
     sites: list[Any] = []
     if isinstance(key, str):
         parts = [part.strip() for part in key.split(",")]
-        sites = [int(part) if part.isdecimal() and len(part) < 19 else None for part in parts]
-    elif isinstance(key, Iterable) and not isinstance(key, bytes):
+        if all(part.isdecimal() and len(part) < 19 for part in parts):
+            sites = [int(part) for part in parts]
+    elif isinstance(key, tuple) or (is_iterable(key) and not isinstance(key, bytes)):
         sites = list(key)
     if not sites or any(isinstance(s, bool) or not isinstance(s, Integral) for s in sites):
         raise IsingError(
@@ -50,9 +57,15 @@ def parse(key: object, period: int = 1) -> Subset:
 
 
 def parse_values(values: object, period: int, kind: str) -> dict[Subset, float]:
-    """A user's mapping of subsets to numbers, checked, with one key per translation class."""
+    """Check a user's mapping of subsets to numbers, and key it by translation class.
+
+    `kind` is what messages call one of the numbers, such as "coupling".
+    """
     if not isinstance(values, Mapping):
-        raise IsingError(f"Give the {kind}s as a mapping, such as {{(1,): 0.1, (1, 2): 0.5}}.")
+        raise IsingError(
+            f"Give the {kind}s as a mapping, such as {{(1,): 0.1, (1, 2): 0.5}}, "
+            f"not {described(values)}."
+        )
     parsed: dict[Subset, float] = {}
     spelled: dict[Subset, object] = {}
     for key, value in values.items():
@@ -72,37 +85,49 @@ def parse_values(values: object, period: int, kind: str) -> dict[Subset, float]:
 
 
 def name(subset: Subset) -> str:
-    """(1, 2, 4) as "1,2,4"."""
+    """Write (1, 2, 4) as "1,2,4"."""
     return ",".join(map(str, subset))
 
 
 def braced(*chosen: Subset) -> str:
-    """As messages name them: "{1,2}, {1,3}"; of many, only the first few."""
+    """Write subsets as messages name them, "{1,2}, {1,3}"; of many, only the first few."""
     return listed((f"{{{name(subset)}}}" for subset in chosen), 6, len(chosen))
 
 
 def dots(subset: Subset) -> str:
-    """(1, 2, 4) as "●●○●"."""
+    """Write (1, 2, 4) as "●●○●"."""
     return "".join("●" if site in subset else "○" for site in range(1, subset[-1] + 1))
 
 
 def mask(subset: Subset) -> int:
+    """Return the subset's place in an array over masks: bit i − 1 is set for site i."""
     return sum(1 << (site - 1) for site in subset)
 
 
 def by_mask(values: Mapping[Subset, float], window: int, others: float = 0.0) -> Array:
+    """Put values by subset into an array over masks, whose other entries are `others`."""
     array = np.full(1 << window, others)
     array[list(map(mask, values))] = list(values.values())
     return array
 
 
 def pattern(index: int, window: int) -> str:
-    """The pattern with this index, as in "+-+"."""
-    return "".join("+-"[index >> bit & 1] for bit in range(window))
+    """Write the pattern with this index, as in "+-+"."""
+    return "".join("-" if index >> bit & 1 else "+" for bit in range(window))
+
+
+def pattern_index(spins: str) -> int:
+    """Return the index of a pattern such as "+-+"."""
+    return sum(1 << bit for bit, spin in enumerate(spins) if spin == "-")
+
+
+def cells_covering(sites: int, period: int) -> int:
+    """Count the cells that are needed to hold so many sites."""
+    return (sites + period - 1) // period
 
 
 def classes(window: int, period: int = 1) -> Iterator[Subset]:
-    """One subset for each translation class in the window, by number of spins, then by sites."""
+    """Yield one subset for each translation class in the window, by size and then by sites."""
     for size in range(1, window + 1):
         for subset in combinations(range(1, window + 1), size):
             if subset[0] > period:
@@ -111,26 +136,29 @@ def classes(window: int, period: int = 1) -> Iterator[Subset]:
 
 
 def class_count(window: int, period: int) -> int:
+    """Count the translation classes in a window."""
     return (1 << window) - (1 << max(window - period, 0))
 
 
 def window_of(table: Array) -> int:
-    """The number of sites of an array whose last axis runs over masks or patterns."""
+    """Find the number of sites of an array whose last axis runs over masks or patterns."""
     return int(table.shape[-1]).bit_length() - 1
 
 
 def spread(by_class: Array, period: int) -> Array:
-    """A copy of an array over masks in which every translate has the value of its class."""
+    """Copy an array over masks, and give every translate the value of its class."""
     window, full = window_of(by_class), by_class.copy()
     for width in range(window % period + period, window + 1, period):
+        # Moving a subset on by one cell multiplies its mask by 2^period.
         full[..., : 1 << width : 1 << period] = full[..., : 1 << (width - period)].copy()
     return full
 
 
 def fold(table: Array, period: int) -> Array:
-    """An array over masks, summed over each translation class; the other entries become zero."""
+    """Sum an array over masks within each translation class. The other entries become zero."""
     total = table.copy()
     for width in range(window_of(total), period - 1, -period):
+        # The subsets that leave the first cell empty hand their values back by one cell.
         translates = total[..., : 1 << width : 1 << period]
         moved = translates.copy()
         translates[...] = 0

@@ -7,13 +7,22 @@ Array = NDArray[np.float64]
 
 # Five sites a pass: a small matrix product beats five butterflies through memory.
 _BLOCK = 32
-_SIGNS = 1.0 - 2.0 * (np.bitwise_count(np.arange(_BLOCK)[:, None] & np.arange(_BLOCK)) & 1)
+
+
+def operator(masks: ArrayLike, patterns: ArrayLike) -> Array:
+    """Return O_μ(τ), the product of the spins of pattern τ on the sites of μ. It broadcasts."""
+    spins_down = np.bitwise_count(np.bitwise_and(masks, patterns))
+    return 1.0 - 2.0 * (spins_down & 1)
+
+
+_SIGNS = operator(np.arange(_BLOCK)[:, None], np.arange(_BLOCK))
 
 
 def transform(values: ArrayLike) -> Array:
-    """Σ_τ values[..., τ] O_μ(τ) for every μ. Applied twice it multiplies by the length.
+    """Compute Σ_τ values[..., τ] O_μ(τ) for every subset μ, in O(R 2^R) steps.
 
-    It takes probabilities to correlations and couplings to log-weights, in O(R 2^R).
+    It takes probabilities to correlations, and couplings to log-weights. Applied twice, it
+    multiplies the values by their number.
     """
     result = np.asarray(values, dtype=float)
     shape, size = result.shape, result.shape[-1]
@@ -24,8 +33,3 @@ def transform(values: ArrayLike) -> Array:
         result = _SIGNS[:block, :block] @ result.reshape(-1, block, done)
         done *= block
     return result.reshape(shape)
-
-
-def operator(masks: ArrayLike, patterns: ArrayLike) -> Array:
-    """O_μ(τ), the product of the spins of pattern τ on the sites of μ. Broadcasts."""
-    return 1.0 - 2.0 * (np.bitwise_count(np.bitwise_and(masks, patterns)) & 1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import IsingError
+from ..errors import IsingError, described, wrong_type
 from ..exact import subsets, walsh
 from ..exact.mappings import SparseSubsetMap, period_of
 from ..exact.walsh import Array
@@ -15,12 +15,31 @@ MAX_COUPLING = 1e6
 
 
 class Chain:
-    """An infinite Ising chain with the weight exp(Σ j_μ O_μ), summed over cells of `period` spins.
+    """An infinite Ising chain, given by its couplings. `solve()` finds its equilibrium.
 
-    `couplings` maps subsets of 1-based sites to j_μ, with the temperature absorbed; any translate
-    by whole cells names the same subset. With the period equal to the range, the cells do not
-    interact, and each is a finite system with any couplings at all. The period defaults to
-    that of the couplings if they come from an inversion, and otherwise to 1.
+    The weight of a configuration is exp(Σ j_μ O_μ), where O_μ is the product of the spins on the
+    subset μ of sites, and each term is repeated in every unit cell. A chain cannot be changed;
+    `scaled` and `plus` make new ones.
+
+    Parameters
+    ----------
+    couplings : mapping from subset to float
+        The couplings j_μ, in units of the temperature; those left out are zero. A subset is a tuple
+        of sites counted from 1, or text such as "1,2,4": (1,) is the field h, and (1, 2) couples
+        neighbours. Moved by whole cells, a subset names the same coupling.
+    period : int, optional
+        The number of spins in a unit cell. By default it is that of the inversion that the
+        couplings came from, or else 1. If it equals the range the cells do not interact, and each
+        is a finite system with any couplings at all.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> chain = ic.Chain({(1,): 0.1, (1, 2): 0.5, "1,2,4": 0.02})
+    >>> chain.range, chain.couplings[1, 2]
+    (4, 0.5)
+    >>> round(ic.Chain({(1, 2): 0.5}).solve().free_energy, 4)  # −ln(2 cosh j)
+    -0.8133
     """
 
     def __init__(self, couplings: Mapping[Any, float], period: int | None = None) -> None:
@@ -36,15 +55,17 @@ class Chain:
 
     @property
     def couplings(self) -> SparseSubsetMap:
+        """The couplings that were given, as a read-only mapping from subset to j_μ."""
         return SparseSubsetMap(self._couplings, self._period)
 
     @property
     def period(self) -> int:
+        """The number of spins in a unit cell."""
         return self._period
 
     @property
     def range(self) -> int:
-        """R, the smallest window that holds one cell and every coupling that is not zero."""
+        """The range R in sites: the smallest window that holds a cell and every coupling not 0."""
         return max([self.period, *(subset[-1] for subset in self._active)])
 
     @property
@@ -53,23 +74,95 @@ class Chain:
         return all(len(subset) % 2 == 0 for subset in self._active)
 
     def scaled(self, factor: float) -> "Chain":
-        """The chain at 1/`factor` times the temperature."""
-        return Chain({subset: factor * j for subset, j in self._couplings.items()}, self.period)
+        """Multiply every coupling by a factor, which is to divide the temperature by it.
+
+        Parameters
+        ----------
+        factor : float
+            For couplings that are energies, 1/T.
+
+        Returns
+        -------
+        Chain
+            A new chain of the same period.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).scaled(2)
+        Chain({(1, 2): 1.0}, period=1)
+        """
+        try:
+            scaled = {subset: factor * j for subset, j in self._couplings.items()}
+        except TypeError:
+            raise wrong_type(factor, "factor", "a number") from None
+        return Chain(scaled, self.period)
 
     def plus(self, couplings: Mapping[Any, float]) -> "Chain":
-        """The chain with these couplings added to its own."""
+        """Add couplings to those of this chain.
+
+        Parameters
+        ----------
+        couplings : mapping from subset to float
+            What to add, in units of the temperature.
+
+        Returns
+        -------
+        Chain
+            A new chain of the same period.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).plus({(1,): 0.1, (1, 2): 0.25})
+        Chain({(1, 2): 0.75, (1,): 0.1}, period=1)
+        """
         total = dict(self._couplings)
         for subset, value in subsets.parse_values(couplings, self.period, "coupling").items():
             total[subset] = total.get(subset, 0.0) + value
         return Chain(total, self.period)
 
     def log_weights(self, window: int | None = None) -> Array:
-        """Σ_μ j_μ O_μ(τ), one cell's share of the exponent, for each pattern τ of the window."""
+        """Compute Σ_μ j_μ O_μ(τ), one cell's share of the exponent, for each pattern τ.
+
+        Parameters
+        ----------
+        window : int, optional
+            The number of spins in a pattern: the range, or more.
+
+        Returns
+        -------
+        ndarray of shape (2**window,)
+            The value for a pattern is at the index Σ 2^(site − 1) over its spins that are down.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).log_weights().tolist()  # ++, -+, +-, --
+        [0.5, -0.5, -0.5, 0.5]
+        """
         window = self.range if window is None else subsets.check_window(window, self.range)
         return walsh.transform(subsets.by_mask(self._active, window))
 
     def solve(self) -> State["Chain"]:
-        """The equilibrium state."""
+        """Find the equilibrium state of the infinite chain, from its transfer matrix.
+
+        Returns
+        -------
+        State
+            Its thermodynamics, its correlations, and exact samples.
+
+        Raises
+        ------
+        IsingError
+            If a chain of long range is so cold that rounding would choose its ground state.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> round(ic.Chain({(1,): 0.3}).solve().magnetisation, 4)  # tanh h
+        0.2913
+        """
         return State(self, solve(subsets.by_mask(self._active, self.range), self.period))
 
     def transfer_matrix(self) -> Array:
@@ -106,5 +199,9 @@ class Chain:
 
 
 def check_chain(chain: object) -> None:
+    """Refuse an argument `chain` that is not a `Chain`."""
     if not isinstance(chain, Chain):
-        raise IsingError(f"{chain!r} is not a chain; build one as in Chain({{(1, 2): 0.5}}).")
+        raise IsingError(
+            f"chain is {described(chain)}, which is not a chain; build one as in "
+            "Chain({(1, 2): 0.5})."
+        )

@@ -9,6 +9,7 @@ from ..exact.walsh import Array
 from ..progress import give_way
 from .markov import Solution, ends, sparse_matrix
 
+_WIDEST_QUICK = 20  # the spread of the log-weights up to which power iteration is tried
 _TOO_COLD = (
     "The chain is too cold to solve at this range: rounding would choose between its ground "
     "states. Raise the temperature, or shorten the range to 8."
@@ -16,22 +17,9 @@ _TOO_COLD = (
 
 
 def solve_iteratively(log_weights: Array, period: int) -> Solution:
-    """The solution by power iteration, or if that does not settle, by a slower, careful way."""
-    top = log_weights.max()
-    prefix, suffix = ends(len(log_weights), period)
-    if top - log_weights.min() < 20:
-        matrix = sparse_matrix(np.exp(log_weights - top), period)
-        right = _power_iterate(matrix)
-        left = None if right is None else _power_iterate(matrix.T)
-        if left is not None and right is not None:
-            image = matrix @ right
-            log_onward = log_weights - top + np.log(right)[suffix]
-            total = left @ image
-            return Solution(
-                float(top + np.log(total / (left @ right))),
-                log_onward - np.log(image)[prefix],
-                log_onward + np.log(left / total)[prefix],
-            )
+    """Solve a chain by power iteration or, if that does not settle, in a slower, careful way."""
+    if solution := _solve_quickly(log_weights, period):
+        return solution
     # A tie that rounding decides shows as an answer that depends on the start.
     starts = np.random.default_rng(0).random((2, len(log_weights) >> period))
     first, second = (_solve_carefully(log_weights, period, start) for start in starts)
@@ -40,7 +28,27 @@ def solve_iteratively(log_weights: Array, period: int) -> Solution:
     return first
 
 
+def _solve_quickly(log_weights: Array, period: int) -> Solution | None:
+    """Solve a warm chain by power iteration. Return None if it is too cold for that."""
+    top = log_weights.max()
+    if top - log_weights.min() >= _WIDEST_QUICK:
+        return None
+    matrix = sparse_matrix(np.exp(log_weights - top), period)
+    if (right := _power_iterate(matrix)) is None or (left := _power_iterate(matrix.T)) is None:
+        return None
+    prefix, suffix = ends(len(log_weights), period)
+    image = matrix @ right
+    log_onward = log_weights - top + np.log(right)[suffix]
+    total = left @ image
+    return Solution(
+        log_eigenvalue=float(top + np.log(total / (left @ right))),
+        log_transitions=log_onward - np.log(image)[prefix],
+        log_probabilities=log_onward + np.log(left / total)[prefix],
+    )
+
+
 def _power_iterate(matrix: Any) -> Array | None:
+    """Find the leading right eigenvector, or None if it does not settle."""
     vector = np.ones(matrix.shape[0])
     for _ in range(40):
         for _ in range(7):
@@ -56,6 +64,7 @@ def _power_iterate(matrix: Any) -> Array | None:
 
 
 def _solve_carefully(log_weights: Array, period: int, start: Array) -> Solution:
+    """Solve a cold chain in logarithms, from a `start` for ln of its eigenvectors."""
     prefix, suffix = ends(len(log_weights), period)
     log_right, log_eigenvalue = _log_eigenvector(log_weights, prefix, suffix, start)
     log_left, _ = _log_eigenvector(log_weights, suffix, prefix, start)
@@ -70,13 +79,16 @@ def _solve_carefully(log_weights: Array, period: int, start: Array) -> Solution:
 def _log_eigenvector(
     log_weights: Array, rows: np.ndarray, columns: np.ndarray, log_vector: Array
 ) -> tuple[Array, float]:
-    """Alternates damped steps on logarithms, which find the scale of every component and calm
-    periodic ground states, with Arnoldi's method on the rescaled matrix, which closes small gaps.
+    """Find ln of the leading eigenvector and eigenvalue of the matrix with these entries.
+
+    Two methods take turns. Damped steps on the logarithms find the scale of every component, and
+    calm periodic ground states. Arnoldi's method on the rescaled matrix then closes small gaps.
     """
     from scipy import sparse
     from scipy.sparse import linalg
 
-    states, even = len(log_vector), np.allclose(log_weights, log_weights[::-1], 0, 0)
+    states = len(log_vector)
+    even = np.array_equal(log_weights, log_weights[::-1])  # reversing the table flips every spin
     order = np.argsort(rows, kind="stable").reshape(states, -1).T  # [entry, row]
     log_weights, rows, columns = log_weights[order], rows[order], columns[order]
     tolerance = 2e-14 * (1 + np.abs(log_weights).max())

@@ -31,13 +31,13 @@ class Solution:
 
 
 def ends(size: int, period: int, symbols: int = 2) -> tuple[np.ndarray, np.ndarray]:
-    """The index of the prefix and of the suffix of each of `size` window patterns."""
+    """Return the index of the prefix and that of the suffix, for each of `size` patterns."""
     patterns, cell = np.arange(size, dtype=np.int32), symbols**period
     return patterns % (size // cell), patterns // cell
 
 
 def dense_matrix(table: np.ndarray, period: int, symbols: int = 2) -> np.ndarray:
-    """[..., window] as [..., prefix, suffix], summed over spins that are in neither."""
+    """Arrange a table [..., window] as [..., prefix, suffix], summed over spins in neither."""
     *batch, size = table.shape
     states = size // symbols**period
     if states * states < size:
@@ -49,12 +49,13 @@ def dense_matrix(table: np.ndarray, period: int, symbols: int = 2) -> np.ndarray
 
 
 def sparse_matrix(table: Array, period: int) -> Any:
-    """The same matrix as `dense_matrix`, with its 2^ρ entries a row."""
+    """Make the matrix of `dense_matrix` in sparse form, with 2^ρ entries a row."""
     from scipy import sparse
 
     cell, states = 1 << period, len(table) >> period
     _, suffix = ends(len(table), period)
-    entries, columns = (by_window.reshape(cell, states).T.ravel() for by_window in (table, suffix))
+    entries = table.reshape(cell, states).T.ravel()
+    columns = suffix.reshape(cell, states).T.ravel()
     starts = np.arange(0, len(table) + 1, cell, dtype=np.int32)
     return sparse.csr_array((entries, columns, starts), shape=(states, states))
 
@@ -66,7 +67,7 @@ def covariance(
     period: int,
     sum_future: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> np.ndarray:
-    """The covariance per cell of sums along the chain of `observables[k, window]`.
+    """Compute the covariance per cell of sums along the chain of `observables[k, window]`.
 
     It is ⟨ab⟩ + Σ_t>0 (⟨a b_t⟩ + ⟨a_t b⟩) for centred a and b. `sum_future` applies Σ_t P^t to
     [prefix, k]; with it given, the tables may hold numbers of any type.
@@ -84,7 +85,7 @@ def covariance(
 
 
 def slopes(observables: Array, probabilities: Array, transitions: Array, period: int) -> Array:
-    """[k, window]: ∂ ln P(last cell | prefix) / ∂(the coupling of `observables[k]`)."""
+    """Compute ∂ ln P(last cell | prefix) / ∂(the coupling of `observables[k]`) as [k, window]."""
     centred = observables - (observables @ probabilities)[:, None]
     expected = (centred * transitions).reshape(len(observables), 1 << period, -1).sum(axis=1).T
     future = _solve_poisson(transitions, probabilities, expected, period).T
@@ -93,7 +94,10 @@ def slopes(observables: Array, probabilities: Array, transitions: Array, period:
 
 
 def _solve_poisson(transitions: Array, probabilities: Array, sources: Array, period: int) -> Array:
-    """Solves (1 − P) u = source for each column, with the mean of u fixed at zero."""
+    """Solve (1 − P) u = source for each column, with the mean of u fixed at zero.
+
+    Then u = Σ_t P^t source: what the source adds up to over the whole future of each prefix.
+    """
     stationary = probabilities.reshape(1 << period, -1).sum(axis=0)
     states = len(stationary)
     too_cold = IsingError(
@@ -118,14 +122,21 @@ def _solve_poisson(transitions: Array, probabilities: Array, sources: Array, per
 
 
 def memory(transitions: Array, period: int) -> float:
-    """−1/ln|λ₂|, the number of cells over which the chain forgets its state."""
+    """Compute −1/ln|λ₂|, the number of cells over which the chain forgets its state."""
     states = len(transitions) >> period
     if states == 1:
         return 0.0
     if states > DENSE_STATES:
         return _sparse_memory(transitions, period)
-    # In the cold |λ₂| rounds to 1. Squaring keeps small rates accurate, as nothing is
-    # subtracted, so read λ₂ from the last power of P that has not yet mixed.
+    return _dense_memory(transitions, period)
+
+
+def _dense_memory(transitions: Array, period: int) -> float:
+    """Read λ₂ from the last of the powers P, P², P⁴, ... that has not yet mixed.
+
+    In the cold |λ₂| itself rounds to 1. Squaring keeps small rates accurate, as it subtracts
+    nothing.
+    """
     powers = [dense_matrix(transitions, period)]
     while np.ptp(powers[-1], axis=0).max() > 0.01:
         if len(powers) > 1000:
@@ -135,16 +146,24 @@ def memory(transitions: Array, period: int) -> float:
     while True:
         second = np.sort(np.abs(np.linalg.eigvals(powers.pop())))[-2]
         if second > 0.05 or not powers:
-            return float(2.0 ** len(powers) / -np.log(second)) if second > 1e-15 else 0.0
+            break
+    steps = 2.0 ** len(powers)
+    return float(steps / -np.log(second)) if second > 1e-15 else 0.0
 
 
 def _sparse_memory(transitions: Array, period: int) -> float:
+    """Find λ₂ by Arnoldi's method, without forming the matrix."""
     from scipy.sparse import linalg
 
     step = sparse_matrix(transitions, period)
     start = np.random.default_rng(0).standard_normal(step.shape[0])
-    # Taking out the mean moves the eigenvalue 1 to 0 and leaves the others.
-    deflated = linalg.LinearOperator(step.shape, lambda u: (v := step @ u) - v.mean(), dtype=float)
+
+    def deflated_step(vector: Array) -> Array:
+        """Taking out the mean moves the eigenvalue 1 to 0, and leaves the others."""
+        image = step @ vector
+        return image - image.mean()
+
+    deflated = linalg.LinearOperator(step.shape, deflated_step, dtype=float)
     try:
         (second,) = np.abs(
             linalg.eigs(deflated, 1, v0=start, tol=1e-13, maxiter=300, return_eigenvectors=False)

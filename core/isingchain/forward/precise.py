@@ -23,7 +23,7 @@ _ISOLATED = Decimal("1e-13")  # the distance to the leading eigenvalue, as a sha
 
 
 def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solution:
-    """The solution for couplings indexed by mask, given ln λ to double precision."""
+    """Solve the chain with these couplings by mask, given ln λ to double precision."""
     with _digits(_CLOSEST):
         weights = _weights(couplings) / Decimal(log_estimate).exp()
         matrix = markov.dense_matrix(weights, period)
@@ -32,7 +32,8 @@ def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solut
     prefix, suffix = markov.ends(len(weights), period)
     with _digits(closeness):
         visits = resolvent.diagonal()
-        left = right = (visits > visits.max() / 1000).astype(int).astype(object)
+        # Inverse iteration, from the prefixes that the chain visits often.
+        left = right = np.where(visits > visits.max() / 1000, 1, 0).astype(object)
         for _ in range(8):
             give_way()
             left, right = left @ resolvent, resolvent @ right
@@ -41,7 +42,7 @@ def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solut
         probabilities = left[prefix] * onward
         probabilities /= probabilities.sum()
         future = z * resolvent * right / right[:, None]  # Σ_t P^t
-    # Not closures, so that a state can be pickled.
+    # Not closures, so that a state can be pickled. Stored states name these two functions.
     tables = {"probabilities": probabilities, "transitions": transitions}
     covariance = partial(markov.covariance, **tables, period=period, sum_future=future.dot)
     variance = partial(_variance, covariance, closeness, frozen)
@@ -50,39 +51,44 @@ def solve_precisely(couplings: Array, period: int, log_estimate: float) -> Solut
 
 
 def _variance(covariance: partial, closeness: int, frozen: bool, observable: Array) -> float:
+    """Compute the variance per cell of an observable; inf if frozen ground states differ in it."""
     with _digits(closeness):
         found = covariance(np.array([[Decimal(value) for value in observable]])).item()
     return math.inf if frozen and found.adjusted() > _CLOSEST // 2 else float(found)
 
 
 def _digits(closeness: int) -> AbstractContextManager[Context]:
-    """Arithmetic for z within 10^−closeness of the eigenvalue."""
+    """Set enough digits for a z that is within 10^−closeness of the eigenvalue."""
     return localcontext(Context(prec=2 * closeness + 30, Emax=MAX_EMAX, Emin=MIN_EMIN))
 
 
 def _log(values: np.ndarray) -> Array:
+    """Take the logarithms of decimals, as floats."""
     context = Context(prec=19, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    # Close to 1, ln x = x − 1 to double precision, and the series is slow to confirm it.
-    excesses = [context.subtract(value, 1) for value in values]
-    logs = [
-        e if e.adjusted() < -17 else context.ln(v) for v, e in zip(values, excesses, strict=True)
-    ]
+    logs = []
+    for value in values:
+        excess = context.subtract(value, 1)
+        # Close to 1, ln x = x − 1 to double precision, and the series is slow to confirm it.
+        logs.append(excess if excess.adjusted() < -17 else context.ln(value))
     return np.array(logs, dtype=float)
 
 
 def _weights(couplings: Array) -> np.ndarray:
-    """Π_μ exp(j_μ O_μ): a product keeps the ties that a rounded sum of couplings would break."""
+    """Compute Π_μ exp(j_μ O_μ). A product keeps ties that a rounded sum would break."""
     weights = np.full(len(couplings), Decimal(1))
     for mask in np.flatnonzero(couplings):
         give_way()
         factor = Decimal(couplings[mask]).exp()
         odd = walsh.operator(mask, np.arange(len(weights))) < 0
-        weights *= np.array([factor, 1 / factor])[odd.astype(int)]
+        weights *= np.where(odd, np.array(1 / factor), np.array(factor))
     return weights
 
 
 def _approach(matrix: np.ndarray, z: Decimal) -> tuple[Decimal, np.ndarray, int, bool]:
-    """Lowers z until one eigenvalue dominates G: z, G, −log10 of their distance, and if frozen.
+    """Lower z until one eigenvalue dominates the resolvent G.
+
+    Returns z, G, −log10 of the distance from z to that eigenvalue, and whether the chain is frozen,
+    in that several eigenvalues could not be told apart.
 
     Newton's step 1/tr G is always safe, but slow towards a cluster of k eigenvalues. Then
     (tr G)²/tr G² is close to k, and its miss tells how far short of k steps to stop.
@@ -111,7 +117,7 @@ def _approach(matrix: np.ndarray, z: Decimal) -> tuple[Decimal, np.ndarray, int,
 
 
 def _resolvent(matrix: np.ndarray, z: Decimal) -> np.ndarray | None:
-    """1/(z − T) by Gauss–Jordan, or None if z is too low, which shows as a pivot not above zero."""
+    """Compute 1/(z − T) by Gauss–Jordan. If z is too low a pivot is not positive: return None."""
     work = matrix * Decimal(1)  # rounds to the present precision
     for k in range(len(work)):
         give_way()

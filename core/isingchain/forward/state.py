@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..caching import cached_property
-from ..errors import whole_number
+from ..errors import require, whole_number
 from ..exact import subsets, walsh
 from ..exact.mappings import PatternMap, SubsetMap
 from ..exact.walsh import Array
@@ -29,9 +29,28 @@ Solved = TypeVar("Solved", bound=_Chain)
 
 
 class State(Generic[Solved]):
-    """What `Chain.solve` returns. Extensive quantities are per unit cell, in natural logarithms."""
+    """The equilibrium state of an infinite chain: what `Chain.solve` returns.
+
+    Extensive quantities are per unit cell, energies are in units of the temperature, and
+    logarithms are natural. The numbers are `free_energy`, `energy`, `entropy`, `magnetisation`,
+    `susceptibility`, `specific_heat` and `correlation_length`. The methods give correlations,
+    probabilities and samples.
+
+    Attributes
+    ----------
+    chain : Chain
+        The chain that was solved.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> state = ic.Chain({(1, 2): 0.5}).solve()
+    >>> round(state.energy, 4), round(state.susceptibility, 4)  # −j tanh j, and e^2j
+    (-0.2311, 2.7183)
+    """
 
     def __init__(self, chain: Solved, solution: Solution) -> None:
+        require(solution, "solution", Solution, "that of a solver, or call Chain.solve()")
         self.chain = chain
         self._solution = solution
         self._period = chain.period
@@ -39,27 +58,44 @@ class State(Generic[Solved]):
 
     @property
     def free_energy(self) -> float:
-        """f = −ln λ."""
+        """The free energy per cell, f = −ln λ, with λ the transfer matrix's largest eigenvalue."""
         return -self._solution.log_eigenvalue
 
     @cached_property
     def entropy(self) -> float:
-        """s = −⟨ln P(cell | the spins before it)⟩."""
-        return float(-self._probabilities @ self._solution.log_transitions) + 0.0
+        """The entropy per cell in nats, s = −⟨ln P(cell | the spins before it)⟩."""
+        return float(-self._probabilities @ self._solution.log_transitions) + 0.0  # never −0.0
 
     @property
     def energy(self) -> float:
-        """e = −Σ j_μ g_μ = f + s, in units of T."""
+        """The energy per cell in units of the temperature, e = −Σ j_μ g_μ = f + s."""
         return self.free_energy + self.entropy
 
     @cached_property
     def magnetisation(self) -> float:
-        """−∂f/∂h for a uniform field h: the mean of the total spin, per cell."""
+        """The mean of the total spin of a cell, which is −∂f/∂h for a uniform field h."""
         g = self.correlations(self._period)
         return sum(g[(site,)] for site in range(1, self._period + 1))
 
     def probabilities(self, window: int) -> PatternMap:
-        """The probability of each pattern, such as "+-+", on sites 1 to `window`."""
+        """Compute the probability of each pattern of spins on the sites 1 to `window`.
+
+        Parameters
+        ----------
+        window : int
+            The number of sites, up to 22. It may be shorter or longer than the range.
+
+        Returns
+        -------
+        mapping from str to float
+            The probabilities by pattern, such as "+-+". They add up to 1.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).solve().probabilities(2)
+        {'++': 0.365529, '+-': 0.134471, '-+': 0.134471, '--': 0.365529}
+        """
         window = subsets.check_window(window)
         table, width = self._probabilities, self._range
         while width + self._period <= window:
@@ -67,31 +103,79 @@ class State(Generic[Solved]):
         if width < window:  # part of one more cell
             part = self._transitions.reshape(-1, 1 << (window - width), self._states).sum(axis=0)
             table = (part[:, :, None] * table.reshape(self._states, -1)).ravel()
-        table = table.reshape(-1, 1 << window).sum(axis=0)
+        table = table.reshape(-1, 1 << window).sum(axis=0)  # over any sites past the window
         return PatternMap(table / table.sum())
 
     def correlations(self, window: int) -> SubsetMap:
-        """g_μ for every subset of a window, which may be shorter or longer than the range."""
+        """Compute the correlation g_μ, the mean product of spins, for every subset of a window.
+
+        Parameters
+        ----------
+        window : int
+            The number of sites, up to 22. It may be shorter or longer than the range.
+
+        Returns
+        -------
+        mapping from subset to float
+            ``g[1,]`` is ⟨s₁⟩, ``g[1, 2]`` is ⟨s₁s₂⟩, and so on; the means are not subtracted.
+            `invert` and `entropy` take it.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> g = ic.Chain({(1, 2): 0.5}).solve().correlations(3)
+        >>> round(g[1, 2], 4), round(g[1, 3], 4)  # tanh j, and its square
+        (0.4621, 0.2136)
+        """
         values = walsh.transform(self.probabilities(window).array)
         if self.chain.is_even:
-            values[np.bitwise_count(np.arange(len(values), dtype=np.int32)) & 1 == 1] = 0
+            sizes = np.bitwise_count(np.arange(len(values), dtype=np.int32))
+            values[sizes & 1 == 1] = 0  # by symmetry, odd products vanish exactly
         return SubsetMap(np.clip(values, -1, 1), self._period)
 
     @property
     def transitions(self) -> PatternMap:
-        """For each pattern of R spins, the probability of its last cell given the spins before."""
+        """The chain as a Markov chain: a mapping from patterns of `chain.range` spins.
+
+        ``transitions["++-"]`` is the probability of the pattern's last cell, here a spin down,
+        given the spins before it.
+        """
         return PatternMap(self._transitions)
 
     @property
     def logarithms(self) -> tuple[Array, Array]:
-        """ln P(last cell | prefix) and ln p for each pattern of R spins, however rare."""
+        """Two arrays over the patterns of `chain.range` spins, accurate however rare those are.
+
+        The first is the logarithm of `transitions`, and the second that of the pattern's
+        probability. They are indexed as `Chain.log_weights` is.
+        """
         return self._solution.log_transitions, self._solution.log_probabilities
 
     def pair_correlation(self, distance: int, site: int = 1) -> Array:
-        """⟨s_site s_(site + r)⟩ for r = 0, 1, ..., `distance`. The means are not subtracted."""
+        """Compute ⟨s s′⟩ for two spins at each distance. The means are not subtracted.
+
+        Parameters
+        ----------
+        distance : int
+            The largest distance in sites, up to 100,000.
+        site : int, default 1
+            The place of the first spin in its cell, from 1 to the period.
+
+        Returns
+        -------
+        ndarray of shape (distance + 1,)
+            ⟨s_site s_(site + r)⟩ for r = 0, 1, ..., `distance`.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> ic.Chain({(1, 2): 0.5}).solve().pair_correlation(2).round(4).tolist()
+        [1.0, 0.4621, 0.2136]
+        """
         distance = whole_number(distance, "The distance", 0, MAX_DISTANCE)
         first = whole_number(site, "The site within the cell", 1, self._period) - 1
         patterns = np.arange(1 << self._range)
+        # The probabilities times the first spin, carried along the chain a cell at a time.
         signed = self._probabilities * walsh.operator(1 << first, patterns)
         found = [signed @ walsh.operator(1 << bit, patterns) for bit in range(first, self._range)]
         last_cell = np.arange(1 << self._period)
@@ -103,20 +187,24 @@ class State(Generic[Solved]):
 
     @cached_property
     def correlation_length(self) -> float:
-        """ξ = ρ / ln|λ₁/λ₂| in sites: no correlation decays more slowly. inf if frozen."""
+        """The correlation length in sites, ξ = period / ln|λ₁/λ₂|; inf if the chain is frozen.
+
+        No correlation decays more slowly.
+        """
         if self._solution.frozen:
             return np.inf
         return self._period * markov.memory(self._transitions, self._period)
 
     @cached_property
     def susceptibility(self) -> float:
-        """−∂²f/∂h² for a uniform field h: the variance of the total spin, per cell."""
-        downs = np.bitwise_count(np.arange(1 << self._range) & ((1 << self._period) - 1))
-        return self._variance(self._period - 2.0 * downs)
+        """The variance of the total spin per cell, which is −∂²f/∂h² for a uniform field h."""
+        first_cell = (1 << self._period) - 1
+        spins_down = np.bitwise_count(np.arange(1 << self._range) & first_cell)
+        return self._variance(self._period - 2.0 * spins_down)
 
     @cached_property
     def specific_heat(self) -> float:
-        """The variance of the energy (in units of T) per cell."""
+        """The specific heat per cell (k_B = 1): the variance of the energy in units of T."""
         # ln P sums to the energy up to a constant, and is small on the patterns that matter.
         return self._variance(self._solution.log_transitions)
 
@@ -163,10 +251,31 @@ class State(Generic[Solved]):
         return values if values.ndim else float(values)
 
     def sample(self, length: int, seed: sampling.Seed = None) -> np.ndarray:
-        """`length` consecutive spins as ±1, drawn exactly, starting at the first site of a cell."""
+        """Draw one stretch of the infinite chain, exactly: there is no warm-up to wait for.
+
+        Parameters
+        ----------
+        length : int
+            The number of spins, up to 10⁸.
+        seed : int or numpy.random.Generator, optional
+            With one seed, a longer sample extends a shorter one.
+
+        Returns
+        -------
+        ndarray of int, of shape (length,)
+            Consecutive spins as ±1, from the first site of a cell.
+
+        Examples
+        --------
+        >>> import isingchain as ic
+        >>> spins = ic.Chain({(1,): 0.3}).solve().sample(100_000, seed=1)
+        >>> print(spins.shape, spins.mean().round(1))
+        (100000,) 0.3
+        """
         return sampling.sample(self._probabilities, self._transitions, self._period, length, seed)
 
     def _variance(self, observable: Array) -> float:
+        """Compute the variance per cell of the sum along the chain of `observable[pattern]`."""
         if self._solution.precise_variance:
             return max(self._solution.precise_variance(observable), 0.0)
         if self._states > markov.DENSE_STATES and np.ptp(self._solution.log_transitions) > 8:
@@ -175,11 +284,15 @@ class State(Generic[Solved]):
         return max(markov.covariance(observable[None], *tables, self._period).item(), 0.0)
 
     def _extend(self, table: Array) -> Array:
-        """[..., prefix] as [next cell, prefix, earlier spins], times P(next cell | prefix)."""
+        """Lengthen each pattern of a table by one cell, with the probability of that cell.
+
+        The table is [prefix, earlier spins], and the result [next cell, prefix, earlier spins].
+        """
         return self._transitions.reshape(-1, self._states, 1) * table.reshape(self._states, -1)
 
     @property
     def _states(self) -> int:
+        """The number of prefixes, which are the states of the Markov chain."""
         return 1 << (self._range - self._period)
 
     @cached_property

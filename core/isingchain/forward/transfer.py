@@ -24,6 +24,8 @@ _SHIFT = 0.6180339887  # a round number would make eigenvalues of cycles cancel 
 
 
 class _Squared(NamedTuple):
+    """What squaring the transfer matrices of a batch of chains finds."""
+
     log_eigenvalue: Array  # [batch]
     onward: Array  # [batch, window]: T times the right eigenvector at the suffix
     probabilities: Array  # [batch, window]
@@ -31,14 +33,14 @@ class _Squared(NamedTuple):
 
 
 def solve(couplings: Array, period: int) -> Solution:
-    """The solution for couplings indexed by mask, as accurate as they allow."""
+    """Solve the chain with these couplings by mask, by the quickest way that is accurate."""
     log_weights = walsh.transform(couplings)
     if len(couplings) >> period > DENSE_STATES:
         return solve_iteratively(log_weights, period)
     if len(couplings) == 1 << period:  # independent cells
         log_sum = float(np.logaddexp.reduce(log_weights))
         return Solution(log_sum, log_weights - log_sum, log_weights - log_sum)
-    found = _square(log_weights[None], period, extra=6)
+    found = _square(log_weights[None], period, confirmations=6)
     log_eigenvalue, probabilities = float(found.log_eigenvalue[0]), found.probabilities[0]
     if found.squarings > _TRUSTED_SQUARINGS or probabilities.min() < _SMALLEST:
         return solve_precisely(couplings, period, log_eigenvalue)
@@ -47,13 +49,13 @@ def solve(couplings: Array, period: int) -> Solution:
 
 
 def solve_batch(log_weights: Array, period: int = 1) -> tuple[Array, Array]:
-    """ln λ [batch] and p [batch, window] for many tables `log_weights[batch, window]` at once.
+    """Compute ln λ [batch] and p [batch, window] for many tables `log_weights[batch, window]`.
 
-    Never overflows. Where ground states are tied to within rounding, ln λ is still right and p
-    is some mixture of them, symmetric if the weights are even. Meant for short ranges: time and
-    memory grow as 8^R and 4^R.
+    It never overflows. Where ground states are tied to within rounding, ln λ is still right and p
+    is some mixture of them, symmetric if the weights are even. It is meant for short ranges: time
+    and memory grow as 8^R and 4^R.
     """
-    found = _square(log_weights, period, extra=2)
+    found = _square(log_weights, period, confirmations=2)
     probabilities = found.probabilities
     even = (log_weights == log_weights[:, ::-1]).all(axis=1)
     probabilities[even] = (probabilities[even] + probabilities[even, ::-1]) / 2
@@ -62,23 +64,36 @@ def solve_batch(log_weights: Array, period: int = 1) -> tuple[Array, Array]:
 
 def is_tied(log_weights: Array, period: int) -> bool:
     """Whether ground states are so nearly tied that `solve_batch` may weigh them wrongly."""
-    return _square(log_weights[None], period, extra=2).squarings > 2 * _TRUSTED_SQUARINGS
+    return _square(log_weights[None], period, confirmations=2).squarings > 2 * _TRUSTED_SQUARINGS
 
 
 def _log_shares(parts: Array) -> Array:
-    """ln(part / total) down each column, accurate also for a share that is nearly all."""
+    """Compute ln(part / total) down each column, accurately also for a share near 1."""
     ratios = parts / parts.max(axis=0)
     return np.log(ratios) - np.log1p(np.sort(ratios, axis=0)[:-1].sum(axis=0))
 
 
-def _square(log_weights: Array, period: int, extra: int) -> _Squared:
-    """Squares T + shift until it has passed for rank one `extra` times running, which settles
-    the small components too. The shift removes the oscillation of a periodic ground state.
-    """
+def _square(log_weights: Array, period: int, confirmations: int) -> _Squared:
+    """Find ln λ and the probabilities of a batch of chains, by squaring their matrices."""
     ground, balanced = _balance(log_weights, period)
     weights = np.exp(balanced)
-    power = dense_matrix(weights, period)
-    power = power + _SHIFT * np.eye(power.shape[-1])
+    left, right, squarings = _leading_eigenvectors(dense_matrix(weights, period), confirmations)
+    prefix, suffix = ends(weights.shape[1], period)
+    onward = weights * right[:, suffix]
+    joint = left[:, prefix] * onward
+    total = joint.sum(axis=1)
+    log_eigenvalue = ground + np.log(total / (left * right).sum(axis=1))
+    return _Squared(log_eigenvalue, onward, joint / total[:, None], squarings)
+
+
+def _leading_eigenvectors(matrices: Array, confirmations: int) -> tuple[Array, Array, int]:
+    """Return the left and right eigenvectors [batch, prefix], and the squarings that they needed.
+
+    A high power of T is the product of the two. It is squared until it has passed for rank one
+    `confirmations` times running, which settles the small components too. A shift of T removes
+    the oscillation of a periodic ground state.
+    """
+    power = matrices + _SHIFT * np.eye(matrices.shape[-1])
     for _ in range(_FIRST_SQUARINGS):
         power = power @ power
     left, right = np.empty((2, *power.shape[:2]))
@@ -89,24 +104,25 @@ def _square(log_weights: Array, period: int, extra: int) -> _Squared:
         power = power @ power
         squarings += 1
         next_trace, total = np.einsum("bii->b", power), np.einsum("bij->b", power)
-        passed = (passed + 1) * (np.abs(next_trace - trace * trace) <= 1e-7 * next_trace)
+        is_rank_one = np.abs(next_trace - trace * trace) <= 1e-7 * next_trace  # tr A² = (tr A)²
+        passed = np.where(is_rank_one, passed + 1, 0)
         power *= 1 / total[:, None, None]
         trace = next_trace / total
-        done = (passed >= extra) | (squarings == _MOST_SQUARINGS)
+        done = (passed >= confirmations) | (squarings == _MOST_SQUARINGS)
         if done.all() or np.count_nonzero(done) * power[0].size > _WORTH_DROPPING:
-            left[pending[done]], right[pending[done]] = power[done].sum(1), power[done].sum(2)
-            pending, power, trace, passed = (x[~done] for x in (pending, power, trace, passed))
-    prefix, suffix = ends(weights.shape[1], period)
-    onward = weights * right[:, suffix]
-    joint = left[:, prefix] * onward
-    total = joint.sum(axis=1)
-    log_eigenvalue = ground + np.log(total / (left * right).sum(axis=1))
-    return _Squared(log_eigenvalue, onward, joint / total[:, None], squarings - extra)
+            left[pending[done]] = power[done].sum(axis=1)
+            right[pending[done]] = power[done].sum(axis=2)
+            going = ~done
+            pending, passed = pending[going], passed[going]
+            power, trace = power[going], trace[going]
+    return left, right, squarings - confirmations
 
 
 def _balance(log_weights: Array, period: int) -> tuple[Array, Array]:
-    """The ground state's log-weight per cell, and an equivalent table whose best cycle has zeros
-    and which is nowhere positive, so that 1 ≤ λ ≤ 2^ρ. This is Karp's maximum mean cycle.
+    """Return the ground state's log-weight per cell, and the tables with it taken out.
+
+    Each new table describes the same chain, is nowhere positive, and is zero along the ground
+    state, so that 1 ≤ λ ≤ 2^ρ and nothing overflows. This is Karp's maximum mean cycle.
     """
     batch, size = log_weights.shape
     states = size >> period
