@@ -30,7 +30,7 @@ def count_windows(
     period: int = 1,
     progress: Progress = no_progress,
 ) -> np.ndarray:
-    """How often each window occurs: an int64 array of length symbols**window.
+    """Count how often each window occurs, as an int64 array of length symbols**window.
 
     Windows start at multiples of `period`, and those that hold a `GAP` are left out.
     """
@@ -52,7 +52,7 @@ def count_windows(
 
 
 def table_size(window: int, symbols: int = 2) -> int:
-    """The number of possible windows, refused if their table would not fit in memory."""
+    """Count the possible windows, and refuse them if their table would not fit in memory."""
     window = whole_number(window, "The window", 1, MAX_PATTERNS)
     symbols = whole_number(symbols, "The number of symbols", 1, GAP - 1)
     # The first test spares an absurd window its power.
@@ -65,23 +65,35 @@ def table_size(window: int, symbols: int = 2) -> int:
 
 
 def join(sequences: np.ndarray | Sequence[np.ndarray], period: int = 1) -> np.ndarray:
-    """Several code sequences as one, with gaps such that each starts at a multiple of `period`."""
+    """Join code sequences into one, with gaps such that each starts at a multiple of `period`."""
     if isinstance(sequences, np.ndarray):
         rows, length = sequences.shape
         joined = np.full((rows, (length // period + 1) * period), GAP, dtype=np.uint8)
         joined[:, :length] = sequences
         return joined.ravel()
     gaps = np.full(period, GAP, dtype=np.uint8)
-    return np.concatenate([part for row in sequences for part in (row, gaps[len(row) % period :])])
+    parts = []
+    for row in sequences:
+        parts += [row, gaps[len(row) % period :]]
+    return np.concatenate(parts)
+
+
+def padded(codes: np.ndarray, lengths: np.ndarray, width: int) -> np.ndarray:
+    """Cut codes into rows of these lengths, and fill each row up to `width` with gaps."""
+    rows = np.full((len(lengths), width), GAP, np.uint8)
+    rows[np.arange(width) < lengths[:, None]] = codes
+    return rows
 
 
 def stretches(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each stretch without a gap starts, and its length."""
+    """Find where each stretch without a gap starts, and its length."""
     edges = np.flatnonzero(np.diff(codes != GAP, prepend=False, append=False))
-    return edges[::2], edges[1::2] - edges[::2]
+    starts, ends = edges[::2], edges[1::2]
+    return starts, ends - starts
 
 
 def _has_gaps(chunk: np.ndarray, symbols: int) -> bool:
+    """Whether the codes hold a gap. A code that is neither a symbol nor a gap is refused."""
     if chunk.max() < symbols:
         return False
     # Adding one wraps a gap round to zero.
@@ -94,6 +106,7 @@ def _has_gaps(chunk: np.ndarray, symbols: int) -> bool:
 def _add_one_by_one(
     counts: np.ndarray, chunk: np.ndarray, window: int, symbols: int, period: int, has_gaps: bool
 ) -> None:
+    """Add the windows of a chunk to the counts, for any alphabet and with any gaps."""
     starts = len(chunk) - window + 1
     if starts <= 0:
         return

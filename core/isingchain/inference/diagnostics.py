@@ -28,6 +28,7 @@ class ChiSquare:
 
     @classmethod
     def of(cls, statistic: float, freedom: int, allowance: float = 0.0) -> "ChiSquare":
+        """Test a statistic against χ², whose degrees of freedom are raised by the `allowance`."""
         statistic = max(0.0, float(statistic))
         p = scipy.special.chdtrc(freedom + allowance, statistic) if freedom else np.nan
         return cls(statistic, int(freedom), float(p))
@@ -36,7 +37,7 @@ class ChiSquare:
     def calibrated(
         cls, residuals: Array, noise: Array, freedom: int, cautious: bool = False
     ) -> "ChiSquare":
-        """The test of Σ residuals², whatever their covariance, from draws of their noise.
+        """Test Σ residuals², whatever their covariance, from draws of their noise.
 
         The sum is nearly a multiple of some χ² (Satterthwaite), whose mean and variance the draws
         give. The statistic is scaled to the mean that independent counts would give it.
@@ -45,26 +46,30 @@ class ChiSquare:
         `cautious`, they are those of the draws' own covariance, which errs the other way.
         """
         products = noise @ noise.T
-        sizes, pairs = np.diag(products), ~np.eye(len(noise), dtype=bool)
-        if not freedom or len(noise) < 2 or sizes.mean() < 1e-12:
+        squares = np.diag(products)
+        if not freedom or len(noise) < 2 or squares.mean() < 1e-12:
             return cls(0.0, 0, np.nan)
-        shape = np.outer(sizes, sizes)[pairs].mean() / max(np.mean(products[pairs] ** 2), 1e-300)
         if cautious:
-            shape = sizes.sum() ** 2 / np.sum(products**2)
-        shape, ratio = np.clip(shape, 1, len(residuals)), residuals @ residuals / sizes.mean()
-        p = scipy.special.fdtrc(shape, shape * len(noise), ratio)
+            effective_freedom = squares.sum() ** 2 / np.sum(products**2)
+        else:
+            different = ~np.eye(len(noise), dtype=bool)
+            overlap = max(np.mean(products[different] ** 2), 1e-300)
+            effective_freedom = np.outer(squares, squares)[different].mean() / overlap
+        effective_freedom = np.clip(effective_freedom, 1, len(residuals))
+        ratio = residuals @ residuals / squares.mean()
+        p = scipy.special.fdtrc(effective_freedom, effective_freedom * len(noise), ratio)
         return cls(float(ratio * freedom), int(freedom), float(p))
 
 
 def reversed_patterns(window: int, symbols: int) -> np.ndarray:
-    """For each pattern, the index of the same pattern read backwards."""
+    """Return, for each pattern, the index of the same pattern read backwards."""
     return np.arange(symbols**window).reshape((symbols,) * window).T.ravel()
 
 
 def reversibility(
     counts: np.ndarray, symbols: int, sequences: float = 1, noise: Array | None = None
 ) -> ChiSquare:
-    """The likelihood-ratio test of a chain that looks the same backwards, against any chain.
+    """Test a chain that looks the same backwards against any chain, by their likelihood ratio.
 
     The reversible fit is that of n(τ) + n(τ reversed). Each pair of mirror patterns could differ,
     but as many windows leave a prefix as enter it, which ties the differences together: the
@@ -93,7 +98,7 @@ def reversibility(
 
 
 def homogeneity(counts: np.ndarray, symbols: int) -> ChiSquare:
-    """Pearson's test that the groups of `counts[group, window]` share their transitions.
+    """Test whether the groups of `counts[group, window]` share their transitions (Pearson's χ²).
 
     Each prefix gives a table of group against next symbol (Anderson and Goodman's test). Only the
     groups and symbols that occur with it add degrees of freedom, and a table too sparse for the
@@ -104,7 +109,7 @@ def homogeneity(counts: np.ndarray, symbols: int) -> ChiSquare:
 
 
 def group_residuals(counts: np.ndarray, tables: np.ndarray, symbols: int) -> tuple[Array, int]:
-    """Pearson's residuals [table, cell] of the test of `counts`, and its degrees of freedom.
+    """Compute the residuals [table, cell] of `homogeneity`, and its degrees of freedom.
 
     They are linear in `tables[table, group, window]`, which may be the counts or draws of noise.
     """
@@ -113,17 +118,22 @@ def group_residuals(counts: np.ndarray, tables: np.ndarray, symbols: int) -> tup
     totals = table.sum(axis=(0, 1))
     groups, outcomes = np.count_nonzero(by_group, axis=(0, 1)), np.count_nonzero(by_next[0], axis=0)
     tested = (totals > 0) & (totals >= FEW_COUNTS * groups * outcomes)
-    shares, odds = (part[..., tested] / totals[tested] for part in (by_group, by_next))
+    shares = by_group[..., tested] / totals[tested]
+    transitions = by_next[..., tested] / totals[tested]
     excess = tables.reshape(len(tables), *table.shape)[..., tested]
-    excess = excess - excess.sum(axis=2, keepdims=True) * odds
+    excess = excess - excess.sum(axis=2, keepdims=True) * transitions
     excess -= excess.sum(axis=1, keepdims=True) * shares
-    expected = shares * odds * totals[tested]
+    expected = shares * transitions * totals[tested]
     residuals = excess[:, expected > 0] / np.sqrt(expected[expected > 0])
     return residuals, int(np.sum(((groups - 1) * (outcomes - 1))[tested]))
 
 
 def agreements(codes: np.ndarray, starts: int, distance: int, count: Callable) -> Array:
-    """[pairs or agreeing pairs, r − 1], from the first `starts` sites. No pair spans a gap."""
+    """Count the pairs at each distance r, and those of them that agree, as [pairs or those, r − 1].
+
+    A pair begins on one of the first `starts` sites, and spans no gap. `count` adds up an array of
+    marks, so that rows may have weights.
+    """
     found, present = np.zeros((2, distance)), codes != GAP
     unbroken = present[..., :starts]
     for r in range(1, min(distance + 1, codes.shape[-1])):
@@ -137,7 +147,7 @@ def agreements(codes: np.ndarray, starts: int, distance: int, count: Callable) -
 def observed_correlation(
     codes: np.ndarray, symbols: int, distance: int, progress: Progress = no_progress
 ) -> tuple[Array, Array]:
-    """C(r) for r = 1, ..., `distance`, with standard errors from the scatter between blocks.
+    """Measure C(r) for r = 1, ..., `distance`, with errors from the scatter between blocks.
 
     C(r) = q/(q − 1) [P(symbols r apart agree) − Σ p_a²] for q symbols, which for spins is
     ⟨s_i s_(i+r)⟩ − m². No pair spans a gap. Both are nan where too few blocks hold a pair.
@@ -166,7 +176,7 @@ def observed_correlation(
 
 
 def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Array:
-    """The C(r) of `observed_correlation` for the Markov chain fitted to the counts."""
+    """Predict the C(r) of `observed_correlation`, from the Markov chain fitted to the counts."""
     if len(counts) == symbols:
         return np.zeros(distance)
     step = np.nan_to_num(selection.transitions(counts, symbols)[0]).T  # [next, prefix]
@@ -188,6 +198,6 @@ def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Ar
 
 
 def departs(differences: Array, errors: Array, level: float, draws: int = BLOCKS - 1) -> np.ndarray:
-    """Which differences exceed their block errors, with `level` shared among those tested."""
+    """Mark the differences that exceed their errors, with `level` shared among those tested."""
     tested = max(1, int(np.isfinite(differences + errors).sum()))
     return np.abs(differences) > -scipy.special.stdtrit(draws, level / 2 / tested) * errors

@@ -21,6 +21,8 @@ _MOST_REFITTED = 32  # parameters
 
 
 class Point(NamedTuple):
+    """The log-likelihood at some parameters, with its gradient and minus its Hessian."""
+
     log_likelihood: float
     gradient: Array
     information: Array
@@ -40,41 +42,47 @@ class Estimate:
 
     @property
     def parameters(self) -> int:
-        """How many the data determine."""
+        """The number of parameters that the data determine."""
         return len(self.values) - round(np.trace(self.flat))
 
     def read(self, weights: Array | None = None) -> tuple[Array, Array]:
-        """The combinations `weights[combination, parameter]`, or the parameters, with errors.
+        """Return the parameters, or their combinations `weights[combination, ...]`, with errors.
 
         One that follows a single runaway direction is ±inf; with no such direction, or several to
         choose from, it is nan. Its error is then inf.
         """
-        values, shared, loose = (
-            part.copy() if weights is None else weights @ part
-            for part in (self.values, self.covariance, self.flat)
-        )
-        variances = np.diag(shared) if weights is None else np.sum(shared * weights, axis=1)
+        if weights is None:
+            values, covariance, flat = self.values.copy(), self.covariance, self.flat
+            variances = np.diag(covariance)
+        else:
+            values, covariance = weights @ self.values, weights @ self.covariance
+            flat = weights @ self.flat
+            variances = np.sum(covariance * weights, axis=1)
         errors = np.sqrt(np.maximum(variances, 0))
         if self.noise is not None:
-            errors = widened(errors, self.noise @ shared.T)
-        involved = np.abs(loose) > 1e-3
-        runaway = loose @ self.values
-        single = (involved @ np.diag(self.flat) < 1.5) & (np.abs(runaway) > 0.5)
+            errors = widened(errors, self.noise @ covariance.T)
+
+        involves = np.abs(flat) > 1e-3  # [combination, parameter], along the flat directions
+        flat_directions = involves @ np.diag(self.flat)
+        runaway = flat @ self.values
+        diverges = (flat_directions < 1.5) & (np.abs(runaway) > 0.5)
         if self.optional is not None:
-            single &= ~(involved @ self.optional)
-        lost = involved.any(axis=1)
-        values[lost] = np.where(single, np.copysign(np.inf, runaway), np.nan)[lost]
-        errors[lost] = np.inf
+            diverges &= ~(involves @ self.optional)
+        unbounded = involves.any(axis=1)
+        values[unbounded] = np.where(diverges, np.copysign(np.inf, runaway), np.nan)[unbounded]
+        errors[unbounded] = np.inf
         return values, errors
 
 
 def widened(errors: Array, shifts: Array | None) -> Array:
-    """The errors, raised to the size of the draws `shifts[draw, ...]` of their noise."""
-    return errors if shifts is None else np.maximum(errors, np.sqrt(np.mean(shifts**2, axis=0)))
+    """Raise the errors to the size of the draws `shifts[draw, ...]` of their noise, if any."""
+    if shifts is None:
+        return errors
+    return np.maximum(errors, np.sqrt(np.mean(shifts**2, axis=0)))
 
 
 def propagate(function: Callable[[Array], Any], values: Array, noise: Array) -> Array:
-    """Draws of the noise in `function(values)` from those in the values, to first order."""
+    """Turn draws of the noise in the values into draws for `function(values)`, to first order."""
     middle = function(values)
     return np.array([(function(values + 1e-4 * draw) - middle) / 1e-4 for draw in noise])
 
@@ -84,8 +92,10 @@ def maximise(
     start: Array,
     progress: Progress = no_progress,
 ) -> Estimate:
+    """Find the parameters of largest likelihood, where `evaluate` gives the `Point` at any."""
     found = _climb(evaluate, start, progress)
-    if len(start) - found.parameters < 2 or len(start) > _MOST_REFITTED:
+    flat_directions = len(start) - found.parameters
+    if flat_directions < 2 or len(start) > _MOST_REFITTED:
         return found
     # If all spins are up, h must diverge; j runs along with it, but any value would do.
     optional = np.zeros(len(start), bool)
@@ -98,7 +108,7 @@ def maximise(
 
 
 def _best_without(evaluate: Callable[[Array], Point], start: Array, held: np.integer) -> float:
-    """The largest ln L with one parameter held at zero."""
+    """Find the largest ln L with one parameter held at zero."""
     free = np.arange(len(start)) != held
 
     def restricted(values: Array) -> Point:
@@ -110,8 +120,9 @@ def _best_without(evaluate: Callable[[Array], Point], start: Array, held: np.int
 
 
 def _climb(evaluate: Callable[[Array], Point], start: Array, progress: Progress) -> Estimate:
+    """Take Newton's steps from the start, until they gain nothing."""
     values, point = start, evaluate(start)
-    if not _usable(point):
+    if not _is_finite(point):
         raise IsingError("The known couplings are too large for these data to be weighed.")
     for done in range(_MOST_STEPS):
         progress(1 - 0.8**done)  # the number of steps is not known beforehand
@@ -119,24 +130,26 @@ def _climb(evaluate: Callable[[Array], Point], start: Array, progress: Progress)
         if (found := _advance(evaluate, values, point, step)) is None:
             break
         values, point = found
-    left = float(step @ point.gradient)
-    if left > max(_SETTLED, 100 * point.rounding):
+    still_to_gain = float(step @ point.gradient)
+    if still_to_gain > max(_SETTLED, 100 * point.rounding):
         raise IsingError("The fit did not converge. Choose a shorter window, or add smoothing.")
-    return Estimate(values, *_invert(point, max(left, point.rounding)), point.log_likelihood)
+    return Estimate(
+        values, *_invert(point, max(still_to_gain, point.rounding)), point.log_likelihood
+    )
 
 
 def _newton_step(point: Point) -> Array:
-    """Damped by the size of the gradient, so that a flat direction cannot throw it far."""
+    """Compute a step, damped by the gradient so that a flat direction cannot throw it far."""
     damping = np.abs(point.gradient).max() / _LONGEST_STEP + 10 * point.rounding
     return np.linalg.solve(
         point.information + damping * np.eye(len(point.gradient)), point.gradient
     )
 
 
-def _invert(point: Point, left: float) -> tuple[Array, Array]:
-    """The covariance, and the projector on the flat directions."""
-    # Along a runaway direction, the information shrinks with the gain that is `left`.
-    least = max(_FLAT, min(1e4 * left, 0.05), 10 * point.rounding)
+def _invert(point: Point, still_to_gain: float) -> tuple[Array, Array]:
+    """Split the information into the covariance, and the projector on its flat directions."""
+    # Along a runaway direction, the information shrinks with what there is still to gain.
+    least = max(_FLAT, min(1e4 * still_to_gain, 0.05), 10 * point.rounding)
     with suppress(np.linalg.LinAlgError):  # the usual case, and far quicker than eigenvectors
         np.linalg.cholesky(point.information - least * np.eye(len(point.gradient)))
         covariance: Array = np.linalg.inv(point.information).astype(float)
@@ -149,7 +162,7 @@ def _invert(point: Point, left: float) -> tuple[Array, Array]:
 def _advance(
     evaluate: Callable[[Array], Point], values: Array, point: Point, step: Array
 ) -> tuple[Array, Point] | None:
-    """A better point along the step, or None if there is nothing left to gain."""
+    """Find a better point along the step, or None if there is nothing left to gain."""
     for _ in range(_MOST_HALVINGS):
         if (promised := step @ point.gradient) <= max(_GAIN, point.rounding):
             break
@@ -157,11 +170,12 @@ def _advance(
             trial = evaluate(values + step)
         gain = trial.log_likelihood - point.log_likelihood
         # More than the slope promises is no gain: states have underflowed out of Z.
-        if _usable(trial) and 0.25 * promised - point.rounding < gain < 2 * promised:
+        is_as_promised = 0.25 * promised - point.rounding < gain < 2 * promised
+        if is_as_promised and _is_finite(trial):
             return values + step, trial
         step = step / 2
     return None
 
 
-def _usable(point: Point) -> bool:
+def _is_finite(point: Point) -> bool:
     return bool(np.isfinite(point.log_likelihood) and np.isfinite(point.information).all())

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..errors import IsingError, finite_number
+from ..errors import IsingError, finite_number, is_iterable
 from ..exact import subsets, walsh
 from ..exact.inversion import ROUNDING, name_patterns
 from ..exact.subsets import Subset
@@ -24,13 +24,15 @@ _UNMEASURED = 30.0  # an error that lets a correlation take any value at no cost
 
 
 def parse_errors(errors: Any, given: Mapping[Subset, float], period: int) -> dict[Subset, float]:
-    """One error for each of the given correlations."""
+    """Check the argument `errors` of `invert`, and return one for each given correlation."""
     if isinstance(errors, Mapping):
         found = subsets.parse_values(errors, period, "error")
-    elif isinstance(errors, list | tuple | np.ndarray) and np.shape(errors) == (len(given),):
-        found = subsets.parse_values(dict(zip(given, errors, strict=True)), period, "error")
     elif isinstance(errors, list | tuple | np.ndarray):
-        raise IsingError(f"Give one error for all {len(given):,} correlations, or one for each.")
+        if not is_iterable(errors) or len(errors) != len(given):
+            raise IsingError(
+                f"Give one error for all {len(given):,} correlations, or one for each."
+            )
+        found = subsets.parse_values(dict(zip(given, errors, strict=True)), period, "error")
     else:
         found = dict.fromkeys(given, finite_number(errors, "The error of the correlations"))
     for subset in given:
@@ -62,31 +64,33 @@ class Measurement:
         units = np.zeros((len(self.classes), 1 << window))
         units[np.arange(len(units)), list(map(subsets.mask, self.classes))] = 1
         self._slopes = walsh.transform(subsets.spread(units, period)) / (1 << window)  # ∂p/∂g
-        self._spread = np.linalg.norm(self.errors[:, None] * self._slopes, axis=0)  # of each p
+        self._probability_errors = np.linalg.norm(self.errors[:, None] * self._slopes, axis=0)
 
     @property
     def probabilities(self) -> Array:
+        """The p(τ) that the values give. Where no chain has those, some are negative."""
         return self.values @ self._slopes + 1 / self._slopes.shape[1]
 
     @property
     def correlations(self) -> dict[Subset, float]:
+        """The values of the correlations that were measured."""
         pairs = zip(self.classes, self.values.tolist(), self.measured, strict=True)
         return {subset: value for subset, value, is_measured in pairs if is_measured}
 
     def move_inside(self) -> str:
-        """Replaces the values by the nearest possible ones, and returns a warning."""
-        floor = _INSIDE * np.minimum(self._spread, 1 / len(self._spread))
+        """Replace the values by the nearest possible ones, and return a warning that says so."""
+        floor = _INSIDE * np.minimum(self._probability_errors, 1 / len(self._probability_errors))
         shortfall = floor - self.probabilities
         scales = np.where(self.measured, self.errors, _UNMEASURED)
         # Lawson and Hanson: the shortest x with G x ≥ h is the residual of a non-negative fit.
         system = np.vstack([scales[:, None] * self._slopes, shortfall])
         system /= np.maximum(np.linalg.norm(system, axis=0), 1e-300)
         target = np.r_[np.zeros(len(scales)), 1]
-        pressures = scipy.optimize.nnls(system, target, maxiter=30 * len(target))[0]
-        residual = system @ pressures - target
+        multipliers, _ = scipy.optimize.nnls(system, target, maxiter=30 * len(target))
+        residual = system @ multipliers - target
         moves = residual[:-1] / max(-residual[-1], 1e-300)
         distance = np.linalg.norm(moves[self.measured]) if residual[-1] < -1e-12 else np.inf
-        edge = pressures > 0
+        edge = multipliers > 0  # the patterns whose probability ends on its floor
         freedom = max(1, np.linalg.matrix_rank(self._slopes[:, edge]) if edge.any() else 0)
         if scipy.special.chdtrc(freedom, distance**2) < _LEVEL:
             far = f"{distance:,.1f} errors away" if np.isfinite(distance) else "out of reach"
@@ -104,8 +108,8 @@ class Measurement:
         )
 
     def doubts(self) -> list[str]:
-        """For a complete window: a warning if the errors are too large to carry linearly."""
-        near_zero = self.probabilities < 2 * self._spread
+        """Warn if the errors are too large to carry linearly. The window must be complete."""
+        near_zero = self.probabilities < 2 * self._probability_errors
         if not near_zero.any():
             return []
         return [
@@ -114,7 +118,7 @@ class Measurement:
         ]
 
     def coupling_errors(self) -> Array:
-        """By mask, for a complete window."""
+        """Carry the errors to the couplings, by mask. The window must be complete."""
         shifts = log_shifts(
             self.probabilities, self.errors[:, None] * self._slopes, 1 << self.period
         )
@@ -123,5 +127,7 @@ class Measurement:
 
     @property
     def is_inside(self) -> bool:
-        """For a complete window. A pattern that exact correlations forbid may stay at zero."""
-        return bool(np.all(self.probabilities > np.where(self._spread > 0, ROUNDING, -ROUNDING)))
+        """Whether a chain can have these values, which must be those of a complete window."""
+        # A pattern that exact correlations forbid may stay at zero.
+        least = np.where(self._probability_errors > 0, ROUNDING, -ROUNDING)
+        return bool(np.all(self.probabilities > least))

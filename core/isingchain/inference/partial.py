@@ -31,13 +31,15 @@ _WORST_ERROR = 0.05  # a coupling that rounding can move further may as well be 
 
 
 class Match(NamedTuple):
+    """The couplings that give some wanted correlations, and how they respond to those."""
+
     couplings: Array  # by mask
     free: np.ndarray  # the masks of the free couplings
     response: Array  # ∂j/∂g among them, the inverse of the susceptibility matrix
     bounds: Array  # what rounding can do to each of them
 
     def inversion(self, period: int, errors: Array) -> Inversion:
-        """With the independent `errors` of the correlations carried to the couplings."""
+        """Make the result, carrying the correlations' independent `errors` to the couplings."""
         by_mask = np.zeros(len(self.couplings))
         by_mask[self.free] = np.hypot(self.bounds, np.linalg.norm(self.response * errors, axis=1))
         return Inversion(SubsetMap(self.couplings, period), SubsetMap(by_mask, period))
@@ -51,15 +53,52 @@ def invert(
     others: float | None = None,
     errors: Any = None,
 ) -> Inversion:
-    """The couplings that give these correlations; `errors` bounds the effect of rounding in them.
+    """Find the couplings that give these correlations, by the formula of Gori and Trombettoni.
 
-    Every correlation of the window is needed, unless its coupling is given in `known` or is
-    covered by `others`, the value of all couplings not mentioned. The correlation of a subset
-    whose coupling is known is not used.
+    Every correlation of the window is needed, unless its coupling is given in `known` or `others`.
+    If you have the spins themselves, `fit` is better: it knows how the errors are correlated.
 
-    For measured correlations, give their standard `errors`: one for all, or one for each subset.
-    They are taken as independent, and the result then has standard errors. Correlations that are
-    impossible only within their errors give the nearest possible chain, with a warning.
+    Parameters
+    ----------
+    correlations : mapping from subset to float
+        The mean products of spins g_μ, such as ``{(1,): m, (1, 2): g}``, or what
+        `State.correlations` gives. The longest subset here or in `known` sets the window.
+    period : int, optional
+        The number of spins in a unit cell. By default it is that of the state that the
+        correlations came from, or else 1.
+    known : mapping from subset to float, optional
+        Couplings that are known, in units of the temperature. Their correlations are not used.
+    others : float, optional
+        The value, usually 0, of every coupling for which neither it nor its correlation is given.
+    errors : float, sequence of float, or mapping from subset to float, optional
+        The standard errors of measured correlations, taken as independent: one for all, or one for
+        each. Correlations that are impossible only within their errors then give the nearest
+        possible chain, with a warning. The window is at most 10.
+
+    Returns
+    -------
+    Inversion
+        ``couplings[subset]`` is in units of the temperature. ``errors[subset]`` is its standard
+        error if `errors` were given, and otherwise bounds the effect of rounding. ``warnings`` name
+        patterns that the correlations forbid, which make some couplings ±inf or nan.
+
+    Raises
+    ------
+    IsingError
+        If a correlation is missing, or no chain can have these.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> g = ic.Chain({(1, 2): 0.5, (1, 2, 3): -0.2}).solve().correlations(3)
+    >>> round(ic.invert(g).couplings[1, 2, 3], 9)
+    -0.2
+    >>> measured = ic.invert({(1,): 0.2, (1, 2): 0.4}, errors=0.01)
+    >>> print(f"j = {measured.couplings[1, 2]:.3f} ± {measured.errors[1, 2]:.3f}")
+    j = 0.402 ± 0.012
+    >>> partial = ic.invert({(1,): 0.2, (1, 2): 0.4}, known={(1, 3): 0.1}, others=0.0)
+    >>> partial.couplings[1, 3]
+    0.1
     """
     if known is None and others is None and errors is None:
         return invert_complete(correlations, period)
@@ -82,7 +121,9 @@ def invert(
     if errors is not None:
         uncertainties = parse_errors(errors, given, period)
         used = {subset: uncertainties[subset] for subset in targets}
-        return _invert_measured(targets, used, fixed, window, period)
+        if fixed:
+            return _match_measured(targets, used, fixed, window, period)
+        return _invert_measured(targets, used, window, period)
     if not fixed:
         return invert_complete(given, period)
     found = match_correlations(targets, fixed, window, period)
@@ -90,25 +131,32 @@ def invert(
 
 
 def _invert_measured(
+    targets: dict[Subset, float], errors: dict[Subset, float], window: int, period: int
+) -> Inversion:
+    """Invert all the correlations of a window, which have errors."""
+    measurement = Measurement(targets, errors, window, period)
+    warnings = measurement.doubts() if measurement.is_inside else [measurement.move_inside()]
+    exact = invert_complete(measurement.correlations, period)
+    carried = SubsetMap(np.hypot(exact.errors.array, measurement.coupling_errors()), period)
+    return Inversion(exact.couplings, carried, (*warnings, *exact.warnings))
+
+
+def _match_measured(
     targets: dict[Subset, float],
     errors: dict[Subset, float],
     fixed: dict[Subset, float],
     window: int,
     period: int,
 ) -> Inversion:
-    if not fixed:
-        measurement = Measurement(targets, errors, window, period)
-        warnings = measurement.doubts() if measurement.is_inside else [measurement.move_inside()]
-        exact = invert_complete(measurement.correlations, period)
-        carried = SubsetMap(np.hypot(exact.errors.array, measurement.coupling_errors()), period)
-        return Inversion(exact.couplings, carried, (*warnings, *exact.warnings))
+    """Invert some correlations, which have errors, with the other couplings `fixed`."""
+    warnings = []
     try:
-        found, warnings = match_correlations(targets, fixed, window, period), []
+        found = match_correlations(targets, fixed, window, period)
     except IsingError:
         if window > measured.MAX_WINDOW or not any(errors.values()):
             raise
         measurement = Measurement(targets, errors, window, period)
-        warnings = [measurement.move_inside()]
+        warnings.append(measurement.move_inside())
         moved = {subset: measurement.correlations[subset] for subset in targets}
         found = match_correlations(moved, fixed, window, period)
     result = found.inversion(period, np.array(list(errors.values())))
@@ -124,10 +172,10 @@ def match_correlations(
     period: int,
     progress: Progress = no_progress,
 ) -> Match:
-    """The couplings of the subsets in `targets` that give them those correlations.
+    """Find the couplings of the subsets in `targets` that give them those correlations.
 
-    All other couplings are as in `fixed`, or zero. Newton's method, damped by the size of the
-    gradient so that a flat direction cannot throw it far.
+    All other couplings are as in `fixed`, or zero. The search is Newton's method, damped by the
+    size of the gradient so that a flat direction cannot throw it far.
     """
     check_size(window, len(targets))
     check_range(targets)
@@ -146,7 +194,9 @@ def match_correlations(
                 f"No chain has these correlations of {_largest(targets, point.values)} "
                 "together. Check them, or leave some out."
             )
-        if np.abs(point.values).max() > runaway or not (better := problem.improve(point)):
+        if np.abs(point.values).max() > runaway:
+            break
+        if (better := problem.improve(point)) is None:
             break
         point = better
     curvatures, axes = problem.curvatures(point)
@@ -163,6 +213,8 @@ def match_correlations(
 
 
 class _Point(NamedTuple):
+    """F and its gradient, at these values of the free couplings."""
+
     values: Array
     objective: float
     gradient: Array
@@ -171,6 +223,8 @@ class _Point(NamedTuple):
 
 @dataclass
 class _Problem:
+    """The function F to minimise, for `fixed` couplings by mask and the `free` masks."""
+
     fixed: Array
     free: np.ndarray
     wanted: Array
@@ -182,6 +236,7 @@ class _Problem:
         self.operators = walsh.operator(self.free[:, None], np.arange(len(self.fixed)))
 
     def at(self, values: Array) -> _Point:
+        """Solve the chain with these values of the free couplings."""
         self.solved += 1
         self.progress(1 - 0.8**self.solved)  # the number of steps is not known beforehand
         couplings = self.fixed.copy()
@@ -193,17 +248,18 @@ class _Problem:
         return _Point(values, objective, gradient, solution)
 
     def curvatures(self, point: _Point) -> tuple[Array, Array]:
-        """The eigenvalues and eigenvectors of the Hessian; flat where the chain has frozen."""
-        tables = np.exp([point.solution.log_probabilities, point.solution.log_transitions])
+        """Find the Hessian's eigenvalues and eigenvectors. For a frozen chain it is flat."""
+        solution = point.solution
+        probabilities, transitions = np.exp([solution.log_probabilities, solution.log_transitions])
         try:
-            hessian = markov.covariance(self.operators, tables[0], tables[1], self.period)
+            hessian = markov.covariance(self.operators, probabilities, transitions, self.period)
             curvatures, axes = np.linalg.eigh(hessian)
         except (IsingError, np.linalg.LinAlgError):
             return np.zeros(len(self.free)), np.eye(len(self.free))
         return np.maximum(curvatures, 0), axes
 
     def improve(self, point: _Point) -> _Point | None:
-        """A better point, or None once rounding hides any further gain."""
+        """Find a better point, or None once rounding hides any further gain."""
         slope = float(np.linalg.norm(point.gradient))
         if np.abs(point.gradient).max() <= ROUNDING / 4:
             return None
@@ -216,7 +272,7 @@ class _Problem:
                 trial = self.at(point.values - step)
             except IsingError:  # too cold for the solver of long ranges
                 return None
-            if promised < noise:
+            if promised < noise:  # F can no longer tell, but its gradient still can
                 return trial if np.linalg.norm(trial.gradient) < 0.9 * slope else None
             if trial.objective < point.objective - 0.1 * promised:
                 return trial
@@ -225,6 +281,7 @@ class _Problem:
 
 
 def check_size(window: int, free: int) -> None:
+    """Refuse a window, or a number of free couplings, that would take too much memory."""
     if window > MAX_WINDOW or free << window > _LARGEST_TABLE:
         raise IsingError(
             f"Partial inversion is limited to a window of {MAX_WINDOW}, and to "
@@ -233,6 +290,6 @@ def check_size(window: int, free: int) -> None:
 
 
 def _largest(chosen: Mapping[Subset, float], sizes: Array) -> str:
-    """The subsets whose size is comparable to the largest."""
+    """Name the subsets whose size is comparable to the largest."""
     sizes = np.abs(sizes)
     return subsets.braced(*compress(chosen, sizes > sizes.max() / 10))

@@ -39,7 +39,7 @@ class Gauge:
 
 
 def zero_sum(symbols: int) -> Gauge:
-    """Term a is the function that is 1 on symbol a and 0 elsewhere."""
+    """Make the Potts gauge, in which term a is 1 on symbol a and 0 on the others."""
     return Gauge(np.full(symbols, 1 / symbols), np.eye(symbols) - 1 / symbols)
 
 
@@ -50,7 +50,7 @@ BLUME_EMERY_GRIFFITHS = Gauge(np.array([0.0, 1, 0]), np.array([[0.5, 0, -0.5], [
 def couplings(
     window: int, gauge: Gauge, read: Reader, progress: Progress = no_progress
 ) -> dict[Subset, tuple[Array, Array]]:
-    """For each subset, its couplings and their standard errors, with one axis of terms a site.
+    """Read each subset's couplings and standard errors, as arrays with an axis of terms a site.
 
     A coupling is ±inf if patterns that never occur all push it one way, and nan if they push it
     both ways or only unseen prefixes enter; its error is then inf. In a large table, subsets of
@@ -78,7 +78,7 @@ def couplings(
 def linear_estimate(
     weights: Array, counts: np.ndarray, symbols: int, noise: Array | None = None
 ) -> tuple[Array, Array]:
-    """Σ_τ c(τ) ln P(τ's last symbol | its prefix) for each row c of `weights`, with its error.
+    """Estimate Σ_τ c(τ) ln P(last symbol | prefix) for each row c of `weights`, with its error.
 
     The counts after each prefix are multinomial, so the variance is
     Σ_τ c(τ)²/n(τ) − Σ_prefix (Σ_last c)²/n(prefix), unless draws of their `noise` show more.
@@ -95,13 +95,14 @@ def linear_estimate(
         errors = widened(errors, log_shifts(counts, noise, symbols) @ weights.T)
 
     unseen = np.round(weights[:, ~seen], 12).T
-    mark_unbounded(values, unseen, np.tile(totals > 0, symbols)[~seen])
+    prefix_is_seen = np.tile(totals > 0, symbols)
+    mark_unbounded(values, unseen, forbidden=prefix_is_seen[~seen])
     errors[~np.isfinite(values)] = np.inf
     return values, errors
 
 
 def _weights(subset: Subset, shift: int, window: int, gauge: Gauge) -> Array:
-    """[terms on the subset's sites, pattern], for the subset moved `shift` sites along."""
+    """Make the weights [term, pattern] that read a subset's terms, `shift` sites along."""
     sites = range(window, 0, -1)
     factors = [gauge.terms if site - shift in subset else gauge.constant[None] for site in sites]
     weights: np.ndarray = np.ones((1, 1))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import IsingError
+from ..errors import IsingError, is_iterable
 from ..exact import subsets, walsh
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
@@ -23,6 +23,8 @@ from .partial import check_size, match_correlations
 
 
 class Restriction(NamedTuple):
+    """The subsets whose couplings are fitted, and the couplings that are held at given values."""
+
     free: list[Subset]
     fixed: dict[Subset, float]
 
@@ -30,12 +32,14 @@ class Restriction(NamedTuple):
     def of(
         cls, only: Iterable[Any] | None, known: Mapping[Any, float] | None, window: int, period: int
     ) -> "Restriction":
+        """Check the arguments `only` and `known` of `fit`, and combine them."""
         fixed = subsets.parse_values({} if known is None else known, period, "coupling")
-        if isinstance(only, str) or not isinstance(only, Iterable | None):
-            raise IsingError('Give `only` as a list of subsets, such as [(1,), (1, 2)] or ["1,2"].')
-        chosen = subsets.classes(window, period)
-        if only is not None:
+        if only is None:
+            chosen = subsets.classes(window, period)
+        elif is_iterable(only) and not isinstance(only, str):
             chosen = (subsets.parse(key, period) for key in only)
+        else:
+            raise IsingError('Give `only` as a list of subsets, such as [(1,), (1, 2)] or ["1,2"].')
         free = [subset for subset in dict.fromkeys(chosen) if subset not in fixed]
         for subset in (*free, *fixed):
             if subset[-1] > window:
@@ -56,7 +60,7 @@ class Restriction(NamedTuple):
         return max((subset[-1] for subset in (*self.free, *self.acting)), default=1)
 
     def by_mask(self, window: int, estimate: Estimate | None) -> tuple[Array, Array]:
-        """All the couplings of a window and their errors, from the estimate of the free ones."""
+        """Make arrays of all the couplings of a window and their errors, given the free ones."""
         couplings, errors = subsets.by_mask(self.acting, window), np.zeros(1 << window)
         if estimate:
             masks = list(map(subsets.mask, self.free))
@@ -77,7 +81,10 @@ class Request(NamedTuple):
 def fit_restricted(
     counts: Array, noise: Array | None, measured: Array, request: Request
 ) -> Estimate | None:
-    """`measured` are the correlations by mask, and `noise` draws of the noise in the counts."""
+    """Estimate the free couplings from counts of windows; None if no coupling is free.
+
+    `measured` are the correlations by mask, and `noise` holds draws of the noise in the counts.
+    """
     _, period, _, restriction, progress = request
     assert restriction
     window, free = subsets.window_of(counts), list(map(subsets.mask, restriction.free))
@@ -91,23 +98,26 @@ def fit_restricted(
         start = found.couplings[free]
     couplings = subsets.by_mask(restriction.acting, window)
     operators = walsh.operator(np.array(free)[:, None], np.arange(len(counts)))
-    prefixes = np.tile(counts.reshape(1 << period, -1).sum(axis=0), 1 << period)
+    prefix_counts = np.tile(counts.reshape(1 << period, -1).sum(axis=0), 1 << period)
 
     def solve(values: Array) -> tuple[Array, Array]:
+        """Return ln P(last cell | prefix), and its derivatives in the free couplings."""
         couplings[free] = values
         solution = transfer.solve(couplings, period)
-        tables = np.exp([solution.log_probabilities, solution.log_transitions])
-        return solution.log_transitions, markov.slopes(operators, tables[0], tables[1], period)
+        probabilities, transitions = np.exp([solution.log_probabilities, solution.log_transitions])
+        slopes = markov.slopes(operators, probabilities, transitions, period)
+        return solution.log_transitions, slopes
 
     def evaluate(values: Array) -> Point:
         try:
             logs, slopes = solve(values)
         except IsingError:  # too cold for the solver
             return Point(-np.inf, values, values, 0.0)
-        information = slopes * (prefixes * np.exp(logs)) @ slopes.T
+        information = slopes * (prefix_counts * np.exp(logs)) @ slopes.T
         return Point(float(counts @ logs), slopes @ counts, information, 1e-13 * counts.sum())
 
     estimate = maximise(evaluate, start, lambda _: progress(1.0))
     if noise is None:
         return estimate
-    return replace(estimate, noise=noise @ solve(estimate.values)[1].T)
+    _, slopes = solve(estimate.values)
+    return replace(estimate, noise=noise @ slopes.T)

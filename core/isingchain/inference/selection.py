@@ -19,16 +19,36 @@ from .counting import FEW_COUNTS
 
 @dataclass(frozen=True)
 class Score:
-    """How well the Markov chain of order `window` − 1 describes the counts."""
+    """How well one window describes the data: an entry of `Analysis.scores`.
+
+    Attributes
+    ----------
+    window : int
+        The window in symbols, or in rows of a ladder. The Markov order is one less.
+    log_likelihood : float
+        The largest ln L in this window.
+    parameters : int
+        The number of free parameters.
+    bic : float
+        −2 ln L + parameters × ln(symbols compared). The smallest is the best.
+    compared : float
+        The number of symbols on which this window was compared with the one before.
+    statistic : float
+        G², twice the gain in ln L over the window before; nan for the first.
+    freedom : int
+        The degrees of freedom of G².
+    p : float
+        The p-value of that likelihood-ratio test; nan if the counts are too few for it.
+    """
 
     window: int
     log_likelihood: float
     parameters: int
-    bic: float  # −2 ln L + parameters × ln(symbols compared); the smallest is the best
-    compared: float  # the symbols on which it was compared with the window before
-    statistic: float  # G², twice the gain in ln L over the window before
+    bic: float
+    compared: float
+    statistic: float
     freedom: int
-    p: float  # of the likelihood-ratio test; nan if the counts are too few for it
+    p: float
 
 
 class Step(NamedTuple):
@@ -42,16 +62,17 @@ class Step(NamedTuple):
 
 
 def window_length(counts: np.ndarray, symbols: int) -> int:
+    """Find the window of a table of counts, from its length."""
     return round(math.log(counts.shape[-1], symbols))
 
 
 def shorten(counts: np.ndarray, window: int, symbols: int) -> np.ndarray:
-    """The counts of the last `window` symbols of each window."""
+    """Count just the last `window` symbols of each window of a table."""
     return counts.reshape(symbols**window, -1).sum(axis=1)
 
 
 def transitions(counts: np.ndarray, symbols: int) -> tuple[Array, Array]:
-    """P(next symbol | prefix) as [prefix, symbol], and its standard error √(P(1 − P)/n).
+    """Estimate P(next symbol | prefix) as [prefix, symbol], and its standard error √(P(1 − P)/n).
 
     Both are nan after a prefix that was never followed by anything.
     """
@@ -63,7 +84,7 @@ def transitions(counts: np.ndarray, symbols: int) -> tuple[Array, Array]:
 
 
 def log_likelihood(counts: np.ndarray, symbols: int) -> float:
-    """Σ n(window) ln[n(window) / n(prefix)]: that of each last symbol, given its prefix."""
+    """Compute ln L of each last symbol given its prefix: Σ n(window) ln[n(window) / n(prefix)]."""
     prefixes = counts.reshape(symbols, -1).sum(axis=0)
     return float(
         scipy.special.xlogy(counts, counts).sum() - scipy.special.xlogy(prefixes, prefixes).sum()
@@ -71,7 +92,7 @@ def log_likelihood(counts: np.ndarray, symbols: int) -> float:
 
 
 def log_shifts(counts: np.ndarray, noise: Array, symbols: int) -> Array:
-    """[draw, pattern]: how `noise[draw]` in the counts moves ln P(last symbol | prefix)."""
+    """Compute how `noise[draw]` in the counts moves ln P(last | prefix), as [draw, pattern]."""
     table, moves = counts.reshape(symbols, -1), noise.reshape(len(noise), symbols, -1)
     with np.errstate(divide="ignore", invalid="ignore"):
         shifts = moves / table - moves.sum(axis=1, keepdims=True) / table.sum(axis=0)
@@ -79,7 +100,7 @@ def log_shifts(counts: np.ndarray, noise: Array, symbols: int) -> Array:
 
 
 def compare_windows(counts: np.ndarray, symbols: int) -> list[Score]:
-    """The score of every window up to that of the table (Schwarz's criterion).
+    """Score every window up to that of the table, by Schwarz's criterion (BIC).
 
     All predict the same symbols, the last of each counted window, so their likelihoods compare.
     """
@@ -90,7 +111,7 @@ def compare_windows(counts: np.ndarray, symbols: int) -> list[Score]:
 
 
 def step(counts: np.ndarray, symbols: int) -> Step:
-    """The window of the table against the next shorter, on the symbols that it predicts.
+    """Compare the window of the table with the next shorter, on the symbols that it predicts.
 
     A prefix that never occurs has no parameters, and nor has a symbol that is never predicted.
     Every other prefix has a full set: were unseen successors free of charge, a window so long
@@ -107,27 +128,32 @@ def step(counts: np.ndarray, symbols: int) -> Step:
 
 
 def accumulate(steps: Sequence[Step]) -> list[Score]:
-    """The scores of windows 1, 2, ... Each step may rest on its own number of symbols."""
+    """Add up the steps to the scores of windows 1, 2, ... Each may rest on its own symbols."""
     scores = []
     likelihood, parameters, bic = 0.0, 0, 0.0
     for window, (gain, added, compared, design_effect, draws) in enumerate(steps, 1):
-        likelihood, parameters = min(likelihood + gain, 0.0), parameters + added
-        statistic = 2 * gain / (design_effect if window > 1 else 1)
-        bic += added * math.log(max(compared, 1)) - statistic
-        statistic, freedom, p = max(statistic, 0) if window > 1 else math.nan, added, math.nan
-        if window > 1 and added > 0 and compared >= 2 * FEW_COUNTS * parameters:
-            p = float(scipy.special.fdtrc(added, min(added * draws, 1e9), statistic / added))
-        freedom *= window > 1
+        likelihood = min(likelihood + gain, 0.0)
+        parameters += added
+        penalty = added * math.log(max(compared, 1))
+        if window == 1:  # there is no shorter one to test it against
+            bic += penalty - 2 * gain
+            statistic, freedom, p = math.nan, 0, math.nan
+        else:
+            bic += penalty - 2 * gain / design_effect
+            statistic, freedom, p = max(2 * gain / design_effect, 0), added, math.nan
+            if added > 0 and compared >= 2 * FEW_COUNTS * parameters:
+                p = float(scipy.special.fdtrc(added, min(added * draws, 1e9), statistic / added))
         scores.append(Score(window, likelihood, parameters, bic, compared, statistic, freedom, p))
     return scores
 
 
 def best_window(scores: list[Score]) -> int:
+    """Return the window of least BIC."""
     return min(scores, key=lambda score: score.bic).window
 
 
 def entropies(counts: np.ndarray, symbols: int) -> tuple[float, float]:
-    """The entropy rate h per symbol and the excess entropy E, in nats; weights do as counts.
+    """Estimate the entropy rate h and the excess entropy E in nats, from counts or weights.
 
     With h_w the entropy of a symbol given the w − 1 before it, h = h_R and E = Σ_w (h_w − h),
     the information that the past holds about the future.

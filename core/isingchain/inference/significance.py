@@ -12,11 +12,32 @@ from ..exact.mappings import SubsetMap
 
 
 def significant(values: Any, errors: Any, level: float = 0.05) -> Any:
-    """Holm's step-down test of each value against zero: booleans, by key if the values are.
+    """Test which values stand out from the noise, allowing for how many are tested.
 
-    The chance of marking any true zero at all is at most `level`, however the estimates are
-    correlated. A value that is not finite, or has no finite error, counts as tested and is
-    never marked.
+    This is Holm's step-down test of each value against zero. The chance of marking any true zero
+    at all is at most `level`, however the estimates are correlated.
+
+    Parameters
+    ----------
+    values : mapping to float, or sequence of float
+        The estimates, such as the `couplings` of a fit. One that is not finite, or has no finite
+        error, counts as tested and is never marked.
+    errors : mapping to float, sequence of float, or float
+        Their standard errors, in the same units: by the same keys, in the same order, or for a
+        sequence one for all.
+    level : float, default 0.05
+        The chance of a false mark that is tolerated.
+
+    Returns
+    -------
+    mapping to bool, or ndarray of bool
+        True for each value that differs from zero; by key, if the values are a mapping.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> ic.significant({"h": 0.01, "j": 0.5}, {"h": 0.02, "j": 0.02})
+    {'h': False, 'j': True}
     """
     if not 0 < finite_number(level, "The significance level") < 1:
         raise IsingError(f"The significance level must lie between 0 and 1; got {level!r}.")
@@ -33,6 +54,7 @@ def significant(values: Any, errors: Any, level: float = 0.05) -> Any:
 
 
 def _holm(values: Any, errors: Any, level: float) -> np.ndarray:
+    """Mark the values from the clearest down, until one fails the level for those left."""
     try:
         values = np.asarray(values, dtype=float)
         errors = np.broadcast_to(np.asarray(errors, dtype=float), (len(values),))

@@ -9,7 +9,7 @@ _LARGEST_DIRECT = 2048  # prefixes; beyond it the factors of their graph fill in
 
 
 def stationary_distribution(counts: np.ndarray, symbols: int) -> Array:
-    """The share of each symbol in the long run, from π = π P over the prefixes.
+    """Find the share of each symbol in the long run, from π = π P over the prefixes.
 
     A step that leads only to an end of the data is left out, as what follows it is unknown. The
     shares are nan unless just one set of prefixes is never left.
@@ -19,20 +19,21 @@ def stationary_distribution(counts: np.ndarray, symbols: int) -> Array:
     states, seen = len(counts) // symbols, np.flatnonzero(counts)
     starts, ends = seen % states, seen // symbols
     steps = scipy.sparse.csr_matrix((counts[seen], (starts, ends)), (states, states), float)
-    part = scipy.sparse.csgraph.connected_components(steps, connection="strong")[1]
-    inside = part[starts] == part[ends]
-    goes_on = np.isfinite(
-        scipy.sparse.csgraph.dijkstra(steps.T, indices=starts[inside], min_only=True)
-    )
-    closed = np.setdiff1d(part[starts[inside]], part[starts[~inside & goes_on[ends]]])
-    if len(closed) != 1:
+
+    # Within a component, every prefix leads to every other.
+    _, component = scipy.sparse.csgraph.connected_components(steps, connection="strong")
+    stays = component[starts] == component[ends]
+    distance_to_cycle = scipy.sparse.csgraph.dijkstra(steps.T, indices=starts[stays], min_only=True)
+    escapes = ~stays & np.isfinite(distance_to_cycle[ends])
+    never_left = np.setdiff1d(component[starts[stays]], component[starts[escapes]])
+    if len(never_left) != 1:
         return np.full(symbols, np.nan)
-    kept = np.flatnonzero(part == closed[0])
+    kept = np.flatnonzero(component == never_left[0])
     return np.bincount(kept % symbols, _fixed_point(steps[kept][:, kept]), symbols).astype(float)
 
 
 def _fixed_point(steps: "scipy.sparse.csr_matrix") -> Array:
-    """π of an irreducible chain, from the counts of its steps."""
+    """Find the stationary distribution π of an irreducible chain, from the counts of its steps."""
     visits = np.asarray(steps.sum(axis=1)).ravel()
     # With π = x visits, as much flows out of each state as into it. One x is free, and is set to 1.
     balance = (scipy.sparse.diags(visits) - steps.T).tolil()

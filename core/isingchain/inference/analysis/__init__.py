@@ -1,6 +1,18 @@
 """`analyse`: a sequence of any symbols, with its window chosen, its couplings and its checks.
 
-    labels --labels, alphabet--> Sample --pipeline, models, checks--> Analysis (in result)
+    a user's labels  -->  Sample  -->  Analysis
 
-The dashboard's readers make a `Sample` from a file, and join at that point.
+In reading order:
+
+- `sample`: `Sample`, the data as they were understood, and `FitOptions`, the user's choices.
+- `labels`: from lists, strings, arrays and pandas to a sample.
+- `alphabet`: the order of the symbols, and which of two is up.
+- `pipeline`: `analyse`, which takes a sample through the next three.
+- `windows`: which windows are compared, and what to say of a near tie.
+- `models`: the couplings of the Ising, Potts and Blume–Emery–Griffiths chains, as rows of a table.
+- `checks`: the tests of a fit, each with a verdict and a sentence.
+- `from_snapshots` and `snapshot_checks`: the pipeline and the checks, for snapshots.
+- `result`: `Analysis`, which holds all that was found.
+
+The dashboard's readers make a `Sample` from a file, and join at `pipeline.analyse_sample`.
 """

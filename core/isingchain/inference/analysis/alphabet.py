@@ -25,7 +25,32 @@ def encode(
     up: Sequence[str] = (),
     order: Sequence[str] = (),
 ) -> tuple[tuple[str, ...], np.ndarray]:
-    """The symbols, and each label's code. A label of None is missing; `counts` are the labels'."""
+    """Find the symbols, and the code of each label, and note how they were chosen.
+
+    A label of None is missing, and `counts` say how often each occurs. Two symbols, or two groups
+    of which one is `up`, become the spins + and -. More keep their names, in the `order` if given.
+    """
+    tally = _tally(labels, counts)
+    symbols = [label for label in order if label in tally] or _ordered(list(tally))
+    notes.labels = list(dict.fromkeys(notes.labels + symbols))
+    code = {symbol: position for position, symbol in enumerate(symbols)}
+    if up:
+        ups, downs = _groups(symbols, up)
+        code = dict.fromkeys(ups, 0) | dict.fromkeys(downs, 1)
+        notes.state("Coding", f"up is {listed(ups)}; down is {listed(downs)}")
+        notes.spin_labels = (*ups, *downs) if len(symbols) == 2 else ()
+        symbols = ["+", "-"]
+    elif len(symbols) == 2:
+        notes.state("Coding", f"{shown(symbols[0])} is up, {shown(symbols[1])} is down")
+        notes.spin_labels = tuple(symbols)
+        symbols = ["+", "-"]
+    else:
+        _note_many(symbols, tally, notes)
+    return tuple(symbols), np.array([GAP if s is None else code[s] for s in labels], np.uint8)
+
+
+def _tally(labels: list[str | None], counts: np.ndarray) -> dict[str, float]:
+    """Add up the counts of each label, and refuse labels that hold nothing to fit."""
     tally: dict[str, float] = {}
     for label, count in zip(labels, counts, strict=True):
         if label is not None:
@@ -42,40 +67,28 @@ def encode(
             f"No value occurs twice among {listed(map(shown, tally), 3)}, so there is nothing to "
             "count. Check that there are rows of data, and that this is the right column."
         )
-    symbols = [label for label in order if label in tally] or _ordered(list(tally))
-    notes.labels = list(dict.fromkeys(notes.labels + symbols))
-    if up:
-        groups = _groups(symbols, up)
-        code = {symbol: int(symbol not in groups[0]) for symbol in symbols}
-        notes.state("Coding", f"up is {listed(groups[0])}; down is {listed(groups[1])}")
-        notes.spin_labels = (*groups[0], *groups[1]) if len(symbols) == 2 else ()
-        symbols = ["+", "-"]
-    elif len(symbols) > MAX_SYMBOLS:
+    return tally
+
+
+def _note_many(symbols: list[str], tally: dict[str, float], notes: Notes) -> None:
+    """Note an alphabet of more than two symbols, with any that may be slips. Refuse too many."""
+    if len(symbols) > MAX_SYMBOLS:
         raise Question(
             f"There are {len(symbols):,} different values, such as {listed(map(shown, symbols), 3)}"
             f", and at most {MAX_SYMBOLS} symbols can be fitted. Choose another column, group "
             "the symbols into two, or code numbers as spins."
         )
-    else:
-        code = {symbol: position for position, symbol in enumerate(symbols)}
-        if len(symbols) == 2:
-            notes.state("Coding", f"{shown(symbols[0])} is up, {shown(symbols[1])} is down")
-            notes.spin_labels = tuple(symbols)
-            symbols = ["+", "-"]
-        else:
-            notes.state("Coding", f"{len(symbols)} symbols: {listed(symbols, MAX_SYMBOLS)}")
-            total = sum(tally.values())
-            rare = [s for s in symbols if tally[s] <= 2 and total > 20 * len(symbols)]
-            if rare:
-                notes.warn(
-                    f"Seen only once or twice: {listed(map(shown, rare))}. If that is a slip, a "
-                    "heading or a mark for a missing value, declare it missing."
-                )
-    return tuple(symbols), np.array([GAP if s is None else code[s] for s in labels], np.uint8)
+    notes.state("Coding", f"{len(symbols)} symbols: {listed(symbols, MAX_SYMBOLS)}")
+    rare = [symbol for symbol in symbols if tally[symbol] <= 2]
+    if rare and sum(tally.values()) > 20 * len(symbols):
+        notes.warn(
+            f"Seen only once or twice: {listed(map(shown, rare))}. If that is a slip, a "
+            "heading or a mark for a missing value, declare it missing."
+        )
 
 
 def _ordered(symbols: list[str]) -> list[str]:
-    """Numbers from the largest down, words alphabetically; of two, the one that is up first."""
+    """Sort numbers from the largest down and words alphabetically; of two words, up first."""
     numbers = {s: float(match[1]) for s in symbols if (match := _LEADING_NUMBER.match(s))}
     if len(numbers) == len(symbols):
         return sorted(symbols, key=lambda s: (numbers[s], s[0] != "<", s), reverse=True)
@@ -87,6 +100,7 @@ def _ordered(symbols: list[str]) -> list[str]:
 
 
 def _groups(symbols: list[str], up: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Split the symbols into those that the user named as up, and the others."""
     chosen: set[str] = set()
     for name in up:
         # "A,G" and "AG" both name two symbols, unless one symbol is spelled so.
@@ -108,6 +122,7 @@ def _groups(symbols: list[str], up: Sequence[str]) -> tuple[list[str], list[str]
 
 
 def _matching(name: str, symbols: list[str]) -> list[str]:
+    """Find the symbols that a name means: itself, or else any that differ in case or by a +."""
     if name in symbols:
         return [name]
     return [s for s in symbols if s.casefold() in (name.casefold(), name.removeprefix("+"))]

@@ -19,6 +19,22 @@ LEVEL = 0.01
 
 @dataclass(frozen=True)
 class Check:
+    """The outcome of one test of a fit: an entry of `Analysis.checks`.
+
+    Attributes
+    ----------
+    name : str
+        What was tested: "correlations" beyond the window, "stationarity" between the halves of the
+        data, "reversibility", and for snapshots that all "sites" are alike and the rows'
+        "independence".
+    verdict : {"passed", "failed", "untested"}
+        A check fails at the level of 1%.
+    sentence : str
+        The outcome in words, or why there is none.
+    test : object or None
+        For a χ² test, its `statistic`, degrees of `freedom` and `p`.
+    """
+
     name: str
     verdict: Literal["passed", "failed", "untested"]
     sentence: str
@@ -26,12 +42,16 @@ class Check:
 
     @property
     def p(self) -> float:
+        """The p-value of a χ² test; nan for any other check."""
         return self.test.p if self.test else np.nan
 
 
 @dataclass(frozen=True)
 class Correlations:
-    """C(r) from r = 1; those with r below the window went into the fit."""
+    """The observed and the predicted C(r) from r = 1, and where they depart from each other.
+
+    Those with r below the window went into the fit.
+    """
 
     observed: np.ndarray
     errors: np.ndarray
@@ -40,6 +60,7 @@ class Correlations:
 
 
 def _judged(name: str, test: ChiSquare, passed: str, failed: str, untested: str) -> Check:
+    """Give a χ² test its verdict, and the one of three sentences that goes with it."""
     if not test.freedom:
         return Check(name, "untested", untested)
     p = p_value(test.p)
@@ -50,13 +71,14 @@ def _judged(name: str, test: ChiSquare, passed: str, failed: str, untested: str)
 
 
 def shortest_irreversible(symbols: int) -> int:
-    """The shortest window in which a stationary chain can show an arrow of time."""
+    """Return the shortest window in which a stationary chain can show an arrow of time."""
     return 4 if symbols == 2 else 2
 
 
 def reversibility(
     counts: np.ndarray, symbols: int, sequences: float, noise: np.ndarray | None = None
 ) -> Check:
+    """Check that the counted windows follow the same rules when read backwards."""
     name, window = "reversibility", selection.window_length(counts, symbols)
     if window < (least := shortest_irreversible(symbols)):
         return Check(
@@ -74,6 +96,7 @@ def reversibility(
 
 
 def stationarity(test: ChiSquare) -> Check:
+    """Judge the test that the two halves of the data have the same transitions."""
     return _judged(
         "stationarity",
         test,
@@ -84,6 +107,7 @@ def stationarity(test: ChiSquare) -> Check:
 
 
 def same_sites(test: ChiSquare) -> Check:
+    """Judge the test that all sites of the snapshots have the same transitions."""
     return _judged(
         "sites",
         test,
@@ -101,6 +125,7 @@ TOO_SHORT = Check(
 def beyond_window(
     codes: np.ndarray, counts: np.ndarray, symbols: int, longest: int, progress: Progress
 ) -> tuple[Check, Correlations | None]:
+    """Check the fitted chain's correlations at distances that it was not fitted to."""
     window = selection.window_length(counts, symbols)
     distance = min(max(20, 2 * window), longest - 1)
     if distance < 1 or counts.sum() < diagnostics.BLOCKS:
@@ -118,7 +143,10 @@ def judge_correlations(
     misfit: np.ndarray,
     draws: int,
 ) -> tuple[Check, Correlations]:
-    """`misfit` are the errors of observed − predicted, each measured from so many `draws`."""
+    """Judge predicted correlations against the observed ones, beyond the window.
+
+    `misfit` holds the errors of observed − predicted, each measured from so many `draws`.
+    """
     name, differences = "correlations", observed - predicted
     differences[: window - 1] = np.nan
     departs = diagnostics.departs(differences, misfit, LEVEL, draws)
@@ -146,7 +174,7 @@ def absent_patterns(
     is_stretch: bool,
     is_finite: bool,
 ) -> list[str]:
-    """Sentences on the shortest patterns that never occur, and on those that are rare.
+    """Write sentences on the shortest patterns that never occur, and on those that are rare.
 
     A ring or an open chain can have finite couplings without every pattern, and has no loose ends.
     """
@@ -154,11 +182,13 @@ def absent_patterns(
     sentences = []
     if not counts.all() and (is_stretch or smoothing or not is_finite):
         sentences.append(_explain_absence(counts, symbols, smoothing))
-    ends = counts.reshape(-1, size).sum(axis=1) if window > 1 and is_stretch else np.zeros(1)
-    dead_ends = np.flatnonzero((ends > 0) & (counts.reshape(size, -1).sum(axis=0) == 0))
-    if len(dead_ends):
-        names = _names(dead_ends, window - 1, symbols)
-        sentences.append(f"Seen only at an end, so what follows is unknown: {names}.")
+    if window > 1 and is_stretch:
+        as_suffix = counts.reshape(-1, size).sum(axis=1)
+        as_prefix = counts.reshape(size, -1).sum(axis=0)
+        dead_ends = np.flatnonzero((as_suffix > 0) & (as_prefix == 0))
+        if len(dead_ends):
+            names = _names(dead_ends, window - 1, symbols)
+            sentences.append(f"Seen only at an end, so what follows is unknown: {names}.")
     rare = np.flatnonzero((counts > 0) & (counts < FEW_COUNTS))
     if len(rare):
         names = _names(rare, window, symbols)
@@ -177,31 +207,16 @@ def _names(patterns: np.ndarray, window: int, symbols: tuple[str, ...]) -> str:
 
 
 def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: float) -> str:
-    size, window = len(symbols), selection.window_length(counts, len(symbols))
-    for length in range(1, window + 1):
-        # A pattern may occur at any place in the window, the first and last of the data included.
-        places = [counts.reshape(-1, size**length, size**k) for k in range(window - length + 1)]
-        table = np.max([place.sum(axis=(0, 2)) for place in places], axis=0)
-        if not table.all():
-            break
+    """Name the shortest patterns that never occur, and say what that does to the couplings."""
+    length, table = _shortest_with_absence(counts, len(symbols))
     absent = np.flatnonzero(table == 0)
-    first = int(absent[0])
     names = _names(absent, length, symbols)
-    alone = len(absent) == 1
-    text = f"The pattern {names} never occurs" if alone else f"The patterns {names} never occur"
-    if alone and length > 1:
-        words = ("up", "down") if size == 2 else tuple(map(shown, symbols))
-        *before, last = (words[first // size**site % size] for site in range(length))
-        text += f": {', '.join(before)} is never followed by {last}"
-        by_last = table.reshape(size, -1, size).astype(float)  # [last, middle, first]
-        newest, middle, oldest = np.unravel_index(first, by_last.shape)
-        shared = max(by_last[:, middle].sum(), 1)
-        expected = by_last[newest, middle].sum() * by_last[:, middle, oldest].sum() / shared
-        text += (
-            f", where chance alone would give about {expected:,.0f} cases"
-            if expected >= FEW_COUNTS
-            else ", which in so few data may be chance"
-        )
+    if len(absent) > 1:
+        text = f"The patterns {names} never occur"
+    else:
+        text = f"The pattern {names} never occurs"
+        if length > 1:
+            text += f": {_never_followed(int(absent[0]), length, table, symbols)}"
     if smoothing:
         return f"{text}. The couplings that depend on this reflect the smoothing, not the data."
     return (
@@ -209,3 +224,30 @@ def _explain_absence(counts: np.ndarray, symbols: tuple[str, ...], smoothing: fl
         "are not determined. The transition probabilities still hold; smoothing makes the "
         "couplings finite."
     )
+
+
+def _shortest_with_absence(counts: np.ndarray, size: int) -> tuple[int, np.ndarray]:
+    """Find the least length at which a pattern never occurs, and the counts of that length."""
+    window = selection.window_length(counts, size)
+    for length in range(1, window + 1):
+        # A pattern may occur at any place in the window, the first and last of the data included.
+        places = [counts.reshape(-1, size**length, size**k) for k in range(window - length + 1)]
+        table = np.max([place.sum(axis=(0, 2)) for place in places], axis=0)
+        if not table.all():
+            break
+    return length, table
+
+
+def _never_followed(absent: int, length: int, table: np.ndarray, symbols: tuple[str, ...]) -> str:
+    """Put an absent pattern into words, with how often its parts would make it by chance."""
+    size = len(symbols)
+    words = ("up", "down") if size == 2 else tuple(map(shown, symbols))
+    *before, last = (words[absent // size**site % size] for site in range(length))
+    text = f"{', '.join(before)} is never followed by {last}"
+    by_last = table.reshape(size, -1, size).astype(float)  # [last, middle, first]
+    newest, middle, oldest = np.unravel_index(absent, by_last.shape)
+    with_middle = max(by_last[:, middle].sum(), 1)
+    expected = by_last[newest, middle].sum() * by_last[:, middle, oldest].sum() / with_middle
+    if expected < FEW_COUNTS:
+        return f"{text}, which in so few data may be chance"
+    return f"{text}, where chance alone would give about {expected:,.0f} cases"

@@ -22,43 +22,66 @@ _AS_STRETCH = ("Fit a stretch of an infinite chain", {"boundary": "stretch"})
 def analyse_snapshots(
     sample: Sample, scatter: Scatter, options: FitOptions, progress: Progress
 ) -> Analysis:
+    """Choose the boundary and the window of snapshots, fit them, and check the fit."""
     rows, symbols = scatter.snapshots, len(sample.symbols)
-    count = rows.counts
     limit = f"the longest stretch without a gap has length {rows.longest:,}"
     asked = windows.chosen_steps(sample, options, rows.longest, limit)
-    scores = windows.compare(count, rows.windows, symbols, asked, scatter)
-    whole = rows.complete()
-    candidates = Candidates(scatter.of(whole), models.site_functions(sample, options))
-    choice, warnings = _choose(
-        sample, candidates, rows.total, selection.best_window(scores), options, progress
-    )
-    fit = None
+    scores = windows.compare(rows.counts, rows.windows, symbols, asked, scatter)
+    best = selection.best_window(scores)
+    candidates = Candidates(scatter.of(rows.complete()), models.site_functions(sample, options))
+    choice, warnings = _choose(sample, candidates, rows.total, best, options, progress)
     if choice.boundary == "stretch":
-        steps = asked or selection.best_window(scores)
-        noise = scatter.widening(lambda part: part.counts(steps))
-        model = models.fit_model(sample, count(steps), options, stage(progress, 0.5, 0.6), noise)
-        analysis = Analysis(sample, sample.symbols, steps, count(steps), model)
-        if noise is not None:
-            analysis.chain = _widened_chain(count(steps), noise, symbols)
+        analysis = _fit_stretch(sample, scatter, asked or best, options, progress)
+        analysis.scores += scores
+        unsmoothed = None
     else:
         scatter, dropped = fitted.complete(scatter, choice.boundary)
-        _check_feasible(sample, candidates, choice.boundary, asked, options)
-        scores = candidates.scores(choice.boundary, asked or 1, stage(progress, 0.3, 0.5))
-        steps = asked or selection.best_window(scores)
-        fit = candidates.fit(choice.boundary, steps, options.smoothing, stage(progress, 0.5, 0.6))
-        model = models.system_model(sample, fit, steps, options, stage(progress, 0.6, 0.6))
-        analysis = Analysis(sample, sample.symbols, steps, whole.counts(steps), model)
-        analysis.chain = candidates.fit(choice.boundary, steps).chain(steps)
         warnings += dropped
-        if choice.boundary == "ring":
-            warnings += fitted.short_ring(rows.sites, steps)
+        analysis = _fit_system(sample, candidates, choice.boundary, asked, options, progress)
+        # The probabilities and the checks are of the counts as they are.
+        unsmoothed = candidates.fit(choice.boundary, analysis.steps)
+        analysis.chain = unsmoothed.chain(analysis.steps)
+    if choice.boundary == "ring":
+        warnings += fitted.short_ring(rows.sites, analysis.steps)
+    if scatter.is_correlated:
+        warnings.append(scatter.sentence())
     analysis.legs, analysis.choice, analysis.scatter = len(sample.legs) or 1, choice, scatter
-    analysis.scores += scores
-    # The checks are of the counts as they are, without smoothing.
-    tester = SnapshotChecks(scatter, steps, fit and candidates.fit(choice.boundary, steps))
+    tester = SnapshotChecks(scatter, analysis.steps, unsmoothed)
     found, analysis.correlations, analysis.halves = tester.run(stage(progress, 0.6, 1))
     analysis.checks += found
-    analysis.warnings += warnings + [scatter.sentence()] * scatter.is_correlated
+    analysis.warnings += warnings
+    return analysis
+
+
+def _fit_stretch(
+    sample: Sample, scatter: Scatter, steps: int, options: FitOptions, progress: Progress
+) -> Analysis:
+    """Fit the snapshots as pieces of an infinite chain, in a window of so many steps."""
+    counts = scatter.snapshots.counts(steps)
+    noise = scatter.widening(lambda rows: rows.counts(steps))
+    model = models.fit_model(sample, counts, options, stage(progress, 0.5, 0.6), noise)
+    analysis = Analysis(sample, sample.symbols, steps, counts, model)
+    if noise is not None:
+        analysis.chain = _widened_chain(counts, noise, len(sample.symbols))
+    return analysis
+
+
+def _fit_system(
+    sample: Sample,
+    candidates: Candidates,
+    boundary: str,
+    asked: int,
+    options: FitOptions,
+    progress: Progress,
+) -> Analysis:
+    """Fit a ring or an open chain, in the window `asked` for or, if that is 0, in the best."""
+    _check_feasible(sample, candidates, boundary, asked, options)
+    scores = candidates.scores(boundary, asked or 1, stage(progress, 0.3, 0.5))
+    steps = asked or selection.best_window(scores)
+    fit = candidates.fit(boundary, steps, options.smoothing, stage(progress, 0.5, 0.6))
+    model = models.system_model(sample, fit, steps, options, stage(progress, 0.6, 0.6))
+    analysis = Analysis(sample, sample.symbols, steps, candidates.snapshots.counts(steps), model)
+    analysis.scores += scores
     return analysis
 
 
@@ -70,6 +93,7 @@ def _choose(
     options: FitOptions,
     progress: Progress,
 ) -> tuple[Choice, list[str]]:
+    """Choose the boundary, or take the user's and warn if the snapshots contradict it."""
     if 2 * candidates.snapshots.total < total:
         found = Choice("stretch", "Most snapshots have gaps, which only a stretch allows.", {})
     elif models.has_spare_cells(sample, options):
@@ -92,6 +116,7 @@ def _choose(
 def _check_feasible(
     sample: Sample, candidates: Candidates, boundary: str, steps: int, options: FitOptions
 ) -> None:
+    """Refuse a ring or an open chain that cannot be fitted, and offer what can."""
     name, symbols = NAMES[boundary], len(sample.symbols)
     if candidates.snapshots.sites < 2:
         raise Question(f"{name.capitalize()} needs two sites or more.", [_AS_STRETCH])
@@ -104,11 +129,12 @@ def _check_feasible(
         raise Question(
             f"The exact fit of {name} takes windows up to 8 for two symbols, and shorter ones for "
             "more. This one is past that limit.",
-            [("Let BIC choose the window", {"window": 0})] * bool(steps) + [_AS_STRETCH],
+            [windows.BY_BIC, _AS_STRETCH] if steps else [_AS_STRETCH],
         )
 
 
 def _widened_chain(counts: np.ndarray, noise: Array, symbols: int) -> tuple[Array, Array, Array]:
+    """Compute `Analysis.chain` from counts, with errors raised to what their noise shows."""
     transitions, errors = (part.T.ravel() for part in selection.transitions(counts, symbols))
     shifts = transitions * selection.log_shifts(counts, noise, symbols)
     return counts / counts.sum(), transitions, widened(errors, shifts)

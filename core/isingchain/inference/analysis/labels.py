@@ -2,16 +2,16 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ...errors import IsingError, finite_number
+from ...errors import IsingError, described, finite_number, is_iterable
 from ...wording import counted, listed, shown
-from ..counting import GAP
+from ..counting import GAP, padded
 from ..snapshots.overlap import table_kind
 from ..snapshots.rows import check_weights
 from .alphabet import encode
@@ -34,77 +34,94 @@ _FEW = 8  # a series of labels seldom has a larger number, and fewer rows show n
 
 
 def label_text(label: Any) -> str:
-    """A label's name: 1 and 1.0 are both "1". It is empty for a missing value."""
+    """Name a label: 1 and 1.0 are both "1". The name of a missing value is empty."""
     try:
         if label is None or label != label:
             return ""
     except TypeError:  # pandas' NA is neither equal nor unequal
         return ""
+    except ValueError:
+        raise IsingError(f"A label is {described(label)}; give a text or a number.") from None
     if isinstance(label, float | np.floating):
-        return str(label + 0).removesuffix(".0")
+        return str(label + 0).removesuffix(".0")  # adding 0 turns −0.0 into 0.0
     return label.decode(errors="replace") if isinstance(label, bytes) else str(label)
 
 
 def is_sequence(item: object) -> bool:
-    return isinstance(item, Iterable) and not isinstance(item, str | bytes)
+    """Whether this holds several labels, rather than being one."""
+    return is_iterable(item) and not isinstance(item, str | bytes)
 
 
 def label_texts(given: Any) -> tuple[str, ...]:
-    """The names of one label, of several, or of none."""
-    return tuple(filter(None, map(label_text, given if is_sequence(given) else [given])))
+    """Name one label, several or none, and leave out the missing ones."""
+    labels = given if is_sequence(given) else [given]
+    return tuple(text for text in map(label_text, labels) if text)
 
 
 def from_labels(
     data: Any, up: Any = None, missing: Any = None, weights: Any = None, as_snapshots: bool = False
 ) -> Sample:
-    notes = Notes()
-    is_name = isinstance(data, str) and _FILE_NAME.fullmatch(data[-99:])
-    if is_name or isinstance(data, os.PathLike):
+    """Make a sample from the arguments of `analyse`.
+
+    With `as_snapshots`, a table counts whole snapshots, even if it looks like one of windows.
+    """
+    is_file_name = isinstance(data, str) and _FILE_NAME.fullmatch(data[-99:])
+    if is_file_name or isinstance(data, os.PathLike):
         raise IsingError(
             f"{shown(str(data))} is the name of a file. Read it with isingchain_dashboard.fit_file."
         )
     if _is_series_of_counts(data):
         data = dict(data.items())
-    dtype: Any = getattr(data, "dtype", None)
-    # As with numbers, the highest of pandas' ordered categories comes first.
-    ranked = label_texts(dtype.categories)[::-1] if getattr(dtype, "ordered", False) else ()
-    code = partial(_encode, notes, label_texts(up), label_texts(missing), ranked)
-    if isinstance(data, Mapping):
-        patterns = [tuple(map(label_text, _items(key))) for key in data]
-        numbers = [finite_number(count, f"The count of {key!r}") for key, count in data.items()]
-        if weights is not None:
-            raise IsingError("A table of counts already has its weights. Leave out `weights`.")
-        if not _holds_snapshots(dict(zip(patterns, numbers, strict=True)), as_snapshots, notes):
-            return from_counts(patterns, np.array(numbers), notes, code)
-        data, weights = patterns, numbers
+    notes = Notes()
+    code = partial(_encode, notes, label_texts(up), label_texts(missing), _ranked_categories(data))
+    if not isinstance(data, Mapping):
+        return _from_sequences(data, weights, notes, code)
+    patterns = [tuple(map(label_text, _items(key))) for key in data]
+    numbers = [finite_number(count, f"The count of {key!r}") for key, count in data.items()]
+    if weights is not None:
+        raise IsingError("A table of counts already has its weights. Leave out `weights`.")
+    if _holds_snapshots(dict(zip(patterns, numbers, strict=True)), as_snapshots, notes):
+        return _from_sequences(patterns, numbers, notes, code)
+    return from_counts(patterns, np.array(numbers), notes, code)
 
+
+def _ranked_categories(data: Any) -> Names:
+    """List pandas' ordered categories, if the data have any. As with numbers, the highest leads."""
+    dtype: Any = getattr(data, "dtype", None)
+    return label_texts(dtype.categories)[::-1] if getattr(dtype, "ordered", False) else ()
+
+
+def _from_sequences(data: Any, weights: Any, notes: Notes, code: Coder) -> Sample:
+    """Make a sample from one sequence of labels, or from several, which may have weights."""
     values, lengths = _flattened(data)
     labels, index = _distinct(values)
-    if hasattr(data, "columns") and len(lengths) >= _FEW:
+    is_frame, are_several = hasattr(data, "columns"), len(lengths) > 1
+    if is_frame and len(lengths) >= _FEW:
         _refuse_unlike_columns(list(data.columns), labels, index.reshape(len(lengths), -1))
     if weights is not None:
-        if len(lengths) == 1 and np.size(weights) != 1:
+        if not are_several and np.asarray(weights, dtype=object).size != 1:
             raise IsingError("Weights belong to snapshots: give several sequences, a weight each.")
         weights = check_weights(weights, len(lengths))
     tallies = np.bincount(index, None if weights is None else weights.repeat(lengths))
     # A row that was never seen must not add its symbols.
     labels = [label if tally else "" for label, tally in zip(labels, tallies, strict=True)]
     symbols, lookup = code(labels, tallies)
-    sites = lengths[0] if len(lengths) > 1 and len(set(lengths)) == 1 else 0
-    if len(lengths) > 1:
+
+    sites = lengths[0] if are_several and len(set(lengths)) == 1 else 0
+    if are_several:
         notes.state("Layout", f"{len(lengths):,} separate sequences")
-    if hasattr(data, "columns") and 0 < sites <= 4:
+    if is_frame and 0 < sites <= 4:
         notes.warn(
             f"Each row was read as a snapshot of {sites} sites. If the columns are series in "
             "time, give one of them."
         )
-    codes = np.insert(lookup[index], np.cumsum(lengths), GAP) if len(lengths) > 1 else lookup[index]
+    codes = lookup[index]
     if weights is not None:
         sites = max(lengths)
-        rows = np.full((len(lengths), sites + 1), GAP, np.uint8)
-        rows[np.arange(sites + 1) < np.array(lengths)[:, None]] = lookup[index]
-        codes = rows.ravel()
+        codes = padded(codes, np.array(lengths), sites + 1).ravel()
         notes.state("Layout", f"seen {weights.sum():,.10g} times in all")
+    elif are_several:
+        codes = np.insert(codes, np.cumsum(lengths), GAP)
     sample = Sample(notes, symbols, codes, sites=sites, weights=weights)
     sample.describe()
     return sample
@@ -112,26 +129,33 @@ def from_labels(
 
 def _is_series_of_counts(data: Any) -> bool:
     """Whether it is a pandas column of counts by pattern, as `value_counts` gives."""
-    if not (hasattr(data, "value_counts") and hasattr(data, "items") and np.ndim(data) == 1):
+    is_series = hasattr(data, "value_counts") and hasattr(data, "items") and np.ndim(data) == 1
+    if not is_series or not 1 < len(data) <= MAX_PATTERNS:
         return False
-    if data.dtype.kind not in "iuf" or not 1 < len(data) <= MAX_PATTERNS or not data.max() > _FEW:
-        return False
-    keys = list(data.index)
+    holds_counts = data.dtype.kind in "iuf" and data.max() > _FEW
+    return bool(holds_counts) and _are_patterns(list(data.index))
+
+
+def _are_patterns(keys: list[Any]) -> bool:
+    """Whether the keys are different patterns of one length."""
     if not all(isinstance(key, str | tuple) for key in keys) or len(set(keys)) < len(keys):
         return False
-    length, *others = set(map(len, keys))
+    length = len(keys[0])
+    if length < 2 or any(len(key) != length for key in keys):
+        return False
     symbols = len(set(chain.from_iterable(keys)))
     # Unlike dates or names, patterns are a fair share of those that their symbols can form.
-    return not others and length > 1 and (symbols <= 4 or symbols**length <= 4 * len(keys))
+    return symbols <= 4 or symbols**length <= 4 * len(keys)
 
 
 def _refuse_unlike_columns(names: list[Any], labels: list[str], index: np.ndarray) -> None:
-    """The columns of a data frame are sites, so a day or a subject must not be among them."""
-    found = [np.unique(column) for column in index.T]
-    is_own = (np.bincount(np.concatenate(found)) == 1) & np.array(list(map(bool, labels)))
-    own = [np.count_nonzero(is_own[values]) for values in found]
-    odd = int(np.argmax(own))
-    if own[odd] > 1 and is_own[index[:, odd]].mean() > 0.5:
+    """Refuse a data frame with a column, such as a day or a subject, that cannot be a site."""
+    by_column = [np.unique(column) for column in index.T]
+    is_present = np.array([bool(label) for label in labels])
+    in_one_column = (np.bincount(np.concatenate(by_column)) == 1) & is_present  # by label
+    own_labels = [np.count_nonzero(in_one_column[values]) for values in by_column]
+    odd = int(np.argmax(own_labels))
+    if own_labels[odd] > 1 and in_one_column[index[:, odd]].mean() > 0.5:
         raise IsingError(
             f"Each row of a data frame is read as a sequence, but the column "
             f"{shown(str(names[odd]))} holds other values than the rest. Give the one column that "
@@ -140,6 +164,7 @@ def _refuse_unlike_columns(names: list[Any], labels: list[str], index: np.ndarra
 
 
 def _holds_snapshots(table: dict[tuple[str, ...], float], wanted: bool, notes: Notes) -> bool:
+    """Whether a table counts whole snapshots rather than windows. It notes any doubt."""
     lengths = set(map(len, table))
     if len(lengths) != 1 or max(lengths) < 2 or min(table.values()) < 0:
         return False
@@ -159,7 +184,7 @@ def _holds_snapshots(table: dict[tuple[str, ...], float], wanted: bool, notes: N
 def from_counts(
     patterns: Sequence[tuple[str, ...]], numbers: np.ndarray, notes: Notes, code: Coder
 ) -> Sample:
-    """A sample of how often each pattern of labels occurs."""
+    """Make a sample from how often each pattern of labels occurs."""
     if not patterns:
         raise IsingError(f"The data are empty. {_FORMS}")
     window = len(patterns[0])
@@ -196,7 +221,7 @@ def from_counts(
 def coded_patterns(
     patterns: Sequence[tuple[str, ...]], numbers: np.ndarray, code: Coder
 ) -> tuple[tuple[str, ...], np.ndarray]:
-    """The symbols, and codes [pattern, site], of patterns of one length seen so many times."""
+    """Find the symbols and the codes [pattern, site] of patterns seen so many times."""
     labels, index = np.unique(np.array(patterns, object), return_inverse=True)
     symbols, lookup = code(
         list(labels), np.bincount(index.ravel(), numbers.repeat(len(patterns[0])))
@@ -207,6 +232,7 @@ def coded_patterns(
 def _encode(
     notes: Notes, up: Names, missing: Names, order: Names, labels: list[str], counts: np.ndarray
 ) -> tuple[tuple[str, ...], np.ndarray]:
+    """Code the labels, and warn of those that are blank or differ only in case or spaces."""
     present = [label if label and label not in missing else None for label in labels]
     found = encode(present, counts, notes, up, order)
     if up:
@@ -223,18 +249,18 @@ def _encode(
 
 
 def _items(data: Any) -> Any:
-    """The entries of a sequence, as an array if that loses nothing, and else as a list."""
+    """List the entries of a sequence: in an array if that loses nothing, or else in a list."""
     if isinstance(data, bytes):
         data = data.decode(errors="replace")
     if hasattr(data, "__array__") and np.ndim(data):
         return data.tolist() if np.ma.is_masked(data) else np.asarray(data)
-    if not isinstance(data, Iterable) or isinstance(data, Set | Mapping | np.ndarray):
+    if not is_iterable(data) or isinstance(data, Set | Mapping):
         raise IsingError(f"{shown(repr(data))} is not a sequence. {_FORMS}")
     return list(data)
 
 
 def _flattened(data: Any) -> tuple[Any, list[int]]:
-    """All labels in a row, and the length of each sequence."""
+    """Return all the labels in one row, and the length of each sequence."""
     items = _items(data)
     values: Any
     if isinstance(items, np.ndarray) and items.ndim == 2:
@@ -248,12 +274,13 @@ def _flattened(data: Any) -> tuple[Any, list[int]]:
         values, lengths = items, [len(items)]
     if not len(values):
         raise IsingError(f"The data are empty. {_FORMS}")
-    # A table of one column is one sequence.
-    return values, [len(values)] if set(lengths) == {1} else lengths
+    if set(lengths) == {1}:  # a table of one column is one sequence
+        lengths = [len(values)]
+    return values, lengths
 
 
 def _distinct(values: Any) -> tuple[list[str], np.ndarray]:
-    """The names of the labels, and each value's place among them."""
+    """Name the different labels, and find each value's place among them."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         found = np.unique(values)
         return list(map(label_text, found)), np.searchsorted(found, values)

@@ -29,7 +29,25 @@ _BEG_NAMES = {"S1": "field", "S1²": "crystal field", "S1 S2": "bilinear", "S1²
 
 @dataclass(frozen=True)
 class Coupling:
-    name: str  # "1,2"; with more than two symbols "1,2:A,C"
+    """One fitted coupling with its error: an entry of `Analysis.by_site`.
+
+    Attributes
+    ----------
+    name : str
+        Its sites, as "1,2"; with more than two symbols, those too, as "1,2:A,C".
+    subset : tuple of int
+        The sites, counted from 1.
+    meaning : str
+        What the coupling is, in words. It is empty in a fit by site.
+    value, error : float
+        The coupling and its standard error, in units of the temperature.
+    correlation : float
+        The measured mean product of its spins, or nan.
+    significant : bool
+        Whether it stands out from the noise, allowing for the number of couplings.
+    """
+
+    name: str
     subset: Subset
     meaning: str
     value: float
@@ -45,6 +63,8 @@ class Coupling:
 
 @dataclass(frozen=True)
 class Model:
+    """The kind of chain that was fitted, with its couplings."""
+
     name: str
     gauge: str  # what the couplings mean
     couplings: list[Coupling]
@@ -52,6 +72,7 @@ class Model:
 
     @property
     def period(self) -> int:
+        """The number of spins in a unit cell; 1 if the symbols are not spins."""
         return self.spins.period if self.spins else 1
 
 
@@ -62,7 +83,7 @@ def fit_model(
     progress: Progress,
     noise: Array | None = None,
 ) -> Model:
-    """A stretch of an infinite chain. Draws of the `noise` in the counts widen its errors."""
+    """Fit a stretch of an infinite chain. Draws of the `noise` in the counts widen its errors."""
     symbols = len(sample.symbols)
     window, period = selection.window_length(counts, symbols), _spins_per_symbol(sample, options)
     if not period:
@@ -76,6 +97,7 @@ def fit_model(
         )
 
     def padded(table: np.ndarray) -> np.ndarray:
+        """Add counts of zero for the cells of spins that stand for no symbol."""
         return np.pad(table.reshape((symbols,) * window), (0, (1 << period) - symbols)).ravel()
 
     noise = None if noise is None else np.array([padded(draw) for draw in noise])
@@ -86,12 +108,12 @@ def fit_model(
 def system_model(
     sample: Sample, fit: UniformFit, window: int, options: FitOptions, progress: Progress
 ) -> Model:
-    """A ring or an open chain."""
+    """List the couplings of a fitted ring or open chain."""
     rows, is_ring = fit.scatter.snapshots, fit.system.is_ring
     if period := _spins_per_symbol(sample, options):
         size = 1 << period * window
-        found = fit.read(subsets.fold(walsh.transform(np.eye(size)), period).T / size)
-        result = Inversion(SubsetMap(found[0], period), SubsetMap(found[1], period))
+        values, errors = fit.read(subsets.fold(walsh.transform(np.eye(size)), period).T / size)
+        result = Inversion(SubsetMap(values, period), SubsetMap(errors, period))
         counts = rows.counts(window, around=is_ring)
         model = _counted_spins(sample, result, counts, progress)
     else:
@@ -101,18 +123,22 @@ def system_model(
 
 
 def site_functions(sample: Sample, options: FitOptions) -> Array | None:
-    """The gauge decides which terms an open chain has at its ends. None is the zero-sum one."""
+    """Return the gauge's functions of one site, as [function, symbol]; None for the zero-sum gauge.
+
+    The gauge decides which terms an open chain has at its ends.
+    """
     if options.model == "beg" and len(sample.symbols) == 3:
-        return np.array([[1.0, 1, 1], [1, 0, -1], [1, 0, 1]])
+        return np.array([[1.0, 1, 1], [1, 0, -1], [1, 0, 1]])  # 1, S and S²
     return None
 
 
 def has_spare_cells(sample: Sample, options: FitOptions) -> bool:
+    """Whether the symbols are spelt in spins, with patterns left over that stand for none."""
     return len(sample.symbols) < 1 << _spins_per_symbol(sample, options)
 
 
 def _spins_per_symbol(sample: Sample, options: FitOptions) -> int:
-    """0 if the symbols are not spelt in spins."""
+    """Count the spins that spell one symbol; 0 if the symbols are not spelt in spins."""
     spelt = sample.legs or len(sample.symbols) == 2 or options.model == "spins"
     return (len(sample.symbols) - 1).bit_length() if spelt else 0
 
@@ -120,7 +146,7 @@ def _spins_per_symbol(sample: Sample, options: FitOptions) -> int:
 def spin_model(
     result: Inversion, correlations: np.ndarray, legs: tuple[str, ...], progress: Progress
 ) -> Model:
-    """`correlations` are indexed by mask, with nan where there is none."""
+    """List the couplings of an Ising chain, with its `correlations` by mask (nan for none)."""
     gauge = "The weight is exp Σ j × (product of its spins), with up = +1 and down = −1."
     if legs:
         names = (f"{letter} is {leg}" for letter, leg in zip(ascii_uppercase, legs, strict=False))
@@ -141,14 +167,15 @@ def spin_model(
 def fit_by_site(
     scatter: Scatter | None, window: int, boundary: str, options: FitOptions, progress: Progress
 ) -> tuple[list[Coupling], list[str]]:
-    """The couplings, and warnings."""
-    as_one = ("Fit one set of couplings", {name: False for name in _BY_SITE if vars(options)[name]})
+    """Fit each site's own couplings, and return them with any warnings."""
+    switched_off = {name: False for name in _BY_SITE if getattr(options, name)}
+    as_one = ("Fit one set of couplings", switched_off)
     if scatter is None or scatter.snapshots.symbols != 2:
         raise Question(
             "A fit for each site needs snapshots of equal length, with two symbols.", [as_one]
         )
-    sites, kind = scatter.snapshots.sites, (boundary == "ring", options.pairs_only)
-    if not sitewise.is_feasible(sites, window, *kind):
+    is_ring, pairs_only = boundary == "ring", options.pairs_only
+    if not sitewise.is_feasible(scatter.snapshots.sites, window, is_ring, pairs_only):
         raise Question(
             f"A fit for each site takes windows up to {sitewise.MAX_WINDOW} and at most "
             f"{sitewise.MOST_COUPLINGS:,} couplings; for a ring or pairs only, at most "
@@ -157,10 +184,13 @@ def fit_by_site(
             [as_one],
         )
     warnings: list[str] = []
-    if sitewise.is_searched(window, *kind):
+    if sitewise.is_searched(window, is_ring, pairs_only):
         scatter, warnings = fitted.complete(scatter, "open")
-    found = sitewise.fit_sites(scatter, window, *kind, options.smoothing, progress)
-    rows = [Coupling(subsets.name(named), named, "", *found[named]) for named in found]
+    found = sitewise.fit_sites(scatter, window, is_ring, pairs_only, options.smoothing, progress)
+    rows = [
+        Coupling(subsets.name(sites), sites, "", value, error)
+        for sites, (value, error) in found.items()
+    ]
     return marked(rows), warnings
 
 
@@ -172,6 +202,7 @@ def _spin_meaning(subset: Subset, period: int) -> str:
 
 
 def marked(rows: list[Coupling]) -> list[Coupling]:
+    """Mark the couplings that are significant."""
     marks = significant(np.array([r.value for r in rows]), np.array([r.error for r in rows]))
     return [
         replace(row, significant=True) if mark else row
@@ -182,6 +213,7 @@ def marked(rows: list[Coupling]) -> list[Coupling]:
 def _counted_spins(
     sample: Sample, result: Inversion, counts: np.ndarray, progress: Progress
 ) -> Model:
+    """List couplings that were fitted to counts, with their correlations and significance."""
     period, symbols = result.period, sample.symbols
     correlations = fitting.measured_correlations(counts, period).array
     model = spin_model(result, correlations, sample.legs, progress)
@@ -201,6 +233,7 @@ def _counted_spins(
 def _fit_symbols(
     read: potts.Reader, window: int, symbols: tuple[str, ...], model: str, progress: Progress
 ) -> Model:
+    """List the couplings of a Potts or Blume–Emery–Griffiths chain, which `read` estimates."""
     if model == "potts":
         name, gauge = "Potts chain", potts.zero_sum(len(symbols))
         meaning = (
@@ -224,16 +257,31 @@ def _fit_symbols(
     for subset, (values, errors) in found.items():
         for terms in np.ndindex(values.shape):
             if model == "potts":
-                labels = [symbols[term] for term in terms]
-                on_site = dict(zip(subset, labels, strict=True))
-                text = " ".join(on_site.get(site, "·") for site in range(1, subset[-1] + 1))
+                labels, text = _potts_term(subset, terms, symbols)
             else:
-                labels = [("S", "S2")[term] for term in terms]
-                text = " ".join(f"S{s}{'²' * t}" for s, t in zip(subset, terms, strict=True))
-                text = f"{_BEG_NAMES[text]}: {text}" if text in _BEG_NAMES else text
+                labels, text = _beg_term(subset, terms)
             key = f"{subsets.name(subset)}:{','.join(labels)}"
             rows.append(Coupling(key, subset, text, float(values[terms]), float(errors[terms])))
     largest = max(map(len, found))
     if largest < window:
         meaning += f" Terms of more than {largest} sites are fitted but too many to list."
     return Model(name, meaning, marked(rows))
+
+
+def _potts_term(
+    subset: Subset, terms: tuple[int, ...], symbols: tuple[str, ...]
+) -> tuple[list[str], str]:
+    """Name a Potts term: its symbol on each site, and a picture such as "A · C"."""
+    labels = [symbols[term] for term in terms]
+    on_site = dict(zip(subset, labels, strict=True))
+    return labels, " ".join(on_site.get(site, "·") for site in range(1, subset[-1] + 1))
+
+
+def _beg_term(subset: Subset, terms: tuple[int, ...]) -> tuple[list[str], str]:
+    """Name a Blume–Emery–Griffiths term: S or S2 on each site, and its product in words."""
+    labels, factors = [], []
+    for site, is_squared in zip(subset, terms, strict=True):
+        labels.append("S2" if is_squared else "S")
+        factors.append(f"S{site}²" if is_squared else f"S{site}")
+    product = " ".join(factors)
+    return labels, f"{_BEG_NAMES[product]}: {product}" if product in _BEG_NAMES else product

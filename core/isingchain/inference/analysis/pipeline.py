@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import IsingError, Question
+from ...errors import IsingError, Question, check_progress
 from ...exact import inversion, subsets
 from ...forward.chain import Chain
 from ...progress import Progress, no_progress, stage
@@ -25,7 +25,7 @@ from .models import fit_by_site, fit_model, marked, spin_model
 from .result import Analysis
 from .sample import MAX_PATTERNS, FitOptions, Sample, spin_symbols
 
-FEW = 10
+FEW = 10  # values that differ from the rest, or windows for each pattern
 
 
 def analyse(
@@ -42,22 +42,69 @@ def analyse(
     weights: Any = None,
     progress: Progress | None = None,
 ) -> Analysis:
-    """The chain that describes a sequence of labels, and whether to believe it.
+    """Find the chain that describes a sequence of any symbols, and check whether to believe it.
 
-    `data` is a list, array or pandas column of labels, or a string of one-letter ones; several
-    sequences, as a list of those or the rows of a table; or counts of windows, such as
-    {("wet", "dry"): 204}. None, NaN and the labels in `missing` are gaps, which no window crosses.
+    Unlike `fit`, it chooses the window and, for snapshots, the boundary. For a file, use
+    `isingchain_dashboard.fit_file`.
 
-    BIC chooses the `window` unless it is given. The labels in `up` become +1 and the others −1.
-    More than two symbols are fitted by the `model` "potts", "beg" or "spins". `smoothing` is added
-    to every count.
+    Parameters
+    ----------
+    data : sequence of labels, str, table of shape (snapshots, sites), list of sequences, or mapping
+        One sequence, as a list, array, pandas column or string of one-letter labels; several, as a
+        list of those or as the rows of a table; or counts of windows, such as
+        ``{("wet", "dry"): 204}``. Sequences of one length are snapshots. None and NaN are gaps,
+        which no window crosses.
+    window : int, optional
+        The number of consecutive sites within which symbols are coupled, which is the Markov order
+        plus 1. By default BIC chooses it.
+    up : label or list of labels, optional
+        The labels that become +1; all others become −1. Without it, the larger of two numbers is
+        up, and ``result.labels[0]`` says which label was.
+    missing : label or list of labels, optional
+        Labels that are gaps too.
+    model : {"potts", "beg", "spins"}, default "potts"
+        For more than two symbols: a Potts chain, a Blume–Emery–Griffiths chain of three states, or
+        an Ising chain in which a cell of spins spells each symbol.
+    smoothing : float, default 0
+        A count that is added to that of every pattern. It keeps the couplings finite where a
+        pattern never occurs, but biases them.
+    by_site : bool, default False
+        For snapshots of two symbols, also fit each site's own couplings, as ``result.by_site``.
+    pairs_only : bool, default False
+        Do that with fields and pair couplings alone.
+    boundary : {"auto", "stretch", "ring", "open"}, default "auto"
+        Whether each snapshot is a piece of an infinite chain, a whole ring, or a whole chain with
+        free ends. With "auto", BIC chooses.
+    weights : sequence of float, optional
+        How often each snapshot was seen.
+    progress : callable, optional
+        It is called with the fraction done, and may raise to stop the work.
 
-    Sequences of one length are snapshots, each seen `weights` times. Their `boundary` is chosen
-    unless it is "stretch", "ring" or "open". `by_site` also fits each site's own couplings, and
-    `pairs_only` just its field and pairs.
+    Returns
+    -------
+    Analysis
+        Print it for a report. ``couplings`` and their standard ``errors`` are in units of the
+        temperature, by subset: (1,) is h and (1, 2) is j. ``window`` and ``boundary`` are those in
+        use, ``transitions`` are the Markov chain's probabilities, and ``checks`` and ``warnings``
+        say whether to believe it all. help() on the result lists the rest.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> spins = ic.Chain({(1, 2): 0.5}).solve().sample(20_000, seed=1)
+    >>> result = ic.analyse(["wet" if spin > 0 else "dry" for spin in spins])
+    >>> result.window, result.labels
+    (2, ('wet', 'dry'))
+    >>> print(f"j = {result.couplings[1, 2]:.1f} ± {result.errors[1, 2]:.2f}")
+    j = 0.5 ± 0.01
+    >>> round(result.transitions["wet", "dry"], 1)  # that dry follows wet
+    0.3
     """
     window = 0 if window is None else window
-    options = FitOptions(model, window, smoothing, by_site, 1, boundary, pairs_only).checked()
+    check_progress(progress)
+    options = FitOptions(
+        model, window, smoothing, by_site, boundary=boundary, pairs_only=pairs_only
+    ).checked()
     sample = from_labels(data, up, missing, weights, options.needs_snapshots)
     return analyse_sample(sample, options, progress or no_progress)
 
@@ -65,32 +112,47 @@ def analyse(
 def analyse_sample(
     sample: Sample, options: FitOptions, progress: Progress = no_progress
 ) -> Analysis:
-    by_site = options.by_site or options.pairs_only
+    """Analyse data that are already coded, with options that are already checked."""
     analysis = _fit(sample, options, stage(progress, 0, 0.7))
     if analysis.is_counted:
         analysis.warnings += _warnings(analysis, options)
-    if analysis.scores and not options.window and (rival := windows.runner_up(analysis.scores)):
-        analysis.warnings.append(windows.doubt(analysis.scores, rival, analysis.legs))
-        with suppress(IsingError):  # its model may be too large
-            boundary = analysis.boundary if analysis.choice else options.boundary
-            other = replace(options, window=rival.window * analysis.legs, boundary=boundary)
-            analysis.runner_up = _fit(sample, other, stage(progress, 0.7, 0.9))
-    if by_site:
-        rows = sample.snapshots
-        scatter = analysis.scatter or (sweeps.measure(rows) if rows else None)
-        # Bonds that differ can cancel in the pooled fit, which then sees no memory.
-        steps = analysis.steps if options.window else min(max(analysis.steps, 2), sample.sites)
-        found, warnings = fit_by_site(
-            scatter, steps, analysis.boundary, options, stage(progress, 0.9, 1)
-        )
-        analysis.by_site += found
-        analysis.warnings += warnings
-    analysis.warnings[:0] = sample.notes.warnings + weight_warnings(sample.weights)
+    if analysis.scores and not options.window:
+        _add_runner_up(analysis, options, stage(progress, 0.7, 0.9))
+    if options.by_site or options.pairs_only:
+        _add_by_site(analysis, options, stage(progress, 0.9, 1))
+    analysis.warnings = sample.notes.warnings + weight_warnings(sample.weights) + analysis.warnings
     return analysis
 
 
+def _add_runner_up(analysis: Analysis, options: FitOptions, progress: Progress) -> None:
+    """If another window is nearly as good, warn of it and fit that too."""
+    rival = windows.runner_up(analysis.scores)
+    if rival is None:
+        return
+    analysis.warnings.append(windows.doubt(analysis.scores, rival, analysis.legs))
+    boundary = analysis.boundary if analysis.choice else options.boundary
+    other = replace(options, window=rival.window * analysis.legs, boundary=boundary)
+    with suppress(IsingError):  # its model may be too large
+        analysis.runner_up = _fit(analysis.sample, other, progress)
+
+
+def _add_by_site(analysis: Analysis, options: FitOptions, progress: Progress) -> None:
+    """Fit each site's own couplings too."""
+    scatter, steps = analysis.scatter, analysis.steps
+    if scatter is None and (rows := analysis.sample.snapshots):
+        scatter = sweeps.measure(rows)
+    if not options.window:
+        # Bonds that differ can cancel in the pooled fit, which then sees no memory.
+        steps = min(max(steps, 2), analysis.sample.sites)
+    found, warnings = fit_by_site(scatter, steps, analysis.boundary, options, progress)
+    analysis.by_site += found
+    analysis.warnings += warnings
+
+
 def _fit(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
+    """Fit and check one window, in the way that suits the kind of sample."""
     rows, is_finite = sample.snapshots, options.boundary in ("ring", "open")
+    # A few rows without weights are just sequences with gaps between them.
     if rows and (is_finite or rows.weights is not None or rows.total >= sweeps.FEWEST_ROWS):
         analysis = analyse_snapshots(sample, sweeps.measure(rows), options, progress)
     elif is_finite:
@@ -113,24 +175,27 @@ def _fit(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
 def _from_codes(
     sample: Sample, codes: np.ndarray, options: FitOptions, progress: Progress
 ) -> Analysis:
-    symbols, runs = len(sample.symbols), stretches(codes)[1]
-    longest = int(runs.max())
+    """Analyse one long sequence, which may have gaps."""
+    symbols = len(sample.symbols)
+    _, lengths = stretches(codes)
+    longest = int(lengths.max())
     steps = windows.chosen_steps(
         sample, options, longest, f"the longest stretch without a gap has length {longest:,}"
     )
     scores = windows.compare(
         lambda window: count_windows(codes, window, symbols, progress=stage(progress, 0, 0.15)),
-        lambda window: np.maximum(runs - window + 1, 0).sum(),
+        lambda window: np.maximum(lengths - window + 1, 0).sum(),
         symbols,
         steps,
     )
     steps = steps or selection.best_window(scores)
 
     middle = len(codes) // 2
+    early, late = codes[: middle + steps - 1], codes[middle:]  # each window is in just one
     halves = np.array(
         [
-            count_windows(half, steps, symbols, progress=stage(progress, start, start + 0.1))
-            for half, start in ((codes[: middle + steps - 1], 0.15), (codes[middle:], 0.25))
+            count_windows(early, steps, symbols, progress=stage(progress, 0.15, 0.25)),
+            count_windows(late, steps, symbols, progress=stage(progress, 0.25, 0.35)),
         ]
     )
     counts = halves.sum(axis=0)
@@ -141,20 +206,21 @@ def _from_codes(
     beyond, analysis.correlations = checks.beyond_window(
         codes, counts, symbols, longest, stage(progress, 0.45, 0.8)
     )
-    mirrored = counts
+    for_reversal = counts
     if steps < (least := checks.shortest_irreversible(symbols)):
-        mirrored = count_windows(codes, least, symbols, progress=stage(progress, 0.8, 0.9))
+        for_reversal = count_windows(codes, least, symbols, progress=stage(progress, 0.8, 0.9))
     analysis.halves = np.array([selection.transitions(half, symbols) for half in halves])
     analysis.checks += [beyond, checks.stationarity(diagnostics.homogeneity(halves, symbols))]
     if sample.sites:
         analysis.checks.append(checks.same_sites(diagnostics.ChiSquare.of(0, 0)))
-    analysis.checks.append(checks.reversibility(mirrored, symbols, len(runs)))
+    analysis.checks.append(checks.reversibility(for_reversal, symbols, len(lengths)))
     return analysis
 
 
 def _from_counts(
     sample: Sample, widest: np.ndarray, options: FitOptions, progress: Progress
 ) -> Analysis:
+    """Analyse a table of counts, in its own window or a shorter one."""
     symbols = len(sample.symbols)
     longest = selection.window_length(widest, symbols)
     steps = windows.chosen_steps(sample, options, longest, f"the table counts windows of {longest}")
@@ -175,19 +241,10 @@ def _from_counts(
 
 
 def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
+    """Invert a table of correlations. The couplings of those that it lacks are held at zero."""
     assert sample.correlations is not None
     period = options.period
-    window = max(period, *(subset[-1] for subset in sample.correlations))
-    if options.window > window or 1 << (options.window or window) > MAX_PATTERNS:
-        raise Question(
-            f"The correlations span {window} sites. Choose a window up to "
-            f"{min(window, windows.longest_table(2))}.",
-            [("Use all of the correlations", {"window": 0})] if options.window else [],
-        )
-    window = options.window or window
-    given = {subset: g for subset, g in sample.correlations.items() if subset[-1] <= window}
-    if not given:
-        raise IsingError(f"No correlation of the table fits in a window of {window}. Widen it.")
+    given = _within_window(sample.correlations, options)
     window = max(period, *(subset[-1] for subset in given))
     absent = subsets.class_count(window, period) - len(given)
     warnings = []
@@ -199,18 +256,20 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
             "couplings were held at zero."
         )
     result = invert(given, period, others=0.0 if absent else None, errors=sample.errors)
-    steps = -(-window // period)
+    steps = subsets.cells_covering(window, period)
+    is_complete = not absent and window == steps * period
+    is_finite = np.isfinite(result.couplings.array).all()
     # Measured correlations may have been moved, so their probabilities come from the chain too.
-    if absent or window % period or (sample.errors and np.isfinite(result.couplings.array).all()):
-        if not np.isfinite(result.couplings.array).all():
-            raise IsingError(
-                f"These correlations forbid some patterns. Give all of those within "
-                f"{steps * period} sites, so that the probabilities follow from them."
-            )
+    if is_finite and (sample.errors or not is_complete):
         table = Chain(dict(result.couplings), period).solve().probabilities(steps * period).array
-    else:
+    elif is_complete:
         table = inversion.window_probabilities(inversion.complete_table(given, period))
         table[table <= inversion.ROUNDING] = 0
+    else:
+        raise IsingError(
+            f"These correlations forbid some patterns. Give all of those within "
+            f"{steps * period} sites, so that the probabilities follow from them."
+        )
     model = spin_model(result, subsets.by_mask(given, window, np.nan), (), progress)
     if sample.errors:
         model = replace(model, couplings=marked(model.couplings))
@@ -218,7 +277,26 @@ def _from_correlations(sample: Sample, options: FitOptions, progress: Progress) 
     return Analysis(sample, spin_symbols(period), steps, table, model, period, warnings=warnings)
 
 
+def _within_window(
+    correlations: dict[subsets.Subset, float], options: FitOptions
+) -> dict[subsets.Subset, float]:
+    """Keep the correlations that fit in the user's window, if one was chosen."""
+    span = max(options.period, *(subset[-1] for subset in correlations))
+    window = options.window or span
+    if window > span or 1 << window > MAX_PATTERNS:
+        raise Question(
+            f"The correlations span {span} sites. Choose a window up to "
+            f"{min(span, windows.longest_table(2))}.",
+            [("Use all of the correlations", {"window": 0})] if options.window else [],
+        )
+    given = {subset: g for subset, g in correlations.items() if subset[-1] <= window}
+    if not given:
+        raise IsingError(f"No correlation of the table fits in a window of {window}. Widen it.")
+    return given
+
+
 def _warnings(analysis: Analysis, options: FitOptions) -> list[str]:
+    """Warn of absent patterns, of too few data, and of options that had no effect."""
     counts, symbols = analysis.table, analysis.symbols
     if analysis.boundary == "ring" and analysis.scatter:
         counts = analysis.scatter.snapshots.counts(analysis.steps, around=True)

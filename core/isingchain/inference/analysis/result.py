@@ -20,19 +20,21 @@ from ..snapshots.sweeps import Scatter
 from .checks import Check, Correlations
 from .labels import label_texts
 from .models import Coupling, Model
-from .sample import Sample, pattern_name
+from .sample import Sample, pattern_name, spelled
 
 _CHECK_COLUMNS = ("name", "verdict", "p", "sentence")
 _SITE_COLUMNS = ("name", "value", "error", "significant")
 
 
 class LabelMap(ValueMap[Any]):
-    """A value for each run of `length` labels, oldest first: ("wet", "dry"), or "AC" for letters.
+    """A read-only mapping with a value for each run of labels, such as a transition probability.
 
-    Each column is an array indexed by pattern, and the first holds the values.
+    A key lists the labels, oldest first: ``("wet", "dry")``, or ``"AC"`` for single letters.
+    `to_frame()` may have further columns, such as errors and counts.
     """
 
     def __init__(self, labels: tuple[str, ...], length: int, **columns: np.ndarray) -> None:
+        # Each column is an array indexed by pattern, and the first holds the values.
         self._labels, self._length = labels, length
         self._arrays = {n: array.reshape((len(labels),) * length).T for n, array in columns.items()}
         self._index = ("after", "next") if length > 1 else ("symbol",)
@@ -41,12 +43,13 @@ class LabelMap(ValueMap[Any]):
         names = label_texts(tuple(key) if isinstance(key, str) and self._length > 1 else key)
         if len(names) != self._length or set(names) - set(self._labels):
             raise KeyError(key)
-        return float(next(iter(self._arrays.values()))[tuple(map(self._labels.index, names))])
+        values = next(iter(self._arrays.values()))
+        return float(values[tuple(self._labels.index(name) for name in names)])
 
     def __iter__(self) -> Iterator[Any]:
-        return (
-            product(self._labels, repeat=self._length) if self._length > 1 else iter(self._labels)
-        )
+        if self._length == 1:
+            return iter(self._labels)
+        return product(self._labels, repeat=self._length)
 
     def __len__(self) -> int:
         return len(self._labels) ** self._length
@@ -55,12 +58,18 @@ class LabelMap(ValueMap[Any]):
         values = {name: array.ravel().tolist() for name, array in self._arrays.items()}
         if self._length == 1:
             return {"symbol": self._labels, **values}
-        join = ("" if max(map(len, self._labels)) == 1 else " ").join
-        return {"after": (join(k[:-1]) for k in self), "next": (k[-1] for k in self), **values}
+        return {
+            "after": (spelled(key[:-1], self._labels) for key in self),
+            "next": (key[-1] for key in self),
+            **values,
+        }
 
 
 class TermMap(ValueMap[str]):
-    """The value or the error of each term of a Potts or BEG chain, by names such as "1,2:A,C"."""
+    """A read-only mapping with the value, or the error, of each term of a chain of many symbols.
+
+    A key such as "1,2:A,C" lists the term's sites, and then its symbols on them.
+    """
 
     _index = ("subset",)
 
@@ -83,7 +92,42 @@ class TermMap(ValueMap[str]):
 
 @dataclass(repr=False, eq=False)
 class Analysis(Tabular):
-    """What `analyse` returns. As a table, it lists the couplings."""
+    """A fitted chain, with its checks: what `analyse` and `fit_file` return.
+
+    Printed, it is a report; `to_frame()` lists the couplings. Most of what it holds is described
+    under its properties: `couplings` and `errors`; `window`, `best_window` and `boundary`;
+    `labels`, `transitions`, `transition_errors` and `stationary`; `entropy_rate` and
+    `excess_entropy`; and how the data were `understood`.
+
+    Attributes
+    ----------
+    warnings : list of str
+        Sentences to read before trusting the result.
+    checks : list
+        The tests of the fit, each with `name`, `verdict` ("passed", "failed" or "untested"), `p`
+        and `sentence`. Like the next two, the list has `to_frame()`.
+    scores : list
+        The windows that were compared, each with `window`, `log_likelihood`, `parameters` and
+        `bic`, and the `statistic`, `freedom` and `p` of its test against the one before.
+    by_site : list
+        If it was asked for, each site's own couplings, with `name`, `value`, `error` and
+        `significant`.
+    runner_up : Analysis or None
+        After a near tie, the result in the other window.
+
+    Notes
+    -----
+    The other fields serve the dashboard and the plots, and may change.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> result = ic.analyse({"ww": 300, "wd": 100, "dw": 100, "dd": 500})
+    >>> result.transitions["w", "d"], round(result.stationary["w"], 3)
+    (0.25, 0.4)
+    >>> [check.name for check in result.checks]
+    ['correlations', 'stationarity', 'reversibility']
+    """
 
     sample: Sample
     symbols: tuple[str, ...]
@@ -108,15 +152,17 @@ class Analysis(Tabular):
 
     @property
     def window(self) -> int:
-        """R, in sites."""
+        """The window in use, in sites. For a single sequence it is the Markov order plus 1."""
         return self.steps * self.legs
 
     @property
     def best_window(self) -> int | None:
+        """The window of least BIC, in sites; None if the data were correlations."""
         return selection.best_window(self.scores) * self.legs if self.scores else None
 
     @property
     def boundary(self) -> str:
+        """What was fitted: a "stretch" of an infinite chain, a "ring" or an "open" chain."""
         return self.choice.boundary if self.choice else "stretch"
 
     @property
@@ -128,47 +174,61 @@ class Analysis(Tabular):
 
     @property
     def frequencies(self) -> np.ndarray:
-        """Weights of the patterns in the infinite chain with the fitted couplings."""
+        """The weights of the patterns of a window, in the infinite chain with these couplings."""
         return self.chain[0] if self.chain else self.table
 
     @property
     def is_counted(self) -> bool:
+        """Whether the data were sequences or counts, rather than correlations."""
         return self.sample.correlations is None
 
     @property
     def has_standard_errors(self) -> bool:
-        """Otherwise the errors only bound rounding."""
+        """Whether `errors` are standard errors. Otherwise they only bound rounding."""
         return self.is_counted or self.sample.errors is not None
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The symbols by the data's own names. Of two, the first is up."""
-        return (len(self.symbols) == 2 and self.sample.notes.spin_labels) or self.symbols
+        """The symbols as text, by the data's own names. Of two, the first is up."""
+        spin_labels = self.sample.notes.spin_labels
+        return spin_labels if spin_labels and len(self.symbols) == 2 else self.symbols
 
     @property
     def understood(self) -> dict[str, str]:
-        """The decisions taken in reading the data, by topic."""
+        """The decisions that were taken in reading the data, as sentences by topic."""
         return {topic.lower(): text for topic, text in self.sample.notes.facts.items()}
 
     @cached_property
     def couplings(self) -> Mapping[Any, float]:
+        """The couplings in units of the temperature, as a read-only mapping.
+
+        For spins the keys are subsets: ``couplings[1,]`` is h and ``couplings[1, 2]`` is j. For
+        more symbols they are names such as "1,2:A,C". A coupling is ±inf if it diverges, and nan
+        if the data do not determine it.
+        """
         spins = self.model.spins
         return spins.couplings if spins else TermMap(self.model.couplings, "value")
 
     @cached_property
     def errors(self) -> Mapping[Any, float]:
+        """The standard error of each coupling, with the keys of `couplings`."""
         spins = self.model.spins
         return spins.errors if spins else TermMap(self.model.couplings, "error")
 
     @cached_property
     def transitions(self) -> LabelMap:
-        """For each window of labels, the probability of its last, given those before."""
+        """For each window of labels, the probability of its last label given those before.
+
+        ``transitions["wet", "dry"]`` is the probability that dry follows wet.
+        """
         probability, error, count = (part.T for part in self.transition_table)
         return LabelMap(self.labels, self.steps, probability=probability, error=error, count=count)
 
     @cached_property
     def transition_errors(self) -> LabelMap:
-        return LabelMap(self.labels, self.steps, error=self.transition_table[1].T)
+        """The standard error of each of the `transitions`, with the same keys; nan if unknown."""
+        _, errors, _ = self.transition_table
+        return LabelMap(self.labels, self.steps, error=errors.T)
 
     @property
     def stationary(self) -> LabelMap:
@@ -177,20 +237,25 @@ class Analysis(Tabular):
 
     @property
     def entropy_rate(self) -> float:
-        return selection.entropies(self.frequencies, len(self.symbols))[0]
+        """The entropy of the fitted chain, in nats per symbol or per row of a ladder."""
+        rate, _ = selection.entropies(self.frequencies, len(self.symbols))
+        return rate
 
     @property
     def excess_entropy(self) -> float:
-        return selection.entropies(self.frequencies, len(self.symbols))[1]
+        """The information that the fitted chain's past holds about its future, in nats."""
+        _, excess = selection.entropies(self.frequencies, len(self.symbols))
+        return excess
 
     @property
     def prefixes(self) -> list[str]:
+        """The states of the Markov chain as text, in the order of `transition_table`."""
         states = len(self.table) // len(self.symbols)
         return [pattern_name(index, self.steps - 1, self.symbols) for index in range(states)]
 
     @property
     def transition_table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Probabilities, errors and counts as [prefix, symbol]; nan for what is not known."""
+        """Three arrays [state, next symbol]: probabilities, errors and counts; nan if unknown."""
         probabilities, errors = selection.transitions(self.table, len(self.symbols))
         if self.chain:
             probabilities, errors = (a.reshape(len(self.symbols), -1).T for a in self.chain[1:])

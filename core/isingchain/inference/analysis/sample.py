@@ -1,6 +1,7 @@
 """What an analysis starts from: the data as they were understood, and the user's choices."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -20,6 +21,8 @@ BOUNDARIES = ("auto", "stretch", "ring", "open")
 
 @dataclass(frozen=True)
 class FitOptions:
+    """The user's choices for a fit, as the arguments of `analyse` describe them."""
+
     model: str = "potts"
     window: int = 0  # 0 leaves it to BIC
     smoothing: float = 0.0
@@ -30,10 +33,11 @@ class FitOptions:
 
     @property
     def needs_snapshots(self) -> bool:
+        """Whether these choices make sense only for whole snapshots."""
         return self.by_site or self.pairs_only or self.boundary in ("ring", "open")
 
     def checked(self) -> Self:
-        """The same options as plain numbers, if they are valid."""
+        """Refuse options that are not valid, and return the others with plain numbers."""
         one_of(self.model, "The model", MODELS)
         one_of(self.boundary, "The boundary", BOUNDARIES)
         return replace(
@@ -54,18 +58,20 @@ class Notes:
     spin_labels: tuple[str, ...] = ()  # those for up and down, if each has just one
 
     def state(self, topic: str, text: str) -> None:
+        """Add a fact under its topic, unless it is there already."""
         known = self.facts.get(topic)
         if known is None or text not in known:
             self.facts[topic] = f"{known}; {text}" if known else text
 
     def warn(self, text: str) -> None:
+        """Add a warning, unless it is there already."""
         if text not in self.warnings:
             self.warnings.append(text)
 
 
 @dataclass
 class Sample:
-    """Exactly one of `codes`, `counts` and `correlations` is given.
+    """Data that are ready to fit: exactly one of `codes`, `counts` and `correlations`.
 
     A step is one symbol of the sequence; in a ladder, one row with a spin on each leg. Codes and
     counts are those of `counting`. Of two symbols, the first is up.
@@ -83,7 +89,7 @@ class Sample:
 
     @property
     def snapshots(self) -> Snapshots | None:
-        """In `codes` a gap follows each snapshot."""
+        """The codes as rows, without the gap that follows each; None if they are no snapshots."""
         if self.codes is None or not self.sites:
             return None
         rows = self.codes.reshape(-1, self.sites + 1)[:, :-1]
@@ -91,38 +97,49 @@ class Sample:
         return Snapshots(rows, len(self.symbols), weights)
 
     def describe(self) -> None:
-        """Notes the length and the gaps of the codes."""
+        """Note the length and the gaps of the codes, and refuse them if they are too few."""
         assert self.codes is not None
         present = self.codes != GAP
-        starts = np.r_[present[:1], present[1:] > present[:-1]]
-        length, runs = (self._weighed(marks) for marks in (present, starts))
+        begins_stretch = np.r_[present[:1], present[1:] > present[:-1]]
+        length, stretches = self._weighed(present), self._weighed(begins_stretch)
         if length < 2:
             raise IsingError(
                 f"The sequence has only {counted(length, 'usable value')}. Give a longer one."
             )
         self.notes.state("Length", counted(length, step_name(self.symbols, len(self.legs))))
-        crossing = f"split into {runs:,} stretches; no window crosses from one to the next"
         # The ends of snapshots are no gaps, and a ring's windows do cross them.
-        whole = self.sites and present.reshape(-1, self.sites + 1)[:, :-1].all()
-        self.notes.state("Gaps", crossing if runs > 1 and not whole else "none")
+        are_whole = self.sites and present.reshape(-1, self.sites + 1)[:, :-1].all()
+        gaps = "none"
+        if stretches > 1 and not are_whole:
+            gaps = f"split into {stretches:,} stretches; no window crosses from one to the next"
+        self.notes.state("Gaps", gaps)
 
     def _weighed(self, marks: np.ndarray) -> int:
-        """How many of the codes are marked."""
+        """Count the codes that are marked, each as often as its snapshot was seen."""
         if self.weights is None:
             return int(np.count_nonzero(marks))
         return math.ceil(marks.reshape(len(self.weights), -1).sum(axis=1) @ self.weights - 1e-9)
 
 
 def spin_symbols(legs: int) -> tuple[str, ...]:
-    """The patterns of a row of spins in the order of their codes: ++, -+, +-, --."""
+    """List the patterns of a row of spins in the order of their codes: ++, -+, +-, --."""
     return tuple(pattern(code, legs) for code in range(1 << legs))
 
 
 def step_name(symbols: tuple[str, ...], legs: int) -> str:
-    return "row" if legs > 1 else "spin" if len(symbols) == 2 else "symbol"
+    """Choose the noun for one step of the sequence."""
+    if legs > 1:
+        return "row"
+    return "spin" if len(symbols) == 2 else "symbol"
+
+
+def spelled(steps: Iterable[str], symbols: tuple[str, ...]) -> str:
+    """Write steps one after another, with spaces between them if any symbol is long."""
+    separator = "" if max(map(len, symbols)) == 1 else " "
+    return separator.join(steps)
 
 
 def pattern_name(index: int | np.integer, window: int, symbols: tuple[str, ...]) -> str:
-    """The window with this index, oldest symbol first; long symbols are set apart by spaces."""
+    """Write the window with this index, oldest symbol first."""
     steps = [symbols[index // len(symbols) ** site % len(symbols)] for site in range(window)]
-    return ("" if max(map(len, symbols)) == 1 else " ").join(steps)
+    return spelled(steps, symbols)

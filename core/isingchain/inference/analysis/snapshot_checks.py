@@ -24,18 +24,21 @@ from .windows import p_value
 _LARGEST_SITE_TABLE = 1 << 22
 _LARGEST_NOISE_TABLE = 1 << 17
 _LONGEST_OPEN = 5_000  # its predictions take a step for each site
+_UNORDERED = "The snapshots are counted or sorted, so the order in which they were taken is lost."
 
 
 class SnapshotChecks:
+    """The checks of snapshots in one window. `fit` is their ring or open chain, if any."""
+
     def __init__(self, scatter: Scatter, window: int, fit: UniformFit | None) -> None:
         self.scatter, self.window, self.fit = scatter, window, fit
         self.rows, self.symbols = scatter.snapshots, scatter.snapshots.symbols
         self.is_markov = fit is None and not scatter.is_correlated
         self.is_ring = fit is not None and fit.system.is_ring
-        self._open = None if self.is_ring else fit
+        self._open_fit = None if self.is_ring else fit
 
     def run(self, progress: Progress) -> tuple[list[Check], Correlations | None, Array | None]:
-        """The checks, with the evidence of the first two."""
+        """Run the checks. Also return the correlations and the halves on which two rest."""
         beyond, correlations = self._beyond_window()
         progress(0.4)
         stationarity, halves = self._halves()
@@ -46,8 +49,9 @@ class SnapshotChecks:
         return found, correlations, halves
 
     def _obstacle(self, name: str) -> Check | None:
-        if name in ("correlations", "sites") and self._open:
-            states = self.symbols ** (self._open.system.terms.window - 1)
+        """Return the check of this name as untested, if something prevents it."""
+        if name in ("correlations", "sites") and self._open_fit:
+            states = self.symbols ** (self._open_fit.system.terms.window - 1)
             if self.rows.sites > min(_LONGEST_OPEN, _LARGEST_SITE_TABLE // states**2):
                 return Check(name, "untested", "The open chain is too long for this test.")
         too_few = min(self.scatter.draws, self.scatter.independent) < FEWEST_DRAWS
@@ -56,6 +60,7 @@ class SnapshotChecks:
         return None
 
     def _independence(self) -> Check:
+        """Judge the test that successive rows are independent."""
         name, p = "independence", self.scatter.p
         if not self.scatter.is_ordered:
             return Check(name, "untested", "They have no order, and are taken as independent.")
@@ -64,7 +69,7 @@ class SnapshotChecks:
         if not self.scatter.is_correlated:
             sentence = f"No snapshot resembles the last more than chance allows ({p_value(p)})."
             return Check(name, "passed", sentence)
-        time = f"{self.scatter.time:,.{int(self.scatter.time < 10)}f}"
+        time = f"{self.scatter.time:.1f}" if self.scatter.time < 10 else f"{self.scatter.time:,.0f}"
         return Check(
             name,
             "failed",
@@ -73,41 +78,37 @@ class SnapshotChecks:
         )
 
     def _halves(self) -> tuple[Check, Array | None]:
+        """Compare the earlier rows with the later ones, and give the transitions of each."""
         if not self.scatter.is_ordered:
             return Check("stationarity", "untested", _UNORDERED), None
         blocks = self.scatter.blocks
         count = partial(Snapshots.counts, window=self.window, around=self.is_ring)
         tables = np.array(list(map(count, blocks)))
-        in_half = (np.arange(len(blocks)) >= len(blocks) // 2) == np.arange(2)[:, None]
+        is_late = np.arange(len(blocks)) >= len(blocks) // 2
+        in_half = np.array([~is_late, is_late])  # [half, block]
         halves = in_half @ tables
-        shown = np.array([selection.transitions(half, self.symbols) for half in halves])
+        transitions = np.array([selection.transitions(half, self.symbols) for half in halves])
         if self.is_markov:
-            return checks.stationarity(diagnostics.homogeneity(halves, self.symbols)), shown
+            return checks.stationarity(diagnostics.homogeneity(halves, self.symbols)), transitions
         if (noise := self.scatter.widening(count)) is not None:
             # Each half has twice the variance of the whole.
             shifts = np.sqrt(2) * selection.log_shifts(halves.sum(axis=0), noise, self.symbols)
             shifts = shifts.reshape(len(noise), self.symbols, -1).mT
-            shown[:, 1] = [widened(errors, odds * shifts) for odds, errors in shown]
+            for probabilities, errors in transitions:
+                errors[...] = widened(errors, probabilities * shifts)
         if obstacle := self._obstacle("stationarity"):
-            return obstacle, shown
+            return obstacle, transitions
         centred = tables - np.outer([b.total / self.rows.total for b in blocks], tables.sum(axis=0))
         # The slowest cosine nearly changes sign with the halves, so centring has emptied it.
         noise = self.scatter.contrasts[1:, None] * in_half @ centred
         test = self._calibrated(halves, halves, noise, self.scatter.is_correlated)
-        return checks.stationarity(test), shown
+        return checks.stationarity(test), transitions
 
     def _same_sites(self) -> Check:
+        """Check that the transitions are the same at every site."""
         if obstacle := self._obstacle("sites"):
             return obstacle
-        rows, fit = self.rows, self._open
-        largest = _LARGEST_SITE_TABLE if self.is_markov else _LARGEST_NOISE_TABLE
-        # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.
-        window = min(max(self.window, 2), rows.sites - (not self.is_ring))
-        while window and (
-            FEW_COUNTS * self.symbols**window > rows.total
-            or rows.sites * self.symbols**window > largest
-        ):
-            window -= 1
+        rows, fit, window = self.rows, self._open_fit, self._window_for_sites()
         if not window or (fit and window != fit.system.terms.window):
             return checks.same_sites(ChiSquare.of(0, 0))
         count = partial(Snapshots.counts_by_site, window=window, around=self.is_ring)
@@ -119,21 +120,36 @@ class SnapshotChecks:
 
             def unexplained(tables: Array, couplings: Array) -> Array:
                 table = tables.reshape(*tables.shape[:-1], self.symbols, -1)
-                expected = table.sum(axis=-2, keepdims=True) * fit.system.transitions(couplings)[1]
+                _, transitions = fit.system.transitions(couplings)
+                expected = table.sum(axis=-2, keepdims=True) * transitions
                 return tables - expected.reshape(tables.shape)
 
             excess = unexplained(counts, fit.couplings)
             noise = unexplained(noise, fit.couplings) + fit.noise_in(partial(unexplained, counts))
         return checks.same_sites(self._calibrated(counts, excess, noise))
 
+    def _window_for_sites(self) -> int:
+        """Find the longest window in which the sites can be compared; 0 if there is none."""
+        rows = self.rows
+        largest_table = _LARGEST_SITE_TABLE if self.is_markov else _LARGEST_NOISE_TABLE
+        most_patterns = min(rows.total / FEW_COUNTS, largest_table / rows.sites)
+        at_two_places = rows.sites if self.is_ring else rows.sites - 1
+        # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.
+        window = min(max(self.window, 2), at_two_places)
+        while window and self.symbols**window > most_patterns:
+            window -= 1
+        return window
+
     def _calibrated(
         self, counts: Array, excess: Array, noise: Array, cautious: bool = False
     ) -> ChiSquare:
+        """Test the differences between groups in `excess`, against draws of their noise."""
         tables = np.concatenate([excess[None], noise])
         residuals, freedom = diagnostics.group_residuals(counts, tables, self.symbols)
         return ChiSquare.calibrated(residuals[0], residuals[1:], freedom, cautious)
 
     def _reversibility(self) -> Check:
+        """Check that the rows follow the same rules when read backwards."""
         if obstacle := self._obstacle("reversibility"):
             return obstacle
         window = min(max(self.window, checks.shortest_irreversible(self.symbols)), self.rows.sites)
@@ -142,16 +158,35 @@ class SnapshotChecks:
         return checks.reversibility(count(self.rows), self.symbols, self.rows.total, noise)
 
     def _beyond_window(self) -> tuple[Check, Correlations | None]:
-        rows, symbols, fit = self.rows, self.symbols, self.fit
-        distance = min(max(20, 2 * self.window), rows.sites - 1)
+        """Check the fit's correlations at distances that it was not fitted to."""
+        distance = min(max(20, 2 * self.window), self.rows.sites - 1)
         if self.is_ring:  # further on, the distances only repeat
-            distance = min(distance, rows.sites // 2)
+            distance = min(distance, self.rows.sites // 2)
         obstacle = self._obstacle("correlations")
-        if distance < 1 or (obstacle and self._open) or self.scatter.draws < 2:
+        if obstacle and self._open_fit:  # its predictions would take too long, or be of no use
+            return obstacle, None
+        if distance < 1 or self.scatter.draws < 2:
             return obstacle or checks.TOO_SHORT, None
+        observed, noise, least_error = self._observed_correlation(distance)
+        predicted, predicted_noise = self._predicted_correlation(distance)
+
+        def error_from(draws: Array) -> Array:
+            return np.hypot(np.sqrt(np.mean(draws**2, axis=0)), least_error)
+
+        errors = error_from(noise) * self.scatter.student
+        misfit = error_from(noise - predicted_noise)
+        check, found = checks.judge_correlations(
+            observed, errors, predicted, self.window, misfit, self.scatter.draws
+        )
+        return obstacle or check, found
+
+    def _observed_correlation(self, distance: int) -> tuple[Array, Array, Array]:
+        """Measure C(r) up to the distance, with draws of its noise and its least error."""
+        symbols = self.symbols
         scale = symbols / (symbols - 1)
 
         def tally(part: Snapshots) -> Array:
+            """Count, in one array, the pairs by distance, those that agree, and the symbols."""
             codes = part.closed(distance + 1).codes if self.is_ring else part.codes
             found = diagnostics.agreements(codes, part.sites, distance, part.weigh)
             return np.r_[found.ravel(), part.counts(1)]
@@ -161,31 +196,24 @@ class SnapshotChecks:
             shares = sums[-symbols:] / sums[-symbols:].sum()
             return scale * (agreeing / np.where(pairs > 0, pairs, np.nan) - shares @ shares)
 
-        sums = tally(rows)
+        sums = tally(self.rows)
         noise = propagate(observe, sums, self.scatter.noise(tally))
-        if fit:
-
-            def predict(couplings: Array) -> Array:
-                pairs = fit.system.pairs(couplings, distance)
-                return scale * (np.trace(pairs[1:], axis1=1, axis2=2) - np.sum(pairs[0] ** 2))
-
-            predicted, followed = predict(fit.couplings), fit.noise_in(predict)
-        else:
-            chain = partial(diagnostics.predicted_correlation, symbols=symbols, distance=distance)
-            counts = rows.counts(self.window)
-            predicted = chain(counts)
-            followed = propagate(chain, counts, self.scatter.noise(lambda r: r.counts(self.window)))
         # Rows that are all alike have no scatter, yet a pair or two could have differed.
-        floor = 2 * scale / np.maximum(sums[:distance], 1)
-        errors, misfit = (
-            np.hypot(np.sqrt(np.mean(draws**2, axis=0)), floor)
-            for draws in (noise, noise - followed)
-        )
-        errors, draws = errors * self.scatter.student, self.scatter.draws
-        check, found = checks.judge_correlations(
-            observe(sums), errors, predicted, self.window, misfit, draws
-        )
-        return obstacle or check, found
+        least_error = 2 * scale / np.maximum(sums[:distance], 1)
+        return observe(sums), noise, least_error
 
+    def _predicted_correlation(self, distance: int) -> tuple[Array, Array]:
+        """Predict C(r) up to the distance from the fit, with draws of the noise in that."""
+        symbols, fit = self.symbols, self.fit
+        if fit is None:
+            chain = partial(diagnostics.predicted_correlation, symbols=symbols, distance=distance)
+            counts = self.rows.counts(self.window)
+            noise = self.scatter.noise(lambda rows: rows.counts(self.window))
+            return chain(counts), propagate(chain, counts, noise)
 
-_UNORDERED = "The snapshots are counted or sorted, so the order in which they were taken is lost."
+        def predict(couplings: Array) -> Array:
+            pairs = fit.system.pairs(couplings, distance)
+            agreement, chance = np.trace(pairs[1:], axis1=1, axis2=2), np.sum(pairs[0] ** 2)
+            return symbols / (symbols - 1) * (agreement - chance)
+
+        return predict(fit.couplings), fit.noise_in(predict)

@@ -7,7 +7,6 @@ another is better by a margin that chance passes once in a hundred times at wors
 
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 import scipy
@@ -33,6 +32,8 @@ _FAR = 32  # sites
 
 @dataclass(frozen=True)
 class Choice:
+    """The boundary in use, and the sentence that says why."""
+
     boundary: str
     reason: str
     above_best: dict[str, float]  # the BIC of each boundary that was compared
@@ -55,23 +56,27 @@ class Candidates:
     def fit(
         self, boundary: str, window: int, smoothing: float = 0.0, progress: Progress = no_progress
     ) -> UniformFit:
+        """Fit every coupling of the window, for a ring or an open chain."""
         if (key := (boundary, window, smoothing)) not in self._fits:
             terms = Terms.of_symbols(self._on_site, window)
             self._fits[key] = UniformFit.of(self.scatter, terms, boundary, smoothing, (), progress)
         return self._fits[key]
 
     def terms(self, window: int) -> int:
+        """Count the couplings of a window."""
         symbols = self.snapshots.symbols
         return int(symbols**window - symbols ** (window - 1)) if window else 0
 
     def longest(self, boundary: str) -> int:
-        """The longest window that is tried unasked."""
+        """Find the longest window that is tried unasked: it is quick, and fits the system."""
         symbols, sites = self.snapshots.symbols, self.snapshots.sites
-        slow = next(w for w in count(1) if not is_feasible(self.terms(w), symbols, w, _QUICK_WORK))
-        return min(slow - 1, longest_on_ring(sites) if boundary == "ring" else sites)
+        quick = 0
+        while is_feasible(self.terms(quick + 1), symbols, quick + 1, _QUICK_WORK):
+            quick += 1
+        return min(quick, longest_on_ring(sites) if boundary == "ring" else sites)
 
     def scores(self, boundary: str, at_least: int, progress: Progress) -> list[Score]:
-        """Of the windows up to `at_least`, and on to two past the best."""
+        """Score the windows up to `at_least`, and on to two past the best."""
         steps: list[Step] = []
         scores: list[Score] = []
         likelihood, parameters = 0.0, 0
@@ -93,43 +98,39 @@ class Candidates:
         return scores
 
     def compare(self, window: int, progress: Progress = no_progress) -> Choice:
-        """Each boundary at its best window up to `window`, the one that suits a stretch."""
+        """Choose the boundary. Each is tried in the windows up to the one that suits a stretch."""
         if obstacle := self._obstacle():
             return Choice("stretch", obstacle, {})
-        window = min(max(window, 2), self.snapshots.sites)
-        bics = {"stretch": min(self._stretch_bic(w) for w in range(2, window + 1))}
-        for done, boundary in enumerate(("ring", "open")):
-            windows = range(2, min(window, self.longest(boundary)) + 1)
-            waiting = stage(progress, done / 2, done / 2)
-            with suppress(IsingError):  # a search that fails must not stop the fit of a stretch
-                for fit in (self.fit(boundary, w, 0.0, waiting) for w in windows):
-                    bic = self._bic(fit.estimate.log_likelihood, self._charged(fit))
-                    bics[boundary] = min(bic, bics.get(boundary, np.inf))
+        bics = self._best_bics(min(max(window, 2), self.snapshots.sites), progress)
         aside = ""
         if min(bics, key=bics.__getitem__) == "ring" and not self._closes():
             aside = (
                 " A ring is ruled out: a long memory, or rows that differ, ties the ends instead."
             )
             del bics["ring"]
-        above = {boundary: bic - min(bics.values()) for boundary, bic in bics.items()}
-        best = min(above, key=above.__getitem__)
-        chosen = best if above["stretch"] > MARGIN else "stretch"
-        others = {NAMES[b]: bic - above[chosen] for b, bic in above.items() if b != chosen}
-        if not others:
-            reason = "Neither a ring nor an open chain could be fitted."
-        elif chosen == "stretch" and min(others.values()) < MARGIN:
-            close = " or ".join(name for name, lead in others.items() if lead < MARGIN)
-            reason = f"The snapshots cannot tell it from {close}, and it assumes least of the ends."
-        else:
-            leads = " and ".join(f"{name} by {lead:,.1f}" for name, lead in others.items())
-            reason = f"In BIC it beats {leads}."
-        return Choice(chosen, reason + aside, above)
+        above_best = {boundary: bic - min(bics.values()) for boundary, bic in bics.items()}
+        best = min(above_best, key=above_best.__getitem__)
+        chosen = best if above_best["stretch"] > MARGIN else "stretch"
+        return Choice(chosen, _reason(chosen, above_best) + aside, above_best)
+
+    def _best_bics(self, longest: int, progress: Progress) -> dict[str, float]:
+        """Find each boundary's least BIC over the windows from 2 to `longest`."""
+        bics = {"stretch": min(self._stretch_bic(window) for window in range(2, longest + 1))}
+        for done, boundary in enumerate(("ring", "open")):
+            waiting = stage(progress, done / 2, done / 2)
+            with suppress(IsingError):  # a search that fails must not stop the fit of a stretch
+                for window in range(2, min(longest, self.longest(boundary)) + 1):
+                    fit = self.fit(boundary, window, 0.0, waiting)
+                    bic = self._bic(fit.estimate.log_likelihood, self._charged(fit))
+                    bics[boundary] = min(bic, bics.get(boundary, np.inf))
+        return bics
 
     @property
     def _symbols_seen(self) -> float:
         return self.snapshots.total * self.snapshots.sites
 
     def _obstacle(self) -> str:
+        """Say why the boundaries cannot be compared, or nothing if they can."""
         if self.snapshots.total < FEWEST_ROWS:
             return "There are too few whole snapshots to tell it from a ring or an open chain."
         if self.snapshots.sites < 3:
@@ -141,7 +142,7 @@ class Candidates:
         return ""
 
     def _charged(self, fit: UniformFit) -> int:
-        """Terms that diverge are paid for, as in `selection`; those that a ring merges are not."""
+        """Count the parameters for BIC: with terms that diverge, without those a ring merges."""
         terms = fit.system.terms
         if fit.system.is_ring and terms.window > longest_on_ring(self.snapshots.sites):
             return fit.estimate.parameters
@@ -152,6 +153,7 @@ class Candidates:
         return float(parameters * np.log(self._symbols_seen) - 2 * likelihood / inflation)
 
     def _stretch_bic(self, window: int) -> float:
+        """Score a stretch whose first sites are free, or stationary if that is better."""
         rows = self.snapshots
         counts, first = rows.counts(window), rows.first(window - 1).counts(window - 1)
         free = selection.log_likelihood(counts, rows.symbols)
@@ -163,27 +165,49 @@ class Candidates:
         return min(bic, self._bic(stationary, self.terms(window)))
 
     def _closes(self) -> bool:
-        """Subjects that differ, or a long memory, also tie the last site to the first.
+        """Whether it is a ring that ties the last site to the first.
 
-        On a ring that tie is a neighbour's, or at least stronger than one further round. If every
-        pair is tied alike, the ring must be cold enough to explain it with a short window.
+        Subjects that differ, or a long memory, also do. On a ring that tie is a neighbour's, or at
+        least stronger than one further round. If every pair is tied alike, the ring must be cold
+        enough to explain it with a short window.
         """
         sites, total = self.snapshots.sites, self.snapshots.total
-        distances = (1, min(sites // 2, _FAR), sites - 1)
+        far_distance = min(sites // 2, _FAR)
 
         def agreements(rows: Snapshots) -> Array:
+            """Weigh how often two sites agree: neighbours, far ones, and the two ends."""
+            distances = (1, far_distance, sites - 1)
             same = (rows.codes[:, r:] == rows.codes[:, :-r] for r in distances)
             return np.array([rows.weigh(marks) / marks.shape[1] for marks in same])
 
+        def limit(noise: Array) -> float:
+            """Find the largest difference that these draws of its noise explain."""
+            error = np.sqrt(np.mean(noise**2))
+            return -scipy.special.stdtrit(len(noise), _SEAM_LEVEL / 2) * error + 1 / total
+
         chance = np.sum((self.snapshots.counts(1) / self._symbols_seen) ** 2)
         near, far, seam = agreements(self.snapshots) / total - chance
-        noise = self.scatter.noise(agreements) / total
-        errors = np.sqrt(np.mean((noise @ [[1, 0, 0], [0, 1, 1], [-1, -1, 0]]) ** 2, axis=0))
-        limits = -scipy.special.stdtrit(len(noise), _SEAM_LEVEL / 2) * errors + 1 / total
-        if abs(seam - near) > limits[0]:
-            return bool(abs(seam) > abs(far) + limits[1])
-        if sites < 6 or abs(seam - far) > limits[1]:
+        near_noise, far_noise, seam_noise = self.scatter.noise(agreements).T / total
+        if abs(seam - near) > limit(seam_noise - near_noise):
+            return bool(abs(seam) > abs(far) + limit(seam_noise - far_noise))
+        if sites < 6 or abs(seam - far) > limit(seam_noise - far_noise):
             return True
         fit = self.fit("ring", min(3, self.longest("ring")))
-        predicted = np.trace(fit.system.pairs(fit.couplings, distances[1])[-1]) - chance
-        return bool(abs(far - predicted) <= limits[2])
+        predicted = np.trace(fit.system.pairs(fit.couplings, far_distance)[-1]) - chance
+        return bool(abs(far - predicted) <= limit(far_noise))
+
+
+def _reason(chosen: str, above_best: dict[str, float]) -> str:
+    """Say why this boundary was chosen."""
+    leads = {
+        NAMES[boundary]: bic - above_best[chosen]
+        for boundary, bic in above_best.items()
+        if boundary != chosen
+    }
+    if not leads:
+        return "Neither a ring nor an open chain could be fitted."
+    if chosen == "stretch" and min(leads.values()) < MARGIN:
+        close = " or ".join(name for name, lead in leads.items() if lead < MARGIN)
+        return f"The snapshots cannot tell it from {close}, and it assumes least of the ends."
+    beaten = " and ".join(f"{name} by {lead:,.1f}" for name, lead in leads.items())
+    return f"In BIC it beats {beaten}."

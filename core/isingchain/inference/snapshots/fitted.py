@@ -20,6 +20,8 @@ NAMES = {"stretch": "a stretch of an infinite chain", "ring": "a ring", "open": 
 
 @dataclass(frozen=True, eq=False)
 class UniformFit:
+    """A ring or an open chain, with the couplings that best describe some snapshots."""
+
     system: System
     scatter: Scatter  # of complete snapshots
     estimate: Estimate
@@ -35,7 +37,7 @@ class UniformFit:
         known: Sequence[float] = (),
         progress: Progress = no_progress,
     ) -> "UniformFit":
-        """The last terms have the `known` couplings, and the estimate is of the others."""
+        """Fit the couplings of the terms, except the last few, which have the `known` ones."""
         rows, free = scatter.snapshots, len(terms.tables) - len(known)
         system = System(terms, rows.sites, boundary == "ring")
         # Adding to every count alike is adding snapshots of random symbols.
@@ -45,12 +47,13 @@ class UniformFit:
 
         def evaluate(values: Array) -> Point:
             couplings = np.concatenate([values, known])
+            strength = np.abs(couplings).sum()
             log_z, mean, covariance = system.moments(couplings)
             return Point(
-                float(couplings @ totals - snapshots * log_z),
-                (totals - snapshots * mean)[:free],
-                snapshots * covariance[:free, :free],
-                1e-15 * snapshots * system.cells * (system.cells + np.abs(couplings).sum()),
+                log_likelihood=float(couplings @ totals - snapshots * log_z),
+                gradient=(totals - snapshots * mean)[:free],
+                information=snapshots * covariance[:free, :free],
+                rounding=1e-15 * snapshots * system.cells * (system.cells + strength),
             )
 
         estimate = maximise(evaluate, np.zeros(free), progress)
@@ -60,26 +63,29 @@ class UniformFit:
 
     @property
     def couplings(self) -> Array:
-        """Of the terms; those that diverge are large."""
+        """The coupling of each term. One that diverges is merely large."""
         return np.r_[self.estimate.values, self.known]
 
     def read(self, weights: Array) -> tuple[Array, Array]:
-        """Σ_τ c(τ) ln(weight of window τ) for each row c of `weights`, with its error."""
+        """Estimate Σ_τ c(τ) ln(weight of window τ) for each row c of `weights`, with its error."""
         return self.estimate.read(weights @ self.system.terms.tables[:, : weights.shape[1]].T)
 
     def noise_in(self, prediction: Callable[[Array], Any]) -> Array:
-        """Draws of the noise that a function of the couplings inherits, as `Scatter.noise`."""
+        """Draw the noise that a function of the couplings inherits, as `Scatter.noise` does."""
         # Few couplings span fewer directions than there are draws.
         mixing, sizes, axes = np.linalg.svd(self._shifts, full_matrices=False)
         along = propagate(prediction, self.couplings, sizes[:, None] * axes)
         return np.tensordot(mixing, along, 1)
 
     def chain(self, window: int) -> tuple[Array, Array, Array]:
-        """Of the infinite chain with these couplings: p(pattern), P(last | prefix), its error."""
+        """Solve the infinite chain that has these couplings.
+
+        Returns p(pattern), P(last symbol | prefix) and the error of that, each by pattern.
+        """
         terms = self.system.terms
         probabilities, transitions = infinite.solve(self.couplings @ terms.tables, terms.symbols)
         slopes = infinite.slopes(terms.tables, probabilities, transitions, terms.symbols)
-        errors = self.estimate.read((slopes * transitions).T)[1]
+        _, errors = self.estimate.read((slopes * transitions).T)
         unknown = np.isinf(errors)
         transitions[unknown] = errors[unknown] = np.nan
         # A diverging coupling stops short of forbidding its patterns outright.
@@ -91,7 +97,7 @@ class UniformFit:
         return probabilities, transitions, errors
 
     def design_effect(self, added: int) -> float:
-        """How far correlated rows inflate the likelihood ratio of the last `added` terms."""
+        """Find how far correlated rows inflate the likelihood ratio of the last `added` terms."""
         if not self.scatter.is_correlated:
             return 1.0
         shifts = self._shifts[:, -added:]
@@ -100,15 +106,17 @@ class UniformFit:
 
     @cached_property
     def _shifts(self) -> Array:
+        """Draws of the noise in the couplings, as [draw, term]."""
         return self.scatter.noise(self.system.totals) @ self.estimate.covariance
 
 
 def is_feasible(terms: int, symbols: int, window: int, most: int = LARGEST_WORK) -> bool:
+    """Whether the work of an exact fit, which is terms × prefixes³, is at most `most`."""
     return bool(terms * symbols ** (3 * (max(window, 2) - 1)) <= most)
 
 
 def complete(scatter: Scatter, boundary: str) -> tuple[Scatter, list[str]]:
-    """The snapshots without a gap, and a warning if that leaves some out."""
+    """Keep the snapshots without a gap, with a warning if that leaves some out."""
     every, kept = scatter.snapshots, scatter.snapshots.complete()
     if kept is every:
         return scatter, []
@@ -124,7 +132,7 @@ def complete(scatter: Scatter, boundary: str) -> tuple[Scatter, list[str]]:
 
 
 def short_ring(cells: int, window: int) -> list[str]:
-    """A warning if the window reaches so far round that different terms are the same."""
+    """Warn if the window reaches so far round a ring that different terms are the same."""
     if window <= longest_on_ring(cells):
         return []
     return [
@@ -134,4 +142,5 @@ def short_ring(cells: int, window: int) -> list[str]:
 
 
 def longest_on_ring(cells: int) -> int:
+    """Return the longest window whose terms all differ on a ring of so many cells."""
     return cells // 2 + 1

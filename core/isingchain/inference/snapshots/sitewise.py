@@ -9,7 +9,9 @@ Sites are counted from 1 along the snapshot; on a ring of 9, (9, 1) is the bond 
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,12 +39,14 @@ def is_searched(window: int, is_ring: bool, pairs_only: bool) -> bool:
 
 
 def is_feasible(sites: int, window: int, is_ring: bool, pairs_only: bool) -> bool:
+    """Whether the fit is within the limits on its couplings and its work."""
     if window > MAX_WINDOW:
         return False
     terms = sites * (window if pairs_only else 1 << (window - 1))
     if not is_searched(window, is_ring, pairs_only):
         return terms <= MOST_COUPLINGS
-    work = sites * terms << (window + is_ring * (window - 1))
+    first_prefixes = 2 ** (window - 1) if is_ring else 1  # a ring must remember how it began
+    work = sites * terms * 2**window * first_prefixes
     return terms <= MOST_SEARCHED and work <= _LARGEST_WORK
 
 
@@ -54,7 +58,10 @@ def fit_sites(
     smoothing: float = 0.0,
     progress: Progress = no_progress,
 ) -> Couplings:
-    """Patterns that never occur at some place make couplings there ±inf or nan."""
+    """Fit the couplings of every subset of sites that lies within a window, with their errors.
+
+    Patterns that never occur at some place make the couplings there ±inf or nan.
+    """
     if is_searched(window, is_ring, pairs_only):
         shapes = [s for s in subsets.classes(window) if len(s) <= 2 or not pairs_only]
         found = _search(scatter, shapes, is_ring, smoothing, progress)
@@ -64,14 +71,17 @@ def fit_sites(
 
 
 def _from_tables(scatter: Scatter, window: int, smoothing: float, progress: Progress) -> Couplings:
-    """A coupling sums the Walsh coefficients of several tables, whose errors are independent."""
+    """Compute the couplings of an open chain in closed form, from a table of counts at each site.
+
+    A coupling sums the Walsh coefficients of several tables, whose errors are independent.
+    """
     snapshots = scatter.snapshots
     values: dict[Subset, float] = defaultdict(float)
     variances: dict[Subset, float] = defaultdict(float)
     shifts: dict[Subset, Array] = {}
 
     def tables(rows: Snapshots) -> Array:
-        """[last site, pattern]; the first few are shorter, and padded."""
+        """Count the windows as [last site, pattern]. The first few are shorter, and padded."""
         opening = np.zeros((window - 1, 1 << window))
         for length, table in enumerate(opening, 1):
             table[: 1 << length] = rows.first(length).counts(length)
@@ -95,19 +105,15 @@ def _from_tables(scatter: Scatter, window: int, smoothing: float, progress: Prog
         progress(end / snapshots.sites)
     errors = np.sqrt(list(variances.values()))
     errors = widened(errors, np.array(list(shifts.values())).T if shifts else None)
-    return dict(zip(values, zip(values.values(), errors.tolist(), strict=True), strict=True))
+    return _with_errors(values, values.values(), errors.tolist())
 
 
 def _search(
     scatter: Scatter, shapes: list[Subset], is_ring: bool, smoothing: float, progress: Progress
 ) -> Couplings:
+    """Maximise the likelihood, with a coupling for each of the `shapes` at every place."""
     sites, window = scatter.snapshots.sites, max(2, *map(max, shapes))
-    terms: dict[frozenset[int], tuple[int, int, Subset]] = {}
-    for shape in sorted(shapes, key=max):  # on a short ring, a term goes by its shortest name
-        for start in range(sites if is_ring else sites - shape[-1] + 1):
-            named = tuple((start + site - 1) % sites + 1 for site in shape)
-            terms.setdefault(frozenset(named), (start, subsets.mask(shape), named))
-    starts, masks, names = zip(*sorted(terms.values()), strict=True)
+    starts, masks, names = zip(*_placed_terms(shapes, sites, is_ring), strict=True)
     tables = walsh.operator(np.array(masks)[:, None], np.arange(1 << window))
     edges = np.searchsorted(starts, np.arange(sites + 1))
 
@@ -122,31 +128,50 @@ def _search(
     def evaluate(couplings: Array) -> Point:
         log_z, mean, covariance = _moments(couplings, tables, edges, is_ring)
         likelihood = float(couplings @ observed - number * log_z)
-        noise = 1e-15 * number * (len(couplings) + np.abs(couplings).sum())
-        return Point(likelihood, observed - number * mean, number * covariance, noise)
+        rounding = 1e-15 * number * (len(couplings) + np.abs(couplings).sum())
+        return Point(likelihood, observed - number * mean, number * covariance, rounding)
 
     estimate = maximise(evaluate, np.zeros(len(names)), progress)
     estimate = replace(estimate, noise=scatter.widening(totals))
     values, errors = estimate.read()
-    return dict(zip(names, zip(values.tolist(), errors.tolist(), strict=True), strict=True))
+    return _with_errors(names, values.tolist(), errors.tolist())
+
+
+def _placed_terms(shapes: list[Subset], sites: int, is_ring: bool) -> list[tuple[int, int, Subset]]:
+    """Put each shape at every place: its first site from 0, its mask and its sites, in order."""
+    terms: dict[frozenset[int], tuple[int, int, Subset]] = {}
+    for shape in sorted(shapes, key=max):  # on a short ring, a term goes by its shortest name
+        places = sites if is_ring else sites - shape[-1] + 1
+        for start in range(places):
+            named = tuple((start + site - 1) % sites + 1 for site in shape)
+            terms.setdefault(frozenset(named), (start, subsets.mask(shape), named))
+    return sorted(terms.values())
+
+
+def _with_errors(
+    names: Iterable[Subset], values: Iterable[float], errors: Iterable[float]
+) -> Couplings:
+    return {name: (value, error) for name, value, error in zip(names, values, errors, strict=True)}
 
 
 def _moments(
     couplings: Array, tables: Array, edges: np.ndarray, is_ring: bool
 ) -> tuple[float, Array, Array]:
-    """ln Z, and the mean and covariance of the terms; those of site i are `edges[i:i + 2]`.
+    """Compute ln Z, and the mean and covariance of the terms, in a pass each way along the chain.
+
+    The terms that start on site i are those from `edges[i]` up to `edges[i + 1]`.
 
     Arrays are [first prefix, prefix or pattern]: a ring must end on the prefix that it began with.
     An open chain needs no such memory, and ends in free spins that only multiply Z.
     """
     size = tables.shape[1]
-    groups = list(map(slice, edges, edges[1:]))
+    groups = [slice(first, last) for first, last in pairwise(edges)]
     logs = np.array([couplings[own] @ tables[own] for own in groups])
     weights = np.exp(logs - logs.max(axis=1, keepdims=True))
     log_z = float(logs.max(axis=1).sum())
     start = np.eye(size // 2) if is_ring else np.ones((1, size // 2))
-    futures = [start]
-    for table in weights[:0:-1]:
+    futures = [start]  # the weight of all that follows each site, from the last site back
+    for table in reversed(weights[1:]):
         future = (table * futures[-1].repeat(2, axis=1)).reshape(len(start), 2, -1).sum(axis=1)
         futures.append(future / future.max())
 
@@ -161,6 +186,7 @@ def _moments(
         second[own, own] = tables[own] * marginals[0] @ tables[own].T / 2
         moved = np.concatenate([moved, moved[0] * tables[own][:, None]])
         past = moved[..., 0::2] + moved[..., 1::2]
-        log_z += np.log(largest := past[0].max())
+        largest = past[0].max()
+        log_z += np.log(largest)
         past /= largest
     return log_z + np.log(np.sum(past[0] * start)), mean, second + second.T - np.outer(mean, mean)
