@@ -1,10 +1,14 @@
 """What a card's Bokeh figure holds, and whether its HoloViews object holds the same."""
 
+import doctest
+import inspect
 from collections import defaultdict
+from unittest import mock
 
 import holoviews as hv
 import numpy as np
 
+from isingchain_dashboard import plots
 from isingchain_dashboard.plots.style.text import for_bokeh
 
 _CORNERS = ("x0", "y0", "x1", "y1")
@@ -30,6 +34,14 @@ def layer(card, group, label=None):
             for name, column in data.items()
         },
     )
+
+
+def example_call(name):
+    """The arguments that the example in a public plot function's docstring gives it."""
+    function = getattr(plots, name)
+    with mock.patch.object(plots, name, wraps=function) as spy:
+        exec(doctest.script_from_examples(inspect.getdoc(function)), {})
+    return inspect.signature(function).bind(*spy.call_args.args, **spy.call_args.kwargs)
 
 
 def numbers_of(script):

@@ -23,7 +23,10 @@ _DOWNHILL = 0.8  # of the way from the top to the next minimum: few rings return
 
 
 class Tables(NamedTuple):
-    """In a pattern's index, a bit is set where the spin is down, and the first site is bit 0."""
+    """The energies that a simulated ring looks up.
+
+    In a pattern's index, a bit is set where the spin is down, and the first site is bit 0.
+    """
 
     window: Array  # [pattern of R spins]: one site's share of the finite-range energy
     local: Array  # [pattern of 2R − 1 spins]: what flipping the middle one adds to that energy
@@ -32,7 +35,7 @@ class Tables(NamedTuple):
 
 
 def tables(chain: Chain, j_mf: float, sites: int) -> Tables:
-    """The energies of a ring, and what each flip costs."""
+    """Tabulate the energies of a ring of so many sites, and what each flip costs."""
     if chain.period != 1 or sites < chain.range:
         raise IsingError("Spins are flipped on rings of period 1 that are as long as the range.")
     reach = chain.range - 1
@@ -50,7 +53,7 @@ def tables(chain: Chain, j_mf: float, sites: int) -> Tables:
 
 
 def energy_step(chain: Chain, j_mf: float, m: float) -> float:
-    """The spacing ε of a demon's energies, near the magnetisation m.
+    """Estimate the spacing ε of a demon's energies, near the magnetisation m.
 
     They lie on ladders with Boltzmann weights, so the demon holds 1/(e^(ε/T) − 1) whole steps on
     average. Its plain mean energy is T only where ε is small, or the ladders fill each other in.
@@ -61,7 +64,7 @@ def energy_step(chain: Chain, j_mf: float, m: float) -> float:
 
 
 def typical_ring(chain: Chain, j_mf: float, m: float, sites: int, seed: int) -> np.ndarray:
-    """Spins of the stationary state at m, with as nearly that m as the ring allows.
+    """Draw spins of the stationary state at m, with as nearly that m as the ring allows.
 
     A free sample would not do: in the cold it can be one long domain of either neighbouring phase.
     """
@@ -88,7 +91,10 @@ class Growth(NamedTuple):
 
 @dataclass(frozen=True)
 class Escape:
-    """A ring has left the minimum `start` once m is at `below` or less, or at `above` or more."""
+    """The way out of the minimum `start`, over the lower `top` of f(m) beside it.
+
+    A ring has escaped once m is at `below` or less, or at `above` or more.
+    """
 
     start: Branch
     top: Branch
@@ -97,11 +103,11 @@ class Escape:
 
     @property
     def barrier(self) -> float:
-        """Δf per spin, to the lower of the tops beside the minimum."""
+        """The height Δf of the top above the minimum, per spin and in units of T."""
         return self.top.free_energy - self.start.free_energy
 
     def sizes(self) -> list[int]:
-        """The rings to time. They are even, so that the alternating state fits."""
+        """Choose the sizes to time. They are even, so that the alternating state fits."""
         most = _EXPONENTS[-1] / _MOST_SITES
         if self.barrier < most / 2:
             raise IsingError(
@@ -117,7 +123,7 @@ class Escape:
         return sizes.tolist()
 
     def growth(self, times: Mapping[int, Sequence[float]]) -> Growth:
-        """From the escape times of each size. Sizes with too few are left out."""
+        """Fit how the escape times grow with N. Sizes with too few times are left out."""
         kept = {n: np.asarray(t, float) for n, t in times.items() if len(t) >= FEWEST_ESCAPES}
         sites = np.array(list(kept), float)
         means = np.array([t.mean() for t in kept.values()])
@@ -134,7 +140,7 @@ class Escape:
 
 
 def wells(branches: Sequence[Branch]) -> list[Branch]:
-    """The minima to escape from: the metastable ones, or else stable ones that coexist."""
+    """List the minima to escape from: the metastable ones, or else stable ones that coexist."""
     minima = [branch for branch in branches if branch.stable]
     if len(minima) < 2:
         raise IsingError(
@@ -145,12 +151,17 @@ def wells(branches: Sequence[Branch]) -> list[Branch]:
 
 
 def escape(branches: Sequence[Branch], near: float) -> Escape:
-    """From the one of `wells` that is nearest to m = `near`. The branches are in order of m."""
+    """Plan the escape from the one of `wells` nearest to m = `near`. Branches are in order of m."""
     start = min(wells(branches), key=lambda branch: abs(branch.m - near))
-    place, tops, ends = branches.index(start), [], [-2.0, 2.0]
-    for side, step in enumerate((-1, 1)):
-        if 0 <= place + 2 * step < len(branches):
-            top, beyond = branches[place + step], branches[place + 2 * step]
-            tops.append(top)
-            ends[side] = top.m + _DOWNHILL * (beyond.m - top.m)
-    return Escape(start, min(tops, key=lambda top: top.free_energy), *ends)
+    place, tops = branches.index(start), []
+
+    def end(direction: int) -> float:
+        """Find the m past the top on one side, or one out of reach if no minimum lies there."""
+        if not 0 <= place + 2 * direction < len(branches):
+            return 2.0 * direction
+        top, beyond = branches[place + direction], branches[place + 2 * direction]
+        tops.append(top)
+        return top.m + _DOWNHILL * (beyond.m - top.m)
+
+    below, above = end(-1), end(+1)
+    return Escape(start, min(tops, key=lambda top: top.free_energy), below, above)

@@ -13,11 +13,26 @@ from ..errors import IsingError
 
 
 class Breakdown(IsingError):
-    """An approximate method has no answer for these data."""
+    """An approximate method has no answer for these data. The message says why.
+
+    That happens if the correlation matrix, cut at the reach, is not positive definite; if a formula
+    has no real or finite value; or if |m| > 0.1 in a series that assumes m = 0.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> try:
+    ...     ic.rivals.reconstruct(ic.Chain({(1,): 1}).solve(), "third-order")
+    ... except ic.rivals.Breakdown as failure:
+    ...     print(failure)
+    It assumes m = 0, but m = 0.76.
+    """
 
 
 @dataclass(frozen=True)
 class Moments:
+    """What the formulas take: m, C, the first row of C⁻¹, and the partners of spin 0."""
+
     m: np.ndarray
     connected: np.ndarray
     inverse_row: np.ndarray
@@ -25,11 +40,12 @@ class Moments:
 
     @property
     def c(self) -> np.ndarray:
+        """The connected correlation of spin 0 with each partner."""
         return self.connected[0, self.partners]
 
 
 def mean_field(moments: Moments) -> np.ndarray:
-    """J = −(C⁻¹)_0j."""
+    """Naive mean field: J = −(C⁻¹)_0j. Order 2; 3 at m = 0."""
     return -moments.inverse_row[moments.partners]
 
 
@@ -43,7 +59,7 @@ def tap(moments: Moments) -> np.ndarray:
 
 
 def pair_log_probabilities(moments: Moments) -> np.ndarray:
-    """ln p(++), ln p(+−), ln p(−+) and ln p(−−) of spin 0 and each partner: shape (4, partners)."""
+    """Compute ln p(++), ln p(+−), ln p(−+) and ln p(−−) of spin 0 and each partner, as rows."""
     m, other = moments.m[0], moments.m[moments.partners]
     p = np.array(
         [(1 + a * m) * (1 + b * other) + a * b * moments.c for a in (1, -1) for b in (1, -1)]
@@ -55,7 +71,7 @@ def pair_log_probabilities(moments: Moments) -> np.ndarray:
 
 
 def independent_pair(moments: Moments) -> np.ndarray:
-    """J = ¼ ln[p(++) p(−−) / (p(+−) p(−+))], exact for two spins alone. Order 2."""
+    """Independent pairs: J = ¼ ln[p(++) p(−−) / (p(+−) p(−+))], exact for two spins. Order 2."""
     return np.array([1, -1, -1, 1]) @ pair_log_probabilities(moments) / 4
 
 
@@ -76,9 +92,10 @@ def seventh_order(moments: Moments) -> np.ndarray:
     off_diagonal = moments.connected - np.diag(np.diag(moments.connected))
     squared = off_diagonal**2
     # x = C_0j, y = C_0k and z = C_jk, with axes [j, k]. The zeros keep all indices distinct.
+    k = np.arange(len(squared))
     x = moments.c[:, None]
-    y = off_diagonal[0] * (np.arange(len(squared)) != moments.partners[:, None])
-    z = off_diagonal[moments.partners] * (np.arange(len(squared)) != 0)
+    y = np.where(k == moments.partners[:, None], 0, off_diagonal[0])
+    z = np.where(k == 0, 0, off_diagonal[moments.partners])
     three_spins = (
         2 * x * y**2 * z**2
         - 4 * x**2 * y * z * (y**2 + z**2)

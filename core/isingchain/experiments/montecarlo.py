@@ -5,12 +5,14 @@ Successive sweeps of a ring are correlated, but the rings are not: their scatter
 hold whatever the autocorrelation.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ..errors import IsingError, whole_number
+from ..errors import IsingError, whole_number, wrong_type
 from ..exact.inversion import Inversion
 from ..exact.mappings import PatternMap
 from ..exact.walsh import Array
@@ -32,28 +34,88 @@ _WARM_UP_TIMES = 24  # autocorrelation times
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What `simulate` returns."""
+    """The spins of a Monte Carlo run, as `simulate` returns them.
 
-    spins: np.ndarray = field(repr=False)  # [sweep, ring, site], ±1
+    Attributes
+    ----------
+    spins : ndarray of ±1, shape (sweeps, rings, sites)
+        Read-only. The rings are independent of each other, but their sweeps are not.
+    period : int
+        The number of sites in a cell of the model.
+    autocorrelation_time : float
+        In sweeps: the longest of those of m and of the correlations at distances 1 and 2. It is ½
+        if successive sweeps are independent.
+    warm_up : int
+        The number of sweeps that were thrown away before the first.
+    """
+
+    spins: np.ndarray = field(repr=False)
     period: int
-    autocorrelation_time: float  # in sweeps; ½ if successive sweeps are independent
-    warm_up: int  # the sweeps thrown away
+    autocorrelation_time: float
+    warm_up: int
 
     def probabilities(self, window: int) -> PatternMap:
-        """The frequency of each pattern."""
+        """Measure the frequency of each pattern, over all sweeps and rings.
+
+        Parameters
+        ----------
+        window : int
+            The length of the patterns, from 1 to 17 sites.
+
+        Returns
+        -------
+        mapping
+            By pattern, such as "+-+". The frequencies add up to 1.
+        """
         counts = self._count(self.spins, window)
         return PatternMap(counts / counts.sum())
 
     def counts(self, window: int) -> np.ndarray:
-        """[ring, pattern]: how often each window occurs."""
+        """Count how often each pattern occurs in each ring.
+
+        Parameters
+        ----------
+        window : int
+            The length of the patterns, from 1 to 17 sites.
+
+        Returns
+        -------
+        ndarray, shape (rings, 2**window)
+            Bit k of a pattern's index is set if its spin k, counted from 0, is down.
+        """
         return np.array([self._count(ring, window) for ring in self.spins.swapaxes(0, 1)])
 
     def fit(self, window: int, **options: Any) -> Inversion:
-        """As `isingchain.fit`, with errors that allow for the autocorrelation."""
+        """Infer the couplings, with standard errors that allow for the autocorrelation.
+
+        The errors come from the scatter between the rings. `isingchain.fit` on the same spins
+        would not know which of them are correlated.
+
+        Parameters
+        ----------
+        window : int
+            The number of sites that a coupling may span.
+        **options
+            `smoothing`, `only`, `known` and `progress`, as for `isingchain.fit`.
+
+        Returns
+        -------
+        Inversion
+        """
         return fit_counts(self.counts(window), self.period, **options)
 
     def first(self, spins: int) -> "Run":
-        """The sweeps that hold about the first so many spins."""
+        """Take the start of the run, to see what fewer spins would have given.
+
+        Parameters
+        ----------
+        spins : int
+            About how many to keep. It is rounded to whole sweeps of all the rings, at least one.
+
+        Returns
+        -------
+        Run
+        """
         sweeps = round(whole_number(spins, "The number of spins", 1, 10**18) / self.spins[0].size)
         return replace(self, spins=self.spins[: max(sweeps, 1)])
 
@@ -69,17 +131,50 @@ def simulate(
     seed: Seed = None,
     progress: Progress | None = None,
 ) -> Run:
-    """At least `spins` spins, in whole sweeps of all the rings, once they are in equilibrium.
+    """Simulate a chain by heat-bath Monte Carlo, on 64 independent rings of about 240 spins.
 
-    The warm-up is doubled until it lasts 24 autocorrelation times; a chain that is too slow for
-    that is refused.
+    The rings have no pair beyond half their length. Their warm-up is doubled until it lasts 24
+    autocorrelation times.
+
+    Parameters
+    ----------
+    model : LongRange or Chain
+        With its couplings in units of T.
+    spins : int
+        How many spins to record, up to 10⁸. It is rounded up to whole sweeps of all the rings.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same run.
+    progress : callable, optional
+        Called with the fraction that is done. It may raise to stop the run.
+
+    Returns
+    -------
+    Run
+        It has `spins` of shape (sweeps, rings, sites), `autocorrelation_time` and `warm_up` in
+        sweeps, and the methods `fit(window)`, `probabilities(window)` and `first(spins)`.
+
+    Raises
+    ------
+    IsingError
+        If the rings are not in equilibrium after 1,536 sweeps.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> run = ic.simulate(ic.Chain({(1, 2): 0.3}), 50_000, seed=1)
+    >>> run.spins.shape
+    (4, 64, 240)
+    >>> round(run.fit(window=2).couplings[1, 2], 1)
+    0.3
     """
     if not isinstance(model, LongRange | Chain):
         raise IsingError("Give the model as a Chain or a LongRange.")
+    if progress and not callable(progress):
+        raise wrong_type(progress, "progress", "a function of the fraction done")
     spins = whole_number(spins, "The number of spins", 1, MAX_SPINS)
     random = generator(seed)
     rings = _Rings(model if isinstance(model, LongRange) else LongRange(chain=model), random)
-    sweeps = -(-spins // (RINGS * rings.sites))
+    sweeps = math.ceil(spins / (RINGS * rings.sites))
     history: list[Array] = []
     warm_up, shown = _FIRST_WARM_UP, 0.0
 
@@ -87,7 +182,7 @@ def simulate(
         nonlocal shown
         rings.sweep()
         history.append(rings.observables())
-        shown = max(shown, len(history) / (warm_up + sweeps))
+        shown = max(shown, len(history) / (warm_up + sweeps))  # it must not run backwards
         if progress:
             progress(shown)
 
@@ -112,7 +207,7 @@ def simulate(
 
 
 def autocorrelation_time(series: Array) -> float:
-    """τ = ½ + Σ_t ρ(t) of `series[time, run]`, summed until t reaches 5 τ.
+    """Estimate τ = ½ + Σ_t ρ(t) from `series[time, run]`, summed until t reaches 5 τ.
 
     The mean is taken over all runs, so runs that are stuck apart give a long time, not a short one.
     """
@@ -132,14 +227,14 @@ def _slowest_time(history: list[Array]) -> float:
 
 
 class _Rings:
-    """The spins [site, ring], and the couplings as each site feels them."""
+    """The spins [site, ring] of a simulation, and the couplings as each site feels them."""
 
     def __init__(self, model: LongRange, random: np.random.Generator) -> None:
         self.random = random
-        self.sites = sites = -(-SITES // model.period) * model.period
+        self.sites = sites = math.ceil(SITES / model.period) * model.period
         # A last row of ones stands in for the missing spins of fields and of shorter products.
         self._padded = np.ones((sites + 1, RINGS), dtype=np.float32)
-        self.spins = self._padded[:sites]
+        self.spins, row_of_ones = self._padded[:sites], sites
         self.spins[...] = random.choice([-1, 1], self.spins.shape)
 
         apart = np.abs(np.arange(sites) - np.arange(sites)[:, None])
@@ -147,19 +242,15 @@ class _Rings:
         self._linear = np.zeros((sites, sites + 1), dtype=np.float32)
         self._linear[:, :sites] = np.where(distance > 0, model.tail(np.maximum(distance, 1)), 0)
         products: list[list[tuple[float, list[int]]]] = [[] for _ in range(sites)]
-        for subset, value in model.chain.couplings.items():
-            for shift in range(0, sites if value else 0, model.period):
-                members = [(site - 1 + shift) % sites for site in subset]
-                for site in members:
-                    rest = [other for other in members if other != site]
-                    if len(rest) > 1:
-                        products[site].append((value, rest))
-                    else:
-                        self._linear[site, rest[0] if rest else sites] += value
-        self._products = [_pad(terms, sites) for terms in products]
+        for site, value, partners in _terms(model.chain, sites):
+            if len(partners) > 1:
+                products[site].append((value, partners))
+            else:
+                self._linear[site, partners[0] if partners else row_of_ones] += value
+        self._products = [_pad(terms, row_of_ones) for terms in products]
 
     def sweep(self) -> None:
-        """Site by site, each spin is drawn afresh: up with probability (1 + tanh field)/2."""
+        """Draw each spin afresh, site by site: up with probability (1 + tanh field)/2."""
         uniform = self.random.uniform(-1 + 1e-16, 1, self.spins.shape)
         thresholds = np.arctanh(uniform).astype(np.float32)
         one = np.float32(1)
@@ -172,12 +263,24 @@ class _Rings:
             np.copysign(one, felt, out=spin)
 
     def observables(self) -> Array:
-        """[observable, ring]: the magnetisation, and the correlations at distances 1 and 2."""
+        """Measure m and the correlations at distances 1 and 2, as [observable, ring]."""
         pairs = [(self.spins * np.roll(self.spins, distance, axis=0)) for distance in (1, 2)]
         return np.array([x.mean(axis=0) for x in (self.spins, *pairs)], dtype=float)
 
 
+def _terms(chain: Chain, sites: int) -> Iterator[tuple[int, float, list[int]]]:
+    """Yield each term that a site of a ring feels: the site, the coupling and the other sites."""
+    for subset, value in chain.couplings.items():
+        if not value:
+            continue
+        for shift in range(0, sites, chain.period):
+            members = [(site - 1 + shift) % sites for site in subset]
+            for site in members:
+                yield site, value, [other for other in members if other != site]
+
+
 def _pad(terms: list[tuple[float, list[int]]], filler: int) -> tuple[np.ndarray, np.ndarray]:
+    """Make arrays of a site's couplings and of their partners, short rows filled with `filler`."""
     width = max((len(rest) for _, rest in terms), default=0)
     partners = [rest + [filler] * (width - len(rest)) for _, rest in terms]
     return np.array([value for value, _ in terms], dtype=np.float32), np.array(partners)

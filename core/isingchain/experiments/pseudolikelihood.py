@@ -17,7 +17,7 @@ from .expansions import Breakdown
 
 
 def pseudolikelihood(probabilities: Array) -> Array:
-    """h, J_1, ..., J_reach from the probabilities of the patterns of 2 reach + 1 spins."""
+    """Fit h, J_1, …, J_reach to the probabilities of the patterns of 2 reach + 1 spins."""
     groups, features = _design(subsets.window_of(probabilities) // 2)
     weights = np.bincount(groups, probabilities)
     features, weights = features[weights > 0], weights[weights > 0]
@@ -37,11 +37,15 @@ def pseudolikelihood(probabilities: Array) -> Array:
 
 @lru_cache(maxsize=2)
 def _design(reach: int) -> tuple[np.ndarray, Array]:
-    """The group of each pattern, and the features s_0 (1, s_1 + s_−1, ...) that a group shares."""
+    """Group the patterns by their features s_0 (1, s_1 + s_−1, …).
+
+    Return the group of each pattern, and the features of each group.
+    """
     patterns = np.arange(2 << 2 * reach)
-    spins = (1 - 2 * (patterns >> np.arange(2 * reach + 1)[:, None] & 1)).astype(np.int8)
+    is_down = (patterns >> np.arange(2 * reach + 1)[:, None]) & 1  # [site, pattern]
+    spins = (1 - 2 * is_down).astype(np.int8)
     sums = [spins[reach + d] + spins[reach - d] for d in range(1, reach + 1)]
     features = spins[reach] * np.array([np.ones_like(spins[0]), *sums])
-    keys = 5 ** np.arange(reach + 1) @ features
+    keys = 5 ** np.arange(reach + 1) @ features  # each lies from −2 to 2: a digit in base 5
     _, first, groups = np.unique(keys, return_index=True, return_inverse=True)
     return groups, features[:, first].T.astype(float)

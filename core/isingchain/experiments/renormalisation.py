@@ -34,15 +34,27 @@ MAX_WINDOW = 12
 MAX_BLOCK = {"decimation": 1_000_000, "majority": 101}
 
 _NEVER = -1e300  # ln 0, in a form that can be subtracted from itself
+_MOST_TERMS = 2**20  # that a product holds in memory at once, roughly
 _SAFE = -300.0  # numbers above e to this can be multiplied without underflow
 
 
 @dataclass(frozen=True, repr=False)
 class CoarseGraining(Tabular):
-    """The chain of the new spins, as far as a window sees it.
+    """The chain of the new spins as far as a window sees it, as `coarse_grain` returns it.
 
-    `left_out` bounds the information, in nats a cell, that the new spins hold beyond the window:
-    the true entropy is below `entropy` by at most that. It is zero if the window holds everything.
+    `to_frame()` gives its couplings as a table.
+
+    Attributes
+    ----------
+    couplings : mapping
+        By subset of the new spins, in units of T.
+    entropy : float
+        Of the chain with these couplings, in nats per cell of new spins.
+    left_out : float
+        A bound on the information, in nats per cell, that the new spins hold beyond the window:
+        their true entropy is below `entropy` by at most this. It is zero if the window holds all.
+    m, g : float
+        The mean of the first new spin, and of its product with the second.
     """
 
     couplings: SubsetMap
@@ -65,9 +77,38 @@ class CoarseGraining(Tabular):
 def coarse_grain(
     chain: Chain, block: int, window: int, rule: Rule = "decimation", *, steps: int = 1
 ) -> CoarseGraining:
-    """The couplings among `window` new spins, each the first of its block or the block's majority.
+    """Replace each block of spins by one new spin, and find the couplings among the new spins.
 
-    Further `steps` apply the rule again to the new spins themselves, not to the cut chain.
+    Their probabilities are exact. Only the inversion within a window leaves anything out.
+
+    Parameters
+    ----------
+    chain : Chain
+        With its couplings in units of T, and a range of at most 8.
+    block : int
+        How many spins become one: up to 1,000,000 for decimation, and odd up to 101 for majority.
+    window : int
+        How many of the new spins a coupling may span, up to 12.
+    rule : {"decimation", "majority"}, optional
+        Whether a new spin is the first of its block, or the block's majority.
+    steps : int, optional
+        How often the rule is applied, up to 20. Each step acts on the new spins themselves, and
+        not on their chain as the window has cut it.
+
+    Returns
+    -------
+    CoarseGraining
+        It has `couplings` by subset, the new spins' `m`, `g` and `entropy`, and `left_out`, a bound
+        in nats per cell on what the window misses.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> coarse = ic.coarse_grain(ic.Chain({(1, 2): 1}), block=2, window=3)
+    >>> round(coarse.couplings[1, 2], 4)  # ½ ln cosh 2
+    0.6625
+    >>> coarse.left_out
+    0.0
     """
     block, window, steps = _checked(chain, block, window, rule, steps)
     scale = Scale.of(chain.solve())
@@ -77,7 +118,7 @@ def coarse_grain(
 
 
 def flow(state: State, block: int, window: int, rule: Rule, steps: int) -> list[CoarseGraining]:
-    """The chain itself, and each of `steps` coarser ones, in at least `flow_window`."""
+    """Invert the chain itself and each of `steps` coarser ones, in the `flow_window`."""
     window = flow_window(state.chain, window)
     scales = [Scale.of(state)]
     for _ in range(steps):
@@ -86,14 +127,14 @@ def flow(state: State, block: int, window: int, rule: Rule, steps: int) -> list[
 
 
 def flow_window(chain: Chain, window: int) -> int:
-    """Wide enough for j and for the chain: in less, step 0 would be some other chain."""
+    """Widen a window to hold j and the whole chain: in less, step 0 would be some other chain."""
     return max(window, chain.range, 2)
 
 
 def uniform_flow(
     chain: Chain, block: int, window: int, rule: Rule, steps: int
 ) -> list[CoarseGraining]:
-    """`flow` for a user's chain, which must have one h and one j."""
+    """Check a user's arguments and run `flow`. The chain must have one h and one j."""
     block, window, steps = _checked(chain, block, window, rule, steps)
     if chain.period > 1 or window < 2:
         raise IsingError("A flow of h and j needs a chain of period 1 and a window of 2 or more.")
@@ -101,7 +142,7 @@ def uniform_flow(
 
 
 def fixed_points(block: int, rule: Rule) -> tuple[dict[str, tuple[float, float]], bool]:
-    """The (h, j) that a step leaves alone, by name, and whether all of the line j = 0 is so."""
+    """Give by name the (h, j) that a step leaves alone, and whether the whole line j = 0 is so."""
     points = {"coin tosses": (0.0, 0.0), "ferromagnet at T = 0": (0.0, np.inf)}
     points |= {"all up": (np.inf, 0.0), "all down": (-np.inf, 0.0)}
     if block % 2:
@@ -110,7 +151,7 @@ def fixed_points(block: int, rule: Rule) -> tuple[dict[str, tuple[float, float]]
 
 
 def coarser_spins(spins: np.ndarray, block: int, rule: Rule) -> np.ndarray:
-    """The rule, applied to a sample."""
+    """Apply the rule to a sample of spins."""
     blocks = spins[: len(spins) // block * block].reshape(-1, block)
     return blocks[:, 0] if rule == "decimation" else np.sign(blocks.sum(axis=1))
 
@@ -119,7 +160,7 @@ def _checked(chain: Chain, block: int, window: int, rule: str, steps: int) -> tu
     check_chain(chain)
     if chain.range > MAX_RANGE:
         raise IsingError(f"The range is {chain.range}, past the limit of {MAX_RANGE} for this.")
-    if rule not in get_args(Rule):
+    if not isinstance(rule, str) or rule not in get_args(Rule):
         raise IsingError(f"The rule is {rule!r}; choose 'decimation' or 'majority'.")
     block = whole_number(block, "The block", 1, MAX_BLOCK[rule])
     if rule == "majority" and block % 2 == 0:
@@ -132,14 +173,19 @@ def _checked(chain: Chain, block: int, window: int, rule: str, steps: int) -> tu
 
 @dataclass(frozen=True)
 class Scale:
-    """The spins of one scale. Each site of their cell has ln M[spin, memory, next memory]."""
+    """The spins of one scale, as a function of a Markov chain whose state is called its memory.
 
-    start: Array  # ln π
+    `start` has ln π of each memory. Each of the `sites` of a cell has ln M[spin, memory, next
+    memory]. `even` says whether flipping all spins is a symmetry.
+    """
+
+    start: Array
     sites: list[Array]
     even: bool
 
     @classmethod
     def of(cls, state: State) -> Scale:
+        """Describe a chain's own spins, one site at a time."""
         transitions, probabilities = state.logarithms
         cell = 1 << state.chain.period
         prefixes, sites = len(transitions) // cell, []
@@ -149,10 +195,9 @@ class Scale:
             after = _sum(transitions.reshape(-1, 2 * len(before)), axis=0)
             spin, memory = np.divmod(np.arange(len(after)), len(before))
             last = len(after) == len(transitions)
+            next_memory = np.arange(len(after)) // (cell if last else 1)
             matrices = np.full((2, len(before), prefixes if last else len(after)), _NEVER)
-            matrices[spin, memory, np.arange(len(after)) // (cell if last else 1)] = (
-                after - before[memory]
-            )
+            matrices[spin, memory, next_memory] = after - before[memory]
             sites.append(matrices)
             before = after
         # These follow the memory, which need not be whole cells: move on to the start of one.
@@ -162,12 +207,14 @@ class Scale:
         return cls(start, sites[skipped:] + sites[:skipped], state.chain.is_even)
 
     def coarser(self, block: int, rule: Rule) -> Scale:
+        """Make the next scale, with one spin for each `block` of these."""
         period = len(self.sites)
-        merge = self._decimated if rule == "decimation" else self._outvoted
+        merge = self._decimated if rule == "decimation" else self._majority
         sites = [merge(k * block, block) for k in range(period // gcd(period, block))]
         return Scale(self.start, sites, self.even)
 
     def inverted(self, window: int) -> CoarseGraining:
+        """Find the couplings among `window` of these spins, and bound what that leaves out."""
         period = len(self.sites)
         window = subsets.check_window(window, period)
         given = self._words(window)
@@ -187,17 +234,17 @@ class Scale:
         gain = float((joint * np.where(joint > 0, informed - conditionals[:, None], 0)).sum())
         entropy = float(-np.exp(logs) @ conditionals) + 0.0
         return CoarseGraining(
-            SubsetMap(couplings, period), entropy, gain if gain > 1e-14 else 0.0, *self._first_two()
+            SubsetMap(couplings, period), entropy, gain if gain > 1e-14 else 0.0, *self._m_and_g()
         )
 
-    def _first_two(self) -> tuple[float, float]:
-        """m and g of the first new spins."""
+    def _m_and_g(self) -> tuple[float, float]:
+        """Compute the mean of the first spin, and of its product with the second."""
         both_up, down_up, up_down, both_down = np.exp(_sum(self._words(2) + self.start, axis=1))
         m = 0.0 if self.even else both_up - down_up + up_down - both_down
         return float(m), float(both_up + both_down - down_up - up_down)
 
     def _words(self, length: int) -> Array:
-        """ln P(word | memory before it), as [pattern, memory]."""
+        """Compute ln P(word | memory before it), as [pattern, memory]."""
         words = np.zeros((1, self._site(length).shape[1]))
         for site in reversed(range(length)):
             longer = _product(self._site(site), words.T)
@@ -209,20 +256,25 @@ class Scale:
 
     @cached_property
     def _unseen(self) -> list[Array]:
+        """The matrix of each site whose spin is summed over."""
         return [_sum(matrices, axis=0) for matrices in self.sites]
 
     def _decimated(self, first: int, block: int) -> Array:
+        """Multiply a block's matrices, summed over all but its first spin, by repeated squaring."""
         period = len(self.sites)
         passed = [self._unseen[(first + 1 + k) % period] for k in range(period)]
         cycles, rest = divmod(block - 1, period)
         result, power = self._site(first), reduce(_product, passed)
         while cycles:
-            result = _product(result, power) if cycles & 1 else result
-            cycles >>= 1
-            power = _product(power, power) if cycles else power
+            cycles, is_odd = divmod(cycles, 2)
+            if is_odd:
+                result = _product(result, power)
+            if cycles:
+                power = _product(power, power)
         return reduce(_product, passed[:rest], result)
 
-    def _outvoted(self, first: int, block: int) -> Array:
+    def _majority(self, first: int, block: int) -> Array:
+        """Multiply a block's matrices by its number of spins down, and sum over either half."""
         by_downs = self._site(first)
         for site in range(first + 1, first + block):
             up, down = (_product(by_downs, matrix) for matrix in self._site(site))
@@ -231,16 +283,17 @@ class Scale:
 
 
 def _sum(logs: Array, axis: int) -> Array:
+    """Sum along an axis, in logarithms."""
     top = logs.max(axis=axis, keepdims=True)
     return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
 
 
 def _product(left: Array, right: Array) -> Array:
-    """The matrix product of `left[..., row, k]` and `right[k, column]`, in logarithms."""
+    """Multiply the matrices `left[..., row, k]` and `right[k, column]`, in logarithms."""
     if all(((side > _SAFE) | (side < _NEVER / 2)).all() for side in (left, right)):
         product = np.exp(left) @ np.exp(right)
         return np.log(product, out=np.full_like(product, _NEVER), where=product > 0)
     rows = left.reshape(-1, len(right), 1)
-    pieces = np.array_split(rows, max(1, rows.size * right.shape[1] >> 20))
+    pieces = np.array_split(rows, max(1, rows.size * right.shape[1] // _MOST_TERMS))
     product = np.concatenate([_sum(piece + right, axis=1) for piece in pieces])
     return np.maximum(product, _NEVER).reshape(*left.shape[:-1], -1)

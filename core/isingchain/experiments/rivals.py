@@ -1,14 +1,27 @@
 """The approximate inverse methods that the exact one is compared with, on a chain of period 1.
 
-Each finds a field and pair couplings up to the distance `reach`, the paper's R_rec. Correlations
-beyond that distance are taken as zero, and the matrix C is inverted by Fourier transform.
+`reconstruct` runs one of `METHODS`, and raises `Breakdown` where it has no answer. Each finds a
+field and pair couplings up to the distance `reach`, the paper's R_rec. Correlations beyond that
+distance are taken as zero, and the correlation matrix C is inverted by Fourier transform.
+
+====================  ========================================  =============================
+`METHODS`             Method                                    Order of the error in weak j
+====================  ========================================  =============================
+"mean-field"          Naive mean field, J = −C⁻¹                2, or 3 at m = 0
+"tap"                 Thouless, Anderson and Palmer             3
+"independent-pair"    Each pair as if it were alone             2
+"sessak-monasson"     Loops and pairs, resummed                 4, or 5 at m = 0
+"third-order"         Sessak and Monasson's series at m = 0     5
+"seventh-order"       The same series, taken further            8
+"pseudolikelihood"    Each spin predicted from its neighbours   Exact for fields and pairs
+====================  ========================================  =============================
 """
 
 from typing import Any
 
 import numpy as np
 
-from ..errors import IsingError, whole_number
+from ..errors import IsingError, whole_number, wrong_type
 from ..exact import subsets
 from ..exact.walsh import Array
 from ..forward.chain import Chain
@@ -16,6 +29,7 @@ from ..inference.fitting import measured_correlations
 from ..inference.observations import observed_counts
 from . import expansions
 from .expansions import Breakdown, Moments
+from .longrange import LongRange
 from .pseudolikelihood import pseudolikelihood
 
 __all__ = ["METHODS", "Breakdown", "reconstruct"]
@@ -37,11 +51,38 @@ _WAVES = 1 << 13
 
 
 def reconstruct(data: Any, method: str, reach: int = 8) -> Chain:
-    """The chain that `method`, one of `METHODS`, infers; raises `Breakdown` if it has no answer.
+    """Infer a field and pair couplings by one of the approximate methods.
 
-    `data` is a solved `State`, a Monte Carlo run, or anything that `fit` takes.
+    Parameters
+    ----------
+    data : State, result of `isingchain.simulate`, spins or counts
+        Of period 1. A state gives exact correlations; spins and counts are as for `isingchain.fit`.
+    method : str
+        One of `METHODS`, which `help(isingchain.rivals)` describes.
+    reach : int, optional
+        The longest distance, in sites, at which a correlation is used and a coupling inferred. It
+        is at most 16, or 8 for pseudolikelihood.
+
+    Returns
+    -------
+    Chain
+        With the field and the pairs up to `reach`, in units of T. It has no errors.
+
+    Raises
+    ------
+    Breakdown
+        If the method has no answer for these data.
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> state = ic.Chain({(1, 2): 0.4}).solve()
+    >>> round(ic.rivals.reconstruct(state, "mean-field").couplings[1, 2], 2)  # ½ sinh 2j
+    0.44
+    >>> round(ic.rivals.reconstruct(state, "pseudolikelihood", reach=2).couplings[1, 2], 2)
+    0.4
     """
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         raise IsingError(f"There is no method {method!r}; choose from {', '.join(METHODS)}.")
     if method == "pseudolikelihood":
         reach = whole_number(reach, "The reach", 1, MAX_PSEUDOLIKELIHOOD_REACH)
@@ -55,7 +96,10 @@ def reconstruct(data: Any, method: str, reach: int = 8) -> Chain:
 
 
 def _probabilities(data: Any, window: int) -> Array:
-    if hasattr(data, "probabilities"):
+    """Give the probability of each pattern of a window, from any kind of data."""
+    if isinstance(data, Chain | LongRange):
+        raise wrong_type(data, "data", "a solved chain, as from chain.solve(), or spins")
+    if callable(getattr(data, "probabilities", None)):  # a state or a run
         if getattr(data, "chain", data).period != 1:
             raise IsingError("The rival methods are for chains of period 1, not for ladders.")
         return data.probabilities(window).array
@@ -66,7 +110,7 @@ def _probabilities(data: Any, window: int) -> Array:
 
 
 def _from_pairs(probabilities: Array, method: str) -> list[float]:
-    """h, J_1, ..., J_reach from the magnetisation and the pair correlations alone."""
+    """Infer h, J_1, …, J_reach from the magnetisation and the pair correlations alone."""
     reach = subsets.window_of(probabilities) - 1
     g = measured_correlations(probabilities)
     m = g[1,]
@@ -90,7 +134,7 @@ def _from_pairs(probabilities: Array, method: str) -> list[float]:
 
 
 def _inverse(connected: Array) -> Array:
-    """(C⁻¹)_0d for d = 0, 1, ..., with negative d at the end."""
+    """Compute the row (C⁻¹)_0d for d = 0, 1, …, with negative d at the end."""
     spectrum = 2 * np.fft.rfft(connected, _WAVES).real - connected[0]
     if spectrum.min() > 0:
         inverse = np.fft.irfft(1 / spectrum)
@@ -103,7 +147,7 @@ def _inverse(connected: Array) -> Array:
 
 
 def _field(moments: Moments, couplings: Array, method: str) -> float:
-    """Each partner counts twice, once on either side."""
+    """Infer the field that goes with a method's couplings. A partner counts once on each side."""
     m = moments.m[0]
     alone = np.arctanh(m)
     if method == "independent-pair":

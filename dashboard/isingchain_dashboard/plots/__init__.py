@@ -1,8 +1,23 @@
-"""The core's results as HoloViews objects. The names in `__all__` are public.
+"""The results of isingchain as HoloViews objects, which Jupyter shows and `save` prints.
 
-They are in `public`, and check their input. `chain`, `fits`, `phases` and `rings` make the
-`Drawing`s from which both these functions and the pages draw. None has a session or a widget.
+Each function takes a result, and returns an overlay or a layout of several. `+` lays plots out,
+`*` draws one over another, and `hv.render(plot, backend="matplotlib")` gives a Matplotlib figure.
+Couplings are in units of the temperature, unless a `temperature` divides them. An error bar is a
+95% interval. Bad input raises `isingchain.IsingError`.
+
+>>> import isingchain as ic
+>>> from isingchain_dashboard import plots
+>>> chain = ic.Chain({(1, 2): -0.5})
+>>> len(plots.free_energy(chain, j_mf=1.25) + plots.entropy(chain))
+2
+
+The functions in `__all__` are public, and the modules behind them may change. `public` checks the
+input; `chain`, `fits`, `phases` and `rings` make the drawings, which the pages show too; `engine`
+turns a drawing into an overlay or a file; and `style` has the colours, axes and text.
 """
+
+# ruff: noqa: F401 (a function is made public by importing it here)
+from inspect import isfunction as _isfunction
 
 from .engine.saving import save
 from .public.chains import (
@@ -35,39 +50,6 @@ from .public.phases import (
 from .public.rings import escape_times, ring_distribution, space_time
 from .public.rivals import error_budget, predictions, rival_couplings
 
-__all__ = [
-    "beyond_window",
-    "branches",
-    "by_site",
-    "caloric_curve",
-    "coarse_graining",
-    "correlations",
-    "coupling_error",
-    "couplings",
-    "entropy",
-    "entropy_at_energy",
-    "entropy_check",
-    "entropy_curve",
-    "entropy_path",
-    "entropy_surface",
-    "error_budget",
-    "escape_times",
-    "free_energy",
-    "graphical_solution",
-    "halves",
-    "hysteresis",
-    "ladder",
-    "landau_coefficients",
-    "landau_expansion",
-    "magnetisation",
-    "pair_correlation",
-    "pair_couplings",
-    "phase_diagram",
-    "predictions",
-    "ring_distribution",
-    "rival_couplings",
-    "save",
-    "space_time",
-    "state_diagram",
-    "windows",
-]
+__all__ = sorted(
+    name for name, value in globals().items() if _isfunction(value) and not name.startswith("_")
+)

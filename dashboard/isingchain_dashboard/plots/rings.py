@@ -58,26 +58,28 @@ _LEVELS = {
 
 
 def with_finite_ring(drawing: Drawing, ring: Ring, branches: Sequence[Branch]) -> Drawing:
-    """−(1/N) ln P(m) over a drawing of f(m), which grows to hold it at the stationary points."""
+    """Add −(1/N) ln P(m) to a drawing of f(m), which grows to hold it at the stationary points."""
     heights = -ring.chain.period * ring.log_probabilities / ring.sites
     marked = np.interp([branch.m for branch in branches], ring.m, heights)
     return reaching(drawing.plus({_FINITE: (ring.m, heights)}), 1.3 * marked.max())
 
 
 def reaching(drawing: Drawing, height: float) -> Drawing:
-    """A drawing of f(m) that is at least so high."""
+    """Make a drawing of f(m) at least so high."""
     if height <= drawing.options["ylim"][1]:
         return drawing
-    return drawing.but(ylim=(-0.07 * rounded_up(height), 1.02 * rounded_up(height)))
+    return drawing.but(ylim=free_energy.height_span(height))
 
 
 def space_time(sites: int, span: Span) -> Drawing:
+    """Draw the empty frame of a ring's history, over a `span` of sweeps."""
     key = [key_symbol("■", "up", palette.UP), key_symbol("■", "down", palette.DOWN)]
     spans = {"xlim": span, "ylim": (0.5, sites + 0.5)}
     return Drawing("The ring in time", TIME, _SITE, {SPINS: ()}, key, show_grid=False, **spans)
 
 
 def trace(span: Span, branches: Sequence[Branch]) -> Drawing:
+    """Draw the frame of m against time, with a level for each stationary state."""
     levels: Layers = {
         _LEVELS[kind]: ([branch.m for branch in branches if branch.kind == kind],) for kind in KINDS
     }
@@ -85,6 +87,7 @@ def trace(span: Span, branches: Sequence[Branch]) -> Drawing:
 
 
 def isolated_trace(span: Span, stretches: Stretches, best: Iterable[float]) -> Drawing:
+    """Draw the frame of an isolated ring's m against time, with its gaps and its `best` m."""
     bands = [(span[0], low, span[1], high) for low, high in microcanonical.gaps_between(stretches)]
     layers: Layers = {_BAND: tuple(zip(*bands, strict=True))} if bands else {}
     return _trace(span, layers | {_BEST: (list(best),)})
@@ -95,7 +98,10 @@ def _trace(span: Span, marks: Layers) -> Drawing:
 
 
 def distribution(ring: Ring | None, tops: Sequence[float] = (), log: bool = False) -> Drawing:
-    """The frame has room for a ring that stays between two of the barriers at m = `tops`."""
+    """Draw a ring's exact P(m), with an empty layer for its histogram.
+
+    The frame has room for a ring that stays between two of the barriers at m = `tops`.
+    """
     exact = layer(hv.Curve, "exact", "exact", line_width=2.4, **_EXACT)
     layers: Layers = {BARS: (), exact: (), NOTE: ()}
     span = (_RAREST, 1.0) if log else (0.0, 1.0)
@@ -106,7 +112,8 @@ def distribution(ring: Ring | None, tops: Sequence[float] = (), log: bool = Fals
             layers[layer(hv.Scatter, "values", size=6, **_EXACT)] = (ring.m, p)
         wells = np.split(ring.log_probabilities, np.searchsorted(ring.m, tops))
         # Wells that the ring never visits would only flatten the curve.
-        peaks = [1 / np.exp(w - w.max()).sum() for w in wells if w.size and w.max() > -9]
+        visited = [logs for logs in wells if logs.size and logs.max() > -9]
+        peaks = [1 / np.exp(logs - logs.max()).sum() for logs in visited]
         if not log:
             span = (0.0, rounded_up(1.3 * max(peaks)))
     ticks: dict[str, Any] = {"logy": True, "yticks": log_ticks(span)} if log else {}
@@ -114,15 +121,17 @@ def distribution(ring: Ring | None, tops: Sequence[float] = (), log: bool = Fals
 
 
 def shell(stretches: Stretches, summits: tuple[Any, Any]) -> Drawing:
-    """The whole of s(m), since the ball may be anywhere on it."""
+    """Draw the whole of s(m), since the ring's ball may be anywhere on it."""
     drawing = microcanonical.shell(stretches, summits)
     heights = padded(np.concatenate([s for _, s in stretches]), share=0.12, least=0.05)
-    key = [*drawing.key[1:2], *[_BAND] * (len(stretches) > 1)]
+    key = [microcanonical.SUMMIT]
+    if len(stretches) > 1:
+        key.append(_BAND)
     return drawing.but(key=key, ylim=heights).plus({BALL: ()})
 
 
 def thermometer(most: float, temperature: float | None, per: str = "") -> Drawing:
-    """How often the demon holds at least some energy: a line of slope −1/T."""
+    """Draw how often the demon holds at least each energy up to `most`: a line of slope −1/T."""
     energy, span = np.linspace(0, most, 25), (2e-3, 4.0)
     line = layer(hv.Curve, "exact", "exp(−E/T), exact", line_width=2.4, **_EXACT)
     return Drawing(
@@ -138,17 +147,16 @@ def thermometer(most: float, temperature: float | None, per: str = "") -> Drawin
 
 
 def escape_route(drawing: Drawing, escape: Escape) -> Drawing:
-    """Marks on a drawing of f(m) where an escape ends."""
+    """Mark on a drawing of f(m) where an escape ends."""
     ends = layer(hv.VLines, "ends", "escaped", color=palette.MUTED, line_dash="dashed")
     return drawing.plus({ends: ([m for m in (escape.below, escape.above) if abs(m) <= 1],)})
 
 
 def escape_times(growth: Growth, sizes: Sequence[int]) -> Drawing:
+    """Draw the mean escape times beside exp(N Δf), on an axis that holds all the `sizes`."""
     low, high = growth.times - INTERVAL * growth.errors, growth.times + INTERVAL * growth.errors
     low = np.maximum(low, growth.times / 10)
-    heights = np.log10([*low, *high, *growth.predicted] or [100, 1000])
-    bottom = np.floor(2 * heights.min() - 0.1) / 2
-    span = (10**bottom, 10 ** max(np.ceil(2 * heights.max() + 0.1) / 2, bottom + 2))
+    span = _time_span([*low, *high, *growth.predicted] or [100, 1000])
     line = layer(hv.Curve, "barrier", "∝ exp(N Δf)", line_width=2.4, **_EXACT)
     dots = layer(hv.Scatter, "times", "measured, with 95% interval", size=11, **_SIMULATED)
     layers: Layers = {line: (growth.sites, growth.predicted), dots: (growth.sites, growth.times)}
@@ -162,8 +170,18 @@ def escape_times(growth: Growth, sizes: Sequence[int]) -> Drawing:
     return Drawing("Escape time against N", _SITES, _ESCAPE_TIME, layers, **spans)
 
 
+def _time_span(times: Sequence[float]) -> Span:
+    """Choose a logarithmic axis that ends at half decades, and is at least two decades long."""
+    powers = np.log10(times)
+    bottom, top = np.floor(2 * powers.min() - 0.1) / 2, np.ceil(2 * powers.max() + 0.1) / 2
+    return 10**bottom, 10 ** max(top, bottom + 2)
+
+
 def loop(found: Landscape, reach: float, temperature: float = 1.0) -> Drawing:
-    """The loop of an infinite ring swept slowly. `found` is in units of the `temperature`."""
+    """Draw the hysteresis loop of an infinite ring, swept slowly between the fields ±`reach`.
+
+    The landscape `found` is in units of the `temperature`.
+    """
     fields = np.linspace(-reach, reach, 601)
     rising, falling = found.hysteresis(fields / temperature)
     arcs = found.against_field(-reach / temperature, reach / temperature)

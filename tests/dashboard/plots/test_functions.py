@@ -13,6 +13,7 @@ from pytest import approx
 import isingchain as ic
 from isingchain import kardar, phases
 from isingchain_dashboard import plots
+from plotted import example_call
 
 CHAIN = ic.Chain({(1,): 0.2, (1, 2): 0.3, (1, 3): -0.5})
 BOND = ic.Chain({(1, 2): -0.5})
@@ -97,7 +98,12 @@ def printed(plot):
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", sorted(set(plots.__all__) - {"save"}))
 def test_every_plot_renders_in_both_back_ends(name, caplog):
-    plot = EXAMPLES[name]()
+    # A function that needs no richer example than its docstring's need not be listed.
+    plot = (
+        EXAMPLES[name]()
+        if name in EXAMPLES
+        else getattr(plots, name)(**example_call(name).arguments)
+    )
     assert hv.render(plot, backend="bokeh").references()
     assert "<text" in printed(plot)
     assert caplog.text == ""

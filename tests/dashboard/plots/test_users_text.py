@@ -10,7 +10,7 @@ from bokeh.embed import json_item
 import isingchain as ic
 from isingchain_dashboard import plots
 from isingchain_dashboard.plots.engine import saving
-from isingchain_dashboard.plots.fits.state_diagram import Automaton
+from isingchain_dashboard.plots.fits.state_diagram import StateDiagram
 
 CHAIN = ic.Chain({(1, 2): 0.3})
 # Private use, an emoji of Unicode 16, and a script whose letters Python does not name.
@@ -36,7 +36,7 @@ def bokeh_key(plot):
 def test_symbols_without_a_name_are_shown_as_they_are():
     found = analysis(NAMELESS)
     plot, key = plots.state_diagram(found), {f"then {symbol}" for symbol in NAMELESS}
-    assert {label for *_, label in Automaton(found).drawing().key_entries()} == key
+    assert {label for *_, label in StateDiagram(found).drawing().key_entries()} == key
     assert set(bokeh_key(plot)) == key
     assert {*key, *NAMELESS} <= set(svg_texts(plot))
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from isingchain.inference.analysis.result import Analysis
 
-from ...plots.fits import checks as checks_plots
-from ...plots.fits.state_diagram import Automaton
+from ...plots.fits import checks
+from ...plots.fits.state_diagram import StateDiagram
 from ...reports import tables
 from ...ui.plot_card import PlotCard
 
@@ -16,8 +16,8 @@ class AnalysisCard(PlotCard):
 
 
 def couplings(card: PlotCard, analysis: Analysis) -> None:
-    every, named = analysis.model.couplings, checks_plots.clearest(analysis)
-    card.show(checks_plots.couplings(analysis))
+    every, named = analysis.model.couplings, checks.clearest(analysis)
+    card.show(checks.couplings(analysis))
     card.table = lambda: tables.coupling_columns(every)
     card.assign(
         caption=f"The {len(named)} clearest of {len(every):,}." * (len(named) < len(every)),
@@ -26,7 +26,7 @@ def couplings(card: PlotCard, analysis: Analysis) -> None:
 
 
 def state_diagram(card: PlotCard, analysis: Analysis) -> None:
-    chain = Automaton(analysis)
+    chain = StateDiagram(analysis)
     card.hint = "point at an arrow" * chain.crowded
     card.show(chain.drawing())
     card.table = lambda: tables.transition_columns(analysis)
@@ -41,7 +41,7 @@ def state_diagram(card: PlotCard, analysis: Analysis) -> None:
 def windows(card: PlotCard, analysis: Analysis) -> None:
     scores = tables.score_columns(analysis)
     compared = scores["window"]
-    card.show(checks_plots.windows(analysis))
+    card.show(checks.windows(analysis))
     card.table = lambda: scores
     card.description = (
         f"Of windows {compared[0]} to {compared[-1]}, BIC prefers "
@@ -50,20 +50,20 @@ def windows(card: PlotCard, analysis: Analysis) -> None:
 
 
 def beyond_window(card: PlotCard, analysis: Analysis) -> None:
-    card.show(checks_plots.beyond(analysis))
+    card.show(checks.beyond(analysis))
     card.table = lambda: tables.correlation_columns(analysis)
-    card.description = checks_plots.verdict(analysis, "correlations")
+    card.description = checks.verdict(analysis, "correlations")
 
 
 def halves(card: PlotCard, analysis: Analysis) -> None:
-    card.show(checks_plots.halves(analysis))
-    card.description = checks_plots.verdict(analysis, "stationarity")
+    card.show(checks.halves(analysis))
+    card.description = checks.verdict(analysis, "stationarity")
 
 
 def by_site(card: PlotCard, analysis: Analysis) -> None:
-    card.show(checks_plots.sites(analysis))
+    card.show(checks.sites(analysis))
     card.table = lambda: tables.coupling_columns(analysis.by_site)
-    fields, bonds = checks_plots.fields_and_bonds(analysis)
+    fields, bonds = checks.fields_and_bonds(analysis)
     drawn = [row.value for row in fields + bonds if np.isfinite(row.value)]
     lost = len(fields + bonds) - len(drawn)
     notes = [

@@ -1,4 +1,4 @@
-"""What every public plot function does first and last."""
+"""What every public plot function does first and last: check a type, and return an overlay."""
 
 import sys
 from typing import Any
@@ -11,6 +11,7 @@ from .drawing import Drawing
 
 
 def require(given: object, kind: Any, what: str) -> None:
+    """Refuse an argument, or a part of one, unless it is of the `kind` that `what` describes."""
     if not isinstance(given, kind):
         raise IsingError(f"This plot takes {what}, not {type(given).__name__}.")
 

@@ -1,1 +1,1 @@
-"""Drawings of what was inferred: couplings with errors, rival methods, and checks of a fit."""
+"""Drawings of what was inferred: couplings with errors, rival methods, and an analysis's checks."""

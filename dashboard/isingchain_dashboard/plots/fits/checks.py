@@ -31,16 +31,16 @@ _SCORE = (
     text_dimension("test", "G² against the last"),
     text_dimension("p"),
 )
-_BY_SITE = (("field", palette.BLUE, "square"), ("neighbour bond", _FITTED, "circle"))
 
 
 def verdict(analysis: Analysis, check: str) -> str:
+    """Give the sentence of the check with this name, or say why it was not made."""
     sentences = [found.sentence for found in analysis.checks if found.name == check]
     return sentences[0] if sentences else "This needs the sequence itself."
 
 
 def clearest(analysis: Analysis) -> list[tuple[str, Coupling]]:
-    """The couplings that are drawn, with their names."""
+    """Choose the couplings to draw, and give each with its name."""
     rows = tables.strongest(analysis.model.couplings, MOST_COUPLINGS)
     if analysis.model.spins and analysis.model.period == 1:
         return [({"1": "h", "1,2": "j"}.get(row.name, row.name), row) for row in rows]
@@ -48,21 +48,25 @@ def clearest(analysis: Analysis) -> list[tuple[str, Coupling]]:
 
 
 def couplings(analysis: Analysis) -> Drawing:
-    named = clearest(analysis)
-    labels = [f"{subsets.dots(r.subset)}\n{literal(n)}{' *' * r.significant}" for n, r in named]
+    """Draw the clearest couplings. A star marks those that stand out from the noise."""
+    named, labels = clearest(analysis), []
+    for name, row in named:
+        star = " *" if row.significant else ""
+        labels.append(f"{subsets.dots(row.subset)}\n{literal(name)}{star}")
     values, errors = np.reshape([(row.value, row.error) for _, row in named], (-1, 2)).T
     noisy = analysis.has_standard_errors
     errors = errors * (INTERVAL if noisy else 1)
     drawing = coupling_bars.couplings(labels, values, errors, source="with 95% interval")
     key = [*drawing.key, key_symbol("*", "stands out from the noise")] if noisy else []
-    key += [key_symbol("?", "not determined", _FITTED)] * bool(np.isnan(values).any())
+    if np.isnan(values).any():
+        key.append(key_symbol("?", "not determined", _FITTED))
     if len(named) <= _MOST_WRITTEN:
         drawing = drawing.plus(_written(values, errors, drawing.options["ylim"][1]))
     return drawing.but(y=_COUPLING, key=key)
 
 
 def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
-    """Each value above its error bar, or else below or beside it, as the frame leaves room."""
+    """Write each value above its error bar, or else below or beside it, as the frame has room."""
     x = np.flatnonzero(np.isfinite(values + errors))
     values, clear, room = values[x], errors[x] + 0.08 * reach, 0.72 * reach
     above = values + clear <= room
@@ -86,7 +90,7 @@ def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
 
 
 def windows(analysis: Analysis) -> Drawing:
-    """BIC above the best. Its range is wide and starts at zero, so the scale is ln(1 + x)."""
+    """Draw each window's BIC above the best. That spreads far from 0, so the scale is ln(1 + y)."""
     if not analysis.scores:
         raise IsingError("Correlations come with no sample size, so BIC cannot choose a window.")
     scores, texts = tables.score_columns(analysis), tables.score_texts(analysis)
@@ -118,6 +122,7 @@ def windows(analysis: Analysis) -> Drawing:
 
 
 def beyond(analysis: Analysis) -> Drawing:
+    """Draw the correlation at each distance, observed and as the fitted chain predicts it."""
     found = analysis.correlations
     if found is None or np.isnan(found.observed).all():
         raise IsingError(verdict(analysis, "correlations"))
@@ -150,17 +155,20 @@ def beyond(analysis: Analysis) -> Drawing:
 
 
 def halves(analysis: Analysis) -> Drawing:
+    """Draw the transition probabilities of the data's second half against those of the first."""
     size, refusal = len(analysis.symbols), IsingError(verdict(analysis, "stationarity"))
     if analysis.halves is None:
         raise refusal
     kept = 1 if size == 2 else size  # of two symbols, the second only mirrors the first
     rows, prefixes = tables.commonest_prefixes(analysis, _MOST_POINTS // kept), analysis.prefixes
-    (x, across), (y, up) = (half[:, rows, :kept].reshape(2, -1) for half in analysis.halves)
+    first, second = analysis.halves  # each is [probability or its error, prefix, next symbol]
+    x, x_errors = first[:, rows, :kept].reshape(2, -1)
+    y, y_errors = second[:, rows, :kept].reshape(2, -1)
     if np.isnan(x + y).all():
         raise refusal
     names = [f"{signs(prefixes[r])} → {signs(s)}" for r in rows for s in analysis.symbols[:kept]]
     names = [writable(name) for name in names]
-    across, up = INTERVAL * across, INTERVAL * up
+    across, up = INTERVAL * x_errors, INTERVAL * y_errors
     look: dict[str, Any] = {"color": _FITTED, "size": 7, "hover": ("name", *XY)}
     label, name = "a transition, with 95% intervals", text_dimension("name", "transition")
     bars = np.hstack([[x - across, y, x + across, y], [x, y - up, x, y + up]])
@@ -182,34 +190,37 @@ def halves(analysis: Analysis) -> Drawing:
     )
 
 
-def fields_and_bonds(analysis: Analysis) -> list[list[Coupling]]:
-    """The bond that closes a ring runs from the last site to the first."""
-    sites = analysis.sample.sites
-    return [
-        [
-            row
-            for row in analysis.by_site
-            if len(row.subset) == span + 1 and (row.subset[-1] - row.subset[0]) % sites == span
-        ]
-        for span in range(2)
-    ]
+def fields_and_bonds(analysis: Analysis) -> tuple[list[Coupling], list[Coupling]]:
+    """Pick out of the couplings by site the fields, and the bonds between neighbours."""
+
+    def is_bond(subset: subsets.Subset) -> bool:
+        # The bond that closes a ring runs from the last site to the first.
+        return len(subset) == 2 and (subset[1] - subset[0]) % analysis.sample.sites == 1
+
+    fields = [row for row in analysis.by_site if len(row.subset) == 1]
+    return fields, [row for row in analysis.by_site if is_bond(row.subset)]
 
 
 def sites(analysis: Analysis) -> Drawing:
+    """Draw the field at each site, and the bond halfway to the next."""
     if not analysis.by_site:
         raise IsingError("This analysis has no couplings by site; ask for them with by_site=True.")
     bars: Layers = {}
     dots: Layers = {}
     ends, name = [0.0], text_dimension("name", "sites")
-    for span, wanted in enumerate(fields_and_bonds(analysis)):
-        rows, (label, colour, marker) = [r for r in wanted if np.isfinite(r.value)], _BY_SITE[span]
-        x, y = [row.subset[0] + span / 2 for row in rows], np.array([row.value for row in rows])
+    fields, bonds = fields_and_bonds(analysis)
+    for label, colour, marker, offset, found in (
+        ("field", palette.BLUE, "square", 0.0, fields),
+        ("neighbour bond", _FITTED, "circle", 0.5, bonds),
+    ):
+        rows = [row for row in found if np.isfinite(row.value)]
+        x, y = [row.subset[0] + offset for row in rows], np.array([row.value for row in rows])
         reach = INTERVAL * np.array([row.error for row in rows])
         look = {"color": colour, "marker": marker, "size": 8, "hover": ("name", "y")}
         dots[layer(hv.Scatter, "sites", label, (name,), **look)] = (x, y, [r.name for r in rows])
         bars |= error_bars(x, y - reach, y + reach, colour, 15)
         ends += [*(y - reach), *(y + reach)]
     layers = ZERO | dict(sorted(bars.items(), key=lambda item: item[0].group)) | dots
-    xlim = (0.5, analysis.sample.sites + 0.5 + (analysis.boundary == "ring") / 2)
+    xlim = (0.5, analysis.sample.sites + (1 if analysis.boundary == "ring" else 0.5))
     x_axis = hv.Dimension("site", step=1)
     return Drawing("Site by site", x_axis, _COUPLING, layers, xlim=xlim, ylim=padded(ends))

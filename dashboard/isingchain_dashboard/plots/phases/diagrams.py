@@ -19,7 +19,7 @@ from ..style.axes import Span
 Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, pairs for points
 
 BAND = "temperatures jumped"
-ISOLATED = "microcanonical "
+ISOLATED = "microcanonical "  # the prefix of that ensemble's kinds of lines and points
 STATE = dot(hover=())
 
 # By kind, from back to front: colour, width and dashes.
@@ -40,6 +40,7 @@ _MARKERS = {
     "not resolved": ("plus", 15),
 }
 _SHADES = tuple(interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128))
+_BAND = layer(hv.Polygons, BAND, BAND, color=palette.MICRO, fill_alpha=0.3, line_color=None)
 _ORDER = hv.Dimension("z", label="|m|")
 PICTURE = layer(
     hv.Image, "picture", "", (_ORDER,), hover=(*XY, "z"), cmap=_SHADES, clim=(0, 1), colorbar=True
@@ -54,45 +55,61 @@ def diagram(
     shapes: Shapes,
     ground_states: Sequence[tuple[str, float, float]] = (),
 ) -> Drawing:
-    """`ground_states` are patterns, each with the stretch of x over which it holds at T = 0."""
+    """Draw the `shapes` over the picture of |m|, if a diagram has been `found` yet.
+
+    `window` has the spans of x and y. `ground_states` are patterns, each with the stretch of x over
+    which it holds at T = 0.
+    """
+    x_span, y_span = window
     layers: Layers = {}
     if found:
         layers[PICTURE] = (found.x, found.y, np.abs(found.m).astype(np.float32))
-    drawn = [kind for kind, places in shapes.items() if len(places)]
-    band = layer(hv.Polygons, BAND, BAND, color=palette.MICRO, fill_alpha=0.3, line_color=None)
+    drawn = {kind for kind, places in shapes.items() if len(places)}
     for kind in (BAND, *_LINES):
         if kind in drawn:
-            layers[band if kind == BAND else _line(kind)] = [tuple(xy) for xy in shapes[kind]]
+            layers[_BAND if kind == BAND else _line(kind)] = [tuple(xy) for xy in shapes[kind]]
     for kind, places in _by_marker(shapes).items():
         layers[_point(kind)] = tuple(np.transpose(places))
+    layers |= _ground_state_names(ground_states, x_span, y_span)
+    axes: dict[str, Any] = {"xlim": x_span, "ylim": y_span, "xticks": 4, "show_grid": False}
+    return Drawing("Phase diagram", x, y, layers, _key(drawn), **axes)
 
-    width = window[0][1] - window[0][0]
-    named = [
-        ((low + high) / 2, 0.012 * window[1][1], pattern * 3 if len(pattern) == 1 else pattern)
-        for pattern, low, high in ground_states
-        if high - low > 0.018 * width * max(len(pattern), 3)
-    ]
+
+def _ground_state_names(
+    ground_states: Sequence[tuple[str, float, float]], x_span: Span, y_span: Span
+) -> Layers:
+    """Write each pattern just above T = 0, if its stretch has room for it."""
+    (left, right), (_, top) = x_span, y_span
+    rows = []
+    for pattern, low, high in ground_states:
+        if high - low > 0.018 * (right - left) * max(len(pattern), 3):
+            text = pattern * 3 if len(pattern) == 1 else pattern
+            rows.append(((low + high) / 2, 0.012 * top, text))
     look: dict[str, Any] = {"background_fill_color": palette.PAPER, "background_fill_alpha": 0.8}
     names = layer(hv.Labels, "ground states", text_baseline="bottom", border_radius=3, **look)
-    layers[names] = tuple(zip(*named, strict=True))
+    return {names: tuple(zip(*rows, strict=True))}
 
-    # The two ensembles share the entries of the key, and one more tells them apart by colour.
-    either = {kind.removeprefix(ISOLATED) for kind in drawn}
-    key = [_line(kind) for kind in reversed(_LINES) if kind in either and kind in drawn]
-    key += [_point(kind) for kind in _MARKERS if kind in either]
-    if set(drawn) - either:
-        look = {"color": palette.MICRO, "line_width": 2.5, "line_dash": "dashed"}
+
+def _key(drawn: set[str]) -> list[hv.Element]:
+    """Make the key. The two ensembles share its entries, and one more tells them apart."""
+    in_either = {kind.removeprefix(ISOLATED) for kind in drawn}
+    key = [_line(kind) for kind in reversed(_LINES) if kind in in_either and kind in drawn]
+    key += [_point(kind) for kind in _MARKERS if kind in in_either]
+    if any(kind.startswith(ISOLATED) for kind in drawn):
+        look: dict[str, Any] = {"color": palette.MICRO, "line_width": 2.5, "line_dash": "dashed"}
         key.append(layer(hv.Path, "key", ISOLATED.strip(), **look))
-    key += [band] * (BAND in drawn)
-    axes: dict[str, Any] = {"xlim": window[0], "ylim": window[1], "xticks": 4, "show_grid": False}
-    return Drawing("Phase diagram", x, y, layers, key, **axes)
+    if BAND in drawn:
+        key.append(_BAND)
+    return key
 
 
 def special_points(shapes: Shapes) -> list[tuple[str, float, float]]:
+    """List the points among the shapes, each as its kind, x and y."""
     return [(kind, float(x), float(y)) for kind, xy in _by_marker(shapes).items() for x, y in xy]
 
 
 def computed_shapes(found: Diagram, microcanonical: bool) -> Shapes:
+    """Sort a diagram's lines and points by kind. `microcanonical` ones replace the spinodals."""
     shapes: Shapes = {"first order": found.first_order, "second order": found.second_order}
     if not microcanonical:
         return shapes | _points(found) | {"spinodal": found.spinodals}

@@ -18,6 +18,7 @@ from ..style import palette
 from ..style.axes import M_SPAN, M, S, Span, energy_axis, padded
 
 _STATE = dot(level="annotation")
+SUMMIT = dot("most entropy")
 _TILTED = hv.Dimension("tilted", label="s − tangent")
 _ENTROPY = layer(hv.Curve, "microcanonical", "s(e)", color=palette.MICRO, line_width=3, hover=XY)
 _ENVELOPE, _MAXWELL = (
@@ -36,7 +37,10 @@ _SHELL = layer(hv.Path, "entropy", "s(m)", color=palette.MICRO, line_width=3, ho
 
 @dataclass(frozen=True)
 class Isolated:
-    """The chain at one energy, if any, and the part of its curves that the plots show."""
+    """An isolated chain's curves, its `state` at one `energy` if any, and the part to show.
+
+    `hottest` is the highest temperature of interest, and `per` the unit of the axes, as in "/J".
+    """
 
     thermal: ThermalBranches
     energy: float | None
@@ -46,13 +50,16 @@ class Isolated:
 
     @cached_property
     def jump(self) -> Jump | None:
-        """The canonical first-order transition that the plots zoom in on."""
-        jumps = [j for j in self.thermal.canonical.jumps if j.above.energy - j.below.energy > 1e-4]
-        if (energy := self.energy) is None:
-            return max(jumps, key=lambda j: float(j.above.energy - j.below.energy), default=None)
-        return min(
-            jumps, key=lambda j: max(j.below.energy - energy, energy - j.above.energy), default=None
-        )
+        """The canonical jump to zoom in on: the nearest to the energy, or else the largest."""
+        jumps = [jump for jump in self.thermal.canonical.jumps if _latent_heat(jump) > 1e-4]
+        energy = self.energy
+        if energy is None:
+            return max(jumps, key=_latent_heat, default=None)
+
+        def distance(jump: Jump) -> float:  # negative within the jump
+            return float(max(jump.below.energy - energy, energy - jump.above.energy))
+
+        return min(jumps, key=distance, default=None)
 
     @property
     def out_of_view(self) -> bool:
@@ -62,7 +69,7 @@ class Isolated:
 
     @cached_property
     def span(self) -> Span:
-        """Around the latent heat if there is one, or from the ground state to `hottest`."""
+        """The energies to show: around the latent heat, or from the ground state to `hottest`."""
         if jump := self.jump:
             return padded([jump.below.energy, jump.above.energy], share=0.3, least=0)
         states = self.thermal.canonical.states
@@ -70,7 +77,10 @@ class Isolated:
 
 
 def entropy_curve(chain: Isolated, tilted: bool) -> Drawing:
-    """If `tilted`, less the tangent of the jump, which alone lets a convex intruder be seen."""
+    """Draw s(e) and its concave envelope.
+
+    If `tilted`, the jump's tangent is subtracted, which alone lets a convex intruder be seen.
+    """
     thermal, jump, span = chain.thermal, chain.jump, chain.span
     states = thermal.microcanonical.states
     tangent = jump if tilted else None
@@ -99,6 +109,7 @@ def entropy_curve(chain: Isolated, tilted: bool) -> Drawing:
 
 
 def caloric_curve(chain: Isolated) -> Drawing:
+    """Draw T(e), in pieces by the sign of the specific heat, with the Maxwell lines."""
     micro = chain.thermal.microcanonical
     states, signs = micro.states, micro.heat_signs()
     layers: Layers = {
@@ -124,31 +135,45 @@ def caloric_curve(chain: Isolated) -> Drawing:
 
 
 def gaps_between(stretches: Stretches) -> list[Span]:
+    """List the spans of m between one stretch of s(m) and the next."""
     return [(float(left[0][-1]), float(right[0][0])) for left, right in pairwise(stretches)]
 
 
 def shell(stretches: Stretches, summits: tuple[np.ndarray, np.ndarray]) -> Drawing:
-    gaps, best = gaps_between(stretches), dot("most entropy")
-    layers: Layers = {_GAP: tuple(zip(*gaps, strict=True)), _SHELL: stretches, best: summits}
-    axes = {"key": [_SHELL, best, *[_GAP] * bool(gaps)], "xlim": M_SPAN}
-    if stretches:
-        _, entropy = np.concatenate(stretches, axis=1)
-        # The maxima differ little, so the steep ends of the curve may leave the frame.
-        turns = entropy[1:-1][np.diff(np.diff(entropy) > 0)]
-        low, high = padded(entropy, least=0.05)
-        if len(turns) > 1 and not gaps:
-            depth = max(float(np.ptp(turns)), 1e-4)
-            low, high = max(turns.min() - 2 * depth, low), entropy.max() + 0.4 * depth
-        axes["ylim"] = (low, high)
-    return Drawing("s(m) at fixed energy", M, S, layers, **axes)
+    """Draw the stretches of s(m) at one energy, the gaps between them, and the highest points."""
+    gaps = gaps_between(stretches)
+    layers: Layers = {_GAP: tuple(zip(*gaps, strict=True)), _SHELL: stretches, SUMMIT: summits}
+    key = [_SHELL, SUMMIT, _GAP] if gaps else [_SHELL, SUMMIT]
+    axes = {"ylim": _entropy_span(stretches)} if stretches else {}
+    return Drawing("s(m) at fixed energy", M, S, layers, key, xlim=M_SPAN, **axes)
+
+
+def _entropy_span(stretches: Stretches) -> Span:
+    """Choose the y axis of s(m). Its maxima differ little, so its steep ends may be cut off."""
+    _, entropy = np.concatenate(stretches, axis=1)
+    low, high = padded(entropy, least=0.05)
+    rises = np.diff(entropy) > 0
+    extrema = entropy[1:-1][rises[:-1] != rises[1:]]
+    if len(extrema) < 2 or len(stretches) > 1:
+        return low, high
+    depth = max(float(np.ptp(extrema)), 1e-4)
+    return max(extrema.min() - 2 * depth, low), entropy.max() + 0.4 * depth
+
+
+def _latent_heat(jump: Jump) -> float:
+    return float(jump.above.energy - jump.below.energy)
 
 
 def _bridges(thermal: ThermalBranches) -> list[States]:
-    """Where a bath leaves the curves. Dashes along all the rest would be slow to paint."""
+    """Give the two ends of each canonical jump.
+
+    Elsewhere both ensembles have one curve, along which dashes would be slow to paint.
+    """
     return [joined(jump) for jump in thermal.canonical.jumps]
 
 
 def _marked(layers: Layers, chain: Isolated, values: list[float]) -> Layers:
+    """Add the chain's energy as a line, and its state as a dot at each of the `values`."""
     if chain.energy is None:
         return layers
     return {NOW: ([chain.energy],)} | layers | {_STATE: ([chain.energy] * len(values), values)}
@@ -157,7 +182,7 @@ def _marked(layers: Layers, chain: Isolated, values: list[float]) -> Layers:
 def _heights(
     energies: np.ndarray, values: np.ndarray, span: Span, jump: Jump | None, ceiling: float = np.inf
 ) -> Span:
-    """What holds the curve across `jump` or `span`, as far as it is below `ceiling`."""
+    """Choose a y axis that holds a curve across `jump`, or else `span`, up to a `ceiling`."""
     ends = (float(jump.below.energy), float(jump.above.energy)) if jump else span
     inside = values[(energies >= ends[0]) & (energies <= ends[1])]
     shown = np.minimum([*inside, *np.interp(ends, energies, values)], ceiling)

@@ -18,11 +18,32 @@ from ..engine.display import displayed, require
 def ring_distribution(
     ring: Ring, snapshots: ArrayLike | None = None, log: bool = False
 ) -> hv.Overlay:
-    """The exact P(m) of a ring, over the histogram of `snapshots[time, site]` if given."""
+    """Plot the exact probability P(m) of each magnetisation of a finite ring.
+
+    Parameters
+    ----------
+    ring : result of `isingchain.ring`
+    snapshots : array of ±1, shape (times, sites), optional
+        States of the same ring, whose histogram is drawn too.
+    log : bool, optional
+        Whether the probability has a logarithmic axis.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> from isingchain_dashboard import plots
+    >>> plot = plots.ring_distribution(ic.ring(ic.Chain({}), 2), snapshots=[[1, -1], [1, 1]])
+    >>> plot.Exact.Exact["p"].round(3).tolist()
+    [0.25, 0.5, 0.25]
+    """
     require(ring, Ring, "the result of ring")
     drawing = rings.distribution(ring, log=log)
     if snapshots is None:
-        return displayed(drawing.but(key=drawing.key[1:]))
+        return displayed(drawing.but(key=[part for part in drawing.key if part is not rings.BARS]))
     spins = _spins(snapshots)
     if spins.shape[1] != ring.sites:
         raise ic.IsingError(
@@ -37,7 +58,22 @@ def ring_distribution(
 
 
 def space_time(snapshots: ArrayLike) -> hv.Overlay:
-    """`snapshots[time, site]` as a picture, with time running to the right."""
+    """Draw the history of a ring as a picture, with time running to the right.
+
+    Parameters
+    ----------
+    snapshots : array of ±1, shape (times, sites)
+        At least two snapshots of two sites.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> from isingchain_dashboard import plots
+    >>> plot = plots.space_time([[1, -1, 1], [1, 1, -1]])
+    """
     spins = _spins(snapshots)
     if min(spins.shape) < 2:
         raise ic.IsingError("A picture needs at least two snapshots of two sites.")
@@ -50,12 +86,41 @@ def space_time(snapshots: ArrayLike) -> hv.Overlay:
 def escape_times(
     chain: ic.Chain, j_mf: float, times: Mapping[int, Sequence[float]], m: float = 0.0
 ) -> hv.Overlay:
-    """The mean of `times` for each N beside exp(N Δf), from the metastable state nearest to `m`."""
+    """Plot the mean time to escape from a minimum of f(m) against the ring's size N.
+
+    The line is exp(N Δf), where Δf is the barrier per spin, times the factor that fits best.
+
+    Parameters
+    ----------
+    chain : Chain
+        With its couplings in units of T.
+    j_mf : float
+        The mean-field coupling in units of T. It must give f(m) more than one minimum.
+    times : mapping
+        For each N, at least five measured escape times, in sweeps.
+    m : float, optional
+        The escape is from the metastable state nearest to this m, or from the nearest of several
+        stable ones if none is metastable.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> from isingchain_dashboard import plots
+    >>> times = {20: [12, 30, 7, 41, 10], 40: [95, 20, 160, 55, 70]}
+    >>> plot = plots.escape_times(ic.Chain({}), j_mf=0.7, times=times)
+    >>> plot.Barrier.get(0)["N"].tolist()
+    [20.0, 40.0]
+    """
+    require(chain, ic.Chain, "a chain")
     escape = dynamics.escape(ic.branches(chain, j_mf), finite_number(m, "m"))
     require(times, Mapping, "the escape times by number of sites")
     checked = {}
     for sites, found in times.items():
-        values = [finite_number(time, "An escape time") for time in np.ravel(found).tolist()]
+        values = [finite_number(time, "An escape time") for time in np.array(found, object).flat]
         if len(values) < dynamics.FEWEST_ESCAPES or min(values) <= 0:
             raise ic.IsingError(
                 f"Give at least {dynamics.FEWEST_ESCAPES} positive escape times for N = {sites}."
@@ -73,6 +138,6 @@ def _spins(snapshots: ArrayLike) -> np.ndarray:
         spins = np.asarray(snapshots)
         if spins.ndim == 2 and spins.size and np.isin(spins, (-1, 1)).all():
             return spins.astype(np.int8)
-    except ValueError:  # rows of several lengths
+    except (TypeError, ValueError):  # rows of several lengths, or no array at all
         pass
     raise ic.IsingError("Give the snapshots as a table of ±1, with a row for each moment.")
