@@ -1,4 +1,4 @@
-"""A real server and a real browser, for the browser tests and the benchmarks."""
+"""A real server, a real browser, and waiting for a page: for the tests and the benchmarks."""
 
 import contextlib
 import os
@@ -65,6 +65,21 @@ def wait_for(condition, seconds=90):
         assert time.monotonic() < deadline, "It never happened."
         time.sleep(0.05)
     return value
+
+
+def settled(shown):
+    """A page or a dashboard with no server, once its jobs have ended and their results show."""
+    session, pins = shown.session, getattr(shown, "_pins", None)
+
+    def is_idle():
+        for job in session.jobs:
+            job.wait()
+        with session._running:  # a job stops first, and then shows its result or starts another
+            is_pinning = pins is not None and pins._copy is not None
+            return not is_pinning and not any(job.running for job in session.jobs)
+
+    wait_for(is_idle)
+    return shown
 
 
 class Server:

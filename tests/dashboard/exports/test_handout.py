@@ -3,18 +3,13 @@ import re
 
 import pytest
 
+from driving import settled
 from isingchain import IsingError
 from isingchain_dashboard.exports import handout
 from isingchain_dashboard.exports.conditions import conditions
 from isingchain_dashboard.exports.sweep import steps_of
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.ui.scheduler import CancelledError
-
-
-def settled(dashboard):
-    for job in dashboard.session.jobs * 2:
-        job.wait()
-    return dashboard.page
 
 
 def contents(page, *choice):
@@ -39,12 +34,12 @@ def cards(found, step):
 def test_each_step_is_what_the_page_shows_at_that_value(link, name, ends):
     dashboard = Dashboard(link)
     before = dashboard.session.settings.values()
-    found = contents(settled(dashboard), name, *ends, 2)
+    found = contents(settled(dashboard).page, name, *ends, 2)
     assert dashboard.session.settings.values() == before
     assert cards(found, 0) != cards(found, 1)
     assert "Figures of Gori" not in str(cards(found, 0))
     for step, value in enumerate(ends):
-        page = settled(Dashboard(link | {name: value}))
+        page = settled(Dashboard(link | {name: value})).page
         drawn = [card for card in cards(found, step) if card["drawing"]]
         plots = [card for card in page.plots() if card.present()]
         assert plots
@@ -94,8 +89,8 @@ def test_steps_are_round_and_within_the_limits(name, choice, expected):
 
 def test_a_handout_of_a_file_keeps_its_text_as_text():
     dashboard = Dashboard({"page": "data"})
-    settled(dashboard).open_file("</script>_{a}.csv", b"x\n" + b"<b>\n</script>\n<b>\n" * 50)
-    found = contents(settled(dashboard), "data_smoothing", 0, 1, 2)
+    settled(dashboard).page.open_file("</script>_{a}.csv", b"x\n" + b"<b>\n</script>\n<b>\n" * 50)
+    found = contents(settled(dashboard).page, "data_smoothing", 0, 1, 2)
     subject = found["subjects"][1]
     assert subject.replace("\u2060", "").startswith('Data: "</script>_{a}.csv", 150 spins, fitted')
     assert "_{" not in subject

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import isingchain as ic
+from driving import settled
 from isingchain_dashboard import plots
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings.formats import presets
@@ -17,13 +18,8 @@ RANGE_6 = {"couplings": "1,6:0.3", "ring_sites": 80}
 
 def opened(**values):
     page = Dashboard({"v": 1, "page": "dynamics", **values}).page
-    settle(page)
+    settled(page)
     return page
-
-
-def settle(page):
-    for job in page.jobs:
-        job.wait()
 
 
 def tell(page, **request):
@@ -34,7 +30,7 @@ def test_every_preset_has_a_ring_and_plots():
     page = opened()
     for title in presets("dynamics"):
         page.controls.receive({"action": ["Presets", title]})
-        settle(page)
+        settled(page)
         assert page.runner.setup["run"], title
         assert [card.notice for card in page.plots()] == [""] * len(page.view.shown), title
         assert all(card.description for card in page.plots()), title
@@ -194,7 +190,7 @@ def test_at_and_below_the_ground_state_no_m_has_most_entropy(energy):
     assert page.cards.trace.caption == ""
     assert "|m|" not in page.cards.demon.caption
     page.session.apply({"energy": 0.001})
-    settle(page)
+    settled(page)
     assert page.cards.shell.notice == ""
 
 

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import isingchain as ic
+from driving import settled
 from isingchain import kardar
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings.formats import presets
@@ -21,12 +22,6 @@ VIEWS.append({"ensemble": "microcanonical"})
 
 def opened(**settings):
     return Dashboard({"v": 1, "page": "phase", **settings}).page
-
-
-def finished(page):
-    for job in page.jobs:
-        job.wait()
-    return page
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +50,7 @@ def assert_sound(page):
 @pytest.mark.parametrize("title", presets("phase"))
 def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
     shared.controls.receive({"action": ["Presets", title]})
-    assert_sound(finished(shared))
+    assert_sound(settled(shared))
     assert not any(job.interrupted for job in shared.jobs)
     with contextlib.redirect_stdout(io.StringIO()) as output:
         exec(numbers_of(shared.script()), {})
@@ -77,7 +72,7 @@ def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
     ids=str,
 )
 def test_corners_of_the_sliders(shared, view, chain):
-    assert_sound(finished(set_to(shared, chain | view)))
+    assert_sound(settled(set_to(shared, chain | view)))
 
 
 @pytest.mark.parametrize("j_mf", [0, 0.02, 0.5, 3])
@@ -148,7 +143,7 @@ def test_the_inverse_problem_finds_the_sliders_and_says_when_it_cannot(shared):
 
 
 def test_a_new_chain_clears_the_old_picture_and_cancel_offers_to_go_on(shared):
-    finished(set_to(shared, {}))
+    settled(set_to(shared, {}))
     shared.session.apply({"couplings": {"1,6": 0.0123}})
     assert not layer(shared.diagram, "first order")["xs"]
     assert not layer(shared.magnetisation, "branches")["xs"]
@@ -166,7 +161,7 @@ def test_a_new_chain_clears_the_old_picture_and_cancel_offers_to_go_on(shared):
 
 
 def test_the_saved_numbers_hold_the_picture_and_the_lines(shared):
-    table = finished(set_to(shared, {})).diagram.table()
+    table = settled(set_to(shared, {})).diagram.table()
     assert len({len(column) for column in table.values()}) == 1
     assert table["series"].count("grid") == 201**2
     row = table["series"].index("tricritical")
@@ -194,7 +189,7 @@ def test_free_spins_have_one_energy_at_all_high_temperatures(shared):
 @pytest.mark.parametrize("title", ["Tricritical point", "Fourth-order point"])
 def test_a_preset_named_for_a_point_lands_on_it(shared, title):
     shared.controls.receive({"action": ["Presets", title]})
-    assert finished(shared).landscape.caption == f"One minimum: a {title.lower()}."
+    assert settled(shared).landscape.caption == f"One minimum: a {title.lower()}."
     assert shared.magnetisation.caption == f"{title} at T/J = {shared.settings.temperature:.3f}."
     assert shared.diagram.caption.endswith(f"at a {title.lower()}.")
     assert layer(shared.diagram, "points")["series"][0] in title.lower()
@@ -247,7 +242,7 @@ def test_any_parameters_on_the_axes(shared, axes, point, expected):
     assert (*state["x"], *state["y"]) == point
     shared.session.apply({"diagram_y": axes[0]})
     assert "same parameter" in shared.diagram.notice
-    assert_sound(finished(set_to(shared, {})))
+    assert_sound(settled(set_to(shared, {})))
 
 
 def test_the_energy_yields_both_the_field_and_the_mean_field(shared):

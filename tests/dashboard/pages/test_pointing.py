@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from driving import wait_for
+from driving import settled
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.lessons.game import hidden_chain
 from isingchain_dashboard.pages.lessons.library import Library
@@ -19,15 +19,6 @@ from isingchain_dashboard.ui.card import Card
 def drawn(card, group):
     glyphs = card.canvas.groups.get(group)
     return {n: list(c) for n, c in glyphs.renderer.data_source.data.items()} if glyphs else {}
-
-
-def settled(dashboard):
-    def is_idle():
-        with dashboard.session._running:  # a job stops first, and then shows its result
-            return not (dashboard.page.is_busy() or dashboard._pins._copy)
-
-    wait_for(is_idle)
-    return dashboard
 
 
 def focused(dashboard):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+from driving import settled
 from isingchain_dashboard.pages.app import Dashboard
 from plotted import numbers_of
 
@@ -36,12 +37,6 @@ VIEWS = [
     {"page": "data", "example": "ladder"},
     {"page": "data", "example": "snapshots", "data_by_site": True},
 ]
-
-
-def finished(dashboard):
-    for job in dashboard.session.jobs * 2:
-        job.wait()
-    return dashboard.page
 
 
 def marks(plot):
@@ -76,7 +71,7 @@ def assert_redrawn(page):
 
 @pytest.mark.parametrize("link", VIEWS, ids=lambda link: "-".join(map(str, link.values())))
 def test_the_script_draws_each_card(link):
-    page = finished(Dashboard(link))
+    page = settled(Dashboard(link)).page
     assert_redrawn(page)
     if link.get("page") != "data":
         assert not re.search(r"\.\d*(0{7}|9{7})\d", page.script())
@@ -92,13 +87,13 @@ def test_the_script_draws_each_card(link):
 )
 def test_the_script_of_a_file_needs_no_file(content):
     dashboard = Dashboard({"page": "data"})
-    finished(dashboard).open_file("mine.csv", content)
-    assert finished(dashboard).subject().startswith('Data: "mine.csv", ')
+    settled(dashboard).page.open_file("mine.csv", content)
+    assert settled(dashboard).page.subject().startswith('Data: "mine.csv", ')
     assert_redrawn(dashboard.page)
 
 
 def test_the_microcanonical_script_prints_the_state_at_the_chosen_energy(capsys):
-    page = finished(Dashboard(VIEWS[6]))
+    page = settled(Dashboard(VIEWS[6])).page
     exec(numbers_of(page.script()), {})
     temperature = re.search(r"At e = -0.250: T = ([\d.]+)", capsys.readouterr().out)[1]
     assert f"T/J = {temperature}" in page.caloric.description

@@ -4,6 +4,7 @@ import holoviews as hv
 import pytest
 from pytest import approx
 
+from driving import settled
 from isingchain_dashboard.pages.app import Dashboard
 from plotted import assert_agree
 
@@ -47,19 +48,13 @@ VIEWS = {
 }
 
 
-def settle(page):
-    for job in getattr(page, "jobs", [getattr(page, "job", None)]):
-        if job:
-            job.wait()
-
-
 @pytest.mark.parametrize("name", VIEWS)
 def test_the_page_and_holoviews_have_the_same_data(name):
     first, *others = VIEWS[name]
     page, checked = Dashboard({"v": 1, "page": name, **first}).page, set()
     for view in [{}, *others]:
         page.session.apply(view)
-        settle(page)
+        settled(page)
         for card in page.plots():
             if not card.notice:
                 assert_agree(card)
