@@ -1,144 +1,224 @@
-// The surface s(m, g) on a 2D canvas. Box coordinates: x = m, y = g, z = HEIGHT × s.
+// The surface s(m, g) on a 2D canvas. Box coordinates: x = m, y = g, z = s times the box's height.
 // The mesh, the colours and the proportions come from plots/chain/entropy_surface.py.
 
-let HEIGHT, PLANE_RADIUS
+const TOP_ENTROPY = 0.7 // the end of the vertical axis, just past ln 2
+const ENTROPY_TICKS = [0.2, 0.4, 0.6]
+const FLOOR_TICKS = [-1, -0.5, 0, 0.5, 1]
+const FLOOR = [[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]
+const ALLOWED_STATES = [[-1, 1, 0], [1, 1, 0], [0, -1, 0]] // the triangle under the surface
+const ON_SURFACE = 0.004 // a state within this of the surface's entropy is drawn on top of it
+const AXIS_NAME_STYLE = "italic 600"
+const ARROW_TURNS = { ArrowLeft: [0.12, 0], ArrowRight: [-0.12, 0], ArrowUp: [0, -0.08], ArrowDown: [0, 0.08] }
 
+/** The vector a + k b. */
 const add = (a, b, k = 1) => a.map((value, i) => value + k * b[i])
-const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+const minus = (a, b) => add(a, b, -1)
+const dot = ([ax, ay, az], [bx, by, bz]) => ax * bx + ay * by + az * bz
+const cross = ([ax, ay, az], [bx, by, bz]) => [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]
 const unit = (a) => a.map((value) => value / Math.hypot(...a))
-const lift = ([m, g, s]) => [m, g, HEIGHT * s]
-const tick = (value) => String(value).replace("-", "−")
+const inBox = ([m, g, s], boxHeight) => [m, g, boxHeight * s]
+const tickLabel = (value) => String(value).replace("-", "−")
 
-function facesOf(model) {
-  const top = Math.max(...model.vertices.map(([, , s]) => s))
-  const ramp = model.colours.ramp.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)))
-  return model.triangles.map((indices) => {
-    const corners = indices.map((i) => lift(model.vertices[i]))
-    let normal = unit(cross(add(corners[1], corners[0], -1), add(corners[2], corners[0], -1)))
-    if (normal[2] < 0) normal = normal.map((value) => -value)
-    const level = ((corners[0][2] + corners[1][2] + corners[2][2]) / (3 * HEIGHT * top)) * (ramp.length - 1.001)
-    const [below, above] = ramp.slice(Math.floor(level))
-    const light = 0.86 + 0.14 * dot(normal, unit([-0.4, -0.5, 0.8]))
-    const colour = add(below, add(above, below, -1), level % 1).map((value) => Math.round(value * light))
+/** The mesh's triangles, each with its corners in the box, its upward normal and its lit colour. */
+function facesOf({ vertices, triangles, colours, home }) {
+  const topEntropy = Math.max(...vertices.map(([, , s]) => s))
+  const ramp = colours.ramp.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)))
+  const toLight = unit([-0.4, -0.5, 0.8])
+  return triangles.map((indices) => {
+    const corners = indices.map((i) => inBox(vertices[i], home.height))
+    const [a, b, c] = corners
+    let normal = unit(cross(minus(b, a), minus(c, a)))
+    if (dot(normal, [0, 0, 1]) < 0) normal = normal.map((value) => -value)
+    const entropy = indices.map((i) => vertices[i]).reduce((sum, [, , s]) => sum + s, 0) / 3
+    const placeInRamp = (entropy / topEntropy) * (ramp.length - 1.001)
+    const [below, above] = ramp.slice(Math.floor(placeInRamp))
+    const light = 0.86 + 0.14 * dot(normal, toLight)
+    const colour = add(below, minus(above, below), placeInRamp % 1).map((value) => Math.round(value * light))
     return { corners, normal, colour: `rgb(${colour.join(" ")})` }
   })
 }
 
-function paint(pen, width, height, model, faces, { turn, tilt }) {
-  const { ink, muted, grid, state: stateColour, plane: planeColour } = model.colours
-  const size = model.type_size
+/** How the box is seen from the camera, fitted to a canvas of this size. */
+function project(width, height, { turn, tilt }, typeSize, boxHeight) {
   const right = [Math.cos(turn), Math.sin(turn), 0]
   const toEye = [Math.sin(turn) * Math.cos(tilt), -Math.cos(turn) * Math.cos(tilt), Math.sin(tilt)]
   const up = cross(toEye, right)
-  const ceiling = HEIGHT * 0.7
-  const floor = [[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]
-  const zFoot = floor.reduce((a, b) => (dot(a, right) < dot(b, right) ? a : b))
-  const extent = [...floor, add(zFoot, [0, 0, ceiling + 0.15]), [0, 0, ceiling + 0.3], [0, 0.6, ceiling + 0.1]]
-  const heights = extent.map((point) => dot(point, up))
+  const ceiling = boxHeight * TOP_ENTROPY
+  // The vertical axis stands on the leftmost corner of the floor.
+  const foot = FLOOR.reduce((a, b) => (dot(a, right) < dot(b, right) ? a : b))
+  const mustShow = [...FLOOR, add(foot, [0, 0, ceiling + 0.15]), [0, 0, ceiling + 0.3], [0, 0.6, ceiling + 0.1]]
+  const heights = mustShow.map((point) => dot(point, up))
   const [low, high] = [Math.min(...heights), Math.max(...heights)]
-  const widest = (width - 7 * size) / (2 * Math.abs(dot(zFoot, right)))
-  const scale = Math.min(widest, (height - 1.6 * size) / (high - low))
-  const stretch = Math.min(widest, 1.5 * scale) // a low, wide card would otherwise be mostly empty
-  const at = (point) => [width / 2 + stretch * dot(point, right), height / 2 - 0.3 * size - scale * (dot(point, up) - (low + high) / 2)]
+  const widest = (width - 7 * typeSize) / (2 * Math.abs(dot(foot, right)))
+  const scaleUp = Math.min(widest, (height - 1.6 * typeSize) / (high - low))
+  const scaleAcross = Math.min(widest, 1.5 * scaleUp) // a low, wide card would otherwise be mostly empty
+  const pixel = (point) => [
+    width / 2 + scaleAcross * dot(point, right),
+    height / 2 - 0.3 * typeSize - scaleUp * (dot(point, up) - (low + high) / 2),
+  ]
+  return { width, height, right, up, toEye, foot, ceiling, pixel }
+}
 
-  function trace(points, { fill, stroke, lineWidth = 1, dash = [] }) {
-    pen.beginPath()
-    for (const point of points) pen.lineTo(...at(point))
-    if (fill) pen.closePath(), (pen.fillStyle = fill), pen.fill()
-    if (stroke) Object.assign(pen, { strokeStyle: stroke, lineWidth }).setLineDash(dash), pen.stroke()
-  }
-  function write(text, point, [dx, dy], style = "") {
-    const [x, y] = at(point)
-    Object.assign(pen, { font: `${style} ${size}px system-ui, sans-serif`, fillStyle: ink, textAlign: "center", textBaseline: "middle" })
-    pen.fillText(text, x + dx * size, y + dy * size)
-  }
-  function ball(point, filled) {
-    pen.beginPath()
-    pen.arc(...at(point), size * (filled ? 0.5 : 0.3), 0, 2 * Math.PI)
-    Object.assign(pen, { fillStyle: filled ? stateColour : "white", strokeStyle: filled ? "white" : planeColour, lineWidth: 1.5 })
-    pen.setLineDash([]), pen.fill(), pen.stroke()
+/** One painting of the surface and its states, as `seen` by `project`. */
+class Painting {
+  constructor(pen, seen, { colours, type_size, home, state, vertices, rim }) {
+    Object.assign(this, { pen, seen, colours, state, vertices, rim })
+    this.typeSize = type_size
+    this.planeRadius = home.plane_radius
+    this.boxHeight = home.height
+    this.labels = [] // written last, so that nothing covers them
   }
 
-  const labels = []
-  for (const [axis, name] of [[0, "m"], [1, "g"]]) {
-    const place = (along, across) => (axis ? [across, along, 0] : [along, across, 0])
-    const near = Math.sign(toEye[1 - axis]) || 1
-    const outward = unit([dot(place(0, near), right), -dot(place(0, near), up), 0])
-    const length = Math.hypot(dot(place(1, 0), right) * stretch, dot(place(1, 0), up) * scale)
-    for (const value of [-1, -0.5, 0, 0.5, 1]) {
-      trace([place(value, -1), place(value, 1)], { stroke: grid })
-      trace([place(value, near), place(value, near * 1.04)], { stroke: muted })
-      const room = length > 1.5 * size && (Number.isInteger(value) || length > 6 * size)
-      if (room) labels.push([tick(value), place(value, near), [outward[0] * 1.5, outward[1] * 1.2]])
+  /**
+   * The surface is concave, so the order is exact: its far side, what lies under it, its near
+   * side. A tangent plane is wholly behind it or wholly in front.
+   */
+  paint(faces) {
+    const { pen, seen, colours } = this
+    const { points, touch, slopes, pinned = [] } = this.state
+    const planeInFront = slopes && dot(this.planeNormal(), seen.toEye) > 0
+    const [touchM, , touchS] = touch ?? []
+    const isOnTop = ([m, , s]) => planeInFront && m === touchM && touchS - s < ON_SURFACE
+    const facesEye = ({ normal }) => dot(normal, seen.toEye) > 0
+
+    this.floorAxis("m", (along, across) => [along, across, 0])
+    this.floorAxis("g", (along, across) => [across, along, 0])
+    this.entropyAxis()
+    this.trace(ALLOWED_STATES, { fill: `${colours.muted}22` })
+    if (slopes && !planeInFront) this.plane()
+    this.side(faces.filter((face) => !facesEye(face)), 0.6)
+    for (const point of points) {
+      const [m, g] = point
+      this.stem(point)
+      this.trace([this.lift(point), this.lift([m, g, touchS])], { stroke: colours.ink, lineWidth: 2.5 })
+      if (!isOnTop(point)) this.ball(point)
     }
-    trace([place(-1, near), place(1, near)], { stroke: muted })
-    labels.push([name, place(0, near), [outward[0] * 3.2, outward[1] * 2.6], "italic 600"])
+    this.side(faces.filter(facesEye), 0.72)
+    for (const edge of this.rim) this.trace(edge.map((i) => this.lift(this.vertices[i])), { stroke: colours.rim, lineWidth: 1.2 })
+    if (planeInFront) this.plane()
+    pen.globalAlpha = 0.45
+    for (const point of pinned) {
+      this.stem(point)
+      this.ball(point)
+    }
+    pen.globalAlpha = 1
+    for (const point of points) {
+      if (isOnTop(point)) this.ball(point)
+      else this.circle(point, 0.5, { stroke: colours.state, lineWidth: 2 }) // a ring keeps it easy to find
+    }
+    for (const label of this.labels) this.write(label)
   }
-  trace([zFoot, add(zFoot, [0, 0, ceiling])], { stroke: muted })
-  for (const s of [0.2, 0.4, 0.6]) {
-    const point = add(zFoot, [0, 0, HEIGHT * s])
-    trace([point, add(point, right, -0.04)], { stroke: muted })
-    if (Math.cos(tilt) * scale * HEIGHT * 0.2 > size) labels.push([tick(s), point, [-1.4, 0]])
-  }
-  labels.push(["s", add(zFoot, [0, 0, ceiling]), [0, -0.8], "italic 600"])
-  trace([[-1, 1, 0], [1, 1, 0], [0, -1, 0]], { fill: `${muted}22` })
 
-  // The surface is concave, so the order is exact: its far side, what lies under it, its near
-  // side. A tangent plane is wholly behind it or wholly in front.
-  const { points, touch, slopes, pinned = [] } = model.state
-  const normal = slopes && unit([-HEIGHT * slopes[0], -HEIGHT * slopes[1], 1])
-  const planeInFront = normal && dot(normal, toEye) > 0
-  function drawPlane() {
-    const a = unit([1, 0, HEIGHT * slopes[0]])
-    const b = cross(normal, a)
-    const corner = (i, j) => add(add(lift(touch), a, i * PLANE_RADIUS), b, j * PLANE_RADIUS)
-    trace([corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, 1)], { fill: `${planeColour}38`, stroke: planeColour, lineWidth: 1.5 })
-    for (const [i, j] of [[1, 0], [0, 1]]) trace([corner(-i, -j), corner(i, j)], { stroke: `${planeColour}88` })
-    ball(lift(touch), false)
+  /** An axis and its grid. `place` gives the floor's point so far along this axis and across it. */
+  floorAxis(name, place) {
+    const { seen, colours, typeSize } = this
+    const nearEdge = Math.sign(dot(place(0, 1), seen.toEye)) || 1
+    const middle = place(0, nearEdge)
+    const [outX, outY] = unit([dot(middle, seen.right), -dot(middle, seen.up)])
+    const unitLength = Math.hypot(...minus(seen.pixel(place(1, 0)), seen.pixel(place(0, 0))))
+    for (const value of FLOOR_TICKS) {
+      const point = place(value, nearEdge)
+      this.trace([place(value, -1), place(value, 1)], { stroke: colours.grid })
+      this.trace([point, place(value, nearEdge * 1.04)], { stroke: colours.muted })
+      const roomNeeded = (Number.isInteger(value) ? 1.5 : 6) * typeSize
+      if (unitLength > roomNeeded) this.labels.push({ text: tickLabel(value), point, offset: [outX * 1.5, outY * 1.2] })
+    }
+    this.trace([place(-1, nearEdge), place(1, nearEdge)], { stroke: colours.muted })
+    this.labels.push({ text: name, point: middle, offset: [outX * 3.2, outY * 2.6], style: AXIS_NAME_STYLE })
   }
-  const drawFaces = (near) => {
-    // Translucent triangles would show their seams, so each side is drawn solid and then faded.
+
+  entropyAxis() {
+    const { foot, ceiling, right, pixel } = this.seen
+    const stroke = this.colours.muted
+    const top = add(foot, [0, 0, ceiling])
+    const at = (s) => add(foot, this.lift([0, 0, s]))
+    const tickSpacing = Math.hypot(...minus(pixel(at(ENTROPY_TICKS[0])), pixel(foot)))
+    this.trace([foot, top], { stroke })
+    for (const s of ENTROPY_TICKS) {
+      this.trace([at(s), add(at(s), right, -0.04)], { stroke })
+      if (tickSpacing > this.typeSize) this.labels.push({ text: tickLabel(s), point: at(s), offset: [-1.4, 0] })
+    }
+    this.labels.push({ text: "s", point: top, offset: [0, -0.8], style: AXIS_NAME_STYLE })
+  }
+
+  planeNormal() {
+    const [slopeM, slopeG] = this.state.slopes
+    return unit([-this.boxHeight * slopeM, -this.boxHeight * slopeG, 1])
+  }
+
+  /** The tangent plane, with a cross where it touches. */
+  plane() {
+    const { touch, slopes: [slopeM] } = this.state
+    const colour = this.colours.plane
+    const along = unit(this.lift([1, 0, slopeM]))
+    const across = cross(this.planeNormal(), along)
+    const corner = (i, j) => add(add(this.lift(touch), along, i * this.planeRadius), across, j * this.planeRadius)
+    this.trace([corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, 1)], { fill: `${colour}38`, stroke: colour, lineWidth: 1.5 })
+    this.trace([corner(-1, 0), corner(1, 0)], { stroke: `${colour}88` })
+    this.trace([corner(0, -1), corner(0, 1)], { stroke: `${colour}88` })
+    this.circle(touch, 0.3, { fill: "white", stroke: colour, lineWidth: 1.5 })
+  }
+
+  /** Translucent triangles would show their seams, so a side is drawn solid and then faded. */
+  side(faces, opacity) {
+    const { pen, seen } = this
     const layer = h("canvas", { width: pen.canvas.width, height: pen.canvas.height })
-    const whole = pen
-    pen = layer.getContext("2d")
-    pen.setTransform(whole.getTransform())
-    pen.lineJoin = "round"
-    for (const { corners, normal, colour } of faces) {
-      if (dot(normal, toEye) > 0 === near) trace(corners, { fill: colour, stroke: colour })
-    }
-    pen = whole
-    pen.globalAlpha = near ? 0.72 : 0.6
-    pen.drawImage(layer, 0, 0, width, height)
+    const layerPen = layer.getContext("2d")
+    layerPen.setTransform(pen.getTransform())
+    layerPen.lineJoin = "round"
+    for (const { corners, colour } of faces) this.trace(corners, { fill: colour, stroke: colour }, layerPen)
+    pen.globalAlpha = opacity
+    pen.drawImage(layer, 0, 0, seen.width, seen.height)
     pen.globalAlpha = 1
   }
-  const isOnTop = (point) => planeInFront && point[0] === touch[0] && touch[2] - point[2] < 0.004
-  if (normal && !planeInFront) drawPlane()
-  drawFaces(false)
-  for (const point of points) {
-    trace([lift([point[0], point[1], 0]), lift(point)], { stroke: stateColour, lineWidth: 1.5, dash: [4, 3] })
-    trace([lift(point), lift([point[0], point[1], touch[2]])], { stroke: ink, lineWidth: 2.5 })
-    if (!isOnTop(point)) ball(lift(point), true)
+
+  /** From the floor up to a state. */
+  stem([m, g, s]) {
+    this.trace([[m, g, 0], this.lift([m, g, s])], { stroke: this.colours.state, lineWidth: 1.5, dash: [4, 3] })
   }
-  drawFaces(true)
-  for (const edge of model.rim) trace(edge.map((i) => lift(model.vertices[i])), { stroke: model.colours.rim, lineWidth: 1.2 })
-  if (planeInFront) drawPlane()
-  pen.globalAlpha = 0.45
-  for (const point of pinned) {
-    trace([lift([point[0], point[1], 0]), lift(point)], { stroke: stateColour, lineWidth: 1.5, dash: [4, 3] })
-    ball(lift(point), true)
+
+  ball(state) {
+    this.circle(state, 0.5, { fill: this.colours.state, stroke: "white", lineWidth: 1.5 })
   }
-  pen.globalAlpha = 1
-  for (const point of points) {
-    if (isOnTop(point)) ball(lift(point), true)
-    else {
-      // A ring keeps a state under the surface easy to find.
-      pen.beginPath()
-      pen.arc(...at(lift(point)), size * 0.5, 0, 2 * Math.PI)
-      Object.assign(pen, { strokeStyle: stateColour, lineWidth: 2 }).setLineDash([]), pen.stroke()
-    }
+
+  /** Round a state (m, g, s). `radius` is in sizes of the type. */
+  circle(state, radius, look) {
+    this.pen.beginPath()
+    this.pen.arc(...this.seen.pixel(this.lift(state)), radius * this.typeSize, 0, 2 * Math.PI)
+    inkPath(this.pen, look)
   }
-  for (const label of labels) write(...label)
+
+  /** A line or a polygon through points of the box. */
+  trace(points, look, pen = this.pen) {
+    pen.beginPath()
+    for (const point of points) pen.lineTo(...this.seen.pixel(point))
+    if (look.fill) pen.closePath()
+    inkPath(pen, look)
+  }
+
+  /** `offset` is in sizes of the type. */
+  write({ text, point, offset, style = "" }) {
+    const font = `${style} ${this.typeSize}px system-ui, sans-serif`
+    Object.assign(this.pen, { font, fillStyle: this.colours.ink, textAlign: "center", textBaseline: "middle" })
+    this.pen.fillText(text, ...add(this.seen.pixel(point), offset, this.typeSize))
+  }
+
+  lift(state) {
+    return inBox(state, this.boxHeight)
+  }
+}
+
+/** Fills and strokes the pen's present path. */
+function inkPath(pen, { fill, stroke, lineWidth = 1, dash = [] }) {
+  if (fill) {
+    pen.fillStyle = fill
+    pen.fill()
+  }
+  if (stroke) {
+    Object.assign(pen, { strokeStyle: stroke, lineWidth })
+    pen.setLineDash(dash)
+    pen.stroke()
+  }
 }
 
 export function render({ model }) {
@@ -146,47 +226,69 @@ export function render({ model }) {
     role: "img", tabindex: 0, "aria-label": "The entropy surface. Drag, or press the arrow keys, to turn it.",
     style: "position: absolute; inset: 0; width: 100%; height: 100%; cursor: grab; touch-action: pan-y",
   })
+  const home = { turn: model.home.turn, tilt: model.home.tilt }
+  const camera = { ...home, ...model.camera }
   let faces = null
-  const { height, plane_radius, ...HOME } = model.home
-  HEIGHT = height
-  PLANE_RADIUS = plane_radius
-  const camera = { ...HOME, ...model.camera }
-  const drawOn = (target, width, height, ratio) => {
+  let frame = null
+  let lastPointer = null // while it is held
+
+  function drawOn(target, width, height, ratio) {
     Object.assign(target, { width: width * ratio, height: height * ratio })
+    if (!model.vertices.length) return target
+    faces ??= facesOf(model)
     const pen = target.getContext("2d")
     pen.scale(ratio, ratio)
-    if (model.vertices.length) paint(pen, width, height, model, (faces ??= facesOf(model)), camera)
+    new Painting(pen, project(width, height, camera, model.type_size, model.home.height), model).paint(faces)
     return target
   }
-  let frame = null
-  const redraw = () => {
+
+  function redraw() {
     frame ??= requestAnimationFrame(() => {
       frame = null
       if (canvas.clientWidth) drawOn(canvas, canvas.clientWidth, canvas.clientHeight, devicePixelRatio)
     })
   }
-  const rotate = (turn, tilt) => {
+
+  function rotate(turn, tilt) {
     camera.turn += turn
     camera.tilt = Math.max(0.05, Math.min(1.45, camera.tilt + tilt))
     redraw()
   }
-  const keep = () => (model.camera = { ...camera })
-  let last = null
-  canvas.addEventListener("pointerdown", (event) => ((last = event), canvas.setPointerCapture(event.pointerId)))
-  canvas.addEventListener("lostpointercapture", () => ((last = null), keep()))
+
+  function sendCamera() {
+    model.camera = { ...camera }
+  }
+
+  canvas.addEventListener("pointerdown", (event) => {
+    lastPointer = event
+    canvas.setPointerCapture(event.pointerId)
+  })
   canvas.addEventListener("pointermove", (event) => {
-    if (last) rotate((last.clientX - event.clientX) / 110, (event.clientY - last.clientY) / 160), (last = event)
+    if (!lastPointer) return
+    rotate((lastPointer.clientX - event.clientX) / 110, (event.clientY - lastPointer.clientY) / 160)
+    lastPointer = event
+  })
+  canvas.addEventListener("lostpointercapture", () => {
+    lastPointer = null
+    sendCamera()
   })
   canvas.addEventListener("keydown", (event) => {
-    const step = { ArrowLeft: [0.12, 0], ArrowRight: [-0.12, 0], ArrowUp: [0, -0.08], ArrowDown: [0, 0.08] }[event.key]
-    if (step) event.preventDefault(), rotate(...step), keep()
+    if (!(event.key in ARROW_TURNS)) return
+    event.preventDefault()
+    rotate(...ARROW_TURNS[event.key])
+    sendCamera()
   })
   const observer = new ResizeObserver(redraw)
   observer.observe(canvas)
   model.on("remove", () => observer.disconnect())
   model.on(["state", "type_size", "vertices"], redraw)
-  // For the card around it.
+
+  // For the card round it.
   canvas.drawAt = ({ width, height, scale }) => drawOn(h("canvas"), width, height, scale)
-  canvas.resetView = () => (Object.assign(camera, HOME), keep(), redraw())
+  canvas.resetView = () => {
+    Object.assign(camera, home)
+    sendCamera()
+    redraw()
+  }
   return canvas
 }
