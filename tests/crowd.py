@@ -68,7 +68,7 @@ class Student:
         return await self.ask(self.controls, {name: value})
 
     async def ask(self, component, request):
-        """Sends a request to the component with this id. Returns the seconds until the answer."""
+        """Sends a request to the component with this id. Returns the seconds until `answer`."""
         self.serial += 1
         entries = [
             ["model", {"id": component}],
@@ -76,7 +76,7 @@ class Student:
         ]
         start = time.perf_counter()
         await self._event("data_event", entries)
-        await self._until('"served"')
+        self.answer = await self._until('"served"')
         return time.perf_counter() - start
 
     async def fidget(self, seconds, seed):

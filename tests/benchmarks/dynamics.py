@@ -1,14 +1,17 @@
 """The Dynamics page against a bare JavaScript loop, and against an empty animation loop."""
 
 import statistics
+import sys
 import time
+from pathlib import Path
 
-import psutil
+from measuring import processor_seconds
 from playwright.sync_api import expect, sync_playwright
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
 from driving import Server, Visitor, launch
 
-SITES, ROUNDS, SECONDS, MEMORY_SECONDS = 200, 9, 1.5, 30
+SITES, ROUNDS, SECONDS, MEMORY_SECONDS = 200, 7, 1.5, 30
 PAGE = f"?v=1&page=dynamics&j=-0.5&j_mf=1.25&ring_sites={SITES}&ring_paused=true"
 
 # The same chain and heat bath, with one table of probabilities and nothing drawn or counted.
@@ -93,13 +96,11 @@ def long_run(user, server):
     user.click("Play")
     user.page.wait_for_timeout(3000)
     messages.clear()
-    process = psutil.Process(server.process.pid)
-    family = [process, *process.children(recursive=True)]
-    before, sizes = sum(sum(p.cpu_times()[:2]) for p in family), [heap()]
+    before, sizes = processor_seconds(server), [heap()]
     for _ in range(5):
         user.page.wait_for_timeout(200 * MEMORY_SECONDS)
         sizes.append(heap())
-    used = sum(sum(p.cpu_times()[:2]) for p in family) - before
+    used = processor_seconds(server) - before
     print(f"In {MEMORY_SECONDS} s: {len(messages)} messages, {1000 * used:.0f} ms of the server")
     print(f"The tab's memory in MB: {sizes}")
 

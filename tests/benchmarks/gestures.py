@@ -1,83 +1,48 @@
-"""From a gesture to its paint: `gestures.py [CHECKOUT]`, beside the release in that folder."""
+"""From a gesture to its paint, against the same page with no physics. `gestures.py [STROKES]`"""
 
-import os
-import random
 import sys
-import time
-from contextlib import ExitStack
 from pathlib import Path
-from statistics import mean, median
+from statistics import median
 
-from pages import GESTURE, first_plot, processor_seconds
+from measuring import KARDAR, STEPS, baseline, processor_seconds, stroke
 from playwright.sync_api import sync_playwright
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
 from driving import Server, Visitor, launch
 
-KARDAR = "?page=phase&j=-0.2&j_mf=0.5&temperature=0.39"
-SLIDER, RELEASE = "A slider on Explore", "The same in the release"
+NO_PHYSICS, SLIDER = "A slider on Explore with no physics", "A slider on Explore"
+RANGE_6 = "?h=0.2&j_mf=0.9&window=6&couplings=1,3:-0.5;1,2,4:0.3;1,3,6:0.2"
 # The link, what it is compared with, and the most that the ratio should be.
 CASES = {
-    RELEASE: ("", RELEASE, 1),
-    SLIDER: ("", RELEASE, 0.75),
+    NO_PHYSICS: ("", NO_PHYSICS, None),
+    SLIDER: ("", NO_PHYSICS, 1.5),
+    "The same in 3D": ("?entropy_view=3d", NO_PHYSICS, None),
+    "The same at range 6": (RANGE_6, NO_PHYSICS, None),
+    "The same with 10^6 sampled spins": ("?sampled=1&sample_size=1e6", NO_PHYSICS, None),
     "A slider in Zoom out": ("?explore_view=zoom", SLIDER, 1.25),
     "A drag on the phase diagram": (KARDAR, SLIDER, 1.25),
     "The same, microcanonical": (f"{KARDAR}&ensemble=microcanonical", SLIDER, 1.25),
 }
 
 
-def stroke(user, backwards):
-    """Milliseconds for each step of a held gesture, always to a chain that is new to the server."""
-    on_diagram = "page=phase" in user.page.url
-    if on_diagram:
-        node = user.card("Phase diagram")
-        user.page.mouse.move(*user.pixel("Phase diagram", -0.4, 0.5))
-    else:
-        node = user.page.get_by_role("slider", name="Neighbours j")
-        node.hover()
-    user.page.mouse.down()
-    node, times = node.element_handle(), []
-    for step in range(16):
-        part = abs(backwards - step / 16) + random.uniform(0, 0.04)
-        # The drag crosses both tricritical points.
-        place = (-0.48 + 0.24 * part, 0.3 + 0.3 * part)
-        place = user.pixel("Phase diagram", *place) if on_diagram else (0.6 * part, 0)
-        time.sleep(random.uniform(0.1, 0.15))
-        times.append(node.evaluate(GESTURE, list(place)))
-    user.page.mouse.up()
-    return times[1:]
-
-
-def serve(checkout):
-    os.environ["PYTHONPATH"] = os.pathsep.join(str(checkout / p) for p in ("core", "dashboard"))
-    return Server()
-
-
-def main(release=None, strokes=8):
-    here = Path(__file__).parents[2]
-    with ExitStack() as stack:
-        browser = launch(stack.enter_context(sync_playwright()))
-        old, new = (stack.enter_context(serve(Path(path))) for path in (release or here, here))
-        servers = dict.fromkeys(CASES, new) | {RELEASE: old}
+def main(strokes=4):
+    with sync_playwright() as playwright, Server() as real, baseline("no-physics") as empty:
+        browser = launch(playwright)
+        servers = dict.fromkeys(CASES, real) | {NO_PHYSICS: empty}
         users = {name: Visitor(browser, servers[name].url).open(CASES[name][0]) for name in CASES}
         times, used = {name: [] for name in CASES}, dict.fromkeys(CASES, 0)
-        for count in range(int(strokes)):
+        for count in range(strokes):
             for name, user in users.items():
                 before = processor_seconds(servers[name])
-                times[name] += stroke(user, count % 2)
+                times[name] += stroke(user, backwards=count % 2)
                 used[name] += processor_seconds(servers[name]) - before
-        for name, (_, other, target) in CASES.items():
-            ratio = median(times[name]) / median(times[other])
-            print(
-                f"{name}: {median(times[name]):.0f} ms (mean {mean(times[name]):.0f}, server "
-                f"{1000 * used[name] / int(strokes) / 18:.0f}), ratio {ratio:.2f} (target {target})"
-            )
-            users[name].close()
-        firsts = [
-            [first_plot(browser, server) for server in (old, new)] for _ in range(int(strokes))
-        ]
-        before, after = map(median, zip(*firsts[1:], strict=True))
-        print(f"First plot: {after:.0f} ms for {before:.0f}, ratio {after / before:.2f} (target 1)")
+    for name, (_, other, target) in CASES.items():
+        step = median(times[name])
+        server = 1000 * used[name] / (strokes * (STEPS + 2))  # a press and a release count too
+        wanted = f" (target {target})" if target else ""
+        ratio = step / median(times[other])
+        print(f"{name}: {step:.0f} ms (server {server:.0f}), ratio {ratio:.2f}{wanted}")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*map(int, sys.argv[1:]))

@@ -1,26 +1,27 @@
-"""A class joins at once: `joining.py [CHECKOUT [CASE ...]]`, beside the release in that folder.
+"""A class joins at once, against the same server with no pages built ahead.
 
 Each user fetches the page, its scripts and its document. The time is until the last has them all.
 """
 
 import asyncio
-import os
 import sys
 import time
 from pathlib import Path
 
-from pages import CLASS_SIZE, megabytes, processor_seconds, wait_until_idle
+from measuring import CLASS_SIZE, megabytes, processor_seconds, wait_until_idle
 from tornado.httpclient import AsyncHTTPClient
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
 from crowd import Student
 from driving import Server
 
 CLASSROOM = ("--classroom", "--address", "127.0.0.1")
+BASELINE = "one process, nothing built ahead"
 CASES = {
+    BASELINE: ("", ("--processes", "1")),
     "one process": ("", (*CLASSROOM, "--processes", "1")),
     "one process, by a link to a lesson": ("?lesson=frustration", (*CLASSROOM, "--processes", "1")),
     "two processes": ("", (*CLASSROOM, "--processes", "2")),
-    "nothing built ahead": ("", ()),
 }
 
 
@@ -35,8 +36,8 @@ async def join_at_once(url):
     return seconds
 
 
-def measure(checkout, query, options):
-    os.environ["PYTHONPATH"] = os.pathsep.join(str(checkout / p) for p in ("core", "dashboard"))
+def measure(query, options):
+    """The last user's wait, the server's processor time, and its megabytes beforehand."""
     with Server(*options) as server:
         wait_until_idle(server)
         memory, used = megabytes(server), processor_seconds(server)
@@ -44,17 +45,17 @@ def measure(checkout, query, options):
         return seconds, processor_seconds(server) - used, memory
 
 
-def main(other=None, *names):
-    for name in names or CASES:
-        ours = measure(Path(__file__).resolve().parents[2], *CASES[name])
-        print(f"{name}: {ours[0]:.1f} s, {ours[1]:.1f} s of processor, {ours[2]:.0f} MB before")
-        if other:
-            theirs = measure(Path(other).resolve(), *CASES[name])
-            print(
-                f"  against {theirs[0]:.1f} s, {theirs[1]:.1f} s and {theirs[2]:.0f} MB: ratios "
-                f"{ours[0] / theirs[0]:.2f} and {ours[1] / theirs[1]:.2f} (target 0.5)"
-            )
+def main():
+    found = {}
+    for name, case in CASES.items():
+        wait, used, memory = found[name] = measure(*case)
+        usual_wait, usual_use, _ = found[BASELINE]
+        print(
+            f"{name}: {wait:.1f} s (ratio {wait / usual_wait:.2f}), "
+            f"{used:.1f} s of processor (ratio {used / usual_use:.2f}), {memory:.0f} MB before",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

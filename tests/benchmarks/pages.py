@@ -1,4 +1,4 @@
-"""The dashboard in Chromium: slider to paint, the first plot, a full class, and memory."""
+"""The dashboard in Chromium: the first plot, a full class, and memory. `pages.py [PART ...]`"""
 
 import asyncio
 import random
@@ -8,35 +8,22 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-import psutil
+from measuring import (
+    CLASS_SIZE,
+    GESTURE,
+    baseline,
+    megabytes,
+    processor_seconds,
+    wait_until_idle,
+)
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from crowd import Student, run
 from driving import Server, Visitor, launch
 
-CLASS_SIZE = 30
 MONTE_CARLO = "?page=reconstruct&source=monte-carlo&spins=10000000"
 
-# From an input event to the frame after its answer has been painted.
-GESTURE = """async (node, [x, y]) => {
-  const views = [...Bokeh.index.all_views()]
-  const sender = views.find(view => view.shadow_el?.contains(node)).model.data
-  const answered = new Promise(done => sender.properties.served.change.connect(done))
-  const plots = views.filter(v => v.frame && v.el.offsetParent)
-  const start = performance.now()
-  if (node.type === "range") {
-    Object.assign(node, { step: "any", value: x }).dispatchEvent(new Event("input"))
-  } else {
-    dispatchEvent(new PointerEvent("pointermove", { clientX: x, clientY: y }))
-  }
-  await answered
-  // Until a frame has been made, and no plot waits to be painted.
-  const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)))
-  const painted = () => plots.every(v => !v._invalidate_all && !v._invalidated_painters.size)
-  do await frame(); while (!painted())
-  return performance.now() - start
-}"""
 _WATCH_FIRST_PLOT = """window.firstPlot = new Promise(done => {
   const drawn = () => window.Bokeh?.index && [...Bokeh.index.all_views()].some(
     v => v.frame && v.el.offsetParent && v.frame.bbox.height > 50 && v.has_finished())
@@ -50,10 +37,6 @@ _WATCH_FIRST_PLOT = """window.firstPlot = new Promise(done => {
 })"""
 
 
-def baseline(kind):
-    return Server(command=(sys.executable, str(Path(__file__).with_name("baselines.py")), kind))
-
-
 def slider_to_paint(user, moves, pause=0.15):
     """Milliseconds for each move of j, always to a chain that the server has not solved."""
     slider = user.page.get_by_role("slider", name="Neighbours j")
@@ -62,29 +45,6 @@ def slider_to_paint(user, moves, pause=0.15):
         times.append(slider.evaluate(GESTURE, [random.uniform(0, 0.6), 0]))
         time.sleep(pause * random.uniform(0.8, 1.2))
     return times
-
-
-def compare_sliders(browser):
-    with Server() as real, baseline("no-physics") as empty:
-        range_6 = "?h=0.2&j_mf=0.9&window=6&couplings=1,3:-0.5;1,2,4:0.3;1,3,6:0.2"
-        users = {
-            "no physics": Visitor(browser, empty.url).open(),
-            "opening state": Visitor(browser, real.url).open(),
-            "3D view": Visitor(browser, real.url).open("?entropy_view=3d"),
-            "range 6": Visitor(browser, real.url).open(range_6),
-            "10^6 sampled spins": Visitor(browser, real.url).open("?sampled=1&sample_size=1e6"),
-        }
-        times = {name: [] for name in users}
-        for _ in range(4):
-            for name, user in users.items():
-                times[name] += slider_to_paint(user, 12)[2:]
-        for name, user in users.items():
-            ratio = median(times[name]) / median(times["no physics"])
-            target = " (target 1.5)" * (name == "opening state")
-            print(
-                f"Slider to paint, {name}: {median(times[name]):.0f} ms, ratio {ratio:.2f}{target}"
-            )
-            user.close()
 
 
 def first_plot(browser, server):
@@ -99,7 +59,7 @@ def first_plot(browser, server):
 def compare_first_plots(browser):
     with Server() as real, baseline("bare-panel") as bare:
         times = {real: [], bare: []}
-        for _ in range(13):
+        for _ in range(9):
             for server, found in times.items():
                 found.append(first_plot(browser, server))
         ours, theirs = (median(found[1:]) for found in times.values())
@@ -107,27 +67,6 @@ def compare_first_plots(browser):
             f"First plot: {ours:.0f} ms against {theirs:.0f} ms for a bare Panel page, "
             f"ratio {ours / theirs:.2f} (target 1.5)"
         )
-
-
-def processes(server):
-    first = psutil.Process(server.process.pid)
-    return [first, *first.children()]
-
-
-def megabytes(server):
-    return sum(process.memory_info().rss for process in processes(server)) / 1e6
-
-
-def processor_seconds(server):
-    return sum(sum(process.cpu_times()[:2]) for process in processes(server))
-
-
-def wait_until_idle(server):
-    """Until further processes have started, and the pages for a class are built."""
-    used = -1
-    while (now := processor_seconds(server)) > used + 0.1:
-        used = now
-        time.sleep(4)
 
 
 def full_class(browser, *options, seconds=25):
@@ -190,7 +129,6 @@ def opened_and_closed(_browser):
 
 
 PARTS = {
-    "slider": compare_sliders,
     "first": compare_first_plots,
     "class": full_class,
     "class-one-process": lambda browser: full_class(browser, "--processes", "1"),

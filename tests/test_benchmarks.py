@@ -1,0 +1,69 @@
+"""Every benchmark starts when it is run as documented."""
+
+import os
+import sys
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+import psutil
+import pytest
+
+from crowd import Student, run
+from driving import Server, find_chromium, wait_for
+
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "tests" / "benchmarks"
+SHARED = {"baselines.py", "measuring.py", "wide_files.py"}  # used by the others
+BENCHMARKS = sorted(path.name for path in FOLDER.glob("*.py") if path.name not in SHARED)
+START = 8  # seconds of processor time: past the imports, and into the first measurement
+
+
+def family(process):
+    return [process, *process.children(recursive=True)]
+
+
+def has_started(process):
+    """Whether it has ended, or it and its children have worked for long enough."""
+    with suppress(psutil.NoSuchProcess):  # a child may end meanwhile
+        if process.poll() is not None:
+            return True
+        return sum(sum(member.cpu_times()[:4]) for member in family(process)) > START
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", BENCHMARKS)
+def test_a_benchmark_starts(name, tmp_path):
+    source = (FOLDER / name).read_text(encoding="utf-8")
+    if "sklearn" in source and not find_spec("sklearn"):
+        pytest.skip('This needs pip install -e ".[benchmark]".')
+    if "playwright" in source and not find_chromium():
+        pytest.skip("This needs Chromium.")
+    scratch = dict.fromkeys(("TMPDIR", "TEMP"), str(tmp_path.parent))  # it will not tidy up
+    with (tmp_path / "log").open("wb") as log:
+        command = [sys.executable, f"tests/benchmarks/{name}"]
+        process = psutil.Popen(command, cwd=ROOT, stdout=log, stderr=log, env=os.environ | scratch)
+    try:
+        wait_for(lambda: has_started(process), 300)
+        status, output = process.poll(), (tmp_path / "log").read_text(errors="replace")
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            for member in family(process):
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+        process.wait()
+    assert not status, output
+    assert "Traceback" not in output
+
+
+@pytest.mark.slow
+def test_the_page_with_no_physics_shows_its_stored_states():
+    async def answer_to_a_move(url):
+        student = await Student().join(url)
+        await student.move("j", -1.5)
+        return student.answer
+
+    with Server(command=(sys.executable, str(FOLDER / "baselines.py"), "no-physics")) as server:
+        answer = run(answer_to_a_move(server.url))
+    assert "g = 0." in answer  # a real j of −1.5 gives a negative g
+    assert "g = \\u2212" not in answer
