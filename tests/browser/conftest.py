@@ -1,5 +1,6 @@
 import os
 import warnings
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -7,6 +8,14 @@ from playwright.sync_api import expect, sync_playwright
 from driving import Server, Visitor, find_chromium, launch
 
 expect.set_options(timeout=20_000)
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    """Every test in this folder is slow, unless it is marked as quick."""
+    for item in items:
+        if item.path.parent == Path(__file__).parent and not item.get_closest_marker("quick"):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,6 @@ from pytest import approx
 
 from isingchain_dashboard import assets
 
-pytestmark = pytest.mark.slow
-
 PATCHES_OFF = "window.bokehPatches = { isOff: () => true, missing: {} }"
 # These are called only by other patches, so not when all are off.
 INNER_PATCHES = {"measure the labels", "hide a tool's tooltips", "list a tool's tooltips"}
@@ -73,6 +71,7 @@ def use_the_plots(user, tmp_path):
     expect(user.page.locator("[data-moving-layers]")).to_have_count(0)
 
 
+@pytest.mark.quick
 def test_every_patch_finds_its_names(visit, tmp_path):
     user = visit("?h=0&j=0")
     use_the_plots(user, tmp_path)
