@@ -66,6 +66,7 @@ def test_a_parameter_keeps_its_default(release):
         assert {key: parameters[key].default for key in then} == then, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", ["kardar", "ladder", "phases", "rivals"])
 def test_a_public_module_imports_by_its_name(module):
     code = (
@@ -152,6 +153,7 @@ def test_the_lesson_of_the_second_release_opens_whole():
     assert ring.answer.values == {"pinned": ""}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", scripts())
 def test_a_script_from_a_page_or_the_manual_runs(script, tmp_path, monkeypatch, capsys):
     """Where its output is stored too, it prints the same numbers, to their last digit."""

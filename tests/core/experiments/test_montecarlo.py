@@ -59,6 +59,7 @@ def test_monte_carlo_agrees_with_the_exact_solution(model):
     assert 0.5 < np.sqrt(np.mean(found**2)) < 1.4
 
 
+@pytest.mark.slow
 def test_errors_allow_for_a_long_autocorrelation(monkeypatch):
     # Groups of independent rings stand in for runs with different seeds, at a fraction of the cost.
     monkeypatch.setattr(montecarlo, "RINGS", 64 * 60)

@@ -169,6 +169,7 @@ def test_a_near_tie_is_flagged_and_both_windows_are_fitted():
     assert ic.analyse({"++": 350, "+-": 150, "-+": 150, "--": 350}).runner_up is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [3, 4, 5, 8, 20])
 def test_windows_and_snapshots_are_not_taken_for_each_other(length):
     state, kinds = ic.Chain(CHAIN).solve(), Counter()

@@ -53,6 +53,7 @@ def distance(line, point, units=1):
     return np.linalg.norm(start + part[:, None] * run, axis=1).min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLANES)
 def test_every_line_ends_at_a_named_point_or_an_edge(name):
     _, diagram = drawn(name)
@@ -134,6 +135,7 @@ def test_the_lines_at_fixed_energy_are_kardars(name):
         assert distance(beyond, placed(temperature * np.log(temperature), temperature)) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "k"), [("short stub", -0.45), ("up up down", -0.24)])
 def test_the_band_against_a_brute_force_maximisation(name, k):
     """The energy of the jump is bisected, and the temperatures beside it are the band's edges."""

@@ -165,6 +165,7 @@ def test_arcs_pass_through_the_branches_with_their_kinds(h, sweep, temperature):
         assert sorted(m for m, _ in drawn) == pytest.approx([b.m for b in exact], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("temperature", [0.02, 5])
 @pytest.mark.parametrize("extra", [{}, {(1, 3): -2, (1, 2, 4): 2}, {(1, 6): 2, (1, 3): -2}])
 def test_corners_of_the_sliders_are_finite(temperature, extra):

@@ -63,6 +63,7 @@ def summary(thermal, sign=1):
     return found + [x for t in thermal.transitions for x in (t.order, t.value)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("couplings", "j_mf"), CHAINS, ids=str)
 def test_what_must_always_hold(couplings, j_mf):
     thermal = thermal_branches(model(couplings, j_mf), 0.01, 2.5)
@@ -103,6 +104,7 @@ def test_what_must_always_hold(couplings, j_mf):
             assert abs(cold - hot) > 0.5 * np.ptp(np.abs(sides))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("couplings", "j_mf"), CHAINS, ids=str)
 def test_inverting_a_stable_state_says_stable(couplings, j_mf):
     found = transitions(model(couplings, j_mf), "temperature", 0.3, 2.5) if j_mf > 0 else []

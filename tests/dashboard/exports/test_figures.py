@@ -60,6 +60,7 @@ def test_a_figure_follows_the_zoom_and_omits_what_does_not_bear_on_it():
     assert "Seed" not in "".join(written)
 
 
+@pytest.mark.slow
 def test_the_surface_is_a_pdf_of_vectors_with_its_font():
     dashboard = Dashboard({"entropy_view": "3d"})
     pdf = saved(dashboard, dashboard.page.entropy, "pdf")[1]
@@ -86,6 +87,7 @@ def test_a_card_with_no_answer_says_so():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_save_writes_a_page_for_each_plot_and_keeps_a_note_as_text(tmp_path):
     chain = ic.Chain({"1,2": 0.3})
@@ -105,6 +107,7 @@ def test_save_writes_a_page_for_each_plot_and_keeps_a_note_as_text(tmp_path):
         assert not (tmp_path / name).exists()
 
 
+@pytest.mark.slow
 def test_neither_a_page_nor_a_handout_loads_matplotlib():
     code = (
         "import sys; from isingchain_dashboard.pages.app import Dashboard;"

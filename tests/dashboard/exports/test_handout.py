@@ -22,6 +22,7 @@ def cards(found, step):
     return [card for card in steps if card]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("link", "name", "ends"),
     [
@@ -87,6 +88,7 @@ def test_steps_are_round_and_within_the_limits(name, choice, expected):
         assert steps_of(condition, page.session.values, *choice) == expected
 
 
+@pytest.mark.slow
 def test_a_handout_of_a_file_keeps_its_text_as_text():
     dashboard = Dashboard({"page": "data"})
     settled(dashboard).page.open_file("</script>_{a}.csv", b"x\n" + b"<b>\n</script>\n<b>\n" * 50)

@@ -26,6 +26,7 @@ def tell(page, **request):
     page.runner.receive({"token": page.runner.setup["token"], **request})
 
 
+@pytest.mark.slow
 def test_every_preset_has_a_ring_and_plots():
     page = opened()
     for title in presets("dynamics"):
@@ -83,6 +84,7 @@ def test_the_energy_and_the_gap_are_those_of_the_phase_page():
     assert (tables["energy"], tables["collective"][0]) == approx((-0.325, -50))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values",
     [
@@ -155,6 +157,7 @@ def test_explore_lays_the_finite_ring_over_the_limit():
     assert layer(page.energy, "finite")["y"] == []
 
 
+@pytest.mark.slow
 def test_the_plot_functions():
     chain, spins = ic.Chain({"1,2": -0.5}), [[1, 1, 1, -1], [1, -1, 1, -1], [1, 1, -1, 1]]
     ring = ic.ring(chain, 4, 1.25)

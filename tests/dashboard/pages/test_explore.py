@@ -45,6 +45,7 @@ def assert_sound(page):
     assert ("not determined" in page.couplings.caption) == (len(found["x"]) < len(truth))
 
 
+@pytest.mark.slow
 def test_every_corner_of_the_sliders():
     session, page = opened(entropy_view="3d")
     multispin = [{}, {"1,3": -2, "1,2,3": 2}, {"1,2,3,4": 2}]
@@ -55,6 +56,7 @@ def test_every_corner_of_the_sliders():
         assert_sound(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_random_slider_positions(seed):
     random = np.random.default_rng(seed)

@@ -47,6 +47,7 @@ def assert_sound(page):
         assert "could not be computed" not in card.notice
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("title", presets("phase"))
 def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
     shared.controls.receive({"action": ["Presets", title]})
@@ -60,6 +61,7 @@ def test_presets_draw_and_their_scripts_print_what_is_on_screen(shared, title):
         assert shared.caloric.caption.replace("/J", "").rstrip(".") in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS, ids=str)
 @pytest.mark.parametrize(
     "chain",
@@ -200,6 +202,7 @@ def test_a_click_beside_the_tricritical_point_lands_on_it(shared):
     assert shared.landscape.caption == "One minimum: a tricritical point."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("step", "kinds"), [(3, ["stable"] * 3), (4, ["stable"])])
 def test_the_lesson_on_transitions_lands_on_its_points(step, kinds):
     settings = Dashboard({"lesson": "transitions", "step": step, "revealed": True}).session.settings
@@ -254,6 +257,7 @@ def test_the_energy_yields_both_the_field_and_the_mean_field(shared):
     assert (shared.settings.h, shared.settings.j, shared.settings.j_mf) == approx((0.03, -0.2, 0.7))
 
 
+@pytest.mark.slow
 def test_the_tab_shows_kardars_diagram_only_from_the_untouched_opening_state():
     def after_the_tab(link, **changes):
         dashboard = Dashboard(link)

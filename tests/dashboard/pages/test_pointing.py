@@ -86,6 +86,7 @@ def test_a_pinned_coupling_stays_with_its_pattern():
         }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("link", "change"),
     [

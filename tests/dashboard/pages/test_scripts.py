@@ -69,6 +69,7 @@ def assert_redrawn(page):
         assert {type(element) for element in shown} - {hv.Labels} <= set(map(type, plot))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", VIEWS, ids=lambda link: "-".join(map(str, link.values())))
 def test_the_script_draws_each_card(link):
     page = settled(Dashboard(link)).page
@@ -99,6 +100,7 @@ def test_the_microcanonical_script_prints_the_state_at_the_chosen_energy(capsys)
     assert f"T/J = {temperature}" in page.caloric.description
 
 
+@pytest.mark.slow
 def test_run_as_a_program_it_saves_a_page_for_each_plot(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(Dashboard({"window": 2}).page.script(), {"__name__": "__main__"})

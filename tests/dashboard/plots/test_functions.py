@@ -95,6 +95,7 @@ def printed(plot):
     return output.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", sorted(set(plots.__all__) - {"save"}))
 def test_every_plot_renders_in_both_back_ends(name, caplog):
@@ -137,6 +138,7 @@ def test_the_caloric_curve_jumps_where_kardars_does():
     assert plots.magnetisation(thermal()).get(0).kdims[0].range == approx((0, 1.4))
 
 
+@pytest.mark.slow
 def test_plots_overlay_lay_out_and_take_options():
     low, high = plots.free_energy(BOND, 1.25), plots.free_energy(BOND, 2)
     top = hv.render(low * high).y_range.end

@@ -324,6 +324,7 @@ def test_snapshots(form):
     np.testing.assert_array_equal(sample_of(content).snapshots.codes, matrix < 0)
 
 
+@pytest.mark.slow
 def test_rows_wider_than_their_columns_can_be_named():
     matrix = np.random.default_rng(0).integers(0, 2, (2, 25_000))
     np.testing.assert_array_equal(sample_of(npy(matrix)).snapshots.codes, 1 - matrix)

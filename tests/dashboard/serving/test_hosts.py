@@ -82,6 +82,7 @@ def test_websockets_that_are_accepted(websocket, host, origin):
     assert websocket(host, origin)[0] == 101
 
 
+@pytest.mark.slow
 def test_a_classroom_answers_to_the_machines_name(monkeypatch):
     monkeypatch.setattr("socket.gethostname", lambda: "Desk.campus.test")
     for host in ("desk:5006", "desk.local:5006", "desk.campus.test:5006"):

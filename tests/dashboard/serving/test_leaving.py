@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+
 from crowd import Student, run
 from driving import Server
 
@@ -12,6 +14,7 @@ handle = Component._handle_msg
 Component._handle_msg = lambda self, data: (gc.collect(), handle(self, data))"""
 
 
+@pytest.mark.slow
 def test_the_console_shows_no_traceback():
     async def leave_in_haste(url):
         hasty, patient = await Student().join(url), await Student().join(url)

@@ -81,6 +81,7 @@ def test_a_busy_port_gets_a_clear_message(monkeypatch, capsys):
     assert f"Port {port} is in use" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_ipv6_loopback():
     try:
         socket.create_server(("::1", 0), family=socket.AF_INET6).close()

@@ -80,6 +80,7 @@ def test_a_spare_is_the_page_that_its_link_would_build(server):
     assert server.output().count("handed out") == len(LINKS) + 1
 
 
+@pytest.mark.slow
 def test_a_visit_built_again_for_a_slow_browser_names_no_outside_host(server):
     student = run(Student().join(f"{server.url}?page=lessons&h=0.4321", delay=1.5))
     assert (
