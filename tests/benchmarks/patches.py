@@ -1,13 +1,16 @@
 """What each patch of Bokeh and Panel gains: the same steps with all on, and with one off.
 
-`patches.py [browser | server] [ROUNDS]`. The costs are processor time and counts, for one step.
+`patches.py [PART ...]`. The costs are processor time and counts, so the machine need not be quiet.
+
+paints    New data for every layer of Explore, and a painting of every figure, in a tight loop.
+gestures  A step of a slider, and of a drag that moves the axes.
+server    A step of a slider, in the server.
 """
 
 import asyncio
 import json
 import random
 import sys
-from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
@@ -35,6 +38,7 @@ PATCHES = [
 # The second tab with all on shows how much is chance.
 SWITCHED_OFF = {"none": [], "none again": []} | {p: [p] for p in PATCHES} | {"all": PATCHES}
 GESTURES = {"A slider on Explore": "", "A microcanonical drag": f"{KARDAR}&ensemble=microcanonical"}
+REPAINTS = 10  # in one round
 MOVES = 100  # of a slider, in one round on the server
 
 # Also keeps, for each answer of the server, the milliseconds until its last painting ends.
@@ -55,7 +59,7 @@ _COUNT_CALLS = """() => {
       delays.push(0)
     })
     if (view.model.type !== "Plot") continue
-    view.repainted.connect(() => (delays[delays.length - 1] = performance.now() - answered))
+    view.repainted.connect(() => delays.fill(performance.now() - answered, -1))
     count(view, "_actual_paint", "paints")
     count(view, "_after_layout", "layouts")
     for (const axis of view.axis_views) {
@@ -65,9 +69,20 @@ _COUNT_CALLS = """() => {
   }
 }"""
 
+_REPAINT = """async (count) => {
+  const figures = [...Bokeh.index.all_views()].filter(v => v.frame && v.el.offsetParent)
+  for (let i = 0; i < count; i++) {
+    for (const figure of figures) {
+      for (const view of figure.computed_renderer_views) await view.set_data?.()
+      figure.invalidate_painters()
+      figure.repaint()
+    }
+  }
+}"""
+
 
 class Tab:
-    """A page with some patches off, and what its strokes have cost."""
+    """A page with some patches off."""
 
     def __init__(self, browser, url, off):
         self.user = Visitor(browser, url)
@@ -77,42 +92,53 @@ class Tab:
         self.user.open().page.evaluate(_COUNT_CALLS)
         self.devtools = self.user.context.new_cdp_session(self.user.page)
         self.devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
-        self.costs = Counter()
 
     def totals(self):
         metrics = self.devtools.send("Performance.getMetrics")["metrics"]
         metrics = {metric["name"]: metric["value"] for metric in metrics}
         return self.user.page.evaluate("calls") | {
-            "ms": 1000 * metrics["ProcessTime"],
-            "ms in scripts": 1000 * metrics["ScriptDuration"],
+            "ms": 1000 * metrics["TaskDuration"],  # of the page's own thread
             "styles": metrics["RecalcStyleCount"],
             "reflows": metrics["LayoutCount"],
         }
 
-    def measure(self, count):
+    def cost(self, action, count):
+        """By how much `action(user, count)` raises each of the totals."""
         before = self.totals()
-        stroke(self.user, backwards=count % 2, chance=random.Random(count))
-        self.costs.update({name: total - before[name] for name, total in self.totals().items()})
+        action(self.user, count)
+        return {name: total - before[name] for name, total in self.totals().items()}
 
 
-def in_browser(rounds=4):
+def compare_tabs(title, link, action, steps, rounds):
+    """Prints each tab's costs for one of the `steps` of an action: medians over the rounds."""
     with sync_playwright() as playwright, Server() as server:
         browser = launch(playwright)
-        for gesture, link in GESTURES.items():
-            tabs = {n: Tab(browser, server.url + link, off) for n, off in SWITCHED_OFF.items()}
-            for tab in tabs.values():
-                stroke(tab.user, backwards=True)  # until the scripts are compiled
-            for count in range(rounds):
-                for tab in tabs.values():
-                    tab.measure(count)
-            print(gesture)
-            for name, tab in tabs.items():
-                costs = [f"{n / rounds / STEPS:.1f} {what}" for what, n in tab.costs.items()]
-                delay = median(tab.user.page.evaluate("delays"))
-                print(
-                    f"  Off: {name}: {', '.join(costs)}; painted after {delay:.1f} ms", flush=True
-                )
-                tab.user.close()
+        tabs = {name: Tab(browser, server.url + link, off) for name, off in SWITCHED_OFF.items()}
+        costs = {name: [] for name in tabs}
+        for count in range(rounds + 1):
+            for name in random.Random(count).sample(list(tabs), len(tabs)):
+                costs[name].append(tabs[name].cost(action, count))
+        print(title)
+        for name, (_, *warm) in costs.items():  # the first round compiles the scripts
+            listed = [f"{median(c[what] for c in warm) / steps:.1f} {what}" for what in warm[0]]
+            if delays := tabs[name].user.page.evaluate("delays"):
+                listed.append(f"painted {median(delays):.1f} ms after the answer (wall time)")
+            print(f"  Off: {name}: {', '.join(listed)}", flush=True)
+
+
+def paints():
+    def repaint(user, _count):
+        user.page.evaluate(_REPAINT, REPAINTS)
+
+    compare_tabs("A painting of Explore", "", repaint, REPAINTS, rounds=9)
+
+
+def gestures():
+    def move(user, count):
+        stroke(user, backwards=count % 2, chance=random.Random(count))
+
+    for title, link in GESTURES.items():
+        compare_tabs(title, link, move, STEPS, rounds=2)
 
 
 async def _server_costs(servers, rounds):
@@ -139,11 +165,8 @@ def on_server(rounds=6):
         print(f"  Off: {name}: {cost:.2f} ms, ratio {cost / costs['none']:.2f}")
 
 
-def main(part=None, *rounds):
-    for name, measure in {"browser": in_browser, "server": on_server}.items():
-        if part in (None, name):
-            measure(*map(int, rounds))
-
+PARTS = {"paints": paints, "gestures": gestures, "server": on_server}
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -94,7 +94,8 @@ def test_the_script_of_a_file_needs_no_file(content):
 
 
 def test_the_microcanonical_script_prints_the_state_at_the_chosen_energy(capsys):
-    page = settled(Dashboard(VIEWS[6])).page
+    link = next(view for view in VIEWS if "hold_energy" in view)
+    page = settled(Dashboard(link)).page
     exec(numbers_of(page.script()), {})
     temperature = re.search(r"At e = -0.250: T = ([\d.]+)", capsys.readouterr().out)[1]
     assert f"T/J = {temperature}" in page.caloric.description
