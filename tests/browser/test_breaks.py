@@ -2,6 +2,9 @@
 
 import random
 import re
+from types import SimpleNamespace
+from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 import pytest
 from playwright.sync_api import expect
@@ -166,6 +169,29 @@ def test_a_closed_tab_is_freed_at_once_and_no_other_gets_its_visit(connect, serv
     user.page.close()
     wait_for(lambda: "freed v=1&h=0.321" in server.output(), seconds=60)  # half of a break
     assert "Traceback" not in server.output()
+
+
+def test_a_workers_tab_waits_for_its_own_process_while_the_first_one_answers(connect):
+    options = ("--classroom", "--address", "127.0.0.1", "--processes", "2")
+    prelude = "from isingchain_dashboard.serving import workers; workers._FEW_USERS = 0"
+    with Server(*options, prelude=prelude + "; server.CLASS_SIZE = 0") as front:
+
+        def port_given():
+            port = urlsplit(urlopen(f"{front.url}?page=lessons").url).port
+            return port != front.port and port
+
+        user, network = connect(SimpleNamespace(port=wait_for(port_given)), "?v=1&h=0.1")
+        user.type("Field h", 0.75)
+        expect(user.button("Undo")).to_be_enabled()
+        network.cut()
+        for _ in range(3):
+            with user.page.expect_request(re.compile(f"^{front.url}gone/")):
+                pass
+        network.mend()
+        expect(user.page.get_by_text(LOST)).to_have_count(0)
+        user.click("Undo")
+        expect(user.number("Field h")).to_have_value("0.1")
+        assert user.page.evaluate("window.isFirstLoad")
 
 
 def test_after_a_long_break_the_page_says_what_is_lost_and_nothing_else(connect):

@@ -1,6 +1,6 @@
 // Prepended to every component's script.
 
-/** An element. Strings become text nodes, so nothing given here is ever read as markup. */
+/** Makes an element. Strings become text nodes, so nothing given here is ever read as markup. */
 function h(tag, attributes = {}, ...children) {
   const node = document.createElement(tag)
   for (const [name, value] of Object.entries(attributes)) {
@@ -11,27 +11,29 @@ function h(tag, attributes = {}, ...children) {
   return node
 }
 
-/** Text in which _{...} is a subscript. */
+/** Makes the nodes of a text in which _{...} is a subscript. */
 function rich(text) {
-  return text.split(/_\{(.*?)\}/).map((part, i) => (i % 2 ? h("sub", {}, part) : part))
+  const parts = text.split(/_\{(.*?)\}/) // text and subscripts by turns
+  return parts.map((part, i) => (i % 2 === 1 ? h("sub", {}, part) : part))
 }
 
+/** Writes such a text where there can be no subscripts: j_{MF} becomes j_MF. */
 function plain(text) {
   return text.replace(/_\{(.*?)\}/g, "_$1")
 }
 
-/** HTML that the server has made safe. */
+/** Makes an element from HTML that the server has made safe. */
 function prose(html = "") {
   return Object.assign(h("div", { class: "prose" }), { innerHTML: html })
 }
 
-/** The items of a plot's key. */
+/** Makes the list items of a plot's key. */
 function keyItems(key) {
   return key.map(([symbol, colour, label]) =>
     h("li", {}, h("span", { class: "ink", style: `color: ${colour}`, "aria-hidden": "true" }, symbol), rich(label)))
 }
 
-/** For listeners outside the component, which must end with it. */
+/** Gives the signal that ends a listener outside a component when the component is removed. */
 function untilRemoved(model) {
   const removed = new AbortController()
   model.on("remove", () => removed.abort())
@@ -116,6 +118,7 @@ const ICONS = {
   tiles: "M4 4h6v6H4zm10 0h6v6h-6zM4 14h6v6H4zm10 0h6v6h-6z",
 }
 
+/** Makes a button that shows one of `ICONS`. */
 function iconButton(name, label, onclick) {
   const node = button("", onclick, { class: "icon", "aria-label": label, title: label })
   node.innerHTML = `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`
@@ -173,25 +176,33 @@ function showDialog(parent, title, ...content) {
   return dialog
 }
 
-/** A button that opens a list of [label, action] pairs beneath itself. */
+/** Places a menu's list beside the button that opens it, on the side that has room. */
+function placeMenu(list, opener) {
+  const box = opener.getBoundingClientRect()
+  const leftward = box.left > innerWidth / 2
+  const upward = box.top > innerHeight * 0.6
+  const room = upward ? box.top : innerHeight - box.bottom
+  Object.assign(list.style, {
+    top: upward ? "auto" : `${box.bottom + 4}px`,
+    bottom: upward ? `${innerHeight - box.top + 4}px` : "auto",
+    left: leftward ? "auto" : `${box.left}px`,
+    right: leftward ? `${innerWidth - box.right}px` : "auto",
+    maxHeight: `${room - 12}px`,
+  })
+}
+
+/** Makes a menu of [label, action] pairs. Returns its button and its list, which go side by side. */
 function menu(label, attributes, entries) {
   const list = h("div", { popover: true, class: "menu" })
   for (const [text, action] of entries) {
-    list.append(button(rich(text), () => (list.hidePopover(), action())))
+    const choose = () => {
+      list.hidePopover()
+      action()
+    }
+    list.append(button(rich(text), choose))
   }
   const opener = button(label, null, attributes)
   opener.popoverTargetElement = list
-  list.addEventListener("beforetoggle", () => {
-    const box = opener.getBoundingClientRect()
-    const leftward = box.left > innerWidth / 2
-    const upward = box.top > innerHeight * 0.6
-    list.style.inset = [
-      upward ? "auto" : `${box.bottom + 4}px`,
-      leftward ? `${innerWidth - box.right}px` : "auto",
-      upward ? `${innerHeight - box.top + 4}px` : "auto",
-      leftward ? "auto" : `${box.left}px`,
-    ].join(" ")
-    list.style.maxHeight = `${(upward ? box.top : innerHeight - box.bottom) - 12}px`
-  })
+  list.addEventListener("beforetoggle", () => placeMenu(list, opener))
   return [opener, list]
 }

@@ -6,14 +6,20 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+_INTERRUPTED = 130  # the exit status that shells give a command ended by Ctrl+C
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status.
+
+    `arguments` are the words after the program's name, by default those of the command line.
+    """
     # The matrices are small: threads in the linear algebra would only fight those of the server.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from isingchain import IsingError
 
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+    if _lacks_command(words):
         words.insert(0, "serve")
     options = _parser().parse_args(words)
     try:
@@ -22,7 +28,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"isingchain: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
+
+
+def _lacks_command(words: Sequence[str]) -> bool:
+    """Tell whether the words are only options of `serve`, which may go unnamed."""
+    if not words:
+        return True
+    return words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,6 +52,15 @@ def _parser() -> argparse.ArgumentParser:
 
     serve = commands.add_parser("serve", help="serve the dashboard")
     serve.set_defaults(run=_serve)
+    _add_serving_arguments(serve)
+
+    fit = commands.add_parser("fit", help="find the chain that describes a data file")
+    fit.set_defaults(run=fit_command.run)
+    fit_command.add_arguments(fit)
+    return parser
+
+
+def _add_serving_arguments(serve: argparse.ArgumentParser) -> None:
     serve.add_argument("--port", type=_port, help="default: the first free one from 5006")
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
     serve.add_argument("--classroom", action="store_true", help="serve the local network")
@@ -59,19 +81,16 @@ def _parser() -> argparse.ArgumentParser:
         help="another name by which browsers reach the server, such as that of a proxy",
     )
 
-    fit = commands.add_parser("fit", help="find the chain that describes a data file")
-    fit.set_defaults(run=fit_command.run)
-    fit_command.add_arguments(fit)
-    return parser
-
 
 def _port(text: str) -> int:
+    """Read the value of --port."""
     if not text.isdecimal() or not 1 <= int(text) <= 65535:
         raise argparse.ArgumentTypeError(f"{text} is not a port; give a number from 1 to 65535")
     return int(text)
 
 
 def _serve(options: argparse.Namespace) -> int:
+    """Run `isingchain serve`. Its imports wait until here, so that `fit` starts without Panel."""
     from ..pages.lessons.library import Library
     from ..serving.hosts import EVERYWHERE, LOOPBACK
     from ..serving.server import Site, serve
@@ -79,16 +98,25 @@ def _serve(options: argparse.Namespace) -> int:
     library = Library(options.lessons)
     for problem in library.problems:
         print(f"isingchain: lesson left out: {problem}", file=sys.stderr)
-    address = (options.address or "").strip("[]") or (EVERYWHERE if options.classroom else LOOPBACK)
-    processes = options.processes or (2 if options.classroom and (os.cpu_count() or 1) > 1 else 1)
-    if options.origin and processes > 1:
-        if options.processes:
+    address = (options.address or "").strip("[]")
+    if not address:
+        address = EVERYWHERE if options.classroom else LOOPBACK
+    site = Site(library, address, options.classroom, options.origin, _processes(options))
+    serve(site, options.port, browser=not options.no_browser)
+    return 0
+
+
+def _processes(options: argparse.Namespace) -> int:
+    """Choose the number of processes, and say so if it is not the one asked for."""
+    if options.origin:
+        if options.processes and options.processes > 1:
             print(
                 "isingchain: with --origin one process runs, since a proxy would not serve the "
                 "ports of others. For more, put several servers behind the proxy.",
                 file=sys.stderr,
             )
-        processes = 1
-    site = Site(library, address, options.classroom, options.origin, processes)
-    serve(site, options.port, not options.no_browser)
-    return 0
+        return 1
+    if options.processes:
+        return int(options.processes)
+    has_several_cores = (os.cpu_count() or 1) > 1
+    return 2 if options.classroom and has_several_cores else 1

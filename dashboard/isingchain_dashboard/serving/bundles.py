@@ -15,6 +15,7 @@ from tornado.routing import Matcher
 from tornado.web import RequestHandler, StaticFileHandler
 
 _PANEL = DIST_DIR / "panel.min.js"
+# By the path at which each is served.
 _FILES: dict[str, Path] = {
     f"/{LOCAL_DIST}panel.min.js": _PANEL,
     **{f"/static/js/{p.name}": p for p in (settings.bokehjs_path() / "js").glob("*.min.js")},
@@ -22,7 +23,10 @@ _FILES: dict[str, Path] = {
 
 
 def unused_bundles() -> list[str]:
-    """No page has WebGL or Bokeh's tables, but Panel 1.9 does not load without the tables."""
+    """List the bundles to leave out of the page, each by a part of its address.
+
+    No page has WebGL or Bokeh's tables, but Panel 1.9 does not load without the tables.
+    """
     needs_tables = b"@bokehjs/models/widgets/tables" in _PANEL.read_bytes()
     return ["/bokeh-gl."] if needs_tables else ["/bokeh-gl.", "/bokeh-tables."]
 
@@ -31,11 +35,15 @@ class Compressible(Matcher):
     """Matches a request for a bundle by its version, from a browser that can unpack it."""
 
     def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
-        wanted = request.method == "GET" and request.path in _FILES and "v" in request.arguments
-        return {} if wanted and "gzip" in request.headers.get("Accept-Encoding", "") else None
+        is_bundle = request.method == "GET" and request.path in _FILES
+        has_version = "v" in request.arguments
+        takes_gzip = "gzip" in request.headers.get("Accept-Encoding", "")
+        return {} if is_bundle and has_version and takes_gzip else None
 
 
 class Bundle(RequestHandler):
+    """Sends a compressed bundle, for the browser to keep."""
+
     def get(self) -> None:
         self.set_header("Content-Type", "text/javascript; charset=utf-8")
         self.set_header("Content-Encoding", "gzip")
@@ -43,7 +51,7 @@ class Bundle(RequestHandler):
         self.write(_compressed(self.request.path))
 
     def compute_etag(self) -> None:
-        """The address names the version."""
+        """Send no ETag: the address already names the version."""
 
 
 @cache

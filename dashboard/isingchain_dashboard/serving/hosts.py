@@ -24,39 +24,49 @@ from .adapters import network_addresses
 
 LOOPBACK = "127.0.0.1"
 EVERYWHERE = "0.0.0.0"
-_ALL_NETWORKS = {EVERYWHERE: (socket.AF_INET, LOOPBACK), "::": (socket.AF_INET6, "::1")}
-_HOST_AND_PORT = re.compile(r"(\[[0-9a-f:.]+\]|[\w*.-]+)(?::(\d{1,5}))?", re.ASCII)
+EVERYWHERE_IPV6 = "::"
+_HOST_AND_PORT = re.compile(r"(?P<name>\[[0-9a-f:.]+\]|[\w*.-]+)(:(?P<port>\d{1,5}))?", re.ASCII)
+_LONGEST_NAME = 253  # characters, as in the DNS
 
 
 def url(host: str, port: int) -> str:
+    """Write the address of the page, with the brackets that an IPv6 host needs."""
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
 def from_here(address: str) -> str:
-    """Where this machine reaches a server that listens on `address`."""
-    return _ALL_NETWORKS[address][1] if address in _ALL_NETWORKS else address
+    """Give the host at which this machine reaches a server that listens on `address`."""
+    return {EVERYWHERE: LOOPBACK, EVERYWHERE_IPV6: "::1"}.get(address, address)
 
 
 def from_outside(address: str) -> list[str]:
-    """Where other machines do, the likeliest for a classroom first."""
-    return network_addresses(_ALL_NETWORKS[address][0]) if address in _ALL_NETWORKS else [address]
+    """List the hosts at which other machines reach that server, the likeliest first."""
+    if address == EVERYWHERE:
+        return network_addresses(socket.AF_INET)
+    if address == EVERYWHERE_IPV6:
+        return network_addresses(socket.AF_INET6)
+    return [address]
 
 
 def split(host: str) -> tuple[str, int | None]:
-    """The name and the port in HOST[:PORT]. The name is empty if that is malformed."""
+    """Split HOST[:PORT] into the name and the port. The name is empty if that is malformed."""
     found = _HOST_AND_PORT.fullmatch(host.lower())
     if not found:
         return "", None
-    return found[1].strip("[]").removesuffix("."), int(found[2]) if found[2] else None
+    name = found["name"].strip("[]").removesuffix(".")
+    return name, int(found["port"]) if found["port"] else None
 
 
 @dataclass(frozen=True)
 class Names:
-    own: Sequence[str]
+    """The names to which the server answers."""
+
+    own: Sequence[str]  # of this machine
     origins: Sequence[str]  # given by --origin, perhaps with * for a part
 
     @classmethod
     def of(cls, address: str, classroom: bool, origins: Sequence[str]) -> "Names":
+        """Collect the names that the options of `isingchain serve` allow."""
         for origin in origins:
             if not split(origin)[0]:
                 raise IsingError(
@@ -71,11 +81,14 @@ class Names:
         return cls(own, [split(origin)[0] for origin in origins])
 
     def refused(self, host: str, origin: str | None) -> str | None:
-        """The name that bars a request with these headers, if one does."""
+        """Find the name that bars a request with these Host and Origin headers, if one does."""
         name, port = split(host)
         if not (name in self.own or _is_numeric(name) or self._is_origin(name)):
             return name
-        if origin is None or (page := origin.partition("://")[2]).lower() == host.lower():
+        if origin is None:
+            return None
+        _, _, page = origin.partition("://")  # the host of the page that made the request
+        if page.lower() == host.lower():
             return None
         # A proxy may rewrite Host. Any other page on another port is another program's.
         page_name, page_port = split(page)
@@ -88,7 +101,10 @@ class Names:
 
 
 def _is_numeric(name: str) -> bool:
-    """No web site can point a number elsewhere, and a laptop's changes with its network."""
+    """Tell whether a name is an IP address.
+
+    All are allowed: no web site can point one elsewhere, and a laptop's changes with its network.
+    """
     try:
         ipaddress.ip_address(name)
     except ValueError:
@@ -104,10 +120,14 @@ class Unlisted(Matcher):
 
     def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
         name = self._names.refused(request.host, request.headers.get("Origin"))
-        return None if name is None else {"target_kwargs": {"name": name[:253]}}
+        if name is None:
+            return None
+        return {"target_kwargs": {"name": name[:_LONGEST_NAME]}}
 
 
 class Refusal(RequestHandler):
+    """Refuses a request, and says how to allow the name that barred it."""
+
     def initialize(self, name: str) -> None:
         self._name = name
 
@@ -120,6 +140,7 @@ class Refusal(RequestHandler):
 
 @lru_cache(maxsize=256)  # so the console is told once for each name
 def _announce(name: str) -> str:
+    """Print the refusal of a name in the terminal, and return its words."""
     message = (
         f"isingchain does not answer to the name “{name or '?'}”. "
         f"If that name is yours, start the server with --origin {name or 'NAME'}\n"

@@ -25,7 +25,7 @@ from . import hosts
 from .bundles import Bundle, Compressible
 from .resuming import BrowserSocket, Connections, Resumable
 from .visits import TOKEN_LIFETIME, Arrival, Visits
-from .workers import Worker, share_visits
+from .workers import Worker, WorkerGone, share_visits
 
 DEFAULT_PORT = 5006
 CLASS_SIZE = 32  # so many can join at once without waiting for their pages to be built
@@ -35,7 +35,7 @@ _PORTS_TRIED = 1000  # Windows reserves them by the hundred
 
 @dataclass(frozen=True)
 class Site:
-    """What every process of one server has in common."""
+    """What every process of one server has in common: the options of `isingchain serve`."""
 
     library: Library
     address: str
@@ -44,34 +44,61 @@ class Site:
     processes: int = 1
 
     def join_addresses(self, port: int) -> list[str]:
-        reached = hosts.from_outside(self.address) if self.classroom else []
-        return [hosts.url(host, port) for host in reached]
+        """List the links by which a class may join, the likeliest first."""
+        if not self.classroom:
+            return []
+        return [hosts.url(host, port) for host in hosts.from_outside(self.address)]
 
     def listen(self, ports: range, front_port: int = 0) -> tuple[Server, Visits]:
-        """A server on the first free port. Links name `front_port`, or else that same port."""
+        """Make this process's server, on the first free one of `ports`.
+
+        `front_port` is the first process's port, which links name. It is 0 in that process itself.
+        """
         names = hosts.Names.of(self.address, self.classroom, self.origins)
-        seats = math.ceil(CLASS_SIZE / self.processes) if self.classroom or self.origins else 0
         _warm_up(self.library)
+        # The visits need the port, so they are made after the server that will call them.
         server = _first_free(lambda: visits.build(), self.address, ports)
-        joins = [] if self.origins else self.join_addresses(front_port or server.port)
-        visits = Visits(
-            self.library, seats, join_address=joins[0] if joins else "", front_port=front_port
-        )
+        join_address = self._join_address(front_port or server.port)
+        visits = Visits(self.library, self._seats(), join_address, server.port, front_port)
         _route(server, visits, names)
         logging.getLogger("asyncio").addFilter(_is_fault)
         server.io_loop.add_callback(visits.keep_stock)
         return server, visits
 
+    def _seats(self) -> int:
+        """The number of users for whom each process builds pages ahead."""
+        expects_class = self.classroom or self.origins
+        return math.ceil(CLASS_SIZE / self.processes) if expects_class else 0
+
+    def _join_address(self, port: int) -> str:
+        """The address for copied links and the QR code, or "" to use the browser's own."""
+        joins = self.join_addresses(port)
+        return joins[0] if joins and not self.origins else ""
+
 
 def serve(site: Site, port: int | None, browser: bool) -> None:
-    """Runs until interrupted. Without a `port`, takes the first free one from the default up."""
-    server, visits = site.listen(range(port, port + 1) if port else _ports_from(DEFAULT_PORT))
-    further = partial(site.listen, _ports_from(server.port + 1), server.port)
-    share_visits(visits, server.port, [Worker(further) for _ in range(site.processes - 1)])
+    """Serve the dashboard until interrupted, and open it in a browser if `browser` is true.
+
+    Without a `port`, the first free one from the default up is taken.
+    """
+    ports = range(port, port + 1) if port else _ports_from(DEFAULT_PORT)
+    server, visits = site.listen(ports)
+    listen_further = partial(site.listen, _ports_from(server.port + 1), server.port)
+    workers = [Worker(listen_further) for _ in range(site.processes - 1)]
+    share_visits(visits, server.port, workers)
 
     here = hosts.url(hosts.from_here(site.address), server.port)
+    print(_welcome(site, here, server.port), flush=True)
+    server.start()
+    if browser:
+        threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
+    server.io_loop.start()
+
+
+def _welcome(site: Site, here: str, port: int) -> str:
+    """What the terminal says once the server listens."""
     lines = [f"isingchain is at {here}  (Ctrl+C stops it)"]
-    joins = site.join_addresses(server.port)
+    joins = site.join_addresses(port)
     lines += [f"Students join at {join}  (Share > Show QR code)" for join in joins]
     if site.classroom and not joins:
         lines.append("This machine is on no network, so nobody else can join.")
@@ -79,18 +106,16 @@ def serve(site: Site, port: int | None, browser: bool) -> None:
         lines.append(
             f"{site.processes} processes share the users, on this port and the next free ones."
         )
-    print("\n".join(lines), flush=True)
-    server.start()
-    if browser:
-        threading.Thread(target=webbrowser.open, args=(here,), daemon=True).start()
-    server.io_loop.start()
+    return "\n".join(lines)
 
 
 def _ports_from(first: int) -> range:
+    """The ports to try, from `first` up."""
     return range(min(first, 65535), min(first + _PORTS_TRIED, 65536))
 
 
 def _first_free(page: Callable[[], object], address: str, ports: range) -> Server:
+    """Make a server of `page` on the first port that can be had, or say why none can."""
     causes = set()
     for port in ports:
         try:
@@ -121,6 +146,7 @@ def _first_free(page: Callable[[], object], address: str, ports: range) -> Serve
 
 
 def _route(server: Server, visits: Visits, names: hosts.Names) -> None:
+    """Put our routes before Bokeh's."""
     # Bokeh puts `extra_patterns` behind its own routes, where they would see none of these.
     application = server._tornado
     visits.context = application.applications["/"]
@@ -131,6 +157,7 @@ def _route(server: Server, visits: Visits, names: hosts.Names) -> None:
         Rule(hosts.Unlisted(names), hosts.Refusal),
         Rule(Compressible(), Bundle),
         Rule(Resumable(), BrowserSocket, {"connections": connections}),
+        Rule(PathMatches(r"/gone/(\d{1,5})"), WorkerGone, {"visits": visits}),
         Rule(PathMatches("/"), Arrival, page),
     ]
     application.add_handlers(".*", rules)
@@ -139,12 +166,12 @@ def _route(server: Server, visits: Visits, names: hosts.Names) -> None:
 
 
 def _is_fault(record: logging.LogRecord) -> bool:
-    """If a tab closes between the frames of an answer, Panel leaves the failed write unread."""
+    """Tell whether to log this record. A write to a tab that has just closed is no fault."""
     return not (record.exc_info and record.exc_info[0] is WebSocketClosedError)
 
 
 def _warm_up(library: Library) -> None:
-    """Fills the caches before the first visit, and tunes the interpreter for many users."""
+    """Fill the caches before the first visit, and tune the interpreter for many users."""
     Dashboard(library=library).close()
     pn.config.browser_info = False
     bokeh_settings.perform_document_validation = False  # a tenth of the cost of a visit

@@ -35,32 +35,45 @@ _TEMPLATE = BASE_TEMPLATE.environment.from_string(
 
 
 class Visits:
-    """Keeps enough spare visits to bring the users up to `seats`."""
+    """The visits of one process, among them the spares: visits built before anyone asks for them.
 
-    context: ApplicationContext
+    There are enough spares to bring the users up to `seats`. `join_address`, this process's `port`
+    and `front_port` are handed to each visit's `Frame`.
+    """
 
-    def __init__(self, library: Library, seats: int, **addresses: Any) -> None:
-        self._library, self._seats, self._addresses = library, seats, addresses
+    context: ApplicationContext  # Bokeh's list of the visits, set once the server exists
+
+    def __init__(
+        self, library: Library, seats: int, join_address: str, port: int, front_port: int
+    ) -> None:
+        self._library, self._seats = library, seats
+        self._join_address, self._port, self._front_port = join_address, port, front_port
+        # In the first process `workers.share_visits` replaces these two.
         self.elsewhere: Callable[[HTTPServerRequest], str | None] = lambda request: None
-        self.arriving = 0
+        self.has_worker_on: Callable[[int], bool] = lambda port: False
+        self.arriving = 0  # requests for the page that are not yet answered
         self.turn = asyncio.Lock()  # built side by side in threads, all would be ready last
         self._spares: list[ServerSession] = []
-        self._unclaimed: dict[str, Dashboard] = {}
-        self._next_spare = ""
-        self._awaited: dict[ServerSession, float] = {}
+        self._spare_dashboards: dict[str, Dashboard] = {}  # by the id of the spare
+        self._next_spare_id = ""
+        self._handed_out: dict[ServerSession, float] = {}  # and when, until their browsers connect
         self._last_arrival = -_QUIET
 
     @property
     def users(self) -> int:
+        """The number of visits that somebody has, or is waiting for."""
         return len(list(self.context.sessions)) - len(self._spares) + self.arriving
 
     def build(self) -> Frame:
-        """What the document that is being made will show."""
+        """Build the dashboard of the document that Bokeh is making, and return its frame."""
         document = pn.state.curdoc
         request = document.session_context.request
-        dashboard = Dashboard(_link(request), self._library, **self._addresses)
-        if document.session_context.id == self._next_spare:
-            self._unclaimed[document.session_context.id] = dashboard
+        dashboard = Dashboard(
+            _link(request), self._library, self._join_address, front_port=self._front_port
+        )
+        dashboard.frame.own_port = self._port
+        if document.session_context.id == self._next_spare_id:
+            self._spare_dashboards[document.session_context.id] = dashboard
         pn.state.on_session_destroyed(lambda _: dashboard.close())
         document.template = _TEMPLATE
         # Panel sets this only along with the HTML. A visit that is built again, for a browser
@@ -69,23 +82,26 @@ class Visits:
         return dashboard.frame
 
     async def take(self, request: HTTPServerRequest) -> ServerSession | None:
-        """A spare in the state of the request's link, if there is one and it saves work."""
+        """Hand out a spare in the state of the request's link, if one has that page built."""
         self._last_arrival = time.monotonic()
         link = _link(request)
-        if not (self._spares and self._unclaimed[self._spares[-1].id].is_on_page_of(link)):
+        if not self._spares:
+            return None
+        if not self._spare_dashboards[self._spares[-1].id].is_on_page_of(link):
             return None
         spare = self._spares.pop()
-        self._awaited[spare] = time.monotonic()
-        dashboard = self._unclaimed.pop(spare.id)
+        self._handed_out[spare] = time.monotonic()
+        dashboard = self._spare_dashboards.pop(spare.id)
         if link:
             await spare.with_document_locked(partial(_open, spare, dashboard, link))
         return spare
 
     async def keep_stock(self) -> None:
+        """Build spares whenever the server is quiet, for as long as it runs."""
         while self._seats:
-            self._release()
-            quiet = min(time.monotonic() - self._last_arrival, SCHEDULER.idle_time()) > _QUIET
-            if quiet and self.users + len(self._spares) < self._seats:
+            self._release_handed_out()
+            quiet_time = min(time.monotonic() - self._last_arrival, SCHEDULER.idle_time())
+            if quiet_time > _QUIET and self.users + len(self._spares) < self._seats:
                 async with self.turn:
                     await self._add_spare()
                 await asyncio.sleep(0.02)  # whoever came meanwhile is heard first
@@ -93,22 +109,25 @@ class Visits:
                 await asyncio.sleep(0.5)
 
     async def _add_spare(self) -> None:
-        self._next_spare = generate_session_id()
+        self._next_spare_id = generate_session_id()
         bare = HTTPServerRequest(
             start_line=RequestStartLine("GET", "/", "HTTP/1.0"), headers=HTTPHeaders()
         )
-        spare = await self.context.create_session_if_needed(self._next_spare, bare)
+        spare = await self.context.create_session_if_needed(self._next_spare_id, bare)
         spare.block_expiration()
         # Bokeh makes most default values when it first writes a document out.
         await spare.with_document_locked(spare.document.to_json)
         self._spares.append(spare)
 
-    def _release(self) -> None:
-        """A spare is kept until its browser connects: its token has no link to rebuild it from."""
-        for spare, taken in list(self._awaited.items()):
+    def _release_handed_out(self) -> None:
+        """Let Bokeh free a spare again once its browser has connected, or no longer can.
+
+        Until then it is kept, since its token has no link from which to build it anew.
+        """
+        for spare, taken in list(self._handed_out.items()):
             if spare.connection_count or time.monotonic() - taken > TOKEN_LIFETIME:
                 spare.unblock_expiration()
-                del self._awaited[spare]
+                del self._handed_out[spare]
 
 
 class Arrival(DocHandler):
@@ -138,9 +157,11 @@ class Arrival(DocHandler):
 
 
 def _link(request: Any) -> dict[str, str]:
+    """The arguments of a request's link. Of one that is given twice, the last counts."""
     return {name: given[-1].decode(errors="replace") for name, given in request.arguments.items()}
 
 
 async def _open(spare: ServerSession, dashboard: Dashboard, link: Mapping[str, str]) -> None:
+    """Put a spare's dashboard into the state of a link."""
     with set_curdoc(spare.document):
         dashboard.open(link)

@@ -15,6 +15,7 @@ import psutil
 from panel.io.server import Server
 from tornado.httputil import HTTPServerRequest
 from tornado.ioloop import PeriodicCallback
+from tornado.web import RequestHandler
 
 from isingchain import IsingError
 
@@ -133,8 +134,24 @@ def share_visits(visits: Visits, port: int, workers: list[Worker]) -> None:
         return f"{address}?{request.query}" if request.query else address
 
     visits.elsewhere = elsewhere
+    visits.has_worker_on = lambda asked: any(worker.port.value == asked for worker in workers)
     for worker in workers:
         PeriodicCallback(worker.revive, _CHECK_EVERY).start()
+
+
+class WorkerGone(RequestHandler):
+    """Answers /gone/PORT only if no worker has that port, and otherwise hangs up.
+
+    A worker's tab asks this to tell a dead process from a bad network. It is on another port than
+    the first process, so its browser lets it know whether an answer came, but not what it was.
+    """
+
+    def initialize(self, visits: Visits) -> None:
+        self._visits = visits
+
+    def get(self, port: str) -> None:
+        if self._visits.has_worker_on(int(port)):
+            self.detach().close()
 
 
 def _work(listen: Listen, port: Any, users: Any, reports: Any) -> None:

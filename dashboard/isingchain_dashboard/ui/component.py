@@ -20,7 +20,7 @@ _COMMENT_LINES = re.compile(r"^ *(//.*|/\*\*.*\*/|/\*\*\n( *\*.*\n)*? *\*/)\n", 
 
 
 def script(*names: str) -> str:
-    """Scripts in assets/ as one, after the functions that all scripts share.
+    """Join scripts in assets/ into one, after the functions that all scripts share.
 
     Each instance of a component carries its script to the browser, so lines of comment are dropped.
     """
@@ -29,11 +29,12 @@ def script(*names: str) -> str:
 
 
 def styles(name: str) -> list[str]:
+    """Give a component's style sheets: the one in assets/ with this name, after the shared one."""
     return [assets.text("ui/shared/common.css") + assets.text(name)]
 
 
 def explain(error: Exception) -> str:
-    """What to tell the user of an error. One that is no refusal is a fault, and is logged."""
+    """Word an error for the user. Any but an `IsingError` is our fault, and is also logged."""
     if isinstance(error, IsingError):
         return str(error)
     log.error("Unexpected error", exc_info=error)
@@ -41,7 +42,10 @@ def explain(error: Exception) -> str:
 
 
 class Component(Part):
-    """Takes requests from `channel` in ui/shared/common.js, and answers each with one message."""
+    """A part whose script makes requests, through `channel` in ui/shared/common.js.
+
+    A subclass acts on them in `receive`. All that a request changes goes back as one message.
+    """
 
     served = param.Integer(0, doc="The number of the last request answered.")
 
@@ -50,11 +54,13 @@ class Component(Part):
         self._session = session
 
     def receive(self, request: dict[str, Any]) -> None:
+        """Act on a request from the script. An error that this raises is shown to the user."""
         raise NotImplementedError
 
     def _handle_msg(self, data: Any) -> None:
         SCHEDULER.note_request()
-        session, request = self._session, dict(data["request"])
+        session = self._session
+        request = dict(data["request"])
         session.in_use = True
         with pn.io.hold():
             with session.batch():

@@ -58,7 +58,12 @@ class Controls(Component):
     values = param.Dict()
     formulas = param.Dict({})
 
-    _esm = script("ui/shared/typing.js", "ui/components/controls.js")
+    _esm = script(
+        "ui/shared/typing.js",
+        "ui/components/controls/boxes.js",
+        "ui/components/controls/inputs.js",
+        "ui/components/controls.js",
+    )
     _stylesheets = styles("ui/components/controls.css")
 
     def __init__(self, session: Session, *items: Item, inline: bool = False) -> None:

@@ -17,10 +17,17 @@ from .session import DISPLAY, Session
 LONGEST_BREAK = 120  # seconds for which a visit is kept when its network fails
 # A change of one of these settings is a new entry in the browser's history.
 PLACE = ("page", "explore_view", "lesson", "step")
+_LONGEST_QR_QUERY = 400  # characters; the code of a longer one cannot be scanned across a room
+_VIEW = ("page", "focus", *DISPLAY)  # the settings that the frame's script sets directly
 _SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts")
 
 
 class Frame(Component):
+    """The root of the dashboard: the top bar, above the open page (`body`) and its `lesson`.
+
+    `python` writes the open page as a script, for Copy as Python.
+    """
+
     body = Child()
     lesson = Child()
     pages = param.Dict(doc="Titles by name.")
@@ -36,9 +43,10 @@ class Frame(Component):
     greeting = param.String("", doc="What was wrong with the link that opened the page.")
     join_address = param.String("", doc="Where other machines reach this server, if they can.")
     front_port = param.Integer(0, doc="The first process's port, if this is a further one.")
+    own_port = param.Integer(0, doc="The port of the process that has this visit.")
     served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
-    place_names = param.List(list(PLACE))
-    longest_break = param.Integer(LONGEST_BREAK)
+    place_names = param.List(list(PLACE), doc="`PLACE`, for the script.")
+    longest_break = param.Integer(LONGEST_BREAK, doc="`LONGEST_BREAK`, for the script.")
     unsaved = param.List(doc="The work that no link restores, as `Page.unsaved_work` names it.")
 
     _esm = script(
@@ -49,22 +57,16 @@ class Frame(Component):
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
         super().__init__(session, sizing_mode="stretch_width", **params)
         self._python = python
-        self._untouched = self._has_opening_chain()
-        session.settings.param.watch(lambda *_: setattr(self, "_untouched", False), [*CHAIN])
+        self._chain_is_untouched = self._has_opening_chain()
+        session.settings.param.watch(self._note_change_of_chain, [*CHAIN])
         session.send = self._send_msg
         session.on_settled.append(self._show_state)
         self._show_state()
 
     def receive(self, request: dict[str, Any]) -> None:
+        """Act on each entry of a request. It has several if they came while one was under way."""
         session, settings = self._session, self._session.settings
-        values = {name: request[name] for name in ("page", "focus", *DISPLAY) if name in request}
-        if values.get("page", settings.page) != settings.page:
-            values |= defaults(("focus", "controls"))
-        if self._untouched and values.get("page") == "phase" != settings.page:
-            # Nobody chose Explore's opening chain, and a newcomer expects the textbook diagram.
-            session.apply(values | formats.opening("phase"), reset=CHAIN)
-        else:
-            session.apply(values)
+        self._change_view({name: request[name] for name in _VIEW if name in request})
         if "pin" in request:
             session.apply({"pinned": pinning.written(session.values) if request["pin"] else ""})
         if "undo" in request:
@@ -72,38 +74,58 @@ class Frame(Component):
         if "redo" in request:
             settings.param.update(session.history.redo())
         if "link" in request:  # Back or Forward
-            linked = _linked(request["link"])
-            settings.param.update({n: value for n, value in linked.items() if n not in DISPLAY})
-            self._untouched = self._has_opening_chain()
+            settings.param.update(_without_display(_linked(request["link"])))
+            self._chain_is_untouched = self._has_opening_chain()
         if "reopen" in request:  # the state from before a reload
             session.start_from(_linked(request["reopen"]))
-            self._untouched = self._has_opening_chain()
+            self._chain_is_untouched = self._has_opening_chain()
         if "changes" in request:  # those that the page before this one had no answer to
             session.apply(request["changes"])
         if "save" in request:
             session.download("isingchain-state.json", formats.to_file(settings.values()))
         if "open" in request:
-            values, problems = formats.from_file(request["open"])
-            settings.param.update(values)
-            if problems:
-                session.warn(summary(problems))
+            self._open_state(request["open"])
         if "script" in request:
             session.send({"script": self._python()})
         if "qr" in request:
             session.send({"qr": self._qr_code()})
 
+    def _change_view(self, values: Values) -> None:
+        """Set the page, the focus or the display. Another page opens with all its parts shown."""
+        opens_page = "page" in values and values["page"] != self._session.settings.page
+        if opens_page:
+            values = values | defaults(("focus", "controls"))
+        if opens_page and values["page"] == "phase" and self._chain_is_untouched:
+            # Nobody chose Explore's opening chain, and a newcomer expects the textbook diagram.
+            self._session.apply(values | formats.opening("phase"), reset=CHAIN)
+        else:
+            self._session.apply(values)
+
+    def _open_state(self, text: str) -> None:
+        """Load a saved state, and say what was wrong with it."""
+        values, problems = formats.from_file(text)
+        self._session.settings.param.update(values)
+        if problems:
+            self._session.warn(summary(problems))
+
+    def _note_change_of_chain(self, *_: object) -> None:
+        self._chain_is_untouched = False
+
     def _has_opening_chain(self) -> bool:
+        """Tell whether the chain is the one with which Explore opens."""
         opening = defaults(CHAIN) | formats.opening("explore")
         return all(self._session.values[name] == opening[name] for name in CHAIN)
 
     def _qr_code(self) -> str:
-        """Of the whole state where that is short enough to scan across a room."""
-        values = self._session.settings.values()
-        query = formats.to_query({n: value for n, value in values.items() if n not in DISPLAY})
-        link = f"{self.join_address}?{query}" if len(query) < 400 else self.join_address
+        """Draw the QR code of the join address, with the state if that is short, as a data URI."""
+        query = formats.to_query(_without_display(self._session.settings.values()))
+        link = self.join_address
+        if len(query) < _LONGEST_QR_QUERY:
+            link += f"?{query}"
         return segno.make(link, micro=False).svg_data_uri(light="white", scale=10)
 
     def _show_state(self) -> None:
+        """Copy what the script shows from the settings and their history."""
         settings, history = self._session.settings, self._session.history
         self.assign(
             **{name: getattr(settings, name) for name in ("page", *DISPLAY)},
@@ -116,6 +138,11 @@ class Frame(Component):
         )
 
 
+def _without_display(values: Values) -> Values:
+    """The settings less those that suit only this screen, such as the theme."""
+    return {name: value for name, value in values.items() if name not in DISPLAY}
+
+
 def _linked(query: str) -> Values:
     """The settings in the query of a link that we wrote ourselves."""
     values, _ = formats.from_query(dict(parse_qsl(query, keep_blank_values=True)))
@@ -123,6 +150,10 @@ def _linked(query: str) -> Values:
 
 
 def summary(problems: list[str], most: int = 6) -> str:
-    """What was wrong with a link or a file, as one message."""
-    more = [f"And {len(problems) - most:,} more."] if len(problems) > most else []
-    return "\n".join([*problems[:most], *more, "The rest was loaded."]) if problems else ""
+    """Word what was wrong with a link or a file as one message, which names `most` problems."""
+    if not problems:
+        return ""
+    lines = problems[:most]
+    if len(problems) > most:
+        lines.append(f"And {len(problems) - most:,} more.")
+    return "\n".join([*lines, "The rest was loaded."])

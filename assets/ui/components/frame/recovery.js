@@ -2,7 +2,6 @@
 
 const UNNOTICED_BREAK = 1000 // milliseconds for which a break is not mentioned
 const ASK_AGAIN_AFTER = 1500 // milliseconds
-const REFUSALS_OF_A_DEAD_PROCESS = 3
 const BEFORE_RELOAD = "isingchain-before-reload" // a key in the tab's storage
 const AFTER_LOSS = "#lost=" // the start of a fragment, which unlike that storage reaches another port
 const LOSSES = { file: "your data file", ring: "the ring's run", history: "the undo history" }
@@ -14,11 +13,11 @@ function unansweredChanges() {
   return changes
 }
 
-/** Tells whether the server of this link answers. */
-async function answers(link) {
+/** Tells whether the server of this link answers a request for `path`. */
+async function answers(link, path) {
   try {
     // The answer from another port cannot be read, but it does show that the server is there.
-    const answer = await fetch(new URL("liveness", link), { cache: "no-store", mode: "no-cors" })
+    const answer = await fetch(new URL(path, link), { cache: "no-store", mode: "no-cors" })
     return answer.ok || answer.type === "opaque"
   } catch {
     return false
@@ -34,7 +33,7 @@ function linkAtFront(model, address) {
 
 /** Opens the present state in a new visit, as soon as the server answers. */
 async function startAfresh(model, address) {
-  while (!(await answers(linkAtFront(model, address)))) {
+  while (!(await answers(linkAtFront(model, address), "liveness"))) {
     await new Promise((resolve) => setTimeout(resolve, ASK_AGAIN_AFTER))
   }
   const link = linkAtFront(model, address)
@@ -69,15 +68,13 @@ function showBreak(model, main, messages) {
 export function watchConnection(model, address, main, messages) {
   let timer = null
   let endBreak = null
-  let refusals = 0 // by our process, each while the first process could be reached
   let hasGivenUp = false
   function giveUp() {
     if (!hasGivenUp) startAfresh(model, address)
     hasGivenUp = true
   }
-  async function countRefusal() {
-    refusals = (await answers(linkAtFront(model, address))) ? refusals + 1 : 0
-    if (refusals >= REFUSALS_OF_A_DEAD_PROCESS) giveUp()
+  async function giveUpIfOurProcessIsGone() {
+    if (await answers(linkAtFront(model, address), `gone/${model.own_port}`)) giveUp()
   }
   addEventListener("connection", (event) => {
     event.preventDefault()
@@ -85,12 +82,11 @@ export function watchConnection(model, address, main, messages) {
       clearTimeout(timer)
       endBreak?.()
       timer = endBreak = null
-      refusals = 0
       return
     }
     timer ??= setTimeout(() => (endBreak = showBreak(model, main, messages)), UNNOTICED_BREAK)
     if (event.detail === "gone") giveUp()
-    if (event.detail === "refused" && model.front_port) countRefusal()
+    if (event.detail === "refused" && model.front_port) giveUpIfOurProcessIsGone()
   })
 }
 
