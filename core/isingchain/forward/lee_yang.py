@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..errors import IsingError
+from ..errors import IsingError, whole_number
 from ..exact import subsets, walsh
 from ..exact.walsh import Array
 from ..progress import give_way
@@ -30,6 +30,7 @@ def zeros(chain: Chain, j_mf: float, bare_sums: Array, tolerance: float) -> Comp
     `bare_sums` are ln of the total weights of the chain's rings with 0 to N spins up, without its
     uniform field and the mean field. Each zero is within `tolerance` of its modulus.
     """
+    check_sites(len(bare_sums) - 1)
     cell = [(site,) for site in range(1, chain.period + 1)]
     h = sum(chain.couplings.get(site, 0.0) for site in cell) / chain.period
     found = _unscaled_zeros(chain.plus(dict.fromkeys(cell, -h)), j_mf, bare_sums, tolerance)
@@ -38,13 +39,13 @@ def zeros(chain: Chain, j_mf: float, bare_sums: Array, tolerance: float) -> Comp
     return found * np.exp(2 * h)
 
 
+def check_sites(sites: object) -> int:
+    """Return the size of a ring as an int, or refuse it if its zeros would take too long."""
+    return whole_number(sites, "The number of sites of a ring with zeros", 1, MAX_SITES)
+
+
 def _unscaled_zeros(chain: Chain, j_mf: float, log_sums: Array, tolerance: float) -> Complex:
     sites = len(log_sums) - 1
-    if sites > MAX_SITES:
-        raise IsingError(
-            f"The ring has {sites:,} sites, past the limit of {MAX_SITES} for its zeros; "
-            "choose a smaller one."
-        )
     if chain.range == chain.period and sites > chain.period and j_mf == 0:
         return np.repeat(_of_one_cell(chain, tolerance), sites // chain.period)
 

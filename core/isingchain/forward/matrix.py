@@ -16,7 +16,7 @@ from ..exact.walsh import Array
 from . import markov
 
 MAX_ROWS = 1024
-_LARGEST_EXPONENT = 709  # of a number that double precision holds
+LARGEST_EXPONENT = 709  # of a number that double precision holds
 
 
 def log_matrix(couplings: Mapping[Subset, float], period: int) -> Array:
@@ -55,7 +55,7 @@ def check_rows(rows: int) -> None:
 
 def exponential(logarithms: Array | float, name: str) -> Array:
     """Compute exp, or refuse by `name` what would overflow."""
-    if np.max(logarithms) > _LARGEST_EXPONENT:
+    if np.max(logarithms) > LARGEST_EXPONENT:
         raise IsingError(
             f"{name} is exp({np.max(logarithms):.6g}), too large for a floating-point number; "
             "raise the temperature."

@@ -4,6 +4,7 @@ All of it is read from the state's Markov matrix P. That is the transfer matrix 
 basis, and its entries are probabilities, which never overflow.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -22,6 +23,8 @@ LONGEST_CORRELATION = 1e9  # sites; rounding moves S(q) by about 1e-16 ξ of its
 
 _LONGEST_SUMMED = 2500  # ξ in sites, where the matrix is too large to invert
 _LENGTHS_SUMMED = 40  # e^−40 is below rounding
+_EVEN_STEPS = 100  # of q in a plot
+_SLOW = 0.9  # a mode with a larger |λ/λ₁| makes a peak that those steps are too coarse for
 _BLOCK = 1 << 16  # matrix entries that are solved for at once
 
 
@@ -34,6 +37,15 @@ class Solved(Protocol):
     def logarithms(self) -> tuple[Array, Array]: ...
     @property
     def correlation_length(self) -> float: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The eigenvalues of a transfer matrix, and what λ₂ tells. Both are None if it is lost."""
+
+    relative: Complex  # λ/λ₁, largest first
+    correlation_length: float | None  # in sites
+    wavenumber: float | None  # the angle of λ₂; None too if it is zero, or the period is not 1
 
 
 class _Fluctuations(NamedTuple):
@@ -51,19 +63,15 @@ def relative_eigenvalues(state: Solved) -> Complex:
     return _ordered(np.linalg.eigvals(_markov_matrix(state)))
 
 
-def is_second_resolved(state: Solved, eigenvalues: Complex) -> bool:
-    """Tell whether λ₂/λ₁ is good to three digits, given the `relative_eigenvalues`.
-
-    Rounding moves k eigenvalues that are nearly zero by up to its own k-th root. So a small λ₂
-    must stay put when every entry of the matrix is moved by more than rounding.
-    """
-    second = abs(eigenvalues[1])
-    if second > 0.1:
-        return True
-    matrix = _markov_matrix(state)
-    noise = 1e-14 * np.random.default_rng(0).standard_normal(matrix.shape)
-    moved = _ordered(np.linalg.eigvals(matrix + noise))
-    return bool(abs(abs(moved[1]) - second) < 1e-4 * second)
+def spectrum_of(state: Solved) -> Spectrum:
+    """Find the eigenvalues of a state, and read λ₂ if it stands out from rounding."""
+    relative = relative_eigenvalues(state)
+    if state.chain.range == state.chain.period:
+        return Spectrum(relative, 0.0, None)
+    if not _is_resolved(state, abs(relative[1])):
+        return Spectrum(relative, None, None)
+    wavenumber = abs(float(np.angle(relative[1]))) if state.chain.period == 1 else None
+    return Spectrum(relative, state.correlation_length, wavenumber)
 
 
 def connected_correlation(state: Solved, distance: int) -> Array:
@@ -101,15 +109,34 @@ def structure_factor(state: Solved, q: ArrayLike) -> Array:
     return np.maximum(method(state, wavenumbers.ravel()), 0).reshape(wavenumbers.shape)
 
 
-def telling_wavenumbers(eigenvalues: Complex, count: int = 101) -> Array:
-    """Choose q from 0 to π for a plot of S(q) at period 1, given the `relative_eigenvalues`.
+def sampled_structure_factor(state: Solved, spectrum: Spectrum) -> tuple[Array, Array]:
+    """Choose q from 0 to π for a plot, and compute S(q) there.
 
-    They are `count` even steps, and more across the narrow peak that each slow mode can make.
+    The steps are even, with more across the narrow peaks that each slow mode can make.
     """
-    slow = eigenvalues[1:][(np.abs(eigenvalues[1:]) > 0.85) & (eigenvalues[1:].imag >= 0)]
-    centres, widths = np.abs(np.angle(slow)), 1 - np.abs(slow)
-    across_peaks = centres[:, None] + widths[:, None] * np.sinh(np.linspace(-4, 4, 33))
-    return np.union1d(np.linspace(0, np.pi, count), np.clip(across_peaks, 0, np.pi))
+    period, modes = state.chain.period, spectrum.relative[1:]
+    slow = modes[np.abs(modes) > _SLOW]
+    # A mode's angle is per cell, so it gives q only up to multiples of 2π/ρ.
+    centres = (np.angle(slow)[:, None] + 2 * np.pi * np.arange(period)) / period
+    widths = (1 - np.abs(slow)) / period
+    across_peaks = centres[..., None] + widths[:, None, None] * np.sinh(np.linspace(-5, 5, 41))
+    inside = across_peaks[(across_peaks > 0) & (across_peaks < np.pi)]
+    q = np.union1d(np.linspace(0, np.pi, _EVEN_STEPS + 1), inside)
+    return q, structure_factor(state, q)
+
+
+def _is_resolved(state: Solved, second: float) -> bool:
+    """Tell whether this |λ₂/λ₁| is good to three digits.
+
+    Rounding moves k eigenvalues that are nearly zero by up to its own k-th root. So a small λ₂
+    must stay put when every entry of the matrix is moved by more than rounding.
+    """
+    if second > 0.1:
+        return True
+    matrix = _markov_matrix(state)
+    noise = 1e-14 * np.random.default_rng(0).standard_normal(matrix.shape)
+    moved = _ordered(np.linalg.eigvals(matrix + noise))
+    return bool(abs(abs(moved[1]) - second) < 1e-4 * second)
 
 
 def _markov_matrix(state: Solved) -> Array:

@@ -187,6 +187,12 @@ class Landscape:
         m = np.union1d(m, mean_fields[within_reach] / (2 * self.j_mf))
         return m, np.interp(2 * self.j_mf * m, mean_fields, samples.m)
 
+    def steepest_slope(self) -> float:
+        """The largest 2 j_MF χ of the chain, among its sampled fields. Above 1, m jumps at some h."""
+        samples = self._whole.samples
+        across_steps = np.diff(samples.m) / np.diff(samples.field)
+        return 2 * self.j_mf * float(max(samples.chi.max(), across_steps.max()))
+
     def field_at(self, m: float) -> float:
         """The uniform field in which the chain alone has this m, to the accuracy of a plot."""
         samples = self._whole.samples

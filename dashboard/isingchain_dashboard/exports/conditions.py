@@ -18,6 +18,7 @@ from ..ui.session import Session
 # These choose what to look at, which the plots themselves tell.
 _VIEWS = {
     "explore_view",
+    "matrix_view",
     "experiment",
     "phase_view",
     "diagram_x",

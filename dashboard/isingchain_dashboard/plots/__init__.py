@@ -49,6 +49,13 @@ from .public.phases import (
 )
 from .public.rings import escape_times, ring_distribution, space_time
 from .public.rivals import error_budget, predictions, rival_couplings
+from .public.transfer_matrix import (
+    correlation_decay,
+    eigenvalues,
+    lee_yang_zeros,
+    structure_factor,
+    transfer_matrix,
+)
 
 __all__ = sorted(
     name for name, value in globals().items() if _isfunction(value) and not name.startswith("_")

@@ -13,6 +13,7 @@ class ExploreSettings(param.Parameterized):
         objects={
             "State": "state",
             "Zoom out": "zoom",
+            "Transfer matrix": "matrix",
             "Mean field": "mean-field",
         },
         label="View",
@@ -26,6 +27,14 @@ class ExploreSettings(param.Parameterized):
             "Majority of 5": "majority-5",
         },
         label="At each step",
+    )
+    matrix_view = param.Selector(
+        default="eigenvalues",
+        objects={"Eigenvalues": "eigenvalues", "Zeros": "zeros"},
+        label="Show",
+    )
+    zero_sites = param.Integer(
+        24, bounds=(8, 128), label="Sites N", doc="Of the ring whose Lee–Yang zeros are drawn."
     )
     window = param.Integer(
         4, bounds=(1, MAX_RANGE), label="Window", doc="How many adjacent spins the inversion sees."
@@ -67,6 +76,7 @@ PAGE = PageDeclaration(
         *("entropy", "energy", "couplings", "stretch"),
         *("flow", "path", "scales"),
         *("solution", "landau", "terms"),
+        *("matrix", "eigenvalues", "decay", "structure", "zeros", "gap"),
     ),
-    views=("explore_view", "entropy_view", "energy_view", "lower_view"),
+    views=("explore_view", "entropy_view", "energy_view", "lower_view", "matrix_view"),
 )

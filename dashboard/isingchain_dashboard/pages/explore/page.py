@@ -17,10 +17,12 @@ from . import hamiltonian
 from .couplings import CouplingsCard
 from .energy import EnergyCard
 from .entropy import EntropyCard
+from .matrix import MatrixView
 from .mean_field import MeanFieldView
 from .observation import Observation, observe, reconstruct
 from .script import script
 from .summary import figures_html, stretch_html
+from .zeros import ZerosView
 from .zoom import ZoomView
 
 _SAMPLE = ("sample_size", "seed", "Draw again")
@@ -125,4 +127,4 @@ class ExplorePage(Page):
         self.figures.html = figures_html(seen)
 
 
-VIEWS = (ExplorePage, ZoomView, MeanFieldView)
+VIEWS = (ExplorePage, ZoomView, MeanFieldView, MatrixView, ZerosView)

@@ -6,10 +6,12 @@ In any title or label, _{...} is a subscript. A user's own text goes through `li
 import math
 import re
 import unicodedata
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 from isingchain.exact import subsets
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_UNBOUNDED = Context(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _SUBSCRIPT = re.compile(r"_\{(.*?)\}")
 # Matplotlib sets a subscript as TeX, which must not be empty or hold any of TeX's own characters.
 _TEX_SUBSCRIPT = re.compile(r"_\{(?=\s*[^\s}])([^\\{}$%#^_'\n]+)\}")
@@ -48,6 +50,14 @@ def significant(value: float, digits: int = 3) -> str:
     if not -4 <= power < 5:
         return scientific(value)
     return number(value, max(digits - 1 - power, 0))
+
+
+def exponential(logarithm: float) -> str:
+    """Write exp(`logarithm`) briefly, even if no floating-point number could hold it."""
+    if math.log(0.001) <= logarithm < math.log(1e4):
+        return significant(math.exp(logarithm), 3 if logarithm >= 0 else 2)
+    mantissa, exponent = f"{Decimal(logarithm).exp(_UNBOUNDED):.1e}".split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 def coupling_name(subset: subsets.Subset) -> str:

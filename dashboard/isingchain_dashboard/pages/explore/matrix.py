@@ -1,0 +1,211 @@
+"""Explore, by the transfer matrix: how do f, ξ and the correlations follow from its eigenvalues?"""
+
+import math
+
+import numpy as np
+
+from isingchain import Chain, IsingError, State
+from isingchain.forward.matrix import LARGEST_EXPONENT, log_matrix
+from isingchain.forward.spectrum import (
+    Spectrum,
+    connected_correlation,
+    sampled_structure_factor,
+    spectrum_of,
+)
+
+from ...plots.chain import transfer_matrix
+from ...plots.chain.transfer_matrix import FAINTEST, patterns
+from ...plots.style.text import exponential, significant
+from ...settings.shared import CHAIN
+from ...ui.controls import Controls
+from ...ui.layout import Layout, Row
+from ...ui.plot_card import PlotCard
+from ...ui.session import Session
+from ...ui.text import number
+from ..page import Page
+from ..scripts import program, written
+from .couplings import DISTANCES
+from .observation import UNRESOLVED, observe
+from .summary import length
+
+_IN_MEAN_FIELD = "The chain alone, in h + 2 j_{MF} m."
+_ALIKE = 1e-6  # rounding splits a double eigenvalue by about 1e-8
+
+
+class MatrixCard(PlotCard):
+    """A table of numbers, behind which a pinned one could not be read."""
+
+    def pin(self, twin: PlotCard | None) -> None:
+        pass
+
+
+class MatrixView(Page):
+    """The matrix and its eigenvalues above, and the correlations in r and in q below."""
+
+    shown_when = (("explore_view", "matrix"), ("matrix_view", "eigenvalues"))
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        presets = self.presets("matrix")
+        self.controls = Controls(session, "explore_view", presets, *CHAIN, "matrix_view")
+        self.matrix = MatrixCard(session, "Transfer matrix", help="transfer-matrix")
+        self.eigenvalues = PlotCard(session, "Eigenvalues", help="eigenvalues", to_scale=True)
+        self.decay = PlotCard(session, "Decay of correlations", help="decay")
+        self.structure = PlotCard(session, "Structure factor", help="structure-factor")
+        rows = [Row(self.matrix, self.eigenvalues, height=1.2), Row(self.decay, self.structure)]
+        self.layout = Layout([self.controls, self.calculator.job], rows)
+        self.name_cards(matrix=self.matrix, eigenvalues=self.eigenvalues)
+        self.name_cards(decay=self.decay, structure=self.structure)
+        self.follow(self._show_matrix, CHAIN, [self.matrix])
+        self.follow(self._show_eigenvalues, CHAIN, [self.eigenvalues])
+        self.follow(self._show_decay, CHAIN, [self.decay])
+        self.follow(self._show_structure, CHAIN, [self.structure])
+
+    @property
+    def state(self) -> State:
+        """The finite-range chain, in the field of the stable state if there is a mean field."""
+        if not self.settings.j_mf:
+            return self.calculator.value(Chain.solve, self.settings.chain())
+        seen = observe(self.settings, self.calculator)
+        if not seen.resolved:
+            raise IsingError(UNRESOLVED)
+        return seen.state
+
+    def script(self) -> str:
+        state = self.state
+        text = f"""temperature = {written(self.settings.temperature)}
+energies = {written(self.settings.energies())}
+chain = ic.Chain({{subset: j / temperature for subset, j in energies.items()}})
+"""
+        if self.settings.j_mf:
+            text += f"""
+# The matrix is that of the chain alone, in the field of the stable state.
+j_mf = {written(self.settings.j_mf)}
+branches = ic.branches(chain, j_mf / temperature)
+stable = [branch for branch in branches if branch.kind == "stable"][-1]
+chain = chain.plus({{(1,): stable.field}})
+"""
+        text += """
+state = chain.solve()
+print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:.2f}")
+"""
+        if max(_log_entries(state).max(), -state.free_energy) < LARGEST_EXPONENT:
+            text += "print(chain.transfer_matrix())\nprint(state.eigenvalues)\n"
+        calls = {
+            self.matrix: "plots.transfer_matrix(chain)",
+            self.eigenvalues: "plots.eigenvalues(state)",
+            self.decay: f"plots.correlation_decay(state, {DISTANCES})",
+            self.structure: "plots.structure_factor(state)",
+        }
+        figures = [call for card, call in calls.items() if not card.notice]
+        return program("transfer-matrix", text, figures)
+
+    def _show_matrix(self) -> None:
+        logarithms = _log_entries(self.state)
+        self.matrix.show(transfer_matrix.matrix(logarithms))
+        self.matrix.table = lambda: _matrix_table(logarithms)
+        size = len(logarithms)
+        if self.settings.j_mf:
+            text = "Of the chain alone, in the stable state's field h + 2 j_{MF} m."
+        elif size == 2:
+            text = "The weight of a spin, given the one before it."
+        else:
+            text = "The weight of one more spin. Patterns that disagree have 0."
+        largest = exponential(logarithms.max())
+        description = f"A matrix of {size} rows, whose largest entry is {largest}."
+        self.matrix.assign(caption=text, description=description)
+
+    def _show_eigenvalues(self) -> None:
+        state = self.state
+        found = self.calculator.value(spectrum_of, state)
+        self.eigenvalues.show(transfer_matrix.eigenvalues(found.relative))
+        text = f"λ₁ = {exponential(-state.free_energy)}, so {self._free_energy(state)}. "
+        text += _correlation_length(found)
+        self.eigenvalues.assign(caption=text, description=text)
+
+    def _free_energy(self, state: State) -> str:
+        if not self.settings.j_mf:
+            return f"f/T = −ln λ₁ = {number(state.free_energy)}"
+        whole = observe(self.settings, self.calculator).branch.free_energy
+        return f"f/T = j_{{MF}} m²/T − ln λ₁ = {number(whole)}"
+
+    def _show_decay(self) -> None:
+        state = self.state
+        found = self.calculator.value(spectrum_of, state)
+        connected = connected_correlation(state, DISTANCES)
+        self.decay.show(transfer_matrix.decay(connected, found))
+        self.decay.table = lambda: {"distance r": range(len(connected)), "G(r)": connected}
+        self._explain(self.decay, _decay(connected, found))
+
+    def _show_structure(self) -> None:
+        state = self.state
+        found = self.calculator.value(spectrum_of, state)
+        q, values = self.calculator.value(sampled_structure_factor, state, found)
+        self.structure.show(transfer_matrix.structure_factor(q, values, found.wavenumber))
+        self._explain(self.structure, _peak(q, values, bool(self.settings.j_mf)))
+
+    def _explain(self, card: PlotCard, text: str) -> None:
+        """Give a card its caption, which with a mean field says whose correlations these are."""
+        if self.settings.j_mf:
+            text = f"{_IN_MEAN_FIELD} {text}"
+        card.assign(caption=text, description=text)
+
+
+def _log_entries(state: State) -> np.ndarray:
+    return log_matrix(state.chain.couplings, state.chain.period)
+
+
+def _matrix_table(logarithms: np.ndarray) -> dict[str, list]:
+    """List the entries that are not zero. Their logarithms are there for those that overflow."""
+    names = np.array(patterns(len(logarithms)))
+    rows, columns = np.nonzero(np.isfinite(logarithms))
+    values = logarithms[rows, columns]
+    with np.errstate(over="ignore"):
+        weights = np.exp(values)
+    table = {"from": names[rows], "to": names[columns], "weight": weights, "ln weight": values}
+    return {heading: column.tolist() for heading, column in table.items()}
+
+
+def _correlation_length(found: Spectrum) -> str:
+    """Say how ξ is read from λ₂."""
+    if found.correlation_length == 0:
+        return "λ₂ = 0, so ξ = 0."
+    if found.correlation_length is None:
+        return "λ₂ is too small beside it to be resolved."
+    xi = length(found.correlation_length)
+    equals = "is" if math.isinf(found.correlation_length) else "="
+    return f"ξ = 1/ln|λ₁/λ₂| {equals} {xi}."
+
+
+def _decay(connected: np.ndarray, found: Spectrum) -> str:
+    """Say how the correlation falls off, and what λ₂ has to do with that."""
+    relative = connected[1:] / connected[0]
+    if np.abs(relative).max() < FAINTEST:
+        return "No two spins are correlated by as much as 10⁻⁶."
+    if found.wavenumber is None:
+        return "The correlation dies out within a few sites."
+    second, rest = found.relative[1], found.relative[2:]
+    if 1 - abs(second) < _ALIKE:
+        return "|λ₂| is almost λ₁: order reaches over a million sites or more."
+
+    rivals = rest[np.abs(rest) > (1 - _ALIKE) * abs(second)]
+    if abs(second.imag) > _ALIKE and len(rivals) == 1:
+        wavelength = 2 * math.pi / found.wavenumber
+        return f"λ₂ is complex: its mode oscillates, with a wavelength of {wavelength:.1f} sites."
+    if len(rivals) == 1 and abs(rivals[0] - second) < _ALIKE:
+        return "λ₂ and λ₃ have met on the real axis."
+    if len(rivals):
+        return f"{len(rivals) + 1} eigenvalues have the modulus of λ₂, and decay together."
+    if second.real > 0:
+        return "λ₂ is real and positive: its mode decays without oscillating."
+    return "λ₂ is real and negative: its mode alternates in sign."
+
+
+def _peak(q: np.ndarray, values: np.ndarray, has_mean_field: bool) -> str:
+    """Say where S(q) is highest. Without a mean field, S(0) is the whole system's Tχ."""
+    if np.ptp(values) <= FAINTEST * values.max():
+        return f"S(q) is flat, at {significant(values[0])}."
+    highest = q[values.argmax()] / math.pi
+    place = {0: "0", 1: "π"}.get(highest, f"{highest:.2f} π")
+    peak = f"Highest at q = {place}."
+    return peak if has_mean_field else f"{peak} S(0) = Tχ = {significant(values[0])}."
