@@ -13,5 +13,6 @@ entropy_curve     the paper's entropy formula against the transfer matrix
 Apart from those:
 
 renormalisation   a chain at a larger scale
+closing_zeros     the Lee–Yang zeros of rings of growing size
 dynamics          the tables that a simulated ring looks up, and its escape over a barrier
 """

@@ -24,19 +24,17 @@ _MOST_SITES_TIMES_STATES = 4096  # the work in decimal arithmetic is the square 
 _UP, _DOWN = 0, 1  # the bit of a spin
 
 
-def zeros(chain: Chain, j_mf: float, bare_sums: Array, tolerance: float) -> Complex:
+def zeros(chain: Chain, h: float, j_mf: float, log_sums: Array, tolerance: float) -> Complex:
     """Find the zeros in z, in order of their real and then their imaginary parts.
 
-    `bare_sums` are ln of the total weights of the chain's rings with 0 to N spins up, without its
-    uniform field and the mean field. Each zero is within `tolerance` of its modulus.
+    The ring is the `chain` with the uniform field `h` and the mean field `j_mf` added. `log_sums`
+    are ln of the total weights, without those two, of the rings with 0 to N spins up. Each zero is
+    within `tolerance` of its modulus.
     """
-    check_sites(len(bare_sums) - 1)
-    cell = [(site,) for site in range(1, chain.period + 1)]
-    h = sum(chain.couplings.get(site, 0.0) for site in cell) / chain.period
-    found = _unscaled_zeros(chain.plus(dict.fromkeys(cell, -h)), j_mf, bare_sums, tolerance)
-    # The ring's own field only scales them.
+    check_sites(len(log_sums) - 1)
+    found = _unscaled_zeros(chain, j_mf, log_sums, tolerance)
     polynomial.check_log_radii(np.array([2 * h, *(np.log(np.abs(found)) + 2 * h)]))
-    return found * np.exp(2 * h)
+    return found * np.exp(2 * h)  # the field only scales them
 
 
 def check_sites(sites: object) -> int:
@@ -45,6 +43,7 @@ def check_sites(sites: object) -> int:
 
 
 def _unscaled_zeros(chain: Chain, j_mf: float, log_sums: Array, tolerance: float) -> Complex:
+    """Find the zeros of the ring without its uniform field."""
     sites = len(log_sums) - 1
     if chain.range == chain.period and sites > chain.period and j_mf == 0:
         return np.repeat(_of_one_cell(chain, tolerance), sites // chain.period)
@@ -86,7 +85,8 @@ def _precise_sums(chain: Chain, sites: int, digits: int) -> np.ndarray:
         )
     with polynomial.digits(digits):
         weights = _precise_weights(chain, window).reshape(2, states // 2, 2, 1)
-        return sum(_closed_walks(weights, chain.period, sites, start) for start in range(states))
+        closed = [_closed_walks(weights, chain.period, sites, start) for start in range(states)]
+        return np.sum(closed, axis=0)
 
 
 def _precise_weights(chain: Chain, window: int) -> np.ndarray:

@@ -18,7 +18,8 @@ from ..exact.walsh import Array
 from ..progress import give_way
 from .spectrum import Complex
 
-_DIGITS = (38, 76, 152, 285)  # whole machine words; a float holds no smaller share of a term
+_WORD = 19  # decimal digits in a machine word
+_DIGITS = (38, 76, 152, 285)  # whole words; a float holds no smaller share of a term
 _MOST_STEPS = 300  # at one precision
 _LARGEST_LOG_RADIUS = 600
 _MODERATE_SPREAD = 200  # of the logarithms of coefficients that a companion matrix can take
@@ -123,17 +124,22 @@ def _in_decimals(
     log_coefficients: Array, coefficients: np.ndarray, count: int, z: Complex
 ) -> tuple[Complex, Complex]:
     """Apply Horner's rule to p and z p′ together, with real and imaginary parts kept apart."""
+    with digits(_WORD):  # more than z itself has, and quick to multiply by
+        x, y = (np.array([+Decimal(part) for part in parts]) for parts in (z.real, z.imag))
     with digits(count):
-        x, y = (np.array([Decimal(part) for part in parts]) for parts in (z.real, z.imag))
+        both = np.stack([coefficients, coefficients * np.arange(len(coefficients))], axis=1)
         real = imaginary = np.zeros((2, len(z)), dtype=object)
-        for power in reversed(range(len(coefficients))):
+        for added in both[::-1, :, None]:
             give_way()
-            added = np.array([[coefficients[power]], [power * coefficients[power]]])
             real, imaginary = real * x - imaginary * y + added, real * y + imaginary * x
-    with digits(19):
-        log_largest = _log_terms(log_coefficients, z).max(axis=1)
-        largest = np.array([Decimal(size).exp() for size in log_largest])
-        value, slope = (real / largest).astype(float) + 1j * (imaginary / largest).astype(float)
+
+    # Divide by the largest term: by its power of ten first, so that a float holds the rest.
+    log_largest = _log_terms(log_coefficients, z).max(axis=1) / np.log(10)
+    exponents, fractions = np.divmod(log_largest, 1)
+    with digits(_WORD):
+        scale = np.array([Decimal(f"1e{-exponent:.0f}") for exponent in exponents])
+        scaled = (real * scale).astype(float) + 1j * (imaginary * scale).astype(float)
+    value, slope = scaled / 10**fractions
     return value, slope
 
 

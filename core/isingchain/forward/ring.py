@@ -163,7 +163,8 @@ def retuned(known: Ring, chain: Chain, sites: int, j_mf: float) -> Ring | None:
 
 def zeros_within(known: Ring, tolerance: float) -> Complex:
     """Find a ring's Lee–Yang zeros to a relative `tolerance`. A plot's needs fewer digits."""
-    return lee_yang.zeros(known.chain, known.j_mf, known._bare_sums, tolerance)
+    bare, h = _without_field(known.chain), _uniform_field(known.chain)
+    return lee_yang.zeros(bare, h, known.j_mf, known._bare_sums, tolerance)
 
 
 def work(chain: Chain, sites: int) -> int:

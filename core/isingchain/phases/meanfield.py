@@ -188,7 +188,7 @@ class Landscape:
         return m, np.interp(2 * self.j_mf * m, mean_fields, samples.m)
 
     def steepest_slope(self) -> float:
-        """The largest 2 j_MF χ of the chain, among its sampled fields. Above 1, m jumps at some h."""
+        """The largest 2 j_MF χ among the chain's samples. Above 1, m jumps at some h."""
         samples = self._whole.samples
         across_steps = np.diff(samples.m) / np.diff(samples.field)
         return 2 * self.j_mf * float(max(samples.chi.max(), across_steps.max()))

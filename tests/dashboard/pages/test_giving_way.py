@@ -16,6 +16,7 @@ VIEWS = [
     {"page": "explore", "energy_view": "m-h", "lower_view": "pairs", "entropy_view": "3d"},
     {"page": "explore", "explore_view": "zoom"},
     {"page": "explore", "explore_view": "mean-field"},
+    {"page": "explore", "explore_view": "matrix"},
     {"page": "phase"},
     {"page": "phase", "phase_view": "field"},
     {"page": "phase", "phase_view": "inverse"},

@@ -54,6 +54,12 @@ class Screen:
         return 1.96 * self.found.errors[1, 2]
 
 
+def share(screen):
+    """λ₂/λ₁."""
+    first, second, *_ = screen.seen.state.eigenvalues
+    return second / first
+
+
 def counts(example, up="+"):
     rows = csv.reader(line for line in EXAMPLES[example].text.splitlines() if line[0] != "#")
     signs = {up: "+"}
@@ -153,6 +159,20 @@ COMPUTED = {
     ],
     ("zoom", 2): lambda q, a: [2.4 - ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2]],
     ("zoom", 3): lambda q, a: [ic.coarse_grain(a.seen.chain, 3, 4, "majority").couplings[1, 3]],
+    ("matrix", 1): lambda q, a: [
+        *q.seen.chain.transfer_matrix().ravel(),
+        *a.seen.chain.transfer_matrix().ravel(),
+    ],
+    ("matrix", 2): lambda q, a: [
+        *(screen.seen.state.correlation_length for screen in (q, a)),
+        *(share(screen).real for screen in (q, a)),
+    ],
+    ("matrix", 3): lambda q, a: [share(a).real],
+    ("matrix", 4): lambda q, a: [
+        brentq(lambda j2: math.cosh(a.settings.j) - math.exp(-2 * j2), -1, 0),
+        2 * math.pi / np.angle(share(a)),
+    ],
+    ("matrix", 6): lambda q, a: [2 * math.asin(math.exp(-2 * a.settings.j))],
     ("sequence", 1): lambda q, a: [
         ic.fit(counts("seattle"), 2).couplings[1, 2],
         *percent_up_after(counts("seattle")),

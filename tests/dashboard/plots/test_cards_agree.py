@@ -41,6 +41,14 @@ VIEWS = {
         {"page": "explore", "explore_view": "mean-field", "j": -0.5, "j_mf": 1.25},
         {"h": 0.1, "couplings": {"1,2,3": 0.3}},
     ],
+    "matrix": [
+        {"page": "explore", "explore_view": "matrix", "j": 0.8, "couplings": "1,3:-0.6"},
+        {"h": 0.1, "j_mf": 0.5, "couplings": {"1,2,6": 0.3}},
+    ],
+    "zeros": [
+        {"page": "explore", "explore_view": "matrix", "matrix_view": "zeros", "j_mf": 0.75},
+        {"j": -0.5, "h": 0.2, "zero_sites": 9},
+    ],
     "zoom": [
         {"page": "explore", "explore_view": "zoom", "j": 0.8, "couplings": "1,3:-0.5"},
         {"coarsening": "majority-3", "h": 0.1, "j_mf": 0.5, "window": 6},

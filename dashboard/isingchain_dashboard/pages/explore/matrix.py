@@ -28,7 +28,8 @@ from .couplings import DISTANCES
 from .observation import UNRESOLVED, observe
 from .summary import length
 
-_IN_MEAN_FIELD = "The chain alone, in h + 2 j_{MF} m."
+_IN_MEAN_FIELD = "Of the chain alone, in h + 2 j_{MF} m."
+_WIDTHS = (1.2, 1)
 _ALIKE = 1e-6  # rounding splits a double eigenvalue by about 1e-8
 
 
@@ -47,12 +48,15 @@ class MatrixView(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         presets = self.presets("matrix")
-        self.controls = Controls(session, "explore_view", presets, *CHAIN, "matrix_view")
+        self.controls = Controls(session, "explore_view", "matrix_view", presets, *CHAIN)
         self.matrix = MatrixCard(session, "Transfer matrix", help="transfer-matrix")
         self.eigenvalues = PlotCard(session, "Eigenvalues", help="eigenvalues", to_scale=True)
         self.decay = PlotCard(session, "Decay of correlations", help="decay")
         self.structure = PlotCard(session, "Structure factor", help="structure-factor")
-        rows = [Row(self.matrix, self.eigenvalues, height=1.2), Row(self.decay, self.structure)]
+        rows = [
+            Row(self.matrix, self.eigenvalues, widths=_WIDTHS, height=1.2),
+            Row(self.decay, self.structure, widths=_WIDTHS),
+        ]
         self.layout = Layout([self.controls, self.calculator.job], rows)
         self.name_cards(matrix=self.matrix, eigenvalues=self.eigenvalues)
         self.name_cards(decay=self.decay, structure=self.structure)
@@ -106,11 +110,11 @@ print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:
         self.matrix.table = lambda: _matrix_table(logarithms)
         size = len(logarithms)
         if self.settings.j_mf:
-            text = "Of the chain alone, in the stable state's field h + 2 j_{MF} m."
+            text = "Of the chain alone, in the field h + 2 j_{MF} m."
         elif size == 2:
-            text = "The weight of a spin, given the one before it."
+            text = "The weight of each pair of neighbours."
         else:
-            text = "The weight of one more spin. Patterns that disagree have 0."
+            text = "The weight of one more spin; 0 if the patterns disagree."
         largest = exponential(logarithms.max())
         description = f"A matrix of {size} rows, whose largest entry is {largest}."
         self.matrix.assign(caption=text, description=description)
@@ -119,15 +123,15 @@ print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:
         state = self.state
         found = self.calculator.value(spectrum_of, state)
         self.eigenvalues.show(transfer_matrix.eigenvalues(found.relative))
-        text = f"λ₁ = {exponential(-state.free_energy)}, so {self._free_energy(state)}. "
-        text += _correlation_length(found)
+        largest, xi = exponential(-state.free_energy), _correlation_length(found)
+        if self.settings.j_mf:
+            f = number(observe(self.settings, self.calculator).branch.free_energy)
+            formula = _unbroken(f"f/T = j_{{MF}} m²/T − ln λ₁ = {f}")
+            text = f"The chain alone has λ₁ = {largest}; {xi}. {formula}."
+        else:
+            formula = _unbroken(f"f/T = −ln λ₁ = {number(state.free_energy)}")
+            text = f"λ₁ = {largest}, so {formula}; {xi}."
         self.eigenvalues.assign(caption=text, description=text)
-
-    def _free_energy(self, state: State) -> str:
-        if not self.settings.j_mf:
-            return f"f/T = −ln λ₁ = {number(state.free_energy)}"
-        whole = observe(self.settings, self.calculator).branch.free_energy
-        return f"f/T = j_{{MF}} m²/T − ln λ₁ = {number(whole)}"
 
     def _show_decay(self) -> None:
         state = self.state
@@ -169,12 +173,17 @@ def _matrix_table(logarithms: np.ndarray) -> dict[str, list]:
 def _correlation_length(found: Spectrum) -> str:
     """Say how ξ is read from λ₂."""
     if found.correlation_length == 0:
-        return "λ₂ = 0, so ξ = 0."
+        return "λ₂ = 0, so ξ = 0"
     if found.correlation_length is None:
-        return "λ₂ is too small beside it to be resolved."
+        return "λ₂ is too small to be resolved"
     xi = length(found.correlation_length)
     equals = "is" if math.isinf(found.correlation_length) else "="
-    return f"ξ = 1/ln|λ₁/λ₂| {equals} {xi}."
+    return _unbroken(f"ξ = 1/ln|λ₁/λ₂| {equals} {xi}")
+
+
+def _unbroken(formula: str) -> str:
+    """Keep a formula on one line of a caption, with spaces and joiners that allow no break."""
+    return formula.replace(" ", "\u00a0").replace("/", "/\u2060").replace("|", "|\u2060")
 
 
 def _decay(connected: np.ndarray, found: Spectrum) -> str:
@@ -186,19 +195,19 @@ def _decay(connected: np.ndarray, found: Spectrum) -> str:
         return "The correlation dies out within a few sites."
     second, rest = found.relative[1], found.relative[2:]
     if 1 - abs(second) < _ALIKE:
-        return "|λ₂| is almost λ₁: order reaches over a million sites or more."
+        return "|λ₂| is almost λ₁, so ξ is a million sites or more."
 
     rivals = rest[np.abs(rest) > (1 - _ALIKE) * abs(second)]
     if abs(second.imag) > _ALIKE and len(rivals) == 1:
         wavelength = 2 * math.pi / found.wavenumber
-        return f"λ₂ is complex: its mode oscillates, with a wavelength of {wavelength:.1f} sites."
+        return f"λ₂ is complex: its mode repeats every {wavelength:.1f} sites."
     if len(rivals) == 1 and abs(rivals[0] - second) < _ALIKE:
         return "λ₂ and λ₃ have met on the real axis."
     if len(rivals):
         return f"{len(rivals) + 1} eigenvalues have the modulus of λ₂, and decay together."
     if second.real > 0:
-        return "λ₂ is real and positive: its mode decays without oscillating."
-    return "λ₂ is real and negative: its mode alternates in sign."
+        return "λ₂ is positive: its mode does not oscillate."
+    return "λ₂ is negative: its mode alternates in sign."
 
 
 def _peak(q: np.ndarray, values: np.ndarray, has_mean_field: bool) -> str:
@@ -206,6 +215,6 @@ def _peak(q: np.ndarray, values: np.ndarray, has_mean_field: bool) -> str:
     if np.ptp(values) <= FAINTEST * values.max():
         return f"S(q) is flat, at {significant(values[0])}."
     highest = q[values.argmax()] / math.pi
-    place = {0: "0", 1: "π"}.get(highest, f"{highest:.2f} π")
+    place = {0: "0", 1: "π"}.get(highest, f"{highest:.2f}π")
     peak = f"Highest at q = {place}."
     return peak if has_mean_field else f"{peak} S(0) = Tχ = {significant(values[0])}."

@@ -10,7 +10,6 @@ from isingchain.phases.resolution import FLAT
 from ...plots.chain import lee_yang
 from ...plots.style.text import significant
 from ...settings.shared import CHAIN
-from ...ui.calculator import Task
 from ...ui.controls import Controls
 from ...ui.layout import Layout, Row
 from ...ui.plot_card import PlotCard
@@ -31,7 +30,7 @@ class ZerosView(Page):
         super().__init__(session)
         presets = self.presets("matrix")
         self.controls = Controls(
-            session, "explore_view", presets, *CHAIN, "matrix_view", "zero_sites"
+            session, "explore_view", "matrix_view", presets, *CHAIN, "zero_sites"
         )
         self.zeros = PlotCard(session, "Lee–Yang zeros", help="lee-yang", to_scale=True)
         self.gap = PlotCard(session, "Do they close in?", help="lee-yang")
@@ -75,9 +74,7 @@ print(f"The nearest is at the angle {{np.abs(np.angle(zeros)).min():.3f}}")
         """Say whether the gap closes as N grows, which only the infinite chain can tell."""
         if j_mf <= 0:
             return "With no mean field to order the chain, a gap stays at any N."
-        slope = self.calculator.ask(Task(_steepest_slope, (bare, j_mf))).answer
-        if slope is None:
-            return ""
+        slope = self.calculator.value(_steepest_slope, bare, j_mf)
         if slope > 1 + FLAT:
             return "The mean field makes m jump at some h, so θ falls to 0 like 1/N."
         if slope >= 1 - FLAT:

@@ -21,12 +21,19 @@ FAR = 2.5  # the plane reaches no further, or the unit circle would be a speck
 
 _SITES = (hv.Dimension("sites", label="sites N"),)
 _ZEROS = layer(
-    hv.Scatter, "zeros", "zeros", color=palette.BLUE, size=10, line_color=palette.PAPER, hover=XY
+    hv.Scatter,
+    "zeros",
+    "zeros",
+    color=palette.BLUE,
+    fill_color=palette.PAPER,
+    size=9,
+    line_width=2.4,
+    hover=XY,
 )
 _NEAREST = layer(
     hv.Path, "nearest", "angle θ of the nearest", color=palette.VERMILION, line_width=1.8
 )
-_FIELD = dot("the field now", size=13)
+_FIELD = dot("the field now")
 
 _INVERSE_SIZE = hv.Dimension("inverse_size", label="1/N")
 _GAP = hv.Dimension("gap", label="angle θ, in radians")
@@ -41,7 +48,7 @@ _GAPS = layer(
     line_color=palette.PAPER,
     hover=("sites", "y"),
 )
-_SIZES = layer(hv.Labels, "sizes")
+_SIZES = layer(hv.Labels, "sizes", text_align="left")
 
 
 def zeros_in_plane(zeros: np.ndarray, h: float) -> Drawing:
@@ -63,10 +70,11 @@ def gap_against_size(by_size: ZerosBySize) -> Drawing:
     sizes = np.array(list(by_size))
     gaps = np.array([gap(zeros) for zeros in by_size.values()])
     top = rounded_up(1.15 * gaps.max())
+    beside = gaps + np.where(gaps > 0.1 * top, -0.05, 0.05) * top  # below, where there is room
     layers: Layers = {
         _GAP_LINE: (1 / sizes, gaps),
         _GAPS: (1 / sizes, gaps, sizes),
-        _SIZES: (1 / sizes, gaps + 0.07 * top, [f"N = {size}" for size in sizes]),
+        _SIZES: (1 / sizes, beside, [f"N = {size}" for size in sizes]),
     }
-    spans = {"xlim": (0, 1.2 / sizes.min()), "ylim": (0, top)}
+    spans = {"xlim": (0, 1.35 / sizes.min()), "ylim": (0, top)}
     return Drawing("Do they close in?", _INVERSE_SIZE, _GAP, layers, xticks=4, **spans)

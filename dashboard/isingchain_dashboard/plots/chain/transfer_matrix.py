@@ -95,7 +95,7 @@ def patterns(rows: int) -> list[str]:
 
 
 def matrix(log_entries: np.ndarray) -> Drawing:
-    """Draw a matrix given by its logarithms, darker where it is larger. Numbers show if they fit."""
+    """Draw a matrix given by its logarithms, darker where larger, with its numbers if they fit."""
     size = len(log_entries)
     names = patterns(size)
     rows, columns = np.nonzero(np.isfinite(log_entries))
@@ -117,7 +117,8 @@ def matrix(log_entries: np.ndarray) -> Drawing:
         layers[_ZEROS] = (columns, size - 1 - rows, ["0"] * len(rows))
 
     span = (-0.5, size - 0.5)
-    named = range(0, size, max(size // 8, 1))
+    # Of a large matrix only some patterns are named, and the tooltip has the rest.
+    row_step, column_step = (1, 1) if size <= 8 else (size // 8, size // 4)
     return Drawing(
         "Transfer matrix",
         _COLUMN,
@@ -125,8 +126,8 @@ def matrix(log_entries: np.ndarray) -> Drawing:
         layers,
         xlim=span,
         ylim=span,
-        xticks=[(column, names[column]) for column in named],
-        yticks=[(size - 1 - row, names[row]) for row in reversed(named)],
+        xticks=[(column, names[column]) for column in range(0, size, column_step)],
+        yticks=[(size - 1 - row, names[row]) for row in range(0, size, row_step)],
         show_grid=False,
     )
 
@@ -149,9 +150,7 @@ def eigenvalues(relative: np.ndarray) -> Drawing:
 def decay(connected: np.ndarray, spectrum: Spectrum) -> Drawing:
     """Draw the connected correlation at distances 0, 1, … on a log axis, beside exp(−r/ξ)."""
     if connected[0] < _LEAST_VARIANCE:
-        raise IsingError(
-            "A spin against the others is too rare for its correlations to be resolved."
-        )
+        raise IsingError("The spins fluctuate too seldom for their correlation to be resolved.")
     distances, relative = np.arange(len(connected)), connected / connected[0]
     layers: Layers = {}
     if correlation_length := spectrum.correlation_length:
