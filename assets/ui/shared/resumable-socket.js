@@ -40,8 +40,11 @@ function announce(state) {
   if (state === "gone" && isUntaken) setTimeout(() => location.reload(), RETRY_AFTER)
 }
 
-/** Has as much of a WebSocket as BokehJS uses. For BokehJS it opens once and never closes. */
-class ResumableSocket {
+/**
+ * Has as much of a WebSocket as BokehJS and Panel use. For them it opens once and never closes, so
+ * the listeners that Panel 1.11 adds for errors are never called.
+ */
+class ResumableSocket extends EventTarget {
   readyState = BrowserSocket.CONNECTING
   #url
   #token
@@ -57,6 +60,7 @@ class ResumableSocket {
   #unconfirmed = []
 
   constructor(url, [, token]) {
+    super()
     this.#url = url
     this.#token = token
     // Firefox closes websockets as soon as the user starts to leave. That is no break to mend.
