@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import IsingError, whole_number
-from ..progress import Progress, no_progress
+from ..progress import Progress, give_way, no_progress
 
 GAP = 255
 MAX_PATTERNS = 2**24
@@ -48,6 +48,7 @@ def count_windows(
             chunk = chunk[_add_packed(counts, chunk, window, period) :]
         _add_one_by_one(counts, chunk, window, symbols, period, has_gaps)
         progress(min(1.0, (first + step) / starts))
+        give_way()  # also for a caller that follows no progress
     return counts
 
 

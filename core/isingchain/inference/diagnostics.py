@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ..exact.walsh import Array
-from ..progress import Progress, no_progress
+from ..progress import Progress, give_way, no_progress
 from . import selection
 from .counting import FEW_COUNTS, GAP
 
@@ -115,14 +115,18 @@ def group_residuals(counts: np.ndarray, tables: np.ndarray, symbols: int) -> tup
     """
     table = counts.reshape(len(counts), symbols, -1).astype(float)  # [group, next, prefix]
     by_group, by_next = table.sum(axis=1, keepdims=True), table.sum(axis=0, keepdims=True)
+    give_way()
     totals = table.sum(axis=(0, 1))
     groups, outcomes = np.count_nonzero(by_group, axis=(0, 1)), np.count_nonzero(by_next[0], axis=0)
+    give_way()
     tested = (totals > 0) & (totals >= FEW_COUNTS * groups * outcomes)
     shares = by_group[..., tested] / totals[tested]
     transitions = by_next[..., tested] / totals[tested]
     excess = tables.reshape(len(tables), *table.shape)[..., tested]
+    give_way()
     excess = excess - excess.sum(axis=2, keepdims=True) * transitions
     excess -= excess.sum(axis=1, keepdims=True) * shares
+    give_way()
     expected = shares * transitions * totals[tested]
     residuals = excess[:, expected > 0] / np.sqrt(expected[expected > 0])
     return residuals, int(np.sum(((groups - 1) * (outcomes - 1))[tested]))
@@ -137,6 +141,7 @@ def agreements(codes: np.ndarray, starts: int, distance: int, count: Callable) -
     found, present = np.zeros((2, distance)), codes != GAP
     unbroken = present[..., :starts]
     for r in range(1, min(distance + 1, codes.shape[-1])):
+        give_way()
         size = min(starts, codes.shape[-1] - r)
         unbroken = unbroken[..., :size] & present[..., r : r + size]
         same = unbroken & (codes[..., :size] == codes[..., r : r + size])

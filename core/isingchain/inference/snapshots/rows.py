@@ -10,6 +10,7 @@ import numpy as np
 from ...caching import cached_property
 from ...errors import IsingError
 from ...exact.walsh import Array
+from ...progress import give_way
 from ..counting import GAP, count_windows, join, stretches, table_size
 
 MOST_SNAPSHOTS = 1e15
@@ -124,6 +125,7 @@ class Snapshots:
         table_starts = np.arange(tables) * size
         step = max(_CHUNK, len(counts)) // self.sites + 1
         for start in range(0, len(self.codes), step):
+            give_way()
             part = self.select(slice(start, start + step))
             index = np.zeros((len(part.codes), places), np.intp) + table_starts
             whole = np.zeros(index.shape, bool)

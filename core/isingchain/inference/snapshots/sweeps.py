@@ -14,6 +14,7 @@ import scipy
 
 from ...caching import cached_property
 from ...exact.walsh import Array
+from ...progress import give_way
 from ...wording import counted
 from ..counting import GAP
 from .rows import Snapshots
@@ -168,6 +169,7 @@ def _series(snapshots: Snapshots) -> tuple[Array, Array]:
 
 def _centred(marks: np.ndarray, present: np.ndarray | None) -> np.ndarray:
     """Subtract its mean from each series of marks. Where a value is not `present`, it is 0."""
+    give_way()
     values = marks.astype(np.float32)
     if present is None:
         values -= values.mean(axis=1, keepdims=True)
@@ -193,6 +195,7 @@ def _independence(sites: Array, sums: Array) -> float:
 
 def _resemblance(series: Array, lag: int) -> float | None:
     """Find the p that independent rows, `lag` apart, are so alike; None if nothing varies."""
+    give_way()
     length = series.shape[1]
     covariance = (series @ series.T).astype(float) / length
     # Centring makes independent rows slightly anticorrelated.
