@@ -4,13 +4,14 @@ import argparse
 import math
 import os
 import sys
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from isingchain.errors import IsingError
 
 from ..reading.options import CHOICES
-from .keywords import CODINGS, KEYWORDS, as_flags, cures, flag, options_from
+from .keywords import CODINGS, KEYWORDS, flag, options_from
+from .suggestions import as_flags
 
 _MODELS = "Potts, Blume-Emery-Griffiths, or several spins a symbol"
 _LAYOUTS = "sequences down the columns, one a row, all rows joined, or a summary table"
@@ -62,28 +63,33 @@ _REPEATED = ("column", "by", "recode", "up", "missing")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Give the parser of `isingchain fit` its arguments."""
     formats = "CSV, text, xlsx, JSON, NumPy, .mat or FASTA, also packed; - reads standard input"
     parser.add_argument("file", metavar="FILE", help=formats)
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
-    types = {"X": _number, "WIDTH": _number, "R": _count, "N": _count}
     for title, flags in _FLAGS.items():
         group = parser.add_argument_group(title)
-        rule = (
-            group.add_mutually_exclusive_group() if any(f[0] in CODINGS for f in flags) else group
-        )
-        for name, value, text in flags:
-            add = partial((rule if name in CODINGS else group).add_argument, flag(name), help=text)
-            if name in CHOICES:
-                add(choices=CHOICES[name], help=f"{text} (default: {CHOICES[name][0]})")
-            elif name in _REPEATED:
-                add(action="append", metavar=value)
-            elif value:
-                add(type=types.get(value, str), metavar=value)
-            else:
-                add(action="store_true")
+        has_codings = any(name in CODINGS for name, _, _ in flags)
+        one_coding = group.add_mutually_exclusive_group() if has_codings else group
+        for name, placeholder, text in flags:
+            container = one_coding if name in CODINGS else group
+            container.add_argument(flag(name), **_declaration(name, placeholder, text))
+
+
+def _declaration(name: str, placeholder: str, text: str) -> dict[str, Any]:
+    """Give the keywords with which argparse declares a flag."""
+    if name in CHOICES:
+        return {"choices": CHOICES[name], "help": f"{text} (default: {CHOICES[name][0]})"}
+    if name in _REPEATED:
+        return {"action": "append", "metavar": placeholder, "help": text}
+    if placeholder:
+        types = {"X": _number, "WIDTH": _number, "R": _count, "N": _count}
+        return {"type": types.get(placeholder, str), "metavar": placeholder, "help": text}
+    return {"action": "store_true", "help": text}
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Fit the file and print the report, or a refusal. Return the exit status."""
     # Imported here so that the other commands, and --help, start quickly.
     from ..reading.cells.decoding import clean
     from ..reports.json_report import as_json
@@ -95,10 +101,10 @@ def run(arguments: argparse.Namespace) -> int:
         file = sys.stdin.buffer if arguments.file == "-" else arguments.file
         analysis = analyse_file(read_file(file), options)
     except IsingError as error:
-        print(f"isingchain fit: {error}", *cures(error, as_flags), sep="\n", file=sys.stderr)
+        print(f"isingchain fit: {error}", *as_flags(error), sep="\n", file=sys.stderr)
         return 1
     name = "standard input" if arguments.file == "-" else clean(Path(arguments.file).name)
-    text = (as_json if arguments.json else as_text)(analysis, name)
+    text = as_json(analysis, name) if arguments.json else as_text(analysis, name)
     try:
         print(_printable(text), flush=True)
     except BrokenPipeError:  # as when piped into head; without this Python complains at exit
@@ -107,7 +113,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _printable(text: str) -> str:
-    """The text in what the terminal can show, with plain stand-ins for our own signs."""
+    """Reduce a text to what the terminal can show, with plain stand-ins for our own signs."""
     encoding = sys.stdout.encoding or "utf-8"
     plain = {
         "●": "x",

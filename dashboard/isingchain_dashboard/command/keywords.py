@@ -1,104 +1,123 @@
-"""The command's flags, which are also the keywords of `fit_file`, to `Options` and back."""
+"""The command's flags, which are also the keywords of `fit_file`, checked and made `Options`."""
 
-import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import fields
+from numbers import Real
 from typing import Any
 
-from isingchain.errors import IsingError, Question, finite_number, one_of, whole_number
-from isingchain.inference.analysis.labels import label_text, label_texts
+import numpy as np
+
+from isingchain.errors import IsingError, finite_number, one_of, whole_number, wrong_type
+from isingchain.inference.analysis.labels import is_sequence, label_text
 
 from ..reading.options import CHOICES, Options
 
 _THRESHOLDS = ("above", "at_least")
 CODINGS = (*_THRESHOLDS, "median", "changes", "symbols")
+_SWITCHES = ("median", "changes", "symbols", "by_site", "pairs_only")
+# The keywords that have the names of their fields in `Options`.
 _PLAIN = [f.name for f in fields(Options) if f.name not in ("columns", "coding", "threshold")]
 KEYWORDS = ("column", *CODINGS, *_PLAIN)
 
+Spell = Callable[[str], str]
+
 
 def flag(keyword: str) -> str:
+    """Spell a keyword as the command's flag: --by-site for by_site."""
     return f"--{keyword.replace('_', '-')}"
 
 
-def options_from(keywords: Mapping[str, Any], spell: Callable[[str], str] = str) -> Options:
-    """Checked options. None leaves a keyword out, and `spell` names one in a message."""
-    for name in keywords.keys() - set(KEYWORDS):
-        raise IsingError(f"There is no keyword {name}; choose from {', '.join(KEYWORDS)}.")
+def options_from(keywords: Mapping[str, Any], spell: Spell = str) -> Options:
+    """Check keywords and make options of them. None leaves one out; `spell` names one in errors."""
+    if unknown := [name for name in keywords if name not in KEYWORDS]:
+        raise IsingError(f"There is no keyword {unknown[0]}; choose from {', '.join(KEYWORDS)}.")
     given = {name: value for name, value in keywords.items() if value is not None}
-    codings = [name for name in CODINGS if name in given and (name in _THRESHOLDS or given[name])]
-    chosen = {name: given[name] for name in _PLAIN if name in given}
-    chosen |= {name: label_texts(given.get(name)) for name in ("up", "missing", "by")}
-    chosen |= {
-        name: label_text(given.get(name)) for name in ("encoding", "sheet", "time", "weights")
-    }
-    chosen |= {"sites": _site_range(given.get("sites")), "recode": _rules(given.get("recode"))}
-    chosen["skip"] = whole_number(given.get("skip", 0), spell("skip"), 0, 10**9)
-    if "bin" in given:
-        chosen["bin"] = finite_number(given["bin"], spell("bin"))
-        if chosen["bin"] <= 0:
-            raise IsingError(f"{spell('bin')} is a width; give more than 0.")
-    if isinstance(given.get("header"), bool):
-        chosen["header"] = "yes" if given["header"] else "no"
-    for name, values in CHOICES.items():
-        one_of(chosen.get(name, values[0]), spell(name), values)
-    if len(codings) > 1:
-        raise IsingError(f"Give only one of {' and '.join(map(spell, codings))}.")
-    for coding in codings:
-        if chosen["up"] and coding != "symbols":
-            raise IsingError(f"{spell(coding)} already says what is up. Leave out {spell('up')}.")
-        if coding == "at_least" and given.get("ties", "up") != "up":
-            raise IsingError(
-                f"{spell(coding)} counts ties as up. For another rule, use {spell('above')} with "
-                f"{spell('ties')}."
-            )
-        chosen["coding"] = coding.replace("_", "-")
-        if coding in _THRESHOLDS:
-            chosen["threshold"] = finite_number(given[coding], spell(coding))
-    return Options(columns=label_texts(given.get("column")), **chosen).checked()
+    values = {name: _converted(name, value, spell(name)) for name, value in given.items()}
+    plain = {name: values[name] for name in _PLAIN if name in values}
+    columns = values.get("column", ())
+    return Options(columns=columns, **plain, **_coding(values, spell)).checked()
 
 
-def _site_range(given: Any) -> str:
-    """FIRST:LAST, from that text or from a pair."""
-    return (
-        ":".join(map(label_text, given)) if isinstance(given, tuple | list) else label_text(given)
-    )
+def _converted(name: str, value: Any, spelled: str) -> Any:
+    """Check one keyword's value, and convert it to the form that `Options` holds."""
+    if name in _SWITCHES:
+        return _switch(value, spelled)
+    if name in _THRESHOLDS:
+        return finite_number(value, spelled)
+    if name in ("column", "by", "up", "missing"):
+        return _labels(value, spelled)
+    if name in ("encoding", "sheet", "time", "weights"):
+        return _label(value, spelled)
+    if name == "sites":
+        return _site_range(value, spelled)
+    if name == "recode":
+        return _rules(value, spelled)
+    if name == "skip":
+        return whole_number(value, spelled, 0, 10**9)
+    if name == "bin":
+        if (width := finite_number(value, spelled)) <= 0:
+            raise IsingError(f"{spelled} is a width; give more than 0.")
+        return width
+    if name == "header" and isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if name in CHOICES:
+        one_of(value, spelled, CHOICES[name])
+    return value  # `Options.checked` sees to the numbers of the fit
 
 
-def _rules(given: Any) -> tuple[str, ...]:
-    """Each OLD=NEW, from such texts or from a mapping."""
-    if isinstance(given, Mapping):
-        return tuple(f"{label_text(old)}={label_text(new)}" for old, new in given.items())
-    return label_texts(given)
-
-
-def cures(error: IsingError, write: Callable[[str, Any], str], between: str = " ") -> list[str]:
-    """A line for each answer to a question. `write` is given a keyword and its value, or None."""
-
-    def cure(name: str, value: Any, threshold: Any) -> str:
-        keyword = "column" if name == "columns" else name
-        if value == getattr(Options(), name):
-            return "leave out " + ("the coding" if name == "coding" else write(keyword, None))
-        return write(value, threshold) if name == "coding" else write(keyword, value)
-
-    return [
-        f"  {label}: "
-        + between.join(
-            cure(name, value, changes.get("threshold", True))
-            for name, value in changes.items()
-            if name != "threshold"
+def _coding(values: Mapping[str, Any], spell: Spell) -> dict[str, Any]:
+    """Give the fields `coding` and `threshold`, from the one keyword that may choose them."""
+    chosen = [name for name in CODINGS if values.get(name, False) is not False]
+    if not chosen:
+        return {}
+    if len(chosen) > 1:
+        raise IsingError(f"Give only one of {' and '.join(map(spell, chosen))}.")
+    (coding,) = chosen
+    if values.get("up") and coding != "symbols":
+        raise IsingError(f"{spell(coding)} already says what is up. Leave out {spell('up')}.")
+    if coding == "at_least" and values.get("ties", "up") != "up":
+        raise IsingError(
+            f"{spell(coding)} counts ties as up. For another rule, use {spell('above')} with "
+            f"{spell('ties')}."
         )
-        for label, changes in (error.answers if isinstance(error, Question) else [])
-    ]
+    threshold = values[coding] if coding in _THRESHOLDS else 0.0
+    return {"coding": coding.replace("_", "-"), "threshold": threshold}
 
 
-def as_flags(keyword: str, value: Any) -> str:
-    if value is None or value is True:
-        return flag(keyword)
-    texts = label_texts(value)
-    return " ".join(flag(keyword) + " ="[t.startswith("-")] + shlex.quote(t) for t in texts)
+def _switch(value: Any, spelled: str) -> bool:
+    if not isinstance(value, Real | np.bool_):  # or "no" would count as yes
+        raise wrong_type(value, spelled, "True or False")
+    return bool(value)
 
 
-def as_keyword(keyword: str, value: Any) -> str:
-    if isinstance(value, tuple) and len(value) == 1:
-        (value,) = value
-    return keyword if value is None else f"{keyword}={value!r}"
+def _label(value: Any, spelled: str) -> str:
+    """Give the text of a single name, number or date."""
+    if is_sequence(value) or callable(value) or type(value) is object:
+        raise wrong_type(value, spelled, "a name or a number")
+    return label_text(value)
+
+
+def _labels(value: Any, spelled: str) -> tuple[str, ...]:
+    """Give the texts of one label or of several."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()  # one without dimensions cannot be gone through
+    if not is_sequence(value):
+        value = [value]
+    return tuple(filter(None, (_label(item, f"An item of {spelled}") for item in value)))
+
+
+def _site_range(value: Any, spelled: str) -> str:
+    """Give FIRST:LAST, from that text or from a pair."""
+    if isinstance(value, tuple | list):
+        return ":".join(_label(end, f"An end of {spelled}") for end in value)
+    if is_sequence(value):
+        raise wrong_type(value, spelled, '"FIRST:LAST" or a pair of columns')
+    return _label(value, spelled)
+
+
+def _rules(value: Any, spelled: str) -> tuple[str, ...]:
+    """Give each OLD=NEW, from such texts or from a mapping."""
+    if not isinstance(value, Mapping):
+        return _labels(value, spelled)
+    item = f"An item of {spelled}"
+    return tuple(f"{_label(old, item)}={_label(new, item)}" for old, new in value.items())

@@ -9,20 +9,24 @@ from .options import Options
 
 @dataclass(frozen=True)
 class Example:
+    """An entry of the menu of examples: its title, and its file in assets/examples."""
+
     title: str
     file: str
     needs: dict[str, Any] = field(default_factory=dict)  # options that the file cannot tell
 
     @property
     def text(self) -> str:
+        """The contents of the file."""
         return assets.text(f"examples/{self.file}")
 
     @property
     def credit(self) -> str:
+        """Where the data come from, as the file's comments say."""
         return " ".join(line[2:] for line in self.text.splitlines() if line.startswith("# "))
 
     def complete(self, options: Options) -> Options:
-        """The options, with what this example needs wherever the user has made no choice."""
+        """Add to the options what this example needs, wherever the user has made no choice."""
         unset = [name for name in self.needs if getattr(options, name) == getattr(Options, name)]
         return replace(options, **{name: self.needs[name] for name in unset})
 

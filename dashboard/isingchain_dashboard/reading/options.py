@@ -1,5 +1,6 @@
 """What the user can choose about a file, and how large it may be."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from isingchain.errors import IsingError
@@ -58,21 +59,32 @@ class Options(FitOptions):
         return self.coding not in ("auto", "symbols")
 
 
+def _unbudgeted(memory: int) -> None:
+    """Reserve nothing, as where a program has the machine to itself."""
+
+
 @dataclass(frozen=True)
 class Limits:
-    """The largest input accepted: bytes (also after unpacking), and cells of a table."""
+    """The largest input accepted: bytes (also after unpacking), and cells of a table.
+
+    A step of reading calls `reserve` with the further bytes of memory that it is about to take.
+    That raises IsingError if they cannot be had.
+    """
 
     size: int
     cells: int
     cure: str = "Keep a part of it, or use the command isingchain fit, which takes more."
+    reserve: Callable[[int], None] = _unbudgeted
 
     def check_size(self, size: int, subject: str = "The file is") -> None:
+        """Refuse more bytes than the limit, in a message that begins with `subject`."""
         if size > self.size:
             raise IsingError(
                 f"{subject} larger than the limit of {self.size / 1e6:,.0f} MB. {self.cure}"
             )
 
     def check_cells(self, cells: int) -> None:
+        """Refuse more cells than the limit."""
         if cells > self.cells:
             raise IsingError(f"The table has more than {self.cells:,} cells. {self.cure}")
 
@@ -92,11 +104,13 @@ class Context(Options):
     limits: Limits = COMMAND_LIMITS
 
     def state(self, topic: str, text: str) -> None:
+        """Note a decision, for the user to read under this topic."""
         self.notes.state(topic, text)
 
     def warn(self, text: str) -> None:
+        """Note a doubt, for the user to read before trusting the result."""
         self.notes.warn(text)
 
     def during(self, start: float, end: float) -> "Context":
-        """For a step that takes this part of the work."""
+        """Make the context of a step that takes the work from fraction `start` to `end`."""
         return replace(self, progress=stage(self.progress, start, end))

@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 
 
 def as_json(analysis: Analysis, name: str) -> str:
-    """Strict JSON: what is infinite or unknown is null, with a status beside it."""
+    """Write the report on the file called `name`. What is infinite or unknown is null."""
     symbols = analysis.symbols
     content: dict[str, Any] = {
         "format": FORMAT_VERSION,
@@ -32,10 +32,7 @@ def as_json(analysis: Analysis, name: str) -> str:
         "best_window": analysis.best_window,
         "bic": _records(score_columns(analysis)),
         "couplings": {row.name: _coupling(row) for row in analysis.model.couplings},
-        "counts": {
-            pattern_name(index, analysis.steps, symbols): whole(analysis.table[index])
-            for index in np.flatnonzero(analysis.table * analysis.is_counted)
-        },
+        "counts": _counts(analysis),
         "transitions": _transitions(analysis),
         "stationary": dict(zip(symbols, analysis.shares.tolist(), strict=True)),
         "entropy_rate": analysis.entropy_rate,
@@ -64,6 +61,16 @@ def as_json(analysis: Analysis, name: str) -> str:
     return json.dumps(_strict(content), indent=2, allow_nan=False)
 
 
+def _counts(analysis: Analysis) -> dict[str, float]:
+    """Give the count of each pattern that occurs; none if the fit is of correlations."""
+    if not analysis.is_counted:
+        return {}
+    return {
+        pattern_name(index, analysis.steps, analysis.symbols): whole(analysis.table[index])
+        for index in np.flatnonzero(analysis.table)
+    }
+
+
 def _transitions(analysis: Analysis) -> dict[str, Any]:
     probabilities, errors, _ = analysis.transition_table
     return {
@@ -86,6 +93,7 @@ def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
 
 
 def _strict(content: Any) -> Any:
+    """Replace every infinity and nan, which JSON lacks, with None."""
     if isinstance(content, dict):
         return {key: _strict(value) for key, value in content.items()}
     if isinstance(content, list):

@@ -23,12 +23,14 @@ CHECK_TITLES = {
 
 
 def status(value: float) -> str:
+    """Say whether a coupling is finite, diverges, or is not determined."""
     if math.isnan(value):
         return "not determined"
     return "finite" if math.isfinite(value) else f"diverges to {'+' if value > 0 else '-'}infinity"
 
 
 def bic_remark(analysis: Analysis) -> str:
+    """Say what BIC makes of the window in use, as the end of a sentence that names it."""
     if analysis.best_window is None:
         return ""
     if analysis.best_window == analysis.window:
@@ -37,10 +39,12 @@ def bic_remark(analysis: Analysis) -> str:
 
 
 def entropy_unit(analysis: Analysis) -> str:
+    """Name the step that the entropy rate is per: a spin, a symbol or a row."""
     return step_name(analysis.symbols, analysis.legs)
 
 
 def coupling_columns(rows: Sequence[Coupling]) -> dict[str, list[Any]]:
+    """Make a table with a row for each coupling."""
     return {
         "subset": [row.name for row in rows],
         "meaning": [row.meaning for row in rows],
@@ -52,6 +56,7 @@ def coupling_columns(rows: Sequence[Coupling]) -> dict[str, list[Any]]:
 
 
 def transition_columns(analysis: Analysis) -> dict[str, list[Any]]:
+    """Make a table with a row for each prefix and next symbol."""
     probabilities, errors, counts = analysis.transition_table
     return {
         "after": [prefix for prefix in analysis.prefixes for _ in analysis.symbols],
@@ -63,6 +68,7 @@ def transition_columns(analysis: Analysis) -> dict[str, list[Any]]:
 
 
 def score_columns(analysis: Analysis) -> dict[str, list[Any]]:
+    """Make a table with a row for each window that was compared."""
     scores = analysis.scores
     best = min((score.bic for score in scores), default=0.0)
     return {
@@ -80,7 +86,7 @@ def score_columns(analysis: Analysis) -> dict[str, list[Any]]:
 
 
 def score_texts(analysis: Analysis) -> dict[str, list[str]]:
-    """BIC, and the likelihood-ratio test of each window against the one before."""
+    """Write out the BIC of each window, and its likelihood-ratio test against the one before."""
     scores = score_columns(analysis)
     tests = zip(scores["statistic"], scores["freedom"], strict=True)
     return {
@@ -90,12 +96,19 @@ def score_texts(analysis: Analysis) -> dict[str, list[str]]:
         "G²": [
             f"{statistic:,.1f} on {freedom:,}" if freedom else "" for statistic, freedom in tests
         ],
-        "p": ["" if math.isnan(p) else "< 0.0001" if p < 1e-4 else f"{p:.2g}" for p in scores["p"]],
+        "p": [_p_text(p) for p in scores["p"]],
         f"{entropy_unit(analysis)}s compared": [f"{count:,.0f}" for count in scores["compared"]],
     }
 
 
+def _p_text(p: float) -> str:
+    if math.isnan(p):
+        return ""
+    return "< 0.0001" if p < 1e-4 else f"{p:.2g}"
+
+
 def score_remark(analysis: Analysis) -> str:
+    """Explain the likelihood-ratio tests of `score_texts`."""
     text = "G² tests each window against the one before"
     if analysis.scatter and analysis.scatter.is_correlated:
         text += ", and like BIC allows for the correlated snapshots"
@@ -104,12 +117,14 @@ def score_remark(analysis: Analysis) -> str:
 
 
 def boundary_remark(analysis: Analysis) -> str:
+    """Say which boundary snapshots were fitted with, and why; nothing for other data."""
     if analysis.choice is None:
         return ""
     return f"Snapshots fitted as {NAMES[analysis.boundary]}. {analysis.choice.reason}"
 
 
 def transition_remark(analysis: Analysis) -> str:
+    """Say what the errors and the brackets in a table of transitions are."""
     if analysis.boundary != "stretch":
         return (
             "These and the entropies are of the infinite chain with the fitted couplings. The "
@@ -119,11 +134,12 @@ def transition_remark(analysis: Analysis) -> str:
 
 
 def whole(count: float) -> float:
-    """A count as an integer, unless weights made it a fraction."""
+    """Give a count as an integer, unless weights made it a fraction."""
     return int(count) if float(count).is_integer() else float(count)
 
 
 def correlation_columns(analysis: Analysis) -> dict[str, list[Any]]:
+    """Make a table of the observed and the predicted correlation at each distance."""
     found = analysis.correlations
     if found is None:
         return {"distance": [], "observed": [], "error": [], "predicted": []}
@@ -136,7 +152,7 @@ def correlation_columns(analysis: Analysis) -> dict[str, list[Any]]:
 
 
 def estimate(value: float, error: float) -> str:
-    """A value to the second digit of its error, or why there is none."""
+    """Write a value to the second digit of its error, or say why there is none."""
     if not math.isfinite(value):
         return status(value)
     if not error > 1e-7:
@@ -146,6 +162,7 @@ def estimate(value: float, error: float) -> str:
 
 
 def transition(probability: float, error: float, count: float) -> str:
+    """Write a probability with its error and, in brackets, its count, as far as known."""
     if math.isnan(probability):
         return "unknown"
     digits = max(3, -math.floor(math.log10(error))) if error > 0 else 3
@@ -154,6 +171,7 @@ def transition(probability: float, error: float, count: float) -> str:
 
 
 def stationary(analysis: Analysis) -> str:
+    """Write a sentence with each symbol's share in the long run."""
     if np.isnan(analysis.shares).any():
         return "These transitions determine no single stationary distribution."
     shares = zip(analysis.symbols, analysis.shares, strict=True)
@@ -161,19 +179,19 @@ def stationary(analysis: Analysis) -> str:
 
 
 def strongest(rows: Sequence[Coupling], most: int) -> list[Coupling]:
-    """At most `most` couplings in their own order: those furthest from zero, in errors."""
+    """Pick the `most` couplings that lie furthest from zero in errors, and keep their order."""
     scores = [abs(r.value) / max(r.error, 1e-300) if math.isfinite(r.value) else -1 for r in rows]
     kept = np.sort(np.argsort(np.negative(scores), kind="stable")[:most])
     return [rows[position] for position in kept]
 
 
 def known_first(rows: Sequence[Coupling]) -> list[Coupling]:
-    """The finite couplings, then those that diverge, then those that are not determined."""
+    """Sort couplings: the finite, then those that diverge, then those not determined."""
     return sorted(rows, key=lambda row: (math.isnan(row.value), math.isinf(row.value)))
 
 
 def commonest_prefixes(analysis: Analysis, most: int) -> np.ndarray:
-    """The rows of the transition table to show, in the order in which their names sort."""
+    """Pick the `most` commonest rows of the transition table, in the order of their names."""
     size, length = len(analysis.symbols), analysis.steps - 1
     totals = analysis.table.reshape(size, -1).sum(axis=0)
     kept = np.argsort(-totals, kind="stable")[:most]

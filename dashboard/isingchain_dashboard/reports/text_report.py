@@ -17,50 +17,74 @@ MOST_ROWS = 64
 MOST_DIVERGING = 8
 WIDTH = 100
 
+Section = list[str]  # its lines
+
 
 def as_text(analysis: Analysis, name: str) -> str:
+    """Write the report on the file called `name`, as sections apart by blank lines."""
+    every = analysis.model.couplings
+    mostly_known = 2 * sum(math.isfinite(row.value) for row in every) >= len(every)
+    couplings, transitions = _couplings(analysis), _transitions(analysis)
     facts = analysis.sample.notes.facts
-    lines = [f"Understood from {name}", *aligned([[t, text] for t, text in facts.items()])]
+    sections = [
+        [f"Understood from {name}", *aligned([[topic, text] for topic, text in facts.items()])],
+        *_chain(analysis),
+        *(couplings + transitions if mostly_known else transitions + couplings),
+        *_doubts(analysis),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections)
+
+
+def _chain(analysis: Analysis) -> list[Section]:
+    """Write the window with the others that were compared, and the choice of boundary."""
     chain = f"{analysis.system}, window {analysis.window} (Markov order {analysis.steps - 1})"
-    lines += ["", chain + tables.bic_remark(analysis)]
+    lines = [chain + tables.bic_remark(analysis)]
     if analysis.scores:
         scores = tables.score_texts(analysis)
         lines += aligned([list(scores), *zip(*scores.values(), strict=True)])
         lines += _wrapped(tables.score_remark(analysis))
     if analysis.choice:
-        lines += ["", "Boundary", *_wrapped(tables.boundary_remark(analysis))]
-    every = analysis.model.couplings
+        return [lines, ["Boundary", *_wrapped(tables.boundary_remark(analysis))]]
+    return [lines]
+
+
+def _couplings(analysis: Analysis) -> list[Section]:
+    model = analysis.model
     marks = " (* stands out from the noise)" if analysis.has_standard_errors else ""
-    couplings = ["", f"Couplings{marks}", *_wrapped(analysis.model.gauge), *_coupling_lines(every)]
+    sections = [[f"Couplings{marks}", *_wrapped(model.gauge), *_coupling_lines(model.couplings)]]
     if analysis.by_site:
-        couplings += ["", "Couplings site by site", *_coupling_lines(analysis.by_site)]
-    rate, excess = analysis.entropy_rate, analysis.excess_entropy
-    transitions = [
-        "",
+        sections.append(["Couplings site by site", *_coupling_lines(analysis.by_site)])
+    return sections
+
+
+def _transitions(analysis: Analysis) -> list[Section]:
+    probabilities = [
         "Transition probabilities",
         *_wrapped(tables.transition_remark(analysis)),
         *_transition_lines(analysis),
         *_wrapped(tables.stationary(analysis)),
-        "",
-        f"Entropy rate    {_nats(rate)} per {tables.entropy_unit(analysis)}",
-        f"Excess entropy  {_nats(excess)}",
     ]
-    mostly_known = 2 * sum(math.isfinite(row.value) for row in every) >= len(every)
-    lines += couplings + transitions if mostly_known else transitions + couplings
+    entropies = [
+        f"Entropy rate    {_nats(analysis.entropy_rate)} per {tables.entropy_unit(analysis)}",
+        f"Excess entropy  {_nats(analysis.excess_entropy)}",
+    ]
+    return [probabilities, entropies]
+
+
+def _doubts(analysis: Analysis) -> list[Section]:
+    """Write the runner-up, the checks and the warnings, as far as there are any."""
+    sections = []
     if other := analysis.runner_up:
-        lines += ["", f"Transition probabilities in the runner-up, window {other.window}"]
-        lines += _transition_lines(other)
-    if analysis.checks:
-        lines += ["", "Checks"]
-    for check in analysis.checks:
-        lines += _wrapped(
-            f"{tables.CHECK_TITLES[check.name]}: {check.verdict}. {check.sentence}", "  "
-        )
-    if analysis.warnings:
-        lines += ["", "Warnings"]
-    for warning in analysis.warnings:
-        lines += _wrapped(warning, "  ")
-    return "\n".join(lines)
+        title = f"Transition probabilities in the runner-up, window {other.window}"
+        sections.append([title, *_transition_lines(other)])
+    verdicts = [
+        f"{tables.CHECK_TITLES[check.name]}: {check.verdict}. {check.sentence}"
+        for check in analysis.checks
+    ]
+    for title, texts in (("Checks", verdicts), ("Warnings", analysis.warnings)):
+        if texts:
+            sections.append([title, *(line for text in texts for line in _wrapped(text, "  "))])
+    return sections
 
 
 def _wrapped(text: str, hanging: str = "") -> list[str]:
@@ -70,13 +94,15 @@ def _wrapped(text: str, hanging: str = "") -> list[str]:
 
 
 def _coupling_lines(couplings: list[Coupling]) -> list[str]:
-    """What is finite comes first, and long lists of the rest are summed up."""
+    """Write a table of couplings: the finite ones first, and long lists of others summed up."""
     finite = [row for row in couplings if math.isfinite(row.value)]
     diverging = [row for row in couplings if math.isinf(row.value)]
     unknown = [row for row in couplings if math.isnan(row.value)]
     rows = [["sites", "", "", "coupling", "correlation"]]
     for row in tables.strongest(finite, MOST_ROWS) + diverging[:MOST_DIVERGING]:
-        value = tables.estimate(row.value, row.error) + " *" * row.significant
+        value = tables.estimate(row.value, row.error)
+        if row.significant:
+            value += " *"
         correlation = "" if math.isnan(row.correlation) else f"{row.correlation: .3f}"
         dots = subsets.dots(row.subset) if row.meaning else ""
         padding = "" if value.startswith("-") else " "
@@ -94,6 +120,7 @@ def _coupling_lines(couplings: list[Coupling]) -> list[str]:
 
 
 def _transition_lines(analysis: Analysis) -> list[str]:
+    """Write a table of what follows the commonest prefixes, and name those never seen."""
     cells, prefixes = analysis.transition_table, analysis.prefixes
     unknown = np.isnan(cells[0]).all(axis=1)
     rows = [["after", *analysis.symbols]]

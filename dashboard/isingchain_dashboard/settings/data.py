@@ -14,11 +14,14 @@ _TYPED_LISTS = ("missing", "recode")  # typed into one box, apart by semicolons
 
 
 def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> param.Selector:
+    """Make the control of the option `name`, with a title for each of its `CHOICES`."""
     objects = dict(zip(titles, CHOICES[name], strict=True))
     return param.Selector(default=CHOICES[name][0], objects=objects, label=label, doc=doc)
 
 
 class DataSettings(param.Parameterized):
+    """Which data are on show, and the options that are often needed to read and fit them."""
+
     example = param.Selector(default="chain", objects=[*EXAMPLES, OWN_FILE])
     data_columns = param.List([], label="Column, or a ladder's legs")
     data_coding = _choice(
@@ -62,7 +65,7 @@ class DataSettings(param.Parameterized):
 
 
 class RareDataSettings(param.Parameterized):
-    """What `data_more` shows, in this order."""
+    """The further options that `data_more` shows, in this order."""
 
     data_layout = _choice(
         "layout",
@@ -112,6 +115,7 @@ OPTIONS = [f"data_{field.name}" for field in fields(Options)]
 
 
 def options_of(settings: param.Parameterized) -> Options:
+    """Collect the options from the values of the settings."""
     values = {name.removeprefix("data_"): getattr(settings, name) for name in OPTIONS}
     for name in _TYPED_LISTS:
         values[name] = [part.strip() for part in values[name].split(";") if part.strip()]
@@ -120,7 +124,7 @@ def options_of(settings: param.Parameterized) -> Options:
 
 
 def as_settings(options: dict[str, Any]) -> dict[str, Any]:
-    """Some fields of `Options`, as values of the settings."""
+    """Turn some fields of `Options` into values of the settings."""
     values = {name: list(v) if isinstance(v, tuple) else v for name, v in options.items()}
     values |= {name: "; ".join(values[name]) for name in _TYPED_LISTS if name in values}
     return {f"data_{name}": value for name, value in values.items()}

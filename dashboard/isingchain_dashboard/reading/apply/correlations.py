@@ -22,6 +22,7 @@ _SUBSET = re.compile(r"(?:g_?)?[{(\[]? ?(\d{1,3}(?:(?:[,;] ?|[ _-])\d{1,3})*),? 
 
 
 def holds_correlations(table: Table) -> bool:
+    """Say whether a table lists subsets of sites, each with its correlation."""
     if named_columns(table, *_HEADINGS):
         return True
     most = 2 if table.headers else 3
@@ -40,6 +41,7 @@ def holds_correlations(table: Table) -> bool:
 
 
 def read_correlations(table: Table, context: Context) -> Sample:
+    """Read a table of subsets, their correlations and perhaps the errors of those."""
     columns = named_columns(table, *_HEADINGS) or table.columns
     named = named_columns(table, _ERROR_NAME.fullmatch)
     spread = named or (columns[2:] if len(columns) == 3 and not table.headers else [])

@@ -18,11 +18,13 @@ _LARGEST_COUNT = 1e15
 
 
 def check_counts(numbers: np.ndarray, column: Column, whole: bool = True) -> None:
+    """Refuse numbers that cannot be counts. Unless they must be `whole`, weights may pass."""
     fractions = numbers != np.round(numbers)
     # Shares that add up to 1 or 100 have lost the number of observations.
     shares = numbers.sum() < 2 or abs(numbers.sum() - 100) < 0.5
     wrong = (numbers < 0) | (numbers > _LARGEST_COUNT) | (fractions & (whole or shares))
-    for row in np.flatnonzero(wrong)[:1]:
+    if wrong.any():
+        row = wrong.argmax()
         raise IsingError(
             f"The count in row {column.lines[row]} of {shown(column.name)} is {numbers[row]:g}. "
             "Give whole numbers of occurrences, from which the errors follow, rather than "

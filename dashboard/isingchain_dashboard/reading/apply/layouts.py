@@ -17,31 +17,48 @@ from ..guess.events import bin_events
 from ..guess.roles import Roles, assign_roles
 from ..guess.sites import MAX_LEGS
 from ..guess.timeline import timeline
-from ..options import Context, Limits, Options
+from ..options import COMMAND_LIMITS, Context, Limits, Options
+from ..pacing import reporting_to
 from ..table.headers import tidy
 from ..table.table import Table
 from . import correlations, tabulated
 from .rows import read_rows
 
+_MEMORY_PER_CELL = 4  # as columns are compared; each step that takes more reserves it
+
 
 def read_table(
     data: bytes, options: Options, limits: Limits, notes: Notes, progress: Progress
 ) -> Table:
-    context = Context(**vars(options), notes=notes, progress=progress, limits=limits)
-    return tidy(read_grid(data, context.during(0, 0.9)), context)
+    """Read a file's bytes as a table. `notes` is told each decision as it is taken."""
+    with reporting_to(progress) as report:
+        context = Context(**vars(options), notes=notes, progress=report, limits=limits)
+        grid = read_grid(data, context.during(0, 0.9))
+        return tidy(grid, context)
 
 
 def understand(
-    table: Table, options: Options, notes: Notes, progress: Progress, roles: Roles | None = None
+    table: Table,
+    options: Options,
+    notes: Notes,
+    progress: Progress,
+    roles: Roles | None = None,
+    limits: Limits = COMMAND_LIMITS,
 ) -> Sample:
-    """The sample that a table holds. `notes` and `roles` are told each decision as it is taken."""
-    context = Context(**vars(options), notes=notes, progress=progress)
-    layout, roles = context.layout, roles or Roles()
+    """Find the sample that a table holds. `notes` and `roles` are told each decision."""
+    with reporting_to(progress) as report:
+        context = Context(**vars(options), notes=notes, progress=report, limits=limits)
+        limits.reserve(_MEMORY_PER_CELL * table.cells.size)
+        return _sample_in(table, roles or Roles(), context)
+
+
+def _sample_in(table: Table, roles: Roles, context: Context) -> Sample:
+    layout = context.layout
     directed = context.columns or context.sites or context.weights or context.by or context.bin
     if not directed and layout != "correlations" and not context.by_rule:
         if layout == "auto" and correlations.holds_correlations(table):
             layout = "correlations"
-        elif layout == "counts" or (layout in ("auto", "rows") and tabulated.holds_counts(table)):
+        elif layout in ("auto", "rows") and tabulated.holds_counts(table, context.limits):
             layout = "counts"
         elif layout == "auto":
             tabulated.ask_if_transitions(table)

@@ -1,6 +1,8 @@
 """Sequences that run along the rows: strings, paths such as a > b > a, and columns of sites."""
 
 import re
+import sys
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.inference.counting import join
-from isingchain.progress import Progress, paced, stage
+from isingchain.progress import give_way, paced
 from isingchain.wording import counted, listed, shown
 
 from ..cells.column_names import stem
@@ -18,6 +20,7 @@ from ..cells.strings import bare_bits, signs_of_ones, without_label
 from ..guess.coding import code_column, code_strings
 from ..guess.roles import Roles
 from ..options import PAGE_LIMITS, Context
+from ..pacing import PIECE, with_pauses
 from ..table.columns import Column
 from ..table.grid import BLANK, Grid, grid_from_rows
 from ..table.table import Table
@@ -29,6 +32,7 @@ NO_BREAKS = np.zeros(0, int)
 
 
 def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
+    """Read a sequence from each row: from its sites, its string or its path."""
     first, weights, layout = roles.values[0], roles.weights, context.layout
     sites = roles.values
     if len(sites) > 1:
@@ -47,7 +51,7 @@ def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
             rows = present[first.distinct[1]]
             matrix, weights = first.rows(rows), weights.rows(rows)
         if between := joiner(first.sample):
-            matrix = _spread(matrix, between, stage(context.progress, 0, 0.5))
+            matrix = _spread(matrix, between, context.during(0, 0.5))
             layout = "rows" if layout == "auto" else layout
             context = replace(context.during(0.5, 1), layout=layout)
             context.state("Spelling", "the signs between the symbols are dropped")
@@ -73,7 +77,7 @@ def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
 
 def _numbers_in_names(sites: list[Column]) -> list[str]:
     """The number of each site, if their names differ in nothing else."""
-    found = [re.findall(r"\d{1,9}", column.name) for column in sites]
+    found = [re.findall(r"\d{1,9}", column.name) for column in with_pauses(sites)]
     if len({stem(column.name) for column in sites}) > 1 or {len(n) for n in found} != {1}:
         return []
     return [number for (number,) in found]
@@ -110,34 +114,56 @@ def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
     return skips
 
 
-def _spread(column: Column, between: re.Pattern[str], progress: Progress) -> Column:
-    """A column of paths as a matrix, with a cell for each step."""
-    texts = paced(column.head(), progress)
-    paths = zip(column.lines.tolist(), map(between.split, texts), strict=True)
-    grid = grid_from_rows(paths, replace(PAGE_LIMITS, cells=4 * PAGE_LIMITS.cells))
+def _spread(column: Column, between: re.Pattern[str], context: Context) -> Column:
+    """Turn a column of paths into a matrix, with a cell for each step."""
+
+    def steps(path: str) -> Iterable[str]:
+        return between.split(path) if len(path) < PIECE else _split_lazily(path, between)
+
+    texts = paced(column.head(), context.progress)
+    paths = zip(column.lines.data, map(steps, texts), strict=True)
+    limits = replace(PAGE_LIMITS, cells=4 * PAGE_LIMITS.cells, reserve=context.limits.reserve)
+    grid = grid_from_rows(paths, limits)
     return Column("the rows", grid, grid.cells, grid.lines)
+
+
+def _split_lazily(text: str, between: re.Pattern[str]) -> Iterator[str]:
+    start = 0
+    for sign in between.finditer(text):
+        yield text[start : sign.start()]
+        start = sign.end()
+    yield text[start:]
 
 
 def _from_strings(column: Column, layout: str, context: Context) -> Sample:
     fasta = column.grid.fasta
-    texts = bare_bits([text for text in column.head() if fasta or not is_missing(text)])
-    strings = [without_label(text).replace(" ", "") for text in texts]
+    texts = [text for text in with_pauses(column.head()) if fasta or not is_missing(text)]
+    # Each row counts, though rows that are alike have so far shared their text.
+    context.limits.reserve(sum(4 * sys.getsizeof(text) for text in with_pauses(texts)))
+    strings = [without_label(text).replace(" ", "") for text in with_pauses(bare_bits(texts))]
     if signs := signs_of_ones(strings):
         strings = signs
         context.state("Spelling", "read 1 as + and -1 as -")
-    lengths = [len(string) for string in strings]
+    lengths = [len(string) for string in with_pauses(strings)]
     if _joins(lengths, "record" if fasta else "line", column.grid, layout, context.notes):
         strings = ["".join(strings)]
     if context.order == "reversed":
-        strings = [string[::-1] for string in strings[:: 1 if layout == "weighed" else -1]]
+        strings = [string[::-1] for string in with_pauses(strings)]
+        if layout != "weighed":  # or the rows would part from their counts
+            strings.reverse()
     if layout == "weighed" and len(set(lengths)) > 1:
         if column.is_numeric:
             raise IsingError(
                 f"The patterns in {shown(column.name)} differ in length. Give each in full; a "
                 "spreadsheet drops leading zeros unless cells are text."
             )
-        PAGE_LIMITS.check_size(len(strings) * max(lengths), "Padded to one length, the rows are")
-        strings, lengths = [s.ljust(max(lengths), "?") for s in strings], [max(lengths)]
+        longest = max(lengths)
+        PAGE_LIMITS.check_size(len(strings) * longest, "Padded to one length, the rows are")
+        context.limits.reserve(5 * len(strings) * longest)
+        strings, lengths = (
+            [string.ljust(longest, "?") for string in with_pauses(strings)],
+            [longest],
+        )
     context.state("Order", "right to left" if context.order == "reversed" else "left to right")
     symbols, codes = code_strings(strings, fasta, context)
     alike = layout == "weighed" or (len(strings) > 1 and len(set(lengths)) == 1)
@@ -184,6 +210,7 @@ def _without_name(matrix: Column, notes: Notes) -> Column:
 def _from_rows(matrix: Column, skips: np.ndarray, layout: str, context: Context) -> Sample:
     matrix = _without_name(matrix, context.notes)
     guessed = context.layout == "auto" and layout != "weighed" and not context.sites
+    give_way()
     filled = matrix.cells != BLANK
     lengths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
     if _joins(lengths.tolist(), "row", matrix.grid, layout, context.notes):

@@ -21,7 +21,8 @@ from ..cells.joined_symbols import joiner
 from ..cells.spelling import assign_codes, recoded
 from ..cells.strings import bare_bits, looks_like_strings, signs_of_ones
 from ..guess.roles import Roles
-from ..options import Context
+from ..options import Context, Limits
+from ..pacing import with_pauses
 from ..table.columns import SAMPLE, Column
 from ..table.numeric_columns import read_numbers
 from ..table.table import Table, numbers_rows
@@ -32,7 +33,8 @@ PATTERN_NAMES = {"pattern", "patterns", "word", *_WINDOW_NAMES}
 _MARGINS = {"total", "totals", "sum", "all"}
 
 
-def holds_counts(table: Table) -> bool:
+def holds_counts(table: Table, limits: Limits) -> bool:
+    """Say whether a table counts patterns or transitions, rather than lists data."""
     if _square(table) or named_columns(table, PATTERN_NAMES.__contains__, is_count_name):
         return True
     if not 2 <= len(table.columns) <= 20 or len(table.cells) > MAX_PATTERNS:
@@ -44,11 +46,12 @@ def holds_counts(table: Table) -> bool:
         return True
     if any(map(numbers_rows, keys)) or (len(keys) > 1 and not _alike(keys)):
         return False
+    limits.reserve(_memory_of_patterns(keys, per_character=9))
     patterns = _patterns(keys)
-    bits = len(keys) == 1 and all(set(pattern) <= {"0", "1"} for pattern in patterns)
+    bits = len(keys) == 1 and all(set(pattern) <= {"0", "1"} for pattern in with_pauses(patterns))
     if bits and is_count_name(last.name) and len(set(patterns)) == len(patterns) > 2:
         return True  # also where a spreadsheet has dropped the leading zeros
-    alphabet = {symbol for pattern in patterns for symbol in pattern}
+    alphabet = {symbol for pattern in with_pauses(patterns) for symbol in pattern}
     length = len(patterns[0])
     # In a matrix of snapshots, the last column holds the same symbols as the others.
     like_counts = len(keys) == 1 or len(set(last.sample) - alphabet) > 1
@@ -75,6 +78,7 @@ def _alike(keys: list[Column]) -> bool:
 
 
 def ask_if_transitions(table: Table) -> None:
+    """Raise a question if a square of numbers without labels may count transitions."""
     if _is_bare_square(table) and table.block(table.columns[0], table.columns[-1]).levels > max(
         3, 1.5 * len(table.cells)
     ):
@@ -87,6 +91,7 @@ def ask_if_transitions(table: Table) -> None:
 
 
 def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
+    """Read a square of transitions, or a list of patterns with their counts."""
     if len(table.columns) < 2:
         raise IsingError("A table of counts needs a column of patterns and one of counts.")
 
@@ -106,6 +111,7 @@ def read_counts(table: Table, roles: Roles, context: Context) -> Sample:
         named = named_columns(table, PATTERN_NAMES.__contains__, is_count_name)
         *keys, last = named or _count_last(table)
         roles.values, roles.along_rows, roles.weights = keys, True, last
+        context.limits.reserve(_memory_of_patterns(keys, per_character=45))
         patterns, numbers = _patterns(keys, context.coding), counts_in(last, context)
         if context.order == "reversed":
             patterns = [pattern[::-1] for pattern in patterns]
@@ -152,6 +158,7 @@ def named_columns(table: Table, *roles: Callable[[str], object]) -> list[Column]
 
 
 def counts_in(column: Column, context: Context) -> np.ndarray:
+    """Read each row's count."""
     # Counts are whole, so the mark in 1,104 or 1.104 sets off thousands.
     for mark, decimal in ((",", "point"), (r"\.", "comma")):
         grouped = re.compile(rf"[1-9]\d{{0,2}}({mark}\d{{3}})*")
@@ -184,18 +191,27 @@ def _square(table: Table) -> list[Column]:
 
 
 def key_texts(column: Column) -> list[str]:
+    """List the texts of a column of patterns or subsets."""
     # An apostrophe keeps a spreadsheet from taking +-+ for a formula.
     return [text.removeprefix("'") for text in column.head()]
 
 
 def numbers_in(column: Column, context: Context) -> np.ndarray:
+    """Read each row's number, and refuse a row that has none."""
     numbers = read_numbers(column, replace(context, progress=no_progress))[column.distinct[1]]
-    for row in np.flatnonzero(np.isnan(numbers))[:1]:
+    if np.isnan(numbers).any():
+        row = np.isnan(numbers).argmax()
         raise IsingError(
             f"Row {column.lines[row]} has no number in {shown(column.name)}. Fill it in, or "
             "remove the row."
         )
     return numbers
+
+
+def _memory_of_patterns(keys: list[Column], per_character: int) -> int:
+    """Estimate the bytes that the patterns in these columns take, as tuples and as codes."""
+    characters = sum(len(text) for key in keys for text in with_pauses(key.head()))
+    return per_character * characters + 300 * len(keys[0].cells)
 
 
 def _patterns(keys: list[Column], coding: str = "auto") -> list[tuple[str, ...]]:
@@ -204,13 +220,13 @@ def _patterns(keys: list[Column], coding: str = "auto") -> list[tuple[str, ...]]
     if len(keys) > 1:
         patterns = list(zip(*map(key_texts, keys), strict=True))
     elif between := joiner(texts[:SAMPLE]):
-        patterns = [tuple(between.split(text)) for text in texts]
+        patterns = [tuple(between.split(text)) for text in with_pauses(texts)]
     elif any(re.search("[ ,]", text) for text in texts):
-        patterns = [tuple(re.findall(r"[^ ,()\[\]']+", text)) for text in texts]
+        patterns = [tuple(re.findall(r"[^ ,()\[\]']+", text)) for text in with_pauses(texts)]
     else:
         texts = bare_bits(texts)
-        return [tuple(text) for text in signs_of_ones(texts) or texts]
-    parts = {part for pattern in patterns for part in pattern}
+        return [tuple(text) for text in with_pauses(signs_of_ones(texts) or texts)]
+    parts = {part for pattern in with_pauses(patterns) for part in pattern}
     registers = all(re.fullmatch("[01]+", p) for p in parts) and any(
         re.match("0.", p) for p in parts
     )

@@ -2,6 +2,8 @@
 
 import re
 
+from isingchain.progress import give_way
+
 from .decoding import name_key
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -57,25 +59,32 @@ def time_unit(name: str) -> str:
 
 
 def is_count_name(name: str) -> bool:
+    """Say whether a name is like count, n or shots."""
     return _COUNT.fullmatch(name_key(name)) is not None
 
 
 def is_subject_name(name: str) -> bool:
+    """Say whether a name surely stands for separate sequences, as id or patient does."""
+    give_way()
     return _SUBJECT.fullmatch(name) is not None
 
 
 def may_name_subject(name: str) -> bool:
+    """Say whether a name may stand for separate sequences, as country does."""
     return is_subject_name(name) or _PERHAPS_SUBJECT.fullmatch(name) is not None
 
 
 def is_occasion_name(name: str) -> bool:
+    """Say whether a name is like session or run."""
     return _OCCASION.fullmatch(name) is not None
 
 
 def names_end_of_study(name: str) -> bool:
+    """Say whether a name is like baseline or follow-up."""
     return _END_OF_STUDY.fullmatch(name) is not None
 
 
 def stem(name: str) -> str:
     """The name with # for what counts along a row of sites: s# for s1, and # for Jan or 2001."""
+    give_way()
     return "#" if _NUMBER.fullmatch(name) else _COUNTER.sub("#", name.casefold())

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 
+from isingchain.progress import give_way
+
 from .numbers import is_missing, parse_number
 from .strings import NUCLEOTIDES, signs_of_ones
 
@@ -46,6 +48,7 @@ def _repeats(paths: list[list[str]]) -> bool:
     """Whether most cells have several steps, and a step comes at more than one place."""
     places = defaultdict(set)
     for path in paths:
+        give_way()
         for place, step in enumerate(path):
             places[step].add(place)
     return (

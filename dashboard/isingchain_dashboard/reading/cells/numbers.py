@@ -4,6 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
+from isingchain.progress import give_way
+
 # Missing in any column. Spreadsheet errors such as #DIV/0! count too.
 _MISSING = re.compile(r"|na|n/a|n\.a\.|<na>|nan|nat|null|\?|#(n/a|[a-z/0]+[!?])", re.IGNORECASE)
 # Missing among numbers, but possible symbols elsewhere.
@@ -38,11 +40,13 @@ class Number(NamedTuple):
 
 
 def is_missing(text: str) -> bool:
+    """Say whether cleaned text marks a missing value in any kind of column."""
     return len(text) < 12 and _MISSING.fullmatch(text) is not None
 
 
 def parse_number(text: str) -> Number | None:
-    """Both readings of cleaned text, or None if it is no finite number."""
+    """Read cleaned text with either decimal mark; None if it is no finite number."""
+    give_way()
     if len(text) > LONGEST:
         return None
     if _PLAIN.fullmatch(text):  # nearly every cell of an ordinary file
@@ -66,11 +70,13 @@ def parse_number(text: str) -> Number | None:
 
 
 def plain_number(text: str) -> float:
-    """The number with whichever decimal mark it has, or nan."""
+    """Read a number with whichever decimal mark it has; nan if the text is no number."""
     number = parse_number(text)
-    return math.nan if not number else number.comma if math.isnan(number.point) else number.point
+    if number is None:
+        return math.nan
+    return number.comma if math.isnan(number.point) else number.point
 
 
 def spell(number: float) -> str:
-    """The shortest text of a number: 3 for 3.0, and none for nan."""
+    """Write a number as briefly as possible: 3 for 3.0, and nothing for nan."""
     return "" if math.isnan(number) else f"{number + 0.0:.15g}"

@@ -11,6 +11,7 @@ from isingchain.inference.analysis.sample import Notes
 from isingchain.wording import listed, shown
 
 from ..options import Context
+from ..pacing import with_pauses
 from .decoding import clean
 from .numbers import parse_number, plain_number
 from .strings import NUCLEOTIDES
@@ -48,7 +49,9 @@ def assign_codes(
     """`encode`, for labels as people type them."""
     fold = str if context.case == "keep" else str.casefold
     declared = {fold(clean(text)) for text in context.missing}
-    labels = [None if not label or fold(label) in declared else label for label in labels]
+    labels = [
+        None if not label or fold(label) in declared else label for label in with_pauses(labels)
+    ]
     up = [clean(text) for text in context.up]
     return encode(
         _merge_spellings(labels, counts, context.case, context.notes), counts, context.notes, up
@@ -64,11 +67,11 @@ def _merge_spellings(
         return (label if case == "keep" else label.casefold()).removesuffix(".") or label
 
     tally: Counter[str] = Counter()
-    for label, count in zip(labels, counts, strict=True):
+    for label, count in with_pauses(zip(labels, counts, strict=True)):
         if label is not None:
             tally[label] += count
     commonest: dict[str, str] = {}
-    for label, _ in tally.most_common():
+    for label, _ in with_pauses(tally.most_common()):
         commonest.setdefault(key(label), label)
     if len(commonest) < 2:
         return labels
@@ -76,8 +79,8 @@ def _merge_spellings(
         notes.state("Spelling", "letter case is kept, as it tells major from minor")
         return labels
     if case == "auto" and not set(map(str.upper, commonest)) <= NUCLEOTIDES:
-        _ask_about_case({label: commonest[key(label)] for label in tally}, tally)
-    merged = [label and commonest[key(label)] for label in labels]
+        _ask_about_case({label: commonest[key(label)] for label in with_pauses(tally)}, tally)
+    merged = [label and commonest[key(label)] for label in with_pauses(labels)]
     changes = {f"{old} as {new}" for old, new in zip(labels, merged, strict=True) if old != new}
     if changes:
         notes.state("Spelling", f"read {listed(sorted(changes), 5)}")
@@ -88,7 +91,7 @@ def _ask_about_case(merged: dict[str, str], tally: Counter[str]) -> None:
     """Careless typing touches every symbol alike; a notation has both cases for only some."""
     both = [
         (main, label)
-        for label, main in merged.items()
+        for label, main in with_pauses(merged.items())
         if label.removesuffix(".") != main.removesuffix(".")
         and (len(label) <= 2 or _CHORD.fullmatch(label))
         and tally[label] >= max(3, 0.1 * tally[main])

@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from isingchain.errors import IsingError
-from isingchain.progress import Progress
+from isingchain.progress import Progress, give_way
 
+from ..pacing import pieces, with_pauses
 from .numbers import parse_number
 
 END = "\n"  # between two sequences; cleaned cells never contain it
-CHUNK = 1 << 21
+CHUNK = 1 << 18
 NUCLEOTIDES = set("ACGTU")
 AMINO_ACIDS = set("ACDEFGHIKLMNPQRSTVWY")
 _WORDS = re.compile(r"up|down|on|off|yes|no|true|false|[-+]?1|--?", re.IGNORECASE)
@@ -21,6 +22,7 @@ _ONES = re.compile(r"(?:[-+]?1)++")
 
 def looks_like_strings(sample: list[str]) -> bool:
     """Whether each of these cells is a whole sequence rather than one value."""
+    give_way()
     if sample and all(map(_WRAPPED_BITS.fullmatch, sample)):
         return True
     heads = [text[:2000].replace(" ", "") for text in sample]
@@ -51,21 +53,28 @@ def without_label(text: str) -> str:
 
 def bare_bits(strings: list[str]) -> list[str]:
     """Bit strings without the wrapping of |0110> or 0b0110."""
-    if all(re.fullmatch(r"0x[0-9a-fA-F]+", string) for string in strings) and strings:
+    if all(re.fullmatch(r"0x[0-9a-fA-F]+", string) for string in with_pauses(strings)) and strings:
         raise IsingError(
             "The patterns are hexadecimal numbers, which do not say how many bits there are. "
             "Write them as bit strings, such as 0110."
         )
-    if all(_WRAPPED_BITS.fullmatch(string) for string in strings):
-        return [string.removeprefix("0b").strip("|>⟩'") for string in strings]
+    if all(_WRAPPED_BITS.fullmatch(string) for string in with_pauses(strings)):
+        return [string.removeprefix("0b").strip("|>⟩'") for string in with_pauses(strings)]
     return strings
 
 
 def signs_of_ones(strings: list[str]) -> list[str]:
     """Strings of ±1 run together, as 1-1-11, in signs: +--+. Empty if they are anything else."""
-    if not (all(map(_ONES.fullmatch, strings)) and any("-1" in string for string in strings)):
+    if not any("-1" in string for string in with_pauses(strings)):
         return []
-    return [string.replace("-1", "-").replace("+1", "+").replace("1", "+") for string in strings]
+    parts = (piece for string in strings for piece in pieces(string, "1"))
+    if not (all(strings) and all(map(_ONES.fullmatch, parts))):
+        return []
+    return ["".join(map(_as_signs, pieces(string, "1"))) for string in strings]
+
+
+def _as_signs(ones: str) -> str:
+    return ones.replace("-1", "-").replace("+1", "+").replace("1", "+")
 
 
 def characters(text: str, progress: Progress) -> tuple[list[str], np.ndarray, np.ndarray]:

@@ -3,11 +3,15 @@
 import csv
 import itertools
 import re
+import sys
+from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import give_way
 from isingchain.wording import counted, listed
 
 from ..cells.decoding import clean
@@ -15,6 +19,7 @@ from ..cells.joined_symbols import joiner
 from ..cells.numbers import is_missing, parse_number
 from ..cells.strings import looks_like_strings
 from ..options import Context
+from ..pacing import BATCH, PIECE, pieces
 from ..table.dates import is_date
 from ..table.grid import Grid, grid_from_rows
 
@@ -29,14 +34,19 @@ _ABOVE_ROWS = re.compile(r"(?:[ \t]*+(?:[#%].*)?\n)*+")
 _QUOTED = re.compile(r'(?m)(?:^|(?<=[,;\t|]))"(?:[^"]|"")*+"(?=[,;\t|]|$)')
 _RULE = re.compile(r"\|?( *:?-{3,}:? *\|)+( *:?-{3,}:? *)?")  # under a Markdown table's header
 _DRAWING = re.compile(r"[#%._o ]{2,}|[#%]")  # spins drawn as ##.#..
+_WORD = re.compile(r'"[^"]*"|\S+')
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
 def read_delimited(text: str, context: Context) -> Grid:
+    """Read text as rows of cells, with the chosen separator or else a detected one."""
     line_ends = text.count("\n")
     context.limits.check_cells(line_ends)
+    # A line is cut from the text, split into cells, and cleaned.
+    longest = max((end - start for start, end in _runs_of_lines(text)), default=0)
+    context.limits.reserve(3 * longest * sys.getsizeof(text) // (len(text) + 1))
     declared = _DECLARED.match(text)
-    first_line = max(context.skip, bool(declared)) + 1
+    first_line = 1 + max(context.skip, 1 if declared else 0)
     sample = _sample(text, first_line, context.comments == "keep")
     separator = context.separator
     if separator == "auto":
@@ -47,30 +57,31 @@ def read_delimited(text: str, context: Context) -> Grid:
         context.limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
     comments = _Comments(text, sample, separator, context.comments)
 
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        number, inside_row = 0, False
+    number, inside_row = 0, False
 
-        def lines() -> Iterator[str]:
-            nonlocal number, inside_row
-            for number, (line, position) in enumerate(_lines(text), 1):
-                if number % 4096 == 0:
-                    context.progress(position / len(text))
-                # The csv module asks for a second line of a row only inside quotes.
-                if inside_row or (number >= first_line and not comments.skips(line, number)):
-                    inside_row = True
-                    yield line
+    def data_lines() -> Iterator[str]:
+        nonlocal number, inside_row
+        for number, (line, position) in enumerate(lines_of(text), 1):
+            if number % 4096 == 0:
+                context.progress(position / len(text))
+            # The csv module asks for a second line of a row only inside quotes.
+            if inside_row or (number >= first_line and not comments.skips(line, number)):
+                inside_row = True
+                yield line
 
-        try:
-            for row in _split(lines(), separator, context.warn):
-                inside_row = False
-                yield number, row
-        except csv.Error:
-            raise IsingError(
-                f"A quotation mark at or before line {number} is never closed, or a cell there "
-                "is too long for a table. Mend the line, or save long sequences as FASTA."
-            ) from None
+    def rows() -> Iterator[tuple[int, Iterable[str]]]:
+        nonlocal inside_row
+        for row in _split(data_lines(), separator, context.warn):
+            inside_row = False
+            yield number, row
 
-    grid = grid_from_rows(rows(), context.limits)
+    try:
+        grid = grid_from_rows(rows(), context.limits)
+    except csv.Error:
+        raise IsingError(
+            f"A quotation mark at or before line {number} is never closed, or a cell there "
+            "is too long for a table. Mend the line, or save long sequences as FASTA."
+        ) from None
     if comments.skipped > 1 and not grid.cells.any() and context.comments == "auto":
         raise Question(
             "Every line begins like a comment, so the file holds no data, unless these lines are.",
@@ -100,10 +111,11 @@ class _Comments:
         later = text[top.end() if top else 0 : 100_000].split("\n")
         self.recur = any(_ATTACHED.match(line) and self._as_wide(line) for line in later)
         self.skipped = self.kept = 0
-        self.like_rows: list[int] = []
+        self.like_rows = array("i")  # the numbers of skipped lines that might have been rows
         self.last_above, self.below_top = "", False
 
     def skips(self, line: str, number: int) -> bool:
+        """Say whether this line is a comment, and count it. Lines must come in their order."""
         if not _is_comment(line):
             self.below_top = self.below_top or bool(line.strip())
             return False
@@ -111,11 +123,9 @@ class _Comments:
             return False
         if self.rule == "auto" and _COMMENT.match(line) and self._as_wide(line):
             attached = _ATTACHED.match(line)
-            if (
-                attached
-                and (self.words_first or self.only_header)
-                and (self.below_top or self.recur)
-            ):
+            rows_begin_with_words = self.words_first or self.only_header
+            among_rows = self.below_top or self.recur
+            if attached and rows_begin_with_words and among_rows:
                 self.kept += 1
                 return False
             number_after = parse_number(clean(line[:SAMPLE_WIDTH].lstrip("#%/ ")))
@@ -130,6 +140,7 @@ class _Comments:
         return len(_cells(line[: 100 * SAMPLE_WIDTH], self.separator)) == self.width
 
     def report(self, notes: Notes) -> None:
+        """Note which lines were skipped, and which were kept."""
         if self.skipped:
             notes.state("Skipped", counted(self.skipped, "comment line"))
         if self.kept:
@@ -137,18 +148,27 @@ class _Comments:
         if self.like_rows:
             notes.warn(
                 "Skipped as comments, though as wide as the table: line "
-                f"{listed(map(str, self.like_rows), 5)}. If they are data, keep the comments."
+                f"{listed(map(str, self.like_rows), 5, len(self.like_rows))}. If they are data, "
+                "keep the comments."
             )
 
 
-def _lines(text: str, chunk: int = 1 << 20) -> Iterator[tuple[str, int]]:
-    """Each line with a position near it, without holding a second copy of the text."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + chunk)
-        end = len(text) - text.endswith("\n") if end < 0 else end
+def lines_of(text: str) -> Iterator[tuple[str, int]]:
+    """Yield each line with a position near it, without holding a second copy of the text."""
+    for start, end in _runs_of_lines(text):
         for line in text[start:end].split("\n"):
             yield line, start
+
+
+def _runs_of_lines(text: str) -> Iterator[tuple[int, int]]:
+    """Yield where each short run of whole lines starts and ends, giving way before each."""
+    start = 0
+    while start < len(text):
+        give_way()
+        end = text.find("\n", start + PIECE)
+        if end < 0:
+            end = len(text) - 1 if text.endswith("\n") else len(text)
+        yield start, end
         start = end + 1
 
 
@@ -160,67 +180,101 @@ def _is_comment(line: str) -> bool:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    """The cells of one line, whatever its quotes."""
+    """Split one line into cells, whatever its quotes."""
+    give_way()
     try:
-        return next(_split(iter([line]), separator, lambda warning: None), [])
+        return list(next(_split(iter([line]), separator, lambda warning: None), []))
     except csv.Error:
         return []
 
 
 def _split(
     lines: Iterator[str], separator: str, warn: Callable[[str], None]
-) -> Iterator[list[str]]:
+) -> Iterator[Iterable[str]]:
+    """Split lines into rows. The cells of a long line are made only as they are asked for."""
     if separator == "none":
         # Programs write a lone missing value as "", to tell it from a blank line.
         return (["NA" if line == '""' else line.strip().rstrip(",;").strip('"')] for line in lines)
     if separator == "space":
-        return (
-            [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
-            if '"' in line
-            else line.split()
-            for line in lines
-        )
-    return _strict_about_open_quotes(lines, SEPARATORS[separator], warn)
+        return map(_words, lines)
+    return _csv_rows(lines, SEPARATORS[separator], warn)
 
 
-def _strict_about_open_quotes(
+def _words(line: str) -> Iterable[str]:
+    if '"' in line:
+        return (word[0].strip('"') for word in _WORD.finditer(line))
+    if len(line) > PIECE:
+        return itertools.chain.from_iterable(map(str.split, pieces(line, r"\s")))
+    return line.split()
+
+
+def _csv_rows(
     lines: Iterator[str], delimiter: str, warn: Callable[[str], None]
-) -> Iterator[list[str]]:
-    """CSV rows. The csv module lets an open quote swallow the rest of the file; this does not."""
-    spanned: list[str] = []
+) -> Iterator[Iterable[str]]:
+    """Parse CSV. The csv module lets an open quote swallow the rest of the file; this does not."""
+    parse = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
+    row_lines: list[str] = []  # of the present row: several if a quoted cell holds line ends
+    leading: list[str] = []  # runs of whole cells, taken off the start of a long row
 
     def remembered() -> Iterator[str]:
         for line in lines:
-            spanned.append(line)
+            if len(line) > PIECE and not row_lines:
+                leading.extend(_runs_of_cells(line, delimiter))
+                line = leading.pop()
+            row_lines.append(line)
             yield line + "\n"
 
-    for row in csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True):
-        if len(spanned) > 1:
-            next(csv.reader(spanned, delimiter=delimiter, skipinitialspace=True, strict=True))
-            if all(line.count(delimiter) == len(row) - 1 > 0 for line in spanned):
+    for row in parse(remembered()):
+        if len(row_lines) > 1:
+            next(parse(row_lines, strict=True))
+            if all(line.count(delimiter) == len(row) - 1 > 0 for line in row_lines):
                 warn(
                     "A quoted cell runs over several lines that each look like a row. They were "
                     "read as one; if they are rows, remove the stray quotation marks."
                 )
-        spanned.clear()
-        yield row
+        row_lines.clear()
+        if leading:
+            # Each run ends with a delimiter, after which the csv module sees an empty cell.
+            runs = (cells[:-1] for cells in parse(leading.copy()))
+            yield itertools.chain(itertools.chain.from_iterable(runs), row or [""])
+            leading.clear()
+        else:
+            yield row
+
+
+def _runs_of_cells(line: str, delimiter: str) -> list[str]:
+    """Cut a line of CSV after some of its delimiters. The last part holds the last cell."""
+    sign = re.escape(delimiter)
+    run = re.compile(rf'(?:(?: *+"(?:[^"]|"")*+"|(?! *+"))[^{sign}]*+{sign}){{1,{BATCH}}}+')
+    runs, start = [], 0
+    while match := run.match(line, start):
+        give_way()
+        runs.append(match[0])
+        start = match.end()
+    return [*runs, line[start:]]
 
 
 def _sample(text: str, first_line: int, with_comments: bool) -> list[str]:
-    """The first rows, each on one line."""
+    """Take the first rows, each on one line and cut to `SAMPLE_WIDTH`."""
     sample: list[str] = []
-    lines = (line for line, _ in itertools.islice(_lines(text), first_line - 1, None))
+    lines = (line for line, _ in itertools.islice(lines_of(text), first_line - 1, None))
     while len(sample) < SAMPLE_LINES and (
         batch := list(itertools.islice(lines, 10 * SAMPLE_LINES))
     ):
         head = "\n".join(line.strip(" ")[:SAMPLE_WIDTH] for line in batch)
-        head = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), head)
+        if '"' in head:
+            head = _QUOTED.sub(_on_one_line, head)
         sample += [
             line[:SAMPLE_WIDTH]
             for line in head.split("\n")
             if line.strip() and (with_comments or not _is_comment(line))
         ]
     return sample[:SAMPLE_LINES]
+
+
+def _on_one_line(cell: re.Match[str]) -> str:
+    give_way()
+    return cell[0].replace("\n", " ")
 
 
 def _detect_separator(sample: list[str]) -> str:

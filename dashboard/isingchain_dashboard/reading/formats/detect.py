@@ -3,17 +3,21 @@
 import ast
 import json
 import re
+import sys
+from collections.abc import Iterator
 from dataclasses import replace
 
 from isingchain.errors import IsingError
 
 from ..cells.decoding import decode
-from ..options import Context
+from ..options import Context, Limits
+from ..pacing import PIECE, pieces
 from ..table.grid import Grid, grid_from_rows
-from .archives import unpack, zip_kind
+from .archives import Archive, unpack
 from .arrays import array_grid, load_npy, read_mat, read_npz
-from .delimited import read_delimited
-from .json_fasta import read_fasta, read_json
+from .delimited import lines_of, read_delimited
+from .fasta import read_fasta
+from .json_tables import read_json
 from .workbooks import read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
@@ -55,94 +59,136 @@ UNSUPPORTED_TEXT = [
     ),
 ]
 _FASTA = re.compile(r"(?:[ \t]*+(?:[;#`].*)?\n){0,100}>")
+_COMPARISONS = re.compile(r">=? ?\d+\S*\n[<>]|[<>]{2}")  # symbols such as >5, and no titles
 _FENCED = re.compile(r"\s*+```\w*\n(.*)```\s*", re.DOTALL)
 _COMMENTED_JSON = re.compile(r"(?:(?://|#).*\n){1,100}(?=[\[{])")
 _LIST = re.compile(r"\s*+(?:\w+ ?(?:=|<-) ?)?(?:(?:np\.)?array\(|Counter\(|c(?=\())?([\[({])")
+_OBJECT = re.compile(r'(\[\s*)?\{[^:]*:|\{\s*"')
+_BRACKETED_VALUE = re.compile(r"\s*\([^\s()]{1,20}\)[^)]")  # such as (3.5) in a table
+_BETWEEN_ITEMS = r"[\s\[({,]+"
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)|np\.(True|False)_")
 _ARRAY_DETAILS = re.compile(r",\s*(?:dtype|shape)=[^\]]*\Z")
 _R_VECTOR = re.compile(r"(?:> .*\n)?\s*+\[1\] +\S")
+_R_LINE = re.compile(r"(?m)^ *\[(\d+)\] (.*)")
 # As in |0101>: 42. Bare bits need a space after the colon, which a time such as 10:11 lacks.
 _BITS_AND_COUNT = re.compile(
     r"""[ \t]*+(?:\|([01]+)[>⟩][ \t]*+[:=,;]?|['"]?([01]{2,})['"]? ?:[ \t])[ \t]*+([\d.]+),?\s*"""
 )
 _LONGEST_DICT = 1 << 18
+_DICT_MEMORY = 600  # for each character, in Python's syntax tree
 
 
 def read_grid(data: bytes, context: Context) -> Grid:
+    """Read a file of any supported format, which is told from its first bytes."""
     context.limits.check_size(len(data))
-    data = unpack(data, context)
-    if data.startswith(b"\x93NUMPY"):
-        return array_grid(load_npy(data, context.limits), context)
-    if data.startswith(b"MATLAB 5.0"):
-        return read_mat(data, context)
-    if reader := {"xlsx": read_xlsx, "npz": read_npz}.get(zip_kind(data)):
-        return reader(data, context)
+    content = unpack(data, context)
+    if isinstance(content, Archive):
+        read = read_xlsx if content.kind == "xlsx" else read_npz
+        return read(content, context)
+    if content.startswith(b"\x93NUMPY"):
+        return array_grid(load_npy(content, context.limits), context)
+    if content.startswith(b"MATLAB 5.0"):
+        return read_mat(content, context)
     for signature, kind, cure in UNSUPPORTED:
-        if re.match(signature, data):
+        if re.match(signature, content):
             raise IsingError(f"This is {kind}. {cure}")
+    text = decode(content, context.encoding, context.notes, context.limits)
+    del content  # as large as the text
+    return _read_text(text, context)
 
-    text = decode(data, context.encoding, context.notes)
+
+def _read_text(text: str, context: Context) -> Grid:
     for start, kind, name in UNSUPPORTED_TEXT:
         if re.match(start, text[:100_000].lstrip()):
             raise IsingError(f"This is {kind}. {_TO_FASTA.format(name)}")
     if fenced := _FENCED.fullmatch(text):
+        context.limits.reserve(sys.getsizeof(text))
         text = fenced[1]
-    if _R_VECTOR.match(text):  # R numbers the lines, from 1 for each vector
-        lines = re.findall(r"(?m)^ *\[(\d+)\] (.*)", text)
-        text = "".join(("\n" if index == "1" else " ") + line for index, line in lines)
-    if _FASTA.match(text) and not re.match(r">=? ?\d+\S*\n[<>]|[<>]{2}", text):
+    if _R_VECTOR.match(text):
+        context.limits.reserve(3 * sys.getsizeof(text))
+        text = "".join(map(_without_r_indices, pieces(text, "\n")))
+    if _FASTA.match(text) and not _COMPARISONS.match(text):
         return read_fasta(text, context)
     if context.separator == "auto" and (grid := _printed_counts(text, context)):
         return grid
     if commented := _COMMENTED_JSON.match(text):
+        context.limits.reserve(2 * sys.getsizeof(text))
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
-    closed = text.rstrip("; \t\n").endswith(("]", ")", "}"))
-    if (bracket := _LIST.match(text)) and (closed or "=" not in bracket[0]):
-        try:
-            return read_json(text, context)
-        except json.JSONDecodeError as error:
-            if re.match(r"(\[\s*)?\{[^:]*:|\{\s*\"", text[bracket.start(1) :]):
-                if content := _printed_dict(text[bracket.start(1) :]):
-                    return read_json(content, context)
-                raise IsingError(
-                    f"The JSON is not valid at line {error.lineno}, column {error.colno}: "
-                    f"{error.msg}. Mend it there."
-                ) from None
-        if closed and not re.match(r"\s*\([^\s()]{1,20}\)[^)]", text):
-            text = _printed_list(text[bracket.start(1) :].rstrip("; \n"))
+    if opening := _LIST.match(text):
+        return _read_bracketed(text, opening, context)
     return read_delimited(text, context)
 
 
+def _read_bracketed(text: str, opening: re.Match[str], context: Context) -> Grid:
+    """Read text that opens a bracket: JSON, a printed dict or list, or after all a table."""
+    is_closed = text[-PIECE:].rstrip("; \t\n").endswith(("]", ")", "}"))
+    if "=" in opening[0] and not is_closed:
+        return read_delimited(text, context)
+    bracket = opening.start(1)
+    try:
+        return read_json(text, context)
+    except json.JSONDecodeError as error:
+        fault = f"line {error.lineno}, column {error.colno}: {error.msg}"
+    if _OBJECT.match(text, bracket):
+        if as_json := _printed_dict(text[bracket : bracket + _LONGEST_DICT + 1], context.limits):
+            return read_json(as_json, context)
+        raise IsingError(f"The JSON is not valid at {fault}. Mend it there.")
+    if is_closed and not _BRACKETED_VALUE.match(text):
+        context.limits.reserve(4 * sys.getsizeof(text))
+        text = _printed_list(text[bracket:].rstrip("; \n"))
+    return read_delimited(text, context)
+
+
+def _without_r_indices(printed: str) -> str:
+    """Put each vector on a line. R begins its lines with an index, from [1] for each vector."""
+    lines = _R_LINE.findall(printed)
+    return "".join(("\n" if index == "1" else " ") + line for index, line in lines)
+
+
 def _printed_counts(text: str, context: Context) -> Grid | None:
-    """A bit string and its count on every line, as a loop over the shots of a circuit prints."""
+    """Read a bit string and its count on every line, as a loop over a circuit's shots prints."""
     if context.skip or not _BITS_AND_COUNT.fullmatch(text[:10_000].lstrip().partition("\n")[0]):
         return None
     context.limits.check_cells(2 * text.count("\n"))
-    rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if match := _BITS_AND_COUNT.fullmatch(line):
-            rows.append((number, [match[1] or match[2], match[3]]))
-        elif line.strip():
-            return None
+    if not all(_BITS_AND_COUNT.fullmatch(line) or not line.strip() for line, _ in lines_of(text)):
+        return None
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        for number, (line, _) in enumerate(lines_of(text), 1):
+            if match := _BITS_AND_COUNT.fullmatch(line):
+                ket, bare_bits, count = match.groups()
+                yield number, [ket or bare_bits, count]
+
     context.state("File", "bit strings with counts")
-    return replace(grid_from_rows(rows, context.limits), names=["pattern", "count"])
+    return replace(grid_from_rows(rows(), context.limits), names=["pattern", "count"])
 
 
 def _printed_list(text: str) -> str:
-    """A list or matrix as Python, NumPy or R prints it, with one line for each inner list."""
+    """Rewrite a list or matrix as Python, NumPy or R prints it, with a line for each inner list."""
     if "..." in text:
         raise IsingError(
             'The list was shortened with "..." when it was printed. Save all of it to a file.'
         )
-    text = _NUMPY_SCALAR.sub(r"\1\2", _ARRAY_DETAILS.sub("", text))
-    rows = re.split(r"[\])}]", text.replace("'", '"'))
-    return "\n".join(" ".join(re.sub(r"[\[({,]", " ", row).split()) for row in rows)
+    details = text.rfind("]") + 1
+    if "dtype=" in text or "shape=" in text:
+        text = text[:details] + _ARRAY_DETAILS.sub("", text[details:])
+    if "np." in text:
+        text = "".join(
+            _NUMPY_SCALAR.sub(r"\1\2", piece) for piece in pieces(text, r"\)|(True|False)_")
+        )
+
+    def as_lines(piece: str) -> str:
+        spaced = re.sub(_BETWEEN_ITEMS, " ", piece.replace("'", '"'))
+        return re.sub(r" ?[\])}] ?", "\n", spaced)
+
+    return "".join(map(as_lines, pieces(text, _BETWEEN_ITEMS))).lstrip(" ")
 
 
-def _printed_dict(text: str) -> str:
-    """A dict or Counter as Python prints it, as JSON; empty if it is none."""
+def _printed_dict(text: str, limits: Limits) -> str:
+    """Rewrite a dict or Counter as Python prints it as JSON; empty if the text is none."""
     if len(text) > _LONGEST_DICT:
         return ""
+    limits.reserve(_DICT_MEMORY * len(text))
     try:
         content = ast.literal_eval(_NUMPY_SCALAR.sub(r"\1\2", text).rstrip().removesuffix(")"))
         keys = [",".join(map(str, key)) if isinstance(key, tuple) else key for key in content]

@@ -3,86 +3,145 @@
 import io
 import itertools
 import warnings
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from isingchain.errors import IsingError
+from isingchain.progress import give_way
 from isingchain.wording import counted, shown
 
 from ..cells.decoding import name_key
-from ..options import Context, Options
+from ..options import Context, Limits, Options
+from ..pacing import BATCH, PIECE, give_way_in_libraries
 from ..table.grid import Cell, Grid, grid_from_rows
-from .archives import choose_part, open_zip
-from .json_fasta import as_cell
+from .archives import Archive, choose_part
+from .json_tables import as_cell
 
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
-_UNREADABLE = (
-    "The file is a zip archive but not a readable xlsx workbook. Unpack it, or save the "
-    "data as xlsx, CSV or a single .npy array."
-)
+_BYTES_PER_CELL = 30  # of a sheet's XML, roughly; only the progress bar depends on it
+_MEMORY_PER_ELEMENT = 400  # while openpyxl works on it
+_MEMORY_PER_RECORD = 200  # what stays of a row or a shared string
 
 
-def read_xlsx(data: bytes, context: Context) -> Grid:
+def read_xlsx(archive: Archive, context: Context) -> Grid:
+    """Read the chosen sheet of a workbook, or the only one with data."""
     import openpyxl  # slow to import, and seldom needed
 
-    try:
-        # zipfile never unpacks more than the size that the archive declares.
-        unpacked = sum(member.file_size for member in open_zip(data).infolist())
-        context.limits.check_size(unpacked, "Unpacked, the spreadsheet is")
+    size = archive.size(archive.names)
+    context.limits.check_size(size, "Unpacked, the spreadsheet is")
+    with _refusing_damage():
+        source = _unpacked(archive, context.limits)
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(source, read_only=True, data_only=True)
         sheet = _choose_sheet(book, context)
-    except IsingError:
-        raise
-    except Exception:
-        raise IsingError(_UNREADABLE) from None
     context.state("File", f"spreadsheet, sheet {shown(sheet.title)}")
+    comments = 0
 
-    def rows() -> Iterator[tuple[int, list[Cell]]]:
+    def rows() -> Iterator[tuple[int, Iterable[Cell]]]:
+        nonlocal comments
         for number, row in enumerate(_sheet_rows(sheet), 1):
             if number % 512 == 0:
-                context.progress(min(0.9, number * (len(row) + 1) * 30 / unpacked))
-            while row and row[-1] is None:
-                row.pop()
-            marked = len(row) == 1 and isinstance(row[0], str) and row[0].startswith("# ")
-            if marked and context.comments != "keep":
-                comments.append(number)
+                context.progress(min(0.9, number * (len(row) + 1) * _BYTES_PER_CELL / size))
+            is_comment = len(row) == 1 and isinstance(row[0], str) and row[0].startswith("# ")
+            if is_comment and context.comments != "keep":
+                comments += 1
             elif number > context.skip:
-                yield number, [as_cell(value) for value in row]
+                yield number, map(as_cell, row)
 
-    comments: list[int] = []
-    grid = grid_from_rows(rows(), context.limits)
+    try:
+        grid = grid_from_rows(rows(), context.limits)
+    finally:
+        give_way_in_libraries(False)
+        source.close()  # a workbook is full of cycles, which would keep its bytes for long
     if comments:
-        context.state("Skipped", counted(len(comments), "comment row"))
+        context.state("Skipped", counted(comments, "comment row"))
     return grid
 
 
-def _sheet_rows(sheet: Any) -> Iterator[list[Any]]:
-    sheet.reset_dimensions()  # many programs declare a wrong size
+class _WatchedWorkbook(io.BytesIO):
+    """An uncompressed workbook, which gives way and reserves memory as openpyxl reads its XML.
+
+    openpyxl takes rows and shared strings one such record at a time, and other parts whole. It
+    builds every element of a record or part before it works on them, and reads nothing meanwhile.
+    """
+
+    def __init__(self, limits: Limits) -> None:
+        super().__init__()
+        self._limits = limits
+        self._pending = 0  # the elements read since a record last ended
+        self._most_pending = 0
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        give_way()
+        xml = super().read(size)
+        elements = xml.count(b"<") - xml.count(b"</") + xml.count(b"PK\x01\x02")
+        records = xml.count(b"row>") + xml.count(b"si>")
+        self._pending += elements
+        more = max(self._pending - self._most_pending, 0)
+        self._most_pending += more
+        self._limits.reserve(_MEMORY_PER_ELEMENT * more + _MEMORY_PER_RECORD * records)
+        is_whole_part = len(xml) > PIECE
+        ends_long_record = records > 0 and self._pending > 8 * BATCH
+        give_way_in_libraries(is_whole_part or ends_long_record)
+        if records and not is_whole_part:
+            self._pending = elements
+        return xml
+
+
+def _unpacked(archive: Archive, limits: Limits) -> _WatchedWorkbook:
+    """Copy a workbook without its compression, so that only our bounded codecs ever unpack it."""
+    source = _WatchedWorkbook(limits)
+    with zipfile.ZipFile(source, "w") as plain:
+        for name in dict.fromkeys(archive.names):
+            plain.writestr(name, archive.read(name))
+        give_way_in_libraries(len(archive.names) > BATCH)  # while their directory is written
+    return source
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
+        yield
+    except IsingError:
+        raise
+    except Exception as error:  # openpyxl passes on the errors of its XML parser, among others
+        if isinstance(error.__cause__, IsingError):  # our own, which it has wrapped
+            raise error.__cause__ from None
+        raise IsingError(
+            "The file is a zip archive but not a readable xlsx workbook. Unpack it, or save the "
+            "data as xlsx, CSV or a single .npy array."
+        ) from None
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Sequence[Any]]:
+    """Yield each row's values, without the empty cells at its end."""
+    sheet.reset_dimensions()  # many programs declare a wrong size
+    with _refusing_damage():
         for row in itertools.islice(sheet.iter_rows(values_only=True), SHEET_ROWS):
-            yield list(row)
-    except Exception:  # openpyxl passes on the errors of zlib and of its XML parser
-        raise IsingError(_UNREADABLE) from None
+            give_way()
+            values = list(row)
+            while values and values[-1] is None:
+                values.pop()
+            yield values
 
 
 def _choose_sheet(book: Any, options: Options) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     titles = list(sheets)
-    if not options.sheet:
-        tops = {
-            title: [
-                name_key(str(value))
-                for row in itertools.islice(_sheet_rows(sheet), PEEKED_ROWS)
-                for value in row
-                if value is not None
-            ]
-            for title, sheet in sheets.items()
-        }
+    if not options.sheet and len(titles) != 1:
+        tops = {title: _top_cells(sheet) for title, sheet in sheets.items()}
         # A sheet of a few cells beside a full one holds notes.
         enough = min(PEEKED_ROWS // 2, max(map(len, tops.values())))
         titles = [title for title, top in tops.items() if len(top) >= enough]
         wanted = set(map(name_key, options.columns))
         titles = [title for title in titles if wanted <= set(tops[title])] or titles
     return sheets[choose_part(titles, options.sheet, "sheet")]
+
+
+def _top_cells(sheet: Any) -> list[str]:
+    """List the filled cells of a sheet's first rows, in the form in which names are compared."""
+    rows = itertools.islice(_sheet_rows(sheet), PEEKED_ROWS)
+    return [name_key(str(value)) for row in rows for value in row if value is not None]

@@ -8,6 +8,7 @@ import numpy as np
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
 from isingchain.inference.counting import GAP
+from isingchain.progress import give_way
 from isingchain.wording import counted, shown
 
 from ..cells.decoding import clean
@@ -15,6 +16,7 @@ from ..cells.numbers import is_missing, parse_number, spell
 from ..cells.spelling import assign_codes, recoded
 from ..cells.strings import END, characters, unknown_letters
 from ..options import Context, Options
+from ..pacing import with_pauses
 from ..table.columns import Column
 from ..table.grid import Values
 from ..table.numeric_columns import read_measurements, read_numbers
@@ -23,6 +25,7 @@ from .events import ask_for_bins, is_rising
 UP, DOWN = np.uint8(0), np.uint8(1)
 SPINS = ("+", "-")
 FEW_LEVELS = 8  # numbers with more levels are symbols only if the user says so
+_MEMORY_PER_LEVEL = 400  # for a distinct value as it is parsed, counted and compared
 TIE_RULES = {
     "down": "counted as down",
     "up": "counted as up",
@@ -35,8 +38,10 @@ def code_column(
     column: Column, breaks: np.ndarray, context: Context
 ) -> tuple[tuple[str, ...], np.ndarray]:
     """The symbols, and codes that run along the last axis, with a gap put before each break."""
+    context.limits.reserve(_memory_to_code(column, context))
     column = replace(column.recoded(context))  # a copy, so that its caches do not last
     values, index = column.distinct
+    context.limits.reserve(_MEMORY_PER_LEVEL * len(values.listed))
     if context.by_rule:
         name, numbers = column.name, read_measurements(column, context)
         del column, values  # with millions of rows, each is as large as the numbers
@@ -49,11 +54,21 @@ def code_column(
         read = read_numbers if context.coding == "symbols" else read_measurements
         numbers = read(column, context)
         _refuse_continuous(numbers, index, breaks, column.name, context)
-        labels = [spell(number) or None for number in numbers]
+        labels = [spell(number) or None for number in with_pauses(numbers)]
     else:
+        context.limits.reserve(_MEMORY_PER_LEVEL * len(values.packed))
         labels = [None if is_missing(text) else text for text in values]
     symbols, codes = assign_codes(labels, np.bincount(index.ravel()), context)
+    give_way()
     return symbols, np.insert(codes[index], breaks, GAP, axis=-1)
+
+
+def _memory_to_code(column: Column, context: Context) -> int:
+    """Estimate the bytes for the arrays of `code_column`. Packed numbers have to be sorted."""
+    packed = int(np.count_nonzero(column.cells < 0))
+    may_be_measured = context.by_rule or len(set(column.sample)) > 2
+    per_cell = 40 if may_be_measured and column.is_numeric else 16
+    return per_cell * column.cells.size + 30 * packed
 
 
 def code_strings(
@@ -95,12 +110,14 @@ def _refuse_continuous(
     chosen = options.coding == "symbols" or options.up
     if len(levels) <= (MAX_SYMBOLS if chosen else FEW_LEVELS if repeated else 2):
         return
+    give_way()
     if len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
         raise ask_for_bins(name, numbers[index].ravel())
     answers: list[tuple[str, dict[str, object]]] = [
         ("Above the median", {"coding": "median"}),
         ("Sign of the change", {"coding": "changes"}),
     ]
+    give_way()
     steps = np.abs(np.diff(np.insert(numbers[index], breaks, np.nan, axis=-1)))
     if np.any(steps > 0) and np.nanmean(steps) < 0.02 * levels[0]:
         # Prices and the like: their median would split them into a few long stretches.
@@ -133,6 +150,7 @@ def _spins(numbers: np.ndarray, name: str, context: Context) -> np.ndarray:
         ties = "up" if context.coding == "at-least" else ties
         compared, rule, tie = numbers, f"{context.coding.replace('-', ' ')} {level:g} is up", "tie"
 
+    give_way()
     codes = np.where(compared > level, UP, DOWN)
     codes[np.isnan(compared)] = GAP
     tied = compared == level

@@ -19,6 +19,7 @@ _SHORTEST_TRAIN = 7  # fewer columns may rise from left to right by chance
 
 
 def is_rising(numbers: np.ndarray, breaks: np.ndarray) -> bool:
+    """Say whether numbers rise and never fall, except at the `breaks` between sequences."""
     steps = np.diff(np.insert(numbers, breaks, np.nan, axis=-1))
     return bool(np.any(steps > 0) and not np.any(steps < 0))
 
@@ -27,7 +28,7 @@ def times_along_rows(table: Table) -> tuple[np.ndarray, Column] | None:
     """Each time's row, and the times as one column, if every row is a train of events."""
     if table.headers or table.cells.shape[1] < (2 if len(table.cells) == 1 else _SHORTEST_TRAIN):
         return None
-    cells = table.cells[:, int(numbers_rows(table.columns[0])) :]
+    cells = table.cells[:, 1:] if numbers_rows(table.columns[0]) else table.cells
     rows, places = np.nonzero(cells != BLANK)
     times = Column("the rows", table.grid, cells[rows, places], table.lines[rows])
     if not is_rising(times.plain, np.flatnonzero(np.diff(rows)) + 1):
@@ -36,6 +37,7 @@ def times_along_rows(table: Table) -> tuple[np.ndarray, Column] | None:
 
 
 def ask_for_bins(name: str, times: np.ndarray, calendar: bool = False) -> Question:
+    """Make the question of how wide the bins of these times should be, with a round answer."""
     problem = f"{shown(name)} holds times but no values beside them, or numbers that only rise."
     steps = np.diff(times)
     if 4 * np.count_nonzero(steps < 0) > len(steps):  # in no order, rather than series by series
@@ -77,6 +79,7 @@ def bin_events(keys: Keys, context: Context) -> Sample:
         ends = np.cumsum(last - first + 2)  # with a gap after each series
     if not ends[-1] <= MAX_BINS:
         raise IsingError(f"Bins of {width:g} make more than {MAX_BINS:,} spins. Widen them.")
+    context.limits.reserve(5 * int(ends[-1]))
     codes = np.ones(int(ends[-1]), np.uint8)
     codes[((bins - last[keys.series]) + ends[keys.series] - 2).astype(int)] = 0
     codes[ends.astype(int) - 1] = GAP

@@ -8,6 +8,7 @@ import numpy as np
 
 from isingchain.errors import Question
 from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import give_way
 from isingchain.wording import listed, shown
 
 from ..cells.column_names import (
@@ -24,6 +25,7 @@ from ..table.dates import Clock, direction, is_calendar, is_time_of_day, read_cl
 from ..table.grid import BLANK
 from ..table.table import JUDGED_COLUMNS, Table
 
+_MEMORY_PER_ROW = 100  # to sort the rows by group and by time
 _CALENDAR = {"quarter", "month", "week", "doy", "day", "hour"}
 Answer = tuple[str, dict[str, Any]]
 ONE_SEQUENCE: Answer = ("All rows are one sequence", {"by": (NONE,)})
@@ -31,12 +33,15 @@ ONE_SEQUENCE: Answer = ("All rows are one sequence", {"by": (NONE,)})
 
 @dataclass
 class Keys:
+    """What places each row of a table: the columns of its group, and its time."""
+
     series: np.ndarray  # each row's sequence, numbered in the order of their first rows
     groups: list[Column] = field(default_factory=list)
     clock: Clock | None = None
 
     @property
     def columns(self) -> list[Column]:
+        """The columns that hold the groups and the time."""
         return self.groups + (self.clock.columns if self.clock else [])
 
     def describes_groups(self, column: Column) -> bool:
@@ -46,12 +51,15 @@ class Keys:
         return bool(_paired(self.series, column.distinct[1]).max() == self.series.max())
 
     def group_by(self, column: Column) -> None:
+        """Split each sequence by the values of one more column."""
         self.groups.append(column)
         self.series = _paired(self.series, _labels(column))
 
 
 def find_keys(table: Table, values: list[Column], context: Context) -> Keys:
     """The user's choices, completed by what the columns other than `values` show."""
+    if len(table.columns) > 1:
+        context.limits.reserve(_MEMORY_PER_ROW * len(table.cells))
     keys = Keys(np.zeros(len(table.cells), np.int8))
     for column in table.chosen(*context.by):
         keys.group_by(column)
@@ -126,15 +134,20 @@ def _labels(column: Column) -> np.ndarray:
 
 def _paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """A number for each pair of values, in the order in which they first occur."""
+    give_way()
     second = np.unique(second, return_inverse=True)[1]
+    give_way()
     pairs = first.astype(np.int64) * (second.max() + 1) + second
     _, where, index = np.unique(pairs, return_index=True, return_inverse=True)
+    give_way()
     return np.argsort(np.argsort(where))[index]
 
 
 def _repeats(series: np.ndarray, times: np.ndarray) -> int:
     """How many rows have the time of an earlier row of their series."""
+    give_way()
     order = np.lexsort((times, series))
+    give_way()
     return int(np.count_nonzero((np.diff(times[order]) == 0) & (np.diff(series[order]) == 0)))
 
 
@@ -212,17 +225,15 @@ def _explain_repeats(
         return 10 * left <= repeats and (5 * repeats >= rows or column.in_blocks)
 
     found = sorted(filter(settles, spare), key=lambda column: column.levels)
-    pairs = combinations([column for column in spare if column not in clocks][:6], 2)
-    for first, second in pairs if not found and 2 * repeats >= rows else ():
-        both = _paired(_paired(keys.series, _labels(first)), _labels(second))
-        if (
-            2 * both.max() < rows
-            and not (first.is_numeric or second.is_numeric)
-            and not _repeats(both, clock.times)
-        ):
-            keys.group_by(first)  # such as towns of one name in two countries
-            keys.group_by(second)
-            return
+    if not found and 2 * repeats >= rows:
+        untimed = [column for column in spare if column not in clocks]
+        for first, second in combinations(untimed[:6], 2):
+            both = _paired(_paired(keys.series, _labels(first)), _labels(second))
+            are_words = not (first.is_numeric or second.is_numeric)
+            if 2 * both.max() < rows and are_words and not _repeats(both, clock.times):
+                keys.group_by(first)  # such as towns of one name in two countries
+                keys.group_by(second)
+                return
     finer = [c for c in clocks if c not in keys.columns and c not in found and not c.repeats]
     finer = [c for c in found if c in clocks] + finer
     dated_sites = clock.calendar and finer and time_unit(finer[0].name) == "site"
@@ -278,11 +289,14 @@ def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes)
         )
     elif turns:
         column = turns[0]
-        restarts = (f"{shown(column.name)} is a time that restarts", {"time": column.name})
+        answers = [each_of(keys, column), ONE_SEQUENCE]
+        if column.is_numeric:
+            label = f"{shown(column.name)} is a time that restarts"
+            answers.insert(0, (label, {"time": column.name}))
         raise Question(
             f"The values of {shown(column.name)} come round again and again. Say whether they "
             "name sequences whose rows take turns.",
-            [*[restarts] * column.is_numeric, each_of(keys, column), ONE_SEQUENCE],
+            answers,
         )
 
 

@@ -13,6 +13,7 @@ from ..cells.joined_symbols import joiner
 from ..cells.numbers import plain_number
 from ..cells.strings import looks_like_strings
 from ..options import NONE, Context, Options
+from ..pacing import with_pauses
 from ..table.columns import Column
 from ..table.dates import direction, read_clock
 from ..table.table import JUDGED_COLUMNS, Table, numbers_rows
@@ -25,6 +26,8 @@ from .timeline import WHICH_WAY
 
 @dataclass
 class Roles:
+    """What the columns of a table are used for."""
+
     values: list[Column] = field(default_factory=list)
     along_rows: bool = False  # the values are sites, or one column of whole sequences
     weights: Column | None = None
@@ -32,6 +35,7 @@ class Roles:
     fixed: bool = False  # a table of transitions or correlations has a form of its own
 
     def by_name(self) -> dict[str, str]:
+        """Give the role of each column that has one, in the words of the preview."""
         value = "site" if self.along_rows and len(self.values) > 1 else "value"
         return (
             {column.name: "time" for column in self.keys.columns}
@@ -54,7 +58,8 @@ def assign_roles(table: Table, roles: Roles, context: Context) -> None:
     sites = chosen_sites(table, context.sites) if context.sites else []
     taken = table.chosen(*context.by, context.time, context.weights)
     for column in taken:
-        if taken.count(column) + (column in chosen + sites) > 1 and not context.bin:
+        has_two_roles = taken.count(column) > 1 or column in chosen + sites
+        if has_two_roles and not context.bin:
             raise IsingError(f"{shown(column.name)} was given two roles. Choose one.")
     if context.bin:
         if sites or table.chosen(context.weights):
@@ -142,13 +147,17 @@ def _holds_sequences(column: Column, layout: str) -> bool:
 
 def _state_sites(table: Table, roles: Roles, notes: Notes) -> None:
     used = {*roles.values, roles.weights}
-    left_out = [shown(c.name) for c in table.columns if c not in used and c.cells.any()]
+    left_out = [
+        shown(c.name) for c in with_pauses(table.columns) if c not in used and c.cells.any()
+    ]
     if len(roles.values) > 1 and (left_out or table.headers):
         notes.state("Sites", f"{shown(roles.values[0].name)} to {shown(roles.values[-1].name)}")
     if left_out:
         notes.state("Skipped", f"{listed(left_out)}, beside the sequences")
+    if len(roles.values) == 1:
+        return
     ends = [c for c in table.columns[:JUDGED_COLUMNS] if names_end_of_study(c.name)]
-    for column in ends if len(roles.values) > 1 else []:
+    for column in ends:
         symbols = {text for site in roles.values[:8] for text in site.sample}
         if column not in used and column.sample and set(column.sample) <= symbols:
             notes.warn(

@@ -48,6 +48,7 @@ def chosen_sites(table: Table, sites: str) -> list[Column]:
 
 
 def site_range(columns: list[Column]) -> str:
+    """Write neighbouring columns as FIRST:LAST."""
     return f"{columns[0].name}:{columns[-1].name}"
 
 
@@ -90,19 +91,21 @@ def find_sites(table: Table, columns: list[Column], options: Options) -> list[Co
             answers + [(f"Only {c.name}", {"columns": (c.name,)}) for c in sites[:8]],
         )
     inner = list(sites)
-    for end in (0, -1) if made_up and not ragged else ():
-        while len(inner) > 2 and strangeness.get(inner[end], 0) > 0.05 + 4 * usual:
-            if not inner[end].is_numeric or len(table.cells) < 8:
-                break
-            inner.pop(end)
+    if made_up and not ragged and len(table.cells) >= 8:
+        for end in (0, -1):
+            while len(inner) > 2 and strangeness.get(inner[end], 0) > 0.05 + 4 * usual:
+                if not inner[end].is_numeric:
+                    break
+                inner.pop(end)
     if inner != sites:
-        doubted = listed(shown(column.name) for column in sites if column not in inner)
+        sure = set(inner)
+        doubted = listed(shown(column.name) for column in sites if column not in sure)
         raise Question(
             f"The values in {doubted} differ from those of the neighbouring columns. Say which "
             "columns are sites.",
             [(_span(inner), {"sites": site_range(inner)}), *answers],
         )
-    apart = [c for c in judged if c not in odd and c not in sites]
+    apart = set(judged) - odd - set(sites)
     if len(apart) > 1:
         raise Question(
             f"The values in {listed(shown(c.name) for c in judged if c in odd)} differ in kind "

@@ -23,6 +23,7 @@ Timeline = tuple[np.ndarray | slice, np.ndarray]
 
 
 def timeline(keys: Keys, context: Context) -> Timeline:
+    """Put the rows in order of sequence and time, and find where a sequence breaks."""
     grouped = np.argsort(keys.series, kind="stable") if keys.series.any() else slice(None)
     series = keys.series[grouped]
     rows: np.ndarray | slice

@@ -49,10 +49,12 @@ _PARTS_OF_YEAR = (["doy"], ["month", "day"], ["week"], ["day"], ["quarter"])
 
 
 def is_date(text: str) -> bool:
+    """Say whether a text is spelled like a date or a time of day."""
     return len(text) < 60 and _DATE.fullmatch(text) is not None
 
 
 def holds_dates(column: Column) -> bool:
+    """Say whether nearly all cells of a column are spelled like dates."""
     return sum(map(is_date, column.sample)) > 0.9 * len(column.sample)
 
 
@@ -84,6 +86,7 @@ class Clock:
 
     @property
     def name(self) -> str:
+        """The names of its columns, as messages give them."""
         return listed(shown(column.name) for column in self.columns)
 
     @property
@@ -93,6 +96,7 @@ class Clock:
 
 
 def read_clock(main: Column, others: list[Column], order: str, progress: Progress) -> Clock:
+    """Read the times in column `main`, refined by any of the `others`, such as the hours."""
     clock = Clock([main], _readings(main, order, progress), is_calendar(main))
     for name, times in clock.readings.items():
         clock.readings[name], finer = _refined(times, main, others, progress)
@@ -101,11 +105,13 @@ def read_clock(main: Column, others: list[Column], order: str, progress: Progres
 
 
 def direction(times: np.ndarray, within: np.ndarray | slice = slice(None)) -> int:
+    """Give 1 if the steps `within` never go back, -1 if never forward, and otherwise 0."""
     steps = np.diff(times)[within]
     return 1 if np.all(steps >= 0) else -1 if np.all(steps <= 0) else 0
 
 
 def is_time_of_day(column: Column) -> bool:
+    """Say whether a column holds times such as 14:30, without dates."""
     return bool(column.sample) and all(map(_TIME_OF_DAY.fullmatch, column.sample))
 
 
@@ -177,6 +183,7 @@ def _is_serial(clock: Column) -> bool:
 
 
 def is_calendar(clock: Column) -> bool:
+    """Say whether a column holds dates: spelled out, as 20240131, or as a spreadsheet's days."""
     return holds_dates(clock) or _is_compact(clock) or _is_serial(clock)
 
 

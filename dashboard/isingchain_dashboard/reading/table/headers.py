@@ -7,6 +7,7 @@ import numpy as np
 
 from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import Notes
+from isingchain.progress import give_way
 from isingchain.wording import counted, shown
 
 from ..cells.decoding import clean
@@ -29,6 +30,10 @@ _TOTAL = re.compile(
 
 
 def tidy(grid: Grid, context: Context) -> Table:
+    """Make a table of the rows of data in a grid, under the names found above them."""
+    height, width = grid.cells.shape
+    # Masks of the cells, lists of the rows, and the texts of the top rows.
+    context.limits.reserve(7 * height * width + 40 * height + 1000 * min(width, NAMED_COLUMNS))
     filled = grid.cells != BLANK
     rows = np.flatnonzero(filled.any(axis=1))
     if not len(rows):
@@ -50,6 +55,7 @@ def tidy(grid: Grid, context: Context) -> Table:
     if not len(rows) or (len(again) and again.all()):
         raise IsingError("The file has a header but no rows of data below it. Export it again.")
 
+    give_way()
     blank = rows[-1] - rows[0] + 1 - len(rows)
     restarts = rows[again] if again.any() else rows[:0]
     if blank and context.blank_rows == "gap":
@@ -87,18 +93,20 @@ def _preamble(grid: Grid, rows: np.ndarray) -> int:
         names, under = top[row], top[row + 1 :]
         narrower = widths[:row].max() < widths[row]
         set_off = rows[row] - rows[row - 1] > 1 and len(set(top[:row, 0])) == row
-        if (
-            (narrower or set_off)
-            and max(2, widths[row:].max() - 1) <= widths[row] == len(set(names) - {BLANK})
-            and 2 * np.median(widths[row + 1 :]) > widths[row]
-            and not any(_is_typed(grid.text(cell)) for cell in (*names, *top[:row, 0] * set_off))
-            and not np.any((under == names)[:, names != BLANK])
-            and any(
-                len(set(column)) < len(column) or _is_typed(grid.text(column[-1]))
-                for column in under.T
-            )
-            and (narrower or row > 1 or widths[0] < widths[row])
-        ):
+        if not (narrower or (set_off and (row > 1 or widths[0] < widths[row]))):
+            continue
+        names_every_column = widths[row] >= max(2, widths[row:].max() - 1)
+        names_differ = len(set(names) - {BLANK}) == widths[row]
+        rows_under_are_full = 2 * np.median(widths[row + 1 :]) > widths[row]
+        if not (names_every_column and names_differ and rows_under_are_full):
+            continue
+        labels = [*names, *top[:row, 0]] if set_off else names
+        all_are_words = not any(_is_typed(grid.text(cell)) for cell in labels)
+        names_recur = np.any((under == names)[:, names != BLANK])
+        data_follow = any(
+            len(set(column)) < len(column) or _is_typed(grid.text(column[-1])) for column in under.T
+        )
+        if all_are_words and not names_recur and data_follow:
             return row
     return 0
 
@@ -247,7 +255,7 @@ class _Profile:
             for row, (fit, misfit) in zip(top, verdicts, strict=True)
         ]
         if not any(solid):  # nothing repeats and nothing is a number
-            return top[: int(self.width > 1 or header == "yes")]
+            return top[:1] if self.width > 1 or header == "yes" else top[:0]
         start = solid.index(True)
         # Rows of mostly missing values just above the first full one are data too.
         while (
@@ -287,7 +295,8 @@ class _Profile:
             unlike = len(set(below)) <= 8 or all(re.search("[.,]", text) for text in below)
             return len(self.rows) > 10 and unlike and self.occurrences(self.cells[row, 0]) == 1
         labelled = parse_number(names[0]) is None  # above the names or numbers of the rows
-        names = names[labelled:]
+        if labelled:
+            names = names[1:]
         counting = any(names == [str(n + first) for n in range(len(names))] for first in (0, 1))
         if labelled:
             distinct = len(self.samples[0]) == len(set(self.samples[0]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import paced
+from isingchain.progress import give_way, paced
 from isingchain.wording import listed, shown
 
 from ..cells.decoding import clean
@@ -38,6 +38,7 @@ def read_measurements(column: Column, context: Context) -> np.ndarray:
     meant = {plain_number(clean(rule.rpartition("=")[2])) for rule in context.recode}
     for _ in range(2):  # a file may have a code for each kind of absence
         for extreme in (np.fmin.reduce, np.fmax.reduce):
+            give_way()
             code = spell(end := extreme(numbers))
             if end in meant or not _MISSING_CODE.fullmatch(code):
                 continue
@@ -119,7 +120,9 @@ def _parse(column: Column, declared: set[str], context: Context) -> np.ndarray:
         else context.decimal
     )
     chosen, other = (point, comma) if mark == "point" else (comma, point)
-    for position in np.flatnonzero(np.isnan(chosen) & ~np.isnan(other))[:1]:
+    needs_other_mark = np.isnan(chosen) & ~np.isnan(other)
+    if needs_other_mark.any():
+        position = needs_other_mark.argmax()
         raise IsingError(
             f"{column.place(places[position])} in {shown(column.name)} is no number with a decimal "
             f"{mark}. Use one decimal mark in the whole column, and choose that one."

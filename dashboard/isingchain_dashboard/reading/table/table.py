@@ -13,17 +13,21 @@ from isingchain.wording import listed, shown
 from ..cells.decoding import clean, name_key
 from ..cells.numbers import plain_number
 from ..options import NONE
-from .columns import Column
+from ..pacing import with_pauses
+from .columns import SAMPLE, Column
 from .dates import holds_times
 from .grid import NAMED_COLUMNS, Grid
 
 TOP_ROWS = 100  # how far down a header may sit
 JUDGED_COLUMNS = 40
+_MEMORY_PER_COLUMN, _MEMORY_PER_TEXT = 2000, 80
 _ROW_NUMBER_NAMES = {"rownames", "row.names", "index", "unnamed:0", "id", "row", "#"}
 
 
 @dataclass
 class Table:
+    """The rows of a grid that hold data, under the names of their columns."""
+
     grid: Grid
     cells: np.ndarray  # the data alone, [row, column]
     lines: np.ndarray
@@ -32,9 +36,10 @@ class Table:
 
     @cached_property
     def columns(self) -> list[Column]:
+        """The columns, as many as can have names. A name that comes again is numbered."""
         columns = []
         taken: Counter[str] = Counter()
-        for position in range(min(self.cells.shape[1], NAMED_COLUMNS)):
+        for position in with_pauses(range(min(self.cells.shape[1], NAMED_COLUMNS))):
             names = [row[position] for row in self.headers if position < len(row)]
             name = next(filter(None, names), f"column {position + 1}")
             taken[name] += 1
@@ -58,6 +63,15 @@ class Table:
         ]
         return judged + self.columns[JUDGED_COLUMNS:]
 
+    @property
+    def memory_of_columns(self) -> int:
+        """The most bytes that the columns come to keep: their distinct values and their samples."""
+        height, width = self.cells.shape
+        named = min(width, NAMED_COLUMNS)
+        values = self.grid.values
+        distinct = 4 * height * named + 9 * min(len(values), height * named)
+        return distinct + named * (_MEMORY_PER_COLUMN + _MEMORY_PER_TEXT * min(height, SAMPLE))
+
     def block(self, first: Column, last: Column) -> Column:
         """These two columns and all between them, as one matrix."""
         end = None if last is self.columns[-1] else self.columns.index(last) + 1
@@ -67,8 +81,8 @@ class Table:
     def find(self, name: str, is_value: bool = True) -> Column:
         """The column with this name, or else at this position, counted from 1."""
         exact = [column for column in self.columns if column.name == clean(name)]
-        for column in exact or [column for column in self.columns if column.answers_to(name)]:
-            return column
+        if found := exact or [column for column in self.columns if column.answers_to(name)]:
+            return found[0]
         if re.fullmatch(r"[0-9]{1,6}", name) and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
         problem = f"There is no column {shown(name)}."
@@ -78,6 +92,7 @@ class Table:
         raise Question(f"{problem} The columns are {listed(names, 12)}.")
 
     def has(self, name: str) -> bool:
+        """Say whether one of the first columns answers to this name."""
         return any(column.answers_to(name) for column in self.columns[:JUDGED_COLUMNS])
 
     def chosen(self, *names: str) -> list[Column]:
@@ -85,6 +100,7 @@ class Table:
         return [self.find(n, False) for n in names if n and (n != NONE or self.has(n))]
 
     def which_column(self, problem: str, among: list[Column] | None = None) -> Question:
+        """Make the question of which column to use, after a sentence that says why."""
         names = [column.name for column in among or self.candidates or self.columns]
         return Question(
             f"{problem} Choose from {listed(map(shown, names))}.",

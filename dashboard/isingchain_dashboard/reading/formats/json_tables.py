@@ -1,0 +1,177 @@
+"""The table that a JSON file holds: in a list, in records, or in an object of columns."""
+
+import datetime
+import json
+from collections.abc import Collection, Iterable
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from isingchain.errors import IsingError
+from isingchain.wording import shown
+
+from ..cells.column_names import is_count_name
+from ..options import Context, Limits
+from ..pacing import BATCH, batches, with_pauses
+from ..table.grid import MEMORY_PER_VALUE, Cell, Grid, cell_text, grid_from_rows
+from .json_parsing import LongList, parse_json
+
+_LIST = (list, LongList)
+_NESTED = (list, LongList, dict)
+_SHORTEST_SEQUENCE = 20  # a shorter string among an object's values is a value like any other
+
+
+class Rows(NamedTuple):
+    """Rows of Python values that can be gone through once, their number, and the columns' names."""
+
+    values: Iterable[Iterable[Any]]
+    total: int
+    names: list[str] | None = None
+
+
+def read_json(text: str, context: Context) -> Grid:
+    """Read JSON or JSON Lines. Raises json.JSONDecodeError for text that is neither."""
+    try:
+        content = parse_json(text, context.limits)
+        context.state("File", "JSON")
+        return grid_from_values(_table_in(content, context), context)
+    except (json.JSONDecodeError, IsingError):
+        raise
+    except ValueError:
+        raise IsingError(
+            "The JSON holds a number with too many digits. Put it in quotes."
+        ) from None
+
+
+def grid_from_values(rows: Rows, context: Context) -> Grid:
+    """Make a grid from rows of Python values."""
+
+    def cell(value: Any) -> Cell:
+        # A null is a missing value, never a blank row to be skipped.
+        return "NA" if value is None else as_cell(value)
+
+    def numbered_rows() -> Iterable[tuple[int, Iterable[Cell]]]:
+        for index, row in enumerate(rows.values):
+            if index % BATCH == 0:
+                context.progress(index / rows.total)
+            yield index + 1, map(cell, row)
+
+    grid = grid_from_rows(numbered_rows(), context.limits)
+    grid.names = rows.names
+    # Only a list of lists can begin with a row of names.
+    grid.headerless = grid.cells.shape[1] == 1
+    return grid
+
+
+def as_cell(value: Any) -> Cell:
+    """Turn a Python value into a number or a text. A list becomes its items, apart by spaces."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return float(value) if abs(value) < 1e300 else str(value)
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if isinstance(value, _NESTED):
+        items = value.values() if isinstance(value, dict) else value
+        return " ".join(" ".join(map(_as_word, batch)) for batch in batches(items))
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)
+
+
+def _as_word(value: Any) -> str:
+    return cell_text(as_cell(value)) or "?"
+
+
+def _table_in(content: Any, context: Context) -> Rows:
+    if isinstance(content, dict):
+        return _table_in_object(content, context)
+    items = content if isinstance(content, _LIST) else [content]
+    if items and all(isinstance(item, dict) for item in items):
+        names = _keys_in(items, context.limits)
+        return Rows((map(record.get, names) for record in items), len(items), names)
+    return Rows(map(_as_row, items), len(items))
+
+
+def _as_row(item: Any) -> Iterable[Any]:
+    return item if isinstance(item, _LIST) else [item]
+
+
+def _keys_in(objects: Collection[dict[str, Any]] | LongList, limits: Limits) -> list[str]:
+    """List the keys of all the objects, which together make a table, in order of appearance."""
+    keys: dict[str, Any] = {}
+    for entries in objects:
+        known = len(keys)
+        for batch in [entries] if len(entries) < BATCH else batches(entries):
+            keys.update(dict.fromkeys(batch))
+        if len(keys) > known:
+            limits.check_cells(len(keys) * len(objects))
+            limits.reserve(MEMORY_PER_VALUE * (len(keys) - known))
+    return list(keys)
+
+
+def _table_in_object(content: dict[str, Any], context: Context) -> Rows:
+    nested = {
+        key: content[key] for key in with_pauses(content) if isinstance(content[key], _NESTED)
+    }
+    if not nested:
+        return _plain_entries(content)
+    if isinstance(nested.get("columns"), _LIST) and isinstance(nested.get("data"), _LIST):
+        context.limits.reserve(MEMORY_PER_VALUE * len(nested["columns"]))
+        names = [str(name) for name in nested["columns"]]  # as pandas writes with orient="split"
+        return Rows(map(_as_row, nested["data"]), len(nested["data"]), names)
+    largest = max(with_pauses(nested), key=lambda key: len(nested[key]))
+    cells = (cell for entry in nested.values() for cell in _values_in(entry))
+    is_flat = not any(isinstance(cell, _NESTED) for cell in with_pauses(cells))
+    if is_flat and (len(nested) > 1 or isinstance(nested[largest], _LIST)):
+        if all(isinstance(entry, dict) for entry in with_pauses(nested.values())):
+            return _keyed_both_ways(nested, context.limits)
+        height = len(nested[largest])
+        context.limits.check_cells(height * len(nested))
+        context.limits.reserve(MEMORY_PER_VALUE * len(nested))
+        columns = [iter(_values_in(entry)) for entry in with_pauses(nested.values())]
+        return Rows(zip_longest(*columns), height, list(nested))
+    if counted := _rows_with_counts(nested, context):
+        return counted
+    context.state("File", f"entry {shown(largest)}")
+    return _table_in(nested[largest], context)
+
+
+def _values_in(entry: Any) -> Iterable[Any]:
+    values: Iterable[Any] = entry.values() if isinstance(entry, dict) else entry
+    return values
+
+
+def _plain_entries(content: dict[str, Any]) -> Rows:
+    """Read an object of single values: as its one long string, or else as a row for each key."""
+    longest = max(with_pauses(content), key=lambda key: len(str(content[key])), default="")
+    if isinstance(content.get(longest), str) and len(content[longest]) >= _SHORTEST_SEQUENCE:
+        return Rows([[content[longest]]], 1, [longest])
+    return Rows(content.items(), len(content), ["key", "value"])
+
+
+def _keyed_both_ways(objects: dict[str, dict[str, Any]], limits: Limits) -> Rows:
+    """Read an object of objects, which are either the table's rows or its columns."""
+    outer, inner = list(objects), _keys_in(objects.values(), limits)
+    are_transitions = len(inner) == len(outer) and set(inner) == set(outer)
+    are_numbered_records = len(outer) > len(inner) and "".join(outer).isdecimal()
+    if are_transitions or are_numbered_records:
+        rows = ([key, *map(objects[key].get, inner)] for key in outer)
+        return Rows(rows, len(outer), ["key", *inner])
+    rows = ([key, *(column.get(key) for column in objects.values())] for key in inner)
+    return Rows(rows, len(inner), ["key", *outer])
+
+
+def _rows_with_counts(nested: dict[str, Any], context: Context) -> Rows | None:
+    """Read a list of lists beside an equally long list of their counts, if there is such a pair."""
+    count_names = (key for key in nested if is_count_name(key) and isinstance(nested[key], _LIST))
+    count_name = next(count_names, None)
+    if count_name is None:
+        return None
+    counts = nested[count_name]
+    for name, entry in with_pauses(nested.items()):
+        if len(entry) == len(counts) and all(isinstance(row, _LIST) for row in entry):
+            context.state("File", f"entries {shown(name)} and {shown(count_name)}")
+            if name == count_name:
+                return Rows(zip(counts), len(counts), [name])
+            return Rows(zip(entry, counts, strict=True), len(counts), [name, count_name])
+    return None
