@@ -5,6 +5,7 @@ import json
 import re
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from data_files import public_file
@@ -118,3 +119,33 @@ def test_roles_are_picked_in_the_preview(visit):
     expect(understood(visitor)).to_contain_text("20 snapshots of 5 sites")
     expect(visitor.page.get_by_label("Role of Jun")).to_be_focused()
     expect(visitor.page).to_have_url(re.compile("data_sites=Jan(:|%3A)May"))
+
+
+@pytest.mark.slow
+def test_a_stray_paste_is_undone_by_one_click_and_a_refusal_goes_with_its_cause(visit):
+    visitor = visit("?page=data")
+    refusal = visitor.page.get_by_text("was not opened")
+    choose(visitor, "paper.pdf", b"%PDF-1.7")
+    expect(refusal).to_be_visible()
+    choose(visitor, "mine.txt", SPINS.encode())
+    expect(understood(visitor)).to_contain_text("mine.txt")
+    expect(refusal).to_have_count(0)
+    visitor.page.get_by_role("combobox", name="Window").select_option("3")
+    expect(visitor.card("The chain")).to_contain_text("Markov order 2")
+
+    visitor.page.evaluate(
+        """() => {
+          const clipboardData = new DataTransfer()
+          clipboardData.setData("text/plain", "x\\n1\\n1\\n1")
+          document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}))
+        }"""
+    )
+    expect(visitor.card("No result")).to_contain_text("constant sequence")
+    visitor.card("No result").get_by_role("button", name='Back to "mine.txt"').click()
+    expect(understood(visitor)).to_contain_text("mine.txt")
+    expect(visitor.card("The chain")).to_contain_text("Markov order 2")
+
+    choose(visitor, "paper.pdf", b"%PDF-1.7")
+    expect(refusal).to_be_visible()
+    visitor.click("Examples", "Vowels in Eugene Onegin")
+    expect(refusal).to_have_count(0)

@@ -108,7 +108,8 @@ source.Source.fit = fitting
 
 def test_an_upload_past_the_budget_is_refused_until_a_tab_closes(visit):
     def upload(user):
-        file = {"name": "long.txt", "mimeType": "text/plain", "buffer": b"++-+-" * 200_000}
+        content = b"# a remark\n" * 90_000 + b"++-+-" * 2000  # little to fit, beside its size
+        file = {"name": "long.txt", "mimeType": "text/plain", "buffer": content}
         user.page.get_by_label("Data file").set_input_files(file)
 
     with Server(prelude=ONE_FILE) as running:

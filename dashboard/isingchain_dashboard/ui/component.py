@@ -70,5 +70,5 @@ class Component(Part):
                         session.on_export(request.pop("export"), self)
                     self.receive(request)
                 except Exception as error:
-                    session.warn(explain(error))
+                    session.refuse([explain(error)])
             self.served = data["serial"]

@@ -14,7 +14,7 @@ from isingchain import IsingError
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.data import handover
 from isingchain_dashboard.reading.examples import EXAMPLES
-from isingchain_dashboard.reading.options import PAGE_LIMITS
+from isingchain_dashboard.reading.options import PAGE_LIMITS, Options
 from isingchain_dashboard.settings import formats
 from plotted import numbers_of
 from reading_files import AWKWARD
@@ -122,6 +122,73 @@ def test_a_new_file_starts_afresh_but_a_link_or_the_same_file_keeps_the_options(
     user.open(SPINS, "two.txt")
     assert user.session.settings.data_window == 0
     assert "two" not in formats.to_query(user.session.settings.values())
+
+
+def go_back(user, name):
+    user.page.earlier.receive({"answer": f'Back to "{name}"'})
+    return user.wait()
+
+
+@pytest.mark.parametrize(
+    "intruder",
+    [b"day,state\n", b"x\n1\n1\n1\n1\n", b"Dear all, the lecture is at ten.", b"+--+-++" * 9],
+    ids=["header", "constant", "prose", "good"],
+)
+def test_a_replaced_file_is_one_click_away_with_its_options_and_result(user, intruder):
+    user.open(SPINS, "mine.txt")
+    before = dict(user.set(data_window=2, data_smoothing=0.5).analysis.couplings)
+    page = user.open(intruder, "Pasted data")
+    if user.session.settings.data_window:  # it was refused, and nothing has changed
+        assert "was not opened" in user.sent[-1]["say"]
+    else:
+        assert user.session.settings.data_smoothing == 0
+        assert ('Back to "mine.txt"' in page.answers.labels) == bool(page.outcome.problem)
+        go_back(user, "mine.txt")
+        assert page.earlier.labels == ['Back to "Pasted data"']
+    assert dict(page.analysis.couplings) == before
+    assert "mine.txt" in user.text("understood")
+
+
+def test_no_number_of_stray_pastes_pushes_out_the_last_good_file(user):
+    user.open(SPINS, "mine.txt")
+    user.set(data_window=3)
+    for rows in range(3, 9):
+        page = user.open(b"x\n" + b"1\n" * rows, "Pasted data")
+    names = ['"Pasted data"', '"Pasted data" (2)', '"mine.txt"']
+    assert page.earlier.labels == [f"Back to {name}" for name in names]
+    assert go_back(user, "mine.txt").analysis.window == 3
+
+
+def test_a_file_opened_over_an_example_leaves_the_earlier_file_its_own_options(user):
+    user.open(SPINS, "mine.txt")
+    user.set(data_window=3)
+    user.press("Examples", EXAMPLES["ladder"].title)
+    assert user.open(SPINS * 2, "other.txt").options == Options()
+    assert go_back(user, "mine.txt").options == Options(window=3)
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"data_columns": "duration", "data_coding": "median"},
+        {"data_by": "subject"},
+        {"data_sites": "Jan:Jun"},
+        {"data_encoding": "utf-32"},
+        {"data_skip": "500"},
+    ],
+)
+def test_the_options_of_a_link_are_not_forced_on_another_file(link):
+    page = User(example="own", **link).open(SPINS)
+    assert page.options == Options()
+    assert page.analysis
+
+
+def test_inherited_options_are_pointed_out_and_can_be_dropped():
+    user = User(example="own", data_window="3")
+    user.open(SPINS)
+    assert "options of the link" in user.text("advice")
+    assert user.answer("Read it afresh").options == Options()
+    assert "options of the link" not in user.text("advice")
 
 
 def test_an_example_does_not_lose_the_file(user):

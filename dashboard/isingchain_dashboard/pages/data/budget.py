@@ -1,94 +1,139 @@
-"""The memory that the uploads of all tabs may take in one process."""
+"""The memory that the uploads of all tabs may take in one process.
 
+Whatever takes memory for a file first has a `Claim` to it: the transfer, the file's bytes, each
+stage of the work while it runs, and the table and the result for as long as they exist.
+"""
+
+import copy
 import ctypes
 import gc
 import sys
 import threading
 import weakref
+from typing import Self
 
 from isingchain import IsingError
 from isingchain.wording import shown
 
-from ...reading.table.grid import Grid
 from ...ui.session import Session
 
 BUDGET = 600_000_000
 KEPT_FOR_SMALL = 40_000_000  # so that a few large files do not lock a class out
-_SMALL = 4_000_000
-_WHILE_READ, _ONCE_READ = 8, 3  # a typical file's memory, for each of its bytes
-_PER_LISTED_VALUE = 100  # a Python object, and the references to it
+_SMALL = 10_000_000
+_WORTH_RETURNING = 4_000_000
+_STEP = 1 << 16  # `add` takes at least this much, so that it seldom has to count all claims
 
 _lock = threading.Lock()
 _claims: weakref.WeakSet["Claim"] = weakref.WeakSet()
 
 
+class NoRoomError(IsingError):
+    """The budget cannot spare the memory now."""
+
+
 class Claim:
-    """One file's share of the budget. It lasts until nothing refers to it, or its tab closes."""
+    """A share of the budget, in bytes, for the file called `name`.
 
-    def __init__(self, session: Session, name: str, size: int) -> None:
-        self.session, self._name, self._size = session, name, max(size, 0)
+    It lasts until it is released, nothing refers to it, or its tab closes. As a context manager
+    it is released at the end of the block.
+    """
+
+    def __init__(self, session: Session, name: str, memory: int = 0) -> None:
+        # Weak, or a claim that waits for the end of a page's table would keep that page alive.
+        self._session, self._name = weakref.ref(session), name
         self.memory = 0
-        self._take(_WHILE_READ * self._size)
+        self._asked = 0
+        self.add(memory)
 
-    def cover(self, grid: Grid) -> None:
-        """Corrects the guess once the file is read: a packed one takes far more than its size."""
-        arrays = grid.cells.nbytes + grid.lines.nbytes + grid.values.packed.nbytes
-        # Choosing and coding the columns copies the arrays.
-        table = 2 * arrays + _PER_LISTED_VALUE * len(grid.values.listed)
-        memory = max(self._size + table, _ONCE_READ * self._size)
-        if memory > _SMALL:
-            weakref.finalize(self, _collect_soon).atexit = False  # type: ignore[misc]
-        self._take(memory)
-
-    def _take(self, memory: int) -> None:
-        limit = BUDGET if memory <= _SMALL else BUDGET - KEPT_FOR_SMALL
+    def add(self, memory: int) -> None:
+        """Claim this much more, or raise IsingError if the budget has no room for it."""
+        self._asked += max(memory, 0)
+        if self._asked <= self.memory:
+            return
+        limit = BUDGET if self._asked <= _SMALL else BUDGET - KEPT_FOR_SMALL
         with _lock:
-            free = max(limit - _taken_by_others(self.session), 0)
-            if memory > free:
-                raise IsingError(
-                    f"The server has no room for {shown(self._name)}: it needs about "
-                    f"{_megabytes(memory)} of memory, and {_megabytes(free)} of the "
-                    f"{_megabytes(BUDGET)} for uploads is free for it. Try again when a tab with a "
-                    "large file has been closed, keep a part of the file, or use the command "
-                    "isingchain fit."
-                )
-            self.memory = memory
+            free = max(limit - (_taken() - self.memory), 0)
+            if self._asked > free:
+                raise self._no_room(free)
+            ahead = self.memory + _STEP if self.memory else 0
+            self.memory = min(max(self._asked, ahead), free)
             _claims.add(self)
+
+    def another(self) -> "Claim":
+        """Make an empty claim for the same file in the same tab."""
+        other = copy.copy(self)
+        other.memory = other._asked = 0
+        return other
+
+    def leave_with(self, holder: object, memory: int) -> None:
+        """Count `memory`, which has been taken under this claim, for as long as `holder` exists."""
+        lasting = self.another()
+        lasting.memory = memory
+        with _lock:
+            _claims.add(lasting)
+        weakref.finalize(holder, lasting.release).atexit = False  # type: ignore[misc]
+
+    def release(self) -> None:
+        """Give the share back. The garbage collector may call this anywhere, so it has no lock."""
+        if self.memory > _WORTH_RETURNING:
+            _return_freed_memory()
+        self.memory = self._asked = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
+
+    def _no_room(self, free: int) -> IsingError:
+        needs = (
+            f"The server has no room for {shown(self._name)}: it needs at least "
+            f"{_megabytes(self._asked)} of memory, and {_megabytes(free)} of the "
+            f"{_megabytes(BUDGET)} for uploads is free for it."
+        )
+        if self._asked > BUDGET - KEPT_FOR_SMALL:  # waiting would not help
+            return IsingError(
+                f"{needs} Keep a part of the file, or use the command isingchain fit."
+            )
+        return NoRoomError(
+            f"{needs} Try again when a tab with a large file has been closed, keep a part of the "
+            "file, or use the command isingchain fit."
+        )
+
+
+def taken() -> int:
+    """Add up the claims of all open tabs, in bytes."""
+    with _lock:
+        return _taken()
 
 
 def free_when_closed(session: Session) -> None:
+    """See to it that a tab's large files leave the process's memory soon after it closes."""
+
+    def collect() -> None:
+        gc.collect()  # a page is full of cycles, and an idle server would never get to them
+        _return_freed_memory()
+
     def closed(_: object) -> None:
         with _lock:
-            if any(claim.session is session and claim.memory > _SMALL for claim in _claims):
-                _collect_soon()
+            held = sum(claim.memory for claim in _claims if claim._session() is session)
+        if held > _SMALL:
+            timer = threading.Timer(2, collect)  # by then the server has let go of the page
+            timer.daemon = True
+            timer.start()
 
     session.param.watch(closed, "closed")
 
 
-def return_freed_memory() -> None:
-    """glibc would keep what a large file no longer needs."""
+def _taken() -> int:
+    return sum(claim.memory for claim in _claims if (tab := claim._session()) and not tab.closed)
+
+
+def _return_freed_memory() -> None:
+    """Hand free memory to the system. glibc would keep what a large file no longer needs."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 
-def _taken_by_others(asking: Session) -> int:
-    """A tab counts with its largest file, since a new one is about to replace the old."""
-    largest: dict[Session, int] = {}
-    for claim in _claims:
-        if claim.session is not asking and not claim.session.closed:
-            largest[claim.session] = max(claim.memory, largest.get(claim.session, 0))
-    return sum(largest.values())
-
-
-def _collect_soon() -> None:
-    def collect() -> None:
-        gc.collect()  # a page is full of cycles, and an idle server would never get to them
-        return_freed_memory()
-
-    timer = threading.Timer(2, collect)  # by then the page or the job has let go of the file
-    timer.daemon = True
-    timer.start()
-
-
 def _megabytes(size: int) -> str:
-    return f"{size / 1e6:.3g} MB" if size < 999e6 else f"{size / 1e6:,.0f} MB"
+    return f"{size / 1e6:.2g} MB" if size < 10e6 else f"{size / 1e6:,.0f} MB"

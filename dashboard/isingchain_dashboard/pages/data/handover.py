@@ -11,6 +11,7 @@ from ...settings.shared import MAX_RANGE
 
 
 def explore_settings(analysis: Analysis) -> dict[str, Any]:
+    """Give the settings that open a fitted chain in Explore, or say why it cannot be shown."""
     model = analysis.model
     if not model.spins or model.period > 1:
         raise IsingError(

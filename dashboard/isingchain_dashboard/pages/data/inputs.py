@@ -1,7 +1,7 @@
-"""The two parts with scripts of their own: the upload box, and the answers to a question."""
+"""The two parts with scripts of their own: the upload box, and a row of buttons."""
 
 import base64
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import param
@@ -11,12 +11,13 @@ from isingchain.wording import shown
 
 from ...reading.cells.decoding import clean
 from ...reading.options import PAGE_LIMITS
-from ...settings.data import as_settings
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
 from .budget import Claim
 
 PASTED = "Pasted data"
+# Claimed for each byte before any is sent, since reading a typical file will take as much.
+_MEMORY_PER_BYTE = 8
 
 
 class Upload(Component):
@@ -24,6 +25,7 @@ class Upload(Component):
 
     limit = param.Integer(PAGE_LIMITS.size)
     receiving = param.Boolean(False, doc="Whether further pieces are wanted.")
+    files_shown = param.Integer(0, doc="Each new one ends the refusals of the files before.")
 
     _esm = script("ui/pages/data/upload.js")
     _stylesheets = styles("ui/pages/data/upload.css")
@@ -36,33 +38,47 @@ class Upload(Component):
         self._claim: Claim | None = None
 
     def receive(self, request: dict[str, Any]) -> None:
+        """Take one step of a transfer: begin, a chunk, and at last end or unreadable."""
         try:
             self._take(request)
         finally:
             self.receiving = self._pieces is not None
             if not self.receiving:
-                self._claim = None
+                self._give_back_claim()
 
     def _take(self, request: dict[str, Any]) -> None:
         if "several" in request:
             raise IsingError("Several files were dropped. Drop one at a time.")
         pieces, self._pieces = self._pieces, None  # a refusal frees what has come so far
         if "begin" in request:
-            self._name = clean(str(request["begin"]["name"])[:200]) or PASTED
-            self._size = int(request["begin"]["size"])
-            PAGE_LIMITS.check_size(self._size, f"{shown(self._name)} is")
-            self._claim = Claim(self._session, self._name, self._size)
-            self._pieces = bytearray()
-        elif "chunk" in request and pieces is not None:
+            self._begin(str(request["begin"]["name"]), int(request["begin"]["size"]))
+        elif pieces is None:  # the rest of a file that was refused
+            return
+        elif "chunk" in request:
             pieces += base64.b64decode(request["chunk"])
             PAGE_LIMITS.check_size(len(pieces))
             if len(pieces) > self._size:  # and so more than was claimed
                 raise self._unreadable()
             self._pieces = pieces
-        elif pieces is not None:
-            if "unreadable" in request or len(pieces) != self._size:
-                raise self._unreadable()
-            self._arrived(self._name, bytes(pieces))
+        elif "unreadable" in request or len(pieces) != self._size:
+            raise self._unreadable()
+        else:
+            data = bytes(pieces)
+            del pieces
+            self._give_back_claim()
+            self._arrived(self._name, data)
+
+    def _begin(self, name: str, size: int) -> None:
+        self._give_back_claim()
+        self._name, self._size = clean(name[:200]) or PASTED, size
+        PAGE_LIMITS.check_size(size, f"{shown(self._name)} is")
+        self._claim = Claim(self._session, self._name, _MEMORY_PER_BYTE * size)
+        self._pieces = bytearray()
+
+    def _give_back_claim(self) -> None:
+        if self._claim:
+            self._claim.release()
+        self._claim = None
 
     def _unreadable(self) -> IsingError:
         return IsingError(
@@ -72,26 +88,23 @@ class Upload(Component):
 
 
 class Answers(Component):
-    """Buttons, each of which changes some options."""
+    """A row of buttons, such as the answers to a question."""
 
     labels = param.List()
 
     _esm = script("ui/pages/data/answers.js")
     _stylesheets = styles("ui/pages/data/answers.css")
 
-    def __init__(self, session: Session, retry: Callable[[], None]) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._retry = retry
-        self._changes: dict[str, dict[str, Any]] = {}
+        self._actions: Mapping[str, Callable[[], object]] = {}
 
-    def offer(self, answers: Iterable[tuple[str, dict[str, Any]]]) -> None:
-        """An answer that changes nothing tries again."""
-        self._changes = dict(answers)
-        self.labels = list(self._changes)
+    def offer(self, actions: Mapping[str, Callable[[], object]]) -> None:
+        """Show a button for each label, which calls its action."""
+        self._actions = actions
+        self.labels = list(actions)
 
     def receive(self, request: dict[str, Any]) -> None:
-        changes = self._changes.get(request["answer"])
-        if changes:
-            self._session.apply(as_settings(changes))
-        elif changes is not None:
-            self._retry()
+        """Call the action of the button that was pressed, if it is still on offer."""
+        if action := self._actions.get(request["answer"]):
+            action()

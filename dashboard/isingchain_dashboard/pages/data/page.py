@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +12,13 @@ from isingchain import IsingError
 from isingchain.errors import Question
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.snapshots.fitted import NAMES
+from isingchain.progress import Progress
 from isingchain.wording import shown
 
 from ... import assets
 from ...plots.style.text import literal
 from ...reading.examples import EXAMPLES
+from ...reading.guess.sites import chosen_sites
 from ...reading.options import Options
 from ...reports import tables
 from ...reports.json_report import as_json
@@ -26,15 +29,17 @@ from ...ui.component import explain
 from ...ui.controls import Button, Controls, Heading, Menu
 from ...ui.job import Job
 from ...ui.layout import Layout, Row
+from ...ui.scheduler import OverLimitError
 from ...ui.session import Session
 from ..page import Page
 from . import plots, sidebar, texts
-from .budget import Claim, free_when_closed
+from .budget import Claim, NoRoomError, free_when_closed
 from .handover import explore_settings
 from .inputs import PASTED, Answers, Upload
+from .own_files import OwnFile, OwnFiles
 from .preview import Preview
 from .script import script
-from .source import Outcome, Source
+from .source import TRY_AGAIN, Outcome, Source
 
 # A smaller file is refitted before the eye can tell, and blanking the plots would only flicker.
 _QUICK_BYTES = 100_000
@@ -43,22 +48,25 @@ _NO_FILE = (
     "A link or a reload keeps the options but not the file itself. Drop, choose or paste it "
     "again, or open an example."
 )
+_INHERITED = "This file is read with the options of the link, or of the last file of its name."
+_AFRESH = "Read it afresh"
 
 
 class DataPage(Page):
+    """Shows an example or a file of the user's: how it was read, its fit, and the checks."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.outcome = Outcome()
-        self._source: Source | None = None
-        self._own: Source | None = None
-        self._own_settings: dict[str, Any] = {}
+        self._source: Source | None = None  # the one on show
+        self._files = OwnFiles()
+        self._inherited: Options | None = None  # options that were chosen before the file came
         self.job, self.reading = Job(session), Job(session)
-        self.job.styles = {"position": "sticky", "bottom": "0"}  # in view below a long sidebar
         self.upload = Upload(session, self.open_file)
-        self.answers = Answers(session, self._fit)
+        self.earlier, self.answers = Answers(session), Answers(session)
         self.controls = self._make_controls()
         self.layout = Layout(
-            [self.upload, self.reading, self.controls, self.job], self._make_cards()
+            [self.upload, self.earlier, self.reading, self.controls, self.job], self._make_cards()
         )
         self.follow(self._fit, ("example", *OPTIONS))
         self.follow(self._arrange, ("data_more",))
@@ -74,7 +82,7 @@ class DataPage(Page):
         controls = Controls(
             self.session,
             Menu("Examples", examples),
-            Button(sidebar.BACK, lambda: self.session.apply(self._own_settings)),
+            Button(sidebar.BACK, lambda: self._go_back(self._files.latest)),
             Heading("Reading"),
             "data_columns",
             "data_coding",
@@ -142,7 +150,9 @@ class DataPage(Page):
         self.diagram = drawn(
             plots.state_diagram, "State diagram", "transitions", _TALL, to_scale=True
         )
-        self.window = drawn(plots.windows, "Which window?", "window", _SHORT, on_point=self._choose)
+        self.window = drawn(
+            plots.windows, "Which window?", "window", _SHORT, on_point=self._choose_window
+        )
         self.sites = drawn(plots.by_site, "Site by site", "sites", _SHORT)
         self.beyond = drawn(plots.beyond_window, "Correlation beyond the window", "checks", _SHORT)
         self.halves = drawn(plots.halves, "Half against half", "checks", _SHORT)
@@ -164,6 +174,7 @@ class DataPage(Page):
 
     @property
     def analysis(self) -> Analysis:
+        """The result on show. Without one, this raises an IsingError that says why."""
         if self.outcome.analysis is None or self.job.running:
             raise IsingError(
                 f"There is no fit yet. {self.outcome.problem or 'Wait for it to end.'}"
@@ -172,19 +183,23 @@ class DataPage(Page):
 
     @property
     def options(self) -> Options:
+        """The settings as options, with whatever else the example on show needs."""
         options = options_of(self.settings)
         example = EXAMPLES.get(self.settings.example)
         return example.complete(options) if example else options
 
     def script(self) -> str:
+        """Write the fit on show, with its data and its plots, as a Python program."""
         drawn = [self._functions[card] for card in self.plots() if card.present()]
         return script(self.analysis, self.options, drawn)
 
     def unsaved_work(self) -> list[str]:
-        has_file = self._own is not None or self.upload.receiving or self.reading.running
+        """Name what a lost connection would cost: a link cannot bring back a file."""
+        has_file = self._files.latest is not None or self.upload.receiving or self.reading.running
         return ["file"] if has_file else []
 
     def subject(self) -> str:
+        """Name the data and the window, for an export."""
         if not (self._source and (analysis := self.outcome.analysis)):
             return ""
         length = analysis.sample.notes.facts.get("Length")
@@ -192,63 +207,107 @@ class DataPage(Page):
         return literal(f"Data: {', '.join(filter(None, parts))}.")
 
     def twin(self, session: Session) -> Page:
+        """Build this page in another session, with the same file."""
         twin = DataPage(session)
-        twin._own = self._own
+        twin._files.latest = self._files.latest and replace(self._files.latest)
         return twin
 
     def open_file(self, name: str, data: bytes, given: Options | None = None) -> None:
-        """Reads a file, which replaces the one on show only if it can be read."""
+        """Read a file and, if it can be read, show it. The one before stays a click away."""
         source = Source(name, data, claim=Claim(self.session, name, len(data)))
-        # The options stay for a file that a link is waiting for, or that was mended and sent again.
-        awaited = self._own is None or self._own.name == name != PASTED
-        keep = awaited and self.settings.example == OWN_FILE
-        options = given or (self.options if keep else Options())
+        waiting = self._options_waiting_for(name) if given is None else None
 
-        def read(progress: Callable[[float], None]) -> None:
+        def read(progress: Progress) -> Options:
+            if waiting and _suit(waiting, source, progress):
+                return waiting
+            options = given or Options()
             with suppress(Question):  # it is asked once the file is on show
                 source.read(options, progress)
+            return options
 
-        def adopt(_: None) -> None:
-            self._own = source
-            self.session.apply({"example": OWN_FILE} | as_settings(vars(options)))
-            if self._source is not source:  # no setting has changed, so nothing has followed
-                self._fit()
+        def adopt(options: Options) -> None:
+            self._inherited = options if options is waiting else None
+            self._open(OwnFile(source, {"example": OWN_FILE} | as_settings(vars(options))))
 
         def refuse(message: str) -> None:
-            self.session.warn(f"{shown(name)} was not opened. {message}")
+            self.session.refuse([f"{shown(name)} was not opened. {message}"])
 
         self.reading.start("Reading the file", read, adopt, refuse)
+
+    def _options_waiting_for(self, name: str) -> Options | None:
+        """Give the options of a link that lacks its file, or of a file that is sent again."""
+        latest = self._files.latest
+        is_sent_again = latest is not None and latest.source.name == name != PASTED
+        is_awaited = self.settings.example == OWN_FILE and (latest is None or is_sent_again)
+        return self.options if is_awaited and self.options != Options() else None
+
+    def _open(self, file: OwnFile) -> None:
+        self._files.make_latest(file)
+        self.session.apply(file.settings)
+        if self._source is not file.source:  # no setting has changed, so nothing has followed
+            self._fit()
+        self.earlier.offer(self._ways_back())
+
+    def _go_back(self, file: OwnFile | None) -> None:
+        if file:
+            self._inherited = None
+            self._open(file)
+
+    def _ways_back(self) -> dict[str, Callable[[], object]]:
+        labelled = self._files.labelled()
+        return {label: partial(self._go_back, file) for label, file in labelled.items()}
 
     def _open_example(self, name: str) -> None:
         self.session.apply({"example": name} | as_settings(EXAMPLES[name].needs), reset=OPTIONS)
 
     def _fit(self) -> None:
-        if example := EXAMPLES.get(self.settings.example):
-            source: Source | None = Source(example.title, example.text.encode(), example.credit)
-        else:
-            source = self._own
-            self._own_settings = {n: getattr(self.settings, n) for n in ("example", *OPTIONS)}
-        if source is not self._source:
-            self.preview.visible = False
-        was_blank, self._source = self.outcome.analysis is None, source
+        """Start the fit of whatever the settings name."""
+        own = self._files.latest if self.settings.example == OWN_FILE else None
+        if own:
+            own.settings = {name: getattr(self.settings, name) for name in ("example", *OPTIONS)}
+        shows_nothing = not (self.outcome.analysis or self.outcome.problem)
+        source = own.source if own else self._example_source()
+        self._switch_to(source)
         if source is None:
             self.job.stop()
             self._show(Outcome(problem=_NO_FILE))
             return
-        slow = len(source.data) > _QUICK_BYTES or source.is_workbook
-        if slow or (was_blank and not self.outcome.problem):
+        slow = len(source.data) > _QUICK_BYTES or source.is_packed
+        if slow or shows_nothing:
             self._show_cards(Outcome())
 
         def done(outcome: Outcome) -> None:
+            if own and outcome.analysis:
+                own.was_fitted = True
             if outcome.analysis or outcome.problem:
                 self._show(outcome)
             elif slow:
                 self._show_cards(outcome)
 
         def failed(message: str) -> None:
-            self._show(Outcome(problem=message, answers=[("Try again", {})]))
+            self._show(Outcome(problem=message, answers=[TRY_AGAIN]))
 
         self.job.start("Fitting", partial(source.fit, self.options), done, failed)
+
+    def _example_source(self) -> Source | None:
+        example = EXAMPLES.get(self.settings.example)
+        if example is None:
+            return None
+        if self._source and not self._source.claim and self._source.name == example.title:
+            return self._source
+        return Source(example.title, example.text.encode(), example.credit)
+
+    def _switch_to(self, source: Source | None) -> None:
+        """Make this the source on show, and let go of the table and the result of the last."""
+        if source is self._source:
+            return
+        if self._source:
+            self._source.forget_table()
+        if self._source and self._source.claim:
+            self.outcome = Outcome()
+        self._source = source
+        self.preview.visible = False
+        self.upload.files_shown += 1
 
     def _show(self, outcome: Outcome) -> None:
         self.outcome = outcome
@@ -256,21 +315,46 @@ class DataPage(Page):
         self._arrange()
 
     def _show_cards(self, outcome: Outcome) -> None:
-        analysis, source = outcome.analysis, self._source
+        source = self._source
         self.texts["understood"].html = (
             texts.understood(source, outcome) if source else "No file yet."
         )
+        self._show_advice(outcome)
+        self._show_preview(outcome)
+        self._show_results(outcome)
+
+    def _show_advice(self, outcome: Outcome) -> None:
+        """Show the problem or the warnings, and buttons for what the user may do about them."""
+        analysis = outcome.analysis
         if outcome.problem:
-            title = "A question" if outcome.answers and outcome.table else "No result"
-            advice = texts.warnings([outcome.problem], "alert")
+            is_question = outcome.table and outcome.answers and outcome.answers != [TRY_AGAIN]
+            title = "A question" if is_question else "No result"
+            advice, answers = texts.warnings([outcome.problem], "alert"), outcome.answers
         else:
             title = "Before you trust it"
             advice = texts.warnings(analysis.warnings if analysis else [])
+            answers = self._offers(analysis) if analysis else []
+        actions: dict[str, Callable[[], object]] = {
+            label: partial(self._answer, changes) for label, changes in answers
+        }
+        is_own = self.settings.example == OWN_FILE
+        if is_own and self._inherited == self.options:
+            advice += texts.warnings([_INHERITED])
+            actions[_AFRESH] = partial(self.session.apply, {}, reset=OPTIONS)
+        if is_own and outcome.problem and not outcome.answers:
+            actions |= self._ways_back()
         self.texts["advice"].html = advice
-        self.answers.offer(self._offers(analysis) if analysis else outcome.answers)
-        self.advice.param.update(title=title, visible=bool(advice or self.answers.labels))
-        self._show_preview(outcome)
+        self.answers.offer(actions)
+        self.advice.param.update(title=title, visible=bool(advice or actions))
 
+    def _answer(self, changes: dict[str, Any]) -> None:
+        if changes:
+            self.session.apply(as_settings(changes))
+        else:
+            self._fit()
+
+    def _show_results(self, outcome: Outcome) -> None:
+        analysis = outcome.analysis
         absent = {
             self.sites: not (analysis and analysis.by_site),
             self.scores: analysis and not analysis.scores,
@@ -279,6 +363,8 @@ class DataPage(Page):
         for card, show in self._results.items():
             card.visible = not (outcome.problem or absent.get(card))
             notice = "" if analysis else outcome.problem or "Working…"
+            if isinstance(card, plots.AnalysisCard):
+                card.forget_analysis()
             if analysis and card.visible:
                 try:
                     show(analysis)
@@ -286,13 +372,14 @@ class DataPage(Page):
                     notice = explain(error)
             card.notice = notice
 
-    def _choose(self, x: float, y: float) -> None:
+    def _choose_window(self, x: float, y: float) -> None:
+        """Use the window nearest to a click on the plot of the windows."""
         if self.outcome.analysis and not self.window.notice:
             compared = tables.score_columns(self.outcome.analysis)["window"]
             self.session.apply({"data_window": min(compared, key=lambda window: abs(window - x))})
 
     def _show_preview(self, outcome: Outcome) -> None:
-        """With a question, and wherever a file of the user's has columns to choose from."""
+        """Show the first rows with a problem, or if a user's file has columns to choose from."""
         table, roles = outcome.table, outcome.roles
         choice = table and len(table.columns) > 1 and self.settings.example == OWN_FILE
         if table and (outcome.problem or choice):
@@ -303,7 +390,7 @@ class DataPage(Page):
             self.preview.visible = bool(table and (outcome.problem or choice))
 
     def _offers(self, analysis: Analysis) -> list[tuple[str, dict[str, Any]]]:
-        """The next steps that a result suggests."""
+        """List the next steps that a result suggests, each as a label and a change of options."""
         offers: list[tuple[str, dict[str, Any]]] = []
         differ = any(c.name == "sites" and c.verdict == "failed" for c in analysis.checks)
         if differ and not analysis.by_site and len(analysis.symbols) == 2:
@@ -318,7 +405,7 @@ class DataPage(Page):
         return offers
 
     def _arrange(self) -> None:
-        away = self._own is not None and self.settings.example != OWN_FILE
+        away = self._files.latest is not None and self.settings.example != OWN_FILE
         sidebar.arrange(self.controls, self.outcome, self.options, self.settings.data_more, away)
 
     def _save(self, ending: str, text: str) -> None:
@@ -337,6 +424,21 @@ class DataPage(Page):
         analysis = self.analysis
         assert self._source is not None
         self._save("fit.json", as_json(analysis, self._source.name))
+
+
+def _suit(options: Options, source: Source, progress: Progress) -> bool:
+    """Say whether options may be meant for a file: it can be read so, and has their columns."""
+    try:
+        table, _ = source.read(options, progress)
+        table.chosen(*options.columns, *options.by, options.time, options.weights)
+        if options.sites:
+            chosen_sites(table, options.sites)
+    except (NoRoomError, OverLimitError):
+        raise
+    except IsingError as error:
+        # Which sheet to read is a question that the options may simply not have answered yet.
+        return isinstance(error, Question) and bool(error.answers) and not options.sheet
+    return True
 
 
 VIEWS = (DataPage,)

@@ -16,12 +16,22 @@ from .texts import cut
 
 UNUSED = "not used"
 ROLES = ("value", "group", "time", "site", "weight", UNUSED)
+# The roles that no other column may keep when one takes this role.
+_EXCLUDED = {
+    "value": ("site",),
+    "site": ("value", "group", "time"),
+    "group": ("site", "weight"),
+    "time": ("time",),
+    "weight": ("weight",),
+}
 _FIRST_COLUMNS, _LAST_COLUMNS = 24, 6
 # Links hold the names key and value, but alone those read like roles.
 _JSON_HEADINGS = ("pattern (JSON key)", "count (JSON value)")
 
 
 class Preview(Component):
+    """The first and last columns of a table, each with a menu that sets its role."""
+
     columns = param.List(doc="The name, role and first cells of each column on show.")
     roles = param.List(list(ROLES))
     note = param.String()
@@ -36,7 +46,10 @@ class Preview(Component):
         self._options = Options()
 
     def show(self, table: Table, roles: dict[str, str] | None, options: Options, rows: int) -> None:
-        """Without `roles`, as for a table of transitions, there is nothing to choose."""
+        """Show the first `rows` of a table, with the `roles` that were found, by column name.
+
+        Without `roles`, as for a table of transitions, there is nothing to choose.
+        """
         self._names = [column.name for column in table.columns]
         self._roles, self._options = _with_choices(table, roles or {}, options), options
         places = range(len(self._names))
@@ -59,6 +72,7 @@ class Preview(Component):
         self.param.update(columns=columns, note=note)
 
     def receive(self, request: dict[str, Any]) -> None:
+        """Turn the roles that were picked, by the places of their columns, into options."""
         changes: dict[str, Any] = {}
         for place, role in request.items():
             if role not in ROLES or not place.isdecimal() or int(place) >= len(self._names):
@@ -73,9 +87,8 @@ class Preview(Component):
 
 
 def assigned(names: list[str], roles: dict[str, str], name: str, role: str) -> dict[str, str]:
-    """The roles after one choice. Those that cannot stand beside it give way."""
-    excluded = {"value": {"site"}, "site": {"value", "group", "time"}, "group": {"site", "weight"}}
-    gone = excluded.get(role, set()) | {role} & {"time", "weight"}
+    """Give the roles after column `name` takes `role`. Those that cannot stand beside it end."""
+    gone = set(_EXCLUDED.get(role, ()))
     if role == "value" and "site" in roles.values():
         gone.add("weight")
     sites = [place for place, other in enumerate(names) if roles.get(other) == "site"]
@@ -92,30 +105,33 @@ def assigned(names: list[str], roles: dict[str, str], name: str, role: str) -> d
 
 
 def as_options(before: dict[str, str], after: dict[str, str], options: Options) -> dict[str, Any]:
-    """The options that say what has changed, and hold the values where they are."""
-
-    def having(role: str, roles: dict[str, str] = after) -> list[str]:
-        return [name for name, found in roles.items() if found == role]
-
-    sites = having("site")
+    """Give the options that turn the roles `before` into those `after`, and fix the values."""
+    sites, old_sites = _having("site", after), _having("site", before)
     changes: dict[str, Any] = {
-        "columns": tuple(having("value")),
+        "columns": tuple(_having("value", after)),
         "sites": f"{sites[0]}:{sites[-1]}" if sites else "",
     }
-    for role, option in (("group", "by"), ("time", "time"), ("weight", "weights")):
-        # Once the values are chosen, a count without a telling name is no longer detected.
-        if (names := having(role)) != having(role, before) or (names and role == "weight"):
-            # Sites and values switch the others off by themselves; a lone removal must say so.
-            removed = having("site", before) == sites or role == "weight"
-            names = names or [NONE if removed else ""]
-            changes[option] = tuple(filter(None, names)) if role == "group" else names[0]
-    if bool(sites) != bool(having("site", before)) and options.layout in ("rows", "columns"):
+    # New sites switch the groups and the time off by themselves; a lone removal must say so.
+    without = [NONE] if sites == old_sites else []
+    groups, times, weights = (_having(role, after) for role in ("group", "time", "weight"))
+    if groups != _having("group", before):
+        changes["by"] = tuple(groups or without)
+    if times != _having("time", before):
+        changes["time"] = next(iter(times or without), "")
+    # Once the values are chosen, a count without a telling name is no longer detected.
+    if weights or _having("weight", before):
+        changes["weights"] = weights[0] if weights else NONE
+    if bool(sites) != bool(old_sites) and options.layout in ("rows", "columns"):
         changes["layout"] = "auto"
     return changes
 
 
+def _having(role: str, roles: dict[str, str]) -> list[str]:
+    return [name for name, found in roles.items() if found == role]
+
+
 def _with_choices(table: Table, roles: dict[str, str], options: Options) -> dict[str, str]:
-    """The roles found, and those chosen: reading may have stopped before it came to them."""
+    """Add the chosen roles to those found: reading may have stopped before it came to them."""
     names = [column.name for column in table.columns]
     given = {"value": options.columns, "group": options.by, "time": [options.time]}
     given |= {"weight": [options.weights]}

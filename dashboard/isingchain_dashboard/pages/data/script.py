@@ -1,5 +1,6 @@
 """A fit and its plots as a Python program. It carries the coded data, so it needs no file."""
 
+import string
 import textwrap
 from collections.abc import Sequence
 from itertools import product
@@ -29,7 +30,7 @@ _COUNTS_ONLY = (
 
 
 def script(analysis: Analysis, options: Options, drawn: Sequence[str]) -> str:
-    """`drawn` names the function of `plots` for each card that has a plot."""
+    """Write the program. `drawn` names the function of `plots` for each card that has a plot."""
     sample = analysis.sample
     if sample.correlations is not None:
         text = _correlations(analysis, options)
@@ -48,18 +49,19 @@ def script(analysis: Analysis, options: Options, drawn: Sequence[str]) -> str:
 
 
 def _correlations(analysis: Analysis, options: Options) -> str:
+    """Write a fit of the sample's table of correlations."""
     given, errors = analysis.sample.correlations or {}, analysis.sample.errors
-    rows = [["subset", "correlation"] + ["error"] * bool(errors)]
-    rows += [
-        [subsets.name(s), repr(float(g))] + ([repr(float(errors[s]))] if errors else [])
-        for s, g in given.items()
-    ]
+    rows = [["subset", "correlation", "error"] if errors else ["subset", "correlation"]]
+    for subset, correlation in given.items():
+        numbers = [correlation, errors[subset]] if errors else [correlation]
+        rows.append([subsets.name(subset), *(repr(float(number)) for number in numbers)])
     table = "\n".join(";".join(row) for row in rows)
     chosen = f'layout="correlations", period={analysis.model.period}, window={options.window}'
     return f'{_FIT_FILE}table = """{table}"""\nresult = fit_file(io.StringIO(table), {chosen})'
 
 
 def _counts(analysis: Analysis, options: Options, table: np.ndarray, window: int | None) -> str:
+    """Write a fit of the counts of windows in `table`."""
     if analysis.legs > 1:
         counts = {
             subsets.pattern(int(index), analysis.window): int(analysis.table[index])
@@ -80,6 +82,7 @@ def _counts(analysis: Analysis, options: Options, table: np.ndarray, window: int
 
 
 def _sequence(analysis: Analysis, options: Options) -> str:
+    """Write a fit of the whole sequence, which is carried as a string of letters."""
     assert analysis.sample.codes is not None
     key, letters = _lettered(analysis, analysis.sample.codes)
     lines = "\n".join(textwrap.wrap("".join(letters), 96))
@@ -97,7 +100,7 @@ result = fit_file(io.StringIO("\\n".join([",".join(legs), *rows])), {chosen})"""
 
 
 def _snapshots(analysis: Analysis, options: Options) -> str:
-    """In their order, unless they are many and independent, and can be counted."""
+    """Write a fit of the snapshots: in their order, or counted if many and independent."""
     snapshots, scatter = analysis.sample.snapshots, analysis.scatter
     assert snapshots is not None
     codes, weights = snapshots.codes, snapshots.weights
@@ -130,24 +133,28 @@ def _snapshots(analysis: Analysis, options: Options) -> str:
 
 
 def _lettered(analysis: Analysis, codes: np.ndarray) -> tuple[dict[str, str | None], np.ndarray]:
-    """A letter for each code, and what each letter stands for. A gap is None."""
+    """Give the label that each letter stands for, None for a gap, and the codes as letters."""
     used = np.unique(codes)
     letters = np.zeros(256, "U1")
-    letters[used] = [
-        chr(ord("0" if n < 10 else "W" if n < 36 else "Ā") + n) for n in range(len(used))
-    ]
+    letters[used] = [_letter(number) for number in range(len(used))]
     key = {str(letters[code]): None if code == GAP else analysis.labels[code] for code in used}
     return key, letters[codes]
 
 
+def _letter(number: int) -> str:
+    """Give the letter with this number: a digit, then a to z, then accented ones."""
+    plain = string.digits + string.ascii_lowercase
+    return plain[number] if number < len(plain) else chr(ord("Ā") + number)
+
+
 def _arguments(analysis: Analysis, options: Options) -> str:
+    """Write the keywords that every call of `analyse` has."""
     two = len(analysis.labels) == 2
     choice = f"up={analysis.labels[0]!r}" if two else f"model={options.model!r}"
     return f"{choice}, smoothing={options.smoothing!r}"
 
 
 def _counts_suffice(analysis: Analysis) -> bool:
-    """Whether whole counts of windows give the same couplings and errors as the snapshots."""
+    """Say whether whole counts of windows give the same couplings and errors as the snapshots."""
     correlated = analysis.scatter is not None and analysis.scatter.is_correlated
-
     return analysis.boundary == "stretch" and not correlated and not (analysis.table % 1).any()

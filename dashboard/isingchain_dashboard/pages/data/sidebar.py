@@ -16,57 +16,84 @@ RARE = names_of(RareDataSettings)
 def arrange(
     controls: Controls, outcome: Outcome, options: Options, more: bool, can_go_back: bool
 ) -> None:
-    """Offers the file's columns and symbols. A control that is set is never hidden."""
-    table, sample = outcome.table, outcome.sample
-    summary = sample is not None and sample.codes is None
-    correlations = sample is not None and sample.correlations is not None
-    snapshots = sample is not None and sample.sites > 0
-    names = []
-    if table and not summary and not outcome.roles.along_rows and len(table.columns) > 1:
-        keys = outcome.roles.keys.columns
-        names = [column.name for column in table.candidates[:MOST_OFFERED] if column not in keys]
-    labels = outcome.notes.labels[:MOST_OFFERED]
-    legs = (len(sample.legs) if sample else len(options.columns)) or 1
-    windows = sorted({*range(legs, LONGEST_WINDOW + 1, legs), options.window} - {0})
-    controls.offer("data_columns", _labelled([*names, *options.columns]))
+    """Offer the file's columns and symbols, and hide the controls that do not apply to it.
+
+    `more` shows the rare controls, and `can_go_back` the button that leaves an example.
+    """
+    columns, labels = _value_columns(outcome), outcome.notes.labels[:MOST_OFFERED]
+    controls.offer("data_columns", _labelled([*columns, *options.columns]))
     controls.offer("data_by", _labelled(list(options.by)))
     controls.offer("data_up", _labelled([*labels, *options.up]))
     controls.redescribe(
         "data_up", label="Group: these are up" if len(labels) > 2 else "Choose which is up"
     )
-    automatic = "all of the table" if correlations else "the best by BIC"
-    controls.offer("data_window", {automatic: 0} | {str(window): window for window in windows})
+    controls.offer("data_window", _windows(outcome, options))
+    applies = _applicable(outcome, options, more, len(columns), len(labels))
+    hidden = [name for name in applies if not (applies[name] or _has_effect(name, options))]
+    controls.hidden = hidden if can_go_back else [*hidden, BACK]
 
-    applies = dict.fromkeys(RARE, more) | {
-        "data_columns": len(names) > 1,
-        "data_coding": not summary,
+
+def _value_columns(outcome: Outcome) -> list[str]:
+    """List the columns that may be chosen as the sequence; none if there is no such choice."""
+    table, roles = outcome.table, outcome.roles
+    if not table or len(table.columns) < 2 or roles.along_rows or _is_summary(outcome):
+        return []
+    candidates = table.candidates[:MOST_OFFERED]
+    return [column.name for column in candidates if column not in roles.keys.columns]
+
+
+def _is_summary(outcome: Outcome) -> bool:
+    """Say whether the file holds counts or correlations, rather than the sequence itself."""
+    return outcome.sample is not None and outcome.sample.codes is None
+
+
+def _holds_correlations(outcome: Outcome) -> bool:
+    return outcome.sample is not None and outcome.sample.correlations is not None
+
+
+def _windows(outcome: Outcome, options: Options) -> dict[str, int]:
+    """Give the windows on offer by their labels. A ladder's are whole numbers of rows."""
+    legs = len(outcome.sample.legs if outcome.sample else options.columns) or 1
+    windows = sorted({*range(legs, LONGEST_WINDOW + 1, legs), options.window} - {0})
+    automatic = "all of the table" if _holds_correlations(outcome) else "the best by BIC"
+    return {automatic: 0} | {str(window): window for window in windows}
+
+
+def _applicable(
+    outcome: Outcome, options: Options, more: bool, columns: int, labels: int
+) -> dict[str, bool]:
+    """Tell, for each control that can be hidden, whether it applies to the file."""
+    sample, correlations = outcome.sample, _holds_correlations(outcome)
+    snapshots = sample is not None and sample.sites > 0
+    spins = sample is not None and len(sample.symbols) == 2
+    needs_period = options.layout == "correlations" or "period" in outcome.problem
+    return dict.fromkeys(RARE, more) | {
+        "data_columns": columns > 1,
+        "data_coding": not _is_summary(outcome),
         "data_threshold": options.coding in ("above", "at-least"),
         "data_ties": options.by_rule and options.coding != "at-least",
-        "data_up": len(labels) > 2 or (more and len(labels) == 2),
-        "data_period": correlations
-        or options.layout == "correlations"
-        or "period" in outcome.problem,
-        "data_model": len(labels) > 2 and not options.up,
+        "data_up": labels > 2 or (more and labels == 2),
+        "data_period": correlations or needs_period,
+        "data_model": labels > 2 and not options.up,
         "data_smoothing": not correlations,
         "data_boundary": snapshots,
         "data_by_site": snapshots,
-        "data_pairs_only": snapshots and sample is not None and len(sample.symbols) == 2,
+        "data_pairs_only": snapshots and spins,
         # The preview chooses the groups; here they can be undone.
         "data_by": False,
     }
-    # Where these do not apply, they do nothing.
-    unused = {"data_threshold", "data_ties", "data_model"}
 
-    def is_set(name: str) -> bool:
-        field = name.removeprefix("data_")
-        return name not in unused and getattr(options, field) != getattr(Options, field)
 
-    hidden = [name for name, shown in applies.items() if not (shown or is_set(name))]
-    controls.hidden = hidden + [BACK] * (not can_go_back)
+def _has_effect(name: str, options: Options) -> bool:
+    """Say whether a control is set, and changes the reading even where it does not apply."""
+    if name in ("data_threshold", "data_ties", "data_model"):
+        return False
+    field = name.removeprefix("data_")
+    return bool(getattr(options, field) != getattr(Options, field))
 
 
 def _labelled(values: list[str]) -> dict[str, str]:
-    """Options by label. Long labels are cut, unless that would make two alike."""
+    """Give a control's values by their labels. Long ones are cut, unless two would be alike."""
     values = list(dict.fromkeys(values))
     short = {cut(signs(value), 22): value for value in values}
     return short if len(short) == len(values) else {value: value for value in values}

@@ -1,8 +1,10 @@
 """One user's file, and how far it gets on the way to a fit."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from isingchain import IsingError
 from isingchain.errors import Question
@@ -13,17 +15,22 @@ from isingchain.progress import Progress, stage
 
 from ...reading.apply.layouts import read_table, understand
 from ...reading.guess.roles import Roles
-from ...reading.options import PAGE_LIMITS, Options
+from ...reading.options import PAGE_LIMITS, Limits, Options
 from ...reading.table.table import Table
-from .budget import Claim, return_freed_memory
+from . import footprint
+from .budget import Claim, NoRoomError
 
-_LARGE_BYTES = 2_000_000
+TRY_AGAIN: tuple[str, dict[str, Any]] = ("Try again", {})  # an answer that changes no option
+# The options on which the table depends.
 _READING = ("separator", "header", "blank_rows", "comments", "skip", "case", "encoding", "sheet")
 
 
 @dataclass
 class Outcome:
-    """What is known so far. With no analysis and no problem, the fit is still running."""
+    """What is known of a file so far. With no analysis and no problem, the fit is still running.
+
+    Each of the `answers` to a problem is a label, and the options that it changes.
+    """
 
     notes: Notes = field(default_factory=Notes)
     table: Table | None = None
@@ -34,47 +41,92 @@ class Outcome:
     answers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
 
 
+class _Reading(NamedTuple):
+    options: list[Any]  # the values of those on which the table depends
+    table: Table
+    notes: Notes
+
+
 @dataclass(eq=False)
 class Source:
-    """The bytes of a file or an example. Its table is kept, as reading is the slow step."""
+    """The bytes of a file or an example. Its table is kept, as reading is the slow step.
+
+    An upload has a `claim` to the memory of its bytes, and makes further ones as it needs them.
+    """
 
     name: str
     data: bytes = field(repr=False)
     credit: str = ""
     claim: Claim | None = None
-    _read: tuple[list[Any], Table, Notes] | None = None
+    _reading: _Reading | None = None
 
     @property
     def is_workbook(self) -> bool:
+        """Whether it may be one: any zip archive counts."""
         return self.data.startswith(b"PK")
 
-    def read(self, options: Options, progress: Progress) -> tuple[Table, Notes]:
-        key = [getattr(options, name) for name in _READING]
-        if self.is_workbook and not options.sheet:
-            key.append(options.columns)  # they pick the sheet
-        read = self._read
-        if read is None or read[0] != key:
-            notes = Notes()
-            table = read_table(self.data, options, PAGE_LIMITS, notes, progress)
-            if self.claim:
-                self.claim.cover(table.grid)
-            self._read = read = key, table, notes
-        return read[1], deepcopy(read[2])
+    @property
+    def is_packed(self) -> bool:
+        """Whether it may hold far more than its size suggests."""
+        return self.data.startswith((b"PK", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"MATLAB"))
 
-    def fit(self, options: Options, progress: Any) -> Outcome:
-        """`progress` is a job's: it is also given the outcome as soon as the file is understood."""
+    def read(self, options: Options, progress: Progress) -> tuple[Table, Notes]:
+        """Return the file's table under these options, and the notes taken while reading it."""
+        relevant = [getattr(options, name) for name in _READING]
+        if self.is_workbook and not options.sheet:
+            relevant.append(options.columns)  # they pick the sheet
+        reading = self._reading
+        if reading is None or reading.options != relevant:
+            reading = self._reading = None
+            notes = Notes()
+            with self._working() as limits:
+                table = read_table(self.data, options, limits, notes, progress)
+                self._count(table.grid, footprint.of_table(table))
+            reading = self._reading = _Reading(relevant, table, notes)
+        return reading.table, deepcopy(reading.notes)
+
+    def forget_table(self) -> None:
+        """Keep only the bytes, while another file is on show."""
+        self._reading = None
+
+    def fit(self, options: Options, progress: Callable[..., None]) -> Outcome:
+        """Read, understand and analyse the file, as far as it goes.
+
+        `progress` is a job's: it is also given the outcome as soon as the file is understood.
+        """
         outcome = Outcome()
         try:
-            outcome.table, outcome.notes = self.read(options, stage(progress, 0, 0.3))
-            outcome.sample = understand(
-                outcome.table, options, outcome.notes, stage(progress, 0.3, 0.5), outcome.roles
-            )
+            table, outcome.notes = self.read(options, stage(progress, 0, 0.3))
+            outcome.table = table
+            with self._working() as limits:
+                report = stage(progress, 0.3, 0.5)
+                sample = understand(table, options, outcome.notes, report, outcome.roles, limits)
+                groups = outcome.roles.keys.series
+                self._count(sample, footprint.of_sample(sample) + 3 * groups.nbytes)
+            outcome.sample = sample
             progress(0.5, replace(outcome))
-            outcome.analysis = analyse_sample(outcome.sample, options, stage(progress, 0.5, 1))
+            with self._working() as limits:
+                limits.reserve(footprint.to_analyse(sample, options))
+                outcome.analysis = analyse_sample(sample, options, stage(progress, 0.5, 1))
+                self._count(outcome.analysis, footprint.of_analysis(outcome.analysis))
         except IsingError as error:
             outcome.problem = str(error)
-            outcome.answers = error.answers if isinstance(error, Question) else []
-        finally:
-            if len(self.data) > _LARGE_BYTES:
-                return_freed_memory()
+            if isinstance(error, Question):
+                outcome.answers = error.answers
+            elif isinstance(error, NoRoomError):
+                outcome.answers = [TRY_AGAIN]
         return outcome
+
+    @contextmanager
+    def _working(self) -> Iterator[Limits]:
+        """Give the limits for one stage of the work, whose reservations end with it."""
+        if self.claim is None:
+            yield PAGE_LIMITS
+            return
+        with self.claim.another() as work:
+            work.add(footprint.TO_START + len(self.data) // 2)
+            yield replace(PAGE_LIMITS, reserve=work.add)
+
+    def _count(self, holder: object, memory: int) -> None:
+        if self.claim:
+            self.claim.leave_with(holder, memory)

@@ -5,6 +5,7 @@ from html import escape
 
 from isingchain.exact import subsets
 from isingchain.inference.analysis.checks import Check
+from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Sample
 from isingchain.inference.counting import GAP
@@ -18,15 +19,16 @@ from .source import Outcome, Source
 MOST_ROWS = 32
 _MARKS = {"passed": "✓", "failed": "✗", "untested": "–"}
 _BADGES = {
-    "correlations": ("predicts further", "misses correlations"),
-    "stationarity": ("stationary", "not stationary"),
-    "sites": ("sites alike", "sites differ"),
-    "reversibility": ("reversible", "not reversible"),
-    "independence": ("independent", "correlated"),
+    "correlations": {"passed": "predicts further", "failed": "misses correlations"},
+    "stationarity": {"passed": "stationary", "failed": "not stationary"},
+    "sites": {"passed": "sites alike", "failed": "sites differ"},
+    "reversibility": {"passed": "reversible", "failed": "not reversible"},
+    "independence": {"passed": "independent", "failed": "correlated"},
 }
 
 
 def understood(source: Source, outcome: Outcome) -> str:
+    """Write the file's name, and each decision that was taken while reading it."""
     facts = dict(outcome.notes.facts)
     if source.credit:  # how an example is stored is of no interest
         facts = {t: text for t, text in facts.items() if t not in ("File", "Skipped", "Header")}
@@ -43,13 +45,15 @@ def understood(source: Source, outcome: Outcome) -> str:
 
 
 def warnings(messages: list[str], role: str = "note") -> str:
+    """Write a marked paragraph for each message, with this role for screen readers."""
     return "".join(f'<p class="warning" role="{role}">{escape(text)}</p>' for text in messages)
 
 
 def summary(analysis: Analysis) -> str:
+    """Write the window, the entropies, and a badge for the verdict of each check."""
     rate, excess = analysis.entropy_rate, analysis.excess_entropy
     badges = [
-        f'<li class="{c.verdict}">{_mark(c)}{_BADGES[c.name][c.verdict == "failed"]}</li>'
+        f'<li class="{c.verdict}">{_mark(c)}{_BADGES[c.name][c.verdict]}</li>'
         for c in analysis.checks
         if c.verdict != "untested"
     ]
@@ -68,10 +72,12 @@ def summary(analysis: Analysis) -> str:
 
 
 def windows(analysis: Analysis) -> str:
+    """Write the table of the windows that were compared."""
     return table(tables.score_texts(analysis)) + _note(tables.score_remark(analysis))
 
 
 def checks(analysis: Analysis) -> str:
+    """Write each check's verdict, and the sentence that explains it."""
     entries = "".join(
         f'<div class="{check.verdict}"><dt>{_mark(check)}{tables.CHECK_TITLES[check.name]}: '
         f"{check.verdict}</dt><dd>{escape(check.sentence)}</dd></div>"
@@ -81,17 +87,13 @@ def checks(analysis: Analysis) -> str:
 
 
 def couplings(analysis: Analysis) -> str:
+    """Write the table of the clearest couplings."""
     every = analysis.model.couplings
     rows = tables.known_first(tables.strongest(every, MOST_ROWS))
     columns = {
         "sites": [f"{subsets.dots(row.subset)} {subsets.name(row.subset)}" for row in rows],
         "term": [cut(row.meaning, 40) for row in rows],
-        "coupling": [
-            ("* " * row.significant + tables.estimate(row.value, row.error))
-            .replace("-", "−")
-            .replace("infinity", "∞")
-            for row in rows
-        ],
+        "coupling": [_coupling(row) for row in rows],
     }
     if analysis.model.spins:
         columns["correlation"] = [
@@ -102,6 +104,7 @@ def couplings(analysis: Analysis) -> str:
 
 
 def transitions(analysis: Analysis) -> str:
+    """Write the table of what follows the commonest prefixes."""
     cells = analysis.transition_table
     prefixes = analysis.prefixes
     rows = tables.commonest_prefixes(analysis, MOST_ROWS)
@@ -118,12 +121,19 @@ def transitions(analysis: Analysis) -> str:
     )
 
 
+def _coupling(row: Coupling) -> str:
+    text = tables.estimate(row.value, row.error).replace("-", "−").replace("infinity", "∞")
+    return f"* {text}" if row.significant else text
+
+
 def _beginning(sample: Sample) -> str:
+    """Write the first symbols of a sample, with a bar for a gap."""
     assert sample.codes is not None
     short = max(map(len, sample.symbols)) == 1
     codes = sample.codes[: 24 if short else 6]
     words = ["|" if code == GAP else signs(cut(sample.symbols[code], 12)) for code in codes]
-    return ("" if short else " ").join(words) + "…" * (len(sample.codes) > len(codes))
+    text = "".join(words) if short else " ".join(words)
+    return f"{text}…" if len(sample.codes) > len(codes) else text
 
 
 def _mark(check: Check) -> str:
@@ -135,6 +145,7 @@ def _note(text: str) -> str:
 
 
 def _part(total: int, which: str) -> str:
+    """Say that a table holds only the clearest or commonest of `total` rows, if that is so."""
     if total <= MOST_ROWS:
         return ""
     return f" These are the {MOST_ROWS} {which} of {total:,}; the download has them all."
