@@ -1,11 +1,15 @@
 """The public functions and classes of the core and of the dashboard, found from their `__all__`."""
 
 import inspect
+import typing
 from functools import cached_property
 
 import isingchain
 import isingchain_dashboard
 from isingchain_dashboard import plots
+
+# A Model hands these to the dashboard. The manual does not list them, and they may change.
+SOLVERS = {"Landscape", "Systems"}
 
 
 def public_callables(modules=(isingchain, isingchain_dashboard, plots)):
@@ -35,3 +39,27 @@ def public_methods(kind):
                 and (inspect.isfunction(member) or isinstance(member, property | cached_property))
             }
     return found
+
+
+def public_classes():
+    """The public classes, those that public functions return, and those that all these return."""
+    waiting, found = list(public_callables().values()), set()
+    while waiting:
+        member = waiting.pop()
+        if not inspect.isclass(member):
+            function = getattr(member, "fget", None) or getattr(member, "func", member)
+            hints = typing.get_type_hints(function, localns={"DataFrame": object})
+            waiting += _classes_in(hints.get("return"))
+        elif member not in found and member.__name__ not in SOLVERS:
+            found.add(member)
+            waiting += public_methods(member).values()
+    return found
+
+
+def _classes_in(annotation):
+    """Our own classes that a type annotation names, at any depth."""
+    kind = typing.get_origin(annotation) or annotation
+    if isinstance(kind, type) and kind.__module__.startswith("isingchain"):
+        yield kind
+    for argument in typing.get_args(annotation):
+        yield from _classes_in(argument)

@@ -4,6 +4,10 @@ Run this file with the code of a release, to store what that release makes and r
 
     PYTHONPATH=RELEASE/core:RELEASE/dashboard python tests/stored_results.py tests/stored/version-N
 
+A result that no release has yet is added to RESULTS and READINGS, and stored by name:
+
+    python tests/stored_results.py tests/stored/unreleased NAME
+
 Each result is pickled as it was returned. If reading it fills a cache, it is pickled again
 afterwards, as NAME.used. A result that is already stored is left as it is, and one that the release
 cannot make is reported and left out.
@@ -124,6 +128,7 @@ RESULTS = {
     ),
     "diagram": diagram,
     "diagram-microcanonical": lambda: diagram(microcanonical=True),
+    "table-points": lambda: diagram().point_table(),
     "thermal": lambda: ic.phases.thermal_branches(KARDAR, 0.1, 0.6),
     "thermal-field": lambda: ic.phases.thermal_branches(IN_A_FIELD, 0.1, 0.6),
     "thermal-continuous": lambda: ic.phases.thermal_branches(
@@ -201,6 +206,7 @@ READINGS = {
         *of("it", f"x y m spinodals to_frame() {LINES}"),
         *of("it.microcanonical and it.microcanonical", f"bands {LINES}"),
     ],
+    "table": ["it.to_frame()"],
     "thermal": [
         *of("it", "model.j_mf states linked to_frame() isolated(0.0)"),
         *of("it.canonical", "states jumps to_frame()"),
@@ -243,13 +249,13 @@ def plain(value):
     return value
 
 
-def store(folder):
+def store(folder, names):
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in RESULTS.items():
+    for name in names:
         if (folder / f"{name}.json").exists():
             continue
         try:
-            result = make()
+            result = RESULTS[name]()
             pickles = {name: pickle.dumps(result)}
         except (AttributeError, TypeError, ValueError) as error:
             print(f"{name} is left out: {error}")
@@ -269,4 +275,4 @@ def store(folder):
 
 
 if __name__ == "__main__":
-    store(Path(sys.argv[1]) / "results")
+    store(Path(sys.argv[1]) / "results", sys.argv[2:] or RESULTS)

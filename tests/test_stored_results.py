@@ -6,7 +6,6 @@ import inspect
 import io
 import json
 import pickle
-import typing
 from pathlib import Path
 
 import holoviews as hv
@@ -16,11 +15,11 @@ from pytest import approx
 
 import isingchain as ic
 from isingchain_dashboard import plots
-from public_names import public_callables
+from public_names import public_classes
 from stored_results import CHAIN, READINGS, RESULTS, kind_of, plain, read
 
 STORED = Path(__file__).parent / "stored"
-PICKLES = sorted(STORED.glob("version-*/results/*.pickle.gz"))
+PICKLES = sorted(STORED.glob("*/results/*.pickle.gz"))
 every_pickle = pytest.mark.parametrize(
     "path", PICKLES, ids=lambda path: f"{path.parts[-3]}/{path.name.removesuffix('.pickle.gz')}"
 )
@@ -168,23 +167,8 @@ def test_a_new_result_has_the_attributes_of_a_stored_one(name):
         read(result, expression)
 
 
-def classes_in(annotation):
-    """Our own classes that a type annotation names, at any depth."""
-    kind = typing.get_origin(annotation) or annotation
-    if isinstance(kind, type) and kind.__module__.startswith("isingchain"):
-        yield kind
-    for argument in typing.get_args(annotation):
-        yield from classes_in(argument)
-
-
 def test_every_public_result_is_stored():
-    returned = set()
-    for found in public_callables().values():
-        if inspect.isclass(found):
-            returned.add(found)
-        else:
-            hints = typing.get_type_hints(found, localns={"DataFrame": object})
-            returned.update(classes_in(hints.get("return")))
+    returned = public_classes()
     stored = {type(part) for path in PICKLES for part in parts_of(load(path))}
     assert {ic.State, ic.Inversion, ic.kardar.CanonicalTransition} <= returned
-    assert returned - stored == set(), "Add it to stored_results.py, and store it."
+    assert returned - stored == set(), "stored_results.py says how to store a new result."

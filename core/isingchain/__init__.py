@@ -22,8 +22,8 @@ From couplings to observables:
 
 From data to couplings:
 
-- `fit` gives couplings with standard errors, from spins of ±1: one long sequence, or snapshots of
-  a ring or of an open chain. `significant` says which stand out from the noise.
+- `fit` gives couplings with standard errors, as an `Inversion`, from spins of ±1: one long
+  sequence, or snapshots of a ring or of an open chain. `significant` says which stand out.
 - `analyse` takes any symbols. It also chooses the window and the boundary, and checks the fit.
 - `invert` and `entropy` start from correlations.
 - `rivals` has approximate methods to compare with, and `LongRange` and `simulate` make data whose

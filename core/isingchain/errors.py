@@ -55,9 +55,8 @@ def described(value: object) -> str:
     """Name a value in a message: a short, plain one by itself, and any other by its type."""
     if isinstance(value, type):
         return f"the class {value.__name__} itself"
-    if value is None or isinstance(value, bool | float):
-        return str(value)
-    if isinstance(value, int) and abs(value) < 10**15:
+    is_huge = isinstance(value, Integral) and abs(int(value)) >= 10**15
+    if value is None or (isinstance(value, Real) and not is_huge):
         return str(value)
     if isinstance(value, str) and len(value) <= 40:
         return repr(str(value))
@@ -81,7 +80,15 @@ def check_progress(progress: object) -> None:
 def one_of(value: object, name: str, choices: Collection[str]) -> None:
     """Refuse the argument called `name` unless its value is among the choices."""
     if not isinstance(value, str) or value not in choices:
-        raise IsingError(f"{name} is {value!r}; choose from {', '.join(choices)}.")
+        raise IsingError(f"{name} is {described(value)}; choose from {', '.join(choices)}.")
+
+
+def yes_or_no(value: object, name: str) -> bool:
+    """Return `value` as a bool, or raise an error that calls it `name`."""
+    try:
+        return bool(value)
+    except (TypeError, ValueError):  # an array is neither true nor false
+        raise wrong_type(value, name, "True or False") from None
 
 
 def finite_number(value: object, name: str) -> float:
@@ -92,7 +99,7 @@ def finite_number(value: object, name: str) -> float:
                 return float(value)
         except OverflowError:
             raise IsingError(f"{name} is too large; give a finite number.") from None
-    raise IsingError(f"{name} is {value!r}; give a finite number.")
+    raise wrong_type(value, name, "a finite number")
 
 
 def whole_number(value: object, name: str, least: int, most: int) -> int:
@@ -100,7 +107,7 @@ def whole_number(value: object, name: str, least: int, most: int) -> int:
     if isinstance(value, float) and value.is_integer():  # as in 1e6
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise IsingError(f"{name} is {value!r}; give a whole number from {least} to {most:,}.")
+        raise wrong_type(value, name, f"a whole number from {least} to {most:,}")
     if int(value) > most:
         raise IsingError(f"{name} is {value}, past the limit of {most:,}; choose a smaller one.")
     if int(value) < least:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import IsingError, whole_number, wrong_type
+from ..errors import IsingError, check_progress, whole_number
 from ..exact.inversion import Inversion
 from ..exact.mappings import PatternMap
 from ..exact.walsh import Array
@@ -169,8 +169,7 @@ def simulate(
     """
     if not isinstance(model, LongRange | Chain):
         raise IsingError("Give the model as a Chain or a LongRange.")
-    if progress and not callable(progress):
-        raise wrong_type(progress, "progress", "a function of the fraction done")
+    check_progress(progress)
     spins = whole_number(spins, "The number of spins", 1, MAX_SPINS)
     random = generator(seed)
     rings = _Rings(model if isinstance(model, LongRange) else LongRange(chain=model), random)

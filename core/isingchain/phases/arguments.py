@@ -7,12 +7,6 @@ import numpy as np
 from ..errors import wrong_type
 
 
-def check_progress(progress: object) -> None:
-    """Refuse a progress callback that cannot be called. None or False stands for no callback."""
-    if progress is not None and not callable(progress) and not _is_zero(progress):
-        raise wrong_type(progress, "progress", "a function of the fraction done, or None")
-
-
 def check_numbers(values: object, name: str) -> None:
     """Refuse anything but a real number or an array of them."""
     if not _are_numbers(values):
@@ -29,10 +23,6 @@ def check_named_values(values: object, name: str) -> None:
     """Refuse anything that does not map names to values, as a dict or a pandas Series does."""
     if isinstance(values, type) or not hasattr(values, "items"):
         raise wrong_type(values, name, 'parameters by name, as in {"temperature": 0.5}')
-
-
-def _is_zero(value: object) -> bool:
-    return isinstance(value, int) and value == 0
 
 
 def _are_numbers(values: object) -> bool:

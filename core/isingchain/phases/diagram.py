@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import IsingError, wrong_type
+from ..errors import IsingError, check_progress, wrong_type
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
-from .arguments import check_progress
 from .contours import grid_edges
 from .grid import Grid, axis_values
 from .isolated import IsolatedLines, isolated_lines

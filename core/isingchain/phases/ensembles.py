@@ -69,7 +69,13 @@ class States(NamedTuple):
         return States(*(values[index] for values in self))
 
     def to_frame(self) -> DataFrame:
-        """Make a pandas DataFrame, with a row for each state and a column for each field."""
+        """Give the states to pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each state, and a column for each field.
+        """
         rows = np.array(self).reshape(len(self._fields), -1).T
         return Records(map(States._make, rows)).to_frame()
 

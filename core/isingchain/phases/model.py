@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -262,8 +262,10 @@ def check_model(model: object) -> None:
 
 def meaning(name: str) -> Subset | str:
     """What a parameter varies: "j_mf", "temperature" or a subset. "j" and "k" mean the same."""
-    if not isinstance(name, Hashable):
-        raise wrong_type(name, "The parameter", _NAMES)
+    try:
+        hash(name)
+    except TypeError:
+        raise wrong_type(name, "The parameter", _NAMES) from None
     if name in ("j_mf", "temperature"):
         return name
     if name in _NAMED_COUPLINGS:

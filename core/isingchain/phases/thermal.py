@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..caching import cached_property
-from ..errors import IsingError, require
+from ..errors import IsingError, check_progress, require
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from . import caloric, kardar, landau, stationary
 from .arcs import GAP, METASTABLE, STABLE, UNSTABLE, Kind, runs
-from .arguments import check_one_number, check_progress
+from .arguments import check_one_number
 from .boundaries import Transition, sweep
 from .ensembles import Equilibria, Jump, States, joined, states_at, with_energy
 from .grid import axis_values

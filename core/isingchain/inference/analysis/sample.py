@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ...errors import IsingError, one_of, whole_number
+from ...errors import IsingError, one_of, whole_number, yes_or_no
 from ...exact.subsets import Subset, pattern
 from ...wording import counted
 from ..counting import GAP
@@ -45,6 +45,8 @@ class FitOptions:
             window=whole_number(self.window, "The window", 0, 10**9),
             smoothing=check_smoothing(self.smoothing),
             period=whole_number(self.period, "The period", 1, 10**9),
+            by_site=yes_or_no(self.by_site, "by_site"),
+            pairs_only=yes_or_no(self.pairs_only, "pairs_only"),
         )
 
 
