@@ -59,8 +59,8 @@ def test_the_example_lesson_loads():
 def test_every_public_name_and_setting_is_documented():
     interface, formats = read("docs/interface.md"), read("docs/formats.md")
     assert all(f"isingchain_dashboard.{name}(" in interface for name in dashboard.__all__)
-    for page in ("interface", "plots"):
-        assert all(re.search(f"`{name}[`(]", read(f"docs/{page}.md")) for name in plots.__all__)
+    assert "(plots.md#the-functions)" in interface
+    assert all(re.search(f"`{name}[`(]", read("docs/plots.md")) for name in plots.__all__)
     for name in ic.__all__:
         for inner in getattr(getattr(ic, name), "__all__", [name]):
             assert re.search(rf"`[\w.]*\b{inner}\b", interface), inner

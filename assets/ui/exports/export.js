@@ -15,7 +15,9 @@ export function start(app, messages, send, styles) {
     const read = (input) => Number(typedNumber(input.value, { whole: input === count }) || NaN)
     const choice = h("select", { onchange: fill }, parameters.map(({ label }) => h("option", {}, plain(label))))
     function fill() {
-      ;[low.value, high.value] = parameters[choice.selectedIndex].span.map((end) => Number(end.toPrecision(10)))
+      const [from, to] = parameters[choice.selectedIndex].span
+      low.value = Number(from.toPrecision(10))
+      high.value = Number(to.toPrecision(10))
     }
     function submit(event) {
       event.preventDefault()
@@ -33,7 +35,11 @@ export function start(app, messages, send, styles) {
   }
 
   function showJob({ job, status, fraction }) {
-    if (!status) return bars.get(job)?.remove(), bars.delete(job)
+    if (!status) {
+      bars.get(job)?.remove()
+      bars.delete(job)
+      return
+    }
     if (!bars.has(job)) {
       const bar = h("progress", { max: 1, "aria-label": status })
       bars.set(job, h("div", { class: "exporting" }, status, bar, button("Cancel", () => ask({ cancel: job }))))

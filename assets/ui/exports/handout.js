@@ -2,23 +2,30 @@
 
 const contents = JSON.parse(document.getElementById("contents").textContent)
 
-/** Sets a figure to a step, by the tracks that exports/film.py left in its tags. */
-function wind(figure, step) {
+/** Sets a figure to a step, by the tracks that exports/recording.py left in its tags. */
+function setStep(figure, step) {
   const changes = new Map()
   for (const [model, name, values, indices] of figure.tags) {
     if (indices[step] >= 0) changes.set(model, { ...changes.get(model), [name]: values[indices[step]] })
   }
   for (const [model, values] of changes) {
-    if (model.type === "ColumnDataSource") model.data = { ...model.data, ...values }
-    else {
-      const zoomed = model.type === "Range1d" && (model.start !== model.reset_start || model.end !== model.reset_end)
-      if (zoomed) delete values.start, delete values.end
-      model.setv(values)
+    if (model.type === "ColumnDataSource") {
+      model.data = { ...model.data, ...values }
+      continue
     }
+    if (model.type === "Range1d" && isZoomed(model)) {
+      delete values.start
+      delete values.end
+    }
+    model.setv(values)
   }
 }
 
-/** Returns the card, and the function that shows a step in it. */
+function isZoomed(range) {
+  return range.start !== range.reset_start || range.end !== range.reset_end
+}
+
+/** Returns the card's section, and the function that shows a step in it. */
 function card({ share, steps, styles, figure }) {
   const title = h("h2")
   const key = h("ul", { class: "key", "aria-label": "Key" })
@@ -41,7 +48,7 @@ function card({ share, steps, styles, figure }) {
     if (!now) return
     if (now.drawing) {
       view ??= (await window.Bokeh.embed.embed_item(figure, picture)).roots[0]
-      wind(view.model, step)
+      setStep(view.model, step)
     }
     picture.classList.toggle("absent", !now.drawing)
     title.replaceChildren(...rich(now.title))
@@ -52,7 +59,7 @@ function card({ share, steps, styles, figure }) {
     caption.replaceChildren(...rich(now.caption))
     description.textContent = now.description
   }
-  return [section, show]
+  return { section, show }
 }
 
 const slider = h("input", {
@@ -62,24 +69,25 @@ const slider = h("input", {
 const longest = Math.max(...contents.values.map((value) => plain(value).length))
 const value = h("output", { style: `min-width: ${longest}ch` })
 const subject = h("p")
-const rows = contents.rows.map(({ height, cards }) => [height, cards.map(card)])
+const rows = contents.rows.map(({ height, cards }) => ({ height, cards: cards.map(card) }))
 document.querySelector("footer").before(
   h("header", {},
     h("div", {}, h("h1", {}, contents.page), slider, value),
     subject,
     contents.fixed && h("p", {}, "Held fixed: ", rich(contents.fixed))),
-  h("main", {}, rows.map(([height, cards]) =>
-    h("div", { class: "row", style: `--height: ${height || 1.15}` }, cards.map(([section]) => section)))),
+  h("main", {}, rows.map(({ height, cards }) =>
+    h("div", { class: "row", style: `--height: ${height || 1.15}` }, cards.map(({ section }) => section)))),
 )
 
 // One step at a time, and the last one asked for wins.
-let [shown, busy] = [null, false]
+let shown = null
+let busy = false
 async function catchUp() {
   if (busy) return
   busy = true
   while (shown !== slider.valueAsNumber) {
     shown = slider.valueAsNumber
-    await Promise.all(rows.flatMap(([, cards]) => cards.map(([, show]) => show(shown))))
+    await Promise.all(rows.flatMap((row) => row.cards).map(({ show }) => show(shown)))
     value.replaceChildren(...rich(contents.values[shown]))
     subject.replaceChildren(...rich(contents.subjects[shown]))
     slider.ariaValueText = plain(contents.values[shown])

@@ -77,31 +77,39 @@ class Condition:
         return isinstance(PARAMETERS[self.setting], LogNumber | LogInteger)
 
     def setting_to(self, value: float, values: Values) -> Values:
-        """What to apply to `values`, so that this condition alone changes."""
-        return {self.setting: values[self.setting] | {self.subset: value} if self.subset else value}
+        """Give the change to `values` that sets this condition alone to `value`."""
+        if self.subset:
+            return {self.setting: values[self.setting] | {self.subset: value}}
+        return {self.setting: value}
 
     def stated(self, value: Any) -> str:
-        """As in "Field h = 0.2". Empty if it goes without saying, as a box that is not ticked."""
-        options = {repr(option): label for label, option in self.item.get("options", ())}
+        """State a value, as in "Field h = 0.2", or give "" if it goes without saying."""
         if isinstance(value, bool):
-            return self.label * value
-        if isinstance(value, list):
-            named = ", ".join(options.get(repr(v), str(v)) for v in value)
-            named = literal(named) if self.setting.startswith("data_") else named  # a file's own
-            return named and f"{self.label}: {named}"
-        if isinstance(value, str):
-            named = options.get(repr(value), literal(value.strip()))
-            return "" if value == "auto" or not named else f"{self.label}: {named}"
-        if options.get(repr(value), str(value)) != str(value):
-            return f"{self.label}: {options[repr(value)]}"
+            return self.label if value else ""
+        if isinstance(value, list | str):
+            named = self._named(value)
+            return f"{self.label}: {named}" if named else ""
+        option = self._option_label(value, str(value))
+        if option != str(value):  # a number that has a name, such as 0 for "automatic"
+            return f"{self.label}: {option}"
         digits = f"{value:,}" if self.is_whole and self.setting != "seed" else f"{value:z.10g}"
-        return (
-            f"{self.label}{' ' if self.label.endswith(' at') else ' = '}{digits.replace('-', '−')}"
-        )
+        link = " " if self.label.endswith(" at") else " = "
+        return self.label + link + digits.replace("-", "−")
+
+    def _named(self, value: list[Any] | str) -> str:
+        if isinstance(value, str):
+            return "" if value == "auto" else self._option_label(value, literal(value.strip()))
+        named = ", ".join(self._option_label(item, str(item)) for item in value)
+        from_a_file = self.setting.startswith("data_")
+        return literal(named) if from_a_file else named
+
+    def _option_label(self, value: Any, otherwise: str) -> str:
+        labels = {repr(option): label for label, option in self.item.get("options", ())}
+        return labels.get(repr(value), otherwise)
 
 
 def conditions(page: Exportable, other: Values | None = None) -> list[Condition]:
-    """As they are on the page, or in an `other` state."""
+    """List the settings of the controls on display, as they are now or in an `other` state."""
     values, found = page.session.values | (other or {}), []
     for item in _items(page.layout):
         name, value = item["name"], values[item["name"]]
@@ -111,8 +119,9 @@ def conditions(page: Exportable, other: Values | None = None) -> list[Condition]
 
 
 def statement(found: list[Condition]) -> str:
+    """State some conditions in one sentence."""
     stated = "; ".join(filter(None, (condition.stated(condition.value) for condition in found)))
-    return stated and f"{stated}."
+    return f"{stated}." if stated else ""
 
 
 def _items(layout: Layout) -> Iterator[dict[str, Any]]:

@@ -20,19 +20,21 @@ _MOST_AT_ONCE = 4
 
 
 class Exporter:
-    """Nothing of it is on the page: its script goes along with its first answer."""
+    """One user's exports. Nothing of it is on the page: its script goes with its first answer."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self.jobs: list[Job] = []  # the browser knows each by its index
 
     def receive(self, page: Exportable, request: dict[str, Any], card: Any = None) -> None:
+        """Answer a request for a card's figure, for a handout or its form, or to cancel a job."""
         if request.get("figure") in FORMATS:
             ending = request["figure"]
             self._start(f"{card.file_name}.{ending}", figure(page, card, ending))
         elif "cancel" in request:
-            for job in self.jobs[request["cancel"] :][:1]:
-                job.stop()
+            for index, job in enumerate(self.jobs):
+                if index == request["cancel"]:
+                    job.stop()
         elif "handout" in request:
             name, *numbers = (request["handout"].get(n) for n in ("name", "low", "high", "steps"))
             try:
@@ -64,7 +66,8 @@ class Exporter:
 
     def _report(self, index: int) -> None:
         job = self.jobs[index]
-        self._send({"job": index, "status": job.running and job.status, "fraction": job.fraction})
+        status = job.status if job.running else False
+        self._send({"job": index, "status": status, "fraction": job.fraction})
 
     def _send(self, message: dict[str, Any], first: bool = False) -> None:
         if first:

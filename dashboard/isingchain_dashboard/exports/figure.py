@@ -14,7 +14,7 @@ from .conditions import Exportable, conditions, statement
 
 
 def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes]:
-    """Notes what the card shows now, and returns the job that prints it."""
+    """Note what a card shows now. Return the job's work, which prints it as "svg" or "pdf"."""
     drawing = card.present()
     if drawing is None:
         raise IsingError(f"There is nothing to save. {card.notice or 'Wait for the plot.'}")

@@ -11,21 +11,24 @@ from bokeh.settings import settings
 
 import isingchain
 from isingchain import IsingError
+from isingchain.progress import Progress, stage
 
 from .. import assets
 from ..plots.style.text import plain
 from ..settings.pages import PAGES
 from ..ui.component import script
 from .conditions import Exportable, conditions, statement
-from .film import film
-from .sweep import USUAL_STEPS, Moment, Sweep, steps_of, usual_span
+from .recording import recorded_figure
+from .sweep import USUAL_STEPS, CardAtStep, Sweep, steps_of, usual_span
 
 LARGEST = 15_000_000  # bytes
 _PAGE_WIDTH, _AXIS_ROOM = 1150, 110  # pixels
 
+_Steps = tuple[CardAtStep | None, ...]  # of one card
+
 
 def form(page: Exportable) -> dict[str, Any]:
-    """What the user may choose from."""
+    """Describe what the user may choose from: each number among the controls, with a span."""
     if not page.plots():
         raise IsingError("This page shows no plots, so there is nothing for a handout.")
     numbers = [condition for condition in conditions(page) if condition.is_number]
@@ -36,7 +39,7 @@ def form(page: Exportable) -> dict[str, Any]:
 def handout(
     page: Exportable, name: str, low: float, high: float, count: int = USUAL_STEPS
 ) -> Callable[..., bytes]:
-    """Checks the choice and notes the page's state. Returns the job that writes the file."""
+    """Check the choice and note the page's state. Return the job's work, which makes the file."""
     found, values = conditions(page), page.session.values
     varied = next((c for c in found if c.name == name and c.is_number), None)
     if varied is None or not page.plots():
@@ -54,37 +57,46 @@ def handout(
 
     def work(progress: Callable[[float], None]) -> bytes:
         steps = list(sweep.run(lambda fraction: progress(0.7 * fraction)))
-        cards = list(zip(*steps, strict=True))
-        if not any(moment and moment.drawing for step in steps for moment in step):
-            why = next((moment.notice for moment in steps[0] if moment and moment.notice), "")
+        if not any(card and card.drawing for step in steps for card in step):
+            why = next((card.notice for card in steps[0] if card and card.notice), "")
             raise IsingError(f"No step has a plot. {why}")
-        written, done = [], 0
-        for row in rows:
-            shown = {k: width for k, width in enumerate(row["widths"], done) if any(cards[k])}
-            done += len(row["widths"])
-            pause = partial(progress, 0.7 + 0.3 * done / len(cards))
-            whole = sum(shown.values())
-            parts = [_card(shown[k] / whole, cards[k], sweep.styles[k], pause) for k in shown]
-            written += [{"height": row["height"], "cards": parts}] * bool(parts)
-        return _file(
-            f"{title}: varying {plain(varied.label)}", head | {"page": title, "rows": written}
-        )
+        cards = list(zip(*steps, strict=True))
+        written = _rows(rows, cards, sweep.styles, stage(progress, 0.7, 1))
+        contents = head | {"page": title, "rows": written}
+        return _file(f"{title}: varying {plain(varied.label)}", contents)
 
     return work
 
 
+def _rows(
+    rows: list[dict[str, Any]], cards: list[_Steps], styles: list[list[str]], progress: Progress
+) -> list[dict[str, Any]]:
+    """Lay the cards out in the page's rows, without those that no step shows."""
+    written, done = [], 0
+    for row in rows:
+        widths = {k: width for k, width in enumerate(row["widths"], done) if any(cards[k])}
+        done += len(row["widths"])
+        give_way, whole = partial(progress, done / len(cards)), sum(widths.values())
+        parts = [_card(widths[k] / whole, cards[k], styles[k], give_way) for k in widths]
+        if parts:
+            written.append({"height": row["height"], "cards": parts})
+    return written
+
+
 def _card(
-    share: float, moments: tuple[Moment | None, ...], styles: list[str], pause: Callable[[], None]
+    share: float, steps: _Steps, styles: list[str], give_way: Callable[[], None]
 ) -> dict[str, Any]:
-    drawings = [moment.drawing if moment else None for moment in moments]
+    """Describe a card that takes this `share` of its row, as handout.js reads it."""
+    drawings = [step.drawing if step else None for step in steps]
     width = round(share * _PAGE_WIDTH) - _AXIS_ROOM
-    texts = [
-        moment
-        and vars(moment) | {"drawing": bool(drawing), "key": drawing and drawing.key_entries()}
-        for moment, drawing in zip(moments, drawings, strict=True)
-    ]
-    figure = film(drawings, width, pause) if any(drawings) else None
+    figure = recorded_figure(drawings, width, give_way) if any(drawings) else None
+    texts = [_texts(step) if step else None for step in steps]
     return {"share": share, "steps": texts, "styles": styles, "figure": figure}
+
+
+def _texts(step: CardAtStep) -> dict[str, Any]:
+    key = step.drawing.key_entries() if step.drawing else None
+    return vars(step) | {"drawing": step.drawing is not None, "key": key}
 
 
 def _file(title: str, contents: dict[str, Any]) -> bytes:

@@ -24,8 +24,8 @@ USUAL_STEPS, MOST_STEPS = 41, 201
 
 
 @dataclass(frozen=True)
-class Moment:
-    """One card at one step: a drawing, or the HTML of its text."""
+class CardAtStep:
+    """What one card shows at one step: a drawing, or the HTML of its text."""
 
     title: str
     caption: str
@@ -36,7 +36,7 @@ class Moment:
 
 
 def usual_span(condition: Condition) -> tuple[float, float]:
-    """That of its slider. A number that is only typed gets one that starts near its value."""
+    """Suggest the ends of a handout's slider: those on the page, or else some near the value."""
     item, value = condition.item, condition.value
     if item.get("slider", bool(condition.subset)):
         return item["low"], item["high"]
@@ -51,7 +51,10 @@ def usual_span(condition: Condition) -> tuple[float, float]:
 
 
 def steps_of(condition: Condition, values: Values, low: Any, high: Any, count: Any) -> list[Any]:
-    """From `low` to `high`, spaced as on the page's slider, in numbers as round as may be."""
+    """Check the user's choice, and list `count` values from `low` to `high`.
+
+    They are spaced as on the page's slider, and are as round as may be.
+    """
     if not all(type(n) in (int, float) and math.isfinite(n) for n in (low, high, count)):
         raise IsingError("Give a number for each of From, To and Steps, with a point for decimals.")
     if count != int(count) or not 2 <= count <= MOST_STEPS:
@@ -66,15 +69,18 @@ def steps_of(condition: Condition, values: Values, low: Any, high: Any, count: A
     if condition.is_whole:
         return sorted({round(place) for place in places.tolist()})
     gaps = np.gradient(places).clip(1e-300)
-    inner = [
-        round(place, math.ceil(-math.log10(gap)) + (1 if condition.is_log else 2)) + 0.0
-        for place, gap in zip(places[1:-1].tolist(), gaps[1:-1], strict=True)
-    ]
-    return sorted({float(low), *inner, float(high)})
+    steps = {float(low), float(high)}
+    for place, gap in zip(places[1:-1].tolist(), gaps[1:-1], strict=True):
+        decimals = math.ceil(-math.log10(gap)) + (1 if condition.is_log else 2)
+        steps.add(round(place, decimals) + 0.0)  # the sum turns −0 into 0
+    return sorted(steps)
 
 
 class Sweep:
-    """Made on the event loop, where it copies the page's settings; `run` is for a job."""
+    """The steps of one parameter on a page.
+
+    It is made on the event loop, where it copies the page's settings. `run` is for a job.
+    """
 
     def __init__(self, page: Exportable, condition: Condition, steps: list[Any]) -> None:
         self.condition, self.steps = condition, steps
@@ -82,14 +88,14 @@ class Sweep:
         self.styles: list[list[str]] = []  # of each card's texts
         self.subjects: list[str] = []  # at each step
 
-    def run(self, progress: Callable[[float], None]) -> Iterator[list[Moment | None]]:
-        """For each step, the page's cards in order; None for one that is hidden or left out."""
+    def run(self, progress: Callable[[float], None]) -> Iterator[list[CardAtStep | None]]:
+        """Yield each step's cards in order, with None for one that is hidden or left out."""
         changes = [self.condition.setting_to(step, self._values) for step in self.steps]
         # In a thread, Panel would take the document of whoever is being served for its own.
         with set_curdoc(Document()):
             session = Session(self._values | changes[0], unseen=True)
             page = self._page.twin(session)
-            self.styles = [[s for t in _texts(c) for s in t.stylesheets] for c in page.layout.cards]
+            self.styles = [_stylesheets(card) for card in page.layout.cards]
             session.settings.param.watch(page.note, NAMES)
             for done, change in enumerate(changes):
 
@@ -102,7 +108,7 @@ class Sweep:
                 while waiting := [job for job in session.jobs if job.running]:
                     waiting[0].run_here(report)
                 self.subjects.append(page.subject())
-                yield [_moment(card) for card in page.layout.cards]
+                yield [_card_at_step(card) for card in page.layout.cards]
 
 
 def _texts(card: Any) -> list[Markup]:
@@ -111,11 +117,15 @@ def _texts(card: Any) -> list[Markup]:
     return [text for part in (*card.tools, *card.views) for text in part.select(Markup)]
 
 
-def _moment(card: Any) -> Moment | None:
+def _stylesheets(card: Any) -> list[str]:
+    return [sheet for text in _texts(card) for sheet in text.stylesheets]
+
+
+def _card_at_step(card: Any) -> CardAtStep | None:
     if not card.visible or not (isinstance(card, PlotCard) or _texts(card)):
         return None
     if card.notice:
-        return Moment(card.title, "", "", card.notice, None, [])
+        return CardAtStep(card.title, "", "", card.notice, None, [])
     drawing = card.present() if isinstance(card, PlotCard) else None
     html = [text.html for text in _texts(card)]
-    return Moment(card.title, card.caption, card.description, "", drawing, html)
+    return CardAtStep(card.title, card.caption, card.description, "", drawing, html)

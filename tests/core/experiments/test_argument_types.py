@@ -17,11 +17,11 @@ CALLS = [
     (MODEL.coupling, {"subset": "1,2"}),
     (MODEL.cut, {"window": 3}),
     (MODEL.scaled, {"factor": 2}),
-    (ic.simulate, {"model": CHAIN, "spins": 1, "seed": 1}),
+    (ic.simulate, {"model": CHAIN, "spins": 1, "seed": 1, "progress": None}),
     (RUN.probabilities, {"window": 2}),
     (RUN.counts, {"window": 2}),
     (RUN.first, {"spins": 2}),
-    (RUN.fit, {"window": 2, "smoothing": 0, "only": ["1,2"], "known": None}),
+    (RUN.fit, {"window": 2, "smoothing": 0, "only": ["1,2"], "known": None, "progress": None}),
     (ic.rivals.reconstruct, {"data": CHAIN.solve(), "method": "tap", "reach": 2}),
     (ic.coarse_grain, {"chain": CHAIN, "block": 3, "window": 2, "rule": "majority", "steps": 1}),
 ]

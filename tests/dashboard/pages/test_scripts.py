@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from driving import settled
 from isingchain_dashboard.pages.app import Dashboard
 from plotted import numbers_of
+from views import unlisted_views
 
 KARDAR = {"page": "phase", "j": -0.42, "j_mf": 1.1, "temperature": 1.1}
 SMALL = {"page": "reconstruct", "source": "exact", "cut": 6, "r_max": 4, "spins": 20_000}
@@ -40,6 +41,8 @@ VIEWS = [
     {"page": "data", "example": "ladder"},
     {"page": "data", "example": "snapshots", "data_by_site": True},
 ]
+
+VIEWS += unlisted_views(VIEWS)
 
 
 def marks(plot):

@@ -7,6 +7,7 @@ from pytest import approx
 from driving import settled
 from isingchain_dashboard.pages.app import Dashboard
 from plotted import assert_agree
+from views import unlisted_views
 
 # Each page goes through its views in one visit, so that layers left over from one would show.
 VIEWS = {
@@ -68,6 +69,24 @@ def test_the_page_and_holoviews_have_the_same_data(name):
                 assert_agree(card)
                 checked.add(card)
     assert checked == {card for card in page.layout.cards if hasattr(card, "canvas")}
+
+
+def listed_links():
+    for name, (first, *others) in VIEWS.items():
+        for view in [{}, *others]:
+            yield {"page": name, **first, **view}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("link", unlisted_views(list(listed_links())), ids=str)
+def test_so_has_every_other_view_that_a_page_declares(link):
+    page = Dashboard({"v": 1, **link}).page
+    settle(page)
+    drawn = [card for card in page.plots() if hasattr(card, "canvas") and not card.notice]
+    assert drawn
+    for card in drawn:
+        if card.present() and not card.shown:  # the surface in space is painted by a script
+            assert_agree(card)
 
 
 def test_the_surface_has_the_state_and_the_camera_of_the_page():
