@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import isingchain as ic
+from driving import settled
 from isingchain.experiments import datasets, montecarlo, reconstruction
 from isingchain.inference.fitting import fit_counts
 from isingchain.inference.observations import observed_counts
@@ -67,7 +68,7 @@ def test_another_window_is_tried_on_the_same_spins_whatever_others_do(monkeypatc
     link = {"page": "reconstruct", "model": "short-range", "spins": 1234}
     mine, other = Dashboard(link | {"seed": 1}).page, Dashboard(link | {"seed": 2}).page
     for page, change in [(other, {"seed": 3}), (other, {"seed": 4}), (mine, {"r_max": 3})]:
-        page.job.wait()
+        settled(page)
         page.session.apply(change)
-        page.job.wait()
+        settled(page)
     assert sorted(seeds) == [1, 2, 3, 4]

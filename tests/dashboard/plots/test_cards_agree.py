@@ -81,7 +81,7 @@ def listed_links():
 @pytest.mark.parametrize("link", unlisted_views(list(listed_links())), ids=str)
 def test_so_has_every_other_view_that_a_page_declares(link):
     page = Dashboard({"v": 1, **link}).page
-    settle(page)
+    settled(page)
     drawn = [card for card in page.plots() if hasattr(card, "canvas") and not card.notice]
     assert drawn
     for card in drawn:
