@@ -25,7 +25,10 @@ from .registry import page_class
 
 
 class Dashboard(pn.viewable.Viewer):
-    """Opens in the state that the arguments of a link describe."""
+    """One user's whole page, in the state that the `arguments` of a link describe.
+
+    `library` holds the lessons. The other arguments say where it is served: see `Frame`.
+    """
 
     def __init__(
         self,
@@ -61,9 +64,11 @@ class Dashboard(pn.viewable.Viewer):
 
     @property
     def page(self) -> Page:
+        """The page that is open."""
         return self.pages[page_class(self.session.values)]
 
     def is_on_page_of(self, arguments: Mapping[str, Any]) -> bool:
+        """Tell whether a link opens the page and view that are open here."""
         return page_class(self._read(arguments)[0]) == page_class(self.session.values)
 
     def open(self, arguments: Mapping[str, Any]) -> None:
@@ -74,6 +79,7 @@ class Dashboard(pn.viewable.Viewer):
             self.frame.greeting = summary(problems)
 
     def close(self) -> None:
+        """Stop its jobs and free its data, when the tab is gone."""
         self.session.closed = True
 
     def __panel__(self) -> Frame:

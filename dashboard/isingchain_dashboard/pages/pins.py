@@ -1,5 +1,7 @@
 """The pinned state, as a faint trace in each plot of the open page."""
 
+from typing import NamedTuple
+
 from ..settings import pinning
 from ..settings.combined import Values
 from ..settings.pages import PAGES
@@ -8,67 +10,83 @@ from ..ui.session import Session
 from .page import Page
 
 
+class _Twin(NamedTuple):
+    """An unseen page that is still at work on the pinned state, and the page that it is for."""
+
+    page: Page
+    of: Page
+
+
 class Pins:
     """Takes the traces from the page itself if it shows the pinned state, as when the user pins.
 
-    Otherwise (a link, Undo, another page or view) an unseen copy of the page draws that state.
+    Otherwise (a link, Undo, another page or view) a twin of the page draws that state.
     """
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self._pinned = session.values["pinned"]
-        self._traced: dict[Page, object] = {}  # what each page's traces are of
-        self._copy: tuple[Page, Page] | None = None  # a page, and its copy that is still at work
-        session.param.watch(lambda _: self._drop_copy(), "closed")
+        # By page, the pinned state and the views of which it has traces.
+        self._traced: dict[Page, object] = {}
+        self._twin: _Twin | None = None
+        session.param.watch(lambda _: self._drop_twin(), "closed")
 
     def refresh(self, page: Page) -> None:
         """Refreshes the page that is open, and brings its traces up to date."""
         values = self._session.values
-        views = {name: values[name] for name in PAGES[values["page"]].views}
-        traced = PAGES[values["page"]].shows_pins
-        wanted = (values["pinned"], views) if values["pinned"] and traced else None
-        before, self._pinned = self._pinned, values["pinned"]
-        if self._pinned and not (before or traced or values["lesson"]):
+        declared = PAGES[values["page"]]
+        views = {name: values[name] for name in declared.views}
+        wanted = (values["pinned"], views) if values["pinned"] and declared.shows_pins else None
+        newly_pinned = values["pinned"] and not self._pinned
+        self._pinned = values["pinned"]
+        if newly_pinned and not declared.shows_pins and not values["lesson"]:
             self._session.say("This page draws no trace. The pinned state shows on the others.")
-        if self._copy and self._copy[0] is not page:
-            del self._traced[self._copy[0]]
-            self._drop_copy()
+        if self._twin and self._twin.of is not page:  # it was left before its traces were done
+            del self._traced[self._twin.of]
+            self._drop_twin()
         if wanted == self._traced.get(page):
             page.refresh()
-            return
-        self._drop_copy()
-        self._traced[page] = wanted
+        else:
+            self._traced[page] = wanted
+            self._trace_afresh(page, values["pinned"] if wanted else "", views)
+
+    def _trace_afresh(self, page: Page, pinned: str, views: Values) -> None:
+        self._drop_twin()
         for card in page.layout.cards:
             if isinstance(card, PlotCard):
                 card.trace = None  # the span of one view must not reach the next
         page.refresh()
-        state, problems = pinning.read(values["pinned"] if wanted else "")
+        state, problems = pinning.read(pinned)
         for problem in problems:
             self._session.warn(problem)
+        values = self._session.values
         is_on_show = state == pinning.state_of(values) and not page.is_busy()
         _trace(page, page if is_on_show else None)
         if state and not is_on_show:
-            self._draw_copy(page, state | views | {"page": values["page"]})
+            self._trace_from_twin(page, state | views | {"page": values["page"]})
 
-    def _draw_copy(self, page: Page, values: Values) -> None:
+    def _trace_from_twin(self, page: Page, values: Values) -> None:
         session = Session(values, self._session.in_notebook)
-        copy = page.twin(session)
-        self._copy = page, copy
+        twin = self._twin = _Twin(page.twin(session), of=page)
 
-        def take() -> None:
-            if self._copy == (page, copy) and not copy.is_busy():
-                _trace(page, copy)
-                self._drop_copy()
+        def take_if_ready() -> None:
+            if self._twin is twin and not twin.page.is_busy():
+                _trace(page, twin.page)
+                self._drop_twin()
 
-        session.on_settled.append(lambda: None if copy.is_busy() else self._session.soon(take))
-        copy.active = True
-        copy.refresh()
-        take()
+        def on_settled() -> None:
+            if not twin.page.is_busy():
+                self._session.soon(take_if_ready)
 
-    def _drop_copy(self) -> None:
-        if self._copy:
-            (_, copy), self._copy = self._copy, None
-            copy.session.closed = True
+        session.on_settled.append(on_settled)
+        twin.page.active = True
+        twin.page.refresh()
+        take_if_ready()
+
+    def _drop_twin(self) -> None:
+        twin, self._twin = self._twin, None
+        if twin:
+            twin.page.session.closed = True
 
 
 def _trace(page: Page, source: Page | None) -> None:

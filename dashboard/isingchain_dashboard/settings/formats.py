@@ -18,13 +18,16 @@ _NEWER = "This state comes from a newer isingchain; what this one understands of
 
 
 def to_query(values: Values) -> str:
-    """The query of a link: the version, and every value that is not its default."""
+    """Write the query of a link: the version, and every value that is not its default."""
     changed = {n: as_text(value) for n, value in values.items() if value != PARAMETERS[n].default}
     return urlencode({"v": VERSION, **changed}, safe=",:", quote_via=quote)
 
 
 def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
-    """The state that a link describes. One that says nothing of the chain gets the opening one."""
+    """Read the settings of a link, and a message for each fault in it.
+
+    A typed link that says nothing of the chain gets the one with which its page opens.
+    """
     raw = dict(arguments)
     version = raw.pop("v", None)
     values, problems = validate(raw)
@@ -41,11 +44,13 @@ def opening(page: str) -> Values:
 
 
 def to_file(values: Values) -> str:
+    """Write a saved state."""
     document = {"format": "isingchain", "version": VERSION, "settings": values}
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
 def from_file(text: str) -> tuple[Values, list[str]]:
+    """Read the settings of a saved state, and a message for each fault in it."""
     too_deep = _no_state(f"is nested more than {DEEPEST} deep")
     if len(text) > _LONGEST_FILE:
         raise _no_state(f"is over {_LONGEST_FILE // 1000} kB")

@@ -15,16 +15,20 @@ _STATE = [name for name in NAMES if name not in _LEFT_OUT]
 
 
 def state_of(values: Values) -> Values:
-    """What a pin keeps."""
+    """Keep the settings that a pin holds: all but those of views, the display and lessons."""
     return {name: values[name] for name in _STATE}
 
 
 def written(values: Values) -> str:
+    """Write these settings as the value of `pinned`."""
     return formats.to_query(state_of(values))
 
 
 def read(pinned: str) -> tuple[Values | None, list[str]]:
-    """None if nothing is pinned, or if it has a fault: a part of a state would be another state."""
+    """Read the value of `pinned`: its settings, and a message if it has a fault.
+
+    The settings are None if nothing is pinned, or after a fault: a part would be another state.
+    """
     if not pinned:
         return None, []
     arguments = {"v": str(formats.VERSION)} | dict(parse_qsl(pinned, keep_blank_values=True))

@@ -17,6 +17,8 @@ CHAIN = ("h", "j", "couplings", "j_mf", "temperature")
 
 
 class ChainSettings(param.Parameterized):
+    """The chain, which most pages share."""
+
     h = param.Number(0.0, bounds=(-4, 4), step=0.01, label="Field h")
     j = param.Number(0.0, bounds=(-2, 2), step=0.01, label="Neighbours j")
     couplings = Couplings(MULTISPIN, bounds=(-2, 2), label="Multispin couplings")
@@ -58,6 +60,8 @@ class StepSettings(param.Parameterized):
 
 
 class LessonSettings(param.Parameterized):
+    """Which lesson is open, and where."""
+
     lesson = param.String("", doc="The file name of the open lesson, without its ending.")
     step = param.Integer(1, bounds=(1, 1000))
     revealed = param.Boolean(False)

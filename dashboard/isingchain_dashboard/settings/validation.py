@@ -20,14 +20,12 @@ _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no"
 
 
 def validate(raw: Mapping[str, Any]) -> tuple[Values, list[str]]:
-    """The values that are good, from JSON types or from text, and a message for each other one."""
+    """Convert JSON types or text. Return the good values, and a message for each other one."""
     values: Values = {}
     problems: list[str] = []
     for name, value in raw.items():
         if name not in PARAMETERS:
-            known = PARAMETERS if len(problems) < _MOST_HINTS else ()
-            close = difflib.get_close_matches(name[:40].lower(), known, 1)
-            hint = f" Did you mean {close[0]}?" if close else ""
+            hint = _hint(name) if len(problems) < _MOST_HINTS else ""
             problems.append(f"There is no setting called {_quoted(name)}.{hint}")
             continue
         if is_too_deep(value):
@@ -41,18 +39,20 @@ def validate(raw: Mapping[str, Any]) -> tuple[Values, list[str]]:
 
 
 def is_too_deep(value: Any) -> bool:
-    """Goes level by level, since recursion is what such a value would break."""
+    """Tell whether lists nest past `DEEPEST`, without the recursion that they could break."""
     level = [value]
     for _ in range(DEEPEST + 1):
         nests = [member for member in level if isinstance(member, dict | list | tuple)]
         if not nests:
             return False
-        level = [m for nest in nests for m in (nest.values() if isinstance(nest, dict) else nest)]
+        level = []
+        for nest in nests:
+            level.extend(nest.values() if isinstance(nest, dict) else nest)
     return True
 
 
 def as_text(value: Any) -> str:
-    """A value in the form that `validate` reads from a link or a lesson."""
+    """Write a value in the form that `validate` reads from a link or a lesson."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, dict):
@@ -60,6 +60,11 @@ def as_text(value: Any) -> str:
     if isinstance(value, list):
         return ";".join(as_text(member).replace("%", "%25").replace(";", "%3B") for member in value)
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _hint(unknown: str) -> str:
+    close = difflib.get_close_matches(unknown[:40].lower(), PARAMETERS, 1)
+    return f" Did you mean {close[0]}?" if close else ""
 
 
 def _convert(parameter: param.Parameter, value: Any, problems: list[str]) -> Any:
@@ -83,11 +88,10 @@ def _convert(parameter: param.Parameter, value: Any, problems: list[str]) -> Any
 def _number(value: Any, bounds: tuple[Any, Any] | None, whole: bool = False) -> float:
     low, high = bounds or (None, None)
     wanted = "a whole number" if whole else "a number"
-    wanted += "".join(
-        f" {word} {as_text(limit)}"
-        for word, limit in (("from", low), ("to", high))
-        if limit is not None
-    )
+    if low is not None:
+        wanted += f" from {as_text(low)}"
+    if high is not None:
+        wanted += f" to {as_text(high)}"
     try:
         number = float(str(value).replace("−", "-"))
     except ValueError:
@@ -96,7 +100,7 @@ def _number(value: Any, bounds: tuple[Any, Any] | None, whole: bool = False) -> 
     outside = (low is not None and number < low) or (high is not None and number > high)
     if outside or not math.isfinite(number) or (whole and not number.is_integer()):
         raise IsingError(f"give {wanted}.")
-    return int(number) if whole else number + 0.0
+    return int(number) if whole else number + 0.0  # which turns −0.0 into 0.0
 
 
 def _option(parameter: param.Selector, value: Any) -> Any:
@@ -123,7 +127,7 @@ def _text(value: Any) -> str:
 def _couplings(parameter: Couplings, value: Any, problems: list[str]) -> dict[str, float]:
     """One bad coupling is named, and the others still load."""
     if isinstance(value, str):
-        pairs = [member.partition(":")[::2] for member in _members(value)]
+        pairs = [_split_at_colon(member) for member in _members(value)]
     elif isinstance(value, dict) and len(value) <= 100:
         pairs = list(value.items())
     else:
@@ -141,6 +145,11 @@ def _couplings(parameter: Couplings, value: Any, problems: list[str]) -> dict[st
         except IsingError as error:
             problems.append(f"The coupling {_quoted(key)} cannot be {_quoted(number)}: {error}")
     return found
+
+
+def _split_at_colon(text: str) -> tuple[str, str]:
+    before, _, after = text.partition(":")
+    return before, after
 
 
 def _quoted(value: Any) -> str:

@@ -28,6 +28,7 @@ _PATCHES = (
 
 
 def help_on(topic: str) -> str:
+    """Give the text assets/help/`topic`.md as HTML."""
     return markdown(assets.text(f"help/{topic}.md"))
 
 

@@ -21,11 +21,15 @@ _WIDEST_BUTTONS = 27  # characters of options that fit side by side
 
 @dataclass(frozen=True)
 class Heading:
+    """A title between controls."""
+
     label: str
 
 
 @dataclass(frozen=True)
 class Button:
+    """A button, which calls `action` on the server."""
+
     label: str
     action: Callable[[], object]
     primary: bool = False
@@ -33,6 +37,8 @@ class Button:
 
 @dataclass(frozen=True)
 class Menu:
+    """A button that opens a list of actions, by label."""
+
     label: str
     entries: Mapping[str, Callable[[], object]]
 

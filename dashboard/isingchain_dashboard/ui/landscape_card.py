@@ -10,13 +10,17 @@ from .plot_card import PlotCard
 
 
 class LandscapeCard(PlotCard):
+    """A plot of the stationary states of a mean field."""
+
     def show_landscape(
         self, landscape: Landscape, branches: Sequence[Branch], ringed: Branch | None = None
     ) -> None:
+        """Draw f(m) with its stationary points, and a ring round the one that is `ringed`."""
         self.show(free_energy(landscape, branches, ringed))
         self.describe(branches)
 
     def describe(self, branches: Sequence[Branch]) -> None:
+        """Describe the stationary points for screen readers."""
         self.description = f"The free energy is {described(branches)}."
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:

@@ -65,6 +65,7 @@ class PlotCard(Card):
         session.param.watch(self._follow_drag, "dragging")
 
     def show(self, drawing: Drawing) -> None:
+        """Draw this in place of what was there, with the pinned trace behind it."""
         self.drawing = drawing
         self._traced = bool(self.trace and self.trace.fits(drawing))
         drawing = self._with_trace(drawing)
@@ -132,6 +133,7 @@ class PlotCard(Card):
             self._session.download(f"{self.file_name}.csv", export.csv_text(self.table()))
 
     def type_size(self) -> int:
+        """Give the size of text in the plot, in pixels."""
         return 17 if self._session.settings.projector else 13
 
     def _with_trace(self, drawing: Drawing) -> Drawing:

@@ -20,6 +20,8 @@ DISPLAY = ("theme", "projector")
 
 
 class Session(param.Parameterized):
+    """The state of one tab, which all its components share."""
+
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
     target = param.Parameter(None, doc="The (m, g) that a game wants, for the map to mark.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
@@ -27,7 +29,11 @@ class Session(param.Parameterized):
     def __init__(
         self, values: Values | None = None, notebook: bool = False, unseen: bool = False
     ) -> None:
-        """The jobs of an `unseen` session get no thread: they wait for `Job.run_here`."""
+        """Start from these settings, over the defaults.
+
+        A session in a `notebook` runs on the kernel's event loop. An `unseen` one belongs to a
+        twin inside a job, so its own jobs get no thread: they wait for `Job.run_here`.
+        """
         super().__init__()
         self.unseen, self.in_notebook = unseen, notebook
         self.jobs: list[Any] = []
@@ -41,7 +47,7 @@ class Session(param.Parameterized):
         self._document = pn.state.curdoc
         self.in_use = False  # whether the browser has asked for anything yet
         self._batching = False
-        self._drag_recorded = False
+        self._drag_recorded = False  # whether the present drag is already a step to undo
         self._loop: asyncio.AbstractEventLoop | None = None
         with suppress(RuntimeError):  # a plain script has no loop
             self._loop = asyncio.get_running_loop() if notebook else None
@@ -99,6 +105,7 @@ class Session(param.Parameterized):
         self.send({"say": "\n".join(problems), "warning": True, "refusal": True})
 
     def download(self, name: str, text: str) -> None:
+        """Have the browser save this text as a file."""
         # Without a byte-order mark, Excel reads a CSV file in the local code page.
         mark = "\ufeff" if name.endswith(".csv") and not text.isascii() else ""
         self.send({"file": name, "text": mark + text})
@@ -108,7 +115,8 @@ class Session(param.Parameterized):
         if self.closed:
             return
         self._pending.append(action)
-        if visit := self._document and self._document.session_context:
+        visit = self._document.session_context if self._document else None
+        if visit:
             # Not `add_next_tick_callback`, which is itself an event of the document: from another
             # thread it is lost if it comes just as the events that a batch held back are sent.
             loop = visit.server_context.application_context.io_loop

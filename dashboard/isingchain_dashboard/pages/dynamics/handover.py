@@ -11,6 +11,7 @@ _FEWEST_ROWS = 40
 
 
 def what_a_fit_finds(settings: Settings) -> str:
+    """Say how the couplings fitted to a run relate to those on the sliders."""
     isolated = settings.ensemble == "microcanonical"
     divided = "divided by the demon's T" if isolated else "divided by T"
     if not settings.j_mf:

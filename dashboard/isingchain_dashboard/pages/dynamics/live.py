@@ -22,7 +22,7 @@ LOOKS = {layer.group: options_of(layer) | {"kind": type(layer).__name__} for lay
 
 
 class LiveCard(PlotCard):
-    """Its drawings list their moving layers with no data."""
+    """A plot over which the browser paints a ring. Its drawings list those layers with no data."""
 
     def __init__(self, session: Session, title: str, **card: Any) -> None:
         super().__init__(session, title, **card)
@@ -36,7 +36,7 @@ class LiveCard(PlotCard):
         super().show(drawing)
 
     def show_still(self, sent: Mapping[str, Any]) -> None:
-        """`sent` has the columns of each moving layer, by its group."""
+        """Draw the moving layers as they came to rest. `sent` has their columns, by group."""
         still = {part: _data(part, sent[part.group]) for part in MOVING if part.group in sent}
         if still or self._still:
             self._still = still

@@ -1,5 +1,6 @@
 """The core's tables and plans, as the plain values that assets/ui/pages/dynamics/flips.js takes."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,14 @@ _THERMOMETER_SPAN = 6  # in units of the temperature
 
 
 def tables(model: Model, sites: int, energy: float | None = None) -> Setup:
-    """For a bath at the model's temperature, or for a fixed `energy` per spin."""
+    """Give the energies that a flip looks up: for a bath, or for a fixed `energy` per spin."""
     found = dynamics.tables(model.chain, model.j_mf, sites)
     contact = {"temperature": model.temperature} if energy is None else {"energy": energy}
     return {name: table.ravel().tolist() for name, table in found._asdict().items()} | contact
 
 
 def start(kind: str, model: Model, sites: int, m: float, seed: int) -> list[int] | None:
-    """0 for each spin that is up and 1 for the others. The script draws a "random" start."""
+    """Give the first spins, 0 for up and 1 for down; or None, for the browser to draw them."""
     if kind == "random":
         return None
     if kind != "branch":
@@ -33,12 +34,13 @@ def start(kind: str, model: Model, sites: int, m: float, seed: int) -> list[int]
 
 
 def thermometer(model: Model, m: float, temperature: float) -> Setup:
-    """`temperature` is a guess, which only sets the range of the histogram."""
+    """Plan the histogram of the demon's energy. `temperature` is a guess that sets its range."""
     width = _THERMOMETER_SPAN * temperature / _BINS
     return {"step": dynamics.energy_step(model.chain, model.j_mf, m), "bins": _BINS, "width": width}
 
 
 def escapes(model: Model, escape: dynamics.Escape, runs: int, seed: int) -> list[Setup]:
+    """Plan the escapes from a minimum, for each size of ring."""
     return [
         {
             "tables": tables(model, sites),
@@ -52,8 +54,8 @@ def escapes(model: Model, escape: dynamics.Escape, runs: int, seed: int) -> list
 
 
 def loop(reach: float, rate: float) -> Setup:
-    """The reach is stretched a little, so that the field moves by exactly `rate` a sweep."""
+    """Plan a sweep of the field, whose reach is stretched so that h moves by exactly `rate`."""
     sweeps = max(round(2 * reach / rate), _FEWEST_STOPS)
-    dwell = -(-sweeps // _MOST_STOPS)
-    stops = -(-sweeps // dwell)
+    dwell = math.ceil(sweeps / _MOST_STOPS)  # sweeps at each value of the field
+    stops = math.ceil(sweeps / dwell)
     return {"reach": rate * stops * dwell / 2, "stops": stops, "dwell": dwell}

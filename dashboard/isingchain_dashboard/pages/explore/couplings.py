@@ -20,12 +20,15 @@ _TITLE = "Couplings, true and reconstructed"
 
 
 class CouplingsCard(PlotCard):
+    """Shows the plot that the setting `lower_view` chooses."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(
             session, _TITLE, help="couplings", tools=[Controls(session, "lower_view", inline=True)]
         )
 
     def show_pairs(self, seen: Observation) -> None:
+        """Draw the connected correlation against distance."""
         self.assign(title="Pair correlation")
         if not seen.resolved:
             raise ic.IsingError(UNRESOLVED)
@@ -38,6 +41,7 @@ class CouplingsCard(PlotCard):
         self.assign(caption="", description=description)
 
     def show_couplings(self, seen: Observation, result: ic.Inversion) -> None:
+        """Draw the couplings that act on the state beside those of the inversion's `result`."""
         self.assign(title=_TITLE)
         settings, acting = self._session.settings, seen.state.chain.couplings
         inside = list(result.couplings)

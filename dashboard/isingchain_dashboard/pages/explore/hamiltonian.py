@@ -9,7 +9,7 @@ MEANING = (
 
 
 def terms(settings: Settings) -> list[str]:
-    """The pieces between which a line may break. A coupling of zero is left out."""
+    """Write H in pieces between which a line may break. A coupling of zero is left out."""
     products = [
         (j, "Σ " + "".join("s_{i}" if site == 1 else f"s_{{i+{site - 1}}}" for site in subset))
         for subset, j in settings.energies().items()

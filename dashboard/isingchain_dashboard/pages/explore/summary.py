@@ -33,42 +33,65 @@ def figures_html(seen: Observation) -> str:
 
 
 def sentence(seen: Observation, spins: np.ndarray | None) -> str:
+    """Describe the state in words. `spins` is a sample of it, or None if it is not resolved."""
     if spins is None:
         return "The mean field holds the chain between two orders, in domains too long to resolve."
+    remark = _remark(seen)
+    return f"{_pattern(seen, spins)}; {remark}." if remark else f"{_pattern(seen, spins)}."
+
+
+def _pattern(seen: Observation, spins: np.ndarray) -> str:
+    """What the spins look like."""
     m, g, entropy = seen.branch.m, seen.branch.g, seen.state.entropy
-    direction = "up" if m > 0 else "down"
-    repeats = (n for n in range(2, _LONGEST_PERIOD) if np.array_equal(spins[n:], spins[:-n]))
     if entropy > math.log(2) - 0.005:
-        text = "The spins are almost independent coin tosses"
-    elif abs(m) > 0.95:
-        text = f"Almost every spin points {direction}"
-    elif entropy < 0.01 and g < 0.99 and np.ptp(spins) and (period := next(repeats, 0)):
-        motif = "".join("↑" if spin > 0 else "↓" for spin in spins[:period])
-        text = f"The chain is nearly frozen, here into repeats of {motif}"
-    elif g > 0.999:
-        text = "The spins line up in domains of thousands or more"
-    elif g > 0.3:
-        text = f"Neighbours tend to agree, in runs of {2 / (1 - g):.1f} spins on average"
-    elif g < -0.3:
-        text = f"Neighbours tend to alternate: {(1 - g) / 2:.0%} of pairs differ"
-    elif seen.gap > 0.05:
-        text = "Neighbours say little, but longer patterns hold order"
-    else:
-        text = "Neighbours are only weakly related"
-    others = [branch.m for branch in seen.coexisting[:-1]]
-    if seen.point and not others:
-        text += f"; this is a {seen.point}"
-    elif others:
-        states = "states with m = {} are" if others[1:] else "a state with m = {} is"
-        text += f"; {states.format(listed_numbers(others, 2))} just as stable"
-    elif 0.1 < abs(m) <= 0.95:
-        text += f"; {(1 + abs(m)) / 2:.0%} of the spins point {direction}"
-    elif any(branch.kind == "metastable" for branch in seen.branches):
-        text += "; the chain could also be trapped in a metastable state"
-    return text + "."
+        return "The spins are almost independent coin tosses"
+    if abs(m) > 0.95:
+        return f"Almost every spin points {_direction(m)}"
+    is_frozen = entropy < 0.01 and g < 0.99
+    if is_frozen and (motif := _motif(spins)):
+        return f"The chain is nearly frozen, here into repeats of {motif}"
+    if g > 0.999:
+        return "The spins line up in domains of thousands or more"
+    if g > 0.3:
+        return f"Neighbours tend to agree, in runs of {2 / (1 - g):.1f} spins on average"
+    if g < -0.3:
+        return f"Neighbours tend to alternate: {(1 - g) / 2:.0%} of pairs differ"
+    if seen.gap > 0.05:
+        return "Neighbours say little, but longer patterns hold order"
+    return "Neighbours are only weakly related"
+
+
+def _remark(seen: Observation) -> str:
+    """What else is most worth knowing, if anything."""
+    m, others = seen.branch.m, [branch.m for branch in seen.coexisting[:-1]]
+    if others:
+        states = "states with m = {} are" if len(others) > 1 else "a state with m = {} is"
+        return f"{states.format(listed_numbers(others, 2))} just as stable"
+    if seen.point:
+        return f"this is a {seen.point}"
+    if 0.1 < abs(m) <= 0.95:
+        return f"{(1 + abs(m)) / 2:.0%} of the spins point {_direction(m)}"
+    if any(branch.kind == "metastable" for branch in seen.branches):
+        return "the chain could also be trapped in a metastable state"
+    return ""
+
+
+def _direction(m: float) -> str:
+    return "up" if m > 0 else "down"
+
+
+def _motif(spins: np.ndarray) -> str:
+    """The shortest pattern of both signs that the spins repeat, as arrows; or nothing."""
+    if spins.min() == spins.max():
+        return ""
+    for period in range(2, _LONGEST_PERIOD):
+        if np.array_equal(spins[period:], spins[:-period]):
+            return "".join("↑" if spin > 0 else "↓" for spin in spins[:period])
+    return ""
 
 
 def length(sites: float) -> str:
+    """Write a correlation length."""
     return "beyond 10¹⁵⁰" if math.isinf(sites) else number(sites, 2)
 
 

@@ -13,6 +13,8 @@ from .library import Library
 
 
 class Catalogue(Component):
+    """The list of lessons, and the faults of any that could not be read."""
+
     lessons = param.List()
     problems = param.List()
 
@@ -37,6 +39,8 @@ class Catalogue(Component):
 
 
 class LessonsPage(Page):
+    """Holds only the catalogue: a lesson runs on the other pages."""
+
     def __init__(self, session: Session, library: Library) -> None:
         super().__init__(session)
         self.catalogue = Catalogue(session, library)

@@ -18,6 +18,8 @@ _NARROWING = ("focus", "controls")
 
 
 class LessonPanel(Component):
+    """Shows the present step, and turns the user's clicks into the settings of another."""
+
     step = param.Dict({})
     game = param.String("")
     narrowed = param.Boolean(False, doc="Whether some cards or controls are left out.")

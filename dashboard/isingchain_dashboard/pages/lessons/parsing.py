@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from isingchain import IsingError
 from isingchain.exact import subsets
@@ -18,6 +19,7 @@ _OPENS_FORMULA = re.compile(r"[-+*>\d.) ]*\$\$(?!.*\$\$)")
 # Each formula is slow to typeset, and each one left open is sought to the end of the text.
 _MOST_DOLLARS = 2000  # in one step
 _MOST_UNCLOSED = 20
+_OUTSIDE_STEP = "this belongs in a step; begin one with “## Title”."
 
 
 @dataclass
@@ -30,6 +32,8 @@ class Part:
 
 @dataclass
 class Step:
+    """One screen of a lesson. Each choice is its text, and whether it is right."""
+
     title: str
     line: int
     question: Part = field(default_factory=Part)
@@ -40,16 +44,19 @@ class Step:
 
 @dataclass
 class Lesson:
+    """A parsed lesson file."""
+
     title: str = ""
     summary: Part = field(default_factory=Part)
     steps: list[Step] = field(default_factory=list)
 
 
 def parse(text: str, file_name: str) -> Lesson:
-    """Raises an error that names the file and the line of the first fault."""
+    """Read a lesson, or raise an error that names the file and the line of the first fault."""
     reader = _Reader()
     try:
-        for reader.line, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+        for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+            reader.line = number
             reader.read(line)
         reader.finish()
     except IsingError as error:
@@ -57,12 +64,22 @@ def parse(text: str, file_name: str) -> Lesson:
     return reader.lesson
 
 
+class _Fence(NamedTuple):
+    """An open block, such as ```set."""
+
+    marks: str
+    kind: str
+    line: int
+
+
 class _Reader:
+    """Builds `lesson` line by line. After an error, `line` is where the fault lies."""
+
     def __init__(self) -> None:
         self.lesson = Lesson()
         self.line = 1
         self._part = self.lesson.summary
-        self._fence: tuple[str, str, int] | None = None  # its marks, its kind, its line
+        self._fence: _Fence | None = None
         self._dollars = 0
         self._unclosed: list[int] = []  # the lines of $$ since the last that ended a formula
 
@@ -71,7 +88,7 @@ class _Reader:
         if not self._fence:
             self._count_formulas(bare)
         if self._fence:
-            self._read_fenced(line, bare, *self._fence[:2])
+            self._read_fenced(line, bare, self._fence.marks, self._fence.kind)
         elif not self.lesson.title:
             if bare and not bare.startswith("# "):
                 raise IsingError("a lesson begins with its title, as in “# Frustration”.")
@@ -92,8 +109,8 @@ class _Reader:
 
     def finish(self) -> None:
         if self._fence:
-            self.line = self._fence[2]
-            raise IsingError(f"this block is never closed; end it with {self._fence[0]}.")
+            self.line = self._fence.line
+            raise IsingError(f"this block is never closed; end it with {self._fence.marks}.")
         if not self.lesson.steps:
             self.line = 1
             raise IsingError("the lesson has no step; begin one with “## Title”.")
@@ -110,7 +127,7 @@ class _Reader:
     @property
     def _step(self) -> Step:
         if not self.lesson.steps:
-            raise IsingError("this belongs in a step; begin one with “## Title”.")
+            raise IsingError(_OUTSIDE_STEP)
         return self.lesson.steps[-1]
 
     def _count_formulas(self, bare: str) -> None:
@@ -131,10 +148,13 @@ class _Reader:
             raise IsingError("this formula is never closed, nor are many after it; end it with $$.")
 
     def _open_fence(self, line: str, marks: str, kind: str) -> None:
-        self._fence = (marks, kind, self.line)
+        self._fence = _Fence(marks, kind, self.line)
         if kind not in ("set", "game"):
             self._part.text += line + "\n"
-        elif self._step and kind == "set":
+            return
+        if not self.lesson.steps:
+            raise IsingError(_OUTSIDE_STEP)
+        if kind == "set":
             self._part.values = self._part.values or {}
 
     def _read_fenced(self, line: str, bare: str, marks: str, kind: str) -> None:
@@ -168,11 +188,8 @@ def _setting(line: str) -> Values:
 
 def _control(entry: str) -> str:
     """A setting's name, "none", or the label of a button, which alone begins with a capital."""
-    if (
-        entry in PARAMETERS
-        or entry == "none"
-        or (entry[0].isupper() and len(entry) > 1 and entry.lower() not in PARAMETERS)
-    ):
+    is_label = entry[0].isupper() and len(entry) > 1 and entry.lower() not in PARAMETERS
+    if entry in PARAMETERS or entry == "none" or is_label:
         return entry
     raise IsingError(
         f"there is no control called “{entry[:40]}”; give names of settings or labels of buttons, "
