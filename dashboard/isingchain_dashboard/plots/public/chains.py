@@ -20,7 +20,7 @@ from ..chain.entropy_surface import VIEW, surface
 from ..chain.free_energy import around_loops, sweep
 from ..chain.free_energy import free_energy as free_energy_drawing
 from ..engine.display import displayed, require
-from .checking import is_nothing
+from .checking import is_nothing, solved
 
 
 def entropy(state: Any = None) -> hv.Overlay:
@@ -54,7 +54,7 @@ def entropy(state: Any = None) -> hv.Overlay:
     if states and all(isinstance(each, Branch) for each in states):
         others = any(branch.kind != "stable" for branch in states)
         return displayed(entropy_map.branches_on_map(states, every_kind=others))
-    places = [_place(_solved(each)) for each in states]
+    places = [_place(solved(each)) for each in states]
     return displayed(entropy_map.states_on_map([m for m, _ in places], [g for _, g in places]))
 
 
@@ -91,7 +91,7 @@ def entropy_surface(
     turn, tilt = finite_number(turn, "turn"), finite_number(tilt, "tilt")
     if not 0 < tilt < np.pi / 2:
         raise IsingError(f"tilt is {tilt:g}; give an angle between 0 and π/2.")
-    points = [[*_place(s), s.entropy / s.chain.period] for s in map(_solved, _listed(state))]
+    points = [[*_place(s), s.entropy / s.chain.period] for s in map(solved, _listed(state))]
     if not points:
         return displayed(surface(turn=turn, tilt=tilt))
     m, g, _ = points[-1]
@@ -124,7 +124,7 @@ def pair_correlation(state: State | Chain, distance: int = 30) -> hv.Overlay:
     >>> plot.Pair_correlation.I["correlation"].round(3).tolist()
     [1.0, -0.462, 0.214]
     """
-    state = _solved(state)
+    state = solved(state)
     if state.chain.period > 1:
         raise IsingError("This plot is for chains of period 1; use state.pair_correlation.")
     values = state.pair_correlation(distance) - state.magnetisation**2
@@ -283,12 +283,6 @@ def _listed(states: Any) -> list[Any]:
     if states is None:
         return []
     return states if isinstance(states, list) else [states]
-
-
-def _solved(state: State | Chain) -> State:
-    state = state.solve() if isinstance(state, Chain) else state
-    require(state, State, "a chain or its state")
-    return state
 
 
 def _place(state: State) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from isingchain import Chain, IsingError
+from isingchain import Chain, IsingError, State
 from isingchain.errors import described
 from isingchain.exact import subsets
 from isingchain.exact.subsets import Subset
@@ -34,6 +34,13 @@ def require_numbers(given: Iterable[Any], what: str) -> None:
     for value in given:
         if not isinstance(value, Real):
             raise IsingError(f"This plot takes numbers as {what}, not {described(value)}.")
+
+
+def solved(state: State | Chain) -> State:
+    """Return a state as it is, or solve a chain. Refuse anything else."""
+    state = state.solve() if isinstance(state, Chain) else state
+    require(state, State, "a chain or its state")
+    return state
 
 
 def check_rival(method: object) -> None:

@@ -3,7 +3,7 @@
 import holoviews as hv
 
 from isingchain import Chain, IsingError, State
-from isingchain.errors import require, whole_number
+from isingchain.errors import whole_number
 from isingchain.experiments.closing_zeros import zeros_by_size
 from isingchain.forward import spectrum
 from isingchain.forward.chain import check_chain
@@ -13,6 +13,7 @@ from isingchain.forward.state import MAX_DISTANCE
 from ..chain import lee_yang
 from ..chain import transfer_matrix as drawings
 from ..engine.display import displayed
+from .checking import solved
 
 
 def transfer_matrix(chain: Chain) -> hv.Overlay:
@@ -55,7 +56,7 @@ def eigenvalues(state: State | Chain) -> hv.Overlay:
     >>> from isingchain_dashboard import plots
     >>> figure = plots.eigenvalues(ic.Chain({(1, 2): 0.8, (1, 3): -0.5}))
     """
-    return displayed(drawings.eigenvalues(spectrum.relative_eigenvalues(_solved(state))))
+    return displayed(drawings.eigenvalues(spectrum.relative_eigenvalues(solved(state))))
 
 
 def correlation_decay(state: State | Chain, distance: int = 30) -> hv.Overlay:
@@ -78,7 +79,7 @@ def correlation_decay(state: State | Chain, distance: int = 30) -> hv.Overlay:
     >>> from isingchain_dashboard import plots
     >>> figure = plots.correlation_decay(ic.Chain({(1, 2): 0.8, (1, 3): -0.5}))
     """
-    state, distance = _solved(state), whole_number(distance, "The distance", 1, MAX_DISTANCE)
+    state, distance = solved(state), whole_number(distance, "The distance", 1, MAX_DISTANCE)
     connected = spectrum.connected_correlation(state, distance)
     return displayed(drawings.decay(connected, spectrum.spectrum_of(state)))
 
@@ -101,7 +102,7 @@ def structure_factor(state: State | Chain) -> hv.Overlay:
     >>> from isingchain_dashboard import plots
     >>> figure = plots.structure_factor(ic.Chain({(1, 2): 0.8, (1, 3): -0.5}))
     """
-    state = _solved(state)
+    state = solved(state)
     found = spectrum.spectrum_of(state)
     q, values = spectrum.sampled_structure_factor(state, found)
     return displayed(drawings.structure_factor(q, values, found.wavenumber))
@@ -138,8 +139,3 @@ def lee_yang_zeros(chain: Chain, sites: int = 24, j_mf: float = 0.0) -> hv.Layou
     by_size = zeros_by_size(chain.plus({(1,): -h}), sites, j_mf)
     in_plane = lee_yang.zeros_in_plane(by_size[max(by_size)], h)
     return hv.Layout([displayed(in_plane), displayed(lee_yang.gap_against_size(by_size))])
-
-
-def _solved(state: State | Chain) -> State:
-    require(state, "state", State | Chain, "a chain or its state")
-    return state.solve() if isinstance(state, Chain) else state
