@@ -5,6 +5,7 @@ magnetisation m. The chain's cumulants give m as a power series in x, and invert
 gives x(m). So h enters only a₁, and j_MF only a₂.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from math import exp, factorial, isfinite
 
@@ -16,7 +17,7 @@ from ..exact.walsh import Array
 from ..forward.chain import Chain
 from .meanfield import Landscape
 from .model import Model
-from .resolution import symmetry
+from .resolution import FLAT, symmetry
 from .response import derivatives
 
 ORDER = 6
@@ -73,6 +74,16 @@ def expansion(model: Model) -> Array:
         terms[1] -= h
     terms[2] -= model.j_mf / model.temperature
     return terms
+
+
+def tidy_expansion(model: Model) -> Array:
+    """Compute `expansion`, with zero for a term that is only rounding, as at a critical point.
+
+    A cold ferromagnet's terms are all tiny and yet exact, so the measure is the chain's own a₂.
+    """
+    terms = expansion(model)
+    own_quadratic = expansion(replace(model, j_mf=0.0))[2]
+    return np.where(np.abs(terms) < FLAT * min(own_quadratic, 1), 0.0, terms)
 
 
 @lru_cache(maxsize=64)

@@ -29,6 +29,9 @@ def cards(found, step):
         ({"j": -0.5, "entropy_view": "3d", "sampled": True}, "j_mf", (0, 1.25)),
         ({"page": "phase", "ensemble": "microcanonical", "hold_energy": True}, "energy", (-0.3, 0)),
         ({"page": "reconstruct", "cut": 6, "spins": 20_000}, "r_max", (2, 4)),
+        ({"explore_view": "mean-field", "j_mf": 0.5}, "temperature", (0.5, 2)),
+        ({"explore_view": "matrix", "couplings": "1,3:-0.2"}, "j", (0, 1)),
+        ({"explore_view": "matrix", "matrix_view": "zeros", "j": -0.3}, "j_mf", (0, 2)),
         ({"page": "data", "example": "geyser"}, "data_window", (1, 3)),
     ],
 )

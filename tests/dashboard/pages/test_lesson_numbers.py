@@ -159,10 +159,7 @@ COMPUTED = {
     ],
     ("zoom", 2): lambda q, a: [2.4 - ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2]],
     ("zoom", 3): lambda q, a: [ic.coarse_grain(a.seen.chain, 3, 4, "majority").couplings[1, 3]],
-    ("matrix", 1): lambda q, a: [
-        *q.seen.chain.transfer_matrix().ravel(),
-        *a.seen.chain.transfer_matrix().ravel(),
-    ],
+    ("matrix", 1): lambda q, a: q.seen.chain.transfer_matrix().ravel(),
     ("matrix", 2): lambda q, a: [
         *(screen.seen.state.correlation_length for screen in (q, a)),
         *(share(screen).real for screen in (q, a)),

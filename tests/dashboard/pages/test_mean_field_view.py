@@ -63,6 +63,7 @@ def test_each_preset_makes_its_point(dashboard, preset, crossings, meaning):
 def test_a_cold_ferromagnets_tiny_terms_are_not_called_zero(dashboard):
     view = shown(dashboard, j=2, temperature=0.02)
     assert layer(view.terms, "bars")["value"][0] == approx(np.exp(-200) / 2, rel=1e-9, abs=0)
+    assert "a₄ > 0" in shown(dashboard, j=2, j_mf=1, temperature=0.02).terms.caption
 
 
 def test_an_unresolved_expansion_says_so_and_leaves_the_exact_curve(dashboard):

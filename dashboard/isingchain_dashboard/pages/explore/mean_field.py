@@ -3,13 +3,13 @@
 import numpy as np
 
 from isingchain import IsingError
-from isingchain.phases.expansion import expansion
+from isingchain.phases.expansion import tidy_expansion
 from isingchain.phases.meanfield import Landscape
 from isingchain.phases.model import Model
 
 from ...plots.chain import mean_field
 from ...plots.chain.free_energy import described
-from ...plots.chain.mean_field import POWERS, TERMS, shown_terms
+from ...plots.chain.mean_field import POWERS, TERMS
 from ...plots.style.text import significant
 from ...settings.shared import CHAIN
 from ...ui.calculator import COMPUTING, Task
@@ -63,7 +63,7 @@ for branch in ic.branches(chain, j_mf):
 """
         figures = ["plots.graphical_solution(chain, j_mf)"]
         try:
-            self.calculator.value(expansion, self.model)
+            self.calculator.value(tidy_expansion, self.model)
         except IsingError:
             return program("mean-field", text, [*figures, "plots.free_energy(chain, j_mf)"])
         if self.model.symmetric:
@@ -82,22 +82,21 @@ for branch in ic.branches(chain, j_mf):
 
     def _show_expansion(self) -> None:
         seen = self.seen
-        terms = self.calculator.ask(Task(expansion, (self.model,)))
+        terms = self.calculator.ask(Task(tidy_expansion, (self.model,)))
         self.landau.show(mean_field.landau_expansion(seen.landscape, seen.branches, terms.answer))
         self.landau.describe(seen.branches)
         if terms.answer is None:
             self.landau.caption = terms.trouble or COMPUTING
         else:
-            self.landau.caption = _polynomial(shown_terms(terms.answer))
+            self.landau.caption = _polynomial(terms.answer)
 
     def _show_terms(self) -> None:
         seen = self.seen
-        terms = self.calculator.value(expansion, self.model)
+        terms = self.calculator.value(tidy_expansion, self.model)
         self.terms.show(mean_field.landau_coefficients(terms))
         self.terms.table = lambda: {"power of m": range(len(terms)), "coefficient in f/T": terms}
-        shown = shown_terms(terms)
-        listed = (f"{TERMS[n]} is {significant(shown[n])}" for n in range(1, len(terms)))
-        self.terms.assign(caption=_meaning(shown, seen), description=f"{', '.join(listed)}.")
+        listed = (f"{TERMS[n]} is {significant(terms[n])}" for n in range(1, len(terms)))
+        self.terms.assign(caption=_meaning(terms, seen), description=f"{', '.join(listed)}.")
 
 
 def _crossings(seen: Observation) -> str:

@@ -63,7 +63,7 @@ print(f"The nearest is at the angle {{np.abs(np.angle(zeros)).min():.3f}}")
 
         self.zeros.show(lee_yang.zeros_in_plane(zeros, h))
         self.zeros.table = lambda: {"Re z": zeros.real, "Im z": zeros.imag}
-        text = f"Z = 0 at {sites} values of z = exp(−2h/T){_whereabouts(zeros)}."
+        text = f"{sites} zeros in z = exp(−2h/T){_whereabouts(zeros)}."
         self.zeros.assign(caption=text, description=text)
 
         self.gap.show(lee_yang.gap_against_size(by_size))

@@ -27,7 +27,8 @@ def complex_plane(
     """Draw layers over the plane of the number called `name`, out to ±`reach` on both axes."""
     x, y = hv.Dimension("real", label=f"Re {name}"), hv.Dimension("imaginary", label=f"Im {name}")
     span = (-reach, reach)
-    axes = {"xlim": span, "ylim": span, "xticks": 5, "yticks": 4, "show_grid": False}
+    whole = list(range(-int(reach), int(reach) + 1))  # of one width, so that the frame stays put
+    axes = {"xlim": span, "ylim": span, "xticks": 5, "yticks": whole, "show_grid": False}
     return Drawing(title, x, y, _background(reach) | layers, key, data_aspect=1, **axes)
 
 

@@ -30,9 +30,7 @@ _ZEROS = layer(
     line_width=2.4,
     hover=XY,
 )
-_NEAREST = layer(
-    hv.Path, "nearest", "angle θ of the nearest", color=palette.VERMILION, line_width=1.8
-)
+_NEAREST = layer(hv.Path, "nearest", "least angle θ", color=palette.VERMILION, line_width=1.8)
 _FIELD = dot("the field now")
 
 _INVERSE_SIZE = hv.Dimension("inverse_size", label="1/N")
@@ -41,14 +39,14 @@ _GAP_LINE = layer(hv.Curve, "gap line", color=palette.VERMILION, line_width=1.8)
 _GAPS = layer(
     hv.Scatter,
     "gaps",
-    "nearest zero",
+    "nearest zero, with its N",
     _SITES,
     color=palette.VERMILION,
     size=13,
     line_color=palette.PAPER,
     hover=("sites", "y"),
 )
-_SIZES = layer(hv.Labels, "sizes", text_align="left")
+_SIZES = layer(hv.Labels, "sizes")
 
 
 def zeros_in_plane(zeros: np.ndarray, h: float) -> Drawing:
@@ -70,11 +68,11 @@ def gap_against_size(by_size: ZerosBySize) -> Drawing:
     sizes = np.array(list(by_size))
     gaps = np.array([gap(zeros) for zeros in by_size.values()])
     top = rounded_up(1.15 * gaps.max())
-    beside = gaps + np.where(gaps > 0.1 * top, -0.05, 0.05) * top  # below, where there is room
+    beside = gaps + np.where(gaps > 0.1 * top, -0.06, 0.06) * top  # below, where there is room
     layers: Layers = {
         _GAP_LINE: (1 / sizes, gaps),
         _GAPS: (1 / sizes, gaps, sizes),
-        _SIZES: (1 / sizes, beside, [f"N = {size}" for size in sizes]),
+        _SIZES: (1 / sizes, beside, [str(size) for size in sizes]),
     }
-    spans = {"xlim": (0, 1.35 / sizes.min()), "ylim": (0, top)}
+    spans = {"xlim": (0, 1.15 / sizes.min()), "ylim": (0, top)}
     return Drawing("Do they close in?", _INVERSE_SIZE, _GAP, layers, xticks=4, **spans)

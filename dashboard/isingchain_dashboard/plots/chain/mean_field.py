@@ -7,7 +7,6 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from isingchain.phases.meanfield import Branch, Landscape
-from isingchain.phases.resolution import FLAT
 
 from ..engine.drawing import Drawing
 from ..engine.layers import Layers, layer, text_dimension
@@ -28,7 +27,7 @@ _COEFFICIENT = hv.Dimension("height", label="coefficient")
 _DIAGONAL: Layers = {
     layer(hv.Curve, "diagonal", color=palette.MUTED, line_width=1.6): ([-1, 1], [-1, 1])
 }
-_CHAIN = layer(hv.Curve, "response", "the chain's", color=palette.BLUE, line_width=3, hover=XY)
+_CHAIN = layer(hv.Curve, "response", "the chain's m", color=palette.BLUE, line_width=3, hover=XY)
 
 # The expansion is drawn up to each of these powers.
 _TRUNCATIONS = {
@@ -99,7 +98,7 @@ def landau_coefficients(terms: np.ndarray) -> Drawing:
     The scale is linear near zero, where the sign changes, and no bar leaves the frame.
     """
     powers = [power for power in range(1, len(terms)) if power % 2 == 0 or terms[power]]
-    values = shown_terms(terms)[powers]
+    values = terms[powers]
     places = np.arange(len(powers))
     heights = _bar_height(values)
     names = np.array([f"{TERMS[power]} {POWERS[power]}" for power in powers])
@@ -123,15 +122,6 @@ def landau_coefficients(terms: np.ndarray) -> Drawing:
         yticks=[(float(_bar_height(at)), significant(at, 1)) for at in (-1, -0.1, 0, 0.1, 1)],
         xlabel="",
     )
-
-
-def shown_terms(terms: np.ndarray) -> np.ndarray:
-    """Make zero the terms that are only rounding, as at a critical point.
-
-    A cold ferromagnet's terms are all tiny and yet exact, so tiny means beside the largest.
-    """
-    scale = min(np.abs(terms[2:]).max(), 1)
-    return np.where(np.abs(terms) < FLAT * scale, 0.0, terms)
 
 
 def _bar_height(value: np.ndarray | float) -> np.ndarray:

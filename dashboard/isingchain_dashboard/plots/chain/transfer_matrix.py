@@ -51,7 +51,7 @@ _LARGEST, _SECOND, _OTHERS = (
         hover=(*XY, "modulus"),
     )
     for label, colour, marker, size in (
-        ("λ₁", palette.BLUE, "square", 14),
+        ("λ₁", palette.BLUE, "square", 19),
         ("λ₂", palette.VERMILION, "circle", 15),
         ("others", palette.MUTED, "diamond", 13),
     )
@@ -127,7 +127,7 @@ def matrix(log_entries: np.ndarray) -> Drawing:
         xlim=span,
         ylim=span,
         xticks=[(column, names[column]) for column in range(0, size, column_step)],
-        yticks=[(size - 1 - row, names[row]) for row in range(0, size, row_step)],
+        yticks=[(size - 1 - row, names[row]) for row in reversed(range(0, size, row_step))],
         show_grid=False,
     )
 

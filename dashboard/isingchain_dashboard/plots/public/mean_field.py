@@ -3,7 +3,7 @@
 import holoviews as hv
 
 from isingchain import Chain
-from isingchain.phases.expansion import expansion
+from isingchain.phases.expansion import tidy_expansion
 from isingchain.phases.meanfield import Landscape
 from isingchain.phases.model import Model
 
@@ -58,7 +58,7 @@ def landau_expansion(chain: Chain, j_mf: float) -> hv.Overlay:
     >>> figure = plots.landau_expansion(ic.Chain({(1, 2): -0.5}), j_mf=1.25)
     """
     landscape = Landscape(chain, j_mf)
-    terms = expansion(Model(chain, j_mf))
+    terms = tidy_expansion(Model(chain, j_mf))
     return displayed(mean_field.landau_expansion(landscape, landscape.branches(), terms))
 
 
@@ -82,4 +82,4 @@ def landau_coefficients(chain: Chain, j_mf: float) -> hv.Overlay:
     >>> from isingchain_dashboard import plots
     >>> figure = plots.landau_coefficients(ic.Chain({(1, 2): -0.5}), j_mf=1.25)
     """
-    return displayed(mean_field.landau_coefficients(expansion(Model(chain, j_mf))))
+    return displayed(mean_field.landau_coefficients(tidy_expansion(Model(chain, j_mf))))
