@@ -29,8 +29,9 @@ import isingchain_dashboard
 
 CHAIN = ic.Chain({(1,): 0.1, (1, 2): 0.5, (1, 3): -0.2})
 LADDER = {"A1,B1": 0.4, "A1,A2": 0.2, "B1,B2": -0.3}
-KARDAR = ic.phases.Model(ic.Chain({(1, 2): -0.35}), 0.5)
-IN_A_FIELD = ic.phases.Model(ic.Chain({(1,): 0.01, (1, 2): -0.3, (1, 3): -0.03}), 0.5)
+# Both have a first-order transition, in either ensemble.
+KARDAR = ic.phases.Model(ic.Chain({(1, 2): -0.2}), 0.5)
+IN_A_FIELD = ic.phases.Model(ic.Chain({(1,): 0.002, (1, 2): -0.2, (1, 3): -0.03}), 0.5)
 
 
 def spins(length=600):
@@ -208,7 +209,7 @@ READINGS = {
     ],
     "table": ["it.to_frame()"],
     "thermal": [
-        *of("it", "model.j_mf states linked to_frame() isolated(0.0)"),
+        *of("it", "model.j_mf states linked to_frame() isolated(-0.3)"),
         *of("it.canonical", "states jumps to_frame()"),
         *of("it.microcanonical", "states jumps to_frame()"),
     ],

@@ -118,6 +118,7 @@ def test_unread_branches_of_the_first_release_give_the_same_equilibria(name, ens
         getattr(load(STORED / "version-1" / "results" / f"{stem}.pickle.gz"), ensemble)
         for stem in (name, f"{name}.used")
     )
+    assert then.onsets if name == "thermal-continuous" else then.jumps
     assert_same(plain(now.jumps), plain(then.jumps), "jumps", tolerance=1e-5)
     assert_same(plain(now.onsets), plain(then.onsets), "onsets", tolerance=1e-5)
     energies = np.linspace(then.states.energy.min(), then.states.energy.max(), 200)[1:-1]

@@ -13,7 +13,7 @@ CHAIN = ic.Chain({(1,): 0.1, (1, 2): 0.5})
 STATE = CHAIN.solve()
 G = {(1,): 0.2, (1, 2): 0.4}
 SPINS = STATE.sample(300, seed=1)
-MODEL = ic.phases.Model(ic.Chain({(1, 2): -0.35}), 0.5)
+MODEL = ic.phases.Model(ic.Chain({(1, 2): -0.2}), 0.5)
 FITTED = ic.fit(SPINS, 2)
 
 
