@@ -305,3 +305,15 @@ class State(Generic[Solved]):
 
     def __repr__(self) -> str:
         return f"<State of {self.chain}: f = {self.free_energy:.6g}, s = {self.entropy:.6g}>"
+
+
+def spin_energy_covariance(state: State) -> float:
+    """The covariance per cell of the total spin and the exponent Σ j_μ O_μ, for a period of 1."""
+    if not 0 < state.susceptibility < np.inf:
+        return 0.0
+    log_transitions, _ = state.logarithms  # they sum to the exponent, up to a constant
+    # In the cold the spin's variance would swamp the other, so it is scaled to 1.
+    spread = np.sqrt(state.susceptibility)
+    spin = walsh.operator(1, np.arange(len(log_transitions))) / spread
+    difference = state._variance(log_transitions + spin) - state._variance(log_transitions - spin)
+    return float(spread * difference / 4)

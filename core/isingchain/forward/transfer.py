@@ -75,7 +75,7 @@ def _log_shares(parts: Array) -> Array:
 
 def _square(log_weights: Array, period: int, confirmations: int) -> _Squared:
     """Find ln λ and the probabilities of a batch of chains, by squaring their matrices."""
-    ground, balanced = _balance(log_weights, period)
+    ground, balanced = balance(log_weights, period)
     weights = np.exp(balanced)
     left, right, squarings = _leading_eigenvectors(dense_matrix(weights, period), confirmations)
     prefix, suffix = ends(weights.shape[1], period)
@@ -118,7 +118,7 @@ def _leading_eigenvectors(matrices: Array, confirmations: int) -> tuple[Array, A
     return left, right, squarings - confirmations
 
 
-def _balance(log_weights: Array, period: int) -> tuple[Array, Array]:
+def balance(log_weights: Array, period: int) -> tuple[Array, Array]:
     """Return the ground state's log-weight per cell, and the tables with it taken out.
 
     Each new table describes the same chain, is nowhere positive, and is zero along the ground

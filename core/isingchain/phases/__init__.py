@@ -2,6 +2,7 @@
 
 A `Model` is a chain, a mean-field coupling j_MF and a temperature. The functions vary it:
 
+    scan                 the equilibrium along one parameter: m, f, e, s, C, χ and ξ
     transitions          the transitions along one parameter
     thermal_branches     every stationary state against temperature, and the caloric curve
     phase_diagram        m over two parameters, with the lines and points between the phases
@@ -20,6 +21,7 @@ The chain alone
     resolution           what counts as equal, and as symmetric
     response             ln λ, m, χ and higher derivatives of a batch of chains in a field
     isotherm             one chain's m against the field, sampled wherever it bends
+    fluctuations         the covariances of spin and energy, and ξ, of a batch of chains
 With a mean field
     meanfield            one chain: f(m) and all its stationary points
     arcs                 those points as curves against h or j_MF
@@ -35,6 +37,10 @@ Tools, with no physics
     tracing              curves followed by Newton's method
     envelope             the highest of several curves
 Along one parameter
+    scanning             the specific heat and the rest of any stationary state; `scan`
+    paths                all stationary states along any parameter, quickly enough for a drag
+    branch_curves        those as stable, metastable and unstable curves, with the transitions
+    exponents            a quantity against the distance from a continuous transition
     grid                 jumps and instabilities between neighbouring points of a grid
     boundaries           transitions and special points at fixed temperature
     ensembles            stationary states with their energy and entropy
@@ -62,13 +68,15 @@ the other two:
    needs. It descends a potential whose minima are never narrow, so a coarse scan is enough.
 3. `stationary` finds every solution at every temperature, joined into curves. At fixed energy the
    equilibrium may be a maximum of f(m), which `systems` does not see, and s(e) needs to know
-   which state continues which, which `meanfield` does not say.
+   which state continues which, which `meanfield` does not say. `paths` is its quick relative for
+   plots: it takes any parameter, on a coarse grid, and then refines the curves and not the grid.
 """
 
 from .boundaries import multicritical_point, transitions
 from .diagram import phase_diagram
 from .expansion import landau_terms
 from .model import Model
+from .scanning import scan
 from .thermal import thermal_branches
 
 __all__ = [
@@ -76,6 +84,7 @@ __all__ = [
     "landau_terms",
     "multicritical_point",
     "phase_diagram",
+    "scan",
     "thermal_branches",
     "transitions",
 ]

@@ -56,17 +56,28 @@ def allows_continuous_onset(systems: Systems) -> np.ndarray:
 
 def isolated_quartic(systems: Systems) -> Array:
     """b₄ at fixed energy, where b₂ = 0. It is larger, since ordering heats the chain."""
+    b2_slope, specific_heat = _slopes_by_log_temperature(systems)
+    _, b4 = terms(systems, 2)
+    return b4 + systems.j_mf * b2_slope**2 / (2 * np.maximum(specific_heat, 1e-12))
+
+
+def specific_heat_jump(systems: Systems) -> Array:
+    """How much more specific heat the ordered side of a critical point has than the other."""
+    b2_slope, _ = _slopes_by_log_temperature(systems)
+    _, b4 = terms(systems, 2)
+    return systems.j_mf * b2_slope**2 / (2 * b4)
+
+
+def _slopes_by_log_temperature(systems: Systems) -> tuple[Array, Array]:
+    """The derivatives in ln T, at m = 0, of b₂ and of the entropy."""
     count = len(systems.j_mf)
     warmer_then_colder = systems.repeated(2).scaled(np.repeat([1 - _STEP, 1 + _STEP], count))
     state = warmer_then_colder.at(0)
 
-    def by_log_temperature(values: Array) -> Array:
+    def slope(values: Array) -> Array:
         return (values[:count] - values[count:]) / (2 * _STEP)
 
-    b2_slope = -by_log_temperature(2 * warmer_then_colder.j_mf * state.chi)
-    specific_heat = np.maximum(by_log_temperature(state.entropy), 1e-12)
-    _, b4 = terms(systems, 2)
-    return b4 + systems.j_mf * b2_slope**2 / (2 * specific_heat)
+    return -slope(2 * warmer_then_colder.j_mf * state.chi), slope(state.entropy)
 
 
 def allows_isolated_onset(systems: Systems) -> np.ndarray:

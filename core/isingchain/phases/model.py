@@ -60,6 +60,7 @@ class Model:
 
     Kardar's notation is J = 2 j_MF, K = 2j and K₂ = 2 j₁,₃. With ``j_mf=0.5``, temperatures and
     energies are therefore in his unit J. Like him, results count a bond's energy as −j (s s' − 1).
+    The exception is `scan`, which counts it as −j s s', as textbooks do.
 
     Examples
     --------

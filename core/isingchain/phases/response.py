@@ -71,8 +71,7 @@ def derivatives(
     log_weights: Array, field: Array, order: int, symmetry: Symmetry | None = None
 ) -> Array:
     """The derivatives 1 to `order` of ln λ with respect to the field, as [order, batch]; ρ = 1."""
-    probabilities = window_probabilities(log_weights, field)
-    _symmetrise(probabilities, field, symmetry)
+    _, probabilities = solve_in_field(log_weights, field, symmetry)
     return _cumulants(probabilities, _cell_spin(log_weights.shape[-1], 1), 1, order)
 
 
@@ -81,6 +80,16 @@ def window_probabilities(log_weights: Array, field: Array) -> Array:
     spin = _cell_spin(log_weights.shape[-1], 1)
     _, probabilities = _solve(log_weights + field[:, None] * spin, 1)
     return probabilities
+
+
+def solve_in_field(
+    log_weights: Array, field: Array, symmetry: Symmetry | None
+) -> tuple[Array, Array]:
+    """ln λ [batch] and the probabilities [batch, window] in `field[batch]`, for a period of 1."""
+    spin = _cell_spin(log_weights.shape[-1], 1)
+    log_z, probabilities = _solve(log_weights + field[:, None] * spin, 1)
+    _symmetrise(probabilities, field, symmetry)
+    return log_z, probabilities
 
 
 def log_z_with_derivatives(table: Array, strengths: Array) -> tuple[Array, Array, Array]:

@@ -45,6 +45,45 @@ def crossing(
     return latest
 
 
+def crossing_or_step(
+    function: Callable[[Array, Indices], Array], first: Array, last: Array, steepest: float
+) -> Array:
+    """As `crossing`, for a function with plateaus and steps, on which regula falsi crawls.
+
+    This is Chandrupatla's method: a parabola through three points where they look smooth, and
+    else bisection. A root at which the slope exceeds `steepest` is only placed to about 1/slope.
+    """
+    found = np.where(np.abs(first) <= np.abs(last), 0.0, 1.0)
+    active = np.flatnonzero((first != 0) & (last != 0))
+    # The root lies between the latest guess a and an earlier one, b. The last one dropped is c.
+    a, f_a = np.zeros(len(active)), first[active]
+    b, f_b = np.ones(len(active)), last[active]
+    part = np.clip(f_a / (f_a - f_b), 0.02, 0.98)
+    while active.size:
+        guess = a + part * (b - a)
+        value = function(guess, active)
+        changed_sign = (value > 0) != (f_a > 0)
+        c, f_c = np.where(changed_sign, b, a), np.where(changed_sign, f_b, f_a)
+        b, f_b = np.where(changed_sign, a, b), np.where(changed_sign, f_a, f_b)
+        a, f_a = guess, value
+        found[active] = np.where(np.abs(f_a) < np.abs(f_b), a, b)
+
+        width, miss = np.abs(b - a), np.minimum(np.abs(f_a), np.abs(f_b))
+        with np.errstate(all="ignore"):
+            along, up = (a - b) / (c - b), (f_a - f_b) / (f_c - f_b)
+            is_smooth = (up**2 < along) & ((1 - up) ** 2 < 1 - along)
+            weight_of_b = f_a / (f_b - f_a) * f_c / (f_b - f_c)
+            weight_of_c = f_a / (f_c - f_a) * f_b / (f_c - f_b)
+            part = np.where(is_smooth, weight_of_b + weight_of_c * (c - a) / (b - a), 0.5)
+        # So short a step is sure to land on the root, and needs no check.
+        lands = is_smooth & (np.abs(part) * width < 1e-7) & (miss < 1e-7)
+        found[active[lands]] = (a + part * (b - a))[lands]
+        go_on = ~lands & (miss > 1e-14) & (width > 1e-11) & (miss < steepest * width)
+        part = np.clip(part, 1e-9, 1 - 1e-9)
+        active, a, f_a, b, f_b, part = (each[go_on] for each in (active, a, f_a, b, f_b, part))
+    return found
+
+
 def difference_stencil(size: int) -> Array:
     """Offsets [unknown, 1 + 2·size]: none, a unit step up in each unknown, then a step down."""
     return np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])

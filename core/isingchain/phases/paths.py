@@ -1,0 +1,265 @@
+"""All stationary states of a model along one parameter, as paths in the plane of it and m.
+
+The paths are the zeros of m − m_chain(h + 2 j_MF m). They are found where they cross a coarse
+grid, and then given more points wherever the state changes quickly. Without an attractive mean
+field there is one path, with one m at each value, and no grid is needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..exact.walsh import Array
+from ..progress import give_way
+from .contours import Indices, grid_edges, join
+from .model import Model
+from .resolution import FLAT
+from .roots import crossing_or_step
+from .stationary import subdivided
+from .systems import Systems
+from .tracing import is_closed
+
+COLUMNS = np.linspace(0, 1, 33)  # an odd number, so that h = 0 is among them
+
+# Closer near m = 0 for weak transitions. The last lies beyond saturation, where signs are certain.
+_LEVELS = np.array(
+    [0, 0.01, 0.03, 0.07, 0.14, 0.24, 0.36, 0.48, 0.6, 0.72, 0.83, 0.92, 0.98, 1.001]
+)
+_STEEPEST = 300  # change of m across a cell; a steeper root lies within a step of m(h)
+_MOST_PIECES = 8  # into which one refinement cuts a segment
+_LINE_REFINEMENTS, _CONTOUR_REFINEMENTS, _GRID_REFINEMENTS = 5, 2, 3
+# The changes along one segment that still look smooth.
+_STEP_OF_PLACE, _STEP_OF_M, _STEP_OF_G, _STEP_OF_ENTROPY, _STEP_OF_LOG = (
+    0.01,
+    0.03,
+    0.04,
+    0.012,
+    0.3,
+)
+_STEP_AT_SPINODAL = 0.001
+_MOST_MISS = 1e-4  # of m, by the chain in its mean field, outside a step of m(h)
+_STIFFNESS_RANGE, _CHI_RANGE = (3e-3, 1e3), (1e-2, 1e4)  # beyond these, changes are not followed
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A range of one parameter. A place on it runs from 0 at `lowest` to 1 at `highest`.
+
+    With the `spacing` "log" or "inverse", places are even in the logarithm or in the reciprocal.
+    """
+
+    parameter: str
+    lowest: float
+    highest: float
+    spacing: Literal["even", "log", "inverse"] = "even"
+
+    def values(self, places: Array) -> Array:
+        """The parameter's value at each place."""
+        if self.spacing == "log":
+            return self.lowest * (self.highest / self.lowest) ** places
+        if self.spacing == "inverse":
+            return 1 / ((1 - places) / self.lowest + places / self.highest)
+        return (1 - places) * self.lowest + places * self.highest
+
+
+class Points(NamedTuple):
+    """Stationary states, laid end to end along their paths."""
+
+    place: Array
+    m: Array
+    is_last: np.ndarray  # of its path
+    is_minimum: np.ndarray  # of f(m)
+    is_in_step: np.ndarray  # of m(h), so steep that the search did not settle
+    stiffness: Array  # 1 − 2 j_MF χ
+    chi: Array  # of the chain alone
+    g: Array
+    entropy: Array
+
+    def select(self, index: np.ndarray | slice) -> Points:
+        """The points that a mask, a slice or an array of indices picks."""
+        return Points._make(values[index] for values in self)
+
+    def plus(self, more: Points) -> Points:
+        """These points, followed by `more`."""
+        return Points._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
+
+
+# Moves guesses [place or m, point] that lie on the chords [place or m, point] onto the path.
+# Where it finds no path it gives nan.
+Projection = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The plane of a place on an axis and m, in which a model's stationary states lie."""
+
+    model: Model
+    axis: Axis
+
+    def systems(self, places: Array) -> Systems:
+        """The model at each of these places."""
+        return self.model.varied({self.axis.parameter: self.axis.values(places)}, give_way)
+
+    def paths(self) -> tuple[Points, Array]:
+        """Find every path, and the places at which one branches off from a symmetric m = 0."""
+        systems = self.systems(COLUMNS)
+        if (systems.j_mf <= 0).all():
+            return self._single_path(COLUMNS, bool(systems.symmetry)), np.empty(0)
+        contours = self._contours(bool(systems.symmetry))
+        if not systems.symmetry:
+            return contours, np.empty(0)
+        onsets = contours.place[contours.m == 0]
+        # χ diverges at an onset, so the path m = 0 gets points ever nearer to it.
+        offsets = np.geomspace(1e-4, 0.03, 14)
+        near_onsets = onsets[:, None] + np.concatenate([-offsets, [0], offsets])
+        places = np.union1d(COLUMNS, np.clip(near_onsets, 0, 1))
+        return contours.plus(self._single_path(places, symmetric=True)), onsets
+
+    def _points(self, place: Array, m: Array, is_last: np.ndarray) -> Points:
+        systems = self.systems(place)
+        chain = systems.at(m)
+        m = np.where(systems.j_mf == 0, chain.m, m)
+        stiffness = 1 - 2 * systems.j_mf * chain.chi
+        is_in_step = np.abs(m - chain.m) > _MOST_MISS
+        is_minimum = (systems.j_mf <= 0) | ((stiffness > -FLAT) & ~is_in_step)
+        return Points(
+            place, m, is_last, is_minimum, is_in_step, stiffness, chain.chi, chain.g, chain.entropy
+        )
+
+    def _single_path(self, places: Array, symmetric: bool) -> Points:
+        """The path m = 0 of a symmetric model; or the only one, if j_MF is nowhere positive."""
+
+        def project(guesses: Array, chords: Array | None = None) -> Array:
+            place, m = guesses
+            systems = self.systems(place)
+            if symmetric or not systems.j_mf.any():
+                return guesses
+            return np.array([place, systems.relax(m, 1e-10).m])
+
+        # The first refinement would cut every segment anyway.
+        places = np.union1d(places, np.linspace(0, 1, 4 * len(COLUMNS) - 3))
+        _, m = project(np.array([places, np.zeros(len(places))]))
+        points = self._points(places, m, is_last=places == places[-1])
+        return self._refined(points, project, _LINE_REFINEMENTS)
+
+    def _contours(self, symmetric: bool) -> Points:
+        """The paths through a grid, but for a symmetric m = 0.
+
+        A path breaks off where two pass through one cell. The grid is then made finer there.
+        """
+        columns = COLUMNS
+        levels = _LEVELS if symmetric else np.union1d(-_LEVELS[1:], _LEVELS)
+        for _ in range(_GRID_REFINEMENTS):
+            paths = self._through_grid(columns, levels)
+            ends = [path[:, [0, -1]] for path in paths if not is_closed(path)]
+            place, m = np.hstack([np.empty((2, 0)), *ends])
+            is_broken = (place > 0) & (place < 1) & (m != levels[0])
+            if not is_broken.any():
+                break
+            columns = subdivided(columns, place[is_broken])
+            levels = subdivided(levels, m[is_broken])
+        place, m = np.hstack([np.empty((2, 0)), *paths])
+        is_last = np.zeros(len(m), dtype=bool)
+        is_last[np.cumsum([path.shape[1] for path in paths], dtype=int) - 1] = True
+        points = self._points(place, np.clip(m, -1, 1), is_last)
+
+        def project(guesses: Array, chords: Array) -> Array:
+            return self._across_chords(guesses, chords, levels)
+
+        return self._refined(points, project, _CONTOUR_REFINEMENTS)
+
+    def _excess(self, place: Array, m: Array) -> Array:
+        """Zero at a stationary state. The arctangent tames it for the root search."""
+        systems = self.systems(place)
+        return np.arctan(systems.excess(m, systems.at(m)))
+
+    def _zeros(self, starts: Array, ends: Array, first: Array, last: Array) -> Array:
+        """The stationary point on each line, at whose two ends the excess is `first` and `last`."""
+
+        def excess(part: Array, which: Indices) -> Array:
+            return self._excess(*(starts[:, which] + part * (ends - starts)[:, which]))
+
+        return starts + crossing_or_step(excess, first, last, _STEEPEST) * (ends - starts)
+
+    def _through_grid(self, columns: Array, levels: Array) -> list[Array]:
+        """Each path as [place or m, point], with a point wherever it crosses a line of the grid."""
+        nodes = np.array(np.meshgrid(columns, levels)).reshape(2, -1)
+        excess = self._excess(*nodes)
+        edges = grid_edges((len(levels), len(columns))).changing(excess > 0)
+        start, end = edges
+        zeros = self._zeros(nodes[:, start], nodes[:, end], excess[start], excess[end])
+        return [zeros[:, path] for path in join(edges, len(columns))]
+
+    def _across_chords(self, guesses: Array, chords: Array, levels: Array) -> Array:
+        """Search for the path from each guess, at right angles to its chord as its cell is drawn.
+
+        The search stays between two levels, beyond which it might meet another path.
+        """
+        above = np.clip(np.searchsorted(levels, guesses[1]), 1, len(levels) - 1)
+        floor, ceiling = levels[above - 1], levels[above]
+        aspect = (ceiling - floor) / COLUMNS[1]
+        normal = np.array([-chords[1] / aspect, chords[0] * aspect])
+        lowest = np.array([np.zeros_like(floor), floor])
+        highest = np.array([np.ones_like(ceiling), ceiling])
+        starts = np.clip(guesses - normal, lowest, highest)
+        ends = np.clip(guesses + normal, lowest, highest)
+        first, last = np.split(self._excess(*np.hstack([starts, ends])), 2)
+        is_met = (first > 0) != (last > 0)
+        found = np.full(guesses.shape, np.nan)
+        found[:, is_met] = self._zeros(
+            starts[:, is_met], ends[:, is_met], first[is_met], last[is_met]
+        )
+        return found
+
+    def _refined(self, points: Points, project: Projection, times: int) -> Points:
+        """Cut the segments along which the state changes too much, up to `times` times over."""
+        for time in range(times):
+            # A later round is only worth its cost for a segment that is far too long.
+            changes = _changes(points)
+            is_coarse = changes > (2.5 if time else 1)
+            pieces = np.where(is_coarse, np.ceil(np.minimum(changes, _MOST_PIECES)), 1).astype(int)
+            segment = np.repeat(np.arange(len(pieces)), pieces - 1)
+            if not segment.size:
+                break
+            number = np.arange(len(segment)) - np.searchsorted(segment, segment) + 1
+            part = number / pieces[segment]
+            corners = np.array([points.place, points.m])
+            chords = np.diff(corners)[:, segment]
+            place, m = project(corners[:, segment] + part * chords, chords)
+            is_found = np.isfinite(m)
+            none_last = np.zeros(np.count_nonzero(is_found), dtype=bool)
+            added = self._points(place[is_found], np.clip(m[is_found], -1, 1), none_last)
+            ranks = np.append(np.arange(len(points.m)), (segment + part)[is_found])
+            points = points.plus(added).select(np.argsort(ranks))
+        return points
+
+
+def _changes(points: Points) -> Array:
+    """How many times too long each segment is to look smooth; 0 between two paths."""
+
+    def steps(values: Array, step: float) -> Array:
+        return np.abs(np.diff(values)) / step
+
+    of_position = np.maximum(steps(points.place, _STEP_OF_PLACE), steps(points.m, _STEP_OF_M))
+    softness = np.log(np.clip(np.abs(points.stiffness), *_STIFFNESS_RANGE))
+    of_state = np.max(
+        [
+            steps(points.g, _STEP_OF_G),
+            steps(points.entropy, _STEP_OF_ENTROPY),
+            steps(softness, _STEP_OF_LOG),
+            steps(np.log(np.clip(points.chi, *_CHI_RANGE)), _STEP_OF_LOG),
+        ],
+        axis=0,
+    )
+    # Between two unstable states, only the position is worth the work.
+    starts_in_valley, ends_in_valley = points.is_minimum[:-1], points.is_minimum[1:]
+    is_solved = ~(points.is_in_step[:-1] | points.is_in_step[1:])
+    follows_state = (starts_in_valley | ends_in_valley) & is_solved
+    changes = np.where(follows_state, np.maximum(of_position, of_state), of_position)
+    at_spinodal = starts_in_valley != ends_in_valley
+    changes[at_spinodal] = np.maximum(changes, steps(points.place, _STEP_AT_SPINODAL))[at_spinodal]
+    return np.where(points.is_last[:-1], 0, changes)
