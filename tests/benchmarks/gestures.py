@@ -11,6 +11,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from driving import Server, Visitor, launch
 
 NO_PHYSICS, SLIDER = "A slider on Explore with no physics", "A slider on Explore"
+CURVES = "?explore_view=curves"
 RANGE_4 = "?h=0.2&j_mf=0.9&couplings=1,4:-0.4;1,2,3:-0.3"
 RANGE_6 = "?h=0.2&j_mf=0.9&window=6&couplings=1,3:-0.5;1,2,4:0.3;1,3,6:0.2"
 # The link, what it is compared with, and the most that the ratio should be.
@@ -21,6 +22,11 @@ CASES = {
     "The same at range 6": (RANGE_6, NO_PHYSICS, None),
     "The same with 10^6 sampled spins": ("?sampled=1&sample_size=1e6", NO_PHYSICS, None),
     "A slider in Zoom out": ("?explore_view=zoom", SLIDER, 1.25),
+    "A slider in Curves": (f"{CURVES}&j=0.5", SLIDER, 1.5),
+    "With a mean field": (f"{CURVES}&j_mf=0.5", SLIDER, 1.5),
+    "With five isotherms too": (f"{CURVES}&j_mf=0.5&against=h&family=temperature", SLIDER, 1.5),
+    "Critical exponents": (f"{CURVES}&j_mf=0.5&curve_axes=exponents", SLIDER, 1.5),
+    "Curves at range 4": (f"{RANGE_4}&explore_view=curves", SLIDER, 1.5),
     "A slider in Mean field": ("?explore_view=mean-field", SLIDER, 1.5),
     "A slider in Transfer matrix": ("?explore_view=matrix", SLIDER, 1.5),
     "The same at range 4": (f"{RANGE_4}&explore_view=matrix", SLIDER, 1.5),

@@ -64,7 +64,7 @@ def error_budget(
 
 
 def response(state: State | None) -> tuple[float, float]:
-    """Give 1/χ and the specific heat, or nan if there is no state or it is all but frozen."""
+    """Give 1/(Tχ) and the specific heat, or nan if there is no state or it is all but frozen."""
     if state is None:
         return np.nan, np.nan
     try:

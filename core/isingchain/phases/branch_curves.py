@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,7 +74,7 @@ class _Stretch(NamedTuple):
     place: Array
     m: Array
 
-    def m_at(self, places: Array | float) -> Array:
+    def m_at(self, places: Any) -> Array:
         """m between the points of a valley; beyond its ends, the m of the nearer end."""
         return np.interp(places, self.place, self.m)
 

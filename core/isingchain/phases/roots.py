@@ -80,7 +80,8 @@ def crossing_or_step(
         found[active[lands]] = (a + part * (b - a))[lands]
         go_on = ~lands & (miss > 1e-14) & (width > 1e-11) & (miss < steepest * width)
         part = np.clip(part, 1e-9, 1 - 1e-9)
-        active, a, f_a, b, f_b, part = (each[go_on] for each in (active, a, f_a, b, f_b, part))
+        active, part = active[go_on], part[go_on]
+        a, f_a, b, f_b = a[go_on], f_a[go_on], b[go_on], f_b[go_on]
     return found
 
 

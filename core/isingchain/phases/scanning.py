@@ -203,7 +203,7 @@ def _equilibria(model: Model, parameter: str, values: Array) -> Array:
         for index, symmetric in _symmetric_models(model, parameter, values):
             alone = np.array([symmetric.temperature])
             table[:, [index]] = _equilibria(symmetric, "temperature", alone)
-    for index in np.flatnonzero(np.isnan(table).any(axis=0)):
+    for index in np.flatnonzero(np.isnan(table).any(axis=0)).tolist():
         moved = model.moved({parameter: values[index]})
         if moved.symmetric and not systems.symmetry:
             continue

@@ -19,6 +19,11 @@ from ..ui.session import Session
 _VIEWS = {
     "explore_view",
     "matrix_view",
+    "against",
+    "curve_axes",
+    "curve_range",
+    "family",
+    "family_values",
     "experiment",
     "phase_view",
     "diagram_x",

@@ -28,6 +28,7 @@ from .public.chains import (
     free_energy,
     pair_correlation,
 )
+from .public.curves import curve
 from .public.data import beyond_window, by_site, halves, state_diagram, windows
 from .public.fits import (
     correlations,

@@ -2,6 +2,7 @@
 
 import param
 
+from . import curves
 from .declaration import PageDeclaration
 from .kinds import LogInteger, ViewChoice
 from .shared import MAX_RANGE
@@ -12,6 +13,7 @@ class ExploreSettings(param.Parameterized):
         default="state",
         objects={
             "State": "state",
+            "Curves": "curves",
             "Zoom out": "zoom",
             "Transfer matrix": "matrix",
             "Mean field": "mean-field",
@@ -71,12 +73,20 @@ class ExploreSettings(param.Parameterized):
 PAGE = PageDeclaration(
     "explore",
     "Explore",
-    settings=(ExploreSettings,),
+    settings=(ExploreSettings, curves.CurveSettings),
     cards=(
         *("entropy", "energy", "couplings", "stretch"),
+        *("first-curve", "second-curve"),
         *("flow", "path", "scales"),
         *("solution", "landau", "terms"),
         *("matrix", "eigenvalues", "decay", "structure", "zeros", "gap"),
     ),
-    views=("explore_view", "entropy_view", "energy_view", "lower_view", "matrix_view"),
+    views=(
+        "explore_view",
+        "entropy_view",
+        "energy_view",
+        "lower_view",
+        "matrix_view",
+        *curves.VIEWS,
+    ),
 )

@@ -88,6 +88,7 @@ def test_presets_replace_the_chain_and_their_script_prints_the_screen(title, cap
     shown = dict(re.findall("<dt>(.)</dt><dd>(.*?)</dd>", page.figures.html))
     assert f"stable: m = {shown['m']}, g = {shown['g']}, f = {shown['f']}" in printed
     assert f"s = {shown['s']}" in printed
+    assert f"C = {shown['C'].split()[0]}" in printed
 
 
 def test_first_order_kardar_shows_the_reference_branches():

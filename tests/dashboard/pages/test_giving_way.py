@@ -17,6 +17,7 @@ VIEWS = [
     {"page": "explore", "explore_view": "zoom"},
     {"page": "explore", "explore_view": "mean-field"},
     {"page": "explore", "explore_view": "matrix"},
+    {"page": "explore", "explore_view": "curves"},
     {"page": "phase"},
     {"page": "phase", "phase_view": "field"},
     {"page": "phase", "phase_view": "inverse"},

@@ -39,6 +39,14 @@ class Screen:
     def found(self):
         return reconstruct(self.seen, self.settings)
 
+    @property
+    def model(self):
+        settings = self.settings
+        return ic.phases.Model(ic.Chain(settings.energies()), settings.j_mf, settings.temperature)
+
+    def heated(self, temperatures):
+        return ic.phases.scan(self.model, "temperature", temperatures)
+
     @cached_property
     def ring(self):
         return ic.ring(self.seen.chain, self.settings.ring_sites, self.settings.mean_field())
@@ -79,6 +87,26 @@ def best_window(table):
         return 2 * total * entropy + 2 ** (window - 1) * math.log(total)
 
     return min(range(1, 6), key=bic)
+
+
+def peak_of_specific_heat(screen):
+    found = screen.heated(np.linspace(0.5, 1.5, 1001))
+    return [found.specific_heat.max(), found.values[found.specific_heat.argmax()]]
+
+
+def coldest_isotherm(screen):
+    temperature = min(map(float, screen.settings.family_values.split(",")))
+    return [temperature, *screen.heated(temperature).susceptibility]
+
+
+def latent_heat(screen):
+    temperature = kardar.transition(screen.k).temperature
+    return [temperature, *np.diff(screen.heated(temperature + np.array([-1e-8, 1e-8])).energy)]
+
+
+def slope_below(screen, quantity):
+    found = screen.heated(kardar.transition(screen.k).temperature * (1 - np.array([1e-7, 1e-6])))
+    return np.diff(np.log10(getattr(found, quantity)))[0]
 
 
 def onset_of_oscillation(j):
@@ -170,6 +198,20 @@ COMPUTED = {
         2 * math.pi / np.angle(share(a)),
     ],
     ("matrix", 6): lambda q, a: [2 * math.asin(math.exp(-2 * a.settings.j))],
+    ("response", 1): lambda q, a: peak_of_specific_heat(a),
+    ("response", 2): lambda q, a: a.heated(1).susceptibility,
+    ("response", 3): lambda q, a: coldest_isotherm(a),
+    ("response", 4): lambda q, a: a.heated(1 - 1e-6).specific_heat,
+    ("response", 5): lambda q, a: latent_heat(a),
+    ("landau", 1): lambda q, a: [a.m],
+    ("landau", 2): lambda q, a: [
+        *ic.phases.landau_terms(q.model),
+        *ic.phases.landau_terms(a.model),
+    ],
+    ("landau", 3): lambda q, a: [slope_below(a, "m"), slope_below(a, "susceptibility")],
+    ("landau", 4): lambda q, a: [a.m, ic.phases.landau_terms(a.model)[1]],
+    ("landau", 5): lambda q, a: [slope_below(a, "m"), slope_below(a, "specific_heat")],
+    ("landau", 6): lambda q, a: np.diff(np.log10(ic.phases.scan(a.model, "h", [1e-7, 1e-6]).m)),
     ("sequence", 1): lambda q, a: [
         ic.fit(counts("seattle"), 2).couplings[1, 2],
         *percent_up_after(counts("seattle")),

@@ -70,6 +70,15 @@ def test_figure_2_recovers_the_ladder(show, legs, plaquettes):
     assert f"joins A1,B2, sites {{1,{legs + 2}}}" in page.ladder.description
 
 
+def test_free_spins_have_no_ratio_of_specific_heats(show):
+    page = show(h=0, j=0, couplings="", experiment="temperature", rivals="tap", r_rec=3)
+    card = page.cards["upper right"]
+    labels = [label for *_, label in card.key]
+    assert "the true C is 0: no ratio" in labels
+    assert not {"diverges", "broken down"} & set(labels)
+    assert page.cards["lower left"].drawing.y.label == "1/(Tχ)"
+
+
 def test_figure_3_which_observable_suffers_more(show):
     page = figure(show, 3)
     heat = values(page, "upper right", "SM, third order, C")

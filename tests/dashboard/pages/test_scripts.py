@@ -40,6 +40,9 @@ VIEWS = [
     {"page": "data", "example": "alofi", "data_window": 2},
     {"page": "data", "example": "ladder"},
     {"page": "data", "example": "snapshots", "data_by_site": True},
+    {"explore_view": "curves"},
+    {"explore_view": "curves", "j": 1, "against": "1/temperature", "family": "h"},
+    {"explore_view": "curves", "j_mf": 0.5, "temperature": 0.99, "curve_axes": "exponents"},
 ]
 
 VIEWS += unlisted_views(VIEWS)

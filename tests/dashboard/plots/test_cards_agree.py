@@ -50,6 +50,12 @@ VIEWS = {
         {"page": "explore", "explore_view": "matrix", "matrix_view": "zeros", "j_mf": 0.75},
         {"j": -0.5, "h": 0.2, "zero_sites": 9},
     ],
+    "curves": [
+        {"page": "explore", "explore_view": "curves", "j": -0.2, "j_mf": 0.5},
+        {"against": "h", "family": "temperature", "first_quantity": "m"},
+        {"against": "temperature", "j": 0, "temperature": 0.99, "curve_axes": "exponents"},
+        {"couplings": "1,3:1", "j_mf": 0, "curve_axes": "log-log", "family": "none"},
+    ],
     "zoom": [
         {"page": "explore", "explore_view": "zoom", "j": 0.8, "couplings": "1,3:-0.5"},
         {"coarsening": "majority-3", "h": 0.1, "j_mf": 0.5, "window": 6},

@@ -10,6 +10,7 @@ from isingchain.exact import nearest
 from isingchain.phases.boundaries import special_point
 from isingchain.phases.meanfield import Branch, Landscape
 from isingchain.phases.model import Model
+from isingchain.phases.scanning import of_solved
 
 from ...settings.combined import Settings
 from ...ui.calculator import Calculator
@@ -77,6 +78,12 @@ def _solve(chain: ic.Chain, j_mf: float) -> Observation:
     state = chain.plus({(1,): branch.field}).solve()
     point = special_point(Model(chain, j_mf), branches) if j_mf > 0 else ""
     return Observation(chain, landscape, branches, branch, state, point)
+
+
+def response(seen: Observation) -> tuple[float, float]:
+    """Compute the specific heat and Tχ of the whole system, with its mean field."""
+    found = of_solved(seen.state, seen.branch.m, seen.landscape.j_mf, temperature=1.0)
+    return float(found.specific_heat[0]), float(found.susceptibility[0])
 
 
 def reconstruct(seen: Observation, settings: Settings) -> ic.Inversion:

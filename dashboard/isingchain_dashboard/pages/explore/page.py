@@ -15,11 +15,12 @@ from ...ui.session import Session
 from ..page import Page
 from . import hamiltonian
 from .couplings import CouplingsCard
+from .curves import CurvesView
 from .energy import EnergyCard
 from .entropy import EntropyCard
 from .matrix import MatrixView
 from .mean_field import MeanFieldView
-from .observation import Observation, observe, reconstruct
+from .observation import Observation, observe, reconstruct, response
 from .script import script
 from .summary import figures_html, stretch_html
 from .zeros import ZerosView
@@ -120,11 +121,12 @@ class ExplorePage(Page):
     def _show_summary(self) -> None:
         try:
             seen = self.seen
+            specific_heat, t_chi = self.calculator.value(response, seen)
         except IsingError:
             self.figures.html = ""  # the card's notice does not cover them
             raise
         self.stretch.html = stretch_html(seen, self.settings.seed)
-        self.figures.html = figures_html(seen)
+        self.figures.html = figures_html(seen, specific_heat, t_chi / self.settings.temperature)
 
 
-VIEWS = (ExplorePage, ZoomView, MeanFieldView, MatrixView, ZerosView)
+VIEWS = (ExplorePage, CurvesView, ZoomView, MeanFieldView, MatrixView, ZerosView)

@@ -28,6 +28,8 @@ coexisting = [branch for branch in branches if branch.kind == "stable"]
 stable = coexisting[-1]
 state = chain.plus({{(1,): stable.field}}).solve()
 print(f"s = {{state.entropy:z.3f}}, xi = {{state.correlation_length:.2f}}")
+whole = ic.phases.scan(ic.phases.Model(ic.Chain(energies), j_mf), "temperature", [temperature])
+print(f"C = {{whole.specific_heat[0]:z.3f}}, chi = {{whole.susceptibility[0]:z.3f}}")
 """
     entropy, energy = "plots.entropy(branches)", "plots.free_energy(chain, j_mf / temperature)"
     if settings.finite_ring:

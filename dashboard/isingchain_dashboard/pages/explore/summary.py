@@ -1,14 +1,27 @@
-"""The state in a strip of spins, five numbers and a sentence."""
+"""The state in a strip of spins, seven numbers and a sentence."""
 
 import math
 from html import escape
 
 import numpy as np
 
+from isingchain.phases import landau
+from isingchain.phases.resolution import symmetry
+
 from ...plots.style import palette
 from ...ui.text import listed_numbers, number
 from .observation import Observation
 
+_UNRESOLVED = "not resolved"
+_MEANINGS = {
+    "m": "The magnetisation per spin",
+    "g": "The correlation of neighbours",
+    "s": "The entropy per spin, in units of Boltzmann’s constant",
+    "f": "The free energy per spin, in units of T",
+    "ξ": "The correlation length, in sites",
+    "C": "The specific heat ∂e/∂T per spin, in units of Boltzmann’s constant",
+    "χ": "The susceptibility ∂m/∂h",
+}
 _STRIP = 120
 _LONGEST_PERIOD = 32
 
@@ -19,17 +32,34 @@ def stretch_html(seen: Observation, seed: int) -> str:
     return f'{drawn}<p class="sentence">{escape(sentence(seen, spins))}</p>'
 
 
-def figures_html(seen: Observation) -> str:
+def figures_html(seen: Observation, specific_heat: float, susceptibility: float) -> str:
+    """List the state's numbers. Those of its response, which is given, show their units."""
     branch, state = seen.branch, seen.state
     figures = {
         "m": number(branch.m),
         "g": number(branch.g),
-        "s": number(state.entropy) if seen.resolved else "not resolved",
+        "s": number(state.entropy) if seen.resolved else _UNRESOLVED,
         "f": number(branch.free_energy),
-        "ξ": length(state.correlation_length) if seen.resolved else "not resolved",
+        "ξ": length(state.correlation_length) if seen.resolved else _UNRESOLVED,
+        "C": _with_unit(number(specific_heat), specific_heat, "k<sub>B</sub>"),
+        "χ": _with_unit(_large_or_small(susceptibility), susceptibility, "per unit h"),
     }
-    listed = "".join(f"<div><dt>{n}</dt><dd>{value}</dd></div>" for n, value in figures.items())
+    if seen.point in (landau.CRITICAL, landau.TRICRITICAL, landau.FOURTH_ORDER):
+        stays_finite = seen.point == landau.CRITICAL and symmetry(seen.chain)
+        figures |= {"C": "jumps" if stays_finite else "diverges", "χ": "diverges"}
+    listed = "".join(
+        f'<div title="{_MEANINGS[symbol]}"><dt>{symbol}</dt><dd>{value}</dd></div>'
+        for symbol, value in figures.items()
+    )
     return f'<dl class="figures">{listed}</dl>'
+
+
+def _large_or_small(value: float) -> str:
+    return length(value) if value >= 100 else number(value)
+
+
+def _with_unit(written: str, value: float, unit: str) -> str:
+    return _UNRESOLVED if math.isnan(value) else f"{written} <small>{unit}</small>"
 
 
 def sentence(seen: Observation, spins: np.ndarray | None) -> str:

@@ -38,6 +38,7 @@ ERROR = hv.Dimension("coupling_error", label="coupling error")
 _DASHES = ("solid", "dotted", "dashed")
 _COLOURS = (palette.AMBER, palette.PURPLE, palette.INK)
 _LOST = "broken down"
+_NO_HEAT = 1e-20  # a smaller specific heat is rounding
 
 Curves = Mapping[str, Any]  # by a rival's name, or by any label for the exact inversion
 
@@ -66,21 +67,22 @@ def errors_by_method(
 
 
 def response_plots(betas: Any, true: Any, found: Curves, coldest: float) -> list[Comparison]:
-    """Draw the methods' 1/χ and specific heat C over the true ones, then 1/χ, then C.
+    """Draw the methods' 1/χ and specific heat C over the true ones, then 1/(Tχ), then C.
 
-    `true`, and each method in `found`, has a pair (1/χ, C) for each of `betas`.
+    `true`, and each method in `found`, has a pair (1/(Tχ), C) for each of `betas`.
     """
     true_inverse, true_heat = np.transpose(true)
     inverses, heats = {}, {}
     for method, pairs in found.items():
         inverses[method], heats[method] = np.transpose(pairs)
+    has_heat = ~(true_heat < _NO_HEAT)  # free spins have none, and so no ratio
     with np.errstate(divide="ignore", invalid="ignore"):
-        heat_ratios = {method: heat / true_heat for method, heat in heats.items()}
+        heat_ratios = {method: (heat / true_heat)[has_heat] for method, heat in heats.items()}
         inverse_ratios = {method: inverse / true_inverse for method, inverse in inverses.items()}
     axis = sweep_axis(coldest)
     return [
-        _ratios(betas, heat_ratios, inverse_ratios, **axis),
-        _predicted("Inverse susceptibility", "1/χ", betas, true_inverse, inverses, **axis),
+        _ratios(betas, has_heat, heat_ratios, inverse_ratios, **axis),
+        _predicted("Inverse susceptibility", "1/(Tχ)", betas, true_inverse, inverses, **axis),
         _predicted("Specific heat", "C", betas, true_heat, heats, **axis),
     ]
 
@@ -102,15 +104,25 @@ def _predicted(
     return Comparison(title, BETA, y, [true_line, *sources], key, limits, _LOST, **options)
 
 
-def _ratios(betas: Any, heats: Curves, inverses: Curves, **options: Any) -> Comparison:
-    """Draw each method's specific heat and 1/χ, as ratios to the true ones."""
+def _ratios(
+    betas: Any, has_heat: Any, heats: Curves, inverses: Curves, **options: Any
+) -> Comparison:
+    """Draw each method's specific heat and 1/χ, as ratios to the true ones.
+
+    `heats` has values only for the `betas` that `has_heat` picks.
+    """
     sources = []
-    for symbol, found, dash in (("C", heats, "solid"), ("1/χ", inverses, "dotted")):
+    series = (
+        ("C", np.asarray(betas)[has_heat], heats, "solid"),
+        ("1/χ", betas, inverses, "dotted"),
+    )
+    for symbol, places, found, dash in series:
         for method, values in found.items():
             label, colour, marker = look_of(method)
             name, hollow = f"{label}, {symbol}", dash != "solid"
-            sources.append(joined(name, betas, values, colour, marker, dash, hollow=hollow))
-    key = line("specific heat (filled)", [], [], palette.INK)
+            sources.append(joined(name, places, values, colour, marker, dash, hollow=hollow))
+    of_heat = "specific heat (filled)" if has_heat.any() else "the true C is 0: no ratio"
+    key = line(of_heat, [], [], palette.INK)
     key |= line("1/χ (open)", [], [], palette.INK, "dotted")
     methods: Layers = {}
     for label, colour, marker in map(look_of, heats):

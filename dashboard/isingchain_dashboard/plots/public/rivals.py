@@ -66,7 +66,7 @@ def error_budget(
 def predictions(
     states: Mapping[str, Mapping[float, State | None]], true: Mapping[float, State]
 ) -> hv.Layout:
-    """Plot the specific heat C and the inverse susceptibility 1/χ that each method predicts.
+    """Plot the specific heat C and the inverse susceptibility that each method predicts.
 
     Parameters
     ----------
@@ -79,7 +79,8 @@ def predictions(
     Returns
     -------
     holoviews.Layout
-        Three plots against 1/T: both quantities over the true ones, 1/χ itself, and C itself.
+        Three plots against 1/T: both quantities over the true ones, 1/(Tχ), and C. Here χ is
+        ∂m/∂h, so Tχ is the variance of the total spin per site. A true C of 0 gives no ratio.
 
     Examples
     --------

@@ -1,0 +1,1 @@
+"""Any quantity of a model against any parameter: its branches, families and power laws."""
