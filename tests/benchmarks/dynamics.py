@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from driving import Server, Visitor, launch
 
-SITES, ROUNDS, SECONDS, MEMORY_SECONDS = 200, 7, 1.5, 30
+SITES, ROUNDS, SECONDS, MEMORY_SECONDS = 200, 9, 1.5, 30
 PAGE = f"?v=1&page=dynamics&j=-0.5&j_mf=1.25&ring_sites={SITES}&ring_paused=true"
 
 # The same chain and heat bath, with one table of probabilities and nothing drawn or counted.

@@ -1,50 +1,52 @@
 """What each patch of Bokeh and Panel gains: the same steps with all on, and with one off.
 
-`patches.py [PART ...]`. The costs are processor time and counts, so the machine need not be quiet.
+`patches.py [PART ...]`. All parts but `prompt` give processor time and counts.
 
 paints    New data for every layer of Explore, and a painting of every figure, in a tight loop.
 gestures  A step of a slider, and of a drag that moves the axes.
-server    A step of a slider, in the server.
+prompt    The wall time of a slider's step, with and without "paint promptly".
+panel     The short cuts in ui/part.py, each where it acts.
 """
 
-import asyncio
 import json
 import random
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
+from time import process_time
 
+from bokeh.document import Document
 from measuring import KARDAR, STEPS, processor_seconds, stroke
+from panel.custom import JSComponent
+from panel.models.esm import ReactiveESM
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from crowd import Student
+from crowd import Student, run
 from driving import Server, Visitor, launch
-from isingchain_dashboard.ui.part import MISSING_NAMES
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.ui.card import Markup
+from isingchain_dashboard.ui.part import Part
 
-# Those that are there for speed. The others repair or read something.
+# Those that save work. The others paint sooner, repair something, or read something.
 PATCHES = [
     "skip style look-ups",
-    "fix the base font size",
     "keep unchanged style sheets",
     "feed one glyph",
     "lift what moves",
     "hold the frame in drags",
     "measure labels once",
     "lay out within a paint",
-    "paint promptly",
 ]
 # The second tab with all on shows how much is chance.
 SWITCHED_OFF = {"none": [], "none again": []} | {p: [p] for p in PATCHES} | {"all": PATCHES}
 GESTURES = {"A slider on Explore": "", "A microcanonical drag": f"{KARDAR}&ensemble=microcanonical"}
 REPAINTS = 10  # in one round
-MOVES = 100  # of a slider, in one round on the server
+MOVES = 40  # of a slider, in one round
+EVENTS = 300  # the same
 
-# Also keeps, for each answer of the server, the milliseconds until its last painting ends.
 _COUNT_CALLS = """() => {
   window.calls = { paints: 0, layouts: 0, axes: 0, measures: 0 }
-  window.delays = []
   const count = (owner, method, name) => {
     const original = owner[method]
     owner[method] = function (...given) {
@@ -52,14 +54,8 @@ _COUNT_CALLS = """() => {
       return original.apply(this, given)
     }
   }
-  let answered = 0
   for (const view of Bokeh.index.all_views()) {
-    view.model.data?.properties?.served?.change.connect(() => {
-      answered = performance.now()
-      delays.push(0)
-    })
     if (view.model.type !== "Plot") continue
-    view.repainted.connect(() => delays.fill(performance.now() - answered, -1))
     count(view, "_actual_paint", "paints")
     count(view, "_after_layout", "layouts")
     for (const axis of view.axis_views) {
@@ -89,9 +85,9 @@ class Tab:
         self.user.page.add_init_script(
             f"bokehPatches = {{ isOff: name => {json.dumps(off)}.includes(name), missing: {{}} }}"
         )
-        self.user.open().page.evaluate(_COUNT_CALLS)
         self.devtools = self.user.context.new_cdp_session(self.user.page)
         self.devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
+        self.user.open().page.evaluate(_COUNT_CALLS)
 
     def totals(self):
         metrics = self.devtools.send("Performance.getMetrics")["metrics"]
@@ -121,8 +117,6 @@ def compare_tabs(title, link, action, steps, rounds):
         print(title)
         for name, (_, *warm) in costs.items():  # the first round compiles the scripts
             listed = [f"{median(c[what] for c in warm) / steps:.1f} {what}" for what in warm[0]]
-            if delays := tabs[name].user.page.evaluate("delays"):
-                listed.append(f"painted {median(delays):.1f} ms after the answer (wall time)")
             print(f"  Off: {name}: {', '.join(listed)}", flush=True)
 
 
@@ -141,31 +135,78 @@ def gestures():
         compare_tabs(title, link, move, STEPS, rounds=2)
 
 
-async def _server_costs(servers, rounds):
-    """By server, its processor's milliseconds for a move of j."""
-    students = {name: await Student().join(server.url) for name, server in servers.items()}
-    costs = {name: [] for name in servers}
-    for count in range(rounds):
-        for name, student in students.items():
-            chance, before = random.Random(count), processor_seconds(servers[name])
-            for _ in range(MOVES):
-                await student.move("j", chance.uniform(0, 0.6))
-            costs[name].append(1000 * (processor_seconds(servers[name]) - before) / MOVES)
-    return {name: median(found) for name, found in costs.items()}
+def prompt(rounds=10):
+    with sync_playwright() as playwright, Server() as server:
+        browser = launch(playwright)
+        times = {Tab(browser, server.url, off): [] for off in ([], ["paint promptly"])}
+        for count in range(rounds):
+            for tab, found in times.items():
+                found += stroke(tab.user, backwards=count % 2)
+    on, off = map(median, times.values())
+    print(f"A slider's step: {on:.1f} ms, and {off:.1f} ms without painting promptly")
 
 
-def on_server(rounds=6):
-    removal = "from isingchain_dashboard.ui.part import Part; del Part.{}"
-    preludes = {"none": "", "none again": ""} | {n: removal.format(n) for n in MISSING_NAMES}
-    with ExitStack() as stack:
-        servers = {n: stack.enter_context(Server(prelude=code)) for n, code in preludes.items()}
-        costs = asyncio.run(_server_costs(servers, rounds))
-    print("A slider on Explore, in the server")
-    for name, cost in costs.items():
-        print(f"  Off: {name}: {cost:.2f} ms, ratio {cost / costs['none']:.2f}")
+def without(short_cut):
+    """A server that has Panel's own method in place of this one of ours."""
+    return Server(prelude=f"from isingchain_dashboard.ui.part import Part; del Part.{short_cut}")
 
 
-PARTS = {"paints": paints, "gestures": gestures, "server": on_server}
+def compare(title, cost, ours, stock, rounds=5):
+    """Prints the medians of `cost(ours)` and `cost(stock)`, which are seconds, taken in turn."""
+    pairs = [(cost(ours), cost(stock)) for _ in range(rounds + 1)]
+    on, off = (1000 * median(costs) for costs in zip(*pairs[1:], strict=True))
+    print(f"{title}: {on:.2f} ms, and {off:.2f} ms with Panel's own", flush=True)
+
+
+def slider_step(server):
+    async def move():
+        student = await Student().join(server.url)
+        before = processor_seconds(server)
+        for _ in range(MOVES):
+            await student.move("j", random.uniform(0, 0.6))
+        student.leave()
+        return (processor_seconds(server) - before) / MOVES
+
+    return run(move())
+
+
+def event(owner):
+    part, document = Markup(), Document()
+    start = process_time()
+    for _ in range(EVENTS):
+        owner._process_bokeh_event(part, document, None)
+    return (process_time() - start) / EVENTS
+
+
+def tagging(owner):
+    """For all the components of Explore."""
+    root = Dashboard({}).frame.get_root(Document())
+    models = [model.data for model in root.select({"type": ReactiveESM})]
+    start = process_time()
+    for model in models:
+        owner._patch_datamodel_ref(model, root.id)
+    return process_time() - start
+
+
+def short_cuts():
+    compare("_process_bokeh_event, an event", event, Part, JSComponent)
+    compare("_patch_datamodel_ref, a visit", tagging, Part, JSComponent)
+    with Server() as ours:
+        with without("_param_change") as stock:
+            compare("_param_change, a slider's whole step", slider_step, ours, stock)
+        with without("_get_properties") as stock, sync_playwright() as playwright:
+            browser = launch(playwright)
+
+            def first_visit(server):
+                tab = Tab(browser, server.url, off=[])
+                seconds = tab.totals()["ms"] / 1000
+                tab.user.close()
+                return seconds
+
+            compare("_get_properties, the browser's first visit", first_visit, ours, stock)
+
+
+PARTS = {"paints": paints, "gestures": gestures, "prompt": prompt, "panel": short_cuts}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

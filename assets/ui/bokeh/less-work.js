@@ -9,14 +9,6 @@ const skipStyleLookups = guarded("skip style look-ups", {
   },
 })
 
-/** It also asks them for the size of an em. All our sizes are in pixels. */
-const fixBaseFontSize = guarded("fix the base font size", {
-  needs: ["models/plots/plot_canvas.PlotView.prototype.base_font_size"],
-  run() {
-    Object.defineProperty(Bokeh.require("models/plots/plot_canvas").PlotView.prototype, "base_font_size", { value: 13 })
-  },
-})
-
 /** Each paint writes every part's style sheet again, and the browser would parse each. */
 const keepUnchangedSheets = guarded("keep unchanged style sheets", {
   needs: ["core/dom.InlineStyleSheet.prototype._update", "core/dom.InlineStyleSheet.prototype.css"],
@@ -58,7 +50,6 @@ const feedOneGlyph = guarded("feed one glyph", {
 if (!PATCHES.hasPatchedClasses) {
   PATCHES.hasPatchedClasses = true
   skipStyleLookups()
-  fixBaseFontSize()
   keepUnchangedSheets()
   feedOneGlyph()
 }
