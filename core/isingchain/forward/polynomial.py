@@ -1,15 +1,15 @@
 """All zeros of a polynomial with positive coefficients, each with a checked error.
 
-Near a zero the terms cancel, often by more digits than double precision has. So Aberth's iteration
-starts in double precision, and goes on in ever longer decimal arithmetic. Only the polynomial's
-values need those digits; the zeros themselves stay ordinary complex numbers.
+Aberth's iteration improves a guess at every zero at once. But near a zero the terms cancel, often
+by more digits than double precision has. Then the polynomial is evaluated at the guesses in
+decimal arithmetic, and rewritten as the interpolation through those values. That form cancels
+far less near the guesses, so the iteration can go on in double precision.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,17 +20,16 @@ from .spectrum import Complex
 
 _WORD = 19  # decimal digits in a machine word
 _DIGITS = (38, 76, 152, 285)  # whole words; a float holds no smaller share of a term
-_MOST_STEPS = 300  # at one precision
+_MOST_ROUNDS = 40  # of rewriting, at one precision
+_MOST_STEPS = 100  # of the iteration, in one round
+_ROUNDING = 2e-16
 _LARGEST_LOG_RADIUS = 600
 _MODERATE_SPREAD = 200  # of the logarithms of coefficients that a companion matrix can take
 _GOLDEN_ANGLE = 2.399963
 
 
-class _Arithmetic(NamedTuple):
-    """A way to compute p(z) and z p′(z), both as shares of the polynomial's largest term at z."""
-
-    evaluate: Callable[[Complex], tuple[Complex, Complex]]
-    noise: float  # a bound on the rounding in p(z), as such a share
+# Gives p(z), z p′(z) and a bound on the rounding in p(z). At each z they may share any factor.
+Evaluation = Callable[[Complex], tuple[Complex, Complex, Array]]
 
 
 def digits(count: int) -> AbstractContextManager[Context]:
@@ -47,11 +46,16 @@ def zeros(
     called only if double precision is not enough.
     """
     z = _first_guess(log_coefficients)
-    for arithmetic in _ever_more_precise(log_coefficients, precise):
-        z, errors = _refined(z, log_coefficients, arithmetic, tolerance)
-        if errors.max() <= tolerance:
-            return np.where(np.abs(z.imag) <= errors * np.abs(z), z.real, z)
-    raise IsingError("The zeros lie too close together to be resolved; choose a smaller ring.")
+    in_floats = partial(_in_floats, log_coefficients)
+    z = _iterated(z, np.arange(len(z)), in_floats)
+    values, _, noise = in_floats(z)
+    errors = _relative_errors(z, log_coefficients, np.abs(values) + noise)
+    for count in _DIGITS:
+        if errors.max() > tolerance:
+            z, errors = _refined(z, log_coefficients, precise(count), count, tolerance)
+    if not errors.max() <= tolerance:
+        raise IsingError("The zeros lie too close together to be resolved; choose a smaller ring.")
+    return np.where(np.abs(z.imag) <= errors * np.abs(z), z.real, z)
 
 
 def check_log_radii(log_radii: Array) -> None:
@@ -63,50 +67,73 @@ def check_log_radii(log_radii: Array) -> None:
         )
 
 
-def _ever_more_precise(
-    log_coefficients: Array, precise: Callable[[int], np.ndarray]
-) -> Iterator[_Arithmetic]:
-    degree = len(log_coefficients) - 1
-    # Rounding adds up over the terms, and a logarithm's is in proportion to its size.
-    growth = degree * (degree + float(np.abs(log_coefficients).max()))
-    yield _Arithmetic(partial(_in_floats, log_coefficients), 2e-16 * growth)
-    for count in _DIGITS:
-        evaluate = partial(_in_decimals, log_coefficients, precise(count), count)
-        yield _Arithmetic(evaluate, 10.0 ** (2 - count) * growth)
+def _iterated(z: Complex, moving: np.ndarray, evaluate: Evaluation) -> Complex:
+    """Move the guesses with these indices by Aberth's steps, until rounding stops each."""
+    z = z.copy()
+    for _ in range(_MOST_STEPS):
+        give_way()
+        values, slopes, noise = evaluate(z[moving])
+        is_telling = np.abs(values) > noise + _ROUNDING * np.abs(slopes)
+        moving = moving[is_telling]
+        if not moving.size:
+            break
+        # Newton's step, for the polynomial with the other guesses divided out.
+        repulsion = (z[moving, None] / _separations(z, moving)).sum(axis=1)
+        z[moving] *= 1 - 1 / (slopes[is_telling] / values[is_telling] - repulsion)
+    return z
 
 
 def _refined(
-    z: Complex, log_coefficients: Array, arithmetic: _Arithmetic, tolerance: float
+    z: Complex, log_coefficients: Array, coefficients: np.ndarray, count: int, tolerance: float
 ) -> tuple[Complex, Array]:
-    """Move each guess until it is good enough, or its value is noise. Return the errors too."""
-    z = z.copy()
-    value, slope = arithmetic.evaluate(z)
-    for _ in range(_MOST_STEPS):
-        give_way()
-        errors = _relative_errors(z, log_coefficients, np.abs(value) + arithmetic.noise)
-        moving = np.flatnonzero((errors > tolerance) & (np.abs(value) > arithmetic.noise))
-        if not moving.size:
+    """Improve the guesses as far as `count` digits allow. Return their relative errors too."""
+    noise = 10.0 ** (2 - count) * _growth(log_coefficients)
+    for _ in range(_MOST_ROUNDS):
+        values = _in_decimals(log_coefficients, coefficients, count, z)
+        errors = _relative_errors(z, log_coefficients, np.abs(values) + noise)
+        moving = np.flatnonzero(errors > tolerance)
+        if not moving.size or np.abs(values[moving]).min() < 10 * noise:
             return z, errors
-        # Newton's step, for the polynomial with the other guesses divided out.
-        separations = z[moving, None] - z
-        separations[np.arange(len(moving)), moving] = np.inf
-        repulsion = (z[moving, None] / separations).sum(axis=1)
-        z[moving] *= 1 - 1 / (slope[moving] / value[moving] - repulsion)
-        value[moving], slope[moving] = arithmetic.evaluate(z[moving])
+        nodes, weights = z, values * np.exp(_log_weight_per_value(z, log_coefficients))
+        # The interpolation has a pole at each node, so Aberth's first step is written out.
+        z = nodes.copy()
+        z[moving] -= weights[moving] / (1 + (weights / _separations(nodes, moving)).sum(axis=1))
+        z = _iterated(z, moving[z[moving] != nodes[moving]], partial(_interpolated, nodes, weights))
     return z, np.full(len(z), np.inf)
+
+
+def _separations(z: Complex, rows: np.ndarray) -> Complex:
+    """Compute zᵢ − zⱼ for each i of `rows`, with ∞ for j = i so that it drops out of a sum."""
+    separations = z[rows, None] - z
+    separations[np.arange(len(rows)), rows] = np.inf
+    return separations
+
+
+def _log_weight_per_value(z: Complex, log_coefficients: Array) -> Complex:
+    """Compute ln of what turns p(zᵢ), as a share of its largest term, into the weight wᵢ.
+
+    The weights wᵢ = p(zᵢ) / (a_N Π (zᵢ − zⱼ)) make p(x) = a_N Π (x − zⱼ) (1 + Σ wⱼ / (x − zⱼ)).
+    """
+    separations = z[:, None] - z
+    np.fill_diagonal(separations, 1)
+    log_product = np.log(np.abs(separations)).sum(axis=1) + 1j * np.angle(separations).sum(axis=1)
+    return _log_terms(log_coefficients, z).max(axis=1) - log_coefficients[-1] - log_product
 
 
 def _relative_errors(z: Complex, log_coefficients: Array, residuals: Array) -> Array:
     """Bound the distance from each guess to its zero, as a share of the guess's modulus.
 
-    By Gerschgorin's theorem the discs of radius N |p(zᵢ)| / |a_N Π (zᵢ − zⱼ)| hold all N zeros,
-    and k discs that overlap hold k of them.
+    `residuals` bound |p(zᵢ)|, as a share of its largest term. By Gerschgorin's theorem the discs of
+    radius N |wᵢ| hold all N zeros, and k discs that overlap hold k of them.
     """
-    distances = np.abs(z[:, None] - z)
-    np.fill_diagonal(distances, np.abs(z))  # which makes the radius relative
-    log_values = np.log(residuals) + _log_terms(log_coefficients, z).max(axis=1)
-    log_radii = log_values - log_coefficients[-1] - np.log(distances).sum(axis=1)
-    return len(z) * np.exp(np.minimum(log_radii, 0))
+    log_weights = np.log(residuals) + _log_weight_per_value(z, log_coefficients).real
+    return len(z) * np.exp(np.minimum(log_weights - np.log(np.abs(z)), 0))
+
+
+def _growth(log_coefficients: Array) -> float:
+    """Bound how rounding adds up over the terms. A logarithm's is in proportion to its size."""
+    degree = len(log_coefficients) - 1
+    return degree * (degree + float(np.abs(log_coefficients).max()))
 
 
 def _log_terms(log_coefficients: Array, z: Complex) -> Array:
@@ -114,24 +141,33 @@ def _log_terms(log_coefficients: Array, z: Complex) -> Array:
     return log_coefficients + np.outer(np.log(np.abs(z)), np.arange(len(log_coefficients)))
 
 
-def _in_floats(log_coefficients: Array, z: Complex) -> tuple[Complex, Complex]:
+def _in_floats(log_coefficients: Array, z: Complex) -> tuple[Complex, Complex, Array]:
+    """The `Evaluation` of the sum of powers, as shares of its largest term."""
     powers, sizes = np.arange(len(log_coefficients)), _log_terms(log_coefficients, z)
     terms = np.exp(sizes - sizes.max(axis=1, keepdims=True) + 1j * np.outer(np.angle(z), powers))
-    return terms.sum(axis=1), terms @ powers
+    return terms.sum(axis=1), terms @ powers, np.full(len(z), _ROUNDING * _growth(log_coefficients))
+
+
+def _interpolated(nodes: Complex, weights: Complex, z: Complex) -> tuple[Complex, Complex, Array]:
+    """The `Evaluation` of the interpolation through `nodes`, without its factor a_N Π (z − zⱼ)."""
+    distances = z[:, None] - nodes
+    terms, nearness = weights / distances, z[:, None] / distances
+    values = 1 + terms.sum(axis=1)
+    slopes = values * nearness.sum(axis=1) - (terms * nearness).sum(axis=1)
+    return values, slopes, len(nodes) * _ROUNDING * (1 + np.abs(terms).sum(axis=1))
 
 
 def _in_decimals(
     log_coefficients: Array, coefficients: np.ndarray, count: int, z: Complex
-) -> tuple[Complex, Complex]:
-    """Apply Horner's rule to p and z p′ together, with real and imaginary parts kept apart."""
+) -> Complex:
+    """Compute p(z) as a share of its largest term, by Horner's rule in `count` digits."""
     with digits(_WORD):  # more than z itself has, and quick to multiply by
         x, y = (np.array([+Decimal(part) for part in parts]) for parts in (z.real, z.imag))
     with digits(count):
-        both = np.stack([coefficients, coefficients * np.arange(len(coefficients))], axis=1)
-        real = imaginary = np.zeros((2, len(z)), dtype=object)
-        for added in both[::-1, :, None]:
+        real = imaginary = np.zeros(len(z), dtype=object)
+        for coefficient in coefficients[::-1]:
             give_way()
-            real, imaginary = real * x - imaginary * y + added, real * y + imaginary * x
+            real, imaginary = real * x - imaginary * y + coefficient, real * y + imaginary * x
 
     # Divide by the largest term: by its power of ten first, so that a float holds the rest.
     log_largest = _log_terms(log_coefficients, z).max(axis=1) / np.log(10)
@@ -139,8 +175,7 @@ def _in_decimals(
     with digits(_WORD):
         scale = np.array([Decimal(f"1e{-exponent:.0f}") for exponent in exponents])
         scaled = (real * scale).astype(float) + 1j * (imaginary * scale).astype(float)
-    value, slope = scaled / 10**fractions
-    return value, slope
+    return scaled / 10**fractions
 
 
 def _first_guess(log_coefficients: Array) -> Complex:
