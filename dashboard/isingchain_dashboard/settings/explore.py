@@ -36,7 +36,7 @@ class ExploreSettings(param.Parameterized):
         label="Show",
     )
     zero_sites = param.Integer(
-        24, bounds=(8, 128), label="Sites N", doc="Of the ring whose Lee–Yang zeros are drawn."
+        24, bounds=(8, 48), label="Sites N", doc="Of the ring whose Lee–Yang zeros are drawn."
     )
     window = param.Integer(
         4, bounds=(1, MAX_RANGE), label="Window", doc="How many adjacent spins the inversion sees."

@@ -134,7 +134,7 @@ def nearest_zeros(j, sites):
 
 
 @pytest.mark.parametrize(
-    ("j", "sites"), [(0.5, 8), (0.5, 64), (0.01, 30), (1e-7, 12), (-0.5, 40), (100, 50), (-50, 20)]
+    ("j", "sites"), [(0.5, 8), (0.5, 256), (0.01, 30), (1e-7, 12), (-0.5, 40), (100, 50), (-50, 20)]
 )
 def test_the_zeros_of_nearest_neighbours_keep_their_digits(j, sites):
     zeros = ic.ring(ic.Chain({"1": 0.3, "1,2": j}), sites).zeros
