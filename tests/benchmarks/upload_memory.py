@@ -2,7 +2,8 @@
 
 Run it as `python tests/benchmarks/upload_memory.py [PART OF A NAME ...]`, on Linux. Each file goes
 through the page's own upload in a forked process. The growth is that of its resident memory: at
-the peak, with any helper program, and as held once the result is on show. No ratio may pass 1.
+the peak, with any helper program, and as held once the result is on show. No ratio may pass 1,
+except by the few MB that the page's own cards take, for an example as for a file.
 """
 
 import base64

@@ -71,8 +71,10 @@ def give_way_in_libraries(wanted: bool) -> None:
     They take no callback. This halves their speed, so it is for a stretch known to be long. It
     uses Python's hook for profilers, and does nothing while a real profiler has that.
     """
-    if sys.getprofile() in (None, _at_library_call):
-        sys.setprofile(_at_library_call if wanted else None)
+    if wanted and sys.getprofile() is None:
+        sys.setprofile(_at_library_call)
+    elif not wanted and sys.getprofile() is _at_library_call:
+        sys.setprofile(None)
 
 
 def _at_library_call(frame: FrameType, event: str, _: object) -> None:

@@ -76,7 +76,7 @@ class Claim:
     def release(self) -> None:
         """Give the share back. The garbage collector may call this anywhere, so it has no lock."""
         if self.memory > _WORTH_RETURNING:
-            _return_freed_memory()
+            return_freed_memory()
         self.memory = self._asked = 0
 
     def __enter__(self) -> Self:
@@ -112,7 +112,7 @@ def free_when_closed(session: Session) -> None:
 
     def collect() -> None:
         gc.collect()  # a page is full of cycles, and an idle server would never get to them
-        _return_freed_memory()
+        return_freed_memory()
 
     def closed(_: object) -> None:
         with _lock:
@@ -129,7 +129,7 @@ def _taken() -> int:
     return sum(claim.memory for claim in _claims if (tab := claim._session()) and not tab.closed)
 
 
-def _return_freed_memory() -> None:
+def return_freed_memory() -> None:
     """Hand free memory to the system. glibc would keep what a large file no longer needs."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

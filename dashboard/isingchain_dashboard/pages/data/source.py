@@ -18,7 +18,7 @@ from ...reading.guess.roles import Roles
 from ...reading.options import PAGE_LIMITS, Limits, Options
 from ...reading.table.table import Table
 from . import footprint
-from .budget import Claim, NoRoomError
+from .budget import Claim, NoRoomError, return_freed_memory
 
 TRY_AGAIN: tuple[str, dict[str, Any]] = ("Try again", {})  # an answer that changes no option
 # The options on which the table depends.
@@ -81,7 +81,8 @@ class Source:
             notes = Notes()
             with self._working() as limits:
                 table = read_table(self.data, options, limits, notes, progress)
-                self._count(table.grid, footprint.of_table(table))
+                # The allocator may hold on to some of the freed copies of the file.
+                self._count(table.grid, footprint.of_table(table) + len(self.data) // 2)
             reading = self._reading = _Reading(relevant, table, notes)
         return reading.table, deepcopy(reading.notes)
 
@@ -115,6 +116,8 @@ class Source:
                 outcome.answers = error.answers
             elif isinstance(error, NoRoomError):
                 outcome.answers = [TRY_AGAIN]
+        if outcome.problem and self.claim:
+            return_freed_memory()  # only now has the error let go of the stage's objects
         return outcome
 
     @contextmanager

@@ -75,7 +75,7 @@ _BITS_AND_COUNT = re.compile(
     r"""[ \t]*+(?:\|([01]+)[>⟩][ \t]*+[:=,;]?|['"]?([01]{2,})['"]? ?:[ \t])[ \t]*+([\d.]+),?\s*"""
 )
 _LONGEST_DICT = 1 << 18
-_DICT_MEMORY = 600  # for each character, in Python's syntax tree
+_DICT_MEMORY = 300  # for each character, in Python's syntax tree
 
 
 def read_grid(data: bytes, context: Context) -> Grid:
