@@ -29,7 +29,7 @@ def of_table(table: Table) -> int:
     arrays = grid.cells.nbytes + grid.lines.nbytes
     if not np.may_share_memory(table.cells, grid.cells):
         arrays += table.cells.nbytes + table.lines.nbytes
-    return arrays + arrays // 8 + grid.values.memory + table.memory_of_columns
+    return arrays + arrays // 8 + grid.values.memory + grid.left_over + table.memory_of_columns
 
 
 def of_sample(sample: Sample) -> int:

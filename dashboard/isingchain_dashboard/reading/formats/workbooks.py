@@ -22,7 +22,7 @@ from .json_tables import as_cell
 PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
 _BYTES_PER_CELL = 30  # of a sheet's XML, roughly; only the progress bar depends on it
-_MEMORY_PER_ELEMENT = 400  # while openpyxl works on it
+_MEMORY_PER_ELEMENT = 300  # while openpyxl works on it
 _MEMORY_PER_RECORD = 200  # what stays of a row or a shared string
 
 
@@ -56,6 +56,7 @@ def read_xlsx(archive: Archive, context: Context) -> Grid:
     finally:
         give_way_in_libraries(False)
         source.close()  # a workbook is full of cycles, which would keep its bytes for long
+    grid.left_over = source.reserved // 4
     if comments:
         context.state("Skipped", counted(comments, "comment row"))
     return grid
@@ -73,6 +74,7 @@ class _WatchedWorkbook(io.BytesIO):
         self._limits = limits
         self._pending = 0  # the elements read since a record last ended
         self._most_pending = 0
+        self.reserved = 0
 
     def read(self, size: int | None = -1, /) -> bytes:
         give_way()
@@ -82,7 +84,9 @@ class _WatchedWorkbook(io.BytesIO):
         self._pending += elements
         more = max(self._pending - self._most_pending, 0)
         self._most_pending += more
-        self._limits.reserve(_MEMORY_PER_ELEMENT * more + _MEMORY_PER_RECORD * records)
+        memory = _MEMORY_PER_ELEMENT * more + _MEMORY_PER_RECORD * records
+        self._limits.reserve(memory)
+        self.reserved += memory
         is_whole_part = len(xml) > PIECE
         ends_long_record = records > 0 and self._pending > 8 * BATCH
         give_way_in_libraries(is_whole_part or ends_long_record)

@@ -94,6 +94,7 @@ class Grid:
     comment: list[str] = field(default_factory=list)  # the last comment above the data, split
     separator: str = ""
     fasta: bool = False
+    left_over: int = 0  # bytes that its reader has freed, but the allocator may not give back
 
     def text(self, cell: int) -> str:
         """Give the text of a cell, which is one of the entries of `cells`."""
