@@ -23,7 +23,7 @@ PEEKED_ROWS = 20
 SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
 _BYTES_PER_CELL = 30  # of a sheet's XML, roughly; only the progress bar depends on it
 _MEMORY_PER_ELEMENT = 300  # while openpyxl works on it
-_MEMORY_PER_RECORD = 200  # what stays of a row or a shared string
+_MEMORY_PER_RECORD = 100  # what stays of a row or a shared string
 
 
 def read_xlsx(archive: Archive, context: Context) -> Grid:
