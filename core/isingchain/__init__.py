@@ -17,7 +17,7 @@ From couplings to observables:
 
 - `Chain` holds the couplings, and its `solve()` gives the `State`: free energy, entropy,
   correlations, and exact samples.
-- `ring` gives ln Z and the distribution of m for a finite ring.
+- `ring` gives ln Z and the distribution of m for a finite ring; `simulate` gives snapshots of one.
 - `coarse_grain` gives the chain at a larger scale; `ladder` writes a ladder as a chain.
 
 From data to couplings:

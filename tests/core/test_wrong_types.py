@@ -180,3 +180,9 @@ def test_every_public_function_and_method_is_tried():
 def test_a_chain_given_for_a_model_is_named():
     with pytest.raises(ic.IsingError, match=r"model is a Chain; give .*Model"):
         ic.phases.transitions(CHAIN, "temperature", 0.1, 1)
+
+
+@pytest.mark.parametrize("boundary", ["stretch", "ring", "open"])
+def test_spins_with_three_axes_are_told_how_to_become_rows(boundary):
+    with pytest.raises(ic.IsingError, match=r"shape \(3, 10, 10\).*reshape"):
+        ic.fit(SPINS.reshape(3, 10, 10), 2, boundary=boundary)

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import IsingError, check_progress, whole_number
+from ..errors import IsingError, check_progress, described, whole_number
 from ..exact.inversion import Inversion
 from ..exact.mappings import PatternMap
 from ..exact.walsh import Array
@@ -166,9 +166,15 @@ def simulate(
     (4, 64, 240)
     >>> round(run.fit(window=2).couplings[1, 2], 1)
     0.3
+
+    The same run as snapshots of a ring, one a row:
+
+    >>> snapshots = run.spins.reshape(-1, run.spins.shape[-1])
+    >>> round(ic.fit(snapshots, window=2, boundary="ring").couplings[1, 2], 1)
+    0.3
     """
     if not isinstance(model, LongRange | Chain):
-        raise IsingError("Give the model as a Chain or a LongRange.")
+        raise IsingError(f"Give the model as a Chain or a LongRange, not {described(model)}.")
     check_progress(progress)
     spins = whole_number(spins, "The number of spins", 1, MAX_SPINS)
     random = generator(seed)

@@ -107,6 +107,7 @@ def ring(chain: Chain, sites: int, j_mf: float = 0.0, *, progress: Progress | No
 
     The weight is exp(Σ j_μ O_μ + j_mf M²/N), for N spins whose sum is M. To go the other way, from
     snapshots of a ring to its couplings, use ``fit(snapshots, window, boundary="ring")``.
+    `simulate` makes such snapshots.
 
     Parameters
     ----------

@@ -187,7 +187,7 @@ def predicted_correlation(counts: np.ndarray, symbols: int, distance: int) -> Ar
     step = np.nan_to_num(selection.transitions(counts, symbols)[0]).T  # [next, prefix]
     prefixes = counts.reshape(symbols, -1).sum(axis=0) / counts.sum()
     newest = np.arange(len(prefixes)) // (len(prefixes) // symbols)
-    joint = prefixes * (newest == np.arange(symbols)[:, None])  # [symbol at 0, prefix]
+    joint = np.where(newest == np.arange(symbols)[:, None], prefixes, 0)  # [symbol at 0, prefix]
     correlations = np.full(distance, np.nan)
     for r in range(distance):
         # [symbol at 0, next, prefix without its oldest symbol]

@@ -109,6 +109,11 @@ def _codes(data: Any, dimensions: tuple[int, ...]) -> np.ndarray:
 
 
 def _not_spins(data: Any) -> IsingError:
+    if isinstance(data, np.ndarray) and data.ndim > 2:
+        return IsingError(
+            f"The data are not spins in rows, but an array of shape {data.shape}. If its last "
+            "axis runs over the sites, pass data.reshape(-1, data.shape[-1])."
+        )
     given = "" if is_iterable(data) else f", but {described(data)}"
     return IsingError(f"The data are not spins{given}. {_FORMS}")
 

@@ -97,8 +97,10 @@ def _number(value: Any, bounds: tuple[Any, Any] | None, whole: bool = False) -> 
     except ValueError:
         point = ", with a point for decimals" if "," in str(value) else ""
         raise IsingError(f"give {wanted}{point}.") from None
-    outside = (low is not None and number < low) or (high is not None and number > high)
-    if outside or not math.isfinite(number) or (whole and not number.is_integer()):
+    too_low = low is not None and number < low
+    too_high = high is not None and number > high
+    of_right_kind = number.is_integer() if whole else math.isfinite(number)
+    if too_low or too_high or not of_right_kind:
         raise IsingError(f"give {wanted}.")
     return int(number) if whole else number + 0.0  # which turns −0.0 into 0.0
 

@@ -155,6 +155,7 @@ def _slider(setting: param.Number) -> dict[str, Any]:
     low, high = bounds
     whole, log = isinstance(setting, param.Integer), isinstance(setting, LogNumber | LogInteger)
     step = setting.step or (1 if whole else 0.01)
-    slides = low is not None and high is not None and (log or high - low <= _LONGEST_SLIDER * step)
+    is_bounded = low is not None and high is not None
+    slides = is_bounded and (log or high - low <= _LONGEST_SLIDER * step)
     limits = {"low": low, "high": high, "step": step}
     return {"kind": "slider", "whole": whole, "log": log, "slider": slides} | limits

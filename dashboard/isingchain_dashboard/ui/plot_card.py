@@ -24,7 +24,7 @@ HINT = "☞"  # marks the entry of a key that tells what to do, which a saved pi
 
 
 class PlotCard(Card):
-    """`show` a drawing on each change. The key comes from it, and `hint` ends the key.
+    """A card with a live plot. `show` gives it a drawing, whose key is followed by `hint`.
 
     With `on_point`, clicks and drags are reported in the units of the axes; otherwise a drag
     zooms. `others` are further views, for `shown`. `table` gives the columns of the CSV file.
@@ -77,8 +77,10 @@ class PlotCard(Card):
         self.show_key(drawing.key_entries())
 
     def pin(self, twin: Self | None) -> None:
-        """What `twin` shows now will lie behind each drawing, and the axes shrink no further."""
-        drawing = twin and twin.visible and not twin.notice and twin.drawing
+        """Keep what the card `twin` shows now as a trace behind each drawing; None removes it."""
+        drawing = None
+        if twin and twin.visible and not twin.notice:
+            drawing = twin.drawing
         trace = self.trace = PinnedDrawing(drawing) if drawing else None
         self._traced = bool(trace and self.drawing and trace.fits(self.drawing))
         if self.drawing and not self.notice:
@@ -110,7 +112,9 @@ class PlotCard(Card):
         shown = getattr(self.canvas, axis).span
         if self.trace and self._traced:
             wanted = self.trace.widened(axis, wanted)
-        if shown and shown != wanted and self._session.dragging and self.holds(axis, shown, wanted):
+        if not shown or shown == wanted:
+            return wanted
+        if self._session.dragging and self.holds(axis, shown, wanted):
             self._waiting = True
             return shown
         return wanted

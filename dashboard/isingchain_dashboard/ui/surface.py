@@ -28,5 +28,5 @@ class EntropySurface(Part):
             self.param.update(entropy_surface.mesh())
 
     def drawing(self) -> Drawing:
-        """As the user has turned it."""
+        """Draw the surface from the angle to which the user has turned it."""
         return entropy_surface.surface(**self.state, **self.camera)

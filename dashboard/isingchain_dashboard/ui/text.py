@@ -26,7 +26,7 @@ _LONGEST_FORMULA = 5000  # a longer one is text between two stray $ signs
 
 
 def listed_numbers(values: Sequence[float], decimals: int = 3, most: int = 3) -> str:
-    """As in "0.1, 0.2 and 0.3"; more than `most` as the first and last."""
+    """List numbers as in "0.1, 0.2 and 0.3". Of more than `most`, give only the first and last."""
     *first, last = (number(value, decimals) for value in values)
     if len(values) > most:
         return f"{first[0]} … {last}"

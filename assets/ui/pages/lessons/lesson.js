@@ -10,11 +10,18 @@ export function render({ model }) {
   let picked = null
   let place = null
   let acted = false
-  const act = (request) => () => ((acted = true), send(request))
+  /** Makes a button's handler. After it, the keyboard's focus moves to what the request brings. */
+  const act = (request) => () => {
+    acted = true
+    send(request)
+  }
   const whole = iconButton("tiles", "All plots and controls", () => send({ narrow: !model.narrowed }))
 
   follow(model, ["narrowed"], () => (whole.ariaPressed = !model.narrowed))
-  follow(model, ["game"], () => ((game.innerHTML = model.game), (game.hidden = !model.game)))
+  follow(model, ["game"], () => {
+    game.innerHTML = model.game
+    game.hidden = !model.game
+  })
   follow(model, ["step"], () => {
     const { step } = model
     panel.hidden = !step.title
@@ -22,7 +29,12 @@ export function render({ model }) {
     if (place !== step.place) [place, picked] = [step.place, null]
     const choices = step.choices.map(([html, right], i) => {
       const verdict = step.revealed && (right ? "right" : i === picked && "wrong")
-      const node = button(prose(html), () => ((picked = i), act({ reveal: true })()), { class: verdict, disabled: step.revealed })
+      const reveal = act({ reveal: true })
+      const pick = () => {
+        picked = i
+        reveal()
+      }
+      const node = button(prose(html), pick, { class: verdict, disabled: step.revealed })
       if (verdict) node.append(h("b", {}, right ? (i === picked ? "✓ Right" : "✓ This one") : "✗ Not quite"))
       node.ariaLabel = node.textContent.trim() // formulas are left out of a button's own name
       return node

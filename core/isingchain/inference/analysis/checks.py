@@ -180,7 +180,8 @@ def absent_patterns(
     """
     size, window = len(symbols), selection.window_length(counts, len(symbols))
     sentences = []
-    if not counts.all() and (is_stretch or smoothing or not is_finite):
+    absence_matters = is_stretch or smoothing > 0 or not is_finite
+    if absence_matters and not counts.all():
         sentences.append(_explain_absence(counts, symbols, smoothing))
     if window > 1 and is_stretch:
         as_suffix = counts.reshape(-1, size).sum(axis=1)

@@ -49,6 +49,7 @@ class Cards:
         self.loop = live("Hysteresis loop", "loop")
 
     def by_name(self) -> dict[str, LiveCard]:
+        """Return every card, by the name of its attribute."""
         return dict(vars(self))
 
 
@@ -75,7 +76,7 @@ class View:
         raise NotImplementedError
 
     def python(self) -> tuple[str, list[str]]:
-        """For Copy as Python: what prints its numbers, and the calls that draw its plots."""
+        """Write this view's script: the code that prints its numbers, and its plots' calls."""
         raise NotImplementedError
 
     def chosen(self, now: Situation) -> Branch:

@@ -74,7 +74,7 @@ def uses_kardar_units(settings: Settings) -> bool:
 
 
 def situation_of(settings: Settings, calculator: Calculator) -> Situation:
-    """In Kardar's units beside Kardar's diagram, where they exist."""
+    """Describe the present state, in Kardar's units if the diagram uses them and J is positive."""
     if uses_kardar_units(settings) and settings.j_mf > 0:
         return Situation(kardar_model(settings), calculator, 2 * settings.j_mf, "/J")
     return Situation(slider_model(settings), calculator)

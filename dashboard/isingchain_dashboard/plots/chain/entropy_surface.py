@@ -203,7 +203,8 @@ def _box(at: _Camera) -> tuple[Layers, Data]:
     up = np.eye(3)[2]
     axes.append(at([foot, foot + 0.7 * up]))
     from_above = at.to_eye[2] >= 0.85  # the s axis then looks short
-    for s in (0.6,) if from_above else (0.2, 0.4, 0.6):
+    ticks = (0.6,) if from_above else (0.2, 0.4, 0.6)
+    for s in ticks:
         axes.append(at([foot + s * up, foot + s * up - 0.04 * at.right]))
         written.append((foot + s * up - 0.17 * at.right, f"{s:g}"))
     written.append((foot + 0.76 * up, "s"))

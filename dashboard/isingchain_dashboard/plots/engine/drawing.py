@@ -35,7 +35,8 @@ class Drawing:
     **options
         HoloViews' own: `xlim`, `xticks`, `xlabel`, `logx`, `xaxis`, the same for y, `show_grid`,
         `data_aspect`, and off the page `aspect`. Besides, `key_alone` lists layers that join the
-        key where no other card stands beside the plot.
+        key where no other card stands beside the plot. A page needs `xlim` and `ylim`, since its
+        axes do not follow the data by themselves.
     """
 
     def __init__(

@@ -53,6 +53,8 @@ def save(plot: hv.Element | hv.Overlay | hv.Layout, path: Any, note: str = "") -
     ------
     IsingError
         If a PDF needs a letter that its font lacks, such as a Chinese one. An SVG takes any.
+    OSError
+        If the file cannot be written, as when its folder does not exist.
 
     Examples
     --------
