@@ -77,6 +77,7 @@ CALLS = {
     "phases.multicritical_point": [MODEL, {"k": -0.3, "temperature": 0.3}],
     "phases.phase_diagram": [MODEL, ("k", -0.5, 0), ("temperature", 0.1, 1), stop],
     "phases.thermal_branches": [MODEL, 0.1, 1, stop],
+    "phases.scan": [MODEL, "temperature", [0.5, 1.0]],
     "phases.transitions": [MODEL, "temperature", 0.1, 1],
     "ring": [CHAIN, 4],
     "rivals.reconstruct": [SPINS, "tap", 2],
