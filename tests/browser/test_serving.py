@@ -73,7 +73,8 @@ def test_a_dead_or_hung_process_is_restarted_and_its_tab_returns_with_its_state(
 
         with user.page.expect_request(re.compile(rf"^{running.url}\?.*h=-0.75")):
             getattr(worker, mishap)()
-        expect(user.page.get_by_text("Lost: the undo history.")).to_be_visible()
+        # The new page competes for the processor with the process that is starting.
+        user.page.get_by_text("Lost: the undo history.").wait_for(timeout=90_000)
         expect(user.page.get_by_text("The connection is lost")).to_have_count(0)
         user.ready().type("Neighbours j", 1)
         expect(user.page).to_have_url(re.compile("h=-0.75&j=1&"))
