@@ -216,5 +216,5 @@ def _peak(q: np.ndarray, values: np.ndarray, has_mean_field: bool) -> str:
         return f"S(q) is flat, at {significant(values[0])}."
     highest = q[values.argmax()] / math.pi
     place = {0: "0", 1: "π"}.get(highest, f"{highest:.2f}π")
-    peak = f"Highest at q = {place}."
+    peak = "Highest at " + _unbroken(f"q = {place}.")
     return peak if has_mean_field else f"{peak} S(0) = Tχ = {significant(values[0])}."

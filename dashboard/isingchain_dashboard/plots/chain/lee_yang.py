@@ -18,6 +18,7 @@ from .complex_plane import NEAR, complex_plane
 ZerosBySize = Mapping[int, np.ndarray]  # the largest ring first
 
 FAR = 2.5  # the plane reaches no further, or the unit circle would be a speck
+_REACHES = (NEAR, 1.6)  # that are tried first
 
 _SITES = (hv.Dimension("sites", label="sites N"),)
 _ZEROS = layer(
@@ -51,7 +52,7 @@ _SIZES = layer(hv.Labels, "sizes")
 
 def zeros_in_plane(zeros: np.ndarray, h: float) -> Drawing:
     """Draw the zeros in z = exp(−2h), and the place of the real field `h` if it is in reach."""
-    reach = NEAR if np.abs(zeros).max() < NEAR else FAR
+    reach = next((each for each in _REACHES if np.abs(zeros).max() < each), FAR)
     shown = zeros[np.abs(zeros) <= FAR]
     edge = reach * np.exp(1j * gap(zeros))
     layers: Layers = {
