@@ -145,7 +145,7 @@ def wells(branches: Sequence[Branch]) -> list[Branch]:
     if len(minima) < 2:
         raise IsingError(
             "f(m) has one minimum, so there is no barrier to cross. Raise the mean field or "
-            "lower the temperature, or choose the preset “Escape times”."
+            "lower the temperature, or in the dashboard choose the preset “Escape times”."
         )
     return [branch for branch in minima if branch.kind == "metastable"] or minima
 

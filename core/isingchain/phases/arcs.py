@@ -137,9 +137,11 @@ class Sweep:
 
 
 def _beaten_segments(solutions: _Solutions, order: np.ndarray) -> np.ndarray:
-    """For each segment of the walk, whether the nearest minimum among the solutions is beaten.
+    """Tell which segments of the path along the curve m(x) are only metastable.
 
-    `order` sorts the solutions, followed by the samples, into the walk.
+    A segment takes the verdict of the nearest solution that is a minimum, which is "beaten" if
+    another minimum has less free energy. `order` sorts the solutions, followed by the samples of
+    the curve, along the path.
     """
     samples = np.zeros(len(order) - len(solutions.place), dtype=bool)
     minima = np.flatnonzero(np.append(solutions.is_minimum, samples)[order])

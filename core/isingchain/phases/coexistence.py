@@ -11,7 +11,10 @@ _CENTRE = 1e-3  # with a symmetry, a smaller m stands for the state m = 0 itself
 
 
 def is_clear_of_centre(m: Array) -> np.ndarray:
-    """With a symmetry: whether m is zero, or far enough above it for its own equation to hold."""
+    """Tell whether a solution m of `first_order` can be trusted, for a symmetric model.
+
+    Those conditions take a very small m for the state m = 0. So m must be zero, or well above that.
+    """
     return (np.abs(m) < 1e-9) | (m > 3 * _CENTRE)
 
 

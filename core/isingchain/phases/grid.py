@@ -231,7 +231,11 @@ class Grid:
         return np.vstack([self.along(edges, reached + width / 2), m])[:, vanishes]
 
     def _edges_from_rivals(self, systems: Systems) -> tuple[Edges, Array]:
-        """For each minimum that shares its point with another: every edge from there, and its m."""
+        """Find the edges along which a minimum of f(m) may vanish.
+
+        They are those that leave a grid point with several minima, once for each minimum.
+        Returns the edges, and the m of the minimum at the start of each.
+        """
         owner, minima = systems.minima(1e-4)
         has_rival = np.bincount(owner)[owner] > 1
         if systems.symmetry:

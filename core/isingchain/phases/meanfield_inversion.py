@@ -250,7 +250,11 @@ def _coupling_equations(
     g: dict[Subset, float],
     slopes: dict[str, dict[Subset, float]],
 ) -> list[_Equation]:
-    """For each measured subset of known coupling: the terms make up its effective coupling."""
+    """Write one linear equation for each subset whose correlation and coupling are both given.
+
+    The inversion finds the effective coupling. Its excess over the known one is the sum of the
+    unknown mean-field couplings, each times its slope for that subset.
+    """
     return [
         _Equation(
             [slope[subset] for slope in slopes.values()],

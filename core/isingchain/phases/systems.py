@@ -159,7 +159,10 @@ class Systems:
         return owner[distinct], found.select(distinct)
 
     def _starts(self, scan: Array) -> np.ndarray:
-        """From which values of m to descend, as [system, point of the scan]: beside each valley."""
+        """Choose the values of m in `scan` from which to search for the minima of f(m).
+
+        Returns a mask [system, point of the scan], true on either side of each valley.
+        """
         shape = (len(self.j_mf), len(scan))
         m = np.tile(scan, len(self.j_mf))
         scanned = self.select(np.repeat(np.arange(len(self.j_mf)), len(scan)))

@@ -153,7 +153,8 @@ def _fit(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
     """Fit and check one window, in the way that suits the kind of sample."""
     rows, is_finite = sample.snapshots, options.boundary in ("ring", "open")
     # A few rows without weights are just sequences with gaps between them.
-    if rows and (is_finite or rows.weights is not None or rows.total >= sweeps.FEWEST_ROWS):
+    are_enough = rows and (rows.weights is not None or rows.total >= sweeps.FEWEST_ROWS)
+    if rows and (is_finite or are_enough):
         analysis = analyse_snapshots(sample, sweeps.measure(rows), options, progress)
     elif is_finite:
         raise Question(

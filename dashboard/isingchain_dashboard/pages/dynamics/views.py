@@ -26,6 +26,7 @@ from .live import LiveCard
 from .setups import Setup
 
 _ROOM = 4  # N f(m) up to which a ring wanders often, and the ball must stay in the frame
+_CARDS = ("picture", "trace", "landscape", "shell", "histogram", "demon", "escape", "loop")
 _BRANCHES = """for branch in ic.branches(chain, j_mf / temperature):
     print(f"{branch.kind}: m = {branch.m:z.3f}, f = {branch.free_energy:z.5f}")
 """
@@ -50,7 +51,7 @@ class Cards:
 
     def by_name(self) -> dict[str, LiveCard]:
         """Return every card, by the name of its attribute."""
-        return dict(vars(self))
+        return {name: getattr(self, name) for name in _CARDS}
 
 
 class View:
