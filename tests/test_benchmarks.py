@@ -1,6 +1,7 @@
 """Every benchmark starts when it is run as documented."""
 
 import os
+import re
 import sys
 from contextlib import suppress
 from importlib.util import find_spec
@@ -57,13 +58,14 @@ def test_a_benchmark_starts(name, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_page_with_no_physics_shows_its_stored_states():
-    async def answer_to_a_move(url):
-        student = await Student().join(url)
-        await student.move("j", -1.5)
-        return student.answer
+def test_the_page_with_no_physics_shows_two_states_in_turn():
+    async def states_shown(url):
+        student, shown = await Student().join(url), []
+        for j in (-1.5, -0.5, 0.5):
+            await student.move("j", j)
+            shown.append(re.search(r'The state is at [^"]+', student.answer)[0])
+        return shown
 
     with Server(command=(sys.executable, str(FOLDER / "baselines.py"), "no-physics")) as server:
-        answer = run(answer_to_a_move(server.url))
-    assert "g = 0." in answer  # a real j of −1.5 gives a negative g
-    assert "g = \\u2212" not in answer
+        first, second, third = run(states_shown(server.url))
+    assert first == third != second

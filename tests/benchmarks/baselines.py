@@ -1,26 +1,28 @@
 """Servers to compare with: `baselines.py KIND serve ... --port N`."""
 
 import sys
-from functools import cache
+from functools import cache, lru_cache
 from itertools import cycle
 
 
 def no_physics():
-    """The real Explore page, drawing two stored states in turn."""
+    """The real Explore page, drawing two stored states in turn, a slider's step apart."""
     from isingchain_dashboard.command import cli
     from isingchain_dashboard.pages.explore import observation, page
     from isingchain_dashboard.settings import formats
     from isingchain_dashboard.settings.combined import Settings
 
     stored = {}
-    for j in (0.1, 0.5):
+    for j in (0.3, 0.34):
         settings = Settings(**formats.from_query({})[0] | {"j": j})
         seen = observation.observe(settings)
         seen.landscape.curve = cache(seen.landscape.curve)
         seen.state.sample = cache(seen.state.sample)
         stored[id(seen)] = (seen, observation.reconstruct(seen, settings))
     turns = cycle(stored.values())
-    page.observe = lambda settings: next(turns)[0]
+    for_j = lru_cache(1)(lambda j: next(turns)[0])  # all cards of one step get the same state
+    page.observe = lambda settings, *_: for_j(settings.j)
+    page.response = cache(observation.response)
     page.reconstruct = lambda seen, settings: stored[id(seen)][1]
     cli.main(sys.argv[2:])
 
