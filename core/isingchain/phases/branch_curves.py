@@ -20,7 +20,7 @@ from .arcs import GAP, STABLE, UNSTABLE, Kind, runs
 from .contours import Indices
 from .model import Model
 from .paths import COLUMNS, Axis, Plane, Points
-from .roots import crossing
+from .roots import crossing_or_step
 from .scanning import Quantities, quantities
 from .systems import Systems
 
@@ -221,17 +221,22 @@ def _handover(
                 shifted = place + _shift(plane, place, onset.b2)
                 return _Handover(shifted, before, after, m_before, m_after, onset.point)
 
-    def both(place: float) -> tuple[Systems, Array]:
-        return plane.systems(np.full(2, place)), np.array([old.m_at(place), new.m_at(place)])
+    def both(parts: Array) -> tuple[Systems, Array]:
+        """The model at these parts of the bracket, with the old valley's m; then with the new."""
+        places = start + parts * (end - start)
+        return plane.systems(np.tile(places, 2)), np.append(old.m_at(places), new.m_at(places))
 
-    def lead(part: Array, which: Indices | None = None) -> Array:
-        return np.diff(_depths(*both(start + part[0] * (end - start))))
+    def lead(parts: Array, which: Indices | None = None) -> Array:
+        of_old, of_new = np.split(_depths(*both(parts)), 2)
+        return of_new - of_old
 
-    first, last = lead(np.zeros(1)), lead(np.ones(1))
-    part = crossing(lead, first, last, 1e-7)[0] if first[0] * last[0] <= 0 else 0.5
-    place = float(start + part * (end - start))
-    systems, guesses = both(place)
+    first, last = np.split(lead(np.array([0.0, 1.0])), 2)
+    part = np.array([0.5])  # for two parts of one valley, which may not cross
+    if first[0] * last[0] <= 0:
+        part = crossing_or_step(lead, first, last, steepest=np.inf)
+    systems, guesses = both(part)
     m_before, m_after = systems.relax(guesses).m.tolist()
+    place = float(start + part[0] * (end - start))
     return _Handover(place, before, after, m_before, m_after)
 
 

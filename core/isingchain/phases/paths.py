@@ -18,6 +18,7 @@ from ..progress import give_way
 from .contours import Indices, grid_edges, join
 from .model import Model
 from .resolution import FLAT
+from .response import magnetisation
 from .roots import crossing_or_step
 from .stationary import subdivided
 from .systems import Systems
@@ -33,13 +34,10 @@ _STEEPEST = 300  # change of m across a cell; a steeper root lies within a step 
 _MOST_PIECES = 8  # into which one refinement cuts a segment
 _LINE_REFINEMENTS, _CONTOUR_REFINEMENTS, _GRID_REFINEMENTS = 5, 2, 3
 # The changes along one segment that still look smooth.
-_STEP_OF_PLACE, _STEP_OF_M, _STEP_OF_G, _STEP_OF_ENTROPY, _STEP_OF_LOG = (
-    0.01,
-    0.03,
-    0.04,
-    0.012,
-    0.3,
-)
+_STEP_OF_PLACE = 0.016
+_STEP_OF_M = _STEP_OF_G = 0.04
+_STEP_OF_ENTROPY = 0.012
+_STEP_OF_LOG = 0.3  # of χ, and of the stiffness
 _STEP_AT_SPINODAL = 0.001
 _MOST_MISS = 1e-4  # of m, by the chain in its mean field, outside a step of m(h)
 _STIFFNESS_RANGE, _CHI_RANGE = (3e-3, 1e3), (1e-2, 1e4)  # beyond these, changes are not followed
@@ -173,9 +171,16 @@ class Plane:
         return self._refined(points, project, _CONTOUR_REFINEMENTS)
 
     def _excess(self, place: Array, m: Array) -> Array:
-        """Zero at a stationary state. The arctangent tames it for the root search."""
+        """`Systems.excess`, with χ only where it is needed. The arctangent tames it."""
         systems = self.systems(place)
-        return np.arctan(systems.excess(m, systems.at(m)))
+        own_m = magnetisation(systems.log_weights, 2 * systems.j_mf * m, systems.symmetry)
+        if not systems.symmetry:
+            return m - own_m
+        at_zero = m == 0
+        excess = 1 - own_m / np.where(at_zero, 1, m)
+        if at_zero.any():
+            excess[at_zero] = systems.select(at_zero).stiffness(0)
+        return np.arctan(excess)
 
     def _zeros(self, starts: Array, ends: Array, first: Array, last: Array) -> Array:
         """The stationary point on each line, at whose two ends the excess is `first` and `last`."""
@@ -220,7 +225,7 @@ class Plane:
         for time in range(times):
             # A later round is only worth its cost for a segment that is far too long.
             changes = _changes(points)
-            is_coarse = changes > (2.5 if time else 1)
+            is_coarse = changes > (3 if time else 1)
             pieces = np.where(is_coarse, np.ceil(np.minimum(changes, _MOST_PIECES)), 1).astype(int)
             segment = np.repeat(np.arange(len(pieces)), pieces - 1)
             if not segment.size:
@@ -259,7 +264,7 @@ def _changes(points: Points) -> Array:
     starts_in_valley, ends_in_valley = points.is_minimum[:-1], points.is_minimum[1:]
     is_solved = ~(points.is_in_step[:-1] | points.is_in_step[1:])
     follows_state = (starts_in_valley | ends_in_valley) & is_solved
-    changes = np.where(follows_state, np.maximum(of_position, of_state), of_position)
+    changes = np.where(follows_state, np.maximum(of_position, of_state), of_position / 2)
     at_spinodal = starts_in_valley != ends_in_valley
     changes[at_spinodal] = np.maximum(changes, steps(points.place, _STEP_AT_SPINODAL))[at_spinodal]
     return np.where(points.is_last[:-1], 0, changes)

@@ -67,6 +67,16 @@ def respond(
     return Response(field, log_z / period, np.clip(m, -1, 1), np.maximum(chi, 0), g, entropy)
 
 
+def magnetisation(log_weights: Array, field: Array, symmetry: Symmetry | None) -> Array:
+    """m alone, of chains of period 1 in `field[batch]`. It takes half as long as `respond`."""
+    size = log_weights.shape[-1]
+    if size == NEAREST_WINDOWS:
+        h, j = nearest_couplings(log_weights, bool(symmetry))
+        return nearest.magnetisation(field + h, j)
+    _, probabilities = solve_in_field(log_weights, field, symmetry)
+    return np.clip(probabilities @ _cell_spin(size, 1), -1, 1)
+
+
 def derivatives(
     log_weights: Array, field: Array, order: int, symmetry: Symmetry | None = None
 ) -> Array:
@@ -135,11 +145,17 @@ def _is_large(size: int, period: int) -> bool:
     return size >> period > markov.DENSE_STATES
 
 
-def _respond_nearest(log_weights: Array, field: Array, symmetric: bool) -> Response:
-    """`respond` for nearest neighbours, from the closed forms."""
+def nearest_couplings(log_weights: Array, symmetric: bool) -> tuple[Array | float, Array]:
+    """h and j of nearest-neighbour chains. If they are `symmetric`, h is exactly 0."""
     up_up, down_up, up_down, down_down = log_weights.T
     j = (up_up + down_down - down_up - up_down) / 4
-    x = field if symmetric else field + (up_up - down_down) / 2
+    return 0.0 if symmetric else (up_up - down_down) / 2, j
+
+
+def _respond_nearest(log_weights: Array, field: Array, symmetric: bool) -> Response:
+    """`respond` for nearest neighbours, from the closed forms."""
+    h, j = nearest_couplings(log_weights, symmetric)
+    x = field + h
     free_energy, m, g = nearest.solve(x, j)
     # χ = e^2j cosh x / (1 + e^4j sinh² x)^(3/2), in logarithms.
     log_numerator = np.logaddexp(x, -x) + 2 * j

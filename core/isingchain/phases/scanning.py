@@ -26,7 +26,7 @@ from . import fluctuations
 from .fluctuations import Fluctuations
 from .model import Model, meaning
 from .resolution import SMALLEST_JUMP, strength
-from .response import NEAREST_WINDOWS
+from .response import NEAREST_WINDOWS, nearest_couplings
 from .systems import Systems
 
 MOST_VALUES = 100_000
@@ -240,10 +240,8 @@ def _symmetric_models(model: Model, parameter: str, values: Array) -> list[tuple
 
 def _nearest_chains(systems: Systems, m: Array) -> Fluctuations:
     """Solve nearest-neighbour chains in the mean field of `m`."""
-    up_up, down_up, up_down, down_down = systems.log_weights.T
-    j = (up_up + down_down - down_up - up_down) / 4
-    own_field = 0 if systems.symmetry else (up_up - down_down) / 2
-    field = own_field + 2 * systems.j_mf * m
+    h, j = nearest_couplings(systems.log_weights, bool(systems.symmetry))
+    field = h + 2 * systems.j_mf * m
     # Within the step of a cold ferromagnet the two terms cancel, and the field is read from m.
     is_cold = 2 * j > np.log(100 / np.maximum(np.abs(2 * systems.j_mf), 1e-300))
     misses = np.abs(nearest.magnetisation(field, j) - m) > 1e-9
