@@ -40,17 +40,18 @@ def of_power_laws(
     """Name the exponent that the slopes show, and give the slope at the present state."""
     law = laws[0]
     slope = float(law.slopes[0])
-    sentences = [f"The {change.point} is at {stated(parameter, change.value)}."]
+    sentences = [f"{change.point.capitalize()}: {stated(parameter, change.value)}."]
+    a_decade_further = law.slopes[min(4, len(law.slopes) - 1)]
     if name := _exponent(quantity, parameter, change, slope):
         side = f" {SIDES[law.side]} it" if quantity.name == "specific_heat" else ""
-        sentences.append(f"The slope{side} tends to {number(slope, 2)}: {name}.")
-    elif abs(law.slopes[min(4, len(law.slopes) - 1)] - slope) > _SAME_SLOPE / 2:
+        sentences.append(f"The slope gives {name}{side}.")
+    elif abs(a_decade_further - slope) > _SAME_SLOPE / 2:
         sentences.append("The slope has not yet reached its limit.")
     offset = offset_of(parameter, change, present.model.value(parameter))
-    local = [law.slope_at(law.side * offset) for law in laws]
-    sentences += [f"At the dot it is {number(each)}." for each in local if not math.isnan(each)]
-    if len(sentences) == 2:
-        sentences[1] = sentences[1].replace("At the dot it is", "The slope at the dot is")
+    for each in laws:
+        local = each.slope_at(each.side * offset)
+        if not math.isnan(local):
+            sentences.append(f"Slope at the dot: {number(local)}.")
     return " ".join(sentences)
 
 

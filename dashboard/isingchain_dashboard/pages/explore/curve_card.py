@@ -135,15 +135,12 @@ class CurveCard(PlotCard):
         self.assign(title=self.drawing.title, caption=_unbroken(caption), description=caption)
 
     def holds(self, axis: str, shown: Span, wanted: Span) -> bool:
-        if axis == "y":
-            return super().holds(axis, shown, wanted) and self._fills_enough(shown, wanted)
-        return False  # `_held_abscissa` sees to it, since the curves are solved for their span
+        """Hold y while the curves still fill some of it. `_held_abscissa` holds x."""
+        fills_enough = wanted[1] - wanted[0] > 0.02 * (shown[1] - shown[0])
+        return super().holds(axis, shown, wanted) and fills_enough
 
     def redraw(self) -> None:
         self.on_redraw()
-
-    def _fills_enough(self, shown: Span, wanted: Span) -> bool:
-        return wanted[1] - wanted[0] > 0.02 * (shown[1] - shown[0])
 
     def _held_abscissa(self) -> Abscissa:
         """The x axis. While a slider or the dot is held it stays, unless the dot would leave it."""

@@ -58,7 +58,6 @@ class CurvesView(Page):
     def script(self) -> str:
         settings, request = self.settings, Request(self.settings)
         abscissa = self.first.abscissa or request.abscissa()
-        quantities = [card.quantity for card in (self.first, self.second)]
         options = {"against": abscissa.against, "span": abscissa.span, "axes": settings.curve_axes}
         if request.has_family:
             options["family"] = {settings.family: list(request.family_values())}
@@ -73,7 +72,7 @@ print(ic.phases.scan(model, "{axis.parameter}", values))
 
 view = {written(options)}
 """
-        shown = [q for q, card in zip(quantities, self.plots(), strict=True) if not card.notice]
+        shown = [card.quantity for card in (self.first, self.second) if not card.notice]
         figures = [f'plots.curve(model, "{quantity.name}", **view)' for quantity in shown]
         return program("curves", text, figures, numpy=True)
 

@@ -42,7 +42,7 @@ def figures_html(seen: Observation, specific_heat: float, susceptibility: float)
         "f": number(branch.free_energy),
         "ξ": length(state.correlation_length) if seen.resolved else _UNRESOLVED,
         "C": _with_unit(number(specific_heat), specific_heat, "k<sub>B</sub>"),
-        "χ": _with_unit(_large_or_small(susceptibility), susceptibility, "per unit h"),
+        "χ": _with_unit(_large_or_small(susceptibility), susceptibility, "per h"),
     }
     if seen.point in (landau.CRITICAL, landau.TRICRITICAL, landau.FOURTH_ORDER):
         stays_finite = seen.point == landau.CRITICAL and symmetry(seen.chain)

@@ -258,7 +258,7 @@ def _transition_marks(
             )
             spikes.append(([x, x], [start, frame.y_at(0.97)]))
             across = float(frame.shares(np.array([x]), np.ones(1))[0, 0])
-            beside = frame.x_at(across + (0.15 if across < 0.7 else -0.15))
+            beside = frame.x_at(across + (0.18 if across < 0.36 else -0.18))
             words.append((beside, frame.y_at(0.96 - 0.06 * len(words)), f"L = {significant(heat)}"))
     return {
         _ASYMPTOTE: (asymptotes,) if asymptotes else (),

@@ -14,7 +14,7 @@ _MOST_DECADES = 8
 _FARTHEST = 30  # heights of the frame; a browser takes long to draw a line that goes further out
 _LARGEST = 1e37  # that single precision holds
 _NAME_SIZE = np.array(
-    [[0.08], [0.022]]
+    [[0.105], [0.024]]
 )  # half of a name's width and height, as shares of the frame
 _SAMPLES = 48
 
@@ -84,7 +84,9 @@ def y_span(quantity: Quantity, curves: Sequence[Sequence[Line]], now: float, is_
     top = max(_top([line for line in curve if line.kind == "stable"]) for curve in curves)
     if top < now < 10 * top:
         top = now
-    top = rounded_up(1.15 * min(top, quantity.largest)) if top > 1e-9 else 1.0
+    has_transition = sum(line.kind == "stable" for line in curves[0]) > 1
+    headroom = 1.25 if has_transition else 1.05  # for the marks of a transition
+    top = rounded_up(headroom * min(top, quantity.largest)) if top > 1e-9 else 1.0
     # 1/χ passes through 0 on its way to the unstable states.
     dips = quantity.name == "inverse_susceptibility" and (heights < -1e-3).any()
     return (-0.3 if dips else -0.04) * top, 1.02 * top

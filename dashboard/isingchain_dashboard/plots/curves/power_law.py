@@ -108,7 +108,7 @@ def power_law(
         key.append(points)
     layers |= _state(quantity, parameter, change, laws, present)
     return Drawing(
-        f"{quantity.title} near the {change.point}",
+        f"Power law of {quantity.symbol}",
         _distance_dimension(parameter, change),
         _size_dimension(quantity, change),
         layers,
@@ -121,10 +121,10 @@ def power_law(
 def _slope_label(frame: Frame, law: PowerLaw, goes_above: bool) -> tuple[list, list, list]:
     """Write the slope nearest to the transition, clear of that end of the line."""
     across, up = frame.shares(law.distances, law.sizes)
-    beside = up[across < across[0] + 0.27]
+    beside = up[across < across[0] + 0.36]
     height = beside.max() + 0.04 if goes_above else beside.min() - 0.04
     text = f"slope {number(law.slopes[0])}"
-    return [frame.x_at(across[0] + 0.13)], [frame.y_at(height)], [text]
+    return [frame.x_at(across[0] + 0.16)], [frame.y_at(height)], [text]
 
 
 def _state(

@@ -20,7 +20,7 @@ INVERSE_TEMPERATURE = "1/temperature"
 MOST_CURVES = 6  # in a family
 
 _COLDEST, _HOTTEST = 0.02, 5.0  # of an axis that is not given
-_ENERGY = " per spin, in the unit of j"
+_ENERGY = " (unit of j)"
 
 
 class Quantity(NamedTuple):
@@ -47,7 +47,7 @@ QUANTITIES = {
     for quantity in (
         Quantity("m", "m", "Magnetisation", "magnetisation m"),
         Quantity("g", "g", "Neighbour correlation", "correlation g"),
-        Quantity("free_energy", "f", "Free energy", "free energy f = e − Ts", _ENERGY),
+        Quantity("free_energy", "f", "Free energy", "free energy f = e − Ts per spin", _ENERGY),
         Quantity("energy", "e", "Energy", "energy e per spin", _ENERGY),
         Quantity("entropy", "s", "Entropy", "entropy s per spin", " k_{B} per spin"),
         Quantity(
@@ -69,9 +69,9 @@ QUANTITIES = {
         Quantity(
             "inverse_susceptibility",
             "1/χ",
-            "Inverse susceptibility",
+            "Reciprocal",
             "1/χ = ∂h/∂m",
-            " in the unit of h",
+            " (unit of h)",
             unbounded=True,
             largest=1e10,  # a smaller χ may be rounding
         ),
