@@ -38,7 +38,7 @@ _STEP_OF_PLACE = 0.016
 _STEP_OF_M = _STEP_OF_G = 0.04
 _STEP_OF_ENTROPY = 0.012
 _STEP_OF_LOG = 0.3  # of χ, and of the stiffness
-_STEP_AT_SPINODAL = 0.001
+_PLACE_AT_SPINODAL, _M_AT_SPINODAL = 0.001, 0.005
 _MOST_MISS = 1e-4  # of m, by the chain in its mean field, outside a step of m(h)
 _STIFFNESS_RANGE, _CHI_RANGE = (3e-3, 1e3), (1e-2, 1e4)  # beyond these, changes are not followed
 
@@ -266,5 +266,9 @@ def _changes(points: Points) -> Array:
     follows_state = (starts_in_valley | ends_in_valley) & is_solved
     changes = np.where(follows_state, np.maximum(of_position, of_state), of_position / 2)
     at_spinodal = starts_in_valley != ends_in_valley
-    changes[at_spinodal] = np.maximum(changes, steps(points.place, _STEP_AT_SPINODAL))[at_spinodal]
+    # A valley must be followed to its very end, since a weak jump lies close to it.
+    of_spinodal = np.maximum(
+        steps(points.place, _PLACE_AT_SPINODAL), steps(points.m, _M_AT_SPINODAL)
+    )
+    changes[at_spinodal] = np.maximum(changes, of_spinodal)[at_spinodal]
     return np.where(points.is_last[:-1], 0, changes)

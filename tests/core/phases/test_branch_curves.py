@@ -41,6 +41,12 @@ def test_kardars_transitions(k):
     assert np.ptp(change.sides.free_energy) < 1e-8
 
 
+def test_no_weak_jump_is_lost_beside_the_tricritical_point():
+    for k in 2 * TRICRITICAL_J - np.geomspace(1e-5, 5e-3, 30):
+        (change,) = branch_curves(model_of({(1, 2): k / 2}), HEATING).changes
+        assert change.sides.m == pytest.approx([kardar.transition(k).m, 0], abs=1e-3)
+
+
 def test_the_tricritical_point_is_named_and_its_specific_heat_diverges():
     (change,) = branch_curves(model_of({(1, 2): TRICRITICAL_J}), HEATING).changes
     assert (change.point, change.sides.specific_heat[0]) == ("tricritical point", np.inf)
