@@ -28,6 +28,9 @@ def validate(raw: Mapping[str, Any]) -> tuple[Values, list[str]]:
             hint = _hint(name) if len(problems) < _MOST_HINTS else ""
             problems.append(f"There is no setting called {_quoted(name)}.{hint}")
             continue
+        if isinstance(value, int) and value.bit_length() > 1024:  # Python refuses to print some
+            problems.append(f"{name} is too large.")
+            continue
         if is_too_deep(value):
             problems.append(f"{name} cannot be nested more than {DEEPEST} deep.")
             continue

@@ -179,3 +179,7 @@ def test_text_in_a_download_is_no_formula():
     table = {"=a": ["=1+1", " @x", "+-+", "plain"], "n": [-1.5, float("nan"), 2, float("-inf")]}
     assert export.csv_text(table) == "'=a,n\r\n'=1+1,-1.5\r\n' @x,\r\n'+-+,2\r\nplain,'-inf\r\n"
     assert export.file_name("../a<b>:c") == "a-b-c"
+
+
+def test_a_number_too_long_to_print_is_refused_by_name():
+    assert validate({"h": 10**5000, "j": 1}) == ({"j": 1.0}, ["h is too large."])
