@@ -274,6 +274,10 @@ def _columns(rows: Sequence[Sequence[Any]]) -> tuple[Any, ...]:
 
 def _key(layers: Layers, has_family: bool) -> list[hv.Element]:
     """List the dot, and whatever else is drawn. A family's curves bear their own names."""
-    kinds = [_own_line(kind) for kind in KINDS] if has_family else list(_ARCS.values())
-    drawn = [part for part in (*kinds, _JUMP, _ASYMPTOTE, _SPIKE, _UNRESOLVED) if layers.get(part)]
-    return [STATE, *drawn] if drawn != kinds[:1] else [STATE]
+    labels = [part.label for part, data in layers.items() if data]
+    kinds = [kind for kind in KINDS if any(label.rpartition(" ")[2] == kind for label in labels)]
+    lines = [_own_line(kind) if has_family else _ARCS[kind] for kind in kinds]
+    marks = [part for part in (_JUMP, _ASYMPTOTE, _SPIKE, _UNRESOLVED) if layers.get(part)]
+    if kinds == ["stable"]:  # a lone curve needs no entry
+        return [STATE, *marks]
+    return [STATE, *lines, *marks]

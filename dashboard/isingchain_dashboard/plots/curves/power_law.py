@@ -21,7 +21,7 @@ from .frame import Frame
 from .variables import Quantity, symbol_of
 
 SIDES = {-1: "below", 1: "above"}
-_LOOKS = {-1: (palette.BLUE, "circle"), 1: (palette.VERMILION, "square")}
+_LOOKS = {-1: (palette.BLUE, "circle", 11), 1: (palette.VERMILION, "square", 6)}
 _SLOPE = hv.Dimension("slope", label="local slope")
 _SPAN = (DISTANCES[0] / 1.6, DISTANCES[-1] * 1.6)
 _TANGENT = layer(hv.Path, "tangent", "tangent", color=palette.STATE, line_width=2.6)
@@ -89,7 +89,7 @@ def power_law(
     key = [STATE]
     is_highest = {law.side: law.sizes[0] == max(each.sizes[0] for each in laws) for law in laws}
     for index, law in enumerate(laws):
-        colour, marker = _LOOKS[law.side]
+        colour, marker, size = _LOOKS[law.side]
         hover = ("x", "y", "slope")
         points = layer(
             hv.Scatter,
@@ -98,7 +98,7 @@ def power_law(
             (_SLOPE,),
             color=colour,
             marker=marker,
-            size=7,
+            size=size,
             hover=hover,
         )
         layers[layer(hv.Path, "power laws", color=colour, line_width=1.5)] = [law[1:3]]
