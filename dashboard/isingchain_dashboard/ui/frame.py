@@ -70,9 +70,9 @@ class Frame(Component):
         if "pin" in request:
             session.apply({"pinned": pinning.written(session.values) if request["pin"] else ""})
         if "undo" in request:
-            settings.param.update(session.history.undo())
+            session.return_to(session.history.undo())
         if "redo" in request:
-            settings.param.update(session.history.redo())
+            session.return_to(session.history.redo())
         if "link" in request:  # Back or Forward
             settings.param.update(_without_display(_linked(request["link"])))
             self._chain_is_untouched = self._has_opening_chain()

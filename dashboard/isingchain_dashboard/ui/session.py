@@ -24,6 +24,7 @@ class Session(param.Parameterized):
 
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
     target = param.Parameter(None, doc="The (m, g) that a game wants, for the map to mark.")
+    own_file = param.Integer(0, doc="Which data file is open: no setting, but Undo restores it.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
 
     def __init__(
@@ -92,6 +93,14 @@ class Session(param.Parameterized):
         self.settings.param.update(changed)
         self.history = History(self._undoable())
 
+    def return_to(self, state: Values) -> None:
+        """Sets a state from the history: its settings, and the file that they were meant for."""
+        with param.parameterized.batch_call_watchers(self.settings):
+            for name, value in state.items():
+                if name != "own_file":
+                    setattr(self.settings, name, value)
+            self.own_file = state["own_file"]
+
     def say(self, text: str) -> None:
         """Shows a passing message."""
         self.send({"say": text})
@@ -137,4 +146,5 @@ class Session(param.Parameterized):
         self.values.update({event.name: getattr(self.settings, event.name) for event in events})
 
     def _undoable(self) -> Values:
-        return {n: value for n, value in self.values.items() if n not in DISPLAY}
+        settings = {n: value for n, value in self.values.items() if n not in DISPLAY}
+        return settings | {"own_file": self.own_file}

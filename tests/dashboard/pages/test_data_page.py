@@ -149,6 +149,36 @@ def test_a_replaced_file_is_one_click_away_with_its_options_and_result(user, int
     assert "mine.txt" in user.text("understood")
 
 
+@pytest.mark.parametrize("window", [0, 3])
+def test_undo_and_redo_bring_each_file_back_with_its_own_options(user, window):
+    def step(direction):
+        with user.session.batch():
+            user.dashboard.frame.receive({direction: True})
+        return user.wait()
+
+    user.open(SPINS, "mine.txt")
+    before = user.set(data_window=window).analysis.table.tolist()
+    user.open(b"x\n1\n1\n1\n", "Pasted data")
+    page = step("undo")
+    assert page.analysis.table.tolist() == before
+    assert page.earlier.labels == ['Back to "Pasted data"']
+    assert "constant" in step("redo").outcome.problem
+    assert page.options == Options()
+    assert go_back(user, "mine.txt").options == Options(window=window)
+    assert "constant" in step("undo").outcome.problem
+
+
+def test_undo_says_when_it_reaches_a_file_that_is_no_longer_kept(user):
+    for number in range(5):
+        user.open(SPINS, f"{number}.txt")
+    for number in (3, 2, 1, 1):
+        assert not user.sent
+        user.dashboard.frame.receive({"undo": True})
+        user.wait()
+        assert f"{number}.txt" in user.text("understood")
+    assert "no longer kept" in user.sent[-1]["say"]
+
+
 def test_no_number_of_stray_pastes_pushes_out_the_last_good_file(user):
     user.open(SPINS, "mine.txt")
     user.set(data_window=3)

@@ -19,6 +19,11 @@ class OwnFile:
     settings: dict[str, Any] = field(default_factory=dict)
     was_fitted: bool = False
 
+    @property
+    def key(self) -> int:
+        """A number for its name and contents, which the undo history holds in their place."""
+        return hash((self.source.name, self.source.data))
+
 
 class OwnFiles:
     """The `latest` file, which the setting example=own shows, and `earlier` ones, newest first."""
@@ -35,6 +40,11 @@ class OwnFiles:
         while self._are_too_many():
             # The oldest goes, but any that never had a result goes before the others.
             self.earlier.remove(min(reversed(self.earlier), key=lambda other: other.was_fitted))
+
+    def find(self, key: int) -> OwnFile | None:
+        """Give the newest file with this key, if one is still kept."""
+        files = [self.latest, *self.earlier]
+        return next((file for file in files if file and file.key == key), None)
 
     def labelled(self) -> dict[str, OwnFile]:
         """Give the earlier files by the labels of their buttons, no two of which are alike."""

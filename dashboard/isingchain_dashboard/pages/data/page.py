@@ -49,6 +49,7 @@ _NO_FILE = (
     "again, or open an example."
 )
 _INHERITED = "This file is read with the options of the link, or of the last file of its name."
+_NOT_KEPT = "The file of that step is no longer kept. Its options now apply to the file on show."
 _AFRESH = "Read it afresh"
 
 
@@ -70,6 +71,7 @@ class DataPage(Page):
         )
         self.follow(self._fit, ("example", *OPTIONS))
         self.follow(self._arrange, ("data_more",))
+        session.param.watch(self._follow_history, "own_file")
         free_when_closed(session)
 
     def _make_controls(self) -> Controls:
@@ -243,10 +245,24 @@ class DataPage(Page):
 
     def _open(self, file: OwnFile) -> None:
         self._files.make_latest(file)
+        self.session.own_file = file.key
         self.session.apply(file.settings)
         if self._source is not file.source:  # no setting has changed, so nothing has followed
             self._fit()
         self.earlier.offer(self._ways_back())
+
+    def _follow_history(self, *_: object) -> None:
+        """Bring back the file that was open in the state to which Undo or Redo has gone."""
+        file = self._files.find(self.session.own_file)
+        shows_own = self.settings.example == OWN_FILE
+        if file is None and self.session.own_file and shows_own:
+            self.session.warn(_NOT_KEPT)
+        if file is None or file is self._files.latest:
+            return
+        self._files.make_latest(file)
+        self.earlier.offer(self._ways_back())
+        if shows_own:
+            self._fit()
 
     def _go_back(self, file: OwnFile | None) -> None:
         if file:
