@@ -60,7 +60,8 @@ class Pins:
         for problem in problems:
             self._session.warn(problem)
         values = self._session.values
-        is_on_show = state == pinning.state_of(values) and not page.is_busy()
+        is_complete = not any(job.running or job.interrupted for job in page.jobs)
+        is_on_show = state == pinning.state_of(values) and is_complete
         _trace(page, page if is_on_show else None)
         if state and not is_on_show:
             self._trace_from_twin(page, state | views | {"page": values["page"]})

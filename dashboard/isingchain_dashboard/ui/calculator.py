@@ -90,6 +90,14 @@ class Task(Generic[Answer]):
             return Outcome(trouble=str(refusal))
 
 
+@dataclass(frozen=True)
+class _Action:
+    """The arguments of a `Calculator.when_ready` that waits for a job."""
+
+    run: Callable[[], object]
+    on_cancel: Callable[[], object] | None
+
+
 class Calculator:
     """One page's tasks, of which `job` runs one at a time.
 
@@ -105,12 +113,12 @@ class Calculator:
     ) -> None:
         self.job = Job(session, on_again)
         self.patience = PATIENCE if session.has_event_loop else math.inf
-        self._on_change = on_change
+        self._session, self._on_change = session, on_change
         self._outcomes: dict[Task[Any], Outcome[Any]] = {}  # the one asked for last comes last
         self._missing: list[Task[Any]] = []
         self._wanted: Sequence[Task[Any]] = ()
         self._running: Task[Any] | None = None
-        self._action: Callable[[], object] | None = None
+        self._action: _Action | None = None
 
     def ask(self, task: Task[Answer]) -> Outcome[Answer]:
         """Return the outcome of a task so far, for a card that can be drawn without it."""
@@ -138,7 +146,7 @@ class Calculator:
         finally:
             self._missing = outer
 
-    def pursue(self, wanted: Sequence[Task[Any]], then: Callable[[], object] | None = None) -> None:
+    def pursue(self, wanted: Sequence[Task[Any]], then: _Action | None = None) -> None:
         """Work on these tasks, and give up every other that is unfinished."""
         self._wanted, self._action = wanted, then
         final = [task for task, outcome in self._outcomes.items() if outcome.is_final]
@@ -154,10 +162,13 @@ class Calculator:
             task = self._running = awaited[0]
             self.job.start(task.label, task.run, self._received, self._stopped, key=task)
 
-    def when_ready(self, action: Callable[[], object]) -> None:
+    def when_ready(
+        self, action: Callable[[], object], on_cancel: Callable[[], object] | None = None
+    ) -> None:
         """Run an action that calls `value`, now or once that is known.
 
-        If a setting changes first, the user has moved on and the action is dropped.
+        If a setting changes first, the user has moved on and the action is dropped. If the job is
+        cancelled or fails, `on_cancel` is called in its place.
         """
         with self.noting_missing() as missing:
             try:
@@ -165,7 +176,7 @@ class Calculator:
             except NotReadyError as reason:
                 if any(self._outcomes[task].trouble for task in missing):
                     raise IsingError(f"{reason} Choose Compute again first.") from None
-                self.pursue([*self._wanted, *missing], then=action)
+                self.pursue([*self._wanted, *missing], then=_Action(action, on_cancel))
 
     def _try_at_once(self, task: Task[Answer]) -> Outcome[Answer]:
         if known := computation.known_result(task):
@@ -188,12 +199,17 @@ class Calculator:
         action = self._action
         self._on_change()
         if action:
-            self.when_ready(action)
+            try:
+                self.when_ready(action.run, action.on_cancel)
+            except IsingError as refusal:  # as if the request had been answered at once
+                self._session.refuse([str(refusal)])
 
     def _stopped(self, reason: str) -> None:
         for task in self._wanted:
             if self._outcomes[task].is_awaited:
                 self._outcomes[task] = Outcome(trouble=reason, is_final=False)
+        if self._action and self._action.on_cancel:
+            self._action.on_cancel()
         self._on_change()
 
 

@@ -1,5 +1,7 @@
 """Whatever a page can be slow to compute goes to a job, which can be cancelled."""
 
+import asyncio
+
 import pytest
 from pytest import approx
 
@@ -126,3 +128,45 @@ def test_the_ring_of_explore_can_be_cancelled():
     assert "1,000 sites" in job.status
     job.receive({"cancel": True})
     assert page.energy.caption == "Cancelled. The ring is missing."
+
+
+def test_a_slow_click_that_is_refused_says_why():
+    page, sent = impatient({"page": "explore"}).page, []
+    page.session.send = sent.append
+    tied = ic.Chain({(1, 3): -50, (1, 2, 6): 100})
+
+    def click():
+        page.calculator.value(ic.branches, tied, 25)
+        raise ic.IsingError("That is out of reach.")
+
+    page.calculator.when_ready(click)
+    finish(page)
+    assert [message["say"] for message in sent] == ["That is out of reach."]
+
+
+def test_the_player_waits_for_its_first_loop_and_cancel_pauses_it():
+    page = impatient({"page": "phase"}).page
+    page.session.apply(WARM | {"phase_view": "field"})
+    player = page.hysteresis
+    player.step()
+    assert player.notice == "Computing…"
+    finish(page)
+
+    async def play_and_cancel():
+        player.toggle()
+        player.step()
+        assert page.calculator.job.running
+        page.calculator.job.receive({"cancel": True})
+        await asyncio.sleep(0.3)  # three frames
+
+    asyncio.run(play_and_cancel())
+    assert not page.calculator.job.running
+
+
+def test_a_state_pinned_after_cancel_gets_its_trace():
+    dashboard = impatient({"page": "explore"})
+    page = dashboard.page
+    page.session.apply(WARM)
+    page.calculator.job.receive({"cancel": True})
+    dashboard.frame.receive({"pin": True})
+    assert page.energy.trace

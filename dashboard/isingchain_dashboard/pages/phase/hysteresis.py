@@ -9,6 +9,7 @@ from isingchain.phases.meanfield import Branch
 
 from ...plots.phases import heating_and_field
 from ...plots.style.axes import Span
+from ...ui.calculator import Calculator
 from ...ui.controls import Button, Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
@@ -23,14 +24,19 @@ _FRAME_MS = 100
 class HysteresisCard(PlotCard):
     """`on_frame` is given the situation at the player's field, and the chain's branch in it."""
 
-    def __init__(self, session: Session, on_frame: Callable[[Situation, Branch], None]) -> None:
+    def __init__(
+        self,
+        session: Session,
+        calculator: Calculator,
+        on_frame: Callable[[Situation, Branch], None],
+    ) -> None:
         super().__init__(
             session,
             "Hysteresis",
             help="phase-field",
             tools=[Controls(session, Button("Play / pause", self.toggle), inline=True)],
         )
-        self._on_frame = on_frame
+        self._calculator, self._on_frame = calculator, on_frame
         self._timer: pn.io.PeriodicCallback | None = None
         self._place = 0
         session.param.watch(lambda _: self.pause(), "closed")
@@ -70,10 +76,9 @@ class HysteresisCard(PlotCard):
 
     def step(self) -> None:
         """Move on by one frame, unless the last one is still being computed."""
-        calculator = self._now.calculator
-        if not (self.notice or calculator.job.running):
+        if not (self.notice or self._calculator.job.running):
             with self._session.batch():
-                calculator.when_ready(self._advance)
+                self._calculator.when_ready(self._advance, on_cancel=self.pause)
 
     def _advance(self) -> None:
         place = (self._place + _STRIDE) % self._loop.shape[1]

@@ -107,7 +107,7 @@ class PhasePage(Page):
             self.compute_again,
             help="phase-field",
         )
-        self.hysteresis = HysteresisCard(session, self._show_frame)
+        self.hysteresis = HysteresisCard(session, self.calculator, self._show_frame)
         self.entropy = EntropyCurveCard(session, self._hold_energy)
         self.caloric = CaloricCard(session, self._hold_energy)
         self.shell = ShellCard(session)
