@@ -71,3 +71,15 @@ def test_a_linked_job_finishes_and_the_loop_plays_and_pauses(visit):
     paused = user.layer("Hysteresis", "chain")
     user.page.wait_for_timeout(400)
     assert user.layer("Hysteresis", "chain") == paused
+
+
+def test_no_progress_bar_hides_another_below_a_long_sidebar(visit):
+    user = visit(f"{KARDAR}&phase_view=field&couplings=1,6:-0.05;1,2,4:0.02", size=(1366, 500))
+    for left in (2, 1):
+        expect(user.button("Cancel")).to_have_count(left)
+        user.button("Cancel").first.click()
+    upper, lower = user.button("Compute again").nth(0), user.button("Compute again").nth(1)
+    for button in (upper, lower):
+        expect(button).to_be_in_viewport(ratio=1)
+    first, second = upper.bounding_box(), lower.bounding_box()
+    assert first["y"] + first["height"] <= second["y"]

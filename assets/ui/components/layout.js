@@ -51,9 +51,13 @@ export function render({ model, view }) {
     return row
   })
   const sidebar = model.get_child("sidebar")
+  const jobs = model.job_indices.map((i) => sidebar[i])
+  const controls = sidebar.filter((part) => !jobs.includes(part))
   const area = h("section", { class: "plots", "aria-label": "Results", tabindex: 0 }, rows)
   const columns = h("div", { class: "columns" },
-    sidebar.length > 0 && h("section", { class: "sidebar", "aria-label": "Controls" }, sidebar), area)
+    sidebar.length > 0 && h("section", { class: "sidebar", "aria-label": "Controls" },
+      controls, h("div", { class: "jobs" }, jobs)),
+    area)
   follow(model, ["focused"], () => showOnly(area, elements, model.cards, model.focused))
   follow(model, ["strip"], () => {
     columns.classList.toggle("strip", model.strip.length > 0)

@@ -37,8 +37,7 @@ class Job(Component):
     _stylesheets = styles("ui/components/job.css")
 
     def __init__(self, session: Session, on_again: Callable[[], object] | None = None) -> None:
-        # Sticky, to be in view below a long sidebar.
-        super().__init__(session, styles={"position": "sticky", "bottom": "0"})
+        super().__init__(session)
         self._on_again = on_again
         self._order: _Order | None = None
         session.jobs.append(self)

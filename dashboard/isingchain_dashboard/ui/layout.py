@@ -25,6 +25,7 @@ class Layout(Part):
     """Hide a card with `visible = False`; a row with none left takes no room."""
 
     sidebar = Children()
+    job_indices = param.List(doc="The parts of the sidebar that stay in view at its foot.")
     cards = Children()
     rows = param.List()
     focused = param.List(doc="The indices of the only cards on show, in order; or empty for all.")
@@ -36,6 +37,7 @@ class Layout(Part):
     def __init__(self, sidebar: Sequence[Viewable], rows: Sequence[Row]) -> None:
         super().__init__(
             sidebar=list(sidebar),
+            job_indices=[index for index, part in enumerate(sidebar) if isinstance(part, Job)],
             cards=[card for row in rows for card in row.cards],
             rows=[row.shape for row in rows],
             sizing_mode="stretch_both",
