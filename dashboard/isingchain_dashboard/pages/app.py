@@ -6,8 +6,6 @@ from typing import Any
 import panel as pn
 import param
 
-from isingchain import IsingError
-
 from ..exports.exporter import Exporter
 from ..reading.options import Options
 from ..settings import formats, pinning
@@ -95,7 +93,7 @@ class Dashboard(pn.viewable.Viewer):
         try:
             return self.page.script()
         except NotReadyError:
-            raise IsingError("There is nothing to copy until the plots are computed.") from None
+            raise NotReadyError("There is nothing to copy until the plots are computed.") from None
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))

@@ -17,6 +17,7 @@ from isingchain import IsingError
 from isingchain.progress import giving_way
 
 from . import computation
+from .component import TooSoonError
 from .job import Job
 from .session import Session
 
@@ -27,7 +28,7 @@ PATIENCE = 0.08  # seconds of processor time for which a call may keep the other
 _MOST_OUTCOMES = 12
 
 
-class NotReadyError(IsingError):
+class NotReadyError(TooSoonError):
     """A value is still being computed, or was cancelled. The message says which."""
 
 
@@ -175,7 +176,7 @@ class Calculator:
                 action()
             except NotReadyError as reason:
                 if any(self._outcomes[task].trouble for task in missing):
-                    raise IsingError(f"{reason} Choose Compute again first.") from None
+                    raise TooSoonError(f"{reason} Choose Compute again first.") from None
                 self.pursue([*self._wanted, *missing], then=_Action(action, on_cancel))
 
     def _try_at_once(self, task: Task[Answer]) -> Outcome[Answer]:

@@ -19,6 +19,10 @@ log = logging.getLogger("isingchain")
 _COMMENT_LINES = re.compile(r"^ *(//.*|/\*\*.*\*/|/\*\*\n( *\*.*\n)*? *\*/)\n", re.MULTILINE)
 
 
+class TooSoonError(IsingError):
+    """A request needs a result that is yet to come. The message passes, as its cause will."""
+
+
 def script(*names: str) -> str:
     """Join scripts in assets/ into one, after the functions that all scripts share.
 
@@ -69,6 +73,8 @@ class Component(Part):
                     if "export" in request:
                         session.on_export(request.pop("export"), self)
                     self.receive(request)
+                except TooSoonError as error:
+                    session.say(str(error))
                 except Exception as error:
                     session.refuse([explain(error)])
             self.served = data["serial"]

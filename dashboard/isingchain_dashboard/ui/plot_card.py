@@ -16,8 +16,10 @@ from ..plots.engine.pinned import PinnedDrawing
 from ..plots.style import palette
 from ..plots.style.axes import Span
 from . import export
+from .calculator import COMPUTING
 from .canvas import Canvas
 from .card import Card
+from .component import TooSoonError
 from .session import Session
 
 HINT = "☞"  # marks the entry of a key that tells what to do, which a saved picture does not need
@@ -132,7 +134,8 @@ class PlotCard(Card):
         if "point" in request and self._on_point:
             self._on_point(*map(float, request["point"]))
         if self.notice and request.keys() & {"csv", "refuse"}:
-            raise IsingError(f"There is nothing to save. {self.notice}")
+            refusal = TooSoonError if self.notice == COMPUTING else IsingError
+            raise refusal(f"There is nothing to save. {self.notice}")
         if "csv" in request:
             self._session.download(f"{self.file_name}.csv", export.csv_text(self.table()))
 

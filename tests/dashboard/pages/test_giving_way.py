@@ -170,3 +170,15 @@ def test_a_state_pinned_after_cancel_gets_its_trace():
     page.calculator.job.receive({"cancel": True})
     dashboard.frame.receive({"pin": True})
     assert page.energy.trace
+
+
+def test_a_request_that_comes_too_soon_leaves_no_lasting_warning():
+    dashboard, sent = impatient({"page": "phase", "phase_view": "inverse"}), []
+    dashboard.session.send = sent.append
+    dashboard.session.apply(COLD)
+    dashboard.frame._handle_msg({"request": {"script": True}, "serial": 1})
+    dashboard.page.answer_landscape._handle_msg({"request": {"csv": True}, "serial": 1})
+    assert sent == [
+        {"say": "There is nothing to copy until the plots are computed."},
+        {"say": "There is nothing to save. Computing…"},
+    ]

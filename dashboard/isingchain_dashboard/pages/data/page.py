@@ -25,7 +25,7 @@ from ...reports.json_report import as_json
 from ...settings.data import OPTIONS, OWN_FILE, as_settings, options_of
 from ...ui import export
 from ...ui.card import Card, Markup
-from ...ui.component import explain
+from ...ui.component import TooSoonError, explain
 from ...ui.controls import Button, Controls, Heading, Menu
 from ...ui.job import Job
 from ...ui.layout import Layout, Row
@@ -177,10 +177,10 @@ class DataPage(Page):
     @property
     def analysis(self) -> Analysis:
         """The result on show. Without one, this raises an IsingError that says why."""
+        if self.outcome.problem and not self.job.running:
+            raise IsingError(f"There is no fit yet. {self.outcome.problem}")
         if self.outcome.analysis is None or self.job.running:
-            raise IsingError(
-                f"There is no fit yet. {self.outcome.problem or 'Wait for it to end.'}"
-            )
+            raise TooSoonError("There is no fit yet. Wait for it to end.")
         return self.outcome.analysis
 
     @property
