@@ -203,6 +203,12 @@ def match_correlations(
     response = axes / np.maximum(curvatures, 1e-30) @ axes.T
     bounds = np.abs(response) @ (ROUNDING + 2 * np.abs(point.gradient))
     if bounds.max() > _WORST_ERROR:
+        if couplings.any():
+            raise IsingError(
+                f"The couplings of {_largest(targets, bounds)} diverge, or are lost in rounding: "
+                "either these correlations lie on or beyond the edge of what is possible, or the "
+                "known couplings, divided by the temperature, are too strong."
+            )
         raise IsingError(
             "No chain with finite couplings has these correlations: they lie on or beyond the "
             f"edge of what is possible, and the couplings of {_largest(targets, bounds)} "

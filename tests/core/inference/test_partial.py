@@ -71,3 +71,10 @@ def test_a_known_coupling_overrides_its_correlation():
 def test_impossible_requests_end_with_a_clear_error(correlations, options, cause):
     with pytest.raises(IsingError, match=cause):
         invert(correlations, **options)
+
+
+@pytest.mark.slow
+def test_possible_correlations_are_not_blamed_for_overwhelming_known_couplings():
+    inside = {(1,): 0.75, (1, 2): 0.53}  # the rarest pair has a probability of 0.0075
+    with pytest.raises(IsingError, match="too strong"):
+        invert(inside, known={(1, 4): -100, (1, 6): -50}, others=0)
