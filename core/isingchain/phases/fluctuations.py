@@ -21,6 +21,7 @@ from .response import solve_in_field
 _LEAST_GAP = 1e-7  # between eigenvalues, as a share of the largest; a smaller one is not resolved
 _RARE = 1e-7  # a chain whose every window is likelier than this has a wide gap
 _REGULARISER = 1e-14  # keeps 1 − P invertible for a chain that never mixes
+_ROUNDING = 1e-15  # of a coupling, as a share of the largest
 _MOST_SHIFT = 1e-3  # of m or g, under a nudge of a thousand roundings
 
 
@@ -68,11 +69,12 @@ def of_nearest(x: Array, j: Array) -> Fluctuations:
         unlike = np.exp(-4 * j - log_root - log_sum)  # the share of bonds whose spins differ
         alike = np.exp(np.logaddexp(log_root + log_cosh, 2 * log_sinh) - log_root - log_sum)
 
-        # The second derivatives of ln λ in x and j.
-        log_xx = log_cosh - 4 * j - 3 * log_root
-        xj = 2 * m * np.exp(-4 * j - 2 * log_root)
-        jj = 4 * unlike * (m**2 + alike)
-        x_times_xx = np.sign(x) * np.exp(np.log(np.abs(x)) + log_xx)
+        # E is `per_spin` times M, plus a part that is not correlated with M. Their variances are
+        # both positive, so nothing cancels where ground states tie.
+        log_variance = log_cosh - 4 * j - 3 * log_root  # of M
+        per_spin = x + 2 * j * np.tanh(x)
+        mixed = np.sign(per_spin) * np.exp(np.log(np.abs(per_spin)) + log_variance)
+        uncorrelated = 4 * j**2 * unlike * np.exp(-log_cosh - log_sum)
 
         ratio = np.exp(-np.abs(log_root - log_cosh))
         log_product = np.log(2) - 2 * j + nearest.log_sinh(2 * j)  # of cosh x ± R, in modulus
@@ -84,9 +86,9 @@ def of_nearest(x: Array, j: Array) -> Fluctuations:
             m=m,
             g=g,
             entropy=np.maximum(log_z - x * m - j * g, 0),
-            of_spin=np.exp(log_xx),
-            mixed=x_times_xx + j * xj,
-            of_energy=np.maximum(x * x_times_xx + 2 * x * j * xj + j**2 * jj, 0),
+            of_spin=np.exp(log_variance),
+            mixed=mixed,
+            of_energy=per_spin * mixed + uncorrelated,
             length=1 / decay,
             is_slow=np.zeros(len(x), dtype=bool),
         )
@@ -112,7 +114,8 @@ def of_tables(
     if examined.any():
         is_slow[examined], lengths = _gaps(log_weights[examined] + field[examined, None] * spin)
         if with_length:
-            length = lengths
+            # Rounding lifts k zero eigenvalues to its own k-th root, which would give ξ ≈ 0.1.
+            length = np.where(_are_independent(log_weights), 0, lengths)
 
     m, g = probabilities @ spin, probabilities @ bond
     if is_slow.any():
@@ -138,6 +141,13 @@ def _spin_and_bond(size: int) -> tuple[Array, Array]:
     """The last spin of each window, and the product of the first two."""
     windows = np.arange(size)
     return walsh.operator(size // 2, windows), walsh.operator(0b11, windows)
+
+
+def _are_independent(log_weights: Array) -> np.ndarray:
+    """Whether each chain has no coupling but a field, to within rounding."""
+    couplings = np.abs(walsh.transform(log_weights))
+    joins_spins = np.bitwise_count(np.arange(log_weights.shape[1])) > 1
+    return couplings[:, joins_spins].max(axis=1) <= _ROUNDING * couplings.max(axis=1)
 
 
 def _moves(probabilities: Array) -> Array:

@@ -215,3 +215,20 @@ def test_bad_input_is_named(parameter, values, cause):
 
 def test_no_values_give_empty_arrays():
     assert scan(CURIE_WEISS, "h", []).specific_heat.shape == (0,)
+
+
+@pytest.mark.parametrize("parameter", ["1,3", "1,5", "1,2,3,4,5,6"])
+@pytest.mark.parametrize("h", [0, 0.3])
+def test_free_spins_have_no_correlation_length_whatever_is_varied(parameter, h):
+    found = scan(Model(ic.Chain({(1,): h}), 0.2, 0.7), parameter, [0, 1e-6]).correlation_length
+    assert found[0] == 0
+    assert found[1] > 0.1
+
+
+@pytest.mark.parametrize("temperature", [0.02, 0.05, 0.1])
+def test_the_specific_heat_keeps_its_digits_where_ground_states_tie(temperature):
+    # At h = 2|j|, λ² − (1 + ε) λ − (1 − ε) = 0 up to a factor, with ε = exp(−4|j|/T).
+    golden, gap = (1 + math.sqrt(5)) / 2, 4 / temperature
+    expected = gap**2 * math.exp(-gap) * (golden - 1) / (golden * math.sqrt(5))
+    found = at({(1,): 2, (1, 2): -1}, 0, temperature).specific_heat
+    assert found == pytest.approx(expected, rel=1e-9, abs=0)
