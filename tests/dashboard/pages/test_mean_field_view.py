@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import isingchain as ic
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings.formats import presets
 from plotted import layer
@@ -73,3 +74,20 @@ def test_an_unresolved_expansion_says_so_and_leaves_the_exact_curve(dashboard):
     assert len(layer(view.landau, "curve")["x"])
     assert not len(layer(view.landau, "order 4")["x"])
     exec(view.script(), {})
+
+
+def test_the_sign_of_a4_tells_the_order_along_j_mf_and_not_along_t(dashboard):
+    """This chain orders continuously when cooled, and only far below that is its a₄ negative."""
+    caption = shown(dashboard, j=-0.1, j_mf=0.5, temperature=0.3).terms.caption
+    assert caption.endswith("a₄ < 0: at this T, a rising j_{MF} makes m jump from 0.")
+    model = ic.phases.Model(ic.Chain({(1, 2): -0.1}), 0.5, 0.3)
+    along_j_mf = ic.phases.scan(model, "j_mf", np.linspace(0.2, 0.5, 1000)).m
+    along_t = ic.phases.scan(model, "temperature", np.linspace(0.3, 1, 1000)).m
+    assert along_j_mf[along_j_mf > 0].min() > 0.5
+    assert along_t[along_t > 0].min() < 0.1
+
+
+@pytest.mark.parametrize(("temperature", "is_lowest"), [(0.40, False), (0.41, True)])
+def test_a_metastable_zero_is_not_called_just_a_minimum(dashboard, temperature, is_lowest):
+    caption = shown(dashboard, j=-0.2, j_mf=0.5, temperature=temperature).terms.caption
+    assert ("but not the lowest" not in caption) == is_lowest

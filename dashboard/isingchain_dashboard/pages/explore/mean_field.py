@@ -135,13 +135,15 @@ def _meaning(terms: np.ndarray, seen: Observation) -> str:
         vanishing = "a₂ = a₄ = 0" if a4 == 0 else "a₂ = 0 and a₄ > 0"
         return f"{vanishing}: this is a {seen.point}."
     if a2 > 0:
-        quadratic = "a₂ > 0, so m = 0 is a minimum."
+        is_lowest = any(branch.m == 0 for branch in seen.coexisting)
+        quadratic = f"a₂ > 0, so m = 0 is a minimum{'' if is_lowest else ', but not the lowest'}."
     elif a2 < 0:
-        quadratic = "a₂ < 0, so m = 0 is unstable and the chain orders."
+        quadratic = "a₂ < 0, so m = 0 is unstable."
     else:
         quadratic = "a₂ = 0, so f is flat at m = 0."
+    # a₄ changes with T but not with j_MF. So its sign here does not tell what cooling does.
     if a4 > 0:
-        return f"{quadratic} a₄ > 0 bends f up, so m can leave 0 continuously."
+        return f"{quadratic} a₄ > 0: at this T, a rising j_{{MF}} can move m from 0 continuously."
     if a4 < 0:
-        return f"{quadratic} a₄ < 0 bends f down, so m can leave 0 only by a jump."
+        return f"{quadratic} a₄ < 0: at this T, a rising j_{{MF}} makes m jump from 0."
     return f"{quadratic} a₄ = 0, between a continuous onset and a jump."

@@ -19,7 +19,7 @@ from .free_energy import POINTS, free_energy, stationary
 POWERS = ("", "m", "m²", "m³", "m⁴", "m⁵", "m⁶")
 TERMS = ("a₀", "a₁", "a₂", "a₃", "a₄", "a₅", "a₆")
 
-_RESPONSE = hv.Dimension("response", label="m in h + 2 j_{MF} m")
+_RESPONSE = hv.Dimension("response", label="chain's m(h + 2 j_{MF} m)")
 _HEIGHT = hv.Dimension("height", label="(f − lowest f) / T")
 _POWER = hv.Dimension("power", label="term of f/T")
 _COEFFICIENT = hv.Dimension("height", label="coefficient")
