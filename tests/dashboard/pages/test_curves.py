@@ -256,3 +256,21 @@ def test_the_readout_has_the_whole_systems_response(values, heat, chi):
 def test_the_plot_function_names_bad_input(arguments, cause):
     with pytest.raises(ic.IsingError, match=cause):
         plots.curve(ic.phases.Model(ic.Chain({}), 0.5), **{"quantity": "m"} | arguments)
+
+
+def test_only_an_exact_zero_is_called_zero_throughout(show):
+    view = show(j=1, temperature=0.02, against="h", curve_axes="log-log")
+    assert view.second.description.endswith("On this axis χ stays within 10⁻¹¹ of 0.")
+    assert show().first.description.endswith("It is 0 throughout.")
+
+
+def test_one_of_two_peaks_is_called_the_highest(show):
+    view = show(h=0.5, j=1, couplings="1,3:-0.6", j_mf=-1)
+    assert view.first.description.endswith("Its highest peak is 0.13 near T = 0.15.")
+
+
+@pytest.mark.parametrize("against", ["temperature", "1/temperature"])
+def test_a_family_over_the_parameter_of_the_axis_says_why_it_is_not_drawn(show, against):
+    view = show(j=1, against=against, family="temperature")
+    assert view.first.caption == "The axis varies T already; choose another family."
+    assert layer(view.first, "branches")["xs"]

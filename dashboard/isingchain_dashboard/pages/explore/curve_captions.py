@@ -101,10 +101,17 @@ def _remark(quantity: Quantity, abscissa: Abscissa, curves: BranchCurves, is_log
     stable = [line for line in lines_of(quantity, abscissa, curves) if line.kind == "stable"]
     x, y = np.hstack([(line.x, line.y) for line in stable])
     if (np.abs(y) < _ROUNDING).all():
-        return "It is 0 throughout" + (", which a logarithmic axis cannot show." if is_log else ".")
+        return _vanishing(quantity, y, is_log)
     if quantity.name not in ("specific_heat", "susceptibility") or not np.isfinite(y).all():
         return ""
     return _peak(abscissa, x, y)
+
+
+def _vanishing(quantity: Quantity, y: np.ndarray, is_log: bool) -> str:
+    """Describe a curve that is too small to be seen. Only an exact zero is called so."""
+    if y.any():
+        return f"On this axis {quantity.symbol} stays within 10⁻¹¹ of 0."
+    return "It is 0 throughout" + (", which a logarithmic axis cannot show." if is_log else ".")
 
 
 def _peak(abscissa: Abscissa, x: np.ndarray, y: np.ndarray) -> str:
@@ -120,7 +127,16 @@ def _peak(abscissa: Abscissa, x: np.ndarray, y: np.ndarray) -> str:
     place = x[top] - linear / (2 * square)
     where = significant(place, 2) if abs(place) > 1e-3 * np.ptp(x) else "0"
     height = significant(constant - linear**2 / (4 * square), 2)
-    return f"It peaks smoothly, at {height} near {symbol_of(abscissa.against)} = {where}."
+    summit = f"{height} near {symbol_of(abscissa.against)} = {where}"
+    if _has_valley(y):
+        return f"Its highest peak is {summit}."
+    return f"It peaks smoothly, at {summit}."
+
+
+def _has_valley(y: np.ndarray) -> bool:
+    """Tell whether a curve dips visibly between two higher parts."""
+    from_left, from_right = np.maximum.accumulate(y), np.maximum.accumulate(y[::-1])[::-1]
+    return bool((np.minimum(from_left, from_right) - y).max() > 0.01 * y.max())
 
 
 def _at_transition(

@@ -157,7 +157,7 @@ class CurveCard(PlotCard):
         """Returns the caption."""
         self._power_laws = None
         is_log = self._session.settings.curve_axes != "linear"
-        family = self._family(abscissa) if self._request.has_family else Outcome[Family]()
+        family = self._family(abscissa)
         self.show(
             branches(
                 self.quantity,
@@ -187,6 +187,11 @@ class CurveCard(PlotCard):
     def _family(self, abscissa: Abscissa) -> Outcome[Family]:
         """Ask for the family's curves. The card is drawn without them while a job finds them."""
         request, parameter = self._request, self._session.settings.family
+        if parameter == abscissa.parameter:
+            symbol = symbol_of(parameter)
+            return Outcome(trouble=f"The axis varies {symbol} already; choose another family.")
+        if not request.has_family:
+            return Outcome()
         try:
             values = request.family_values()
         except IsingError as fault:
