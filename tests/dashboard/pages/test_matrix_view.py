@@ -143,3 +143,8 @@ def test_a_pin_keeps_the_eigenvalues_and_leaves_the_matrix_legible(dashboard):
     dashboard.session.apply({"j": -0.2})
     assert max(set(layer(view.eigenvalues, "pinned eigenvalues")["x"]) - {1}) == approx(0.462117)
     assert view.matrix.trace is None
+
+
+def test_eight_headings_take_two_lines_in_turn(dashboard):
+    headings = dict(shown(dashboard, couplings={"1,4": 0.3}).matrix.drawing.options["xticks"])
+    assert [headings[column] for column in range(4)] == ["↑↑↑", "\n↑↑↓", "↑↓↑", "\n↑↓↓"]

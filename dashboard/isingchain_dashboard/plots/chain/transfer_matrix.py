@@ -19,7 +19,8 @@ from .complex_plane import circle, complex_plane
 
 FAINTEST = 1e-6  # the least correlation on the axis, as a share of that at distance 0
 
-_ROW, _COLUMN = hv.Dimension("row", label="spins"), hv.Dimension("column", label="one site on")
+_ROW = hv.Dimension("row", label="spins here")
+_COLUMN = hv.Dimension("column", label="spins one site further on")
 _ENTRY = (text_dimension("row", "from"), text_dimension("column", "to"), text_dimension("weight"))
 _SHADES = [
     layer(
@@ -36,6 +37,7 @@ _NUMBERS = layer(hv.Labels, "numbers")
 _ZEROS = layer(hv.Labels, "zeros", color=palette.MUTED)
 _SHADE_STEP = 0.5  # in the logarithm of an entry
 _LETTERS_IN_A_ROW = 40  # that fit across the matrix
+_HEADINGS_IN_A_ROW = 4
 
 _MODULUS = (hv.Dimension("modulus", label="|λ/λ₁|"),)
 _LARGEST, _SECOND, _OTHERS = (
@@ -119,6 +121,9 @@ def matrix(log_entries: np.ndarray) -> Drawing:
     span = (-0.5, size - 0.5)
     # Of a large matrix only some patterns are named, and the tooltip has the rest.
     row_step, column_step = (1, 1) if size <= 8 else (size // 8, size // 4)
+    headings = {column: names[column] for column in range(0, size, column_step)}
+    if len(headings) > _HEADINGS_IN_A_ROW:  # every other one drops a line, or they run together
+        headings |= {column: f"\n{names[column]}" for column in range(1, size, 2)}
     return Drawing(
         "Transfer matrix",
         _COLUMN,
@@ -126,7 +131,7 @@ def matrix(log_entries: np.ndarray) -> Drawing:
         layers,
         xlim=span,
         ylim=span,
-        xticks=[(column, names[column]) for column in range(0, size, column_step)],
+        xticks=list(headings.items()),
         yticks=[(size - 1 - row, names[row]) for row in reversed(range(0, size, row_step))],
         show_grid=False,
     )
