@@ -130,6 +130,7 @@ RESULTS = {
     "diagram": diagram,
     "diagram-microcanonical": lambda: diagram(microcanonical=True),
     "table-points": lambda: diagram().point_table(),
+    "scan": lambda: ic.phases.scan(KARDAR, "temperature", [0.2, 0.4, 0.8]),
     "thermal": lambda: ic.phases.thermal_branches(KARDAR, 0.1, 0.6),
     "thermal-field": lambda: ic.phases.thermal_branches(IN_A_FIELD, 0.1, 0.6),
     "thermal-continuous": lambda: ic.phases.thermal_branches(
@@ -173,6 +174,7 @@ READINGS = {
         *of("it", "pair_correlation(5) sample(20,seed=1) chain.couplings"),
     ],
     "values": ["it", "len(it)", "it.to_frame()"],
+    "scan": of("it", "values m g free_energy energy entropy specific_heat susceptibility"),
     "inversion": of("it", "couplings errors warnings window period to_frame()"),
     "ring": of("it", "chain.couplings sites j_mf log_partition m probabilities log_probabilities"),
     "coarse_graining": of("it", "couplings m g entropy left_out to_frame()"),

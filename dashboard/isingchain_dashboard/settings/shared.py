@@ -1,5 +1,8 @@
 """The settings that belong to no one page."""
 
+from collections.abc import Iterable
+from functools import lru_cache
+
 import param
 
 import isingchain as ic
@@ -35,12 +38,11 @@ class ChainSettings(param.Parameterized):
 
     def energies(self) -> dict[subsets.Subset, float]:
         """The finite-range couplings as set, before they are divided by the temperature."""
-        multispin = {subsets.parse(name): value for name, value in self.couplings.items()}
-        return {(1,): self.h, (1, 2): self.j, **multispin}
+        return _energies(self.h, self.j, self.couplings.items())
 
     def chain(self) -> ic.Chain:
         """The finite-range chain at the temperature."""
-        return ic.Chain({subset: j / self.temperature for subset, j in self.energies().items()})
+        return _chain_at(self.h, self.j, tuple(self.couplings.items()), self.temperature)
 
     def multispin(self) -> Multispin:
         """The couplings beyond h and j that are not zero, at the temperature."""
@@ -50,6 +52,20 @@ class ChainSettings(param.Parameterized):
     def mean_field(self) -> float:
         """j_MF at the temperature."""
         return float(self.j_mf / self.temperature)
+
+
+def _energies(
+    h: float, j: float, named: Iterable[tuple[str, float]]
+) -> dict[subsets.Subset, float]:
+    return {(1,): h, (1, 2): j} | {subsets.parse(name): value for name, value in named}
+
+
+@lru_cache(maxsize=64)  # each card of a page asks for the same chain
+def _chain_at(
+    h: float, j: float, named: tuple[tuple[str, float], ...], temperature: float
+) -> ic.Chain:
+    energies = _energies(h, j, named)
+    return ic.Chain({subset: value / temperature for subset, value in energies.items()})
 
 
 class StepSettings(param.Parameterized):

@@ -74,7 +74,7 @@ class Frame(Component):
         if "redo" in request:
             session.return_to(session.history.redo())
         if "link" in request:  # Back or Forward
-            settings.param.update(_without_display(_linked(request["link"])))
+            session.revisit(_without_display(_linked(request["link"])))
             self._chain_is_untouched = self._has_opening_chain()
         if "reopen" in request:  # the state from before a reload
             session.start_from(_linked(request["reopen"]))

@@ -101,6 +101,12 @@ class Session(param.Parameterized):
                     setattr(self.settings, name, value)
             self.own_file = state["own_file"]
 
+    def revisit(self, values: Values) -> None:
+        """Sets the settings of an earlier address, with the file that was open when it was left."""
+        states = [self._undoable(), *reversed(self.history.past)]
+        alike = (state for state in states if values.items() <= state.items())
+        self.return_to(next(alike, values | {"own_file": self.own_file}))
+
     def say(self, text: str) -> None:
         """Shows a passing message."""
         self.send({"say": text})

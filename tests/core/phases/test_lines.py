@@ -69,6 +69,7 @@ def test_every_line_ends_at_a_named_point_or_an_edge(name):
                 assert framed or any(np.allclose(end, point, atol=1e-9) for point in bath), end
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLANES)
 def test_lines_against_a_brute_force_scan(name):
     _, diagram = drawn(name)

@@ -83,7 +83,7 @@ def test_a_card_with_no_answer_says_so():
     dashboard = Dashboard()
     dashboard.page.energy.notice = "Too cold."
     assert saved(dashboard, dashboard.page.energy)[0] == [
-        {"say": "There is nothing to save. Too cold.", "warning": True}
+        {"say": "There is nothing to save. Too cold.", "warning": True, "refusal": True}
     ]
 
 

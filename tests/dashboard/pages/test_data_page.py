@@ -168,6 +168,16 @@ def test_undo_and_redo_bring_each_file_back_with_its_own_options(user, window):
     assert "constant" in step("undo").outcome.problem
 
 
+def test_the_browsers_back_button_brings_the_file_that_its_options_were_for(user):
+    user.open(SPINS, "mine.txt")
+    before = user.set(data_window=3).analysis.table.tolist()
+    address = user.dashboard.frame.query
+    user.open(b"x\n1\n1\n1\n", "Pasted data")
+    with user.session.batch():
+        user.dashboard.frame.receive({"link": address})
+    assert user.wait().analysis.table.tolist() == before
+
+
 def test_undo_says_when_it_reaches_a_file_that_is_no_longer_kept(user):
     for number in range(5):
         user.open(SPINS, f"{number}.txt")

@@ -172,3 +172,7 @@ def test_the_pair_correlation_replaces_the_couplings_and_back():
     session.apply({"lower_view": "couplings"})
     assert layer(page.couplings, "pair correlation")["y"] == []
     assert_sound(page)
+
+
+def test_spins_that_only_share_a_field_are_not_said_to_agree():
+    assert "are independent" in Dashboard({"v": 1, "h": 0.85}).page.stretch.html

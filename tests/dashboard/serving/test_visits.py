@@ -59,6 +59,7 @@ def shown(student):
     return re.sub(r"p\d{4,}|[0-9a-f-]{32,36}|[A-Z]\w+\d{5}", "id", text).splitlines()
 
 
+@pytest.mark.slow
 def test_a_spare_is_the_page_that_its_link_would_build(server):
     async def visit(link):
         student = await Student().join(server.url + link)

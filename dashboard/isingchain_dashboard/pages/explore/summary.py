@@ -77,6 +77,8 @@ def _pattern(seen: Observation, spins: np.ndarray) -> str:
         return "The spins are almost independent coin tosses"
     if abs(m) > 0.95:
         return f"Almost every spin points {_direction(m)}"
+    if seen.chain.range == 1:
+        return "The spins are independent, and lean with the field that they feel"
     is_frozen = entropy < 0.01 and g < 0.99
     if is_frozen and (motif := _motif(spins)):
         return f"The chain is nearly frozen, here into repeats of {motif}"
