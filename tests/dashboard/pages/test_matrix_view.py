@@ -148,3 +148,12 @@ def test_a_pin_keeps_the_eigenvalues_and_leaves_the_matrix_legible(dashboard):
 def test_eight_headings_take_two_lines_in_turn(dashboard):
     headings = dict(shown(dashboard, couplings={"1,4": 0.3}).matrix.drawing.options["xticks"])
     assert [headings[column] for column in range(4)] == ["↑↑↑", "\n↑↑↓", "↑↓↑", "\n↑↓↓"]
+
+
+@pytest.mark.parametrize(("temperature", "is_hidden"), [(0.02, True), (0.5, True), (1, False)])
+def test_a_gap_that_small_rings_hide_is_said_to_be_hidden(dashboard, temperature, is_hidden):
+    card = shown(dashboard, matrix_view="zeros", j=1, temperature=temperature).gap
+    limit = 2 * math.asin(math.exp(-2 / temperature))
+    assert (limit < min(layer(card, "gaps")["y"]) / 2) == is_hidden
+    assert ("only a larger ring" in text(card)) == is_hidden
+    assert "gap stays" in text(card)

@@ -67,21 +67,32 @@ print(f"The nearest is at the angle {{np.abs(np.angle(zeros)).min():.3f}}")
         self.zeros.assign(caption=text, description=text)
 
         self.gap.show(lee_yang.gap_against_size(by_size))
-        text = f"θ = {significant(gap(zeros))} at N = {sites}. {self._verdict(bare, j_mf)}"
+        verdict = self._verdict(bare, j_mf, by_size)
+        text = f"θ = {significant(gap(zeros))} at N = {sites}. {verdict}"
         self.gap.assign(caption=text, description=text)
 
-    def _verdict(self, bare: Chain, j_mf: float) -> str:
+    def _verdict(self, bare: Chain, j_mf: float, by_size: lee_yang.ZerosBySize) -> str:
         """Say whether the gap closes as N grows, which only the infinite chain can tell."""
-        if j_mf <= 0:
-            return "With no mean field to order the chain, a gap stays at any N."
-        slope = self.calculator.value(_steepest_slope, bare, j_mf)
+        slope = self.calculator.value(_steepest_slope, bare, j_mf) if j_mf > 0 else 0
         if slope > 1 + FLAT:
             return "The mean field makes m jump at some h, so θ falls to 0 like 1/N."
         if slope >= 1 - FLAT:
             return "At this critical point θ falls to 0, but more slowly than 1/N."
         if slope > _NEARLY_CRITICAL:
             return "So near a critical point, only a far larger ring could tell."
+        if _seems_to_close(by_size):
+            return "In the end a gap stays, but only a larger ring would show it."
+        if j_mf <= 0:
+            return "With no mean field to order the chain, a gap stays at any N."
         return "The mean field is too weak to order the chain, so a gap stays."
+
+
+def _seems_to_close(by_size: lee_yang.ZerosBySize) -> bool:
+    """Tell whether the two largest rings point, at 1/N = 0, to under half of the present gap."""
+    large, small = list(by_size)[:2]
+    present, before = gap(by_size[large]), gap(by_size[small])
+    still_to_fall = (before - present) * small / (large - small)
+    return still_to_fall > present / 2
 
 
 def _steepest_slope(chain: Chain, j_mf: float) -> float:
