@@ -274,3 +274,16 @@ def test_a_family_over_the_parameter_of_the_axis_says_why_it_is_not_drawn(show, 
     view = show(j=1, against=against, family="temperature")
     assert view.first.caption == "The axis varies T already; choose another family."
     assert layer(view.first, "branches")["xs"]
+
+
+def test_the_table_has_signed_values_in_full_precision_for_each_curve(show):
+    chosen = {"first_quantity": "m", "against": "h", "curve_axes": "log"}
+    table = show(**chosen, family="temperature", family_values="0.5, 2").first.table()
+    assert list(table) == ["T", "branch", "field h", "magnetisation m"]
+    assert set(table["T"]) == {0.5, 1, 2}
+    expected = np.tanh(np.divide(table["field h"], table["T"]))
+    assert table["magnetisation m"] == approx(expected, abs=1e-12)
+
+
+def test_the_spike_of_a_latent_heat_is_no_value_in_the_table(show):
+    assert set(show(**KARDAR).first.table()["branch"]) == {"stable", "metastable", "unstable"}

@@ -157,3 +157,10 @@ def test_a_gap_that_small_rings_hide_is_said_to_be_hidden(dashboard, temperature
     assert (limit < min(layer(card, "gaps")["y"]) / 2) == is_hidden
     assert ("only a larger ring" in text(card)) == is_hidden
     assert "gap stays" in text(card)
+
+
+def test_the_tables_hold_results_and_no_guide_lines(dashboard):
+    view, t = shown(dashboard, j=-0.5), math.tanh(-0.5)
+    assert view.eigenvalues.table()["Re λ/λ₁"] == approx([1, t])
+    q, values = view.structure.table().values()
+    assert values == approx((1 - t * t) / (1 - 2 * t * np.cos(np.pi * q) + t * t))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from isingchain.phases.model import Model
 from isingchain.phases.scanning import scan
 
 from ...plots.curves import power_law
-from ...plots.curves.branches import Family, Present, branches
+from ...plots.curves.branches import Family, Present, branches, tabulated
 from ...plots.curves.variables import (
     INVERSE_TEMPERATURE,
     MOST_CURVES,
@@ -169,6 +170,7 @@ class CurveCard(PlotCard):
                 held=lambda span: self.held("y", span),
             )
         )
+        self.table = partial(tabulated, self.quantity, abscissa, curves, present, family.answer)
         if family.trouble or not family.is_final:
             return family.trouble or _FAMILY_LABEL
         return curve_captions.of_branches(self.quantity, abscissa, curves, present, is_log)
@@ -181,7 +183,7 @@ class CurveCard(PlotCard):
         sides = self._calculator.value(exponents.approaches, curves, change, with_length)
         laws = power_law.power_laws(self.quantity, change, sides)
         self.show(power_law.power_law(self.quantity, parameter, change, laws, present))
-        self._power_laws = change, laws
+        self._power_laws, self.table = (change, laws), self._drawn_table
         return curve_captions.of_power_laws(self.quantity, parameter, change, laws, present)
 
     def _family(self, abscissa: Abscissa) -> Outcome[Family]:

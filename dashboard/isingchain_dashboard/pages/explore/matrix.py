@@ -123,6 +123,7 @@ print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:
         state = self.state
         found = self.calculator.value(spectrum_of, state)
         self.eigenvalues.show(transfer_matrix.eigenvalues(found.relative))
+        self.eigenvalues.table = lambda: _eigenvalue_table(found.relative)
         largest, xi = exponential(-state.free_energy), _correlation_length(found)
         if self.settings.j_mf:
             f = number(observe(self.settings, self.calculator).branch.free_energy)
@@ -146,6 +147,7 @@ print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:
         found = self.calculator.value(spectrum_of, state)
         q, values = self.calculator.value(sampled_structure_factor, state, found)
         self.structure.show(transfer_matrix.structure_factor(q, values, found.wavenumber))
+        self.structure.table = lambda: {"wavenumber q/π": q / math.pi, "S(q)": values}
         self._explain(self.structure, _peak(q, values, bool(self.settings.j_mf)))
 
     def _explain(self, card: PlotCard, text: str) -> None:
@@ -168,6 +170,11 @@ def _matrix_table(logarithms: np.ndarray) -> dict[str, list]:
         weights = np.exp(values)
     table = {"from": names[rows], "to": names[columns], "weight": weights, "ln weight": values}
     return {heading: column.tolist() for heading, column in table.items()}
+
+
+def _eigenvalue_table(relative: np.ndarray) -> dict[str, np.ndarray]:
+    """List the eigenvalues over λ₁, largest first."""
+    return {"Re λ/λ₁": relative.real, "Im λ/λ₁": relative.imag, "|λ/λ₁|": np.abs(relative)}
 
 
 def _correlation_length(found: Spectrum) -> str:

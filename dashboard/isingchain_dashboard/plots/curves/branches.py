@@ -18,7 +18,7 @@ from ..engine.layers import Layers, layer
 from ..engine.marks import NOW, XY, dot
 from ..style import palette
 from ..style.axes import Span, log_ticks
-from ..style.text import significant
+from ..style.text import plain, significant
 from .frame import Frame, Line, name_places, runs_of, y_span
 from .variables import Abscissa, Quantity, stated, symbol_of
 
@@ -129,6 +129,28 @@ def lines_of(
     if quantity.name == "m" and curves.symmetric:
         lines += [line._replace(y=-line.y) for line in lines if line.y.any()]
     return lines
+
+
+def tabulated(
+    quantity: Quantity,
+    abscissa: Abscissa,
+    curves: BranchCurves,
+    present: Present,
+    family: Family | None = None,
+) -> dict[str, list[Any]]:
+    """List every computed point by column: with its sign, in the frame or not, and no marks."""
+    x_heading, y_heading = plain(abscissa.dimension.label), plain(quantity.label)
+    own_value = present.model.value(family.parameter) if family else 0.0
+    members = {**(family.curves if family else {}), own_value: curves}
+    rows = [
+        (value, line.kind, x, y)
+        for value in sorted(members)
+        for line in lines_of(quantity, abscissa, members[value])
+        for x, y in zip(line.x.tolist(), line.y.tolist(), strict=True)
+    ]
+    values, kinds, across, heights = map(list, _columns(rows))
+    table = {"branch": kinds, x_heading: across, y_heading: heights}
+    return {plain(symbol_of(family.parameter)): values} | table if family else table
 
 
 def unresolved(quantity: Quantity, abscissa: Abscissa, curves: BranchCurves) -> list[Span]:
