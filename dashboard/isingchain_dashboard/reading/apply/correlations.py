@@ -32,12 +32,10 @@ def holds_correlations(table: Table) -> bool:
     if name_key(keys.name) in SUBSET_NAMES:
         return True
     sites = [_sites(text) for text in keys.sample]
-    return (
-        len(keys.distinct[0]) == len(keys.cells)
-        and all(subset and subset == sorted(set(subset)) for subset in sites)
-        and [1, 2] in sites
-        and ([1] in sites or name_key(keys.name) == "key")
-    )
+    are_distinct = len(keys.distinct[0]) == len(keys.cells)
+    are_subsets = all(subset and subset == sorted(set(subset)) for subset in sites)
+    has_first_subsets = [1, 2] in sites and ([1] in sites or name_key(keys.name) == "key")
+    return are_distinct and are_subsets and has_first_subsets
 
 
 def read_correlations(table: Table, context: Context) -> Sample:

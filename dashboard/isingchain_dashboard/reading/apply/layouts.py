@@ -54,8 +54,9 @@ def understand(
 
 def _sample_in(table: Table, roles: Roles, context: Context) -> Sample:
     layout = context.layout
-    directed = context.columns or context.sites or context.weights or context.by or context.bin
-    if not directed and layout != "correlations" and not context.by_rule:
+    names_columns = context.columns or context.sites or context.weights or context.by
+    says_how_to_code = context.bin or context.by_rule
+    if not names_columns and not says_how_to_code and layout != "correlations":
         if layout == "auto" and correlations.holds_correlations(table):
             layout = "correlations"
         elif layout in ("auto", "rows") and tabulated.holds_counts(table, context.limits):

@@ -49,24 +49,31 @@ def holds_counts(table: Table, limits: Limits) -> bool:
     limits.reserve(_memory_of_patterns(keys, per_character=9))
     patterns = _patterns(keys)
     bits = len(keys) == 1 and all(set(pattern) <= {"0", "1"} for pattern in with_pauses(patterns))
-    if bits and is_count_name(last.name) and len(set(patterns)) == len(patterns) > 2:
+    are_listed_once = len(set(patterns)) == len(patterns) > 2
+    if not are_listed_once:
+        return False
+    if bits and is_count_name(last.name):
         return True  # also where a spreadsheet has dropped the leading zeros
+    return _are_counted_windows(patterns, keys, last)
+
+
+def _are_counted_windows(patterns: list[tuple[str, ...]], keys: list[Column], last: Column) -> bool:
+    """Say whether the distinct `patterns` in the `keys` are windows, and `last` their counts."""
     alphabet = {symbol for pattern in with_pauses(patterns) for symbol in pattern}
     length = len(patterns[0])
+    have_one_length = {len(pattern) for pattern in patterns} == {length}
+    if not have_one_length or not 1 < length <= 20:
+        return False
+    share_symbols = len(alphabet) < len(patterns)
+    are_ordinary_numbers = len(alphabet) > 4 and keys[0].is_numeric
+    if not share_symbols or are_ordinary_numbers:
+        return False
+    if is_count_name(last.name):
+        return True
     # In a matrix of snapshots, the last column holds the same symbols as the others.
-    like_counts = len(keys) == 1 or len(set(last.sample) - alphabet) > 1
-    # Each pattern is listed once, and a fair share of the possible ones is there.
-    return (
-        len(set(patterns)) == len(patterns) > 2
-        and {len(pattern) for pattern in patterns} == {length}
-        and 1 < length <= 20
-        and len(alphabet) < len(patterns)
-        and (
-            is_count_name(last.name)
-            or (like_counts and len(alphabet) <= 4 and len(alphabet) ** length <= 8 * len(patterns))
-        )
-        and not (len(alphabet) > 4 and keys[0].is_numeric)
-    )
+    last_is_like_counts = len(keys) == 1 or len(set(last.sample) - alphabet) > 1
+    many_possible_are_listed = len(alphabet) <= 4 and len(alphabet) ** length <= 8 * len(patterns)
+    return last_is_like_counts and many_possible_are_listed
 
 
 def _alike(keys: list[Column]) -> bool:

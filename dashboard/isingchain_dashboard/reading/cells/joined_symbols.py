@@ -14,34 +14,43 @@ _MOST_SYMBOLS = 200
 
 
 def joiner(sample: list[str]) -> re.Pattern[str] | None:
-    """What stands between the symbols, if each of these cells is such a sequence."""
+    """Find what stands between the symbols, if each of these cells is such a sequence."""
     heads = [text[:2000] for text in sample]
     if not heads or signs_of_ones(heads):
         return None
     paths = [_ARROW.split(head) for head in heads]
     if _repeats(paths) and all(re.search(r"[\w+↑↓-]", step) for step in _steps(paths)):
         return _ARROW
-    # Dashes, slashes and spaces also turn up inside a single label, date or number.
     for sign in (" - ", "-", " / ", "/"):
-        paths = [head.split(sign) for head in heads]
-        steps = _steps(paths)
-        words = [word for step in steps for word in (step.split(" ") if " " in sign else [step])]
-        aligned = set("".join(steps)) <= NUCLEOTIDES | {"N"} and max(map(len, steps), default=0) > 1
-        numbers = any(len(step) > 2 and parse_number(step) for step in steps)
-        dates = all(len(path) == 3 and len(path[-1]) == 2 and path[-1].isdigit() for path in paths)
-        if (
-            _repeats(paths)
-            and max(map(len, paths)) > 2
-            and all(_WORD.fullmatch(word) or is_missing(word or "-") for word in words)
-            and not (aligned or numbers or dates)
-        ):
+        if _joins_symbols(sign, heads):
             return re.compile(sign)
     return None
 
 
+def _joins_symbols(sign: str, cells: list[str]) -> bool:
+    """Say whether a dash or slash joins symbols, and is not part of a label, date or number."""
+    paths = [cell.split(sign) for cell in cells]
+    if not _repeats(paths) or max(map(len, paths)) <= 2:
+        return False
+    steps = _steps(paths)
+    words = list(steps)
+    if " " in sign:  # then a step may have several words
+        words = [word for step in steps for word in step.split(" ")]
+    are_words = all(_WORD.fullmatch(word) or is_missing(word or "-") for word in words)
+    are_bases = set("".join(steps)) <= NUCLEOTIDES | {"N"}
+    is_alignment = are_bases and max(map(len, steps), default=0) > 1
+    has_numbers = any(len(step) > 2 and parse_number(step) for step in steps)
+    are_dates = all(len(path) == 3 and len(path[-1]) == 2 and path[-1].isdigit() for path in paths)
+    return are_words and not (is_alignment or has_numbers or are_dates)
+
+
 def _steps(paths: list[list[str]]) -> set[str]:
-    """The symbols. The last of a very long path may have been cut."""
-    return {step for path in paths for step in (path[:-1] if len(path) > 50 else path)}
+    """Collect the symbols that occur in the paths."""
+    steps: set[str] = set()
+    for path in paths:
+        may_end_in_cut_symbol = len(path) > 50
+        steps.update(path[:-1] if may_end_in_cut_symbol else path)
+    return steps
 
 
 def _repeats(paths: list[list[str]]) -> bool:

@@ -101,8 +101,11 @@ def _keys_in(objects: Collection[dict[str, Any]] | LongList, limits: Limits) -> 
     keys: dict[str, Any] = {}
     for entries in objects:
         known = len(keys)
-        for batch in [entries] if len(entries) < BATCH else batches(entries):
-            keys.update(dict.fromkeys(batch))
+        if len(entries) < BATCH:  # the usual record, for which batches would only cost time
+            keys.update(dict.fromkeys(entries))
+        else:
+            for batch in batches(entries):
+                keys.update(dict.fromkeys(batch))
         if len(keys) > known:
             limits.check_cells(len(keys) * len(objects))
             limits.reserve(MEMORY_PER_VALUE * (len(keys) - known))

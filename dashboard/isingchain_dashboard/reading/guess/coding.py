@@ -107,8 +107,13 @@ def _refuse_continuous(
     levels = np.unique(numbers[~np.isnan(numbers)])
     whole = np.all(levels == np.round(levels))
     repeated = index.size >= (2 if whole else 10) * len(levels)
-    chosen = options.coding == "symbols" or options.up
-    if len(levels) <= (MAX_SYMBOLS if chosen else FEW_LEVELS if repeated else 2):
+    if options.coding == "symbols" or options.up:
+        most_levels = MAX_SYMBOLS
+    elif repeated:
+        most_levels = FEW_LEVELS
+    else:
+        most_levels = 2
+    if len(levels) <= most_levels:
         return
     give_way()
     if len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):

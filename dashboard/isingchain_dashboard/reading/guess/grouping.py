@@ -26,6 +26,7 @@ from ..table.grid import BLANK
 from ..table.table import JUDGED_COLUMNS, Table
 
 _MEMORY_PER_ROW = 100  # to sort the rows by group and by time
+_DAYS_IN_LONGEST_MONTH = 31
 _CALENDAR = {"quarter", "month", "week", "doy", "day", "hour"}
 Answer = tuple[str, dict[str, Any]]
 ONE_SEQUENCE: Answer = ("All rows are one sequence", {"by": (NONE,)})
@@ -71,10 +72,12 @@ def find_keys(table: Table, values: list[Column], context: Context) -> Keys:
     ]
 
     def spare(column: Column) -> bool:
-        """Whether it repeats, and some other column is left to hold the values."""
+        """Say whether a column repeats, and is not needed to hold the values."""
+        if column in keys.columns:
+            return False
         rest = set(table.candidates) - {column, *keys.columns, *timed}
-        wanted = values or rest or context.bin or (table.clocks and column.in_blocks)
-        return bool(wanted) and column not in keys.columns and column.repeats
+        may_be_events = context.bin or (table.clocks and column.in_blocks)
+        return bool(values or rest or may_be_events) and column.repeats
 
     guessing = not context.by and context.layout != "joined"
     if guessing:
@@ -181,13 +184,12 @@ def _clocks(table: Table, keys: Keys, others: list[Column]) -> list[Column]:
             order = np.argsort(keys.series, kind="stable")
             if direction(column.plain[order], np.diff(keys.series[order]) == 0):
                 return True
+        has_company = len(others) + len(keys.groups) > 1
+        has_digits = column.is_numeric or any(map(str.isdigit, column.sample[0]))
+        if not (has_company and has_digits and column.repeats):
+            return False
         subjects = (c for c in (*keys.groups, *others) if c is not column and c.repeats)
-        return (
-            len(others) + len(keys.groups) > 1
-            and (column.is_numeric or any(map(str.isdigit, column.sample[0])))
-            and column.repeats
-            and any(not _repeats(_labels(subject), column.distinct[1]) for subject in subjects)
-        )
+        return any(not _repeats(_labels(subject), column.distinct[1]) for subject in subjects)
 
     return list(filter(is_clock, others))
 
@@ -241,16 +243,7 @@ def _explain_repeats(
         keys.group_by(clock.columns[0])  # such as trials, each with times of its own
         keys.clock = read_clock(finer[0], [], context.order, context.progress)
         return
-    # Numbers from 1 up may as well count the steps within a year or a day.
-    sure = [
-        column
-        for column in found
-        if not column.is_numeric
-        or (may_name_subject(column.name) and not is_occasion_name(column.name))
-        or _divides(keys, column, alone=column.in_blocks)
-        or time_unit(clock.columns[0].name) == "wave"
-        or np.nanmin(column.plain) > 31
-    ]
+    sure = [column for column in found if _surely_names_subjects(column, keys, clock)]
     subjects = sure or found
     # A column that only renames the first is no other reading.
     rivals = [
@@ -267,6 +260,20 @@ def _explain_repeats(
             "apart. Say which column names the separate sequences.",
             answers,
         )
+
+
+def _surely_names_subjects(column: Column, keys: Keys, clock: Clock) -> bool:
+    """Say whether a column that tells rows of one time apart can only name separate sequences.
+
+    Numbers from 1 up may as well count the steps within a year or a day.
+    """
+    if not column.is_numeric:
+        return True
+    is_named_as_subject = may_name_subject(column.name) and not is_occasion_name(column.name)
+    if is_named_as_subject or _divides(keys, column, alone=column.in_blocks):
+        return True
+    times_are_waves = time_unit(clock.columns[0].name) == "wave"  # which have no finer steps
+    return times_are_waves or bool(np.nanmin(column.plain) > _DAYS_IN_LONGEST_MONTH)
 
 
 def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes) -> None:

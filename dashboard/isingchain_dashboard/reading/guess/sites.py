@@ -71,7 +71,9 @@ def find_sites(table: Table, columns: list[Column], options: Options) -> list[Co
     if named:  # small numbers of subjects and waves overlap with the symbols
         odd |= {c for c in judged if is_subject_name(c.name) or time_unit(c.name) == "wave"}
     sites = _longest([("", c) for c in judged if c not in odd], judged)
-    if len(sites) < 2 or not (few or told or (len(sites) > MAX_LEGS and not named)):
+    too_many_for_legs = len(sites) > MAX_LEGS and not named
+    may_be_sites = few or told or too_many_for_legs
+    if len(sites) < 2 or not may_be_sites:
         return judged if told and options.layout != "joined" else []
     if not told and len(sites) == 2 and not all(map(counts_rows, set(columns) - set(sites))):
         return []
@@ -185,12 +187,15 @@ def _strangeness(columns: list[Column]) -> tuple[dict[Column, float], bool]:
             if not is_missing(text):
                 number = plain_number(text)
                 tally[text.casefold() if np.isnan(number) else number] += count
-    keys = {
-        column
-        for column in ends
-        if counts_rows(column)
-        or (len(cells[column]) > 3 and column.is_numeric and (column.in_blocks or column.in_turns))
-    }
+
+    def places_rows(column: Column) -> bool:
+        """Say whether a column numbers the rows, or their subjects or times."""
+        if counts_rows(column):
+            return True
+        has_many_numbers = len(cells[column]) > 3 and column.is_numeric
+        return has_many_numbers and (column.in_blocks or column.in_turns)
+
+    keys = set(filter(places_rows, ends))
     support = Counter(value for column in ends if column not in keys for value in cells[column])
     least = max(2, max(support.values(), default=0) / 3)
     shared = {value for value, count in support.items() if count >= least}

@@ -51,7 +51,9 @@ def _by_time(
     ends, within = np.flatnonzero(np.diff(series)) + 1, np.diff(series) == 0
     ordered = {name: times for name, times in readings.items() if direction(times, within)}
     # Numbers in no order may be dates in a spelling that we do not know, such as 31012024.
-    if not (ordered or (readings and (clock.calendar or time_unit(main.name) or context.time))):
+    are_surely_times = clock.calendar or time_unit(main.name) or context.time
+    can_be_sorted = readings and are_surely_times
+    if not ordered and not can_be_sorted:
         raise Question(
             f"Not every date in {shown(main.name)} can be read, so the order of the rows is "
             "unknown. Write them like 2024-01-31, or say which way the rows run.",

@@ -107,7 +107,11 @@ def read_clock(main: Column, others: list[Column], order: str, progress: Progres
 def direction(times: np.ndarray, within: np.ndarray | slice = slice(None)) -> int:
     """Give 1 if the steps `within` never go back, -1 if never forward, and otherwise 0."""
     steps = np.diff(times)[within]
-    return 1 if np.all(steps >= 0) else -1 if np.all(steps <= 0) else 0
+    if np.all(steps >= 0):
+        return 1
+    if np.all(steps <= 0):
+        return -1
+    return 0
 
 
 def is_time_of_day(column: Column) -> bool:
@@ -240,19 +244,24 @@ def _over_centuries(times: np.ndarray) -> np.ndarray:
 def _seconds(texts: list[str], spelling: str, progress: Progress) -> np.ndarray:
     """Seconds since 1970. From the first batch with a date that cannot be read, all are nan."""
     seconds = np.full(len(texts), np.nan)
-    place = 1 if spelling == "year-first" else 3
-    found = (
-        (_NUMERIC_DATE.search(t), _SHORT_YEAR.search(t))
-        for t in paced(texts, stage(progress, 0, 0.1))
-    )
-    short = {numeric[place] if numeric else named[1] if named else "" for numeric, named in found}
-    years = _full_years({int(year) for year in short if 0 < len(year) < 3})
+    written = {_year_in(text, spelling) for text in paced(texts, stage(progress, 0, 0.1))}
+    years = _full_years({int(year) for year in written if 0 < len(year) < 3})
     for start in paced(range(0, len(texts), _BATCH), stage(progress, 0.1, 1), 1):
         batch = slice(start, start + _BATCH)
         seconds[batch] = _parse_dates(texts[batch], spelling, years)
         if np.isnan(seconds[batch]).any():
             break
     return seconds
+
+
+def _year_in(date: str, spelling: str) -> str:
+    """Find the digits of the year in a date that may shorten it; empty in any other date."""
+    if numeric := _NUMERIC_DATE.search(date):
+        first, _, last = numeric.groups()
+        return first if spelling == "year-first" else last
+    if after_month_name := _SHORT_YEAR.search(date):
+        return after_month_name[1]
+    return ""
 
 
 def _parse_dates(texts: list[str], spelling: str, years: np.ndarray) -> np.ndarray:

@@ -258,13 +258,13 @@ class _Profile:
             return top[:1] if self.width > 1 or header == "yes" else top[:0]
         start = solid.index(True)
         # Rows of mostly missing values just above the first full one are data too.
-        while (
-            start
-            and verdicts[start - 1][0] >= verdicts[start - 1][1]
-            and (start > 1 or not verdicts[0][1])
-            and not self._is_units(top[start - 1], start)
-        ):
-            start -= 1
+        while start:
+            above = start - 1
+            fit, misfit = verdicts[above]
+            may_be_header = above == 0 and misfit > 0
+            if fit < misfit or may_be_header or self._is_units(top[above], start):
+                break
+            start = above
         if start > 1 and self._is_spoiled(top[start - 1], top[start - 2]):
             start -= 1
         if not start and (header == "yes" or self._numbers_columns(top[0])):
@@ -300,9 +300,9 @@ class _Profile:
         counting = any(names == [str(n + first) for n in range(len(names))] for first in (0, 1))
         if labelled:
             distinct = len(self.samples[0]) == len(set(self.samples[0]))
-            return (
-                bool(names) and counting and distinct and (len(names) > 2 or not self.cells[row, 0])
-            )
+            has_blank_corner = not self.cells[row, 0]
+            is_telling = len(names) > 2 or (len(names) > 0 and has_blank_corner)
+            return counting and distinct and is_telling
         return counting and len(names) > 2 and self.occurrences(self.cells[row, -1]) == 1
 
     def _counts_along(self, top: np.ndarray) -> bool:

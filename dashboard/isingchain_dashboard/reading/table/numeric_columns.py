@@ -56,16 +56,18 @@ def read_measurements(column: Column, context: Context) -> np.ndarray:
                 f"code for a missing one, so it was read as missing. If it is a real "
                 f"value, recode {code}={code}."
             )
-    # Amounts that often stay at zero, such as rain, are never negative.
-    if (
-        np.fmin.reduce(numbers) == -1
-        and -1 not in meant
-        and np.all(numbers[numbers < 0] == -1)
-        and np.count_nonzero(numbers > 0) > 8
-        and np.mean((numbers == 0)[column.distinct[1]]) > 0.2
-    ):
+    if -1 not in meant and _are_amounts_but_for_minus_one(numbers, column):
         _warn_kept(column, "-1", context.notes)
     return numbers
+
+
+def _are_amounts_but_for_minus_one(numbers: np.ndarray, column: Column) -> bool:
+    """Say whether -1 stands among amounts such as rain, which are often zero and never negative."""
+    is_only_negative = np.fmin.reduce(numbers) == -1 and np.all(numbers[numbers < 0] == -1)
+    if not is_only_negative:
+        return False
+    has_many_amounts = np.count_nonzero(numbers > 0) > 8
+    return bool(has_many_amounts and np.mean((numbers == 0)[column.distinct[1]]) > 0.2)
 
 
 def _may_be_real(end: float, numbers: np.ndarray, column: Column) -> bool:
