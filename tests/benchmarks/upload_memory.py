@@ -59,7 +59,7 @@ def many_members():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for number in range(100_000):
-            archive.writestr(f"{number}.txt", "01")
+            archive.writestr(f"{number}.txt", "00101110" * 5)
     return stream.getvalue()
 
 
@@ -133,6 +133,7 @@ KINDS = [
     ("understated.zip", lambda: zipped(bytes(300_000_000), zipfile.ZIP_BZIP2, 20_000_000), {}),
     ("understated.mat", understated_mat, {}),
     ("many-members.zip", many_members, {}),
+    ("one-of-many-members.zip", many_members, {"data_sheet": "7.txt"}),
     *((name, make, {}) for name, make in WIDE_FILES.items()),
 ]
 
@@ -149,7 +150,12 @@ def upload(page, name, data):
 
 
 def finish(page):
-    """Wait for the page's jobs, and return the largest memory of a helper program meanwhile."""
+    page.reading.wait()
+    page.job.wait()
+
+
+def memory_of_matlab_reader(page):
+    """Follow the page's jobs, and return the largest memory of the program that reads .mat."""
     largest = 0
     while page.reading.running or page.job.running:
         for child in psutil.Process().children():
@@ -157,8 +163,6 @@ def finish(page):
                 if "matlab.py" in " ".join(child.cmdline()):  # before that it is a copy of us
                     largest = max(largest, child.memory_info().rss)
         time.sleep(0.02)
-    page.reading.wait()
-    page.job.wait()
     return largest
 
 
@@ -188,7 +192,8 @@ def measure(dashboard, name, file, settings):
         upload(page, name, data)
     except IsingError as error:
         said.append({"say": str(error)})
-    helper = finish(page)
+    helper = memory_of_matlab_reader(page) if name.endswith(".mat") else 0
+    finish(page)
     # A forked process maps the libraries' code again as it runs, which takes no memory.
     peak = resident("VmHWM") - resident("RssFile") - before + helper
     held, kept = resident("RssAnon") - before, budget.taken()

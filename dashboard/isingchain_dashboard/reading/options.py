@@ -23,6 +23,7 @@ CHOICES = {
     "case": ("auto", "keep", "merge"),
 }
 NONE = "none"  # in place of a column's name: no column has this role
+MOST_UNTRIMMED = 1 << 26  # the free memory that glibc keeps at the end of a thread's heap
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Options(FitOptions):
 
 
 def _unbudgeted(memory: int) -> None:
-    """Reserve nothing, as where a program has the machine to itself."""
+    """Count nothing, as where a program has the machine to itself."""
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,15 @@ class Limits:
     """The largest input accepted: bytes (also after unpacking), and cells of a table.
 
     A step of reading calls `reserve` with the further bytes of memory that it is about to take.
-    That raises IsingError if they cannot be had.
+    That raises IsingError if they cannot be had. A reader calls `leave_behind` with the part of
+    them that the allocator may not give back once they are freed, as after many small objects.
     """
 
     size: int
     cells: int
     cure: str = "Keep a part of it, or use the command isingchain fit, which takes more."
     reserve: Callable[[int], None] = _unbudgeted
+    leave_behind: Callable[[int], None] = _unbudgeted
 
     def check_size(self, size: int, subject: str = "The file is") -> None:
         """Refuse more bytes than the limit, in a message that begins with `subject`."""

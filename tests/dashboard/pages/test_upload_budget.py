@@ -1,7 +1,9 @@
 import base64
 import gzip
+import io
 import tracemalloc
 import weakref
+import zipfile
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from isingchain_dashboard.pages.data import budget
 from isingchain_dashboard.pages.data.source import Source
 from isingchain_dashboard.reading.options import Options
 from isingchain_dashboard.ui.session import Session
-from reading_files import csv, saved, sticky
+from reading_files import csv, saved, sticky, zipped
 
 SPINS = b"++-+---+-++-+--+++-+-+--" * 5
 
@@ -121,6 +123,25 @@ def test_a_fit_without_room_keeps_the_file_and_can_be_tried_again(tabs, monkeypa
     tab.page.answers.receive({"answer": "Try again"})
     tab.page.job.wait()
     assert tab.page.analysis.window == 2
+
+
+@pytest.mark.parametrize("member", ["", "7.txt"], ids=["asked", "chosen"])
+def test_the_freed_directory_of_a_zip_counts_once_while_the_file_is_on_show(member, monkeypatch):
+    monkeypatch.setattr(budget, "_claims", weakref.WeakSet())
+    data, session = zipped({f"{number}.txt": SPINS for number in range(2000)}), Session()
+    tracemalloc.start()
+    with zipfile.ZipFile(io.BytesIO(data)):
+        directory, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+
+    source = Source("many.zip", data, claim=budget.Claim(session, "many.zip"))
+    for header in ("auto", "no"):  # each has the file read anew
+        outcome = source.fit(Options(sheet=member, header=header), lambda *_: None)
+        assert bool(outcome.analysis) == bool(member)
+        del outcome
+        assert 0.8 * directory < budget.taken() < 2 * directory
+    source.forget_table()
+    assert budget.taken() == 0
 
 
 def bits(rows, columns=1):

@@ -65,12 +65,17 @@ class Claim:
         other.memory = other._asked = 0
         return other
 
-    def leave_with(self, holder: object, memory: int) -> None:
-        """Count `memory`, which has been taken under this claim, for as long as `holder` exists."""
+    def part(self, memory: int) -> "Claim":
+        """Make a claim, never refused, to `memory` that was taken under this one and stays."""
         lasting = self.another()
         lasting.memory = memory
         with _lock:
             _claims.add(lasting)
+        return lasting
+
+    def leave_with(self, holder: object, memory: int) -> None:
+        """Count `memory`, which has been taken under this claim, for as long as `holder` exists."""
+        lasting = self.part(memory)
         weakref.finalize(holder, lasting.release).atexit = False  # type: ignore[misc]
 
     def release(self) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import MAX_PATTERNS, Sample
-from isingchain.inference.counting import GAP
+from isingchain.inference.counting import FEW_COUNTS, GAP
 from isingchain.inference.snapshots.sitewise import MOST_COUPLINGS
 
-from ...reading.options import Options
+from ...reading.options import MOST_UNTRIMMED, Options
 from ...reading.table.table import Table
 
 TO_START = 500_000  # any stage of the work, for samples of the text and the like
@@ -19,8 +19,7 @@ _PER_COUPLING = 900  # its row of the model, with its name and meaning
 _TO_FIT_COUPLING = 1400
 _LONGEST_COMPARED = 12  # of the windows that BIC chooses from
 _LONGEST_TIMED_ROW, _MOST_TIMED_CELLS = 2048, 1 << 24  # in the test for correlated rows
-_MOST_SITE_COUNTS = 1 << 22  # in the test of site against site
-_MOST_UNTRIMMED = 1 << 26  # the free memory that glibc keeps at the end of a thread's heap
+_PER_SITE_COUNT, _MOST_SITE_COUNTS = 80, 1 << 22  # in the test of site against site
 
 
 def of_table(table: Table) -> int:
@@ -29,7 +28,7 @@ def of_table(table: Table) -> int:
     arrays = grid.cells.nbytes + grid.lines.nbytes
     if not np.may_share_memory(table.cells, grid.cells):
         arrays += table.cells.nbytes + table.lines.nbytes
-    return arrays + arrays // 8 + grid.values.memory + grid.left_over + table.memory_of_columns
+    return arrays + arrays // 8 + grid.values.memory + table.memory_of_columns
 
 
 def of_sample(sample: Sample) -> int:
@@ -38,7 +37,7 @@ def of_sample(sample: Sample) -> int:
     correlations = len(sample.correlations or ())
     # Counted patterns have been Python objects, which leave holes among those that last.
     patterns = sum(a.size for a in (sample.counts, sample.weights) if a is not None)
-    return size + min(3 * size + 400 * patterns, _MOST_UNTRIMMED) + _PER_COUPLING * correlations
+    return size + min(3 * size + 400 * patterns, MOST_UNTRIMMED) + _PER_COUPLING * correlations
 
 
 def to_analyse(sample: Sample, options: Options) -> int:
@@ -54,8 +53,9 @@ def to_analyse(sample: Sample, options: Options) -> int:
         timed_rows = min(rows, _MOST_TIMED_CELLS // timed_sites)
         per_cell = 12 if gaps == rows else 22  # a gap follows each row; others need masks
         to_time = timed_rows * (per_cell * timed_sites + 70)
-        to_compare_sites = 100 * min(sample.sites * len(sample.symbols) ** 2, _MOST_SITE_COUNTS)
-        memory += max(to_time, to_count + to_compare_sites)
+        to_compare_sites = _PER_SITE_COUNT * _site_counts(sample, rows)
+        # The rows are timed before the fit begins, and the sites compared after the counting.
+        memory = max(to_time, memory + max(to_count, to_compare_sites))
     else:
         memory += to_count
     if options.by_site or options.pairs_only:
@@ -72,6 +72,13 @@ def of_analysis(analysis: Analysis) -> int:
         snapshots = analysis.scatter.snapshots.codes
         memory += snapshots.size + 16 * len(snapshots)
     return memory + (of_analysis(analysis.runner_up) if analysis.runner_up else 0)
+
+
+def _site_counts(sample: Sample, rows: int) -> int:
+    """Estimate the size of the table of patterns by site, in which each must be seen often."""
+    observed = rows if sample.weights is None else sample.weights.sum()
+    patterns = min(len(sample.symbols) ** 2, observed / FEW_COUNTS)
+    return int(min(sample.sites * patterns, _MOST_SITE_COUNTS))
 
 
 def _most_patterns(sample: Sample, options: Options) -> int:

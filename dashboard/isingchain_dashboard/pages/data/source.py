@@ -59,6 +59,7 @@ class Source:
     credit: str = ""
     claim: Claim | None = None
     _reading: _Reading | None = None
+    _left_behind: Claim | None = None  # by the last reading, even if that ended in a question
 
     @property
     def is_workbook(self) -> bool:
@@ -77,7 +78,8 @@ class Source:
             relevant.append(options.columns)  # they pick the sheet
         reading = self._reading
         if reading is None or reading.options != relevant:
-            reading = self._reading = None
+            reading = None
+            self.forget_table()
             notes = Notes()
             with self._working() as limits:
                 table = read_table(self.data, options, limits, notes, progress)
@@ -87,8 +89,8 @@ class Source:
         return reading.table, deepcopy(reading.notes)
 
     def forget_table(self) -> None:
-        """Keep only the bytes, while another file is on show."""
-        self._reading = None
+        """Keep only the bytes. The next reading, of any file, reuses what this one left behind."""
+        self._reading = self._left_behind = None
 
     def fit(self, options: Options, progress: Callable[..., None]) -> Outcome:
         """Read, understand and analyse the file, as far as it goes.
@@ -128,7 +130,12 @@ class Source:
             return
         with self.claim.another() as work:
             work.add(footprint.TO_START + len(self.data) // 2)
-            yield replace(PAGE_LIMITS, reserve=work.add)
+            left: list[int] = []
+            try:
+                yield replace(PAGE_LIMITS, reserve=work.add, leave_behind=left.append)
+            finally:
+                if left:
+                    self._left_behind = work.part(sum(left))
 
     def _count(self, holder: object, memory: int) -> None:
         if self.claim:

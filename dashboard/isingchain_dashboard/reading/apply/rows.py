@@ -29,6 +29,7 @@ from .tabulated import counts_in
 
 NARROWEST_WRAP = 10
 NO_BREAKS = np.zeros(0, int)
+_MEMORY_PER_STRING = 130  # beside its characters: two copies at a time, and its place in lists
 
 
 def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
@@ -139,7 +140,8 @@ def _from_strings(column: Column, layout: str, context: Context) -> Sample:
     fasta = column.grid.fasta
     texts = [text for text in with_pauses(column.head()) if fasta or not is_missing(text)]
     # Each row counts, though rows that are alike have so far shared their text.
-    context.limits.reserve(sum(4 * sys.getsizeof(text) for text in with_pauses(texts)))
+    characters_size = sum(map(sys.getsizeof, with_pauses(texts))) - sys.getsizeof("") * len(texts)
+    context.limits.reserve(4 * characters_size + _MEMORY_PER_STRING * len(texts))
     strings = [without_label(text).replace(" ", "") for text in with_pauses(bare_bits(texts))]
     if signs := signs_of_ones(strings):
         strings = signs

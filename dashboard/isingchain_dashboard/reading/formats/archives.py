@@ -30,6 +30,7 @@ _NO_DATA = re.compile(r"(.*/)?(__MACOSX/.*|\.[^/]*|(read_?me|licen[cs]e)[^/]*|)"
 _DEEPEST = 3
 _STEP = 1 << 16  # bytes unpacked at a time
 _MEMORY_PER_MEMBER = 1200
+_LEFT_PER_MEMBER = 600  # of the freed directory, which the allocator keeps
 
 
 class Archive:
@@ -39,6 +40,7 @@ class Archive:
         self._limits = limits
         members = data.count(_DIRECTORY_ENTRY)
         limits.reserve(_MEMORY_PER_MEMBER * members)
+        limits.leave_behind(_LEFT_PER_MEMBER * members)
         give_way_in_libraries(members > BATCH)
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))

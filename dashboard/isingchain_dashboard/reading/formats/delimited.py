@@ -18,7 +18,7 @@ from ..cells.decoding import clean
 from ..cells.joined_symbols import joiner
 from ..cells.numbers import is_missing, parse_number
 from ..cells.strings import looks_like_strings
-from ..options import Context
+from ..options import MOST_UNTRIMMED, Context
 from ..pacing import BATCH, PIECE, pieces
 from ..table.dates import is_date
 from ..table.grid import Grid, grid_from_rows
@@ -44,7 +44,8 @@ def read_delimited(text: str, context: Context) -> Grid:
     context.limits.check_cells(line_ends)
     # A line is cut from the text, split into cells, and cleaned.
     longest = max((end - start for start, end in _runs_of_lines(text)), default=0)
-    context.limits.reserve(3 * longest * sys.getsizeof(text) // (len(text) + 1))
+    copies_of_line = 3 * longest * sys.getsizeof(text) // (len(text) + 1)
+    context.limits.reserve(copies_of_line)
     declared = _DECLARED.match(text)
     first_line = 1 + max(context.skip, 1 if declared else 0)
     sample = _sample(text, first_line, context.comments == "keep")
@@ -55,6 +56,10 @@ def read_delimited(text: str, context: Context) -> Grid:
 
     if separator not in ("none", "space"):  # spaces also pad
         context.limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
+    has_long_line = longest > 2 * PIECE
+    if has_long_line and (separator != "none" or joiner(sample)):
+        # The copies of a plain string of symbols are counted with its sample, which is as large.
+        context.limits.leave_behind(min(copies_of_line, MOST_UNTRIMMED))
     comments = _Comments(text, sample, separator, context.comments)
 
     number, inside_row = 0, False

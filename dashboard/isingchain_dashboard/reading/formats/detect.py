@@ -189,6 +189,7 @@ def _printed_dict(text: str, limits: Limits) -> str:
     if len(text) > _LONGEST_DICT:
         return ""
     limits.reserve(_DICT_MEMORY * len(text))
+    limits.leave_behind(_DICT_MEMORY * len(text) // 8)
     try:
         content = ast.literal_eval(_NUMPY_SCALAR.sub(r"\1\2", text).rstrip().removesuffix(")"))
         keys = [",".join(map(str, key)) if isinstance(key, tuple) else key for key in content]

@@ -13,6 +13,7 @@ from ..pacing import BATCH, pieces
 from ..table.grid import MEMORY_PER_VALUE, Grid, Values
 
 _NO_SEQUENCE = re.compile(r"(?m)^(;|```).*")
+_HOLES_PER_RECORD = 24  # bytes; few, since no dict of the distinct records is built
 
 
 def read_fasta(text: str, context: Context) -> Grid:
@@ -32,7 +33,8 @@ def read_fasta(text: str, context: Context) -> Grid:
     context.state("File", f"FASTA, {counted(len(records) - 1, 'record')}")
     values = np.array(records, object)
     rows = np.flatnonzero(values != "")
-    return Grid(rows[:, None], Values(values), rows, names=["sequence"], fasta=True)
+    sequences = Values(values, holes_per_value=_HOLES_PER_RECORD)
+    return Grid(rows[:, None], sequences, rows, names=["sequence"], fasta=True)
 
 
 def _sequence(lines: str, keep_case: bool) -> str:

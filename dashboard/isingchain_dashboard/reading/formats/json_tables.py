@@ -32,6 +32,7 @@ def read_json(text: str, context: Context) -> Grid:
     """Read JSON or JSON Lines. Raises json.JSONDecodeError for text that is neither."""
     try:
         content = parse_json(text, context.limits)
+        context.limits.leave_behind(len(text) // 2)  # of the objects that it was parsed into
         context.state("File", "JSON")
         return grid_from_values(_table_in(content, context), context)
     except (json.JSONDecodeError, IsingError):

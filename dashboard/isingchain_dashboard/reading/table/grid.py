@@ -45,6 +45,7 @@ class Values:
     listed: np.ndarray  # of Cell objects
     packed: np.ndarray = field(default_factory=lambda: np.zeros(0))
     marks: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint8))
+    holes_per_value: int = 80  # bytes that reading has freed between the listed objects
 
     def __len__(self) -> int:
         return len(self.listed) + len(self.packed)
@@ -69,8 +70,9 @@ class Values:
     @cached_property
     def memory(self) -> int:
         """The bytes that the values take, with the holes that reading has left between them."""
-        objects = sum(map(sys.getsizeof, with_pauses(self.listed))) + 80 * len(self.listed)
-        return objects + self.listed.nbytes + self.packed.nbytes + self.marks.nbytes
+        objects = sum(map(sys.getsizeof, with_pauses(self.listed)))
+        holes = self.holes_per_value * len(self.listed)
+        return objects + holes + self.listed.nbytes + self.packed.nbytes + self.marks.nbytes
 
     def kinds(self) -> list[int]:
         """List the position of one packed number for each way in which they are written."""
@@ -94,7 +96,6 @@ class Grid:
     comment: list[str] = field(default_factory=list)  # the last comment above the data, split
     separator: str = ""
     fasta: bool = False
-    left_over: int = 0  # bytes that its reader has freed, but the allocator may not give back
 
     def text(self, cell: int) -> str:
         """Give the text of a cell, which is one of the entries of `cells`."""
