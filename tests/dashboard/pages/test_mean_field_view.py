@@ -91,3 +91,10 @@ def test_the_sign_of_a4_tells_the_order_along_j_mf_and_not_along_t(dashboard):
 def test_a_metastable_zero_is_not_called_just_a_minimum(dashboard, temperature, is_lowest):
     caption = shown(dashboard, j=-0.2, j_mf=0.5, temperature=temperature).terms.caption
     assert ("but not the lowest" not in caption) == is_lowest
+
+
+def test_each_coefficient_is_written_on_the_side_of_its_sign(dashboard):
+    card = shown(dashboard, h=0.01, j=-0.2, j_mf=0.5, temperature=0.5).terms
+    written = layer(card, "values")
+    assert [y < 0 for y in written["y"]] == [text[0] == "−" for text in written["Label"]]
+    assert max(np.abs(written["y"])) <= 0.8

@@ -57,6 +57,7 @@ _BARS = {
     for sign, colour in (("positive", palette.SKY), ("negative", palette.AMBER))
 }
 _VALUES = layer(hv.Labels, "values", text_font_style="bold")
+_HALF_WIDTH = 0.38  # of a bar, so that it holds its value
 _HALF_HEIGHT = 0.1  # the coefficient whose bar is half as high as a bar can be
 
 
@@ -105,11 +106,13 @@ def landau_coefficients(terms: np.ndarray) -> Drawing:
 
     layers = dict(ZERO)
     for sign, chosen in (("positive", values > 0), ("negative", values < 0)):
-        left, right = places[chosen] - 0.25, places[chosen] + 0.25
+        left, right = places[chosen] - _HALF_WIDTH, places[chosen] + _HALF_WIDTH
         corners = (left, np.zeros(len(left)), right, heights[chosen])
         layers[_BARS[sign]] = (*corners, names[chosen].tolist(), values[chosen])
-    across_the_axis = np.where(values > 0, -0.3, 0.3)
-    layers[_VALUES] = (places, across_the_axis, [significant(value) for value in values])
+    # A value stays on its bar's side of the axis, since a pinned bar may lie on the other.
+    beyond_the_end = heights + np.where(values < 0, -0.3, 0.3)
+    in_or_beyond = np.where(np.abs(heights) >= 0.5, heights / 2, beyond_the_end)
+    layers[_VALUES] = (places, in_or_beyond, [significant(value) for value in values])
     return Drawing(
         "Landau's coefficients",
         _POWER,
