@@ -86,7 +86,9 @@ def test_presets_replace_the_chain_and_their_script_prints_the_screen(title, cap
     exec(numbers_of(page.script()), {})
     printed = capsys.readouterr().out.replace("-", "−")
     shown = dict(re.findall("<dt>(.)</dt><dd>(.*?)</dd>", page.figures.html))
-    assert f"stable: m = {shown['m']}, g = {shown['g']}, f = {shown['f']}" in printed
+    f, unit = shown["f"].split()
+    assert unit == "<small>T</small>"
+    assert f"stable: m = {shown['m']}, g = {shown['g']}, f = {f}" in printed
     assert f"s = {shown['s']}" in printed
     assert f"C = {shown['C'].split()[0]}" in printed
 

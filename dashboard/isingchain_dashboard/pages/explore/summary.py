@@ -33,13 +33,13 @@ def stretch_html(seen: Observation, seed: int) -> str:
 
 
 def figures_html(seen: Observation, specific_heat: float, susceptibility: float) -> str:
-    """List the state's numbers. Those of its response, which is given, show their units."""
+    """List the state's numbers. f, and the response that is given, show their units."""
     branch, state = seen.branch, seen.state
     figures = {
         "m": number(branch.m),
         "g": number(branch.g),
         "s": number(state.entropy) if seen.resolved else _UNRESOLVED,
-        "f": number(branch.free_energy),
+        "f": _with_unit(number(branch.free_energy), branch.free_energy, "T"),
         "ξ": length(state.correlation_length) if seen.resolved else _UNRESOLVED,
         "C": _with_unit(number(specific_heat), specific_heat, "k<sub>B</sub>"),
         "χ": _with_unit(_large_or_small(susceptibility), susceptibility, "per h"),
