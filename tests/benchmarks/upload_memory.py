@@ -2,8 +2,8 @@
 
 Run it as `python tests/benchmarks/upload_memory.py [PART OF A NAME ...]`, on Linux. Each file goes
 through the page's own upload in a forked process. The growth is that of its resident memory: at
-the peak, with any helper program, and as held once the result is on show. No ratio may pass 1,
-except by the few MB that the page's own cards take, for an example as for a file.
+the peak, with any helper program, and as held once the result is on show. No ratio may pass 1.
+A file that is not opened keeps no reservation, and so has no ratio for what is held.
 """
 
 import base64
@@ -124,6 +124,7 @@ KINDS = [
     ("bits.npz", lambda: saved(np.savez_compressed, bits(4_900_000, 1)), {}),
     ("column.xlsx", lambda: workbook(bits(300_000, 1).tolist()), {}),
     ("bits.gz", lambda: gzip.compress(repeated_bits()), {}),
+    ("periodic.gz", lambda: gzip.compress(b"0010111" * 4_428_000), {}),
     ("bits.bz2", lambda: bz2.compress(repeated_bits()[:8_000_000]), {}),
     ("bits.xz", lambda: lzma.compress(repeated_bits(), preset=1), {}),
     ("deflate.zip", lambda: zipped(repeated_bits(), zipfile.ZIP_DEFLATED), {}),

@@ -56,7 +56,7 @@ def read_xlsx(archive: Archive, context: Context) -> Grid:
     finally:
         give_way_in_libraries(False)
         source.close()  # a workbook is full of cycles, which would keep its bytes for long
-        context.limits.leave_behind(source.reserved // 4)
+        context.limits.leave_behind(source.reserved // 3)
     if comments:
         context.state("Skipped", counted(comments, "comment row"))
     return grid
