@@ -20,7 +20,7 @@ PARAMETERS = {
     "h": hv.Dimension("h", label="field h"),
     "j_mf": hv.Dimension("j_mf", label="mean field j_{MF}"),
 }
-_HEIGHT = hv.Dimension("height", label="f(m) − lowest f")
+_HEIGHT = hv.Dimension("height", label="(f − lowest f) / T")
 _LEAST_HEIGHT = 0.01  # a flatter curve is drawn flat, not magnified into its rounding
 
 # The colour, marker and dashes of each kind of stationary state.
