@@ -6,7 +6,7 @@ import holoviews as hv
 import numpy as np
 
 from isingchain import IsingError
-from isingchain.errors import finite_number
+from isingchain.errors import finite_number, one_of
 from isingchain.phases.branch_curves import branch_curves, family_curves
 from isingchain.phases.exponents import approaches
 from isingchain.phases.model import Model, meaning
@@ -16,6 +16,7 @@ from ..curves import power_law
 from ..curves.branches import Family, Present, branches
 from ..curves.variables import AXES, MOST_CURVES, QUANTITIES, Abscissa, usual_abscissa, varied_by
 from ..engine.display import displayed, require
+from .checking import is_nothing
 
 
 def curve(
@@ -61,18 +62,18 @@ def curve(
     >>> plot = plots.curve(model, "m", "h", family={"temperature": [0.6, 0.8, 1.4]})
     """
     require(model, Model, "a phases.Model")
-    if quantity not in list(QUANTITIES):
-        raise IsingError(f"The quantity is {quantity!r}; choose from {', '.join(QUANTITIES)}.")
-    if axes not in AXES:
-        raise IsingError(f"The axes are {axes!r}; choose from {', '.join(AXES)}.")
+    one_of(quantity, "The quantity", QUANTITIES)
+    one_of(axes, "The choice of axes", AXES)
+    require(against, str | tuple, "the name of a parameter as `against`")
+    family = None if is_nothing(family) else family
     abscissa = _abscissa(model, against, span, is_log=axes == "log-log")
     shown, with_length = QUANTITIES[quantity], quantity == "correlation_length"
     present = Present(model, scan(model, "temperature", [model.temperature]))
     curves = branch_curves(model, abscissa.axis, with_length)
     if axes != "exponents":
-        further = _family(model, abscissa, family, with_length) if family else None
+        further = None if family is None else _family(model, abscissa, family, with_length)
         return displayed(branches(shown, abscissa, curves, present, further, axes != "linear"))
-    if family:
+    if family is not None:
         raise IsingError("Exponents are drawn for one model; leave out the family.")
     change = power_law.nearest_continuous(curves, model.value(abscissa.parameter))
     laws = power_law.power_laws(shown, change, approaches(curves, change, with_length))
@@ -82,7 +83,7 @@ def curve(
 def _abscissa(model: Model, against: str, span: Sequence[float] | None, is_log: bool) -> Abscissa:
     if span is None:
         abscissa = usual_abscissa(model, against, is_log)
-    elif np.shape(span) == (2,):
+    elif np.array(span, dtype=object).shape == (2,):
         low, high = (finite_number(end, "An end of the span") for end in span)
         abscissa = Abscissa(against, (low, high), is_log)
     else:
