@@ -94,6 +94,7 @@ def test_lines_against_a_brute_force_scan(name):
             assert np.count_nonzero(np.abs(excess) < 1e-7) >= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["short stub", "up up down", "cold", "opposite"])
 def test_a_spinodal_lies_wherever_the_number_of_minima_changes(name):
     _, diagram = drawn(name)

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import isingchain as ic
+from crowd import run
 from isingchain.forward import precise
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.ui import computation
@@ -159,7 +160,7 @@ def test_the_player_waits_for_its_first_loop_and_cancel_pauses_it():
         page.calculator.job.receive({"cancel": True})
         await asyncio.sleep(0.3)  # three frames
 
-    asyncio.run(play_and_cancel())
+    run(play_and_cancel())
     assert not page.calculator.job.running
 
 

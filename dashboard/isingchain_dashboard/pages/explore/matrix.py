@@ -23,9 +23,10 @@ from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
-from ..scripts import program, written
+from ..scripts import program
 from .couplings import DISTANCES
 from .observation import UNRESOLVED, observe
+from .script import chain_in_its_field
 from .summary import length
 
 _IN_MEAN_FIELD = "Of the chain alone, in h + 2 j_{MF} m."
@@ -77,18 +78,7 @@ class MatrixView(Page):
 
     def script(self) -> str:
         state = self.state
-        text = f"""temperature = {written(self.settings.temperature)}
-energies = {written(self.settings.energies())}
-chain = ic.Chain({{subset: j / temperature for subset, j in energies.items()}})
-"""
-        if self.settings.j_mf:
-            text += f"""
-# The matrix is that of the chain alone, in the field of the stable state.
-j_mf = {written(self.settings.j_mf)}
-branches = ic.branches(chain, j_mf / temperature)
-stable = [branch for branch in branches if branch.kind == "stable"][-1]
-chain = chain.plus({{(1,): stable.field}})
-"""
+        text = chain_in_its_field(self.settings, "The matrix is that of the chain alone")
         text += """
 state = chain.solve()
 print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:.2f}")

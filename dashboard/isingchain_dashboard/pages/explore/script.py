@@ -56,3 +56,23 @@ for subset, value in result.couplings.items():
         bare = ", bare_field=chain.couplings[(1,)]" if settings.j_mf else ""
         lower = f"plots.couplings(result, true=state.chain{bare})"
     return program("explore", text, [entropy, energy, lower])
+
+
+def chain_in_its_field(settings: Settings, subject: str) -> str:
+    """Write the lines that make `chain`, with any mean field added to its own field.
+
+    `subject` begins the comment that explains this.
+    """
+    text = f"""temperature = {written(settings.temperature)}
+energies = {written(settings.energies())}
+chain = ic.Chain({{subset: j / temperature for subset, j in energies.items()}})
+"""
+    if settings.j_mf:
+        text += f"""
+# {subject} in the field of the stable state.
+j_mf = {written(settings.j_mf)}
+branches = ic.branches(chain, j_mf / temperature)
+stable = [branch for branch in branches if branch.kind == "stable"][-1]
+chain = chain.plus({{(1,): stable.field}})
+"""
+    return text

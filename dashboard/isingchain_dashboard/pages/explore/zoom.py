@@ -15,8 +15,9 @@ from ...ui.plot_card import PlotCard
 from ...ui.session import Session
 from ...ui.text import number, scientific
 from ..page import Page
-from ..scripts import program, written
+from ..scripts import program
 from .observation import UNRESOLVED, Observation, observe
+from .script import chain_in_its_field
 from .summary import length, strip
 
 STEPS = 4
@@ -62,18 +63,7 @@ class ZoomView(Page):
 
     def script(self) -> str:
         block, rule = self.rule
-        text = f"""temperature = {written(self.settings.temperature)}
-energies = {written(self.settings.energies())}
-chain = ic.Chain({{subset: j / temperature for subset, j in energies.items()}})
-"""
-        if self.settings.j_mf:
-            text += f"""
-# What is coarse-grained is the chain in the field of the stable state.
-j_mf = {written(self.settings.j_mf)}
-branches = ic.branches(chain, j_mf / temperature)
-stable = [branch for branch in branches if branch.kind == "stable"][-1]
-chain = chain.plus({{(1,): stable.field}})
-"""
+        text = chain_in_its_field(self.settings, "What is coarse-grained is the chain")
         text += f"""
 block, window, rule = {block}, {self.window}, "{rule}"
 xi = chain.solve().correlation_length
