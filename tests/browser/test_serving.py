@@ -64,6 +64,7 @@ def test_a_dead_or_hung_process_is_restarted_and_its_tab_returns_with_its_state(
                             return process, found.laddr.port
 
         worker, port = wait_for(further)
+        urlopen(f"http://127.0.0.1:{port}/liveness")  # it has its port before it serves
         landed = [urlopen(f"{running.url}?page=lessons").url for _ in range(7)]
         other = f"http://127.0.0.1:{port}/"
         assert landed == [f"{url}?page=lessons" for url in [running.url] * 6 + [other]]

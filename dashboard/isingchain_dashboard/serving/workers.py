@@ -46,6 +46,10 @@ class Pulse:
     def has_stopped(self) -> bool:
         return self._idle_looks >= _STUCK_AFTER or self.silent_looks >= _SPINNING_AFTER
 
+    def is_prompt(self, reports: int) -> bool:
+        """Tell whether the process has reported lately, perhaps since the last look."""
+        return reports != self._reports or self.silent_looks < _SLOW_AFTER
+
     def look(self, reports: int, processor_time: float) -> None:
         """Note how many reports the process has made so far, and its seconds of computing."""
         if reports != self._reports:
@@ -71,7 +75,7 @@ class Worker:
     @property
     def ready(self) -> bool:
         """Whether it would answer a newcomer now."""
-        is_prompt = self._pulse.silent_looks < _SLOW_AFTER
+        is_prompt = self._pulse.is_prompt(self._reports.value)
         return bool(self.port.value) and is_prompt and self._process.is_alive()
 
     def revive(self) -> None:

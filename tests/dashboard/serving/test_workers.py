@@ -59,3 +59,11 @@ def test_a_hung_process_is_told_from_a_busy_one(reports, processor_time, stops_a
             assert look == stops_at
             return
     assert stops_at is None
+
+
+def test_a_process_that_was_slow_to_start_takes_users_from_its_first_report():
+    pulse = workers.Pulse()
+    for look in range(10):
+        pulse.look(reports=0, processor_time=look)
+    assert not pulse.is_prompt(reports=0)
+    assert pulse.is_prompt(reports=1)
