@@ -17,6 +17,7 @@ Work = Callable[[Callable[..., None]], Any]
 
 _REPORT_EVERY = 0.15  # seconds between moves of a progress bar
 _MOST_REPORTS = 20  # moves a second, of all the bars of one computation together
+_FEW_LISTENERS = 5  # more than these are shown only the first early result
 _MOST_RESULTS = 64  # the largest, a phase diagram, takes about 1 MB
 
 # Guards the two tables and the listeners of every computation.
@@ -119,9 +120,12 @@ class Computation:
     def _report(self, fraction: float, early_result: Any = None) -> None:
         with _LOCK:
             listeners = list(self.listeners)
+            is_refinement = self.early_result is not None
             if early_result is not None:
                 self.early_result = early_result
-        if early_result is not None:
+        # Each listener draws an early result for itself, which for a class outweighs the work.
+        is_too_costly = is_refinement and len(listeners) > _FEW_LISTENERS
+        if early_result is not None and not is_too_costly:
             for listener in listeners:
                 listener.previewed(early_result)
         interval = max(_REPORT_EVERY, len(listeners) / _MOST_REPORTS)

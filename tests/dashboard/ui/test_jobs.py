@@ -87,6 +87,22 @@ def test_identical_work_is_done_once_for_more_users_than_the_queue_holds(monkeyp
     assert (latecomer, work.starts) == (["fine"], 1)
 
 
+@pytest.mark.parametrize(("count", "shown"), [(2, ["coarse", "finer"]), (30, ["coarse"])])
+def test_a_class_draws_only_the_first_early_result(count, shown):
+    class Refining(Gated):
+        def __call__(self, progress):
+            result = super().__call__(progress)
+            progress(0.5, "finer")
+            return result
+
+    work = Refining()
+    users = [work.start_for_a_user() for _ in range(count)]
+    work.gate.set()
+    for job, results in users:
+        job.wait()
+        assert results == [*shown, "fine"]
+
+
 def test_one_users_cancel_leaves_shared_work_to_the_others():
     work = Gated()
     (first, cancelled), (second, results) = work.start_for_a_user(), work.start_for_a_user()
