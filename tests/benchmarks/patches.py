@@ -1,10 +1,9 @@
 """What each patch of Bokeh and Panel gains: the same steps with all on, and with one off.
 
-`patches.py [PART ...]`. All parts but `prompt` give processor time and counts.
+`patches.py [PART ...]`. All parts give processor time and counts.
 
 paints    New data for every layer of Explore, and a painting of every figure, in a tight loop.
 gestures  A step of a slider, and of a drag that moves the axes.
-prompt    The wall time of a slider's step, with and without "paint promptly".
 panel     The short cuts in ui/part.py, each where it acts.
 """
 
@@ -135,17 +134,6 @@ def gestures():
         compare_tabs(title, link, move, STEPS, rounds=2)
 
 
-def prompt(rounds=10):
-    with sync_playwright() as playwright, Server() as server:
-        browser = launch(playwright)
-        times = {Tab(browser, server.url, off): [] for off in ([], ["paint promptly"])}
-        for count in range(rounds):
-            for tab, found in times.items():
-                found += stroke(tab.user, backwards=count % 2)
-    on, off = map(median, times.values())
-    print(f"A slider's step: {on:.1f} ms, and {off:.1f} ms without painting promptly")
-
-
 def without(short_cut):
     """A server that has Panel's own method in place of this one of ours."""
     return Server(prelude=f"from isingchain_dashboard.ui.part import Part; del Part.{short_cut}")
@@ -206,7 +194,7 @@ def short_cuts():
             compare("_get_properties, the browser's first visit", first_visit, ours, stock)
 
 
-PARTS = {"paints": paints, "gestures": gestures, "prompt": prompt, "panel": short_cuts}
+PARTS = {"paints": paints, "gestures": gestures, "panel": short_cuts}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

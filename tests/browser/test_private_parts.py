@@ -91,11 +91,10 @@ def test_stock_bokeh_has_the_names_and_is_right_without_the_patches(visit, tmp_p
     [
         (["core/visuals/visual", "repainted"], {"skip style look-ups", "follow the paintings"}),
         (
-            ["_paint_levels", "set_base", "throttled_paint", "ttmodels", "core/build_views"],
+            ["_paint_levels", "set_base", "ttmodels", "core/build_views"],
             {
                 "lift what moves",
                 "feed one glyph",
-                "paint promptly",
                 "list a tool's tooltips",
                 "draw at a slide's size",
             },

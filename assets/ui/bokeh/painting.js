@@ -110,33 +110,9 @@ const layOutWithinPaint = guarded("lay out within a paint", {
   },
 })
 
-/** Bokeh starts to paint when the next frame is due. This starts at once, but only once a frame. */
-const paintPromptly = guarded("paint promptly", {
-  needs: ["figure.throttled_paint", "figure.repaint", "figure.is_destroyed"],
-  run(figure) {
-    let nextPaint = null
-    let paintedThisFrame = false
-
-    function paint() {
-      nextPaint = null
-      paintedThisFrame = true
-      requestAnimationFrame(() => (paintedThisFrame = false))
-      if (!figure.is_destroyed) figure.repaint()
-    }
-
-    function schedule(start) {
-      requestAnimationFrame(start)
-      if (!paintedThisFrame) setTimeout(start)
-    }
-
-    figure.throttled_paint = () => (nextPaint ??= new Promise(schedule).then(paint))
-  },
-})
-
 function speedUpPainting(figure) {
   liftWhatMoves(figure)
   holdFrameInDrags(figure)
   measureLabelsOnce(figure)
   layOutWithinPaint(figure)
-  paintPromptly(figure)
 }
