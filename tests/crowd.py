@@ -116,7 +116,8 @@ class Student:
 
     async def _until(self, marker):
         while True:
-            message = await asyncio.wait_for(self.socket.read_message(), 60)
+            async with asyncio.timeout(60):  # `wait_for` can swallow a cancellation in Python 3.11
+                message = await self.socket.read_message()
             if message is None:
                 raise ConnectionError("The server closed the connection.")
             if isinstance(message, str):

@@ -1,7 +1,7 @@
 """What users of one process cost each other: `sharing.py [states] [files] [link]`.
 
 states  One user moves a slider in Chromium, while another visits extreme states on every page.
-files   The same, while the other opens wide files.
+files   The same, while the other opens three wide files, each to the end of its fit.
 link    The jobs of thirty users on one expensive link, against those of one user.
 """
 
@@ -48,6 +48,8 @@ VIEWS = [
 MULTISPIN = ["1,4:-2%3B1,6:-1", "1,3:-1%3B1,2,6:2", "1,6:-2%3B1,2,3:1%3B1,2,4,5:-2"]
 DWELL = 0.7  # seconds in each state, during which its jobs run
 PIECE = 1 << 20
+# Only three, since jobs rest for two thirds of the time beside a slider that never pauses.
+FILES = ("30000-measurements.csv", "100000-bits.csv", "one-row-of-600000.xlsx")
 
 
 def extreme_states(chance):
@@ -132,7 +134,7 @@ def one_link():
 
 PARTS = {
     "states": lambda: beside(visit_states),
-    "files": lambda: beside(open_files, {name: make() for name, make in WIDE_FILES.items()}),
+    "files": lambda: beside(open_files, {name: WIDE_FILES[name]() for name in FILES}),
     "link": one_link,
 }
 
