@@ -181,7 +181,7 @@ class ReconstructPage(Page):
         settings, experiment = self.settings, _EXPERIMENTS[self.settings.experiment]
         on_ladder = settings.model == "ladder"
         used = _controls_in_use(settings)
-        self.controls.hidden = [i["name"] for i in self.controls.items if i["name"] not in used]
+        self.controls.show_if({item["name"]: item["name"] in used for item in self.controls.items})
         if settings.experiment == "entropy":
             offered = entropy_check.offered(entropy_check.chain_to_check(settings))
             labels = {coupling_symbol(subset): subsets.name(subset) for subset in offered}
