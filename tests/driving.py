@@ -10,6 +10,11 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from urllib.parse import urlencode
+
+# The preset "A bit of everything", which has stable, metastable and unstable states.
+MEAN_FIELD_CHAIN = {"h": 0.2, "j": 0.3, "couplings": "1,3:-0.5;1,2,3:-0.3", "j_mf": 0.9}
+MEAN_FIELD_LINK = f"?{urlencode(MEAN_FIELD_CHAIN)}"
 
 _NAMES = (
     "chromium",

@@ -14,7 +14,7 @@ def no_physics():
 
     stored = {}
     for j in (0.3, 0.34):
-        settings = Settings(**formats.from_query({})[0] | {"j": j})
+        settings = Settings(**formats.presets("explore")["A bit of everything"] | {"j": j})
         seen = observation.observe(settings)
         seen.landscape.curve = cache(seen.landscape.curve)
         seen.state.sample = cache(seen.state.sample)

@@ -8,7 +8,7 @@ from measuring import KARDAR, STEPS, baseline, processor_seconds, stroke
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from driving import Server, Visitor, launch
+from driving import MEAN_FIELD_LINK, Server, Visitor, launch
 
 NO_PHYSICS, SLIDER = "A slider on Explore with no physics", "A slider on Explore"
 CURVES = "?explore_view=curves"
@@ -16,8 +16,8 @@ RANGE_4 = "?h=0.2&j_mf=0.9&couplings=1,4:-0.4;1,2,3:-0.3"
 RANGE_6 = "?h=0.2&j_mf=0.9&window=6&couplings=1,3:-0.5;1,2,4:0.3;1,3,6:0.2"
 # The link, what it is compared with, and the most that the ratio should be.
 CASES = {
-    NO_PHYSICS: ("", NO_PHYSICS, None),
-    SLIDER: ("", NO_PHYSICS, 1.5),
+    NO_PHYSICS: (MEAN_FIELD_LINK, NO_PHYSICS, None),
+    SLIDER: (MEAN_FIELD_LINK, NO_PHYSICS, 1.5),
     "The same in 3D": ("?entropy_view=3d", NO_PHYSICS, None),
     "The same at range 6": (RANGE_6, NO_PHYSICS, None),
     "The same with 10^6 sampled spins": ("?sampled=1&sample_size=1e6", NO_PHYSICS, None),

@@ -7,6 +7,8 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from driving import MEAN_FIELD_LINK, wait_for
+
 PLOTS = ("Entropy", "Free energy", "Couplings")
 
 
@@ -14,8 +16,13 @@ def pictures(user):
     return [user.card(title).locator(".body").screenshot() for title in PLOTS]
 
 
+def dot(user):
+    drawn = user.layer("Entropy", "state")
+    return drawn["x"] + drawn["y"]
+
+
 def test_three_whole_plots_follow_a_real_drag(visit):
-    user = visit()
+    user = visit(MEAN_FIELD_LINK)
     for title in PLOTS:
         box, frame = user.card(title).bounding_box(), user.figure(title)
         assert box["x"] + box["width"] <= 1366
@@ -38,6 +45,17 @@ def test_three_whole_plots_follow_a_real_drag(visit):
     assert user.layer("Couplings", "inferred")["y"][0] == approx(float(h) + 1.8 * m, abs=0.01)
     user.click("Undo")
     expect(user.number("Field h")).to_have_value("0.2")
+
+
+def test_on_the_opening_map_the_dot_stays_under_the_pointer(visit):
+    user = visit()
+    expect(user.page.get_by_role("slider", name="j 1,2,3")).to_be_visible()
+    user.page.mouse.move(*user.pixel("Entropy", 0.38, 0.2))
+    user.page.mouse.down()
+    for place in [(0.3, 0.3), (0, 0.3), (-0.4, 0.2)]:
+        user.page.mouse.move(*user.pixel("Entropy", *place), steps=3)
+        wait_for(lambda place=place: dot(user) == approx(place, abs=0.02), 20)
+    user.page.mouse.up()
 
 
 def test_dragging_on_the_map_solves_the_inverse_problem(visit):

@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from driving import wait_for
+from driving import MEAN_FIELD_LINK, wait_for
 
 _CLIPPED = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(box => box.value)"
 
@@ -61,8 +61,8 @@ def test_a_pin_holds_the_axis_and_survives_a_reload(visit):
     assert "●" not in user.page.evaluate(named)
 
 
-def test_on_the_opening_map_a_marker_stays_under_the_pointer(visit):
-    user = visit()
+def test_with_a_mean_field_a_marker_stays_under_the_pointer(visit):
+    user = visit(MEAN_FIELD_LINK)
     mouse, end = user.page.mouse, user.pixel("Entropy", 0.3, 0.3)
     mouse.move(*user.pixel("Entropy", 0.37, 0.08))
     mouse.down()

@@ -4,6 +4,8 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from driving import MEAN_FIELD_LINK
+
 
 def fits(user, part):
     return user.page.locator(f"{part}:visible").evaluate("e => e.scrollHeight <= e.clientHeight")
@@ -11,7 +13,7 @@ def fits(user, part):
 
 @pytest.mark.slow
 def test_each_view_is_a_click_away_and_fits_the_screen(visit):
-    user = visit()
+    user = visit(MEAN_FIELD_LINK)
     assert fits(user, ".sidebar")
 
     user.click("Transfer matrix")

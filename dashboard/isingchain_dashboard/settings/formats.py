@@ -14,6 +14,9 @@ from .validation import DEEPEST, as_text, is_too_deep, validate
 VERSION = 1
 _LONGEST_FILE = 200_000
 _MOST_SETTINGS = 1000  # far more than any release has
+_PLAIN_ADDRESS = {"page", "theme", "projector"}  # a link with no more than these shows no one state
+# Links such as ?explore_view=mean-field have always shown this chain, and people keep them.
+_PRESET_OF_TYPED_LINKS = "A bit of everything"
 _NEWER = "This state comes from a newer isingchain; what this one understands of it was loaded."
 
 
@@ -26,14 +29,13 @@ def to_query(values: Values) -> str:
 def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
     """Read the settings of a link, and a message for each fault in it.
 
-    A typed link that says nothing of the chain gets the one with which its page opens.
+    A typed link, which has no version, gets a preset's chain if it says nothing of the chain.
     """
     raw = dict(arguments)
     version = raw.pop("v", None)
     values, problems = validate(raw)
     if version is None and not values.keys() & set(CHAIN):
-        page = "phase" if values.get("page") == "phase" else "explore"
-        values = opening(page) | values
+        values = _implied_chain(values) | values
     stated_version = VERSION if version is None else as_text(version) or VERSION
     return defaults() | values, problems + _version_problems(stated_version)
 
@@ -86,6 +88,16 @@ def presets(name: str) -> dict[str, Values]:
         if problems:
             raise IsingError(f"Preset {title}: {' '.join(problems)}")
     return found
+
+
+def _implied_chain(typed: Values) -> Values:
+    """Choose the chain for a typed link that sets these values, and none of the chain's."""
+    page = typed.get("page")
+    if page == "phase":
+        return opening("phase")
+    if typed.keys() <= _PLAIN_ADDRESS and page != "dynamics":
+        return opening("explore")
+    return presets("explore")[_PRESET_OF_TYPED_LINKS]
 
 
 def _no_state(reason: str) -> IsingError:

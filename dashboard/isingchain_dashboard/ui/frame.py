@@ -10,8 +10,8 @@ from panel.custom import Child
 
 from ..settings import formats, pinning
 from ..settings.combined import Values, defaults
-from ..settings.shared import CHAIN
 from .component import Component, script, styles
+from .opening_chain import OpeningChain
 from .session import DISPLAY, Session
 
 LONGEST_BREAK = 120  # seconds for which a visit is kept when its network fails
@@ -57,8 +57,7 @@ class Frame(Component):
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
         super().__init__(session, sizing_mode="stretch_width", **params)
         self._python = python
-        self._chain_is_untouched = self._has_opening_chain()
-        session.settings.param.watch(self._note_change_of_chain, [*CHAIN])
+        self._opening_chain = OpeningChain(session)
         session.send = self._send_msg
         session.on_settled.append(self._show_state)
         self._show_state()
@@ -75,10 +74,10 @@ class Frame(Component):
             session.return_to(session.history.redo())
         if "link" in request:  # Back or Forward
             session.revisit(_without_display(_linked(request["link"])))
-            self._chain_is_untouched = self._has_opening_chain()
+            self._opening_chain.note_arrival()
         if "reopen" in request:  # the state from before a reload
             session.start_from(_linked(request["reopen"]))
-            self._chain_is_untouched = self._has_opening_chain()
+            self._opening_chain.note_arrival()
         if "changes" in request:  # those that the page before this one had no answer to
             session.apply(request["changes"])
         if "save" in request:
@@ -95,11 +94,8 @@ class Frame(Component):
         opens_page = "page" in values and values["page"] != self._session.settings.page
         if opens_page:
             values = values | defaults(("focus", "controls"))
-        if opens_page and values["page"] == "phase" and self._chain_is_untouched:
-            # Nobody chose Explore's opening chain, and a newcomer expects the textbook diagram.
-            self._session.apply(values | formats.opening("phase"), reset=CHAIN)
-        else:
-            self._session.apply(values)
+            values |= self._opening_chain.exchange_for(values["page"])
+        self._session.apply(values)
 
     def _open_state(self, text: str) -> None:
         """Load a saved state, and say what was wrong with it."""
@@ -107,14 +103,6 @@ class Frame(Component):
         self._session.settings.param.update(values)
         if problems:
             self._session.warn(summary(problems))
-
-    def _note_change_of_chain(self, *_: object) -> None:
-        self._chain_is_untouched = False
-
-    def _has_opening_chain(self) -> bool:
-        """Tell whether the chain is the one with which Explore opens."""
-        opening = defaults(CHAIN) | formats.opening("explore")
-        return all(self._session.values[name] == opening[name] for name in CHAIN)
 
     def _qr_code(self) -> str:
         """Draw the QR code of the join address, with the state if that is short, as a data URI."""

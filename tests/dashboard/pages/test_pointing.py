@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from driving import settled
+from driving import MEAN_FIELD_CHAIN, settled
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.pages.lessons.game import hidden_chain
 from isingchain_dashboard.pages.lessons.library import Library
@@ -186,8 +186,19 @@ def test_the_hamiltonian_is_as_set(chain, written):
     assert " ".join(Dashboard(chain).page.controls.formulas["Hamiltonian"]) == written
 
 
-def test_on_the_opening_map_a_marker_always_follows_the_pointer():
-    card, kinds = Dashboard().page.entropy, set()
+def test_on_the_opening_map_the_dot_follows_the_pointer():
+    dashboard = Dashboard()
+    card = dashboard.page.entropy
+    assert list(dashboard.session.values["couplings"]) == ["1,2,3"]
+    for g in (-0.5, 0, 0.4, 0.8):
+        for m in np.linspace(-0.8, 0.8, 5) * (1 + g) / 2:
+            card.receive({"point": [m, g]})
+            dot = drawn(card, "state")
+            assert dot["x"] + dot["y"] == approx([m, g], abs=1e-3)
+
+
+def test_with_a_mean_field_a_marker_always_follows_the_pointer():
+    card, kinds = Dashboard(MEAN_FIELD_CHAIN).page.entropy, set()
     for m, g in [
         (0.6, 0.3),
         (0.3, 0.3),
