@@ -5,7 +5,6 @@ Its states fill the triangle g ≤ 1, g ≥ 2|m| − 1, where m = ⟨s₁⟩ and
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import entr
 
 from .walsh import Array
 
@@ -40,11 +39,18 @@ def pair_probabilities(m: ArrayLike, g: ArrayLike) -> tuple[Array, Array, Array]
     return (1 + 2 * m + g) / 4, (1 - g) / 4, (1 - 2 * m + g) / 4
 
 
+def x_log_x(x: Array) -> Array:
+    """Compute x ln x for x ≥ 0, which is 0 at x = 0."""
+    return x * np.log(np.where(x == 0, 1, x))
+
+
 def entropy(m: ArrayLike, g: ArrayLike) -> Array:
     """Compute s(m, g), which is finite on the edges of the triangle and nan outside it."""
     pairs = pair_probabilities(m, g)
     up, mixed, down = (np.maximum(p, 0) for p in pairs)
-    inside = entr(up) + 2 * entr(mixed) + entr(down) - entr(up + mixed) - entr(down + mixed)
+    of_bond = -(x_log_x(up) + 2 * x_log_x(mixed) + x_log_x(down))
+    of_site = -(x_log_x(up + mixed) + x_log_x(down + mixed))
+    inside = of_bond - of_site
     return np.where(np.minimum.reduce(pairs) < -1e-12, np.nan, np.maximum(inside, 0))
 
 

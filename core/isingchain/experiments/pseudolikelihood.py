@@ -9,7 +9,6 @@ such couplings, that gives them exactly.
 from functools import lru_cache
 
 import numpy as np
-import scipy
 
 from ..exact import subsets
 from ..exact.walsh import Array
@@ -23,7 +22,7 @@ def pseudolikelihood(probabilities: Array) -> Array:
     features, weights = features[weights > 0], weights[weights > 0]
     estimate = np.zeros(features.shape[1])
     for _ in range(60):
-        wrong = scipy.special.expit(-2 * features @ estimate)
+        wrong = np.exp(-np.logaddexp(0, 2 * features @ estimate))
         gradient = 2 * (weights * wrong) @ features
         hessian = 4 * (features.T * (weights * wrong * (1 - wrong))) @ features
         if np.linalg.cond(hessian) > 1e12:

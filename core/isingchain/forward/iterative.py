@@ -1,13 +1,14 @@
 """The forward problem for long ranges, where the transfer matrix is applied but never formed."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from ..errors import IsingError
 from ..exact.walsh import Array
 from ..progress import give_way
-from .markov import Solution, ends, sparse_matrix
+from . import krylov
+from .markov import Solution, ends, products
 
 _WIDEST_QUICK = 20  # the spread of the log-weights up to which power iteration is tried
 _TOO_COLD = (
@@ -33,11 +34,14 @@ def _solve_quickly(log_weights: Array, period: int) -> Solution | None:
     top = log_weights.max()
     if top - log_weights.min() >= _WIDEST_QUICK:
         return None
-    matrix = sparse_matrix(np.exp(log_weights - top), period)
-    if (right := _power_iterate(matrix)) is None or (left := _power_iterate(matrix.T)) is None:
+    times_column, times_row = products(np.exp(log_weights - top), period)
+    states = len(log_weights) >> period
+    if (right := _power_iterate(times_column, states)) is None:
+        return None
+    if (left := _power_iterate(times_row, states)) is None:
         return None
     prefix, suffix = ends(len(log_weights), period)
-    image = matrix @ right
+    image = times_column(right)
     log_onward = log_weights - top + np.log(right)[suffix]
     total = left @ image
     return Solution(
@@ -47,15 +51,15 @@ def _solve_quickly(log_weights: Array, period: int) -> Solution | None:
     )
 
 
-def _power_iterate(matrix: Any) -> Array | None:
-    """Find the leading right eigenvector, or None if it does not settle."""
-    vector = np.ones(matrix.shape[0])
+def _power_iterate(apply: krylov.Operator, states: int) -> Array | None:
+    """Find the leading eigenvector, or None if it does not settle."""
+    vector = np.ones(states)
     for _ in range(40):
         for _ in range(7):
             give_way()
-            vector = matrix @ vector
+            vector = apply(vector)
         vector /= vector.max()
-        image = matrix @ vector
+        image = apply(vector)
         growth = image / vector
         if np.ptp(growth) < 4e-15 * growth[0]:  # the eigenvalue lies between these ratios
             return image
@@ -84,13 +88,10 @@ def _log_eigenvector(
     Two methods take turns. Damped steps on the logarithms find the scale of every component, and
     calm periodic ground states. Arnoldi's method on the rescaled matrix then closes small gaps.
     """
-    from scipy import sparse
-    from scipy.sparse import linalg
-
     states = len(log_vector)
     even = np.array_equal(log_weights, log_weights[::-1])  # reversing the table flips every spin
     order = np.argsort(rows, kind="stable").reshape(states, -1).T  # [entry, row]
-    log_weights, rows, columns = log_weights[order], rows[order], columns[order]
+    log_weights, columns = log_weights[order], columns[order]
     tolerance = 2e-14 * (1 + np.abs(log_weights).max())
     for _ in range(30):
         if even:
@@ -103,10 +104,12 @@ def _log_eigenvector(
                 return log_vector, float(growth.mean())
             log_vector = log_vector + growth / 2
         entries = np.exp(log_weights + log_vector[columns] - log_vector - growth.max())
-        matrix = sparse.csr_array((entries.ravel(), (rows.ravel(), columns.ravel())))
-        try:
-            _, found = linalg.eigs(matrix, 1, which="LR", v0=np.ones(states), maxiter=20)
-        except linalg.ArpackError:
-            continue
-        log_vector = log_vector + np.log(np.abs(found[:, 0]) + 1e-30)
+        rescaled = partial(_sparse_product, entries, columns)
+        if found := krylov.leading_eigenvector(rescaled, np.ones(states), np.real, restarts=12):
+            log_vector = log_vector + np.log(np.abs(found[1]) + 1e-30)
     raise IsingError(_TOO_COLD)
+
+
+def _sparse_product(entries: Array, columns: np.ndarray, vector: Array) -> Array:
+    """Apply the matrix that has `entries[entry, row]` in `columns[entry, row]`."""
+    return np.einsum("er,er->r", entries, vector[columns])

@@ -1,17 +1,16 @@
 """A solved chain is a Markov chain: the R − ρ spins of a prefix set the odds of the next cell.
 
-Tables run over the patterns of a window; see `subsets` for the order of their bits. SciPy is
-slow to load, and is imported only for long ranges.
+Tables run over the patterns of a window; see `subsets` for the order of their bits.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..errors import IsingError
 from ..exact.walsh import Array
+from . import krylov
 
 DENSE_STATES = 128  # up to this many prefixes, matrices are formed in full
 _LONGEST_SPARSE = 1e7  # in cells: Krylov methods lose a smaller gap than one over this
@@ -48,16 +47,24 @@ def dense_matrix(table: np.ndarray, period: int, symbols: int = 2) -> np.ndarray
     return matrix
 
 
-def sparse_matrix(table: Array, period: int) -> Any:
-    """Make the matrix of `dense_matrix` in sparse form, with 2^ρ entries a row."""
-    from scipy import sparse
+def products(table: Array, period: int) -> tuple[krylov.Operator, krylov.Operator]:
+    """Return v → T v and v → v T for the T of `dense_matrix`, without forming a large one."""
+    cell = 1 << period
+    if len(table) <= cell * cell:
+        matrix = dense_matrix(table, period)
+        return matrix.__matmul__, matrix.__rmatmul__
+    # A prefix is a window's first cell and its middle; a suffix is the middle and the last cell.
+    by_first_cell = np.ascontiguousarray(table.reshape(cell, -1, cell).transpose(2, 0, 1))
 
-    cell, states = 1 << period, len(table) >> period
-    _, suffix = ends(len(table), period)
-    entries = table.reshape(cell, states).T.ravel()
-    columns = suffix.reshape(cell, states).T.ravel()
-    starts = np.arange(0, len(table) + 1, cell, dtype=np.int32)
-    return sparse.csr_array((entries, columns, starts), shape=(states, states))
+    def times_column(vector: Array) -> Array:
+        by_prefix = np.einsum("flm,lm->fm", by_first_cell, vector.reshape(cell, -1))
+        return np.stack(list(by_prefix), axis=1).ravel()
+
+    def times_row(vector: Array) -> Array:
+        by_prefix = np.ascontiguousarray(vector.reshape(-1, cell).T)
+        return np.einsum("flm,fm->lm", by_first_cell, by_prefix).ravel()
+
+    return times_column, times_row
 
 
 def covariance(
@@ -111,14 +118,14 @@ def _solve_poisson(transitions: Array, probabilities: Array, sources: Array, per
             )
         except np.linalg.LinAlgError:
             raise too_cold from None
-    from scipy.sparse import linalg
-
-    step = sparse_matrix(transitions, period)
-    system = linalg.LinearOperator(step.shape, lambda u: u - step @ u + stationary @ u, dtype=float)
-    solved = [linalg.gmres(system, b, rtol=1e-12, restart=40, maxiter=50) for b in sources.T]
-    if any(failed for _, failed in solved):
-        raise too_cold
-    return np.stack([column for column, _ in solved], axis=1)
+    step, _ = products(transitions, period)
+    columns = []
+    for source in sources.T:
+        column = krylov.solve(lambda u: u - step(u) + stationary @ u, source)
+        if column is None:
+            raise too_cold
+        columns.append(column)
+    return np.stack(columns, axis=1)
 
 
 def memory(transitions: Array, period: int) -> float:
@@ -153,26 +160,19 @@ def _dense_memory(transitions: Array, period: int) -> float:
 
 def _sparse_memory(transitions: Array, period: int) -> float:
     """Find λ₂ by Arnoldi's method, without forming the matrix."""
-    from scipy.sparse import linalg
-
-    step = sparse_matrix(transitions, period)
-    start = np.random.default_rng(0).standard_normal(step.shape[0])
+    step, _ = products(transitions, period)
+    start = np.random.default_rng(0).standard_normal(len(transitions) >> period)
 
     def deflated_step(vector: Array) -> Array:
         """Taking out the mean moves the eigenvalue 1 to 0, and leaves the others."""
-        image = step @ vector
+        image = step(vector)
         return image - image.mean()
 
-    deflated = linalg.LinearOperator(step.shape, deflated_step, dtype=float)
-    try:
-        (second,) = np.abs(
-            linalg.eigs(deflated, 1, v0=start, tol=1e-13, maxiter=300, return_eigenvectors=False)
-        )
-    except linalg.ArpackError:
-        second = 1.0
+    found = krylov.leading_eigenvector(deflated_step, start, np.abs, restarts=200)
+    second = abs(found[0]) if found else 1.0
     if second > 1 - 1 / _LONGEST_SPARSE:
         raise IsingError(
             "The correlation length cannot be resolved at this range; "
             "raise the temperature or shorten the range."
         )
-    return float(-1 / np.log(second))
+    return float(-1 / np.log(second)) if second else 0.0

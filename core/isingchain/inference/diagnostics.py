@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..exact.walsh import Array
+from ..optional import scipy
 from ..progress import Progress, give_way, no_progress
 from . import selection
 from .counting import FEW_COUNTS, GAP

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..errors import IsingError, finite_number, is_iterable
 from ..exact import subsets, walsh
 from ..exact.inversion import ROUNDING, name_patterns
 from ..exact.subsets import Subset
 from ..exact.walsh import Array
+from ..optional import scipy
 from .selection import log_shifts
 
 MAX_WINDOW = 10

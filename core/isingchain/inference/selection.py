@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ..errors import IsingError
 from ..exact.walsh import Array
+from ..optional import scipy
 from .counting import FEW_COUNTS
 
 

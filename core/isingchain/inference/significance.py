@@ -1,10 +1,10 @@
 """Which couplings stand out from the noise, allowing for how many were tested."""
 
 from collections.abc import Mapping
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..errors import IsingError, finite_number
 from ..exact import subsets
@@ -66,8 +66,8 @@ def _holm(values: Any, errors: Any, level: float) -> np.ndarray:
     testable = np.isfinite(values) & np.isfinite(errors) & (errors > 0)
     scores = np.divide(np.abs(values), errors, out=np.zeros(len(values)), where=testable)
     order = np.argsort(-scores)
-    still_in_question = np.arange(len(values), 0, -1)
-    passes = scores[order] > -scipy.special.ndtri(level / 2 / still_in_question)
+    still_in_question = range(len(values), 0, -1)
+    passes = scores[order] > [-NormalDist().inv_cdf(level / 2 / n) for n in still_in_question]
     marked = np.zeros(len(values), dtype=bool)
     marked[order] = np.logical_and.accumulate(passes)
     return marked

@@ -1,9 +1,9 @@
 """Where the Markov chain that is fitted to a table of window counts settles."""
 
 import numpy as np
-import scipy
 
 from ..exact.walsh import Array
+from ..optional import scipy
 
 _LARGEST_DIRECT = 2048  # prefixes; beyond it the factors of their graph fill in
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..exact.walsh import Array
 from .contours import Indices
+from .roots import root_between
 
 _SAME_HEIGHT = 1e-11
 _VERTICAL = 1e-13  # a segment no wider than this has no height of its own
@@ -101,7 +101,7 @@ class CubicCurves:
             return float(segment + np.clip(self._fraction(segment, x), 0, 1))
 
         if lead(low) > 0 > lead(high):
-            x = brentq(lead, low, high, xtol=1e-11)
+            x = root_between(lead, low, high, 1e-11)
         else:  # the curves cross at a point of one of them
             x = low if abs(lead(low)) < abs(lead(high)) else high
         return place(leaving, x), place(entering, x)

@@ -20,11 +20,10 @@ from typing import Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
-from scipy.special import lambertw, xlog1py
 
 from ..errors import IsingError, finite_number
 from ..exact.walsh import Array
+from .roots import root_between
 
 __all__ = [
     "CanonicalTransition",
@@ -157,7 +156,7 @@ def _tricritical_point(ensemble: Ensemble) -> TricriticalPoint:
         return canonical + ((1 + chi) * (1 + 1 / (2 * j))) ** 2 / 8
 
     # Beyond j = −1/2 the critical line doubles back, and holds only a spurious root.
-    j = brentq(quartic, -0.5, -0.25, xtol=1e-15)
+    j = root_between(quartic, -0.5, -0.25)
     temperature = float(np.exp(2 * j))
     k = 2 * j * temperature
     return TricriticalPoint(k, temperature, k / (1 + temperature))
@@ -205,7 +204,7 @@ def transition(
         )
     if k >= tricritical.k:
         order = 2
-        temperature = float(np.exp(lambertw(k).real))  # solves K = T ln T
+        temperature = _critical_temperature(k)
         state = Coexistence(k, 0.0, k / (1 + temperature), temperature, temperature)
     else:
         order = 1
@@ -287,13 +286,23 @@ def _advantage(j: float, x: float, ensemble: Ensemble) -> float:
     # The m = 0 state loses the relative entropy of its shifted density of walls.
     walls, aligned = _bond_fractions(j)
     shift = min(extra_walls, aligned)  # past this there is no m = 0 state, and order wins
-    loss = xlog1py(walls + shift, shift / walls) + xlog1py(aligned - shift, -shift / aligned)
+    loss = _relative_entropy(walls, shift) + _relative_entropy(aligned, -shift)
     return gain - x * m / 2 + loss
+
+
+def _relative_entropy(p: float, shift: float) -> float:
+    """The term q ln(q/p) of a relative entropy, for q = p + `shift`, which may be 0."""
+    return (p + shift) * np.log1p(shift / p) if p + shift > 0 else 0.0
+
+
+def _critical_temperature(k: float) -> float:
+    """Solve K = T ln T for the root above 1/e."""
+    return root_between(lambda t: np.log(t) - k / t, np.exp(-1), 3 + k)
 
 
 def _coexistence(x: float, ensemble: Ensemble) -> Coexistence:
     """The point of the first-order line whose ordered state feels the field `x`."""
-    j = brentq(_advantage, -0.5 - x / 4, -0.25, args=(x, ensemble), xtol=1e-15)
+    j = root_between(lambda j: _advantage(j, x, ensemble), -0.5 - x / 4, -0.25)
     m, _, extra_walls = _ordered(j, x)
     k = 2 * j * m / x
     walls, aligned = _bond_fractions(j)
@@ -327,5 +336,5 @@ def _coexistence_at(k: float, ensemble: Ensemble) -> Coexistence:
     fields = np.append(_fields(_POINTS), _STRONGEST_FIELD)
     after = max(1, sum(point.k > k for point in line[:-1]))
     bracket = fields[after - 1], fields[after]
-    x = brentq(lambda x: _coexistence(x, ensemble).k - k, *bracket, xtol=1e-14)
+    x = root_between(lambda x: _coexistence(x, ensemble).k - k, *bracket, 1e-14)
     return _coexistence(x, ensemble)

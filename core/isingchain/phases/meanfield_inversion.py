@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..errors import IsingError, finite_number, require
 from ..exact import subsets
@@ -27,6 +26,7 @@ from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..forward.chain import Chain
 from ..inference.partial import invert
+from ..optional import scipy
 from .arcs import Kind
 from .kardar import Ensemble
 from .meanfield import Landscape
@@ -385,7 +385,7 @@ def _kind_by_search(
     # Descend from six starts that are spread over the better half.
     best_first = np.argsort([free_energy(start) for start in starts])
     for index in best_first[np.linspace(0, len(starts) // 2, 6).astype(int)]:
-        if minimize(free_energy, starts[index], method="L-BFGS-B").fun < here - 1e-9:
+        if scipy.optimize.minimize(free_energy, starts[index], method="L-BFGS-B").fun < here - 1e-9:
             return "metastable"
     return "stable"
 

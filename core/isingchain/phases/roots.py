@@ -1,17 +1,43 @@
-"""Root searches that evaluate whole batches, as the chain solver prefers."""
+"""Root searches. Most evaluate whole batches, as the chain solver prefers."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import root
 
 from ..errors import IsingError
 from ..exact.walsh import Array
 from .contours import Indices
 
 _STEP = 1e-6
+_MOST_TRIALS = 60  # of Newton's method, each with its Jacobian
+
+
+def root_between(
+    function: Callable[[float], float], a: float, b: float, tolerance: float = 1e-15
+) -> float:
+    """Find where a function of one number changes sign between a and b, by Ridders' method."""
+    f_a, f_b = function(a), function(b)
+    if f_a and f_b and (f_a > 0) == (f_b > 0):
+        raise ValueError("The function has one sign at both ends.")
+    previous = math.inf
+    while f_a and f_b:
+        middle = (a + b) / 2
+        f_middle = function(middle)
+        # An exponential factor puts the three values on a line, whose zero is the next guess.
+        spread = math.hypot(f_middle, math.sqrt(abs(f_a)) * math.sqrt(abs(f_b)))
+        guess = middle + (middle - a) * math.copysign(1, f_a) * f_middle / spread
+        if not abs(guess - previous) > tolerance + 4 * math.ulp(guess):
+            return guess
+        previous, f_guess = guess, function(guess)
+        if (f_guess > 0) != (f_middle > 0):
+            a, f_a = middle, f_middle
+        elif (f_guess > 0) == (f_a > 0):
+            a, f_a = b, f_b
+        b, f_b = guess, f_guess
+    return b if f_a else a
 
 
 def crossing(
@@ -20,8 +46,7 @@ def crossing(
     """For many brackets at once, the fraction of the way at which a function changes sign.
 
     `function(fraction, which)` evaluates the brackets `which`; `first` and `last` are its values
-    at 0 and 1. This is regula falsi with the Illinois rule. SciPy's elementwise solver spends
-    more on each round than a whole nearest-neighbour evaluation takes, and this runs on drags.
+    at 0 and 1. This is regula falsi with the Illinois rule.
     """
     # Each bracket lies between its `latest` guess and an earlier one, which is `kept`.
     kept, f_kept = np.zeros(first.size), first.astype(float)
@@ -106,7 +131,37 @@ def solve_system(conditions: Callable[[Array], Array], guess: Sequence[float]) -
         return value_and_slopes(values, _STEP)
 
     with np.errstate(all="ignore"):  # a wild step may leave the physical range
-        found = root(with_jacobian, guess, jac=True, tol=1e-11, options={"maxfev": 50, "factor": 1})
-    if not np.abs(found.fun).max() < 1e-8:  # so that NaN fails too
+        point, miss = _newton(with_jacobian, np.array(guess, dtype=float))
+    if not np.abs(miss).max() < 1e-8:  # so that NaN fails too
         raise IsingError("No such point was found near the guess; start closer to it.")
-    return found.x.tolist()
+    return point.tolist()
+
+
+def _newton(
+    with_jacobian: Callable[[Array], tuple[Array, Array]], point: Array
+) -> tuple[Array, Array]:
+    """Take Newton's steps, shortened where they overshoot. Returns the last point, and its miss.
+
+    A step is good if the same Jacobian asks for a shorter one from there. Unlike the size of the
+    miss, that does not depend on the units of the conditions.
+    """
+    miss, jacobian = with_jacobian(point)
+    reach = max(float(np.linalg.norm(point)), 0.1) / 2
+    for _ in range(_MOST_TRIALS):
+        if not np.isfinite(jacobian).all():
+            break
+        inverse = np.linalg.pinv(jacobian)
+        step = -inverse @ miss
+        length = float(np.linalg.norm(step))
+        if not min(length, reach) > 1e-13 * (1 + np.abs(point).max()):
+            break
+        trial = point + step * min(1, reach / length)
+        trial_miss, trial_jacobian = with_jacobian(trial)
+        if np.linalg.norm(inverse @ trial_miss) < length:
+            point, miss, jacobian = trial, trial_miss, trial_jacobian
+            reach = max(reach, 2 * min(length, reach))
+        elif np.abs(miss).max() < 1e-10:
+            break  # only rounding is left
+        else:
+            reach = min(length, reach) / 3
+    return point, miss

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..exact.walsh import Array
 from .contours import walk
@@ -77,8 +76,9 @@ class Tracer:
     def stitched(self, points: Array) -> list[Array]:
         """Paths through the points: the closest neighbours are linked first, without forks."""
         scaled = points.T / self.units
-        pairs = KDTree(scaled).query_pairs(_REACH, output_type="ndarray")
-        gaps = np.linalg.norm(scaled[pairs[:, 0]] - scaled[pairs[:, 1]], axis=1)
+        distances = np.linalg.norm(scaled[:, None] - scaled, axis=2)
+        pairs = np.argwhere(np.triu(distances <= _REACH, 1))
+        gaps = distances[pairs[:, 0], pairs[:, 1]]
         links: list[list[int]] = [[] for _ in scaled]
         # For a point that ends a path so far: that path's other end, and its length.
         other_end = list(range(len(scaled)))

@@ -9,10 +9,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ...errors import IsingError
 from ...exact.walsh import Array
+from ...optional import scipy
 from ...progress import Progress, no_progress, stage
 from .. import selection
 from ..selection import Score, Step

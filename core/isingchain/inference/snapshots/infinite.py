@@ -1,10 +1,10 @@
 """The infinite chain of any alphabet, from a table over the patterns of a window of two or more."""
 
 import numpy as np
-import scipy
 
 from ...exact.walsh import Array
 from ...forward.markov import dense_matrix, ends
+from ...optional import scipy
 
 
 def scaled_power(step: Array, n: int) -> Array:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-import scipy
+
+from ...optional import scipy
 
 
 def table_kind(table: Mapping[Any, float]) -> Literal["windows", "snapshots"] | None:

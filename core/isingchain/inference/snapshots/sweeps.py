@@ -10,10 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from ...caching import cached_property
 from ...exact.walsh import Array
+from ...optional import scipy
 from ...progress import give_way
 from ...wording import counted
 from ..counting import GAP

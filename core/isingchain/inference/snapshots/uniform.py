@@ -16,13 +16,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ...caching import cached_property
 from ...exact import subsets, walsh
 from ...exact.subsets import Subset
 from ...exact.walsh import Array
 from ...forward.markov import dense_matrix, ends
+from ...optional import scipy
 from . import infinite
 from .rows import Snapshots
 
