@@ -1,5 +1,7 @@
 """Where the Markov chain that is fitted to a table of window counts settles."""
 
+from typing import Any
+
 import numpy as np
 
 from ..exact.walsh import Array
@@ -32,8 +34,8 @@ def stationary_distribution(counts: np.ndarray, symbols: int) -> Array:
     return np.bincount(kept % symbols, _fixed_point(steps[kept][:, kept]), symbols).astype(float)
 
 
-def _fixed_point(steps: "scipy.sparse.csr_matrix") -> Array:
-    """Find the stationary distribution π of an irreducible chain, from the counts of its steps."""
+def _fixed_point(steps: Any) -> Array:
+    """Find the stationary distribution π of an irreducible chain, from sparse counts of steps."""
     visits = np.asarray(steps.sum(axis=1)).ravel()
     # With π = x visits, as much flows out of each state as into it. One x is free, and is set to 1.
     balance = (scipy.sparse.diags(visits) - steps.T).tolil()
