@@ -161,7 +161,9 @@ def memory_of_matlab_reader(page):
     while page.reading.running or page.job.running:
         for child in psutil.Process().children():
             with suppress(psutil.Error):
-                if "matlab.py" in " ".join(child.cmdline()):  # before that it is a copy of us
+                if "matlab_program.py" in " ".join(
+                    child.cmdline()
+                ):  # before that it is a copy of us
                     largest = max(largest, child.memory_info().rss)
         time.sleep(0.02)
     return largest

@@ -235,7 +235,8 @@ def test_a_matlab_file_can_be_cancelled_while_it_is_converted():
     with pytest.raises(CancelledError):
         analyse_file(data, Options(), PAGE_LIMITS, cancel)
     assert all(
-        "matlab.py" not in " ".join(child.cmdline()) for child in psutil.Process().children()
+        "matlab_program.py" not in " ".join(child.cmdline())
+        for child in psutil.Process().children()
     )
     assert pairs_read(data) == pairs_in([SPINS])
 

@@ -14,6 +14,7 @@ from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.progress import Progress, stage
 
 from ...reading.apply.layouts import read_table, understand
+from ...reading.formats.matlab import is_mat
 from ...reading.guess.roles import Roles
 from ...reading.options import PAGE_LIMITS, Limits, Options
 from ...reading.table.table import Table
@@ -69,12 +70,13 @@ class Source:
     @property
     def is_packed(self) -> bool:
         """Whether it may hold far more than its size suggests."""
-        return self.data.startswith((b"PK", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"MATLAB"))
+        return self.data.startswith((b"PK", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")) or is_mat(self.data)
 
     def read(self, options: Options, progress: Progress) -> tuple[Table, Notes]:
         """Return the file's table under these options, and the notes taken while reading it."""
         relevant = [getattr(options, name) for name in _READING]
-        if self.is_workbook and not options.sheet:
+        names_no_sheet = not options.sheet or options.sheet.lower().endswith(".xlsx")
+        if self.is_workbook and names_no_sheet:
             relevant.append(options.columns)  # they pick the sheet
         reading = self._reading
         if reading is None or reading.options != relevant:

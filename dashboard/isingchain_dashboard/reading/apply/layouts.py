@@ -34,7 +34,8 @@ def read_table(
     with reporting_to(progress) as report:
         context = Context(**vars(options), notes=notes, progress=report, limits=limits)
         grid = read_grid(data, context.during(0, 0.9))
-        return tidy(grid, context)
+        with grid.naming_defect():
+            return tidy(grid, context)
 
 
 def understand(
@@ -46,7 +47,7 @@ def understand(
     limits: Limits = COMMAND_LIMITS,
 ) -> Sample:
     """Find the sample that a table holds. `notes` and `roles` are told each decision."""
-    with reporting_to(progress) as report:
+    with reporting_to(progress) as report, table.grid.naming_defect():
         context = Context(**vars(options), notes=notes, progress=report, limits=limits)
         limits.reserve(_MEMORY_PER_CELL * table.cells.size)
         return _sample_in(table, roles or Roles(), context)

@@ -11,7 +11,8 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from itertools import islice
+from typing import IO, Any, NamedTuple
 
 from isingchain.errors import IsingError, Question
 from isingchain.progress import give_way
@@ -26,8 +27,11 @@ _SIGNATURES = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "xz":
 _MODULES = {"gzip": "gzip", "bz2": "bz2", "xz": "lzma"}
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 _HAS_END_MARK = 0x2  # the flag of an LZMA member that does not rely on its declared size
-_NO_DATA = re.compile(r"(.*/)?(__MACOSX/.*|\.[^/]*|(read_?me|licen[cs]e)[^/]*|)", re.IGNORECASE)
+_NO_DATA = re.compile(
+    r"(.*/)?(__MACOSX/.*|(\.|~\$)[^/]*|(read_?me|licen[cs]e)[^/]*|)", re.IGNORECASE
+)
 _DEEPEST = 3
+_MOST_FOLDERS = 100
 _STEP = 1 << 16  # bytes unpacked at a time
 _MEMORY_PER_MEMBER = 1200
 _LEFT_PER_MEMBER = 600  # of the freed directory, which the allocator keeps
@@ -84,9 +88,21 @@ class Archive:
         raise NotImplementedError
 
 
-def unpack(data: bytes, context: Context) -> bytes | Archive:
-    """Take the file out of any packing. A workbook or an .npz file is given as its `Archive`."""
-    limits = context.limits
+class Unpacked(NamedTuple):
+    """A file without its packing. A workbook or an .npz file is given as its `Archive`.
+
+    The option `sheet` is a path, such as "runs/a.xlsx/Sheet2". Its start, `path`, has led to this
+    file, and the rest, `chosen`, names a part of it.
+    """
+
+    content: bytes | Archive
+    path: str
+    chosen: str
+
+
+def unpack(data: bytes, context: Context) -> Unpacked:
+    """Take the file that is meant out of any packing."""
+    limits, path, chosen = context.limits, "", context.sheet
     for _ in range(_DEEPEST):
         if codec := _codec_of(data):
             with _refusing_damage(codec):
@@ -96,14 +112,39 @@ def unpack(data: bytes, context: Context) -> bytes | Archive:
         elif data.startswith(ZIP):
             archive = Archive(data, limits)
             if archive.kind != "zip":
-                return archive
+                return Unpacked(archive, path, chosen)
             names = [name for name in with_pauses(archive.names) if not _NO_DATA.fullmatch(name)]
-            name = choose_part(names, context.sheet, "file")
+            with asking_within(path):
+                name, chosen = _choose_file(list(dict.fromkeys(names)), chosen)
             context.state("File", f"zip, {shown(name)}")
-            data = archive.read(name)
+            data, path = archive.read(name), f"{path}{name}/"
     if data.startswith(ZIP) and (archive := Archive(data, limits)).kind != "zip":
-        return archive
-    return data
+        return Unpacked(archive, path, chosen)
+    return Unpacked(data, path, chosen)
+
+
+@contextmanager
+def asking_within(path: str) -> Iterator[None]:
+    """Put `path` before each part that a question offers, so that its answer keeps the file."""
+    try:
+        yield
+    except Question as question:
+        for _, changes in question.answers:
+            if "sheet" in changes:
+                changes["sheet"] = path + changes["sheet"]
+        raise
+
+
+def _choose_file(names: list[str], chosen: str) -> tuple[str, str]:
+    """Split a chosen path into one of an archive's files, and the part within that file."""
+    slashes = [slash.start() for slash in islice(re.finditer("/", chosen), _MOST_FOLDERS)]
+    keys = set(map(name_key, with_pauses(names))) if chosen else set()
+    for end in [len(chosen), *reversed(slashes)]:
+        if name_key(chosen[:end]) in keys:
+            return choose_part(names, chosen[:end], "file"), chosen[end + 1 :]
+    if len(names) == 1:  # the only file need not be named
+        return names[0], chosen
+    return choose_part(names, chosen, "file"), ""
 
 
 def choose_part(names: list[str], chosen: str, kind: str) -> str:
@@ -112,8 +153,7 @@ def choose_part(names: list[str], chosen: str, kind: str) -> str:
         raise IsingError(f"There is no {kind} of data inside. Check that this is the right file.")
     found = [name for name in names if name == chosen]
     found = found or [name for name in names if name_key(name) == name_key(chosen)]
-    # The only file of an archive is taken whatever is chosen, which may be a sheet inside it.
-    if len(names) == 1 and (kind == "file" or not chosen):
+    if len(names) == 1 and not chosen:
         found = names
     if len(found) == 1:
         return found[0]

@@ -1,88 +1,26 @@
-"""Arrays as NumPy and MATLAB save them: .npy, .npz and .mat."""
+"""Arrays as NumPy saves them: .npy and .npz."""
 
 import io
 import math
-import subprocess
-import sys
-import threading
-import time
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from isingchain.errors import IsingError
-from isingchain.progress import give_way
 from isingchain.wording import listed, shown
 
 from ..cells.column_names import is_count_name
 from ..options import Context, Limits
-from ..pacing import BATCH, INTERVAL, with_pauses
+from ..pacing import BATCH, with_pauses
 from ..table.grid import MEMORY_PER_VALUE, Grid, grid_from_numbers
-from .archives import ZIP, Archive, choose_part
+from .archives import Archive, choose_part
 from .json_tables import Rows, grid_from_values
-
-# The statuses of matlab.py, which is not imported because SciPy's io is slow to load.
-_TOO_MANY_CELLS, _TOO_MUCH_MEMORY = 3, 4
-_MATLAB_SECONDS = 120
-_MATLAB_MEMORY = 80_000_000  # of that program before it reads anything
-_BEST_DEFLATION = 1032  # no zlib stream unpacks to more than this many times its size
-_one_matlab_program = threading.Lock()
-
-
-def read_mat(data: bytes, context: Context) -> Grid:
-    """Read the plain arrays of a MATLAB file, as those of an .npz file are read."""
-    limits = context.limits
-    while not _one_matlab_program.acquire(timeout=INTERVAL):
-        give_way()
-    try:
-        status, converted = _convert_mat(data, limits)
-    finally:
-        _one_matlab_program.release()
-    if status == _TOO_MANY_CELLS:
-        limits.check_cells(limits.cells + 1)
-    if status == _TOO_MUCH_MEMORY:
-        limits.check_size(limits.size + 1, "Unpacked, the file is")
-    if not converted.startswith(ZIP):
-        raise IsingError(
-            "The .mat file is damaged, or holds no plain array. Take the data out of any cell or "
-            "struct, and use save -v7 or writematrix."
-        )
-    context.state("File", "MATLAB")
-    return read_npz(Archive(converted, limits), context)
-
-
-def _convert_mat(data: bytes, limits: Limits) -> tuple[int, bytes]:
-    """Run matlab.py, giving way while it works. Return its exit status and its output."""
-    # It holds the file, the arrays as stored and as loaded, and their copy as an .npz file.
-    growth = 10_000_000 + 5 * min(limits.size, _BEST_DEFLATION * len(data))
-    limits.reserve(_MATLAB_MEMORY + growth)
-    # -P keeps this folder's modules off the program's path.
-    program = [sys.executable, "-P", str(Path(__file__).with_name("matlab.py"))]
-    process = subprocess.Popen(
-        [*program, str(limits.cells), str(growth)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-    )
-    deadline = time.monotonic() + _MATLAB_SECONDS
-    with ThreadPoolExecutor(1) as helper:
-        exchange = helper.submit(process.communicate, data)
-        try:
-            while not wait([exchange], INTERVAL).done:
-                if time.monotonic() > deadline:
-                    raise IsingError("The .mat file takes too long to read. Save it as CSV.")
-                give_way()
-        finally:
-            process.kill()  # on Cancel; otherwise it has ended
-    return process.returncode, exchange.result()[0]
 
 
 def read_npz(archive: Archive, context: Context) -> Grid:
-    """Read one of the arrays, or all side by side if they are columns, or snapshots and counts."""
+    """Read the arrays of an .npz file, as `grid_of_arrays` does."""
     context.limits.check_size(archive.size(archive.names), "Unpacked, the file is")
     arrays, first_refusal = {}, None
     for file in archive.names:
@@ -91,10 +29,19 @@ def read_npz(archive: Archive, context: Context) -> Grid:
             arrays[file.removesuffix(".npy").strip()] = load_npy(content, context.limits)
         except IsingError as error:
             first_refusal = first_refusal or error
-    # A single value beside the data is a parameter, unless it is a string of symbols.
-    arrays = {name: a for name, a in arrays.items() if a.size > 1 or a.dtype.itemsize > 80}
+    arrays = {name: array for name, array in arrays.items() if not is_parameter(array)}
     if first_refusal and not arrays:
         raise first_refusal
+    return grid_of_arrays(arrays, context)
+
+
+def is_parameter(array: np.ndarray) -> bool:
+    """Say whether an array is a single value, other than a long string of symbols."""
+    return array.size == 1 and array.dtype.itemsize <= 80
+
+
+def grid_of_arrays(arrays: dict[str, np.ndarray], context: Context) -> Grid:
+    """Read one of the arrays, or all side by side if they are columns, or snapshots and counts."""
     if not (context.sheet and context.sheet in arrays) and (table := _side_by_side(arrays)):
         context.limits.check_cells(sum(array.size for array in table.values()))
         context.state("File", f"the arrays {listed(map(shown, table))}, side by side")

@@ -13,11 +13,12 @@ from ..cells.decoding import decode
 from ..options import Context, Limits
 from ..pacing import PIECE, pieces
 from ..table.grid import Grid, grid_from_rows
-from .archives import Archive, unpack
-from .arrays import array_grid, load_npy, read_mat, read_npz
+from .archives import Archive, asking_within, unpack
+from .arrays import array_grid, load_npy, read_npz
 from .delimited import lines_of, read_delimited
 from .fasta import read_fasta
 from .json_tables import read_json
+from .matlab import is_mat, read_mat
 from .workbooks import read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
@@ -81,20 +82,30 @@ _DICT_MEMORY = 300  # for each character, in Python's syntax tree
 def read_grid(data: bytes, context: Context) -> Grid:
     """Read a file of any supported format, which is told from its first bytes."""
     context.limits.check_size(len(data))
-    content = unpack(data, context)
+    content, path, chosen = unpack(data, context)
+    context = replace(context, sheet=chosen)
+    with asking_within(path):
+        if grid := _read_binary(content, context):
+            return grid
+        assert isinstance(content, bytes)
+        text = decode(content, context.encoding, context.notes, context.limits)
+        del content  # as large as the text
+        return _read_text(text, context)
+
+
+def _read_binary(content: bytes | Archive, context: Context) -> Grid | None:
+    """Read a workbook or arrays, and refuse formats that we know but do not read. None for text."""
     if isinstance(content, Archive):
         read = read_xlsx if content.kind == "xlsx" else read_npz
         return read(content, context)
     if content.startswith(b"\x93NUMPY"):
         return array_grid(load_npy(content, context.limits), context)
-    if content.startswith(b"MATLAB 5.0"):
+    if is_mat(content):
         return read_mat(content, context)
     for signature, kind, cure in UNSUPPORTED:
         if re.match(signature, content):
             raise IsingError(f"This is {kind}. {cure}")
-    text = decode(content, context.encoding, context.notes, context.limits)
-    del content  # as large as the text
-    return _read_text(text, context)
+    return None
 
 
 def _read_text(text: str, context: Context) -> Grid:

@@ -1,7 +1,9 @@
 """Spreadsheets in the xlsx format."""
 
+import datetime
 import io
 import itertools
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +19,7 @@ from ..options import Context, Limits, Options
 from ..pacing import BATCH, PIECE, give_way_in_libraries
 from ..table.grid import Cell, Grid, grid_from_rows
 from .archives import Archive, choose_part
+from .formulas import unsaved_formulas
 from .json_tables import as_cell
 
 PEEKED_ROWS = 20
@@ -24,6 +27,8 @@ SHEET_ROWS = 1 << 20  # the most a spreadsheet can have
 _BYTES_PER_CELL = 30  # of a sheet's XML, roughly; only the progress bar depends on it
 _MEMORY_PER_ELEMENT = 300  # while openpyxl works on it
 _MEMORY_PER_RECORD = 100  # what stays of a row or a shared string
+_CALCULATE_ON_OPENING = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_LONGEST_DURATION = 366  # days, in a cell that is formatted as a time of day
 
 
 def read_xlsx(archive: Archive, context: Context) -> Grid:
@@ -33,11 +38,15 @@ def read_xlsx(archive: Archive, context: Context) -> Grid:
     size = archive.size(archive.names)
     context.limits.check_size(size, "Unpacked, the spreadsheet is")
     with _refusing_damage():
-        source = _unpacked(archive, context.limits)
+        source, defects = _unpacked(archive, context.limits)
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             book = openpyxl.load_workbook(source, read_only=True, data_only=True)
-        sheet = _choose_sheet(book, context)
+        sheet = _choose_sheet(book, context, defects)
     context.state("File", f"spreadsheet, sheet {shown(sheet.title)}")
+    defect = defects.get(sheet._worksheet_path, "")
+    if defect:
+        context.warn(defect)
+    cells = _Cells(book.epoch)
     comments = 0
 
     def rows() -> Iterator[tuple[int, Iterable[Cell]]]:
@@ -49,7 +58,7 @@ def read_xlsx(archive: Archive, context: Context) -> Grid:
             if is_comment and context.comments != "keep":
                 comments += 1
             elif number > context.skip:
-                yield number, map(as_cell, row)
+                yield number, itertools.starmap(cells.convert, enumerate(row))
 
     try:
         grid = grid_from_rows(rows(), context.limits)
@@ -59,7 +68,36 @@ def read_xlsx(archive: Archive, context: Context) -> Grid:
         context.limits.leave_behind(source.reserved // 3)
     if comments:
         context.state("Skipped", counted(comments, "comment row"))
+    grid.defect = defect
     return grid
+
+
+class _Cells:
+    """Turns a sheet's values into cells, row after row. A duration is written as 25:30:00."""
+
+    def __init__(self, epoch: datetime.datetime) -> None:
+        self._epoch = epoch
+        self._columns_of_times: set[int] = set()
+
+    def convert(self, column: int, value: Any) -> Cell:
+        if isinstance(value, datetime.time):
+            self._columns_of_times.add(column)
+        elif isinstance(value, datetime.datetime) and column in self._columns_of_times:
+            from openpyxl.utils.datetime import to_excel
+
+            # Past 24 hours, a time of day comes as a date in the calendar's first year.
+            if 0 < (days := to_excel(value, self._epoch)) < _LONGEST_DURATION:
+                value = datetime.timedelta(days)
+        return _as_hours(value) if isinstance(value, datetime.timedelta) else as_cell(value)
+
+
+def _as_hours(duration: datetime.timedelta) -> str:
+    milliseconds = round(1000 * duration.total_seconds())
+    seconds, fraction = divmod(abs(milliseconds), 1000)
+    minutes, seconds = divmod(seconds, 60)
+    hours, minutes = divmod(minutes, 60)
+    sign = "-" if milliseconds < 0 else ""
+    return f"{sign}{hours}:{minutes:02}:{seconds:02}" + (f".{fraction:03}" if fraction else "")
 
 
 class _WatchedWorkbook(io.BytesIO):
@@ -95,14 +133,25 @@ class _WatchedWorkbook(io.BytesIO):
         return xml
 
 
-def _unpacked(archive: Archive, limits: Limits) -> _WatchedWorkbook:
-    """Copy a workbook without its compression, so that only our bounded codecs ever unpack it."""
-    source = _WatchedWorkbook(limits)
+def _unpacked(archive: Archive, limits: Limits) -> tuple[_WatchedWorkbook, dict[str, str]]:
+    """Copy a workbook without its compression, so that only our bounded codecs ever unpack it.
+
+    Also give a sentence about the formulas without values, for each sheet's path in the archive.
+    """
+    source, defects = _WatchedWorkbook(limits), {}
+    asks_to_calculate = False
+    # The sheets come last, after the part that says whether to calculate.
+    names = sorted(dict.fromkeys(archive.names), key=lambda name: "/worksheets/" in name)
     with zipfile.ZipFile(source, "w") as plain:
-        for name in dict.fromkeys(archive.names):
-            plain.writestr(name, archive.read(name))
+        for name in names:
+            xml = archive.read(name)
+            plain.writestr(name, xml)
+            if name == "xl/workbook.xml":
+                asks_to_calculate = _CALCULATE_ON_OPENING.search(xml) is not None
+            elif "/worksheets/" in name:
+                defects[name] = unsaved_formulas(xml, asks_to_calculate)
         give_way_in_libraries(len(archive.names) > BATCH)  # while their directory is written
-    return source
+    return source, defects
 
 
 @contextmanager
@@ -132,7 +181,7 @@ def _sheet_rows(sheet: Any) -> Iterator[Sequence[Any]]:
             yield values
 
 
-def _choose_sheet(book: Any, options: Options) -> Any:
+def _choose_sheet(book: Any, options: Options, defects: dict[str, str]) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     titles = list(sheets)
     if not options.sheet and len(titles) != 1:
@@ -140,6 +189,9 @@ def _choose_sheet(book: Any, options: Options) -> Any:
         # A sheet of a few cells beside a full one holds notes.
         enough = min(PEEKED_ROWS // 2, max(map(len, tops.values())))
         titles = [title for title, top in tops.items() if len(top) >= enough]
+        # A sheet that looks empty may be all formulas. It is offered if no other has data.
+        if enough < PEEKED_ROWS // 2:
+            titles = [t for t in sheets if t in titles or defects.get(sheets[t]._worksheet_path)]
         wanted = set(map(name_key, options.columns))
         titles = [title for title in titles if wanted <= set(tops[title])] or titles
     return sheets[choose_part(titles, options.sheet, "sheet")]

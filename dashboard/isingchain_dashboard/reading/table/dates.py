@@ -30,6 +30,8 @@ _DATE = re.compile(
 )
 _DATE_NAME = re.compile(r"(?i:(?<![a-z])(date|datum|fecha|timestamp|дата|日期|日付))|Date")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?")
+# Time since a start: 25:30:00 as spreadsheets write it, or 1 day, 1:30:00 as Python and pandas do.
+_DURATION = re.compile(r"(-?)(?:(\d{1,5}) days?,? \+?)?(\d{1,6}):([0-5]\d)(?::(\d\d(?:\.\d+)?))?")
 _CENTURY = 36_525 * DAY
 _YEARS_AHEAD = 10  # how far into the future a year of two digits may lie
 _NUMERIC_DATE = re.compile(r"(?<![\d/.-])(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
@@ -49,8 +51,11 @@ _PARTS_OF_YEAR = (["doy"], ["month", "day"], ["week"], ["day"], ["quarter"])
 
 
 def is_date(text: str) -> bool:
-    """Say whether a text is spelled like a date or a time of day."""
-    return len(text) < 60 and _DATE.fullmatch(text) is not None
+    """Say whether a text is spelled like a date, a time of day or a duration."""
+    if len(text) >= 60:
+        return False
+    duration = _DURATION.fullmatch(text)
+    return bool(_DATE.fullmatch(text) or (duration and duration[5]))
 
 
 def holds_dates(column: Column) -> bool:
@@ -124,6 +129,8 @@ def _refined(
 ) -> tuple[np.ndarray, list[Column]]:
     """Years with the months and days beside them, or dates with the hours; and those columns."""
     if is_time_of_day(clock):
+        if np.ptp(times) >= DAY:  # hours that count on past 24
+            return times, []
         past_midnight = np.unwrap(times, period=DAY)
         return past_midnight if direction(past_midnight) else times, []
     named = {time_unit(column.name): column for column in columns}
@@ -211,6 +218,8 @@ def _readings(clock: Column, order: str, progress: Progress) -> dict[str, np.nda
     texts = list(values)
     if any(map(is_missing, texts)):
         return {}
+    if (elapsed := _durations(texts, progress)) is not None:
+        return {"": elapsed[index]}
     if any((match := _DATE.fullmatch(text)) and match["either"] for text in clock.sample):
         spellings = [order] if order.endswith("first") else ["day-first", "month-first"]
         if not order.endswith("first") and re.match(r"\d\d\D\d\d\D\d\d(?!\d)", texts[0]):
@@ -223,6 +232,21 @@ def _readings(clock: Column, order: str, progress: Progress) -> dict[str, np.nda
         for name, times in readings.items()
         if not np.isnan(times).any()
     }
+
+
+def _durations(texts: list[str], progress: Progress) -> np.ndarray | None:
+    """Read texts as seconds since a start; None unless all are durations, and no times of day."""
+    seconds = np.empty(len(texts))
+    for place, text in enumerate(paced(texts, stage(progress, 0, 0.1))):
+        if not (match := _DURATION.fullmatch(text)):
+            return None
+        days, hours, minutes, rest = (float(part or 0) for part in match.groups()[1:])
+        sign = -1 if match[1] else 1
+        clock = 3600 * hours + 60 * minutes + rest
+        # Before a number of days, the sign is theirs alone.
+        seconds[place] = sign * days * DAY + clock if match[2] else sign * clock
+    are_times_of_day = all(map(_TIME_OF_DAY.fullmatch, texts)) and np.all(seconds < DAY)
+    return None if are_times_of_day else seconds
 
 
 def _full_years(short: set[int]) -> np.ndarray:

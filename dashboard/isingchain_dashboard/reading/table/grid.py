@@ -4,12 +4,14 @@ import re
 import sys
 from array import array
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
 
 from isingchain.caching import cached_property
+from isingchain.errors import IsingError
 from isingchain.progress import give_way
 
 from ..cells.decoding import clean, memory_to_clean
@@ -96,6 +98,7 @@ class Grid:
     comment: list[str] = field(default_factory=list)  # the last comment above the data, split
     separator: str = ""
     fasta: bool = False
+    defect: str = ""  # a sentence on what the file lacks, which may explain any later refusal
 
     def text(self, cell: int) -> str:
         """Give the text of a cell, which is one of the entries of `cells`."""
@@ -104,6 +107,16 @@ class Grid:
     def row(self, row: int) -> list[str]:
         """List the texts of a row, as far as its columns can have names."""
         return [self.text(cell) for cell in self.cells[row, :NAMED_COLUMNS].tolist()]
+
+    @contextmanager
+    def naming_defect(self) -> Iterator[None]:
+        """Add the file's defect, if it has one, to the message of any refusal."""
+        try:
+            yield
+        except IsingError as error:
+            if self.defect and self.defect not in str(error):
+                error.args = (f"{error} {self.defect}",)
+            raise
 
 
 def cell_text(value: Cell) -> str:
