@@ -80,7 +80,7 @@ def settled(shown):
         for job in session.jobs:
             job.wait()
         with session._running:  # a job stops first, and then shows its result or starts another
-            is_pinning = pins is not None and pins._twin is not None
+            is_pinning = pins is not None and bool(pins._twins)
             return not is_pinning and not any(job.running for job in session.jobs)
 
     wait_for(is_idle)

@@ -48,7 +48,7 @@ def test_a_pin_holds_the_axis_and_survives_a_reload(visit):
         assert user.figure("Free energy")["y"] == axis
         user.page.reload()
         user.ready()
-    user.click("Pin this state")
+    user.click("Remove pin A")
     expect(user.page.get_by_text("faint: pinned")).to_have_count(0)
     assert user.figure("Free energy")["y"][1] < axis[1] / 5
 
@@ -59,6 +59,18 @@ def test_a_pin_holds_the_axis_and_survives_a_reload(visit):
     user.click("Pair correlation")
     expect(user.card("Pair correlation")).to_be_visible()
     assert "●" not in user.page.evaluate(named)
+
+
+def test_each_of_several_pins_is_labelled_and_can_be_removed(visit):
+    user = visit("?j=1&pinned=j%3D0.2|j%3D0.5")
+    strip = user.page.get_by_role("group", name="Pinned states")
+    user.page.keyboard.press("p")
+    expect(strip.get_by_role("listitem")).to_contain_text(["Aj = 0.2", "Bj = 0.5", "Cj = 1"])
+    user.click("Remove pin B", "Pin this state")  # which is pressed, and so removes C
+    expect(strip.get_by_role("listitem")).to_contain_text(["Aj = 0.2"])
+    expect(strip.get_by_role("listitem")).to_have_count(1)
+    user.click("Undo", "Remove all")
+    expect(strip).to_be_hidden()
 
 
 def test_with_a_mean_field_a_marker_stays_under_the_pointer(visit):

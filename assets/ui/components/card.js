@@ -6,6 +6,7 @@ const KEY_FONT = "13px system-ui, sans-serif"
 const KEY_TOP = 52
 const KEY_LINE = 18
 const HINT = "☞" // a key entry that tells what to do, which a picture does not need
+const PINNED = "faint: pinned" // the key entry in whose place a picture names each pin
 const SIDEWAYS = 12 // pixels that a finger must move to drag, not scroll
 
 /** The entries of a key, each with its place on a slide. They fill one line after another. */
@@ -173,7 +174,8 @@ export function render({ model, view }) {
   async function saveImage() {
     if (model.notice) return send({ refuse: true })
     const picture = showsPlot() ? await drawFigure(figure, SLIDE) : shownCanvas().drawAt(SLIDE)
-    composeSlide(picture, model.title, model.key).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
+    const fullKey = [...model.key.filter(([, , label]) => label !== PINNED), ...model.pin_key]
+    composeSlide(picture, model.title, fullKey).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
   }
   const resetView = () => (showsPlot() ? model.views[0].reset.emit() : shownCanvas().resetView())
   const explain = () => showDialog(section, model.title, prose(model.help))
@@ -213,10 +215,11 @@ export function render({ model, view }) {
     if (notice.textContent !== model.notice) notice.textContent = model.notice
     description.textContent = model.notice ? "" : model.description
   })
-  follow(model, ["caption", "notice"], () => {
-    caption.hidden = !model.caption || model.notice !== ""
-    caption.replaceChildren(...rich(model.caption))
-    caption.title = plain(model.caption)
+  follow(model, ["caption", "remark", "notice"], () => {
+    const text = model.remark || model.caption
+    caption.hidden = !text || model.notice !== ""
+    caption.replaceChildren(...rich(text))
+    caption.title = plain(text)
     // In steps, since each new size of type costs the browser several milliseconds.
     const letters = 8 * Math.ceil(caption.textContent.length / 8)
     caption.style.setProperty("--letters", Math.max(letters, 1))

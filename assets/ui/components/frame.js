@@ -21,9 +21,9 @@ function stateButtons(model, actions) {
     undo.disabled = !model.can_undo
     redo.disabled = !model.can_redo
   })
-  follow(model, ["pinned"], () => {
-    pin.ariaPressed = model.pinned
-    pin.title = model.pinned ? "Remove the pinned state (P)" : "Pin this state as a faint trace, to compare (P)"
+  follow(model, ["pinned_as"], () => {
+    pin.ariaPressed = model.pinned_as !== ""
+    pin.title = model.pinned_as ? "Remove this state's pin (P)" : "Pin this state as a faint trace, to compare (P)"
   })
   return [undo, redo, pin]
 }
@@ -104,7 +104,7 @@ export function render({ model }) {
   const actions = {
     undo: () => send({ undo: true }),
     redo: () => send({ redo: true }),
-    pin: () => send({ pin: !model.pinned }),
+    pin: () => send(model.pinned_as ? { unpin: [model.pinned_as] } : { pin: true }),
   }
 
   const app = h("div", { class: model.served_alone ? "app" : "app in-notebook" })
@@ -116,7 +116,7 @@ export function render({ model }) {
       shareButtons(model, send, app, messages),
       displayButtons(model, send, app)))
   const main = h("main", {},
-    h("div", { class: "page" }, model.get_child("body")),
+    h("div", { class: "pinned-page" }, pinStrip(model, send), h("div", { class: "page" }, model.get_child("body"))),
     h("aside", { "aria-label": "Lesson" }, model.get_child("lesson")))
   app.append(header, main, messages.node)
 

@@ -96,10 +96,11 @@ class Painting {
     this.side(faces.filter(facesEye), 0.72)
     for (const edge of this.rim) this.trace(edge.map((i) => this.lift(this.vertices[i])), { stroke: colours.rim, lineWidth: 1.2 })
     if (planeInFront) this.plane()
-    pen.globalAlpha = 0.45
-    for (const point of pinned) {
-      this.stem(point)
-      this.ball(point)
+    for (const { point, letter, colour } of pinned) {
+      pen.globalAlpha = 0.45
+      this.stem(point, colour)
+      if (letter) this.letteredBall(point, colour, letter)
+      else this.ball(point)
     }
     pen.globalAlpha = 1
     for (const point of points) {
@@ -173,12 +174,19 @@ class Painting {
   }
 
   /** From the floor up to a state. */
-  stem([m, g, s]) {
-    this.trace([[m, g, 0], this.lift([m, g, s])], { stroke: this.colours.state, lineWidth: 1.5, dash: [4, 3] })
+  stem([m, g, s], colour = this.colours.state) {
+    this.trace([[m, g, 0], this.lift([m, g, s])], { stroke: colour, lineWidth: 1.5, dash: [4, 3] })
   }
 
   ball(state) {
     this.circle(state, 0.5, { fill: this.colours.state, stroke: "white", lineWidth: 1.5 })
+  }
+
+  /** One of several pinned states. */
+  letteredBall(state, colour, letter) {
+    this.pen.globalAlpha = 1
+    this.circle(state, 0.62, { fill: colour })
+    this.write({ text: letter, point: this.lift(state), offset: [0, 0.05], style: "bold", colour: "white" })
   }
 
   /** Round a state (m, g, s). `radius` is in sizes of the type. */
@@ -197,9 +205,9 @@ class Painting {
   }
 
   /** `offset` is in sizes of the type. */
-  write({ text, point, offset, style = "" }) {
+  write({ text, point, offset, style = "", colour = this.colours.ink }) {
     const font = `${style} ${this.typeSize}px system-ui, sans-serif`
-    Object.assign(this.pen, { font, fillStyle: this.colours.ink, textAlign: "center", textBaseline: "middle" })
+    Object.assign(this.pen, { font, fillStyle: colour, textAlign: "center", textBaseline: "middle" })
     this.pen.fillText(text, ...add(this.seen.pixel(point), offset, this.typeSize))
   }
 

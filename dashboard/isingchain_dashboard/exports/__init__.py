@@ -4,6 +4,7 @@ Nothing here knows one page from another. It goes by a page's cards and its visi
 
 exporter     answers the browser's requests, and runs each export as a job
 conditions   the parameters behind the plots, in words
+differences  what tells the pinned states apart, for their labels
 figure       one card as an SVG or a PDF
 handout      a page and one slider as an HTML file, from the two below
 sweep        the page's cards at each step of the slider

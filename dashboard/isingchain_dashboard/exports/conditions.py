@@ -41,6 +41,7 @@ class Exportable(Protocol):
 
     session: Session
     layout: Layout
+    pinned: dict[str, "Circumstances"]
 
     def plots(self) -> list[PlotCard]: ...
     def subject(self) -> str: ...
@@ -113,9 +114,22 @@ class Condition:
         return labels.get(repr(value), otherwise)
 
 
-def conditions(page: Exportable, other: Values | None = None) -> list[Condition]:
-    """List the settings of the controls on display, as they are now or in an `other` state."""
-    values, found = page.session.values | (other or {}), []
+@dataclass(frozen=True)
+class Circumstances:
+    """All that tells which state a page shows: its `subject`, and its `conditions`."""
+
+    subject: str
+    conditions: list[Condition]
+
+    @classmethod
+    def of(cls, page: Exportable) -> "Circumstances":
+        """Read them from a page as it is now."""
+        return cls(page.subject(), conditions(page))
+
+
+def conditions(page: Exportable) -> list[Condition]:
+    """List the settings of the controls on display."""
+    values, found = page.session.values, []
     for item in _items(page.layout):
         name, value = item["name"], values[item["name"]]
         parts = value if item["kind"] == "couplings" else {"": value}

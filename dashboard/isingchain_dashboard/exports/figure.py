@@ -7,10 +7,8 @@ from bokeh.models import Range1d
 from isingchain import IsingError
 
 from ..plots.engine.saving import printed
-from ..settings import pinning
-from ..settings.combined import Values
 from ..ui.plot_card import PlotCard
-from .conditions import Exportable, conditions, statement
+from .conditions import Circumstances, Exportable, statement
 
 
 def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes]:
@@ -22,9 +20,12 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
         if axis.span and not card.shown and isinstance(axis.range, Range1d):
             drawing = drawing.but(**{f"{axis.name}lim": (axis.range.start, axis.range.end)})
     behind = page.settings_behind(card)
-    lines = [card.caption, page.subject(), _parameters(page, behind)]
-    if card.trace and (pinned := pinning.read(page.session.values["pinned"])[0]):
-        lines.append(f"Pinned: {_parameters(page, behind, pinned)}")
+    present = Circumstances.of(page)
+    lines = [card.caption, present.subject, _parameters(present, behind)]
+    for letter in card.drawn_pins():
+        pin = page.pinned[letter]
+        heading = f"Pinned {letter}:" if card.has_several_pins() else "Pinned:"
+        lines.append(" ".join(filter(None, [heading, pin.subject, _parameters(pin, behind)])))
     note = "\n".join(filter(None, lines))
 
     def work(progress: Callable[[float], None]) -> bytes:
@@ -35,5 +36,5 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
     return work
 
 
-def _parameters(page: Exportable, names: Collection[str], other: Values | None = None) -> str:
-    return statement([found for found in conditions(page, other) if found.setting in names])
+def _parameters(state: Circumstances, names: Collection[str]) -> str:
+    return statement([found for found in state.conditions if found.setting in names])

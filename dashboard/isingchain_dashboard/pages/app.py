@@ -97,7 +97,7 @@ class Dashboard(pn.viewable.Viewer):
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))
-        problems += pinning.read(values["pinned"])[1]
+        problems += pinning.problems(values["pinned"])
         return self.library.opening(values, arguments), problems
 
     def _update(self, *events: param.parameterized.Event) -> None:
@@ -118,5 +118,6 @@ class Dashboard(pn.viewable.Viewer):
         # Not in `_update`: the end of a job, too, shows and hides cards.
         if page := self.pages.get(page_class(self.session.values)):
             page.arrange_focus()
+            self.frame.assign(pins=self._pins.label(page))
         unsaved = [work for page in self.pages.values() for work in page.unsaved_work()]
         self.frame.assign(unsaved=unsaved)

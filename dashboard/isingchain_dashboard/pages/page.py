@@ -9,6 +9,7 @@ import param
 
 from isingchain import IsingError
 
+from ..exports.conditions import Circumstances
 from ..settings.combined import NAMES, PARAMETERS
 from ..settings.formats import presets
 from ..settings.shared import CHAIN
@@ -48,6 +49,7 @@ class Page:
         self.session = session
         self.settings = session.settings
         self.active = False
+        self.pinned: dict[str, Circumstances] = {}  # of the pins whose traces it has, by letter
         self.calculator = Calculator(session, self._resume, self.compute_again)
         self._followers: list[Follower] = []
 

@@ -1,7 +1,15 @@
-"""The pinned state, as a faint trace in each plot of the open page."""
+"""The pinned states, as faint traces in each plot of the open page."""
 
+from collections.abc import Mapping
+from copy import deepcopy
 from typing import NamedTuple
 
+from ..exports.conditions import Circumstances, statement
+from ..exports.differences import differences
+from ..plots.engine.layers import key_entry
+from ..plots.engine.pinned import KEY
+from ..plots.style import palette
+from ..plots.style.text import plain
 from ..settings import pinning
 from ..settings.combined import Values
 from ..settings.pages import PAGES
@@ -11,69 +19,116 @@ from .page import Page
 
 
 class _Twin(NamedTuple):
-    """An unseen page that is still at work on the pinned state, and the page that it is for."""
+    """An unseen page that is still at work on a pinned state, and the page that it is for."""
 
     page: Page
     of: Page
 
 
+class _Traced(NamedTuple):
+    """What a page has traces of: the query of each pin by letter, in these views."""
+
+    queries: dict[str, str]
+    views: Values
+
+
 class Pins:
-    """Takes the traces from the page itself if it shows the pinned state, as when the user pins.
+    """Takes a pin's traces from the page itself if it shows that state, as when the user pins.
 
     Otherwise (a link, Undo, another page or view) a twin of the page draws that state.
     """
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._pinned = session.values["pinned"]
-        # By page, the pinned state and the views of which it has traces.
-        self._traced: dict[Page, object] = {}
-        self._twin: _Twin | None = None
-        session.param.watch(lambda _: self._drop_twin(), "closed")
+        self._count = len(pinning.queries(session.values["pinned"]))
+        self._traced: dict[Page, _Traced] = {}
+        self._twins: dict[str, _Twin] = {}  # by letter
+        session.param.watch(lambda _: self._drop_twins(list(self._twins)), "closed")
 
     def refresh(self, page: Page) -> None:
-        """Refreshes the page that is open, and brings its traces up to date."""
+        """Refresh the page that is open, and bring its traces up to date."""
         values = self._session.values
         declared = PAGES[values["page"]]
-        views = {name: values[name] for name in declared.views}
-        wanted = (values["pinned"], views) if values["pinned"] and declared.shows_pins else None
-        newly_pinned = values["pinned"] and not self._pinned
-        self._pinned = values["pinned"]
-        if newly_pinned and not declared.shows_pins and not values["lesson"]:
+        queries = pinning.queries(values["pinned"])
+        has_new_pin, self._count = len(queries) > self._count, len(queries)
+        if has_new_pin and not declared.shows_pins and not values["lesson"]:
             self._session.say("This page draws no trace. The pinned state shows on the others.")
-        if self._twin and self._twin.of is not page:  # it was left before its traces were done
-            del self._traced[self._twin.of]
-            self._drop_twin()
-        if wanted == self._traced.get(page):
-            page.refresh()
-        else:
-            self._traced[page] = wanted
-            self._trace_afresh(page, values["pinned"] if wanted else "", views)
+        self._abandon_twins_of_others(page)
 
-    def _trace_afresh(self, page: Page, pinned: str, views: Values) -> None:
-        self._drop_twin()
+        views = {name: values[name] for name in declared.views}
+        before = self._traced.get(page, _Traced({}, views))
+        wanted = self._traced[page] = _Traced(queries if declared.shows_pins else {}, views)
+        outdated = [
+            letter
+            for letter in before.queries | wanted.queries
+            if before.views != views or before.queries.get(letter) != wanted.queries.get(letter)
+        ]
+        if outdated:
+            self._trace_afresh(page, outdated, wanted)
+        else:
+            page.refresh()
+
+    def label(self, page: Page) -> list[dict[str, str]]:
+        """Name the pins in the page's cards, and describe them for the strip above its plots."""
+        queries = self._traced[page].queries if page in self._traced else {}
+        if not queries:
+            return []
+        labels = differences(page.pinned, Circumstances.of(page))
+        symbol, faint, _ = key_entry(KEY)
+        strip, entries = [], {}
+        for letter, query in queries.items():
+            waiting = "not drawn" if pinning.read(query)[0] is None else "computing…"
+            label = labels.get(letter, waiting)
+            if len(queries) > 1:
+                entries[letter] = (symbol, palette.PINS[letter], f"{letter}: {label}")
+            else:
+                entries[letter] = (symbol, faint, f"pinned: {label}")
+            colour = palette.PINS[letter] if len(queries) > 1 else palette.MUTED
+            details = _in_full(page.pinned[letter]) if letter in page.pinned else ""
+            strip.append({"letter": letter, "colour": colour, "label": label, "details": details})
+        for card in page.plots():
+            card.name_pins(entries)
+        return strip
+
+    def _abandon_twins_of_others(self, page: Page) -> None:
+        """Stop the work for a page that was left. It starts again when that page is opened."""
+        for letter, twin in list(self._twins.items()):
+            if twin.of is not page:
+                self._traced[twin.of].queries[letter] = ""  # which no pin has
+                self._drop_twins([letter])
+
+    def _trace_afresh(self, page: Page, letters: list[str], wanted: _Traced) -> None:
+        """Replace or remove the traces of these letters."""
+        self._drop_twins(letters)
         for card in page.layout.cards:
             if isinstance(card, PlotCard):
-                card.trace = None  # the span of one view must not reach the next
+                card.forget_pins(letters)  # the span of one view must not reach the next
         page.refresh()
-        state, problems = pinning.read(pinned)
-        for problem in problems:
-            self._session.warn(problem)
+        states = {}
+        for letter in letters:
+            if letter in wanted.queries:
+                state, fault = pinning.read(wanted.queries[letter])
+                if state:
+                    states[letter] = state
+                else:
+                    self._session.warn(fault)
         values = self._session.values
         is_complete = not any(job.running or job.interrupted for job in page.jobs)
-        is_on_show = state == pinning.state_of(values) and is_complete
-        _trace(page, page if is_on_show else None)
-        if state and not is_on_show:
-            self._trace_from_twin(page, state | views | {"page": values["page"]})
+        present = pinning.state_of(values)
+        on_show = [letter for letter in states if is_complete and states[letter] == present]
+        _trace(page, {letter: page if letter in on_show else None for letter in letters})
+        for letter, state in states.items():
+            if letter not in on_show:
+                self._trace_from_twin(page, letter, state | wanted.views | {"page": values["page"]})
 
-    def _trace_from_twin(self, page: Page, values: Values) -> None:
-        session = Session(values, self._session.in_notebook)
-        twin = self._twin = _Twin(page.twin(session), of=page)
+    def _trace_from_twin(self, page: Page, letter: str, values: Values) -> None:
+        session = Session(deepcopy(values), self._session.in_notebook)
+        twin = self._twins[letter] = _Twin(page.twin(session), of=page)
 
         def take_if_ready() -> None:
-            if self._twin is twin and not twin.page.is_busy():
-                _trace(page, twin.page)
-                self._drop_twin()
+            if self._twins.get(letter) is twin and not twin.page.is_busy():
+                _trace(page, {letter: twin.page})
+                self._drop_twins([letter])
 
         def on_settled() -> None:
             if not twin.page.is_busy():
@@ -84,14 +139,27 @@ class Pins:
         twin.page.refresh()
         take_if_ready()
 
-    def _drop_twin(self) -> None:
-        twin, self._twin = self._twin, None
-        if twin:
-            twin.page.session.closed = True
+    def _drop_twins(self, letters: list[str]) -> None:
+        for letter in letters:
+            if twin := self._twins.pop(letter, None):
+                twin.page.session.closed = True
 
 
-def _trace(page: Page, source: Page | None) -> None:
-    """Gives each plot of `page` the drawing of its twin in `source`."""
-    for card, twin in zip(page.layout.cards, (source or page).layout.cards, strict=True):
+def _trace(page: Page, sources: Mapping[str, Page | None]) -> None:
+    """Give each plot of `page` the drawings of its twins in `sources`, which are by letter."""
+    for letter, source in sources.items():
+        if source:
+            page.pinned[letter] = Circumstances.of(source)
+        else:
+            page.pinned.pop(letter, None)
+    for index, card in enumerate(page.layout.cards):
         if isinstance(card, PlotCard):
-            card.pin(twin if source else None)
+            twins = {
+                letter: source.layout.cards[index] if source else None
+                for letter, source in sources.items()
+            }
+            card.pin(twins)
+
+
+def _in_full(pin: Circumstances) -> str:
+    return plain(f"{pin.subject} {statement(pin.conditions)}".strip())

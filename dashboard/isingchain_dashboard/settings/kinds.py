@@ -13,6 +13,10 @@ class LogInteger(param.Integer):
     """A whole number whose slider is logarithmic."""
 
 
+class LongString(param.String):
+    """A text that may be several times as long as others, since it holds whole states."""
+
+
 class ViewChoice(param.Selector):
     """A choice among a page's views, each of which has a button however many there are."""
 

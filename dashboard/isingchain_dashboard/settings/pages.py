@@ -4,6 +4,7 @@ import param
 
 from . import data, dynamics, explore, phase, reconstruct
 from .declaration import PageDeclaration
+from .kinds import LongString
 
 _IN_ORDER_OF_TABS = (
     explore.PAGE,
@@ -26,4 +27,4 @@ class ViewSettings(param.Parameterized):
     theme = param.Selector(default="auto", objects=["auto", "light", "dark"])
     projector = param.Boolean(False)
     focus = param.ListSelector(default=[], objects=_EVERY_CARD, doc="The cards that fill the page.")
-    pinned = param.String("", doc="A state to draw faintly behind the present one: pinning.py.")
+    pinned = LongString("", doc="States to draw faintly behind the present one: pinning.py.")

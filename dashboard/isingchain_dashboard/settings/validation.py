@@ -11,7 +11,7 @@ from isingchain import IsingError
 from isingchain.exact import subsets
 
 from .combined import PARAMETERS, Values
-from .kinds import Couplings
+from .kinds import Couplings, LongString
 
 _LONGEST_TEXT = 2000
 _MOST_HINTS = 10  # each takes a search through all the names
@@ -85,6 +85,8 @@ def _convert(parameter: param.Parameter, value: Any, problems: list[str]) -> Any
         return _option(parameter, value)
     if isinstance(parameter, param.List):
         return [_text(member) for member in _members(value)]
+    if isinstance(parameter, LongString):
+        return _text(value, 4 * _LONGEST_TEXT)
     return _text(value)
 
 
@@ -123,9 +125,9 @@ def _members(value: Any) -> list[Any]:
     return value
 
 
-def _text(value: Any) -> str:
-    if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
-        raise IsingError(f"give text of at most {_LONGEST_TEXT:,} characters.")
+def _text(value: Any, longest: int = _LONGEST_TEXT) -> str:
+    if not isinstance(value, str) or len(value) > longest:
+        raise IsingError(f"give text of at most {longest:,} characters.")
     return value.encode(errors="replace").decode()
 
 

@@ -52,7 +52,9 @@ class Card(Component):
 
     title = param.String("")
     key = param.List(doc="The legend, as (symbol, colour, label).")
+    pin_key = param.List(doc="The entries that name the pinned states in a saved picture's key.")
     caption = param.String("", doc="A line below the view.")
+    remark = param.String("", doc="On the last click or drag. It covers the caption, unexported.")
     description = param.String("", doc="What the view shows now, for screen readers.")
     notice = param.String("", doc="Why there is no answer. While set, it replaces the view.")
     shown = param.Integer(0, doc="The index of the view on display.")

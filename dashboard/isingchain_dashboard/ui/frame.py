@@ -19,7 +19,7 @@ LONGEST_BREAK = 120  # seconds for which a visit is kept when its network fails
 PLACE = ("page", "explore_view", "lesson", "step")
 _LONGEST_QR_QUERY = 400  # characters; the code of a longer one cannot be scanned across a room
 _VIEW = ("page", "focus", *DISPLAY)  # the settings that the frame's script sets directly
-_SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts")
+_SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts", "pins")
 
 
 class Frame(Component):
@@ -34,7 +34,8 @@ class Frame(Component):
     page = param.String("")
     theme = param.String("auto")
     projector = param.Boolean(False)
-    pinned = param.Boolean(False)
+    pinned_as = param.String("", doc="The letter of the present state, if it is pinned.")
+    pins = param.List(doc="The pins that the page shows: letter, colour, label and details.")
     in_strip = param.Boolean(False, doc="Whether a lesson has put the controls below the plots.")
     captions = param.Boolean(True)
     query = param.String("", doc="The state, as the query of a link.")
@@ -66,8 +67,10 @@ class Frame(Component):
         """Act on each entry of a request. It has several if they came while one was under way."""
         session, settings = self._session, self._session.settings
         self._change_view({name: request[name] for name in _VIEW if name in request})
+        if "unpin" in request:
+            session.apply({"pinned": pinning.without(settings.pinned, request["unpin"])})
         if "pin" in request:
-            session.apply({"pinned": pinning.written(session.values) if request["pin"] else ""})
+            session.apply({"pinned": pinning.with_state(session.values)})
         if "undo" in request:
             session.return_to(session.history.undo())
         if "redo" in request:
@@ -118,7 +121,7 @@ class Frame(Component):
         self.assign(
             **{name: getattr(settings, name) for name in ("page", *DISPLAY)},
             captions=settings.captions or settings.revealed or not settings.lesson,
-            pinned=bool(settings.pinned),
+            pinned_as=pinning.letter_of(self._session.values),
             in_strip=bool(settings.lesson and settings.controls),
             query=formats.to_query(self._session.values),
             can_undo=bool(history.past),

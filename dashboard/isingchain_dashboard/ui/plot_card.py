@@ -11,10 +11,13 @@ from panel.viewable import Viewable
 from isingchain import IsingError
 
 from .. import assets
+from ..plots.engine import pinned
 from ..plots.engine.drawing import Drawing
-from ..plots.engine.pinned import PinnedDrawing
+from ..plots.engine.layers import KeyEntry, key_symbol
 from ..plots.style import palette
 from ..plots.style.axes import Span
+from ..plots.style.text import escaped
+from ..settings import pinning
 from . import export
 from .calculator import COMPUTING
 from .canvas import Canvas
@@ -55,8 +58,8 @@ class PlotCard(Card):
         pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None
-        self.trace: PinnedDrawing | None = None
-        self._traced = False  # whether the trace is of the quantities on show
+        self.trace: pinned.PinnedDrawings | None = None
+        self._pinned: dict[str, Drawing] = {}  # by letter
         self.hint = hint
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
         self._on_point = on_point
@@ -67,9 +70,8 @@ class PlotCard(Card):
         session.param.watch(self._follow_drag, "dragging")
 
     def show(self, drawing: Drawing) -> None:
-        """Draw this in place of what was there, with the pinned trace behind it."""
+        """Draw this in place of what was there, with the pinned traces behind it."""
         self.drawing = drawing
-        self._traced = bool(self.trace and self.trace.fits(drawing))
         drawing = self._with_trace(drawing)
         # Once the user is here idle renderers stay, since making one again stalls the page.
         self.canvas.show(drawing, tidy=not self._session.in_use)
@@ -78,15 +80,38 @@ class PlotCard(Card):
                 axis.fit(self.held(axis.name, span))
         self.show_key(drawing.key_entries())
 
-    def pin(self, twin: Self | None) -> None:
-        """Keep what the card `twin` shows now as a trace behind each drawing; None removes it."""
-        drawing = None
-        if twin and twin.visible and not twin.notice:
-            drawing = twin.drawing
-        trace = self.trace = PinnedDrawing(drawing) if drawing else None
-        self._traced = bool(trace and self.drawing and trace.fits(self.drawing))
+    def pin(self, twins: Mapping[str, Self | None]) -> None:
+        """Keep what other cards show now as traces behind each drawing, by the pins' letters.
+
+        None in place of a card removes that letter's trace.
+        """
+        self.forget_pins(twins)
+        for letter, twin in twins.items():
+            if twin and twin.visible and twin.drawing and not twin.notice:
+                self._pinned[letter] = twin.drawing
+        self._make_trace()
         if self.drawing and not self.notice:
             self.redraw()
+
+    def forget_pins(self, letters: Iterable[str]) -> None:
+        """Leave the traces of these letters out of the next drawing."""
+        for letter in letters:
+            self._pinned.pop(letter, None)
+        self.assign(pin_key=[])
+        self._make_trace()
+
+    def drawn_pins(self) -> list[str]:
+        """List the letters of the pins that the plot shows."""
+        return self.trace.letters_on(self.drawing) if self.trace and self.drawing else []
+
+    def name_pins(self, entries: Mapping[str, KeyEntry]) -> None:
+        """Take each pin's entry, by letter, for the key of a saved picture."""
+        drawn = self.drawn_pins()
+        self.assign(pin_key=[entry for letter, entry in entries.items() if letter in drawn])
+
+    def has_several_pins(self) -> bool:
+        """Tell whether the pins need their letters and colours, to be told apart."""
+        return len(pinning.queries(self._session.values["pinned"])) > 1
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
         """Show these entries of the key, as (symbol, colour, label), and then the hint."""
@@ -107,13 +132,13 @@ class PlotCard(Card):
         """The drawing on display, under the card's title."""
         if not self.drawing or self.notice:
             return None
-        return self._with_trace(self.drawing).but(title=self.title)
+        return self._with_named_pins(self._with_trace(self.drawing).but(title=self.title))
 
     def held(self, axis: str, wanted: Span) -> Span:
         """The span that axis "x" or "y" takes, given the one that its data want."""
         shown = getattr(self.canvas, axis).span
-        if self.trace and self._traced:
-            wanted = self.trace.widened(axis, wanted)
+        if self.trace and self.drawing:
+            wanted = self.trace.widened(self.drawing, axis, wanted)
         if not shown or shown == wanted:
             return wanted
         if self._session.dragging and self.holds(axis, shown, wanted):
@@ -144,7 +169,19 @@ class PlotCard(Card):
         return 17 if self._session.settings.projector else 13
 
     def _with_trace(self, drawing: Drawing) -> Drawing:
-        return self.trace.behind(drawing) if self.trace and self._traced else drawing
+        return self.trace.behind(drawing) if self.trace else drawing
+
+    def _make_trace(self) -> None:
+        self.trace = None
+        if self._pinned:
+            self.trace = pinned.PinnedDrawings(self._pinned, self.has_several_pins())
+
+    def _with_named_pins(self, drawing: Drawing) -> Drawing:
+        """Name each pin in a drawing's key. On the page, the strip above the plots does that."""
+        if not self.pin_key:
+            return drawing
+        named = [key_symbol(symbol, escaped(text), colour) for symbol, colour, text in self.pin_key]
+        return drawing.but(key=[part for part in drawing.key if part is not pinned.KEY] + named)
 
     def _drawn_table(self) -> Mapping[str, Iterable[Any]]:
         return self.drawing.table() if self.drawing else {}

@@ -60,6 +60,27 @@ def test_a_figure_follows_the_zoom_and_omits_what_does_not_bear_on_it():
     assert "Seed" not in "".join(written)
 
 
+def test_a_figure_states_each_pin_with_the_size_and_seed_of_its_sample():
+    pins = "j=0.5&sampled=true&sample_size=500&seed=7|j=0.2"
+    dashboard = Dashboard({"j": 0.5, "pinned": pins})
+    written = "".join(texts(saved(dashboard, dashboard.page.couplings)[1]))
+    first, second = written.split("PinnedA:")[1].split("PinnedB:")
+    assert "Fromafinitesample;Spins=500;Seed=7." in first
+    assert "Neighboursj=0.2;" in second
+    assert "Seed" not in second.partition("Window=4.")[0]
+    assert "B:j=0.2;" in written  # in the key
+
+
+def test_a_remark_on_the_last_click_is_no_part_of_a_figure():
+    dashboard = Dashboard({"v": 1, "temperature": 5})
+    card = dashboard.page.entropy
+    card.receive({"point": [0, 0.99]})
+    assert card.remark == "That point needs h or j beyond its slider."
+    written = "".join(texts(saved(dashboard, card)[1]))
+    assert "slider" not in written
+    assert "Neighboursj=2;" in written
+
+
 @pytest.mark.slow
 def test_the_surface_is_a_pdf_of_vectors_with_its_font():
     dashboard = Dashboard({"entropy_view": "3d"})

@@ -143,6 +143,7 @@ def test_a_pin_keeps_the_eigenvalues_and_leaves_the_matrix_legible(dashboard):
     dashboard.session.apply({"j": -0.2})
     assert max(set(layer(view.eigenvalues, "pinned eigenvalues")["x"]) - {1}) == approx(0.462117)
     assert view.matrix.trace is None
+    assert "pins are not drawn here" in view.matrix.key[-1][2]
 
 
 def test_eight_headings_take_two_lines_in_turn(dashboard):

@@ -62,10 +62,11 @@ def test_a_pin_stays_while_the_state_moves_and_follows_the_view():
     apply({"lower_view": "pairs", "entropy_view": "3d"})
     assert drawn(page.couplings, "pinned pair line")["y"] == approx(math.tanh(0.5) ** np.arange(31))
     entropy = math.log(2 * math.cosh(0.5)) - 0.5 * math.tanh(0.5)
-    assert page.entropy.surface.state["pinned"] == [approx([0, math.tanh(0.5), entropy], abs=1e-9)]
+    (in_space,) = page.entropy.surface.state["pinned"]
+    assert in_space["point"] == approx([0, math.tanh(0.5), entropy], abs=1e-9)
     assert all(card.plot() for card in page.plots())
     assert not any("pinned" in name for name in page.couplings._drawn_table()["series"])
-    dashboard.frame.receive({"pin": False})
+    dashboard.frame.receive({"unpin": ["A"]})
     assert not drawn(page.couplings, "pinned pair line").get("y")
     assert page.entropy.surface.state["pinned"] == []
 

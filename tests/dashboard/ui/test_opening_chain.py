@@ -7,7 +7,7 @@ from isingchain_dashboard.settings.shared import CHAIN
 from isingchain_dashboard.ui.frame import Frame
 from isingchain_dashboard.ui.session import Session
 
-OPENING = [0.4, 0.3, {"1,2,3": -0.3}, 0, 1]
+OPENING = [0.4, 0.3, {"1,2,3": -0.2}, 0, 1]
 KARDAR = [0, -0.2, {}, 0.5, 0.39]
 OF_THE_RELEASES = [0.2, 0.3, {"1,3": -0.5, "1,2,3": -0.3}, 0.9, 1]
 

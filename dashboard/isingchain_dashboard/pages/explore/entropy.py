@@ -1,7 +1,7 @@
 """The entropy card: the state on the map or under the surface, and the inverse problem."""
 
 from collections.abc import Mapping
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...plots.chain import entropy_map, entropy_surface
 from ...plots.engine import pinned
 from ...plots.engine.drawing import Drawing
 from ...plots.engine.layers import key_entry
+from ...plots.style import palette
 from ...settings.combined import PARAMETERS, within_sliders
 from ...settings.shared import Multispin
 from ...ui.calculator import Calculator, NotReadyError
@@ -42,11 +43,13 @@ class EntropyCard(PlotCard):
         self._calculator = calculator
         self._aim: tuple[float, float] | None = None
         self._seen: Observation | None = None
-        self._pinned: Observation | None = None
+        self._pinned_states: dict[str, Observation] = {}  # by letter
         session.param.watch(lambda _: self.redraw(), "target")
 
     def present(self) -> Drawing | None:
-        return self.surface.drawing() if self.shown and not self.notice else super().present()
+        if self.shown and not self.notice:
+            return self._with_named_pins(self.surface.drawing())
+        return super().present()
 
     def show_key(self, entries: list[tuple[str, str, str]]) -> None:
         self.hint = "drag to turn" if self.shown else "click or drag"
@@ -55,9 +58,11 @@ class EntropyCard(PlotCard):
             entries = [key_entry(part) for part in parts]
         super().show_key(entries)
 
-    def pin(self, twin: Self | None) -> None:
-        self._pinned = twin._seen if twin else None
-        super().pin(twin)
+    def pin(self, twins: Mapping[str, Self | None]) -> None:
+        for letter, twin in twins.items():
+            if twin and twin._seen:
+                self._pinned_states[letter] = twin._seen
+        super().pin(twins)
 
     def redraw(self) -> None:
         if self._seen and not self.notice:
@@ -68,7 +73,8 @@ class EntropyCard(PlotCard):
         self.assign(shown=int(self._session.settings.entropy_view == "3d"))
         self._draw(seen)
         self.assign(
-            caption=self._missed(seen) or _caption(seen),
+            caption=_caption(seen),
+            remark=self._missed(seen),
             description=f"The state is at m = {number(branch.m)}, g = {number(branch.g)}, "
             f"where the surface has s = {number(seen.surface_entropy)}.",
         )
@@ -83,11 +89,24 @@ class EntropyCard(PlotCard):
                 type_size=self.type_size(),
                 state={
                     "points": _in_space(seen),
-                    "pinned": _in_space(self._pinned) if self.trace and self._pinned else [],
+                    "pinned": self._pins_in_space(),
                     "touch": [branch.m, branch.g, seen.surface_entropy],
                     "slopes": slopes and [-slope for slope in slopes],
                 },
             )
+
+    def _pins_in_space(self) -> list[dict[str, Any]]:
+        """List the pinned points for the surface. Those of a pin alone need no letter."""
+        lettered = self.has_several_pins()
+        return [
+            {
+                "point": point,
+                "letter": letter if lettered else "",
+                "colour": palette.PINS[letter] if lettered else palette.STATE,
+            }
+            for letter in self.drawn_pins()
+            for point in _in_space(self._pinned_states[letter])
+        ]
 
     def _move_to(self, m: float, g: float) -> None:
         """Sets the h and j that give this m and g, with the other couplings as they are."""

@@ -1,6 +1,7 @@
 """Explore, by the transfer matrix: how do f, ξ and the correlations follow from its eigenvalues?"""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -37,8 +38,10 @@ _ALIKE = 1e-6  # rounding splits a double eigenvalue by about 1e-8
 class MatrixCard(PlotCard):
     """A table of numbers, behind which a pinned one could not be read."""
 
-    def pin(self, twin: PlotCard | None) -> None:
-        pass
+    def pin(self, twins: Mapping[str, PlotCard | None]) -> None:
+        has_pins = bool(self._session.values["pinned"])
+        self.hint = "pins are not drawn here: their numbers would overlap" if has_pins else ""
+        super().pin(dict.fromkeys(twins))
 
 
 class MatrixView(Page):

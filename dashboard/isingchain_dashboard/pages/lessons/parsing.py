@@ -178,7 +178,7 @@ def _setting(line: str) -> Values:
     if name in names_of(LessonSettings):
         raise IsingError(f"a lesson cannot set {name}.")
     values, problems = validate({name: value})
-    problems += pinning.read(values.get("pinned", ""))[1]
+    problems += pinning.problems(values.get("pinned", ""))
     if problems:
         raise IsingError(problems[0])
     if name == "controls":

@@ -16,6 +16,8 @@ from isingchain.exact import nearest
 
 from ..engine.drawing import Drawing
 from ..engine.layers import Data, Layers, layer
+from ..engine.lettering import in_dots
+from ..engine.pinned import KEY as PINNED_KEY
 from ..engine.pinned import faint
 from ..style import palette
 from ..style.axes import ACROSS, NO_AXES, UP, G, M, S, padded
@@ -94,7 +96,9 @@ def surface(
     tilt: float = VIEW["tilt"],
     pinned: Any = (),
 ) -> Drawing:
-    """Draw the surface with states at `points` [m, g, s], and faint ones at the `pinned` points.
+    """Draw the surface with states at `points` [m, g, s], and faint ones that are `pinned`.
+
+    Each of those is a dictionary with its "point", and its "letter" if there are several pins.
 
     `touch` is the point of the surface above the states, and `slopes` are ∂s/∂m and ∂s/∂g there,
     for the tangent plane. `turn` and `tilt` place the camera, in radians.
@@ -114,9 +118,9 @@ def surface(
     if plane_in_front:
         layers |= plane
     key = [_STATE, *plane] if len(points) else []
-    if len(pinned):
-        layers[faint(_STATE)] = (*at(pinned), *np.transpose(pinned))
-        key.append(faint(_STATE))
+    if pinned:
+        layers |= _pins(at, pinned)
+        key.append(PINNED_KEY)
     layers[_STATE] = (*at(states), *states.T)
     layers[layer(hv.Labels, "ticks")] = labels
 
@@ -124,6 +128,17 @@ def surface(
     x, y = at([*_ALWAYS_IN_VIEW, *vertices])
     axes = NO_AXES | {"xlim": padded([*label_x, *x], 0.05), "ylim": padded([*label_y, *y], 0.05)}
     return Drawing("Entropy s(m, g)", ACROSS, UP, layers, key, data_aspect=1, **axes)
+
+
+def _pins(at: _Camera, pinned: Any) -> Layers:
+    """Draw the pinned points, each with its letter if it has one."""
+    layers: Layers = {}
+    for letter in dict.fromkeys(pin["letter"] for pin in pinned):
+        points = [pin["point"] for pin in pinned if pin["letter"] == letter]
+        layers[faint(_STATE, letter)] = (*at(points), *np.transpose(points))
+        if letter:
+            layers |= in_dots(letter, *at(points))
+    return layers
 
 
 def _tangent_plane(at: _Camera, touch: Any, slopes: Any) -> tuple[Layers, bool]:

@@ -7,6 +7,7 @@ overlay             a drawing as a HoloViews overlay, with options for both back
 matplotlib_options  Matplotlib's options, derived from Bokeh's
 display             the overlay as a public function returns it, ready for a notebook
 saving              overlays as SVG and PDF
-pinned              an earlier drawing, faint behind later ones
+pinned              earlier drawings, faint behind later ones
+lettering           where the letter of each pinned drawing is written
 back_end            loads HoloViews' Bokeh back end quickly
 """

@@ -1,5 +1,9 @@
-"""An earlier drawing that the user has pinned, kept faint behind later ones."""
+"""Earlier drawings that the user has pinned, kept faint behind later ones.
 
+One alone keeps its own colours. Of several, each has one colour, and its letter is written on it.
+"""
+
+from collections.abc import Mapping
 from functools import lru_cache
 
 import holoviews as hv
@@ -9,42 +13,81 @@ from ..style import palette
 from ..style.axes import Span, is_labelled
 from .drawing import Drawing
 from .layers import FILLED, OPTIONS_LOCK, Data, Layers, has_rows, key_symbol, options_of
+from .lettering import holds_letter, letters_for
 
-FAINT = 0.38
+FAINT, TINTED = 0.38, 0.6  # the opacity of a pin alone, and of one among several
 KEY = key_symbol("●", "faint: pinned", "#b4bbc5")
+# As shares of the distance between two patterns: the pins' points stand there side by side.
+_ASIDE = {"A": -0.22, "B": -0.11, "C": 0.11, "D": 0.22}
 _BACKDROPS = (hv.Image, hv.Polygons, hv.VSpans)
 # The columns that hold places on the x axis.
 _X_COLUMNS = {hv.Segments: (0, 2), hv.Rectangles: (0, 2), hv.HLines: ()}
 
 
-class PinnedDrawing:
-    """A faint copy of a drawing's points, lines and bars.
+class PinnedDrawings:
+    """Faint copies of the points, lines and bars of some drawings, which are given by letter.
 
-    Its shadings and words are left out, since they would hide those of the present.
+    With `lettered`, each is told from the others. Their shadings and words are left out, since
+    they would hide those of the present.
     """
 
-    def __init__(self, drawing: Drawing) -> None:
-        self.drawing = drawing
-        self._layers = {
-            faint(part): data
-            for part, data in drawing.layers.items()
-            if _is_kept(part) and has_rows(part, data)
-        }
-        self._places, self._placed = _places(drawing), self._layers
+    def __init__(self, drawings: Mapping[str, Drawing], lettered: bool) -> None:
+        self._copies = {letter: _Copy(drawings[letter]) for letter in sorted(drawings)}
+        marks = {letter: _marks(copy.drawing) for letter, copy in self._copies.items()}
+        for letter, copy in self._copies.items():
+            tint = letter if lettered else ""
+            layers = {faint(part, tint): data for part, data in marks[letter].items()}
+            if lettered:
+                alike = self.letters_on(copy.drawing)
+                others = [marks[other] for other in alike if other != letter]
+                layers |= letters_for(letter, marks[letter], others, copy.drawing)
+            copy.set_layers(layers, _ASIDE[letter] if lettered else 0)
 
-    def fits(self, drawing: Drawing) -> bool:
-        """Tell whether a drawing shows the same quantities. A diagram without axes has none."""
-        return _axes(drawing) == _axes(self.drawing) and bool(drawing.options.get("xaxis", True))
+    def letters_on(self, drawing: Drawing) -> list[str]:
+        """List the pins that show the quantities of a drawing. One without axes has none."""
+        if not drawing.options.get("xaxis", True):
+            return []
+        axes = _axes(drawing)
+        return [letter for letter, copy in self._copies.items() if copy.axes == axes]
 
     def behind(self, drawing: Drawing) -> Drawing:
         """Copy a drawing, with the pinned layers over its shadings and behind all the rest."""
+        letters = self.letters_on(drawing)
+        if not letters:
+            return drawing
         present = list(drawing.layers.items())
         shadings = [k for k, (part, _) in enumerate(present) if isinstance(part, _BACKDROPS)]
         front = shadings[-1] + 1 if shadings else 0
-        layers = dict(present[:front]) | self._placed_for(drawing) | dict(present[front:])
-        limits = {axis: drawing.options.get(f"{axis}lim") for axis in "xy"}
-        spans = {f"{axis}lim": self.widened(axis, span) for axis, span in limits.items() if span}
+        layers = dict(present[:front])
+        for letter in letters:
+            layers |= self._copies[letter].placed_for(drawing)
+        layers |= dict(present[front:])
+        spans = {
+            f"{axis}lim": self.widened(drawing, axis, span)
+            for axis in "xy"
+            if (span := drawing.options.get(f"{axis}lim"))
+        }
         return drawing.but(layers=layers, key=[*drawing.key, KEY], **spans)
+
+    def widened(self, drawing: Drawing, axis: str, span: Span) -> Span:
+        """Widen a span of a drawing's axis "x" or "y", so that it holds the pinned spans too."""
+        for letter in self.letters_on(drawing):
+            span = self._copies[letter].widened(axis, span)
+        return span
+
+
+class _Copy:
+    """One pinned drawing, and the faint layers that stand for it."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        self.drawing, self.axes = drawing, _axes(drawing)
+        self.set_layers({}, 0)
+
+    def set_layers(self, layers: Layers, aside: float) -> None:
+        """Take these layers. On an axis of patterns, their points will stand so far `aside`."""
+        self._layers, self._placed = layers, layers
+        self._aside = aside if self.drawing.x.name == "pattern" else 0
+        self._places: dict[str, float] | None = None  # those for which the layers are placed
 
     def widened(self, axis: str, span: Span) -> Span:
         """Widen the span of the axis "x" or "y", so that it holds the pinned span too.
@@ -58,15 +101,23 @@ class PinnedDrawing:
             return span
         return min(before[0], span[0]), max(before[1], span[1])
 
-    def _placed_for(self, drawing: Drawing) -> Layers:
-        """Give the pinned layers, moved to where a drawing's x axis has their names."""
+    def placed_for(self, drawing: Drawing) -> Layers:
+        """Give the faint layers, moved to where a drawing's x axis has their names."""
         places = _places(drawing)
         if places != self._places:
             before = _places(self.drawing)
             shifts = {at: places[name] - at for name, at in before.items() if name in places}
             self._places = places
             self._placed = self._layers if places == before else _moved(self._layers, shifts)
+            if self._aside:
+                self._placed = _points_moved(self._placed, self._aside)
         return self._placed
+
+
+def _marks(drawing: Drawing) -> Layers:
+    """Select the layers of a drawing that a pin keeps."""
+    layers = drawing.layers.items()
+    return {part: data for part, data in layers if _is_kept(part) and has_rows(part, data)}
 
 
 def _axes(drawing: Drawing) -> list[object]:
@@ -103,6 +154,16 @@ def _moved(layers: Layers, shifts: dict[float, float]) -> Layers:
     return moved
 
 
+def _points_moved(layers: Layers, shift: float) -> Layers:
+    """Shift the points, with their error bars and letters, along x. Bars and lines stay."""
+    moved = dict(layers)
+    for part, data in layers.items():
+        if isinstance(part, hv.Scatter | hv.Segments | hv.Labels):
+            across = _X_COLUMNS.get(type(part), (0,))
+            moved[part] = tuple(np.add(c, shift) if k in across else c for k, c in enumerate(data))
+    return moved
+
+
 def _is_kept(part: hv.Element) -> bool:
     style = options_of(part)
     inked = style.get("line_color") or style.get("fill_color")
@@ -110,17 +171,26 @@ def _is_kept(part: hv.Element) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def faint(part: hv.Element) -> hv.Element:
-    """Make the pale copy of a layer, without its tooltip."""
+def faint(part: hv.Element, letter: str = "") -> hv.Element:
+    """Make the pale copy of a layer, without its tooltip. A pin's `letter` gives it that colour."""
     style = dict(options_of(part))
-    alpha = style.pop("alpha", 1)
-    style["line_alpha"] = FAINT * style.get("line_alpha", alpha)
+    alpha, opacity = style.pop("alpha", 1), TINTED if letter else FAINT
+    style["line_alpha"] = opacity * style.get("line_alpha", alpha)
     if isinstance(part, FILLED):
-        style["fill_alpha"] = FAINT * style.get("fill_alpha", alpha)
+        style["fill_alpha"] = opacity * style.get("fill_alpha", alpha)
+    if letter:
+        for name in ("line_color", "fill_color"):
+            if style.get(name) not in (None, palette.PAPER):
+                style[name] = palette.PINS[letter]
+    if letter and holds_letter(part):
+        style["fill_alpha"] = 1  # or the letters of dots that coincide would be mixed
+    if letter and isinstance(part, hv.Rectangles):
+        style["fill_alpha"] = 0  # four bars in one place would be mud
     if isinstance(part, hv.Scatter) and style.get("line_color") == palette.PAPER:
         # A pale dot needs an outline on a shaded map.
         style |= {"line_color": palette.INK, "line_width": 1.2, "line_alpha": 0.7}
-    label = f"{part.label}, pinned" if part.label else ""
-    element = type(part)([], group=f"pinned {part.group}", label=label, vdims=part.vdims)
+    pinned = f"pinned {letter}".strip()
+    label = f"{part.label}, {pinned}" if part.label else ""
+    element = type(part)([], group=f"{pinned} {part.group}", label=label, vdims=part.vdims)
     with OPTIONS_LOCK:
         return element.opts(backend="bokeh", **style)

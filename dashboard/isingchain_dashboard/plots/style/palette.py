@@ -21,6 +21,12 @@ RECONSTRUCTED = VERMILION
 STATE = GREEN
 MICRO = VERMILION  # the microcanonical ensemble
 UP, DOWN = "#174a78", "#d9962b"
+PINS = {
+    "A": "#4d5663",
+    "B": PURPLE,
+    "C": "#9c6a00",
+    "D": "#1478a8",
+}  # by letter, if there are several
 
 # From none to much, for filled maps.
 RAMP = ("#f7fafd", "#e4eef8", "#cfe1f2", "#b6d2ea", "#9ac1e1", "#7eaed6", "#639bca")

@@ -1,0 +1,114 @@
+"""Where to write the letter of a pinned drawing: in its dots, and where it leaves the others."""
+
+from collections.abc import Sequence
+
+import holoviews as hv
+import numpy as np
+
+from ..style import palette
+from ..style.axes import padded
+from .drawing import Drawing
+from .layers import Layers, layer, options_of
+
+_LARGE_DOT = 15  # pixels, enough to hold a letter
+_MOST_DOTS = 4  # of one layer, that each hold the letter
+# Distances are shares of the frame.
+_MARGIN = 0.05  # in which a letter might be clipped
+_SHARED = 0.015  # marks that are no further than this from another pin's tell nothing apart
+_APART = 0.06  # a point that is this far from the other pins is worth a letter of its own
+_SPACING = 0.1  # between letters of one pin
+_MOST_ON_POINTS = 3
+_MOST_COMPARED = 400  # points of one pin
+
+
+def holds_letter(part: hv.Element) -> bool:
+    """Tell whether a layer's marks are filled dots that are large enough for a letter."""
+    style = options_of(part)
+    is_dot = isinstance(part, hv.Scatter) and style.get("marker", "circle") == "circle"
+    is_filled = style.get("fill_color") not in (None, palette.PAPER)
+    return is_dot and is_filled and style.get("size", 0) >= _LARGE_DOT
+
+
+def in_dots(letter: str, x: np.ndarray, y: np.ndarray) -> Layers:
+    """Write a pin's letter inside its large dots, which are at these places."""
+    part = layer(hv.Labels, f"pinned {letter} in dots", color=palette.PAPER, text_font_style="bold")
+    return {part: (x, y, [letter] * len(x))}
+
+
+def letters_for(letter: str, marks: Layers, others: Sequence[Layers], drawing: Drawing) -> Layers:
+    """Write a pin's letter in its large dots, and once on its lines or else on a few points.
+
+    `marks` are its layers, `others` those of the other pins, and `drawing` is the pinned one.
+    """
+    large = {p: data for p, data in marks.items() if holds_letter(p) and len(data[0]) <= _MOST_DOTS}
+    dots, on_lines = _vertices(large, hv.Scatter), _vertices(marks, hv.Curve, hv.Path)
+    on_points = _vertices({p: data for p, data in marks.items() if p not in large}, hv.Scatter)
+    layers = in_dots(letter, *dots.T) if len(dots) else {}
+
+    frame = _Frame(drawing, np.vstack([dots, on_lines, on_points]))
+    foreign = [frame.shares(_vertices(other, hv.Curve, hv.Path, hv.Scatter)) for other in others]
+    far_away = np.array([[9.0, 9.0]])  # so that there is always something to keep away from
+    avoided = np.vstack([far_away, frame.shares(dots), *foreign])
+    places, gap = _clearest(frame.shares(on_lines), avoided, 1)
+    by_points, point_gap = _clearest(frame.shares(on_points), avoided, _MOST_ON_POINTS)
+    if gap < min(point_gap, _APART):  # such as that of a diagonal, which all pins share
+        places, gap = by_points, point_gap
+    if not len(places) or (len(dots) and gap < _SHARED):
+        return layers
+    look = {"text_font_style": "bold", "background_fill_color": palette.PAPER}
+    part = layer(hv.Labels, f"pinned {letter} letters", color=palette.PINS[letter], **look)
+    return layers | {part: (*frame.values(places).T, [letter] * len(places))}
+
+
+class _Frame:
+    """Turns points of a drawing into shares of its frame, and back."""
+
+    def __init__(self, drawing: Drawing, points: np.ndarray) -> None:
+        options = drawing.options
+        self._is_log = np.array([bool(options.get(f"log{axis}")) for axis in "xy"])
+        spans = [options.get(f"{axis}lim") or padded(points[:, k]) for k, axis in enumerate("xy")]
+        self._low, self._high = self._straightened(np.transpose(spans))
+
+    def shares(self, points: np.ndarray) -> np.ndarray:
+        """Give the points that lie inside the frame, or an even choice of them if they are many."""
+        shares = (self._straightened(points) - self._low) / (self._high - self._low)
+        inside = shares[np.all((shares >= 0) & (shares <= 1), axis=1)]
+        return inside[:: len(inside) // _MOST_COMPARED + 1]
+
+    def values(self, shares: np.ndarray) -> np.ndarray:
+        """Give the points that lie at these shares of the frame."""
+        points = self._low + shares * (self._high - self._low)
+        points[:, self._is_log] = np.exp(points[:, self._is_log])
+        return points
+
+    def _straightened(self, points: np.ndarray) -> np.ndarray:
+        points = np.array(points, dtype=float)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            points[:, self._is_log] = np.log(points[:, self._is_log])
+        return points
+
+
+def _vertices(marks: Layers, *kinds: type[hv.Element]) -> np.ndarray:
+    """List the points (x, y) of the layers of these kinds."""
+    pieces = [np.empty((0, 2))]
+    for part, data in marks.items():
+        if type(part) in kinds:
+            paths = data if isinstance(part, hv.Path) else [data]
+            pieces += [np.column_stack([x, y]) for x, y, *_ in paths]
+    return np.vstack(pieces)
+
+
+def _clearest(places: np.ndarray, avoided: np.ndarray, most: int) -> tuple[np.ndarray, float]:
+    """Choose up to `most` places far from those `avoided`. Give also the best one's distance."""
+    if not len(places):
+        return places, -1
+    gaps = np.linalg.norm(places[:, np.newaxis] - avoided, axis=2).min(axis=1)
+    is_at_edge = np.any(np.abs(places - 0.5) > 0.5 - _MARGIN, axis=1)
+    best, *rest = np.argsort(-np.where(is_at_edge, gaps / 10, gaps), kind="stable")
+    chosen = [best]
+    for index in rest:
+        if len(chosen) == most or gaps[index] < _APART:
+            break
+        if np.linalg.norm(places[chosen] - places[index], axis=1).min() > _SPACING:
+            chosen.append(index)
+    return places[chosen], float(gaps[best])

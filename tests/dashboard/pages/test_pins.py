@@ -1,0 +1,129 @@
+"""Several pinned states: their letters, labels and traces, in links, Undo and saved figures."""
+
+import math
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from driving import settled
+from isingchain import IsingError
+from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.settings import formats, pinning
+from isingchain_dashboard.settings.combined import defaults
+
+TEMPERATURES = {"A": 0.5, "B": 1, "C": 2, "D": 4}
+
+
+def labels(dashboard):
+    return {pin["letter"]: pin["label"] for pin in settled(dashboard).frame.pins}
+
+
+def drawn(card, group):
+    layers = card.present().layers.items()
+    return next((data for part, data in layers if part.group == group), None)
+
+
+def ask(dashboard, **request):
+    with dashboard.session.batch():
+        dashboard.frame.receive(request)
+
+
+def assert_has_pins(dashboard, letters):
+    """With j = 1 alone, g = tanh(1/T). Each dot holds its letter, and so does each f(m)."""
+    assert labels(dashboard) == {letter: f"T = {TEMPERATURES[letter]}" for letter in letters}
+    page = dashboard.page
+    for letter, temperature in TEMPERATURES.items():
+        dot = drawn(page.entropy, f"pinned {letter} state")
+        if letter not in letters:
+            assert dot is None
+            continue
+        assert dot[1] == approx([math.tanh(1 / temperature)])
+        _, g, written = drawn(page.entropy, f"pinned {letter} in dots")
+        assert (list(g), written) == (dot[1], [letter])
+        m, f, written = drawn(page.energy, f"pinned {letter} letters")
+        assert written == [letter]
+        assert f == approx(np.interp(m, *drawn(page.energy, f"pinned {letter} curve")[:2]))
+
+
+@pytest.mark.slow
+def test_four_pins_keep_their_letters_through_removal_undo_links_and_files():
+    dashboard = Dashboard({"j": 1})
+    for letter, temperature in TEMPERATURES.items():
+        dashboard.session.apply({"temperature": temperature})
+        assert dashboard.frame.pinned_as == ""
+        ask(dashboard, pin=True)
+        assert dashboard.frame.pinned_as == letter
+    dashboard.session.apply({"temperature": 3})
+    with pytest.raises(IsingError, match="Four states are pinned"):
+        ask(dashboard, pin=True)
+    assert_has_pins(dashboard, "ABCD")
+
+    ask(dashboard, unpin=["B"])
+    assert_has_pins(dashboard, "ACD")
+    assert_has_pins(Dashboard(dict(parse_qsl(dashboard.frame.query))), "ACD")
+    saved = formats.to_file(dashboard.session.values)
+    ask(dashboard, undo=True)
+    assert_has_pins(dashboard, "ABCD")
+    ask(dashboard, open=saved)
+    assert_has_pins(dashboard, "ACD")
+
+    ask(dashboard, unpin=["A", "C"])
+    assert drawn(dashboard.page.entropy, "pinned state")[1] == approx([math.tanh(1 / 4)])
+    ask(dashboard, pin=True)
+    assert labels(dashboard) == {"A": "T = 3", "D": "T = 4"}
+
+
+def test_a_label_names_what_differs_and_a_faulty_pin_spares_the_others():
+    pins = "j=1&couplings=1,3:-0.2|j=nine|j=1&sampled=true&sample_size=500&seed=7"
+    dashboard = Dashboard({"j": 1, "pinned": pins})
+    assert "j cannot be “nine”" in dashboard.frame.greeting
+    assert labels(dashboard) == {
+        "A": "j_{1,3} = −0.2; From a finite sample: no",
+        "B": "not drawn",
+        "C": "From a finite sample; Spins = 500; Seed = 7; j_{1,3} = 0",
+    }
+    assert dashboard.page.couplings.drawn_pins() == ["A", "C"]
+
+
+def test_a_pin_may_hold_the_separator_and_four_long_ones_fit():
+    values = defaults() | {"data_missing": "|" * 400}
+    for seed in range(4):
+        values["pinned"] = pinning.with_state(values | {"seed": seed})
+    opened, problems = formats.from_query(dict(parse_qsl(formats.to_query(values))))
+    assert problems + pinning.problems(opened["pinned"]) == []
+    states = [pinning.read(query)[0] for query in pinning.queries(opened["pinned"]).values()]
+    assert [(s["seed"], s["data_missing"]) for s in states] == [(k, "|" * 400) for k in range(4)]
+    assert pinning.problems("h=1|h=2|h=3|h=4|h=0") == [
+        "Only the first four pinned states are drawn."
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("link", "pins", "expected"),
+    [
+        ("explore_view=zoom", "j=0.5|j=1", ["j = 0.5", "j = 1"]),
+        ("explore_view=curves&curve_axes=log-log", "j=0.5|j=1", ["j = 0.5", "j = 1"]),
+        ("explore_view=matrix&matrix_view=zeros", "j=0.5|j=1", ["j = 0.5", "j = 1"]),
+        ("explore_view=mean-field", "j_mf=0.2|j_mf=1", ["j_{MF} = 0.2", "j_{MF} = 1"]),
+        ("page=phase&j_mf=0.5", "j_mf=0.5&j=-0.1|j_mf=0.5&j=-0.2", ["j = −0.1", "j = −0.2"]),
+        (
+            "page=reconstruct&source=exact&cut=8",
+            "source=exact&cut=8&r_max=3|source=exact&cut=8&r_max=4",
+            ["Window R_{max} = 3", "Window R_{max} = 4"],
+        ),
+        ("page=data&example=seattle", "example=onegin|example=geyser", ["Onegin", "Old Faithful"]),
+    ],
+)
+def test_every_page_draws_and_labels_two_pins(link, pins, expected):
+    dashboard = Dashboard(dict(parse_qsl(link), v=1, pinned=pins))
+    for label, wanted in zip(labels(dashboard).values(), expected, strict=True):
+        assert wanted in label
+    traced = [card for card in dashboard.page.plots() if card.drawn_pins() == ["A", "B"]]
+    assert len(traced) > 1
+    for card in traced:
+        assert [entry[2][:2] for entry in card.pin_key] == ["A:", "B:"]
+        assert card.plot()
+    dashboard.close()
