@@ -34,6 +34,8 @@ const liftWhatMoves = guarded("lift what moves", {
     figure.invalidate_painters = (...parts) => {
       const [part] = parts
       if (parts.length !== 1 || !isGlyphRenderer(part)) return invalidate.apply(figure, parts)
+      // When its renderers change twice in a row, Bokeh can keep a second view that it never paints.
+      if (!figure.computed_renderer_views.includes(part)) return
       if (lifted().includes(part)) figure._invalidated_painters.add(UPPER_CANVAS)
       else figure._invalidate_all = true // it must first leave the lower canvas
       moving.add(part)

@@ -15,7 +15,7 @@ from .iterative import solve_iteratively
 from .markov import DENSE_STATES, Solution, dense_matrix, ends
 from .precise import solve_precisely
 
-_FIRST_SQUARINGS = 4  # few chains need less, and the test costs more than the product
+_FIRST_SQUARINGS = 6  # few chains need less, and the test costs more than the product
 _MOST_SQUARINGS = 60
 _TRUSTED_SQUARINGS = 17  # more than this means a gap below 1e-4, which magnifies rounding
 _WORTH_DROPPING = 2000  # finished entries; fewer are cheaper to keep squaring
@@ -77,7 +77,9 @@ def _square(log_weights: Array, period: int, confirmations: int) -> _Squared:
     """Find ln λ and the probabilities of a batch of chains, by squaring their matrices."""
     ground, balanced = balance(log_weights, period)
     weights = np.exp(balanced)
-    left, right, squarings = _leading_eigenvectors(dense_matrix(weights, period), confirmations)
+    left, right, squarings = _leading_eigenvectors(
+        dense_matrix(weights, period), period, confirmations
+    )
     prefix, suffix = ends(weights.shape[1], period)
     onward = weights * right[:, suffix]
     joint = left[:, prefix] * onward
@@ -86,7 +88,9 @@ def _square(log_weights: Array, period: int, confirmations: int) -> _Squared:
     return _Squared(log_eigenvalue, onward, joint / total[:, None], squarings)
 
 
-def _leading_eigenvectors(matrices: Array, confirmations: int) -> tuple[Array, Array, int]:
+def _leading_eigenvectors(
+    matrices: Array, period: int, confirmations: int
+) -> tuple[Array, Array, int]:
     """Return the left and right eigenvectors [batch, prefix], and the squarings that they needed.
 
     A high power of T is the product of the two. It is squared until it has passed for rank one
@@ -94,11 +98,12 @@ def _leading_eigenvectors(matrices: Array, confirmations: int) -> tuple[Array, A
     the oscillation of a periodic ground state.
     """
     power = matrices + _SHIFT * np.eye(matrices.shape[-1])
-    for _ in range(_FIRST_SQUARINGS):
+    squarings = _FIRST_SQUARINGS if period < 4 else 4  # λ may be 2^ρ, and must not overflow
+    for _ in range(squarings):
         power = power @ power
     left, right = np.empty((2, *power.shape[:2]))
     pending, passed = np.arange(len(power)), np.zeros(len(power), dtype=int)
-    trace, squarings = np.einsum("bii->b", power), _FIRST_SQUARINGS
+    trace = np.einsum("bii->b", power)
     while len(pending):
         give_way()
         power = power @ power
@@ -110,8 +115,8 @@ def _leading_eigenvectors(matrices: Array, confirmations: int) -> tuple[Array, A
         trace = next_trace / total
         done = (passed >= confirmations) | (squarings == _MOST_SQUARINGS)
         if done.all() or np.count_nonzero(done) * power[0].size > _WORTH_DROPPING:
-            left[pending[done]] = power[done].sum(axis=1)
-            right[pending[done]] = power[done].sum(axis=2)
+            left[pending[done]] = np.einsum("bij->bj", power)[done]
+            right[pending[done]] = np.einsum("bij->bi", power)[done]
             going = ~done
             pending, passed = pending[going], passed[going]
             power, trace = power[going], trace[going]
@@ -130,7 +135,8 @@ def balance(log_weights: Array, period: int) -> tuple[Array, Array]:
     by_window = np.ascontiguousarray(log_weights.T)
     best = np.zeros((states + 1, states, batch))  # [steps, start]: the heaviest path
     for steps in range(states):
-        best[steps + 1] = (by_window + best[steps, suffix]).reshape(-1, states, batch).max(axis=0)
+        extended = by_window + best[steps].take(suffix, axis=0)
+        np.maximum.reduce(extended.reshape(-1, states, batch), out=best[steps + 1])
     lengths = np.arange(states)[:, None, None]
     ground = ((best[-1] - best[:-1]) / (states - lengths)).min(axis=0).max(axis=0)
     potential = (best[:-1] - lengths * ground).max(axis=0)

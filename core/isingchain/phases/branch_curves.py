@@ -6,6 +6,7 @@ f(m). The lowest valley is the equilibrium, and where another takes over there i
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -25,6 +26,7 @@ from .scanning import Quantities, quantities
 from .systems import Systems
 
 _MOST_HIDDEN_PHASES = 3
+_FLAT_SIDE = 1e-5  # of the stiffness; the sides of a jump of 0.01 have more
 _SAME_M = 1e-5
 _WEAK_JUMP = 0.05  # from m = 0 to less than this, a jump is read from the expansion of f
 
@@ -95,8 +97,38 @@ def branch_curves(model: Model, axis: Axis, with_length: bool = False) -> Branch
 
     The model's own value of the parameter is ignored. ξ may be left as nan unless `with_length`.
     """
-    plane = Plane(model, axis)
-    points, onsets = plane.paths()
+    plane = Plane.of(model, axis)
+    ((points, onsets),) = plane.paths()
+    return _sorted_out(model, plane, points, onsets, with_length)
+
+
+def family_curves(
+    model: Model,
+    axis: Axis,
+    parameter: str,
+    values: Sequence[float],
+    with_length: bool = False,
+    progress: Progress | None = None,
+) -> dict[float, BranchCurves]:
+    """Trace the states along an axis at each of several `values` of a second `parameter`."""
+    models = {value: model.moved({parameter: value}) for value in values}
+    planes = {value: Plane.of(member, axis) for value, member in models.items()}
+    alike = defaultdict(list)
+    for value, plane in planes.items():
+        alike[plane.kind].append(value)
+    found = {}
+    for group in paced(list(alike.values()), progress or no_progress, batch=1):
+        traced = Plane.together([planes[value] for value in group]).paths()
+        for value, paths in zip(group, traced, strict=True):
+            found[value] = _sorted_out(models[value], planes[value], *paths, with_length)
+    return {value: found[value] for value in values}
+
+
+def _sorted_out(
+    model: Model, plane: Plane, points: Points, onsets: Array, with_length: bool
+) -> BranchCurves:
+    """Cut the paths of one model into arcs of each kind, and find the transitions."""
+    axis = plane.axis
     valleys, ridges = _valleys_and_ridges(points)
     first, handovers = _handovers(plane, valleys, onsets)
     stretches = _by_kind(valleys, first, handovers)
@@ -113,27 +145,12 @@ def branch_curves(model: Model, axis: Axis, with_length: bool = False) -> Branch
     for arc in arcs:
         if arc.kind == "unstable":
             _break_at_spinodals(arc.states)
-    symmetric = bool(plane.systems(COLUMNS[:1]).symmetry)
+    symmetric = bool(plane.symmetry)
     changes = _changes(plane, handovers, arcs)
     if not symmetric:
         changes += _critical_points(model, axis, arcs)
     changes.sort(key=lambda change: change.value)
     return BranchCurves(model, axis, symmetric, arcs, changes)
-
-
-def family_curves(
-    model: Model,
-    axis: Axis,
-    parameter: str,
-    values: Sequence[float],
-    with_length: bool = False,
-    progress: Progress | None = None,
-) -> dict[float, BranchCurves]:
-    """Trace the states along an axis at each of several `values` of a second `parameter`."""
-    return {
-        value: branch_curves(model.moved({parameter: value}), axis, with_length)
-        for value in paced(values, progress or no_progress, batch=1)
-    }
 
 
 def _valleys_and_ridges(points: Points) -> tuple[list[_Stretch], list[_Stretch]]:
@@ -235,7 +252,14 @@ def _handover(
     if first[0] * last[0] <= 0:
         part = crossing_or_step(lead, first, last, steepest=np.inf)
     systems, guesses = both(part)
-    m_before, m_after = systems.relax(guesses).m.tolist()
+    sides = systems.relax(guesses)
+    m_before, m_after = sides.m.tolist()
+    if abs(m_before - m_after) < _WEAK_JUMP:
+        # Where paths cross at a critical point, the grid can join them wrongly. One side is then
+        # a point of inflection, and no minimum.
+        is_flat = systems.stiffness(sides.m) < _FLAT_SIDE
+        if is_flat.any() and not plane.symmetry:
+            m_before = m_after = float(sides.m[sides.free_energy.argmin()])
     place = float(start + part[0] * (end - start))
     return _Handover(place, before, after, m_before, m_after)
 

@@ -3,11 +3,14 @@
 The paths are the zeros of m − m_chain(h + 2 j_MF m). They are found where they cross a coarse
 grid, and then given more points wherever the state changes quickly. Without an attractive mean
 field there is one path, with one m at each value, and no grid is needed.
+
+Most of the time goes into starting each small batch of chains, so a family of models is traced
+together. A position is then three numbers: a place on the axis, m, and the member's index.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -17,7 +20,7 @@ from ..exact.walsh import Array
 from ..progress import give_way
 from .contours import Indices, grid_edges, join
 from .model import Model
-from .resolution import FLAT
+from .resolution import FLAT, Symmetry
 from .response import magnetisation
 from .roots import crossing_or_step
 from .stationary import subdivided
@@ -31,6 +34,7 @@ _LEVELS = np.array(
     [0, 0.01, 0.03, 0.07, 0.14, 0.24, 0.36, 0.48, 0.6, 0.72, 0.83, 0.92, 0.98, 1.001]
 )
 _STEEPEST = 300  # change of m across a cell; a steeper root lies within a step of m(h)
+_LAST_STEP, _LAST_STEP_ON_ZERO = 3e-4, 1e-7  # of a search, in cells
 _MOST_PIECES = 8  # into which one refinement cuts a segment
 _LINE_REFINEMENTS, _CONTOUR_REFINEMENTS, _GRID_REFINEMENTS = 5, 2, 3
 # The changes along one segment that still look smooth.
@@ -69,6 +73,7 @@ class Points(NamedTuple):
 
     place: Array
     m: Array
+    member: Array
     is_last: np.ndarray  # of its path
     is_minimum: np.ndarray  # of f(m)
     is_in_step: np.ndarray  # of m(h), so steep that the search did not settle
@@ -86,93 +91,137 @@ class Points(NamedTuple):
         return Points._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
 
 
-# Moves guesses [place or m, point] that lie on the chords [place or m, point] onto the path.
+# Moves guesses [coordinate, point] that lie on the chords [coordinate, point] onto the path.
 # Where it finds no path it gives nan.
 Projection = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
 class Plane:
-    """The plane of a place on an axis and m, in which a model's stationary states lie."""
+    """The plane of a place on an axis and m, in which the stationary states of some models lie.
 
-    model: Model
+    Over T, every coupling is `fixed` + x `varied`, where x is the parameter or, for T itself, 1/T.
+    Both are [member, window], with j_MF as a last column. The members share their `symmetry`.
+    """
+
     axis: Axis
+    fixed: Array
+    varied: Array
+    symmetry: Symmetry | None
 
-    def systems(self, places: Array) -> Systems:
-        """The model at each of these places."""
-        return self.model.varied({self.axis.parameter: self.axis.values(places)}, give_way)
+    @classmethod
+    def of(cls, model: Model, axis: Axis) -> Plane:
+        """Make the plane of one model."""
+        is_heated = axis.parameter == "temperature"
+        ends = model.varied({axis.parameter: [1.0, 1.0] if is_heated else [0.0, 1.0]})
+        at_zero, at_one = np.column_stack([ends.log_weights, ends.j_mf])[:, None]
+        fixed = np.zeros_like(at_zero) if is_heated else at_zero
+        return cls(axis, fixed, at_one - fixed, ends.symmetry)
 
-    def paths(self) -> tuple[Points, Array]:
-        """Find every path, and the places at which one branches off from a symmetric m = 0."""
-        systems = self.systems(COLUMNS)
-        if (systems.j_mf <= 0).all():
-            return self._single_path(COLUMNS, bool(systems.symmetry)), np.empty(0)
-        contours = self._contours(bool(systems.symmetry))
-        if not systems.symmetry:
-            return contours, np.empty(0)
-        onsets = contours.place[contours.m == 0]
-        # χ diverges at an onset, so the path m = 0 gets points ever nearer to it.
-        offsets = np.geomspace(1e-4, 0.03, 14)
-        near_onsets = onsets[:, None] + np.concatenate([-offsets, [0], offsets])
-        places = np.union1d(COLUMNS, np.clip(near_onsets, 0, 1))
-        return contours.plus(self._single_path(places, symmetric=True)), onsets
+    @classmethod
+    def together(cls, planes: Sequence[Plane]) -> Plane:
+        """Join planes of one `kind`, as the members of a family."""
+        fixed = np.vstack([plane.fixed for plane in planes])
+        varied = np.vstack([plane.varied for plane in planes])
+        return cls(planes[0].axis, fixed, varied, planes[0].symmetry)
 
-    def _points(self, place: Array, m: Array, is_last: np.ndarray) -> Points:
-        systems = self.systems(place)
+    @property
+    def kind(self) -> tuple[int, Symmetry | None, bool]:
+        """What planes must share to be traced together."""
+        return self.fixed.shape[1], self.symmetry, self._is_attractive
+
+    @property
+    def _is_attractive(self) -> bool:
+        """Whether j_MF is positive anywhere."""
+        return bool((self.systems(np.array([0.0, 1.0])).j_mf > 0).any())
+
+    def systems(self, places: Array, member: Array | None = None) -> Systems:
+        """The model at each of these places: the first member, or the given one for each place."""
+        give_way()
+        index = 0 if member is None else member.astype(int)
+        values = self.axis.values(places)[:, None]
+        if self.axis.parameter == "temperature":
+            couplings = self.varied[index] / values
+        else:
+            couplings = self.fixed[index] + self.varied[index] * values
+        return Systems(couplings[:, :-1], couplings[:, -1], self.symmetry, give_way)
+
+    def paths(self) -> list[tuple[Points, Array]]:
+        """Find each member's paths, and the places at which one leaves a symmetric m = 0."""
+        members = range(len(self.fixed))
+        onsets = [np.empty(0) for _ in members]
+        if not self._is_attractive:
+            points = self._single_paths(onsets)
+        elif not self.symmetry:
+            points = self._contours()
+        else:
+            points = self._contours()
+            onsets = [points.place[(points.m == 0) & (points.member == k)] for k in members]
+            points = points.plus(self._single_paths(onsets))
+        return [(points.select(points.member == k), onsets[k]) for k in members]
+
+    def _points(self, positions: Array, is_last: np.ndarray) -> Points:
+        place, m, member = positions
+        systems, m = self.systems(place, member), np.clip(m, -1, 1)
         chain = systems.at(m)
         m = np.where(systems.j_mf == 0, chain.m, m)
         stiffness = 1 - 2 * systems.j_mf * chain.chi
         is_in_step = np.abs(m - chain.m) > _MOST_MISS
         is_minimum = (systems.j_mf <= 0) | ((stiffness > -FLAT) & ~is_in_step)
-        return Points(
-            place, m, is_last, is_minimum, is_in_step, stiffness, chain.chi, chain.g, chain.entropy
-        )
+        state = stiffness, chain.chi, chain.g, chain.entropy
+        return Points(place, m, member, is_last, is_minimum, is_in_step, *state)
 
-    def _single_path(self, places: Array, symmetric: bool) -> Points:
-        """The path m = 0 of a symmetric model; or the only one, if j_MF is nowhere positive."""
+    def _single_paths(self, onsets: list[Array]) -> Points:
+        """The path m = 0 of each symmetric model; or its only one, if j_MF is nowhere positive."""
 
         def project(guesses: Array, chords: Array | None = None) -> Array:
-            place, m = guesses
-            systems = self.systems(place)
-            if symmetric or not systems.j_mf.any():
+            place, m, member = guesses
+            systems = self.systems(place, member)
+            if self.symmetry or not systems.j_mf.any():
                 return guesses
-            return np.array([place, systems.relax(m, 1e-10).m])
+            return np.array([place, systems.relax(m, 1e-10).m, member])
 
-        # The first refinement would cut every segment anyway.
-        places = np.union1d(places, np.linspace(0, 1, 4 * len(COLUMNS) - 3))
-        _, m = project(np.array([places, np.zeros(len(places))]))
-        points = self._points(places, m, is_last=places == places[-1])
+        # The first refinement would cut every segment of the grid anyway.
+        even = np.linspace(0, 1, 4 * len(COLUMNS) - 3)
+        # χ diverges at an onset, so the path m = 0 gets points ever nearer to it.
+        beside = np.geomspace(1e-4, 0.03, 14)
+        offsets = np.concatenate([-beside, [0], beside])
+        places = [np.union1d(even, np.clip(own[:, None] + offsets, 0, 1)) for own in onsets]
+        member = np.repeat(np.arange(len(places)), [len(own) for own in places])
+        place = np.concatenate(places)
+        positions = project(np.array([place, np.zeros(len(place)), member]))
+        points = self._points(positions, is_last=place == 1)
         return self._refined(points, project, _LINE_REFINEMENTS)
 
-    def _contours(self, symmetric: bool) -> Points:
+    def _contours(self) -> Points:
         """The paths through a grid, but for a symmetric m = 0.
 
         A path breaks off where two pass through one cell. The grid is then made finer there.
         """
         columns = COLUMNS
-        levels = _LEVELS if symmetric else np.union1d(-_LEVELS[1:], _LEVELS)
+        levels = _LEVELS if self.symmetry else np.union1d(-_LEVELS[1:], _LEVELS)
         for _ in range(_GRID_REFINEMENTS):
             paths = self._through_grid(columns, levels)
             ends = [path[:, [0, -1]] for path in paths if not is_closed(path)]
-            place, m = np.hstack([np.empty((2, 0)), *ends])
+            place, m, _ = np.hstack([np.empty((3, 0)), *ends])
             is_broken = (place > 0) & (place < 1) & (m != levels[0])
             if not is_broken.any():
                 break
             columns = subdivided(columns, place[is_broken])
             levels = subdivided(levels, m[is_broken])
-        place, m = np.hstack([np.empty((2, 0)), *paths])
-        is_last = np.zeros(len(m), dtype=bool)
+        positions = np.hstack([np.empty((3, 0)), *paths])
+        is_last = np.zeros(positions.shape[1], dtype=bool)
         is_last[np.cumsum([path.shape[1] for path in paths], dtype=int) - 1] = True
-        points = self._points(place, np.clip(m, -1, 1), is_last)
 
         def project(guesses: Array, chords: Array) -> Array:
             return self._across_chords(guesses, chords, levels)
 
-        return self._refined(points, project, _CONTOUR_REFINEMENTS)
+        return self._refined(self._points(positions, is_last), project, _CONTOUR_REFINEMENTS)
 
-    def _excess(self, place: Array, m: Array) -> Array:
+    def _excess(self, positions: Array) -> Array:
         """`Systems.excess`, with χ only where it is needed. The arctangent tames it."""
-        systems = self.systems(place)
+        place, m, member = positions
+        systems = self.systems(place, member)
         own_m = magnetisation(systems.log_weights, 2 * systems.j_mf * m, systems.symmetry)
         if not systems.symmetry:
             return m - own_m
@@ -184,35 +233,45 @@ class Plane:
 
     def _zeros(self, starts: Array, ends: Array, first: Array, last: Array) -> Array:
         """The stationary point on each line, at whose two ends the excess is `first` and `last`."""
+        lines = ends - starts
 
         def excess(part: Array, which: Indices) -> Array:
-            return self._excess(*(starts[:, which] + part * (ends - starts)[:, which]))
+            return self._excess(starts[:, which] + part * lines[:, which])
 
-        return starts + crossing_or_step(excess, first, last, _STEEPEST) * (ends - starts)
+        # A continuous transition lies on m = 0, and must be placed exactly.
+        last_step = np.where((starts[1] == 0) & (ends[1] == 0), _LAST_STEP_ON_ZERO, _LAST_STEP)
+        return starts + crossing_or_step(excess, first, last, _STEEPEST, last_step) * lines
 
     def _through_grid(self, columns: Array, levels: Array) -> list[Array]:
-        """Each path as [place or m, point], with a point wherever it crosses a line of the grid."""
-        nodes = np.array(np.meshgrid(columns, levels)).reshape(2, -1)
-        excess = self._excess(*nodes)
-        edges = grid_edges((len(levels), len(columns))).changing(excess > 0)
-        start, end = edges
+        """Each path as [coordinate, point], with a point wherever it crosses a line of the grid."""
+        member, m, place = np.meshgrid(np.arange(len(self.fixed)), levels, columns, indexing="ij")
+        nodes = np.array([place, m, member]).reshape(3, -1)
+        excess = self._excess(nodes)
+        edges = grid_edges((len(levels), len(columns)))
+        crossed = [edges.changing(own > 0) for own in excess.reshape(len(self.fixed), -1)]
+        start, end = np.hstack([np.add(own, k * m[0].size) for k, own in enumerate(crossed)])
         zeros = self._zeros(nodes[:, start], nodes[:, end], excess[start], excess[end])
-        return [zeros[:, path] for path in join(edges, len(columns))]
+        return [
+            zeros[:, zeros[2] == k][:, path]
+            for k, own in enumerate(crossed)
+            for path in join(own, len(columns))
+        ]
 
     def _across_chords(self, guesses: Array, chords: Array, levels: Array) -> Array:
         """Search for the path from each guess, at right angles to its chord as its cell is drawn.
 
         The search stays between two levels, beyond which it might meet another path.
         """
-        above = np.clip(np.searchsorted(levels, guesses[1]), 1, len(levels) - 1)
+        _, m, member = guesses
+        above = np.clip(np.searchsorted(levels, m), 1, len(levels) - 1)
         floor, ceiling = levels[above - 1], levels[above]
         aspect = (ceiling - floor) / COLUMNS[1]
-        normal = np.array([-chords[1] / aspect, chords[0] * aspect])
-        lowest = np.array([np.zeros_like(floor), floor])
-        highest = np.array([np.ones_like(ceiling), ceiling])
+        normal = np.array([-chords[1] / aspect, chords[0] * aspect, np.zeros(len(m))])
+        lowest = np.array([np.zeros(len(m)), floor, member])
+        highest = np.array([np.ones(len(m)), ceiling, member])
         starts = np.clip(guesses - normal, lowest, highest)
         ends = np.clip(guesses + normal, lowest, highest)
-        first, last = np.split(self._excess(*np.hstack([starts, ends])), 2)
+        first, last = self._excess(np.hstack([starts, ends])).reshape(2, -1)
         is_met = (first > 0) != (last > 0)
         found = np.full(guesses.shape, np.nan)
         found[:, is_met] = self._zeros(
@@ -232,12 +291,12 @@ class Plane:
                 break
             number = np.arange(len(segment)) - np.searchsorted(segment, segment) + 1
             part = number / pieces[segment]
-            corners = np.array([points.place, points.m])
+            corners = np.array([points.place, points.m, points.member])
             chords = np.diff(corners)[:, segment]
-            place, m = project(corners[:, segment] + part * chords, chords)
-            is_found = np.isfinite(m)
+            positions = project(corners[:, segment] + part * chords, chords)
+            is_found = np.isfinite(positions[1])
             none_last = np.zeros(np.count_nonzero(is_found), dtype=bool)
-            added = self._points(place[is_found], np.clip(m[is_found], -1, 1), none_last)
+            added = self._points(positions[:, is_found], none_last)
             ranks = np.append(np.arange(len(points.m)), (segment + part)[is_found])
             points = points.plus(added).select(np.argsort(ranks))
         return points

@@ -71,12 +71,18 @@ def crossing(
 
 
 def crossing_or_step(
-    function: Callable[[Array, Indices], Array], first: Array, last: Array, steepest: float
+    function: Callable[[Array, Indices], Array],
+    first: Array,
+    last: Array,
+    steepest: float,
+    last_step: Array | float = 1e-7,
 ) -> Array:
     """As `crossing`, for a function with plateaus and steps, on which regula falsi crawls.
 
     This is Chandrupatla's method: a parabola through three points where they look smooth, and
     else bisection. A root at which the slope exceeds `steepest` is only placed to about 1/slope.
+    A parabola's step that is shorter than its bracket's `last_step` is taken without a check; its
+    error is far smaller than that.
     """
     found = np.where(np.abs(first) <= np.abs(last), 0.0, 1.0)
     active = np.flatnonzero((first != 0) & (last != 0))
@@ -84,6 +90,7 @@ def crossing_or_step(
     a, f_a = np.zeros(len(active)), first[active]
     b, f_b = np.ones(len(active)), last[active]
     part = np.clip(f_a / (f_a - f_b), 0.02, 0.98)
+    last_steps = np.broadcast_to(last_step, first.shape)
     while active.size:
         guess = a + part * (b - a)
         value = function(guess, active)
@@ -100,8 +107,7 @@ def crossing_or_step(
             weight_of_b = f_a / (f_b - f_a) * f_c / (f_b - f_c)
             weight_of_c = f_a / (f_c - f_a) * f_b / (f_c - f_b)
             part = np.where(is_smooth, weight_of_b + weight_of_c * (c - a) / (b - a), 0.5)
-        # So short a step is sure to land on the root, and needs no check.
-        lands = is_smooth & (np.abs(part) * width < 1e-7) & (miss < 1e-7)
+        lands = is_smooth & (np.maximum(np.abs(part) * width, miss) < last_steps[active])
         found[active[lands]] = (a + part * (b - a))[lands]
         go_on = ~lands & (miss > 1e-14) & (width > 1e-11) & (miss < steepest * width)
         part = np.clip(part, 1e-9, 1 - 1e-9)

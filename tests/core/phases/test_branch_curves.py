@@ -8,7 +8,7 @@ import pytest
 import isingchain as ic
 from isingchain import kardar
 from isingchain.phases import Model, scan, transitions
-from isingchain.phases.branch_curves import branch_curves
+from isingchain.phases.branch_curves import branch_curves, family_curves
 from isingchain.phases.exponents import approaches, local_slopes
 from isingchain.phases.paths import Axis
 
@@ -128,3 +128,40 @@ def test_the_slope_on_the_way_to_a_transition(j, beta):
     below, above = approaches(curves, curves.changes[0])
     assert local_slopes(below.distances, below.states.m)[0] == pytest.approx(beta, abs=1e-3)
     assert not above.states.m.any()
+
+
+def test_a_three_spin_coupling_passes_curie_weiss_critical_point_without_a_jump():
+    (change,) = branch_curves(model_of({}), Axis("1,2,3", -2, 2)).changes
+    assert (change.value, change.point) == (0, "critical point")
+
+
+@pytest.mark.parametrize(
+    ("axis", "parameter", "values"),
+    [
+        (Axis("h", -1, 1), "temperature", (0.25, 0.5, 1.0, 2.0)),
+        (HEATING, "h", (0.0, 0.1, -0.3)),
+        (HEATING, "j", (-0.2, 0.0, 0.3)),
+        (HEATING, "j_mf", (-0.5, 0.0, 0.25, 1.0)),
+        (HEATING, "1,3", (-0.1, 0.0, 0.1)),
+    ],
+)
+def test_each_member_of_a_family_is_the_equilibrium_of_its_own_model(axis, parameter, values):
+    model = model_of({(1, 2): -0.1})
+    family = family_curves(model, axis, parameter, values)
+    assert tuple(family) == values
+    for value, curves in family.items():
+        member = model.moved({parameter: value})
+        alone = branch_curves(member, axis)
+        assert [c.value for c in curves.changes] == pytest.approx(
+            [c.value for c in alone.changes], abs=1e-6
+        )
+        for arc in curves.stable:
+            exact = scan(member, axis.parameter, arc.values[1:-1])
+            np.testing.assert_allclose(arc.states.m[1:-1], exact.m, atol=1e-5)
+
+
+def test_the_weak_jump_of_a_small_three_spin_coupling_is_kept():
+    model = model_of({(1, 2, 3): 0.003})
+    (change,) = branch_curves(model, Axis("temperature", 0.999, 1.002)).changes
+    # f/T = a m² − 0.003 m³ + m⁴/12 jumps to m = 6 × 0.003, to lowest order.
+    assert change.sides.m == pytest.approx([0.018, 0], abs=1e-3)

@@ -12,6 +12,7 @@ from .variables import Quantity
 _FIXED_SPANS = {"entropy": (-0.03, 0.73)}
 _MOST_DECADES = 8
 _FARTHEST = 30  # heights of the frame; a browser takes long to draw a line that goes further out
+_FARTHEST_DASHED = 0.7  # from the frame's middle; the dashes outside it cost as much as those seen
 _LARGEST = 1e37  # that single precision holds
 _NAME_SIZE = np.array(
     [[0.105], [0.024]]
@@ -54,17 +55,28 @@ class Frame(NamedTuple):
     def pieces(self, line: Line) -> list[tuple[np.ndarray, np.ndarray]]:
         """Cut a line where it has no value, or lies far outside. Drop pieces that are not seen."""
         heights = _share(line.y, self.y, self.log_y)
+        is_drawn = (np.abs(heights) < _FARTHEST) & (np.abs(line.y) < _LARGEST)
+        if line.kind != "stable":
+            is_drawn &= _touches_frame(heights)
         found = []
-        for run in runs_of((np.abs(heights) < _FARTHEST) & (np.abs(line.y) < _LARGEST)):
+        for run in runs_of(is_drawn):
             is_seen = heights[run].max() >= 0 and heights[run].min() <= 1
             if is_seen and run.stop - run.start > 1:
                 found.append((line.x[run], line.y[run]))
         return found
 
 
+def _touches_frame(heights: np.ndarray) -> np.ndarray:
+    """Whether each point of a line ends a segment that comes near the frame."""
+    is_above, is_below = heights > 0.5 + _FARTHEST_DASHED, heights < 0.5 - _FARTHEST_DASHED
+    is_near = ~(is_above[:-1] & is_above[1:] | is_below[:-1] & is_below[1:])
+    return np.concatenate([is_near, [False]]) | np.concatenate([[False], is_near])
+
+
 def runs_of(flags: np.ndarray) -> list[slice]:
     """Find each run of true values."""
-    ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    bounded = np.concatenate([[False], flags, [False]])
+    ends = (bounded[1:] != bounded[:-1]).nonzero()[0].reshape(-1, 2)
     return [slice(start, stop) for start, stop in ends.tolist()]
 
 
@@ -170,8 +182,11 @@ def _evenly_along(frame: Frame, curve: Sequence[Line], stable: bool) -> np.ndarr
 
 def _clearance(centres: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The distance from each centre to the nearest point, in half-sizes of a name."""
-    apart = np.abs(centres[:, :, None] - points[:, None, :]) / _NAME_SIZE[:, :, None]
-    return np.maximum(*apart).min(axis=1, initial=np.inf)
+    (x, y), (other_x, other_y) = (
+        (places / _NAME_SIZE).astype(np.float32) for places in (centres, points)
+    )
+    apart = np.maximum(np.abs(x - other_x[:, None]), np.abs(y - other_y[:, None]))
+    return apart.min(axis=0, initial=np.inf)
 
 
 def _share(values: np.ndarray, span: Span, is_log: bool) -> np.ndarray:
