@@ -35,6 +35,10 @@ With a mean-field term, as in Kardar's model:
   closed forms for nearest neighbours.
 - `branches` gives the stable and metastable states, and `invert_mean_field` the way back.
 
+Beyond the chain:
+
+- `lattice` fits and draws pictures of the square lattice.
+
 Bad input raises `IsingError`. A result that is a table prints as one and has `to_frame()`. The
 package `isingchain_dashboard` has the dashboard, `plots` of these results, and `fit_file`.
 
@@ -53,7 +57,7 @@ True
 Notes
 -----
 The names in `__all__` are public; the modules behind them may change. Each folder imports only
-those after it: experiments, phases, inference, forward, exact.
+those after it: lattice, experiments, phases, inference, forward, exact.
 """
 
 from importlib import import_module
@@ -68,7 +72,7 @@ from .forward.ring import ring
 from .forward.state import State
 
 if TYPE_CHECKING:
-    from . import phases
+    from . import lattice, phases
     from .experiments import rivals
     from .experiments.longrange import LongRange
     from .experiments.montecarlo import simulate
@@ -97,6 +101,7 @@ __all__ = [
     "invert_mean_field",
     "kardar",
     "ladder",
+    "lattice",
     "phases",
     "ring",
     "rivals",

@@ -1,0 +1,114 @@
+"""The histogram of neighbourhoods, whose size does not depend on that of the pictures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..exact.walsh import Array
+from ..progress import give_way
+from .terms import Offset, Term, neighbours, partners, reach
+
+LEFT_OUT = 0  # the kind of a site that is missing, or has a missing neighbour
+_MOST_CODES = 1 << 20  # past this, codes are renumbered by those that occur
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Spins [picture, row, column] of ±1, with 0 where one is missing, and each picture's count."""
+
+    spins: np.ndarray
+    periodic: bool = False
+    weights: Array | None = None
+
+    def site_weights(self, shape: tuple[int, ...]) -> Array | None:
+        """Repeat each picture's weight for its sites, as one flat array."""
+        return None if self.weights is None else np.repeat(self.weights, shape[1] * shape[2])
+
+
+class Neighbourhoods:
+    """The sites of some pictures, sorted into kinds by their spin s₀ and their sums X_a.
+
+    Attributes
+    ----------
+    kinds : array [picture, row, column]
+        The kind of each site. Pictures that do not wrap round have gained a border of `LEFT_OUT`.
+    spins, counts : arrays [kind]
+        The spin s₀, and the number of such sites. Both are 0 for `LEFT_OUT`.
+    sums : array [kind, term]
+        X_a: over the translates of the term that contain the site, the product of the other spins.
+    """
+
+    def __init__(self, pictures: Pictures, terms: Sequence[Term]) -> None:
+        self.pictures, self.terms = pictures, terms
+        spins = pictures.spins
+        if not pictures.periodic:  # an open picture is a torus with a border of missing sites
+            down, across = reach(terms)
+            spins = np.pad(spins, [(0, 0), (0, down), (0, across)])
+        around = {offset: shifted(spins, offset) for offset in neighbours(terms)}
+        is_whole = spins != 0
+        for neighbour in around.values():
+            is_whole &= neighbour != 0
+        sums = [_sum_of_products(term, around, spins.shape) for term in terms]
+
+        self.kinds, examples = _sort_into_kinds([spins, *sums], is_whole)
+        self.spins = spins.ravel()[examples].astype(float)
+        self.sums = np.column_stack([each.ravel()[examples] for each in sums]).astype(float)
+        weights = pictures.site_weights(spins.shape)
+        self.counts = np.bincount(self.kinds.ravel(), weights).astype(float)
+        self.spins[LEFT_OUT] = self.sums[LEFT_OUT] = self.counts[LEFT_OUT] = 0
+
+    def scores(self, fields: Array) -> Array:
+        """Compute ∂ ln P(s₀ | the rest)/∂j_a, as [kind, term], from each kind's local field."""
+        return self.sums * (self.spins - np.tanh(fields))[:, None]
+
+    def information(self, fields: Array) -> Array:
+        """Compute minus the second derivatives of Σ ln P(s₀ | the rest), as [term, term]."""
+        return (self.sums.T * self.counts * (1 - np.tanh(fields) ** 2)) @ self.sums
+
+
+def shifted(values: np.ndarray, offset: Offset) -> np.ndarray:
+    """Give each site of [picture, row, column] the value at this offset from it, on a torus."""
+    return np.roll(values, (-offset[0], -offset[1]), axis=(1, 2))
+
+
+def _sum_of_products(
+    term: Term, around: dict[Offset, np.ndarray], shape: tuple[int, ...]
+) -> np.ndarray:
+    give_way()
+    total = np.zeros(shape, np.int8)
+    for others in partners(term):
+        product = np.ones(shape, np.int8)
+        for offset in others:
+            product *= around[offset]
+        total += product
+    return total
+
+
+def _sort_into_kinds(
+    columns: list[np.ndarray], is_whole: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Number the combinations of values that occur at whole sites, from 1.
+
+    Return each site's number, and for each number the flat index of a site that has it.
+    """
+    codes, size = np.zeros(is_whole.size, np.uint8), 1
+    for column in columns:
+        give_way()
+        if size > _MOST_CODES:
+            distinct, codes = np.unique(codes, return_inverse=True)
+            size = len(distinct)
+        least = int(column.min())
+        span = int(column.max()) - least + 1
+        size *= span
+        codes = codes.astype(np.min_scalar_type(size), copy=False)  # small types are quicker
+        codes *= span
+        codes += (column.ravel() - least).view(np.uint8)
+    codes += 1
+    codes[~is_whole.ravel()] = LEFT_OUT
+    examples = np.full(size + 1, -1, np.int32)
+    examples[codes] = np.arange(len(codes), dtype=np.int32)
+    examples[LEFT_OUT] = 0
+    occurs = examples >= 0
+    numbers = np.cumsum(occurs, dtype=np.int32) - 1
+    return numbers.take(codes).reshape(is_whole.shape), examples[occurs]

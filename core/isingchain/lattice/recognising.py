@@ -1,0 +1,245 @@
+"""Whether rows of spins look like a square lattice, and of what size.
+
+A picture flattened into a row is correlated at the distance of its width more than on either side
+of it, and has no bond from the end of one of its rows to the start of the next.
+
+A grid is correlated down its columns, but so are successive sweeps of a ring. Two things tell them
+apart. A lattice is explained by bonds along rows and columns alone, and sweeps are not. And a row
+of a lattice is correlated at distance 2 by more than a chain's g², through the rows beside it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..errors import IsingError
+from ..exact.walsh import Array
+from .fitting import LatticeFit, fit
+
+SHORTEST_SIDE = 4
+_NARROWEST_GRID = 8
+_NARROWEST_UNBROKEN = 16  # a flattened picture that shows no ends of rows
+_WIDEST = 4096
+_MOST_CELLS = 1 << 16  # that any one statistic reads
+_CLEAR, _LIKELY = 4.0, 3.0  # standard errors
+_MOST_UNEQUAL = 5.0  # the ratio of the bonds along the two axes
+_REJECTED = 1e-3
+
+Layout = Literal["grid", "frames", "flattened"]
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """How rows of spins would be read as pictures: ``rows.reshape(count, *shape)``.
+
+    `layout` is one "grid", "frames" one under another, or one "flattened" picture in each row.
+    `may_be_sweeps` says that successive sweeps of a ring would explain the rows too.
+    """
+
+    layout: Layout
+    shape: tuple[int, int]
+    count: int
+    may_be_sweeps: bool = False
+
+    @property
+    def sentence(self) -> str:
+        """What the data look like, and what that means for the fit of a chain."""
+        size = "{} × {}".format(*self.shape)
+        what = {
+            "grid": f"a square lattice of {size}",
+            "frames": f"{self.count:,} frames of a square lattice of {size}, one under another",
+            "flattened": f"a square lattice of {size}, with a whole picture in each row",
+        }[self.layout]
+        if self.may_be_sweeps:
+            return (
+                f"The spins are correlated down the columns too. They may be {what}, or successive "
+                f"sweeps of a chain of {self.shape[1]}. If they are a lattice, the couplings of a "
+                "chain are wrong."
+            )
+        return f"These spins look like {what}. Fitted as a chain, they give wrong couplings."
+
+
+def recognise(rows: np.ndarray) -> Likeness | None:
+    """Say whether spins [row, column] of ±1, with 0 where one is missing, look like a lattice.
+
+    One long sequence is a single row. Only a part of large data is read.
+    """
+    if rows.ndim != 2 or not rows.size:
+        return None
+    return _as_flattened(rows) or _as_grid(rows)
+
+
+def _as_flattened(rows: np.ndarray) -> Likeness | None:
+    count, length = rows.shape
+    part = rows[: max(_MOST_CELLS // length, 1), :_MOST_CELLS]
+    widths = _divisors(length)
+    if not widths:
+        return None
+    centred = _without_margins(part)
+    width = max(widths, key=lambda width: _peak(centred, width))
+    if _peak(centred, width) * np.sqrt(part.size) < _LIKELY / 2:
+        return None
+    pictures = part[:, : part.shape[1] // width * width].reshape(len(part), -1, width)
+    fitted = _fit_with_both_bonds(pictures)
+    if fitted is None:
+        return None
+
+    # A chain with a bond of this length, or a series with this season, has no ends of rows.
+    # But on a torus the ends are faint, so a wide picture of a usual shape needs none.
+    bonds = (centred[:, :-1] * centred[:, 1:]).mean(axis=0)
+    is_oblong = length <= 4 * width**2 and _is_isotropic(fitted)
+    is_usual = width >= _NARROWEST_UNBROKEN and (length % width**2 == 0 or is_oblong)
+    has_row_ends = _break_every(bonds, width) > _LIKELY
+    if not (has_row_ends or (is_usual and _is_explained(fitted))):
+        return None
+    height = length // width
+    if count == 1:  # frames may follow each other
+        height = _frame_height(rows.reshape(-1, width))
+    return Likeness("flattened", (height, width), rows.size // (height * width))
+
+
+def _as_grid(rows: np.ndarray) -> Likeness | None:
+    length, width = rows.shape
+    if min(length, width) < _NARROWEST_GRID:
+        return None
+    columns = min(width, max(256, _MOST_CELLS // length))
+    part = rows[: _MOST_CELLS // columns, :columns]
+    if not _is_correlated_downwards(part):
+        return None
+    height = _frame_height(rows)
+    if height <= len(part):
+        pictures = part[: len(part) // height * height].reshape(-1, height, columns)
+    else:
+        pictures = part[None]
+    fitted = _fit_with_both_bonds(pictures)
+    if fitted is None:
+        return None
+
+    is_made_of_squares = height == width
+    evidence = _excess_at_distance_two(part)
+    if is_made_of_squares and length > height:  # sweeps would run on from frame to frame
+        evidence = (evidence + _break_every(_bonds_between_rows(rows), height)) / np.sqrt(2)
+    if _is_explained(fitted):
+        if not (evidence > _LIKELY or is_made_of_squares or _is_isotropic(fitted)):
+            return None
+        may_be_sweeps = evidence < (_LIKELY if is_made_of_squares else _CLEAR)
+    elif evidence > _LIKELY and _is_isotropic(fitted):  # perhaps a lattice with further terms
+        may_be_sweeps = True
+    else:
+        return None
+    layout: Layout = "grid" if height == length else "frames"
+    return Likeness(layout, (height, width), length // height, bool(may_be_sweeps))
+
+
+def _divisors(length: int) -> list[int]:
+    """List the sides into which a length can be cut, with enough of it left for the other side."""
+    longest = min(length // SHORTEST_SIDE, _WIDEST)
+    return [side for side in range(SHORTEST_SIDE, longest + 1) if length % side == 0]
+
+
+def _centred(values: np.ndarray, is_present: np.ndarray, axis: int | None = None) -> Array:
+    """Subtract the mean along an axis, and scale to a mean square of 1. Missing values stay 0."""
+    present = np.maximum(is_present.sum(axis=axis, keepdims=True), 1)
+    centred = np.where(is_present, values - values.sum(axis=axis, keepdims=True) / present, 0)
+    return centred / max(np.sqrt(np.mean(centred**2)), 1e-9)
+
+
+def _without_margins(spins: np.ndarray) -> Array:
+    """Centre each row and, if there are enough, each column: subjects and sites may differ."""
+    centred = _centred(spins, spins != 0, axis=1)
+    return _centred(centred, spins != 0, axis=0) if len(spins) >= 20 else centred
+
+
+def _along(centred: Array, distance: int) -> float:
+    """Compute the correlation at a distance along the rows."""
+    left, right = centred[:, :-distance], centred[:, distance:]
+    return float(np.einsum("rc,rc->", left, right) / left.size)
+
+
+def _peak(centred: Array, distance: int) -> float:
+    """Find by how much the correlation at a distance exceeds the mean of those beside it."""
+    before, at, after = (abs(_along(centred, distance + step)) for step in (-1, 0, 1))
+    return at - (before + after) / 2
+
+
+def _is_correlated_downwards(spins: np.ndarray) -> bool:
+    """Tell whether each row resembles the next, on both sides of the table.
+
+    Sorted subjects resemble each other mostly in their first columns.
+    """
+    centred = _without_margins(spins)
+    products = centred[1:] * centred[:-1]
+    weaker, stronger = sorted(abs(half.mean()) for half in np.array_split(products, 2, axis=1))
+    is_clear = abs(products.mean()) * np.sqrt(products.size) > _LIKELY
+    return bool(is_clear and weaker > stronger / 3)
+
+
+def _fit_with_both_bonds(pictures: np.ndarray) -> LatticeFit | None:
+    """Fit a lattice. Return None unless both its bonds stand out, and are comparable."""
+    try:
+        fitted = fit(np.ma.masked_equal(pictures, 0), ("h", "jx", "jy"))
+    except IsingError:  # no site has all its neighbours
+        return None
+    sizes = np.abs([fitted.couplings["jx"], fitted.couplings["jy"]])
+    errors = np.array([fitted.errors["jx"], fitted.errors["jy"]])
+    stand_out = (sizes > _LIKELY * errors).all()
+    return fitted if stand_out and sizes.max() < _MOST_UNEQUAL * sizes.min() else None
+
+
+def _is_isotropic(fitted: LatticeFit) -> bool:
+    """Tell whether the bonds along the two axes are equal within their errors."""
+    difference = fitted.couplings["jx"] - fitted.couplings["jy"]
+    return abs(difference) < _LIKELY * (fitted.errors["jx"] + fitted.errors["jy"])
+
+
+def _is_explained(fitted: LatticeFit) -> bool:
+    """Tell whether a field and bonds along the axes may be all that the spins need."""
+    return fitted.check.verdict == "untested" or fitted.check.p > _REJECTED
+
+
+def _excess_at_distance_two(spins: np.ndarray) -> float:
+    """Measure, in standard errors, how far the rows are from chains of nearest neighbours."""
+    centred = _centred(spins, spins != 0)
+    neighbours = _along(centred, 1)
+    middle = neighbours * centred[:, 1:-1]
+    by_row = ((centred[:, :-2] - middle) * (centred[:, 2:] - middle)).sum(axis=1)
+    # Rows are taken in blocks, since each resembles the next.
+    blocks = np.array([block.sum() for block in np.array_split(by_row, min(len(by_row) // 2, 30))])
+    return float(blocks.mean() * np.sqrt(len(blocks)) / (blocks.std(ddof=1) or np.inf))
+
+
+def _break_every(bonds: Array, period: int) -> float:
+    """Measure, in standard errors, how much weaker every `period`-th bond is than the others.
+
+    In an even period only every other bond is compared, since a ladder's bonds alternate.
+    """
+    places = np.arange(1, len(bonds) + 1)
+    is_break = places % period == 0
+    is_compared = places % math.gcd(period, 2) == 0
+    others = bonds[is_compared & ~is_break]
+    if not is_break.any():
+        return 0.0
+    weakening = (others.mean() - bonds[is_break].mean()) * np.sign(others.mean())
+    scatter = np.sqrt(max(others.var(), bonds[~is_break].var()) + 1e-12)
+    return float(weakening / scatter / np.sqrt(1 / is_break.sum() + 1 / len(others)))
+
+
+def _bonds_between_rows(rows: np.ndarray) -> Array:
+    """Compute the mean product of the spins of each row with those of the next."""
+    part = rows[: 2 * _WIDEST, :256]
+    return (part[1:] * part[:-1]).mean(axis=1)
+
+
+def _frame_height(rows: np.ndarray) -> int:
+    """Find after how many rows a new frame begins. Square frames need the least evidence."""
+    length, width = rows.shape
+    bonds = _bonds_between_rows(rows)
+    heights = [height for height in range(SHORTEST_SIDE, _WIDEST) if length % height == 0]
+    breaks = {height: _break_every(bonds, height) for height in heights}
+    clearest = max(breaks, key=lambda height: breaks[height], default=length)
+    is_clear = breaks.get(clearest, 0) > _CLEAR
+    if breaks.get(width, 0) > (0.7 * breaks[clearest] if is_clear else 1):
+        return width
+    return clearest if is_clear else length
