@@ -138,6 +138,7 @@ RESULTS = {
     ),
     "thermal-plain": lambda: ic.phases.thermal_branches(ic.phases.Model(CHAIN, 0), 0.5, 2),
     "equilibria": lambda: ic.phases.thermal_branches(KARDAR, 0.1, 0.6).microcanonical,
+    "lattice": lambda: ic.lattice.fit(spins().reshape(20, 30), ("h", "j", ((0, 0), (0, 2)))),
     "error": lambda: refusal(lambda: ic.Chain({(0,): 1})),
     "error-question": lambda: refusal(lambda: ic.analyse("ABAB", 9)),
     "error-breakdown": lambda: ic.rivals.Breakdown("The expansion has no solution."),
@@ -216,6 +217,10 @@ READINGS = {
         *of("it.microcanonical", "states jumps to_frame()"),
     ],
     "equilibria": [*of("it", "states jumps to_frame()"), "it.states.to_frame()"],
+    "lattice": [
+        *of("it", "couplings errors warnings check sites correlated to_frame()"),
+        *each("it.neighbourhoods", "sums field sites seen predicted"),
+    ],
     "error": ["str(it)"],
 }
 

@@ -72,6 +72,8 @@ CALLS = {
     "ladder.interleave": [[[1, 1], [-1, 1]]],
     "ladder.name": [(1, 4)],
     "ladder.subset": ["A1,B2"],
+    "lattice.fit": [SPINS.reshape(3, 10, 10)],
+    "lattice.sample": [{"j": 0.2}, (4, 4)],
     "phases.Model": [CHAIN, 0.5],
     "phases.landau_terms": [MODEL],
     "phases.multicritical_point": [MODEL, {"k": -0.3, "temperature": 0.3}],

@@ -131,6 +131,7 @@ def check(fitted: Neighbourhoods, maximum: Maximum, time: float | None) -> Latti
 
 def _not_implied(terms: Sequence[Term]) -> list[str]:
     """Choose the further terms that are no combination of the model's, or of each other."""
+
     def rank(chosen: Sequence[Term]) -> int:
         products = [{frozenset(others) for others in partners(term)} for term in chosen]
         every = list(set().union(*products))
@@ -153,7 +154,9 @@ def _verdict(totals: Array, measured: noise.Noise, further: list[str]) -> Lattic
         p = float(scipy.special.fdtrc(freedom, spare, statistic * spare / measured.draws / freedom))
     if p >= LEVEL:
         tried = ", ".join(_IN_WORDS[term] for term in further)
-        return LatticeCheck("passed", p, f"No further term is needed (p = {p:.2g}). Tried: {tried}.")
+        return LatticeCheck(
+            "passed", p, f"No further term is needed (p = {p:.2g}). Tried: {tried}."
+        )
     clearest = further[np.argmax(totals**2 / np.diag(measured.covariance))]
     chance = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
     return LatticeCheck(

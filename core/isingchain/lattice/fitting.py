@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..errors import IsingError, wrong_type, yes_or_no
@@ -124,7 +123,7 @@ def fit(
     'failed'
     """
     chosen = parse(terms)
-    given = _read(pictures, yes_or_no(periodic, "periodic"), weights)
+    given = _weighted(read_spins(pictures), yes_or_no(periodic, "periodic"), weights)
     check_torus(chosen, *given.spins.shape[1:])
     seen = Neighbourhoods(given, chosen)
     if not seen.counts.any():
@@ -156,8 +155,8 @@ def fit(
     )
 
 
-def _read(pictures: Any, periodic: bool, weights: Any) -> Pictures:
-    """Check the user's pictures and weights, and drop the pictures of weight zero."""
+def read_spins(pictures: Any) -> np.ndarray:
+    """Check the user's pictures. Return spins [picture, row, column], with 0 for a missing one."""
     values = _numbers(pictures, "pictures", "an array of ±1, with pictures of one size")
     if values.ndim not in (2, 3) or not values.size:
         raise IsingError(
@@ -172,7 +171,11 @@ def _read(pictures: Any, periodic: bool, weights: Any) -> Pictures:
             f"The pictures hold {values[is_wrong][0]:g}; a spin is +1 or −1, and a missing one "
             "nan. For pictures of 0 and 1, give 2 * pictures - 1."
         )
-    spins = np.where(is_missing, 0, values).astype(np.int8).reshape(-1, *values.shape[-2:])
+    return np.where(is_missing, 0, values).astype(np.int8).reshape(-1, *values.shape[-2:])
+
+
+def _weighted(spins: np.ndarray, periodic: bool, weights: Any) -> Pictures:
+    """Check the user's weights, and drop the pictures of weight zero."""
     if weights is None:
         return Pictures(spins, periodic)
     counts = _numbers(weights, "weights", "a number for each picture").astype(float)

@@ -92,7 +92,8 @@ def _sort_into_kinds(
 
     Return each site's number, and for each number the flat index of a site that has it.
     """
-    codes, size = np.zeros(is_whole.size, np.uint8), 1
+    codes: np.ndarray = np.zeros(is_whole.size, np.uint8)
+    size = 1
     for column in columns:
         give_way()
         if size > _MOST_CODES:

@@ -20,7 +20,7 @@ from .fitting import LatticeFit, fit
 
 SHORTEST_SIDE = 4
 _NARROWEST_GRID = 8
-_NARROWEST_UNBROKEN = 16  # a flattened picture that shows no ends of rows
+_WIDE = 16  # few chains have a bond so long
 _WIDEST = 4096
 _MOST_CELLS = 1 << 16  # that any one statistic reads
 _CLEAR, _LIKELY = 4.0, 3.0  # standard errors
@@ -78,26 +78,33 @@ def _as_flattened(rows: np.ndarray) -> Likeness | None:
     if not widths:
         return None
     centred = _without_margins(part)
-    width = max(widths, key=lambda width: _peak(centred, width))
-    if _peak(centred, width) * np.sqrt(part.size) < _LIKELY / 2:
+    peaks = np.array([_peak(centred, width) for width in widths])
+    if peaks.max() * np.sqrt(part.size) < _LIKELY / 2:
         return None
+    width = widths[np.argmax(peaks > 0.7 * peaks.max())]  # its multiples have peaks too
     pictures = part[:, : part.shape[1] // width * width].reshape(len(part), -1, width)
     fitted = _fit_with_both_bonds(pictures)
     if fitted is None:
         return None
 
     # A chain with a bond of this length, or a series with this season, has no ends of rows.
-    # But on a torus the ends are faint, so a wide picture of a usual shape needs none.
+    # But on a torus the ends are faint, so a picture of a usual shape needs none.
     bonds = (centred[:, :-1] * centred[:, 1:]).mean(axis=0)
-    is_oblong = length <= 4 * width**2 and _is_isotropic(fitted)
-    is_usual = width >= _NARROWEST_UNBROKEN and (length % width**2 == 0 or is_oblong)
-    has_row_ends = _break_every(bonds, width) > _LIKELY
-    if not (has_row_ends or (is_usual and _is_explained(fitted))):
+    if _break_every(bonds, width) < _LIKELY and not _is_usual_picture(fitted, length, width):
         return None
     height = length // width
     if count == 1:  # frames may follow each other
         height = _frame_height(rows.reshape(-1, width))
     return Likeness("flattened", (height, width), rows.size // (height * width))
+
+
+def _is_usual_picture(fitted: LatticeFit, length: int, width: int) -> bool:
+    """Tell whether a row of this length and width is likelier a picture than a chain."""
+    if length == width**2:
+        return width >= _WIDE or (width >= _NARROWEST_GRID and _is_explained(fitted))
+    is_made_of_squares = length % width**2 == 0
+    is_oblong = length <= 4 * width**2 and _is_isotropic(fitted)
+    return width >= _WIDE and _is_explained(fitted) and (is_made_of_squares or is_oblong)
 
 
 def _as_grid(rows: np.ndarray) -> Likeness | None:
@@ -125,8 +132,8 @@ def _as_grid(rows: np.ndarray) -> Likeness | None:
         if not (evidence > _LIKELY or is_made_of_squares or _is_isotropic(fitted)):
             return None
         may_be_sweeps = evidence < (_LIKELY if is_made_of_squares else _CLEAR)
-    elif evidence > _LIKELY and _is_isotropic(fitted):  # perhaps a lattice with further terms
-        may_be_sweeps = True
+    elif _is_isotropic(fitted) and (evidence > _LIKELY or is_made_of_squares):
+        may_be_sweeps = True  # or a lattice with further terms, or out of equilibrium
     else:
         return None
     layout: Layout = "grid" if height == length else "frames"

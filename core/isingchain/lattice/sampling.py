@@ -155,7 +155,8 @@ class Torus:
             found = found * spins.take(self._site_at[offset][sites], axis=1)
         return found
 
-    def _draw(self, field: Array) -> np.ndarray:
+    def _draw(self, field: np.ndarray) -> np.ndarray:
+        """Draw spins that feel these fields."""
         is_up = self.random.uniform(-1, 1, field.shape) < np.tanh(field)
         return np.where(is_up, np.int8(1), np.int8(-1))
 

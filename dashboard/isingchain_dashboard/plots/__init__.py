@@ -38,6 +38,7 @@ from .public.fits import (
     ladder,
     pair_couplings,
 )
+from .public.lattices import lattice_check, lattice_couplings, lattice_picture
 from .public.mean_field import graphical_solution, landau_coefficients, landau_expansion
 from .public.phases import (
     caloric_curve,

@@ -60,9 +60,14 @@ def couplings(analysis: Analysis) -> Drawing:
     key = [*drawing.key, key_symbol("*", "stands out from the noise")] if noisy else []
     if np.isnan(values).any():
         key.append(key_symbol("?", "not determined", _FITTED))
-    if len(named) <= _MOST_WRITTEN:
-        drawing = drawing.plus(_written(values, errors, drawing.options["ylim"][1]))
-    return drawing.but(y=_COUPLING, key=key)
+    return with_values(drawing, values, errors).but(y=_COUPLING, key=key)
+
+
+def with_values(drawing: Drawing, values: np.ndarray, errors: np.ndarray) -> Drawing:
+    """Write the couplings of a drawing beside their points, if they are few."""
+    if len(values) > _MOST_WRITTEN:
+        return drawing
+    return drawing.plus(_written(values, errors, drawing.options["ylim"][1]))
 
 
 def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
