@@ -20,18 +20,22 @@ _LONGEST_BLOCK = 1 << 19
 
 @dataclass(frozen=True)
 class ChiSquare:
-    """A test statistic. With no degrees of freedom there was nothing to test, and p is nan."""
+    """A test statistic. With no degrees of freedom there was nothing to test, and p is nan.
+
+    If p is not simply that of the statistic as a χ², `adjusted_for` says what it allows for.
+    """
 
     statistic: float
     freedom: int
     p: float
+    adjusted_for: str = ""
 
     @classmethod
     def of(cls, statistic: float, freedom: int, allowance: float = 0.0) -> "ChiSquare":
-        """Test a statistic against χ², whose degrees of freedom are raised by the `allowance`."""
+        """Test a statistic against χ², with an `allowance` of degrees of freedom for loose ends."""
         statistic = max(0.0, float(statistic))
         p = scipy.special.chdtrc(freedom + allowance, statistic) if freedom else np.nan
-        return cls(statistic, int(freedom), float(p))
+        return cls(statistic, int(freedom), float(p), "the ends of sequences" if allowance else "")
 
     @classmethod
     def calibrated(
@@ -58,7 +62,7 @@ class ChiSquare:
         effective_freedom = np.clip(effective_freedom, 1, len(residuals))
         ratio = residuals @ residuals / squares.mean()
         p = scipy.special.fdtrc(effective_freedom, effective_freedom * len(noise), ratio)
-        return cls(float(ratio * freedom), int(freedom), float(p))
+        return cls(float(ratio * freedom), int(freedom), float(p), "the scatter between rows")
 
 
 def reversed_patterns(window: int, symbols: int) -> np.ndarray:

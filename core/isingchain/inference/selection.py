@@ -39,6 +39,8 @@ class Score:
         The degrees of freedom of G².
     p : float
         The p-value of that likelihood-ratio test; nan if the counts are too few for it.
+    adjusted_for : str
+        What p allows for, if it is not simply that of G² as a χ².
     """
 
     window: int
@@ -49,6 +51,7 @@ class Score:
     statistic: float
     freedom: int
     p: float
+    adjusted_for: str = ""
 
 
 class Step(NamedTuple):
@@ -143,7 +146,14 @@ def accumulate(steps: Sequence[Step]) -> list[Score]:
             statistic, freedom, p = max(2 * gain / design_effect, 0), added, math.nan
             if added > 0 and compared >= 2 * FEW_COUNTS * parameters:
                 p = float(scipy.special.fdtrc(added, min(added * draws, 1e9), statistic / added))
-        scores.append(Score(window, likelihood, parameters, bic, compared, statistic, freedom, p))
+        is_adjusted = math.isfinite(draws) and not math.isnan(p)
+        test = (
+            statistic,
+            freedom,
+            p,
+            "the uncertain correlation of the rows" if is_adjusted else "",
+        )
+        scores.append(Score(window, likelihood, parameters, bic, compared, *test))
     return scores
 
 

@@ -27,11 +27,18 @@ def stationary_distribution(counts: np.ndarray, symbols: int) -> Array:
     stays = component[starts] == component[ends]
     distance_to_cycle = scipy.sparse.csgraph.dijkstra(steps.T, indices=starts[stays], min_only=True)
     escapes = ~stays & np.isfinite(distance_to_cycle[ends])
-    never_left = np.setdiff1d(component[starts[stays]], component[starts[escapes]])
-    if len(never_left) != 1:
+    closed = np.setdiff1d(component[starts[stays]], component[starts[escapes]])
+    if len(closed) != 1:
         return np.full(symbols, np.nan)
-    kept = np.flatnonzero(component == never_left[0])
+    kept = np.flatnonzero(component == closed[0])
     return np.bincount(kept % symbols, _fixed_point(steps[kept][:, kept]), symbols).astype(float)
+
+
+def never_left(pairs: np.ndarray, symbols: int) -> Array:
+    """Count the moves into each symbol that no other symbol ever follows; 0 for the rest."""
+    moves = pairs.reshape(symbols, symbols).copy()  # [to, from]
+    np.fill_diagonal(moves, 0)
+    return np.where(moves.any(axis=0), 0.0, moves.sum(axis=1))
 
 
 def _fixed_point(steps: Any) -> Array:

@@ -44,6 +44,7 @@ _FLAGS = {
         ("pairs_only", "", "as --by-site, with fields and pairs alone"),
         ("period", "N", "for a table of correlations: spins in a cell"),
         ("model", "", f"for more than two symbols: {_MODELS}"),
+        ("design", "", "what the rows are: subjects in time, independent snapshots, or sweeps"),
         ("boundary", "", "for snapshots: a stretch of an infinite chain, a ring or an open chain"),
     ],
     "reading the file (detected unless given)": [

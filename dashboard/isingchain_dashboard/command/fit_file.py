@@ -69,6 +69,9 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         A number added to every count. It keeps the couplings finite, and biases them.
     model : {"potts", "beg", "spins"}, optional
         For more than two symbols: Potts, Blume–Emery–Griffiths, or several spins a symbol.
+    design : {"auto", "subjects", "snapshots", "sweeps"}, optional
+        What several sequences are: subjects that are followed through time, independent
+        snapshots of one system, or its successive sweeps.
     boundary : {"auto", "stretch", "ring", "open"}, optional
         What snapshots are: stretches of an infinite chain, rings or open chains.
     by_site, pairs_only : bool, optional

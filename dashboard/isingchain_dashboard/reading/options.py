@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import BOUNDARIES, MODELS, FitOptions, Notes
+from isingchain.inference.analysis.sample import BOUNDARIES, DESIGNS, MODELS, FitOptions, Notes
 from isingchain.progress import Progress, no_progress, stage
 
 # The first value of each is the default.
@@ -13,6 +13,7 @@ CHOICES = {
     "ties": ("down", "up", "previous", "gap"),
     "model": MODELS,
     "boundary": BOUNDARIES,
+    "design": DESIGNS,
     "layout": ("auto", "columns", "rows", "joined", "counts", "correlations"),
     "order": ("auto", "file", "reversed", "day-first", "month-first"),
     "header": ("auto", "yes", "no"),

@@ -25,16 +25,22 @@ def as_json(analysis: Analysis, name: str) -> str:
         "model": analysis.model.name,
         "gauge": analysis.model.gauge,
         "symbols": symbols,
+        "labels": analysis.labels,
         "period": analysis.model.period,
         "window": analysis.window,
         "boundary": analysis.boundary,
+        "design": analysis.design,
+        "design_reason": analysis.design_reason,
         "order": analysis.steps - 1,
         "best_window": analysis.best_window,
-        "bic": _records(score_columns(analysis)),
+        "bic": _records(
+            score_columns(analysis) | {"adjusted_for": [s.adjusted_for for s in analysis.scores]}
+        ),
         "couplings": {row.name: _coupling(row) for row in analysis.model.couplings},
         "counts": _counts(analysis),
         "transitions": _transitions(analysis),
         "stationary": dict(zip(symbols, analysis.shares.tolist(), strict=True)),
+        "absorbing": analysis.absorbing,
         "entropy_rate": analysis.entropy_rate,
         "excess_entropy": analysis.excess_entropy,
         "checks": {

@@ -8,7 +8,8 @@ import numpy as np
 
 from isingchain.inference.analysis.models import Coupling
 from isingchain.inference.analysis.result import Analysis
-from isingchain.inference.analysis.sample import step_name
+from isingchain.inference.analysis.sample import pattern_name, step_name
+from isingchain.inference.analysis.windows import statistic_text
 from isingchain.inference.diagnostics import reversed_patterns
 from isingchain.inference.snapshots.fitted import NAMES
 from isingchain.wording import shown
@@ -47,7 +48,7 @@ def coupling_columns(rows: Sequence[Coupling]) -> dict[str, list[Any]]:
     """Make a table with a row for each coupling."""
     return {
         "subset": [row.name for row in rows],
-        "meaning": [row.meaning for row in rows],
+        "meaning": [_bracketed_if_signed(row.meaning) for row in rows],
         "coupling": [row.value for row in rows],
         "error": [row.error for row in rows],
         "status": [status(row.value) for row in rows],
@@ -55,12 +56,24 @@ def coupling_columns(rows: Sequence[Coupling]) -> dict[str, list[Any]]:
     }
 
 
+def _bracketed_if_signed(labels: str) -> str:
+    """Put several labels in brackets if a spreadsheet would calculate them, as it does "-1 -1"."""
+    return f"[{labels}]" if labels.startswith(("+", "-")) and " " in labels else labels
+
+
 def transition_columns(analysis: Analysis) -> dict[str, list[Any]]:
-    """Make a table with a row for each prefix and next symbol."""
+    """Make a table with a row for each prefix and next symbol, by the data's own labels."""
     probabilities, errors, counts = analysis.transition_table
+    labels, memory = analysis.labels, analysis.steps - 1
+    prefixes = [pattern_name(index, memory, labels) for index in range(len(probabilities))]
+    if memory * analysis.legs > 1 and not all(label[0].isalpha() for label in labels):
+        # A spreadsheet would calculate "-1 -1", and pandas would read "01" as 1.
+        prefixes = [f"[{prefix}]" for prefix in prefixes]
+    if analysis.legs > 1:
+        labels = tuple(f"[{label}]" for label in labels)
     return {
-        "after": [prefix for prefix in analysis.prefixes for _ in analysis.symbols],
-        "next": list(analysis.symbols) * len(probabilities),
+        "after": [prefix for prefix in prefixes for _ in labels],
+        "next": list(labels) * len(probabilities),
         "count": counts.ravel().tolist(),
         "probability": probabilities.ravel().tolist(),
         "error": errors.ravel().tolist(),
@@ -94,7 +107,8 @@ def score_texts(analysis: Analysis) -> dict[str, list[str]]:
         "parameters": [f"{count:,}" for count in scores["parameters"]],
         "BIC above the best": [f"{above:,.1f}" for above in scores["above_best"]],
         "G²": [
-            f"{statistic:,.1f} on {freedom:,}" if freedom else "" for statistic, freedom in tests
+            f"{statistic_text(statistic)} on {freedom:,}" if freedom else ""
+            for statistic, freedom in tests
         ],
         "p": [_p_text(p) for p in scores["p"]],
         f"{entropy_unit(analysis)}s compared": [f"{count:,.0f}" for count in scores["compared"]],
@@ -111,14 +125,17 @@ def score_remark(analysis: Analysis) -> str:
     """Explain the likelihood-ratio tests of `score_texts`."""
     text = "G² tests each window against the one before"
     if analysis.scatter and analysis.scatter.is_correlated:
-        text += ", and like BIC allows for the correlated snapshots"
+        text += (
+            ", and like BIC allows for the correlated snapshots; p is adjusted for the "
+            "uncertainty of that allowance"
+        )
     sparse = any(score.freedom and math.isnan(score.p) for score in analysis.scores)
     return text + ("; p is left out where the counts are too few." if sparse else ".")
 
 
 def boundary_remark(analysis: Analysis) -> str:
     """Say which boundary snapshots were fitted with, and why; nothing for other data."""
-    if analysis.choice is None:
+    if analysis.choice is None or analysis.design == "subjects":
         return ""
     return f"Snapshots fitted as {NAMES[analysis.boundary]}. {analysis.choice.reason}"
 
@@ -173,7 +190,11 @@ def transition(probability: float, error: float, count: float) -> str:
 def stationary(analysis: Analysis) -> str:
     """Write a sentence with each symbol's share in the long run."""
     if np.isnan(analysis.shares).any():
-        return "These transitions determine no single stationary distribution."
+        sentence = "These transitions determine no single stationary distribution."
+        if analysis.absorbing:
+            final = " or ".join(map(shown, analysis.absorbing))
+            sentence += f" No move out of {final} is seen, so it may be for ever."
+        return sentence
     shares = zip(analysis.symbols, analysis.shares, strict=True)
     return f"Stationary distribution: {', '.join(f'{p:z.3f} for {shown(s)}' for s, p in shares)}."
 

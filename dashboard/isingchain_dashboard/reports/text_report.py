@@ -36,16 +36,15 @@ def as_text(analysis: Analysis, name: str) -> str:
 
 
 def _chain(analysis: Analysis) -> list[Section]:
-    """Write the window with the others that were compared, and the choice of boundary."""
+    """Write the window with the others that were compared, what the rows are, and the boundary."""
     chain = f"{analysis.system}, window {analysis.window} (Markov order {analysis.steps - 1})"
     lines = [chain + tables.bic_remark(analysis)]
     if analysis.scores:
         scores = tables.score_texts(analysis)
         lines += aligned([list(scores), *zip(*scores.values(), strict=True)])
         lines += _wrapped(tables.score_remark(analysis))
-    if analysis.choice:
-        return [lines, ["Boundary", *_wrapped(tables.boundary_remark(analysis))]]
-    return [lines]
+    remarks = {"Rows": analysis.design_remark, "Boundary": tables.boundary_remark(analysis)}
+    return [lines, *([title, *_wrapped(text)] for title, text in remarks.items() if text)]
 
 
 def _couplings(analysis: Analysis) -> list[Section]:

@@ -57,6 +57,15 @@ class DataSettings(param.Parameterized):
     )
     data_by_site = param.Boolean(False, label="Fit each site")
     data_pairs_only = param.Boolean(False, label="Each site, pairs only")
+    data_design = _choice(
+        "design",
+        "The rows are",
+        "detected",
+        "subjects in time",
+        "independent snapshots",
+        "successive sweeps",
+        doc="Subjects have no order and no boundary. Sweeps may resemble those before them.",
+    )
     data_boundary = _choice(
         "boundary", "Snapshots are", "detected", "stretches of a chain", "rings", "open chains"
     )

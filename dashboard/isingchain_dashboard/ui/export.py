@@ -9,6 +9,7 @@ from itertools import zip_longest
 from numbers import Integral, Real
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_SIGN_OR_NUMBER = re.compile(r"[-+]([0-9]+(\.[0-9]+)?)?")  # which no spreadsheet runs
 
 
 def csv_text(columns: Mapping[str, Iterable[object]]) -> str:
@@ -27,6 +28,8 @@ def _cell(value: object) -> object:
             return "inf" if float(value) > 0 else "'-inf"
         return "" if math.isnan(value) else float(value)
     text = "" if value is None else str(value)
+    if _SIGN_OR_NUMBER.fullmatch(text):
+        return text
     risky = text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r"))
     return f"'{text}" if risky else text
 

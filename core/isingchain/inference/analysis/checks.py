@@ -11,10 +11,11 @@ from .. import diagnostics, selection
 from ..counting import FEW_COUNTS
 from ..diagnostics import ChiSquare
 from .sample import pattern_name
-from .windows import p_value
+from .windows import p_value, statistic_text
 
 # Strict, since several checks run on every file and a false alarm costs trust.
 LEVEL = 0.01
+HALVES = "first and second halves"
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Check:
     sentence : str
         The outcome in words, or why there is none.
     test : object or None
-        For a χ² test, its `statistic`, degrees of `freedom` and `p`.
+        For a χ² test, its `statistic`, degrees of `freedom` and `p`. Where p is not simply that
+        of the statistic, `adjusted_for` says what it allows for.
     """
 
     name: str
@@ -64,7 +66,10 @@ def _judged(name: str, test: ChiSquare, passed: str, failed: str, untested: str)
     if not test.freedom:
         return Check(name, "untested", untested)
     p = p_value(test.p)
-    figures = f"(χ² = {test.statistic:,.1f}, {counted(test.freedom, 'degree')} of freedom, {p})."
+    if p != p_value(ChiSquare.of(test.statistic, test.freedom).p):
+        p += f", adjusted for {test.adjusted_for}"
+    freedom = f"{counted(test.freedom, 'degree')} of freedom"
+    figures = f"(χ² = {statistic_text(test.statistic)}, {freedom}, {p})."
     if test.p < LEVEL:
         return Check(name, "failed", f"{failed} {figures}", test)
     return Check(name, "passed", f"{passed} {figures}", test)
@@ -95,13 +100,13 @@ def reversibility(
     )
 
 
-def stationarity(test: ChiSquare) -> Check:
-    """Judge the test that the two halves of the data have the same transitions."""
+def stationarity(test: ChiSquare, halves: str = HALVES) -> Check:
+    """Judge the test that two parts of the data, called `halves`, have the same transitions."""
     return _judged(
         "stationarity",
         test,
-        "The first and second halves have the same transition probabilities, within errors",
-        "The two halves differ, so the couplings are an average over a changing process",
+        f"The {halves} have the same transition probabilities, within errors",
+        f"The {halves} differ, so the couplings are an average over a changing process",
         "The halves have too little in common to be compared.",
     )
 

@@ -1,4 +1,6 @@
-"""The analysis of snapshots: their boundary first, then its window, its fit and its checks."""
+"""The analysis of rows: their boundary first, then its window, its fit and its checks."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -7,29 +9,51 @@ from ...exact.walsh import Array
 from ...progress import Progress, stage
 from .. import selection
 from ..likelihood import widened
-from ..snapshots import fitted
+from ..selection import Score
+from ..snapshots import fitted, seam
 from ..snapshots.boundaries import MARGIN, Candidates, Choice
 from ..snapshots.fitted import NAMES
 from ..snapshots.sweeps import Scatter
 from . import models, windows
+from .design import ASKED
 from .result import Analysis
 from .sample import FitOptions, Sample
 from .snapshot_checks import SnapshotChecks
+from .subject_checks import SubjectChecks
 
 _AS_STRETCH = ("Fit a stretch of an infinite chain", {"boundary": "stretch"})
+_ONE_MODEL = (
+    "In a window of 1 there are no bonds, so a stretch, a ring and an open chain are one model."
+)
+_CLOSES = "The last site is tied to the first as to a neighbour, though the sites differ."
+
+
+def analyse_subjects(
+    sample: Sample, scatter: Scatter, options: FitOptions, progress: Progress
+) -> Analysis:
+    """Choose the window of a panel, fit the transitions that are seen, and check the fit."""
+    asked, scores = _windows(sample, scatter, options)
+    steps = asked or selection.best_window(scores)
+    analysis = _fit_stretch(sample, scatter, steps, options, progress)
+    analysis.scores += scores
+    analysis.legs, analysis.scatter = len(sample.legs) or 1, scatter
+    analysis.choice = Choice("stretch", "Subjects' transitions are those seen.", {})
+    tester = SubjectChecks(scatter, steps, None)
+    found, analysis.correlations, analysis.halves = tester.run(stage(progress, 0.6, 1))
+    analysis.checks += found
+    return analysis
 
 
 def analyse_snapshots(
     sample: Sample, scatter: Scatter, options: FitOptions, progress: Progress
 ) -> Analysis:
     """Choose the boundary and the window of snapshots, fit them, and check the fit."""
-    rows, symbols = scatter.snapshots, len(sample.symbols)
-    limit = f"the longest stretch without a gap has length {rows.longest:,}"
-    asked = windows.chosen_steps(sample, options, rows.longest, limit)
-    scores = windows.compare(rows.counts, rows.windows, symbols, asked, scatter)
+    rows = scatter.snapshots
+    asked, scores = _windows(sample, scatter, options)
     best = selection.best_window(scores)
     candidates = Candidates(scatter.of(rows.complete()), models.site_functions(sample, options))
-    choice, warnings = _choose(sample, candidates, rows.total, best, options, progress)
+    choice, contradictions = _choose(sample, candidates, rows.total, best, options, progress)
+    warnings: list[str] = []
     if choice.boundary == "stretch":
         analysis = _fit_stretch(sample, scatter, asked or best, options, progress)
         analysis.scores += scores
@@ -41,6 +65,11 @@ def analyse_snapshots(
         # The probabilities and the checks are of the counts as they are.
         unsmoothed = candidates.fit(choice.boundary, analysis.steps)
         analysis.chain = unsmoothed.chain(analysis.steps)
+    by_site_has_bonds = (options.by_site or options.pairs_only) and not asked
+    if analysis.steps == 1 and choice.above_best and not by_site_has_bonds:
+        choice = Choice(choice.boundary, _ONE_MODEL, dict.fromkeys(choice.above_best, 0.0))
+    else:
+        warnings = contradictions + warnings
     if choice.boundary == "ring":
         warnings += fitted.short_ring(rows.sites, analysis.steps)
     if scatter.is_correlated:
@@ -51,6 +80,14 @@ def analyse_snapshots(
     analysis.checks += found
     analysis.warnings += warnings
     return analysis
+
+
+def _windows(sample: Sample, scatter: Scatter, options: FitOptions) -> tuple[int, list[Score]]:
+    """Give the user's window in steps, or 0, and the scores of the windows of a stretch."""
+    rows = scatter.snapshots
+    limit = f"the longest stretch without a gap has length {rows.longest:,}"
+    asked = windows.chosen_steps(sample, options, rows.longest, limit)
+    return asked, windows.compare(rows.counts, rows.windows, rows.symbols, asked, scatter)
 
 
 def _fit_stretch(
@@ -100,10 +137,21 @@ def _choose(
         found = Choice("stretch", "Only a stretch allows cells that stand for no symbol.", {})
     else:
         found = candidates.compare(window, stage(progress, 0.1, 0.3))
+    # One set of couplings may suit a ring of unequal bonds worse than it suits a stretch.
+    is_in_doubt = found.above_best and found.boundary != "ring"
+    if is_in_doubt and seam.closes(candidates.scatter) and seam.sites_differ(candidates.scatter):
+        found = Choice("ring", _CLOSES, found.above_best, is_ranked=False)
     if options.boundary == "auto":
         return found, []
-    chosen = Choice(options.boundary, "That was asked for.", found.above_best)
+    chosen = replace(found, boundary=options.boundary, reason=ASKED)
+    if options.boundary == "ring" and is_in_doubt:
+        # With a bond of its own at the seam, a ring includes the other two.
+        has_own_bond = options.by_site or options.pairs_only
+        if has_own_bond or seam.closes(candidates.scatter):
+            return replace(chosen, is_ranked=False), []
     lead = found.above_best.get(options.boundary, np.inf) - found.above_best.get(found.boundary, 0)
+    if not found.is_ranked:
+        lead = 0 if options.boundary == "ring" else np.inf
     if not found.above_best or lead <= MARGIN:
         return chosen, []
     evidence = f"by {lead:,.1f} in BIC" if np.isfinite(lead) else "at their ends"

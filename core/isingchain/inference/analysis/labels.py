@@ -14,6 +14,7 @@ from ...wording import counted, listed, shown
 from ..counting import GAP, padded
 from ..snapshots.overlap import table_kind
 from ..snapshots.rows import check_weights
+from . import design
 from .alphabet import encode
 from .sample import MAX_PATTERNS, Notes, Sample
 
@@ -123,6 +124,11 @@ def _from_sequences(data: Any, weights: Any, notes: Notes, code: Coder) -> Sampl
     elif are_several:
         codes = np.insert(codes, np.cumsum(lengths), GAP)
     sample = Sample(notes, symbols, codes, sites=sites, weights=weights)
+    if is_frame and are_several:
+        sample.why_subjects = design.signs_of_subjects(list(map(str, data.columns)), [])
+    if are_several and not sites:
+        sizes = np.array(lengths)
+        design.add_sequences(sample, sizes, design.panel_of(codes, sizes))
     sample.describe()
     return sample
 

@@ -11,19 +11,22 @@ from ...exact import inversion, subsets
 from ...forward.chain import Chain
 from ...progress import Progress, no_progress, stage
 from .. import diagnostics, selection
-from ..counting import count_windows, stretches
+from ..counting import GAP, count_windows, stretches
 from ..partial import invert
-from ..snapshots import sweeps
 from ..snapshots.fitted import NAMES
 from ..snapshots.rows import weight_warnings
-from ..stationary import stationary_distribution
+from ..snapshots.sweeps import Scatter
+from ..stationary import never_left, stationary_distribution
 from . import checks, windows
-from .checks import Check
-from .from_snapshots import analyse_snapshots
+from .checks import HALVES, Check
+from .design import Design
+from .design import choose as choose_design
+from .from_snapshots import analyse_snapshots, analyse_subjects
 from .labels import from_labels
 from .models import fit_by_site, fit_model, marked, spin_model
 from .result import Analysis
 from .sample import MAX_PATTERNS, FitOptions, Sample, spin_symbols
+from .subject_checks import SubjectChecks
 
 FEW = 10  # values that differ from the rest, or windows for each pattern
 
@@ -39,6 +42,7 @@ def analyse(
     by_site: bool = False,
     pairs_only: bool = False,
     boundary: str = "auto",
+    design: str = "auto",
     weights: Any = None,
     progress: Progress | None = None,
 ) -> Analysis:
@@ -75,6 +79,11 @@ def analyse(
     boundary : {"auto", "stretch", "ring", "open"}, default "auto"
         Whether each snapshot is a piece of an infinite chain, a whole ring, or a whole chain with
         free ends. With "auto", BIC chooses.
+    design : {"auto", "subjects", "snapshots", "sweeps"}, default "auto"
+        What several sequences are. Subjects are followed through time: their transitions are those
+        seen, and their order changes nothing. Snapshots are independent copies of one system.
+        Sweeps are successive states of it, and the errors allow for their correlation.
+        ``result.design`` and ``result.design_reason`` say what "auto" took them for.
     weights : sequence of float, optional
         How often each snapshot was seen.
     progress : callable, optional
@@ -103,7 +112,7 @@ def analyse(
     window = 0 if window is None else window
     check_progress(progress)
     options = FitOptions(
-        model, window, smoothing, by_site, boundary=boundary, pairs_only=pairs_only
+        model, window, smoothing, by_site, boundary=boundary, pairs_only=pairs_only, design=design
     ).checked()
     sample = from_labels(data, up, missing, weights, options.needs_snapshots)
     return analyse_sample(sample, options, progress or no_progress)
@@ -113,18 +122,21 @@ def analyse_sample(
     sample: Sample, options: FitOptions, progress: Progress = no_progress
 ) -> Analysis:
     """Analyse data that are already coded, with options that are already checked."""
-    analysis = _fit(sample, options, stage(progress, 0, 0.7))
+    design = choose_design(sample, options)
+    analysis = _fit(design, options, stage(progress, 0, 0.7))
     if analysis.is_counted:
         analysis.warnings += _warnings(analysis, options)
     if analysis.scores and not options.window:
-        _add_runner_up(analysis, options, stage(progress, 0.7, 0.9))
+        _add_runner_up(analysis, design, options, stage(progress, 0.7, 0.9))
     if options.by_site or options.pairs_only:
         _add_by_site(analysis, options, stage(progress, 0.9, 1))
     analysis.warnings = sample.notes.warnings + weight_warnings(sample.weights) + analysis.warnings
     return analysis
 
 
-def _add_runner_up(analysis: Analysis, options: FitOptions, progress: Progress) -> None:
+def _add_runner_up(
+    analysis: Analysis, design: Design, options: FitOptions, progress: Progress
+) -> None:
     """If another window is nearly as good, warn of it and fit that too."""
     rival = windows.runner_up(analysis.scores)
     if rival is None:
@@ -133,14 +145,14 @@ def _add_runner_up(analysis: Analysis, options: FitOptions, progress: Progress) 
     boundary = analysis.boundary if analysis.choice else options.boundary
     other = replace(options, window=rival.window * analysis.legs, boundary=boundary)
     with suppress(IsingError):  # its model may be too large
-        analysis.runner_up = _fit(analysis.sample, other, progress)
+        analysis.runner_up = _fit(design, other, progress)
 
 
 def _add_by_site(analysis: Analysis, options: FitOptions, progress: Progress) -> None:
     """Fit each site's own couplings too."""
     scatter, steps = analysis.scatter, analysis.steps
     if scatter is None and (rows := analysis.sample.snapshots):
-        scatter = sweeps.measure(rows)
+        scatter = Scatter(rows)  # they are too few to show a correlation
     if not options.window:
         # Bonds that differ can cancel in the pooled fit, which then sees no memory.
         steps = min(max(steps, 2), analysis.sample.sites)
@@ -149,13 +161,13 @@ def _add_by_site(analysis: Analysis, options: FitOptions, progress: Progress) ->
     analysis.warnings += warnings
 
 
-def _fit(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
+def _fit(design: Design, options: FitOptions, progress: Progress) -> Analysis:
     """Fit and check one window, in the way that suits the kind of sample."""
-    rows, is_finite = sample.snapshots, options.boundary in ("ring", "open")
-    # A few rows without weights are just sequences with gaps between them.
-    are_enough = rows and (rows.weights is not None or rows.total >= sweeps.FEWEST_ROWS)
-    if rows and (is_finite or are_enough):
-        analysis = analyse_snapshots(sample, sweeps.measure(rows), options, progress)
+    sample, is_finite = design.sample, options.boundary in ("ring", "open")
+    are_subjects = design.name == "subjects"
+    if design.scatter:
+        analyse_rows = analyse_subjects if are_subjects else analyse_snapshots
+        analysis = analyse_rows(sample, design.scatter, options, progress)
     elif is_finite:
         raise Question(
             f"{NAMES[options.boundary].capitalize()} is fitted to several whole snapshots of one "
@@ -168,15 +180,56 @@ def _fit(sample: Sample, options: FitOptions, progress: Progress) -> Analysis:
         analysis = _from_counts(sample, sample.counts, options, progress)
     else:
         assert sample.codes is not None
-        analysis = _from_codes(sample, sample.codes, options, progress)
-    analysis.shares = stationary_distribution(analysis.frequencies, len(analysis.symbols))
+        analysis = _from_codes(sample, sample.codes, are_subjects, options, progress)
+    analysis.design, analysis.design_reason = design.name, design.reason
+    _add_long_run(analysis)
     return analysis
 
 
+def _add_long_run(analysis: Analysis) -> None:
+    """Find the stationary distribution, which must not lose what enters an absorbing state."""
+    symbols = len(analysis.symbols)
+    analysis.shares = stationary_distribution(analysis.frequencies, symbols)
+    if analysis.boundary != "stretch" or not analysis.is_counted:
+        return
+    entered = never_left(_pairs(analysis), symbols)
+    # One long sequence has to end somewhere, so a single entry shows nothing.
+    final = np.flatnonzero(entered >= (1 if analysis.design == "subjects" else 2))
+    analysis.absorbing = tuple(analysis.labels[code] for code in final)
+    if len(final) > 1 or (len(final) == 1 and analysis.shares[final[0]] < 1 - 1e-9):
+        analysis.shares = np.full(symbols, np.nan)
+
+
+def _pairs(analysis: Analysis) -> np.ndarray:
+    """Count the pairs of neighbours, or get them from the counts of a longer window."""
+    sample, symbols = analysis.sample, len(analysis.symbols)
+    if analysis.scatter:
+        return analysis.scatter.snapshots.counts(2)
+    if sample.codes is not None and (analysis.steps == 1 or analysis.design == "subjects"):
+        return count_windows(sample.codes, 2, symbols)
+    table = analysis.table if sample.counts is None else sample.counts
+    places = range(selection.window_length(table, symbols) - 1)
+    at_places = [table.reshape(-1, symbols**2, symbols**k).sum(axis=(0, 2)) for k in places]
+    return np.max([np.zeros(symbols**2), *at_places], axis=0)
+
+
+def _halves(codes: np.ndarray, window: int, each: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Split the codes, or `each` of their stretches, into halves. Every window is in just one."""
+    if not each:
+        middle = len(codes) // 2
+        return codes[: middle + window - 1], codes[middle:]
+    gap = bytes([GAP])
+    pieces = [piece for piece in codes.tobytes().split(gap) if len(piece) >= window]
+    early_windows = [(len(piece) - window + 2) // 2 for piece in pieces]
+    early = gap.join(p[: n + window - 1] for p, n in zip(pieces, early_windows, strict=True))
+    late = gap.join(p[n:] for p, n in zip(pieces, early_windows, strict=True))
+    return np.frombuffer(early + gap, np.uint8), np.frombuffer(late + gap, np.uint8)
+
+
 def _from_codes(
-    sample: Sample, codes: np.ndarray, options: FitOptions, progress: Progress
+    sample: Sample, codes: np.ndarray, are_subjects: bool, options: FitOptions, progress: Progress
 ) -> Analysis:
-    """Analyse one long sequence, which may have gaps."""
+    """Analyse one long sequence, which may have gaps, or subjects that are few or very unequal."""
     symbols = len(sample.symbols)
     _, lengths = stretches(codes)
     longest = int(lengths.max())
@@ -191,8 +244,8 @@ def _from_codes(
     )
     steps = steps or selection.best_window(scores)
 
-    middle = len(codes) // 2
-    early, late = codes[: middle + steps - 1], codes[middle:]  # each window is in just one
+    panel = sample.waves if are_subjects else None
+    early, late = _halves(codes, steps, each=are_subjects and panel is None)
     halves = np.array(
         [
             count_windows(early, steps, symbols, progress=stage(progress, 0.15, 0.25)),
@@ -210,9 +263,16 @@ def _from_codes(
     for_reversal = counts
     if steps < (least := checks.shortest_irreversible(symbols)):
         for_reversal = count_windows(codes, least, symbols, progress=stage(progress, 0.8, 0.9))
-    analysis.halves = np.array([selection.transitions(half, symbols) for half in halves])
-    analysis.checks += [beyond, checks.stationarity(diagnostics.homogeneity(halves, symbols))]
-    if sample.sites:
+    analysis.checks.append(beyond)
+    if panel:
+        found, analysis.halves = SubjectChecks(Scatter(panel), steps, None).compare_parts()
+        analysis.checks += found
+    else:
+        analysis.halves = np.array([selection.transitions(half, symbols) for half in halves])
+        compared = "first and second halves of the subjects' series" if are_subjects else HALVES
+        test = diagnostics.homogeneity(halves, symbols)
+        analysis.checks.append(checks.stationarity(test, compared))
+    if sample.sites and not panel:
         analysis.checks.append(checks.same_sites(diagnostics.ChiSquare.of(0, 0)))
     analysis.checks.append(checks.reversibility(for_reversal, symbols, len(lengths)))
     return analysis

@@ -23,6 +23,11 @@ from .models import Coupling, Model
 from .sample import Sample, pattern_name, spelled
 
 _CHECK_COLUMNS = ("name", "verdict", "p", "sentence")
+_DESIGNS = {
+    "subjects": "subjects, followed through time",
+    "snapshots": "independent snapshots",
+    "sweeps": "successive sweeps",
+}
 _SITE_COLUMNS = ("name", "value", "error", "significant")
 
 
@@ -103,6 +108,10 @@ class Analysis(Tabular):
     ----------
     warnings : list of str
         Sentences to read before trusting the result.
+    design : {"subjects", "snapshots", "sweeps"} or None
+        What several sequences were taken for. It is None for a single one, or a table of windows.
+    design_reason : str
+        A sentence that says why.
     checks : list
         The tests of the fit, each with `name`, `verdict` ("passed", "failed" or "untested"), `p`
         and `sentence`. Like the next two, the list has `to_frame()`.
@@ -147,6 +156,9 @@ class Analysis(Tabular):
     runner_up: "Analysis | None" = None  # the fit in a window that is nearly as good
     shares: np.ndarray = field(init=False)  # the stationary distribution, by code
     warnings: list[str] = field(default_factory=list)
+    design: str | None = None
+    design_reason: str = ""
+    absorbing: tuple[str, ...] = ()  # the labels that are entered and never left
 
     _index = ("subset",)
 
@@ -164,6 +176,13 @@ class Analysis(Tabular):
     def boundary(self) -> str:
         """What was fitted: a "stretch" of an infinite chain, a "ring" or an "open" chain."""
         return self.choice.boundary if self.choice else "stretch"
+
+    @property
+    def design_remark(self) -> str:
+        """Sentences on what the rows were taken for, and why; empty if there are none."""
+        if self.design is None:
+            return ""
+        return f"The rows are taken for {_DESIGNS[self.design]}. {self.design_reason}"
 
     @property
     def system(self) -> str:
@@ -190,8 +209,7 @@ class Analysis(Tabular):
     @property
     def labels(self) -> tuple[str, ...]:
         """The symbols as text, by the data's own names. Of two, the first is up."""
-        spin_labels = self.sample.notes.spin_labels
-        return spin_labels if spin_labels and len(self.symbols) == 2 else self.symbols
+        return self.sample.labels
 
     @property
     def understood(self) -> dict[str, str]:
@@ -232,7 +250,7 @@ class Analysis(Tabular):
 
     @property
     def stationary(self) -> LabelMap:
-        """The share of each label that the transitions lead to in the long run."""
+        """The share of each label that the transitions lead to in the long run; nan if unknown."""
         return LabelMap(self.labels, 1, probability=self.shares)
 
     @property
@@ -282,5 +300,7 @@ class Analysis(Tabular):
     def _remarks(self) -> list[str]:
         facts = "; ".join(f"{topic}: {text}" for topic, text in self.understood.items())
         verdicts = [f"Check {check.verdict}: {check.sentence}" for check in self.checks]
-        why = [f"Fitted as {NAMES[self.boundary]}. {self.choice.reason}"] if self.choice else []
+        why = [self.design_remark] if self.design else []
+        if self.choice and self.design != "subjects":
+            why.append(f"Fitted as {NAMES[self.boundary]}. {self.choice.reason}")
         return [f"Understood: {facts}.", *why, self.model.gauge, *verdicts, *self.warnings]

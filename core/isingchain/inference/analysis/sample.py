@@ -17,6 +17,7 @@ from ..snapshots.rows import Snapshots, check_weights
 MAX_PATTERNS = 1 << 16
 MODELS = ("potts", "beg", "spins")
 BOUNDARIES = ("auto", "stretch", "ring", "open")
+DESIGNS = ("auto", "subjects", "snapshots", "sweeps")
 
 
 @dataclass(frozen=True)
@@ -30,16 +31,19 @@ class FitOptions:
     period: int = 1
     boundary: str = "auto"
     pairs_only: bool = False  # a fit by site, of fields and pairs alone
+    design: str = "auto"  # what the rows are
 
     @property
     def needs_snapshots(self) -> bool:
-        """Whether these choices make sense only for whole snapshots."""
-        return self.by_site or self.pairs_only or self.boundary in ("ring", "open")
+        """Whether these choices make sense only for whole rows, and not for counts of windows."""
+        is_finite = self.boundary in ("ring", "open")
+        return self.by_site or self.pairs_only or is_finite or self.design != "auto"
 
     def checked(self) -> Self:
         """Refuse options that are not valid, and return the others with plain numbers."""
         one_of(self.model, "The model", MODELS)
         one_of(self.boundary, "The boundary", BOUNDARIES)
+        one_of(self.design, "The design", DESIGNS)
         return replace(
             self,
             window=whole_number(self.window, "The window", 0, 10**9),
@@ -88,6 +92,20 @@ class Sample:
     sites: int = 0  # the length of each snapshot, if the codes are snapshots
     weights: np.ndarray | None = None  # how often each snapshot was seen
     errors: dict[Subset, float] | None = None  # the standard errors of the correlations
+    # Sequences that are not of one length, as [sequence, wave] with gaps. `codes` has them too.
+    panel: np.ndarray | None = None
+    why_subjects: str = ""  # a clause on what shows the sequences to be subjects, if anything does
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The symbols by the data's own names. Of two, the first is up."""
+        spin_labels = self.notes.spin_labels
+        return spin_labels if spin_labels and len(self.symbols) == 2 else self.symbols
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether the codes are several sequences: subjects, snapshots or sweeps."""
+        return bool(self.sites or self.why_subjects) or self.panel is not None
 
     @property
     def snapshots(self) -> Snapshots | None:
@@ -97,6 +115,11 @@ class Sample:
         rows = self.codes.reshape(-1, self.sites + 1)[:, :-1]
         weights = None if self.weights is None else check_weights(self.weights, len(rows))
         return Snapshots(rows, len(self.symbols), weights)
+
+    @property
+    def waves(self) -> Snapshots | None:
+        """The panel as rows, or else the snapshots; None if there are neither."""
+        return self.snapshots if self.panel is None else Snapshots(self.panel, len(self.symbols))
 
     def describe(self) -> None:
         """Note the length and the gaps of the codes, and refuse them if they are too few."""

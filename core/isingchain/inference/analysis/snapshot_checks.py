@@ -9,21 +9,22 @@ from functools import partial
 import numpy as np
 
 from ...exact.walsh import Array
-from ...progress import Progress
+from ...progress import Progress, no_progress, stage
 from .. import diagnostics, selection
 from ..counting import FEW_COUNTS
 from ..diagnostics import ChiSquare
 from ..likelihood import propagate, widened
 from ..snapshots.fitted import UniformFit
 from ..snapshots.rows import Snapshots
-from ..snapshots.sweeps import FEWEST_DRAWS, Scatter
+from ..snapshots.sweeps import FEWEST_DRAWS, LEVEL, Scatter
 from . import checks
 from .checks import Check, Correlations
 from .windows import p_value
 
-_LARGEST_SITE_TABLE = 1 << 22
+LARGEST_SITE_TABLE = 1 << 22
 _LARGEST_NOISE_TABLE = 1 << 17
 _LONGEST_OPEN = 5_000  # its predictions take a step for each site
+_ROWS = "first and second halves of the rows"
 _UNORDERED = "The snapshots are counted or sorted, so the order in which they were taken is lost."
 
 
@@ -41,18 +42,22 @@ class SnapshotChecks:
         """Run the checks. Also return the correlations and the halves on which two rest."""
         beyond, correlations = self._beyond_window()
         progress(0.4)
+        changes, halves = self.compare_parts(stage(progress, 0.4, 0.8))
+        return [beyond, *changes, self._reversibility(), self._independence()], correlations, halves
+
+    def compare_parts(self, progress: Progress = no_progress) -> tuple[list[Check], Array | None]:
+        """Check the halves against each other, and the sites. Also return the halves."""
         stationarity, halves = self._halves()
-        progress(0.6)
+        progress(0.5)
         sites = self._same_sites()
-        progress(0.8)
-        found = [beyond, stationarity, sites, self._reversibility(), self._independence()]
-        return found, correlations, halves
+        progress(1)
+        return [stationarity, sites], halves
 
     def _obstacle(self, name: str) -> Check | None:
         """Return the check of this name as untested, if something prevents it."""
         if name in ("correlations", "sites") and self._open_fit:
             states = self.symbols ** (self._open_fit.system.terms.window - 1)
-            if self.rows.sites > min(_LONGEST_OPEN, _LARGEST_SITE_TABLE // states**2):
+            if self.rows.sites > min(_LONGEST_OPEN, LARGEST_SITE_TABLE // states**2):
                 return Check(name, "untested", "The open chain is too long for this test.")
         too_few = min(self.scatter.draws, self.scatter.independent) < FEWEST_DRAWS
         if too_few and (name == "correlations" or not self.is_markov):
@@ -66,8 +71,15 @@ class SnapshotChecks:
             return Check(name, "untested", "They have no order, and are taken as independent.")
         if np.isnan(p):
             return Check(name, "untested", "The snapshots are too few, or too alike, to tell.")
+        figure = f"({p_value(p)}, adjusted for the number of signs that were tried)"
+        if p < LEVEL and self.scatter.is_overruled:
+            sentence = (
+                f"Successive snapshots resemble each other {figure}. They were taken as "
+                "independent all the same, so the errors may be too small."
+            )
+            return Check(name, "failed", sentence)
         if not self.scatter.is_correlated:
-            sentence = f"No snapshot resembles the last more than chance allows ({p_value(p)})."
+            sentence = f"No snapshot resembles the last more than chance allows {figure}."
             return Check(name, "passed", sentence)
         time = f"{self.scatter.time:.1f}" if self.scatter.time < 10 else f"{self.scatter.time:,.0f}"
         return Check(
@@ -89,7 +101,8 @@ class SnapshotChecks:
         halves = in_half @ tables
         transitions = np.array([selection.transitions(half, self.symbols) for half in halves])
         if self.is_markov:
-            return checks.stationarity(diagnostics.homogeneity(halves, self.symbols)), transitions
+            test = diagnostics.homogeneity(halves, self.symbols)
+            return checks.stationarity(test, _ROWS), transitions
         if (noise := self.scatter.widening(count)) is not None:
             # Each half has twice the variance of the whole.
             shifts = np.sqrt(2) * selection.log_shifts(halves.sum(axis=0), noise, self.symbols)
@@ -102,7 +115,7 @@ class SnapshotChecks:
         # The slowest cosine nearly changes sign with the halves, so centring has emptied it.
         noise = self.scatter.contrasts[1:, None] * in_half @ centred
         test = self._calibrated(halves, halves, noise, self.scatter.is_correlated)
-        return checks.stationarity(test), transitions
+        return checks.stationarity(test, _ROWS), transitions
 
     def _same_sites(self) -> Check:
         """Check that the transitions are the same at every site."""
@@ -131,7 +144,7 @@ class SnapshotChecks:
     def _window_for_sites(self) -> int:
         """Find the longest window in which the sites can be compared; 0 if there is none."""
         rows = self.rows
-        largest_table = _LARGEST_SITE_TABLE if self.is_markov else _LARGEST_NOISE_TABLE
+        largest_table = LARGEST_SITE_TABLE if self.is_markov else _LARGEST_NOISE_TABLE
         most_patterns = min(rows.total / FEW_COUNTS, largest_table / rows.sites)
         at_two_places = rows.sites if self.is_ring else rows.sites - 1
         # Bonds that differ can cancel in the pooled fit, so pairs are tested even at window 1.

@@ -110,11 +110,20 @@ def doubt(scores: list[Score], rival: Score, legs: int) -> str:
     else:
         text = f"BIC prefers {winner} to {loser} by {gap:,.1f}."
     if longer.p < 0.05:
+        adjusted = f", adjusted for {longer.adjusted_for}" if longer.adjusted_for else ""
+        figures = f"{statistic_text(longer.statistic)} on {longer.freedom:,}, {p_value(longer.p)}"
         text += (
             f" The likelihood-ratio test rejects window {(longer.window - 1) * legs} "
-            f"(G² = {longer.statistic:,.1f} on {longer.freedom:,}, {p_value(longer.p)})."
+            f"(G² = {figures}{adjusted})."
         )
     return f"{text} Look at both."
+
+
+def statistic_text(statistic: float) -> str:
+    """Write a χ² or G² with enough digits for its p to be looked up."""
+    if statistic < 1:
+        return f"{statistic:.3f}"
+    return f"{statistic:.2f}" if statistic < 5 else f"{statistic:,.1f}"
 
 
 def p_value(p: float) -> str:

@@ -37,10 +37,13 @@ class Choice:
     boundary: str
     reason: str
     above_best: dict[str, float]  # the BIC of each boundary that was compared
+    is_ranked: bool = True  # whether those BICs can tell which boundary is right
 
     @property
     def better(self) -> list[str]:
         """The boundaries that describe the snapshots noticeably better than the one in use."""
+        if not self.is_ranked:
+            return []
         own = self.above_best.get(self.boundary, np.inf)
         return [boundary for boundary, bic in self.above_best.items() if bic < own - 2]
 

@@ -65,6 +65,8 @@ def _check_size(sites: int, cells: int, boundary: str, request: Request) -> None
 
 def doubts(scatter: Scatter, window: int, period: int) -> list[str]:
     """Warn if the snapshots are clearly not stretches of an infinite chain."""
+    if window <= period:  # without bonds, the boundaries are one model
+        return []
     whole = scatter.snapshots.complete()
     if whole.sites % period or period > _LONGEST_DOUBTED // 2 or not whole.total:
         return []

@@ -40,11 +40,16 @@ class Scatter:
     time: float = 0.5  # the longest autocorrelation time, in rows
     site_time: float = 0.5  # that of a single site
     is_ordered: bool = False  # the order of the rows may be that in which they were taken
+    is_overruled: bool = False  # the user says that the rows are independent, whatever `p` is
 
     @property
     def is_correlated(self) -> bool:
         """Whether successive rows resemble each other more than chance allows."""
-        return self.p < LEVEL
+        return self.p < LEVEL and not self.is_overruled
+
+    def as_independent(self) -> "Scatter":
+        """Take the rows as independent, but keep the outcome of the test."""
+        return Scatter(self.snapshots, self.p, is_ordered=self.is_ordered, is_overruled=True)
 
     def of(self, snapshots: Snapshots) -> "Scatter":
         """Give the same correlation to a part of the snapshots, or to another coding of them."""
@@ -127,8 +132,11 @@ class Scatter:
         return text
 
 
-def measure(snapshots: Snapshots) -> Scatter:
-    """Test the rows for correlation and, if they have any, measure how long it lasts."""
+def measure(snapshots: Snapshots, may_be_sorted: bool = True) -> Scatter:
+    """Test the rows for correlation and, if they have any, measure how long it lasts.
+
+    If they `may_be_sorted` and look it, they are taken as independent.
+    """
     if snapshots.weights is not None:
         return Scatter(snapshots)
     if len(snapshots.codes) < FEWEST_ROWS:
@@ -137,7 +145,7 @@ def measure(snapshots: Snapshots) -> Scatter:
     p = _independence(sites, sums)
     if np.isnan(p) or p >= LEVEL:
         return Scatter(snapshots, p, is_ordered=True)
-    if _is_sorted(snapshots.codes):  # with weights, rows count as having no order
+    if may_be_sorted and _is_sorted(snapshots.codes):  # with weights, rows have no order
         return Scatter(replace(snapshots, weights=np.ones(len(snapshots.codes))))
     site_time = _autocorrelation_time(sites)
     time = max(site_time, *(_autocorrelation_time(series[None]) for series in sums))

@@ -33,7 +33,11 @@ def of_table(table: Table) -> int:
 
 def of_sample(sample: Sample) -> int:
     """Estimate what a sample keeps, with the freed copies of it that the allocator holds on to."""
-    size = sum(a.nbytes for a in (sample.codes, sample.counts, sample.weights) if a is not None)
+    size = sum(
+        a.nbytes
+        for a in (sample.codes, sample.panel, sample.counts, sample.weights)
+        if a is not None
+    )
     correlations = len(sample.correlations or ())
     # Counted patterns have been Python objects, which leave holes among those that last.
     patterns = sum(a.size for a in (sample.counts, sample.weights) if a is not None)
@@ -46,20 +50,26 @@ def to_analyse(sample: Sample, options: Options) -> int:
     if sample.codes is None:
         return memory
     size, gaps = sample.codes.size, int(np.count_nonzero(sample.codes == GAP))
+    sites = sample.sites
+    if sample.panel is not None:  # it takes the place of the codes
+        rows, sites = sample.panel.shape
+        size, gaps = rows * (sites + 1), rows + gaps
     to_count = 5 * size + 50 * gaps
-    if sample.sites:
-        rows = size // (sample.sites + 1)
-        timed_sites = min(sample.sites, _LONGEST_TIMED_ROW)
+    if sample.why_subjects or options.design == "subjects":  # they are put in an order of their own
+        memory += 3 * size + (40 if sites else 150) * gaps
+    if sites:
+        rows = size // (sites + 1)
+        timed_sites = min(sites, _LONGEST_TIMED_ROW)
         timed_rows = min(rows, _MOST_TIMED_CELLS // timed_sites)
         per_cell = 12 if gaps == rows else 22  # a gap follows each row; others need masks
         to_time = timed_rows * (per_cell * timed_sites + 70)
-        to_compare_sites = _PER_SITE_COUNT * _site_counts(sample, rows)
+        to_compare_sites = _PER_SITE_COUNT * _site_counts(sample, rows, sites)
         # The rows are timed before the fit begins, and the sites compared after the counting.
         memory = max(to_time, memory + max(to_count, to_compare_sites))
     else:
         memory += to_count
     if options.by_site or options.pairs_only:
-        couplings = sample.sites << min(max(options.window, 2), _LONGEST_COMPARED)
+        couplings = sites << min(max(options.window, 2), _LONGEST_COMPARED)
         memory += _TO_FIT_COUPLING * min(couplings, MOST_COUPLINGS)
     return memory
 
@@ -68,17 +78,19 @@ def of_analysis(analysis: Analysis) -> int:
     """Estimate what a result keeps beside its sample."""
     couplings = len(analysis.model.couplings) + len(analysis.by_site)
     memory = _PER_COUPLING * couplings + 100 * analysis.table.size
+    if analysis.design and analysis.sample.codes is not None:  # they may have been laid out anew
+        memory += analysis.sample.codes.size
     if analysis.scatter:
         snapshots = analysis.scatter.snapshots.codes
         memory += snapshots.size + 16 * len(snapshots)
     return memory + (of_analysis(analysis.runner_up) if analysis.runner_up else 0)
 
 
-def _site_counts(sample: Sample, rows: int) -> int:
+def _site_counts(sample: Sample, rows: int, sites: int) -> int:
     """Estimate the size of the table of patterns by site, in which each must be seen often."""
     observed = rows if sample.weights is None else sample.weights.sum()
     patterns = min(len(sample.symbols) ** 2, observed / FEW_COUNTS)
-    return int(min(sample.sites * patterns, _MOST_SITE_COUNTS))
+    return int(min(sites * patterns, _MOST_SITE_COUNTS))
 
 
 def _most_patterns(sample: Sample, options: Options) -> int:

@@ -98,6 +98,7 @@ class DataPage(Page):
             "data_model",
             "data_window",
             "data_smoothing",
+            "data_design",
             "data_boundary",
             "data_by_site",
             "data_pairs_only",
@@ -412,6 +413,8 @@ class DataPage(Page):
         if differ and not analysis.by_site and len(analysis.symbols) == 2:
             window = {"window": 2} if self.options.window == 1 else {}
             offers.append(("The sites differ: fit each site", {"by_site": True} | window))
+        if analysis.design == "sweeps" and self.options.design == "auto":
+            offers.append(("The rows are subjects, in any order", {"design": "subjects"}))
         if other := analysis.runner_up:
             offers.append((f"Use window {other.window}", {"window": other.window}))
         if analysis.choice:

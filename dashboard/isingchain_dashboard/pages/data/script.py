@@ -90,7 +90,7 @@ def _sequence(analysis: Analysis, options: Options) -> str:
     text += 'sequence = [labels[letter] for letter in "".join(letters.split())]\n'
     if analysis.legs == 1:
         arguments = f"{options.window or None}, {_arguments(analysis, options)}"
-        return f"{text}result = ic.analyse(sequence, {arguments})"
+        return f"{text}result = ic.analyse(sequence, {arguments}{_design(analysis, options)})"
     legs = list("ABCDEFGHIJKLMNOP"[: analysis.legs])
     chosen = f"column=legs, window={options.window}, smoothing={options.smoothing!r}"
     return f"""{_FIT_FILE}{text}legs = {legs!r}
@@ -127,7 +127,7 @@ def _snapshots(analysis: Analysis, options: Options) -> str:
             f"result = ic.fit(spins, {analysis.window}, {analysis.legs}, {fitting})"
         )
     more += "".join(f", {n}=True" for n in ("by_site", "pairs_only") if getattr(options, n))
-    more += f", boundary={analysis.boundary!r}"
+    more += f", boundary={analysis.boundary!r}{_design(analysis, options)}"
     arguments = f"{options.window or None}, {_arguments(analysis, options)}{more}"
     return f"{text}result = ic.analyse(snapshots, {arguments})"
 
@@ -152,6 +152,13 @@ def _arguments(analysis: Analysis, options: Options) -> str:
     two = len(analysis.labels) == 2
     choice = f"up={analysis.labels[0]!r}" if two else f"model={options.model!r}"
     return f"{choice}, smoothing={options.smoothing!r}"
+
+
+def _design(analysis: Analysis, options: Options) -> str:
+    """Write the keyword for the design, unless the carried data will show it by themselves."""
+    if analysis.design == "subjects" or options.design != "auto":
+        return f", design={analysis.design!r}"
+    return ""
 
 
 def _counts_suffice(analysis: Analysis) -> bool:

@@ -64,7 +64,9 @@ def _applicable(
 ) -> dict[str, bool]:
     """Tell, for each control that can be hidden, whether it applies to the file."""
     sample, correlations = outcome.sample, _holds_correlations(outcome)
-    snapshots = sample is not None and sample.sites > 0
+    has_rows = sample is not None and sample.has_rows
+    snapshots = sample is not None and (sample.sites > 0 or sample.panel is not None)
+    are_subjects = outcome.analysis is not None and outcome.analysis.design == "subjects"
     spins = sample is not None and len(sample.symbols) == 2
     needs_period = options.layout == "correlations" or "period" in outcome.problem
     return dict.fromkeys(RARE, more) | {
@@ -76,7 +78,8 @@ def _applicable(
         "data_period": correlations or needs_period,
         "data_model": labels > 2 and not options.up,
         "data_smoothing": not correlations,
-        "data_boundary": snapshots,
+        "data_design": has_rows,
+        "data_boundary": snapshots and not are_subjects,
         "data_by_site": snapshots,
         "data_pairs_only": snapshots and spins,
         # The preview chooses the groups; here they can be undone.

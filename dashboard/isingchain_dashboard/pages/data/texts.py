@@ -21,6 +21,7 @@ _MARKS = {"passed": "✓", "failed": "✗", "untested": "–"}
 _BADGES = {
     "correlations": {"passed": "predicts further", "failed": "misses correlations"},
     "stationarity": {"passed": "stationary", "failed": "not stationary"},
+    "drift": {"passed": "no drift between rows", "failed": "rows drift"},
     "sites": {"passed": "sites alike", "failed": "sites differ"},
     "reversibility": {"passed": "reversible", "failed": "not reversible"},
     "independence": {"passed": "independent", "failed": "correlated"},
@@ -53,14 +54,14 @@ def summary(analysis: Analysis) -> str:
     """Write the window, the entropies, and a badge for the verdict of each check."""
     rate, excess = analysis.entropy_rate, analysis.excess_entropy
     badges = [
-        f'<li class="{c.verdict}">{_mark(c)}{_BADGES[c.name][c.verdict]}</li>'
+        f'<li class="{c.verdict}">{_mark(c)}{_badge(c, analysis)}</li>'
         for c in analysis.checks
         if c.verdict != "untested"
     ]
     if untested := len(analysis.checks) - len(badges):
         badges.append(f'<li class="untested">{counted(untested, "check")} not possible</li>')
-    remark = escape(tables.boundary_remark(analysis))
-    boundary = f'<p class="entropies note">{remark}</p>' if remark else ""
+    remarks = filter(None, [analysis.design_remark, tables.boundary_remark(analysis)])
+    boundary = "".join(f'<p class="entropies note">{escape(text)}</p>' for text in remarks)
     return (
         f'<p class="headline">{analysis.system}, window&nbsp;{analysis.window}</p>'
         f'<p class="entropies">Markov order {analysis.steps - 1}{tables.bic_remark(analysis)}</p>'
@@ -119,6 +120,13 @@ def transitions(analysis: Analysis) -> str:
         + _note(brackets + _part(len(prefixes), "commonest"))
         + _note(tables.stationary(analysis))
     )
+
+
+def _badge(check: Check, analysis: Analysis) -> str:
+    # The halves of snapshots are rows, which say nothing of a change along each.
+    if check.name == "stationarity" and analysis.design in ("snapshots", "sweeps"):
+        return _BADGES["drift"][check.verdict]
+    return _BADGES[check.name][check.verdict]
 
 
 def _coupling(row: Coupling) -> str:

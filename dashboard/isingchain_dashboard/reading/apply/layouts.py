@@ -21,7 +21,7 @@ from ..options import COMMAND_LIMITS, Context, Limits, Options
 from ..pacing import reporting_to
 from ..table.headers import tidy
 from ..table.table import Table
-from . import correlations, tabulated
+from . import correlations, panels, tabulated
 from .rows import read_rows
 
 _MEMORY_PER_CELL = 4  # as columns are compared; each step that takes more reserves it
@@ -85,7 +85,9 @@ def _by_roles(table: Table, roles: Roles, context: Context) -> Sample:
         assign_roles(table, roles, context.during(0.4, 0.4))
     context = context.during(0.4, 1)
     if roles.along_rows:
-        return read_rows(table, roles, context)
+        sample = read_rows(table, roles, context)
+        panels.note_names(sample, table, roles.values)
+        return sample
     if context.bin:
         return bin_events(roles.keys, context)
     return _from_columns(table, roles, context)
@@ -128,7 +130,10 @@ def _from_columns(table: Table, roles: Roles, context: Context) -> Sample:
     ]
     if legs == 1:
         sample = Sample(context.notes, *coded[0])
-        return _as_snapshots(sample, breaks) if context.needs_snapshots else sample
+        if context.needs_snapshots:
+            sample = _as_snapshots(sample, breaks)
+        panels.note_groups(sample, roles.keys, rows, breaks, context.limits)
+        return sample
     rungs = np.zeros(len(coded[0][1]), np.uint8)
     for leg, (symbols, codes) in enumerate(coded):
         if len(symbols) > 2:
@@ -137,7 +142,9 @@ def _from_columns(table: Table, roles: Roles, context: Context) -> Sample:
                 "Choose which symbols are up, or a threshold."
             )
         rungs |= np.where(codes == GAP, codes, codes << leg)
-    return Sample(context.notes, spin_symbols(legs), rungs, legs=names)
+    sample = Sample(context.notes, spin_symbols(legs), rungs, legs=names)
+    panels.note_groups(sample, roles.keys, rows, breaks, context.limits)
+    return sample
 
 
 def _as_snapshots(sample: Sample, breaks: np.ndarray) -> Sample:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from isingchain.errors import IsingError
+from isingchain.inference.analysis import design
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.inference.counting import join
 from isingchain.progress import give_way, paced
@@ -169,7 +170,11 @@ def _from_strings(column: Column, layout: str, context: Context) -> Sample:
     context.state("Order", "right to left" if context.order == "reversed" else "left to right")
     symbols, codes = code_strings(strings, fasta, context)
     alike = layout == "weighed" or (len(strings) > 1 and len(set(lengths)) == 1)
-    return Sample(context.notes, symbols, codes, sites=lengths[0] if alike else 0)
+    sample = Sample(context.notes, symbols, codes, sites=lengths[0] if alike else 0)
+    if len(strings) > 1 and not alike:
+        sizes = np.array([len(string) for string in with_pauses(strings)])
+        design.add_sequences(sample, sizes, design.panel_of(codes, sizes))
+    return sample
 
 
 def _joins(lengths: list[int], unit: str, grid: Grid, layout: str, notes: Notes) -> bool:
@@ -229,4 +234,8 @@ def _from_rows(matrix: Column, skips: np.ndarray, layout: str, context: Context)
     context.state("Order", "right to left" if context.order == "reversed" else "left to right")
     symbols, codes = code_column(matrix, skips, context)
     alike = layout == "weighed" or (len(codes) > 1 and len(set(lengths)) == 1)
-    return Sample(context.notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)
+    sample = Sample(context.notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)
+    if len(codes) > 1 and not alike:
+        is_compact = design.is_compact(len(codes), codes.shape[1], int(lengths.sum()))
+        design.add_sequences(sample, lengths, codes if is_compact else None)
+    return sample
