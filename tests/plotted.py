@@ -9,7 +9,7 @@ import holoviews as hv
 import numpy as np
 
 from isingchain_dashboard import plots
-from isingchain_dashboard.plots.style.text import for_bokeh
+from isingchain_dashboard.plots.style.text import for_canvas
 
 _CORNERS = ("x0", "y0", "x1", "y1")
 _COORDINATES = {
@@ -63,7 +63,7 @@ def assert_agree(card):
         _assert_same_points(renderer.data_source.data, groups[renderer.name])
         _assert_same_colours(renderer, groups[renderer.name])
     for axis, dimension in zip((card.canvas.x, card.canvas.y), axes.dimensions(), strict=True):
-        assert axis.model.axis_label in ("", for_bokeh(dimension.label))
+        assert axis.model.axis_label in ("", for_canvas(dimension.label))
         assert axis.span in (None, dimension.range)
 
 

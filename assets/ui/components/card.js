@@ -15,11 +15,10 @@ function placeKey(pen, key) {
   const entries = []
   let [x, y] = [margin, KEY_TOP]
   pen.font = KEY_FONT
-  for (const [symbol, colour, richLabel] of key) {
+  for (const [symbol, colour, label] of key) {
     if (symbol === HINT) continue
-    const label = plain(richLabel)
     const indent = pen.measureText(`${symbol} `).width
-    const length = indent + pen.measureText(label).width
+    const length = indent + typeset(pen, richParts(label)).width
     if (x + length > width - margin) [x, y] = [margin, y + KEY_LINE]
     entries.push({ symbol, colour, label, x, y, indent })
     x += length + margin
@@ -45,10 +44,15 @@ function composeSlide(picture, title, key) {
 
   function write(text, colour, x, y) {
     pen.fillStyle = colour
-    pen.fillText(text, x, y, width - margin - x)
+    const line = typeset(pen, richParts(text))
+    pen.save()
+    pen.translate(x, y)
+    pen.scale(Math.min(1, (width - margin - x) / line.width), 1) // a long line is squeezed, not cut
+    line.write(0, 0)
+    pen.restore()
   }
   pen.font = "600 19px system-ui, sans-serif"
-  write(plain(title), SLIDE_INK, margin, 28)
+  write(title, SLIDE_INK, margin, 28)
   pen.font = KEY_FONT
   for (const { symbol, colour, label, x, y, indent } of entries) {
     write(symbol, colour, x, y)
@@ -212,7 +216,8 @@ export function render({ model, view }) {
   follow(model, ["notice", "description"], () => {
     section.classList.toggle("blank", model.notice !== "")
     notice.hidden = !model.notice
-    if (notice.textContent !== model.notice) notice.textContent = model.notice
+    // Only if it has changed, or a screen reader would say it again.
+    if (notice.textContent !== richParts(model.notice).join("")) notice.replaceChildren(h("span", {}, rich(model.notice)))
     description.textContent = model.notice ? "" : model.description
   })
   follow(model, ["caption", "remark", "notice"], () => {

@@ -55,7 +55,8 @@ function card({ share, steps, styles, figure }) {
     section.ariaLabel = plain(now.title)
     key.replaceChildren(...keyItems(now.key ?? []))
     texts.replaceChildren(...now.html.map((html) => prose(html)))
-    Object.assign(notice, { textContent: now.notice, hidden: !now.notice })
+    notice.hidden = !now.notice
+    notice.replaceChildren(h("span", {}, rich(now.notice)))
     caption.replaceChildren(...rich(now.caption))
     description.textContent = now.description
   }

@@ -11,10 +11,14 @@ function h(tag, attributes = {}, ...children) {
   return node
 }
 
-/** Makes the nodes of a text in which _{...} is a subscript. */
+/** Splits a text in which _{...} is a subscript into text and subscripts, by turns. */
+function richParts(text) {
+  return text.split(/_\{(.*?)\}/)
+}
+
+/** Makes the nodes of such a text. */
 function rich(text) {
-  const parts = text.split(/_\{(.*?)\}/) // text and subscripts by turns
-  return parts.map((part, i) => (i % 2 === 1 ? h("sub", {}, part) : part))
+  return richParts(text).map((part, i) => (i % 2 === 1 ? h("sub", {}, part) : part))
 }
 
 /** Writes such a text where there can be no subscripts: j_{MF} becomes j_MF. */

@@ -7,6 +7,7 @@ from bokeh.models import Range1d
 from isingchain import IsingError
 
 from ..plots.engine.saving import printed
+from ..plots.style.text import plain
 from ..ui.plot_card import PlotCard
 from .conditions import Circumstances, Exportable, statement
 
@@ -15,7 +16,7 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
     """Note what a card shows now. Return the job's work, which prints it as "svg" or "pdf"."""
     drawing = card.present()
     if drawing is None:
-        raise IsingError(f"There is nothing to save. {card.notice or 'Wait for the plot.'}")
+        raise IsingError(f"There is nothing to save. {plain(card.notice) or 'Wait for the plot.'}")
     for axis in (card.canvas.x, card.canvas.y):  # as the user has zoomed them
         if axis.span and not card.shown and isinstance(axis.range, Range1d):
             drawing = drawing.but(**{f"{axis.name}lim": (axis.range.start, axis.range.end)})

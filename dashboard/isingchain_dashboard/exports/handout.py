@@ -110,7 +110,7 @@ def _file(title: str, contents: dict[str, Any]) -> bytes:
         # No text of the user's can end the element.
         contents=json.dumps(contents, separators=(",", ":")).replace("<", "\\u003c"),
         bokeh=(settings.bokehjs_path() / "js" / "bokeh.min.js").read_text(encoding="utf-8"),
-        script=script("ui/exports/handout.js"),
+        script=script("ui/bokeh/guard.js", "ui/bokeh/subscripts.js", "ui/exports/handout.js"),
     )
     data = page.encode()
     if len(data) > LARGEST:

@@ -9,7 +9,7 @@ from .shared import MULTISPIN
 _COUPLINGS = {
     f"{subsets.dots(subset)} j {subsets.name(subset)}": subsets.name(subset) for subset in MULTISPIN
 }
-_SLIDERS = {"Field h": "h", "Neighbours j": "j", "Mean field j_{MF}": "j_mf"}
+_SLIDERS = {"Field h": "h", "Neighbours j": "j", "Mean field": "j_mf"}
 _QUANTITIES = {
     "m": "m",
     "g": "g",

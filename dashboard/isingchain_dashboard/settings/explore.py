@@ -53,15 +53,16 @@ class ExploreSettings(param.Parameterized):
             "f against m": "landscape",
             "m against h": "m-h",
             "f against h": "f-h",
-            "m against j_{MF}": "m-j_mf",
-            "f against j_{MF}": "f-j_mf",
+            "m against mean field": "m-j_mf",
+            "f against mean field": "f-j_mf",
         },
         label="View of the free energy",
     )
     finite_ring = param.Boolean(
         False,
-        label="A finite ring on f(m)",
-        doc="Draws −(1/N) ln P(m) of a ring of N sites, which tends to f(m).",
+        label="Compare with a finite ring",
+        doc="On the free-energy plot: −(1/N) ln P(m), where P(m) is the probability that a ring of "
+        "N spins has the magnetisation m. It tends to f(m)/T as N grows.",
     )
     lower_view = param.Selector(
         default="couplings",

@@ -32,7 +32,7 @@ class ReconstructSettings(param.Parameterized):
             "Pairs against distance": "distance",
             "Sample size and window": "errors",
             "Rivals against temperature": "temperature",
-            "Rivals against R_{rec}": "reach",
+            "Rivals against their range": "reach",
             "Check of the entropy": "entropy",
         },
         label="Show",

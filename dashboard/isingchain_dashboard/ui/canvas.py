@@ -10,7 +10,7 @@ from ..plots.engine.drawing import Drawing
 from ..plots.engine.layers import Data, has_rows
 from ..plots.style import palette
 from ..plots.style.axes import TURNED_SIZE, UNIT_TICKS, Span, Ticks, fitted_labels, is_labelled
-from ..plots.style.text import for_bokeh
+from ..plots.style.text import for_canvas, visible_length
 from .glyphs import FONT, Glyphs
 
 _USUAL_WIDTH = 950  # pixels, until the browser has told
@@ -157,7 +157,7 @@ class Canvas:
         """Shrink the y label so that it is not clipped beside a frame of this many pixels."""
         self._height, size = height, self._type_size + 1
         if height:  # zero until the browser has told
-            letters = len(self.y.model.axis_label or " ")
+            letters = visible_length(self.y.model.axis_label or " ")
             fitting = int((height + 14) / (0.54 * letters))
             size = min(size, max(fitting, TURNED_SIZE))
         self.y.model.axis_label_text_font_size = f"{size}px"
@@ -206,7 +206,7 @@ class Axis:
             setattr(figure, f"{name}_scale", models.LogScale() if log else models.LinearScale())
         if (label, log) != self._quantity:  # a zoom on one quantity means nothing on another
             self._quantity, self.span = (label, log), None
-        labels = {at: for_bokeh(text) for at, text in ticks} if is_labelled(ticks) else {}
+        labels = {at: for_canvas(text) for at, text in ticks} if is_labelled(ticks) else {}
         self._names = list(labels.items()) if name == "x" and not log else []
         if ticks is UNIT_TICKS:  # the same, until the user zooms
             ticks = len(ticks)
@@ -215,7 +215,7 @@ class Axis:
         else:
             wanted = {"desired_num_ticks": ticks, "min_interval": dimension.step or 0}
             self._set_ticker(models.BasicTicker, **wanted)
-        self.model.update(axis_label=for_bokeh(label), visible=bool(visible))
+        self.model.update(axis_label=for_canvas(label), visible=bool(visible))
         if not self._names:  # else `turn` words them
             self.model.major_label_overrides = labels
         self.model.major_label_policy.min_distance = 6 if name == "x" and not self._names else 0

@@ -24,6 +24,7 @@ _PATCHES = (
     "pictures",
     "less-work",
     "painting",
+    "subscripts",
 )
 
 

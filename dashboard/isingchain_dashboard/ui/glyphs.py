@@ -13,7 +13,7 @@ from bokeh.core.serialization import Serializable, Serializer
 
 from ..plots.engine.layers import DASHES, Data, has_rows, label_of, options_of, tooltips
 from ..plots.style import palette
-from ..plots.style.text import for_tooltip, plain
+from ..plots.style.text import for_canvas, for_tooltip, has_subscript, lowered
 
 FONT = "system-ui, sans-serif"
 _XY = {"x": "x", "y": "y"}
@@ -150,11 +150,13 @@ class Glyphs:
         if isinstance(layer, hv.Path):
             data = list(zip(*data, strict=True))
         columns = dict(zip(self._names, data, strict=True))
+        if self.kind is hv.Labels:
+            columns["Label"] = [for_canvas(t) if has_subscript(t) else t for t in columns["Label"]]
         count, look = len(data[0]), _look(layer)
         for name in sorted(self.varied):
             columns[name] = [look.get(name, _default(_GLYPHS[self.kind][0], name))] * count
         if self.hover and layer.label and self.kind is not hv.Curve:
-            columns["series"] = [plain(label_of(layer))] * count
+            columns["series"] = [lowered(label_of(layer))] * count
         return columns
 
 

@@ -16,7 +16,7 @@ from ..plots.engine.drawing import Drawing
 from ..plots.engine.layers import KeyEntry, key_symbol
 from ..plots.style import palette
 from ..plots.style.axes import Span
-from ..plots.style.text import escaped
+from ..plots.style.text import escaped, plain
 from ..settings import pinning
 from . import export
 from .calculator import COMPUTING
@@ -160,7 +160,7 @@ class PlotCard(Card):
             self._on_point(*map(float, request["point"]))
         if self.notice and request.keys() & {"csv", "refuse"}:
             refusal = TooSoonError if self.notice == COMPUTING else IsingError
-            raise refusal(f"There is nothing to save. {self.notice}")
+            raise refusal(f"There is nothing to save. {plain(self.notice)}")
         if "csv" in request:
             self._session.download(f"{self.file_name}.csv", export.csv_text(self.table()))
 

@@ -9,6 +9,7 @@ import pytest
 import isingchain as ic
 from isingchain_dashboard import plots
 from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.plots.engine import saving
 from isingchain_dashboard.plots.engine.matplotlib_options import POINTS
 from isingchain_dashboard.plots.style import palette
 
@@ -143,3 +144,16 @@ def test_the_key_of_a_picture_of_spins_keeps_its_colours():
     plot = plots.space_time([[1, -1], [-1, 1]])
     key = {part.label: part.opts.get(backend="bokeh").kwargs for part in plot if part.label}
     assert (key["up"]["fill_color"], key["down"]["fill_color"]) == (palette.UP, palette.DOWN)
+
+
+@pytest.mark.slow
+def test_the_names_of_curves_have_subscripts_and_a_users_symbols_have_none():
+    model = ic.phases.Model(ic.Chain({(1, 2): 0.2}))
+    plot = plots.curve(model, "entropy", family={"j_mf": [0.25]})
+    written = texts(saving.printed([plot], "svg"))
+    assert "jMF=0.25" in written
+    assert not any("_" in text for text in written)
+    assert "_{" not in repr([r.data_source.data for r in hv.render(plot).renderers])
+
+    diagram = plots.state_diagram(ic.analyse(["a_{1}", "b", "b", "a_{1}", "a_{1}", "b"] * 30, 2))
+    assert "a_{1}" in texts(saving.printed([diagram], "svg"))

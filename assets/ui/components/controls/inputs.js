@@ -74,7 +74,7 @@ function choiceButtons(item, set) {
 
 /** The options of a choice as a list that drops down, in which there can be no subscripts. */
 function choiceList(item, set) {
-  const options = item.options.map(([label]) => h("option", {}, plain(label.replace("_{MF}", "ᴍꜰ"))))
+  const options = item.options.map(([label]) => h("option", {}, plain(label)))
   const select = h("select", { "aria-label": spokenName(item) }, options)
   const values = item.options.map(([, value]) => value)
   select.addEventListener("change", () => set(values[select.selectedIndex]))

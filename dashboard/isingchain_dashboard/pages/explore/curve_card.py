@@ -28,7 +28,6 @@ from ...plots.curves.variables import (
     varied_by,
 )
 from ...plots.style.axes import Span
-from ...plots.style.text import plain
 from ...settings.combined import PARAMETERS, Settings, Values
 from ...ui.calculator import Calculator, Outcome, Task
 from ...ui.controls import Controls
@@ -279,6 +278,6 @@ def _numbers(text: str, subject: str, parameter: str, limits: Span) -> list[floa
             ) from None
     low, high = limits
     if not all(low <= value <= high for value in found):
-        symbol = plain(symbol_of(parameter))
+        symbol = symbol_of(parameter)
         raise IsingError(f"{subject} takes values of {symbol} from {low:g} to {high:g}.")
     return found

@@ -51,9 +51,11 @@ def nearest_continuous(curves: BranchCurves, value: float) -> Change:
     if curves.changes:
         raise IsingError(f"{along} the transition is of first order, so it has no exponents.")
     if curves.axis.parameter == "h":
-        raise IsingError(f"{along} there is a critical point only at T_c, and with a mean field.")
+        raise IsingError(
+            f"{along} there is a critical point only at T_{{c}}, and with a mean field."
+        )
     raise IsingError(
-        f"{along} there is no continuous transition. One needs a positive j_MF, and no field."
+        f"{along} there is no continuous transition. One needs a positive j_{{MF}}, and no field."
     )
 
 

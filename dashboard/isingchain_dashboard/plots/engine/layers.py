@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import holoviews as hv
 
 from ..style import palette
-from ..style.text import escaped, plain, unescaped
+from ..style.text import escaped, lowered, unescaped
 from . import back_end
 
 back_end.load()
@@ -186,5 +186,5 @@ def tooltips(
         if dimension.type is not str:
             formatters[field] = "printf"
             field += "{%.5g}"
-        rows.append((plain(dimension.label), field))
+        rows.append((lowered(dimension.label), field))
     return rows, formatters

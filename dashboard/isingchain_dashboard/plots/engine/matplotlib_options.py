@@ -13,6 +13,7 @@ import numpy as np
 
 from ..style import palette
 from ..style.axes import Ticks
+from ..style.text import for_matplotlib, has_subscript, unmarked
 from .layers import FILLED, is_hatched, options_of
 
 POINTS = 0.7  # in a pixel of the page
@@ -97,7 +98,7 @@ def _text_look(layer: hv.Element) -> dict[str, Any]:
         "weight": "bold" if style.get("text_font_style") == "bold" else "normal",
         "horizontalalignment": style["text_align"],
         "verticalalignment": style["text_baseline"].replace("middle", "center"),
-        "hooks": [partial(_set_plain_text, style.get("background_fill_color"))],
+        "hooks": [partial(_set_text, style.get("background_fill_color"))],
     }
 
 
@@ -199,8 +200,10 @@ def _set_widths(dimension: str, plot: Any, paths: hv.Path) -> None:
     plot.handles["artist"].set(segments=lines, linewidth=widths)
 
 
-def _set_plain_text(background: str | None, plot: Any, _: hv.Element) -> None:
+def _set_text(background: str | None, plot: Any, _: hv.Element) -> None:
     for text in _artists(plot):
-        text.set_parse_math(False)  # it may be a user's symbol
+        written = text.get_text()
+        text.set_parse_math(has_subscript(written))  # any other may be a user's symbol
+        text.set_text(for_matplotlib(written) if has_subscript(written) else unmarked(written))
         if background:
             text.set_bbox({"facecolor": background, "edgecolor": "none", "pad": 1})

@@ -184,7 +184,14 @@ def _bokeh_look(part: hv.Element, x: hv.Dimension, y: hv.Dimension) -> dict[str,
         look["cmap"] = list(look["cmap"])
     if isinstance(part, hv.Labels):
         look["text_font_size"] = f"{_TYPE_SIZE}px"
+        look["hooks"] = [_lower_subscripts]
     return look
+
+
+def _lower_subscripts(plot: Any, _: hv.Labels) -> None:
+    """Word the labels that HoloViews has given to Bokeh. Their data serve Matplotlib too."""
+    source, column = plot.handles["source"], plot.handles["glyph"].text
+    source.data[column] = [for_bokeh(text) for text in source.data[column]]
 
 
 def _column(values: Any) -> Any:

@@ -82,7 +82,7 @@ class StateDiagram:
 
     def drawing(self) -> Drawing:
         """Draw the states and the arrows, to scale and with no axes."""
-        names = [cut(name, 9) for name, _ in self.places]
+        names = [literal(cut(name, 9)) for name, _ in self.places]
         centres = np.array([place for _, place in self.places])
         outlines = [centre + self._radius * np.exp(2j * np.pi * _ALONG) for centre in centres]
         layers = self._arrows()

@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from .text import plain, scientific
+from .text import plain, scientific, visible_length
 
 Span = tuple[float, float]
 Ticks = list[tuple[float, str]]
@@ -94,4 +94,4 @@ def fitted_labels(ticks: Ticks, width: float, type_size: float) -> tuple[Ticks, 
 
 def _width_in_ems(line: str) -> float:
     """Estimate the width of a line of text. The dots of a pattern are wider than letters."""
-    return len(line) * (0.9 if "●" in line else 0.56)
+    return visible_length(line) * (0.9 if "●" in line else 0.56)

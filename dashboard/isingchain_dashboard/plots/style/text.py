@@ -15,8 +15,9 @@ _UNBOUNDED = Context(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _SUBSCRIPT = re.compile(r"_\{(.*?)\}")
 # Matplotlib sets a subscript as TeX, which must not be empty or hold any of TeX's own characters.
 _TEX_SUBSCRIPT = re.compile(r"_\{(?=\s*[^\s}])([^\\{}$%#^_'\n]+)\}")
-# Bokeh's axes have no subscripts, and Unicode lacks most lowered letters: small capitals serve.
-_LOWERED = str.maketrans("0123456789cefmr", "₀₁₂₃₄₅₆₇₈₉ᴄᴇꜰᴍʀ")
+_LOWERED = dict(zip("0123456789,", "₀₁₂₃₄₅₆₇₈₉,", strict=True))  # Unicode lacks most letters
+# Unseen characters round a subscript, which assets/ui/bokeh/subscripts.js looks for.
+_LOWER_FROM, _LOWER_TO = "\u2063", "\u2064"
 _JOINER = "\u2060"  # has no width, and breaks up what would be read as markup
 # Control codes but the line break, halves of UTF-16 pairs, and the two that XML forbids.
 _UNWRITABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -121,9 +122,47 @@ def unescaped(label: str) -> str:
     return writable(_ESCAPED.sub(lambda found: chr(int(found[1], 16)), label))
 
 
+def has_subscript(text: str) -> bool:
+    """Tell whether a text has a subscript."""
+    return bool(_SUBSCRIPT.search(text))
+
+
+def unmarked(text: str) -> str:
+    """Give back a user's text as it was before `literal`."""
+    return text.replace(f"_{_JOINER}{{", "_{")
+
+
+def lowered(text: str) -> str:
+    """Write j_{1,3} as j₁,₃ and j_{MF} as j_MF, where nothing but characters can be shown."""
+
+    def lower(found: re.Match[str]) -> str:
+        if set(found[1]) <= _LOWERED.keys():
+            return "".join(_LOWERED[digit] for digit in found[1])
+        return f"_{found[1]}"
+
+    return _SUBSCRIPT.sub(lower, text)
+
+
 def for_bokeh(text: str) -> str:
-    r"""Write subscripts as small letters, and keep Bokeh from reading $$a$$ or \(a\) as TeX."""
-    text = _SUBSCRIPT.sub(lambda found: found[1].lower().translate(_LOWERED), text)
+    """Write a text for a Bokeh figure in a notebook, which has no subscripts."""
+    return _without_tex(lowered(text))
+
+
+def for_canvas(text: str) -> str:
+    """Write a text for a Bokeh figure of a page or a handout, whose script sets the subscripts.
+
+    Without that script, j_{MF} reads j_MF.
+    """
+    return _without_tex(_SUBSCRIPT.sub(rf"{_LOWER_FROM}_\1{_LOWER_TO}", text))
+
+
+def visible_length(text: str) -> int:
+    """Count the characters of a text that take room, less those that only mark a subscript."""
+    return len(re.sub(f"{_LOWER_FROM}_|{_LOWER_TO}", "", _SUBSCRIPT.sub(r"\1", text)))
+
+
+def _without_tex(text: str) -> str:
+    r"""Keep Bokeh from reading $$a$$ or \(a\) as TeX."""
     return re.sub(r"([$\\])(?=[$(\[])", rf"\1{_JOINER}", text)
 
 
