@@ -79,7 +79,7 @@ def test_adding_and_removing_a_coupling_and_the_keyboard(visit):
     expect(user.page.get_by_text("j cannot be “7”: give a number from -2 to 2.")).to_be_visible()
     expect(user.number("Neighbours j")).to_have_value("0.3")
     user.click("Remove j 1,2,4")
-    expect(user.card("Entropy")).to_contain_text("On the surface")
+    expect(user.card("Entropy")).to_contain_text("∂s/∂g = −j/T = −0.30")
 
 
 def test_the_surface_turns_and_keeps_its_camera(visit):

@@ -49,7 +49,7 @@ def test_a_handout_works_from_disk_with_the_network_off(visit, browser, tmp_path
         couplings = student.page.evaluate(LAYER, "inferred")
         assert couplings["y"][:2] == approx([h, 0.5], abs=1e-3)
         assert couplings["span"][0] < h < couplings["span"][1]
-        expect(student.card("Entropy")).to_contain_text(f"slopes {-h:.2f} in m".replace("-", "−"))
+        expect(student.card("Entropy")).to_contain_text(f"−h/T = {-h:.2f}".replace("-", "−"))
         expect(student.card("A typical stretch")).to_contain_text(f"{m:.3f}".replace("-", "−"))
     student.page.get_by_role("slider").press("End")
     expect(student.card("Couplings")).to_contain_text("? is not determined")

@@ -1,5 +1,7 @@
 """Subscripts are painted smaller and lower: on axes, in a plot, and in a saved image."""
 
+from itertools import pairwise
+
 from driving import MEAN_FIELD_LINK, wait_for
 
 NOTE_WRITING = """window.written = []
@@ -16,7 +18,7 @@ def assert_lowered(user, before, subscript):
     def pair():
         written = user.page.evaluate("written")
         assert not [each for each in written if "_" in each["text"]]
-        for main, small in zip(written, written[1:], strict=False):
+        for main, small in pairwise(written):
             if main["text"].endswith(before) and small["text"] == subscript:
                 return main, small
         return None

@@ -39,7 +39,10 @@ class ExploreSettings(param.Parameterized):
         24, bounds=(8, 48), label="Sites N", doc="Of the ring whose Lee–Yang zeros are drawn."
     )
     window = param.Integer(
-        4, bounds=(1, MAX_RANGE), label="Window", doc="How many adjacent spins the inversion sees."
+        4,
+        bounds=(1, MAX_RANGE),
+        label="Window",
+        doc="The couplings are found from the correlations among this many adjacent spins.",
     )
     sampled = param.Boolean(False, label="From a finite sample")
     sample_size = LogInteger(10_000, bounds=(100, 1_000_000), label="Spins")

@@ -56,7 +56,7 @@ class ReconstructSettings(param.Parameterized):
     cut = param.Integer(
         18,
         bounds=(5, 18),
-        label="Exact chain cut at",
+        label="Range solved exactly",
         doc="The exact solution keeps the couplings that fit in this many sites.",
     )
 
@@ -87,7 +87,7 @@ class ReconstructSettings(param.Parameterized):
         6,
         bounds=(1, MAX_WINDOW),
         label="Window R_{max}",
-        doc="How many adjacent spins the inversion sees.",
+        doc="The couplings are found from the correlations among this many adjacent spins.",
     )
     windows = param.ListSelector(
         default=[4, 6], objects=list(range(2, MAX_WINDOW + 1)), label="Windows"
@@ -113,19 +113,19 @@ class ReconstructSettings(param.Parameterized):
     known = param.String(
         "",
         label="Known couplings",
-        doc="Subsets, parted by semicolons. Each is held at its true value, or at one you give.",
+        doc="Sites, as in 1,3; 1,2,4: 0.1. Each is held at its true value, or at the one you give.",
     )
     unmeasured = param.String(
         "",
         label="Missing correlations",
-        doc="Subsets, parted by semicolons. Their couplings are taken as zero unless known.",
+        doc="Sites, as in 1,3; 1,2,4. Their couplings are taken as zero unless known.",
     )
 
     rivals = param.ListSelector(default=["tap"], objects=RIVALS, label="Rival methods")
     r_rec = param.Integer(
         8,
         bounds=(1, 12),
-        label="Their range R_{rec}",
+        label="Rivals' range R_{rec}",
         doc="The longest distance at which the rivals see a pair correlation.",
     )
     coldest = LogNumber(

@@ -30,7 +30,7 @@ class ChainSettings(param.Parameterized):
         bounds=(-3, 3),
         step=0.01,
         label="Mean field j_{MF}",
-        doc="Every spin feels the mean of all: the energy per spin gains −j_MF m².",
+        doc="Every spin feels the mean of all: the energy per spin falls by this times m².",
     )
     temperature = LogNumber(
         1.0, bounds=(0.02, 5), label="Temperature T", doc="Every coupling is divided by T."

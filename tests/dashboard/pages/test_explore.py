@@ -121,10 +121,10 @@ def test_a_click_on_the_map_puts_the_state_there(chain):
 def test_a_click_that_cannot_be_held_says_why():
     session, page = opened(j_mf=2)
     page.entropy.receive({"point": [0.1, 0.1]})
-    assert "unstable" in page.entropy.caption
+    assert "unstable" in page.entropy.remark
     session.apply({"j_mf": 0, "temperature": 5})
     page.entropy.receive({"point": [5, 5]})
-    assert "beyond its slider" in page.entropy.caption
+    assert "beyond its slider" in page.entropy.remark
 
 
 def test_error_bars_of_a_sample_have_the_size_of_the_closed_form():
@@ -178,3 +178,30 @@ def test_the_pair_correlation_replaces_the_couplings_and_back():
 
 def test_spins_that_only_share_a_field_are_not_said_to_agree():
     assert "are independent" in Dashboard({"v": 1, "h": 0.85}).page.stretch.html
+
+
+@pytest.mark.parametrize(
+    ("chain", "said"),
+    [
+        ({}, "are independent coin tosses"),
+        ({"h": 0.05}, "are independent, and lean"),
+        ({"h": 3}, "are independent, and almost every spin points up"),
+        ({"j_mf": 0.55, "couplings": "1,3:0"}, "are independent, and lean"),
+        ({"h": 0.5, "j": 1e-5}, "are almost independent"),
+        ({"h": 1, "j": -1e-5}, "are almost independent"),
+        ({"couplings": "1,2,3:0.2"}, "Neighbours are uncorrelated"),
+        ({"h": 0.3, "j": 0.15}, "weakly correlated"),
+    ],
+)
+def test_spins_are_called_independent_just_when_they_are(chain, said):
+    assert said in Dashboard({"v": 1, **chain}).page.stretch.html
+
+
+@pytest.mark.parametrize("j_mf", [0, 0.3])
+def test_the_entropy_caption_gives_the_slopes_or_the_drop(j_mf):
+    dashboard = Dashboard({"h": 0.2, "j": 0.6, "j_mf": j_mf, "temperature": 2})
+    field = (0.2 + 2 * j_mf * dashboard.page.seen.branch.m) / 2
+    assert f"/T = −{field:.2f}, ∂s/∂g = −j/T = −0.30." in dashboard.page.entropy.caption
+    dashboard.session.apply({"h": 0, "j": 0, "couplings": "1,2,3:1", "j_mf": 0, "temperature": 1})
+    drop = np.tanh(1) - np.log(np.cosh(1))
+    assert f"lower s by {drop:.3f} from the map's 0.693" in dashboard.page.entropy.caption

@@ -79,7 +79,7 @@ def test_an_unresolved_expansion_says_so_and_leaves_the_exact_curve(dashboard):
 def test_the_sign_of_a4_tells_the_order_along_j_mf_and_not_along_t(dashboard):
     """This chain orders continuously when cooled, and only far below that is its a₄ negative."""
     caption = shown(dashboard, j=-0.1, j_mf=0.5, temperature=0.3).terms.caption
-    assert caption.endswith("a₄ < 0: at this T, a rising j_{MF} makes m jump from 0.")
+    assert caption.endswith("a₄ < 0: at this T, raising j_{MF} makes m jump from 0.")
     model = ic.phases.Model(ic.Chain({(1, 2): -0.1}), 0.5, 0.3)
     along_j_mf = ic.phases.scan(model, "j_mf", np.linspace(0.2, 0.5, 1000)).m
     along_t = ic.phases.scan(model, "temperature", np.linspace(0.3, 1, 1000)).m

@@ -9,6 +9,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from driving import settled
+from isingchain import IsingError
 from isingchain_dashboard.pages.app import Dashboard
 from plotted import numbers_of
 from views import unlisted_views
@@ -115,3 +116,53 @@ def test_run_as_a_program_it_saves_a_page_for_each_plot(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(Dashboard({"window": 2}).page.script(), {"__name__": "__main__"})
     assert b"/Count 3" in (tmp_path / "isingchain-explore.pdf").read_bytes()
+
+
+UNRESOLVED = {"v": 1, "h": -0.2, "j": 0.3, "j_mf": -0.3, "temperature": 0.02}
+TOO_COLD = {"j": 1, "couplings": "1,3:1;1,2,3,4:0.2", "temperature": 0.25}
+
+
+def printed(link, capsys):
+    page = settled(Dashboard(link)).page
+    exec(numbers_of(page.script()), {})
+    return page, capsys.readouterr().out
+
+
+@pytest.mark.parametrize("view", [{}, {"lower_view": "pairs", "entropy_view": "3d"}])
+def test_a_script_prints_no_number_for_what_is_not_resolved(view, capsys):
+    page, text = printed(UNRESOLVED | view, capsys)
+    assert page.figures.html.count("not resolved") == 3
+    assert "s: not resolved, xi: not resolved\nC: not resolved, chi = " in text
+    assert "[" not in text  # no pair correlations
+
+
+@pytest.mark.slow
+def test_the_plots_of_an_unresolved_script_are_those_of_the_page():
+    assert_redrawn(Dashboard(UNRESOLVED | {"lower_view": "pairs", "entropy_view": "3d"}).page)
+
+
+@pytest.mark.parametrize("view", ["zoom", "matrix"])
+def test_a_view_with_nothing_resolved_has_no_script(view):
+    with pytest.raises(IsingError, match="too long to resolve"):
+        settled(Dashboard(UNRESOLVED | {"explore_view": view})).page.script()
+
+
+def test_a_script_has_the_pages_words_at_a_critical_point(capsys):
+    assert "C: jumps, chi: diverges" in printed({"j_mf": 0.5}, capsys)[1]
+
+
+@pytest.mark.parametrize("page", [{}, SMALL | {"model": "short-range", "rivals": ""}])
+def test_a_script_leaves_undetermined_the_couplings_that_the_page_does(page, capsys):
+    page, text = printed(TOO_COLD | page, capsys)
+    card = next(card for card in page.plots() if card.handle == "couplings")
+    table = card.table()
+    values = table.get("reconstructed / T", table.get("j"))
+    assert text.count("not determined") == np.isnan(values).sum() > 0
+
+
+def test_eigenvalues_that_are_lost_in_rounding_are_neither_printed_nor_saved(capsys):
+    link = {"explore_view": "matrix", "h": 0.3, "couplings": "1,2,3,4,5,6:1e-17"}
+    page, text = printed(link, capsys)
+    assert "too small to be resolved" in page.eigenvalues.caption
+    assert "xi: not resolved" in text
+    assert np.isnan(page.eigenvalues.table()["|λ/λ₁|"][1:]).all()

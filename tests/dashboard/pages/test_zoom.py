@@ -71,7 +71,7 @@ def test_a_short_window_is_widened_so_that_step_0_is_the_chain(dashboard):
 
 def test_captions_and_axes_name_what_is_shown(dashboard):
     view = shown(dashboard, j=0.2, j_mf=0.5)
-    assert "starts from h + 2 j_{MF} m" in view.plane.caption
+    assert "starts at the field h + 2 j_{MF} m" in view.plane.caption
     assert view.couplings.canvas.x.model.major_label_overrides[0] == for_canvas("●\nh_{eff}")
     view = shown(dashboard, j=2, temperature=0.02, coarsening="majority-3")
     assert view.path.caption == "g stays 1.000, and m stays 0.000."

@@ -53,6 +53,7 @@ class CouplingsCard(PlotCard):
         values, errors = result.couplings.array[masks], result.errors.array[masks]
         if settings.sampled:
             errors, source = INTERVAL * errors, "from the sample, with 95% interval"
+            values = np.where(np.isfinite(errors) | np.isinf(values), values, np.nan)
         else:
             values = np.where(np.isfinite(errors), values, np.nan)  # the truth never diverges
             source = "from the correlations alone"
@@ -90,19 +91,19 @@ def _caption(
     if beyond:
         longest = max(subset[-1] for subset in beyond)
         parts.append(
-            f"A window of {result.window} is too short for a range of {longest}: "
-            "the couplings inside make up for those it cannot see."
+            f"The window of {result.window} is too short for a coupling that spans {longest} "
+            "spins, so the shorter couplings shift to make up for it."
         )
     if math.isinf(errors.max()):
-        cause = "never occur in the sample" if sampled else "are rarer than rounding"
+        cause = "never occur in the sample" if sampled else "are too rare to survive rounding"
         lost = "? is not determined" if np.isnan(values).any() else "±∞ diverges"
-        parts.append(f"{lost}: some patterns {cause}.")
+        parts.append(f"A coupling marked {lost}: some patterns of spins {cause}.")
     elif sampled and result.warnings:
         parts.append("Some patterns are rare in the sample, so the intervals are rough.")
     if parts:
         return " ".join(parts)
     if sampled:
-        return f"The widest interval is ±{errors.max():.2g}."
+        return f"The sample's noise leaves the couplings uncertain by up to ±{errors.max():.2g}."
     # Only the power of ten is given, so that the line is still during a drag.
     bound = scientific(10 ** math.ceil(math.log10(errors.max()))).replace("1.0×", "")
-    return f"The window covers the range, and rounding moves no coupling by more than {bound}."
+    return f"Every coupling fits in the window, so the only error is rounding: at most {bound}."

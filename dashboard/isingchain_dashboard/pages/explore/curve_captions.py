@@ -155,7 +155,7 @@ def _at_transition(
         if quantity.name == "inverse_susceptibility":
             return f"It vanishes {where}."
         if quantity.name == "correlation_length":
-            return f"The chain's own ξ stays finite {where}."
+            return f"ξ, which leaves out the mean field's feedback, stays finite {where}."
         return f"A {change.point} is at {place}."
     is_heated = abscissa.parameter == "temperature"
     heat = latent_heat(change, change.value if is_heated else curves.model.temperature)

@@ -73,7 +73,7 @@ class EntropyCard(PlotCard):
         self.assign(shown=int(self._session.settings.entropy_view == "3d"))
         self._draw(seen)
         self.assign(
-            caption=_caption(seen),
+            caption=_caption(seen, "surface" if self.shown else "map"),
             remark=self._missed(seen),
             description=f"The state is at m = {number(branch.m)}, g = {number(branch.g)}, "
             f"where the surface has s = {number(seen.surface_entropy)}.",
@@ -142,7 +142,7 @@ class EntropyCard(PlotCard):
                 return "" if branch.kind == "stable" else elsewhere
         if any(getattr(settings, name) in PARAMETERS[name].bounds for name in ("h", "j")):
             return "That point needs h or j beyond its slider."
-        return "That point is too sensitive to h and j to be held."
+        return "That point needs h and j to more digits than the sliders keep."
 
 
 def _couplings_at(m: float, g: float, known: Multispin) -> Mapping[subsets.Subset, float]:
@@ -155,12 +155,14 @@ def _in_space(seen: Observation) -> list[list[float]]:
     return [[b.m, b.g, seen.state.entropy] for b in mirrored if seen.resolved]
 
 
-def _caption(seen: Observation) -> str:
+def _caption(seen: Observation, picture: str) -> str:
+    """Say how the state's entropy relates to that of the `picture`: "map" or "surface"."""
     if not seen.resolved:
-        return "The height of this state is not resolved."
-    slopes = seen.nearest_couplings
-    tilt = "at the edge"
-    if slopes:
-        tilt = f"slopes {number(-slopes[0], 2)} in m, {number(-slopes[1], 2)} in g"
-    height = f"{number(seen.gap)} below" if seen.chain.range > 2 else "On"
-    return f"{height} the surface; {tilt}"
+        return "The entropy of this state is not resolved: its domains are too long."
+    if seen.chain.range > 2:
+        lowered = f"by {number(seen.gap)} from the {picture}'s {number(seen.surface_entropy)}"
+        return f"The couplings beyond h and j lower s {lowered}."
+    assert seen.nearest_couplings
+    along_m, along_g = (number(-coupling, 2) for coupling in seen.nearest_couplings)
+    field = "(h + 2 j_{MF} m)" if seen.landscape.j_mf else "h"
+    return f"Slopes here: ∂s/∂m = −{field}/T = {along_m}, ∂s/∂g = −j/T = {along_g}."

@@ -30,7 +30,7 @@ from .observation import UNRESOLVED, observe
 from .script import chain_in_its_field
 from .summary import length
 
-_IN_MEAN_FIELD = "Of the chain alone, in h + 2 j_{MF} m."
+_IN_MEAN_FIELD = "For the chain alone, in the field h + 2 j_{MF} m."
 _WIDTHS = (1.2, 1)
 _ALIKE = 1e-6  # rounding splits a double eigenvalue by about 1e-8
 
@@ -82,12 +82,15 @@ class MatrixView(Page):
     def script(self) -> str:
         state = self.state
         text = chain_in_its_field(self.settings, "The matrix is that of the chain alone")
-        text += """
+        is_resolved = self.calculator.value(spectrum_of, state).correlation_length is not None
+        xi = "xi = {state.correlation_length:.2f}" if is_resolved else "xi: not resolved"
+        text += f"""
 state = chain.solve()
-print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:.2f}")
+print(f"-ln lambda_1 = {{state.free_energy:z.3f}}, {xi}")
 """
         if max(_log_entries(state).max(), -state.free_energy) < LARGEST_EXPONENT:
-            text += "print(chain.transfer_matrix())\nprint(state.eigenvalues)\n"
+            shown = "" if is_resolved else "[:1]"
+            text += f"print(chain.transfer_matrix())\nprint(state.eigenvalues{shown})\n"
         calls = {
             self.matrix: "plots.transfer_matrix(chain)",
             self.eigenvalues: "plots.eigenvalues(state)",
@@ -103,11 +106,11 @@ print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:
         self.matrix.table = lambda: _matrix_table(logarithms)
         size = len(logarithms)
         if self.settings.j_mf:
-            text = "Of the chain alone, in the field h + 2 j_{MF} m."
+            text = f"A mean field has no matrix. {_IN_MEAN_FIELD}"
         elif size == 2:
-            text = "The weight of each pair of neighbours."
+            text = "The Boltzmann factor of each pair of neighbours."
         else:
-            text = "The weight of one more spin; 0 if the patterns disagree."
+            text = "The Boltzmann factor for adding a spin; 0 if the shared spins differ."
         largest = exponential(logarithms.max())
         description = f"A matrix of {size} rows, whose largest entry is {largest}."
         self.matrix.assign(caption=text, description=description)
@@ -116,12 +119,12 @@ print(f"-ln lambda_1 = {state.free_energy:z.3f}, xi = {state.correlation_length:
         state = self.state
         found = self.calculator.value(spectrum_of, state)
         self.eigenvalues.show(transfer_matrix.eigenvalues(found.relative))
-        self.eigenvalues.table = lambda: _eigenvalue_table(found.relative)
+        self.eigenvalues.table = lambda: _eigenvalue_table(found)
         largest, xi = exponential(-state.free_energy), _correlation_length(found)
         if self.settings.j_mf:
             f = number(observe(self.settings, self.calculator).branch.free_energy)
             formula = _unbroken(f"f/T = j_{{MF}} m²/T − ln λ₁ = {f}")
-            text = f"The chain alone has λ₁ = {largest}; {xi}. {formula}."
+            text = f"The chain alone has λ₁ = {largest}, so {formula}; {xi}."
         else:
             formula = _unbroken(f"f/T = −ln λ₁ = {number(state.free_energy)}")
             text = f"λ₁ = {largest}, so {formula}; {xi}."
@@ -165,8 +168,11 @@ def _matrix_table(logarithms: np.ndarray) -> dict[str, list]:
     return {heading: column.tolist() for heading, column in table.items()}
 
 
-def _eigenvalue_table(relative: np.ndarray) -> dict[str, np.ndarray]:
-    """List the eigenvalues over λ₁, largest first."""
+def _eigenvalue_table(found: Spectrum) -> dict[str, np.ndarray]:
+    """List the eigenvalues over λ₁, largest first. If λ₂ is not resolved, nor are the rest."""
+    relative = found.relative.astype(complex)
+    if found.correlation_length is None:
+        relative[1:] = complex(math.nan, math.nan)
     return {"Re λ/λ₁": relative.real, "Im λ/λ₁": relative.imag, "|λ/λ₁|": np.abs(relative)}
 
 
@@ -200,14 +206,14 @@ def _decay(connected: np.ndarray, found: Spectrum) -> str:
     rivals = rest[np.abs(rest) > (1 - _ALIKE) * abs(second)]
     if abs(second.imag) > _ALIKE and len(rivals) == 1:
         wavelength = 2 * math.pi / found.wavenumber
-        return f"λ₂ is complex: its mode repeats every {wavelength:.1f} sites."
+        return f"λ₂ is complex: its term in G(r) repeats every {wavelength:.1f} sites."
     if len(rivals) == 1 and abs(rivals[0] - second) < _ALIKE:
-        return "λ₂ and λ₃ have met on the real axis."
+        return "λ₂ and λ₃ are real and equal."
     if len(rivals):
-        return f"{len(rivals) + 1} eigenvalues have the modulus of λ₂, and decay together."
+        return f"{len(rivals) + 1} eigenvalues share |λ₂|: their terms in G(r) decay equally fast."
     if second.real > 0:
-        return "λ₂ is positive: its mode does not oscillate."
-    return "λ₂ is negative: its mode alternates in sign."
+        return "λ₂ is positive: its term in G(r) does not oscillate."
+    return "λ₂ is negative: its term in G(r) alternates in sign."
 
 
 def _peak(q: np.ndarray, values: np.ndarray, has_mean_field: bool) -> str:

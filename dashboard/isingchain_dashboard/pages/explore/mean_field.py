@@ -108,7 +108,7 @@ def _crossings(seen: Observation) -> str:
     if len(solutions) > 1:
         return f"{len(solutions)} crossings, at m = {listed_numbers(solutions, 2, most=5)}."
     if seen.point:
-        return f"Tangent at {places}: a {seen.point}."
+        return f"Tangent to the diagonal at {places}: a {seen.point}."
     return f"One crossing, at {places}."
 
 
@@ -125,11 +125,11 @@ def _polynomial(terms: np.ndarray) -> str:
 def _meaning(terms: np.ndarray, seen: Observation) -> str:
     """Say what the signs of the terms tell."""
     if terms[3] or terms[5]:
-        return "Odd couplings tell m from −m, so f has odd terms, and m = 0 is no special place."
+        return "Couplings of an odd number of spins make m and −m differ, so f has odd terms."
     if terms[1]:
         return "The field adds only the term −(h/T) m, which tilts f. The others are as at h = 0."
     if seen.landscape.j_mf <= 0:
-        return "The chain alone always has a₂ > 0, and one minimum. A positive j_{MF} lowers a₂."
+        return "Here a₂ > 0 and f has one minimum, at any T. Only j_{MF} > 0 can change that."
     a2, a4 = terms[2], terms[4]
     if a2 == 0 and seen.point:
         vanishing = "a₂ = a₄ = 0" if a4 == 0 else "a₂ = 0 and a₄ > 0"
@@ -143,7 +143,7 @@ def _meaning(terms: np.ndarray, seen: Observation) -> str:
         quadratic = "a₂ = 0, so f is flat at m = 0."
     # a₄ changes with T but not with j_MF. So its sign here does not tell what cooling does.
     if a4 > 0:
-        return f"{quadratic} a₄ > 0: at this T, a rising j_{{MF}} can move m from 0 continuously."
+        return f"{quadratic} a₄ > 0: at this T, raising j_{{MF}} can move m from 0 continuously."
     if a4 < 0:
-        return f"{quadratic} a₄ < 0: at this T, a rising j_{{MF}} makes m jump from 0."
+        return f"{quadratic} a₄ < 0: at this T, raising j_{{MF}} makes m jump from 0."
     return f"{quadratic} a₄ = 0, between a continuous onset and a jump."

@@ -15,7 +15,9 @@ from isingchain.phases.scanning import of_solved
 from ...settings.combined import Settings
 from ...ui.calculator import Calculator
 
-UNRESOLVED = "The domains of this state are too long for rounding to resolve."
+UNRESOLVED = (
+    "The domains of this state are too long to resolve: its correlations are lost in rounding."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from .matrix import MatrixView
 from .mean_field import MeanFieldView
 from .observation import Observation, observe, reconstruct, response
 from .script import script
-from .summary import figures_html, stretch_html
+from .summary import figures_html, in_words, stretch_html
 from .zeros import ZerosView
 from .zoom import ZoomView
 
@@ -91,7 +91,8 @@ class ExplorePage(Page):
         return observe(self.settings, self.calculator)
 
     def script(self) -> str:
-        return script(self.settings, self.entropy.surface.camera, self.energy.canvas.x.span)
+        words = in_words(self.seen, *self._response())
+        return script(self.settings, self.entropy.surface.camera, self.energy.canvas.x.span, words)
 
     def twin(self, session: Session) -> Page:
         twin = ExplorePage(session)
@@ -121,12 +122,17 @@ class ExplorePage(Page):
     def _show_summary(self) -> None:
         try:
             seen = self.seen
-            specific_heat, t_chi = self.calculator.value(response, seen)
+            specific_heat, susceptibility = self._response()
         except IsingError:
             self.figures.html = ""  # the card's notice does not cover them
             raise
         self.stretch.html = stretch_html(seen, self.settings.seed)
-        self.figures.html = figures_html(seen, specific_heat, t_chi / self.settings.temperature)
+        self.figures.html = figures_html(seen, specific_heat, susceptibility)
+
+    def _response(self) -> tuple[float, float]:
+        """Give the specific heat and the susceptibility."""
+        specific_heat, t_chi = self.calculator.value(response, self.seen)
+        return specific_heat, t_chi / self.settings.temperature
 
 
 VIEWS = (ExplorePage, CurvesView, ZoomView, MeanFieldView, MatrixView, ZerosView)

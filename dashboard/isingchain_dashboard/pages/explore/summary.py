@@ -5,6 +5,7 @@ from html import escape
 
 import numpy as np
 
+from isingchain.exact import nearest
 from isingchain.phases import landau
 from isingchain.phases.resolution import symmetry
 
@@ -23,6 +24,9 @@ _MEANINGS = {
     "χ": "The susceptibility ∂m/∂h",
 }
 _STRIP = 120
+_ALMOST_ALL = 0.95  # the |m| beyond which almost every spin points one way
+_NEGLIGIBLE_ENTROPY = 0.005  # what correlations take from the entropy of independent spins
+_UNCORRELATED = 1e-9
 _LONGEST_PERIOD = 32
 
 
@@ -38,15 +42,13 @@ def figures_html(seen: Observation, specific_heat: float, susceptibility: float)
     figures = {
         "m": number(branch.m),
         "g": number(branch.g),
-        "s": number(state.entropy) if seen.resolved else _UNRESOLVED,
-        "f": _with_unit(number(branch.free_energy), branch.free_energy, "T"),
-        "ξ": length(state.correlation_length) if seen.resolved else _UNRESOLVED,
-        "C": _with_unit(number(specific_heat), specific_heat, "k<sub>B</sub>"),
-        "χ": _with_unit(_large_or_small(susceptibility), susceptibility, "per h"),
+        "s": number(state.entropy),
+        "f": _with_unit(number(branch.free_energy), "T"),
+        "ξ": length(state.correlation_length),
+        "C": _with_unit(number(specific_heat), "k<sub>B</sub>"),
+        "χ": _with_unit(_large_or_small(susceptibility), "per h"),
     }
-    if seen.point in (landau.CRITICAL, landau.TRICRITICAL, landau.FOURTH_ORDER):
-        stays_finite = seen.point == landau.CRITICAL and symmetry(seen.chain)
-        figures |= {"C": "jumps" if stays_finite else "diverges", "χ": "diverges"}
+    figures |= in_words(seen, specific_heat, susceptibility)
     listed = "".join(
         f'<div title="{_MEANINGS[symbol]}"><dt>{symbol}</dt><dd>{value}</dd></div>'
         for symbol, value in figures.items()
@@ -54,12 +56,24 @@ def figures_html(seen: Observation, specific_heat: float, susceptibility: float)
     return f'<dl class="figures">{listed}</dl>'
 
 
+def in_words(seen: Observation, specific_heat: float, susceptibility: float) -> dict[str, str]:
+    """Give, by symbol, the words that stand for those of s, ξ, C and χ that have no number."""
+    words = {} if seen.resolved else dict.fromkeys(("s", "ξ"), _UNRESOLVED)
+    for symbol, value in (("C", specific_heat), ("χ", susceptibility)):
+        if math.isnan(value):
+            words[symbol] = _UNRESOLVED
+    if seen.point in (landau.CRITICAL, landau.TRICRITICAL, landau.FOURTH_ORDER):
+        stays_finite = seen.point == landau.CRITICAL and symmetry(seen.chain)
+        words |= {"C": "jumps" if stays_finite else "diverges", "χ": "diverges"}
+    return words
+
+
 def _large_or_small(value: float) -> str:
     return length(value) if value >= 100 else number(value)
 
 
-def _with_unit(written: str, value: float, unit: str) -> str:
-    return _UNRESOLVED if math.isnan(value) else f"{written} <small>{unit}</small>"
+def _with_unit(written: str, unit: str) -> str:
+    return f"{written} <small>{unit}</small>"
 
 
 def sentence(seen: Observation, spins: np.ndarray | None) -> str:
@@ -73,24 +87,37 @@ def sentence(seen: Observation, spins: np.ndarray | None) -> str:
 def _pattern(seen: Observation, spins: np.ndarray) -> str:
     """What the spins look like."""
     m, g, entropy = seen.branch.m, seen.branch.g, seen.state.entropy
-    if entropy > math.log(2) - 0.005:
+    if seen.chain.range == 1:  # only a field acts, be it a mean field
+        return _independent(m)
+    if entropy > math.log(2) - _NEGLIGIBLE_ENTROPY:
         return "The spins are almost independent coin tosses"
-    if abs(m) > 0.95:
+    if abs(m) > _ALMOST_ALL:
         return f"Almost every spin points {_direction(m)}"
-    if seen.chain.range == 1:
-        return "The spins are independent, and lean with the field that they feel"
+    if entropy > float(nearest.entropy(m, m**2)) - _NEGLIGIBLE_ENTROPY and abs(g - m**2) < 0.01:
+        return "The spins are almost independent of each other"
     is_frozen = entropy < 0.01 and g < 0.99
     if is_frozen and (motif := _motif(spins)):
         return f"The chain is nearly frozen, here into repeats of {motif}"
     if g > 0.999:
         return "The spins line up in domains of thousands or more"
+    if abs(g - m**2) < _UNCORRELATED:
+        return "Neighbours are uncorrelated, but longer patterns hold order"
     if g > 0.3:
         return f"Neighbours tend to agree, in runs of {2 / (1 - g):.1f} spins on average"
     if g < -0.3:
         return f"Neighbours tend to alternate: {(1 - g) / 2:.0%} of pairs differ"
     if seen.gap > 0.05:
-        return "Neighbours say little, but longer patterns hold order"
-    return "Neighbours are only weakly related"
+        return "Neighbours are weakly correlated, but longer patterns hold order"
+    return "Neighbours are weakly correlated"
+
+
+def _independent(m: float) -> str:
+    """Describe spins that are exactly independent, and have this mean."""
+    if abs(m) > _ALMOST_ALL:
+        return f"The spins are independent, and almost every spin points {_direction(m)}"
+    if abs(m) < _UNCORRELATED:
+        return "The spins are independent coin tosses"
+    return "The spins are independent, and lean with the field that they feel"
 
 
 def _remark(seen: Observation) -> str:
@@ -101,7 +128,7 @@ def _remark(seen: Observation) -> str:
         return f"{states.format(listed_numbers(others, 2))} just as stable"
     if seen.point:
         return f"this is a {seen.point}"
-    if 0.1 < abs(m) <= 0.95:
+    if 0.1 < abs(m) <= _ALMOST_ALL:
         return f"{(1 + abs(m)) / 2:.0%} of the spins point {_direction(m)}"
     if any(branch.kind == "metastable" for branch in seen.branches):
         return "the chain could also be trapped in a metastable state"

@@ -81,10 +81,10 @@ print(f"The nearest is at the angle {{np.abs(np.angle(zeros)).min():.3f}}")
         if slope > _NEARLY_CRITICAL:
             return "So near a critical point, only a far larger ring could tell."
         if _seems_to_close(by_size):
-            return "In the end a gap stays, but only a larger ring would show it."
+            return "In the end a gap stays (θ > 0), but only a larger ring would show it."
         if j_mf <= 0:
-            return "With no mean field to order the chain, a gap stays at any N."
-        return "The mean field is too weak to order the chain, so a gap stays."
+            return "With no mean field to order the chain, a gap stays: θ never reaches 0."
+        return "The mean field is too weak to order the chain, so a gap stays: θ never reaches 0."
 
 
 def _seems_to_close(by_size: lee_yang.ZerosBySize) -> bool:

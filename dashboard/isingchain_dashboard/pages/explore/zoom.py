@@ -45,7 +45,7 @@ class ZoomView(Page):
             "The spins at each scale",
             self.strips,
             help="zoom-out",
-            caption="By step. A frame holds the whole row above.",
+            caption="One row for each step. The box is the whole row above, shrunk.",
         )
         rows = [Row(self.plane, self.path, height=1.1), Row(self.couplings, spins, widths=[1.6, 1])]
         self.layout = Layout([self.controls, self.calculator.job], rows)
@@ -62,6 +62,8 @@ class ZoomView(Page):
         return renormalisation.flow_window(self.settings.chain(), int(self.settings.window))
 
     def script(self) -> str:
+        if not observe(self.settings, self.calculator).resolved:
+            raise IsingError(UNRESOLVED)
         block, rule = self.rule
         text = chain_in_its_field(self.settings, "What is coarse-grained is the chain")
         text += f"""
@@ -88,9 +90,9 @@ for steps in range(1, {STEPS + 1}):
         self.path.show(coarse_graining.path(flow))
         self.couplings.show(coarse_graining.couplings(flow, effective))
         h, j = number(last.couplings[(1,)]), number(last.couplings[1, 2])
-        text = f"At step {STEPS}, 1 spin for {block**STEPS}: h/T = {h}, j/T = {j}."
+        text = f"At step {STEPS} one spin replaces {block**STEPS}: h/T = {h}, j/T = {j}."
         if effective:
-            text = f"The flow starts from h + 2 j_{{MF}} m. {text}"
+            text = f"The flow starts at the field h + 2 j_{{MF}} m. {text}"
         self.plane.assign(caption=text, description=text)
         text = f"{_change('g', first.g, last.g)}, and {_change('m', first.m, last.m)}."
         self.path.assign(caption=text, description=text)
@@ -108,9 +110,9 @@ def _change(name: str, before: float, after: float) -> str:
 
 def _left_out(flow: list[CoarseGraining], widened: int | None) -> str:
     most = max(scale.left_out for scale in flow)
-    missed = f"at most {scientific(most)} nats a spin" if most else "nothing measurable"
-    window = f"The window, widened to {widened}," if widened else "The window"
-    return f"{window} leaves out {missed}."
+    effect = f"at most {scientific(most)}" if most else "nothing measurable"
+    window = f"the window, widened to {widened}," if widened else "the window"
+    return f"Couplings longer than {window} are not drawn; they change s by {effect}."
 
 
 def _strips(seen: Observation, block: int, rule: Rule, seed: int) -> str:

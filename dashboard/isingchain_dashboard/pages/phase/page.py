@@ -223,7 +223,7 @@ class PhasePage(Page):
             if point:
                 return None, "" if trouble else "Finding the temperature of this energy…"
         if not point:
-            return None, "There is no J without j_{MF} > 0: a click sets j_{MF} = 0.5."
+            return None, "The axes' unit J = 2 j_{MF} must be positive. Click to set j_{MF} = 0.5."
         try:
             return point, f"{captions.place(plane, point)}: {captions.bath_state(self.now)}."
         except NotReadyError:

@@ -87,7 +87,9 @@ else:
 
 
 def _inverse(settings: Settings, now: Situation) -> _Part:
-    known = now.calculator.value(infer, Measurement.of(settings)).known
+    answer = now.calculator.value(infer, Measurement.of(settings))
+    known = answer.known
+    verdict = "answer.kind" if answer.resolved else '"Whether it is stable cannot be told."'
     others = ", others=0.0" if any(settings.couplings.values()) else ""
     lines = f"""
 temperature = {written(settings.temperature)}  # the slider's; the known values are divided by it
@@ -96,7 +98,7 @@ answer = ic.invert_mean_field(measured, known={written(known)}{others})
 h, j, j_mf = answer.chain.couplings[(1,)], answer.chain.couplings[1, 2], answer.mean_field["j_mf"]
 for name, value in [("h", h), ("j", j), ("j_MF", j_mf)]:
     print(f"{{name}} = {{value * temperature:z.3f}}")
-print(answer.kind)
+print({verdict})
 """
     ringed = "plots.free_energy(answer.chain, j_mf, ringed=measured[(1,)])"
     return lines, ["plots.entropy(measured)", ringed]

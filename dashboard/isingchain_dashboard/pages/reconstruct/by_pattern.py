@@ -43,7 +43,7 @@ def _correlations(data: Data, inference: Inference | None, settings: Settings) -
     window, period = settings.r_max, data.state.chain.period
     keys = list(subsets.classes(window, period))
     axis = Patterns(keys, period)
-    cut = f", cut at {settings.cut}" if model_of(settings).j0 else ""
+    cut = f", with couplings up to {settings.cut} sites" if model_of(settings).j0 else ""
     seen = data.state.correlations(window)
     drawn = [axis.true(f"exact{cut}", seen)]
     if data.size:
@@ -98,16 +98,14 @@ def _summary(data: Data, inference: Inference) -> str:
         misses = [abs(result.couplings[key] - data.true.get(key, 0.0)) for key in inference.free]
         if not misses or not np.isfinite(misses).all():
             return ""
-        return (
-            f"With no noise, the largest miss of an inferred coupling is {scientific(max(misses))}."
-        )
+        return f"Without noise, the largest error of any coupling is {scientific(max(misses))}."
     if inference.free and not any(np.isfinite(result.errors[key]) for key in inference.free):
         return ""
     summary = f"{len(marked)} of {inference.tested} couplings stand out from the noise"
     spurious = [short_name(key, result.period) for key in marked if not data.true.get(key)]
     if spurious:
         more = " and more" if len(spurious) > 4 else ""
-        summary += f"; truly zero among them: {'; '.join(spurious[:4])}{more}"
+        summary += f" (wrongly, as the true value is 0: {'; '.join(spurious[:4])}{more})"
     if len(inference.free) < inference.tested:
         summary += ", and only they were fitted again"
     return f"{summary}."

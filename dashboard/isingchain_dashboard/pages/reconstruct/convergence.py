@@ -25,6 +25,8 @@ from .measurement import chosen_data
 from .models import model_of
 from .progress import ProgressReporter
 
+_WINDOW_ALONE = "“Window alone” is the error that endless data would leave."
+
 
 def distance_arguments(settings: Settings) -> dict[str, Any]:
     """Choose the arguments of `infer_in_windows`, for the page and its script."""
@@ -53,8 +55,8 @@ def against_distance(settings: Settings, progress: ProgressReporter) -> Findings
         "upper right": Finding(
             excess,
             "errors",
-            "The couplings near the window's edge make up for any beyond it.",
-            f"The largest miss is {number(np.abs(misses).max(), 5)}.",
+            "The longest couplings in a window shift to make up for those that do not fit.",
+            f"The largest error is {number(np.abs(misses).max(), 5)}.",
         ),
     }
     return findings
@@ -76,13 +78,13 @@ def against_size_and_window(settings: Settings, progress: ProgressReporter) -> F
     progress.require_job()
     data = chosen_data(settings, progress.part(0, 3))
     pairs = fits_by_window(data, **window_arguments(settings), progress=progress.part(1, 3))
-    by_window = _finding(WINDOW, pairs, data, f"{data}.")
+    by_window = _finding(WINDOW, pairs, data, f"{data}. {_WINDOW_ALONE}")
     if isinstance(data, ExactData):
         notice = "Exact correlations have no sample size. Choose exact samples or Monte Carlo."
         by_size = Finding("Error against sample size", notice=notice)
     else:
         pairs = fits_by_size(data, **size_arguments(settings), progress=progress.part(2, 3))
-        caption = f"Window {settings.r_max}. More spins cure the noise, never the window."
+        caption = f"Window {settings.r_max}. More spins reduce only the sampling error."
         by_size = _finding(SPINS, pairs, data, caption)
     return {"upper left": by_size, "upper right": by_window}
 

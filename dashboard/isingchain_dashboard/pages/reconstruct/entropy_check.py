@@ -55,11 +55,11 @@ def entropy_check(settings: Settings, progress: ProgressReporter) -> Findings:
     largest = max(np.abs(curve.gaps).max() for curve in curves.values())
     covered = window >= max(chain.range, *(subset[-1] for subset in varied))
     verdict = f"The largest difference is {scientific(largest)}: " + (
-        "rounding alone." if covered else f"a window of {window} is shorter than the range."
+        "rounding alone." if covered else f"some couplings do not fit in a window of {window}."
     )
-    cut = f" The chain is cut at {chain.range}." if model_of(settings).j0 else ""
+    cut = f" Couplings span up to {chain.range} sites." if model_of(settings).j0 else ""
     both, gaps = two_entropies(curves)
-    caption = f"Lines: the transfer matrix. Points: the formula, from correlations.{cut}"
+    caption = f"Lines: from the transfer matrix. Points: from the correlations alone.{cut}"
     findings = {
         "upper left": Finding(both, "entropy", caption, verdict),
         "upper right": Finding(gaps, "entropy", verdict, verdict),

@@ -74,7 +74,7 @@ class FigureStrip(Card):
         """Show the note of the figure that the settings describe, and offer its other panel."""
         settings, note, self._other = self._session.settings, _INVITATION, None
         if settings.model == "short-range" and settings.j_mf:
-            note = "This page leaves out Explore's mean field: its chains have none."
+            note = "This page takes Explore's chain without its mean field."
         for panels in figures().values():
             for panel in panels:
                 if self._is_open(panel):

@@ -1,5 +1,6 @@
 """How the programs of Copy as Python print each experiment's results. They hold this source."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from isingchain import Chain, Inversion
@@ -16,7 +17,11 @@ def print_couplings(result: Inversion, data: Data) -> None:
     print(data)
     for subset, value in result.couplings.items():
         true = data.true.get(subset, 0)
-        print(f"{subset}: {value:z.5f} +- {result.errors[subset]:.1e}, true {true:z.5f}")
+        found = f"{value:z.5f} +- {result.errors[subset]:.1e}"
+        if math.isinf(result.errors[subset]):
+            # Without noise, a coupling is only lost to rounding: the truth never diverges.
+            found = "diverges" if data.size and math.isinf(value) else "not determined"
+        print(f"{subset}: {found}, true {true:z.5f}")
 
 
 def print_rival(method: str, chain: Chain | None, failure: str) -> None:

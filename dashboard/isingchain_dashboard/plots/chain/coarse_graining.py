@@ -53,7 +53,7 @@ def couplings(flow: Flow, effective: bool = False) -> Drawing:
     layers: Layers = {}
     for label, colour, chosen in (
         (f"steps 0 to {len(flow) - 1}, left to right", palette.TRUE, in_chain),
-        ("not in the chain", palette.RECONSTRUCTED, ~in_chain),
+        ("made by zooming out", palette.RECONSTRUCTED, ~in_chain),
     ):
         step, place = np.nonzero(chosen & (values != 0))
         left, value = place - 0.42 + step * width, values[step, place]

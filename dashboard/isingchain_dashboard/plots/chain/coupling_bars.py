@@ -23,7 +23,7 @@ _CONNECTED = hv.Dimension("correlation", label="⟨s s′⟩ − m²")
 _LOST = layer(
     hv.Labels, "lost", color=palette.RECONSTRUCTED, text_font_style="bold", text_baseline="bottom"
 )
-_BARE_FIELD = "h itself: the inversion sees h_{eff} = h + 2 j_{MF} m"
+_BARE_FIELD = "applied field h (a spin feels h_{eff} = h + 2 j_{MF} m)"
 
 
 def pattern_axis(labels: Sequence[str]) -> dict[str, Any]:

@@ -31,7 +31,9 @@ _ZEROS = layer(
     line_width=2.4,
     hover=XY,
 )
-_NEAREST = layer(hv.Path, "nearest", "least angle θ", color=palette.VERMILION, line_width=1.8)
+_NEAREST = layer(
+    hv.Path, "nearest", "angle θ to the nearest", color=palette.VERMILION, line_width=1.8
+)
 _FIELD = dot("the field now")
 
 _INVERSE_SIZE = hv.Dimension("inverse_size", label="1/N")

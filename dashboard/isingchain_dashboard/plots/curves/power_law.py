@@ -47,7 +47,7 @@ def nearest_continuous(curves: BranchCurves, value: float) -> Change:
     continuous = [change for change in curves.changes if change.point]
     if continuous:
         return min(continuous, key=lambda change: abs(change.value - value))
-    along = f"Along {symbol_of(curves.axis.parameter)}"
+    along = f"As {symbol_of(curves.axis.parameter)} varies,"
     if curves.changes:
         raise IsingError(f"{along} the transition is of first order, so it has no exponents.")
     if curves.axis.parameter == "h":
