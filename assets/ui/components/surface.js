@@ -290,6 +290,10 @@ export function render({ model }) {
   observer.observe(canvas)
   model.on("remove", () => observer.disconnect())
   model.on(["state", "type_size", "vertices"], redraw)
+  model.on("camera", () => {
+    Object.assign(camera, home, model.camera)
+    redraw()
+  })
 
   // For the card round it.
   canvas.drawAt = ({ width, height, scale }) => drawOn(h("canvas"), width, height, scale)

@@ -233,6 +233,11 @@ class Axis:
             bounds.update(reset_start=span[0], reset_end=span[1])
             self.span = span
 
+    def unzoom(self) -> None:
+        """Return to the span that `fit` last gave."""
+        if self.span:
+            self.range.update(start=self.span[0], end=self.span[1])
+
     def turn(self, width: float, type_size: int) -> None:
         """Turn the labels, and make them small, if they would collide in `width` pixels."""
         names, turned = fitted_labels(self._names, width, type_size)

@@ -102,6 +102,8 @@ class Controls(Component):
                 self._session.refuse(problems)
             self._session.apply(request)
         item = self._actions.get(label)
+        if item:
+            self._session.resume_cancelled()
         if isinstance(item, Menu):
             item.entries[entry]()
         elif item:

@@ -94,6 +94,11 @@ class Job(Component):
         self._withdraw()
         self.assign(running=False, interrupted=True, status=reason)
 
+    def resume(self) -> None:
+        """Do what the button Compute again does, if it is on offer."""
+        if self.interrupted and self._on_again:
+            self._on_again()
+
     def wait(self) -> None:
         """Block until the work, and any that it starts here, has ended. For use with no server."""
         awaited = None
@@ -104,8 +109,7 @@ class Job(Component):
 
     def receive(self, request: dict[str, Any]) -> None:
         if "again" in request:
-            if self.interrupted and self._on_again:
-                self._on_again()
+            self.resume()
         elif self.running and self._order:
             self._fail(CANCELLED, self._order.on_failure, interrupted=True)
 

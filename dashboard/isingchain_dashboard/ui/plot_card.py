@@ -28,6 +28,28 @@ from .session import Session
 HINT = "☞"  # marks the entry of a key that tells what to do, which a saved picture does not need
 
 
+class _CanvasPane(pn.pane.Bokeh):
+    """The pane of a canvas's figure, which tells the canvas the size of its frame."""
+
+    priority = None  # so that Panel never chooses it for a user's own figure
+
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas.figure, margin=0, autodispatch=True)
+        self._canvas = canvas
+
+    def _get_model(self, *arguments: Any, **keywords: Any) -> Any:
+        # Each time, since Panel removes a figure's callbacks whenever the user leaves its page.
+        self.object.on_change("inner_width", self._follow_width)
+        self.object.on_change("inner_height", self._follow_height)
+        return super()._get_model(*arguments, **keywords)
+
+    def _follow_width(self, attr: str, old: int, new: int) -> None:
+        self._canvas.resize(new)
+
+    def _follow_height(self, attr: str, old: int, new: int) -> None:
+        self._canvas.fit_label(new)
+
+
 class PlotCard(Card):
     """A card with a live plot. `show` gives it a drawing, whose key is followed by `hint`.
 
@@ -49,13 +71,11 @@ class PlotCard(Card):
         self._session = session
         self.canvas = Canvas(self.type_size(), not on_point, to_scale)
         self.figure = self.canvas.figure
-        self.figure.on_change("inner_width", lambda attr, old, new: self.canvas.resize(new))
-        self.figure.on_change("inner_height", lambda attr, old, new: self.canvas.fit_label(new))
         hold = CustomJS(code=assets.text("ui/bokeh/hold-paint.js"), module=False)
         self.figure.js_on_change("renderers", hold)
         # Bokeh never clears its first column of pixels, where a label leaves its trace.
         self.figure.stylesheets = [":host { clip-path: inset(-100vh -100vw -100vh 3px) }"]
-        pane = pn.pane.Bokeh(self.figure, margin=0, autodispatch=True)
+        pane = _CanvasPane(self.canvas)
         super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
         self.drawing: Drawing | None = None
         self.trace: pinned.PinnedDrawings | None = None
@@ -67,6 +87,7 @@ class PlotCard(Card):
         session.settings.param.watch(
             lambda _: self.canvas.set_type_size(self.type_size()), "projector"
         )
+        session.settings.param.watch(lambda *_: self.reset_view(), ["lesson", "step"])
         session.param.watch(self._follow_drag, "dragging")
 
     def show(self, drawing: Drawing) -> None:
@@ -117,6 +138,11 @@ class PlotCard(Card):
         """Show these entries of the key, as (symbol, colour, label), and then the hint."""
         hint = [(HINT, palette.MUTED, self.hint)] if self.hint else []
         self.assign(key=entries + hint)
+
+    def reset_view(self) -> None:
+        """Undo the user's zoom, so that it does not outlast a step of a lesson."""
+        self.canvas.x.unzoom()
+        self.canvas.y.unzoom()
 
     def clear(self) -> None:
         """Leaves the axes empty."""

@@ -15,7 +15,7 @@ from ..settings.combined import Settings, Values, defaults
 from ..settings.history import History
 from ..settings.validation import validate
 
-# Undo leaves alone how the page is displayed on this screen.
+# How the page is displayed on this screen. Undo, Back, Open state and Copy link leave these out.
 DISPLAY = ("theme", "projector")
 
 
@@ -106,6 +106,11 @@ class Session(param.Parameterized):
         states = [self._undoable(), *reversed(self.history.past)]
         alike = (state for state in states if values.items() <= state.items())
         self.return_to(next(alike, values | {"own_file": self.own_file}))
+
+    def resume_cancelled(self) -> None:
+        """Start cancelled work again, for a button that asks for it but may change no setting."""
+        for job in self.jobs:
+            job.resume()
 
     def say(self, text: str) -> None:
         """Shows a passing message."""

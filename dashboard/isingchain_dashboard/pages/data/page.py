@@ -27,7 +27,7 @@ from ...ui import export
 from ...ui.card import Card, Markup
 from ...ui.component import TooSoonError, explain
 from ...ui.controls import Button, Controls, Heading, Menu
-from ...ui.job import Job
+from ...ui.job import CANCELLED, Job
 from ...ui.layout import Layout, Row
 from ...ui.scheduler import OverLimitError
 from ...ui.session import Session
@@ -276,6 +276,8 @@ class DataPage(Page):
 
     def _open_example(self, name: str) -> None:
         self.session.apply({"example": name} | as_settings(EXAMPLES[name].needs), reset=OPTIONS)
+        if self.outcome.problem == CANCELLED and not self.job.running:  # no setting has changed
+            self._fit()
 
     def _fit(self) -> None:
         """Start the fit of whatever the settings name."""

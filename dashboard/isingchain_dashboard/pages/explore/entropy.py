@@ -68,6 +68,11 @@ class EntropyCard(PlotCard):
         if self._seen and not self.notice:
             self._draw(self._seen)
 
+    def reset_view(self) -> None:
+        """Undo the user's zoom, and their turning of the surface."""
+        super().reset_view()
+        self.surface.assign(camera={})
+
     def show_observation(self, seen: Observation) -> None:
         self._seen, branch = seen, seen.branch
         self.assign(shown=int(self._session.settings.entropy_view == "3d"))
