@@ -12,14 +12,16 @@ def test_a_copied_link_restores_every_control_for_another_user(visit):
     # With a mean field nearly all spins would be alike, and the sample would give no coupling.
     teacher = visit("?h=0.2&j=0.3&couplings=1,3:-0.5", **CLIPBOARD)
     teacher.page.get_by_label("From a finite sample").check()
-    teacher.click("Draw again", "Dark theme", "3D")
+    teacher.click("Draw again", "Dark theme", "Projector mode", "3D")
     teacher.type("j 1,3", 0.125)
-    teacher.click("Copy link")
+    teacher.click("Share", "Copy link")
     expect(teacher.page.get_by_text("Link copied")).to_be_visible()
     student = visit(url=teacher.page.evaluate("navigator.clipboard.readText()"))
     expect(student.number("Seed")).to_have_value("2")
     expect(student.button("3D")).to_have_attribute("aria-pressed", "true")
-    expect(student.page.locator(".app.dark")).to_be_visible()
+    expect(student.page.locator(".app:not(.dark, .projector)")).to_be_visible()
+    teacher.page.reload()
+    expect(teacher.ready().page.locator(".app.dark.projector")).to_be_visible()
     drawn = teacher.layer("Couplings", "inferred")
     assert len(drawn["y"]) == 8
     assert student.layer("Couplings", "inferred") == drawn

@@ -50,13 +50,16 @@ function shareButtons(model, send, app, messages) {
   async function copyLink() {
     await send.answered({}) // so that the link includes a change that is still on its way
     const server = model.join_address || location.origin + location.pathname
-    const link = `${server}?${model.query}`
+    // The theme and projector mode suit this screen, and not a student's phone.
+    const isShared = (setting) => !model.display_names.includes(setting.split("=")[0])
+    const link = `${server}?${model.query.split("&").filter(isShared).join("&")}`
     if (await copy(link, app)) messages.say("Link copied. It restores this page and every control.")
     else offerToCopy(app, "Link to this state", link)
   }
   const chooser = stateChooser(messages, (text) => send({ open: text }))
   const entries = [
     ["Copy as Python", () => send({ script: true })],
+    ["Copy as a lesson step", () => send({ lesson_step: true })],
     ["Save handout", () => send({ export: {} })],
     ["Save state", () => send({ save: true })],
     ["Open state", () => chooser.click()],
@@ -90,6 +93,7 @@ function receiveMessages(model, send, app, messages) {
     if (message.say) show(message)
     if (message.file) saveFile(message.file, new Blob([message.text]))
     if (message.script) offerToCopy(app, "This page as Python", message.script)
+    if (message.lesson_step) offerToCopy(app, "This view as a lesson step", message.lesson_step)
     if (message.qr) {
       const image = h("img", { src: message.qr, alt: "QR code of this page's address" })
       showDialog(app, "Join this page", h("div", { class: "join" }, image, model.join_address))
@@ -123,8 +127,10 @@ export function render({ model }) {
   follow(model, ["in_strip"], () => app.classList.toggle("in-strip", model.in_strip))
   follow(model, ["captions"], () => app.classList.toggle("uncaptioned", !model.captions))
   app.addEventListener("focus-cards", ({ detail }) => send({ focus: detail }))
+  app.addEventListener("show-whole-page", () => send({ focus: [], controls: [] }))
   app.addEventListener("value-given", () => messages.forgetRefusals())
   listenForShortcuts(app, actions, untilRemoved(model))
+  catchStrayFiles(app, messages, untilRemoved(model))
   receiveMessages(model, send, app, messages)
   if (model.greeting) messages.warn(model.greeting)
 

@@ -63,6 +63,17 @@ function card({ share, steps, styles, figure }) {
   return { section, show }
 }
 
+/** The question of the lesson's step in which the handout was saved, and its answer, folded away. */
+function lessonSection({ question, choices, answer, pictures }) {
+  const section = h("section", { class: "lesson", "aria-label": "Question" },
+    prose(question),
+    choices.length > 0 && h("ol", { type: "A" }, choices.map((html) => h("li", {}, prose(html)))),
+    answer && h("details", {}, h("summary", {}, "Answer"), prose(answer)))
+  showPictures(section, pictures)
+  new ResizeObserver(() => requestAnimationFrame(() => fitFormulas(section))).observe(section)
+  return section
+}
+
 const slider = h("input", {
   type: "range", min: 0, max: contents.values.length - 1, value: contents.start,
   autocomplete: "off", "aria-label": plain(contents.label),
@@ -76,7 +87,7 @@ document.querySelector("footer").before(
     h("div", {}, h("h1", {}, contents.page), slider, value),
     subject,
     contents.fixed && h("p", {}, "Held fixed: ", rich(contents.fixed))),
-  h("main", {}, rows.map(({ height, cards }) =>
+  h("main", {}, contents.lesson && lessonSection(contents.lesson), rows.map(({ height, cards }) =>
     h("div", { class: "row", style: `--height: ${height || 1.15}` }, cards.map(({ section }) => section)))),
 )
 

@@ -129,14 +129,19 @@ function iconButton(name, label, onclick) {
   return node
 }
 
+/** Like `node.closest(selector)`, but it looks beyond shadow roots. */
+function closestAbove(node, selector) {
+  let inner = node
+  while (inner && !inner.closest(selector)) inner = inner.getRootNode().host
+  return inner?.closest(selector)
+}
+
 /**
  * Tells whether a key or a paste is meant for the dashboard that holds `node`. On a page of its
  * own all are. In a notebook only those are that happen inside it.
  */
 function isMeantFor(node, event) {
-  let inner = node
-  while (inner && !inner.closest(".app")) inner = inner.getRootNode().host
-  const embedded = inner?.closest(".app.in-notebook")
+  const embedded = closestAbove(node, ".app.in-notebook")
   return !embedded || event.composedPath().includes(embedded)
 }
 

@@ -98,6 +98,8 @@ def _serve(options: argparse.Namespace) -> int:
     library = Library(options.lessons)
     for problem in library.problems:
         print(f"isingchain: lesson left out: {problem}", file=sys.stderr)
+    for problem in library.missing_pictures:
+        print(f"isingchain: picture left out: {problem}", file=sys.stderr)
     address = (options.address or "").strip("[]")
     if not address:
         address = EVERYWHERE if options.classroom else LOOPBACK

@@ -14,6 +14,7 @@ from isingchain import IsingError
 from ..plots.engine.drawing import Drawing
 from ..plots.style.text import plain
 from ..settings.combined import NAMES, PARAMETERS, Values
+from ..settings.shared import shows_captions
 from ..settings.validation import validate
 from ..ui.card import Card, Markup
 from ..ui.plot_card import PlotCard
@@ -39,8 +40,9 @@ def usual_span(condition: Condition) -> tuple[float, float]:
     """Suggest the ends of a handout's slider: those on the page, or else some near the value."""
     item, value = condition.item, condition.value
     if item.get("slider", bool(condition.subset)):
-        return item["low"], item["high"]
+        return min(item["low"], value), max(item["high"], value)
     if listed := [option for _, option in item.get("options", ()) if option][:6]:
+        listed += [value] if value else []  # 0 stands for "automatic"
         return min(listed), max(listed)
     low, high = PARAMETERS[condition.setting].bounds or (None, None)
     reach = 10 if condition.is_whole else abs(value) or 1
@@ -76,6 +78,14 @@ def steps_of(condition: Condition, values: Values, low: Any, high: Any, count: A
     return sorted(steps)
 
 
+def with_own_value(steps: list[Any], value: float) -> list[Any]:
+    """Add the page's own value to the steps, if it lies among them. Two steps are just the ends."""
+    is_a_step = any(math.isclose(step, value, rel_tol=1e-10) for step in steps)
+    if is_a_step or len(steps) == 2 or not steps[0] < value < steps[-1]:
+        return steps
+    return sorted([*steps, value])
+
+
 class Sweep:
     """The steps of one parameter on a page.
 
@@ -85,6 +95,8 @@ class Sweep:
     def __init__(self, page: Exportable, condition: Condition, steps: list[Any]) -> None:
         self.condition, self.steps = condition, steps
         self._page, self._values = page, dict(page.session.values) | {"projector": False}
+        self._target = page.session.target
+        self._has_captions = shows_captions(self._values)
         self.styles: list[list[str]] = []  # of each card's texts
         self.subjects: list[str] = []  # at each step
 
@@ -94,6 +106,7 @@ class Sweep:
         # In a thread, Panel would take the document of whoever is being served for its own.
         with set_curdoc(Document()):
             session = Session(self._values | changes[0], unseen=True)
+            session.target = self._target
             page = self._page.twin(session)
             self.styles = [_stylesheets(card) for card in page.layout.cards]
             session.settings.param.watch(page.note, NAMES)
@@ -108,7 +121,7 @@ class Sweep:
                 while waiting := [job for job in session.jobs if job.running]:
                     waiting[0].run_here(report)
                 self.subjects.append(page.subject())
-                yield [_card_at_step(card) for card in page.layout.cards]
+                yield [_card_at_step(card, self._has_captions) for card in page.layout.cards]
 
 
 def _texts(card: Any) -> list[Markup]:
@@ -121,11 +134,12 @@ def _stylesheets(card: Any) -> list[str]:
     return [sheet for text in _texts(card) for sheet in text.stylesheets]
 
 
-def _card_at_step(card: Any) -> CardAtStep | None:
+def _card_at_step(card: Any, has_caption: bool) -> CardAtStep | None:
     if not card.visible or not (isinstance(card, PlotCard) or _texts(card)):
         return None
     if card.notice:
         return CardAtStep(card.title, "", "", card.notice, None, [])
     drawing = card.present() if isinstance(card, PlotCard) else None
     html = [text.html for text in _texts(card)]
-    return CardAtStep(card.title, card.caption, card.description, "", drawing, html)
+    caption = card.caption if has_caption else ""
+    return CardAtStep(card.title, caption, card.description, "", drawing, html)

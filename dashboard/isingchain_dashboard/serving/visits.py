@@ -84,6 +84,7 @@ class Visits:
     async def take(self, request: HTTPServerRequest) -> ServerSession | None:
         """Hand out a spare in the state of the request's link, if one has that page built."""
         self._last_arrival = time.monotonic()
+        self._follow_edits()
         link = _link(request)
         if not self._spares:
             return None
@@ -107,6 +108,15 @@ class Visits:
                 await asyncio.sleep(0.02)  # whoever came meanwhile is heard first
             else:
                 await asyncio.sleep(0.5)
+
+    def _follow_edits(self) -> None:
+        """Read the teacher's lessons again if they have changed. Spares hold the old ones."""
+        library = self._library.refreshed()
+        if library is not self._library:
+            self._library = library
+            for spare in self._spares:
+                spare.unblock_expiration()
+            self._spares, self._spare_dashboards = [], {}
 
     async def _add_spare(self) -> None:
         self._next_spare_id = generate_session_id()

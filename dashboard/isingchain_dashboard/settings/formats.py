@@ -1,4 +1,4 @@
-"""Settings as a link, a saved file and a preset. docs/formats.md describes them."""
+"""Settings as a link, a saved file, a preset and a `set` block. docs/formats.md describes them."""
 
 import json
 from functools import cache
@@ -22,8 +22,13 @@ _NEWER = "This state comes from a newer isingchain; what this one understands of
 
 def to_query(values: Values) -> str:
     """Write the query of a link: the version, and every value that is not its default."""
-    changed = {n: as_text(value) for n, value in values.items() if value != PARAMETERS[n].default}
-    return urlencode({"v": VERSION, **changed}, safe=",:", quote_via=quote)
+    return urlencode({"v": VERSION, **_changed(values)}, safe=",:", quote_via=quote)
+
+
+def to_set_block(values: Values) -> str:
+    """Write the `set` block of a lesson's step: a line for every value that is not its default."""
+    lines = [" ".join([name, "=", *text.split()]) for name, text in _changed(values).items()]
+    return "\n".join(["```set", *lines, "```", ""])
 
 
 def from_query(arguments: dict[str, str]) -> tuple[Values, list[str]]:
@@ -98,6 +103,10 @@ def _implied_chain(typed: Values) -> Values:
     if typed.keys() <= _PLAIN_ADDRESS and page != "dynamics":
         return opening("explore")
     return presets("explore")[_PRESET_OF_TYPED_LINKS]
+
+
+def _changed(values: Values) -> dict[str, str]:
+    return {n: as_text(value) for n, value in values.items() if value != PARAMETERS[n].default}
 
 
 def _no_state(reason: str) -> IsingError:

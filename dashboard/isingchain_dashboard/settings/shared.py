@@ -1,7 +1,8 @@
 """The settings that belong to no one page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from typing import Any
 
 import param
 
@@ -82,3 +83,8 @@ class LessonSettings(param.Parameterized):
     step = param.Integer(1, bounds=(1, 1000))
     revealed = param.Boolean(False)
     puzzle = param.Integer(1, bounds=(1, 2**31 - 1), doc="The seed of the hidden couplings.")
+
+
+def shows_captions(values: Mapping[str, Any]) -> bool:
+    """Tell whether plots have their captions, which a lesson may hide until the answer."""
+    return bool(values["captions"] or values["revealed"] or not values["lesson"])

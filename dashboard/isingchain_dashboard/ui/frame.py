@@ -8,8 +8,12 @@ import param
 import segno
 from panel.custom import Child
 
+from isingchain import IsingError
+
 from ..settings import formats, pinning
-from ..settings.combined import Values, defaults
+from ..settings.combined import Values, defaults, names_of
+from ..settings.data import OWN_FILE
+from ..settings.shared import LessonSettings, StepSettings, shows_captions
 from .component import Component, script, styles
 from .opening_chain import OpeningChain
 from .session import DISPLAY, Session
@@ -18,8 +22,8 @@ LONGEST_BREAK = 120  # seconds for which a visit is kept when its network fails
 # A change of one of these settings is a new entry in the browser's history.
 PLACE = ("page", "explore_view", "lesson", "step")
 _LONGEST_QR_QUERY = 400  # characters; the code of a longer one cannot be scanned across a room
-_VIEW = ("page", "focus", *DISPLAY)  # the settings that the frame's script sets directly
-_SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts", "pins")
+_VIEW = ("page", "focus", "controls", *DISPLAY)  # those that the frame's script sets directly
+_SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts", "pins", "drops")
 
 
 class Frame(Component):
@@ -47,6 +51,7 @@ class Frame(Component):
     own_port = param.Integer(0, doc="The port of the process that has this visit.")
     served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
     place_names = param.List(list(PLACE), doc="`PLACE`, for the script.")
+    display_names = param.List(list(DISPLAY), doc="`DISPLAY`, for the script.")
     longest_break = param.Integer(LONGEST_BREAK, doc="`LONGEST_BREAK`, for the script.")
     unsaved = param.List(doc="The work that no link restores, as `Page.unsaved_work` names it.")
 
@@ -89,6 +94,8 @@ class Frame(Component):
             self._open_state(request["open"])
         if "script" in request:
             session.send({"script": self._python()})
+        if "lesson_step" in request:
+            session.send({"lesson_step": formats.to_set_block(_for_lesson(session.values))})
         if "qr" in request:
             session.send({"qr": self._qr_code()})
 
@@ -101,9 +108,10 @@ class Frame(Component):
         self._session.apply(values)
 
     def _open_state(self, text: str) -> None:
-        """Load a saved state, and say what was wrong with it."""
+        """Load a saved state, less its display, and say what was wrong with it."""
         values, problems = formats.from_file(text)
-        self._session.settings.param.update(values)
+        self._session.settings.param.update(_without_display(values))
+        self._session.resume_cancelled()
         if problems:
             self._session.warn(summary(problems))
 
@@ -120,7 +128,7 @@ class Frame(Component):
         settings, history = self._session.settings, self._session.history
         self.assign(
             **{name: getattr(settings, name) for name in ("page", *DISPLAY)},
-            captions=settings.captions or settings.revealed or not settings.lesson,
+            captions=shows_captions(self._session.values),
             pinned_as=pinning.letter_of(self._session.values),
             in_strip=bool(settings.lesson and settings.controls),
             query=formats.to_query(self._session.values),
@@ -132,6 +140,16 @@ class Frame(Component):
 def _without_display(values: Values) -> Values:
     """The settings less those that suit only this screen, such as the theme."""
     return {name: value for name, value in values.items() if name not in DISPLAY}
+
+
+def _for_lesson(values: Values) -> Values:
+    """The settings that a lesson's step needs in order to show the same view."""
+    left_out = [*DISPLAY, *names_of(LessonSettings)]
+    if not values["lesson"]:  # then these do nothing, but in a step they would
+        left_out += names_of(StepSettings)
+    if values["page"] == "data" and values["example"] == OWN_FILE:
+        raise IsingError("A lesson cannot hold a data file. Choose one of the examples.")
+    return {name: value for name, value in values.items() if name not in left_out}
 
 
 def _linked(query: str) -> Values:

@@ -24,6 +24,7 @@ class Session(param.Parameterized):
 
     dragging = param.Boolean(False, doc="Whether a slider or a point is being held.")
     target = param.Parameter(None, doc="The (m, g) that a game wants, for the map to mark.")
+    lesson_step = param.Dict({}, doc="The open step of a lesson, as a handout keeps it.")
     own_file = param.Integer(0, doc="Which data file is open: no setting, but Undo restores it.")
     closed = param.Boolean(False, doc="Set once the tab is gone.")
 

@@ -1,14 +1,17 @@
 """Numbers, Markdown and tables as text for the page. Nothing a user wrote becomes markup."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from html import escape
+from html import escape, unescape
 from typing import Any
+from urllib.parse import unquote
 
 import nh3
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
+from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from isingchain.exact.tabular import html_table
@@ -23,6 +26,8 @@ _MATH_TAGS = (
 )
 _MATH_ATTRIBUTES = {"display", "stretchy", "fence", "form", "mathvariant", "width", "accent"}
 _LONGEST_FORMULA = 5000  # a longer one is text between two stray $ signs
+_ON_THE_WEB = re.compile(r"https?://", re.IGNORECASE)
+_PICTURE_NAME = re.compile(r'<img data-picture="([^"]*)"')
 
 
 def listed_numbers(values: Sequence[float], decimals: int = 3, most: int = 3) -> str:
@@ -42,19 +47,34 @@ def _formula(latex: str, options: dict[str, Any]) -> str:
     return f"<code>{escape(latex)}</code>"
 
 
-# Images are off because they would be requests to other machines.
+def _picture(renderer: Any, tokens: Sequence[Token], index: int, *_: object) -> str:
+    """Write a picture without its source, so that nothing is fetched. One on the web is a link."""
+    address = str(tokens[index].attrs["src"])
+    description = escape(tokens[index].content)
+    if _ON_THE_WEB.match(address):
+        return f'<a href="{escape(address)}">{description or escape(address)}</a>'
+    return f'<img data-picture="{escape(unquote(address))}" alt="{description}">'
+
+
 _MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})
     .enable("table")
-    .disable("image")
     .use(dollarmath_plugin, renderer=_formula, allow_labels=False, allow_digits=False)
 )
+_MARKDOWN.add_render_rule("image", _picture)
 
 
 @lru_cache(maxsize=512)
 def markdown(source: str) -> str:
     """Markdown with $formulas$ as HTML. HTML in the source is shown as text."""
     return str(_MARKDOWN.render(source))
+
+
+def pictures_in(source: str) -> list[str]:
+    """List the files that Markdown names as pictures. A script puts them in its HTML, by name."""
+    if "![" not in source:
+        return []
+    return [unescape(name) for name in _PICTURE_NAME.findall(markdown(source))]
 
 
 def table(columns: Mapping[str, Iterable[object]]) -> str:

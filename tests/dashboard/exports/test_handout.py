@@ -117,3 +117,20 @@ def test_refusals_and_cancelling(monkeypatch):
     monkeypatch.setattr(handout, "LARGEST", 10**6)
     with pytest.raises(IsingError, match="fewer steps"):
         contents(page, "h", 0, 1, 2)
+
+
+@pytest.mark.slow
+def test_a_handout_of_a_lesson_keeps_its_question_plots_control_and_value():
+    dashboard = Dashboard({"lesson": "entropy", "step": 2, "j": 0.37, "captions": False})
+    offered = [number["name"] for number in handout.form(dashboard.page)["parameters"]]
+    assert offered[:2] == ["j", "h"]  # the answer changes j
+    found = contents(dashboard.page, "j", 0, 1, 3)
+    assert [value.split(" = ")[1] for value in found["values"]] == ["0", "0.37", "0.5", "1"]
+    assert found["start"] == 1
+    assert [card["title"] for card in cards(found, 1)] == ["Entropy s(m, g)", "A typical stretch"]
+    assert not any(card["caption"] for card in cards(found, 1))
+    assert "Which way will the state move?" in found["lesson"]["question"]
+    assert len(found["lesson"]["choices"]) == 3
+    assert "longer runs" not in str(found["lesson"])
+    dashboard.frame.lesson.receive({"reveal": True})
+    assert "longer runs" in contents(dashboard.page, "j", 0, 1, 2)["lesson"]["answer"]

@@ -255,6 +255,15 @@ def test_cancel_shows_no_result_and_offers_to_try_again(user):
     assert user.answer("Try again").analysis.window == 2
 
 
+def test_after_cancel_the_same_example_can_be_chosen_again():
+    user = User(example="geyser")
+    user.session.unseen = True  # its jobs now wait to be run
+    user.page._open_example("seattle")
+    user.page.job.receive({"cancel": True})
+    user.page._open_example("seattle")
+    assert user.page.job.running
+
+
 def test_differing_sites_are_offered_their_own_fit():
     user = User(example="snapshots")
     page = user.answer("The sites differ: fit each site")

@@ -121,6 +121,22 @@ def test_a_slow_click_lands_when_it_is_ready_unless_the_user_has_moved_on():
     assert page.settings.h == 0.5
 
 
+@pytest.mark.parametrize(
+    ("name", "action"),
+    [("reconstruct", ["5 Exponential", None]), ("explore", ["Presets", "First-order Kardar"])],
+)
+def test_after_cancel_a_button_that_changes_no_setting_starts_the_work_again(name, action):
+    page = impatient({"page": name}).page
+    buttons = page.figures._buttons if name == "reconstruct" else page.controls
+    buttons.receive({"action": action})
+    page.calculator.job.receive({"cancel": True})
+    before = dict(page.session.values)
+    assert page.calculator.job.interrupted
+    buttons.receive({"action": action})
+    assert page.calculator.job.running
+    assert page.session.values == before
+
+
 def test_the_ring_of_explore_can_be_cancelled():
     page = impatient({"page": "explore"}).page
     page.calculator.patience = float("inf")

@@ -2,7 +2,6 @@
 
 import csv
 import math
-import re
 from functools import cached_property
 
 import numpy as np
@@ -17,12 +16,9 @@ from isingchain_dashboard.pages.explore.observation import observe, reconstruct
 from isingchain_dashboard.pages.lessons.library import Library
 from isingchain_dashboard.reading.examples import EXAMPLES
 from isingchain_dashboard.settings.combined import Settings
+from lesson_numbers import is_among, stated_in
 
 LIBRARY = Library()
-# Not part of a name, a subscript or a power.
-NUMBER = re.compile(r"(?<![\w^.])[-−]?\d+(?:\.\d+)?%?")
-SUBSCRIPT = re.compile(r"_\{[^}]*\}")
-PLAIN = {"0", "1", "2", "-2", "4"}  # as in ln 2, m = 0 and (1 − 2m + g)/4
 
 
 class Screen:
@@ -125,6 +121,10 @@ def gap_edges(k, energy):
     return [abs(end) for m, _ in pieces for end in (m.min(), m.max())]
 
 
+def share_of_middle_peak(screen):
+    return screen.ring.probabilities[abs(screen.ring.m) < screen.seen.branches[3].m].sum()
+
+
 def micro(k):
     return kardar.transition(k, "microcanonical")
 
@@ -172,9 +172,6 @@ COMPUTED = {
         a.settings.ring_sites / q.settings.ring_sites,
         math.sqrt(q.ring.probabilities @ q.ring.m**2 / (a.ring.probabilities @ a.ring.m**2)),
     ],
-    ("size", 5): lambda q, a: [
-        100 * s.ring.probabilities[abs(s.ring.m) < s.seen.branches[3].m].sum() for s in (q, a)
-    ],
     ("metastable", 2): lambda q, a: [a.barrier, 1 / a.barrier, math.exp(120 * a.barrier)],
     ("metastable", 4): lambda q, a: [
         q.settings.ring_rate / a.settings.ring_rate,
@@ -183,7 +180,6 @@ COMPUTED = {
     ("metastable", 5): lambda q, a: gap_edges(a.k, a.settings.energy),
     ("zoom", 1): lambda q, a: [
         *(a.seen.state.correlation_length / block for block in (1, 2)),
-        ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2],
     ],
     ("zoom", 2): lambda q, a: [2.4 - ic.coarse_grain(a.seen.chain, 2, 2).couplings[1, 2]],
     ("zoom", 3): lambda q, a: [ic.coarse_grain(a.seen.chain, 3, 4, "majority").couplings[1, 3]],
@@ -199,7 +195,7 @@ COMPUTED = {
     ],
     ("matrix", 6): lambda q, a: [2 * math.asin(math.exp(-2 * a.settings.j))],
     ("response", 1): lambda q, a: peak_of_specific_heat(a),
-    ("response", 2): lambda q, a: a.heated(1).susceptibility,
+    ("response", 2): lambda q, a: 1 / a.heated(1).susceptibility,
     ("response", 3): lambda q, a: coldest_isotherm(a),
     ("response", 4): lambda q, a: a.heated(1 - 1e-6).specific_heat,
     ("response", 5): lambda q, a: latent_heat(a),
@@ -241,11 +237,9 @@ def test_every_number_stated(name, number):
     text = " ".join(
         [step.question.text, step.answer.text, *(c for c, right in step.choices if right)]
     )
-    for stated in set(NUMBER.findall(SUBSCRIPT.sub("", text).replace("\\pm", " "))) - PLAIN:
-        digits = stated.replace("−", "-").rstrip("%")
-        rounding = 0.5 * 10.0 ** -len(digits.partition(".")[2])
-        is_computed = any(abs(float(digits) - value) <= rounding for value in computed)
-        assert is_computed or float(digits) in set_values, f"{stated} is not among {computed}"
+    for stated in stated_in(text):
+        is_set = float(stated.replace("−", "-").rstrip("%")) in set_values
+        assert is_among(stated, computed) or is_set, f"{stated} is not among {computed}"
 
 
 def test_the_claims_that_are_no_decimals():
@@ -254,6 +248,9 @@ def test_the_claims_that_are_no_decimals():
     assert list(screens("multispin", 2)[1].found.couplings.values()) == pytest.approx([0, 0])
     assert screens("multispin", 3)[1].found.couplings[1, 4] == pytest.approx(0, abs=1e-12)
     assert kardar.transition(0).temperature == pytest.approx(1)
+    assert screens("response", 2)[1].heated(1).susceptibility.round() == 7
+    much, far_less = map(share_of_middle_peak, screens("size", 5))
+    assert much > 1 / 3 > 4 * far_less
     assert (kardar.transition(-0.34).order, micro(-0.34).order) == (1, 2)
     assert ic.fit(counts("geyser"), 2).couplings[1, 2] == -math.inf
 

@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import pytest
@@ -6,10 +7,12 @@ from isingchain import IsingError
 from isingchain.exact import subsets
 from isingchain_dashboard import assets
 from isingchain_dashboard.pages.app import Dashboard
-from isingchain_dashboard.pages.lessons.game import hidden_chain
+from isingchain_dashboard.pages.lessons.game import board, hidden_chain
 from isingchain_dashboard.pages.lessons.library import Library
-from isingchain_dashboard.settings.combined import defaults
-from isingchain_dashboard.settings.formats import from_query
+from isingchain_dashboard.settings.combined import Settings, defaults
+from isingchain_dashboard.settings.formats import from_query, to_file
+from isingchain_dashboard.ui.calculator import Calculator
+from isingchain_dashboard.ui.session import Session
 from isingchain_dashboard.ui.text import markdown
 
 STORED = Path(__file__).parents[2] / "stored" / "version-1"
@@ -134,3 +137,57 @@ def test_many_formulas_and_a_stray_dollar_are_not(tmp_path):
     last = Library(tmp_path).lessons["long"].steps[-1]
     assert markdown(last.question.text).count("<math") == 300
     assert "<math" not in markdown("$" + "x+" * 3000 + "y$")
+
+
+@pytest.mark.parametrize("step", [1, 2, 3])
+def test_the_verdict_is_true_of_each_coupling_and_its_hints_lead_there(step):
+    """A coupling can be far off while every average is close."""
+    hidden = Library().lessons["game"].steps[step - 1].hidden
+    calculator = Calculator(Session(), on_change=print)
+    hints = 0
+    for puzzle in range(1, 5):
+        true = dict(hidden_chain(hidden, puzzle).couplings)
+        for subset, error in itertools.product(hidden, (-0.03, 0.03, 0.1)):
+            tried = true | {subset: true[subset] + error}
+            h, j = tried.pop((1,)), tried.pop((1, 2))
+            named = {subsets.name(s): value for s, value in tried.items()}
+            settings = Settings(h=h, j=j, couplings=named, puzzle=puzzle)
+            verdict = board(hidden, settings, calculator)
+            assert "found them" not in verdict
+            if "Close" in verdict:
+                hints += 1
+                assert ("lower" if error > 0 else "raise") in verdict
+    assert hints
+
+
+def test_the_clicker_passes_over_an_answer_that_a_step_lacks(tmp_path):
+    (tmp_path / "mine.md").write_text(GOOD + "## Next\n- [x] Yes\n", encoding="utf-8")
+    dashboard = Dashboard({"lesson": "mine"}, Library(tmp_path))
+    settings, places = dashboard.session.settings, []
+    for key in ["forward"] * 3 + ["backward"] * 4:
+        dashboard.frame.lesson.receive({key: True})
+        places.append((settings.step, settings.revealed) if settings.lesson else settings.page)
+    there = [(1, False), (2, False), (2, True)]
+    assert places == [*there[1:], "lessons", *reversed(there), (1, False)]
+
+
+def test_a_zoom_and_a_turn_of_the_surface_end_with_their_step():
+    dashboard = Dashboard({"lesson": "entropy"})
+    card = dashboard.page.entropy
+    card.canvas.x.range.update(start=0.1, end=0.2)
+    card.surface.camera = {"turn": 1, "tilt": 1}
+    dashboard.frame.lesson.receive({"reveal": True})
+    assert card.canvas.x.range.start == 0.1
+    dashboard.frame.lesson.receive({"go": 2})
+    assert (card.canvas.x.range.start < -1, card.surface.camera) == (True, {})
+
+
+def test_open_state_and_undo_leave_the_display_to_the_viewer():
+    dashboard = Dashboard({"projector": "true", "theme": "dark", "h": "0.1"})
+    session, settings = dashboard.session, dashboard.session.settings
+    with session.batch():
+        dashboard.frame.receive({"open": to_file(defaults() | {"h": 0.7, "theme": "light"})})
+    assert (settings.h, settings.projector, settings.theme) == (0.7, True, "dark")
+    dashboard.frame.receive({"projector": False})
+    dashboard.frame.receive({"undo": True})
+    assert (settings.h, settings.projector, settings.theme) == (0.1, False, "dark")

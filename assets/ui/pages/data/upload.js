@@ -7,6 +7,11 @@ function endRefusals(node) {
   node.dispatchEvent(new CustomEvent("value-given", { bubbles: true, composed: true }))
 }
 
+/** Asks the frame for all cards and controls, since some of them tell how a file was understood. */
+function showWholePage(node) {
+  node.dispatchEvent(new CustomEvent("show-whole-page", { bubbles: true, composed: true }))
+}
+
 /** Reads a blob, and promises its bytes in base 64. */
 function asBase64(blob) {
   return new Promise((resolve, reject) => {
@@ -46,6 +51,7 @@ function uploader(model, bar) {
 
   function enqueue(file) {
     endRefusals(bar)
+    showWholePage(bar)
     newest = file
     queue = queue.then(() => transfer(file))
   }
@@ -63,8 +69,8 @@ function uploader(model, bar) {
 function takeDropsAndPastes(zone, upload, signal) {
   function listen(type, action) {
     function ifOurs(event) {
-      const isOnShow = zone.getClientRects().length > 0
-      if (isOnShow && isMeantFor(zone, event)) action(event)
+      // A lesson hides the box, but its page still takes a file.
+      if (zone.isConnected && isMeantFor(zone, event)) action(event)
     }
     document.addEventListener(type, ifOurs, { signal })
   }

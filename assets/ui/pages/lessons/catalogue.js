@@ -10,7 +10,7 @@ export function render({ model }) {
   })
   return h("div", {},
     h("h2", {}, "What should you try, and what should you see?"),
-    h("p", { class: "muted" }, "Each step sets the controls and asks for a prediction. The plots stay live, so change anything at any time."),
-    model.problems.map((problem) => h("p", { class: "warning" }, `Lesson left out: ${problem}`)),
+    h("p", { class: "muted" }, "Each step sets the controls and asks for a prediction. The plots stay live, so change anything at any time. A clicker, or Page Down and Page Up, takes you through."),
+    model.problems.map((problem) => h("p", { class: "warning" }, problem)),
     h("ol", {}, cards))
 }

@@ -1,67 +1,132 @@
+// The panel of the open lesson. clicker.js, edits.js and two shared scripts are put before this one.
+
+const ROUNDING = 1e-12 // so that a guess at the very edge of the tolerance is right
+
 /** As far down as keeps the start of the answer in view. Only the panel scrolls, not a notebook. */
 function scrollToAnswer(panel, answer) {
-  panel.scrollTop += answer.getBoundingClientRect().top - panel.getBoundingClientRect().top - 8
+  const covered = panel.querySelector(".game [role=status]")?.offsetHeight ?? 0 // by the game's verdict
+  panel.scrollTop += answer.getBoundingClientRect().top - panel.getBoundingClientRect().top - 8 - covered
+}
+
+/** The buttons of a step's choices. `picked` is the index of the user's, and `pick` is given it. */
+function choiceButtons(step, picked, pick) {
+  return step.choices.map(([html, isRight], i) => {
+    const node = button(prose(html), () => pick(i), { disabled: step.revealed })
+    if (step.revealed && isRight) {
+      node.className = "right"
+      node.append(h("b", {}, i === picked ? "✓ Right" : "✓ This one"))
+    } else if (step.revealed && i === picked) {
+      node.className = "wrong"
+      node.append(h("b", {}, "✗ Not quite"))
+    }
+    node.ariaLabel = node.textContent.trim() || null // formulas are left out of a button's own name
+    return node
+  })
+}
+
+/** The box in which a numeric answer is typed. `submit` is given the number. */
+function guessForm(submit) {
+  const box = h("input", { type: "text", "aria-label": "Your answer", placeholder: "Your answer", autocomplete: "off" })
+  const refusal = h("p", { class: "warning", role: "alert", hidden: true }, "Type a number, such as 0.25 or −1.5e3.")
+  function check(event) {
+    event.preventDefault()
+    const guess = Number(typedNumber(box.value, {}) || NaN)
+    refusal.hidden = Number.isFinite(guess)
+    if (refusal.hidden) submit(guess)
+  }
+  return h("form", { class: "guess", onsubmit: check }, box, h("button", { class: "primary" }, "Check"), refusal)
+}
+
+/** The right number, and the verdict on the user's `guess` unless that is null. */
+function guessVerdict({ value, tolerance, stated }, guess) {
+  if (guess === null) return h("p", {}, "The answer is ", h("b", {}, stated), ".")
+  const isRight = Math.abs(guess - value) <= tolerance + ROUNDING * (Math.abs(value) + tolerance)
+  return h("p", {},
+    h("b", { class: isRight ? "right" : "wrong" }, isRight ? "✓ Right." : "✗ Not quite."),
+    ` You said ${String(guess).replace("-", "−")}; the answer is ${stated}.`)
+}
+
+/** Back, and Next or Finish. `act` makes the handler that sends a request. */
+function stepButtons(step, act) {
+  const isLast = step.number === step.count
+  const onward = isLast ? button("Finish", act({ finish: true })) : button("Next →", act({ go: step.number + 1 }))
+  onward.classList.toggle("primary", step.revealed || !step.has_answer)
+  return h("div", { class: "steps" }, button("← Back", act({ go: step.number - 1 }), { disabled: step.number === 1 }), onward)
+}
+
+/** Shows a picture as large as the screen allows, if that is what was clicked. */
+function enlargePicture({ target }, parent) {
+  if (!target.matches("img") || target.closest("button, a, dialog")) return
+  showDialog(parent, target.alt || "Picture", target.cloneNode()).classList.add("picture")
 }
 
 export function render({ model }) {
   const send = channel(model)
-  const panel = h("div", { class: "lesson", tabindex: 0 })
+  const panel = h("div", { class: "lesson", tabindex: 0, onclick: (event) => enlargePicture(event, panel) })
   const game = prose()
-  let picked = null
+  game.classList.add("game")
+  let given = null // the index of the user's choice, or the number that they typed
   let place = null
   let acted = false
-  /** Makes a button's handler. After it, the keyboard's focus moves to what the request brings. */
-  const act = (request) => () => {
+  /** Sends a request. After it, the keyboard's focus moves to what the request brings. */
+  function ask(request) {
     acted = true
-    send(request)
+    return send.answered(request)
+  }
+  const act = (request) => () => ask(request)
+  function give(response) {
+    given = response
+    ask({ reveal: true })
   }
   const whole = iconButton("tiles", "All plots and controls", () => send({ narrow: !model.narrowed }))
+
+  function showStep() {
+    const { step } = model
+    panel.hidden = !step.title
+    if (place !== step.place || !step.revealed) given = null
+    place = step.place
+    if (!step.title) return panel.replaceChildren()
+    const choices = choiceButtons(step, given, give)
+    const isOpen = step.has_answer && !step.revealed
+    const heading = h("h2", { tabindex: -1 }, step.title)
+    const answer = step.revealed && (step.answer || step.numeric_answer) && h("div", { class: "answer", tabindex: -1 },
+      step.numeric_answer && guessVerdict(step.numeric_answer, given), prose(step.answer))
+    const parts = [
+      h("div", { class: "top" },
+        h("span", { class: "muted" }, `${step.lesson} · ${step.number}/${step.count}`),
+        step.narrows && whole,
+        button("✕", act({ close: true }), { class: "icon", "aria-label": "Close the lesson" })),
+      heading,
+      ...step.faults.map((fault) => h("p", { class: "warning" }, fault)),
+      prose(step.question),
+      game,
+      isOpen && step.numeric_answer && guessForm(give),
+      h("div", { class: "choices" }, choices,
+        isOpen && !choices.length && button("Show the answer", act({ reveal: true })),
+        step.is_game && button("New puzzle", act({ puzzle: true }))),
+      answer,
+      stepButtons(step, act),
+    ]
+    panel.replaceChildren(...parts.filter(Boolean))
+    showPictures(panel, model.pictures)
+    fitFormulas(panel)
+    if (!answer) panel.scrollTop = 0
+    if (acted) (answer || heading).focus({ preventScroll: true })
+    // A frame later, when the game's table has its new size too.
+    if (answer) requestAnimationFrame(() => answer.isConnected && scrollToAnswer(panel, answer))
+    acted = false
+  }
 
   follow(model, ["narrowed"], () => (whole.ariaPressed = !model.narrowed))
   follow(model, ["game"], () => {
     game.innerHTML = model.game
     game.hidden = !model.game
   })
-  follow(model, ["step"], () => {
-    const { step } = model
-    panel.hidden = !step.title
-    if (!step.title) return
-    if (place !== step.place) [place, picked] = [step.place, null]
-    const choices = step.choices.map(([html, right], i) => {
-      const verdict = step.revealed && (right ? "right" : i === picked && "wrong")
-      const reveal = act({ reveal: true })
-      const pick = () => {
-        picked = i
-        reveal()
-      }
-      const node = button(prose(html), pick, { class: verdict, disabled: step.revealed })
-      if (verdict) node.append(h("b", {}, right ? (i === picked ? "✓ Right" : "✓ This one") : "✗ Not quite"))
-      node.ariaLabel = node.textContent.trim() // formulas are left out of a button's own name
-      return node
-    })
-    const heading = h("h2", { tabindex: -1 }, step.title)
-    const answer = step.revealed && h("div", { class: "answer", tabindex: -1 }, prose(step.answer))
-    const last = step.number === step.count
-    panel.replaceChildren(
-      h("div", { class: "top" },
-        h("span", { class: "muted" }, `${step.lesson} · ${step.number}/${step.count}`),
-        step.narrows && whole,
-        button("✕", act({ close: true }), { class: "icon", "aria-label": "Close the lesson" })),
-      heading, prose(step.question), game,
-      h("div", { class: "choices" }, choices,
-        !step.revealed && step.answer && !choices.length && button("Show the answer", act({ reveal: true })),
-        step.is_game && button("New puzzle", act({ puzzle: true }))),
-      answer || "",
-      h("div", { class: "steps" },
-        button("← Back", act({ go: step.number - 1 }), { disabled: step.number === 1 }),
-        button(last ? "Finish" : "Next →", act(last ? { finish: true } : { go: step.number + 1 }),
-          { class: (step.revealed || !step.answer) && "primary" })),
-    )
-    if (!answer) panel.scrollTop = 0
-    if (acted) (answer || heading).focus({ preventScroll: true })
-    // A frame later, when the game's table has its new size too.
-    if (answer) requestAnimationFrame(() => answer.isConnected && scrollToAnswer(panel, answer))
-    acted = false
-  })
+  follow(model, ["step", "pictures"], showStep)
+  const observer = new ResizeObserver(() => requestAnimationFrame(() => fitFormulas(panel)))
+  observer.observe(panel)
+  model.on("remove", () => observer.disconnect())
+  listenToClicker(model, panel, (direction) => ask({ [direction]: true }))
+  followEdits(model, send)
   return panel
 }

@@ -13,7 +13,8 @@ from ...ui import text
 from ...ui.calculator import Calculator
 from ..explore.observation import observe
 
-_CLOSE_ENOUGH = 0.02
+_CLOSE_ENOUGH = 0.02  # for an average, and for a coupling
+_ROUNDING = 1e-9
 
 
 def hidden_chain(hidden: list[subsets.Subset], puzzle: int) -> ic.Chain:
@@ -33,7 +34,7 @@ def target(hidden: list[subsets.Subset], puzzle: int) -> tuple[float, float]:
 
 
 def board(hidden: list[subsets.Subset], settings: Settings, calculator: Calculator) -> str:
-    """The wanted correlations beside the present ones, as HTML."""
+    """Write the verdict, and the wanted correlations beside the present ones, as HTML."""
     chain = hidden_chain(hidden, settings.puzzle)
     wanted = chain.solve().correlations(chain.range)
     try:
@@ -49,14 +50,29 @@ def board(hidden: list[subsets.Subset], settings: Settings, calculator: Calculat
             for subset, miss in zip(hidden, misses, strict=True)
         ],
     }
-    verdict = f"Bring each within {_CLOSE_ENOUGH}. The arrow shows the way it must go."
+    verdict = "" if settings.revealed else "Follow the arrows."
     if max(map(abs, misses)) < _CLOSE_ENOUGH:
-        verdict = "<b>You found them.</b>"
+        verdict = _verdict_on_couplings(chain, settings)
     if settings.revealed:
         found = ic.invert(wanted).couplings
         listed = ", ".join(f"{_symbol(s)}&nbsp;=&nbsp;{text.number(found[s], 2)}" for s in hidden)
         verdict += f" The inversion gives {listed}."
-    return f'{text.table(columns)}<p role="status">{verdict}</p>'
+    return f'<p role="status">{verdict}</p>{text.table(columns)}'
+
+
+def _verdict_on_couplings(wanted: ic.Chain, settings: Settings) -> str:
+    """Say that the couplings are found, or name the one that is furthest off, as HTML.
+
+    Averages that are close do not settle it: couplings far apart can give nearly the same ones.
+    """
+    if settings.j_mf:
+        return "Close, but the hidden chain has no mean field."
+    hidden, present = dict(wanted.couplings), dict(settings.chain().couplings)
+    excess = {s: present.get(s, 0) - hidden.get(s, 0) for s in hidden | present}
+    worst = max(excess, key=lambda subset: abs(excess[subset]))
+    if abs(excess[worst]) <= _CLOSE_ENOUGH + _ROUNDING:
+        return "<b>You found them.</b>"
+    return f"Close. Now {'lower' if excess[worst] > 0 else 'raise'} {_symbol(worst)}."
 
 
 def _arrow(miss: float) -> str:

@@ -12,23 +12,50 @@ from ...settings.combined import NAMES, Values, defaults
 from ...settings.pages import PAGES
 from ...settings.validation import validate
 from ...ui.session import DISPLAY
-from .parsing import Lesson, parse
+from ...ui.text import pictures_in
+from .parsing import Lesson, Step, parse
+from .pictures import MOST_IN_A_STEP, Pictures
 
 _LARGEST_FILE = 200_000
+_MOST_MISSING_PICTURES = 10  # that are named for one lesson
 
 
 class Library:
-    """The built-in lessons, then a teacher's. A faulty file is left out and noted in `problems`."""
+    """The built-in lessons, then a teacher's. A faulty file is left out and noted in `problems`.
+
+    `faults` has the same messages by the lesson's name, and those about pictures, without which a
+    lesson still opens. A library never changes: `refreshed` makes another.
+    """
 
     def __init__(self, folder: Path | None = None) -> None:
         self.lessons: dict[str, Lesson] = {}
         self.problems: list[str] = []
+        self.faults: dict[str, list[str]] = {}
+        self._folder = folder
+        self._stamps: dict[Path, object] = {}  # of the teacher's files, as they were read
         self._add(assets.FOLDER / "lessons")
         if folder is not None:
             if not folder.is_dir():
                 raise IsingError(f"{folder} is not a folder; give --lessons a folder of .md files.")
-            if not self._add(folder):
-                self.problems.append(f"{folder.name} holds no file that ends in .md.")
+            self._add_own(folder)
+
+    def refreshed(self) -> "Library":
+        """Return this library, or a new one if a lesson or a picture in its folder has changed."""
+        if self._folder is None:
+            return self
+        try:
+            paths = [*self._stamps, *_lesson_files(self._folder)]
+            if self._stamps == {path: _stamp(path) for path in paths}:
+                return self
+            return Library(self._folder)
+        except (OSError, IsingError):  # the folder has gone, as on a memory stick
+            return self
+
+    @property
+    def missing_pictures(self) -> list[str]:
+        """The faults that have left no lesson out."""
+        left_out = {line for problem in self.problems for line in problem.splitlines()}
+        return [line for lines in self.faults.values() for line in lines if line not in left_out]
 
     def step_values(self, name: str, number: int, revealed: bool = False) -> Values:
         """The settings of a step: its own over the defaults, or else those of the step before.
@@ -64,11 +91,20 @@ class Library:
             values | self.step_values(values["lesson"], values["step"], values["revealed"]) | typed
         )
 
-    def _add(self, folder: Path) -> int:
-        files = [p for p in folder.iterdir() if p.suffix.lower() == ".md" and p.name[0] != "."]
-        files.sort(key=lambda path: re.sub(r"^\d+", lambda n: n[0].zfill(9), path.name))  # 9, 10
+    def _add_own(self, folder: Path) -> None:
+        """Add a teacher's lessons, and note how their files stand."""
+        # Before they are read, so that an edit meanwhile counts as a change.
+        self._stamps = {path: _stamp(path) for path in _lesson_files(folder)}
+        if not self._stamps:
+            self.problems.append(f"{folder.name} holds no file that ends in .md.")
+        pictures = self._add(folder)
+        self._stamps |= {path: _stamp(path) for path in pictures.paths}
+
+    def _add(self, folder: Path) -> Pictures:
+        """Add the lessons in a folder, and return the pictures that they asked for."""
+        pictures = Pictures(folder)
         taken: dict[str, str] = {}
-        for path in files:
+        for path in _lesson_files(folder):
             name = re.sub(r"^\d+[-_ ]+(?=.)", "", path.stem)  # a number only sets the order
             try:
                 if name in taken:
@@ -76,7 +112,41 @@ class Library:
                 self.lessons[name], taken[name] = parse(_read(path), path.name), path.name
             except IsingError as error:
                 self.problems.append(str(error))
-        return len(files)
+                faults = str(error).splitlines()
+            else:
+                steps = self.lessons[name].steps
+                missing = [fault for step in steps for fault in _embed_pictures(step, pictures)]
+                faults = [f"{path.name}, {fault}" for fault in missing[:_MOST_MISSING_PICTURES]]
+            self.faults.setdefault(name, []).extend(faults)
+        return pictures
+
+
+def _lesson_files(folder: Path) -> list[Path]:
+    """List the lessons in a folder by name, with 9 before 10."""
+    files = [p for p in folder.iterdir() if p.suffix.lower() == ".md" and p.name[0] != "."]
+    return sorted(files, key=lambda path: re.sub(r"^\d+", lambda n: n[0].zfill(9), path.name))
+
+
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    """The times and the size of a file, which change when it does; None if there is no file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+def _embed_pictures(step: Step, pictures: Pictures) -> list[str]:
+    """Give a step the pictures that its texts name, and return a message for each that it lacks."""
+    faults = []
+    for name in dict.fromkeys(name for text in step.texts for name in pictures_in(text)):
+        try:
+            if len(step.pictures) == MOST_IN_A_STEP:
+                raise IsingError(f"is past the limit of {MOST_IN_A_STEP} in a step.")
+            step.pictures[name] = pictures.embed(name)
+        except IsingError as error:
+            faults.append(f"the step at line {step.line}: the picture “{name[:60]}” {error}")
+    return faults
 
 
 def _read(path: Path) -> str:

@@ -31,7 +31,9 @@ class Catalogue(Component):
             }
             for name, lesson in library.lessons.items()
         ]
-        super().__init__(session, lessons=lessons, problems=library.problems)
+        problems = [f"Lesson left out: {problem}" for problem in library.problems]
+        problems += [f"Picture left out: {problem}" for problem in library.missing_pictures]
+        super().__init__(session, lessons=lessons, problems=problems)
         self._library = library
 
     def receive(self, request: dict[str, Any]) -> None:

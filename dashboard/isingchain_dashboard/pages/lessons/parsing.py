@@ -1,7 +1,10 @@
 """A lesson from its Markdown file. docs/teaching.md describes the format."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from isingchain import IsingError
@@ -14,6 +17,11 @@ from ...settings.shared import MAX_RANGE, LessonSettings
 from ...settings.validation import validate
 
 _CHOICE = re.compile(r"[-*] \[([ xX])\] +(.+)")
+_NUMERIC_ANSWER = re.compile(r"[-*] \[=\] +(.+)")
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+_WITH_TOLERANCE = re.compile(rf"([-+]?{_NUMBER})(?: ?(?:±|\+-|\+/-) ?({_NUMBER}) ?(%?))?")
+_LONGEST_NUMBERS = 60  # characters of a numeric answer
+_MOST_FAULTS = 10  # that are named at once
 _FENCE = re.compile(r"(```+|~~~+)\s*(.*)")
 _OPENS_FORMULA = re.compile(r"[-+*>\d.) ]*\$\$(?!.*\$\$)")
 # Each formula is slow to typeset, and each one left open is sought to the end of the text.
@@ -30,6 +38,15 @@ class Part:
     values: Values | None = None
 
 
+@dataclass(frozen=True)
+class NumericAnswer:
+    """The number that students are asked to type, how far they may miss it, and both as text."""
+
+    value: float
+    tolerance: float
+    stated: str
+
+
 @dataclass
 class Step:
     """One screen of a lesson. Each choice is its text, and whether it is right."""
@@ -40,6 +57,19 @@ class Step:
     answer: Part = field(default_factory=Part)
     choices: list[tuple[str, bool]] = field(default_factory=list)
     hidden: list[subsets.Subset] = field(default_factory=list)  # the couplings of a game
+    numeric_answer: NumericAnswer | None = None
+    pictures: dict[str, str] = field(default_factory=dict)  # data URIs by name; see pictures.py
+
+    @property
+    def has_answer(self) -> bool:
+        """Whether there is anything to reveal."""
+        asks = self.choices or self.numeric_answer or self.hidden
+        return bool(asks or self.answer.text.strip() or self.answer.values)
+
+    @property
+    def texts(self) -> list[str]:
+        """All of its Markdown."""
+        return [self.question.text, *(text for text, _ in self.choices), self.answer.text]
 
 
 @dataclass
@@ -52,7 +82,10 @@ class Lesson:
 
 
 def parse(text: str, file_name: str) -> Lesson:
-    """Read a lesson, or raise an error that names the file and the line of the first fault."""
+    """Read a lesson, or raise an error that names the file and the line of each fault.
+
+    Bad values are all named. A fault in the file's structure ends the reading.
+    """
     reader = _Reader()
     try:
         for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
@@ -60,7 +93,10 @@ def parse(text: str, file_name: str) -> Lesson:
             reader.read(line)
         reader.finish()
     except IsingError as error:
-        raise IsingError(f"{file_name}, line {reader.line}: {error}") from None
+        reader.faults.append(f"line {reader.line}: {error}")
+    if reader.faults:
+        named = reader.faults[:_MOST_FAULTS]
+        raise IsingError("\n".join(f"{file_name}, {fault}" for fault in named))
     return reader.lesson
 
 
@@ -78,6 +114,7 @@ class _Reader:
     def __init__(self) -> None:
         self.lesson = Lesson()
         self.line = 1
+        self.faults: list[str] = []  # those after which reading goes on
         self._part = self.lesson.summary
         self._fence: _Fence | None = None
         self._dollars = 0
@@ -104,6 +141,11 @@ class _Reader:
             self._part = self._step.answer
         elif choice := _CHOICE.fullmatch(bare):
             self._step.choices.append((choice[2], choice[1] != " "))
+        elif numeric := _NUMERIC_ANSWER.fullmatch(bare):
+            if self._step.numeric_answer:
+                raise IsingError("this step already asks for a number; begin another step.")
+            with self._noting_fault():
+                self._step.numeric_answer = _numeric_answer(numeric[1])
         else:
             self._part.text += line + "\n"
 
@@ -114,6 +156,8 @@ class _Reader:
         if not self.lesson.steps:
             self.line = 1
             raise IsingError("the lesson has no step; begin one with “## Title”.")
+        if self.faults:  # with a setting missing, the checks below would blame others
+            return
         values: Values = {}
         for step in self.lesson.steps:
             self.line = step.line
@@ -123,6 +167,17 @@ class _Reader:
             _check_focus(values)
             if step.choices and not any(right for _, right in step.choices):
                 raise IsingError("no choice of this step is right; mark one with “- [x]”.")
+            if step.numeric_answer and (step.choices or step.hidden):
+                raise IsingError("a step that asks for a number has no choices and no game.")
+
+    @contextmanager
+    def _noting_fault(self) -> Iterator[None]:
+        try:
+            yield
+        except IsingError as error:
+            self.faults.append(f"line {self.line}: {error}")
+            if len(self.faults) >= _MOST_FAULTS:
+                raise
 
     @property
     def _step(self) -> Step:
@@ -163,7 +218,12 @@ class _Reader:
         if bare == marks:
             self._fence = None
         elif bare and kind == "set":
-            self._part.values = (self._part.values or {}) | _setting(bare)
+            if "=" not in bare:
+                raise IsingError(
+                    "write one setting a line, as in “h = 0.2”, and close the block with ```."
+                )
+            with self._noting_fault():
+                self._part.values = (self._part.values or {}) | _setting(bare)
         elif bare and kind == "game":
             subset = subsets.parse(bare)
             if subset[-1] > MAX_RANGE or subset in self._step.hidden:
@@ -171,10 +231,22 @@ class _Reader:
             self._step.hidden.append(subset)
 
 
+def _numeric_answer(text: str) -> NumericAnswer:
+    """Read "0.48 ± 0.02" or "27 ± 10%". With no tolerance, an answer must round to the number."""
+    found = _WITH_TOLERANCE.fullmatch(text.replace("−", "-"))
+    if not found or len(text) > _LONGEST_NUMBERS:
+        raise IsingError("write a number and its tolerance, as in “- [=] 0.48 ± 0.02” or “± 5%”.")
+    number, margin, percent = found.groups()
+    value, stated = float(number), number.replace("-", "−")
+    if margin is None:
+        last_digit = 10.0 ** int(Decimal(number).as_tuple().exponent)
+        return NumericAnswer(value, last_digit / 2, stated)
+    tolerance = abs(value) * float(margin) / 100 if percent else float(margin)
+    return NumericAnswer(value, tolerance, f"{stated} ± {margin}{percent}")
+
+
 def _setting(line: str) -> Values:
-    name, equals, value = (part.strip() for part in line.partition("="))
-    if not equals:
-        raise IsingError("write one setting a line, as in “h = 0.2”, and close the block with ```.")
+    name, _, value = (part.strip() for part in line.partition("="))
     if name in names_of(LessonSettings):
         raise IsingError(f"a lesson cannot set {name}.")
     values, problems = validate({name: value})
