@@ -1,4 +1,4 @@
-"""Canonical transitions as one parameter changes, and the special points at which they change."""
+"""Transitions as one parameter changes, and the special points at which they change."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ import numpy as np
 from ..errors import IsingError
 from ..exact.tabular import Records
 from ..exact.walsh import Array
-from . import landau
+from . import coexistence, landau
 from .arguments import check_named_values, check_one_number
+from .ensembles import state_at
 from .grid import Grid, axis_values
+from .isolated_transitions import changes_in_energy
 from .meanfield import Branch
-from .model import Model, check_model, meaning
+from .model import ENERGY, Model, check_model, meaning
 from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
 from .systems import Systems
@@ -47,15 +49,34 @@ class Transition:
     point: str = ""
 
 
+@dataclass(frozen=True, kw_only=True)
+class IsolatedTransition(Transition):
+    """A transition of an isolated chain, as listed by `phases.transitions` for "energy".
+
+    Attributes
+    ----------
+    order, value, m_before, m_after, point
+        As for a transition at fixed temperature. The value is the energy per spin.
+    temperature_before, temperature_after : float
+        The chain's temperature just below and just above that energy; the same for order 2.
+    """
+
+    temperature_before: float
+    temperature_after: float
+
+
 def transitions(model: Model, parameter: str, lowest: float, highest: float) -> list[Transition]:
-    """Find the canonical transitions as one parameter runs over a range.
+    """Find the transitions as one parameter runs over a range.
+
+    They are those in a heat bath, unless the parameter is the energy of an isolated chain.
 
     Parameters
     ----------
     model : Model
         Gives every other parameter.
     parameter : str
-        "temperature", "h", "j", "j_mf", "k", "k2", or sites such as "1,3": see `Model`.
+        "temperature", "h", "j", "j_mf", "k", "k2", or sites such as "1,3": see `Model`. Or
+        "energy", which is per spin, with a bond counted as −j (s s' − 1).
     lowest, highest : float
         Its range, in the unit of the couplings; "k" and "k2" are ratios. Two transitions within
         1/200 of the range of each other may be taken for one.
@@ -68,7 +89,9 @@ def transitions(model: Model, parameter: str, lowest: float, highest: float) -> 
         - ``order``: 1 if m jumps, and 2 if order sets in continuously;
         - ``value``: the parameter's value there;
         - ``m_before`` and ``m_after``: m just below and above it (of ±m, the positive one);
-        - ``point``: for order 2, "critical point", "tricritical point" or "fourth-order point".
+        - ``point``: for order 2, "critical point", "tricritical point" or "fourth-order point";
+        - only for "energy", ``temperature_before`` and ``temperature_after``. They are negative
+          above the energy of random spins.
 
     Examples
     --------
@@ -79,11 +102,37 @@ def transitions(model: Model, parameter: str, lowest: float, highest: float) -> 
     >>> (found,) = ic.phases.transitions(model, "temperature", 0.1, 1)
     >>> found.order, round(found.value, 4), round(found.m_before, 4), found.m_after
     (1, 0.4036, 0.7893, 0.0)
+
+    In isolation, its temperature drops at the jump:
+
+    >>> (found,) = ic.phases.transitions(model, "energy", -0.5, 0)
+    >>> [round(x, 3) for x in (found.value, found.temperature_before, found.temperature_after)]
+    [-0.314, 0.419, 0.31]
     """
     check_model(model)
+    if isinstance(parameter, str) and parameter == ENERGY:
+        return _isolated_transitions(model, axis_values(ENERGY, lowest, highest, 201))
     meaning(parameter)  # refuses an unknown one
     found, _ = sweep(model, parameter, axis_values(parameter, lowest, highest, 201))
     return Records(found, [field.name for field in fields(Transition)])
+
+
+def _isolated_transitions(model: Model, energies: Array) -> list[Transition]:
+    found: list[Transition] = [
+        IsolatedTransition(
+            2 if point else 1,
+            energy,
+            m_before,
+            m_after,
+            point,
+            temperature_before=t_before,
+            temperature_after=t_after,
+        )
+        for energy, (m_before, t_before), (m_after, t_after), point in changes_in_energy(
+            model, energies
+        )
+    ]
+    return Records(found, [field.name for field in fields(IsolatedTransition)])
 
 
 def sweep(
@@ -179,29 +228,38 @@ def _kind_of_critical_point(system: Systems, stable_m: Array, symmetric: bool) -
     return landau.CRITICAL if (np.abs(stiffness) < _CURVATURE_AT_A_POINT).any() else ""
 
 
-def multicritical_point(model: Model, guess: Mapping[str, float]) -> dict[str, float]:
-    """Solve for n parameters at which the terms m² to m²ⁿ of the free energy all vanish.
+def multicritical_point(
+    model: Model, guess: Mapping[str, float], *, microcanonical: bool = False
+) -> dict[str, float]:
+    """Solve for a critical, tricritical or fourth-order point, from a guess at it.
 
-    One parameter gives a critical point, two a tricritical point, and three a fourth-order point,
-    all of the canonical ensemble. Whether a distant state has less free energy is not checked.
+    With n parameters, the terms m² to m²ⁿ of the free energy all vanish: one gives a critical
+    point, two a tricritical point, and three a fourth-order point. With two parameters and "m",
+    it is the critical point at m ≠ 0 at which a jump shrinks to nothing. Whether a distant state
+    is the equilibrium instead is not checked.
 
     Parameters
     ----------
     model : Model
-        Gives every other parameter. It must be symmetric between m and −m.
+        Gives every other parameter. Unless "m" is guessed, it must be symmetric between m and −m.
     guess : mapping of str to float
         The parameters to solve for, by the names listed under `Model`, each with a starting
-        value in the unit of the couplings; "k" and "k2" are ratios.
+        value in the unit of the couplings; "k" and "k2" are ratios. "m" is the magnetisation.
+    microcanonical : bool, default False
+        Whether the chain is isolated. The terms are then those of the entropy at fixed energy,
+        and the temperature is the one that the chain has at the point.
 
     Returns
     -------
     dict of str to float
-        The same parameters, at the point. ``model.moved(point)`` is the model there.
+        The same names, at the point. If `microcanonical`, also "energy": per spin, in the unit of
+        the couplings, with a bond counted as −j (s s' − 1). Without "m" and "energy",
+        ``model.moved(point)`` is the model there.
 
     Raises
     ------
     IsingError
-        If the model is not symmetric, or no such point lies near the guess.
+        If the guess does not suit the model, or no such point lies near it.
 
     Examples
     --------
@@ -212,19 +270,54 @@ def multicritical_point(model: Model, guess: Mapping[str, float]) -> dict[str, f
     >>> point = ic.phases.multicritical_point(model, {"k": -0.3, "temperature": 0.6})
     >>> round(point["k"], 6), round(point["temperature"], 6)
     (-0.317142, 0.57735)
+
+    That of the isolated chain lies elsewhere:
+
+    >>> guess = {"k": -0.36, "temperature": 0.45}
+    >>> point = ic.phases.multicritical_point(model, guess, microcanonical=True)
+    >>> {name: round(value, 5) for name, value in point.items()}
+    {'k': -0.35946, 'temperature': 0.44936, 'energy': -0.24801}
     """
     check_model(model)
     check_named_values(guess, "guess")
     guess = dict(guess.items())
     for name, value in guess.items():
         check_one_number(value, f"The guess for {name}")
-    if not guess or not model.varied(guess).symmetry:
-        raise IsingError(
-            "A multicritical point needs a guess for at least one parameter, and the symmetry "
-            "between m and −m; remove the field and the odd couplings."
-        )
+    parameters = [name for name in guess if name != "m"]
+    _check_unknowns(model, guess, microcanonical)
 
     def conditions(values: Array) -> Array:
-        return landau.terms(model.varied(dict(zip(guess, values, strict=True))), len(guess))
+        named = dict(zip(guess, values, strict=True))
+        systems = model.varied({name: named[name] for name in parameters})
+        if "m" not in named:
+            terms = (
+                landau.isolated_terms(systems)
+                if microcanonical
+                else landau.terms(systems, len(guess))
+            )
+            return terms[: len(guess)]
+        if microcanonical:
+            return coexistence.isolated_critical_point(systems, named["m"])
+        return coexistence.critical_point(systems, named["m"])
 
-    return dict(zip(guess, solve_system(conditions, list(guess.values())), strict=True))
+    point = dict(zip(guess, solve_system(conditions, list(guess.values())), strict=True))
+    if microcanonical:
+        there = model.moved({name: point[name] for name in parameters})
+        point[ENERGY] = float(state_at(there, there.temperature, point.get("m", 0.0)).energy)
+    return point
+
+
+def _check_unknowns(model: Model, guess: dict[str, float], microcanonical: bool) -> None:
+    """Refuse a guess whose unknowns do not match the conditions for any point."""
+    if ENERGY in guess:
+        raise IsingError('Guess the "temperature" in place of the energy, which follows from it.')
+    if "m" in guess:
+        if len(guess) != 3:
+            raise IsingError('A critical point at m ≠ 0 needs a guess for "m" and two parameters.')
+    elif not guess or not model.varied(guess).symmetry:
+        raise IsingError(
+            "A multicritical point needs a guess for at least one parameter, and the symmetry "
+            'between m and −m; remove the field and the odd couplings, or guess "m" too.'
+        )
+    elif microcanonical and len(guess) > 3:
+        raise IsingError("At fixed energy, guess at most three parameters.")

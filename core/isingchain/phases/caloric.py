@@ -159,7 +159,8 @@ def _solved(model: Model, guess: States) -> States | None:
     def conditions(unknowns: Array) -> Array:
         m, log_temperature = unknowns[:2], unknowns[2:]
         systems = model.varied({"temperature": np.ones(unknowns.shape[1])})
-        return coexistence.isolated_first_order(systems, m, log_temperature)
+        level, _ = coexistence.isolated_first_order(systems, m, log_temperature)
+        return level
 
     try:
         found = solve_system(conditions, [*guess.m, *np.log(guess.temperature)])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..exact.walsh import Array
+from .fixed_energy import infinite_temperature_energy
 from .systems import Systems
 
 _CENTRE = 1e-3  # with a symmetry, a smaller m stands for the state m = 0 itself
@@ -56,11 +57,33 @@ def critical_point(systems: Systems, m: Array) -> Array:
     return np.array([m - chain_m, 1 - field_per_m * chi, field_per_m**2 * chi_slope])
 
 
-def isolated_first_order(systems: Systems, m: Array, log_temperature: Array) -> Array:
-    """Four conditions [4, system] that vanish where two stationary states share e and s.
+def isolated_critical_point(systems: Systems, m: Array) -> Array:
+    """`critical_point` for an isolated chain: the derivatives are taken at fixed entropy.
 
-    The states are `m[2, system]`, at `log_temperature[2, system]` in units of the system's own
-    temperature. As in `first_order`, powers of their distance are divided out.
+    The temperature then moves with m, at the rate `heating`.
+    """
+    field_per_m = 2 * systems.j_mf
+
+    def response(copies: Systems) -> Array:
+        """s; and the chain's own m with its first two derivatives in the m that acts on it."""
+        acting_m = np.tile(m, len(copies.j_mf) // len(m))
+        own_m = copies.derivatives(acting_m, 3) * (2 * copies.j_mf) ** np.arange(3)[:, None]
+        return np.vstack([copies.at(acting_m).entropy, own_m])
+
+    (_, own_m, gain, gain_by_m), slopes, curvatures = systems.with_temperature_slopes(response)
+    specific_heat, m_slope, gain_slope, _ = slopes
+    entropy_curvature, m_curvature, _, _ = curvatures
+    heating = -field_per_m * m_slope / specific_heat
+    third = gain_by_m + 3 * gain_slope * heating + 3 * m_curvature * heating**2
+    third += entropy_curvature * heating**3 / field_per_m
+    return np.array([m - own_m, 1 - gain - m_slope * heating, third])
+
+
+def isolated_first_order(systems: Systems, m: Array, log_temperature: Array) -> tuple[Array, Array]:
+    """Four conditions [4, system] that vanish where two stationary states share e and s; and e.
+
+    The `systems` are given at the temperature 1, and the states by `m[2, system]` and
+    `log_temperature[2, system]`. As in `first_order`, powers of their distance are divided out.
     """
     both = systems.repeated(2).scaled(np.exp(-log_temperature.ravel()))
     both_m = m.ravel()
@@ -75,4 +98,5 @@ def isolated_first_order(systems: Systems, m: Array, log_temperature: Array) -> 
     energy_gap = energy[1] - energy[0]
     # The gap in entropy that is left once both are moved to one energy, along ds = de / T.
     entropy_gap = entropy[1] - entropy[0] - energy_gap * np.exp(-log_temperature).mean(axis=0)
-    return np.vstack([misses.reshape(2, -1), energy_gap / distance, entropy_gap / distance**2])
+    level = np.vstack([misses.reshape(2, -1), energy_gap / distance, entropy_gap / distance**2])
+    return level, energy.mean(axis=0) + infinite_temperature_energy(systems)

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ..exact.walsh import Array
 
 Indices = NDArray[np.intp]
-
-_PIXELS = 401  # along each side of the picture in which regions are found
 
 
 class Edges(NamedTuple):
@@ -84,34 +80,3 @@ def walk(neighbours: list[list[int]]) -> list[Indices]:
             path.append(start)
         paths.append(np.array(path))
     return paths
-
-
-def enclosed(lines: Sequence[Array], frame: Array, wanted: Callable[[Array], bool]) -> list[Array]:
-    """The outlines of the regions between `lines` and the `frame[axis, lowest or highest]`.
-
-    The lines are drawn into a picture. A region is kept if the point deepest inside it is `wanted`.
-    """
-    origin = frame[:, :1]
-    pixel_size = np.ptp(frame, axis=1, keepdims=True) / (_PIXELS - 1)
-    blank = np.ones((_PIXELS, _PIXELS), dtype=bool)  # [x, y]
-    for line in lines:
-        dense = np.linspace(line[:, :-1], line[:, 1:], 30, axis=-1).reshape(2, -1)
-        x, y = np.clip(((dense - origin) / pixel_size).round().astype(int), 0, _PIXELS - 1)
-        blank[x, y] = False
-    labels, count = ndimage.label(blank)
-    depth = ndimage.distance_transform_cdt(np.pad(blank, 1))[1:-1, 1:-1]
-    outlines = []
-    for label in range(1, count + 1):
-        region = labels == label
-        deepest = np.unravel_index(np.where(region, depth, 0).argmax(), region.shape)
-        if depth[deepest] > 1 and wanted(origin[:, 0] + pixel_size[:, 0] * deepest):
-            outlines.append(origin + pixel_size * _outline(ndimage.binary_dilation(region)))
-    return outlines
-
-
-def _outline(region: NDArray[np.bool_]) -> Array:
-    """The longest boundary of a region of a square picture, as [x or y, point] in pixels."""
-    padded = np.pad(region, 1)
-    edges = grid_edges(padded.shape).changing(padded.ravel())
-    middles = np.mean(np.unravel_index(edges, padded.shape), axis=1) - 1
-    return middles[:, max(join(edges, len(padded)), key=len)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,34 +12,25 @@ import numpy as np
 from ..errors import IsingError, check_progress, wrong_type
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
-from .contours import grid_edges
-from .grid import Grid, axis_values
+from . import pixels
+from .energy_plane import EnergyPlane
+from .grid import axis_values
 from .isolated import IsolatedLines, isolated_lines
-from .lines import BathLines, Lines
-from .model import Model, check_model, meaning
-from .systems import Systems
+from .isolated_family import LEAST_JUMP
+from .lines import POINT_KINDS, BathLines, Lines
+from .model import ENERGY, Model, check_model, meaning
+from .resolution import SMALLEST_JUMP
 
-_SIDES = (26, 51, 101, 201)  # each grid keeps the points of the one before
-_SPINODAL_SIDE, _LINE_SIDE = _SIDES[1:3]
+_SPINODAL_SIDE, _LINE_SIDE = pixels.SIDES[1:3]
 # The share of the work that is done before each grid, before the lines, the spinodals and the lines
 # at fixed energy, and after those.
 _SHARES = (0.0, 0.08, 0.12, 0.2, 0.4, 0.55, 0.7, 0.9)
-_PIXEL_TOLERANCE = 1e-4  # in m
-_SUSPECT_CHANGE = 0.05  # in m; between neighbours, it may mark a boundary
 
 # The kind that a table gives to the entries of each field.
 _LINE_KINDS = {
     "first_order": "first order",
     "second_order": "second order",
     "spinodals": "spinodal",
-}
-_POINT_KINDS = {
-    "tricritical_points": "tricritical point",
-    "fourth_order_points": "fourth-order point",
-    "critical_points": "critical point",
-    "critical_end_points": "critical end point",
-    "triple_points": "triple point",
-    "unresolved_points": "unresolved point",
 }
 
 
@@ -48,6 +40,23 @@ class Axis(NamedTuple):
     name: str
     lowest: float
     highest: float
+
+
+class Resolution(NamedTuple):
+    """The finest structure that a diagram shows.
+
+    Attributes
+    ----------
+    x, y : float
+        A hundredth of each axis. A line or a phase that fits within this may be missed, and the
+        points that are found lie closer than this to their true places.
+    m : float
+        The least jump in m that is followed, in the diagram's finer ensemble.
+    """
+
+    x: float
+    y: float
+    m: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,7 +96,10 @@ class Diagram(Lines, Tabular):
     x, y : ndarray, shape (201,)
         Their values on the grid.
     m : ndarray, shape (201, 201)
-        The canonical equilibrium: ``m[row, column]`` is at ``y[row]`` and ``x[column]``.
+        The equilibrium: ``m[row, column]`` is at ``y[row]`` and ``x[column]``. It is canonical,
+        or on an axis of energy microcanonical, and then NaN where no state has that energy.
+    temperature, entropy : ndarray of shape (201, 201), or None
+        On an axis of energy, those of the same states. The entropy is per spin, in nats.
     first_order, second_order, spinodals : tuple of ndarray, each of shape (2, n)
         The canonical lines, with x in row 0 and y in row 1. At a spinodal a metastable state ends.
     tricritical_points, fourth_order_points, critical_points : tuple of (x, y)
@@ -103,6 +115,21 @@ class Diagram(Lines, Tabular):
     m: Array
     spinodals: tuple[Array, ...] = ()
     microcanonical: IsolatedLines | None = None
+    temperature: Array | None = None
+    entropy: Array | None = None
+
+    @property
+    def resolution(self) -> Resolution:
+        """The finest structure that is shown. Narrower axes resolve more.
+
+        Returns
+        -------
+        Resolution
+            ``x`` and ``y`` are a hundredth of each axis: a line or a phase that fits within them
+            may be missed. ``m`` is the least jump in m that is followed.
+        """
+        x, y = (float(np.ptp(values)) / (_LINE_SIDE - 1) for values in (self.x, self.y))
+        return Resolution(x, y, LEAST_JUMP if self.microcanonical else SMALLEST_JUMP)
 
     def line_table(self) -> Table:
         """List the lines of both ensembles, with a row for each point along them.
@@ -160,7 +187,7 @@ class Diagram(Lines, Tabular):
           ensemble   kind               k          temperature
           canonical  tricritical point  -0.317142  0.57735
         """
-        rows = [(ensemble, kind, *point) for ensemble, kind, point in self._entries(_POINT_KINDS)]
+        rows = [(ensemble, kind, *point) for ensemble, kind, point in self._entries(POINT_KINDS)]
         headings = ("ensemble", "kind", *self.names)
         return Table("The special points of a phase diagram", headings, tuple(rows))
 
@@ -174,7 +201,10 @@ class Diagram(Lines, Tabular):
 
     def _columns(self) -> Columns:
         x, y = np.meshgrid(self.x, self.y)
-        return dict(zip((*self.names, "m"), (x.ravel(), y.ravel(), self.m.ravel()), strict=True))
+        columns = dict(zip((*self.names, "m"), (x, y, self.m), strict=True))
+        if self.temperature is not None and self.entropy is not None:
+            columns |= {"temperature": self.temperature, "entropy": self.entropy}
+        return {name: values.ravel() for name, values in columns.items()}
 
     def _title(self) -> str:
         kinds = [*(field.name for field in fields(Lines)), "spinodals"]
@@ -204,6 +234,9 @@ def phase_diagram(
         The x axis and the y axis: a parameter, and its lowest and highest value. The parameter is
         "temperature", "h", "j", "j_mf" or sites such as "1,3", all in the unit of the couplings, or
         one of Kardar's ratios "k" (K/J) and "k2" (K₂/J). Temperatures are positive.
+        With `microcanonical`, one axis may be "energy" in place of "temperature". It is per spin,
+        in the unit of the couplings, with a bond counted as −j (s s' − 1): so the ferromagnet of
+        Kardar's model has −J/2, and random spins have K/2.
     progress : callable, optional
         Called now and then with the fraction of the work that is done. It may raise to cancel.
     microcanonical : bool, default False
@@ -230,13 +263,21 @@ def phase_diagram(
         - ``critical_points``: a jump shrinks to nothing;
         - ``critical_end_points``: a second-order line runs into a first-order one;
         - ``triple_points``: three first-order lines meet;
-        - ``unresolved_points``: a line could not be followed further.
+        - ``unresolved_points``: nothing meets, but the jump is too weak to be followed further.
 
         ``microcanonical`` is None unless it was asked for. It has the same lines and points at
         fixed energy, without spinodals, at the temperature that the isolated chain has there. That
         temperature jumps at a first-order transition, so ``first_order`` holds two edges for each,
-        and ``bands`` the polygons between them, each of shape (2, n). A jump from m to −m is the
-        same in both ensembles, so it and its critical point are listed only as canonical.
+        and ``bands`` the polygons between them, each of shape (2, n). Its ``points`` give each
+        point's ``kind``, ``x``, ``y``, ``energy``, ``temperature``, ``m`` and ``phases``.
+
+        On an **axis of energy**, each microcanonical transition is one line. ``m`` is that of the
+        isolated chain, as are the further grids ``temperature`` and ``entropy``; all are NaN where
+        no state has the energy. Above the energy of random spins the temperature is negative. The
+        canonical lines are drawn at the energies that the chain has in a bath, so a first-order
+        one has two edges, with the latent heat between them. There are no spinodals.
+
+        ``resolution`` has the ``x``, ``y`` and jump in ``m`` below which structure may be missed.
 
         ``line_table()`` and ``point_table()`` tabulate both ensembles; ``to_frame()`` lists m.
 
@@ -303,43 +344,72 @@ def diagrams(
     lines: bool = True,
     microcanonical: bool = False,
 ) -> Iterator[Diagram]:
-    """Yield ever finer diagrams, up to 201 × 201 points; then with more and more of the `lines`.
-
-    The coarsest grid is scanned for the global minimum. A finer one relaxes from the values of
-    the one before, and is scanned wherever two neighbours then differ.
-    """
-    if meaning(across.name) == meaning(up.name):
-        raise IsingError("Both axes vary the same parameter; choose two different ones.")
+    """Yield ever finer diagrams, up to 201 × 201 points; then with more and more of the `lines`."""
     names = (across.name, up.name)
+    _check_names(names, microcanonical)
+    frame = np.array([axis_values(*axis, 2) for axis in (across, up)])
     stages = _Stages(progress)
-
-    def grid(side: int) -> Grid:
-        points = np.array(np.meshgrid(axis_values(*across, side), axis_values(*up, side)))
-        return Grid(model, names, points.reshape(2, -1), (side, side), stages.tick)
-
-    m: Array = np.empty(0)
-    for side in _SIDES:
-        level = grid(side)
-        systems = level.systems(level.points)
-        if side == _SIDES[0]:
-            m = systems.equilibrium(_PIXEL_TOLERANCE).m.reshape(side, side)
-        else:
-            m = _refined(systems, m)
-        diagram = Diagram(names, axis_values(*across, side), axis_values(*up, side), m)
+    if ENERGY in names:
+        pictures = _over_energy(EnergyPlane(model, names, frame, stages.tick))
+    else:
+        pictures = _over_parameters(model, names, frame, stages.tick)
+    count = len(pixels.SIDES)
+    if lines:
+        count += 3 if microcanonical else 2
+    for diagram in islice(pictures, count):
         yield diagram
         stages.advance()
-    if not lines:
-        return
 
-    bath = BathLines(grid(_LINE_SIDE), m[::2, ::2].ravel())
+
+def _check_names(names: tuple[str, str], microcanonical: bool) -> None:
+    """Refuse two axes that do not span a plane of the chosen ensemble."""
+    across, up = (
+        ENERGY if isinstance(name, str) and name == ENERGY else meaning(name) for name in names
+    )
+    if across == up:
+        raise IsingError("Both axes vary the same parameter; choose two different ones.")
+    if ENERGY in names and "temperature" in names:
+        raise IsingError(
+            "The energy fixes the temperature, so they cannot both be axes; "
+            "`thermal_branches` gives the one against the other."
+        )
+    if ENERGY in names and not microcanonical:
+        raise IsingError("Only an isolated chain has a fixed energy; pass microcanonical=True.")
+
+
+def _on_grid(names: tuple[str, str], frame: Array, m: Array) -> Diagram:
+    x, y = (np.linspace(lowest, highest, len(m)) for lowest, highest in frame)
+    return Diagram(names, x, y, m)
+
+
+def _over_parameters(
+    model: Model, names: tuple[str, str], frame: Array, tick: Callable[[], None]
+) -> Iterator[Diagram]:
+    """Yield each grid; then add the canonical lines, the spinodals and the microcanonical lines."""
+    for _, m in pixels.bath_pictures(model, names, frame, tick):
+        diagram = _on_grid(names, frame, m)
+        yield diagram
+    grid = pixels.square_grid(model, names, frame, _LINE_SIDE, tick)
+    bath = BathLines(grid, diagram.m[::2, ::2].ravel())
     diagram = replace(diagram, **vars(bath.lines))
     yield diagram
-    stages.advance()
-    diagram = replace(diagram, spinodals=bath.spinodals(grid(_SPINODAL_SIDE)))
+    coarse = pixels.square_grid(model, names, frame, _SPINODAL_SIDE, tick)
+    diagram = replace(diagram, spinodals=bath.spinodals(coarse))
     yield diagram
-    stages.advance()
-    if microcanonical:
-        yield replace(diagram, microcanonical=isolated_lines(bath))
+    yield replace(diagram, microcanonical=isolated_lines(bath, names, frame))
+
+
+def _over_energy(plane: EnergyPlane) -> Iterator[Diagram]:
+    """Yield each grid; then add the canonical lines, and the microcanonical ones."""
+    for m, temperature, entropy in plane.pictures():
+        diagram = _on_grid(plane.names, plane.frame, m)
+        diagram = replace(diagram, temperature=temperature, entropy=entropy)
+        yield diagram
+    bath = plane.bath(temperature)
+    if bath:
+        diagram = replace(diagram, **vars(plane.canonical_lines(bath)))
+    yield diagram
+    yield replace(diagram, microcanonical=plane.isolated_lines(bath, temperature))
 
 
 class _Stages:
@@ -356,7 +426,7 @@ class _Stages:
     def tick(self) -> None:
         """Count one piece of work, as a fixed part of what is left of its stage."""
         start, end = _SHARES[self._stage], _SHARES[self._stage + 1]
-        part = 0.03 if self._stage < len(_SIDES) else 0.002  # lines take many more pieces
+        part = 0.03 if self._stage < len(pixels.SIDES) else 0.002  # lines take many more pieces
         self._done = max(self._done, start)
         self._done += (end - self._done) * part
         if self._progress:
@@ -373,34 +443,10 @@ def ground_states(
     values = axis_values(*across, 101)
     cold = 1e-3 * max(abs(model.j_mf), 0.1)
     systems = model.varied({across.name: values, "temperature": cold}, tick)
-    patterns = np.array(systems.patterns(systems.equilibrium(_PIXEL_TOLERANCE).m))
+    patterns = np.array(systems.patterns(systems.equilibrium(pixels.TOLERANCE).m))
     cuts = np.flatnonzero(patterns[1:] != patterns[:-1]) + 1
     return [
         (str(same[0]), float(stretch[0]), float(stretch[-1]))
         for same, stretch in zip(np.split(patterns, cuts), np.split(values, cuts), strict=True)
         if same[0]
     ]
-
-
-def _refined(systems: Systems, coarse: Array) -> Array:
-    """The equilibrium m of the `systems` of a square grid, from m at every second point."""
-    side = 2 * len(coarse) - 1
-    m = np.empty((side, side))
-    m[::2, ::2] = coarse
-    m[1::2, ::2] = (coarse[1:] + coarse[:-1]) / 2
-    m[:, 1::2] = (m[:, 2::2] + m[:, :-2:2]) / 2
-    is_new = np.ones((side, side), dtype=bool)
-    is_new[::2, ::2] = False
-    m[is_new] = systems.select(is_new.ravel()).relax(m[is_new], _PIXEL_TOLERANCE).m
-
-    # Scanning beside every boundary, until none moves, also follows a thin phase to its tip.
-    edges = grid_edges(m.shape)
-    flat_m = m.ravel()  # a view
-    scanned = np.zeros(side * side, dtype=bool)
-    while True:
-        beside_boundary = np.unique(edges.select(edges.steeper_than(_SUSPECT_CHANGE, flat_m)))
-        suspects = beside_boundary[~scanned[beside_boundary]]
-        if not suspects.size:
-            return m
-        flat_m[suspects] = systems.select(suspects).equilibrium(_PIXEL_TOLERANCE).m
-        scanned[suspects] = True

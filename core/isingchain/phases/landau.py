@@ -21,9 +21,9 @@ TRICRITICAL = "tricritical point"  # b₂ = b₄ = 0
 FOURTH_ORDER = "fourth-order point"  # b₂ = b₄ = b₆ = 0
 
 _NEGLIGIBLE_TERM = 10 * FLAT
+_NEGLIGIBLE_ISOLATED_TERM = 100 * FLAT  # those rest on differences in temperature
 _WEAKEST_MEAN_FIELD = 1e-6  # below it χ is so large at an onset that higher terms are lost
 _LARGEST_M_SQUARED = 0.01  # beyond it the expansion is not trusted
-_STEP = 1e-4  # relative, in temperature
 
 
 class Onset(NamedTuple):
@@ -54,35 +54,56 @@ def allows_continuous_onset(systems: Systems) -> np.ndarray:
     return (systems.j_mf < _WEAKEST_MEAN_FIELD) | (b4 > -_NEGLIGIBLE_TERM)
 
 
-def isolated_quartic(systems: Systems) -> Array:
-    """b₄ at fixed energy, where b₂ = 0. It is larger, since ordering heats the chain."""
-    b2_slope, specific_heat = _slopes_by_log_temperature(systems)
-    _, b4 = terms(systems, 2)
-    return b4 + systems.j_mf * b2_slope**2 / (2 * np.maximum(specific_heat, 1e-12))
+def isolated_terms(systems: Systems) -> Array:
+    """b₂, b₄ and b₆ of an isolated chain, as [term, system]. Its b₄ is the larger one.
+
+    They expand the energy at fixed entropy, whose minima are the maxima of the entropy at fixed
+    energy. The temperature then shifts by `heating` · m², to first order, as the chain orders.
+    """
+    (_, b2, b4, b6), slopes, curvatures = systems.with_temperature_slopes(_entropy_and_terms)
+    specific_heat, b2_slope, b4_slope, _ = slopes
+    entropy_curvature, b2_curvature, _, _ = curvatures
+    heating = _heating(systems, b2_slope, specific_heat)
+    quartic = b4 + b2_slope * heating / 2
+    sextic = b6 + b4_slope * heating + b2_curvature * heating**2 / 2
+    sextic -= entropy_curvature * heating**3 / (6 * systems.j_mf)
+    return np.array([b2, quartic, sextic])
+
+
+def isolated_heating(systems: Systems) -> Array:
+    """The rise in ln T for each unit of m², as an isolated chain begins to order."""
+    _, (specific_heat, b2_slope, *_), _ = systems.with_temperature_slopes(_entropy_and_terms)
+    return _heating(systems, b2_slope, specific_heat)
+
+
+def _entropy_and_terms(systems: Systems) -> Array:
+    return np.vstack([systems.at(0).entropy, terms(systems, 3)])
+
+
+def _heating(systems: Systems, b2_slope: Array, specific_heat: Array) -> Array:
+    return systems.j_mf * b2_slope / np.maximum(specific_heat, 1e-12)
+
+
+def isolated_onset(b4: float, b6: float) -> str:
+    """Name the continuous onset of an isolated chain with these terms; "" if it jumps instead."""
+    if abs(b4) > _NEGLIGIBLE_ISOLATED_TERM:
+        return CRITICAL if b4 > 0 else ""
+    if abs(b6) > 100 * _NEGLIGIBLE_ISOLATED_TERM:
+        return TRICRITICAL if b6 > 0 else ""
+    return FOURTH_ORDER
 
 
 def specific_heat_jump(systems: Systems) -> Array:
     """How much more specific heat the ordered side of a critical point has than the other."""
-    b2_slope, _ = _slopes_by_log_temperature(systems)
+    _, (b2_slope,), _ = systems.with_temperature_slopes(lambda copies: terms(copies, 1))
     _, b4 = terms(systems, 2)
     return systems.j_mf * b2_slope**2 / (2 * b4)
 
 
-def _slopes_by_log_temperature(systems: Systems) -> tuple[Array, Array]:
-    """The derivatives in ln T, at m = 0, of b₂ and of the entropy."""
-    count = len(systems.j_mf)
-    warmer_then_colder = systems.repeated(2).scaled(np.repeat([1 - _STEP, 1 + _STEP], count))
-    state = warmer_then_colder.at(0)
-
-    def slope(values: Array) -> Array:
-        return (values[:count] - values[count:]) / (2 * _STEP)
-
-    return -slope(2 * warmer_then_colder.j_mf * state.chi), slope(state.entropy)
-
-
 def allows_isolated_onset(systems: Systems) -> np.ndarray:
     """Whether order can set in continuously at fixed energy, where b₂ = 0."""
-    return isolated_quartic(systems) > -100 * FLAT
+    _, b4, _ = isolated_terms(systems)
+    return b4 > -_NEGLIGIBLE_ISOLATED_TERM
 
 
 def onset(system: Systems) -> Onset:

@@ -33,12 +33,22 @@ from .tracing import Tracer
 
 M_UNIT = 0.02  # the step in m that counts as much as one cell
 
+BOTH_M = slice(2, 4)  # the rows of the two m in a point of a first-order line
 _M = 2  # the row of m in a point of a spinodal, or in a critical point
-_BOTH_M = slice(2, 4)  # the rows of the two m in a point of a first-order line
 _SMALL_JUMP = 0.3  # in m; a line that ends with a smaller jump may be about to close
 _MULTICRITICAL = {
     landau.TRICRITICAL: "tricritical_points",
     landau.FOURTH_ORDER: "fourth_order_points",
+}
+
+# The name of the points in each field of `Lines`.
+POINT_KINDS = {
+    "tricritical_points": "tricritical point",
+    "fourth_order_points": "fourth-order point",
+    "critical_points": "critical point",
+    "critical_end_points": "critical end point",
+    "triple_points": "triple point",
+    "unresolved_points": "unresolved point",
 }
 
 
@@ -85,27 +95,33 @@ class BathLines:
     """Finds the canonical `lines` on a grid, given the equilibrium `m` at its points.
 
     `instabilities` holds each path on which m = 0 turns unstable, with a flag for each of its
-    points: whether that is a second-order transition, and not a spinodal.
+    points: whether that is a second-order transition, and not a spinodal. `coexisting` holds
+    the first-order lines with their two m.
     """
 
     def __init__(self, grid: Grid, m: Array) -> None:
         self.grid = grid
         self.symmetric = bool(grid.systems(grid.points[:, :1]).symmetry)
         self._points = SpecialPoints(grid)
-        self._onset_tracer = Tracer(self._softness, self._is_continuous, grid.cell, grid.frame)
+        self.onset_tracer = Tracer(self._softness, grid.cell, self.is_continuous, grid.frame)
         units = np.append(grid.cell, [M_UNIT, M_UNIT])
-        self._jump_tracer = Tracer(self._level_minima, self._coexist, units, grid.frame)
+        self.jump_tracer = Tracer(self._level_minima, units, self._coexist, grid.frame)
 
         edges, points = grid.instabilities()
         paths = [points[:, path] for path in join(edges, grid.shape[1])]
-        self.instabilities = [(path, self._is_continuous(path)) for path in paths]
+        self.instabilities = [(path, self.is_continuous(path)) for path in paths]
         onsets = [path[:, continuous] for path, continuous in self.instabilities]
-        self._onset_paths = self._onset_tracer.paths(self._onset_tracer.gathered(onsets))
+        self._onset_paths = self.onset_tracer.paths(self.onset_tracer.gathered(onsets))
         self._jump_paths = self._first_order_paths(m)
 
         # Second-order lines come first: first-order ones may end at the points that they note.
         second_order = completed(grid, self._onset_paths, self._end_of_second_order)
-        first_order = completed(grid, self._jump_paths, self._end_of_first_order)
+        self.coexisting = [
+            _with_both_m(line, path)
+            for path in self._jump_paths
+            for line in completed(grid, [path], self._end_of_first_order)
+        ]
+        first_order = tuple(path[PLANE] for path in self.coexisting)
         self._note_inner_critical_points()
         self.lines = Lines(
             first_order=first_order, second_order=second_order, **self._points.by_kind()
@@ -113,7 +129,7 @@ class BathLines:
 
     def on_frame(self, point: Array) -> bool:
         """Whether a point lies on a side of the diagram."""
-        return bool(self._onset_tracer.on_frame(point[PLANE, None])[0])
+        return bool(self.onset_tracer.on_frame(point[PLANE, None])[0])
 
     def spinodals(self, coarse: Grid) -> tuple[Array, ...]:
         """Where metastable states end: those of m = 0 first. `coarse` has half the cells."""
@@ -130,7 +146,7 @@ class BathLines:
             return (points[_M] > M_UNIT / 4) | (not self.symmetric)
 
         units = 2 * np.append(self.grid.cell, M_UNIT)
-        tracer = Tracer(conditions, is_ordered, units, self.grid.frame)
+        tracer = Tracer(conditions, units, is_ordered, self.grid.frame)
         # Beside a weak jump the spinodals lie too close together for the grid to fall between.
         weakest = map(_weakest_jump, self._jump_paths)
         guesses = [(x, y, high) for x, y, low, high in weakest if high - low < _SMALL_JUMP]
@@ -150,7 +166,7 @@ class BathLines:
         """One condition, which vanishes where m = 0 turns unstable."""
         return np.arctan(self.grid.systems(points).stiffness(0))[None]
 
-    def _is_continuous(self, points: Array) -> np.ndarray:
+    def is_continuous(self, points: Array) -> np.ndarray:
         """Which instabilities of m = 0 are second-order transitions. The others are spinodals."""
         if not points.size:
             return np.zeros(0, dtype=bool)
@@ -158,12 +174,12 @@ class BathLines:
         return is_disordered(systems) & landau.allows_continuous_onset(systems)
 
     def _level_minima(self, points: Array) -> Array:
-        return coexistence.first_order(self.grid.systems(points), points[_BOTH_M])
+        return coexistence.first_order(self.grid.systems(points), points[BOTH_M])
 
     def _coexist(self, points: Array) -> np.ndarray:
         """Whether the two states of each point are distinct minima, with none below them."""
         systems = self.grid.systems(points)
-        low, high = points[_BOTH_M]
+        low, high = points[BOTH_M]
         good = (high - low > SMALLEST_JUMP) & (systems.j_mf > 0)
         if self.symmetric:
             good &= coexistence.is_clear_of_centre(low)
@@ -176,11 +192,11 @@ class BathLines:
 
     def _first_order_paths(self, m: Array) -> list[Array]:
         """The paths through the jumps that the grid shows, and any that branch off their ends."""
-        tracer = self._jump_tracer
+        tracer = self.jump_tracer
         points, sides = self.grid.jumps(m, halvings=20)
         paths = tracer.paths(np.vstack([points, np.sort(sides, axis=0)]))
         # A line that starts at a junction may be shorter than a cell.
-        ends = [tracer.loose_ends(paths)[PLANE], self._onset_tracer.loose_ends(self._onset_paths)]
+        ends = [tracer.loose_ends(paths)[PLANE], self.onset_tracer.loose_ends(self._onset_paths)]
         guesses = [(*end, *pair) for end in np.hstack(ends).T for pair in self._rivals(end)]
         if not guesses:
             return paths
@@ -210,13 +226,13 @@ class BathLines:
     def _end_of_first_order(self, end: Array) -> Array | None:
         if self.on_frame(end):
             return None
-        low, high = end[_BOTH_M]
+        low, high = end[BOTH_M]
         if high - low < _SMALL_JUMP and (point := self._where_jump_closes(end)) is not None:
             return point
         point = self._points.nearest(end, ["critical_end_points"])
         if point is not None and low < 0.2:
             return point
-        ends = self._jump_tracer.loose_ends(self._jump_paths)
+        ends = self.jump_tracer.loose_ends(self._jump_paths)
         if np.count_nonzero(cells_apart(self.grid, ends, end) < 0.3) > 2:
             return self._points.add("triple_points", end)
         if "j_mf" in self.grid.names:
@@ -228,7 +244,7 @@ class BathLines:
 
     def _where_jump_closes(self, end: Array) -> Array | None:
         """The point beside this end of a first-order line at which its two states merge."""
-        low, high = end[_BOTH_M]
+        low, high = end[BOTH_M]
         point = None
         if self.symmetric and low < M_UNIT:
             point = self._tricritical_near(end)
@@ -241,7 +257,7 @@ class BathLines:
         for path in self._jump_paths:
             weakest = _weakest_jump(path)
             is_inner = cells_apart(self.grid, path[:, [0, -1]], weakest).min() > NEARBY
-            if is_inner and np.ptp(weakest[_BOTH_M]) < 2 * M_UNIT:
+            if is_inner and np.ptp(weakest[BOTH_M]) < 2 * M_UNIT:
                 self._critical_near(weakest)
 
     def _tricritical_near(self, end: Array) -> Array | None:
@@ -277,7 +293,7 @@ class BathLines:
         def conditions(points: Array) -> Array:
             return coexistence.critical_point(self.grid.systems(points), points[_M])
 
-        middle_m = end[_BOTH_M].mean()
+        middle_m = end[BOTH_M].mean()
         point = solved_nearby(self.grid, conditions, np.append(end[PLANE], middle_m))
         if point is None or abs(point[_M] - middle_m) > 0.1:
             return None
@@ -287,7 +303,15 @@ class BathLines:
         return self._points.add("critical_points", point)
 
 
+def _with_both_m(line: Array, path: Array) -> Array:
+    """A completed first-order line, with its path's two m. An added end takes its neighbour's."""
+    added = line.shape[1] - path.shape[1]
+    added_before = 0 if (line[:, 0] == path[PLANE, 0]).all() else 1
+    both_m = np.pad(path[BOTH_M], [(0, 0), (added_before, added - added_before)], mode="edge")
+    return np.vstack([line, both_m])
+
+
 def _weakest_jump(path: Array) -> Array:
     """The point of a first-order path at which the jump in m is smallest."""
-    low, high = path[_BOTH_M]
+    low, high = path[BOTH_M]
     return path[:, np.abs(high - low).argmin()]

@@ -23,9 +23,10 @@ from .resolution import Symmetry, symmetry
 from .systems import Systems
 
 MAX_RANGE = 8
+ENERGY = "energy"  # an isolated chain's control parameter, though not a parameter of its model
 
 _NAMED_COUPLINGS = {"h": (1,), "j": (1, 2), "k": (1, 2), "k2": (1, 3)}
-_IN_UNITS_OF_J_MF = ("k", "k2")
+RATIOS = ("k", "k2")  # in units of j_MF
 _NAMES = '"temperature", "h", "j", "j_mf", "k", "k2", or the sites of a coupling, as in "1,3"'
 
 
@@ -143,7 +144,7 @@ class Model:
         """
         varies = meaning(name)
         value = getattr(self, name) if isinstance(varies, str) else self.coupling(*varies)
-        if name not in _IN_UNITS_OF_J_MF:
+        if name not in RATIOS:
             return float(value)
         if self.j_mf == 0:
             raise IsingError(f"{name} is a ratio to j_MF, which is 0; ask for the coupling itself.")
@@ -252,13 +253,18 @@ class Model:
         for name, value in values.items():
             varies = meaning(name)
             if not isinstance(varies, str):
-                couplings[varies] = value * j_mf if name in _IN_UNITS_OF_J_MF else value
+                couplings[varies] = value * j_mf if name in RATIOS else value
         return couplings, j_mf, temperature
 
 
 def check_model(model: object) -> None:
     """Refuse an argument that is not a Model."""
     require(model, "model", Model, "a phases.Model, as in phases.Model(chain, j_mf=0.5)")
+
+
+def negated(model: Model) -> Model:
+    """The model with every coupling reversed. Its states are the model's at negative T."""
+    return Model(model.chain.scaled(-1), -model.j_mf, model.temperature)
 
 
 def meaning(name: str) -> Subset | str:

@@ -102,6 +102,13 @@ def solve_in_field(
     return log_z, probabilities
 
 
+def ground_log_weight(log_weights: Array, field: Array) -> Array:
+    """The log-weight per spin of the ground state, of chains of period 1 in `field[batch]`."""
+    spin = _cell_spin(log_weights.shape[-1], 1)
+    ground, _ = transfer.balance(log_weights + field[:, None] * spin, 1)
+    return ground
+
+
 def log_z_with_derivatives(table: Array, strengths: Array) -> tuple[Array, Array, Array]:
     """ln λ of the chains of period 1 with the log-weights a·`table` + x·spin.
 

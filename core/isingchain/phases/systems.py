@@ -22,10 +22,20 @@ from ..exact.walsh import Array
 from . import resolution
 from .contours import Indices
 from .resolution import SMALLEST_JUMP, Symmetry
-from .response import NEAREST_WINDOWS, Response, derivatives, respond, window_probabilities
+from .response import (
+    NEAREST_WINDOWS,
+    Response,
+    derivatives,
+    ground_log_weight,
+    respond,
+    window_probabilities,
+)
 
 _SCAN = np.linspace(-1, 1, 25)
 _LONGEST_STEP = 0.1  # keeps Newton's method in the valley where it started
+# The weights of five evenly spaced values in a function, its slope and its curvature.
+_FIVE_POINTS = np.array([[0, 0, 12, 0, 0], [1, -8, 0, 8, -1], [-1, 16, -30, 16, -1]]) / 12
+_TEMPERATURE_STEP = 2e-3  # relative; it balances rounding against the error of those weights
 
 
 class Minima(NamedTuple):
@@ -95,6 +105,15 @@ class Systems:
         """Φ(m), which at a stationary point is the free energy per spin."""
         return self.j_mf * m**2 - self.at(m).log_z
 
+    def ground_potential(self, m: Array) -> Array:
+        """Φ(m) without the entropy: that of the chain's ground state in the field of each m."""
+        field = 2 * self.j_mf * m
+        ground = np.empty(len(field))
+        for start in range(0, len(field), self._piece_size):
+            piece = slice(start, start + self._piece_size)
+            ground[piece] = ground_log_weight(self.log_weights[piece], field[piece])
+        return self.j_mf * m**2 - ground
+
     def stiffness(self, m: Array | float) -> Array:
         """1 − 2 j_MF χ, which is positive at a minimum of the free energy."""
         return 1 - 2 * self.j_mf * self.at(m).chi
@@ -112,40 +131,43 @@ class Systems:
         """The derivatives 1 to `order` of ln λ at the field that `m` exerts, as [order, system]."""
         return derivatives(self.log_weights, 2 * self.j_mf * m, order, self.symmetry)
 
-    def relax(self, start: Array, tolerance: float = 1e-7) -> Minima:
-        """The minimum that each system descends to from m = `start`.
+    def with_temperature_slopes(self, quantities: Callable[[Systems], Array]) -> Array:
+        """Evaluate `quantities`, which maps a batch to [quantity, system], with their derivatives.
 
-        This is Newton's method, which falls back on bisection between the points seen so far.
+        Returns [value, slope or curvature; quantity; system]. The derivatives are with respect to
+        the temperature, in units of each system's own.
         """
+        count = len(self.j_mf)
+        temperatures = 1 + _TEMPERATURE_STEP * np.arange(-2, 3)
+        values = quantities(self.repeated(5).scaled(np.repeat(1 / temperatures, count)))
+        weights = _FIVE_POINTS / _TEMPERATURE_STEP ** np.arange(3)[:, None]
+        return np.einsum("dt,qts->dqs", weights, values.reshape(len(values), 5, count))
+
+    def relax(self, start: Array, tolerance: float = 1e-7) -> Minima:
+        """The minimum that each system descends to from m = `start`."""
         m = np.array(start, dtype=float)
         free_energy = np.empty(len(m))
-        lower, upper = np.full(len(m), -1.5), np.full(len(m), 1.5)
+        descent = Descent(len(m), tolerance)
         active = np.arange(len(m))
         for _ in range(100):
             if not active.size:
                 break
             here, j_mf = m[active], self.j_mf[active]
             state = self.select(active).at(here)
-            excess, stiffness = here - state.m, 1 - 2 * j_mf * state.chi
-            on_maximum = (excess == 0) & (stiffness < 0)
-            rises = (excess < 0) | on_maximum
-            lower[active[rises]] = here[rises]
-            upper[active[~rises]] = here[~rises]
-
-            size = _step_size(np.abs(excess), stiffness)
-            ahead = here + np.where(rises, size, -size)
-            overshoots = ((ahead <= lower[active]) | (ahead >= upper[active])) & (size >= tolerance)
-            # With j_MF < 0, a steep m(x) makes Newton's step tiny however far the root is.
-            stuck = (size < tolerance) & (np.abs(excess) > 10 * tolerance)
-            m[active] = np.where(overshoots | stuck, (lower[active] + upper[active]) / 2, ahead)
+            excess = here - state.m
+            m[active] = descent.next_m(active, here, excess, 1 - 2 * j_mf * state.chi)
             step = m[active] - here
             # Φ here, and its fall along a parabola to the next point.
             free_energy[active] = j_mf * (here**2 + excess * step) - state.log_z
             active = active[np.abs(step) >= tolerance]
+        return Minima(self.reported_m(m, tolerance), free_energy)
+
+    def reported_m(self, m: Array, tolerance: float) -> Array:
+        """Tidy the result of a search. With a symmetry it is not negative, and 0 if nearly so."""
         m = np.clip(m, -1, 1)
         if self.symmetry:
-            m = np.where(np.abs(m) < 3 * tolerance, 0, np.abs(m))
-        return Minima(m, free_energy)
+            return np.where(np.abs(m) < 3 * tolerance, 0, np.abs(m))
+        return m
 
     def minima(self, tolerance: float = 1e-7) -> tuple[Indices, Minima]:
         """Every minimum, after the index of the system that owns it; by system and then by m."""
@@ -168,19 +190,27 @@ class Systems:
         scanned = self.select(np.repeat(np.arange(len(self.j_mf)), len(scan)))
         state = scanned.at(m)
         potential = (scanned.j_mf * m**2 - state.log_z).reshape(shape)
-        pushed_up = (m < state.m).reshape(shape)
-
-        # A shallow valley may lie wholly between two points, but Newton's step then aims at it.
         stiffness = 1 - 2 * scanned.j_mf * state.chi
-        aims_nearby = np.abs(m - state.m) < stiffness * (scan[1] - scan[0])
-        starts = aims_nearby.reshape(shape) & (self.j_mf > 0)[:, None]
+        starts = self.beside_valleys(scan, (m - state.m).reshape(shape), stiffness.reshape(shape))
+        starts[np.arange(len(self.j_mf)), potential.argmin(axis=1)] = True
+        return starts
+
+    def beside_valleys(self, scan: Array, excess: Array, stiffness: Array) -> np.ndarray:
+        """Mark the points of a scan in m that lie on either side of each stable state.
+
+        `excess` is m less the chain's own m, and `stiffness` is its slope. They and the result are
+        [system, point of the scan].
+        """
+        pushed_up = excess < 0
+        # A shallow valley may lie wholly between two points, but Newton's step then aims at it.
+        aims_nearby = np.abs(excess) < stiffness * (scan[1] - scan[0])
+        starts = aims_nearby & (self.j_mf > 0)[:, None]
         valley = pushed_up[:, :-1] & ~pushed_up[:, 1:]
         starts[:, :-1] |= valley
         starts[:, 1:] |= valley
         # A valley may lie at the scan's start. A symmetric m = 0 is pushed neither way.
         first = slice(2 if self.symmetry else 1)
         starts[:, first] |= ~pushed_up[:, first]
-        starts[np.arange(len(self.j_mf)), potential.argmin(axis=1)] = True
         return starts
 
     def equilibrium(self, tolerance: float = 1e-7) -> Minima:
@@ -198,6 +228,32 @@ class Systems:
         """The repeating pattern, such as "↑↑↓", that nearly fills each chain, or else ""."""
         probabilities = window_probabilities(self.log_weights, 2 * self.j_mf * m)
         return [_repeating_pattern(of_chain) for of_chain in probabilities]
+
+
+class Descent:
+    """The steps of a batch of searches for a stable m.
+
+    This is Newton's method, which falls back on bisection between the points seen so far.
+    """
+
+    def __init__(self, count: int, tolerance: float) -> None:
+        self._lower, self._upper = np.full(count, -1.5), np.full(count, 1.5)
+        self._tolerance = tolerance
+
+    def next_m(self, which: Indices, m: Array, excess: Array, stiffness: Array) -> Array:
+        """Step on from `m`, given m less the chain's own m, and the slope of that `excess`."""
+        on_maximum = (excess == 0) & (stiffness < 0)
+        rises = (excess < 0) | on_maximum
+        self._lower[which[rises]] = m[rises]
+        self._upper[which[~rises]] = m[~rises]
+        lower, upper = self._lower[which], self._upper[which]
+
+        size = _step_size(np.abs(excess), stiffness)
+        ahead = m + np.where(rises, size, -size)
+        overshoots = ((ahead <= lower) | (ahead >= upper)) & (size >= self._tolerance)
+        # With j_MF < 0, a steep m(x) makes Newton's step tiny however far the root is.
+        stuck = (size < self._tolerance) & (np.abs(excess) > 10 * self._tolerance)
+        return np.where(overshoots | stuck, (lower + upper) / 2, ahead)
 
 
 def _step_size(miss: Array, stiffness: Array) -> Array:

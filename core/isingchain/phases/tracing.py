@@ -29,12 +29,59 @@ _MOST_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Tracer:
-    """Finds the curves on which `conditions` vanish. Points and paths are [unknown, point]."""
+class Equations:
+    """Conditions whose zeros are curves, or single points if they are as many as the unknowns."""
 
-    conditions: Callable[[Array], Array]  # [n unknowns, point] to [n − 1, point]
+    conditions: Callable[[Array], Array]  # [unknown, point] to [condition, point]
+    units: Array  # the step in each unknown that counts as a length of 1
+
+    def distance(self, a: Array, b: Array) -> Array:
+        """The distance in `units`, between points or arrays of them."""
+        return np.linalg.norm((a.T - b.T) / self.units, axis=-1)
+
+    def projected(self, points: Array, rounds: int = 7) -> tuple[Array, Array, np.ndarray]:
+        """The nearest points of the curve, its direction there in `units`, and which were found."""
+        points = points.copy()
+        tangents = np.zeros_like(points)
+        settled = np.zeros(points.shape[1], dtype=bool)
+        offsets = difference_stencil(len(self.units)) * (_DIFFERENCE * self.units[:, None])
+        active = np.arange(points.shape[1])
+        for _ in range(rounds):
+            if not active.size:
+                break
+            misses, slopes = self._linearised(points[:, active], offsets)
+            finite = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(misses).all(axis=1)
+            active = active[finite]
+            step, tangents[:, active] = _shortest_solution(slopes[finite], misses[finite])
+            length = np.linalg.norm(step, axis=0)
+            damping = np.maximum(length / 2, 1)  # no step is longer than two cells
+            points[:, active] -= self.units[:, None] * step / damping
+            settled[active] = length < _SETTLED
+            active = active[length >= _SETTLED]
+        return points, tangents, settled
+
+    def _linearised(self, points: Array, offsets: Array) -> tuple[Array, Array]:
+        """The conditions [point, condition] and their slopes [point, condition, unknown].
+
+        Each condition is scaled so that its gradient, in `units`, has length 1.
+        """
+        unknowns, count = points.shape
+        trials = (points[:, :, None] + offsets[:, None]).reshape(unknowns, -1)
+        with np.errstate(all="ignore"):  # a step may leave the physical range
+            values = self.conditions(trials).reshape(-1, count, offsets.shape[1]).swapaxes(0, 1)
+            misses, slopes = value_and_slopes(values, _DIFFERENCE)
+            norms = np.linalg.norm(slopes, axis=2)
+            return misses / norms, slopes / norms[..., None]
+
+
+@dataclass(frozen=True)
+class Tracer(Equations):
+    """Finds the curves on which `conditions` vanish. Points and paths are [unknown, point].
+
+    Its `units` are one cell of the grid.
+    """
+
     valid: Callable[[Array], np.ndarray]  # which solutions belong to the curve that is wanted
-    units: Array  # one cell of the grid, in each unknown
     frame: Array  # [axis, lowest or highest]
 
     def paths(self, points: Array, guesses: Array | None = None) -> list[Array]:
@@ -43,15 +90,16 @@ class Tracer:
         starts = loose if guesses is None else np.hstack([loose, guesses])
         return self.stitched(np.hstack([points, self.followed(starts, points)]))
 
-    def refined(self, points: Array) -> Array:
-        """Make rough points exact, where Newton's method can."""
-        exact, _, settled = self.projected(points)
-        nearby = self.distance(exact, points) < 0.5
-        return np.where(settled & nearby & ~self.on_frame(points), exact, points)
+    def refined(self, points: Array, even_on_frame: bool = False) -> Array:
+        """Make rough points exact, where Newton's method can.
 
-    def distance(self, a: Array, b: Array) -> Array:
-        """The distance in `units`, between points or arrays of them."""
-        return np.linalg.norm((a.T - b.T) / self.units, axis=-1)
+        Those on the frame stay there, unless they are to move `even_on_frame`.
+        """
+        exact, _, settled = self.projected(points)
+        moves = settled & (self.distance(exact, points) < 0.5)
+        if not even_on_frame:
+            moves &= ~self.on_frame(points)
+        return np.where(moves, exact, points)
 
     def on_frame(self, points: Array) -> np.ndarray:
         """Whether each point lies on a side of the frame."""
@@ -95,27 +143,6 @@ class Tracer:
             length[first] = length[last] = length[a] + length[b] + gap
         return [points[:, path] for path in walk(links)]
 
-    def projected(self, points: Array, rounds: int = 7) -> tuple[Array, Array, np.ndarray]:
-        """The nearest points of the curve, its direction there in `units`, and which were found."""
-        points = points.copy()
-        tangents = np.zeros_like(points)
-        settled = np.zeros(points.shape[1], dtype=bool)
-        offsets = difference_stencil(len(self.units)) * (_DIFFERENCE * self.units[:, None])
-        active = np.arange(points.shape[1])
-        for _ in range(rounds):
-            if not active.size:
-                break
-            misses, slopes = self._linearised(points[:, active], offsets)
-            finite = np.isfinite(slopes).all(axis=(1, 2)) & np.isfinite(misses).all(axis=1)
-            active = active[finite]
-            step, tangents[:, active] = _shortest_solution(slopes[finite], misses[finite])
-            length = np.linalg.norm(step, axis=0)
-            damping = np.maximum(length / 2, 1)  # no step is longer than two cells
-            points[:, active] -= self.units[:, None] * step / damping
-            settled[active] = length < _SETTLED
-            active = active[length >= _SETTLED]
-        return points, tangents, settled
-
     def followed(self, starts: Array, known: Array) -> Array:
         """The new points that are passed on walking both ways from each start, all in step.
 
@@ -141,19 +168,6 @@ class Tracer:
             step = np.minimum(step * np.where(good, growth, 1 / 3), _LONGEST_STEP)
             succeeded = good
         return trail[:, known.shape[1] :]
-
-    def _linearised(self, points: Array, offsets: Array) -> tuple[Array, Array]:
-        """The conditions [point, condition] and their slopes [point, condition, unknown].
-
-        Each condition is scaled so that its gradient, in `units`, has length 1.
-        """
-        unknowns, count = points.shape
-        trials = (points[:, :, None] + offsets[:, None]).reshape(unknowns, -1)
-        with np.errstate(all="ignore"):  # a step may leave the physical range
-            values = self.conditions(trials).reshape(unknowns - 1, count, -1).swapaxes(0, 1)
-            misses, slopes = value_and_slopes(values, _DIFFERENCE)
-            norms = np.linalg.norm(slopes, axis=2)
-            return misses / norms, slopes / norms[..., None]
 
     def _about_to_meet(self, trail: Array, here: Array, heading: Array) -> np.ndarray:
         """Whether each walk has a point of the trail close ahead, within about 45°."""
@@ -181,7 +195,7 @@ def _shortest_solution(slopes: Array, misses: Array) -> tuple[Array, Array]:
     """
     left, singular_values, right = np.linalg.svd(slopes)
     weights = np.einsum("pcs,pc->ps", left, misses) / np.maximum(singular_values, 1e-14)
-    return np.einsum("ps,psu->up", weights, right[:, :-1]), right[:, -1].T
+    return np.einsum("ps,psu->up", weights, right[:, : misses.shape[1]]), right[:, -1].T
 
 
 def is_closed(path: Array) -> bool:
