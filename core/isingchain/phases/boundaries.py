@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..errors import IsingError
+from ..errors import IsingError, yes_or_no
 from ..exact.tabular import Records
 from ..exact.walsh import Array
 from . import coexistence, landau
@@ -280,6 +280,7 @@ def multicritical_point(
     """
     check_model(model)
     check_named_values(guess, "guess")
+    microcanonical = yes_or_no(microcanonical, "microcanonical")
     guess = dict(guess.items())
     for name, value in guess.items():
         check_one_number(value, f"The guess for {name}")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import IsingError, check_progress, wrong_type
+from ..errors import IsingError, check_progress, wrong_type, yes_or_no
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from . import pixels
@@ -316,6 +316,7 @@ def phase_diagram(
     """
     check_model(model)
     check_progress(progress)
+    microcanonical = yes_or_no(microcanonical, "microcanonical")
     axes = _as_axis(across, "across"), _as_axis(up, "up")
     *_, finest = diagrams(model, *axes, progress, microcanonical=microcanonical)
     return finest

@@ -76,8 +76,11 @@ class EnergyPlane:
     def pictures(self) -> Iterator[Array]:
         """Yield the equilibria on ever finer grids, as [m, T or s; row; column]. NaN for none."""
         states = None
+        bottom, top = self.frame[self._energy_axis]
         for side in pixels.SIDES:
-            cells = _Cells(self, side)
+            stride = (pixels.SIDES[-1] - 1) // (side - 1)
+            columns = self._systems(self._couplings(side))
+            cells = _Cells(columns, self._limits[:, ::stride], np.linspace(bottom, top, side))
             states = pixels.equilibria(side, states, cells.relaxed, cells.scanned)
             picture = cells.finished(states)
             yield picture.mT if self._energy_axis == 0 else picture
@@ -95,8 +98,8 @@ class EnergyPlane:
             return None
         highest = np.clip(1.1 * temperatures.max(), hottest / 100, hottest)
         lowest = max(temperatures.min() / 1.1, highest / 200)
-        names = self._ordered(*self._family.names, "temperature")
-        frame = np.array(self._ordered(*self._family.frame, [lowest, highest]))
+        names = self._ordered(self._family.names[0], "temperature")
+        frame = np.array(self._ordered(self._family.frame[0], [lowest, highest]))
         *_, (grid, m) = pixels.bath_pictures(self.model, names, frame, self.tick, pixels.SIDES[:3])
         return BathLines(grid, m.ravel())
 
@@ -190,12 +193,11 @@ class _Cells:
     A state is (m, ln |T|, s), and NaN where there is none.
     """
 
-    def __init__(self, plane: EnergyPlane, side: int) -> None:
-        energies = np.linspace(*plane.frame[plane._energy_axis], side)
-        energy = np.repeat(energies, side)
-        systems = plane._systems(np.tile(plane._couplings(side), side))
-        stride = (pixels.SIDES[-1] - 1) // (side - 1)
-        lowest, random, highest = np.tile(plane._limits[:, ::stride], side)
+    def __init__(self, columns: Systems, limits: Array, energies: Array) -> None:
+        """`limits` holds each column's lowest energy, that of random spins, and its highest."""
+        side = len(energies)
+        systems, energy = columns.repeated(side), np.repeat(energies, side)
+        lowest, random, highest = np.tile(limits, side)
         margin = _SAME_ENERGY * energy_scale(systems)
         self._has_state = (energy >= lowest - margin) & (energy <= highest + margin)
         self._is_frozen = (energy < lowest + margin) | (energy > highest - margin)

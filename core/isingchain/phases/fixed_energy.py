@@ -52,6 +52,21 @@ class Phases(NamedTuple):
         return Phases(*np.where(condition, self, otherwise))
 
 
+class Known(NamedTuple):
+    """Maxima of the entropy that need no search, as `m[maximum, chain]`."""
+
+    m: Array
+    reach: float  # in m; within it, a search is taken to have arrived
+
+    def select(self, index: np.ndarray) -> Known:
+        """The maxima of the chains that a mask or an array of indices picks."""
+        return Known(self.m[:, index], self.reach)
+
+    def is_near(self, m: Array) -> np.ndarray:
+        """Whether each chain's m is within reach of one of its maxima."""
+        return np.abs(m - self.m).min(axis=0) <= self.reach
+
+
 class _Trial(NamedTuple):
     """What a trial of m and ln T tells about the state with that m and the wanted energy."""
 
@@ -99,8 +114,13 @@ class IsolatedChains:
         """The chains that a mask or an array of indices picks."""
         return IsolatedChains(self.systems.select(index), self.energy[index])
 
-    def relax(self, m: Array, log_t: Array, tolerance: float = 1e-6) -> Phases:
-        """The maximum of the entropy that each chain climbs to, from a guess at m and ln T."""
+    def relax(
+        self, m: Array, log_t: Array, tolerance: float = 1e-6, known: Known | None = None
+    ) -> Phases:
+        """The maximum of the entropy that each chain climbs to, from a guess at m and ln T.
+
+        A search that comes close to a `known` maximum stops there.
+        """
         m, log_t = np.array(m, dtype=float), np.array(log_t, dtype=float)
         entropy = np.empty(len(m))
         descent, damping = Descent(len(m), tolerance), _Damping(len(m))
@@ -112,7 +132,9 @@ class IsolatedChains:
             entropy[active] = trial.entropy
             log_t[active] += damping.limited(active, trial.correction)
 
-            ready = trial.is_reliable
+            is_known = np.abs(trial.correction) < 30 * tolerance
+            is_known &= known.select(active).is_near(m[active]) if known else False
+            ready = trial.is_reliable & ~is_known
             moving = active[ready]
             ahead = descent.next_m(moving, m[moving], trial.excess[ready], trial.stiffness[ready])
             step = ahead - m[moving]
@@ -122,6 +144,7 @@ class IsolatedChains:
 
             settled = ready & (np.abs(trial.correction) < 30 * tolerance)
             settled[ready] &= np.abs(step) < tolerance
+            settled |= is_known
             active = active[~settled]
         return Phases(self.systems.reported_m(m, tolerance), log_t, entropy)
 
@@ -130,11 +153,12 @@ class IsolatedChains:
         tolerance: float = 1e-6,
         spacing: float = _SCAN_SPACING,
         guesses: tuple[Indices, Phases] | None = None,
+        known: Known | None = None,
     ) -> Phases:
         """The state of most entropy of each chain. Of tied ones, that with the largest m.
 
         The searches start from a scan of m, and from any `guesses`, which follow the indices of
-        their chains.
+        their chains. They stop near any maxima that are `known`.
         """
         scan = np.arange(0 if self.systems.symmetry else -1, 1 + spacing / 2, spacing)
         shape = (len(self.energy), len(scan))
@@ -148,7 +172,9 @@ class IsolatedChains:
             guessed_owner, guessed = guesses
             owner = np.append(owner, guessed_owner)
             m, log_t = np.append(m, guessed.m), np.append(log_t, guessed.log_t)
-        found = self.select(owner).relax(m, log_t, tolerance)
+        found = self.select(owner).relax(
+            m, log_t, tolerance, known.select(owner) if known else None
+        )
         best_first = np.lexsort((-found.entropy - _TIE * found.m, owner))
         first_of_chain = np.searchsorted(owner[best_first], np.arange(len(self.energy)))
         return found.select(best_first[first_of_chain])

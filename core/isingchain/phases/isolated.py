@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -157,7 +158,7 @@ class _Picture:
 
         whole, beyond = map(self._second_order, onset_paths(self._network, self._bath))
         visible = tuple(point for point in points if self._in_frame(point))
-        by_kind = {
+        by_kind: dict[str, Any] = {
             field: tuple((point.x, point.y) for point in visible if point.kind == kind)
             for field, kind in POINT_KINDS.items()
         }
@@ -266,12 +267,8 @@ class _Picture:
         )
         colder, hotter = np.sort(np.exp(pairs[BOTH_LOG_T]), axis=0)
         across = pairs[:, (colder < family.model.temperature) & (family.model.temperature < hotter)]
-        # [coupling, chain, jump]
-        return (
-            np.isclose(couplings[..., None], across[COUPLINGS, None], 0, 1e-12)
-            .all(axis=0)
-            .any(axis=1)
-        )
+        jumping = set(map(tuple, across[COUPLINGS].T))
+        return np.array([tuple(chain) in jumping for chain in couplings.T])
 
 
 def _area(outline: Array) -> float:

@@ -18,7 +18,7 @@ import numpy as np
 from ..caching import cached_property
 from ..exact.walsh import Array
 from . import coexistence, landau
-from .fixed_energy import IsolatedChains, Phases, energy_and_entropy, energy_scale
+from .fixed_energy import IsolatedChains, Known, Phases, energy_and_entropy, energy_scale
 from .model import Model
 from .systems import Systems
 from .tracing import Equations
@@ -141,12 +141,23 @@ class Family:
         _, entropy = energy_and_entropy(systems, pairs[FIRST_M], pairs[FIRST_LOG_T])
         return (entropy < LEAST_ENTROPY) | (colder < _LEAST_TEMPERATURE * energy_scale(systems))
 
+    def has_unstable_zero(self, pair: Array) -> bool:
+        """Whether one state of a pair is the symmetric m = 0, and lies beyond its instability."""
+        side = int(pair[BOTH_M].argmin())
+        if not self.symmetric or pair[FIRST_M + side] != 0:
+            return False
+        system = self.heated(pair[COUPLINGS, None], pair[FIRST_LOG_T + side, None])
+        return bool(system.stiffness(0)[0] < 0)
+
     def onset_terms(self, pairs: Array) -> Array:
         """Landau's b₂, b₄ and b₆ at fixed energy, at the temperature of each first state."""
         return landau.isolated_terms(self.heated(pairs[COUPLINGS], pairs[FIRST_LOG_T]))
 
-    def rivals(self, pairs: Array) -> tuple[np.ndarray, Phases]:
-        """Whether a third state has more entropy than each pair's own; and the state of most."""
+    def rivals(self, pairs: Array, apart: float = 1.5 * LEAST_JUMP) -> tuple[np.ndarray, Phases]:
+        """Whether a third state has more entropy than each pair's own; and the state of most.
+
+        A third state's m lies further than `apart` from both of theirs.
+        """
         count = pairs.shape[1]
         chains = IsolatedChains(self.systems(pairs[COUPLINGS]), pairs[ENERGY_ROW])
         # A scan may step over a rival that lies close to one of the two. [offset, state, pair]
@@ -154,8 +165,9 @@ class Family:
         log_t = np.broadcast_to(pairs[BOTH_LOG_T], m.shape)
         owner = np.broadcast_to(np.arange(count), m.shape)
         guesses = Phases(m.ravel(), log_t.ravel(), np.zeros(m.size))
-        best = chains.equilibrium(spacing=_SCAN_SPACING, guesses=(owner.ravel(), guesses))
-        return np.abs(best.m - pairs[BOTH_M]).min(axis=0) > 1.5 * LEAST_JUMP, best
+        own = Known(pairs[BOTH_M], apart)
+        best = chains.equilibrium(1e-5, _SCAN_SPACING, (owner.ravel(), guesses), own)
+        return ~own.is_near(best.m), best
 
 
 def swapped(pairs: Array) -> Array:

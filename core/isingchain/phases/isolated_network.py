@@ -34,11 +34,12 @@ _SHORTEST_STEP = 0.004
 _PROBE = 0.03  # from a junction, to see which way a line leaves it
 _ON_PATH = 0.15
 _SAME_JUNCTION = 0.01
-_WITHIN_REACH = 4  # of the last pair of a line, for its junction
+_WITHIN_REACH = 3  # from the end of a path to its junction
 
 _NEARLY_CLOSED = 0.012  # a jump in m from which its end is solved for
 _NEARLY_ZERO = 0.025  # the same for an m that falls to 0; the equations lose digits sooner there
-_STEPS_PER_CHECK = 24
+_RECENT = 4  # pairs at the end of a path, beside which its junction may lie
+_STEPS_PER_CHECK = 12
 _MOST_STEPS = 600
 _MOST_LINES = 60
 
@@ -214,7 +215,7 @@ class _Walk:
         if junction is None:
             return None
         end = junction.nearest_pair(self._path[:, -1])[:, None]
-        gap = self._equations.distance(self._path, end).min()
+        gap = self._equations.distance(self._path[:, -_RECENT:], end).min()
         return junction if gap < _WITHIN_REACH else None
 
     def _holds(self) -> bool:
@@ -230,27 +231,42 @@ class _Walk:
 
     def _overtaken(self) -> Array:
         """End the path where a third state takes over, which is before its last pair."""
-        family = self._family
-        held, beaten = self._path[:, -2], self._path[:, -1]
-        between, _, settled = family.projected(np.linspace(held, beaten, 13, axis=1), rounds=5)
-        between = np.column_stack([between[:, settled], beaten])
-        is_beaten, best = family.rivals(between)
-        first = is_beaten.argmax()
-        guess = between[:, first]
-        junction = None
-        if family.symmetric and guess[BOTH_M].min() == 0:
-            junction = self._if_within_reach(junctions.critical_end_point(family, guess))
+        junction = self._known_junction_passed() or self._new_junction_passed()
         if junction is None:
-            triple = junctions.triple_point(family, guess, best.m[first], best.log_t[first])
-            junction = self._if_within_reach(triple)
-        if junction is None:
-            self._path[:, -1] = between[:, max(first - 1, 0)]
+            self._path = self._path[:, :-1]
             return self._ended_at(None)
         # A rival that grows out of one of the pair is noticed late, so more may have to be cut.
-        end = junction.nearest_pair(guess)[:, None]
-        _, (segment,) = nearest_segments(self._path, end, self._equations.units)
-        self._path = self._path[:, : segment + 1]
+        recent = self._path[:, -_RECENT:]
+        end = junction.nearest_pair(self._path[:, -1])[:, None]
+        _, (segment,) = nearest_segments(recent, end, self._equations.units)
+        self._path = self._path[:, : self._path.shape[1] - recent.shape[1] + segment + 1]
         return self._ended_at(junction)
+
+    def _known_junction_passed(self) -> Junction | None:
+        """A junction of several lines that was found before, and lies on the last step."""
+        for junction in self._network.junctions:
+            if junction.kind in (junctions.TRIPLE, junctions.CRITICAL_END):
+                end = junction.nearest_pair(self._path[:, -1])[:, None]
+                (gap,), _ = nearest_segments(self._path[:, -2:], end, self._equations.units)
+                if gap < _ON_PATH / 2 and self._equations.distance(end, self._path[:, :1])[0] > 0:
+                    return junction
+        return None
+
+    def _new_junction_passed(self) -> Junction | None:
+        """Solve for the junction within the last step, from the first pair there that is beaten."""
+        family = self._family
+        held, beaten = self._path[:, -2], self._path[:, -1]
+        between, _, settled = family.projected(np.linspace(held, beaten, 9, axis=1), rounds=5)
+        between = np.column_stack([between[:, settled], beaten])
+        is_beaten, best = family.rivals(between)
+        first = int(is_beaten.argmax())
+        guess = between[:, first]
+        if family.has_unstable_zero(guess):
+            junction = self._if_within_reach(junctions.critical_end_point(family, guess))
+            if junction:
+                return junction
+        triple = junctions.triple_point(family, guess, best.m[first], best.log_t[first])
+        return self._if_within_reach(triple)
 
     def _ended_at(self, junction: Junction | None) -> Array:
         """The path, carried on to a junction. With none, its last pair is noted as unresolved."""

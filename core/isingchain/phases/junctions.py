@@ -72,6 +72,10 @@ class Junction:
         if self.ends_second_order:
             weakly_ordered = with_state(self.pair(0, -1), 0, _WEAK_ORDER, self.log_t[0])
             pairs += [weakly_ordered, swapped(weakly_ordered)]
+        elif self.kind == landau.CRITICAL:
+            split = self.pair()
+            split[BOTH_M] += [-_WEAK_ORDER / 2, _WEAK_ORDER / 2]
+            pairs += [split, swapped(split)]
         return pairs
 
 
@@ -186,8 +190,8 @@ def _is_beaten(family: Family, pair: Array) -> bool:
 
 def _of_one_state(family: Family, kind: str, pair: Array) -> Junction | None:
     """The junction at a merged pair, unless a distant state has more entropy."""
-    _, best = family.rivals(pair)
-    # The maximum is so flat here that a search may stop some way from it.
-    if abs(best.m[0] - pair[FIRST_M, 0]) > _WEAK_ORDER:
+    # The maximum is so flat here that rounding may favour a state some way from it.
+    is_beaten, _ = family.rivals(pair, apart=_WEAK_ORDER)
+    if is_beaten[0]:
         return None
     return Junction(kind, pair[FIRST_M], pair[FIRST_LOG_T], pair[ENERGY_ROW:, 0])

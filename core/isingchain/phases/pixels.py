@@ -62,7 +62,7 @@ def square_grid(
     model: Model, names: tuple[str, ...], frame: Array, side: int, tick: Callable[[], None]
 ) -> Grid:
     """A square grid of points over two parameters, within `frame[axis, lowest or highest]`."""
-    points = np.array(np.meshgrid(*(np.linspace(*limits, side) for limits in frame)))
+    points = np.array(np.meshgrid(*(np.linspace(low, high, side) for low, high in frame)))
     return Grid(model, names, points.reshape(2, -1), (side, side), tick)
 
 

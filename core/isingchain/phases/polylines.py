@@ -164,5 +164,5 @@ def _outline(region: np.ndarray) -> Array:
     edges = grid_edges(padded.shape).changing(padded.ravel())
     # The end of each edge that is outside the region is a pixel of the line that bounds it.
     outer = np.where(padded.ravel()[edges.start], edges.end, edges.start)
-    pixels = np.array(np.unravel_index(outer, padded.shape)) - 1.0
+    pixels = np.array(np.unravel_index(outer, padded.shape), dtype=float) - 1
     return pixels[:, max(join(edges, len(padded)), key=len)]
