@@ -79,6 +79,12 @@ def diagram(**options):
     return ic.phases.phase_diagram(KARDAR, ("k", -0.5, -0.3), ("temperature", 0.3, 1.5), **options)
 
 
+def energy_diagram():
+    """Most of these energies have no state, so that the cells pack well."""
+    axes = ("k", -0.5, -0.3), ("energy", -12, -0.2)
+    return ic.phases.phase_diagram(KARDAR, *axes, microcanonical=True)
+
+
 def fit_file(file, **flags):
     return isingchain_dashboard.fit_file(file, **flags)
 
@@ -129,6 +135,9 @@ RESULTS = {
     ),
     "diagram": diagram,
     "diagram-microcanonical": lambda: diagram(microcanonical=True),
+    "energy_diagram": energy_diagram,
+    "resolution": lambda: diagram().resolution,
+    "energy_transitions": lambda: ic.phases.transitions(KARDAR, "energy", -0.5, 0),
     "table-points": lambda: diagram().point_table(),
     "scan": lambda: ic.phases.scan(KARDAR, "temperature", [0.2, 0.4, 0.8]),
     "thermal": lambda: ic.phases.thermal_branches(KARDAR, 0.1, 0.6),
@@ -209,6 +218,16 @@ READINGS = {
     "diagram": [
         *of("it", f"x y m spinodals to_frame() {LINES}"),
         *of("it.microcanonical and it.microcanonical", f"bands {LINES}"),
+    ],
+    "energy_diagram": [
+        *of("it", "x y m temperature entropy resolution"),
+        *of("it.microcanonical", f"lowest_energy highest_energy infinite_temperature {LINES}"),
+        *each("it.microcanonical.points", "kind x y energy temperature m phases"),
+    ],
+    "resolution": of("it", "x y m"),
+    "energy_transitions": [
+        *each("it", "order value m_before m_after point temperature_before temperature_after"),
+        "it.to_frame()",
     ],
     "table": ["it.to_frame()"],
     "thermal": [
