@@ -27,6 +27,8 @@ def differences(pinned: Mapping[str, Circumstances], present: Circumstances) -> 
             for name, fact in facts.items()
             if any(other.get(name) != fact for other in [of_present, *of_pins])
         ]
+        if len(differing) > _MOST_NAMED + 1:  # those that are as now are the first to be left out
+            differing.sort(key=lambda fact: fact in of_present.values())
         labels[letter] = _listed(differing)
     return labels
 

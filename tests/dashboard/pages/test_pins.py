@@ -125,5 +125,7 @@ def test_every_page_draws_and_labels_two_pins(link, pins, expected):
     assert len(traced) > 1
     for card in traced:
         assert [entry[2][:2] for entry in card.pin_key] == ["A:", "B:"]
-        assert card.plot()
+        groups = [part.group for part in card.plot()]
+        for letter in "AB":
+            assert {f"pinned {letter} letters", f"pinned {letter} in dots"} & {*groups}, card.title
     dashboard.close()

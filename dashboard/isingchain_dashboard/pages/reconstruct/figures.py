@@ -19,7 +19,7 @@ from ...ui.text import markdown
 _OTHER_PANEL = "Other panel"
 _INVITATION = (
     "From *Inverse Ising problem for one-dimensional chains with "
-    "arbitrary finite-range couplings* (2011), computed live. Open one, then change it."
+    "arbitrary finite-range couplings* (2011), computed live. Open one and vary it."
 )
 # Views of one result, which leave it the same figure.
 VIEWS = ("correlation_scale", "coupling_scale", "ladder_view")

@@ -17,6 +17,7 @@ from isingchain.exact import nearest
 from ..engine.drawing import Drawing
 from ..engine.layers import Data, Layers, layer
 from ..engine.lettering import in_dots
+from ..engine.marks import dot
 from ..engine.pinned import KEY as PINNED_KEY
 from ..engine.pinned import faint
 from ..style import palette
@@ -135,9 +136,11 @@ def _pins(at: _Camera, pinned: Any) -> Layers:
     layers: Layers = {}
     for letter in dict.fromkeys(pin["letter"] for pin in pinned):
         points = [pin["point"] for pin in pinned if pin["letter"] == letter]
-        layers[faint(_STATE, letter)] = (*at(points), *np.transpose(points))
         if letter:
+            layers[faint(dot(size=18), letter)] = at(points)
             layers |= in_dots(letter, *at(points))
+        else:
+            layers[faint(_STATE)] = (*at(points), *np.transpose(points))
     return layers
 
 

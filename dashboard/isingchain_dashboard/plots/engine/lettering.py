@@ -10,6 +10,7 @@ from ..style.axes import padded
 from .drawing import Drawing
 from .layers import Layers, layer, options_of
 
+LETTERS_GROUP = " letters"  # how the group of the letters outside the dots ends
 _LARGE_DOT = 15  # pixels, enough to hold a letter
 _MOST_DOTS = 4  # of one layer, that each hold the letter
 # Distances are shares of the frame.
@@ -42,11 +43,12 @@ def letters_for(letter: str, marks: Layers, others: Sequence[Layers], drawing: D
     """
     large = {p: data for p, data in marks.items() if holds_letter(p) and len(data[0]) <= _MOST_DOTS}
     dots, on_lines = _vertices(large, hv.Scatter), _vertices(marks, hv.Curve, hv.Path)
-    on_points = _vertices({p: data for p, data in marks.items() if p not in large}, hv.Scatter)
+    on_points = _points({part: data for part, data in marks.items() if part not in large})
     layers = in_dots(letter, *dots.T) if len(dots) else {}
 
     frame = _Frame(drawing, np.vstack([dots, on_lines, on_points]))
-    foreign = [frame.shares(_vertices(other, hv.Curve, hv.Path, hv.Scatter)) for other in others]
+    foreign = [frame.shares(_vertices(other, hv.Curve, hv.Path)) for other in others]
+    foreign += [frame.shares(_points(other)) for other in others]
     far_away = np.array([[9.0, 9.0]])  # so that there is always something to keep away from
     avoided = np.vstack([far_away, frame.shares(dots), *foreign])
     places, gap = _clearest(frame.shares(on_lines), avoided, 1)
@@ -56,7 +58,7 @@ def letters_for(letter: str, marks: Layers, others: Sequence[Layers], drawing: D
     if not len(places) or (len(dots) and gap < _SHARED):
         return layers
     look = {"text_font_style": "bold", "background_fill_color": palette.PAPER}
-    part = layer(hv.Labels, f"pinned {letter} letters", color=palette.PINS[letter], **look)
+    part = layer(hv.Labels, f"pinned {letter}{LETTERS_GROUP}", color=palette.PINS[letter], **look)
     return layers | {part: (*frame.values(places).T, [letter] * len(places))}
 
 
@@ -95,6 +97,20 @@ def _vertices(marks: Layers, *kinds: type[hv.Element]) -> np.ndarray:
         if type(part) in kinds:
             paths = data if isinstance(part, hv.Path) else [data]
             pieces += [np.column_stack([x, y]) for x, y, *_ in paths]
+    return np.vstack(pieces)
+
+
+def _points(marks: Layers) -> np.ndarray:
+    """List the markers, less the caps of error bars; or if there are none, the tips of the bars."""
+    markers = {p: data for p, data in marks.items() if options_of(p).get("marker") != "dash"}
+    pieces = [_vertices(markers, hv.Scatter)]
+    if len(pieces[0]):
+        return pieces[0]
+    for part, data in marks.items():
+        if isinstance(part, hv.Rectangles):
+            left, bottom, right, top = (np.asarray(side, dtype=float) for side in data[:4])
+            tips = np.where(np.abs(top) >= np.abs(bottom), top, bottom)
+            pieces.append(np.column_stack([(left + right) / 2, tips]))
     return np.vstack(pieces)
 
 

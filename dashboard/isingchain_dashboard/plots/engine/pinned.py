@@ -13,7 +13,7 @@ from ..style import palette
 from ..style.axes import Span, is_labelled
 from .drawing import Drawing
 from .layers import FILLED, OPTIONS_LOCK, Data, Layers, has_rows, key_symbol, options_of
-from .lettering import holds_letter, letters_for
+from .lettering import LETTERS_GROUP, holds_letter, letters_for
 
 FAINT, TINTED = 0.38, 0.6  # the opacity of a pin alone, and of one among several
 KEY = key_symbol("●", "faint: pinned", "#b4bbc5")
@@ -62,6 +62,8 @@ class PinnedDrawings:
         for letter in letters:
             layers |= self._copies[letter].placed_for(drawing)
         layers |= dict(present[front:])
+        for part in [part for part in layers if part.group.endswith(LETTERS_GROUP)]:
+            layers[part] = layers.pop(part)  # to the front, or a bar would hide them
         spans = {
             f"{axis}lim": self.widened(drawing, axis, span)
             for axis in "xy"
@@ -158,7 +160,7 @@ def _points_moved(layers: Layers, shift: float) -> Layers:
     """Shift the points, with their error bars and letters, along x. Bars and lines stay."""
     moved = dict(layers)
     for part, data in layers.items():
-        if isinstance(part, hv.Scatter | hv.Segments | hv.Labels):
+        if isinstance(part, hv.Scatter | hv.Labels) or part.group.endswith("error bars"):
             across = _X_COLUMNS.get(type(part), (0,))
             moved[part] = tuple(np.add(c, shift) if k in across else c for k, c in enumerate(data))
     return moved
