@@ -148,7 +148,7 @@ def test_the_key_of_a_picture_of_spins_keeps_its_colours():
 
 @pytest.mark.slow
 def test_the_names_of_curves_have_subscripts_and_a_users_symbols_have_none():
-    model = ic.phases.Model(ic.Chain({(1, 2): 0.2}))
+    model = ic.phases.Model(ic.Chain({(1, 2): 0.2}), j_mf=0)
     plot = plots.curve(model, "entropy", family={"j_mf": [0.25]})
     written = texts(saving.printed([plot], "svg"))
     assert "jMF=0.25" in written

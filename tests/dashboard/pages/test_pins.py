@@ -17,7 +17,11 @@ TEMPERATURES = {"A": 0.5, "B": 1, "C": 2, "D": 4}
 
 
 def labels(dashboard):
-    return {pin["letter"]: pin["label"] for pin in settled(dashboard).frame.pins}
+    # With no event loop, a job's thread can finish a trace inside a batch of this thread and
+    # after that has ended. The labels are written at the end of a batch.
+    with settled(dashboard).session.batch():
+        pass
+    return {pin["letter"]: pin["label"] for pin in dashboard.frame.pins}
 
 
 def drawn(card, group):
