@@ -85,6 +85,13 @@ def energy_diagram():
     return ic.phases.phase_diagram(KARDAR, *axes, microcanonical=True)
 
 
+def coarse_shades():
+    from isingchain.phases.diagram import Axis, diagrams
+
+    coarse = next(diagrams(KARDAR, Axis("k", -0.5, -0.3), Axis("temperature", 0.3, 1.5)))
+    return ic.phases.shades(KARDAR, coarse)
+
+
 def fit_file(file, **flags):
     return isingchain_dashboard.fit_file(file, **flags)
 
@@ -138,6 +145,8 @@ RESULTS = {
     "energy_diagram": energy_diagram,
     "resolution": lambda: diagram().resolution,
     "energy_transitions": lambda: ic.phases.transitions(KARDAR, "energy", -0.5, 0),
+    "ground_states": lambda: ic.phases.ground_states(KARDAR, ("k", -1, 0), ("k2", -1, 0)),
+    "shades": coarse_shades,
     "table-points": lambda: diagram().point_table(),
     "scan": lambda: ic.phases.scan(KARDAR, "temperature", [0.2, 0.4, 0.8]),
     "thermal": lambda: ic.phases.thermal_branches(KARDAR, 0.1, 0.6),
@@ -185,6 +194,11 @@ READINGS = {
     ],
     "values": ["it", "len(it)", "it.to_frame()"],
     "scan": of("it", "values m g free_energy energy entropy specific_heat susceptibility"),
+    "ground_states": [
+        *each("it.regions", "name patterns entropy corners"),
+        *each("it.borders", "between entropy ends"),
+    ],
+    "shades": of("it", "x y m g entropy specific_heat susceptibility correlation_length"),
     "inversion": of("it", "couplings errors warnings window period to_frame()"),
     "ring": of("it", "chain.couplings sites j_mf log_partition m probabilities log_probabilities"),
     "coarse_graining": of("it", "couplings m g entropy left_out to_frame()"),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import isingchain as ic
+from isingchain.phases.diagram import Axis, diagrams
 from public_names import public_callables, public_methods
 
 CHAIN = ic.Chain({(1,): 0.1, (1, 2): 0.5})
@@ -15,6 +16,8 @@ G = {(1,): 0.2, (1, 2): 0.4}
 SPINS = STATE.sample(300, seed=1)
 MODEL = ic.phases.Model(ic.Chain({(1, 2): -0.2}), 0.5)
 FITTED = ic.fit(SPINS, 2)
+
+COARSE_DIAGRAM = next(diagrams(MODEL, Axis("k", -0.5, 0), Axis("temperature", 0.1, 1)))
 
 
 class Stop(Exception):
@@ -75,11 +78,13 @@ CALLS = {
     "lattice.fit": [SPINS.reshape(3, 10, 10)],
     "lattice.sample": [{"j": 0.2}, (4, 4)],
     "phases.Model": [CHAIN, 0.5],
+    "phases.ground_states": [MODEL, ("k", -1, 0), ("h", 0, 1)],
     "phases.landau_terms": [MODEL],
     "phases.multicritical_point": [MODEL, {"k": -0.3, "temperature": 0.3}],
     "phases.phase_diagram": [MODEL, ("k", -0.5, 0), ("temperature", 0.1, 1), stop],
     "phases.thermal_branches": [MODEL, 0.1, 1, stop],
     "phases.scan": [MODEL, "temperature", [0.5, 1.0]],
+    "phases.shades": [MODEL, COARSE_DIAGRAM],
     "phases.transitions": [MODEL, "temperature", 0.1, 1],
     "ring": [CHAIN, 4],
     "rivals.reconstruct": [SPINS, "tap", 2],

@@ -6,6 +6,8 @@ A `Model` is a chain, a mean-field coupling j_MF and a temperature. The function
     transitions          the transitions along one parameter
     thermal_branches     every stationary state against temperature, and the caloric curve
     phase_diagram        m over two parameters, with the lines and points between the phases
+    shades               g, s, C, χ, ξ and the wavenumber all over such a diagram
+    ground_states        the repeating pattern of least energy over two parameters
     multicritical_point  a critical, tricritical or fourth-order point, from a guess
     landau_terms         the coefficients of m², m⁴ and m⁶ in its free energy
 
@@ -29,6 +31,7 @@ With a mean field
     model                named parameters, from which such batches are made
     expansion            Landau's expansion of one model's f about m = 0
     landau               a like expansion for batches, which tells the order of a transition
+    patterns             the ground state of one model, as cycles in the graph of windows
     kardar               closed forms for nearest neighbours in zero field
 Tools, with no physics
     arguments            checks of the public functions' arguments
@@ -54,6 +57,8 @@ Over two parameters
     lines                the lines and points at fixed temperature
     isolated             the lines and points at fixed energy
     diagram              m on ever finer grids, with those lines
+    shading              the other quantities at each point of a diagram
+    ground_regions       the polygon of each ground state
 The inverse problem
     meanfield_inversion  couplings and j_MF from correlations
 
@@ -75,16 +80,20 @@ the other two:
 from .boundaries import multicritical_point, transitions
 from .diagram import phase_diagram
 from .expansion import landau_terms
+from .ground_regions import ground_states
 from .model import Model
 from .scanning import scan
+from .shading import shades
 from .thermal import thermal_branches
 
 __all__ = [
     "Model",
+    "ground_states",
     "landau_terms",
     "multicritical_point",
     "phase_diagram",
     "scan",
+    "shades",
     "thermal_branches",
     "transitions",
 ]

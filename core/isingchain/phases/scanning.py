@@ -147,17 +147,27 @@ def quantities(
     with_length: bool = True,
     accuracy: float = 1e-4,
 ) -> Quantities:
-    """Compute the stationary states that have these `m` at these `values` of a parameter.
+    """Compute the stationary states that have these `m` at these `values` of a parameter."""
+    temperature = values if parameter == "temperature" else model.temperature
+    return of_systems(model.varied({parameter: values}), temperature, m, with_length, accuracy)
+
+
+def of_systems(
+    systems: Systems,
+    temperature: Array | float,
+    m: Array,
+    with_length: bool = True,
+    accuracy: float = 1e-4,
+) -> Quantities:
+    """Compute the stationary states that a batch of systems has at these `m`.
 
     A state whose chain misses its m by more than `accuracy` lies within a step of m(h).
     """
-    systems = model.varied({parameter: values})
     if systems.log_weights.shape[1] == NEAREST_WINDOWS:
         chain = _nearest_chains(systems, m)
     else:
         field = 2 * systems.j_mf * m
         chain = fluctuations.of_tables(systems.log_weights, field, systems.symmetry, with_length)
-    temperature = values if parameter == "temperature" else model.temperature
     return _with_feedback(chain, m, systems.j_mf, temperature, accuracy)
 
 
