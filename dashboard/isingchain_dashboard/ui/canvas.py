@@ -7,10 +7,12 @@ import holoviews as hv
 from bokeh import models
 
 from ..plots.engine.drawing import Drawing
-from ..plots.engine.layers import Data, has_rows
+from ..plots.engine.layers import Data, has_rows, options_of
 from ..plots.style import palette
 from ..plots.style.axes import TURNED_SIZE, UNIT_TICKS, Span, Ticks, fitted_labels, is_labelled
 from ..plots.style.text import for_canvas, visible_length
+from . import recount
+from .colour_bar import ColourBar
 from .glyphs import FONT, Glyphs
 
 _USUAL_WIDTH = 950  # pixels, until the browser has told
@@ -62,6 +64,7 @@ class Canvas:
             lod_threshold=None,
         )
         self.groups: dict[str, Glyphs] = {}
+        self._colour_bar: ColourBar | None = None
         self._arranged: object = None
         self._width, self._height = _USUAL_WIDTH, 0
         self.set_type_size(type_size)
@@ -78,6 +81,8 @@ class Canvas:
         wanted: dict[str, dict[hv.Element, Data]] = {}
         for layer, data in drawing.layers.items():
             wanted.setdefault(layer.group, {})[layer] = data
+            if isinstance(layer, hv.Image) and options_of(layer, "plot").get("colorbar"):
+                self.show_colour_bar(layer)
         for name in [*self.groups]:
             if name not in wanted:
                 self._empty(name, tidy)
@@ -89,11 +94,13 @@ class Canvas:
             self._arranged = arranged
             self._arrange(shown, drawing)
 
-    def reserve(self, picture: hv.Image) -> None:
-        """Make a picture's colour bar now. BokehJS fails to lay out one that comes later."""
-        self.groups[picture.group] = Glyphs([picture])
-        self.groups[picture.group].size_text(self._type_size)
-        self.figure.right = [self.groups[picture.group].colour_bar]
+    def show_colour_bar(self, picture: hv.Image) -> None:
+        """Show a picture's colour bar. The first call must come before the browser has the plot."""
+        if self._colour_bar is None:
+            self._colour_bar = ColourBar()
+            self._colour_bar.size_text(self._type_size)
+            self.figure.right = [self._colour_bar.model]
+        self._colour_bar.explain(picture)
 
     def clear(self) -> None:
         """Empty every renderer."""
@@ -111,6 +118,8 @@ class Canvas:
         self.fit_label(self._height)
         for glyphs in self.groups.values():
             glyphs.size_text(size)
+        if self._colour_bar:
+            self._colour_bar.size_text(size)
 
     def _fill(self, name: str, layers: dict[hv.Element, Data], tidy: bool) -> None:
         if not any(map(has_rows, layers, layers.values())):
@@ -129,7 +138,7 @@ class Canvas:
         glyphs = self.groups.get(name)
         if glyphs is None:
             return
-        if tidy and not glyphs.colour_bar:
+        if tidy:
             del self.groups[name]
         else:
             glyphs.clear()
@@ -145,13 +154,15 @@ class Canvas:
         every = shown + idle
         idle_renderers = [glyphs.renderer for glyphs in idle]
         present = [renderer for renderer in figure.renderers if renderer not in idle_renderers]
+        renderers = list(figure.renderers)
         if present != [glyphs.renderer for glyphs in shown]:
-            figure.renderers = [glyphs.renderer for glyphs in every]
+            renderers = [glyphs.renderer for glyphs in every]
         zooms = [tool for tool in figure.toolbar.tools if not isinstance(tool, models.HoverTool)]
         tools = zooms + [glyphs.hover for glyphs in every if glyphs.hover]
-        if set(tools) != set(figure.toolbar.tools) or not idle:
-            figure.toolbar.tools = tools
-        figure.right = [glyphs.colour_bar for glyphs in every if glyphs.colour_bar]
+        with recount.adding(figure, [*renderers, *tools]):
+            figure.renderers = renderers
+            if set(tools) != set(figure.toolbar.tools) or not idle:
+                figure.toolbar.tools = tools
 
     def fit_label(self, height: int) -> None:
         """Shrink the y label so that it is not clipped beside a frame of this many pixels."""

@@ -12,7 +12,6 @@ from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Serializable, Serializer
 
 from ..plots.engine.layers import DASHES, Data, has_rows, label_of, options_of, tooltips
-from ..plots.style import palette
 from ..plots.style.text import for_canvas, for_tooltip, has_subscript, lowered
 
 FONT = "system-ui, sans-serif"
@@ -56,9 +55,8 @@ class Glyphs:
 
         properties = {name: _spec(glyph, name, value) for name, value in self._fixed.items()}
         properties |= {name: {"field": name} for name in self.varied}
-        self.colour_bar = None
         if self.kind is hv.Image:
-            properties, self.colour_bar = _shading(first)
+            properties = {"color_mapper": _colour_mapper(first)}
         self._source = models.ColumnDataSource({name: [] for name in coordinates.values()})
         level = options_of(first, "plot").get("backend_opts", {}).get("glyph_renderer.level")
         self.renderer = models.GlyphRenderer(
@@ -138,8 +136,6 @@ class Glyphs:
         """Set the size of any text, in pixels."""
         if self.kind is hv.Labels:
             self.renderer.glyph.update(text_font={"value": FONT}, text_font_size=f"{size}px")
-        if self.colour_bar:
-            self.colour_bar.major_label_text_font_size = f"{size}px"
 
     def _columns(self, layer: hv.Element, data: Data) -> dict[str, Any]:
         if self.kind is hv.Image:
@@ -200,24 +196,13 @@ def _default(glyph: Any, name: str) -> Any:
     return getattr(value, "value", value)
 
 
-def _shading(image: hv.Element) -> tuple[dict[str, Any], models.ColorBar | None]:
-    """Make the properties of a picture's glyph, and its colour bar if it has one."""
-    low, high = options_of(image, "plot")["clim"]
-    shades = models.LinearColorMapper(list(options_of(image)["cmap"]), low=low, high=high)
-    if not options_of(image, "plot").get("colorbar"):
-        return {"color_mapper": shades}, None
-    middle = (low + high) / 2
-    return {"color_mapper": shades}, models.ColorBar(
-        color_mapper=shades,
-        width=10,
-        padding=6,
-        ticker=models.FixedTicker(ticks=[low, middle, high]),
-        major_label_overrides={middle: image.vdims[0].label},  # a title would take more room
-        major_tick_line_color=None,
-        background_fill_color=None,
-        major_label_text_color=palette.INK,
-        major_label_text_font=FONT,
-    )
+def _colour_mapper(image: hv.Element) -> models.ColorMapper:
+    """Make what turns a picture's values into its colours."""
+    options = options_of(image, "plot")
+    low, high = options["clim"]
+    mapper = models.LogColorMapper if options.get("logz") else models.LinearColorMapper
+    missing = dict(options.get("clipping_colors", ())).get("NaN", "gray")
+    return mapper(list(options_of(image)["cmap"]), low=low, high=high, nan_color=missing)
 
 
 def _joined(columns: Iterable[Any]) -> list[Any]:

@@ -86,7 +86,7 @@ class DiagramCard(PlotCard):
     ) -> None:
         super().__init__(session, title, on_point=on_point, **card)
         self.job = Job(session, on_again)
-        self.canvas.reserve(drawn.PICTURE)
+        self.canvas.show_colour_bar(drawn.PICTURE)
         self.table = self._table
         self._backdrop: Drawing | None = None
         self.point: list[float] = []

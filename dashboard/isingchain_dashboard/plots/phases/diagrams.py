@@ -43,7 +43,15 @@ _SHADES = tuple(interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128))
 _BAND = layer(hv.Polygons, BAND, BAND, color=palette.MICRO, fill_alpha=0.3, line_color=None)
 _ORDER = hv.Dimension("z", label="|m|")
 PICTURE = layer(
-    hv.Image, "picture", "", (_ORDER,), hover=(*XY, "z"), cmap=_SHADES, clim=(0, 1), colorbar=True
+    hv.Image,
+    "picture",
+    "",
+    (_ORDER,),
+    hover=(*XY, "z"),
+    cmap=_SHADES,
+    clim=(0, 1),
+    colorbar=True,
+    cticks=((0, "0"), (1, "1")),
 )
 
 
