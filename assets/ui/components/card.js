@@ -8,6 +8,8 @@ const KEY_LINE = 18
 const HINT = "☞" // a key entry that tells what to do, which a picture does not need
 const PINNED = "faint: pinned" // the key entry in whose place a picture names each pin
 const SIDEWAYS = 12 // pixels that a finger must move to drag, not scroll
+const LEAST_WINDOW = 5 // pixels along each side of a rectangle to zoom on
+const WHEEL_REST = 400 // milliseconds
 
 /** The entries of a key, each with its place on a slide. They fill one line after another. */
 function placeKey(pen, key) {
@@ -70,6 +72,56 @@ function pointAt(figure, event) {
   const nearestX = Math.max(0, Math.min(x, box.width))
   const nearestY = Math.max(0, Math.min(y, box.height))
   return { point: scalesOf(figure.model, box).valueAt(nearestX, nearestY), inside: x === nearestX && y === nearestY }
+}
+
+/** Follows a drag that begins at `down` with a rectangle, and then reports two of its corners. */
+function dragWindow(node, figure, down, send) {
+  const first = pointAt(figure, down)
+  if (!first.inside) return
+  down.preventDefault() // or Shift would select the text round the plot
+  const outline = h("div", { class: "outline" })
+  const gesture = new AbortController()
+  const listen = (type, action) => addEventListener(type, action, { signal: gesture.signal })
+  function end() {
+    gesture.abort()
+    outline.remove()
+    restTooltips(figure, false)
+  }
+  restTooltips(figure, true)
+  node.append(outline)
+  listen("pointermove", (move) => {
+    const corner = node.getBoundingClientRect()
+    outline.style.left = `${Math.min(down.clientX, move.clientX) - corner.left}px`
+    outline.style.top = `${Math.min(down.clientY, move.clientY) - corner.top}px`
+    outline.style.width = `${Math.abs(move.clientX - down.clientX)}px`
+    outline.style.height = `${Math.abs(move.clientY - down.clientY)}px`
+  })
+  listen("pointerup", (up) => {
+    const shorterSide = Math.min(Math.abs(up.clientX - down.clientX), Math.abs(up.clientY - down.clientY))
+    if (shorterSide >= LEAST_WINDOW) send({ window: [first.point, pointAt(figure, up).point] })
+    end()
+  })
+  listen("pointercancel", end)
+}
+
+/** Reports the window that Shift + drag marks, or that Ctrl + wheel has come to rest on. */
+function reportWindow(node, figure, send) {
+  let resting = null
+  function reportAxes() {
+    const box = frameBox(figure)
+    const { valueAt } = scalesOf(figure.model, box)
+    send({ window: [valueAt(0, 0), valueAt(box.width, box.height)] })
+  }
+  node.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey) return
+    clearTimeout(resting)
+    resting = setTimeout(reportAxes, WHEEL_REST)
+  }, { capture: true, passive: true })
+  node.addEventListener("pointerdown", (down) => {
+    if (down.button !== 0 || !down.shiftKey) return
+    down.stopPropagation() // so that it does not move the state
+    dragWindow(node, figure, down, send)
+  }, { capture: true })
 }
 
 /** Reports clicks and drags inside the frame of a figure, in the units of its axes. */
@@ -181,7 +233,11 @@ export function render({ model, view }) {
     const fullKey = [...model.key.filter(([, , label]) => label !== PINNED), ...model.pin_key]
     composeSlide(picture, model.title, fullKey).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
   }
-  const resetView = () => (showsPlot() ? model.views[0].reset.emit() : shownCanvas().resetView())
+  function resetView() {
+    if (model.windowed) send({ window: null })
+    else if (showsPlot()) model.views[0].reset.emit()
+    else shownCanvas().resetView()
+  }
   const explain = () => showDialog(section, model.title, prose(model.help))
   const help = button("?", explain, { class: "icon" })
   const enlarge = iconButton("enlarge", "Fill the page (F)", () => focusCards(section, model.alone ? [] : [model.handle]))
@@ -239,5 +295,6 @@ export function render({ model, view }) {
   }
   if (figure) patchFigure(figure)
   if (figure && model.pointing) reportPointer(views[0], figure, send)
+  if (figure && model.windowed) reportWindow(views[0], figure, send)
   return section
 }

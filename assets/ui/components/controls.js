@@ -68,6 +68,7 @@ export function render({ model }) {
   function newControl(item) {
     const [node, show] = makeControl(item, model, send)
     node.dataset.name = item.name
+    node.classList.toggle("half", Boolean(item.box))
     show?.(model.values[item.name])
     return { item, node, show }
   }
@@ -81,7 +82,8 @@ export function render({ model }) {
   // The frame asks for these when the page is about to be replaced.
   addEventListener("collect-changes", ({ detail: changes }) => {
     for (const [name, value] of Object.entries(send.unanswered())) {
-      if (name in model.values) changes[name] = value
+      const isBox = model.items.some((item) => item.box && item.name === name)
+      if (name in model.values && !isBox) changes[name] = value
     }
   }, { signal: untilRemoved(model) })
   return root

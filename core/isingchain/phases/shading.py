@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import IsingError, require
+from ..errors import IsingError, check_progress, require
 from ..exact import walsh
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
@@ -83,7 +84,9 @@ class Shades(Tabular):
         return {name: values.ravel() for name, values in places} | found
 
 
-def shades(model: Model, diagram: Diagram) -> Shades:
+def shades(
+    model: Model, diagram: Diagram, progress: Callable[[float], None] | None = None
+) -> Shades:
     """Compute g, s, C, χ, ξ and the wavenumber of the correlations, all over a phase diagram.
 
     Parameters
@@ -91,6 +94,8 @@ def shades(model: Model, diagram: Diagram) -> Shades:
     model : Model
         The model whose diagram it is.
     diagram : result of `phase_diagram`
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done. It may raise to cancel.
 
     Returns
     -------
@@ -112,8 +117,11 @@ def shades(model: Model, diagram: Diagram) -> Shades:
     -0.218
     """
     check_model(model)
+    check_progress(progress)
     require(diagram, "diagram", Diagram, "the result of phases.phase_diagram")
-    places = dict(zip(diagram.names, np.meshgrid(diagram.x, diagram.y), strict=True))
+    places: dict[str, Array] = dict(
+        zip(diagram.names, np.meshgrid(diagram.x, diagram.y), strict=True)
+    )
     places.setdefault("temperature", np.full(diagram.m.shape, model.temperature))
     points = {name: values.ravel() for name, values in places.items()}
     m = diagram.m.ravel()
@@ -121,6 +129,8 @@ def shades(model: Model, diagram: Diagram) -> Shades:
     at_once = max(16, _ENTRIES_AT_ONCE // (windows // 2) ** 2)
     table = np.full((len(_QUANTITIES), m.size), np.nan)
     for start in range(0, m.size, at_once):
+        if progress:
+            progress(start / m.size)
         piece = slice(start, start + at_once)
         here = {name: values[piece] for name, values in points.items()}
         table[:, piece] = _equilibria(model.varied(here, give_way), here["temperature"], m[piece])

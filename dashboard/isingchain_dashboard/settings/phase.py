@@ -9,6 +9,17 @@ from .shared import MULTISPIN
 
 _AXES = {"Field h": "h", "Neighbours j": "j", "Mean field": "j_mf", "Temperature T": "temperature"}
 _AXES |= {f"{subsets.dots(s)}  j {subsets.name(s)}": subsets.name(s) for s in MULTISPIN}
+_RANGE = "The ends of the axis, as in −0.6, −0.3. If empty, they are chosen."
+_SHADES = {
+    "Automatic": "auto",
+    "Magnetisation |m|": "m",
+    "Correlation g": "g",
+    "Entropy s": "entropy",
+    "Specific heat C": "specific_heat",
+    "Susceptibility χ": "susceptibility",
+    "Correlation length ξ": "correlation_length",
+    "Wavenumber q": "wavenumber",
+}
 
 
 class PhaseSettings(param.Parameterized):
@@ -32,7 +43,18 @@ class PhaseSettings(param.Parameterized):
     zoomed = param.Boolean(
         False,
         label="Zoom on the jumps",
-        doc="The narrow range of K/J in which the ensembles disagree.",
+        doc="The part of the plane with first-order transitions, where the ensembles disagree.",
+    )
+    diagram_x_range = param.String("", label="Horizontal range", doc=_RANGE)
+    diagram_y_range = param.String("", label="Vertical range", doc=_RANGE)
+    shade = param.Selector(
+        default="auto",
+        objects=_SHADES,
+        label="Shade",
+        doc="What the diagram's colour shows. Automatic is |m|, unless that is 0 everywhere.",
+    )
+    ground_states = param.Boolean(
+        True, label="Ground states", doc="The repeating pattern of least energy, as at T = 0."
     )
     hold_energy = param.Boolean(
         False, label="Choose the energy", doc="Otherwise it is that of the canonical state."
@@ -77,5 +99,17 @@ PAGE = PageDeclaration(
         "answer",
         "inferred-energy",
     ),
-    views=("ensemble", "phase_view", "plane", "diagram_x", "diagram_y", "zoomed", "tilted"),
+    views=(
+        "ensemble",
+        "phase_view",
+        "plane",
+        "diagram_x",
+        "diagram_y",
+        "zoomed",
+        "diagram_x_range",
+        "diagram_y_range",
+        "shade",
+        "ground_states",
+        "tilted",
+    ),
 )

@@ -59,6 +59,11 @@ def with_state(values: Values) -> str:
     return _joined(pins | {free[0]: written(values)})
 
 
+def replaced(pinned: str, letter: str, values: Values) -> str:
+    """Give the value of `pinned` in which the pin of this letter holds other settings."""
+    return _joined(queries(pinned) | {letter: written(values)})
+
+
 def without(pinned: str, letters: list[str]) -> str:
     """Give the value of `pinned` that is left when the pins of these letters are removed."""
     pins = queries(pinned)

@@ -41,6 +41,14 @@ def validate(raw: Mapping[str, Any]) -> tuple[Values, list[str]]:
     return values, problems
 
 
+def read_number(value: Any, name: str, bounds: tuple[float, float]) -> float:
+    """Convert a typed number that is no setting, and refuse it in the same words."""
+    try:
+        return _number(value, bounds)
+    except IsingError as error:
+        raise IsingError(f"{name} cannot be {_quoted(value)}: {error}") from None
+
+
 def is_too_deep(value: Any) -> bool:
     """Tell whether lists nest past `DEEPEST`, without the recursion that they could break."""
     level = [value]

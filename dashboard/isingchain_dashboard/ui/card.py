@@ -66,6 +66,7 @@ class Card(Component):
     alone = param.Boolean(False, doc="Whether it fills the plot area.")
     file_name = param.String("")
     drawn = param.Boolean(False, doc="Whether the views are pictures, which fill the card.")
+    windowed = param.Boolean(False, doc="Whether zooms of the first view are reported.")
     pointing = param.Boolean(False, doc="Whether clicks and drags on the first view are reported.")
 
     _esm = script(*(f"ui/bokeh/{name}.js" for name in _PATCHES), "ui/components/card.js")

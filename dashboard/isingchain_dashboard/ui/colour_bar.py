@@ -8,6 +8,8 @@ from ..plots.engine.layers import options_of
 from ..plots.style import palette
 from .glyphs import FONT
 
+_LARGEST_TITLE = 15  # pixels; on a projector a larger one is longer than the bar
+
 
 class ColourBar:
     """A Bokeh colour bar, the `model`, that explains one picture after another.
@@ -47,4 +49,7 @@ class ColourBar:
 
     def size_text(self, size: int) -> None:
         """Set the size of its text, in pixels."""
-        self.model.update(major_label_text_font_size=f"{size}px", title_text_font_size=f"{size}px")
+        self.model.update(
+            major_label_text_font_size=f"{size}px",
+            title_text_font_size=f"{min(size, _LARGEST_TITLE)}px",
+        )

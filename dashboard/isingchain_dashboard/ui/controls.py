@@ -10,7 +10,7 @@ from isingchain.exact import subsets
 
 from ..settings.combined import PARAMETERS
 from ..settings.kinds import Couplings, LogInteger, LogNumber, ViewChoice
-from ..settings.validation import validate
+from ..settings.validation import read_number, validate
 from .component import Component, script, styles
 from .session import Session
 
@@ -51,7 +51,17 @@ class Formula:
     doc: str = ""
 
 
-Item = str | Heading | Button | Menu | Formula
+@dataclass(frozen=True)
+class Box:
+    """A box for a number that is no setting. `show_in_box` fills it, and `on_value` takes it."""
+
+    label: str
+    on_value: Callable[[float], object]
+    bounds: tuple[float, float]
+    doc: str = ""
+
+
+Item = str | Heading | Button | Menu | Formula | Box
 
 
 class Controls(Component):
@@ -75,6 +85,8 @@ class Controls(Component):
     def __init__(self, session: Session, *items: Item, inline: bool = False) -> None:
         super().__init__(session, items=[_describe(item) for item in items], inline=inline)
         self._actions = {item.label: item for item in items if isinstance(item, Button | Menu)}
+        self._boxes = {item.label: item for item in items if isinstance(item, Box)}
+        self._in_boxes = dict.fromkeys(self._boxes, 0.0)
         self._names = [item for item in items if isinstance(item, str)]
         session.settings.param.watch(self._show_values, self._names)
         self._show_values()
@@ -92,8 +104,17 @@ class Controls(Component):
         """Changes how one item is drawn, such as its `label`, or its `low` and `high`."""
         self.items = [item | changes if item["name"] == name else item for item in self.items]
 
+    def show_in_box(self, numbers: Mapping[str, float]) -> None:
+        """Show numbers in boxes, by their labels."""
+        if not numbers.items() <= self._in_boxes.items():
+            self._in_boxes |= numbers
+            self._show_values()
+
     def receive(self, request: dict[str, Any]) -> None:
         label, entry = request.pop("action", (None, None))
+        for name in request.keys() & self._boxes.keys():
+            box = self._boxes[name]
+            box.on_value(read_number(request.pop(name), box.label, box.bounds))
         if request:
             # A link drops a bad coupling and keeps the rest; here it must keep its old value.
             _, problems = validate(request) if "couplings" in request else ({}, [])
@@ -110,7 +131,8 @@ class Controls(Component):
             item.action()
 
     def _show_values(self, *_: object) -> None:
-        self.values = {name: getattr(self._session.settings, name) for name in self._names}
+        settings = self._session.settings
+        self.values = {name: getattr(settings, name) for name in self._names} | self._in_boxes
 
 
 def _describe(item: Item) -> dict[str, Any]:
@@ -122,6 +144,9 @@ def _describe(item: Item) -> dict[str, Any]:
         return described | {"kind": "menu", "entries": list(item.entries)}
     if isinstance(item, Formula):
         return described | {"kind": "formula", "doc": item.doc}
+    if isinstance(item, Box):
+        typed = _slider(param.Number(item.bounds[0], bounds=item.bounds))
+        return described | typed | {"slider": False, "doc": item.doc, "box": True}
     if isinstance(item, Button):
         return described | {"kind": "button", "primary": item.primary}
     return described | {"kind": "heading"}

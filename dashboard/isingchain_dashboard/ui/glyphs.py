@@ -12,6 +12,7 @@ from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Serializable, Serializer
 
 from ..plots.engine.layers import DASHES, Data, has_rows, label_of, options_of, tooltips
+from ..plots.style import palette
 from ..plots.style.text import for_canvas, for_tooltip, has_subscript, lowered
 
 FONT = "system-ui, sans-serif"
@@ -201,8 +202,8 @@ def _colour_mapper(image: hv.Element) -> models.ColorMapper:
     options = options_of(image, "plot")
     low, high = options["clim"]
     mapper = models.LogColorMapper if options.get("logz") else models.LinearColorMapper
-    missing = dict(options.get("clipping_colors", ())).get("NaN", "gray")
-    return mapper(list(options_of(image)["cmap"]), low=low, high=high, nan_color=missing)
+    colours = list(options_of(image)["cmap"])
+    return mapper(colours, low=low, high=high, nan_color=palette.NO_VALUE)
 
 
 def _joined(columns: Iterable[Any]) -> list[Any]:

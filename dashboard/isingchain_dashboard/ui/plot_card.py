@@ -1,5 +1,6 @@
 """A card that shows drawings."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
@@ -54,7 +55,9 @@ class PlotCard(Card):
     """A card with a live plot. `show` gives it a drawing, whose key is followed by `hint`.
 
     With `on_point`, clicks and drags are reported in the units of the axes; otherwise a drag
-    zooms. `others` are further views, for `shown`. `table` gives the columns of the CSV file.
+    zooms. With `on_window`, Shift + drag and Ctrl + wheel report the spans of x and y that the user
+    wants, and Reset view reports None. `others` are further views, for `shown`. `table` gives the
+    columns of the CSV file.
     """
 
     def __init__(
@@ -63,6 +66,7 @@ class PlotCard(Card):
         title: str,
         *,
         on_point: Callable[[float, float], None] | None = None,
+        on_window: Callable[[tuple[Span, Span] | None], None] | None = None,
         hint: str = "",
         others: Sequence[Viewable] = (),
         to_scale: bool = False,
@@ -76,13 +80,14 @@ class PlotCard(Card):
         # Bokeh never clears its first column of pixels, where a label leaves its trace.
         self.figure.stylesheets = [":host { clip-path: inset(-100vh -100vw -100vh 3px) }"]
         pane = _CanvasPane(self.canvas)
-        super().__init__(session, title, pane, *others, drawn=True, pointing=bool(on_point), **card)
+        reported: dict[str, Any] = {"pointing": bool(on_point), "windowed": bool(on_window)}
+        super().__init__(session, title, pane, *others, drawn=True, **reported, **card)
         self.drawing: Drawing | None = None
         self.trace: pinned.PinnedDrawings | None = None
         self._pinned: dict[str, Drawing] = {}  # by letter
         self.hint = hint
         self.table: Callable[[], Mapping[str, Iterable[Any]]] = self._drawn_table
-        self._on_point = on_point
+        self._on_point, self._on_window = on_point, on_window
         self._waiting = False
         session.settings.param.watch(
             lambda _: self.canvas.set_type_size(self.type_size()), "projector"
@@ -184,6 +189,10 @@ class PlotCard(Card):
     def receive(self, request: dict[str, Any]) -> None:
         if "point" in request and self._on_point:
             self._on_point(*map(float, request["point"]))
+        if "window" in request and self._on_window:
+            self._on_window(_as_window(request["window"]))
+            for axis in (self.canvas.x, self.canvas.y):
+                axis.unzoom()
         if self.notice and request.keys() & {"csv", "refuse"}:
             refusal = TooSoonError if self.notice == COMPUTING else IsingError
             raise refusal(f"There is nothing to save. {plain(self.notice)}")
@@ -217,3 +226,13 @@ class PlotCard(Card):
             self._waiting = False
             if not self.notice:
                 self.redraw()
+
+
+def _as_window(corners: Sequence[Sequence[float]] | None) -> tuple[Span, Span] | None:
+    """Turn two opposite corners, as the browser sends them, into the spans of x and y."""
+    if corners is None:
+        return None
+    (left, right), (bottom, top) = (sorted(map(float, ends)) for ends in zip(*corners, strict=True))
+    if not all(map(math.isfinite, (left, right, bottom, top))):
+        raise IsingError("That zoom goes too far.")
+    return (left, right), (bottom, top)

@@ -4,7 +4,7 @@ import asyncio
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 import panel as pn
@@ -64,9 +64,11 @@ class Session(param.Parameterized):
     @contextmanager
     def batch(self) -> Iterator[None]:
         """What changes inside reaches the browser as one message, and is one step to undo."""
-        if self._batching:
+        with self._running, nullcontext() if self._batching else self._outermost_batch():
             yield
-            return
+
+    @contextmanager
+    def _outermost_batch(self) -> Iterator[None]:
         self._batching = True
         with pn.io.hold():
             try:

@@ -14,6 +14,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from isingchain import IsingError
 from isingchain.exact.tabular import html_table
 
 from ..plots.style.text import coupling_name, number, scientific
@@ -36,6 +37,19 @@ def listed_numbers(values: Sequence[float], decimals: int = 3, most: int = 3) ->
     if len(values) > most:
         return f"{first[0]} … {last}"
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def typed_numbers(text: str, subject: str) -> list[float]:
+    """Read numbers that commas, semicolons or spaces separate. `subject` begins a refusal."""
+    found = []
+    for word in re.split(r"[,;\s]+", text.replace("−", "-")):
+        try:
+            found += [float(word) + 0.0] if word else []
+        except ValueError:
+            raise IsingError(
+                f"{subject} takes numbers, as in 0.5, 1.5; not “{word[:20]}”."
+            ) from None
+    return found
 
 
 def _formula(latex: str, options: dict[str, Any]) -> str:

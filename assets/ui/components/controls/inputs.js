@@ -112,7 +112,7 @@ function checklist(item, set) {
 
 function text(item, set) {
   const { box, showText } = settingBox({ "aria-label": plain(item.label), placeholder: item.placeholder }, set)
-  return [h("div", { class: "field", title: item.doc }, labelOf(item), box), showText]
+  return [h("div", { class: item.short ? "field short" : "field", title: item.doc }, labelOf(item), box), showText]
 }
 
 /** A slider for each multispin coupling, and a dialog of the spin patterns that can be added. */

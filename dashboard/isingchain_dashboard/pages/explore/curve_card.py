@@ -1,7 +1,6 @@
 """The card that shows any quantity against any parameter, and the physics that it asks for."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -33,6 +32,7 @@ from ...ui.calculator import Calculator, Outcome, Task
 from ...ui.controls import Controls
 from ...ui.plot_card import PlotCard
 from ...ui.session import Session
+from ...ui.text import typed_numbers
 from . import curve_captions
 
 _FAMILY_LABEL = "Computing the family…"
@@ -268,14 +268,7 @@ def _beside_transition(
 
 def _numbers(text: str, subject: str, parameter: str, limits: Span) -> list[float]:
     """Read typed values of a parameter, which commas, semicolons or spaces separate."""
-    found = []
-    for word in re.split(r"[,;\s]+", text.replace("−", "-")):
-        try:
-            found += [float(word) + 0.0] if word else []
-        except ValueError:
-            raise IsingError(
-                f"{subject} takes numbers, as in 0.5, 1.5; not “{word[:20]}”."
-            ) from None
+    found = typed_numbers(text, subject)
     low, high = limits
     if not all(low <= value <= high for value in found):
         symbol = symbol_of(parameter)

@@ -5,19 +5,31 @@ from collections.abc import Iterable
 import numpy as np
 
 from isingchain.phases.ensembles import Jump, States
+from isingchain.phases.patterns import GroundState
 from isingchain.phases.thermal import ThermalBranches
 
 from ...ui.text import listed_numbers, number, scientific
-from .planes import Plane, Point
+from .planes import Plane, Point, Window
 from .situation import Situation
+from .windows import decimals_for
 
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six")
 
 
-def place(plane: Plane, point: Point) -> str:
-    """The coordinates of a point of the diagram."""
-    pairs = zip(plane.symbols, point, strict=True)
-    return ", ".join(f"{symbol} = {number(x)}" for symbol, x in pairs).replace("j_MF", "j_{MF}")
+def place(plane: Plane, point: Point, window: Window) -> str:
+    """The coordinates of a point of the diagram, with more digits in a narrow window."""
+    return ", ".join(
+        f"{symbol} = {number(value, max(decimals_for(span) - 1, 3))}"
+        for symbol, value, span in zip(plane.symbols, point, window, strict=True)
+    )
+
+
+def ground_state(found: GroundState) -> str:
+    """What the chain does at T = 0."""
+    if not found.entropy:
+        return f"Ground state: {found.name}."
+    what = f"a random mixture {found.name}" if found.is_mixture else "degenerate"
+    return f"Ground state: {what}, with s = {number(found.entropy)}."
 
 
 def bath_state(now: Situation) -> str:

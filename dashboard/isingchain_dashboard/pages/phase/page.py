@@ -1,42 +1,50 @@
 """Phase diagram: where does the chain order, how, and do the ensembles agree?"""
 
 import math
+from contextlib import suppress
+from functools import partial
 
 from isingchain import IsingError
 from isingchain.phases.meanfield import Branch
+from isingchain.phases.patterns import ground_state
 from isingchain.phases.thermal import ThermalBranches
 
 from ...plots.phases.microcanonical import Isolated
 from ...plots.style.axes import Span, rounded_up
-from ...settings.combined import names_of, within_sliders
+from ...settings.combined import defaults, names_of, within_sliders
 from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN
 from ...ui.calculator import NotReadyError, Outcome
 from ...ui.card import Card
-from ...ui.controls import Button, Controls
+from ...ui.controls import Box, Button, Heading
 from ...ui.landscape_card import LandscapeCard
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
 from ..tasks import heating
-from . import captions, inverse
-from .diagram import DiagramCard
+from . import captions, inverse, windows
+from .controls import PhaseControls
+from .diagram import DiagramCard, Look
 from .heating import Heating
 from .hysteresis import HysteresisCard
 from .microcanonical import CaloricCard, EntropyCurveCard, sentence
-from .planes import Plane, Point, field_plane, main_plane, sliders_at
+from .planes import Plane, Point, Window, field_plane, main_plane, sliders_at
 from .script import script
-from .shapes import exact_shapes
+from .shapes import KARDARS_JUMPS, exact_shapes
 from .shell import ShellCard
 from .situation import Situation, situation_of
+from .windows import RANGES
 
 _OWN = names_of(PhaseSettings)
 _AXES = ("diagram_x", "diagram_y")
-_STATE = (*CHAIN, "plane", *_AXES, "zoomed", "ensemble", "phase_view")
+_STATE = (*CHAIN, "plane", *_AXES, "ensemble", "phase_view")
 _ENERGY = (*_STATE, "hold_energy", "energy", "tilted")
+_DIAGRAM = (*_ENERGY, "zoomed", *RANGES, "shade", "ground_states")
 _MEASUREMENT = ("given", "measured_m", "measured_g", "measured_energy")
 _TAKE_STATE = "Measure the state"
+_RATIOS = {"k": "K/J", "k2": "K₂/J"}
+_ZOOM = 2.5  # of one step in or out
 
 
 class PhasePage(Page):
@@ -45,19 +53,32 @@ class PhasePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         menu = self.presets("phase", *_OWN)
-        self.controls = Controls(
+        ratios = [
+            Box(label, partial(self._type_ratio, name), (-15, 15), "In units of J = 2 j_MF.")
+            for name, label in _RATIOS.items()
+        ]
+        self.controls = PhaseControls(
             session,
             menu,
             Button("Kardar's model", next(iter(menu.entries.values()))),
             "ensemble",
             "phase_view",
             *_AXES,
-            "zoomed",
             "hold_energy",
             "energy",
             *_MEASUREMENT,
             Button(_TAKE_STATE, lambda: self.calculator.when_ready(self._measure_state)),
             *CHAIN,
+            *ratios,
+            Heading("Diagram"),
+            "shade",
+            "ground_states",
+            "zoomed",
+            Button("Zoom in", partial(self._magnify, _ZOOM)),
+            Button("Out", partial(self._magnify, 1 / _ZOOM)),
+            Button("Reset", partial(self._choose_window, None)),
+            *RANGES,
+            present_energy=lambda: self.energy,
         )
         self._make_cards(session)
 
@@ -81,21 +102,23 @@ class PhasePage(Page):
         self.follow(self._arrange, _STATE)
         self.follow(self._show_landscape, _STATE, [self.landscape])
         self.follow(self._show_thermal, _ENERGY, curves)
-        self.follow(self._show_diagram, _ENERGY, [self.diagram])
+        self.follow(self._show_diagram, _DIAGRAM, [self.diagram])
         self.follow(self._show_shell, _ENERGY, [self.shell])
         self.follow(self._show_field, _STATE, [self.wings])
         self.follow(self._show_loop, _STATE, [self.hysteresis])
         self.follow(self._show_inverse, (*_STATE, *_MEASUREMENT), inferred)
-        self.follow(self._offer_controls, _ENERGY)
+        self.follow(self._offer_controls, _DIAGRAM)
 
     def _make_cards(self, session: Session) -> None:
+        planes = PhaseControls(session, "plane", present_energy=lambda: self.energy, inline=True)
         self.diagram = DiagramCard(
             session,
             "Phase diagram",
             self._move_state,
             self.compute_again,
             help="phase-diagram",
-            tools=[Controls(session, "plane", inline=True)],
+            tools=[planes],
+            on_window=self._choose_window,
         )
         self.landscape = LandscapeCard(session, "Free energy f(m)", help="phase-landscape")
         self._heating = Heating(session, lambda t, _: self._set(temperature=t))
@@ -152,9 +175,26 @@ class PhasePage(Page):
     # What the user's clicks set.
 
     def _move_state(self, x: float, y: float) -> None:
-        special = self.diagram.special_point_near((x, y))
-        moved = sliders_at(self.settings, self._plane(), special or (x, y), exact=bool(special))
-        self.settings.param.update(moved | {"hold_energy": False})
+        plane, spans = self._plane(), self.diagram.window
+        rounded = [
+            round(value, windows.decimals_for(span))
+            for value, span in zip((x, y), spans, strict=True)
+        ]
+        point = self.diagram.special_point_near((x, y)) or rounded
+        plotted = {"temperature": plane.model.temperature}
+        plotted |= dict(zip(plane.names, point, strict=True))
+        self.settings.param.update(sliders_at(self.settings, plotted) | {"hold_energy": False})
+
+    def _type_ratio(self, name: str, value: float) -> None:
+        self.settings.param.update(sliders_at(self.settings, {name: value}))
+
+    def _magnify(self, factor: float) -> None:
+        self._choose_window(windows.magnified(self.diagram.window, factor, self.diagram.point))
+
+    def _choose_window(self, window: Window | None) -> None:
+        """Show this part of the plane; None is the whole."""
+        reset = defaults(("zoomed", *RANGES))
+        self.session.apply(windows.settings_for(window, self.plane) if window else reset)
 
     def _set(self, **plotted: float) -> None:
         on_sliders = {name: value * self.now.unit for name, value in plotted.items()}
@@ -191,27 +231,52 @@ class PhasePage(Page):
             "energy": self.holds_energy,
             "temperature": not self.holds_energy,  # the energy then sets it
             "zoomed": settings.plane == "kardar",
+            "ground_states": self.plane.is_of_couplings or not settings.ground_states,
+            **dict.fromkeys(_RATIOS.values(), bool(self.now.per)),
             **dict.fromkeys(_AXES, settings.plane == "chosen"),
             **dict.fromkeys((*_MEASUREMENT, _TAKE_STATE), self.view == "inverse"),
         }
         shown["measured_energy"] &= settings.given == "energy"
         self.controls.show_if(shown)
+        self.controls.redescribe("energy", label=f"Energy e{self.now.per}")
+        for setting, symbol in zip(RANGES, self.plane.symbols, strict=True):
+            self.controls.redescribe(setting, label=f"{symbol} from, to", short=True)
+        if self.now.per:
+            ratios = {label: self.now.model.value(name) for name, label in _RATIOS.items()}
+            self.controls.show_in_box({label: float(f"{x:.12g}") for label, x in ratios.items()})
 
     def _plane(self) -> Plane:
         state = self._isolated.state if self._isolated and self.holds_energy else None
         return main_plane(self.settings, float(state.temperature)) if state else self.plane
 
     def _show_diagram(self) -> None:
-        plane, now, micro = self._plane(), self.now, self.view == "microcanonical"
+        plane, now = self._plane(), self.now
         if plane.names[0] == plane.names[1]:
             self.diagram.forget()
             raise IsingError("Both axes show the same parameter. Choose another for one of them.")
         placed = self.settings.j_mf > 0 or self.settings.plane != "kardar"
         point = plane.place(now.model) if placed else None
-        self.diagram.show_plane(
-            plane, point, exact_shapes(plane, micro, self.view == "field"), micro
-        )
-        self.diagram.mark(*self._state_on(plane, point))
+        self.diagram.show_plane(plane, point, self._look(plane))
+        dot, told = self._state_on(plane, point)
+        if plane.is_of_couplings and self.settings.ground_states:
+            with suppress(NotReadyError):
+                coldest = self.calculator.value(ground_state, now.model)
+                told = f"{told} {captions.ground_state(coldest)}".strip()
+        self.diagram.mark(dot, told)
+
+    def _look(self, plane: Plane) -> Look:
+        settings, micro = self.settings, self.view == "microcanonical"
+        exact = exact_shapes(plane, micro, self.view == "field")
+        try:
+            ranges = windows.typed_ranges(settings, plane)
+        except IsingError:
+            self.diagram.forget()
+            raise
+        on_jumps = settings.zoomed and settings.plane == "kardar"
+        if on_jumps and exact:
+            ranges, on_jumps = windows.with_ranges(KARDARS_JUMPS, ranges), False
+        shade = plane.usual_shade() if settings.shade == "auto" else settings.shade
+        return Look(exact, micro, shade, settings.ground_states, ranges, on_jumps)
 
     def _state_on(self, plane: Plane, point: Point | None) -> tuple[Point | None, str]:
         """Where the dot goes, and a sentence on it. `point` is that of the sliders."""
@@ -224,10 +289,11 @@ class PhasePage(Page):
                 return None, "" if trouble else "Finding the temperature of this energy…"
         if not point:
             return None, "The axes' unit J = 2 j_{MF} must be positive. Click to set j_{MF} = 0.5."
+        place = captions.place(plane, point, self.diagram.window)
         try:
-            return point, f"{captions.place(plane, point)}: {captions.bath_state(self.now)}."
+            return point, f"{place}: {captions.bath_state(self.now)}."
         except NotReadyError:
-            return point, f"{captions.place(plane, point)}."
+            return point, f"{place}."
 
     def _isolated_place(self, plane: Plane) -> Point:
         assert self._isolated
@@ -248,10 +314,10 @@ class PhasePage(Page):
         self._show_wings(frame, reach=self.hysteresis.reach)
 
     def _temperature_span(self) -> Span:
-        """The T axis of the curves: that of the diagram, where it has one."""
+        """The T axis of the curves: that of the diagram with no zoom, where it has one."""
         settings, now, plane = self.settings, self.now, self.plane
         if now.per and "temperature" in plane.names:
-            window = self.diagram.window_for(plane, plane.place(now.model))
+            window = self.diagram.whole_window(plane, plane.place(now.model))
             low, high = window[plane.names.index("temperature")]
             if low <= now.model.temperature <= high + 1e-4:
                 return low, high

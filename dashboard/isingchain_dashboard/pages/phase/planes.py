@@ -22,6 +22,7 @@ _IN_KARDAR_UNITS = {
     "j": ("k", "K/J", "neighbour coupling"),
     "1,3": ("k2", "K₂/J", "next-neighbour coupling"),
 }
+_RATIOS = {"k": "j", "k2": "1,3"}  # Kardar's, and the setting that each stands for
 _ON_SLIDERS = {
     "h": ("h", "field"),
     "j": ("j", "neighbours"),
@@ -34,7 +35,6 @@ _SUBSCRIPTS = str.maketrans("123456", "₁₂₃₄₅₆", ",")
 _BONDS: tuple[Span, ...] = ((-1, 0.5), (-2, 2), (-5, 5), (-15, 15))
 _SPANS = {"k": _BONDS, "k2": _BONDS, "temperature": ((0, 1.4), (0, 3), (0, 6), (0, 15))}
 _OTHER_SPANS: tuple[Span, ...] = ((-0.5, 0.5), (-1, 1), (-2.5, 2.5), (-7.5, 7.5))
-_WHERE_ENSEMBLES_DIFFER: Window = ((-0.52, -0.27), (0.1, 0.68))
 _COLDEST_ROW = 0.005  # of the span; T = 0 itself cannot be solved
 
 
@@ -47,6 +47,7 @@ class Plane:
     symbols: tuple[str, str]
     labels: tuple[str, str]
     windows: tuple[Window, ...]  # on offer, the smallest first
+    per: str = ""  # what follows the name of an energy: "/J", or nothing
 
     def axes(self, window: Window) -> tuple[Axis, Axis]:
         """The axes that the core is given for a window."""
@@ -55,6 +56,19 @@ class Plane:
             for name, (low, high) in zip(self.names, window, strict=True)
         )
         return across, up
+
+    @property
+    def is_of_couplings(self) -> bool:
+        """Whether both axes are couplings, so that each ground state has a region."""
+        return "temperature" not in self.names
+
+    def usual_shade(self) -> str:
+        """The quantity to shade: |m|, unless that is zero all over the plane."""
+        may_order = self.model.j_mf > 0 or "j_mf" in self.names
+        anywhere = self.model.moved(dict(zip(self.names, (np.pi, np.e), strict=True)))
+        if may_order or not anywhere.symmetric:
+            return "m"
+        return "wavenumber" if anywhere.chain.range > 2 else "g"
 
     def window_for(self, point: Point | None) -> Window:
         """The smallest window that holds the point."""
@@ -68,7 +82,8 @@ class Plane:
 def holds(window: Window, point: Point | None) -> bool:
     """Whether a point, if there is one, is in the window or on its edge."""
     return point is None or all(
-        low - 1e-4 <= value <= high + 1e-4 for (low, high), value in zip(window, point, strict=True)
+        abs(2 * value - low - high) <= 1.0002 * (high - low)
+        for (low, high), value in zip(window, point, strict=True)
     )
 
 
@@ -87,9 +102,7 @@ def main_plane(settings: Settings, temperature: float | None = None) -> Plane:
     # Further couplings move the transitions by about their own size.
     size = 2 * _strength(model)
     first = next((level for level, (_, high) in enumerate(_BONDS) if high >= size), -1)
-    zoomed = settings.zoomed and settings.plane == "kardar"
-    offered = [_WHERE_ENSEMBLES_DIFFER] if zoomed else windows[first:]
-    return Plane(model, names, symbols, labels, tuple(offered))
+    return Plane(model, names, symbols, labels, tuple(windows[first:]), "/J")
 
 
 def field_plane(now: Situation) -> Plane:
@@ -109,23 +122,22 @@ def field_plane(now: Situation) -> Plane:
         for wider in (1, 2, 5, 20, 100, 500)
     )
     symbols = (f"h{now.per}", f"T{now.per}")
-    return Plane(
-        model, names, symbols, (f"field {symbols[0]}", f"temperature {symbols[1]}"), windows
-    )
+    labels = (f"field {symbols[0]}", f"temperature {symbols[1]}")
+    return Plane(model, names, symbols, labels, windows, now.per)
 
 
-def sliders_at(settings: Settings, plane: Plane, point: Point, exact: bool) -> dict[str, Any]:
-    """The settings that put the state at a point of the main plane, rounded unless `exact`."""
-    values = {"h": settings.h, "j": settings.j, "j_mf": settings.j_mf, **settings.couplings}
+def sliders_at(settings: Settings, plotted: dict[str, float]) -> dict[str, Any]:
+    """The settings that give parameters these values, which are in the units of the plots."""
+    values = {name: getattr(settings, name) for name in _ON_SLIDERS} | settings.couplings
     unit = 1.0
     if uses_kardar_units(settings):
-        values["j_mf"] = settings.j_mf if settings.j_mf > 0 else 0.5
+        if settings.j_mf <= 0:
+            values["j_mf"] = 0.5
         unit = 2 * values["j_mf"]
-    values["temperature"] = unit * plane.model.temperature
-    for setting, name, value in zip(axes_of(settings), plane.names, point, strict=True):
+    for name, value in plotted.items():
         value = max(value, _COLDEST_ROW) if name == "temperature" else value
-        value *= values["j_mf"] if name in ("k", "k2") else unit
-        values[setting] = value if exact else float(f"{value:.4g}")
+        value *= values["j_mf"] if name in _RATIOS else unit
+        values[_RATIOS.get(name, name)] = float(f"{value:.15g}")
     factor = _fitting_factor(values) if uses_kardar_units(settings) else 1
     values = {n: float(np.clip(factor * x, *_bounds(n))) + 0.0 for n, x in values.items()}
     named = {name: values.pop(name) for name in _ON_SLIDERS}

@@ -57,15 +57,22 @@ def _diagram(name: str, card: DiagramCard, now: Situation, isolated: bool) -> _P
     plane = card.plane
     if plane is None or card.notice:
         return "", []
-    model, own = "model", plane.model
+    model, own, lines = "model", plane.model, "\n"
     if own != now.model.moved({axis: own.value(axis) for axis in plane.names}):
         numbers = f"{written(own.j_mf)}, {written(own.temperature)}"
-        model = f"ic.phases.Model(ic.Chain({written(own.chain.couplings)}), {numbers})"
+        model = f"{name}_model"
+        lines += f"{model} = ic.phases.Model(ic.Chain({written(own.chain.couplings)}), {numbers})\n"
     across, up = (written((axis, float(a), float(b))) for axis, a, b in plane.axes(card.window))
     both = ", microcanonical=True" if isolated else ""
-    lines = f"\n{name} = ic.phases.phase_diagram({model}, {across}, {up}{both})\n"
-    state = f", state={written(tuple(card.point))}" if card.point else ""
-    return lines, [f"plots.phase_diagram({name}{state})"]
+    lines += f"{name} = ic.phases.phase_diagram({model}, {across}, {up}{both})\n"
+    arguments = [name, f"model={model}"]
+    if card.point:
+        arguments.append(f"state={written(card.point)}")
+    if card.look.shade != "m":
+        arguments.append(f"shade={card.look.shade!r}")
+    if not card.look.names_ground_states:
+        arguments.append("ground_states=False")
+    return lines, [f"plots.phase_diagram({', '.join(arguments)})"]
 
 
 def _isolated(settings: Settings, now: Situation) -> _Part:

@@ -7,7 +7,9 @@ import numpy as np
 from isingchain import kardar
 
 from ...plots.phases.diagrams import BAND, ISOLATED, Shapes
-from .planes import Plane
+from .planes import Plane, Window
+
+KARDARS_JUMPS: Window = ((-0.52, -0.27), (0.1, 0.68))  # in K/J and T/J
 
 
 def exact_shapes(plane: Plane, microcanonical: bool, wings: bool) -> Shapes | None:

@@ -73,10 +73,15 @@ def uses_kardar_units(settings: Settings) -> bool:
     return settings.plane == "kardar" or (settings.j_mf > 0 and "j_mf" not in axes_of(settings))
 
 
+def energy_unit(settings: Settings) -> float:
+    """The unit in which energies are plotted and held, on the sliders' scale."""
+    return 2 * settings.j_mf if uses_kardar_units(settings) and settings.j_mf > 0 else 1.0
+
+
 def situation_of(settings: Settings, calculator: Calculator) -> Situation:
     """Describe the present state, in Kardar's units if the diagram uses them and J is positive."""
     if uses_kardar_units(settings) and settings.j_mf > 0:
-        return Situation(kardar_model(settings), calculator, 2 * settings.j_mf, "/J")
+        return Situation(kardar_model(settings), calculator, energy_unit(settings), "/J")
     return Situation(slider_model(settings), calculator)
 
 

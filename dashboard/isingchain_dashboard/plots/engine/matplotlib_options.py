@@ -54,7 +54,7 @@ def frame(
         "gridstyle": {"grid_color": palette.GRID},
         "legend_opts": {
             "loc": "upper left",
-            "bbox_to_anchor": (1.22 if shaded else 1.02, 1),
+            "bbox_to_anchor": (1.26 if shaded else 1.02, 1),
             "frameon": False,
         },
     }
@@ -86,7 +86,9 @@ def _picture_look(layer: hv.Element) -> dict[str, Any]:
     return {
         "cmap": list(options_of(layer)["cmap"]),
         "clim": options.get("clim"),
-        "hooks": [_add_colour_bar] if options.get("colorbar") else [],
+        "logz": options.get("logz", False),
+        "clipping_colors": {"NaN": palette.NO_VALUE},
+        "hooks": [partial(_add_colour_bar, options["cticks"])] if options.get("colorbar") else [],
     }
 
 
@@ -178,11 +180,13 @@ def _thin_ticks(plot: Any, _: hv.Element) -> None:
             axis.get_major_locator().set_params(nbins=6, steps=[1, 2, 5, 10])
 
 
-def _add_colour_bar(plot: Any, image: hv.Element) -> None:
+def _add_colour_bar(ticks: Ticks, plot: Any, image: hv.Element) -> None:
     """Add a colour bar. HoloViews' own would be taller than the axes, and lie under the key."""
     axes = plot.handles["axis"]
     bar = axes.inset_axes([1.04, 0, 0.03, 1])
     axes.figure.colorbar(plot.handles["artist"], cax=bar, label=image.vdims[0].label)
+    bar.set_yticks(*zip(*ticks, strict=True))
+    bar.minorticks_off()
 
 
 def _paint(look: dict[str, Any], plot: Any, _: hv.Element) -> None:

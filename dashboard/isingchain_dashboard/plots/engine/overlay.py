@@ -6,6 +6,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from ..style import palette
 from ..style.axes import fitted_labels, is_labelled, whole_ticks
 from ..style.text import for_bokeh, for_matplotlib, for_tooltip, plain, unescaped
 from . import matplotlib_options
@@ -181,7 +182,9 @@ def _bokeh_look(part: hv.Element, x: hv.Dimension, y: hv.Dimension) -> dict[str,
         heading = [("", for_tooltip(label_of(part)))] if part.label else []
         look |= {"hover_tooltips": heading + rows, "hover_formatters": formatters}
     if "cmap" in look:
-        look["cmap"] = list(look["cmap"])
+        look |= {"cmap": list(look["cmap"]), "clipping_colors": {"NaN": palette.NO_VALUE}}
+    if look.get("colorbar"):
+        look["clabel"] = part.vdims[0].label
     if isinstance(part, hv.Labels):
         look["text_font_size"] = f"{_TYPE_SIZE}px"
         look["hooks"] = [_lower_subscripts]

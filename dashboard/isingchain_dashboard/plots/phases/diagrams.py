@@ -1,13 +1,13 @@
-"""A phase diagram: |m| as a picture, and its lines and special points over that."""
+"""A phase diagram: a shaded picture, and its lines and special points over that."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.palettes import interp_palette
 
 from isingchain.phases.diagram import Diagram
+from isingchain.phases.ground_regions import GroundStates
 from isingchain.phases.lines import Lines
 
 from ..engine.drawing import Drawing
@@ -15,6 +15,8 @@ from ..engine.layers import Layers, layer
 from ..engine.marks import XY, dot
 from ..style import palette
 from ..style.axes import Span
+from .ground_states import ground_layers
+from .shading import Shading
 
 Shapes = dict[str, Sequence[Any]]  # by kind: arrays [x or y, point] for lines, pairs for points
 
@@ -39,63 +41,35 @@ _MARKERS = {
     "triple point": ("triangle", 14),
     "not resolved": ("plus", 15),
 }
-_SHADES = tuple(interp_palette([palette.RAMP[0], palette.RAMP[-2]], 128))
 _BAND = layer(hv.Polygons, BAND, BAND, color=palette.MICRO, fill_alpha=0.3, line_color=None)
-_ORDER = hv.Dimension("z", label="|m|")
-PICTURE = layer(
-    hv.Image,
-    "picture",
-    "",
-    (_ORDER,),
-    hover=(*XY, "z"),
-    cmap=_SHADES,
-    clim=(0, 1),
-    colorbar=True,
-    cticks=((0, "0"), (1, "1")),
-)
 
 
 def diagram(
     x: hv.Dimension,
     y: hv.Dimension,
     window: tuple[Span, Span],
-    found: Diagram | None,
+    picture: Shading | None,
     shapes: Shapes,
-    ground_states: Sequence[tuple[str, float, float]] = (),
+    ground_states: GroundStates | None = None,
 ) -> Drawing:
-    """Draw the `shapes` over the picture of |m|, if a diagram has been `found` yet.
+    """Draw the `shapes` and the ground states over a picture, if there is one yet.
 
-    `window` has the spans of x and y. `ground_states` are patterns, each with the stretch of x over
-    which it holds at T = 0.
+    `window` has the spans of x and y.
     """
     x_span, y_span = window
-    layers: Layers = {}
-    if found:
-        layers[PICTURE] = (found.x, found.y, np.abs(found.m).astype(np.float32))
+    layers: Layers = {picture.layer: picture.data} if picture else {}
+    ground, ground_key = ground_layers(ground_states, window) if ground_states else ({}, [])
+    layers |= {part: data for part, data in ground.items() if isinstance(part, hv.Path)}
     drawn = {kind for kind, places in shapes.items() if len(places)}
     for kind in (BAND, *_LINES):
         if kind in drawn:
             layers[_BAND if kind == BAND else _line(kind)] = [tuple(xy) for xy in shapes[kind]]
     for kind, places in _by_marker(shapes).items():
         layers[_point(kind)] = tuple(np.transpose(places))
-    layers |= _ground_state_names(ground_states, x_span, y_span)
+    layers |= ground  # which leaves its borders behind the lines, and puts its names in front
+    key = [*_key(drawn), *ground_key, *(picture.key if picture else ())]
     axes: dict[str, Any] = {"xlim": x_span, "ylim": y_span, "xticks": 4, "show_grid": False}
-    return Drawing("Phase diagram", x, y, layers, _key(drawn), **axes)
-
-
-def _ground_state_names(
-    ground_states: Sequence[tuple[str, float, float]], x_span: Span, y_span: Span
-) -> Layers:
-    """Write each pattern just above T = 0, if its stretch has room for it."""
-    (left, right), (_, top) = x_span, y_span
-    rows = []
-    for pattern, low, high in ground_states:
-        if high - low > 0.018 * (right - left) * max(len(pattern), 3):
-            text = pattern * 3 if len(pattern) == 1 else pattern
-            rows.append(((low + high) / 2, 0.012 * top, text))
-    look: dict[str, Any] = {"background_fill_color": palette.PAPER, "background_fill_alpha": 0.8}
-    names = layer(hv.Labels, "ground states", text_baseline="bottom", border_radius=3, **look)
-    return {names: tuple(zip(*rows, strict=True))}
+    return Drawing("Phase diagram", x, y, layers, key, **axes)
 
 
 def _key(drawn: set[str]) -> list[hv.Element]:

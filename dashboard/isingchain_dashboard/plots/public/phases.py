@@ -3,18 +3,20 @@
 import holoviews as hv
 import numpy as np
 
-from isingchain import Chain, IsingError
+from isingchain import Chain, IsingError, phases
 from isingchain.errors import finite_number
 from isingchain.exact import subsets
 from isingchain.phases import shell
 from isingchain.phases.diagram import Diagram
 from isingchain.phases.meanfield import Branch
 from isingchain.phases.model import Model
+from isingchain.phases.shading import Shades
 from isingchain.phases.thermal import ThermalBranches
 
 from ..engine.display import displayed, require
 from ..engine.layers import Layers
-from ..phases import diagrams, heating_and_field, microcanonical
+from ..phases import diagrams, heating_and_field, microcanonical, shading
+from ..phases.ground_states import has_place_for_them
 
 _LABELS = {
     "h": "field h",
@@ -30,8 +32,15 @@ _LABELS = {
 _BEYOND = 100  # the branches are traced, sparsely, to this multiple of the highest temperature
 
 
-def phase_diagram(diagram: Diagram, state: tuple[float, float] | None = None) -> hv.Overlay:
-    """Plot a phase diagram: |m| as a shading, with the lines and special points over it.
+def phase_diagram(
+    diagram: Diagram,
+    state: tuple[float, float] | None = None,
+    *,
+    model: Model | None = None,
+    shade: str = "m",
+    ground_states: bool = True,
+) -> hv.Overlay:
+    """Plot a phase diagram: a shading, with the lines and special points over it.
 
     First-order lines are solid, second-order ones dashed, and spinodals dotted. A diagram that was
     computed with `microcanonical=True` shows both ensembles, and no spinodals.
@@ -41,6 +50,14 @@ def phase_diagram(diagram: Diagram, state: tuple[float, float] | None = None) ->
     diagram : result of `isingchain.phases.phase_diagram`
     state : (float, float), optional
         A point to mark, in the units of the diagram's two axes.
+    model : isingchain.phases.Model, optional
+        The model whose diagram it is. Other shades than "m", and the ground states, need it.
+    shade : str, default "m"
+        What the colour shows: "m" (its size), "g", "entropy", "specific_heat", "susceptibility",
+        "correlation_length", "wavenumber" or "temperature". `isingchain.phases.shades` has them.
+    ground_states : bool, default True
+        Whether, given the `model`, to name the patterns at T = 0. Over two couplings their borders
+        are drawn too.
 
     Returns
     -------
@@ -55,12 +72,18 @@ def phase_diagram(diagram: Diagram, state: tuple[float, float] | None = None) ->
     >>> plot = plots.phase_diagram(diagram, state=(-0.2, 0.5))
     >>> plot.Points.Tricritical["temperature"].round(3).tolist()  # 1/√3
     [0.577]
+    >>> plot = plots.phase_diagram(diagram, model=kardar, shade="susceptibility")
     """
     require(diagram, Diagram, "the result of phases.phase_diagram")
     x, y = map(_parameter, diagram.names)
     window = (diagram.x[0], diagram.x[-1]), (diagram.y[0], diagram.y[-1])
     shapes = diagrams.computed_shapes(diagram, diagram.microcanonical is not None)
-    drawing = diagrams.diagram(x, y, window, diagram, shapes)
+    picture = shading.shading(_shaded(diagram, model, shade), shade)
+    patterns = None
+    if model is not None and ground_states and has_place_for_them(diagram.names, window):
+        across, up = ((name, *span) for name, span in zip(diagram.names, window, strict=True))
+        patterns = phases.ground_states(model, across, up)
+    drawing = diagrams.diagram(x, y, window, picture, shapes, patterns)
     if state is not None:
         if np.array(state, dtype=object).shape != (2,):
             raise IsingError(f"The state is {state!r}; give its two coordinates.")
@@ -250,6 +273,19 @@ def hysteresis(chain: Chain, j_mf: float, temperature: float = 1.0) -> hv.Overla
     m = [branch.m for branch in found.branches() if branch.kind == "stable"]
     state: Layers = {heating_and_field.CHAIN: ([model.coupling(1)] * len(m), m)}
     return displayed(heating_and_field.hysteresis(found, (-reach, reach), unit).plus(state))
+
+
+def _shaded(diagram: Diagram, model: Model | None, shade: str) -> Diagram | Shades:
+    """Compute the quantity that is to be shaded, unless the diagram has it."""
+    if not isinstance(shade, str) or shade not in shading.LABELS:
+        raise IsingError(f"There is no shade {shade!r}; choose from {', '.join(shading.LABELS)}.")
+    if model is not None:
+        require(model, Model, "a phases.Model")
+    if shade == "m":
+        return diagram
+    if model is None:
+        raise IsingError(f"To shade {shade}, also give the diagram's model, as model=….")
+    return phases.shades(model, diagram)
 
 
 def _branches_at(thermal: ThermalBranches, temperature: float | None) -> list[Branch]:

@@ -28,5 +28,7 @@ PINS = {
     "D": "#1478a8",
 }  # by letter, if there are several
 
+NO_VALUE = "#cfcfcf"  # in a shaded map
+
 # From none to much, for filled maps.
 RAMP = ("#f7fafd", "#e4eef8", "#cfe1f2", "#b6d2ea", "#9ac1e1", "#7eaed6", "#639bca")
