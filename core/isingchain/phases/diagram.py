@@ -317,12 +317,12 @@ def phase_diagram(
     check_model(model)
     check_progress(progress)
     microcanonical = yes_or_no(microcanonical, "microcanonical")
-    axes = _as_axis(across, "across"), _as_axis(up, "up")
+    axes = as_axis(across, "across"), as_axis(up, "up")
     *_, finest = diagrams(model, *axes, progress, microcanonical=microcanonical)
     return finest
 
 
-def _as_axis(given: Any, name: str) -> Axis:
+def as_axis(given: Any, name: str) -> Axis:
     """A user's axis. Its parameter and range are checked where they are used."""
     expected = 'a parameter with its lowest and highest value, as in ("temperature", 0.1, 2)'
     if isinstance(given, str):
@@ -432,22 +432,3 @@ class _Stages:
         self._done += (end - self._done) * part
         if self._progress:
             self._progress(self._done)
-
-
-def ground_states(
-    model: Model, across: Axis, tick: Callable[[], None] | None = None
-) -> list[tuple[str, float, float]]:
-    """The repeating pattern of the coldest state, with the stretch of the axis that it holds.
-
-    A stretch on which no one pattern fills the chain is left out.
-    """
-    values = axis_values(*across, 101)
-    cold = 1e-3 * max(abs(model.j_mf), 0.1)
-    systems = model.varied({across.name: values, "temperature": cold}, tick)
-    patterns = np.array(systems.patterns(systems.equilibrium(pixels.TOLERANCE).m))
-    cuts = np.flatnonzero(patterns[1:] != patterns[:-1]) + 1
-    return [
-        (str(same[0]), float(stretch[0]), float(stretch[-1]))
-        for same, stretch in zip(np.split(patterns, cuts), np.split(values, cuts), strict=True)
-        if same[0]
-    ]

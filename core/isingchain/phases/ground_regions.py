@@ -18,8 +18,7 @@ from ..errors import IsingError, finite_number
 from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..progress import give_way
-from .diagram import Axis
-from .diagram import _as_axis as as_axis
+from .diagram import Axis, as_axis
 from .model import Model, check_model, meaning
 from .patterns import TIE, GroundState, ground_state_of, magnetisation, mean_over, staircase
 

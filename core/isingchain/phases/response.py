@@ -85,13 +85,6 @@ def derivatives(
     return _cumulants(probabilities, _cell_spin(log_weights.shape[-1], 1), 1, order)
 
 
-def window_probabilities(log_weights: Array, field: Array) -> Array:
-    """The probabilities [batch, window] of chains of period 1 in `field[batch]`."""
-    spin = _cell_spin(log_weights.shape[-1], 1)
-    _, probabilities = _solve(log_weights + field[:, None] * spin, 1)
-    return probabilities
-
-
 def solve_in_field(
     log_weights: Array, field: Array, symmetry: Symmetry | None
 ) -> tuple[Array, Array]:

@@ -28,7 +28,6 @@ from .response import (
     derivatives,
     ground_log_weight,
     respond,
-    window_probabilities,
 )
 
 _SCAN = np.linspace(-1, 1, 25)
@@ -224,11 +223,6 @@ class Systems:
         """Whether no state lies below this free energy."""
         return free_energy <= self.equilibrium(1e-5).free_energy + 10 * self.tie
 
-    def patterns(self, m: Array) -> list[str]:
-        """The repeating pattern, such as "↑↑↓", that nearly fills each chain, or else ""."""
-        probabilities = window_probabilities(self.log_weights, 2 * self.j_mf * m)
-        return [_repeating_pattern(of_chain) for of_chain in probabilities]
-
 
 class Descent:
     """The steps of a batch of searches for a stable m.
@@ -261,22 +255,3 @@ def _step_size(miss: Array, stiffness: Array) -> Array:
     newton = np.divide(miss, stiffness, out=np.ones(len(miss)), where=stiffness > 0)
     # A step up to the miss itself cannot pass a minimum, because m(x) only rises.
     return np.minimum(newton, np.maximum(miss, _LONGEST_STEP))
-
-
-def _repeating_pattern(probabilities: Array) -> str:
-    """Follow the likeliest next spin from the likeliest window, until a window recurs.
-
-    Returns the spins of that cycle, or "" if it and its flipped image hold less than 95%.
-    """
-    last_spin_down = len(probabilities) // 2  # bit i of a window is set if spin i is down
-    windows = [int(probabilities.argmax())]
-    while windows.count(windows[-1]) == 1:
-        then_up = windows[-1] >> 1
-        then_down = then_up + last_spin_down
-        windows.append(then_down if probabilities[then_down] > probabilities[then_up] else then_up)
-    cycle = windows[windows.index(windows[-1]) : -1]
-    flipped = [len(probabilities) - 1 - window for window in cycle]
-    if probabilities[list({*cycle, *flipped})].sum() < 0.95:
-        return ""
-    spins = "".join("↓" if window & 1 else "↑" for window in cycle)
-    return min(spins[start:] + spins[:start] for start in range(len(spins)))

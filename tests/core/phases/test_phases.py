@@ -8,7 +8,8 @@ from isingchain.errors import IsingError
 from isingchain.exact import nearest
 from isingchain.forward.chain import Chain
 from isingchain.phases.boundaries import multicritical_point, transitions
-from isingchain.phases.diagram import Axis, diagrams, ground_states, phase_diagram
+from isingchain.phases.diagram import Axis, diagrams, phase_diagram
+from isingchain.phases.ground_regions import ground_states
 from isingchain.phases.model import Model
 from isingchain.phases.shell import entropy_on_shell
 from isingchain.phases.thermal import thermal_branches
@@ -152,9 +153,12 @@ def test_the_caloric_curve_stops_at_infinite_temperature():
 
 
 def test_ground_states_are_named():
-    names = [name for name, *_ in ground_states(model(k2=-0.3), K_AXIS)]
-    assert names == ["↑↓", "↑↑↓", "↑"]
-    assert "↑↑↓↓" in [name for name, *_ in ground_states(model(k2=-0.45), K_AXIS)]
+    def names(k2):
+        found = ground_states(model(k2=k2), K_AXIS, ("temperature", 0, 1))
+        return [part.name for part in sorted(found.regions, key=lambda part: part.corners[0].min())]
+
+    assert names(-0.3) == ["↑↓", "↑↑↓", "↑"]
+    assert "↑↑↓↓" in names(-0.45)
 
 
 def test_the_fourth_order_point():
