@@ -2,6 +2,7 @@ import csv
 import re
 
 import numpy as np
+import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from playwright.sync_api import expect
@@ -119,9 +120,31 @@ def test_both_measurements_and_the_demon(visit):
     mean = user.layer("Hysteresis loop", "mean")
     assert np.trapezoid(mean["y"], mean["x"]) < -0.2  # m lags behind h
 
-    user.click("Presets", "Negative specific heat")
+    user.click("Presets", "A demon reads the temperature")
     expect(user.card("The demon")).to_contain_text("T/J = 0.424")
     run_past(user, 5)
     pause(user)
     reading = re.search(r"T/J = (\S+)", user.layer("The demon", "note")["Label"][1])
     assert float(reading[1]) == approx(0.424, abs=0.02)
+
+
+@pytest.mark.slow
+def test_a_start_that_misses_the_energy_is_not_drawn_and_another_is_offered(visit):
+    kardar = "j=-0.2&j_mf=0.5&ensemble=microcanonical&hold_energy=true&ring_sites=1000"
+    user = visit(f"{PAGE}{kardar}&energy=-0.45&ring_speed=600")
+    picture = user.card("The ring in time")
+    expect(picture).to_contain_text("no state of 1,000 spins with e/J = −0.450 was found")
+    expect(user.button("Snapshots")).to_be_hidden()
+    expect(user.page.locator("[data-moving-layers]")).to_have_count(0)
+    user.click("Start from “All up”")
+    run_past(user, 3)
+
+    user.type("Energy e/J", -0.48)  # the gap widens over where the ring has been
+    expect(user.card("m against time")).to_contain_text("e/J = −0.480")
+    pause(user)
+    assert min(user.layer("m against time", "trace")["y"]) > 0.96
+
+    user.type("Energy e/J", -0.5)
+    expect(picture).to_contain_text("the ring is frozen")
+    expect(user.button("Snapshots")).to_be_hidden()
+    assert user.layer("m against time", "trace")["y"] == []

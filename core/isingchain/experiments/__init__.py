@@ -15,4 +15,5 @@ Apart from those:
 renormalisation   a chain at a larger scale
 closing_zeros     the Lee–Yang zeros of rings of growing size
 dynamics          the tables that a simulated ring looks up, and its escape over a barrier
+isolated_ring     the same ring at fixed energy: its escapes, and where to measure T(e)
 """

@@ -21,6 +21,8 @@ _MOST_SITES = 4000
 _EXPONENTS = np.linspace(2.5, 6.5, 5)  # N Δf: high enough to be a barrier, low enough to wait for
 _DOWNHILL = 0.8  # of the way from the top to the next minimum: few rings return from there
 
+Times = Mapping[int, Sequence[float]]  # of escapes, in sweeps, by the number of sites
+
 
 class Tables(NamedTuple):
     """The energies that a simulated ring looks up.
@@ -52,17 +54,6 @@ def tables(chain: Chain, j_mf: float, sites: int) -> Tables:
     )
 
 
-def energy_step(chain: Chain, j_mf: float, m: float) -> float:
-    """Estimate the spacing ε of a demon's energies, near the magnetisation m.
-
-    They lie on ladders with Boltzmann weights, so the demon holds 1/(e^(ε/T) − 1) whole steps on
-    average. Its plain mean energy is T only where ε is small, or the ladders fill each other in.
-    At one m each coupling's energy moves in steps of 4 j. With none, only a change of m is left.
-    """
-    bonds = [abs(j) for subset, j in chain.couplings.items() if len(subset) > 1 and j]
-    return 4 * max(bonds) if bonds else 2 * abs(chain.couplings.get((1,), 0.0) + 2 * j_mf * m)
-
-
 def typical_ring(chain: Chain, j_mf: float, m: float, sites: int, seed: int) -> np.ndarray:
     """Draw spins of the stationary state at m, with as nearly that m as the ring allows.
 
@@ -79,14 +70,18 @@ def typical_ring(chain: Chain, j_mf: float, m: float, sites: int, seed: int) -> 
 
 
 class Growth(NamedTuple):
-    """Mean escape times in sweeps, and the slope of their logarithm against N (nan if unknown)."""
+    """Mean escape times in sweeps, and the slope of the law fitted to them (nan if unknown).
+
+    Over a barrier that is the slope of ln(time) against N; from an unstable state, of time against
+    ln N. Sizes with too few times are left out.
+    """
 
     sites: Array
     times: Array
     errors: Array
     slope: float
     slope_error: float
-    predicted: Array  # exp(N Δf) at each N, times the factor that fits best
+    predicted: Array  # the law at each N, with the constants that it leaves open fitted
 
 
 @dataclass(frozen=True)
@@ -107,36 +102,88 @@ class Escape:
         return self.top.free_energy - self.start.free_energy
 
     def sizes(self) -> list[int]:
-        """Choose the sizes to time. They are even, so that the alternating state fits."""
-        most = _EXPONENTS[-1] / _MOST_SITES
-        if self.barrier < most / 2:
-            raise IsingError(
-                f"The barrier, {self.barrier:.1e} per spin, is too low to hold a ring of "
-                f"{_MOST_SITES:,} spins. Lower the temperature, or raise the mean field."
-            )
-        sizes = np.unique(2 * np.round(_EXPONENTS / max(self.barrier, most) / 2).astype(int))
-        if sizes[0] < FEWEST_SITES:
-            raise IsingError(
-                f"The barrier, {self.barrier:.3g} per spin, is so high that only a handful of "
-                "spins would cross it in time. Raise the temperature."
-            )
-        return sizes.tolist()
+        """Choose the sizes of ring to time."""
+        return barrier_sizes(
+            self.barrier,
+            if_low="Lower the temperature, or raise the mean field.",
+            if_high="Raise the temperature.",
+        )
 
-    def growth(self, times: Mapping[int, Sequence[float]]) -> Growth:
-        """Fit how the escape times grow with N. Sizes with too few times are left out."""
-        kept = {n: np.asarray(t, float) for n, t in times.items() if len(t) >= FEWEST_ESCAPES}
-        sites = np.array(list(kept), float)
-        means = np.array([t.mean() for t in kept.values()])
-        # Times are whole sweeps, and so never known better than that.
-        errors = np.array([np.sqrt((t.var(ddof=1) + 1 / 12) / len(t)) for t in kept.values()])
-        if not kept:
-            return Growth(sites, means, errors, np.nan, np.nan, means)
-        weights, logs = (means / errors) ** 2, np.log(means)
-        offsets = sites - np.average(sites, weights=weights)
-        predicted = np.exp(np.average(logs, weights=weights) + self.barrier * offsets)
-        spread = weights @ offsets**2 if len(kept) > 1 else np.nan
-        slope = float(weights @ (offsets * logs) / spread)
-        return Growth(sites, means, errors, slope, float(spread**-0.5), predicted)
+    def growth(self, times: Times) -> Growth:
+        """Fit how the escape times grow with N."""
+        return exponential_growth(times, self.barrier)
+
+
+def barrier_sizes(barrier: float, if_low: str, if_high: str) -> list[int]:
+    """Choose the sizes of ring that cross a barrier in a reasonable time, or raise with advice.
+
+    They are even, so that the alternating state fits.
+    """
+    most = _EXPONENTS[-1] / _MOST_SITES
+    if barrier < most / 2:
+        raise IsingError(
+            f"The barrier, {barrier:.1e} per spin, is too low to hold a ring of "
+            f"{_MOST_SITES:,} spins. {if_low}"
+        )
+    sizes = np.unique(2 * np.round(_EXPONENTS / max(barrier, most) / 2).astype(int))
+    if sizes[0] < FEWEST_SITES:
+        raise IsingError(
+            f"The barrier, {barrier:.3g} per spin, is so high that only a handful of "
+            f"spins would cross it in time. {if_high}"
+        )
+    return sizes.tolist()
+
+
+def exponential_growth(times: Times, barrier: float) -> Growth:
+    """Fit the logarithm of the mean escape time against N, and predict it from the barrier."""
+    sites, means, errors = _mean_times(times)
+    if not sites.size:
+        return Growth(sites, means, errors, np.nan, np.nan, means)
+    line = _fit_line(sites, np.log(means), errors / means)
+    predicted = np.exp(line.height + barrier * line.offsets)
+    return Growth(sites, means, errors, line.slope, line.slope_error, predicted)
+
+
+def logarithmic_growth(times: Times) -> Growth:
+    """Fit the mean escape time against ln N."""
+    sites, means, errors = _mean_times(times)
+    if sites.size < 2:
+        return Growth(sites, means, errors, np.nan, np.nan, means)
+    line = _fit_line(np.log(sites), means, errors)
+    fitted = line.height + line.slope * line.offsets
+    return Growth(sites, means, errors, line.slope, line.slope_error, fitted)
+
+
+def _mean_times(times: Times) -> tuple[Array, Array, Array]:
+    """Return the sizes that have enough escapes, their mean times, and the errors of those."""
+    kept = {n: np.asarray(t, float) for n, t in times.items() if len(t) >= FEWEST_ESCAPES}
+    means = np.array([t.mean() for t in kept.values()])
+    # Times are whole sweeps, and so never known better than that.
+    errors = np.array([np.sqrt((t.var(ddof=1) + 1 / 12) / len(t)) for t in kept.values()])
+    return np.array(list(kept), float), means, errors
+
+
+class _Line(NamedTuple):
+    """A straight line, by its height at the centre of the points and their offsets from there."""
+
+    height: float
+    offsets: Array
+    slope: float
+    slope_error: float
+
+
+def _fit_line(x: Array, y: Array, errors: Array) -> _Line:
+    """Fit a line by weighted least squares. Through one point its slope is nan."""
+    weights = errors**-2.0
+    offsets = x - np.average(x, weights=weights)
+    spread = weights @ offsets**2 if len(x) > 1 else np.nan
+    slope = float(weights @ (offsets * y) / spread)
+    return _Line(float(np.average(y, weights=weights)), offsets, slope, float(spread**-0.5))
+
+
+def escaped_at(top: float, beyond: float) -> float:
+    """Give the m at which an escape ends, between the `top` of a barrier and the state `beyond`."""
+    return top + _DOWNHILL * (beyond - top)
 
 
 def wells(branches: Sequence[Branch]) -> list[Branch]:
@@ -161,7 +208,7 @@ def escape(branches: Sequence[Branch], near: float) -> Escape:
             return 2.0 * direction
         top, beyond = branches[place + direction], branches[place + 2 * direction]
         tops.append(top)
-        return top.m + _DOWNHILL * (beyond.m - top.m)
+        return escaped_at(top.m, beyond.m)
 
     below, above = end(-1), end(+1)
     return Escape(start, min(tops, key=lambda top: top.free_energy), below, above)

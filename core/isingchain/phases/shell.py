@@ -48,7 +48,7 @@ def entropy_on_shell(
     if not ranges:
         return []
     points = np.array([_crowded_at_ends(low, high, _GENERAL_POINTS) for low, high in ranges])
-    entropies = _entropy(model, energy, points.ravel(), progress).reshape(points.shape)
+    entropies = entropy_at(model, energy, points.ravel(), progress).reshape(points.shape)
     stretches = [_existing(m, entropy) for m, entropy in zip(points, entropies, strict=True)]
     return [(m, entropy) for m, entropy in stretches if m.size]
 
@@ -103,18 +103,26 @@ def _local_maxima(model: Model, energy: float, m: Array, entropy: Array) -> tupl
     if len(m) == 1:
         return m[peaks], entropy[peaks]
     low, high = m[np.maximum(peaks - 1, 0)], m[np.minimum(peaks + 1, len(m) - 1)]
+    return extrema_between(model, energy, low, high, np.argmax)
+
+
+def extrema_between(
+    model: Model, energy: float, low: Array, high: Array, pick: Callable[..., np.ndarray]
+) -> tuple[Array, Array]:
+    """Find m and s at an extremum of s(m) in each bracket. `pick` is `np.argmax` or `np.argmin`."""
     # With a closed form, many points cost little.
     rounds, zoom = (2, 64) if model.chain.range <= 2 else (4, 8)
     for _ in range(rounds):
         trials = np.linspace(low, high, 2 * zoom + 1, axis=1)  # [peak, trial]
-        heights = _entropy(model, energy, trials.ravel()).reshape(trials.shape)
-        best = trials[np.arange(len(peaks)), heights.argmax(axis=1)]
+        heights = entropy_at(model, energy, trials.ravel()).reshape(trials.shape)
+        picked = np.arange(len(low)), pick(heights, axis=1)
+        best = trials[picked]
         spacing = (high - low) / (2 * zoom)
         low, high = best - spacing, best + spacing
-    return best, heights.max(axis=1)
+    return best, heights[picked]
 
 
-def _entropy(
+def entropy_at(
     model: Model, energy: float, m: Array, progress: Callable[[float], None] | None = None
 ) -> Array:
     """s at each m; negative where there is no state."""
@@ -208,14 +216,14 @@ def _nearest_shell(model: Model, energy: float) -> Stretches:
             allowed = [_crowded_at_ends(-1, 1, _NEAREST_POINTS)]
         else:
             allowed = [np.array([m]) for m in _roots_in_range(bond_energy)]
-        return [(m, _entropy(model, energy, m)) for m in allowed]
+        return [(m, entropy_at(model, energy, m)) for m in allowed]
 
     # On the sides of the triangle, 1 − g is 0, 2 − 2m and 2 + 2m.
     sides = np.array([[0, 0, 0], [0, -2, 2], [0, 2, 2]])
     crossings = [_roots_in_range(bond_energy - j * side) for side in sides]
     limits = np.unique(np.concatenate([[-1, 1], *crossings]))
     points = _crowded_at_ends(limits[:-1, None], limits[1:, None], _NEAREST_POINTS)
-    entropies = _entropy(model, energy, points)
+    entropies = entropy_at(model, energy, points)
     stretches: Stretches = []
     for (low, high), m, entropy in zip(pairwise(limits), points, entropies, strict=True):
         is_inside = entropy[_NEAREST_POINTS // 2] >= 0

@@ -49,7 +49,13 @@ from .public.phases import (
     magnetisation,
     phase_diagram,
 )
-from .public.rings import escape_times, ring_distribution, space_time
+from .public.rings import (
+    escape_times,
+    isolated_escape_times,
+    measured_temperatures,
+    ring_distribution,
+    space_time,
+)
 from .public.rivals import error_budget, predictions, rival_couplings
 from .public.transfer_matrix import (
     correlation_decay,

@@ -3,15 +3,18 @@
 A page leaves the layers of `MOVING` empty, for the browser to draw.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
 from isingchain.experiments.dynamics import Escape, Growth
+from isingchain.experiments.isolated_ring import IsolatedEscape
 from isingchain.forward.ring import Ring
+from isingchain.phases.ensembles import States
 from isingchain.phases.meanfield import KINDS, Branch, Landscape
+from isingchain.phases.resolution import FLAT
 from isingchain.phases.shell import Stretches
 
 from .chain import free_energy
@@ -20,7 +23,7 @@ from .engine.layers import Layers, key_symbol, layer
 from .engine.marks import INTERVAL, XY, error_bars
 from .phases import microcanonical
 from .style import palette
-from .style.axes import M_SPAN, M, Span, log_ticks, padded, rounded_up
+from .style.axes import M_SPAN, M, Span, energy_axis, log_ticks, padded, rounded_up
 
 TIME = hv.Dimension("t", label="time in sweeps (0 is now)")
 _SITE = hv.Dimension("site", label="site", step=1)
@@ -48,7 +51,19 @@ MEAN = layer(hv.Curve, "mean", "mean loop", line_width=3, **_SIMULATED)
 NOTE = layer(hv.Labels, "note", text_align="right")
 MOVING = (SPINS, TRACE, BARS, BALL, DEMON, LATEST, MEAN, NOTE)
 
-_FINITE = layer(hv.Curve, "finite", "−(1/N) ln P(m)", line_width=2.2, line_dash="dashed", **_EXACT)
+_FINITE = layer(
+    hv.Curve, "finite", "N spins: −(1/N) ln P(m)", line_width=2.2, line_dash="dashed", **_EXACT
+)
+_MEASURED = "measured, with 95% interval"
+_TIMES = layer(hv.Scatter, "times", _MEASURED, size=11, **_SIMULATED)
+_READINGS = layer(hv.Scatter, "readings", _MEASURED, size=11, **_SIMULATED)
+_CALORIC = layer(hv.Curve, "exact", "infinite chain", line_width=2.4, **_EXACT)
+_FALLING = layer(
+    hv.Curve, "negative", "specific heat < 0", color=palette.BLUE, line_width=9, alpha=0.4, hover=XY
+)
+_START = layer(
+    hv.Scatter, "start", "start", color=palette.TRUE, marker="diamond", size=34, hover=XY
+)
 _BAND = layer(hv.Rectangles, "gap", "no states", color=palette.GRID, hatched=True, level="underlay")
 _BEST = layer(hv.HLines, "levels", "most entropy", color=palette.STATE, line_width=2)
 _LEVELS = {
@@ -133,7 +148,7 @@ def shell(stretches: Stretches, summits: tuple[Any, Any]) -> Drawing:
 def thermometer(most: float, temperature: float | None, per: str = "") -> Drawing:
     """Draw how often the demon holds at least each energy up to `most`: a line of slope −1/T."""
     energy, span = np.linspace(0, most, 25), (2e-3, 4.0)
-    line = layer(hv.Curve, "exact", "exp(−E/T), exact", line_width=2.4, **_EXACT)
+    line = layer(hv.Curve, "exact", "exp(−E/T), infinite ring", line_width=2.4, **_EXACT)
     return Drawing(
         "The demon's thermometer",
         hv.Dimension("E", label=f"demon's energy E{per}"),
@@ -146,28 +161,71 @@ def thermometer(most: float, temperature: float | None, per: str = "") -> Drawin
     )
 
 
-def escape_route(drawing: Drawing, escape: Escape) -> Drawing:
-    """Mark on a drawing of f(m) where an escape ends."""
+def escape_route(drawing: Drawing, escape: Escape | IsolatedEscape) -> Drawing:
+    """Mark on a drawing of f(m) or s(m) where an escape ends."""
     ends = layer(hv.VLines, "ends", "escaped", color=palette.MUTED, line_dash="dashed")
     return drawing.plus({ends: ([m for m in (escape.below, escape.above) if abs(m) <= 1],)})
 
 
-def escape_times(growth: Growth, sizes: Sequence[int]) -> Drawing:
-    """Draw the mean escape times beside exp(N Δf), on an axis that holds all the `sizes`."""
+def isolated_escape_route(
+    stretches: Stretches, summits: tuple[Any, Any], escape: IsolatedEscape
+) -> Drawing:
+    """Draw the top of s(m), with the start and the ends of an escape."""
+    start = escape.start
+    lowest, highest = start.entropy - escape.barrier, summits[1].max()
+    depth = highest - lowest
+    drawing = shell(stretches, summits).but(ylim=(lowest - depth, highest + depth / 3))
+    return escape_route(drawing.plus({_START: ([start.m], [start.entropy])}), escape)
+
+
+def escape_times(escape: Escape | IsolatedEscape, growth: Growth, sizes: Sequence[int]) -> Drawing:
+    """Draw the mean escape times on axes that make their law a line, and hold all the `sizes`."""
     low, high = growth.times - INTERVAL * growth.errors, growth.times + INTERVAL * growth.errors
     low = np.maximum(low, growth.times / 10)
-    span = _time_span([*low, *high, *growth.predicted] or [100, 1000])
-    line = layer(hv.Curve, "barrier", "∝ exp(N Δf)", line_width=2.4, **_EXACT)
-    dots = layer(hv.Scatter, "times", "measured, with 95% interval", size=11, **_SIMULATED)
-    layers: Layers = {line: (growth.sites, growth.predicted), dots: (growth.sites, growth.times)}
+    axes: dict[str, Any]
+    if escape.start.kind == "unstable":
+        law = "a + b ln N, fitted"
+        axes = {
+            "xlim": (min(sizes) / 1.4, max(sizes) * 1.4),
+            "ylim": (0, rounded_up(1.1 * max(high, default=50))),
+            "logx": True,
+            "xticks": [(size, f"{size:,}") for size in sizes],
+        }
+    else:
+        law = "∝ exp(N Δf)" if isinstance(escape, Escape) else "∝ exp(N Δs)"
+        span = _time_span([*low, *high, *growth.predicted] or [100, 1000])
+        axes = {
+            "xlim": padded(sizes, least=2),
+            "ylim": span,
+            "logy": True,
+            "yticks": log_ticks(span),
+        }
+    line = layer(hv.Curve, "barrier", law, line_width=2.4, **_EXACT)
+    layers: Layers = {line: (growth.sites, growth.predicted), _TIMES: (growth.sites, growth.times)}
     layers |= error_bars(growth.sites, low, high, palette.VERMILION)
-    spans: dict[str, Any] = {
-        "xlim": padded(sizes, least=2),
-        "ylim": span,
-        "logy": True,
-        "yticks": log_ticks(span),
-    }
-    return Drawing("Escape time against N", _SITES, _ESCAPE_TIME, layers, **spans)
+    return Drawing("Escape time against N", _SITES, _ESCAPE_TIME, layers, **axes)
+
+
+def measured_temperatures(
+    curve: States, readings: Mapping[float, tuple[float, float]], per: str = ""
+) -> Drawing:
+    """Draw the infinite chain's T(e) along a `curve`, with the `readings` (T, error) by energy."""
+    is_falling = curve.stiffness < -FLAT
+    energies = np.array(list(readings))
+    measured, errors = np.reshape(list(readings.values()), (-1, 2)).T
+    low, high = measured - INTERVAL * errors, measured + INTERVAL * errors
+    layers: Layers = {}
+    if is_falling.any():
+        layers[_FALLING] = (curve.energy, np.where(is_falling, curve.temperature, np.nan))
+    layers |= {_CALORIC: (curve.energy, curve.temperature), _READINGS: (energies, measured)}
+    return Drawing(
+        "Temperature against energy",
+        energy_axis("energy", per),
+        energy_axis("temperature", per),
+        layers | error_bars(energies, low, high, palette.VERMILION),
+        xlim=padded([*curve.energy, *energies], share=0.02, least=1e-6),
+        ylim=padded([*curve.temperature, *low, *high], least=1e-4),
+    )
 
 
 def _time_span(times: Sequence[float]) -> Span:

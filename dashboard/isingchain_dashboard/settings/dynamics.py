@@ -5,17 +5,34 @@ import param
 from isingchain.experiments.dynamics import FEWEST_SITES
 
 from .declaration import PageDeclaration
-from .kinds import LogInteger, LogNumber
+from .kinds import LogInteger, LogNumber, ViewChoice
 
 
 class DynamicsSettings(param.Parameterized):
-    ring_view = param.Selector(
+    ring_view = ViewChoice(
         default="watch",
-        objects={"Watch": "watch", "Escape": "escape", "Hysteresis": "hysteresis"},
+        objects={
+            "Watch": "watch",
+            "Escape": "escape",
+            "Hysteresis": "hysteresis",
+            "Caloric curve": "caloric",
+        },
         label="Experiment",
-        doc="Watch one ring, time its escapes from a minimum, or sweep the field.",
+        doc="Watch one ring, time its escapes, sweep the field, or measure T against the energy.",
+    )
+    # Apart from `ensemble`, since links that have that at "microcanonical" time escapes in a bath.
+    escape_ensemble = param.Selector(
+        default="canonical",
+        objects={"Heat bath": "canonical", "Fixed energy": "microcanonical"},
+        label="Ensemble",
     )
     ring_sites = LogInteger(100, bounds=(FEWEST_SITES, 1000), label="Sites N")
+    caloric_sites = LogInteger(
+        10_000,
+        bounds=(200, 20_000),
+        label="Sites of each ring",
+        doc="Small rings zigzag round the curve of the infinite chain.",
+    )
     ring_speed = LogInteger(
         60,
         bounds=(1, 1_000_000),
@@ -59,6 +76,7 @@ PAGE = PageDeclaration(
         "demon",
         "escape",
         "hysteresis",
+        "caloric",
     ),
     views=("ring_view", "ring_scale", "ring_speed", "ring_paused"),
     shows_pins=False,  # the settings do not fix the plots of a running ring

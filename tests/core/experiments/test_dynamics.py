@@ -1,5 +1,3 @@
-from itertools import product
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -28,18 +26,6 @@ def test_the_tables_give_the_energy_and_the_cost_of_every_flip(chain, sites):
             cost = tables.local[index(spins, site - reach, 2 * reach + 1)]
             cost += tables.mean_field[ups, int(spins[site] < 0)]
             assert cost == approx(ring_energy(chain, -0.7, flipped) - energy)
-
-
-@pytest.mark.parametrize("subset", ["1,2", "1,2,3", "1,3,4,5"])
-def test_at_one_m_the_energy_moves_in_the_demons_steps(subset):
-    chain = ic.Chain({"1": 0.11, subset: -0.3})
-    rings = [np.array(spins) for spins in product((1, -1), repeat=9) if sum(spins) == 1]
-    levels = np.unique(np.round([ring_energy(chain, 0.77, spins) for spins in rings], 9))
-    assert np.diff(levels).min() == approx(dynamics.energy_step(chain, 0.77, 1 / 9))
-
-
-def test_the_step_of_free_spins_is_the_cost_of_a_flip():
-    assert dynamics.energy_step(ic.Chain({"1": 0.1, "1,2": 0}), 0.5, -0.6) == approx(1.0)
 
 
 @pytest.mark.parametrize("cold", [1, 40])

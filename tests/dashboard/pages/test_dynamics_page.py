@@ -121,7 +121,11 @@ def test_snapshots_say_what_a_fit_can_find(j_mf, words):
     page.session.send = sent.append
     with pytest.raises(ic.IsingError, match="too few sweeps"):
         tell(page, snapshots={"rows": [], "every": 1, "analyse": False})
-    tell(page, snapshots={"rows": ["00100000"] * 40, "every": 2, "analyse": False})
+    for analyse in (False, True):
+        with pytest.raises(ic.IsingError, match=r"frozen.* 40 snapshots show only 1 state,"):
+            tell(page, snapshots={"rows": ["00100000"] * 40, "every": 2, "analyse": analyse})
+    rows = [f"{state:08b}" for state in range(71, 31, -1)]
+    tell(page, snapshots={"rows": rows, "every": 2, "analyse": False})
     assert words in sent[0]["text"]
     assert sent[0]["text"].endswith("\n++-+++++\n")
 
@@ -211,3 +215,68 @@ def test_cancelled_work_can_be_asked_for_again(ensemble):
     page.calculator.job.receive({"again": True})
     assert [job for job in page.jobs if job.running] == running
     assert not page.calculator.job.interrupted
+
+
+ISOLATED = {"j": -0.2, "j_mf": 0.5, "ensemble": "microcanonical", "hold_energy": True}
+
+
+def test_the_page_says_why_an_isolated_ring_does_not_run():
+    page = opened(**ISOLATED, energy=-0.45)
+    picture, works = page.cards.picture, {"name": "up", "label": "All up"}
+    tell(page, trouble={"kind": "unreached", "lowest": -0.4, "works": works})
+    page.session.apply({"ring_speed": 5})
+    assert "“Random”, no state of 100 spins with e/J = −0.450" in picture.notice
+    assert "“All up” works" in picture.notice
+    tell(page, start="up")
+    assert (page.settings.ring_start, picture.notice) == ("up", "")
+
+    page.session.apply({"energy": -0.6})
+    tell(page, trouble={"kind": "unreached", "lowest": -0.5, "works": None})
+    assert "lowest found from any start is e/J = −0.5000" in picture.notice
+    page.session.apply({"energy": -0.19})
+    assert "infinite temperature e/J is only −0.200" in picture.notice
+    assert not page.runner.setup["run"]
+    page.session.apply({"ensemble": "canonical"})
+    assert picture.notice == ""
+
+
+@pytest.mark.slow
+def test_escapes_say_their_ensemble_and_a_released_link_keeps_its_bath():
+    page = opened(**ISOLATED, energy=-0.318, temperature=0.39, ring_view="escape")
+    card, times = page.cards.escape, {"200": [90, 110] * 5, "400": [90 * np.e, 110 * np.e] * 5}
+    assert card.title == "Escape time in a heat bath"
+    assert page.runner.setup["escapes"][0]["tables"]["temperature"] == 0.39
+    page.session.apply({"escape_ensemble": "microcanonical"})
+    assert card.title == "Escape time at fixed energy"
+    assert page.runner.setup["escapes"][0]["tables"]["energy"] == -0.318
+    tell(page, times=times, stuck=[136])
+    assert "For N = 136 no moving start" in card.caption
+    assert "grows by 0.00500 ± 0.00024 a site; the barrier is Δs = 0.01836" in card.caption
+
+    page.session.apply({"ring_branch": 0.35})
+    tell(page, times=times)
+    assert f"b = {100 * (np.e - 1) / np.log(2):.1f} ±" in card.caption
+    assert_agree(card)
+    names = {"__name__": "notebook"}
+    exec(page.script(), names)
+    drawn = names["figure"].traverse(specs=[lambda element: element.group == "barrier"])[0]
+    assert drawn["time"] == approx(layer(card, "barrier")["y"])
+    page.session.apply({"energy": -0.325})
+    assert "never escapes" in card.notice
+
+
+@pytest.mark.slow
+def test_the_caloric_curve_reports_the_fall_that_was_measured():
+    page = opened(j=-0.18, j_mf=0.5, ring_view="caloric", caloric_sites=200)
+    card = page.cards.caloric
+    assert "should fall by 0.013" in card.caption
+    tell(page, readings=[None] * 3 + [[0.49, 0.0003]] * 4 + [[0.5, 0.0004]], done=True)
+    assert "rises by 0.01000 ± 0.00050" in card.caption
+    assert "3 gave too few" in card.caption
+    assert_agree(card)
+    names = {"__name__": "notebook"}
+    exec(page.script(), names)
+    drawn = names["figure"].traverse(specs=[lambda element: element.group == "readings"])[0]
+    assert drawn["energy"] == approx(layer(card, "readings")["x"])
+    page.session.apply({"j": -0.1})
+    assert layer(card, "readings")["x"] == []

@@ -46,6 +46,12 @@ EXAMPLES = {
     "escape_times": lambda: plots.escape_times(
         ic.Chain({(1, 2): -0.5}), 1.3, {20: range(1, 31), 40: range(5, 35)}
     ),
+    "isolated_escape_times": lambda: plots.isolated_escape_times(
+        KARDAR, -0.318, {20: range(1, 31), 40: range(5, 35)}, m=0.35
+    ),
+    "measured_temperatures": lambda: plots.measured_temperatures(
+        thermal(), {-0.34: (0.427, 0.001), -0.32: (0.424, 0.001)}
+    ),
     "entropy": lambda: plots.entropy(CHAIN.solve()),
     "entropy_surface": lambda: plots.entropy_surface(CHAIN),
     "free_energy": lambda: plots.free_energy(BOND, j_mf=1.25),

@@ -25,6 +25,11 @@ class RingHistory {
     for (let site = 0; site < sites; site++) pixels[pixels.length - sites + site] = inks[spins[site]]
   }
 
+  clear() {
+    this.m.fill(NaN)
+    this.pixels.fill(0)
+  }
+
   /** Keeps what it holds at its place on the new time axis. */
   setStride(stride) {
     if (stride === this.stride) return

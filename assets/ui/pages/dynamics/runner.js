@@ -26,7 +26,7 @@ export function render({ model }) {
   let userChosePlay = false
   let isSliceQueued = false
   let sweepsOwed = 0
-  let reported = "" // the status when the escape times were last sent
+  let reported = "" // the status when the results were last sent
   let [frame, frameTimer, stillTimer] = [null, null, null]
   let [lastFrame, lastStatus, lastReport] = [0, 0, 0]
 
@@ -98,12 +98,17 @@ export function render({ model }) {
     if (running && performance.now() - lastFrame < LONGEST_FRAME) work()
   }
 
-  /** Sends the escape times, if there are new ones. */
+  /** Sends what a measurement has found, if that is new. */
   function report() {
     lastReport = performance.now()
-    if (!scene.times || reported === scene.status()) return
+    if (!scene?.results || reported === scene.status()) return
     reported = scene.status()
-    tell({ times: scene.times() })
+    tell(scene.results())
+  }
+
+  /** Tells the server whether the ring could be brought to its energy, for the page to explain. */
+  function reportTrouble() {
+    if (scene?.ring?.isolated) tell({ trouble: scene.trouble })
   }
 
   function askForFrame() {
@@ -157,7 +162,7 @@ export function render({ model }) {
     clearTimeout(stillTimer)
     frameTimer = stillTimer = null
     showControls()
-    if (!scene) return removeCanvases()
+    if (!scene || scene.trouble) return removeCanvases()
     if (running && !wasRunning) {
       sweepsOwed = 0
       lastFrame = performance.now()
@@ -177,7 +182,10 @@ export function render({ model }) {
     play.disabled = step.disabled = !scene || Boolean(scene.done)
     again.disabled = !scene
     step.hidden = Boolean(scene?.flatOut)
-    opener.hidden = !scene?.snapshots || model.playing.brief
+    opener.hidden = !scene?.snapshots || Boolean(scene.trouble) || model.playing.brief
+    const offered = scene?.trouble?.works
+    otherStart.hidden = !offered
+    otherStart.textContent = offered ? `Start from “${offered.label}”` : ""
     root.classList.toggle("brief", model.playing.brief)
   }
 
@@ -206,6 +214,8 @@ export function render({ model }) {
     scene?.history?.setStride(playing.stride)
     kept = { scene, run: setup.run, law, paused: playing.paused }
 
+    report() // at once, so that results of the last ring that still wait to be sent are replaced
+    reportTrouble()
     choosePlots(playing.figures)
     const mayMove = userChosePlay || !reducedMotion.matches
     run(followsServer ? !playing.paused && mayMove : running)
@@ -240,14 +250,16 @@ export function render({ model }) {
     const ended = scene.done
     restart()
     report()
+    reportTrouble()
     run(running || Boolean(ended))
   })
+  const otherStart = button("", () => tell({ start: scene.trouble.works.name }), { class: "primary offer" })
   const [opener, list] = menu("Snapshots ▾", { "aria-label": "Snapshots" }, [
     ["Save as a file", handOver(false)],
     ["Send to Your data", handOver(true)],
   ])
   const status = h("p", { class: "muted", "data-status": true })
-  const root = h("div", { class: "runner" }, play, step, again, status, opener, list)
+  const root = h("div", { class: "runner" }, play, step, again, status, opener, list, otherStart)
 
   // What a plot's menu saves is the server's picture, so opening it stops the ring for a still.
   const signal = untilRemoved(model)

@@ -8,6 +8,7 @@ from ..scripts import program
 
 FILE_NAME = "ring-snapshots.txt"
 _FEWEST_ROWS = 40
+_FEWEST_STATES = 10  # a ring that only rattles among fewer is as good as frozen
 
 
 def what_a_fit_finds(settings: Settings) -> str:
@@ -31,8 +32,14 @@ def snapshots_text(rows: list[str], every: int, settings: Settings) -> str:
             f"The ring has made too few sweeps since its couplings last changed: {_FEWEST_ROWS} "
             "snapshots are needed. Let it run, or raise the speed."
         )
-    couplings = " ".join(f"j{subsets.name(s)}={j:g}" for s, j in settings.energies().items() if j)
     isolated = settings.ensemble == "microcanonical"
+    if (states := len(set(rows))) < _FEWEST_STATES:
+        raise IsingError(
+            f"The ring is frozen, or nearly: its {len(rows):,} snapshots show only {states} "
+            f"state{'s' if states > 1 else ''}, which is no sample to fit. "
+            f"Raise the {'energy' if isolated else 'temperature'}."
+        )
+    couplings = " ".join(f"j{subsets.name(s)}={j:g}" for s, j in settings.energies().items() if j)
     contact = "at fixed energy" if isolated else f"at T={settings.temperature:g}"
     comments = [
         f"A ring of {len(rows[0])} spins {contact}; one line every {every} sweep(s).",

@@ -20,19 +20,23 @@ from ...ui.text import number
 from ..page import Page
 from ..phase.situation import Situation
 from . import handover
-from .isolated import Isolated
+from .caloric import CaloricCurve
+from .escapes import BathEscapes, Escapes, IsolatedEscapes
+from .isolated import AtFixedEnergy, Isolated
 from .live import LOOKS, Runner
-from .views import Bath, Cards, EscapeTimes, Hysteresis, View
+from .views import Bath, Cards, Hysteresis, View
 
 _ENERGY = ("ensemble", "hold_energy", "energy")
+_ENSEMBLES = ("ensemble", "escape_ensemble")
 _UNITS = ("plane", "diagram_x", "diagram_y")  # these choose the unit of `energy`
 # A change of these starts the ring afresh; the others act on it as it runs.
 _RUN = ("ring_view", "ring_sites", "ring_start", "ring_branch", "seed", "lesson", "step")
-_LAW = (*CHAIN, *_ENERGY, *_UNITS, "ring_runs", "ring_rate")
+_LAW = (*CHAIN, *_ENERGY, *_UNITS, "ring_runs", "ring_rate", "escape_ensemble", "caloric_sites")
 _OPTIONAL = (
     *("ring_speed", "ring_sites", "ring_start", "ring_branch", "ring_runs", "ring_rate"),
-    *("h", "temperature", *_ENERGY),
+    *("h", "temperature", *_ENERGY, "escape_ensemble", "caloric_sites"),
 )
+_RESULTS = ("trouble", "times", "stuck", "readings", "done")  # see scenes.js
 _COLUMNS = 300  # moments that the picture holds
 _FRAME_RATE = 60
 _UPDATES_A_SECOND = 3e7  # about what a browser makes; the time axis allows for no more
@@ -48,15 +52,18 @@ class DynamicsPage(Page):
         self.runner = Runner(session, self._receive)
         parts = session, cards, self.calculator
         self.bath, self.isolated = Bath(*parts), Isolated(*parts)
-        self.escapes, self.hysteresis = EscapeTimes(*parts), Hysteresis(*parts)
+        self.escapes, self.isolated_escapes = BathEscapes(*parts), IsolatedEscapes(*parts)
+        self.hysteresis, self.caloric = Hysteresis(*parts), CaloricCurve(*parts)
         chosen = {name: partial(self._choose, v) for name, v in presets("dynamics").items()}
         self.controls = Controls(
             session,
             Menu("Presets", chosen),
             "ring_view",
+            "escape_ensemble",
             "ring_rate",
             "ring_speed",
             "ring_sites",
+            "caloric_sites",
             "ring_start",
             "ring_branch",
             "ring_runs",
@@ -68,13 +75,15 @@ class DynamicsPage(Page):
         )
         contacts = [["Heat bath", "canonical"], ["Fixed energy", "microcanonical"]]
         self.controls.redescribe("ensemble", label="", spoken="Ensemble", options=contacts)
+        self.controls.redescribe("escape_ensemble", label="", spoken="Ensemble of the escapes")
         self.controls.redescribe("ring_view", label="", spoken="Experiment")
         self.layout = Layout(
             [self.runner, self.controls, self.calculator.job],
             [
                 Row(
-                    *(cards.picture, cards.escape, cards.loop, cards.landscape, cards.shell),
-                    widths=(1.3, 1.5, 2, 1, 1),
+                    *(cards.picture, cards.escape, cards.loop, cards.caloric),
+                    *(cards.landscape, cards.shell),
+                    widths=(1.3, 1.5, 2, 2, 1, 1),
                 ),
                 Row(cards.trace, cards.histogram, cards.demon, widths=(1.3, 1, 1)),
             ],
@@ -88,17 +97,17 @@ class DynamicsPage(Page):
             demon=cards.demon,
             escape=cards.escape,
             hysteresis=cards.loop,
+            caloric=cards.caloric,
         )
         self._identity = secrets.token_hex(4)  # by which the browser knows a ring it has kept
         self._presets_chosen = 0
         self._token = ""
-        self._times: dict[int, list[float]] = {}
         self._ring_follower = self.follow(
             self._show, (*_RUN, *_LAW, "ring_speed", "ring_scale"), [*cards.by_name().values()]
         )
         self.follow(
             self._tell_runner,
-            (*_RUN, "ensemble", "ring_speed", "ring_paused", "projector", "controls"),
+            (*_RUN, *_ENSEMBLES, "ring_speed", "ring_paused", "projector", "controls"),
         )
 
     @classmethod
@@ -109,7 +118,10 @@ class DynamicsPage(Page):
     def view(self) -> View:
         if self.settings.ring_view == "watch":
             return self.isolated if self.settings.ensemble == "microcanonical" else self.bath
-        return self.escapes if self.settings.ring_view == "escape" else self.hysteresis
+        if self.settings.ring_view == "escape":
+            is_isolated = self.settings.escape_ensemble == "microcanonical"
+            return self.isolated_escapes if is_isolated else self.escapes
+        return self.caloric if self.settings.ring_view == "caloric" else self.hysteresis
 
     def script(self) -> str:
         return handover.script(self.settings, *self.view.python())
@@ -161,17 +173,19 @@ class DynamicsPage(Page):
             if token != self._token:
                 card.show_still({})
         if token != self._token:
-            self._token, self._times = token, {}
+            self._token, view.results = token, {}
+            self.cards.picture.notice = ""
+        if isinstance(view, Escapes):
+            self.cards.escape.title = view.title
         setup: dict[str, Any] = {}
         try:
             now, stride = view.situation(), self._stride()
+            if isinstance(view, AtFixedEnergy) and "hold_energy" in view.controls:
+                self._offer_energies(view, now)
             self._arrange(view, now)
-            setup = view.show(now, ((0.5 - _COLUMNS) * stride, stride / 2))
-            setup |= {"run": run, "token": token, "seed": self.settings.seed}
-            if view is self.escapes:
-                self.escapes.show_times(self._times)
-            if view is self.isolated:
-                self._offer_energies(now)
+            described = view.show(now, ((0.5 - _COLUMNS) * stride, stride / 2))
+            view.show_results()
+            setup = {"run": run, "token": token, "seed": self.settings.seed} | described
         finally:
             self.runner.setup = setup  # if there is no answer, no ring runs
 
@@ -197,9 +211,9 @@ class DynamicsPage(Page):
             options[f"{branch.kind}, m = {number(branch.m, 2)}"] = value
         self.controls.offer("ring_branch", options)
 
-    def _offer_energies(self, now: Situation) -> None:
-        if self.isolated.energies:
-            low, high = self.isolated.energies
+    def _offer_energies(self, view: AtFixedEnergy, now: Situation) -> None:
+        if energies := view.energies(now):
+            low, high = energies
             low, high = math.floor(1000 * low) / 1000, math.ceil(1000 * high) / 1000
             label = f"Energy e{now.per}"
             self.controls.redescribe("energy", label=label, low=low, high=high, slider=True)
@@ -212,11 +226,13 @@ class DynamicsPage(Page):
         if "still" in request:
             for name, card in self.cards.by_name().items():
                 card.show_still(request["still"].get(name, {}))
-        if "times" in request and self.view is self.escapes:
-            self._times = {int(sites): times for sites, times in request["times"].items()}
-            self.escapes.show_times(self._times)
+        if results := {name: request[name] for name in _RESULTS if name in request}:
+            self.view.results = results
+            self.view.show_results()
         if "snapshots" in request:
             self._hand_over(**request["snapshots"])
+        if "start" in request:
+            self.session.apply({"ring_start": request["start"]})
 
     def _hand_over(self, rows: list[str], every: int, analyse: bool) -> None:
         text = handover.snapshots_text(rows, int(every), self.settings)

@@ -1,11 +1,13 @@
 """The core's tables and plans, as the plain values that assets/ui/pages/dynamics/flips.js takes."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from isingchain.experiments import dynamics
+from isingchain.experiments.isolated_ring import IsolatedEscape
 from isingchain.phases.model import Model
 
 Setup = dict[str, Any]
@@ -14,6 +16,7 @@ _MOST_STOPS = 150  # points on each side of a loop
 _FEWEST_STOPS = 4
 _BINS = 120
 _THERMOMETER_SPAN = 6  # in units of the temperature
+_TRIES_FOR_A_READING = 80_000_000  # at each energy of a caloric curve
 
 
 def tables(model: Model, sites: int, energy: float | None = None) -> Setup:
@@ -33,14 +36,16 @@ def start(kind: str, model: Model, sites: int, m: float, seed: int) -> list[int]
     return (dynamics.typical_ring(chain, j_mf, m, sites, seed) < 0).astype(int).tolist()
 
 
-def thermometer(model: Model, m: float, temperature: float) -> Setup:
+def thermometer(temperature: float) -> Setup:
     """Plan the histogram of the demon's energy. `temperature` is a guess that sets its range."""
     width = _THERMOMETER_SPAN * temperature / _BINS
-    return {"step": dynamics.energy_step(model.chain, model.j_mf, m), "bins": _BINS, "width": width}
+    return {"bins": _BINS, "width": width}
 
 
-def escapes(model: Model, escape: dynamics.Escape, runs: int, seed: int) -> list[Setup]:
-    """Plan the escapes from a minimum, for each size of ring."""
+def escapes(
+    model: Model, escape: dynamics.Escape | IsolatedEscape, runs: int, seed: int
+) -> list[Setup]:
+    """Plan the escapes in a heat bath, for each size of ring."""
     return [
         {
             "tables": tables(model, sites),
@@ -50,6 +55,29 @@ def escapes(model: Model, escape: dynamics.Escape, runs: int, seed: int) -> list
             "runs": runs,
         }
         for sites in escape.sizes()
+    ]
+
+
+def isolated_escapes(
+    model: Model, energy: float, escape: IsolatedEscape, runs: int, seed: int
+) -> list[Setup]:
+    """Plan the escapes at a fixed energy per spin, for each size of ring."""
+    plans = escapes(replace(model, temperature=escape.start.temperature), escape, runs, seed)
+    return [plan | {"tables": tables(model, len(plan["start"]), energy)} for plan in plans]
+
+
+def readings(
+    model: Model, states: tuple[tuple[float, float, float], ...], sites: int, seed: int
+) -> list[Setup]:
+    """Plan a reading of the demon's thermometer in each of the `states`: (energy, T, m)."""
+    return [
+        {
+            "energy": energy,
+            "start": start("branch", replace(model, temperature=temperature), sites, m, seed),
+            "thermometer": thermometer(temperature),
+            "sweeps": math.ceil(_TRIES_FOR_A_READING / sites),
+        }
+        for energy, temperature, m in states
     ]
 
 

@@ -1,13 +1,12 @@
 """What the page can show. A view draws its still layers, and describes its ring to the browser."""
 
 from collections.abc import Mapping, Sequence
-from pprint import pformat
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from isingchain.experiments import dynamics
+from isingchain.experiments.isolated_ring import Extremum
 from isingchain.phases.meanfield import Branch
 
 from ...plots import rings
@@ -26,10 +25,19 @@ from .live import LiveCard
 from .setups import Setup
 
 _ROOM = 4  # N f(m) up to which a ring wanders often, and the ball must stay in the frame
-_CARDS = ("picture", "trace", "landscape", "shell", "histogram", "demon", "escape", "loop")
-_BRANCHES = """for branch in ic.branches(chain, j_mf / temperature):
+_CARDS = (
+    *("picture", "trace", "landscape", "shell", "histogram", "demon"),
+    *("escape", "loop", "caloric"),
+)
+BRANCHES = """for branch in ic.branches(chain, j_mf / temperature):
     print(f"{branch.kind}: m = {branch.m:z.3f}, f = {branch.free_energy:z.5f}")
 """
+
+
+def with_error(value: float, error: float) -> tuple[str, int]:
+    """Write "value ± error" to the second digit of the error. Return that, and its decimals."""
+    decimals = max(1 - int(np.floor(np.log10(error))), 1)
+    return f"{number(value, decimals)} ± {number(error, decimals)}", decimals
 
 
 class Cards:
@@ -48,6 +56,7 @@ class Cards:
         self.demon = live("The demon's thermometer", "demon")
         self.escape = live("Escape time against N", "escape")
         self.loop = live("Hysteresis loop", "loop")
+        self.caloric = live("Temperature against energy, in isolated rings", "caloric")
 
     def by_name(self) -> dict[str, LiveCard]:
         """Return every card, by the name of its attribute."""
@@ -59,6 +68,7 @@ class View:
 
     shown: tuple[str, ...]  # cards
     controls: tuple[str, ...]  # settings, beside those of the chain
+    results: Mapping[str, Any] = MappingProxyType({})  # what the browser last reported of its run
 
     def __init__(self, session: Session, cards: Cards, calculator: Calculator) -> None:
         self.session, self.settings, self.cards = session, session.settings, cards
@@ -68,7 +78,7 @@ class View:
         """The model that the ring follows."""
         return Situation(slider_model(self.settings), self.calculator)
 
-    def starts(self, now: Situation) -> Sequence[Branch]:
+    def starts(self, now: Situation) -> Sequence[Branch | Extremum]:
         """The branches in which the ring may start."""
         return now.branches
 
@@ -76,11 +86,14 @@ class View:
         """`span` is that of the time axis."""
         raise NotImplementedError
 
+    def show_results(self) -> None:
+        """Draw the `results`, after `show`."""
+
     def python(self) -> tuple[str, list[str]]:
         """Write this view's script: the code that prints its numbers, and its plots' calls."""
         raise NotImplementedError
 
-    def chosen(self, now: Situation) -> Branch:
+    def chosen(self, now: Situation) -> Branch | Extremum:
         """The branch nearest to the setting `ring_branch`."""
         return min(self.starts(now), key=lambda b: abs(b.m - self.settings.ring_branch))
 
@@ -111,7 +124,7 @@ class Bath(View):
 
     def python(self) -> tuple[str, list[str]]:
         numbers = (
-            f"{_BRANCHES}\nring = ic.ring(chain, {self.settings.ring_sites}, j_mf / temperature)\n"
+            f"{BRANCHES}\nring = ic.ring(chain, {self.settings.ring_sites}, j_mf / temperature)\n"
             'print(f"ln Z = {ring.log_partition:.6f}")\n'
             "for m, p in zip(ring.m, ring.probabilities):\n"
             '    print(f"P({m:z.3f}) = {p:.4g}")\n'
@@ -145,55 +158,6 @@ class Bath(View):
         )
         cards.landscape.assign(caption="")
         return self.one_ring(now, span) | {"heights": self.ball_on(now, drawing, sites)}
-
-
-class EscapeTimes(View):
-    """The time that rings of several sizes take to leave a minimum of f(m)."""
-
-    shown = ("escape", "landscape")
-    controls = ("ring_branch", "ring_runs", "h", "temperature")
-    _times: Mapping[int, Sequence[float]] = MappingProxyType({})
-
-    def starts(self, now: Situation) -> Sequence[Branch]:
-        return dynamics.wells(now.branches)
-
-    def show(self, now: Situation, span: Span) -> Setup:
-        settings = self.settings
-        self._escape = escape = dynamics.escape(now.branches, settings.ring_branch)
-        plans = self.calculator.value(
-            setups.escapes, now.model, escape, settings.ring_runs, settings.seed
-        )
-        drawing = free_energy.free_energy(now.landscape, now.branches, escape.start)
-        heights = self.ball_on(now, rings.escape_route(drawing, escape), escape.sizes()[-1])
-        self.cards.landscape.caption = (
-            f"From m = {number(escape.start.m, 2)} the barrier is Δf = {escape.barrier:.3g} per "
-            "spin. The ball is the largest ring."
-        )
-        return {"escapes": plans, "heights": heights}
-
-    def python(self) -> tuple[str, list[str]]:
-        m = round(self.chosen(self.situation()).m, 6)
-        figures = [f"plots.free_energy(chain, j_mf / temperature, ringed={m})"]
-        times = {n: list(t) for n, t in self._times.items() if len(t) >= dynamics.FEWEST_ESCAPES}
-        if not times or self.cards.escape.notice:
-            return _BRANCHES, figures
-        measured = f"\ntimes = {pformat(times, compact=True)}  # as the page measured them\n"
-        escapes = f"plots.escape_times(chain, j_mf / temperature, times, m={m})"
-        return _BRANCHES + measured, [escapes, *figures]
-
-    def show_times(self, times: Mapping[int, Sequence[float]]) -> None:
-        escape, card, self._times = self._escape, self.cards.escape, times
-        growth, sizes = escape.growth(times), escape.sizes()
-        card.show(rings.escape_times(growth, sizes))
-        timed, wanted = sum(map(len, times.values())), self.settings.ring_runs * len(sizes)
-        told = f"{timed:,}" + (" escapes timed." if timed == wanted else f" of {wanted:,} escapes.")
-        if np.isfinite(growth.slope):
-            decimals = max(1 - int(np.floor(np.log10(growth.slope_error))), 1)
-            slope, error, barrier = (
-                number(x, decimals) for x in (growth.slope, growth.slope_error, escape.barrier)
-            )
-            told += f" ln(time) grows by {slope} ± {error} a site; the barrier is Δf = {barrier}."
-        card.assign(caption=told, description=told)
 
 
 class Hysteresis(View):

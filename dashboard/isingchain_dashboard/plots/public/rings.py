@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 import isingchain as ic
 from isingchain.errors import finite_number, whole_number
-from isingchain.experiments import dynamics
+from isingchain.experiments import dynamics, isolated_ring
 from isingchain.forward.ring import Ring
+from isingchain.phases.model import Model, check_model
+from isingchain.phases.thermal import ThermalBranches
 
 from .. import rings
 from ..engine.display import displayed, require
@@ -117,6 +119,90 @@ def escape_times(
     """
     require(chain, ic.Chain, "a chain")
     escape = dynamics.escape(ic.branches(chain, j_mf), finite_number(m, "m"))
+    return _escape_plot(escape, times)
+
+
+def isolated_escape_times(
+    model: Model, energy: float, times: Mapping[int, Sequence[float]], m: float = 0.0
+) -> hv.Overlay:
+    """Plot the mean time that an isolated ring takes to leave a state, against its size N.
+
+    From a maximum of s(m) the line is exp(N Δs), where Δs is the depth of the minimum beside it,
+    times the factor that fits best. From a minimum it is the best fit of a + b ln N.
+
+    Parameters
+    ----------
+    model : isingchain.phases.Model
+        Its temperature plays no part.
+    energy : float
+        Per spin, in the unit of the couplings, with a bond counted as −j (s s' − 1).
+    times : mapping
+        For each N, at least five measured escape times, in sweeps.
+    m : float, optional
+        The escape is from the unstable or metastable state nearest to this m. If none is
+        metastable, stable ones that coexist count too.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> from isingchain_dashboard import plots
+    >>> model = ic.phases.Model(ic.Chain({(1, 2): -0.2}), j_mf=0.5)
+    >>> times = {200: [120, 300, 70, 410, 100], 300: [950, 200, 1600, 550, 700]}
+    >>> plot = plots.isolated_escape_times(model, -0.318, times)
+    >>> plot.Times.get(0)["time"].tolist()
+    [200.0, 800.0]
+    """
+    check_model(model)
+    escapes = isolated_ring.escapes(model, finite_number(energy, "The energy"))
+    return _escape_plot(isolated_ring.nearest_escape(escapes, finite_number(m, "m")), times)
+
+
+def measured_temperatures(
+    thermal: ThermalBranches, readings: Mapping[float, tuple[float, float]]
+) -> hv.Overlay:
+    """Plot temperatures that were measured at fixed energies, on the infinite chain's T(e).
+
+    Parameters
+    ----------
+    thermal : result of `isingchain.phases.thermal_branches`
+    readings : mapping
+        For each energy per spin, the temperature and its standard error. All three are in the
+        unit of the model's couplings.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Examples
+    --------
+    >>> import isingchain as ic
+    >>> from isingchain_dashboard import plots
+    >>> thermal = ic.phases.thermal_branches(ic.phases.Model(ic.Chain({}), j_mf=0.5), 0.1, 1.5)
+    >>> plot = plots.measured_temperatures(thermal, {-0.3: (0.75, 0.01), -0.125: (0.9, 0.01)})
+    >>> plot.Readings.get(0)["temperature"].tolist()
+    [0.75, 0.9]
+    """
+    require(thermal, ThermalBranches, "the result of thermal_branches")
+    require(readings, Mapping, "the readings by energy")
+    checked = {}
+    for energy, reading in readings.items():
+        values = [finite_number(value, "A reading") for value in np.array(reading, object).flat]
+        if len(values) != 2 or min(values) < 0:
+            raise ic.IsingError(f"Give a temperature and its error for the energy {energy}.")
+        checked[finite_number(energy, "An energy")] = (values[0], values[1])
+    if not checked:
+        raise ic.IsingError("There are no readings; give them as {energy: (temperature, error)}.")
+    curve = isolated_ring.caloric_curve_around(thermal, list(checked))
+    return displayed(rings.measured_temperatures(curve, checked))
+
+
+def _escape_plot(
+    escape: dynamics.Escape | isolated_ring.IsolatedEscape, times: dynamics.Times
+) -> hv.Overlay:
     require(times, Mapping, "the escape times by number of sites")
     checked = {}
     for sites, found in times.items():
@@ -129,8 +215,7 @@ def escape_times(
     if not checked:
         raise ic.IsingError("There are no escape times; give them as {sites: [times]}.")
     growth = escape.growth(dict(sorted(checked.items())))
-    drawing = rings.escape_times(growth, list(checked))
-    return displayed(drawing)
+    return displayed(rings.escape_times(escape, growth, list(checked)))
 
 
 def _spins(snapshots: ArrayLike) -> np.ndarray:
