@@ -155,5 +155,5 @@ def test_the_names_of_curves_have_subscripts_and_a_users_symbols_have_none():
     assert not any("_" in text for text in written)
     assert "_{" not in repr([r.data_source.data for r in hv.render(plot).renderers])
 
-    diagram = plots.state_diagram(ic.analyse(["a_{1}", "b", "b", "a_{1}", "a_{1}", "b"] * 30, 2))
+    diagram = plots.state_diagram(ic.analyse(["a_{1}", "b", "b", "a_{1}", "c", "b"] * 30, 2))
     assert "a_{1}" in texts(saving.printed([diagram], "svg"))

@@ -118,7 +118,7 @@ def test_a_pin_may_hold_the_separator_and_four_long_ones_fit():
             "source=exact&cut=8&r_max=3|source=exact&cut=8&r_max=4",
             ["Window R_{max} = 3", "Window R_{max} = 4"],
         ),
-        ("page=data&example=seattle", "example=onegin|example=geyser", ["Onegin", "Old Faithful"]),
+        ("page=data&example=seattle", "example=onegin|example=seattle", ["Onegin", "Seattle"]),
     ],
 )
 def test_every_page_draws_and_labels_two_pins(link, pins, expected):

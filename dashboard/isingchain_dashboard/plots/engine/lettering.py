@@ -50,12 +50,15 @@ def letters_for(letter: str, marks: Layers, others: Sequence[Layers], drawing: D
     foreign = [frame.shares(_vertices(other, hv.Curve, hv.Path)) for other in others]
     foreign += [frame.shares(_points(other)) for other in others]
     far_away = np.array([[9.0, 9.0]])  # so that there is always something to keep away from
-    avoided = np.vstack([far_away, frame.shares(dots), *foreign])
-    places, gap = _clearest(frame.shares(on_lines), avoided, 1)
+    avoided = np.vstack([far_away, *foreign])
+    # Beside a line, a few markers each say something, so a letter must not cover one.
+    own = np.vstack([dots, on_points]) if len(on_points) <= _MOST_DOTS else dots
+    places, gap = _clearest(frame.shares(on_lines), np.vstack([avoided, frame.shares(own)]), 1)
     by_points, point_gap = _clearest(frame.shares(on_points), avoided, _MOST_ON_POINTS)
     if gap < min(point_gap, _APART):  # such as that of a diagonal, which all pins share
         places, gap = by_points, point_gap
-    if not len(places) or (len(dots) and gap < _SHARED):
+    _, dot_gap = _clearest(frame.shares(dots), avoided, 1)
+    if not len(places) or gap < _SHARED < dot_gap:  # only the dots tell this pin from the others
         return layers
     look = {"text_font_style": "bold", "background_fill_color": palette.PAPER}
     part = layer(hv.Labels, f"pinned {letter}{LETTERS_GROUP}", color=palette.PINS[letter], **look)

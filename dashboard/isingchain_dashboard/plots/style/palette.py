@@ -21,12 +21,8 @@ RECONSTRUCTED = VERMILION
 STATE = GREEN
 MICRO = VERMILION  # the microcanonical ensemble
 UP, DOWN = "#174a78", "#d9962b"
-PINS = {
-    "A": "#4d5663",
-    "B": PURPLE,
-    "C": "#9c6a00",
-    "D": "#1478a8",
-}  # by letter, if there are several
+# Of several pinned states, by letter. None is that of a stable, metastable or unstable state.
+PINS = {"A": "#4d5663", "B": "#6a4fd0", "C": "#80502c", "D": "#1478a8"}
 
 NO_VALUE = "#cfcfcf"  # in a shaded map
 
