@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from data_files import public_file
 from isingchain_dashboard.reading.options import PAGE_LIMITS
-from reading_files import AWKWARD
+from reading_files import AWKWARD, csv, sticky
 
 SPINS = "++-+---+-++-+--+++-+-+--" * 5
 MARKUP = "<img src=x onerror=window.ran=1>"
@@ -149,3 +149,19 @@ def test_a_stray_paste_is_undone_by_one_click_and_a_refusal_goes_with_its_cause(
     expect(refusal).to_be_visible()
     visitor.click("Examples", "Vowels in Eugene Onegin")
     expect(refusal).to_have_count(0)
+
+
+@pytest.mark.slow
+def test_a_panel_with_a_blank_cell_whose_waves_differ(visit):
+    early, late = sticky(300, 4), sticky(300, 8, seed=2)[:, ::2]
+    rows = [[n, *early[n], *late[n]] for n in range(300)]
+    rows[-1][-1] = ""
+    visitor = visit("?page=data")
+    choose(visitor, "panel.csv", csv("id," + ",".join(f"wave{n}" for n in range(8)), rows).encode())
+    chain = visitor.card("The chain")
+    expect(chain).to_contain_text("taken for subjects")
+    expect(chain).to_contain_text("not stationary")
+    visitor.click("The sites differ: fit each site")
+    expect(visitor.card("Site by site")).to_be_visible()
+    visitor.page.get_by_label("The rows are").select_option("independent snapshots")
+    expect(chain).to_contain_text("independent snapshots. That was asked for.")

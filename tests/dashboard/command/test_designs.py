@@ -15,6 +15,8 @@ from isingchain.errors import Question
 from isingchain_dashboard import fit_file
 from isingchain_dashboard.command.cli import main
 from isingchain_dashboard.pages.data import texts
+from isingchain_dashboard.pages.data.script import script
+from isingchain_dashboard.reading.options import Options
 from isingchain_dashboard.reports import tables
 from isingchain_dashboard.reports.json_report import as_json
 from isingchain_dashboard.reports.text_report import as_text
@@ -134,6 +136,7 @@ def test_sorted_subjects_are_no_sweeps_and_the_user_has_the_last_word(tmp_path, 
     assert "taken for subjects, followed through time. That was asked" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["s", "x", "V", "site_", "q", ""])
 def test_rings_with_an_id_stay_rings(name):
     result = fitted(wide(system(np.zeros(6), np.full(6, 0.6), 400), name))
@@ -191,15 +194,31 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("stays", [[0.9] * 3 + [0.5] * 3, [0.9, 0.5] * 4], ids=["step", "zigzag"])
+@pytest.mark.parametrize(
+    "stays",
+    [[0.9, 0.5] * 4, pytest.param([0.9] * 3 + [0.5] * 3, marks=pytest.mark.slow)],
+    ids=["zigzag", "step"],
+)
 def test_waves_that_differ_are_seen_in_any_form(form, stays):
     text = FORMS[form](followed(list(map(sticks, stays)), 400).tolist())
     result = fitted(text)
     assert verdicts(result)["sites"] == "failed"
     assert "</span>stationary" not in texts.summary(result)
-    bonds = [row for row in fitted(text, by_site=True, window=2).by_site if len(row.subset) == 2]
+    each_site = fitted(text, by_site=True, window=None if result.design == "subjects" else 2)
+    bonds = [row for row in each_site.by_site if len(row.subset) == 2]
     for bond, stay in zip(bonds, stays, strict=True):
         assert bond.value == pytest.approx(np.arctanh(2 * stay - 1), abs=3.5 * bond.error)
+
+
+@pytest.mark.parametrize("subjects", [4, 40])
+@pytest.mark.parametrize("layout", [wide, long])
+def test_the_script_of_a_panel_repeats_its_fit(layout, subjects):
+    result = fitted(layout(with_a_blank(followed([sticks(0.8)] * 19, subjects).tolist())))
+    names = {}
+    exec(script(result, Options(), []), names)
+    again = names["result"]
+    assert (again.design, dict(again.errors)) == ("subjects", dict(result.errors))
+    assert [check.sentence for check in again.checks] == [c.sentence for c in result.checks]
 
 
 def test_a_chain_that_begins_far_from_equilibrium_passes_its_checks():

@@ -13,6 +13,7 @@ from ...progress import Progress, no_progress, stage
 from .. import diagnostics, selection
 from ..counting import GAP, count_windows, stretches
 from ..partial import invert
+from ..snapshots import sitewise
 from ..snapshots.fitted import NAMES
 from ..snapshots.rows import weight_warnings
 from ..snapshots.sweeps import Scatter
@@ -156,6 +157,10 @@ def _add_by_site(analysis: Analysis, options: FitOptions, progress: Progress) ->
     if not options.window:
         # Bonds that differ can cancel in the pooled fit, which then sees no memory.
         steps = min(max(steps, 2), analysis.sample.sites)
+    is_panel_of_spins = analysis.design == "subjects" and len(analysis.symbols) == 2
+    if scatter and is_panel_of_spins and not options.window:
+        # Waves that differ also look like a longer memory, until each has couplings of its own.
+        steps = sitewise.best_window(scatter.snapshots, steps)
     found, warnings = fit_by_site(scatter, steps, analysis.boundary, options, progress)
     analysis.by_site += found
     analysis.warnings += warnings

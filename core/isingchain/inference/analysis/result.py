@@ -24,9 +24,9 @@ from .sample import Sample, pattern_name, spelled
 
 _CHECK_COLUMNS = ("name", "verdict", "p", "sentence")
 _DESIGNS = {
-    "subjects": "subjects, followed through time",
-    "snapshots": "independent snapshots",
-    "sweeps": "successive sweeps",
+    "subjects": "The sequences are taken for subjects, followed through time.",
+    "snapshots": "The rows are taken for independent snapshots.",
+    "sweeps": "The rows are taken for successive sweeps.",
 }
 _SITE_COLUMNS = ("name", "value", "error", "significant")
 
@@ -182,7 +182,7 @@ class Analysis(Tabular):
         """Sentences on what the rows were taken for, and why; empty if there are none."""
         if self.design is None:
             return ""
-        return f"The rows are taken for {_DESIGNS[self.design]}. {self.design_reason}"
+        return f"{_DESIGNS[self.design]} {self.design_reason}"
 
     @property
     def system(self) -> str:

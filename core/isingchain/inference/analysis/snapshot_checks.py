@@ -170,11 +170,16 @@ class SnapshotChecks:
         noise = None if self.is_markov else self.scatter.noise(count)
         return checks.reversibility(count(self.rows), self.symbols, self.rows.total, noise)
 
-    def _beyond_window(self) -> tuple[Check, Correlations | None]:
-        """Check the fit's correlations at distances that it was not fitted to."""
+    def _furthest(self) -> int:
+        """Find the longest distance at which the correlations are checked."""
         distance = min(max(20, 2 * self.window), self.rows.sites - 1)
         if self.is_ring:  # further on, the distances only repeat
-            distance = min(distance, self.rows.sites // 2)
+            return min(distance, self.rows.sites // 2)
+        return distance
+
+    def _beyond_window(self) -> tuple[Check, Correlations | None]:
+        """Check the fit's correlations at distances that it was not fitted to."""
+        distance = self._furthest()
         obstacle = self._obstacle("correlations")
         if obstacle and self._open_fit:  # its predictions would take too long, or be of no use
             return obstacle, None

@@ -13,6 +13,7 @@ from .checks import Check
 from .snapshot_checks import LARGEST_SITE_TABLE, SnapshotChecks
 
 _LARGEST_START_TABLE = 1 << 15
+_FEWEST_SPANNING = 40  # subjects
 _MOST_GROUPS = 40  # of waves, where subjects are too few for each wave to stand alone
 
 
@@ -78,6 +79,15 @@ class SubjectChecks(SnapshotChecks):
         groups = np.add.reduceat(counts, [0, *ends[:-1]])
         return diagnostics.homogeneity(groups, self.symbols)
 
+    def _furthest(self) -> int:
+        """Stop at the distance that few subjects span, since their scatter gives no good error."""
+        rows, distance = self.rows, super()._furthest()
+        enough = min(_FEWEST_SPANNING, rows.total / 2)
+        # A stretch that holds a window has one more of them than of the next longer.
+        while distance and rows.windows(distance + 1) - rows.windows(distance + 2) < enough:
+            distance -= 1
+        return distance
+
     def _predicted_correlation(self, distance: int) -> tuple[Array, Array]:
         """Predict C(r) from the states that subjects are seen in, which need not be stationary."""
         symbols, memory = self.symbols, max(self.window - 1, 1)
@@ -104,17 +114,17 @@ def _starts(rows: Snapshots, memory: int, distance: int) -> Array:
     prefixes = rows.symbols**memory
     beyond_end = np.full((len(rows.codes), distance + memory), GAP, np.uint8)
     codes = np.hstack([rows.codes, beyond_end])
-    prefix = np.zeros(rows.codes.shape, np.intp)
-    length = np.zeros(rows.codes.shape, np.intp)  # of the stretch that begins here
+    prefix = np.zeros(rows.codes.shape, np.uint16)
+    length = np.zeros(rows.codes.shape, np.uint8)  # of the stretch that begins here
     unbroken = np.ones(rows.codes.shape, bool)
     for offset in range(max(distance + 1, memory)):
         ahead = codes[:, offset : offset + rows.sites]
         unbroken &= ahead != GAP
         length += unbroken
         if offset < memory:
-            prefix += ahead.astype(np.intp) * rows.symbols**offset
+            prefix += ahead * np.uint16(rows.symbols**offset)
     whole = length >= memory
-    cells = np.minimum(length[whole] - 1, distance) * prefixes + prefix[whole]
+    cells = np.minimum(length[whole] - 1, distance) * np.uint16(prefixes) + prefix[whole]
     weights = None if rows.weights is None else rows.weights.repeat(whole.sum(axis=1))
     by_reach = np.bincount(cells, weights, (distance + 1) * prefixes).reshape(-1, prefixes)
     return np.cumsum(by_reach[::-1], axis=0)[::-1][1:].astype(float)

@@ -21,7 +21,7 @@ from ...exact.walsh import Array
 from ...progress import Progress, no_progress
 from ..likelihood import Point, maximise, widened
 from ..potts import linear_estimate
-from ..selection import log_shifts
+from ..selection import log_shifts, step
 from .rows import Snapshots
 from .sweeps import Scatter
 
@@ -48,6 +48,18 @@ def is_feasible(sites: int, window: int, is_ring: bool, pairs_only: bool) -> boo
     first_prefixes = 2 ** (window - 1) if is_ring else 1  # a ring must remember how it began
     work = sites * terms * 2**window * first_prefixes
     return terms <= MOST_SEARCHED and work <= _LARGEST_WORK
+
+
+def best_window(rows: Snapshots, longest: int) -> int:
+    """Find the window of least BIC for an open chain fitted by site, from 2 to `longest`."""
+    bics = {min(longest, 2): 0.0}
+    for window in range(3, longest + 1):
+        if not is_feasible(rows.sites, window, is_ring=False, pairs_only=False):
+            break
+        steps = [step(counts, rows.symbols) for counts in rows.counts_by_site(window)]
+        changes = (s.parameters * np.log(max(s.compared, 1)) - 2 * s.gain for s in steps)
+        bics[window] = bics[window - 1] + sum(changes)
+    return min(bics, key=bics.__getitem__)
 
 
 def fit_sites(

@@ -173,7 +173,9 @@ def _from_strings(column: Column, layout: str, context: Context) -> Sample:
     sample = Sample(context.notes, symbols, codes, sites=lengths[0] if alike else 0)
     if len(strings) > 1 and not alike:
         sizes = np.array([len(string) for string in with_pauses(strings)])
-        design.add_sequences(sample, sizes, design.panel_of(codes, sizes))
+        # Unequal records are not aligned, so comparing them site by site would only take time.
+        are_aligned = not fasta or context.needs_snapshots
+        design.add_sequences(sample, sizes, design.panel_of(codes, sizes) if are_aligned else None)
     return sample
 
 
