@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
@@ -83,3 +84,25 @@ def test_no_progress_bar_hides_another_below_a_long_sidebar(visit):
         expect(button).to_be_in_viewport(ratio=1)
     first, second = upper.bounding_box(), lower.bounding_box()
     assert first["y"] + first["height"] <= second["y"]
+
+
+@pytest.mark.slow
+def test_a_zoom_is_computed_afresh_and_a_projector_keeps_the_plots_tall(visit):
+    user = visit(f"{KARDAR}&ensemble=microcanonical&projector=true", size=(1024, 768))
+    expect(user.card("Caloric curve")).to_contain_text("jumps from")
+    for title in ("Phase diagram", "Caloric curve", "Entropy", "s(m)"):
+        assert user.card(title).locator(".body").bounding_box()["height"] >= 200
+    page = user.ready().page
+    page.keyboard.down("Shift")
+    page.mouse.move(*user.pixel("Phase diagram", -0.6, 0.2))
+    page.mouse.down()
+    page.mouse.move(*user.pixel("Phase diagram", -0.2, 0.8), steps=3)
+    page.mouse.up()
+    page.keyboard.up("Shift")
+    expect(page).to_have_url(re.compile("diagram_x_range=-0.[56]"))
+    assert user.figure("Phase diagram")["x"] == approx([-0.6, -0.2], abs=0.02)
+    assert user.layer("Phase diagram", "picture")["dw"] == approx([0.4], abs=0.04)
+    expect(user.card("Phase diagram")).to_contain_text("K/J = −0.400")
+    user.click("Save or reset: Phase diagram", "Reset view")
+    expect(page).not_to_have_url(re.compile("diagram_x_range"))
+    assert user.figure("Phase diagram")["x"] == [-1, 0.5]

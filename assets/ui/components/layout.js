@@ -38,9 +38,10 @@ export function render({ model, view }) {
   deferLayouts(view)
   const elements = model.get_child("cards")
   let next = 0
-  const rows = model.rows.map(({ widths, height }) => {
+  const rows = model.rows.map(({ widths, height, tall }) => {
     const members = model.cards.slice(next, next + widths.length)
     const row = h("div", { class: height ? "row" : "row natural", style: `--height: ${height}` })
+    row.classList.toggle("tall", tall)
     for (const width of widths) {
       elements[next].style.setProperty("--width", width)
       row.append(elements[next++])

@@ -19,14 +19,14 @@ from ..exact.tabular import Columns, Tabular
 from ..exact.walsh import Array
 from ..progress import give_way
 from .diagram import Axis, as_axis
-from .model import Model, check_model, meaning
+from .model import ENERGY, RATIOS, Model, check_model, meaning
 from .patterns import TIE, GroundState, ground_state_of, magnetisation, mean_over, staircase
 
 # A place in the window is (1, u, v), with u across and v up, from 0 to 1. A quantity that is linear
 # in the parameters is then three coefficients, and its value there is their product with the place.
 _WINDOW = np.array([[1.0, 0, 0], [1, 1, 0], [1, 1, 1], [1, 0, 1]])
 _SAME_PLACE = 1e-7  # as a share of the window
-_NO_COUPLINGS = ("temperature", "energy")
+_NO_COUPLINGS = ("temperature", ENERGY)
 
 
 class Region(NamedTuple):
@@ -197,10 +197,10 @@ class _Plane(NamedTuple):
 
 
 def _check_names(across: str, up: str) -> None:
-    varied = [name if name == "energy" else meaning(name) for name in (across, up)]
+    varied = [name if name == ENERGY else meaning(name) for name in (across, up)]
     if varied[0] == varied[1]:
         raise IsingError("Both axes vary the same parameter; choose two different ones.")
-    if "j_mf" in (across, up) and {across, up} & {"k", "k2"}:
+    if "j_mf" in (across, up) and {across, up} & set(RATIOS):
         raise IsingError('"k" and "k2" are ratios to j_MF; against "j_mf", vary "j" or "1,3".')
 
 

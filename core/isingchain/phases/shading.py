@@ -14,14 +14,13 @@ from ..exact.walsh import Array
 from ..forward import markov, transfer
 from ..progress import give_way
 from .diagram import Diagram
-from .model import Model, check_model
-from .scanning import of_systems
+from .model import ENERGY, Model, check_model
+from .scanning import Quantities, of_systems
 from .systems import Systems
 
 _QUANTITIES = (
     "m",
     "g",
-    "temperature",
     "entropy",
     "specific_heat",
     "susceptibility",
@@ -38,7 +37,8 @@ class Shades(Tabular):
     """The equilibrium at each point of a phase diagram, from `phases.shades`.
 
     Each quantity is per spin, and indexed [y, x] as the diagram's m is. What is not resolved is
-    nan. ``to_frame()`` lists every point.
+    nan. On an axis of energy the states are microcanonical, and all is nan where there is none.
+    ``to_frame()`` lists every point.
 
     Attributes
     ----------
@@ -55,7 +55,8 @@ class Shades(Tabular):
     specific_heat : ndarray
         C = ∂e/∂T, a pure number. A latent heat is not in it.
     susceptibility : ndarray
-        χ = ∂m/∂h at fixed temperature, per unit of the couplings; inf at a critical point.
+        χ = ∂m/∂h at fixed temperature, per unit of the couplings; inf at a critical point. It is
+        left as nan on an axis of energy.
     correlation_length : ndarray
         ξ in sites, of the chain in the field h + 2 j_MF m. It is resolved up to 1e7.
     wavenumber : ndarray
@@ -81,6 +82,7 @@ class Shades(Tabular):
     def _columns(self) -> Columns:
         places = zip(self.names, np.meshgrid(self.x, self.y), strict=True)
         found = {name: getattr(self, name).ravel() for name in _QUANTITIES}
+        found["temperature"] = self.temperature.ravel()
         return {name: values.ravel() for name, values in places} | found
 
 
@@ -122,10 +124,15 @@ def shades(
     places: dict[str, Array] = dict(
         zip(diagram.names, np.meshgrid(diagram.x, diagram.y), strict=True)
     )
+    is_isolated = places.pop(ENERGY, None) is not None
+    if diagram.temperature is not None:
+        places["temperature"] = diagram.temperature
     places.setdefault("temperature", np.full(diagram.m.shape, model.temperature))
-    points = {name: values.ravel() for name, values in places.items()}
-    m = diagram.m.ravel()
-    windows = model.varied({name: values[:1] for name, values in points.items()}).log_weights.size
+    is_solvable = ~np.isnan(diagram.m) & (places["temperature"] != 0)
+    points = {name: values[is_solvable] for name, values in places.items()}
+    m = diagram.m[is_solvable]
+    solve = _isolated_states if is_isolated else _bath_states
+    windows = model.varied(dict.fromkeys(points, 1.0)).log_weights.size
     at_once = max(16, _ENTRIES_AT_ONCE // (windows // 2) ** 2)
     table = np.full((len(_QUANTITIES), m.size), np.nan)
     for start in range(0, m.size, at_once):
@@ -133,17 +140,33 @@ def shades(
             progress(start / m.size)
         piece = slice(start, start + at_once)
         here = {name: values[piece] for name, values in points.items()}
-        table[:, piece] = _equilibria(model.varied(here, give_way), here["temperature"], m[piece])
-    found = dict(zip(_QUANTITIES, table.reshape(-1, *diagram.m.shape), strict=True))
+        table[:, piece] = solve(model.varied(here, give_way), here["temperature"], m[piece])
+    grids = np.full((len(_QUANTITIES), *diagram.m.shape), np.nan)
+    grids[:, is_solvable] = table
+    found = dict(zip(_QUANTITIES, grids, strict=True)) | {"temperature": places["temperature"]}
+    if diagram.entropy is not None:
+        found |= {"m": diagram.m, "entropy": diagram.entropy}
     return Shades(diagram.names, diagram.x, diagram.y, **found)
 
 
-def _equilibria(systems: Systems, temperature: Array, rough_m: Array) -> list[Array]:
+def _bath_states(systems: Systems, temperature: Array, rough_m: Array) -> list[Array]:
     """Each of `_QUANTITIES`, for the minima of f(m) that lie at about `rough_m`."""
     m = systems.relax(rough_m, 1e-11).m if systems.j_mf.any() else rough_m
     if np.mean(np.abs(m - rough_m) > _MOST_DRIFT) > 0.5:
         raise IsingError("This diagram is not of this model; give the model that it was made from.")
-    found = of_systems(systems, temperature, m)._asdict() | {"temperature": temperature}
+    return _listed(systems, of_systems(systems, temperature, m))
+
+
+def _isolated_states(systems: Systems, temperature: Array, m: Array) -> list[Array]:
+    """Each of `_QUANTITIES` at fixed energy, where a state need be no minimum of f(m)."""
+    with np.errstate(invalid="ignore"):  # f and e are undefined at an infinite temperature
+        found = of_systems(systems, temperature, m, accuracy=_MOST_DRIFT)
+    return _listed(systems, found._replace(susceptibility=np.full(len(m), np.nan)))
+
+
+def _listed(systems: Systems, states: Quantities) -> list[Array]:
+    """Add the wavenumber, and put the quantities in the order of `_QUANTITIES`."""
+    found, m = states._asdict(), np.nan_to_num(states.m)
     has_correlations = found["correlation_length"] != 0
     is_resolved = np.isfinite(found["entropy"])
     found["wavenumber"] = np.where(has_correlations & is_resolved, _wavenumber(systems, m), np.nan)

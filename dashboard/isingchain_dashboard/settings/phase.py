@@ -8,6 +8,7 @@ from .declaration import PageDeclaration
 from .shared import MULTISPIN
 
 _AXES = {"Field h": "h", "Neighbours j": "j", "Mean field": "j_mf", "Temperature T": "temperature"}
+_AXES |= {"Energy e": "energy"}
 _AXES |= {f"{subsets.dots(s)}  j {subsets.name(s)}": subsets.name(s) for s in MULTISPIN}
 _RANGE = "The ends of the axis, as in −0.6, −0.3. If empty, they are chosen."
 _SHADES = {
@@ -19,6 +20,7 @@ _SHADES = {
     "Susceptibility χ": "susceptibility",
     "Correlation length ξ": "correlation_length",
     "Wavenumber q": "wavenumber",
+    "Temperature T": "temperature",
 }
 
 
@@ -35,7 +37,12 @@ class PhaseSettings(param.Parameterized):
     )
     plane = param.Selector(
         default="kardar",
-        objects={"K/J, T/J": "kardar", "j, j_{MF}": "sliders", "Other": "chosen"},
+        objects={
+            "K/J, T/J": "kardar",
+            "K/J, e/J": "energy",
+            "j, j_{MF}": "sliders",
+            "Other": "chosen",
+        },
         label="Axes of the diagram",
     )
     diagram_x = param.Selector(default="j", objects=_AXES, label="Horizontal axis")

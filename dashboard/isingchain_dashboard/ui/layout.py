@@ -14,11 +14,16 @@ from .part import Part
 
 
 class Row:
-    """Cards side by side. Rows share the screen by `height`; with 0, a row fits its text."""
+    """Cards side by side. Rows share the screen by `height`; with 0, a row fits its text.
 
-    def __init__(self, *cards: Viewable, widths: Sequence[float] = (), height: float = 1) -> None:
+    A `tall` row keeps its plots 200 pixels high, however many lines their keys and captions take.
+    """
+
+    def __init__(
+        self, *cards: Viewable, widths: Sequence[float] = (), height: float = 1, tall: bool = False
+    ) -> None:
         self.cards = cards
-        self.shape = {"widths": list(widths) or [1] * len(cards), "height": height}
+        self.shape = {"widths": list(widths) or [1] * len(cards), "height": height, "tall": tall}
 
 
 class Layout(Part):

@@ -57,3 +57,19 @@ def test_the_diagram_of_another_model_is_refused():
     diagram = next(diagrams(model, Axis("h", 0.1, 0.2), Axis("j", 0, 0.1)))
     with pytest.raises(ic.IsingError, match="not of this model"):
         ic.phases.shades(model.moved({"temperature": 3}), diagram)
+
+
+def test_on_an_axis_of_energy_the_states_are_those_of_the_isolated_chain():
+    model = ic.phases.Model(ic.Chain({}), 0.5)
+    axes = Axis("k", -0.34, -0.09), Axis("energy", -0.52, -0.02)
+    found = ic.phases.shades(model, next(diagrams(model, *axes, microcanonical=True)))
+    k, energy = np.meshgrid(found.x, found.y)
+    assert np.isnan(found.g[energy < -0.501]).all()
+    inside = energy > -0.499
+    assert (-(found.m**2) / 2 + k * (1 - found.g) / 2)[inside] == approx(energy[inside], abs=1e-3)
+    thermal = ic.phases.thermal_branches(model.moved({"k": -0.34}), 0.1, 1)
+    for row in (8, 14):  # at e = −0.36, and at −0.24, where the chain warms as it loses energy
+        below, above = (thermal.isolated(found.y[row] + step) for step in (-1e-5, 1e-5))
+        expected = 2e-5 / (above.temperature - below.temperature)
+        assert found.specific_heat[row, 0] == approx(expected, rel=0.02)
+    assert expected < 0

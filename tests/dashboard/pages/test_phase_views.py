@@ -169,3 +169,72 @@ def test_a_chosen_energy_starts_from_the_present_one_and_outlasts_a_change_of_un
     assert pinning.letter_of(shared.session.values) == "A"
     shared.diagram.tools[0].receive({"plane": "kardar"})
     assert shared.settings.energy == approx(energy)
+
+
+@pytest.mark.parametrize(
+    ("plane", "near", "unit"),
+    [("kardar", (-0.36, 0.45), 1), ("sliders", (-0.31, 0.87), 0.78 / 0.4493611)],
+)
+def test_a_click_on_the_microcanonical_star_shows_that_very_state(shared, plane, near, unit):
+    set_to(shared, j_mf=1, temperature=0.78, ensemble="microcanonical", plane=plane)
+    shared.diagram.receive({"point": near})
+    exact = ic.kardar.tricritical_point("microcanonical")
+    assert shared.settings.j / shared.settings.j_mf == approx(exact.k)
+    assert shared.settings.energy == approx(unit * exact.energy)
+    caption = settled(shared).diagram.caption
+    assert (
+        f"= {unit * exact.temperature:.3f} and |m| = 0.000. That is a tricritical point." in caption
+    )
+
+
+@pytest.mark.slow
+def test_a_click_on_each_point_of_a_chain_with_next_neighbours_shows_its_phase(shared):
+    window = {"diagram_x_range": "-0.5, 0", "diagram_y_range": "0.02, 0.6"}
+    set_to(shared, couplings={"1,3": -0.15}, ensemble="microcanonical", **window)
+    points = shared.diagram.picture.diagram.microcanonical.points
+    assert {"critical point", "critical end point"} < {point.kind for point in points}
+    for point in points:
+        shared.diagram.receive({"point": (point.x, point.y)})
+        card = settled(shared).diagram
+        assert card.point == approx((point.x, point.y))
+        assert card.caption.endswith(f"|m| = {abs(point.m):.3f}. That is a {point.kind}.")
+        assert any(point.kind.startswith(entry) for entry in key(card))
+
+
+@pytest.mark.slow
+def test_energy_as_an_axis(shared):
+    card = set_to(shared).diagram
+    card.tools[0].receive({"plane": "energy"})
+    assert settled(shared).settings.ensemble == "microcanonical"
+    assert card.point == approx((-0.4, shared.now.energy))
+    assert {"no state", "first order", "tricritical", "canonical latent heat"} < set(key(card))
+    assert np.isnan(picture(card)[0, -0.6])
+    assert picture(card)[0.005, -0.18] == approx(0.6, abs=0.01)  # e = −m²/2
+    (k,), (energy,) = (layer(card, "microcanonical first order")[name] for name in ("xs", "ys"))
+    exact = ic.kardar.transition(-0.4, "microcanonical").energy
+    assert np.interp(-0.4, *np.sort([k, energy])) == approx(exact, abs=1e-4)
+    assert set(layer(card, "ground states")["Label"]) == {"↑↓", "↑↑↑"}
+    assert_agree(card)
+    for point, caption in [
+        ((-0.4, -0.3), f"Isolated at e/J = −0.300: T/J = {0.4 / np.log(3):.3f} and |m| = 0.000."),
+        ((-0.8, -0.85), "No state has e/J = −0.850: the lowest energy is −0.800."),
+        ((0.2, 0.25), "No state has e/J = 0.250: the highest energy is 0.200."),
+        ((-0.4, -0.1), "At e/J = −0.100 the temperature is negative."),
+    ]:
+        card.receive({"point": point})
+        assert settled(shared).diagram.caption.startswith(caption)
+        assert card.point == approx(point)
+    shared.controls.receive({"ensemble": "canonical"})
+    assert (shared.settings.plane, card.notice) == ("kardar", "")
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ({"plane": "energy", "ensemble": "canonical"}, "Choose Microcanonical"),
+        ({"plane": "chosen", "diagram_x": "temperature", "diagram_y": "energy"}, "fixes the"),
+        ({"plane": "energy", "shade": "susceptibility"}, "at fixed temperature only"),
+    ],
+)
+def test_what_an_axis_of_energy_cannot_show_is_explained(shared, link, message):
+    assert message in set_to(shared, **{"ensemble": "microcanonical"} | link).diagram.notice

@@ -70,7 +70,7 @@ function stepped(value, sign, item) {
 
 /** A text box for a number, since browsers' number boxes silently drop the characters that they do not know. */
 export function numberBox(item, name, set) {
-  const standsAlone = item.slider === false
+  const standsAlone = item.slider === false && !item.box
   const letters = standsAlone ? LONG_BOX_LETTERS : BOX_LETTERS
   const needsMinus = item.low == null || item.low < 0 // which a phone's pad of digits lacks
   const attributes = {

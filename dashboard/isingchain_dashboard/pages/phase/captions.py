@@ -69,6 +69,22 @@ def no_state(thermal: ThermalBranches, energy: float, per: str) -> str:
     return f"No equilibrium with T{per} {end} has e{per} = {number(energy)}."
 
 
+def beyond_the_curves(limits: tuple[float, float, float], energy: float, per: str) -> str:
+    """Say so if no state has this energy, or if its temperature is negative. Otherwise give "".
+
+    `limits` are the lowest energy, that of infinite temperature, and the highest.
+    """
+    lowest, random, highest = limits
+    at = f"e{per} = {number(energy)}"
+    if energy < lowest:
+        return f"No state has {at}: the lowest energy is {number(lowest)}."
+    if energy > highest:
+        return f"No state has {at}: the highest energy is {number(highest)}."
+    if energy > random:
+        return f"At {at} the temperature is negative. s(e) and T(e) cover only T > 0."
+    return ""
+
+
 def minima(now: Situation) -> str:
     """How many minima f(m) has, and which are metastable."""
     count = sum(branch.stable for branch in now.branches)

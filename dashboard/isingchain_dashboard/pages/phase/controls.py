@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from isingchain.phases.model import ENERGY
+
 from ...settings import pinning
 from ...settings.combined import Settings, Values, defaults
 from ...settings.validation import validate
@@ -39,15 +41,24 @@ class PhaseControls(Controls):
         if request.get("zoomed"):
             implied |= defaults(RANGES)
         chosen, _ = validate({name: request[name] for name in AXES if name in request})
+        if request.get("ensemble") == "canonical":
+            chosen = _without_energy(self._session.values | chosen)
+            request |= chosen
         if chosen:
             implied |= _with_other_axes(self._session.values | implied, chosen)
         super().receive(implied | request)
 
 
+def _without_energy(values: Values) -> Values:
+    """The axes for a heat bath, in which the temperature takes the place of the energy."""
+    instead = {"plane": "kardar", "diagram_x": "temperature", "diagram_y": "temperature"}
+    return {name: instead[name] if values[name] == ENERGY else values[name] for name in AXES}
+
+
 def _with_other_axes(values: Values, chosen: Values) -> Values:
-    """What changes with the axes: the range of each new one, and any energy whose unit changes."""
+    """What changes with the axes: their ranges, an energy's unit, and perhaps the ensemble."""
     before, after = Settings(**values), Settings(**values | chosen)
-    implied: Values = {}
+    implied: Values = {"ensemble": "microcanonical"} if ENERGY in axes_of(after) else {}
     for setting, old, new in zip(RANGES, axes_of(before), axes_of(after), strict=True):
         if old != new or uses_kardar_units(before) != uses_kardar_units(after):
             implied[setting] = ""

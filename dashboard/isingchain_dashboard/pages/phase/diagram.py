@@ -10,6 +10,7 @@ from holoviews import Dimension
 
 from isingchain.phases.diagram import Diagram
 from isingchain.phases.ground_regions import GroundStates
+from isingchain.phases.isolated import IsolatedPoint
 from isingchain.phases.shading import Shades
 from isingchain.wording import counted
 
@@ -27,10 +28,12 @@ from ...ui.session import Session
 from ...ui.text import number
 from .pictures import Picture, ground_task, picture_task, quick_picture, shades_task
 from .planes import Plane, Point, Window, holds
+from .shapes import exact_isolated_points
 from .windows import Ranges, round_the_jumps, with_ranges
 
 _SNAP = 0.012  # of the window: a click this close to a critical point lands on it
-_SNAPPING = ("tricritical", "fourth-order point", "critical point", f"{ISOLATED}tricritical")
+_SNAPPING = ("tricritical", "fourth-order point", "critical point")
+_ON_A_POINT = 1e-6  # of the window
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,7 @@ class DiagramCard(PlotCard):
         self._backdrop: Drawing | None = None
         self._drawn_from: tuple[object, ...] = ()
         self._state: Point | None = None
+        self._held_energy: float | None = None
         self._where = self._zoom_status = ""
 
     @property
@@ -133,17 +137,27 @@ class DiagramCard(PlotCard):
         stays = plane == self.plane and holds(self._whole, point)
         return self._whole if stays else plane.window_for(point)
 
-    def mark(self, point: Point | None, where: str) -> None:
-        """Put the dot there. `where` is a sentence on the state."""
-        self._state, self._where = point, where
+    def mark(self, point: Point | None, where: str, energy: float | None = None) -> None:
+        """Put the dot there. `where` describes the state, which may be held at an `energy`."""
+        self._state, self._where, self._held_energy = point, where, energy
         self._show_state()
 
-    def special_point_near(self, point: Point) -> Point | None:
-        """The critical point on which a click here should land, if there is one."""
-        shapes, reach = self._shapes(self.picture), _SNAP * np.ptp(self.window, axis=1)
-        marked = [(float(x), float(y)) for kind in _SNAPPING for x, y in shapes.get(kind, ())]
-        gaps = [np.linalg.norm(np.subtract(other, point) / reach) for other in marked]
-        return marked[int(np.argmin(gaps))] if gaps and min(gaps) < 1 else None
+    def special_point_near(
+        self, point: Point, reach: float = _SNAP
+    ) -> Point | IsolatedPoint | None:
+        """The marked point on which a click here should land, within a share of the window."""
+        shapes = self._shapes(self.picture)
+        canonical = [(float(x), float(y)) for kind in _SNAPPING for x, y in shapes.get(kind, ())]
+        # Of two in one place the microcanonical one is taken, since it also gives the energy.
+        marked: dict[Point, Point | IsolatedPoint] = {
+            (p.x, p.y): p for p in self._isolated_points()
+        }
+        for place in canonical:
+            marked.setdefault(place, place)
+        size = np.ptp(self.window, axis=1)
+        gaps = {at: float(np.linalg.norm(np.subtract(at, point) / size)) for at in marked}
+        nearest = min(gaps, key=lambda at: round(gaps[at], 4), default=None)
+        return marked[nearest] if nearest and gaps[nearest] < reach else None
 
     def forget(self) -> None:
         """Stop unfinished work, which the next `show_plane` then starts afresh."""
@@ -222,6 +236,14 @@ class DiagramCard(PlotCard):
             return self.look.exact or {}
         return computed_shapes(picture.diagram, self.look.microcanonical)
 
+    def _isolated_points(self) -> tuple[IsolatedPoint, ...]:
+        if not (self.look.microcanonical and self.plane):
+            return ()
+        if self.look.exact is not None:
+            return exact_isolated_points(self.plane)
+        lines = self.picture and self.picture.diagram.microcanonical
+        return lines.points if lines else ()
+
     def _shaded(self) -> Diagram | Shades | None:
         if self.look.shade == "m":
             return self.picture.diagram if self.picture else None
@@ -257,13 +279,24 @@ class DiagramCard(PlotCard):
         lacks_lines = self.picture and not self.picture.complete and self.look.exact is None
         return "Lines are still to come." if lacks_lines else ""
 
+    def _kind_under_dot(self) -> str:
+        """The kind of microcanonical point that the state is exactly on, or ""."""
+        if not self.point or self._held_energy is None:
+            return ""
+        found = self.special_point_near(self.point, _ON_A_POINT)
+        if isinstance(found, IsolatedPoint) and abs(found.energy - self._held_energy) < 1e-9:
+            return found.kind
+        return ""
+
     def _write(self) -> None:
         where, status, shapes = self._where, self._status(), self._shapes(self.picture)
         if self._state and not self.point:
             where += " That is off the picture."
+        elif kind := self._kind_under_dot():
+            where += f" That is {'an' if kind.startswith('un') else 'a'} {kind}."
         lines = [
             counted(len(shapes[n]), f"{n} line")
-            for n in ("first order", "second order")
+            for n in ("first order", "second order", f"{ISOLATED}first order")
             if shapes.get(n)
         ]
         points = [f"{kind} at {number(x)}, {number(y)}" for kind, x, y in special_points(shapes)]

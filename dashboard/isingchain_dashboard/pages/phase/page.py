@@ -5,13 +5,15 @@ from contextlib import suppress
 from functools import partial
 
 from isingchain import IsingError
+from isingchain.phases.isolated import IsolatedPoint
 from isingchain.phases.meanfield import Branch
+from isingchain.phases.model import ENERGY
 from isingchain.phases.patterns import ground_state
 from isingchain.phases.thermal import ThermalBranches
 
 from ...plots.phases.microcanonical import Isolated
 from ...plots.style.axes import Span, rounded_up
-from ...settings.combined import defaults, names_of, within_sliders
+from ...settings.combined import PARAMETERS, defaults, names_of, within_sliders
 from ...settings.phase import PhaseSettings
 from ...settings.shared import CHAIN
 from ...ui.calculator import NotReadyError, Outcome
@@ -29,11 +31,11 @@ from .diagram import DiagramCard, Look
 from .heating import Heating
 from .hysteresis import HysteresisCard
 from .microcanonical import CaloricCard, EntropyCurveCard, sentence
-from .planes import Plane, Point, Window, field_plane, main_plane, sliders_at
+from .planes import Plane, Point, Window, check_axes, field_plane, main_plane, sliders_at
 from .script import script
 from .shapes import KARDARS_JUMPS, exact_shapes
 from .shell import ShellCard
-from .situation import Situation, situation_of
+from .situation import KARDAR_PLANES, Situation, situation_of
 from .windows import RANGES
 
 _OWN = names_of(PhaseSettings)
@@ -87,7 +89,10 @@ class PhasePage(Page):
         lower += [self.entropy, self.shell, self.answer, self.answer_landscape]
         self.layout = Layout(
             [self.controls, self.diagram.job, self.wings.job, self.calculator.job],
-            [Row(self.diagram, *upper, widths=[1.55, 1, 1, 1], height=1.3), Row(*lower)],
+            [
+                Row(self.diagram, *upper, widths=[1.55, 1, 1, 1], height=1.3, tall=True),
+                Row(*lower, tall=True),
+            ],
         )
         self.name_cards(diagram=self.diagram, energy=self.landscape, path=self.path)
         self.name_cards(magnetisation=self.magnetisation, wings=self.wings, shell=self.shell)
@@ -180,10 +185,18 @@ class PhasePage(Page):
             round(value, windows.decimals_for(span))
             for value, span in zip((x, y), spans, strict=True)
         ]
-        point = self.diagram.special_point_near((x, y)) or rounded
-        plotted = {"temperature": plane.model.temperature}
-        plotted |= dict(zip(plane.names, point, strict=True))
-        self.settings.param.update(sliders_at(self.settings, plotted) | {"hold_energy": False})
+        target = self.diagram.special_point_near((x, y)) or rounded
+        isolated = target if isinstance(target, IsolatedPoint) else None
+        place = (target.x, target.y) if isinstance(target, IsolatedPoint) else target
+        plotted = dict(zip(plane.names, place, strict=True))
+        energy = plotted.pop(ENERGY, None)
+        if plane.is_of_couplings:
+            plotted["temperature"] = plane.model.temperature
+        if isolated:
+            energy = isolated.energy
+            plotted.setdefault("temperature", isolated.temperature)
+        held = {"hold_energy": False} if energy is None else {"hold_energy": True, "energy": energy}
+        self.settings.param.update(sliders_at(self.settings, plotted) | held)
 
     def _type_ratio(self, name: str, value: float) -> None:
         self.settings.param.update(sliders_at(self.settings, {name: value}))
@@ -230,7 +243,7 @@ class PhasePage(Page):
             "hold_energy": micro,
             "energy": self.holds_energy,
             "temperature": not self.holds_energy,  # the energy then sets it
-            "zoomed": settings.plane == "kardar",
+            "zoomed": settings.plane in KARDAR_PLANES,
             "ground_states": self.plane.is_of_couplings or not settings.ground_states,
             **dict.fromkeys(_RATIOS.values(), bool(self.now.per)),
             **dict.fromkeys(_AXES, settings.plane == "chosen"),
@@ -238,9 +251,17 @@ class PhasePage(Page):
         }
         shown["measured_energy"] &= settings.given == "energy"
         self.controls.show_if(shown)
+        left_out = "susceptibility" if ENERGY in self.plane.names else "temperature"
+        shades = PARAMETERS["shade"].get_range().items()
+        offered = {
+            text: name for text, name in shades if name != left_out or name == settings.shade
+        }
+        self.controls.offer("shade", offered)
         self.controls.redescribe("energy", label=f"Energy e{self.now.per}")
         for setting, symbol in zip(RANGES, self.plane.symbols, strict=True):
-            self.controls.redescribe(setting, label=f"{symbol} from, to", short=True)
+            self.controls.redescribe(
+                setting, label=f"{symbol} from, to", short=True, placeholder="automatic"
+            )
         if self.now.per:
             ratios = {label: self.now.model.value(name) for name, label in _RATIOS.items()}
             self.controls.show_in_box({label: float(f"{x:.12g}") for label, x in ratios.items()})
@@ -251,35 +272,39 @@ class PhasePage(Page):
 
     def _show_diagram(self) -> None:
         plane, now = self._plane(), self.now
-        if plane.names[0] == plane.names[1]:
+        try:
+            look = self._look(plane)
+        except IsingError:
             self.diagram.forget()
-            raise IsingError("Both axes show the same parameter. Choose another for one of them.")
-        placed = self.settings.j_mf > 0 or self.settings.plane != "kardar"
-        point = plane.place(now.model) if placed else None
-        self.diagram.show_plane(plane, point, self._look(plane))
+            raise
+        point = None
+        if self.settings.j_mf > 0 or self.settings.plane not in KARDAR_PLANES:
+            point = plane.place(now.model, self.energy if ENERGY in plane.names else math.nan)
+        self.diagram.show_plane(plane, point, look)
         dot, told = self._state_on(plane, point)
         if plane.is_of_couplings and self.settings.ground_states:
             with suppress(NotReadyError):
                 coldest = self.calculator.value(ground_state, now.model)
                 told = f"{told} {captions.ground_state(coldest)}".strip()
-        self.diagram.mark(dot, told)
+        self.diagram.mark(dot, told, self.energy if self.holds_energy else None)
 
     def _look(self, plane: Plane) -> Look:
         settings, micro = self.settings, self.view == "microcanonical"
         exact = exact_shapes(plane, micro, self.view == "field")
-        try:
-            ranges = windows.typed_ranges(settings, plane)
-        except IsingError:
-            self.diagram.forget()
-            raise
-        on_jumps = settings.zoomed and settings.plane == "kardar"
+        check_axes(plane, micro)
+        ranges = windows.typed_ranges(settings, plane)
+        on_jumps = settings.zoomed and settings.plane in KARDAR_PLANES
         if on_jumps and exact:
             ranges, on_jumps = windows.with_ranges(KARDARS_JUMPS, ranges), False
         shade = plane.usual_shade() if settings.shade == "auto" else settings.shade
+        if shade == "susceptibility" and ENERGY in plane.names:
+            raise IsingError("χ is shaded at fixed temperature only. Choose another shade or axis.")
         return Look(exact, micro, shade, settings.ground_states, ranges, on_jumps)
 
     def _state_on(self, plane: Plane, point: Point | None) -> tuple[Point | None, str]:
         """Where the dot goes, and a sentence on it. `point` is that of the sliders."""
+        if point and ENERGY in plane.names:
+            return point, self._isolated_sentence()
         if self.holds_energy:
             trouble = self._thermal().trouble  # asked, so that the dot follows the curves
             if self._isolated:
@@ -294,6 +319,18 @@ class PhasePage(Page):
             return point, f"{place}: {captions.bath_state(self.now)}."
         except NotReadyError:
             return point, f"{place}."
+
+    def _isolated_sentence(self) -> str:
+        """Describe the state at the present energy, whether or not the curves have one."""
+        trouble = self._thermal().trouble  # asked, so that the caption follows the curves
+        with suppress(NotReadyError):
+            if told := captions.beyond_the_curves(
+                self.now.energy_limits, self.energy, self.now.per
+            ):
+                return told
+        if self._isolated:
+            return sentence(self._isolated)
+        return "" if trouble else "Finding the temperature of this energy…"
 
     def _isolated_place(self, plane: Plane) -> Point:
         assert self._isolated
@@ -316,7 +353,7 @@ class PhasePage(Page):
     def _temperature_span(self) -> Span:
         """The T axis of the curves: that of the diagram with no zoom, where it has one."""
         settings, now, plane = self.settings, self.now, self.plane
-        if now.per and "temperature" in plane.names:
+        if now.per and "temperature" in plane.names and ENERGY not in plane.names:
             window = self.diagram.whole_window(plane, plane.place(now.model))
             low, high = window[plane.names.index("temperature")]
             if low <= now.model.temperature <= high + 1e-4:
@@ -351,7 +388,7 @@ class PhasePage(Page):
 
     def _show_isolated(self, thermal: ThermalBranches) -> None:
         now = self.now
-        state = thermal.isolated(self.energy) if self.holds_energy else now.state
+        state = now.isolated_state(thermal, self.energy) if self.holds_energy else now.state
         _, hottest = self._temperature_span()
         chain = self._isolated = Isolated(thermal, self.energy, state, hottest, now.per)
         self._fit_energy_slider(*chain.span)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from isingchain import kardar
+from isingchain import IsingError, kardar
 from isingchain.exact import subsets
 from isingchain.phases.diagram import Axis
-from isingchain.phases.model import Model
+from isingchain.phases.model import ENERGY, Model
 
 from ...plots.style.axes import Span, rounded_up
 from ...settings.combined import PARAMETERS, Settings
@@ -29,11 +29,14 @@ _ON_SLIDERS = {
     "j_mf": ("j_{MF}", "mean field"),
     "temperature": ("T", "temperature"),
 }
+_WORDS = _ON_SLIDERS | {ENERGY: ("e", "energy")}
 _SUBSCRIPTS = str.maketrans("123456", "₁₂₃₄₅₆", ",")
 
 # In units of J, from the narrowest.
 _BONDS: tuple[Span, ...] = ((-1, 0.5), (-2, 2), (-5, 5), (-15, 15))
 _SPANS = {"k": _BONDS, "k2": _BONDS, "temperature": ((0, 1.4), (0, 3), (0, 6), (0, 15))}
+_SPANS[ENERGY] = ((-0.9, 0.3), *_BONDS[1:])
+_SLIDER_ENERGIES: tuple[Span, Span] = ((-4, 4), (-12, 12))
 _OTHER_SPANS: tuple[Span, ...] = ((-0.5, 0.5), (-1, 1), (-2.5, 2.5), (-7.5, 7.5))
 _COLDEST_ROW = 0.005  # of the span; T = 0 itself cannot be solved
 
@@ -60,12 +63,13 @@ class Plane:
     @property
     def is_of_couplings(self) -> bool:
         """Whether both axes are couplings, so that each ground state has a region."""
-        return "temperature" not in self.names
+        return not {"temperature", ENERGY} & set(self.names)
 
     def usual_shade(self) -> str:
         """The quantity to shade: |m|, unless that is zero all over the plane."""
         may_order = self.model.j_mf > 0 or "j_mf" in self.names
-        anywhere = self.model.moved(dict(zip(self.names, (np.pi, np.e), strict=True)))
+        generic = zip(self.names, (np.pi, np.e), strict=True)
+        anywhere = self.model.moved({name: value for name, value in generic if name != ENERGY})
         if may_order or not anywhere.symmetric:
             return "m"
         return "wavenumber" if anywhere.chain.range > 2 else "g"
@@ -74,9 +78,10 @@ class Plane:
         """The smallest window that holds the point."""
         return next((w for w in self.windows if holds(w, point)), self.windows[0])
 
-    def place(self, model: Model) -> Point:
-        """Where a model lies on the plane."""
-        return model.value(self.names[0]), model.value(self.names[1])
+    def place(self, model: Model, energy: float = np.nan) -> Point:
+        """Where a model lies on the plane. Only an axis of energy needs the `energy`."""
+        x, y = (energy if name == ENERGY else model.value(name) for name in self.names)
+        return x, y
 
 
 def holds(window: Window, point: Point | None) -> bool:
@@ -103,6 +108,16 @@ def main_plane(settings: Settings, temperature: float | None = None) -> Plane:
     size = 2 * _strength(model)
     first = next((level for level, (_, high) in enumerate(_BONDS) if high >= size), -1)
     return Plane(model, names, symbols, labels, tuple(windows[first:]), "/J")
+
+
+def check_axes(plane: Plane, microcanonical: bool) -> None:
+    """Refuse two axes that span no diagram."""
+    if plane.names[0] == plane.names[1]:
+        raise IsingError("Both axes show the same parameter. Choose another for one of them.")
+    if set(plane.names) == {ENERGY, "temperature"}:
+        raise IsingError("The energy fixes the temperature. Put a coupling on one of the axes.")
+    if ENERGY in plane.names and not microcanonical:
+        raise IsingError("Only an isolated chain has a fixed energy. Choose Microcanonical.")
 
 
 def field_plane(now: Situation) -> Plane:
@@ -161,7 +176,7 @@ def _axis(setting: str, in_kardar_units: bool) -> tuple[str, str, str]:
         name, symbol, words = _IN_KARDAR_UNITS[setting]
     else:
         name = setting
-        symbol, words = _ON_SLIDERS.get(setting) or _multispin_words(setting)
+        symbol, words = _WORDS.get(setting) or _multispin_words(setting)
         if in_kardar_units:
             symbol += "/J"
     return name, symbol, f"{words} {symbol}"
@@ -173,7 +188,8 @@ def _multispin_words(name: str) -> tuple[str, str]:
 
 def _bare(model: Model, names: tuple[str, ...]) -> Model:
     """The model with fixed values for the parameters that the axes vary: couplings are zero."""
-    return model.moved({name: 1.0 if name in ("j_mf", "temperature") else 0.0 for name in names})
+    varied = ["temperature" if name == ENERGY else name for name in names]
+    return model.moved({name: 1.0 if name in ("j_mf", "temperature") else 0.0 for name in varied})
 
 
 def _bounds(setting: str) -> Span:
@@ -181,6 +197,8 @@ def _bounds(setting: str) -> Span:
 
 
 def _slider_spans(setting: str) -> tuple[Span, Span]:
+    if setting == ENERGY:
+        return _SLIDER_ENERGIES
     low, high = _bounds(setting)
     whole = (0 if setting == "temperature" else low, high)
     return (0, high) if setting == "j_mf" else whole, whole

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from isingchain import kardar
+from isingchain.phases.isolated import IsolatedPoint
 
 from ...plots.phases.diagrams import BAND, ISOLATED, Shapes
 from .planes import Plane, Window
@@ -21,6 +22,17 @@ def exact_shapes(plane: Plane, microcanonical: bool, wings: bool) -> Shapes | No
     return (
         _kardar_shapes(None, microcanonical, wings) if plane.names == ("k", "temperature") else None
     )
+
+
+def exact_isolated_points(plane: Plane) -> tuple[IsolatedPoint, ...]:
+    """The microcanonical tricritical point with its energy, on a plane that has `exact_shapes`."""
+    shapes = exact_shapes(plane, microcanonical=True, wings=False)
+    assert shapes
+    ((x, y),) = np.array(shapes[f"{ISOLATED}tricritical"]).tolist()
+    own = kardar.tricritical_point("microcanonical")
+    unit = 2 * y if plane.names[1] == "j_mf" else 1.0
+    phases = ((0.0, own.temperature * unit),)
+    return (IsolatedPoint("tricritical point", x, y, own.energy * unit, phases),)
 
 
 @lru_cache(maxsize=32)

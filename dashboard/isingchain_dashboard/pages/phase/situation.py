@@ -6,11 +6,15 @@ import isingchain as ic
 from isingchain.caching import cached_property
 from isingchain.phases.boundaries import special_point
 from isingchain.phases.ensembles import States, bath_state
+from isingchain.phases.fixed_energy import infinite_temperature_energy, lowest_energy
 from isingchain.phases.meanfield import Branch, Landscape
-from isingchain.phases.model import Model
+from isingchain.phases.model import ENERGY, Model
+from isingchain.phases.thermal import ThermalBranches
 
 from ...settings.combined import Settings
 from ...ui.calculator import Calculator
+
+KARDAR_PLANES = ("kardar", "energy")  # values of `plane`, whose unit is always J
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,25 @@ class Situation:
         """The energy per spin in a heat bath."""
         return float(self.state.energy)
 
+    @property
+    def energy_limits(self) -> tuple[float, float, float]:
+        """The lowest energy per spin, that of infinite temperature, and the highest."""
+        return self.calculator.value(_energy_limits, replace(self.model, temperature=1.0))
+
+    def isolated_state(self, thermal: ThermalBranches, energy: float) -> States | None:
+        """The equilibrium at an energy. Of phases that tie, it is that of the model's temperature.
+
+        So a click on a point at which phases meet can choose the one that is marked there.
+        """
+        best = thermal.isolated(energy)
+        if best is None:
+            return None
+        for branch in reversed(self.branches):
+            state = bath_state(self.model, branch)
+            if abs(state.energy - energy) < 1e-8 and state.entropy > best.entropy - 1e-6:
+                return state
+        return best
+
     @cached_property
     def _stationary(self) -> tuple[Landscape, list[Branch]]:
         return self.calculator.value(_solve, self.model)
@@ -62,15 +85,23 @@ def _solve(model: Model) -> tuple[Landscape, list[Branch]]:
     return landscape, landscape.branches()
 
 
+def _energy_limits(model: Model) -> tuple[float, float, float]:
+    systems = model.varied({})
+    lowest, highest = lowest_energy(systems)[0], -lowest_energy(systems.scaled(-1))[0]
+    return float(lowest), float(infinite_temperature_energy(systems)[0]), float(highest)
+
+
 def axes_of(settings: Settings) -> tuple[str, str]:
     """The settings that the diagram varies; a multispin coupling goes by its subset."""
-    usual = {"kardar": ("j", "temperature"), "sliders": ("j", "j_mf")}
+    usual = {"kardar": ("j", "temperature"), "energy": ("j", ENERGY), "sliders": ("j", "j_mf")}
     return usual.get(settings.plane, (settings.diagram_x, settings.diagram_y))
 
 
 def uses_kardar_units(settings: Settings) -> bool:
     """Whether energies are plotted in units of J = 2 j_MF, which no axis may then vary."""
-    return settings.plane == "kardar" or (settings.j_mf > 0 and "j_mf" not in axes_of(settings))
+    if settings.plane in KARDAR_PLANES:
+        return True
+    return bool(settings.j_mf > 0 and "j_mf" not in axes_of(settings))
 
 
 def energy_unit(settings: Settings) -> float:

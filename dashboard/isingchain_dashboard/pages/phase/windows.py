@@ -6,7 +6,7 @@ import numpy as np
 
 from isingchain import IsingError
 
-from ...plots.phases.diagrams import ISOLATED, Shapes, special_points
+from ...plots.phases.diagrams import ISOLATED, LATENT, Shapes, special_points
 from ...plots.style.axes import Span, padded
 from ...settings.combined import Settings, Values
 from ...ui.text import typed_numbers
@@ -54,7 +54,8 @@ def magnified(window: Window, factor: float, point: Point | None) -> Window:
 
 def round_the_jumps(shapes: Shapes, whole: Window) -> Window | None:
     """The part of a window that holds its first-order lines and special points, if it has any."""
-    lines = [*shapes.get("first order", ()), *shapes.get(f"{ISOLATED}first order", ())]
+    kinds = ("first order", f"{ISOLATED}first order", LATENT)
+    lines = [line for kind in kinds for line in shapes.get(kind, ())]
     if not lines:
         return None
     points = [[[x], [y]] for _, x, y in special_points(shapes)]

@@ -1,11 +1,13 @@
 """The ground states on a phase diagram: their names, and the borders between them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
 from isingchain.phases.ground_regions import GroundStates, Region
+from isingchain.phases.model import ENERGY
 
 from ..engine.layers import Layers, key_symbol, layer, text_dimension
 from ..engine.marks import XY
@@ -57,13 +59,18 @@ def has_place_for_them(names: tuple[str, str], window: Window) -> bool:
     return lowest <= _NEARLY_ZERO * highest
 
 
-def ground_layers(found: GroundStates, window: Window) -> tuple[Layers, list[hv.Element]]:
+def ground_layers(
+    found: GroundStates, window: Window, lowest_energy: Sequence[np.ndarray] = ()
+) -> tuple[Layers, list[hv.Element]]:
     """Draw the regions of a plane of couplings, or else name the patterns along T = 0.
 
-    Returns the layers, and their entries in the key.
+    On an axis of energy, T = 0 is the line of `lowest_energy`. Returns the layers, and
+    their entries in the key.
     """
     if "temperature" in found.names:
         return _along_zero_temperature(found, window), []
+    if ENERGY in found.names:
+        return _along_lowest_energy(found, window, lowest_energy), []
     borders: Layers = {_BORDER: [], _DEGENERATE: []}
     for border in found.borders:
         kind = _DEGENERATE if border.entropy else _BORDER
@@ -95,6 +102,26 @@ def _along_zero_temperature(found: GroundStates, window: Window) -> Layers:
         elif not is_upright and np.ptp(y) > _LINE * (top - bottom):
             rows.append((left + 0.008 * (right - left), (y.min() + y.max()) / 2, text))
     return {_NAMES_ABOVE if is_upright else _NAMES_BESIDE: _columns(rows)}
+
+
+def _along_lowest_energy(
+    found: GroundStates, window: Window, lines: Sequence[np.ndarray]
+) -> Layers:
+    """Write each pattern just outside the states, by the middle of its stretch of these lines."""
+    energy = found.names.index(ENERGY)
+    coupling, size = 1 - energy, np.ptp(window, axis=1)
+    points = np.hstack([np.empty((2, 0)), *lines])
+    rows = []
+    for region in found.regions:
+        text, ends = _spelt(region), region.corners[coupling]
+        room = size * (_LETTER * len(text), _LINE)
+        stretch = points[:, (points[coupling] >= ends.min()) & (points[coupling] <= ends.max())]
+        if stretch.size and np.ptp(stretch[coupling]) > room[coupling]:
+            place = (stretch.min(axis=1) + stretch.max(axis=1)) / 2
+            place[energy] -= 1.2 * room[energy]
+            if place[energy] > window[energy][0] + room[energy] / 2:
+                rows.append((place[0], place[1], text))
+    return {_NAMES: _columns(rows)}
 
 
 def _spelt(region: Region) -> str:

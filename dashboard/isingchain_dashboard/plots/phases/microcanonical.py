@@ -31,7 +31,7 @@ _PIECES = {
     -1: layer(hv.Path, "negative", "specific heat < 0", color=palette.BLUE, line_width=6, hover=XY),
     0: layer(hv.Path, "jump", "jump", color=palette.MICRO, line_width=2, line_dash="dotted"),
 }
-_GAP = layer(hv.VSpans, "gap", "gap: ergodicity is broken", color=palette.GRID, hatched=True)
+_GAP = layer(hv.VSpans, "gap", "broken ergodicity", color=palette.GRID, hatched=True)
 _SHELL = layer(hv.Path, "entropy", "s(m)", color=palette.MICRO, line_width=3, hover=XY)
 
 
@@ -144,7 +144,7 @@ def shell(stretches: Stretches, summits: tuple[np.ndarray, np.ndarray]) -> Drawi
     gaps = gaps_between(stretches)
     layers: Layers = {_GAP: tuple(zip(*gaps, strict=True)), _SHELL: stretches, SUMMIT: summits}
     key = [_SHELL, SUMMIT, _GAP] if gaps else [_SHELL, SUMMIT]
-    axes = {"ylim": _entropy_span(stretches)} if stretches else {}
+    axes = {"ylim": _entropy_span(stretches), "yticks": 4} if stretches else {}
     return Drawing("s(m) at fixed energy", M, S, layers, key, xlim=M_SPAN, **axes)
 
 

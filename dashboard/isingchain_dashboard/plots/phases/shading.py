@@ -8,6 +8,7 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from isingchain.phases.diagram import Diagram
+from isingchain.phases.model import ENERGY
 from isingchain.phases.shading import Shades
 
 from ..engine.layers import Data, key_symbol, layer
@@ -99,24 +100,28 @@ def _picture(quantity: str, per: str, scale: _Scale) -> hv.Image:
 
 
 def _key(found: Diagram | Shades, quantity: str, values: np.ndarray) -> tuple[hv.Element, ...]:
-    """Say what grey means, if some point that has a state has no value."""
-    is_missing = np.isnan(values)
-    if not is_missing.any():
-        return ()
-    meaning = "not resolved"
-    if isinstance(found, Shades):
-        if quantity == "wavenumber" and (found.correlation_length[is_missing] == 0).all():
-            meaning = "no correlations"
-        if quantity == "correlation_length" and np.isfinite(found.entropy[is_missing]).all():
-            meaning = "ξ over 10⁷"
-    return (key_symbol("■", meaning, palette.NO_VALUE),)
+    """Say what grey means, if some point has no value."""
+    reasons = {"no state": np.isnan(found.m) & (ENERGY in found.names)}
+    if isinstance(found, Shades) and quantity == "wavenumber":
+        reasons["no correlations"] = found.correlation_length == 0
+    if isinstance(found, Shades) and quantity == "correlation_length":
+        reasons["ξ over 10⁷"] = np.isfinite(found.g)
+    reasons["not resolved"] = np.full(values.shape, True)
+    unexplained, meanings = np.isnan(values), []
+    for meaning, applies in reasons.items():
+        if (unexplained & applies).any():
+            meanings.append(meaning)
+        unexplained &= ~applies
+    return (key_symbol("■", ", or ".join(meanings), palette.NO_VALUE),) if meanings else ()
 
 
 def _fitted_scale(quantity: str, values: np.ndarray) -> _Scale:
     """Choose the colour bar of a quantity that may diverge. An end that is passed says ≤ or ≥."""
     is_log = quantity in ("susceptibility", "correlation_length")
     usable = values[np.isfinite(values) & (values > 0)] if is_log else values[np.isfinite(values)]
-    usual = np.percentile(usable, [_OUTLIERS, 100 - _OUTLIERS]) if usable.size else (1, 1)
+    # Against the energy, T diverges along a whole line.
+    outliers = 10 * _OUTLIERS if quantity == "temperature" else _OUTLIERS
+    usual = np.percentile(usable, [outliers, 100 - outliers]) if usable.size else (1, 1)
     if is_log:
         colours, places = _DEEPER, _decades((usual[0], usual[1]), np.median(np.append(usable, 1)))
     elif usual[0] < 0 or (usable < -1e-6).mean() > 0.001:

@@ -23,6 +23,7 @@ _LABELS = {
     "j": "neighbours j",
     "j_mf": "mean field j_{MF}",
     "temperature": "temperature T",
+    "energy": "energy e",
     "k": "neighbour coupling K/J",
     "k2": "next-neighbour coupling K₂/J",
     # A diagram pickled by the first release does not name its parameters.
@@ -43,7 +44,9 @@ def phase_diagram(
     """Plot a phase diagram: a shading, with the lines and special points over it.
 
     First-order lines are solid, second-order ones dashed, and spinodals dotted. A diagram that was
-    computed with `microcanonical=True` shows both ensembles, and no spinodals.
+    computed with `microcanonical=True` shows both ensembles, and no spinodals. On an axis of energy
+    the shade is microcanonical, and grey where no state has that energy. A canonical jump then
+    shows as the two edges of its latent heat.
 
     Parameters
     ----------
@@ -283,6 +286,8 @@ def _shaded(diagram: Diagram, model: Model | None, shade: str) -> Diagram | Shad
         require(model, Model, "a phases.Model")
     if shade == "m":
         return diagram
+    if shade == "susceptibility" and "energy" in diagram.names:
+        raise IsingError("χ is shaded at fixed temperature only; choose another shade.")
     if model is None:
         raise IsingError(f"To shade {shade}, also give the diagram's model, as model=….")
     return phases.shades(model, diagram)
