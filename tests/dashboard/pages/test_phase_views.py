@@ -189,7 +189,7 @@ def test_a_click_on_the_microcanonical_star_shows_that_very_state(shared, plane,
 
 @pytest.mark.slow
 def test_a_click_on_each_point_of_a_chain_with_next_neighbours_shows_its_phase(shared):
-    window = {"diagram_x_range": "-0.5, 0", "diagram_y_range": "0.02, 0.6"}
+    window = {"diagram_x_range": "-0.85, -0.2", "diagram_y_range": "0.02, 0.4"}
     set_to(shared, couplings={"1,3": -0.15}, ensemble="microcanonical", **window)
     points = shared.diagram.picture.diagram.microcanonical.points
     assert {"critical point", "critical end point"} < {point.kind for point in points}

@@ -107,7 +107,7 @@ class DiagramCard(PlotCard):
         self._drawn_from: tuple[object, ...] = ()
         self._state: Point | None = None
         self._held_energy: float | None = None
-        self._where = self._zoom_status = ""
+        self._where = self._aside = self._zoom_status = ""
 
     @property
     def picture(self) -> Picture | None:
@@ -137,9 +137,14 @@ class DiagramCard(PlotCard):
         stays = plane == self.plane and holds(self._whole, point)
         return self._whole if stays else plane.window_for(point)
 
-    def mark(self, point: Point | None, where: str, energy: float | None = None) -> None:
-        """Put the dot there. `where` describes the state, which may be held at an `energy`."""
-        self._state, self._where, self._held_energy = point, where, energy
+    def mark(
+        self, point: Point | None, where: str, energy: float | None = None, aside: str = ""
+    ) -> None:
+        """Put the dot there.
+
+        `where` describes the state, which may be held at an `energy`. `aside` ends the caption.
+        """
+        self._state, self._where, self._held_energy, self._aside = point, where, energy, aside
         self._show_state()
 
     def special_point_near(
@@ -294,6 +299,7 @@ class DiagramCard(PlotCard):
             where += " That is off the picture."
         elif kind := self._kind_under_dot():
             where += f" That is {'an' if kind.startswith('un') else 'a'} {kind}."
+        where = f"{where} {self._aside}".strip()
         lines = [
             counted(len(shapes[n]), f"{n} line")
             for n in ("first order", "second order", f"{ISOLATED}first order")

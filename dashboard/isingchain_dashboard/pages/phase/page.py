@@ -281,12 +281,12 @@ class PhasePage(Page):
         if self.settings.j_mf > 0 or self.settings.plane not in KARDAR_PLANES:
             point = plane.place(now.model, self.energy if ENERGY in plane.names else math.nan)
         self.diagram.show_plane(plane, point, look)
-        dot, told = self._state_on(plane, point)
+        aside = ""
         if plane.is_of_couplings and self.settings.ground_states:
             with suppress(NotReadyError):
-                coldest = self.calculator.value(ground_state, now.model)
-                told = f"{told} {captions.ground_state(coldest)}".strip()
-        self.diagram.mark(dot, told, self.energy if self.holds_energy else None)
+                aside = captions.ground_state(self.calculator.value(ground_state, now.model))
+        held = self.energy if self.holds_energy else None
+        self.diagram.mark(*self._state_on(plane, point), held, aside)
 
     def _look(self, plane: Plane) -> Look:
         settings, micro = self.settings, self.view == "microcanonical"

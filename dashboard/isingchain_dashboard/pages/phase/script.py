@@ -94,8 +94,7 @@ else:
 
 
 def _inverse(settings: Settings, now: Situation) -> _Part:
-    answer = now.calculator.value(infer, Measurement.of(settings))
-    known = answer.known
+    known, answer, *_ = now.calculator.value(infer, Measurement.of(settings))
     verdict = "answer.kind" if answer.resolved else '"Whether it is stable cannot be told."'
     others = ", others=0.0" if any(settings.couplings.values()) else ""
     lines = f"""

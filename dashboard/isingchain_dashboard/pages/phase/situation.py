@@ -1,5 +1,6 @@
 """The chain of the sliders, in the units in which this page plots it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import isingchain as ic
@@ -12,7 +13,7 @@ from isingchain.phases.model import ENERGY, Model
 from isingchain.phases.thermal import ThermalBranches
 
 from ...settings.combined import Settings
-from ...ui.calculator import Calculator
+from ...ui.calculator import Calculator, NotReadyError
 
 KARDAR_PLANES = ("kardar", "energy")  # values of `plane`, whose unit is always J
 
@@ -69,10 +70,11 @@ class Situation:
         best = thermal.isolated(energy)
         if best is None:
             return None
-        for branch in reversed(self.branches):
-            state = bath_state(self.model, branch)
-            if abs(state.energy - energy) < 1e-8 and state.entropy > best.entropy - 1e-6:
-                return state
+        with suppress(NotReadyError):
+            for branch in reversed(self.branches):
+                state = bath_state(self.model, branch)
+                if abs(state.energy - energy) < 1e-8 and state.entropy > best.entropy - 1e-6:
+                    return state
         return best
 
     @cached_property
