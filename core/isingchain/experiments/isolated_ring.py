@@ -46,6 +46,16 @@ def hottest_energy(model: Model) -> float:
     return model.coupling(1, 2)
 
 
+def is_barred(model: Model, energy: float, m: float) -> bool:
+    """Tell whether a ring with a demon is kept from an m that has no state of this energy.
+
+    It is if the states there have more energy. If they have less, the demon can hold the rest.
+    Independent spins tell which, since their mean energy lies among those of the states.
+    """
+    terms = sum(j * m ** len(subset) for subset, j in model.chain.couplings.items())
+    return hottest_energy(model) - terms - model.j_mf * m**2 > energy
+
+
 class Extremum(NamedTuple):
     """A maximum of s(m) at one energy, which is stable or metastable, or an unstable minimum."""
 
@@ -102,8 +112,8 @@ def escapes(model: Model, energy: float) -> list[IsolatedEscape]:
     """
     if energy >= hottest_energy(model):
         raise IsingError(
-            "No positive temperature gives so high an energy, so there is nothing to time. "
-            "Lower the energy, or in the dashboard choose one of the presets “Escape”."
+            "This is the energy of infinite temperature, or more, so there is nothing to escape "
+            "from. Lower the energy, or in the dashboard choose one of the presets “Escape”."
         )
     stretches, (_, highest) = shell_with_summits(model, energy)
     if not stretches:

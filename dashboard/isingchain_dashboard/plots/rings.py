@@ -101,9 +101,9 @@ def trace(span: Span, branches: Sequence[Branch]) -> Drawing:
     return _trace(span, levels)
 
 
-def isolated_trace(span: Span, stretches: Stretches, best: Iterable[float]) -> Drawing:
+def isolated_trace(span: Span, gaps: Sequence[Span], best: Iterable[float]) -> Drawing:
     """Draw the frame of an isolated ring's m against time, with its gaps and its `best` m."""
-    bands = [(span[0], low, span[1], high) for low, high in microcanonical.gaps_between(stretches)]
+    bands = [(span[0], low, span[1], high) for low, high in gaps]
     layers: Layers = {_BAND: tuple(zip(*bands, strict=True))} if bands else {}
     return _trace(span, layers | {_BEST: (list(best),)})
 
@@ -135,12 +135,16 @@ def distribution(ring: Ring | None, tops: Sequence[float] = (), log: bool = Fals
     return Drawing("Distribution of m", M, _PROBABILITY, layers, xlim=M_SPAN, ylim=span, **ticks)
 
 
-def shell(stretches: Stretches, summits: tuple[Any, Any]) -> Drawing:
-    """Draw the whole of s(m), since the ring's ball may be anywhere on it."""
+def shell(stretches: Stretches, summits: tuple[Any, Any], gaps: Sequence[Span]) -> Drawing:
+    """Draw the whole of s(m), since the ring's ball may be anywhere on it. Hatch only `gaps`."""
     drawing = microcanonical.shell(stretches, summits)
+    hatched = {
+        part: tuple(zip(*gaps, strict=True)) for part in drawing.layers if part.group == "gap"
+    }
+    drawing = drawing.but(layers=drawing.layers | hatched)
     heights = padded(np.concatenate([s for _, s in stretches]), share=0.12, least=0.05)
     key = [microcanonical.SUMMIT]
-    if len(stretches) > 1:
+    if gaps:
         key.append(_BAND)
     return drawing.but(key=key, ylim=heights).plus({BALL: ()})
 
@@ -174,7 +178,8 @@ def isolated_escape_route(
     start = escape.start
     lowest, highest = start.entropy - escape.barrier, summits[1].max()
     depth = highest - lowest
-    drawing = shell(stretches, summits).but(ylim=(lowest - depth, highest + depth / 3))
+    drawing = shell(stretches, summits, microcanonical.gaps_between(stretches))
+    drawing = drawing.but(ylim=(lowest - depth, highest + depth / 3))
     return escape_route(drawing.plus({_START: ([start.m], [start.entropy])}), escape)
 
 

@@ -60,8 +60,8 @@ def test_coexisting_states_escape_to_each_other():
         (kardar(-0.4), -0.325, "never"),
         (kardar(0), -0.2, "never"),
         (kardar(-0.4), -0.25, "one maximum"),
-        (kardar(-0.4), -0.2, "No positive temperature"),
-        (Model(ic.Chain({}), 0), 0, "No positive temperature"),
+        (kardar(-0.4), -0.2, "infinite temperature"),
+        (Model(ic.Chain({}), 0), 0, "infinite temperature"),
     ],
 )
 def test_where_nothing_can_be_timed(model, energy, message):

@@ -280,3 +280,14 @@ def test_the_caloric_curve_reports_the_fall_that_was_measured():
     assert drawn["energy"] == approx(layer(card, "readings")["x"])
     page.session.apply({"j": -0.1})
     assert layer(card, "readings")["x"] == []
+
+
+def test_a_gap_that_the_demon_lets_the_ring_enter_is_not_hatched():
+    """With e = m² − m/2, the states between m = 0.2 and 0.3 have less energy than −0.06."""
+    page = opened(**ISOLATED | {"j": 0, "j_mf": -1}, h=0.5, energy=-0.06)
+    for card in (page.cards.trace, page.cards.shell):
+        assert not any(
+            len(data) for part, data in card.drawing.layers.items() if part.group == "gap"
+        )
+    assert "its demon the rest" in page.cards.trace.caption
+    assert_agree(page.cards.shell)

@@ -70,7 +70,7 @@ class CaloricCurve(AtFixedEnergy):
     def _finding(self) -> str:
         """Say whether T falls as the energy rises, and by how much the rings find it to."""
         if not self._plan.falling:
-            return "This chain has no stretch of negative specific heat."
+            return "No negative specific heat was found in the infinite chain."
         first, last = (self._plan.states[place] for place in self._plan.falling)
         per, readings = self._per, self._readings()
         lower, higher = float(first.energy), float(last.energy)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from isingchain.experiments.isolated_ring import hottest_energy
+from isingchain.experiments.isolated_ring import hottest_energy, is_barred
 from isingchain.phases.model import Model
 from isingchain.phases.resolution import strength
 from isingchain.phases.shell import NO_SHELL, Stretches
@@ -178,15 +178,19 @@ class Isolated(AtFixedEnergy):
         card, trace, at = self.cards.shell, self.cards.trace, f"e{now.per} = {number(energy)}"
         shell = energy_shell(self.calculator, now.model, energy)
         stretches, best = shell.answer or NO_SHELL
-        trace.show(rings.isolated_trace(span, stretches, best[0]))
+        gaps = gaps_between(stretches)
+        barred = [gap for gap in gaps if is_barred(now.model, energy, sum(gap) / 2)]
+        trace.show(rings.isolated_trace(span, barred, best[0]))
         if not stretches:
             waiting = f"{shell.trouble} The curve is missing." if shell.trouble else COMPUTING
             frozen = f"At {at} the chain is frozen, or has no state. {_ZERO}"
             card.notice = frozen if shell.answer else waiting
             trace.assign(caption="", description=card.notice)
             return None
-        card.show(rings.shell(stretches, best))
-        told = captions.gaps(gaps_between(stretches), at)
+        card.show(rings.shell(stretches, best, barred))
+        told = captions.gaps(barred, at)
+        if gaps and not barred:
+            told = "Between the pieces of s(m) the ring has less energy, and its demon the rest."
         card.assign(notice="", caption="", description=told)
         trace.assign(caption=told, description=told)
         return heights_on(stretches, self.settings.ring_sites)
