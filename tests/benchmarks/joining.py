@@ -7,6 +7,7 @@ import asyncio
 import sys
 import time
 from pathlib import Path
+from urllib.request import urlopen
 
 from measuring import CLASS_SIZE, megabytes, processor_seconds, wait_until_idle
 from tornado.httpclient import AsyncHTTPClient
@@ -17,11 +18,16 @@ from driving import Server
 
 CLASSROOM = ("--classroom", "--address", "127.0.0.1")
 BASELINE = "one process, nothing built ahead"
+ONE, TWO = (*CLASSROOM, "--processes", "1"), (*CLASSROOM, "--processes", "2")
+# The link, the server's options, and whether the teacher has opened that link beforehand.
 CASES = {
-    BASELINE: ("", ("--processes", "1")),
-    "one process": ("", (*CLASSROOM, "--processes", "1")),
-    "one process, by a link to a lesson": ("?lesson=frustration", (*CLASSROOM, "--processes", "1")),
-    "two processes": ("", (*CLASSROOM, "--processes", "2")),
+    BASELINE: ("", ("--processes", "1"), False),
+    "one process": ("", ONE, False),
+    "one process, by a link to a lesson": ("?lesson=frustration", ONE, True),
+    "the same, to a lesson on Dynamics": ("?lesson=size", ONE, True),
+    "the same, to a lesson that nobody has opened": ("?lesson=frustration", ONE, False),
+    "two processes": ("", TWO, False),
+    "two processes, by a link to a lesson on Dynamics": ("?lesson=size", TWO, True),
 }
 
 
@@ -36,10 +42,14 @@ async def join_at_once(url):
     return seconds
 
 
-def measure(query, options):
+def measure(query, options, is_expected):
     """The last user's wait, the server's processor time, and its megabytes beforehand."""
     with Server(*options) as server:
         wait_until_idle(server)
+        if is_expected:
+            urlopen(server.url + query).close()
+            time.sleep(5)  # the server builds ahead once it has been quiet
+            wait_until_idle(server)
         memory, used = megabytes(server), processor_seconds(server)
         seconds = asyncio.run(join_at_once(server.url + query))
         return seconds, processor_seconds(server) - used, memory

@@ -48,7 +48,7 @@ function displayButtons(model, send, app) {
 /** Copy link and the Share menu. */
 function shareButtons(model, send, app, messages) {
   async function copyLink() {
-    await send.answered({}) // so that the link includes a change that is still on its way
+    await send.answered({ copy_link: true }) // so that the link includes a change that is still on its way
     const server = model.join_address || location.origin + location.pathname
     // The theme and projector mode suit this screen, and not a student's phone.
     const isShared = (setting) => !model.display_names.includes(setting.split("=")[0])

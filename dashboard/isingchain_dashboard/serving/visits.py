@@ -2,9 +2,11 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
 
 import panel as pn
 from bokeh.server.contexts import ApplicationContext
@@ -24,6 +26,9 @@ from .bundles import unused_bundles
 
 TOKEN_LIFETIME = 300  # seconds within which a page must open its websocket
 _QUIET = 3.0  # seconds without a visitor, a request or a job, after which building goes on
+_BEFORE_A_CLASS = (
+    4  # while there are no more users, one who opens a lesson is taken for its teacher
+)
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
     assets.text("ui/shared/page.html"),
     {
@@ -34,11 +39,20 @@ _TEMPLATE = BASE_TEMPLATE.environment.from_string(
 )
 
 
+class _Spare(NamedTuple):
+    """A visit that nobody has yet, and the query of the link for which it was built."""
+
+    visit: ServerSession
+    dashboard: Dashboard
+    query: str
+
+
 class Visits:
     """The visits of one process, among them the spares: visits built before anyone asks for them.
 
-    There are enough spares to bring the users up to `seats`. `join_address`, this process's `port`
-    and `front_port` are handed to each visit's `Frame`.
+    There are enough spares of the plain address to bring the users up to `seats`, and as many of
+    the link to a lesson by which a class is `expected`. `join_address`, this process's `port` and
+    `front_port` are handed to each visit's `Frame`.
     """
 
     context: ApplicationContext  # Bokeh's list of the visits, set once the server exists
@@ -53,27 +67,35 @@ class Visits:
         self.has_worker_on: Callable[[int], bool] = lambda port: False
         self.arriving = 0  # requests for the page that are not yet answered
         self.turn = asyncio.Lock()  # built side by side in threads, all would be ready last
-        self._spares: list[ServerSession] = []
-        self._spare_dashboards: dict[str, Dashboard] = {}  # by the id of the spare
-        self._next_spare_id = ""
+        self.expected = ""  # the query of that link; the first process tells it to the workers
+        self._spares: list[_Spare] = []
+        self._discarded: set[str] = set()  # the ids of spares that Bokeh has yet to free
+        self._next_spare_id = self._next_spare_query = ""
+        self._next_spare_dashboard: Dashboard | None = None
         self._handed_out: dict[ServerSession, float] = {}  # and when, until their browsers connect
         self._last_arrival = -_QUIET
 
     @property
     def users(self) -> int:
         """The number of visits that somebody has, or is waiting for."""
-        return len(list(self.context.sessions)) - len(self._spares) + self.arriving
+        kept = [visit for visit in self.context.sessions if visit.id not in self._discarded]
+        return len(kept) - len(self._spares) + self.arriving
 
     def build(self) -> Frame:
         """Build the dashboard of the document that Bokeh is making, and return its frame."""
         document = pn.state.curdoc
-        request = document.session_context.request
-        dashboard = Dashboard(
-            _link(request), self._library, self._join_address, front_port=self._front_port
-        )
+        is_spare = document.session_context.id == self._next_spare_id
+        if is_spare:
+            link = dict(parse_qsl(self._next_spare_query, keep_blank_values=True))
+        else:
+            link = _link(document.session_context.request)
+        dashboard = Dashboard(link, self._library, self._join_address, front_port=self._front_port)
         dashboard.frame.own_port = self._port
-        if document.session_context.id == self._next_spare_id:
-            self._spare_dashboards[document.session_context.id] = dashboard
+        dashboard.frame.on_share = partial(self._expect_class, dashboard)
+        if is_spare:
+            self._next_spare_dashboard = dashboard
+        else:
+            self._note_arrival(dashboard)
         pn.state.on_session_destroyed(lambda _: dashboard.close())
         document.template = _TEMPLATE
         # Panel sets this only along with the HTML. A visit that is built again, for a browser
@@ -86,48 +108,85 @@ class Visits:
         self._last_arrival = time.monotonic()
         self._follow_edits()
         link = _link(request)
-        if not self._spares:
+        spare = self._spare_for(link)
+        if spare is None:
             return None
-        if not self._spare_dashboards[self._spares[-1].id].is_on_page_of(link):
-            return None
-        spare = self._spares.pop()
-        self._handed_out[spare] = time.monotonic()
-        dashboard = self._spare_dashboards.pop(spare.id)
+        self._spares.remove(spare)
+        self._handed_out[spare.visit] = time.monotonic()
         if link:
-            await spare.with_document_locked(partial(_open, spare, dashboard, link))
-        return spare
+            await spare.visit.with_document_locked(partial(_open, spare, link))
+        self._note_arrival(spare.dashboard)
+        return spare.visit
 
     async def keep_stock(self) -> None:
         """Build spares whenever the server is quiet, for as long as it runs."""
         while self._seats:
             self._release_handed_out()
             quiet_time = min(time.monotonic() - self._last_arrival, SCHEDULER.idle_time())
-            if quiet_time > _QUIET and self.users + len(self._spares) < self._seats:
+            if quiet_time > _QUIET and self._queries_in_short_supply():
                 async with self.turn:
                     await self._add_spare()
                 await asyncio.sleep(0.02)  # whoever came meanwhile is heard first
             else:
                 await asyncio.sleep(0.5)
 
+    def _note_arrival(self, dashboard: Dashboard) -> None:
+        if self.users <= _BEFORE_A_CLASS:
+            self._expect_class(dashboard)
+
+    def _expect_class(self, dashboard: Dashboard) -> None:
+        """Expect a class to come by the link to this dashboard, if it shows a lesson."""
+        is_first_process = not self._front_port
+        if is_first_process and dashboard.session.values["lesson"] in self._library.lessons:
+            self.expected = dashboard.frame.shared_query()
+
+    def _spare_for(self, link: Mapping[str, str]) -> _Spare | None:
+        """Find a spare of the link's lesson, or else of the plain address, that is on its page."""
+        one_of_each = {spare.query: spare for spare in self._spares}
+        for query in sorted(one_of_each, reverse=True):  # the plain address last
+            dashboard = one_of_each[query].dashboard
+            suits_lesson = dashboard.session.values["lesson"] in ("", link.get("lesson"))
+            if suits_lesson and dashboard.is_on_page_of(link):
+                return one_of_each[query]
+        return None
+
+    def _queries_in_short_supply(self) -> list[str]:
+        """List the links that need more spares, with the expected one first."""
+        stock, wanted = Counter(spare.query for spare in self._spares), self._seats - self.users
+        return [query for query in (self.expected, "") if stock[query] < wanted]
+
     def _follow_edits(self) -> None:
         """Read the teacher's lessons again if they have changed. Spares hold the old ones."""
         library = self._library.refreshed()
         if library is not self._library:
             self._library = library
-            for spare in self._spares:
-                spare.unblock_expiration()
-            self._spares, self._spare_dashboards = [], {}
+            self._discard_spares(kept_queries=())
+
+    def _discard_spares(self, kept_queries: Collection[str]) -> None:
+        self._discarded &= {visit.id for visit in self.context.sessions}
+        for spare in self._spares:
+            if spare.query not in kept_queries:
+                spare.visit.unblock_expiration()
+                self._discarded.add(spare.visit.id)
+        self._spares = [spare for spare in self._spares if spare.query in kept_queries]
 
     async def _add_spare(self) -> None:
-        self._next_spare_id = generate_session_id()
+        self._follow_edits()
+        self._discard_spares(kept_queries=("", self.expected))
+        query = next(iter(self._queries_in_short_supply()), None)
+        if query is None:  # users came while this waited for its turn
+            return
+        self._next_spare_id, self._next_spare_query = generate_session_id(), query
         bare = HTTPServerRequest(
             start_line=RequestStartLine("GET", "/", "HTTP/1.0"), headers=HTTPHeaders()
         )
-        spare = await self.context.create_session_if_needed(self._next_spare_id, bare)
-        spare.block_expiration()
+        visit = await self.context.create_session_if_needed(self._next_spare_id, bare)
+        visit.block_expiration()
         # Bokeh makes most default values when it first writes a document out.
-        await spare.with_document_locked(spare.document.to_json)
-        self._spares.append(spare)
+        await visit.with_document_locked(visit.document.to_json)
+        dashboard, self._next_spare_dashboard = self._next_spare_dashboard, None
+        assert dashboard
+        self._spares.append(_Spare(visit, dashboard, query))
 
     def _release_handed_out(self) -> None:
         """Let Bokeh free a spare again once its browser has connected, or no longer can.
@@ -171,7 +230,7 @@ def _link(request: Any) -> dict[str, str]:
     return {name: given[-1].decode(errors="replace") for name, given in request.arguments.items()}
 
 
-async def _open(spare: ServerSession, dashboard: Dashboard, link: Mapping[str, str]) -> None:
+async def _open(spare: _Spare, link: Mapping[str, str]) -> None:
     """Put a spare's dashboard into the state of a link."""
-    with set_curdoc(spare.document):
-        dashboard.open(link)
+    with set_curdoc(spare.visit.document):
+        spare.dashboard.open(link)

@@ -9,6 +9,7 @@ import multiprocessing
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import psutil
@@ -26,6 +27,7 @@ Listen = Callable[[], tuple[Server, Visits]]
 
 _FEW_USERS = 6  # up to this many stay with the first process
 _MOST_FAILED_STARTS = 3
+_LONGEST_QUERY = 4096  # characters, all ASCII
 _CHECK_EVERY = 1000  # milliseconds between a worker's reports, and between our looks at them
 # Silence is counted in looks, not by the clock, which runs on while a laptop sleeps.
 _SLOW_AFTER = 3  # looks without a report, after which a worker is sent no newcomers
@@ -64,7 +66,8 @@ class Pulse:
 class Worker:
     """A further process, which runs `listen` to make its server.
 
-    It writes its `port` and its number of `users` to memory that it shares with this process.
+    It writes its `port` and its number of `users` to memory that it shares with this process,
+    and reads there the query of the link by which a class is expected.
     """
 
     def __init__(self, listen: Listen) -> None:
@@ -77,6 +80,11 @@ class Worker:
         """Whether it would answer a newcomer now."""
         is_prompt = self._pulse.is_prompt(self._reports.value)
         return bool(self.port.value) and is_prompt and self._process.is_alive()
+
+    def expect(self, query: str) -> None:
+        """Tell the process by which link a class is expected, unless its query is too long."""
+        if len(query) < _LONGEST_QUERY:
+            self._expected.value = query.encode()
 
     def revive(self) -> None:
         """Look at the process: kill it if it hangs, and start another if it has ended."""
@@ -114,10 +122,10 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         # Without locks, since a process that was killed would never give one back.
         self.port, self.users, self._reports = (context.RawValue("i", 0) for _ in range(3))
+        self._expected = context.RawArray("c", _LONGEST_QUERY)
         self._pulse = Pulse()
-        self._process = context.Process(
-            target=_work, args=(self._listen, self.port, self.users, self._reports), daemon=True
-        )
+        shared = self.port, self.users, self._reports, self._expected
+        self._process = context.Process(target=_work, args=(self._listen, *shared), daemon=True)
         self._process.start()
 
 
@@ -137,10 +145,14 @@ def share_visits(visits: Visits, port: int, workers: list[Worker]) -> None:
         address = hosts.url(name, chosen.port.value)
         return f"{address}?{request.query}" if request.query else address
 
+    def look_after(worker: Worker) -> None:
+        worker.revive()
+        worker.expect(visits.expected)
+
     visits.elsewhere = elsewhere
     visits.has_worker_on = lambda asked: any(worker.port.value == asked for worker in workers)
     for worker in workers:
-        PeriodicCallback(worker.revive, _CHECK_EVERY).start()
+        PeriodicCallback(partial(look_after, worker), _CHECK_EVERY).start()
 
 
 class WorkerGone(RequestHandler):
@@ -158,12 +170,13 @@ class WorkerGone(RequestHandler):
             self.detach().close()
 
 
-def _work(listen: Listen, port: Any, users: Any, reports: Any) -> None:
+def _work(listen: Listen, port: Any, users: Any, reports: Any, expected: Any) -> None:
     """Serve in a worker's own process, until the first process ends."""
 
     def report() -> None:
         users.value = visits.users
         reports.value += 1
+        visits.expected = expected.value.decode()
         parent = multiprocessing.parent_process()
         if parent and not parent.is_alive():
             server.io_loop.stop()

@@ -29,7 +29,8 @@ _SCRIPTS = ("messages", "sharing", "address", "recovery", "shortcuts", "pins", "
 class Frame(Component):
     """The root of the dashboard: the top bar, above the open page (`body`) and its `lesson`.
 
-    `python` writes the open page as a script, for Copy as Python.
+    `python` writes the open page as a script, for Copy as Python. `on_share` is called when the
+    user copies the link or shows its QR code.
     """
 
     body = Child()
@@ -63,6 +64,7 @@ class Frame(Component):
     def __init__(self, session: Session, python: Callable[[], str], **params: Any) -> None:
         super().__init__(session, sizing_mode="stretch_width", **params)
         self._python = python
+        self.on_share: Callable[[], None] = lambda: None
         self._opening_chain = OpeningChain(session)
         session.send = self._send_msg
         session.on_settled.append(self._show_state)
@@ -98,6 +100,12 @@ class Frame(Component):
             session.send({"lesson_step": formats.to_set_block(_for_lesson(session.values))})
         if "qr" in request:
             session.send({"qr": self._qr_code()})
+        if "qr" in request or "copy_link" in request:
+            self.on_share()
+
+    def shared_query(self) -> str:
+        """Write the query of the link for other users, who keep their own display."""
+        return formats.to_query(_without_display(self._session.values))
 
     def _change_view(self, values: Values) -> None:
         """Set the page, the focus or the display. Another page opens with all its parts shown."""
@@ -117,7 +125,7 @@ class Frame(Component):
 
     def _qr_code(self) -> str:
         """Draw the QR code of the join address, with the state if that is short, as a data URI."""
-        query = formats.to_query(_without_display(self._session.settings.values()))
+        query = self.shared_query()
         link = self.join_address
         if len(query) < _LONGEST_QR_QUERY:
             link += f"?{query}"

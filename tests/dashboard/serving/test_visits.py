@@ -92,3 +92,38 @@ def test_a_visit_built_again_for_a_slow_browser_names_no_outside_host(server):
     assert sheets
     assert all(sheet.startswith("static/") for sheet in sheets)
     assert urlopen(server.url + sheets[0]).status == 200
+
+
+# The server reports the lesson of each spare that it makes, and of each that it hands out.
+REPORTING_LESSONS = """
+server.CLASS_SIZE, visits._QUIET = 3, 0
+add, spare_for = visits.Visits._add_spare, visits.Visits._spare_for
+async def adding(self):
+    await add(self)
+    print(f"built [{self._spares[-1].dashboard.session.values['lesson']}]", flush=True)
+def finding(self, link):
+    spare = spare_for(self, link)
+    print(f"found [{spare and spare.dashboard.session.values['lesson']}]", flush=True)
+    return spare
+visits.Visits._add_spare, visits.Visits._spare_for = adding, finding
+"""
+
+
+@pytest.mark.slow
+def test_spares_follow_the_teachers_link_and_edits(tmp_path):
+    file = tmp_path / "mine.md"
+    lesson = "# Mine\n## {}\n```set\nexplore_view = matrix\nj = 0.5\n```\n"
+    file.write_text(lesson.format("Early"))
+    options = ("--classroom", "--address", "127.0.0.1", "--processes", "1", "--lessons", tmp_path)
+    with Server(*options, prelude=REPORTING_LESSONS) as server:
+        link = f"{server.url}?lesson=mine"
+        built_anew = run(Student().join(link))
+        wait_for(lambda: "built [mine]" in server.output())
+        assert (
+            "\n".join(difflib.unified_diff(shown(built_anew), shown(run(Student().join(link)))))
+            == ""
+        )
+        assert re.findall(r"found .*", server.output()) == ["found [None]", "found [mine]"]
+        file.write_text(lesson.format("Mended"))
+        assert "Mended" in run(Student().join(link)).document
+        assert "Traceback" not in server.output()
