@@ -7,6 +7,7 @@ import holoviews as hv
 import pytest
 
 import isingchain as ic
+from driving import settled
 from isingchain_dashboard import plots
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.plots.engine import saving
@@ -157,3 +158,15 @@ def test_the_names_of_curves_have_subscripts_and_a_users_symbols_have_none():
 
     diagram = plots.state_diagram(ic.analyse(["a_{1}", "b", "b", "a_{1}", "c", "b"] * 30, 2))
     assert "a_{1}" in texts(saving.printed([diagram], "svg"))
+
+
+@pytest.mark.slow
+def test_what_a_click_would_do_is_in_the_key_and_not_in_the_caption():
+    dashboard = settled(Dashboard({"v": 1, "page": "phase", "j": 0.3}))
+    card = dashboard.page.diagram
+    assert card.caption == "No dot: the axes are divided by J = 2 j_{MF}, which must be positive."
+    assert card.key[-1][2] == "click to set j_{MF} = 0.5"
+    card.receive({"point": [0, 0.5]})
+    assert dashboard.session.settings.j_mf == 0.5
+    assert "click" not in settled(dashboard).page.diagram.key[-1][2]
+    dashboard.close()

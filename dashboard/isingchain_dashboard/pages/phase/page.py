@@ -280,6 +280,7 @@ class PhasePage(Page):
         point = None
         if self.settings.j_mf > 0 or self.settings.plane not in KARDAR_PLANES:
             point = plane.place(now.model, self.energy if ENERGY in plane.names else math.nan)
+        self.diagram.hint = "" if point else "click to set j_{MF} = 0.5"
         self.diagram.show_plane(plane, point, look)
         aside = ""
         if plane.is_of_couplings and self.settings.ground_states:
@@ -313,7 +314,7 @@ class PhasePage(Page):
             if point:
                 return None, "" if trouble else "Finding the temperature of this energy…"
         if not point:
-            return None, "The axes' unit J = 2 j_{MF} must be positive. Click to set j_{MF} = 0.5."
+            return None, "No dot: the axes are divided by J = 2 j_{MF}, which must be positive."
         place = captions.place(plane, point, self.diagram.window)
         try:
             return point, f"{place}: {captions.bath_state(self.now)}."
