@@ -29,7 +29,7 @@ from .arrays import grid_of_arrays, is_parameter, load_npy
 # The statuses of the program, which is not imported because SciPy's io is slow to load.
 _TOO_MANY_CELLS, _TOO_MUCH_MEMORY = 3, 4
 _MATLAB_SECONDS = 120
-_MATLAB_MEMORY = 80_000_000  # of that program before it reads anything
+_MATLAB_MEMORY = 110_000_000  # of that program at its start, and what it takes before it is stopped
 _BEST_DEFLATION = 1032  # no zlib stream unpacks to more than this many times its size
 _one_matlab_program = threading.Lock()
 # The digits of a variable's type in version 4: byte order, 0, precision, and full, text or sparse.
