@@ -37,6 +37,7 @@ With a mean-field term, as in Kardar's model:
 
 Beyond the chain:
 
+- `tree` has the entropy, the states and the exact inverse for z neighbours a site.
 - `lattice` fits and draws pictures of the square lattice.
 
 Bad input raises `IsingError`. A result that is a table prints as one and has `to_frame()`. The
@@ -57,7 +58,7 @@ True
 Notes
 -----
 The names in `__all__` are public; the modules behind them may change. Each folder imports only
-those after it: lattice, experiments, phases, inference, forward, exact.
+those after it: lattice, tree, experiments, phases, inference, forward, exact.
 """
 
 from importlib import import_module
@@ -72,7 +73,7 @@ from .forward.ring import ring
 from .forward.state import State
 
 if TYPE_CHECKING:
-    from . import lattice, phases
+    from . import lattice, phases, tree
     from .experiments import rivals
     from .experiments.longrange import LongRange
     from .experiments.montecarlo import simulate
@@ -107,6 +108,7 @@ __all__ = [
     "rivals",
     "significant",
     "simulate",
+    "tree",
 ]
 
 # Loaded when first used: the phases alone take several times as long as NumPy.

@@ -28,6 +28,7 @@ CASES = {
     "Critical exponents": (f"{CURVES}&j_mf=0.5&curve_axes=exponents", SLIDER, 1.5),
     "Curves at range 4": (f"{RANGE_4}&explore_view=curves", SLIDER, 1.5),
     "A slider in Mean field": ("?explore_view=mean-field", SLIDER, 1.5),
+    "A slider in Tree": ("?explore_view=tree&h=0.02&z=4", SLIDER, 1),
     "A slider in Transfer matrix": ("?explore_view=matrix", SLIDER, 1.5),
     "The same at range 4": (f"{RANGE_4}&explore_view=matrix", SLIDER, 1.5),
     "A slider among the zeros": (f"{RANGE_4}&explore_view=matrix&matrix_view=zeros", SLIDER, 1.5),

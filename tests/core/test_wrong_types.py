@@ -90,6 +90,9 @@ CALLS = {
     "rivals.reconstruct": [SPINS, "tap", 2],
     "significant": [FITTED.couplings, FITTED.errors],
     "simulate": [CHAIN, 100, 1, stop],
+    "tree.branches": [0.1, 0.6, 3],
+    "tree.entropy": [0.2, 0.4, 3],
+    "tree.invert": [0.2, 0.4, 3],
 }
 KEYWORDS = {"invert_mean_field": {"known": {(1,): 0.0}}}
 # Other right calls, which take other paths through a function.

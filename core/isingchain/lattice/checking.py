@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from ..exact.tabular import Records
 from ..exact.walsh import Array
+from ..optional import scipy
 from . import noise
 from .conditionals import Maximum
 from .neighbourhoods import LEFT_OUT, Neighbourhoods

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..errors import IsingError
 from ..exact.walsh import Array
+from ..optional import scipy
 from ..progress import give_way
 from .neighbourhoods import Neighbourhoods
 

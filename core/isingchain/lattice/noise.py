@@ -11,9 +11,9 @@ noise. A long run supplies them in time, and a few large frames in space.
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..exact.walsh import Array
+from ..optional import scipy
 from ..progress import give_way
 from .neighbourhoods import Neighbourhoods, shifted
 from .terms import neighbours, reach

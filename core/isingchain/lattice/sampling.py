@@ -10,11 +10,11 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..errors import IsingError, finite_number, require, whole_number, wrong_type
 from ..exact.walsh import Array
 from ..forward.sampling import Seed, generator
+from ..optional import scipy
 from ..progress import give_way
 from .terms import Offset, Term, check_torus, name, neighbours, parse, partners, reach, shapes
 

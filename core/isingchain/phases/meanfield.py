@@ -47,7 +47,8 @@ class Branch:
     free_energy : float
         Per unit cell, in units of the temperature.
     field : float
-        The mean field 2 j_MF m, which adds to the chain's own; in units of the temperature.
+        The mean field 2 j_MF m, which adds to the chain's own; in units of the temperature. On a
+        tree it is the field of a site's neighbours.
     kind : {"stable", "metastable", "unstable"}
         A global minimum, any other minimum, or a maximum. Tied minima are all stable.
     """

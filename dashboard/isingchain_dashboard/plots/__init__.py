@@ -64,6 +64,7 @@ from .public.transfer_matrix import (
     structure_factor,
     transfer_matrix,
 )
+from .public.trees import tree_entropy, tree_free_energy, tree_magnetisation
 
 __all__ = sorted(
     name for name, value in globals().items() if _isfunction(value) and not name.startswith("_")

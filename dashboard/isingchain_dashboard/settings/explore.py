@@ -15,6 +15,7 @@ class ExploreSettings(param.Parameterized):
             "State": "state",
             "Curves": "curves",
             "Zoom out": "zoom",
+            "Tree": "tree",
             "Transfer matrix": "matrix",
             "Mean field": "mean-field",
         },
@@ -37,6 +38,18 @@ class ExploreSettings(param.Parameterized):
     )
     zero_sites = param.Integer(
         24, bounds=(8, 48), label="Sites N", doc="Of the ring whose Lee–Yang zeros are drawn."
+    )
+    z = param.Number(
+        3.0,
+        bounds=(2, 8),
+        step=0.1,
+        label="Bonds at a site z",
+        doc="Each site of the tree has z neighbours, and there are no loops. The chain is z = 2.",
+    )
+    tree_view = param.Selector(
+        default="landscape",
+        objects={"f(m)": "landscape", "m(T)": "ordering"},
+        label="View of the tree's order",
     )
     window = param.Integer(
         4,
@@ -91,6 +104,7 @@ PAGE = PageDeclaration(
         "energy_view",
         "lower_view",
         "matrix_view",
+        "tree_view",
         *curves.VIEWS,
     ),
 )

@@ -216,6 +216,9 @@ COMPUTED = {
         best_window(counts("seattle")),
         ic.fit(counts("seattle"), 3).couplings[1, 3],
     ],
+    ("beyond", 1): lambda q, a: [ic.tree.branches(0, a.settings.j, a.settings.z)[-1].m],
+    ("beyond", 3): lambda q, a: [1 / math.atanh(1 / (a.settings.z - 1))],
+    ("beyond", 4): lambda q, a: [2 / math.log(1 + math.sqrt(2))],
     ("sequence", 4): lambda q, a: percent_up_after(counts("onegin", up="V")),
 }
 STEPS = [

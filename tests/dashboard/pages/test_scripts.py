@@ -26,6 +26,8 @@ VIEWS = [
     {"explore_view": "matrix", "j": 0.8, "j_mf": 0.3, "h": 0.1, "couplings": "1,3:-0.6"},
     {"explore_view": "matrix", "j": -2, "temperature": 0.02},
     {"explore_view": "matrix", "matrix_view": "zeros", "h": 0.1, "j": -0.2, "j_mf": 0.8},
+    {"explore_view": "tree", "h": 0.05, "j": 1, "z": 3.5, "temperature": 1.7, "j_mf": 1},
+    {"explore_view": "tree", "j": 1, "h": 0, "z": 4, "temperature": 2, "tree_view": "ordering"},
     KARDAR,
     KARDAR | {"phase_view": "field", "h": 0.01},
     KARDAR | {"phase_view": "inverse", "plane": "sliders"},

@@ -42,6 +42,10 @@ VIEWS = {
         {"page": "explore", "explore_view": "mean-field", "j": -0.5, "j_mf": 1.25},
         {"h": 0.1, "couplings": {"1,2,3": 0.3}},
     ],
+    "tree": [
+        {"page": "explore", "explore_view": "tree", "j": 0.7, "h": 0.02},
+        {"z": 4, "h": 0, "tree_view": "ordering"},
+    ],
     "matrix": [
         {"page": "explore", "explore_view": "matrix", "j": 0.8, "couplings": "1,3:-0.6"},
         {"h": 0.1, "j_mf": 0.5, "couplings": {"1,2,6": 0.3}},

@@ -116,9 +116,7 @@ class EntropyCard(PlotCard):
     def _move_to(self, m: float, g: float) -> None:
         """Sets the h and j that give this m and g, with the other couplings as they are."""
         settings = self._session.settings
-        g = float(np.clip(g, -1 + 4 * _EDGE, 1 - 2 * _EDGE))
-        widest = (1 + g) / 2 - _EDGE
-        m = float(np.clip(m, -widest, widest))
+        m, g = inside_triangle(m, g)
         known = settings.multispin()
         try:
             found = self._calculator.value(_couplings_at, m, g, known)
@@ -148,6 +146,13 @@ class EntropyCard(PlotCard):
         if any(getattr(settings, name) in PARAMETERS[name].bounds for name in ("h", "j")):
             return "That point needs h or j beyond its slider."
         return "That point needs h and j to more digits than the sliders keep."
+
+
+def inside_triangle(m: float, g: float) -> tuple[float, float]:
+    """Move the point of a click to where its couplings are finite."""
+    g = float(np.clip(g, -1 + 4 * _EDGE, 1 - 2 * _EDGE))
+    widest = (1 + g) / 2 - _EDGE
+    return float(np.clip(m, -widest, widest)), g
 
 
 def _couplings_at(m: float, g: float, known: Multispin) -> Mapping[subsets.Subset, float]:

@@ -23,6 +23,7 @@ from .mean_field import MeanFieldView
 from .observation import Observation, observe, reconstruct, response
 from .script import script
 from .summary import figures_html, in_words, stretch_html
+from .tree import TreeView
 from .zeros import ZerosView
 from .zoom import ZoomView
 
@@ -135,4 +136,4 @@ class ExplorePage(Page):
         return specific_heat, t_chi / self.settings.temperature
 
 
-VIEWS = (ExplorePage, CurvesView, ZoomView, MeanFieldView, MatrixView, ZerosView)
+VIEWS = (ExplorePage, CurvesView, ZoomView, MeanFieldView, MatrixView, ZerosView, TreeView)

@@ -7,6 +7,7 @@ import holoviews as hv
 import numpy as np
 
 from isingchain.phases.meanfield import KINDS, Branch, Kind, Landscape
+from isingchain.tree.states import Tree
 
 from ..engine.drawing import Drawing
 from ..engine.layers import Layers, layer
@@ -45,7 +46,7 @@ _RING = layer(hv.Scatter, "ring", size=28, fill_color=None, line_width=2.5, leve
 
 
 def free_energy(
-    landscape: Landscape, branches: Sequence[Branch], ringed: Branch | None = None
+    landscape: Landscape | Tree, branches: Sequence[Branch], ringed: Branch | None = None
 ) -> Drawing:
     """Draw f(m) with its stationary states, and a ring around one of them.
 

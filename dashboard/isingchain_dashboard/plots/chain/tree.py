@@ -1,0 +1,49 @@
+"""A tree: its states on the entropy map, and its m(T) beside mean field's and the plane's."""
+
+from collections.abc import Sequence
+
+import holoviews as hv
+import numpy as np
+
+from isingchain.phases.meanfield import Branch
+from isingchain.tree import ordering
+
+from ..engine.drawing import Drawing
+from ..engine.layers import Layers, layer
+from ..engine.marks import NOW, XY
+from ..style import palette
+from ..style.axes import M
+from . import entropy_map
+
+SQUARE = 4  # neighbours on the square lattice
+_TEMPERATURE = hv.Dimension("temperature", label="temperature T/j")
+_MEAN_FIELD, _BETHE, _ONSAGER = (
+    layer(hv.Path, "ordering", label, color=colour, line_dash=dash, line_width=2.6, hover=XY)
+    for label, colour, dash in (
+        ("mean field", palette.AMBER, "dashed"),
+        ("tree (Bethe)", palette.STATE, "solid"),
+        ("square lattice (Onsager)", palette.BLUE, "dashdot"),
+    )
+)
+
+
+def entropy(branches: Sequence[Branch], z: float) -> Drawing:
+    """Draw the states of a tree on its entropy map, with the part that is not concave."""
+    drawing = entropy_map.branches_on_map(branches, every_kind=True, z=z)
+    # The free energy's key names the other kinds of state. This one holds still as z passes 2.
+    state, *others = drawing.key
+    key = [state, entropy_map.NOT_CONCAVE, entropy_map.NEGATIVE]
+    return drawing.but(key=key, key_alone=others)
+
+
+def magnetisation(z: float, now: float | None = None) -> Drawing:
+    """Draw m(T) at h = 0 for z neighbours, with a line at the present T/j if that is given."""
+    hottest = 1.15 * z
+    curves = {_MEAN_FIELD: ordering.mean_field(z), _BETHE: ordering.bethe(z)}
+    if z == SQUARE:
+        curves[_ONSAGER] = ordering.square_lattice()
+    layers: Layers = {NOW: ([] if now is None else [now],)}
+    for part, curve in curves.items():
+        layers[part] = [(np.append(curve.temperatures, hottest), np.append(curve.m, 0))]
+    axes = {"xlim": (-0.02 * hottest, hottest), "ylim": (-0.05, 1.05)}
+    return Drawing("Order at h = 0", _TEMPERATURE, M, layers, **axes)
