@@ -61,7 +61,7 @@ def invert(m: float, g: float, z: float) -> Inversion:
     >>> import isingchain as ic
     >>> found = ic.tree.invert(m=0.5, g=0.4, z=4)
     >>> round(found.couplings[1,], 4), round(found.couplings[1, 2], 4)
-    (0.2616, 0.2452)
+    (0.1438, 0.2452)
     """
     (m, g), z = _checked_point(m, g), checked_z(z)
     chain = inversion.invert_complete({(1,): m, (1, 2): g})

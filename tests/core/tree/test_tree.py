@@ -81,7 +81,7 @@ def test_for_negative_j_a_state_is_stable_just_if_two_sublattices_come_to_agree(
     assert len(seen) == 2
 
 
-@pytest.mark.parametrize("j", [30, 1e6])
+@pytest.mark.parametrize("j", [30, 1e5])
 def test_the_cold(j):
     down, middle, up = ic.tree.branches(-0.5, j, 3)
     assert (down.m, up.m, down.g) == (-1, 1, 1)

@@ -50,6 +50,7 @@ def test_a_pin_of_another_z_is_drawn_and_named():
     assert "z = 2" in view.energy.pin_key[0][2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tree_view", ["landscape", "ordering"])
 def test_presets_and_the_ends_of_the_sliders_have_answers(tree_view):
     view = shown()

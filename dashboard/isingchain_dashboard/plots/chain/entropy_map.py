@@ -111,7 +111,7 @@ def measurement(m: float, g: float) -> Drawing:
 def _contours(z: float) -> Layers:
     layers = _shaded_levels(z)
     if z > 2:
-        m = np.linspace(-1, 1, 41, dtype=np.float32)
+        m = np.linspace(-1, 1, 41)
         layers[NOT_CONCAVE] = [(m, surface.spinodal(m, z))]
     return layers | _level_labels(z) | _tooltip_cells(z)
 
