@@ -140,6 +140,7 @@ def test_bad_input_is_named(function, arguments, message):
         function(*arguments)
 
 
+@pytest.mark.slow
 def test_trees_need_numpy_alone():
     code = (
         "import sys; sys.modules['scipy'] = None; import isingchain as ic;"

@@ -23,7 +23,7 @@ def test_the_built_in_lessons_load():
     library = Library()
     assert library.problems == []
     assert len(library.lessons) == len(list((assets.FOLDER / "lessons").iterdir()))
-    assert list(library.lessons)[:: len(library.lessons) - 1] == ["entropy", "landau"]
+    assert list(library.lessons)[:: len(library.lessons) - 1] == ["entropy", "beyond"]
     steps = [step for lesson in library.lessons.values() for step in lesson.steps]
     assert all(step.question.values and step.answer.text for step in steps)
 

@@ -87,7 +87,7 @@ print(result)
 """
         order = "plots.tree_free_energy(h, j, z)"
         if settings.tree_view == "ordering":
-            order = "plots.tree_magnetisation(z)"
+            order = "plots.tree_magnetisation(z, j)"
         couplings = "plots.couplings(result, true={(1,): h, (1, 2): j})"
         return program("tree", text, ["plots.tree_entropy(h, j, z)", order, couplings])
 
@@ -110,7 +110,7 @@ print(result)
     def _show_order(self) -> None:
         model = self.model
         if self.settings.tree_view == "ordering":
-            self.energy.show(tree.magnetisation(model.z, 1 / model.j if model.j > 0 else None))
+            self.energy.show(tree.magnetisation(model.z, model.j))
             sentence = _critical_temperatures(model.z)
             self.energy.assign(title="Order at h = 0", caption=sentence, description=sentence)
         else:

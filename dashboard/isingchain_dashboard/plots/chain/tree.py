@@ -36,13 +36,13 @@ def entropy(branches: Sequence[Branch], z: float) -> Drawing:
     return drawing.but(key=key, key_alone=others)
 
 
-def magnetisation(z: float, now: float | None = None) -> Drawing:
-    """Draw m(T) at h = 0 for z neighbours, with a line at the present T/j if that is given."""
+def magnetisation(z: float, j: float) -> Drawing:
+    """Draw m(T) at h = 0 for z neighbours, and a line at the T/j of a positive `j`, in units of T."""
     hottest = 1.15 * z
     curves = {_MEAN_FIELD: ordering.mean_field(z), _BETHE: ordering.bethe(z)}
     if z == SQUARE:
         curves[_ONSAGER] = ordering.square_lattice()
-    layers: Layers = {NOW: ([] if now is None else [now],)}
+    layers: Layers = {NOW: ([1 / j] if j > 0 else [],)}
     for part, curve in curves.items():
         layers[part] = [(np.append(curve.temperatures, hottest), np.append(curve.m, 0))]
     axes = {"xlim": (-0.02 * hottest, hottest), "ylim": (-0.05, 1.05)}

@@ -3,6 +3,7 @@
 import holoviews as hv
 
 from isingchain import IsingError
+from isingchain.errors import finite_number
 from isingchain.tree.states import Tree
 from isingchain.tree.surface import checked_z
 
@@ -19,8 +20,10 @@ def tree_entropy(h: float, j: float, z: float) -> hv.Overlay:
 
     Parameters
     ----------
-    h, j : float
-        The field and the coupling of neighbours, in units of the temperature.
+    h : float
+        The field, in units of the temperature.
+    j : float
+        The coupling of neighbours, in units of the temperature.
     z : float
         The number of neighbours of a site, from 2 to 12.
 
@@ -45,8 +48,10 @@ def tree_free_energy(h: float, j: float, z: float) -> hv.Overlay:
 
     Parameters
     ----------
-    h, j : float
-        The field and the coupling of neighbours, in units of the temperature.
+    h : float
+        The field, in units of the temperature.
+    j : float
+        The coupling of neighbours, in units of the temperature.
     z : float
         The number of neighbours of a site.
 
@@ -64,7 +69,7 @@ def tree_free_energy(h: float, j: float, z: float) -> hv.Overlay:
     return displayed(free_energy.free_energy(model, model.branches))
 
 
-def tree_magnetisation(z: float) -> hv.Overlay:
+def tree_magnetisation(z: float, j: float = 0.0) -> hv.Overlay:
     """Plot m against T/j at h = 0, on a tree and in mean field.
 
     For z = 4 the exact m of the square lattice is drawn too.
@@ -73,6 +78,8 @@ def tree_magnetisation(z: float) -> hv.Overlay:
     ----------
     z : float
         The number of neighbours of a site.
+    j : float, optional
+        A coupling in units of the temperature. If it is positive, a line marks its T/j.
 
     Returns
     -------
@@ -83,4 +90,4 @@ def tree_magnetisation(z: float) -> hv.Overlay:
     >>> from isingchain_dashboard import plots
     >>> figure = plots.tree_magnetisation(4)
     """
-    return displayed(tree.magnetisation(checked_z(z)))
+    return displayed(tree.magnetisation(checked_z(z), finite_number(j, "j")))
