@@ -47,7 +47,8 @@ def main():
     (tile,) = ic.lattice.sample({"j": 0.4}, (200, 200), seed=1)
     picture = np.tile(tile, (5, 5))
     print(f"j = {ours(picture):.4f}; by scikit-learn {logistic_regression(picture):.4f}")
-    own, other = seconds(ours, picture, 5), seconds(logistic_regression, picture, 3)
+    turns = [[seconds(each, picture, 2) for each in (ours, logistic_regression)] for _ in range(5)]
+    own, other = np.median(turns, axis=0)
     print(f"1,000 × 1,000: {own:.3f} s; scikit-learn {other:.3f} s, {other / own:.1f} times that")
     for copies in (5, 9, 16):
         picture = np.tile(tile, (copies, copies))

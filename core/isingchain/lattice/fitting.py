@@ -164,14 +164,17 @@ def read_spins(pictures: Any) -> np.ndarray:
         )
     if values.size > MOST_SITES:
         raise IsingError(f"The pictures have {values.size:,} sites; the limit is {MOST_SITES:,}.")
-    is_missing = np.isnan(values) | np.ma.getmask(pictures)
-    is_wrong = (np.abs(values) != 1) & ~is_missing
+    is_up, is_down = values == 1, values == -1
+    is_missing = np.isnan(values) | np.ma.getmaskarray(np.ma.asanyarray(pictures))
+    is_wrong = ~(is_up | is_down | is_missing)
     if is_wrong.any():
         raise IsingError(
             f"The pictures hold {values[is_wrong][0]:g}; a spin is +1 or −1, and a missing one "
             "nan. For pictures of 0 and 1, give 2 * pictures - 1."
         )
-    return np.where(is_missing, 0, values).astype(np.int8).reshape(-1, *values.shape[-2:])
+    spins = is_up.astype(np.int8) - is_down
+    spins[is_missing] = 0
+    return spins.reshape(-1, *values.shape[-2:])
 
 
 def _weighted(spins: np.ndarray, periodic: bool, weights: Any) -> Pictures:

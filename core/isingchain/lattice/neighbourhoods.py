@@ -1,5 +1,6 @@
 """The histogram of neighbourhoods, whose size does not depend on that of the pictures."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from ..progress import give_way
 from .terms import Offset, Term, neighbours, partners, reach
 
 LEFT_OUT = 0  # the kind of a site that is missing, or has a missing neighbour
-_MOST_CODES = 1 << 20  # past this, codes are renumbered by those that occur
+_MOST_CODES = 1 << 16  # past this, codes are renumbered by those that occur
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,12 @@ class Neighbourhoods:
             is_whole &= neighbour != 0
         sums = [_sum_of_products(term, around, spins.shape) for term in terms]
 
-        self.kinds, examples = _sort_into_kinds([spins, *sums], is_whole)
-        self.spins = spins.ravel()[examples].astype(float)
-        self.sums = np.column_stack([each.ravel()[examples] for each in sums]).astype(float)
-        weights = pictures.site_weights(spins.shape)
-        self.counts = np.bincount(self.kinds.ravel(), weights).astype(float)
-        self.spins[LEFT_OUT] = self.sums[LEFT_OUT] = self.counts[LEFT_OUT] = 0
+        self.kinds, values, self.counts = _sort_into_kinds([spins, *sums], is_whole)
+        if pictures.weights is not None:
+            weights = pictures.site_weights(spins.shape)
+            self.counts = np.bincount(self.kinds.ravel(), weights).astype(float)
+        values[LEFT_OUT] = self.counts[LEFT_OUT] = 0
+        self.spins, self.sums = values[:, 0], values[:, 1:]
 
     def scores(self, fields: Array) -> Array:
         """Compute ∂ ln P(s₀ | the rest)/∂j_a, as [kind, term], from each kind's local field."""
@@ -87,29 +88,31 @@ def _sum_of_products(
 
 def _sort_into_kinds(
     columns: list[np.ndarray], is_whole: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Number the combinations of values that occur at whole sites, from 1.
+) -> tuple[np.ndarray, Array, Array]:
+    """Number the combinations of values that occur, with `LEFT_OUT` for the sites not whole.
 
-    Return each site's number, and for each number the flat index of a site that has it.
+    Return each site's number, the values [number, column], and the count of each number.
     """
-    codes: np.ndarray = np.zeros(is_whole.size, np.uint8)
-    size = 1
-    for column in columns:
+    kinds, values = is_whole.ravel().view(np.uint8), np.zeros((2, 0))
+    waiting = list(columns)
+    while waiting:
         give_way()
-        if size > _MOST_CODES:
-            distinct, codes = np.unique(codes, return_inverse=True)
-            size = len(distinct)
-        least = int(column.min())
-        span = int(column.max()) - least + 1
-        size *= span
-        codes = codes.astype(np.min_scalar_type(size), copy=False)  # small types are quicker
-        codes *= span
-        codes += (column.ravel() - least).view(np.uint8)
-    codes += 1
-    codes[~is_whole.ravel()] = LEFT_OUT
-    examples = np.full(size + 1, -1, np.int32)
-    examples[codes] = np.arange(len(codes), dtype=np.int32)
-    examples[LEFT_OUT] = 0
-    occurs = examples >= 0
-    numbers = np.cumsum(occurs, dtype=np.int32) - 1
-    return numbers.take(codes).reshape(is_whole.shape), examples[occurs]
+        # Each column adds a digit to the sites' codes, for as long as the codes stay few.
+        codes, bases, lowest = kinds, [len(values)], []
+        while waiting and (not lowest or math.prod(bases) < _MOST_CODES):
+            column = waiting.pop(0).ravel()
+            lowest.append(int(column.min()))
+            bases.append(int(column.max()) - lowest[-1] + 1)
+            codes = codes.astype(np.min_scalar_type(math.prod(bases)))  # small types are quicker
+            codes *= bases[-1]
+            codes += (column - lowest[-1]).view(np.uint8)
+        codes[~is_whole.ravel()] = LEFT_OUT
+        codes = codes.astype(np.intp)
+
+        counts = np.bincount(codes)
+        occurs = counts > 0
+        occurs[LEFT_OUT] = True
+        earlier, *digits = np.unravel_index(np.flatnonzero(occurs), bases)
+        values = np.column_stack([values[earlier], np.transpose(digits) + lowest])
+        kinds = (np.cumsum(occurs, dtype=np.int32) - 1).take(codes, mode="clip")  # skips a check
+    return kinds.reshape(is_whole.shape), values, counts[occurs].astype(float)

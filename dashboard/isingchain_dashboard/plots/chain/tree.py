@@ -37,7 +37,7 @@ def entropy(branches: Sequence[Branch], z: float) -> Drawing:
 
 
 def magnetisation(z: float, j: float) -> Drawing:
-    """Draw m(T) at h = 0 for z neighbours, and a line at the T/j of a positive `j`, in units of T."""
+    """Draw m(T) at h = 0 for z neighbours. A line marks the coupling `j`, if that is positive."""
     hottest = 1.15 * z
     curves = {_MEAN_FIELD: ordering.mean_field(z), _BETHE: ordering.bethe(z)}
     if z == SQUARE:
