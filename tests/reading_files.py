@@ -10,8 +10,8 @@ import numpy as np
 from isingchain.inference.analysis.sample import Notes
 from isingchain.inference.counting import GAP
 from isingchain.progress import no_progress
-from isingchain_dashboard.reading.apply.layouts import read_table, understand
 from isingchain_dashboard.reading.options import PAGE_LIMITS, Options
+from isingchain_dashboard.reading.pipeline import read_table, understand
 
 AWKWARD = Path(__file__).parent / "awkward"
 

@@ -27,12 +27,14 @@ class IsingError(ValueError):
 class Question(IsingError):
     """The input allows several readings. Each answer is a label and the options that select it.
 
-    The page shows the answers as buttons and the command as flags.
+    The page shows the answers as buttons and the command as flags. `previews` say, by label, what
+    those answers give that have been tried.
     """
 
     def __init__(self, message: str, answers: Iterable[tuple[str, dict[str, Any]]] = ()) -> None:
         super().__init__(message)
         self.answers = list(answers)
+        self.previews: dict[str, str] = {}
 
 
 def require(value: object, name: str, kind: Any, expected: str) -> None:

@@ -9,12 +9,16 @@ from typing import Any
 
 from isingchain.errors import IsingError
 
+from ..reading.flags import flag
 from ..reading.options import CHOICES
-from .keywords import CODINGS, KEYWORDS, flag, options_from
+from .keywords import CODINGS, KEYWORDS, options_from
 from .suggestions import as_flags
 
 _MODELS = "Potts, Blume-Emery-Griffiths, or several spins a symbol"
-_LAYOUTS = "sequences down the columns, one a row, all rows joined, or a summary table"
+_LAYOUTS = (
+    "sequences down the columns, one a row, all rows joined, a summary table, a snapshot a column "
+    "(transposed), or all columns joined (stacked)"
+)
 # Each group of --help, with its flags' placeholders and texts. A placeholder sets the type.
 _FLAGS = {
     "the columns' roles (detected unless given; none switches off)": [
@@ -23,6 +27,8 @@ _FLAGS = {
         ("time", "COLUMN", "orders the rows and shows their gaps"),
         ("sites", "FIRST:LAST", "each row is a sequence along these columns"),
         ("weights", "COLUMN", "how often each row was seen"),
+        ("durations", "COLUMN", "how long each row lasts, or START:END; --bin is then an epoch"),
+        ("where", "COLUMN=VALUE", "only the rows with this value, such as one temperature"),
     ],
     "from values to spins": [
         ("bin", "WIDTH", "for times of events: a bin with an event is up (seconds, for dates)"),
@@ -49,18 +55,24 @@ _FLAGS = {
     ],
     "reading the file (detected unless given)": [
         ("layout", "", _LAYOUTS),
+        ("split", "", "how a cell holds a sequence; bits writes whole numbers in binary"),
+        ("width", "N", "the number of sites in patterns that have lost their leading zeros"),
         ("order", "", "by the dates, if any; as in the file; reversed; or how dates are written"),
         ("header", "", "whether the table begins with names"),
-        ("separator", "", "between the cells of a row"),
+        ("header_line", "N", "the line that holds the names"),
+        ("lines", "FIRST:LAST", "the lines that hold the data"),
+        ("ignore", "TEXT", "skip lines that begin so; numbers skips those of up to three numbers"),
+        ("separator", "", "between the cells of a row; signs, label and picture read printouts"),
         ("decimal", "", "the decimal mark"),
         ("blank_rows", "", "skip blank rows, or let them split the sequence"),
         ("comments", "", "lines that begin with #, %% or //: skip them all, or keep them as data"),
         ("encoding", "NAME", "such as utf-8 or cp1251"),
         ("sheet", "NAME", "the sheet, array or file within the file"),
         ("skip", "N", "lines above the table"),
+        ("guess", "", "no takes the other flags as complete, as a report's Flags do"),
     ],
 }
-_REPEATED = ("column", "by", "recode", "up", "missing")
+_REPEATED = ("column", "by", "recode", "up", "missing", "where", "ignore")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

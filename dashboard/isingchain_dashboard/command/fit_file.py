@@ -9,11 +9,11 @@ from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Notes
 from isingchain.progress import Progress, no_progress, stage
 
-from ..reading.apply.layouts import read_table, understand
 from ..reading.options import COMMAND_LIMITS, Limits, Options
 from ..reading.pacing import reporting_to
+from ..reading.pipeline import read_table, understand
 from .keywords import options_from
-from .suggestions import as_keywords
+from .suggestions import as_keywords, with_previews
 
 File = str | os.PathLike[str] | IO[Any]
 
@@ -44,6 +44,11 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         "FIRST:LAST" or (first, last): each row is a sequence along these columns.
     weights : str or int, optional
         The column that says how often each row was seen.
+    where : dict, optional
+        Keep only the rows with these values, such as ``{"T": 1.5}``; or texts "COLUMN=VALUE".
+    durations : str, int or pair, optional
+        The column that says how long each row lasts, or the two of its start and end. The rows are
+        cut into epochs of the length `bin`, by default 1.
     above, at_least : float, optional
         A threshold, in the column's own unit. Values above it, or from it on, are up.
     median, changes, symbols : bool, optional
@@ -89,14 +94,28 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
 
     Other Parameters
     ----------------
-    layout : {"auto", "columns", "rows", "joined", "counts", "correlations"}, optional
-        Sequences down the columns, one in each row, all rows joined, or a summary table.
+    layout : str, optional
+        Sequences down the "columns"; one in each of the "rows"; all rows "joined"; a snapshot in
+        each column ("transposed"); all columns joined ("stacked"); or a table of window "counts",
+        "transitions" or "correlations".
+    split : {"auto", "none", "letters", "words", "arrows", "dashes", "slashes", "bits"}, optional
+        How a cell holds a whole sequence. "bits" writes whole numbers in binary.
+    width : int, optional
+        The number of sites in patterns that have lost their leading zeros.
     order : {"auto", "file", "reversed", "day-first", "month-first"}, optional
         By the dates, if any; as in the file; reversed; or how the dates are written.
     header : bool, optional
         Whether the table begins with names.
-    separator : {"auto", "comma", "semicolon", "tab", "space", "bar", "none"}, optional
-        What stands between the cells of a row.
+    header_line : int, optional
+        The number of the line that holds the names.
+    lines : str or pair, optional
+        "FIRST:LAST" or (first, last): the lines that hold the data.
+    ignore : str or list, optional
+        Lines that begin with this text are skipped. "numbers" skips lines of up to three numbers.
+    separator : str, optional
+        What stands between the cells of a row: "comma", "semicolon", "tab", "space", "bar" or
+        "none". For printouts, "signs" splits 1-1-1, "label" reads Step 3: [1 -1], and "picture"
+        takes a space for a symbol.
     decimal : {"auto", "point", "comma"}, optional
         The decimal mark.
     blank_rows : {"skip", "gap"}, optional
@@ -109,6 +128,9 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         Such as "utf-8" or "cp1251".
     sheet : str, optional
         The name of the sheet, array or file within the file.
+    guess : bool, optional
+        False takes the other keywords as complete. ``result.understood["Flags"]`` lists those that
+        repeat a reading in this way.
 
     Raises
     ------
@@ -132,6 +154,7 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         options = options_from(keywords)
         return analyse_file(read_file(path), options, progress=progress or no_progress)
     except IsingError as error:
+        error.args = (with_previews(error),)
         for suggestion in as_keywords(error):
             error.add_note(suggestion)
         raise

@@ -22,11 +22,6 @@ KEYWORDS = ("column", *CODINGS, *_PLAIN)
 Spell = Callable[[str], str]
 
 
-def flag(keyword: str) -> str:
-    """Spell a keyword as the command's flag: --by-site for by_site."""
-    return f"--{keyword.replace('_', '-')}"
-
-
 def options_from(keywords: Mapping[str, Any], spell: Spell = str) -> Options:
     """Check keywords and make options of them. None leaves one out; `spell` names one in errors."""
     if unknown := [name for name in keywords if name not in KEYWORDS]:
@@ -44,21 +39,21 @@ def _converted(name: str, value: Any, spelled: str) -> Any:
         return _switch(value, spelled)
     if name in _THRESHOLDS:
         return finite_number(value, spelled)
-    if name in ("column", "by", "up", "missing"):
+    if name in ("column", "by", "up", "missing", "ignore"):
         return _labels(value, spelled)
     if name in ("encoding", "sheet", "time", "weights"):
         return _label(value, spelled)
-    if name == "sites":
-        return _site_range(value, spelled)
-    if name == "recode":
+    if name in ("sites", "lines", "durations"):
+        return _range(value, spelled)
+    if name in ("recode", "where"):
         return _rules(value, spelled)
-    if name == "skip":
+    if name in ("skip", "width", "header_line"):
         return whole_number(value, spelled, 0, 10**9)
     if name == "bin":
         if (width := finite_number(value, spelled)) <= 0:
             raise IsingError(f"{spelled} is a width; give more than 0.")
         return width
-    if name == "header" and isinstance(value, bool | np.bool_):
+    if name in ("header", "guess") and isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if name in CHOICES:
         one_of(value, spelled, CHOICES[name])
@@ -106,8 +101,8 @@ def _labels(value: Any, spelled: str) -> tuple[str, ...]:
     return tuple(filter(None, (_label(item, f"An item of {spelled}") for item in value)))
 
 
-def _site_range(value: Any, spelled: str) -> str:
-    """Give FIRST:LAST, from that text or from a pair."""
+def _range(value: Any, spelled: str) -> str:
+    """Give FIRST:LAST or START:END, from that text or from a pair."""
     if isinstance(value, tuple | list):
         return ":".join(_label(end, f"An end of {spelled}") for end in value)
     if is_sequence(value):
@@ -116,7 +111,7 @@ def _site_range(value: Any, spelled: str) -> str:
 
 
 def _rules(value: Any, spelled: str) -> tuple[str, ...]:
-    """Give each OLD=NEW, from such texts or from a mapping."""
+    """Give each OLD=NEW or COLUMN=VALUE, from such texts or from a mapping."""
     if not isinstance(value, Mapping):
         return _labels(value, spelled)
     item = f"An item of {spelled}"

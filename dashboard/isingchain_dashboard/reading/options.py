@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from isingchain.errors import IsingError
 from isingchain.inference.analysis.sample import BOUNDARIES, DESIGNS, MODELS, FitOptions, Notes
@@ -14,16 +15,31 @@ CHOICES = {
     "model": MODELS,
     "boundary": BOUNDARIES,
     "design": DESIGNS,
-    "layout": ("auto", "columns", "rows", "joined", "counts", "correlations"),
+    "layout": (
+        *("auto", "columns", "rows", "joined", "counts", "correlations"),
+        *("transitions", "transposed", "stacked"),
+    ),
+    "split": ("auto", "none", "letters", "words", "arrows", "dashes", "slashes", "bits"),
+    "guess": ("yes", "no"),
     "order": ("auto", "file", "reversed", "day-first", "month-first"),
     "header": ("auto", "yes", "no"),
-    "separator": ("auto", "comma", "semicolon", "tab", "space", "bar", "none"),
+    "separator": (
+        *("auto", "comma", "semicolon", "tab", "space", "bar", "none"),
+        *("signs", "label", "picture"),
+    ),
     "decimal": ("auto", "point", "comma"),
     "blank_rows": ("skip", "gap"),
     "comments": ("auto", "skip", "keep"),
     "case": ("auto", "keep", "merge"),
 }
 NONE = "none"  # in place of a column's name: no column has this role
+# The layouts that read a block of sites, or a column of whole sequences.
+ROW_LAYOUTS = ("rows", "joined", "counts", "transposed", "stacked")
+# The options on which the table depends, as opposed to the sample that is found in it.
+TABLE_OPTIONS = (
+    *("separator", "header", "header_line", "lines", "ignore", "blank_rows", "comments"),
+    *("skip", "case", "encoding", "sheet", "guess"),
+)
 MOST_UNTRIMMED = 1 << 26  # the free memory that glibc keeps at the end of a thread's heap
 
 
@@ -54,11 +70,23 @@ class Options(FitOptions):
     skip: int = 0  # lines above the table
     encoding: str = ""
     sheet: str = ""
+    where: tuple[str, ...] = ()  # each COLUMN=VALUE
+    durations: str = ""  # a column, or START:END
+    split: str = "auto"
+    width: int = 0  # of patterns whose leading zeros are left out
+    header_line: int = 0
+    lines: str = ""  # FIRST:LAST
+    ignore: tuple[str, ...] = ()  # how the lines begin that stand between the rows
+    guess: str = "yes"
 
     @property
     def by_rule(self) -> bool:
         """Whether numbers become spins by a threshold or a change."""
         return self.coding not in ("auto", "symbols")
+
+
+Changes = dict[str, Any]  # new values for some fields of `Options`
+Answer = tuple[str, Changes]  # to a question: its label, and what it changes
 
 
 def _unbudgeted(memory: int) -> None:
@@ -106,6 +134,12 @@ class Context(Options):
     notes: Notes = field(default_factory=Notes)
     progress: Progress = no_progress
     limits: Limits = COMMAND_LIMITS
+    # Slow results that both the guess and its application need, kept for one reading.
+    memo: dict[object, Any] = field(default_factory=dict)
+
+    def silent(self) -> "Context":
+        """Make a context for a trial, whose notes are thrown away."""
+        return replace(self, notes=Notes())
 
     def state(self, topic: str, text: str) -> None:
         """Note a decision, for the user to read under this topic."""

@@ -10,7 +10,7 @@ from ..reading.options import CHOICES, Options
 from .declaration import PageDeclaration
 
 OWN_FILE = "own"
-_TYPED_LISTS = ("missing", "recode")  # typed into one box, apart by semicolons
+_TYPED_LISTS = ("missing", "recode", "where", "ignore")  # typed into one box, apart by semicolons
 
 
 def _choice(name: str, label: str, *titles: str, doc: str | None = None) -> param.Selector:
@@ -85,16 +85,40 @@ class RareDataSettings(param.Parameterized):
         "all rows joined",
         "window counts",
         "correlations",
+        "transition counts",
+        "a snapshot a column",
+        "all columns joined",
     )
+    data_split = _choice(
+        "split",
+        "A cell holds",
+        "detected",
+        "one value",
+        "letters",
+        "a list",
+        "a > b > a",
+        "a-b-a",
+        "a/b/a",
+        "a number's bits",
+    )
+    data_width = param.Integer(
+        0,
+        bounds=(0, None),
+        label="Bits in a pattern",
+        doc="Shorter patterns get back their leading zeros. 0 leaves them as they are.",
+    )
+    data_where = param.String("", label="Only rows with (apart by ;)")
     data_by = param.List([], label="A sequence for each")
     data_time = param.String("", label="Time column")
     data_sites = param.String("", label="Sites, first:last")
     data_weights = param.String("", label="Weight column")
+    data_durations = param.String("", label="Duration column")
     data_bin = param.Number(
         0.0,
         bounds=(0, None),
         label="Bin event times",
-        doc="The width of a bin, which is up if an event falls in it; for dates, in seconds.",
+        doc="The width of a bin, which is up if an event falls in it; for dates, in seconds. "
+        "With a column of durations, the length of an epoch.",
     )
     data_recode = param.String("", label="Recode (apart by ;)")
     data_case = _choice("case", "Letter case", "detected", "kept", "merged")
@@ -108,8 +132,16 @@ class RareDataSettings(param.Parameterized):
         "dates, month first",
     )
     data_header = _choice("header", "Header", "detected", "yes", "no")
+    data_header_line = param.Integer(
+        0, bounds=(0, None), label="Line of the header", doc="0 leaves it to be detected."
+    )
+    data_lines = param.String("", label="Lines of data, first:last")
+    data_ignore = param.String("", label="Skip lines that begin")
     data_separator = _choice(
-        "separator", "Separator", "detected", "comma", "semicolon", "tab", "space", "bar", "none"
+        "separator",
+        "Separator",
+        *("detected", "comma", "semicolon", "tab", "space", "bar", "none"),
+        *("signs, as in 1-1-1", "a label, then a list", "none: a picture"),
     )
     data_decimal = _choice("decimal", "Decimal mark", "detected", "point", "comma")
     data_blank_rows = _choice("blank_rows", "Blank rows", "skipped", "gaps")
@@ -118,6 +150,7 @@ class RareDataSettings(param.Parameterized):
     data_missing = param.String("", label="Also missing (apart by ;)")
     data_encoding = param.String("", label="Encoding")
     data_sheet = param.String("", label="Sheet, array or file")
+    data_guess = _choice("guess", "What is not chosen", "is detected", "is left out")
 
 
 OPTIONS = [f"data_{field.name}" for field in fields(Options)]

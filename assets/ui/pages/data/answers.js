@@ -1,4 +1,4 @@
-// A row of buttons, each of which sends its label to the server.
+// A row of buttons, each of which sends its label to the server. Under it, what it would give.
 
 export function render({ model }) {
   const send = channel(model)
@@ -8,9 +8,15 @@ export function render({ model }) {
     node.dispatchEvent(new CustomEvent("value-given", { bubbles: true, composed: true }))
     send({ answer: label })
   }
-  follow(model, ["labels"], () => {
+  function answer(label) {
+    const choice = button(label, () => choose(label))
+    const preview = model.previews[label]
+    if (typeof preview !== "string") return choice
+    return h("div", { class: "tried" }, choice, h("small", {}, preview))
+  }
+  follow(model, ["labels", "previews"], () => {
     node.hidden = !model.labels.length
-    node.replaceChildren(...model.labels.map((label) => button(label, () => choose(label))))
+    node.replaceChildren(...model.labels.map(answer))
   })
   return node
 }

@@ -91,6 +91,7 @@ class Answers(Component):
     """A row of buttons, such as the answers to a question."""
 
     labels = param.List()
+    previews = param.Dict({}, doc="What some of the answers give, by their labels.")
 
     _esm = script("ui/pages/data/answers.js")
     _stylesheets = styles("ui/pages/data/answers.css")
@@ -99,10 +100,12 @@ class Answers(Component):
         super().__init__(session)
         self._actions: Mapping[str, Callable[[], object]] = {}
 
-    def offer(self, actions: Mapping[str, Callable[[], object]]) -> None:
-        """Show a button for each label, which calls its action."""
+    def offer(
+        self, actions: Mapping[str, Callable[[], object]], previews: dict[str, str] | None = None
+    ) -> None:
+        """Show a button for each label, which calls its action, and under it any preview."""
         self._actions = actions
-        self.labels = list(actions)
+        self.param.update(labels=list(actions), previews=previews or {})
 
     def receive(self, request: dict[str, Any]) -> None:
         """Call the action of the button that was pressed, if it is still on offer."""

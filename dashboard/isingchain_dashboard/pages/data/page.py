@@ -17,8 +17,8 @@ from isingchain.wording import shown
 
 from ... import assets
 from ...plots.style.text import literal
+from ...reading.apply.roles import chosen_sites
 from ...reading.examples import EXAMPLES
-from ...reading.guess.sites import chosen_sites
 from ...reading.options import Options
 from ...reports import tables
 from ...reports.json_report import as_json
@@ -108,8 +108,10 @@ class DataPage(Page):
         )
         controls.redescribe("data_missing", placeholder="such as -999")
         controls.redescribe("data_recode", placeholder="such as T=0")
-        for name in ("data_time", "data_sites", "data_weights", "data_encoding", "data_sheet"):
-            controls.redescribe(name, placeholder="detected")
+        controls.redescribe("data_where", placeholder="such as T=1.5")
+        controls.redescribe("data_ignore", placeholder="such as Step")
+        for name in ("time", "sites", "weights", "lines", "encoding", "sheet"):
+            controls.redescribe(f"data_{name}", placeholder="detected")
         controls.redescribe("data_period", slider=False)
         return controls
 
@@ -363,7 +365,7 @@ class DataPage(Page):
         if is_own and outcome.problem and not outcome.answers:
             actions |= self._ways_back()
         self.texts["advice"].html = advice
-        self.answers.offer(actions)
+        self.answers.offer(actions, outcome.previews)
         self.advice.param.update(title=title, visible=bool(advice or actions))
 
     def _answer(self, changes: dict[str, Any]) -> None:

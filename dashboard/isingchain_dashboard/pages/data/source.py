@@ -13,24 +13,23 @@ from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.progress import Progress, stage
 
-from ...reading.apply.layouts import read_table, understand
+from ...reading.apply.roles import Roles
 from ...reading.formats.matlab import is_mat
-from ...reading.guess.roles import Roles
-from ...reading.options import PAGE_LIMITS, Limits, Options
+from ...reading.options import PAGE_LIMITS, TABLE_OPTIONS, Limits, Options
+from ...reading.pipeline import read_table, understand
 from ...reading.table.table import Table
 from . import footprint
 from .budget import Claim, NoRoomError, return_freed_memory
 
 TRY_AGAIN: tuple[str, dict[str, Any]] = ("Try again", {})  # an answer that changes no option
-# The options on which the table depends.
-_READING = ("separator", "header", "blank_rows", "comments", "skip", "case", "encoding", "sheet")
 
 
 @dataclass
 class Outcome:
     """What is known of a file so far. With no analysis and no problem, the fit is still running.
 
-    Each of the `answers` to a problem is a label, and the options that it changes.
+    Each of the `answers` to a problem is a label, and the options that it changes. `previews`
+    say, by label, what they give.
     """
 
     notes: Notes = field(default_factory=Notes)
@@ -40,6 +39,7 @@ class Outcome:
     analysis: Analysis | None = None
     problem: str = ""
     answers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    previews: dict[str, str] = field(default_factory=dict)
 
 
 class _Reading(NamedTuple):
@@ -74,7 +74,7 @@ class Source:
 
     def read(self, options: Options, progress: Progress) -> tuple[Table, Notes]:
         """Return the file's table under these options, and the notes taken while reading it."""
-        relevant = [getattr(options, name) for name in _READING]
+        relevant = [getattr(options, name) for name in TABLE_OPTIONS]
         names_no_sheet = not options.sheet or options.sheet.lower().endswith(".xlsx")
         if self.is_workbook and names_no_sheet:
             relevant.append(options.columns)  # they pick the sheet
@@ -118,6 +118,7 @@ class Source:
             outcome.problem = str(error)
             if isinstance(error, Question):
                 outcome.answers = error.answers
+                outcome.previews = error.previews
             elif isinstance(error, NoRoomError):
                 outcome.answers = [TRY_AGAIN]
         if outcome.problem and self.claim:

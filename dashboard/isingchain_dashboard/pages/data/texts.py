@@ -32,9 +32,12 @@ def understood(source: Source, outcome: Outcome) -> str:
     """Write the file's name, and each decision that was taken while reading it."""
     facts = dict(outcome.notes.facts)
     if source.credit:  # how an example is stored is of no interest
-        facts = {t: text for t, text in facts.items() if t not in ("File", "Skipped", "Header")}
+        of_storage = ("File", "Skipped", "Header", "Flags")
+        facts = {topic: text for topic, text in facts.items() if topic not in of_storage}
     if outcome.sample and outcome.sample.codes is not None:
         facts["Begins"] = _beginning(outcome.sample)
+    if "Flags" in facts:  # the longest comes last
+        facts["Flags"] = facts.pop("Flags")
     chips = "".join(
         f"<div><dt>{topic}</dt><dd>{escape(cut(text, 300))}</dd></div>"
         for topic, text in facts.items()

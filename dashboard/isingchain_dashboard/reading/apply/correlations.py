@@ -7,7 +7,6 @@ from isingchain.exact import subsets
 from isingchain.inference.analysis.sample import Sample
 from isingchain.wording import counted, shown
 
-from ..cells.decoding import name_key
 from ..options import Context
 from ..table.table import Table
 from .tabulated import key_texts, named_columns, numbers_in
@@ -17,30 +16,13 @@ SUBSET_NAMES = {"subset", "subsets", "sites"}
 _ERROR_NAME = re.compile(
     r"(g|std?\.?|standard)?(err(or)?s?|dev)|sigma|sem?|sd|std|uncertainty|dg|±|σ"
 )
-_HEADINGS = (SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__)
+HEADINGS = (SUBSET_NAMES.__contains__, CORRELATION_NAMES.__contains__)
 _SUBSET = re.compile(r"(?:g_?)?[{(\[]? ?(\d{1,3}(?:(?:[,;] ?|[ _-])\d{1,3})*),? ?[})\]]?")
-
-
-def holds_correlations(table: Table) -> bool:
-    """Say whether a table lists subsets of sites, each with its correlation."""
-    if named_columns(table, *_HEADINGS):
-        return True
-    most = 2 if table.headers else 3
-    if not 2 <= len(table.columns) <= most or not table.columns[1].is_numeric:
-        return False
-    keys = table.columns[0]
-    if name_key(keys.name) in SUBSET_NAMES:
-        return True
-    sites = [_sites(text) for text in keys.sample]
-    are_distinct = len(keys.distinct[0]) == len(keys.cells)
-    are_subsets = all(subset and subset == sorted(set(subset)) for subset in sites)
-    has_first_subsets = [1, 2] in sites and ([1] in sites or name_key(keys.name) == "key")
-    return are_distinct and are_subsets and has_first_subsets
 
 
 def read_correlations(table: Table, context: Context) -> Sample:
     """Read a table of subsets, their correlations and perhaps the errors of those."""
-    columns = named_columns(table, *_HEADINGS) or table.columns
+    columns = named_columns(table, *HEADINGS) or table.columns
     named = named_columns(table, _ERROR_NAME.fullmatch)
     spread = named or (columns[2:] if len(columns) == 3 and not table.headers else [])
     columns = [column for column in columns if column not in spread]
@@ -54,7 +36,7 @@ def read_correlations(table: Table, context: Context) -> Sample:
     for text, value, line in zip(
         key_texts(keys), numbers_in(values, context), table.lines, strict=True
     ):
-        sites = _sites(text)
+        sites = sites_in(text)
         if not sites:
             raise IsingError(f'{shown(text)} (row {line}) is no subset; write it like "1,2,4".')
         subset = subsets.parse(sites, context.period)
@@ -74,6 +56,7 @@ def read_correlations(table: Table, context: Context) -> Sample:
     return Sample(context.notes, ("+", "-"), correlations=correlations, errors=errors)
 
 
-def _sites(text: str) -> list[int]:
+def sites_in(text: str) -> list[int]:
+    """Read the sites of a subset such as "1,2,4"; none if the text is no subset."""
     match = _SUBSET.fullmatch(text.removeprefix("'"))
     return [int(site) for site in re.findall(r"\d+", match[1])] if match else []

@@ -10,10 +10,10 @@ from isingchain.inference.counting import GAP
 from isingchain.wording import listed, shown
 
 from ..cells.column_names import time_unit
-from ..guess.grouping import Keys
 from ..options import Limits
 from ..table.columns import Column
 from ..table.table import JUDGED_COLUMNS, Table
+from .keys import Keys
 
 _SNAPSHOT_NAME = re.compile(
     r"(sweep|(mc)?step|mcs|iter(ation)?|frame|shot|snapshot|config(uration)?|sample)\W?\w{0,6}",

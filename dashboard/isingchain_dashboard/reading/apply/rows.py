@@ -1,4 +1,4 @@
-"""Sequences that run along the rows: strings, paths such as a > b > a, and columns of sites."""
+"""Sequences that run along the rows: strings, lists, paths such as a > b > a, and sites."""
 
 import re
 import sys
@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis import design
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.inference.counting import join
@@ -15,66 +15,82 @@ from isingchain.progress import give_way, paced
 from isingchain.wording import counted, listed, shown
 
 from ..cells.column_names import stem
-from ..cells.joined_symbols import joiner
+from ..cells.joined_symbols import between_symbols
 from ..cells.numbers import is_missing, parse_number
-from ..cells.strings import bare_bits, signs_of_ones, without_label
-from ..guess.coding import code_column, code_strings
-from ..guess.roles import Roles
+from ..cells.strings import bare_bits, in_binary, signs_of_ones, without_label
 from ..options import PAGE_LIMITS, Context
 from ..pacing import PIECE, with_pauses
 from ..table.columns import Column
-from ..table.grid import BLANK, Grid, grid_from_rows
+from ..table.grid import BLANK, grid_from_rows
 from ..table.table import Table
+from .coding import code_column, code_strings
 from .counted import check_counts, weigh
+from .roles import Roles
 from .tabulated import counts_in
 
-NARROWEST_WRAP = 10
 NO_BREAKS = np.zeros(0, int)
 _MEMORY_PER_STRING = 130  # beside its characters: two copies at a time, and its place in lists
+_AS_STRINGS = ("letters", "bits")
+_TURNED, _JOINED = ("transposed", "stacked"), ("joined", "stacked")
 
 
 def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
-    """Read a sequence from each row: from its sites, its string or its path."""
-    first, weights, layout = roles.values[0], roles.weights, context.layout
+    """Read a sequence from each row: from its sites, its string, its list or its path."""
+    cells, sites = _cells_of_sites(table, roles, context)
+    counts = None
+    if roles.weights:
+        cells, counts = _counted_rows(cells, roles.weights, context)
+    if context.split in _AS_STRINGS:
+        sample = _from_strings(cells, counts, context)
+    elif context.split in ("auto", "none"):
+        has_names = table.headers and len(sites) == cells.cells.shape[1] > 1
+        has_skips = has_names and context.layout in ("rows", "counts")
+        skips = _skipped_sites(sites, context.notes) if has_skips else NO_BREAKS
+        sample = _from_matrix(cells, skips, counts, context)
+    else:
+        matrix = _spread(cells, context.during(0, 0.5))
+        sample = _from_matrix(matrix, NO_BREAKS, counts, context.during(0.5, 1))
+    context.state("Order", "right to left" if context.order == "reversed" else "left to right")
+    return sample if counts is None else weigh(sample, counts, context)
+
+
+def row_lengths(table: Table, roles: Roles, context: Context) -> list[int]:
+    """Count the symbols in each row of sites or of strings."""
+    cells, _ = _cells_of_sites(table, roles, context)
+    if context.split in _AS_STRINGS:
+        return list(map(len, _strings(cells, context)))
+    return list(_filled_lengths(cells.cells).tolist())
+
+
+def _cells_of_sites(table: Table, roles: Roles, context: Context) -> tuple[Column, list[Column]]:
+    """Give the cells of the values as a matrix, and its columns in their order."""
     sites = roles.values
-    if len(sites) > 1:
-        # An empty column between the others is a missing site, which no window may cross.
-        matrix = table.block(first, roles.values[-1])
-        if not context.columns and len(sites) == matrix.cells.shape[1]:
-            sites = _in_numeric_order(sites, context.notes)
-        if sites != roles.values or (context.columns and not context.sites):
-            matrix = replace(matrix, cells=np.stack([c.cells for c in sites], axis=1))
-        # Under a row of names, a short last row is a snapshot cut short.
-        layout = "rows" if layout == "auto" and table.headers else layout
-    else:
-        matrix = first
-        if weights:
-            present = np.array([not is_missing(text) for text in first.distinct[0]])
-            rows = present[first.distinct[1]]
-            matrix, weights = first.rows(rows), weights.rows(rows)
-        if between := joiner(first.sample):
-            matrix = _spread(matrix, between, context.during(0, 0.5))
-            layout = "rows" if layout == "auto" else layout
-            context = replace(context.during(0.5, 1), layout=layout)
-            context.state("Spelling", "the signs between the symbols are dropped")
-    if weights and layout == "joined":
+    if len(sites) == 1:
+        return replace(sites[0], cells=sites[0].cells[:, None]), sites
+    # An empty column between the others is a missing site, which no window may cross.
+    matrix = table.block(sites[0], sites[-1])
+    if not context.columns and len(sites) == matrix.cells.shape[1]:
+        sites = _in_numeric_order(sites, context.notes)
+    if sites != roles.values or context.columns:
+        matrix = replace(matrix, cells=np.stack([site.cells for site in sites], axis=1))
+    return matrix, sites
+
+
+def _counted_rows(cells: Column, weights: Column, context: Context) -> tuple[Column, np.ndarray]:
+    """Give the rows that count, and how often each was seen."""
+    if context.layout not in ("rows", "counts"):
         raise IsingError("Rows that have counts cannot be joined. Leave out one of the two.")
-    if weights:
-        layout, numbers = "weighed", counts_in(weights, context)
-        check_counts(numbers, weights, whole=not context.weights)
-        # A row that was never seen must not add its symbols.
-        matrix, numbers = matrix.rows(numbers > 0), numbers[numbers > 0]
-    if matrix.cells.ndim == 1:
-        sample = _from_strings(matrix, layout, context)
-    else:
-        whole = table.headers and len(roles.values) == matrix.cells.shape[1] and layout != "joined"
-        skips = _skipped_sites(sites, context.notes) if whole else NO_BREAKS
-        sample = _from_rows(matrix, skips, layout, context)
-    if not weights:
-        return sample
+    if cells.cells.shape[1] == 1:
+        values, index = cells.distinct
+        present = np.array([not is_missing(text) for text in values])[index[:, 0]]
+        cells, weights = cells.rows(present), weights.rows(present)
+    counts = counts_in(weights, context)
+    check_counts(counts, weights, whole=context.layout == "counts")
     context.state("Weights", shown(weights.name))
-    assert sample.snapshots is not None
-    return weigh(sample.symbols, sample.snapshots.codes, numbers, context, bool(context.weights))
+    if context.layout == "counts":
+        return cells, counts
+    # A snapshot that was never seen must not add its symbols.
+    return cells.rows(counts > 0), counts[counts > 0]
 
 
 def _numbers_in_names(sites: list[Column]) -> list[str]:
@@ -116,16 +132,29 @@ def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
     return skips
 
 
-def _spread(column: Column, between: re.Pattern[str], context: Context) -> Column:
-    """Turn a column of paths into a matrix, with a cell for each step."""
+def _row_texts(matrix: Column, between: str) -> list[str]:
+    """List the text of each row, with `between` put between its cells."""
+    columns = [replace(matrix, cells=cells).head() for cells in matrix.cells.T]
+    if len(columns) == 1:
+        return columns[0]
+    return [between.join(row) for row in with_pauses(zip(*columns, strict=True))]
+
+
+def _spread(column: Column, context: Context) -> Column:
+    """Turn a column of paths or lists into a matrix, with a cell for each step."""
+    between = between_symbols(context.split, column.sample)
 
     def steps(path: str) -> Iterable[str]:
-        return between.split(path) if len(path) < PIECE else _split_lazily(path, between)
+        parts = between.split(path) if len(path) < PIECE else _split_lazily(path, between)
+        return filter(None, parts) if context.split == "words" else parts
 
-    texts = paced(column.head(), context.progress)
+    context.state("Spelling", "the signs between the symbols are dropped")
+    texts = paced(_row_texts(column, " "), context.progress)
     paths = zip(column.lines.data, map(steps, texts), strict=True)
     limits = replace(PAGE_LIMITS, cells=4 * PAGE_LIMITS.cells, reserve=context.limits.reserve)
     grid = grid_from_rows(paths, limits)
+    if not grid.cells.size:
+        raise IsingError("Every value is missing. Choose another column, or check the data.")
     return Column("the rows", grid, grid.cells, grid.lines)
 
 
@@ -137,39 +166,88 @@ def _split_lazily(text: str, between: re.Pattern[str]) -> Iterator[str]:
     yield text[start:]
 
 
-def _from_strings(column: Column, layout: str, context: Context) -> Sample:
+def _strings(column: Column, context: Context) -> list[str]:
+    """List the rows as strings with one character for each symbol."""
     fasta = column.grid.fasta
-    texts = [text for text in with_pauses(column.head()) if fasta or not is_missing(text)]
+    texts = [text for text in with_pauses(_row_texts(column, "")) if fasta or not is_missing(text)]
     # Each row counts, though rows that are alike have so far shared their text.
     characters_size = sum(map(sys.getsizeof, with_pauses(texts))) - sys.getsizeof("") * len(texts)
     context.limits.reserve(4 * characters_size + _MEMORY_PER_STRING * len(texts))
+    if context.split == "bits":
+        texts = in_binary(texts)
+    elif texts and texts[0].startswith("'"):  # it keeps a spreadsheet from taking +-+ for a formula
+        texts = [text.removeprefix("'") for text in with_pauses(texts)]
     strings = [without_label(text).replace(" ", "") for text in with_pauses(bare_bits(texts))]
     if signs := signs_of_ones(strings):
         strings = signs
         context.state("Spelling", "read 1 as + and -1 as -")
+    if context.width or context.split == "bits":
+        strings = _with_leading_zeros(strings, context)
+    return strings
+
+
+def _with_leading_zeros(strings: list[str], context: Context) -> list[str]:
+    longest = max(map(len, strings), default=0)
+    width = context.width or longest
+    if longest > width:
+        raise IsingError(
+            f"A pattern has {longest} sites, more than the width of {width}. Raise it."
+        )
+    _reserve_padded(len(strings), width, context)
+    context.state("Spelling", f"leading zeros are added, to {counted(width, 'site')}")
+    return [string.zfill(width) for string in with_pauses(strings)]
+
+
+def _reserve_padded(rows: int, width: int, context: Context) -> None:
+    PAGE_LIMITS.check_size(rows * width, "Padded to one length, the rows are")
+    context.limits.reserve(5 * rows * width)
+
+
+def _of_one_length(strings: list[str], column: Column, context: Context) -> list[str]:
+    """Fill up the shorter strings with missing values."""
+    lengths = set(map(len, strings))
+    if len(lengths) < 2:
+        return strings
+    if context.layout in ("rows", "counts") and set("".join(column.sample)) <= {"0", "1"}:
+        raise Question(
+            f"The patterns in {shown(column.name)} differ in length. Give each in full; a "
+            "spreadsheet drops leading zeros unless cells are text.",
+            [(f"Restore the zeros, to {max(lengths)} bits", {"width": max(lengths)})],
+        )
+    if context.layout == "counts":
+        raise IsingError(
+            f"The patterns have from {min(lengths)} to {max(lengths)} symbols. Give windows of one "
+            "length."
+        )
+    longest = max(lengths)
+    _reserve_padded(len(strings), longest, context)
+    return [string.ljust(longest, "?") for string in with_pauses(strings)]
+
+
+def _from_strings(column: Column, counts: np.ndarray | None, context: Context) -> Sample:
+    strings = _strings(column, context)
+    unit = "record" if column.grid.fasta else "line"
+    if counts is not None or context.layout in _TURNED:
+        strings = _of_one_length(strings, column, context)
+    if context.layout in _TURNED and strings:
+        context.limits.reserve(len(strings[0]) * (_MEMORY_PER_STRING + 4 * len(strings)))
+        strings = ["".join(place) for place in with_pauses(zip(*strings, strict=True))]
+        unit = "position in the strings"
     lengths = [len(string) for string in with_pauses(strings)]
-    if _joins(lengths, "record" if fasta else "line", column.grid, layout, context.notes):
+    if counts is None:
+        _state_layout(lengths, unit, context)
+    if context.layout in _JOINED:
         strings = ["".join(strings)]
     if context.order == "reversed":
         strings = [string[::-1] for string in with_pauses(strings)]
-        if layout != "weighed":  # or the rows would part from their counts
+        if counts is None:  # or the rows would part from their counts
             strings.reverse()
-    if layout == "weighed" and len(set(lengths)) > 1:
-        if column.is_numeric:
-            raise IsingError(
-                f"The patterns in {shown(column.name)} differ in length. Give each in full; a "
-                "spreadsheet drops leading zeros unless cells are text."
-            )
-        longest = max(lengths)
-        PAGE_LIMITS.check_size(len(strings) * longest, "Padded to one length, the rows are")
-        context.limits.reserve(5 * len(strings) * longest)
-        strings, lengths = (
-            [string.ljust(longest, "?") for string in with_pauses(strings)],
-            [longest],
-        )
-    context.state("Order", "right to left" if context.order == "reversed" else "left to right")
-    symbols, codes = code_strings(strings, fasta, context)
-    alike = layout == "weighed" or (len(strings) > 1 and len(set(lengths)) == 1)
+    symbols, codes = code_strings(strings, column.grid.fasta, context, counts)
+    alike = counts is not None or (len(strings) > 1 and len(set(lengths)) == 1)
+    are_bits = set(context.notes.labels) == {"0", "1"} or context.split == "bits"
+    is_list = re.fullmatch(r"\S( \S){2,}", column.grid.text(column.cells[0, 0])[:19])
+    if are_bits and not is_list and context.layout not in _TURNED:
+        _state_bit_order(context)
     sample = Sample(context.notes, symbols, codes, sites=lengths[0] if alike else 0)
     if len(strings) > 1 and not alike:
         sizes = np.array([len(string) for string in with_pauses(strings)])
@@ -179,30 +257,31 @@ def _from_strings(column: Column, layout: str, context: Context) -> Sample:
     return sample
 
 
-def _joins(lengths: list[int], unit: str, grid: Grid, layout: str, notes: Notes) -> bool:
-    """Whether lines of these lengths are one wrapped sequence. The decision is stated."""
-    lines, width = len(lengths), lengths[0] if lengths else 0
-    guessing = layout == "auto" and bool(grid.separator)  # only plain text is ever wrapped
-    wrapped = guessing and lines > 2 and len(set(lengths[:-1])) == 1 and lengths[-1] < width
-    if layout == "weighed":  # what the rows are is told once their counts are known
-        return False
-    if lines == 1:
-        notes.state("Layout", "one sequence")
-    elif layout == "joined" or (wrapped and width >= NARROWEST_WRAP):
-        why = ", all full but the last" if wrapped else ""
-        notes.state("Layout", f"one sequence, joined from {counted(lines, unit)}{why}")
-        return True
-    elif len(set(lengths)) > 1:
-        notes.state("Layout", f"{lines:,} separate sequences, one a {unit}")
+def _state_bit_order(context: Context) -> None:
+    if context.order == "reversed":
+        order = "site 1 is the last bit of each string, where Qiskit puts qubit 0"
     else:
-        notes.state("Layout", f"{lines:,} snapshots of {counted(width, 'site')}, one a {unit}")
-        wrapped = guessing and unit == "line" and width >= 50
-    if wrapped:
-        notes.warn(
-            f"Each {unit} was read as a sequence of its own. If they are one sequence wrapped "
-            "into lines, choose the layout that joins them."
+        order = (
+            "site 1 is the first bit of each string. Qiskit puts qubit 0 last: for its strings, "
+            "choose the reversed order"
         )
-    return False
+    context.state("Bits", order)
+
+
+def _state_layout(lengths: list[int], unit: str, context: Context) -> None:
+    """Note what the rows are, given how many symbols each holds."""
+    count = len(lengths)
+    if count == 1:
+        layout = "one sequence"
+    elif context.layout == "stacked":
+        layout = f"one sequence, joined from {counted(count, 'column')}"
+    elif context.layout == "joined":
+        layout = f"one sequence, joined from {counted(count, unit)}"
+    elif len(set(lengths)) != 1:
+        layout = f"{count:,} separate sequences, one a {unit}"
+    else:
+        layout = f"{count:,} snapshots of {counted(lengths[0], 'site')}, one a {unit}"
+    context.state("Layout", layout)
 
 
 def _without_name(matrix: Column, notes: Notes) -> Column:
@@ -216,26 +295,43 @@ def _without_name(matrix: Column, notes: Notes) -> Column:
     return replace(matrix, name=first, cells=cells[:, 1:])
 
 
-def _from_rows(matrix: Column, skips: np.ndarray, layout: str, context: Context) -> Sample:
-    matrix = _without_name(matrix, context.notes)
-    guessed = context.layout == "auto" and layout != "weighed" and not context.sites
+def _filled_lengths(cells: np.ndarray) -> np.ndarray:
+    """Count the cells of each row, up to the last that is not blank."""
     give_way()
-    filled = matrix.cells != BLANK
-    lengths = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    if _joins(lengths.tolist(), "row", matrix.grid, layout, context.notes):
-        inside = np.arange(filled.shape[1]) < lengths[:, None]
+    return np.asarray(cells.shape[1] - (cells != BLANK)[:, ::-1].argmax(axis=1))
+
+
+def _turned(matrix: Column, is_stacked: bool) -> Column:
+    """Make the columns rows. Stacked ones end at their last value, as February does at the 28th."""
+    cells = matrix.cells
+    if is_stacked:
+        values, index = matrix.distinct
+        missing = [place for place in range(len(values.listed)) if is_missing(values.text(place))]
+        at_end = np.logical_and.accumulate(np.isin(index, missing)[::-1])[::-1]
+        cells = np.where(at_end, BLANK, cells)
+    cells = np.ascontiguousarray(cells.T)
+    return replace(matrix, cells=cells, lines=np.full(len(cells), matrix.lines[0]))
+
+
+def _from_matrix(
+    matrix: Column, skips: np.ndarray, counts: np.ndarray | None, context: Context
+) -> Sample:
+    unit = "row"
+    if context.layout in _TURNED:
+        context.limits.reserve(16 * matrix.cells.size)
+        matrix, unit = _turned(matrix, context.layout == "stacked"), "column"
+    matrix = _without_name(matrix, context.notes)
+    width, lengths = matrix.cells.shape[1], _filled_lengths(matrix.cells)
+    if counts is None:
+        _state_layout(lengths.tolist(), unit, context)
+    if context.layout in _JOINED:
+        inside = np.arange(width) < lengths[:, None]
         matrix = replace(matrix, cells=matrix.cells[inside][None], lines=matrix.lines[:1])
-    elif guessed and filled.shape[1] <= 4 < len(lengths):
-        context.warn(
-            f"Each row was read as a snapshot of {filled.shape[1]} sites. If the columns are "
-            "series in time, choose one of them, or several for a ladder."
-        )
     if context.order == "reversed":
         matrix = replace(matrix, cells=matrix.cells[:, ::-1])
-        skips = filled.shape[1] - skips[::-1]
-    context.state("Order", "right to left" if context.order == "reversed" else "left to right")
-    symbols, codes = code_column(matrix, skips, context)
-    alike = layout == "weighed" or (len(codes) > 1 and len(set(lengths)) == 1)
+        skips = width - skips[::-1]
+    symbols, codes = code_column(matrix, skips, context, counts)
+    alike = counts is not None or (len(codes) > 1 and len(set(lengths)) == 1)
     sample = Sample(context.notes, symbols, join(codes), sites=codes.shape[1] if alike else 0)
     if len(codes) > 1 and not alike:
         is_compact = design.is_compact(len(codes), codes.shape[1], int(lengths.sum()))

@@ -15,7 +15,7 @@ _WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 _COUNTER = re.compile(rf"(?<![a-z])({_MONTH}|{_WEEKDAY})(?![a-z])|\d+")
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?([eE][-+]?\d+)?")
 _COUNT = re.compile(
-    r"(n|num|number|no\.?)?(of)?(counts?|occurr?ences|shots|hits)|n|times|freq(uency|\.)?"
+    r"(n|num|number|no\.?)?(of)?(counts?|occurr?ences|occ?\.?|shots|hits)|n|times|freq(uency|\.)?"
     r"|multiplicity"
 )
 _NUMBERED = r"([ _.]?(id|no|nr|number|name|code))?"
@@ -34,6 +34,20 @@ _OCCASION = re.compile(rf"(session|run){_NUMBERED}", re.IGNORECASE)
 _END_OF_STUDY = re.compile(
     r"(.*[ _.])?(baseline|pre|post|start|end|final|follow.?up)", re.IGNORECASE
 )
+_PART_OF_TIME = re.compile(
+    rf"{_MONTH}|{_WEEKDAY}|(d|day|h|hr|hour|m|month|y|year|q|week|wk|x)?\d{{1,4}}(h|:00)?"
+)
+# One letter counts only as physicists write it: T is a temperature, and t a time.
+_PARAMETER = re.compile(
+    r"[TJKLBDHh]\d?|[βμλΔΓΩ]|(?i:k?b?temp(erature)?|kb?t|t/j|(beta|field|coupling)[jh]?"
+    r"|gamma|delta|mu|lambda|omega|detuning|param(eter)?)"
+)
+_OBSERVABLE = re.compile(r"e|m|energy|mag(neti[sz]ation)?|p|prob(ability)?|share|weight")
+_DURATION = re.compile(r"(bout|run|dwell)?(dur(ation)?|len(gth)?|dwell(time)?)(s|sec|ms|min)?")
+_STATE = re.compile(
+    r"(\w*[ _.])?(state|stage|status|phase|regime|behaviou?r|activity|weather|label|class|symbol)",
+    re.IGNORECASE,
+)
 # From coarse to fine. Where one repeats, a later one may tell the rows apart.
 TIME_UNITS = {
     "year": "year|yr|yyyy|jahr|année|año|ano",
@@ -45,7 +59,7 @@ TIME_UNITS = {
     "wave": "wave|welle|visit|period|occasion|timepoint",
     "trial": "trial|round|epoch|sweep|iter(ation)?|mcs",
     "step": "(time|mc)?step|frame",
-    "hour": "hour|hr",
+    "hour": "hour|hr|hhmm(ss)?",
     "minute": "minute",
     "time": r"t|time(\W.*)?|(spike|event)times?|data|zeit",
     "site": "site|pos(ition)?",
@@ -82,6 +96,31 @@ def is_occasion_name(name: str) -> bool:
 def names_end_of_study(name: str) -> bool:
     """Say whether a name is like baseline or follow-up."""
     return _END_OF_STUDY.fullmatch(name) is not None
+
+
+def names_part_of_time(name: str) -> bool:
+    """Say whether a column's name is like Jan, 2001 or d31, as in a calendar laid out as a grid."""
+    return _PART_OF_TIME.fullmatch(name_key(name)) is not None
+
+
+def is_parameter_name(name: str) -> bool:
+    """Say whether a name is like T, beta or field, with or without a unit in brackets."""
+    return _PARAMETER.fullmatch(re.sub(r"[ _]|[(\[].*", "", name)) is not None
+
+
+def is_observable_name(name: str) -> bool:
+    """Say whether a name is like energy or probability, by which rows may have been sorted."""
+    return _OBSERVABLE.fullmatch(name_key(name)) is not None
+
+
+def is_duration_name(name: str) -> bool:
+    """Say whether a name is like duration or run length, with or without a unit."""
+    return _DURATION.fullmatch(name_key(re.sub(r"[(\[].*", "", name))) is not None
+
+
+def is_state_name(name: str) -> bool:
+    """Say whether a name is like state or stage, which is usually what was observed."""
+    return _STATE.fullmatch(name) is not None
 
 
 def stem(name: str) -> str:

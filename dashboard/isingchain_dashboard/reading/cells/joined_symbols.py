@@ -11,20 +11,37 @@ from .strings import NUCLEOTIDES, signs_of_ones
 _ARROW = re.compile(r" ?(?:-+>|=>|[→⇒»]|>+) ?")
 _WORD = re.compile(r"\w[\w.']*|\*")
 _MOST_SYMBOLS = 200
+_BETWEEN_WORDS = re.compile(r"""[\s,;\[\](){}'"]+""")
+_SIGNS = {"dashes": "-", "slashes": "/"}
 
 
-def joiner(sample: list[str]) -> re.Pattern[str] | None:
-    """Find what stands between the symbols, if each of these cells is such a sequence."""
+def between_symbols(split: str, sample: list[str]) -> re.Pattern[str]:
+    """Give what stands between the symbols of these cells, for a value of the option `split`."""
+    if split == "words":
+        return _BETWEEN_WORDS
+    if split == "arrows":
+        return _ARROW
+    spaced = f" {_SIGNS[split]} "
+    return re.compile(spaced if any(spaced in text for text in sample) else _SIGNS[split])
+
+
+def words_in(text: str) -> list[str]:
+    """Split a list such as [1, -1] or "up down" into its items."""
+    return [word for word in _BETWEEN_WORDS.split(text) if word]
+
+
+def joiner(sample: list[str]) -> str:
+    """Name the signs between the symbols, as `split` does; empty unless the cells have such."""
     heads = [text[:2000] for text in sample]
     if not heads or signs_of_ones(heads):
-        return None
+        return ""
     paths = [_ARROW.split(head) for head in heads]
     if _repeats(paths) and all(re.search(r"[\w+↑↓-]", step) for step in _steps(paths)):
-        return _ARROW
-    for sign in (" - ", "-", " / ", "/"):
-        if _joins_symbols(sign, heads):
-            return re.compile(sign)
-    return None
+        return "arrows"
+    for split, sign in _SIGNS.items():
+        if _joins_symbols(f" {sign} ", heads) or _joins_symbols(sign, heads):
+            return split
+    return ""
 
 
 def _joins_symbols(sign: str, cells: list[str]) -> bool:

@@ -14,7 +14,7 @@ from ..options import Context
 from ..pacing import with_pauses
 from .decoding import clean
 from .numbers import parse_number, plain_number
-from .strings import NUCLEOTIDES
+from .strings import NUCLEOTIDES, SPACE
 
 _CHORD = re.compile(r"[#b♭♯]?(i{1,3}|iv|vi{0,2})(\W|o|dim|maj)?\d*", re.IGNORECASE)
 
@@ -53,6 +53,9 @@ def assign_codes(
         None if not label or fold(label) in declared else label for label in with_pauses(labels)
     ]
     up = [clean(text) for text in context.up]
+    drawn = [label for label in labels if label and label != SPACE] if SPACE in labels else []
+    if len(drawn) == 1 and not up:
+        up = drawn  # in a picture, a space is down
     return encode(
         _merge_spellings(labels, counts, context.case, context.notes), counts, context.notes, up
     )

@@ -7,7 +7,10 @@ import sys
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes
@@ -18,15 +21,30 @@ from ..cells.decoding import clean
 from ..cells.joined_symbols import joiner
 from ..cells.numbers import is_missing, parse_number
 from ..cells.strings import looks_like_strings
-from ..options import MOST_UNTRIMMED, Context
+from ..options import MOST_UNTRIMMED, Changes, Context
 from ..pacing import BATCH, PIECE, pieces
 from ..table.dates import is_date
 from ..table.grid import Grid, grid_from_rows
+from .printed import (
+    find_labels,
+    is_ignored,
+    labelled_rows,
+    picture_row,
+    printed_separator,
+    signed_words,
+)
 
 # In order of preference: a comma also turns up inside numbers, a space inside anything.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 SAMPLE_LINES = 300
 SAMPLE_WIDTH = 2000
+MOST_LABELS = 2000  # skipped lines whose text is kept
+_DESCRIPTIONS = {
+    "none": "text",
+    "signs": "text, with a sign or a space before each number",
+    "label": "text, with a label beside each sequence",
+    "picture": "a picture in text",
+}
 
 _COMMENT = re.compile(r"\s{0,100}(#|%|//|```)")
 _ATTACHED = re.compile(r"\s{0,100}[#%]+[^\s#%]")  # as in a tag, with no space after the sign
@@ -46,45 +64,22 @@ def read_delimited(text: str, context: Context) -> Grid:
     longest = max((end - start for start, end in _runs_of_lines(text)), default=0)
     copies_of_line = 3 * longest * sys.getsizeof(text) // (len(text) + 1)
     context.limits.reserve(copies_of_line)
-    declared = _DECLARED.match(text)
-    first_line = 1 + max(context.skip, 1 if declared else 0)
-    sample = _sample(text, first_line, context.comments == "keep")
+    settled, sample = _settle(text, context)
+    context = replace(context, **settled)
     separator = context.separator
-    if separator == "auto":
-        names = {character: name for name, character in SEPARATORS.items()}
-        separator = (declared and names.get(declared[1])) or _detect_separator(sample)
-
-    if separator not in ("none", "space"):  # spaces also pad
+    if SEPARATORS.get(separator, " ") != " ":  # spaces also pad
         context.limits.check_cells(line_ends + text.count(SEPARATORS[separator]))
     has_long_line = longest > 2 * PIECE
     if has_long_line and (separator != "none" or joiner(sample)):
         # The copies of a plain string of symbols are counted with its sample, which is as large.
         context.limits.leave_behind(min(copies_of_line, MOST_UNTRIMMED))
     comments = _Comments(text, sample, separator, context.comments)
-
-    number, inside_row = 0, False
-
-    def data_lines() -> Iterator[str]:
-        nonlocal number, inside_row
-        for number, (line, position) in enumerate(lines_of(text), 1):
-            if number % 4096 == 0:
-                context.progress(position / len(text))
-            # The csv module asks for a second line of a row only inside quotes.
-            if inside_row or (number >= first_line and not comments.skips(line, number)):
-                inside_row = True
-                yield line
-
-    def rows() -> Iterator[tuple[int, Iterable[str]]]:
-        nonlocal inside_row
-        for row in _split(data_lines(), separator, context.warn):
-            inside_row = False
-            yield number, row
-
+    lines = _DataLines(text, comments, context)
     try:
-        grid = grid_from_rows(rows(), context.limits)
+        grid = grid_from_rows(lines.rows(), context.limits)
     except csv.Error:
         raise IsingError(
-            f"A quotation mark at or before line {number} is never closed, or a cell there "
+            f"A quotation mark at or before line {lines.number} is never closed, or a cell there "
             "is too long for a table. Mend the line, or save long sequences as FASTA."
         ) from None
     if comments.skipped > 1 and not grid.cells.any() and context.comments == "auto":
@@ -92,12 +87,106 @@ def read_delimited(text: str, context: Context) -> Grid:
             "Every line begins like a comment, so the file holds no data, unless these lines are.",
             [("Read them as data", {"comments": "keep"})],
         )
-    grid.separator = separator
-    context.state("File", "text" if separator == "none" else f"{separator}-separated text")
+    grid.separator, grid.settled = separator, settled
+    grid.headerless = separator in ("label", "picture")
+    grid.ignored_lines, grid.labels = np.asarray(lines.ignored), lines.labels
+    context.state("File", _DESCRIPTIONS.get(separator, f"{separator}-separated text"))
+    if context.skip:
+        context.state("Skipped", f"{counted(context.skip, 'line')} at the top")
+    if lines.ignored:
+        context.state("Skipped", counted(len(lines.ignored), "label line"))
     comments.report(context.notes)
-    names_line = comments.last_above.lstrip("#% ")[:SAMPLE_WIDTH].replace('"', "")
-    grid.comment = [clean(name) for name in _cells(names_line, separator)]
+    if not grid.headerless:
+        names_line = comments.last_above.lstrip("#% ")[:SAMPLE_WIDTH].replace('"', "")
+        grid.comment = [clean(name) for name in _cells(names_line, separator)]
     return grid
+
+
+def _settle(text: str, context: Context) -> tuple[Changes, list[str]]:
+    """Detect the separator and the lines to leave out, unless given. Also give the first rows."""
+    settled: Changes = {}
+    sample = _sample(text, context)
+    is_open = not (context.ignore or context.skip or context.header_line)
+    if is_open and context.guess == "yes" and context.header != "yes":
+        ignore, size_lines = find_labels(sample)
+        if ignore:
+            settled["ignore"] = ignore
+        elif size_lines:
+            settled["skip"] = _line_of_row(text, size_lines, context)
+        if settled:
+            sample = _sample(text, replace(context, **settled))
+    if context.separator == "auto":
+        declared = _DECLARED.match(text)
+        names = {character: name for name, character in SEPARATORS.items()}
+        detected = (declared and names.get(declared[1])) or printed_separator(sample)
+        settled["separator"] = detected or _detect_separator(sample)
+    return settled, sample
+
+
+def _line_of_row(text: str, row: int, context: Context) -> int:
+    """Find the number of the line that holds this row of the sample, counted from 1."""
+    lines = enumerate((line for line, _ in lines_of(text)), 1)
+    numbers = (number for number, line in lines if _is_sampled(line, context))
+    return next(itertools.islice(numbers, row - 1, None), 0)
+
+
+def _first_line(text: str, context: Context) -> int:
+    return 1 + max(context.skip, 1 if _DECLARED.match(text) else 0)
+
+
+class _DataLines:
+    """The lines of a text that hold rows, and a record of those that were left out."""
+
+    def __init__(self, text: str, comments: "_Comments", context: Context) -> None:
+        self._text, self._comments, self._context = text, comments, context
+        self.number = 0  # of the line that was last read
+        self._inside_row = False
+        self.ignored = array("i")
+        self.labels: dict[int, str] = {}
+
+    def rows(self) -> Iterator[tuple[int, Iterable[str]]]:
+        """Yield each row's cells, with the number of its last line."""
+        context = self._context
+        if context.separator == "picture":
+            rows: Iterable[Iterable[str]] = self._picture()
+        else:
+            rows = _split(self._lines(), context.separator, context.warn)
+        for row in rows:
+            self._inside_row = False
+            yield self.number, row
+
+    def _picture(self) -> Iterator[list[str]]:
+        lines = enumerate((line for line, _ in lines_of(self._text)), 1)
+        first, context = _first_line(self._text, self._context), self._context
+        drawn = (line for number, line in lines if number >= first and _is_sampled(line, context))
+        width = max(map(len, drawn), default=0)
+        context.limits.check_size(width * self._text.count("\n"), "The picture is")
+        return (picture_row(line, width) for line in self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        text, ignore = self._text, self._context.ignore
+        first_line, is_comment = _first_line(text, self._context), self._comments.skips
+        for number, (line, position) in enumerate(lines_of(text), 1):
+            self.number = number
+            if number % 4096 == 0:
+                self._context.progress(position / len(text))
+            # A second line of a row is asked for only inside quotes or brackets.
+            if self._inside_row:
+                yield line
+            elif number < first_line:
+                continue
+            elif ignore and is_ignored(line, ignore):
+                self.ignored.append(number)
+                self._remember(line)
+            elif is_comment(line, number):
+                self._remember(line)
+            else:
+                self._inside_row = True
+                yield line
+
+    def _remember(self, line: str) -> None:
+        if len(self.labels) < MOST_LABELS:
+            self.labels[self.number] = line[:100]
 
 
 class _Comments:
@@ -189,7 +278,7 @@ def _cells(line: str, separator: str) -> list[str]:
     give_way()
     try:
         return list(next(_split(iter([line]), separator, lambda warning: None), []))
-    except csv.Error:
+    except (csv.Error, IsingError):
         return []
 
 
@@ -202,6 +291,12 @@ def _split(
         return (["NA" if line == '""' else line.strip().rstrip(",;").strip('"')] for line in lines)
     if separator == "space":
         return map(_words, lines)
+    if separator == "signs":
+        return map(signed_words, lines)
+    if separator == "label":
+        return labelled_rows(lines)
+    if separator == "picture":
+        return ([line] for line in lines)
     return _csv_rows(lines, SEPARATORS[separator], warn)
 
 
@@ -259,9 +354,10 @@ def _runs_of_cells(line: str, delimiter: str) -> list[str]:
     return [*runs, line[start:]]
 
 
-def _sample(text: str, first_line: int, with_comments: bool) -> list[str]:
+def _sample(text: str, context: Context) -> list[str]:
     """Take the first rows, each on one line and cut to `SAMPLE_WIDTH`."""
     sample: list[str] = []
+    first_line = _first_line(text, context)
     lines = (line for line, _ in itertools.islice(lines_of(text), first_line - 1, None))
     while len(sample) < SAMPLE_LINES and (
         batch := list(itertools.islice(lines, 10 * SAMPLE_LINES))
@@ -269,12 +365,15 @@ def _sample(text: str, first_line: int, with_comments: bool) -> list[str]:
         head = "\n".join(line.strip(" ")[:SAMPLE_WIDTH] for line in batch)
         if '"' in head:
             head = _QUOTED.sub(_on_one_line, head)
-        sample += [
-            line[:SAMPLE_WIDTH]
-            for line in head.split("\n")
-            if line.strip() and (with_comments or not _is_comment(line))
-        ]
+        sample += [line[:SAMPLE_WIDTH] for line in head.split("\n") if _is_sampled(line, context)]
     return sample[:SAMPLE_LINES]
+
+
+def _is_sampled(line: str, context: Context) -> bool:
+    """Say whether a line is neither blank, nor a comment, nor to be ignored."""
+    if not line.strip() or (context.ignore and is_ignored(line, context.ignore)):
+        return False
+    return context.comments == "keep" or not _is_comment(line)
 
 
 def _on_one_line(cell: re.Match[str]) -> str:

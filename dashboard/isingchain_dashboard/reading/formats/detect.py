@@ -5,6 +5,7 @@ import json
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from isingchain.errors import IsingError
@@ -19,6 +20,7 @@ from .delimited import lines_of, read_delimited
 from .fasta import read_fasta
 from .json_tables import read_json
 from .matlab import is_mat, read_mat
+from .printed import have_labels
 from .workbooks import read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
@@ -65,6 +67,7 @@ _FENCED = re.compile(r"\s*+```\w*\n(.*)```\s*", re.DOTALL)
 _COMMENTED_JSON = re.compile(r"(?:(?://|#).*\n){1,100}(?=[\[{])")
 _LIST = re.compile(r"\s*+(?:\w+ ?(?:=|<-) ?)?(?:(?:np\.)?array\(|Counter\(|c(?=\())?([\[({])")
 _OBJECT = re.compile(r'(\[\s*)?\{[^:]*:|\{\s*"')
+_LIST_OF_STRINGS = re.compile(r"\[\s*'")
 _BRACKETED_VALUE = re.compile(r"\s*\([^\s()]{1,20}\)[^)]")  # such as (3.5) in a table
 _BETWEEN_ITEMS = r"[\s\[({,]+"
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)|np\.(True|False)_")
@@ -125,7 +128,9 @@ def _read_text(text: str, context: Context) -> Grid:
     if commented := _COMMENTED_JSON.match(text):
         context.limits.reserve(2 * sys.getsizeof(text))
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
-    if opening := _LIST.match(text):
+    first_lines = [line.strip() for line in text[:20_000].split("\n")[:-1] if line.strip()]
+    are_labelled = context.separator == "label" or have_labels(first_lines[:50])
+    if not are_labelled and (opening := _LIST.match(text)):
         return _read_bracketed(text, opening, context)
     return read_delimited(text, context)
 
@@ -146,7 +151,11 @@ def _read_bracketed(text: str, opening: re.Match[str], context: Context) -> Grid
         raise IsingError(f"The JSON is not valid at {fault}. Mend it there.")
     if is_closed and not _BRACKETED_VALUE.match(text):
         context.limits.reserve(4 * sys.getsizeof(text))
-        text = _printed_list(text[bracket:].rstrip("; \n"))
+        text = text[bracket:].rstrip("; \n")
+        if _LIST_OF_STRINGS.match(text) and '"' not in text:
+            with suppress(json.JSONDecodeError):
+                return read_json(_strings_as_json(text), context)
+        text = _printed_list(text)
     return read_delimited(text, context)
 
 
@@ -172,6 +181,12 @@ def _printed_counts(text: str, context: Context) -> Grid | None:
 
     context.state("File", "bit strings with counts")
     return replace(grid_from_rows(rows(), context.limits), names=["pattern", "count"])
+
+
+def _strings_as_json(text: str) -> str:
+    """Rewrite a list of strings, as Python or NumPy prints it, with JSON's quotes and commas."""
+    parts = pieces(text[: text.rfind("]") + 1], r"\w(?=')")
+    return "".join(re.sub(r"'\s+'", "','", part).replace("'", '"') for part in parts)
 
 
 def _printed_list(text: str) -> str:

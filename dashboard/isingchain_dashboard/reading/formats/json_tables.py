@@ -2,7 +2,7 @@
 
 import datetime
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from ..cells.column_names import is_count_name
 from ..options import Context, Limits
 from ..pacing import BATCH, batches, with_pauses
 from ..table.grid import MEMORY_PER_VALUE, Cell, Grid, cell_text, grid_from_rows
+from .archives import choose_part
+from .json_nesting import Path, flattened, is_deep, lists_at, lists_of_records
 from .json_parsing import LongList, parse_json
 
 _LIST = (list, LongList)
@@ -34,7 +36,9 @@ def read_json(text: str, context: Context) -> Grid:
         content = parse_json(text, context.limits)
         context.limits.leave_behind(len(text) // 2)  # of the objects that it was parsed into
         context.state("File", "JSON")
-        return grid_from_values(_table_in(content, context), context)
+        return grid_from_values(
+            _deep_records(content, context) or _table_in(content, context), context
+        )
     except (json.JSONDecodeError, IsingError):
         raise
     except ValueError:
@@ -88,16 +92,54 @@ def _table_in(content: Any, context: Context) -> Rows:
         return _table_in_object(content, context)
     items = content if isinstance(content, _LIST) else [content]
     if items and all(isinstance(item, dict) for item in items):
-        names = _keys_in(items, context.limits)
-        return Rows((map(record.get, names) for record in items), len(items), names)
+        return _table_of_records([items], context)
     return Rows(map(_as_row, items), len(items))
+
+
+def _deep_records(content: Any, context: Context) -> Rows | None:
+    """Read the records that lie deep inside the content, unless its top is a table already."""
+    paths = {".".join(path): path for path in lists_of_records(content)}
+    is_plain = len(paths) == 1 and isinstance(content, dict) and len(*paths.values()) == 1
+    if not paths or is_plain or _holds_longer_array(content, list(paths.values())):
+        return None
+    name = choose_part(list(paths), context.sheet if len(paths) > 1 else "", "list")
+    context.state("File", f"entry {shown(name, 80)}")
+    return _table_of_records(list(lists_at(content, paths[name])), context)
+
+
+def _holds_longer_array(content: Any, paths: list[Path]) -> bool:
+    """Say whether an entry at the top is longer than these lists, which then only describe it."""
+    top = content if isinstance(content, dict) else next(iter(content))
+    if not isinstance(top, dict):
+        return False
+    records = sum(map(len, lists_at(content, paths[0])))
+    starts = {path[0] for path in paths}
+    sized = (top[key] for key in with_pauses(top) if key not in starts)
+    return any(isinstance(entry, _NESTED) and len(entry) >= records for entry in sized)
+
+
+def _table_of_records(lists: list[Any], context: Context) -> Rows:
+    """Make a row of each object in these lists. A column `series` tells several lists apart."""
+    first = next(iter(lists[0]))
+    are_deep = any(map(is_deep, first.values()))
+
+    def records() -> Iterator[dict[str, Any]]:
+        for number, items in enumerate(lists, 1):
+            for item in items:
+                if isinstance(item, dict):
+                    record = flattened(item) if are_deep else item
+                    yield {"series": number} | record if len(lists) > 1 else record
+
+    total = sum(map(len, lists))
+    names = _keys_in(records(), total, context.limits)
+    return Rows((map(record.get, names) for record in records()), total, names)
 
 
 def _as_row(item: Any) -> Iterable[Any]:
     return item if isinstance(item, _LIST) else [item]
 
 
-def _keys_in(objects: Collection[dict[str, Any]] | LongList, limits: Limits) -> list[str]:
+def _keys_in(objects: Iterable[dict[str, Any]], total: int, limits: Limits) -> list[str]:
     """List the keys of all the objects, which together make a table, in order of appearance."""
     keys: dict[str, Any] = {}
     for entries in objects:
@@ -108,7 +150,7 @@ def _keys_in(objects: Collection[dict[str, Any]] | LongList, limits: Limits) -> 
             for batch in batches(entries):
                 keys.update(dict.fromkeys(batch))
         if len(keys) > known:
-            limits.check_cells(len(keys) * len(objects))
+            limits.check_cells(len(keys) * total)
             limits.reserve(MEMORY_PER_VALUE * (len(keys) - known))
     return list(keys)
 
@@ -155,7 +197,7 @@ def _plain_entries(content: dict[str, Any]) -> Rows:
 
 def _keyed_both_ways(objects: dict[str, dict[str, Any]], limits: Limits) -> Rows:
     """Read an object of objects, which are either the table's rows or its columns."""
-    outer, inner = list(objects), _keys_in(objects.values(), limits)
+    outer, inner = list(objects), _keys_in(objects.values(), len(objects), limits)
     are_transitions = len(inner) == len(outer) and set(inner) == set(outer)
     are_numbered_records = len(outer) > len(inner) and "".join(outer).isdecimal()
     if are_transitions or are_numbered_records:

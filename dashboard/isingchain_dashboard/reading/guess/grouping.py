@@ -1,16 +1,16 @@
-"""In a table with a value a row: to which sequence each row belongs, and when it was seen."""
+"""In a table with a value a row: which columns name the sequences, and which holds the time."""
 
-from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from isingchain.errors import Question
-from isingchain.inference.analysis.sample import Notes
 from isingchain.progress import give_way
-from isingchain.wording import listed, shown
+from isingchain.wording import shown
 
+from ..apply.bouts import duration_columns
+from ..apply.keys import Keys, grouped_keys, labels_of, paired
 from ..cells.column_names import (
     TIME_UNITS,
     is_occasion_name,
@@ -19,134 +19,92 @@ from ..cells.column_names import (
     stem,
     time_unit,
 )
-from ..options import NONE, Context
+from ..options import NONE, Answer, Context
 from ..table.columns import Column
-from ..table.dates import Clock, direction, is_calendar, is_time_of_day, read_clock
-from ..table.grid import BLANK
-from ..table.table import JUDGED_COLUMNS, Table
+from ..table.dates import Clock, direction, is_calendar, is_time_of_day
+from ..table.table import Table
 
-_MEMORY_PER_ROW = 100  # to sort the rows by group and by time
 _DAYS_IN_LONGEST_MONTH = 31
 _CALENDAR = {"quarter", "month", "week", "doy", "day", "hour"}
-Answer = tuple[str, dict[str, Any]]
 ONE_SEQUENCE: Answer = ("All rows are one sequence", {"by": (NONE,)})
 
 
-@dataclass
-class Keys:
-    """What places each row of a table: the columns of its group, and its time."""
-
-    series: np.ndarray  # each row's sequence, numbered in the order of their first rows
-    groups: list[Column] = field(default_factory=list)
-    clock: Clock | None = None
-
-    @property
-    def columns(self) -> list[Column]:
-        """The columns that hold the groups and the time."""
-        return self.groups + (self.clock.columns if self.clock else [])
-
-    def describes_groups(self, column: Column) -> bool:
-        """Whether it is constant within each sequence, as a subject's sex is."""
-        if not self.groups or column.is_varied:
-            return False
-        return bool(_paired(self.series, column.distinct[1]).max() == self.series.max())
-
-    def group_by(self, column: Column) -> None:
-        """Split each sequence by the values of one more column."""
-        self.groups.append(column)
-        self.series = _paired(self.series, _labels(column))
-
-
 def find_keys(table: Table, values: list[Column], context: Context) -> Keys:
-    """The user's choices, completed by what the columns other than `values` show."""
-    if len(table.columns) > 1:
-        context.limits.reserve(_MEMORY_PER_ROW * len(table.cells))
-    keys = Keys(np.zeros(len(table.cells), np.int8))
-    for column in table.chosen(*context.by):
-        keys.group_by(column)
-    timed = table.chosen(context.time)
-    others = [
-        column
-        for column in table.columns[:JUDGED_COLUMNS]
-        if column.sample and column not in (*values, *keys.groups, *timed)
-    ]
+    """Complete the user's groups and time by what the columns other than `values` show."""
+    search = _Search(table, values, context)
+    keys = search.keys
+    finds_groups = not context.by and context.layout != "joined"
+    if finds_groups:
+        search.group_by_names()
+    search.find_clock()
+    if finds_groups and not context.bin:
+        search.group_by_content()
+    if keys.groups and not keys.clock and not context.time:
+        counters = (column for column in search.spare() if _counts_within(keys.series, column))
+        if counter := next(counters, None):
+            search.time_by(counter)
+    return keys
 
-    def spare(column: Column) -> bool:
+
+class _Search:
+    """The keys found so far, and the columns among which further ones may be."""
+
+    def __init__(self, table: Table, values: list[Column], context: Context) -> None:
+        self.table, self.values, self.context = table, values, context
+        self.keys = grouped_keys(table, context)
+        self.clocks = table.chosen(context.time)
+        self._given = {*self.clocks, *duration_columns(table, context)}
+        taken = {*values, *self.keys.groups, *self._given}
+        self.others = [column for column in table.judged if column.sample and column not in taken]
+
+    def is_spare(self, column: Column) -> bool:
         """Say whether a column repeats, and is not needed to hold the values."""
-        if column in keys.columns:
+        if column in self.keys.columns:
             return False
-        rest = set(table.candidates) - {column, *keys.columns, *timed}
-        may_be_events = context.bin or (table.clocks and column.in_blocks)
-        return bool(values or rest or may_be_events) and column.repeats
+        rest = set(self.table.candidates) - {column, *self.keys.columns, *self._given}
+        may_be_events = self.context.bin or (self.table.clocks and column.in_blocks)
+        return bool(self.values or rest or may_be_events) and column.repeats
 
-    guessing = not context.by and context.layout != "joined"
-    if guessing:
-        named = [c for c in others if may_name_subject(c.name) and c not in table.clocks]
+    def spare(self) -> list[Column]:
+        """List the columns that may yet be groups."""
+        return list(filter(self.is_spare, self.others))
+
+    def time_by(self, column: Column) -> None:
+        """Take this column as the time."""
+        self.keys.time_by(column, self.table, self.values, self.context)
+
+    def group_by_names(self) -> None:
+        """Group by the columns that are named like subjects, and behave so."""
+        named = [c for c in self.others if may_name_subject(c.name) and c not in self.table.clocks]
         occasions = [column for column in named if is_occasion_name(column.name)]
         for column in sorted(named, key=occasions.__contains__):
             sure = is_subject_name(column.name) or column.in_blocks
             sure = sure or any(_are_crossed(column, occasion) for occasion in occasions)
-            if spare(column) and _divides(keys, column, alone=sure):
-                keys.group_by(column)
-    clocks = timed or ([] if context.time else _clocks(table, keys, others))
-    if clocks:
-        best = _best_clock(clocks, keys)
-        if context.bin and not is_calendar(best):  # events have times of their own
-            best = max(clocks, key=lambda clock: clock.levels)
-        keys.clock = read_clock(best, others, context.order, context.progress)
-    if guessing and not context.bin:
-        if keys.clock:
-            _explain_repeats(keys, list(filter(spare, others)), clocks, context)
-        elif not keys.groups:
-            _explain_pattern(keys, list(filter(spare, others)), bool(table.headers), context.notes)
+            if self.is_spare(column) and _divides(self.keys, column, alone=sure):
+                self.keys.group_by(column)
+
+    def find_clock(self) -> None:
+        """Take the best of the columns of times, unless the user has chosen."""
+        if not self.context.time:
+            self.clocks = _clocks(self.table, self.keys, self.others)
+        if not self.clocks:
+            return
+        best = _best_clock(self.clocks, self.keys)
+        if self.context.bin and not is_calendar(best):  # events have times of their own
+            best = max(self.clocks, key=lambda clock: clock.levels)
+        self.time_by(best)
+
+    def group_by_content(self) -> None:
+        """Group by a column that tells repeated times apart, or else by one with a pattern."""
+        if self.keys.clock:
+            _explain_repeats(self)
+        elif self.keys.groups:
+            _explain_groups(self.keys, self.spare())
         else:
-            _explain_groups(keys, list(filter(spare, others)))
-    if keys.groups and not keys.clock and not context.time:
-        for column in filter(spare, others):
-            if not keys.clock and _counts_within(keys.series, column):
-                keys.clock = read_clock(column, [], context.order, context.progress)
-    if keys.groups:
-        by = listed(shown(column.name) for column in keys.groups)
-        context.state("Layout", f"{keys.series.max() + 1:,} separate sequences, one for each {by}")
-        sizes = np.bincount(keys.series)
-        if np.median(sizes) > 5 and (alone := np.flatnonzero(sizes[keys.series] == 1)).size:
-            context.warn(
-                f"Alone in its group, so perhaps misspelt in {by}: row "
-                f"{listed(map(str, table.lines[alone]), 5, len(alone))}."
-            )
-    elif len(table.restarts) and guessing and not keys.clock:
-        keys.series = np.searchsorted(table.restarts, np.arange(len(table.cells)), "right")
-        context.state(
-            "Layout", f"{keys.series[-1] + 1:,} separate sequences, one under each header"
-        )
-    elif guessing and values and not context.bin:
-        for column in filter(spare, others):
-            if may_name_subject(column.name):
-                context.warn(
-                    f"The rows were read as one sequence. If {shown(column.name)} names separate "
-                    "ones, group by it."
-                )
-    return keys
+            _explain_pattern(self.keys, self.spare(), bool(self.table.headers))
 
 
-def _labels(column: Column) -> np.ndarray:
-    """Each row's group. A spreadsheet may name a group on its first row alone."""
-    named = np.where(column.cells == BLANK, 0, np.arange(len(column.cells)))
-    return column.distinct[1][np.maximum.accumulate(named)]
-
-
-def _paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """A number for each pair of values, in the order in which they first occur."""
-    give_way()
-    second = np.unique(second, return_inverse=True)[1]
-    give_way()
-    pairs = first.astype(np.int64) * (second.max() + 1) + second
-    _, where, index = np.unique(pairs, return_index=True, return_inverse=True)
-    give_way()
-    return np.argsort(np.argsort(where))[index]
-
-
-def _repeats(series: np.ndarray, times: np.ndarray) -> int:
+def count_repeats(series: np.ndarray, times: np.ndarray) -> int:
     """How many rows have the time of an earlier row of their series."""
     give_way()
     order = np.lexsort((times, series))
@@ -156,7 +114,9 @@ def _repeats(series: np.ndarray, times: np.ndarray) -> int:
 
 def _are_crossed(first: Column, second: Column) -> bool:
     """Whether both repeat but no pair of their values does, as with subjects and times."""
-    return first.repeats and second.repeats and not _repeats(_labels(first), _labels(second))
+    return (
+        first.repeats and second.repeats and not count_repeats(labels_of(first), labels_of(second))
+    )
 
 
 def _divides(keys: Keys, column: Column, alone: bool) -> bool:
@@ -166,7 +126,7 @@ def _divides(keys: Keys, column: Column, alone: bool) -> bool:
     """
     if not keys.groups:
         return alone
-    parts = _paired(keys.series, _labels(column))
+    parts = paired(keys.series, labels_of(column))
     in_order = parts[np.argsort(keys.series, kind="stable")]
     stretches = 1 + np.count_nonzero(np.diff(in_order))
     return keys.series.max() + 1 < stretches == parts.max() + 1 <= len(parts) / 2
@@ -189,7 +149,9 @@ def _clocks(table: Table, keys: Keys, others: list[Column]) -> list[Column]:
         if not (has_company and has_digits and column.repeats):
             return False
         subjects = (c for c in (*keys.groups, *others) if c is not column and c.repeats)
-        return any(not _repeats(_labels(subject), column.distinct[1]) for subject in subjects)
+        return any(
+            not count_repeats(labels_of(subject), column.distinct[1]) for subject in subjects
+        )
 
     return list(filter(is_clock, others))
 
@@ -202,7 +164,7 @@ def _best_clock(clocks: list[Column], keys: Keys) -> Column:
         whole = time_unit(clock.name) in ("year", "month", "day") and not _CALENDAR.isdisjoint(
             time_unit(other.name) for other in clocks if _fineness(other) > _fineness(clock)
         )
-        unrepeated = len(clocks) == 1 or whole or not _repeats(keys.series, clock.distinct[1])
+        unrepeated = len(clocks) == 1 or whole or not count_repeats(keys.series, clock.distinct[1])
         return not is_time_of_day(clock), is_calendar(clock), unrepeated, -_fineness(clock)
 
     return max(clocks, key=rank)
@@ -212,42 +174,36 @@ def _fineness(clock: Column) -> int:
     return [*TIME_UNITS, ""].index(time_unit(clock.name))
 
 
-def _explain_repeats(
-    keys: Keys, spare: list[Column], clocks: list[Column], context: Context
-) -> None:
-    """Where times repeat, looks for the column that tells those rows apart."""
+def _explain_repeats(search: _Search) -> None:
+    """Where times repeat, look for the column that tells those rows apart."""
+    keys, spare, clocks, context = search.keys, search.spare(), search.clocks, search.context
     assert keys.clock
     clock, rows = keys.clock, len(keys.series)
-    repeats = _repeats(keys.series, clock.times)
+    repeats = count_repeats(keys.series, clock.times)
     if not repeats:
         return
 
     def settles(column: Column) -> bool:
-        left = _repeats(_paired(keys.series, _labels(column)), clock.times)
+        left = count_repeats(paired(keys.series, labels_of(column)), clock.times)
         return 10 * left <= repeats and (5 * repeats >= rows or column.in_blocks)
 
     found = sorted(filter(settles, spare), key=lambda column: column.levels)
-    if not found and 2 * repeats >= rows:
-        untimed = [column for column in spare if column not in clocks]
-        for first, second in combinations(untimed[:6], 2):
-            both = _paired(_paired(keys.series, _labels(first)), _labels(second))
-            are_words = not (first.is_numeric or second.is_numeric)
-            if 2 * both.max() < rows and are_words and not _repeats(both, clock.times):
-                keys.group_by(first)  # such as towns of one name in two countries
-                keys.group_by(second)
-                return
+    untimed = [column for column in spare if column not in clocks]
+    if not found and 2 * repeats >= rows and _group_by_two(keys, untimed, clock):
+        return
     finer = [c for c in clocks if c not in keys.columns and c not in found and not c.repeats]
     finer = [c for c in found if c in clocks] + finer
     dated_sites = clock.calendar and finer and time_unit(finer[0].name) == "site"
-    if finer and len(clock.columns) == 1 and not dated_sites and 5 * repeats >= rows:
+    may_be_group = len(clock.columns) == 1 and not context.time
+    if finer and may_be_group and not dated_sites and 5 * repeats >= rows:
         keys.group_by(clock.columns[0])  # such as trials, each with times of its own
-        keys.clock = read_clock(finer[0], [], context.order, context.progress)
+        search.time_by(finer[0])
         return
     sure = [column for column in found if _surely_names_subjects(column, keys, clock)]
     subjects = sure or found
     # A column that only renames the first is no other reading.
     rivals = [
-        c for c in subjects[1:] if _paired(_labels(c), _labels(subjects[0])).max() >= c.levels
+        c for c in subjects[1:] if paired(labels_of(c), labels_of(subjects[0])).max() >= c.levels
     ]
     if sure and not rivals:
         keys.group_by(sure[0])
@@ -260,6 +216,18 @@ def _explain_repeats(
             "apart. Say which column names the separate sequences.",
             answers,
         )
+
+
+def _group_by_two(keys: Keys, columns: list[Column], clock: Clock) -> bool:
+    """Group by two columns that together tell repeated times apart, as town and country may."""
+    for first, second in combinations(columns[:6], 2):
+        both = paired(paired(keys.series, labels_of(first)), labels_of(second))
+        are_words = not (first.is_numeric or second.is_numeric)
+        if 2 * both.max() < len(both) and are_words and not count_repeats(both, clock.times):
+            keys.group_by(first)
+            keys.group_by(second)
+            return True
+    return False
 
 
 def _surely_names_subjects(column: Column, keys: Keys, clock: Clock) -> bool:
@@ -276,7 +244,7 @@ def _surely_names_subjects(column: Column, keys: Keys, clock: Clock) -> bool:
     return times_are_waves or bool(np.nanmin(column.plain) > _DAYS_IN_LONGEST_MONTH)
 
 
-def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes) -> None:
+def _explain_pattern(keys: Keys, spare: list[Column], named: bool) -> None:
     """Without a time, looks for a column whose values come in blocks or take turns."""
     blocks = [c for c in spare if c.in_blocks and (c.levels > 2 or len(c.cells) >= 10)]
     turns = [column for column in spare if column.in_turns]
@@ -289,12 +257,7 @@ def _explain_pattern(keys: Keys, spare: list[Column], named: bool, notes: Notes)
         keys.group_by(words[0])
     elif blocks:
         raise _subject_or_time(keys, blocks[0], turns[0])
-    elif turns and named and not words:
-        notes.warn(
-            f"The rows were read as one sequence, though {shown(turns[0].name)} begins again and "
-            "again. If it names subjects, group by it; if it is a time, choose it as the time."
-        )
-    elif turns:
+    elif turns and (words or not named):
         column = turns[0]
         answers = [each_of(keys, column), ONE_SEQUENCE]
         if column.is_numeric:
@@ -312,7 +275,7 @@ def _explain_groups(keys: Keys, spare: list[Column]) -> None:
     blocks = 1 + np.count_nonzero(np.diff(keys.series))
     for column in spare:
         # Persons may be numbered afresh in each household.
-        parts = _paired(keys.series, _labels(column)).max() + 1
+        parts = paired(keys.series, labels_of(column)).max() + 1
         if column.in_blocks and keys.series.max() + 1 < blocks == parts <= len(keys.series) / 2:
             keys.group_by(column)
             return

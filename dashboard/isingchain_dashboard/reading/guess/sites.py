@@ -6,55 +6,29 @@ from itertools import groupby
 
 import numpy as np
 
-from isingchain.errors import IsingError, Question
+from isingchain.errors import Question
 from isingchain.wording import listed, shown
 
-from ..cells.column_names import is_count_name, is_subject_name, stem, time_unit
+from ..apply.coding import FEW_LEVELS
+from ..apply.columns import MAX_LEGS
+from ..apply.roles import site_range
+from ..cells.column_names import is_count_name, is_subject_name, names_part_of_time, stem, time_unit
 from ..cells.numbers import is_missing, plain_number
-from ..options import NONE, Options
+from ..options import NONE, ROW_LAYOUTS, Answer, Options
 from ..table.columns import Column
 from ..table.dates import is_calendar
 from ..table.grid import BLANK
 from ..table.table import JUDGED_COLUMNS, Table, numbers_rows
-from .coding import FEW_LEVELS
 
-MAX_LEGS = 6
+_YEAR = re.compile(r"[xX]?(1[6-9]|20)\d\d")
 _MOST_WORDS = 30
 _JUDGED_ROWS = 300
 _ANY_COLUMN = re.compile(r"(v|x|var|col(umn)?)?[ _.]?#")  # names that a program made up
 
 
-def chosen_sites(table: Table, sites: str) -> list[Column]:
-    """The columns FIRST:LAST. An end that is left out is that of the table."""
-    splits = [(sites[:at], sites[at + 1 :]) for at, sign in enumerate(sites) if sign == ":"]
-    if not splits:
-        raise IsingError(
-            f"Give the sites as FIRST:LAST, such as Jan:Jun or 2:6, not {shown(sites)}."
-        )
-    names = {column.name for column in table.columns}
-    ends = [end.strip() for end in max(splits, key=lambda pair: len(names.intersection(pair)))]
-    # With numbers for names, 2:6 must not be one name and one position.
-    by_place = all(map(str.isdecimal, ends)) and not names.issuperset(ends)
-    if by_place and all(1 <= int(end[:9]) <= len(table.columns) for end in ends):
-        first, last = (int(end) - 1 for end in ends)
-    else:
-        first, last = (
-            table.columns.index(table.find(end, False)) if end else default
-            for end, default in zip(ends, (0, len(table.columns) - 1), strict=True)
-        )
-    if first >= last:
-        raise IsingError("The last site must lie to the right of the first. Choose both ends.")
-    return table.columns[first : last + 1]
-
-
-def site_range(columns: list[Column]) -> str:
-    """Write neighbouring columns as FIRST:LAST."""
-    return f"{columns[0].name}:{columns[-1].name}"
-
-
 def find_sites(table: Table, columns: list[Column], options: Options) -> list[Column]:
-    """The sites among these columns; none if the sequences do not seem to run along the rows."""
-    told = options.layout in ("rows", "joined", "counts") or bool(options.weights)
+    """Find the sites among these columns; none if the sequences do not seem to run along rows."""
+    told = options.layout in ROW_LAYOUTS or bool(options.weights)
     if len(table.cells) == 1:
         return columns if told or not table.headers or len(columns) > FEW_LEVELS else []
     numbered = _longest([(stem(c.name), c) for c in columns if "#" in stem(c.name)], columns)
@@ -62,59 +36,99 @@ def find_sites(table: Table, columns: list[Column], options: Options) -> list[Co
     judged = [c for c in columns if not is_count_name(c.name)] if named else numbered
     if len(judged) < 2:
         return []
-    made_up = named or _ANY_COLUMN.fullmatch(stem(judged[0].name)) is not None
-    strangeness, few = _strangeness(judged)
-    usual = np.median(list(strangeness.values()))
-    ragged = not table.headers and np.mean(table.cells[:, -1] == BLANK) > 0.1
-    odd = {c for c, share in strangeness.items() if made_up and share > 0.5}
-    odd -= set(judged[2:]) if ragged else set()
-    if named:  # small numbers of subjects and waves overlap with the symbols
-        odd |= {c for c in judged if is_subject_name(c.name) or time_unit(c.name) == "wave"}
-    sites = _longest([("", c) for c in judged if c not in odd], judged)
+    run = _Run(table, judged, named)
+    sites = run.sites
     too_many_for_legs = len(sites) > MAX_LEGS and not named
-    may_be_sites = few or told or too_many_for_legs
-    if len(sites) < 2 or not may_be_sites:
+    if len(sites) < 2 or not (run.holds_symbols or told or too_many_for_legs):
         return judged if told and options.layout != "joined" else []
     if not told and len(sites) == 2 and not all(map(counts_rows, set(columns) - set(sites))):
         return []
-
-    answers = [(_span(sites), {"sites": site_range(sites)})]
     if not told and (named or any(map(is_calendar, table.clocks))):
-        if len(sites) < 3:
-            return []
-        # A count or a subject's name beside them says that each row is a whole.
-        beside = [column for column in table.columns[:JUDGED_COLUMNS] if column not in sites]
-        wholes = (is_subject_name(c.name) and not c.repeats for c in beside if len(c.sample) > 1)
-        if any(is_count_name(c.name) for c in columns) or (any(wholes) and not table.clocks):
-            return sites
-        raise Question(
-            f"The columns {shown(sites[0].name)} to {shown(sites[-1].name)} hold the same kind of "
-            "value. Each row may be a sequence along them, or each column a series in time.",
-            answers + [(f"Only {c.name}", {"columns": (c.name,)}) for c in sites[:8]],
-        )
-    inner = list(sites)
-    if made_up and not ragged and len(table.cells) >= 8:
+        return _unless_series(table, columns, sites)
+    run.ask_about_ends()
+    run.ask_about_middle()
+    return sites
+
+
+class _Run:
+    """The longest run of columns that share their symbols, and the odd columns around it."""
+
+    def __init__(self, table: Table, judged: list[Column], named: bool) -> None:
+        self.judged = judged
+        # Names such as s1 or 2015 were given on purpose, and vouch for their columns.
+        first = judged[0].name
+        is_anonymous = _ANY_COLUMN.fullmatch(stem(first)) and not _YEAR.fullmatch(first)
+        by_values = named or bool(is_anonymous)
+        self.strangeness, self.holds_symbols = _strangeness(judged)
+        ragged = not table.headers and np.mean(table.cells[:, -1] == BLANK) > 0.1
+        self.odd = {c for c, share in self.strangeness.items() if by_values and share > 0.5}
+        if by_values:
+            self.odd |= _written_as_fractions(judged)
+        if ragged:
+            self.odd -= set(judged[2:])
+        if named:  # small numbers of subjects and waves overlap with the symbols
+            self.odd |= {
+                c for c in judged if is_subject_name(c.name) or time_unit(c.name) == "wave"
+            }
+        self.sites = _longest([("", c) for c in judged if c not in self.odd], judged)
+        self.has_doubtful_ends = by_values and not ragged and len(table.cells) >= 8
+
+    def ask_about_ends(self) -> None:
+        """Ask if the outermost sites are somewhat unlike the others."""
+        if not self.has_doubtful_ends:
+            return
+        limit = 0.05 + 4 * np.median(list(self.strangeness.values()))
+        inner = list(self.sites)
         for end in (0, -1):
-            while len(inner) > 2 and strangeness.get(inner[end], 0) > 0.05 + 4 * usual:
+            while len(inner) > 2 and self.strangeness.get(inner[end], 0) > limit:
                 if not inner[end].is_numeric:
                     break
                 inner.pop(end)
-    if inner != sites:
-        sure = set(inner)
-        doubted = listed(shown(column.name) for column in sites if column not in sure)
-        raise Question(
-            f"The values in {doubted} differ from those of the neighbouring columns. Say which "
-            "columns are sites.",
-            [(_span(inner), {"sites": site_range(inner)}), *answers],
-        )
-    apart = set(judged) - odd - set(sites)
-    if len(apart) > 1:
-        raise Question(
-            f"The values in {listed(shown(c.name) for c in judged if c in odd)} differ in kind "
-            "from those on either side. Say which columns are sites.",
-            [*answers, (_span(judged), {"sites": site_range(judged)})],
-        )
-    return sites
+        if inner != self.sites:
+            sure = set(inner)
+            doubted = listed(shown(column.name) for column in self.sites if column not in sure)
+            raise Question(
+                f"The values in {doubted} differ from those of the neighbouring columns. Say which "
+                "columns are sites.",
+                [along(inner), along(self.sites)],
+            )
+
+    def ask_about_middle(self) -> None:
+        """Ask if odd columns cut off others that are like the sites."""
+        if len(set(self.judged) - self.odd - set(self.sites)) > 1:
+            odd = listed(shown(column.name) for column in self.judged if column in self.odd)
+            raise Question(
+                f"The values in {odd} differ in kind from those on either side. Say which columns "
+                "are sites.",
+                [along(self.sites), along(self.judged)],
+            )
+
+
+def _written_as_fractions(columns: list[Column]) -> set[Column]:
+    """Find the outer columns that have a decimal point throughout, where the middle has none."""
+    if len(columns) < 4 or any("." in text for text in columns[len(columns) // 2].sample):
+        return set()
+    return {
+        column
+        for column in columns[:3] + columns[-3:]
+        if column.is_numeric and all("." in text for text in column.sample)
+    }
+
+
+def _unless_series(table: Table, columns: list[Column], sites: list[Column]) -> list[Column]:
+    """Give the sites if each row is plainly a whole, and otherwise ask which way to read."""
+    if len(sites) < 3:
+        return []
+    # A count or a subject's name beside them says that each row is a whole.
+    beside = [column for column in table.judged if column not in sites]
+    wholes = (is_subject_name(c.name) and not c.repeats for c in beside if len(c.sample) > 1)
+    if any(is_count_name(c.name) for c in columns) or (any(wholes) and not table.clocks):
+        return sites
+    raise Question(
+        f"The columns {shown(sites[0].name)} to {shown(sites[-1].name)} hold the same kind of "
+        "value. Each row may be a sequence along them, or each column a series in time.",
+        [along(sites), *(joinings(sites) if table.clocks else []), *single_columns(sites)],
+    )
 
 
 def find_weights(table: Table, sites: list[Column], options: Options) -> Column | None:
@@ -122,7 +136,8 @@ def find_weights(table: Table, sites: list[Column], options: Options) -> Column 
     if options.weights:
         return next(iter(table.chosen(options.weights)), None)
     taken = set(sites)
-    others = [c for c in table.columns if c not in taken and c.sample and c.is_numeric]
+    others = [c for c in table.columns if c not in taken and c.name not in table.selectors]
+    others = [column for column in others if column.sample and column.is_numeric]
     for column in others:
         if is_count_name(column.name):
             return column
@@ -156,8 +171,26 @@ def find_weights(table: Table, sites: list[Column], options: Options) -> Column 
     return None
 
 
-def _span(sites: list[Column]) -> str:
-    return f"A sequence a row, {shown(sites[0].name)} to {shown(sites[-1].name)}"
+def along(sites: list[Column]) -> Answer:
+    """Make the answer that reads a sequence from each row of these columns."""
+    label = f"A sequence a row, {shown(sites[0].name)} to {shown(sites[-1].name)}"
+    return label, {"sites": site_range(sites)}
+
+
+def joinings(sites: list[Column]) -> list[Answer]:
+    """Make the answers that read these columns as one sequence, where their names count time."""
+    if not all(names_part_of_time(column.name) for column in sites[:JUDGED_COLUMNS]):
+        return []
+    block = {"sites": site_range(sites)}
+    return [
+        ("One sequence, column after column", block | {"layout": "stacked"}),
+        ("One sequence, row after row", block | {"layout": "joined"}),
+    ]
+
+
+def single_columns(sites: list[Column]) -> list[Answer]:
+    """Make the answers that each follow one of these columns down the rows."""
+    return [(f"Only {column.name}", {"columns": (column.name,)}) for column in sites[:12]]
 
 
 def _longest(marked: list[tuple[str, Column]], among: list[Column]) -> list[Column]:

@@ -11,8 +11,9 @@ from isingchain.progress import Progress, paced, stage
 from isingchain.wording import listed, shown
 
 from ..cells.column_names import MONTHS, stem, time_unit
-from ..cells.numbers import is_missing, plain_number
+from ..cells.numbers import is_missing, parse_number, plain_number
 from .columns import Column
+from .packed_times import unpacked
 
 DAY = 86_400.0
 _BATCH = 1000
@@ -67,7 +68,7 @@ def holds_times(column: Column) -> bool:
     """Whether it holds dates in any spelling, or numbers named like a time that mostly run on."""
     if not column.sample:
         return False
-    if holds_dates(column) or _is_compact(column):
+    if holds_dates(column) or _is_compact(column) or _is_year_and_month(column):
         return True
     levels, unit = len(set(column.sample)), time_unit(column.name)
     if _DATE_NAME.search(column.name):
@@ -187,6 +188,11 @@ def _is_compact(clock: Column) -> bool:
     )
 
 
+def _is_year_and_month(clock: Column) -> bool:
+    are_months = all(re.fullmatch(r"(1[7-9]|20)\d\d(0[1-9]|1[0-2])", t) for t in clock.sample)
+    return are_months and len(set(clock.sample)) > 12
+
+
 def _is_serial(clock: Column) -> bool:
     return bool(_DATE_NAME.search(clock.name)) and all(
         1e4 < plain_number(text) < 1e5 for text in clock.sample
@@ -212,6 +218,7 @@ def _readings(clock: Column, order: str, progress: Progress) -> dict[str, np.nda
             numbers = np.array([float(d[0]) if len(d) == 1 else np.nan for d in digits])[index]
         if unit == "year" and np.all((numbers >= 0) & (numbers < 100)) and np.ptp(numbers) > 50:
             numbers = _full_years(set(numbers.astype(int)))[numbers.astype(int)].astype(float)
+        numbers = unpacked(numbers, may_be_time_of_day=unit in ("time", "hour"))
         # A spreadsheet counts days from the end of 1899.
         times = (numbers - 25_569) * DAY if _is_serial(clock) else numbers
         return {} if np.isnan(times).any() else {"": times}
@@ -306,3 +313,9 @@ def _parse_dates(texts: list[str], spelling: str, years: np.ndarray) -> np.ndarr
         if times.isna().any() and layout == "mixed":
             times = pd.to_datetime(texts, format=layout, errors="coerce", utc=True)
     return np.asarray((times - pd.Timestamp(0, tz="UTC").as_unit("s")).total_seconds(), float)
+
+
+def is_typed(text: str) -> bool:
+    """Say whether a text is a number or a date, rather than a word."""
+    infinite = text.lstrip("+-").lower() in ("inf", "infinity", "∞")
+    return infinite or parse_number(text) is not None or is_date(text)

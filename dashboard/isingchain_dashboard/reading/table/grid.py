@@ -16,7 +16,7 @@ from isingchain.progress import give_way
 
 from ..cells.decoding import clean, memory_to_clean
 from ..cells.numbers import spell
-from ..options import Limits
+from ..options import Changes, Limits
 from ..pacing import BATCH, with_pauses
 
 # A format that knows a cell to be a number keeps it one, so no decimal mark is guessed for it.
@@ -99,6 +99,9 @@ class Grid:
     separator: str = ""
     fasta: bool = False
     defect: str = ""  # a sentence on what the file lacks, which may explain any later refusal
+    settled: Changes = field(default_factory=dict)  # the options that its reader has detected
+    ignored_lines: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    labels: dict[int, str] = field(default_factory=dict)  # the first skipped lines, by number
 
     def text(self, cell: int) -> str:
         """Give the text of a cell, which is one of the entries of `cells`."""

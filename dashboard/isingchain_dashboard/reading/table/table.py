@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from isingchain.wording import listed, shown
 
 from ..cells.decoding import clean, name_key
 from ..cells.numbers import plain_number
-from ..options import NONE
+from ..options import NONE, Changes
 from ..pacing import with_pauses
 from .columns import SAMPLE, Column
 from .dates import holds_times
@@ -33,6 +33,21 @@ class Table:
     lines: np.ndarray
     headers: list[list[str]]  # the rows of names, the main one first
     restarts: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # under a new header
+    blocks: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # under a blank row
+    settled: Changes = field(default_factory=dict)  # the options that were detected to make it
+    source: bytes = field(default=b"", repr=False)  # a small file, to try other options on
+    selectors: tuple[str, ...] = ()  # the columns by which its rows were picked
+
+    def rows(self, rows: np.ndarray) -> "Table":
+        """Make a table of the rows at these positions, which must rise."""
+
+        def moved(starts: np.ndarray) -> np.ndarray:
+            starts = np.unique(np.searchsorted(rows, starts))
+            return starts[(starts > 0) & (starts < len(rows))]
+
+        cells, lines = self.cells[rows], self.lines[rows]
+        restarts, blocks = moved(self.restarts), moved(self.blocks)
+        return replace(self, cells=cells, lines=lines, restarts=restarts, blocks=blocks)
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -48,20 +63,25 @@ class Table:
             columns.append(Column(name, self.grid, self.cells[:, position], self.lines, aliases))
         return columns
 
+    @property
+    def judged(self) -> list[Column]:
+        """The first columns, which are all that are searched for times, groups and the like."""
+        return [c for c in self.columns[:JUDGED_COLUMNS] if c.name not in self.selectors]
+
     @cached_property
     def clocks(self) -> list[Column]:
         """The columns that hold times."""
-        return [column for column in self.columns[:JUDGED_COLUMNS] if holds_times(column)]
+        return list(filter(holds_times, self.judged))
 
     @cached_property
     def candidates(self) -> list[Column]:
         """The columns that may be the data: not times, numbers of rows, or empty."""
         judged = [
             column
-            for column in self.columns[:JUDGED_COLUMNS]
+            for column in self.judged
             if column.sample and column not in self.clocks and not numbers_rows(column)
         ]
-        return judged + self.columns[JUDGED_COLUMNS:]
+        return judged + [c for c in self.columns[JUDGED_COLUMNS:] if c.name not in self.selectors]
 
     @property
     def memory_of_columns(self) -> int:

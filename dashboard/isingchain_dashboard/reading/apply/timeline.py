@@ -9,7 +9,7 @@ from isingchain.wording import counted, shown
 from ..cells.column_names import time_unit
 from ..options import NONE, Context
 from ..table.dates import DAY, Clock, direction
-from .grouping import Keys
+from .keys import Keys
 
 WHICH_WAY = [("Oldest row first", {"order": "file"}), ("Newest row first", {"order": "reversed"})]
 _LONGEST_HOLIDAY = 14 * DAY

@@ -9,10 +9,10 @@ from isingchain.wording import counted, shown
 
 from ..options import Context
 from ..table.columns import Column
-from ..table.dates import DAY
+from ..table.dates import DAY, read_clock
 from ..table.grid import BLANK
 from ..table.table import Table, numbers_rows
-from .grouping import Keys
+from .keys import Keys
 
 MAX_BINS = 30_000_000
 _SHORTEST_TRAIN = 7  # fewer columns may rise from left to right by chance
@@ -34,6 +34,17 @@ def times_along_rows(table: Table) -> tuple[np.ndarray, Column] | None:
     if not is_rising(times.plain, np.flatnonzero(np.diff(rows)) + 1):
         return None
     return np.unique(rows, return_inverse=True)[1], times
+
+
+def keys_of_trains(table: Table, context: Context) -> Keys:
+    """Make the keys of the events in a table with a train of them on each row."""
+    trains = times_along_rows(table)
+    if not trains:
+        raise IsingError("The rows are no trains of rising times. Choose the column of the times.")
+    series, times = trains
+    if series[-1]:
+        context.state("Layout", f"{series[-1] + 1:,} separate sequences, one a row")
+    return Keys(series, clock=read_clock(times, [], context.order, context.progress))
 
 
 def ask_for_bins(name: str, times: np.ndarray, calendar: bool = False) -> Question:
@@ -61,7 +72,8 @@ def ask_for_bins(name: str, times: np.ndarray, calendar: bool = False) -> Questi
 
 def bin_events(keys: Keys, context: Context) -> Sample:
     """Each series runs from its first event to its last, in bins that start at whole widths."""
-    assert keys.clock
+    if not keys.clock:
+        raise IsingError("Bins take a column of times. Choose it as the time.")
     name, width, readings = keys.clock.name, context.bin, keys.clock.readings
     if context.coding != "auto" or context.up:
         raise IsingError("A bin is up if it holds an event. Leave out the coding, or the bins.")

@@ -15,7 +15,7 @@ from ..cells.decoding import clean
 from ..cells.numbers import is_missing, parse_number, spell
 from ..cells.spelling import assign_codes, recoded
 from ..cells.strings import END, characters, unknown_letters
-from ..options import Context, Options
+from ..options import Answer, Context, Options
 from ..pacing import with_pauses
 from ..table.columns import Column
 from ..table.grid import Values
@@ -26,6 +26,8 @@ UP, DOWN = np.uint8(0), np.uint8(1)
 SPINS = ("+", "-")
 FEW_LEVELS = 8  # numbers with more levels are symbols only if the user says so
 _MEMORY_PER_LEVEL = 400  # for a distinct value as it is parsed, counted and compared
+_ABOVE_MEDIAN: Answer = ("Above the median", {"coding": "median"})
+_MOST_WEIGHED = 100_000
 TIE_RULES = {
     "down": "counted as down",
     "up": "counted as up",
@@ -35,9 +37,12 @@ TIE_RULES = {
 
 
 def code_column(
-    column: Column, breaks: np.ndarray, context: Context
+    column: Column, breaks: np.ndarray, context: Context, weights: np.ndarray | None = None
 ) -> tuple[tuple[str, ...], np.ndarray]:
-    """The symbols, and codes that run along the last axis, with a gap put before each break."""
+    """Give the symbols, and codes that run along the last axis, with a gap before each break.
+
+    `weights` say how often each row of a matrix was seen.
+    """
     context.limits.reserve(_memory_to_code(column, context))
     column = replace(column.recoded(context))  # a copy, so that its caches do not last
     values, index = column.distinct
@@ -58,9 +63,16 @@ def code_column(
     else:
         context.limits.reserve(_MEMORY_PER_LEVEL * len(values.packed))
         labels = [None if is_missing(text) else text for text in values]
-    symbols, codes = assign_codes(labels, np.bincount(index.ravel()), context)
+    symbols, codes = assign_codes(labels, _occurrences(index, weights), context)
     give_way()
     return symbols, np.insert(codes[index], breaks, GAP, axis=-1)
+
+
+def _occurrences(index: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    """Count each value. In a large matrix every symbol is common, so its weights are spared."""
+    if weights is None or index.size > _MOST_WEIGHED:
+        return np.bincount(index.ravel())
+    return np.bincount(index.ravel(), np.repeat(weights, index.size // len(weights)))
 
 
 def _memory_to_code(column: Column, context: Context) -> int:
@@ -72,15 +84,20 @@ def _memory_to_code(column: Column, context: Context) -> int:
 
 
 def code_strings(
-    strings: list[str], fasta: bool, context: Context
+    strings: list[str], fasta: bool, context: Context, weights: np.ndarray | None = None
 ) -> tuple[tuple[str, ...], np.ndarray]:
-    """The symbols, and the codes of all the strings with a gap after each."""
+    """Give the symbols, and the codes of all the strings with a gap after each.
+
+    `weights` say how often each was seen, if they are equally long.
+    """
     if context.by_rule:
         raise Question(
             "The file holds strings of symbols, to which a threshold or a change does not apply.",
             [("Read the symbols as they are", {"coding": "auto"})],
         )
     letters, counts, index = characters(END.join([*strings, ""]), context.progress)
+    if weights is not None and index.size <= _MOST_WEIGHED:
+        counts = _occurrences(index, weights)
     renamed = recoded(letters, context)
     changed = {old for old, new in zip(letters, renamed, strict=True) if old != new}
     unknown = unknown_letters(letters, counts, fasta) - changed
@@ -118,8 +135,8 @@ def _refuse_continuous(
     give_way()
     if len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
         raise ask_for_bins(name, numbers[index].ravel())
-    answers: list[tuple[str, dict[str, object]]] = [
-        ("Above the median", {"coding": "median"}),
+    answers: list[Answer] = [
+        _ABOVE_MEDIAN,
         ("Sign of the change", {"coding": "changes"}),
     ]
     give_way()
@@ -168,9 +185,10 @@ def _spins(numbers: np.ndarray, name: str, context: Context) -> np.ndarray:
     found = f"{counted(tied.sum(), tie)} in {shown(name)}, {TIE_RULES[ties]}"
     context.state("Ties", found if tied.any() else f"none in {shown(name)}")
     if codes.size and not ((codes == UP).any() and (codes == DOWN).any()):
-        raise IsingError(
+        raise Question(
             f"The spins are all the same when {rule}: {shown(name)} runs from "
             f"{np.nanmin(numbers):g} to {np.nanmax(numbers):g}. A constant sequence determines no "
-            "couplings; choose another threshold, coding or rule for ties."
+            "couplings; choose another threshold, coding or rule for ties.",
+            [] if context.coding in ("median", "changes") else [_ABOVE_MEDIAN],
         )
     return codes

@@ -1,25 +1,20 @@
-"""From a grid to a table: titles, header, units, totals and blank rows are told from data."""
+"""Which rows of a grid are data, and which are titles, names, units, totals and footnotes."""
 
 import re
 from functools import cache
 
 import numpy as np
 
-from isingchain.errors import IsingError
-from isingchain.inference.analysis.sample import Notes
-from isingchain.progress import give_way
-from isingchain.wording import counted, shown
-
-from ..cells.decoding import clean
-from ..cells.joined_symbols import joiner
+from ..apply.tidying import line_range
+from ..cells.joined_symbols import between_symbols, joiner
 from ..cells.numbers import NO_NUMBER, is_missing, parse_number
 from ..cells.strings import looks_like_strings
-from ..options import Context
-from .columns import Column, are_numbers
-from .dates import is_date
-from .grid import BLANK, NAMED_COLUMNS, Grid
-from .numeric_columns import TRACE
-from .table import JUDGED_COLUMNS, TOP_ROWS, Table, numbers_rows
+from ..options import Changes, Context
+from ..table.columns import are_numbers
+from ..table.dates import is_date, is_typed
+from ..table.grid import BLANK, Grid
+from ..table.numeric_columns import TRACE
+from ..table.table import JUDGED_COLUMNS, TOP_ROWS
 
 FOOT_ROWS = 10
 _LONE_NAMES = "xysvXY0"  # what programs and people call their only column
@@ -29,60 +24,44 @@ _TOTAL = re.compile(
 )
 
 
-def tidy(grid: Grid, context: Context) -> Table:
-    """Make a table of the rows of data in a grid, under the names found above them."""
-    height, width = grid.cells.shape
-    # Masks of the cells, lists of the rows, and the texts of the top rows.
-    context.limits.reserve(7 * height * width + 40 * height + 1000 * min(width, NAMED_COLUMNS))
-    filled = grid.cells != BLANK
-    rows = np.flatnonzero(filled.any(axis=1))
-    if not len(rows):
-        raise IsingError("The file holds no data. Check that it was saved or pasted completely.")
-    headers = [[clean(name) for name in grid.names]] if grid.names else []
-    again = np.zeros(0, bool)
-    if not (grid.names or grid.headerless or len(rows) == 1):
-        preamble = _preamble(grid, rows) if context.header != "no" else 0
-        profile = _Profile(grid, rows[preamble:])
-        named = len(profile.rows_above_data("yes" if preamble else context.header))
-        above, below = rows[: preamble + named], profile.rows_below_data(named)
-        headers = _headers(grid, above, preamble, profile.width, context.notes)
-        if below:
-            first = next(text for text in grid.row(rows[-below]) if text)
-            context.state("Skipped", f"{counted(below, 'row')} below the data, from {shown(first)}")
-        rows = rows[len(above) : len(rows) - below]
-        if headers:
-            again = _header_again(grid, above, headers[0])[rows]
-    if not len(rows) or (len(again) and again.all()):
-        raise IsingError("The file has a header but no rows of data below it. Export it again.")
+def guess_frame(grid: Grid, rows: np.ndarray, context: Context) -> Changes:
+    """Find the options `header`, `header_line` and `lines`, given the rows that are not blank."""
+    if grid.names or grid.headerless or len(rows) == 1:
+        return {}
+    if context.header_line:
+        return {} if context.lines else _lines_under_header(grid, rows, context.header_line)
+    preamble = _preamble(grid, rows) if context.header != "no" else 0
+    profile = _Profile(grid, rows[preamble:])
+    named = len(profile.rows_above_data("yes" if preamble else context.header))
+    start, below = preamble + named, profile.rows_below_data(named)
+    if context.lines and context.header != "yes":
+        start = min(start, int(np.searchsorted(grid.lines[rows], line_range(context.lines)[0])))
+    found: Changes = {"header": "no"}
+    plain_start = 0  # where the data would begin if no lines were given
+    if start > preamble:
+        header = _header_row(grid, rows[:start], preamble)
+        names = re.findall(r"[^|,;]+", "|".join(grid.row(header)))
+        if context.header == "yes" or 2 * len(names) >= profile.width:
+            plain_start = int(np.searchsorted(rows, header)) + 1
+            found = {"header": "yes"}
+            if plain_start > 1:
+                found["header_line"] = int(grid.lines[header])
+    if not context.lines and (start != plain_start or below):
+        found["lines"] = _lines(grid, rows, start, below)
+    return found
 
-    give_way()
-    blank = rows[-1] - rows[0] + 1 - len(rows)
-    restarts = rows[again] if again.any() else rows[:0]
-    if blank and context.blank_rows == "gap":
-        rows = np.arange(rows[0], rows[-1] + 1)
-    elif blank:
-        context.state("Skipped", counted(blank, "blank row"))
-    if len(restarts):
-        rows = rows[~np.isin(rows, restarts)]
-        context.state("Skipped", f"the header, repeated at {counted(len(restarts), 'place')}")
-    used = filled[rows].any(axis=0)
-    if blank and context.blank_rows == "skip" and used.sum() == 1:
-        context.warn(
-            f"{counted(blank, 'blank row')} in a single column skipped. If blank rows are "
-            "missing values or separate sequences, choose to read them as gaps."
-        )
-    if not headers and len(grid.comment) == grid.cells.shape[1] > 1:
-        headers = [grid.comment]
-    if headers and grid.separator:
-        headers = _align(headers, grid, rows, filled)
-    for row in headers[:1]:
-        used[: len(row)] |= np.array([bool(name) for name in row[: len(used)]], bool)
-    first, last = np.flatnonzero(used)[[0, -1]]
-    headers = [row[first : last + 1] for row in headers]
-    # A slice shares the grid's memory.
-    kept = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
-    cells = grid.cells[kept, first : last + 1]
-    return Table(grid, cells, grid.lines[kept], headers, np.searchsorted(rows, restarts))
+
+def _lines_under_header(grid: Grid, rows: np.ndarray, header_line: int) -> Changes:
+    """Find the option `lines` below a header that the user has pointed out."""
+    rows = rows[grid.lines[rows] >= header_line]
+    below = _Profile(grid, rows).rows_below_data(1) if len(rows) > 1 else 0
+    return {"lines": _lines(grid, rows, 1, below)} if below else {}
+
+
+def _lines(grid: Grid, rows: np.ndarray, start: int, below: int) -> str:
+    """Write FIRST:LAST for the rows from position `start` on, without the last few."""
+    first = grid.lines[rows[start]] if start < len(rows) else grid.lines[-1] + 1
+    return f"{first}:{grid.lines[rows[-below - 1]] if below else ''}"
 
 
 def _preamble(grid: Grid, rows: np.ndarray) -> int:
@@ -101,73 +80,29 @@ def _preamble(grid: Grid, rows: np.ndarray) -> int:
         if not (names_every_column and names_differ and rows_under_are_full):
             continue
         labels = [*names, *top[:row, 0]] if set_off else names
-        all_are_words = not any(_is_typed(grid.text(cell)) for cell in labels)
+        all_are_words = not any(is_typed(grid.text(cell)) for cell in labels)
         names_recur = np.any((under == names)[:, names != BLANK])
         data_follow = any(
-            len(set(column)) < len(column) or _is_typed(grid.text(column[-1])) for column in under.T
+            len(set(column)) < len(column) or is_typed(grid.text(column[-1])) for column in under.T
         )
         if all_are_words and not names_recur and data_follow:
             return row
     return 0
 
 
-def _header_again(grid: Grid, above: np.ndarray, names: list[str]) -> np.ndarray:
-    """Which rows repeat the header, as where files were put end to end."""
-    header = grid.cells[next(row for row in above if grid.row(row) == names)]
-    if all(not name or _is_typed(name) for name in names):
-        return np.zeros(len(grid.cells), bool)
-    return (grid.cells == header).all(axis=1)
-
-
-def _align(
-    headers: list[list[str]], grid: Grid, rows: np.ndarray, filled: np.ndarray
-) -> list[list[str]]:
-    """Check that no row has more cells than the header has names, as stray separators cause."""
-    named = max(
-        position + 1 for row in headers for position, name in enumerate(row) if name or not position
-    )
-    beyond = filled[rows, named:].any(axis=1)
-    if not beyond.any() or named in (1, NAMED_COLUMNS):
-        return headers
-    first = Column("", grid, grid.cells[rows, 0], grid.lines[rows])
-    one_more = named == filled.shape[1] - 1 and beyond.mean() > 0.9
-    # Between commas, the extra cell may as well be half of a number.
-    if one_more and grid.separator != "comma" and numbers_rows(first):
-        return [["", *row] for row in headers]  # R gives its row names no heading
-    raise IsingError(
-        f"Row {grid.lines[rows[beyond.argmax()]]} has more cells than the header has names "
-        f"({named}). Name every column, and put quotes around values that contain a "
-        f"{grid.separator}."
-    )
-
-
-def _headers(
-    grid: Grid, above: np.ndarray, preamble: int, width: float, notes: Notes
-) -> list[list[str]]:
-    """The rows above the data, the one that names most columns first."""
-    if not len(above):
-        return []
-    texts = [grid.row(row) for row in above]
+def _header_row(grid: Grid, above: np.ndarray, preamble: int) -> int:
+    """Find, among the rows above the data, the one that names most columns."""
     block_start = max([0, *(np.flatnonzero(np.diff(above) > 1) + 1)])
 
     def rank(position: int) -> tuple[int, bool, bool, int]:
-        names = set(texts[position]) - {""}
-        is_detail = texts[position][0].endswith(":")
+        texts = grid.row(above[position])
+        names = set(texts) - {""}
+        is_detail = texts[0].endswith(":")
         # Units come below the names; in a single column, a title above them is more common.
         nearness = -position if len(names) > 1 else position
         return len(names), position >= block_start, not is_detail, nearness
 
-    main = max(range(preamble, len(above)), key=rank)
-    if 2 * sum(map(bool, texts[main])) < width:
-        notes.state("Skipped", counted(len(above), "title row"))
-        return []
-    notes.state("Header", f"row {grid.lines[above[main]]}")
-    if len(above) > 1:
-        notes.state("Skipped", f"{counted(len(above) - 1, 'row')} of titles or units")
-    return [
-        texts[main],
-        *(row for row in texts[max(preamble, main - 1) :] if row is not texts[main]),
-    ]
+    return int(above[max(range(preamble, len(above)), key=rank)])
 
 
 class _Profile:
@@ -192,10 +127,10 @@ class _Profile:
         if joiner(sample):
             return "paths"
         if looks_like_strings(sample) and not (
-            len(sample[0]) < 4 and len(sample) == 1 and _is_typed(sample[0])
+            len(sample[0]) < 4 and len(sample) == 1 and is_typed(sample[0])
         ):
             return "strings"
-        if sum(map(_is_typed, sample)) > 0.8 * sum(t.lower() not in NO_NUMBER for t in sample):
+        if sum(map(is_typed, sample)) > 0.8 * sum(t.lower() not in NO_NUMBER for t in sample):
             return "typed"
         if are_numbers(sample):
             return "typed"
@@ -209,14 +144,9 @@ class _Profile:
         if is_missing(text) or kind in ("empty", "free"):
             return None
         if kind == "typed":
-            if is_date(text) and not parse_number(text) and not any(map(is_date, sample[:20])):
-                return False  # a date that names a column of numbers
-            if TRACE.fullmatch(text) and text in sample:
-                return True
-            return None if text.lower() in NO_NUMBER else _is_typed(text)
+            return _fits_typed(text, sample)
         if kind == "paths":
-            between = joiner(sample)
-            assert between
+            between = between_symbols(joiner(sample), sample)
             return len(between.split(text)) > 1 or any(text in between.split(s) for s in sample)
         if kind == "strings":
             known = set("".join(string[:2000] for string in sample).upper())
@@ -319,10 +249,10 @@ class _Profile:
 
         names = self.grid.row(top[0])
         unseen = [
-            text and text not in sample and (not _is_typed(text) or len(set(sample)) <= 8)
+            text and text not in sample and (not is_typed(text) or len(set(sample)) <= 8)
             for text, sample in zip(names, self.samples, strict=False)
         ]
-        worded = any(name and not _is_typed(name) for name in names)
+        worded = any(name and not is_typed(name) for name in names)
         return (
             len(set(names) - {""}) == sum(map(bool, names))
             and longest_count(top[0]) > 0
@@ -340,12 +270,18 @@ class _Profile:
             alone = np.count_nonzero(self.cells[row]) < self.width or re.search(
                 r": |\w \w+ \w", text
             )
-            if not (is_total or (misfit and not fit and alone)):
+            # Libraries end a printed table with its size, as in [52 rows x 8 columns].
+            is_size = text.startswith("[") and "rows" in " ".join(self.grid.row(row))
+            if not (is_total or is_size or (misfit and not fit and alone)):
                 break
             below = count
         return below
 
 
-def _is_typed(text: str) -> bool:
-    infinite = text.lstrip("+-").lower() in ("inf", "infinity", "∞")
-    return infinite or parse_number(text) is not None or is_date(text)
+def _fits_typed(text: str, sample: list[str]) -> bool | None:
+    """Say whether a cell is like a column of numbers or dates; None if that cannot be told."""
+    if is_date(text) and not parse_number(text) and not any(map(is_date, sample[:20])):
+        return False  # a date that names a column of numbers
+    if TRACE.fullmatch(text) and text in sample:
+        return True
+    return None if text.lower() in NO_NUMBER else is_typed(text)

@@ -1,0 +1,47 @@
+"""Every check of a reading, and what becomes of their doubts."""
+
+from collections.abc import Callable, Iterator
+
+from isingchain.errors import Question
+from isingchain.progress import give_way
+
+from . import arrangement, symbols, unused
+from .doubts import Doubt, Reading
+
+# In the order of asking: what the cells are, which way they run, and then which rows count.
+CHECKS: list[Callable[[Reading], Iterator[Doubt]]] = [
+    symbols.unsplit,
+    symbols.first_row,
+    arrangement.lost_zeros,
+    arrangement.short_strings,
+    unused.dropped_sites,
+    unused.calendars,
+    arrangement.rows,
+    unused.counts,
+    arrangement.counted_rows,
+    unused.parameters,
+    unused.labelled_parameters,
+    arrangement.groups,
+    arrangement.missed_groups,
+    unused.durations,
+    arrangement.periodic_gaps,
+    unused.blank_rows,
+    symbols.constant_ends,
+    symbols.placeholders,
+]
+
+
+def audit(reading: Reading) -> None:
+    """Raise a question if the reading is probably wrong, and note a warning for each lesser doubt.
+
+    With guessing switched off, the options are the user's word, and nothing is asked.
+    """
+    if reading.roles.fixed:
+        return
+    for check in CHECKS:
+        give_way()
+        for doubt in check(reading):
+            if not doubt.answers:
+                reading.sample.notes.warn(doubt.problem)
+            elif reading.given.guess == "yes":
+                raise Question(doubt.problem, doubt.answers)

@@ -1,0 +1,152 @@
+"""Lines as simulation programs print them: with labels, in fixed widths, or as a picture."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from isingchain.errors import IsingError
+from isingchain.progress import give_way
+
+from ..cells.joined_symbols import words_in
+from ..cells.numbers import is_missing
+from ..cells.strings import SPACE
+from ..pacing import pieces
+
+NUMBERS = "numbers"  # for the option `ignore`: lines of one to three numbers
+_FEW_NUMBERS = re.compile(r"(?:-?(?:0|[1-9]\d{0,8})(?:\.\d+)?(?:[\s,;]++|$)){1,3}")
+_NUMBER = re.compile(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?|[-+]")
+_BEFORE_NUMBER = re.compile(r"[^\W\d]+|[^\w\s]{2,3}")
+_GLUED = re.compile(r"(?:[\d.]+ +)*[-+]?[1-9](?:[ +-][1-9]| 0)+")
+_GLUED_SIGN = re.compile(r"(?<=\d)(?=[-+])")
+_BRACKETED = re.compile(r"([^\[\]]*)\[+([^\[\]]*)(\]*)([^\[\]]*)")
+_AFTER_LABEL = re.compile(r"([^\W\d][^,;\t]{0,60}[:=]) *([^\s:=,;]{4,})")
+_FEWEST_SITES = 4
+
+
+def printed_separator(sample: list[str]) -> str:
+    """Name the separator of lines that no ordinary one splits rightly; empty for other lines."""
+    body = [line.strip() for line in sample]
+    characters = set("".join(body))
+    if len(body) > 2 and len(characters) == 2 and " " in characters:
+        (ink,) = characters - {" "}
+        if any(2 * ink in line for line in body):
+            return "picture"
+    are_glued = body and all(_GLUED.fullmatch(line.rstrip(" +-")) for line in body)
+    if are_glued and " " in characters and any(map(_GLUED_SIGN.search, body)):
+        return "signs"
+    return "label" if have_labels(body) else ""
+
+
+def have_labels(lines: list[str]) -> bool:
+    """Say whether each line is a sequence beside a label, as in Step 3: [1 -1 1] or q(0)=0110."""
+    if len(lines) < 2 or any('"' in line for line in lines):
+        return False
+    if all(matches := list(map(_AFTER_LABEL.fullmatch, lines))):
+        strings = [match[2] for match in matches if match]
+        is_long = max(map(len, strings)) > 6 or len(set(map(len, strings))) == 1
+        return is_long and len(set("".join(strings))) <= 4
+    lists = [match for match in map(_BRACKETED.fullmatch, lines) if match]
+    # NumPy wraps a long array, so that the lines after an open bracket go on with it.
+    are_wrapped = any(not match[3] for match in lists)
+    starts = len(lists) == len(lines) or (are_wrapped and "[" in lines[0])
+    are_labelled = all(re.search(r"\w", match[1] + match[4]) for match in lists)
+    are_lists = all(len(words_in(match[2][:200])) > 2 for match in lists)
+    return len(lists) > 1 and starts and are_labelled and are_lists
+
+
+def labelled_rows(lines: Iterable[str]) -> Iterator[list[str]]:
+    """Split lines into their sequence, which comes first, and the words of its label."""
+    remaining = iter(lines)
+    for line in remaining:
+        before, bracket, rest = line.partition("[")
+        if not bracket:
+            end = max(line.rfind(":"), line.rfind("=")) + 1
+            yield [line[end:], *_label_words(line[:end])]
+            continue
+        parts = [rest]
+        while "]" not in parts[-1]:
+            if (more := next(remaining, None)) is None:
+                raise IsingError("A bracket is never closed. Check that the file is complete.")
+            parts.append(more)
+        inside, _, after = " ".join(parts).partition("]")
+        yield [f"[{inside.lstrip('[')}]", *_label_words(f"{before} {after}")]
+
+
+def _label_words(label: str) -> list[str]:
+    return re.findall(r"[^\s,;:=\]]+", label[:1000])
+
+
+def signed_words(line: str) -> Iterator[str]:
+    """Split a line at its spaces and before each sign, as Fortran's 1-1-1 1 needs."""
+    for piece in pieces(line, r"\s|\d(?=[-+])"):
+        yield from _GLUED_SIGN.sub(" ", piece).split()
+
+
+def picture_row(line: str, width: int) -> list[str]:
+    """Make one cell of a line of a picture, with its spaces made visible."""
+    return [line.ljust(width).replace(" ", SPACE)] if line else []
+
+
+def is_ignored(line: str, ignore: tuple[str, ...]) -> bool:
+    """Say whether a line begins with one of the texts to `ignore`, or is the `NUMBERS` there."""
+    line = line[:200].strip()
+    return line.startswith(ignore) or (NUMBERS in ignore and bool(_FEW_NUMBERS.fullmatch(line)))
+
+
+def find_labels(sample: list[str]) -> tuple[tuple[str, ...], int]:
+    """Find the lines that stand between or above rows of spins, such as "Step 3" or "30 16".
+
+    Returns the option `ignore` for labels that recur, and else how many lines at the top give
+    the size.
+    """
+    lines = [line.strip() for line in sample]
+    sites = list(map(_sites_of, lines))
+    widths = Counter(len(row) for row in sites if len(row) >= _FEWEST_SITES)
+    if not widths:
+        return (), 0
+    width = max(widths, key=lambda width: width * widths[width])
+    rows = [line for line, row in zip(lines, sites, strict=True) if len(row) == width]
+    tally = Counter(site for row in sites if len(row) == width for site in row)
+    symbols = {site for site, count in tally.items() if 50 * count >= tally.total()}
+    others = [line for line, row in zip(lines, sites, strict=True) if len(row) != width]
+    if not others or len(others) > 4 * len(rows) or len(symbols) > 10:
+        return (), 0
+
+    def is_size(line: str) -> bool:
+        words = words_in(line)
+        is_foreign = not set(_sites_of(line) or words) <= symbols or words == [str(width)]
+        return bool(_FEW_NUMBERS.fullmatch(line)) and len(words) < width - 1 and is_foreign
+
+    are_symbols = sum(tally[symbol] for symbol in symbols) > 0.7 * tally.total()
+    if are_symbols and others == lines[: len(others)] and all(map(is_size, others)):
+        return (), len(others)
+    kinds = Counter(_kind_of_label(line, width, symbols) for line in others)
+    ignore = tuple(kinds)
+    recur = all(kind and count > 1 for kind, count in kinds.items()) and len(kinds) <= 4
+    if NUMBERS in kinds:
+        numbers = [line for line in others if _FEW_NUMBERS.fullmatch(line)]
+        recur = recur and are_symbols and 2 * sum(map(is_size, numbers)) >= len(numbers)
+    if recur and not any(is_ignored(row, ignore) for row in rows):
+        return ignore, 0
+    return (), 0
+
+
+def _sites_of(line: str) -> list[str]:
+    """List a line's numbers, or the characters of its one string; none for any other line."""
+    give_way()
+    words = words_in(line[:400])
+    if len(words) == 1 and len(line) >= 6 and len(set(line)) <= 4:
+        return list(line)
+    if len(line) > 400:  # the last word may be cut, and all long lines count as equally wide
+        words = words[:-1][:15]
+    return words if all(map(_NUMBER.fullmatch, words)) else []
+
+
+def _kind_of_label(line: str, width: int, symbols: set[str]) -> str:
+    """Give the value of `ignore` that skips this line; empty if it may be data or a header."""
+    if _FEW_NUMBERS.fullmatch(line):
+        return NUMBERS
+    start, words = _BEFORE_NUMBER.match(line), words_in(line)
+    is_sentence = re.search("[:=]", line) or len(words) < width - 1
+    is_foreign = start and not set(start[0]) <= symbols and not is_missing(start[0])
+    return start[0] if start and is_sentence and is_foreign else ""
