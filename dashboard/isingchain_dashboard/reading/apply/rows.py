@@ -22,6 +22,7 @@ from ..options import PAGE_LIMITS, Context
 from ..pacing import PIECE, with_pauses
 from ..table.columns import Column
 from ..table.grid import BLANK, grid_from_rows
+from ..table.packed_times import unpacked
 from ..table.table import Table
 from .coding import code_column, code_strings
 from .counted import check_counts, weigh
@@ -115,7 +116,7 @@ def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
     """Where the numbers in the names jump, as from wave 2 to wave 4."""
     if not (numbers := _numbers_in_names(sites)):
         return NO_BREAKS
-    steps = np.diff(list(map(int, numbers)))
+    steps = np.diff(unpacked(np.array(numbers, float), may_be_time_of_day=True))
     if np.any(steps < 0):
         notes.warn(
             "The numbers in the sites' names do not rise from left to right. If the columns are "

@@ -15,7 +15,9 @@ from ..pacing import pieces
 NUMBERS = "numbers"  # for the option `ignore`: lines of one to three numbers
 _FEW_NUMBERS = re.compile(r"(?:-?(?:0|[1-9]\d{0,8})(?:\.\d+)?(?:[\s,;]++|$)){1,3}")
 _NUMBER = re.compile(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?|[-+]")
+_WORD = re.compile(r"\w{1,8}|[↑↓]")
 _BEFORE_NUMBER = re.compile(r"[^\W\d]+|[^\w\s]{2,3}")
+_SEPARATOR = re.compile("[,;\t]")
 _GLUED = re.compile(r"(?:[\d.]+ +)*[-+]?[1-9](?:[ +-][1-9]| 0)+")
 _GLUED_SIGN = re.compile(r"(?<=\d)(?=[-+])")
 _BRACKETED = re.compile(r"([^\[\]]*)\[+([^\[\]]*)(\]*)([^\[\]]*)")
@@ -126,20 +128,26 @@ def find_labels(sample: list[str]) -> tuple[tuple[str, ...], int]:
     if NUMBERS in kinds:
         numbers = [line for line in others if _FEW_NUMBERS.fullmatch(line)]
         recur = recur and are_symbols and 2 * sum(map(is_size, numbers)) >= len(numbers)
+    # A row with empty cells has few words too, but as many separators as the others.
+    separators = len(_SEPARATOR.findall(rows[0]))
+    if separators and any(len(_SEPARATOR.findall(line)) == separators for line in others):
+        return (), 0
     if recur and not any(is_ignored(row, ignore) for row in rows):
         return ignore, 0
     return (), 0
 
 
 def _sites_of(line: str) -> list[str]:
-    """List a line's numbers, or the characters of its one string; none for any other line."""
+    """List a line's numbers, its short words, or the characters of its one string; none for any other line."""
     give_way()
     words = words_in(line[:400])
     if len(words) == 1 and len(line) >= 6 and len(set(line)) <= 4:
         return list(line)
     if len(line) > 400:  # the last word may be cut, and all long lines count as equally wide
         words = words[:-1][:15]
-    return words if all(map(_NUMBER.fullmatch, words)) else []
+    are_numbers = [bool(_NUMBER.fullmatch(word)) for word in words]
+    are_labels = not any(are_numbers) and all(map(_WORD.fullmatch, words))
+    return words if all(are_numbers) or are_labels else []
 
 
 def _kind_of_label(line: str, width: int, symbols: set[str]) -> str:

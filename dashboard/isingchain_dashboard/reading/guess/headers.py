@@ -240,7 +240,7 @@ class _Profile:
 
         def longest_count(row: int) -> int:
             numbers = [
-                float(t) if re.fullmatch(r"\d{1,4}(\.0)?", t) else np.nan
+                float(t) if re.fullmatch(r"\d{1,8}(\.0)?", t) else np.nan
                 for t in self.grid.row(row)
             ]
             steps = np.diff(numbers)

@@ -17,6 +17,7 @@ from ..table.columns import Column
 _LIST = re.compile(r"[\[({].*[\s,;].*[\])}]")
 _INTERVAL = re.compile(r"[\[(][^,]+, ?[^,]+[\])]")  # a label of pandas.cut or R's cut
 _SHORT_NUMBER = re.compile(r"[-+]?(0|[1-9]\d?|\d*\.\d+(e[-+]?\d+)?)")
+_MOST_WORDS = 15
 _ROMAN = re.compile(r"X{0,2}(IX|IV|V?I{0,3})", re.IGNORECASE)
 _GRADE = re.compile(r"(\D)\1{0,2}[-+]?")  # as in BBB, AA- or ++
 _HEXADECIMAL = re.compile(r"0x[0-9a-fA-F]{1,64}")
@@ -52,9 +53,9 @@ def _how_joined(sample: list[str]) -> str:
         return "words"
     if split := joiner(sample):
         return split
-    if looks_like_strings(sample):
-        return "letters"
-    return "words" if _are_sentences(sample) else ""
+    if _are_sentences(sample):
+        return "words"
+    return "letters" if looks_like_strings(sample) else ""
 
 
 def _are_lists(sample: list[str]) -> bool:
@@ -79,10 +80,18 @@ def _are_lists(sample: list[str]) -> bool:
 
 def _are_sentences(sample: list[str]) -> bool:
     """Say whether cells arrange a few words in many ways, as in "up down down up"."""
-    lists = [words_in(text[:400])[:20] for text in sample]
+    lists = [words_in(text[:2000])[:20] for text in sample if " " in text[:20] or len(text) < 20]
     words = {word for items in lists for word in items}
-    are_long = 2 * sum(len(items) > 3 for items in lists) > len(lists)
-    return are_long and len(words) <= MAX_SYMBOLS and len(set(sample)) > 2 * len(words)
+    if 2 * sum(len(items) > 3 for items in lists) <= len(lists) or len(words) > _MOST_WORDS:
+        return False
+    # Single characters, signed ones and registers of bits are strings with spaces in them.
+    are_strings = all(len(word) == 1 or word.lstrip("+-").isdecimal() for word in words)
+    if are_strings and looks_like_strings(sample):
+        return False
+    are_repeated = all(2 * len(set(items)) <= len(items) for items in lists if len(items) > 3)
+    return len(set(sample)) > 2 * len(words) or (
+        are_repeated and 2 * len(set(sample)) > len(sample)
+    )
 
 
 def pattern_split(keys: list[Column], options: Options) -> str:
