@@ -83,7 +83,7 @@ def _sample(table: Table, roles: Roles, given: Context) -> Sample:
         guessed = complete(table, roles, given.silent().during(0, 0.4))
     context = replace(given, **table.settled | guessed)
     sample = apply(table, roles, context.during(0.4, 1))
-    audit(Reading(table, given, context, roles, sample))
+    audit(Reading(roles.table or table, given, context, roles, sample))
     given.state("Flags", repeating_flags(context, has_names=bool(table.headers)))
     return sample
 

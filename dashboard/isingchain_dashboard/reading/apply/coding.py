@@ -11,6 +11,7 @@ from isingchain.inference.counting import GAP
 from isingchain.progress import give_way
 from isingchain.wording import counted, shown
 
+from ..cells.column_names import is_outcome_name
 from ..cells.decoding import clean
 from ..cells.numbers import is_missing, parse_number, spell
 from ..cells.spelling import assign_codes, recoded
@@ -26,7 +27,6 @@ UP, DOWN = np.uint8(0), np.uint8(1)
 SPINS = ("+", "-")
 FEW_LEVELS = 8  # numbers with more levels are symbols only if the user says so
 _MEMORY_PER_LEVEL = 400  # for a distinct value as it is parsed, counted and compared
-_ABOVE_MEDIAN: Answer = ("Above the median", {"coding": "median"})
 _MOST_WEIGHED = 100_000
 TIE_RULES = {
     "down": "counted as down",
@@ -136,7 +136,7 @@ def _refuse_continuous(
     if len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
         raise ask_for_bins(name, numbers[index].ravel())
     answers: list[Answer] = [
-        _ABOVE_MEDIAN,
+        ("Above the median", {"coding": "median"}),
         ("Sign of the change", {"coding": "changes"}),
     ]
     give_way()
@@ -150,6 +150,11 @@ def _refuse_continuous(
         answers = answers[:2]  # amounts such as rain, which often stay at zero
     if len(levels) <= MAX_SYMBOLS and (whole or index.size >= 4 * len(levels)):
         answers.append((f"{len(levels)} separate symbols", {"coding": "symbols"}))
+    if whole and index.ndim == 1 and levels[0] >= 0 and levels[-1] < 2**49:
+        width = int(levels[-1]).bit_length()
+        if is_outcome_name(name) or levels[-1] == 2**width - 1:
+            bits = {"columns": (name,), "split": "bits", "width": width}
+            answers.append((f"Snapshots of {width} bits", bits))
     raise Question(
         f"{shown(name)} holds {len(levels):,} different numbers, from {levels[0]:g} to "
         f"{levels[-1]:g}: measurements rather than symbols. Choose how they become spins: by a "
@@ -185,10 +190,9 @@ def _spins(numbers: np.ndarray, name: str, context: Context) -> np.ndarray:
     found = f"{counted(tied.sum(), tie)} in {shown(name)}, {TIE_RULES[ties]}"
     context.state("Ties", found if tied.any() else f"none in {shown(name)}")
     if codes.size and not ((codes == UP).any() and (codes == DOWN).any()):
-        raise Question(
+        raise IsingError(
             f"The spins are all the same when {rule}: {shown(name)} runs from "
             f"{np.nanmin(numbers):g} to {np.nanmax(numbers):g}. A constant sequence determines no "
-            "couplings; choose another threshold, coding or rule for ties.",
-            [] if context.coding in ("median", "changes") else [_ABOVE_MEDIAN],
+            "couplings; choose another threshold, coding or rule for ties."
         )
     return codes

@@ -22,6 +22,7 @@ class Roles:
     weights: Column | None = None
     keys: Keys = field(default_factory=lambda: Keys(np.zeros(0, int)))
     fixed: bool = False  # a table of transitions or correlations has a form of its own
+    table: Table | None = None  # whose columns these are, once the options have been applied
 
     def by_name(self) -> dict[str, str]:
         """Give the role of each column that has one, in the words of the preview."""
@@ -36,7 +37,7 @@ class Roles:
 
 def resolve(table: Table, roles: Roles, context: Context) -> None:
     """Fill in `roles` with the columns that complete options name."""
-    values = given_values(table, context)
+    roles.table, values = table, given_values(table, context)
     roles.along_rows = context.layout in ROW_LAYOUTS
     roles.weights = next(iter(table.chosen(context.weights)), None)
     taken = table.chosen(*context.by, context.time, context.weights)

@@ -134,9 +134,14 @@ def counted_rows(reading: Reading) -> Iterator[Doubt]:
         cells = np.stack([column.cells for column in roles.values[:100]], axis=1)
         if len(roles.values) <= 100 and len({row.tobytes() for row in cells}) < len(cells):
             yield Doubt(LISTED_TWICE)
-    are_pairs = sample.counts is not None and len(sample.counts) == len(sample.symbols) ** 2
+    size = len(sample.symbols)
+    if sample.counts is None or len(sample.counts) != size**2:
+        return
+    pairs = sample.counts.reshape(size, size)
+    # Along one sequence, each symbol is left as often as it is reached, but for the two ends.
+    are_loose = np.abs(pairs.sum(axis=0) - pairs.sum(axis=1)).sum() > 2
     is_named_window = name_key(roles.values[0].name) in WINDOW_NAMES
-    if are_pairs and reading.given.layout == "auto" and not is_named_window:
+    if are_loose and reading.given.layout == "auto" and not is_named_window:
         yield Doubt(
             "The pairs were read as transitions of long sequences. If each is a whole system of "
             "two sites, choose the layout with a sequence a row."
@@ -154,10 +159,17 @@ def short_strings(reading: Reading) -> Iterator[Doubt]:
     lengths = set(map(len, values[0].sample))
     is_dated = any(is_calendar(column) for column in reading.table.clocks if column not in values)
     are_short = max(lengths) <= (4 if len(lengths) > 1 else 3)
-    if not (are_short and (len(lengths) > 1 or is_dated)):
+    if not are_short or 3 * values[0].levels > len(values[0].cells):
         return
-    if 3 * values[0].levels <= len(values[0].cells) and not _may_lack_zeros(values[0].sample):
-        texts = listed(map(shown, dict.fromkeys(values[0].sample)), 4)
+    if _may_lack_zeros(values[0].sample):
+        return
+    texts = listed(map(shown, dict.fromkeys(values[0].sample)), 4)
+    if len(lengths) == 1 and not is_dated:
+        # Labels such as genotypes leave out some of the arrangements of their letters.
+        arrangements = len(reading.symbols) ** max(lengths)
+        if values[0].sample[0].isalpha() and values[0].levels < arrangements:
+            yield Doubt(f"{texts} were split into letters. If each is a label, choose symbols.")
+    else:
         yield Doubt(
             f"{texts} may be labels, or short sequences of letters. Say which they are.",
             [

@@ -38,7 +38,8 @@ def try_answers(
             sample = trials.follow(replace(options, **changes), depth)
         except IsingError as error:
             refusals.append(error)
-            if is_whole:
+            # Another decimal mark may only need another threshold.
+            if is_whole and "decimal" not in changes:
                 continue
         else:
             if sample:

@@ -26,11 +26,13 @@ def unsplit(reading: Reading) -> Iterator[Doubt]:
     if given.separator != "auto" or not reading.table.grid.separator:
         yield Doubt(f"{problem} If so, choose how the cells split.")
         return
-    answers: list[Answer] = [("Split the cells into words", {"split": "words"})]
+    answers: list[Answer] = []
     if any("[" in symbol or "]" in symbol for symbol in odd):
         answers.append(("Read the list on each line", {"separator": "label"}))
     elif any(re.search(r"\d[-+]", symbol) for symbol in odd):
         answers.append(("Split before each sign", {"separator": "signs"}))
+    else:
+        answers.append(("Split the cells into words", {"split": "words"}))
     answers.append(("They are symbols", {"coding": "symbols"}))
     yield Doubt(f"{problem} Say how to split them.", answers)
 

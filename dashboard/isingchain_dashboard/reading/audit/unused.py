@@ -25,6 +25,7 @@ from ..cells.numbers import spell
 from ..guess.sites import along, counts_rows, joinings, single_columns
 from ..options import NONE, Answer
 from ..table.columns import Column
+from ..table.table import Table
 from .doubts import Doubt, Reading
 
 _MOST_CHOICES = 12
@@ -45,12 +46,13 @@ def parameters(reading: Reading) -> Iterator[Doubt]:
         if not column.is_numeric or len(set(column.sample)) < 2 or is_observable_name(column.name):
             continue
         has_fractions = any("." in text for text in column.sample)
-        is_named = is_parameter_name(column.name)
+        label = _label_of(column, table)
+        is_named = is_parameter_name(label)
         if keys.clock and column in keys.clock.columns and not has_fractions:
             continue
         if not (is_named or has_fractions or (reading.sites and not table.headers)):
             continue
-        name = shown(column.name)
+        name = shown(label)
         if not _is_held_fixed(column, reading):
             if is_named and reading.roles.along_rows and not counts_rows(column):
                 yield Doubt(f"{name} changes from row to row, but all rows were fitted together.")
@@ -63,10 +65,22 @@ def parameters(reading: Reading) -> Iterator[Doubt]:
         if not (is_named or (has_fractions and not table.headers)):
             yield Doubt(f"{problem} If so, pick the rows where it has one value.")
             continue
-        rules = [f"{column.name}={value}" for value in values[:_MOST_CHOICES]]
-        answers: list[Answer] = [(f"Only {r}", {"where": (*given.where, r)}) for r in rules]
+        answers: list[Answer] = [
+            (f"Only {label}={value}", {"where": (*given.where, f"{column.name}={value}")})
+            for value in values[:_MOST_CHOICES]
+        ]
         answers.append(("Pool all rows", {"where": (*given.where, NONE)}))
         yield Doubt(f"{problem} Choose which rows to fit.", answers)
+
+
+def _label_of(column: Column, table: Table) -> str:
+    """Give a column's name, or without a header the word printed before it, as in T = 1.5."""
+    place = table.columns.index(column)
+    if table.headers or not place:
+        return column.name
+    before = table.columns[place - 1]
+    words = {text.rstrip(":=") for text in before.sample} - {""}
+    return words.pop() if len(words) == 1 and not before.is_numeric else column.name
 
 
 def _is_held_fixed(column: Column, reading: Reading) -> bool:
@@ -223,11 +237,25 @@ def dropped_sites(reading: Reading) -> Iterator[Doubt]:
                 f"{name} is named like the sites, but holds other values. Say whether it is one.",
                 [along(wider), (f"Without {name}", {"sites": site_range(sites)})],
             )
+        elif is_next and _ends_in_symbol(column, symbols, is_before=column is beside[0]):
+            problem = f"{name} was left out, though its cells, like {shown(column.sample[0])}, "
+            problem += "hold a symbol beside other text."
+            listed_row: Answer = ("Read the list on each line", {"separator": "label"})
+            yield Doubt(f"{problem} Say how to read the rows.", [listed_row, along(sites)])
         elif has_symbols and (is_next or names_end_of_study(column.name)):
             yield Doubt(
                 f"{name} was left out, though it holds the same values as the sites. If it is one "
                 "of them, choose the first and last site."
             )
+
+
+def _ends_in_symbol(column: Column, symbols: set[str], is_before: bool) -> bool:
+    """Say whether a site seems to share its cells with a label or a bracket, as in "[1"."""
+    for text in column.sample:
+        words = re.split(r"[\[\](){}:=]+ *", text)
+        if len(words) < 2 or words[-1 if is_before else 0] not in symbols:
+            return False
+    return len(set(column.sample)) > 1
 
 
 def blank_rows(reading: Reading) -> Iterator[Doubt]:

@@ -43,6 +43,7 @@ _PARAMETER = re.compile(
     r"|gamma|delta|mu|lambda|omega|detuning|param(eter)?)"
 )
 _OBSERVABLE = re.compile(r"e|m|energy|mag(neti[sz]ation)?|p|prob(ability)?|share|weight")
+_OUTCOME = re.compile(r"(basis)?state|outcome|result|bits|bitstring|integer|config(uration)?")
 _DURATION = re.compile(r"(bout|run|dwell)?(dur(ation)?|len(gth)?|dwell(time)?)(s|sec|ms|min)?")
 _STATE = re.compile(
     r"(\w*[ _.])?(state|stage|status|phase|regime|behaviou?r|activity|weather|label|class|symbol)",
@@ -111,6 +112,11 @@ def is_parameter_name(name: str) -> bool:
 def is_observable_name(name: str) -> bool:
     """Say whether a name is like energy or probability, by which rows may have been sorted."""
     return _OBSERVABLE.fullmatch(name_key(name)) is not None
+
+
+def is_outcome_name(name: str) -> bool:
+    """Say whether a name is like outcome or state, under which a number may stand for its bits."""
+    return _OUTCOME.fullmatch(name_key(name)) is not None
 
 
 def is_duration_name(name: str) -> bool:

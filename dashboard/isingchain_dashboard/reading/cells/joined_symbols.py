@@ -11,7 +11,7 @@ from .strings import NUCLEOTIDES, signs_of_ones
 _ARROW = re.compile(r" ?(?:-+>|=>|[→⇒»]|>+) ?")
 _WORD = re.compile(r"\w[\w.']*|\*")
 _MOST_SYMBOLS = 200
-_BETWEEN_WORDS = re.compile(r"""[\s,;\[\](){}'"]+""")
+_BETWEEN_WORDS = re.compile(r"""[\s,;|\[\](){}'"]+""")
 _SIGNS = {"dashes": "-", "slashes": "/"}
 
 

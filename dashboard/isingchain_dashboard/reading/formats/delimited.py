@@ -88,7 +88,7 @@ def read_delimited(text: str, context: Context) -> Grid:
             [("Read them as data", {"comments": "keep"})],
         )
     grid.separator, grid.settled = separator, settled
-    grid.headerless = separator in ("label", "picture")
+    grid.headerless = separator == "picture"
     grid.ignored_lines, grid.labels = np.asarray(lines.ignored), lines.labels
     context.state("File", _DESCRIPTIONS.get(separator, f"{separator}-separated text"))
     if context.skip:
@@ -96,7 +96,7 @@ def read_delimited(text: str, context: Context) -> Grid:
     if lines.ignored:
         context.state("Skipped", counted(len(lines.ignored), "label line"))
     comments.report(context.notes)
-    if not grid.headerless:
+    if separator not in ("label", "picture"):
         names_line = comments.last_above.lstrip("#% ")[:SAMPLE_WIDTH].replace('"', "")
         grid.comment = [clean(name) for name in _cells(names_line, separator)]
     return grid
@@ -390,8 +390,22 @@ def _detect_separator(sample: list[str]) -> str:
         widths = [len(_cells(line, name)) for line in body]
         if sum(width > 1 for width in widths) > (0.9 if name == "space" else 0.5) * len(body):
             inside_numbers = name in ("comma", "space") and _one_number_a_line(sample, character)
-            return "none" if inside_numbers or (name == "space" and _in_blocks(body)) else name
+            if inside_numbers or (name == "space" and _in_blocks(body)):
+                return "none"
+            return "comma" if _joins_one_cell(character, sample[0], body) else name
     return "none"
+
+
+def _joins_one_cell(sign: str, header: str, body: list[str]) -> bool:
+    """Say whether a sign only joins a list in one cell of a CSV file, as in 7,1;-1;-1;1."""
+    if sign not in ";|" or sign in header or "," not in header or ", " in header:
+        return False
+    for line in body:
+        cells = _cells(line, "comma")
+        lists = [cell for cell in cells if sign in cell]
+        if len(cells) != header.count(",") + 1 or len(lists) != 1 or lists[0].count(sign) < 3:
+            return False
+    return True
 
 
 def _in_blocks(lines: list[str]) -> bool:

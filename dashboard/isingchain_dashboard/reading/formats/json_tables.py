@@ -2,8 +2,9 @@
 
 import datetime
 import json
+import re
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
+from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 from isingchain.errors import IsingError
@@ -19,6 +20,7 @@ from .json_parsing import LongList, parse_json
 
 _LIST = (list, LongList)
 _NESTED = (list, LongList, dict)
+_SHOT = re.compile(r"[01][01 ]+|0x[0-9a-fA-F]+")
 _SHORTEST_SEQUENCE = 20  # a shorter string among an object's values is a value like any other
 
 
@@ -122,6 +124,9 @@ def _table_of_records(lists: list[Any], context: Context) -> Rows:
     """Make a row of each object in these lists. A column `series` tells several lists apart."""
     first = next(iter(lists[0]))
     are_deep = any(map(is_deep, first.values()))
+    for name, value in flattened(first).items():
+        if _are_shots(value):
+            return _shots_of_one_record(lists, name, context)
 
     def records() -> Iterator[dict[str, Any]]:
         for number, items in enumerate(lists, 1):
@@ -133,6 +138,26 @@ def _table_of_records(lists: list[Any], context: Context) -> Rows:
     total = sum(map(len, lists))
     names = _keys_in(records(), total, context.limits)
     return Rows((map(record.get, names) for record in records()), total, names)
+
+
+def _are_shots(value: Any) -> bool:
+    """Say whether a value is an object whose keys are bit strings or hexadecimal numbers."""
+    if not isinstance(value, dict) or len(value) < 2:
+        return False
+    return all(_SHOT.fullmatch(key) for key in islice(value, 100))
+
+
+def _shots_of_one_record(lists: list[Any], name: str, context: Context) -> Rows:
+    """Read the counts under this name in the chosen record. Each is another experiment."""
+    context.limits.reserve(MEMORY_PER_VALUE * sum(map(len, lists)))
+    parts = [f"{name} {n + 1}" for n in with_pauses(range(sum(map(len, lists))))]
+    part = choose_part(parts, context.sheet if len(parts) > 1 else "", "result")
+    record = next(islice(chain.from_iterable(lists), parts.index(part), None))
+    counts = flattened(record).get(name) if isinstance(record, dict) else None
+    if not isinstance(counts, dict):
+        raise IsingError(f"The result {shown(part)} holds no counts. Choose another.")
+    context.state("File", f"entry {shown(part)}")
+    return _plain_entries(counts)
 
 
 def _as_row(item: Any) -> Iterable[Any]:

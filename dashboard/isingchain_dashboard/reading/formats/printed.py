@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from isingchain.errors import IsingError
+from isingchain.inference.analysis.alphabet import MAX_SYMBOLS
 from isingchain.progress import give_way
 
 from ..cells.joined_symbols import words_in
@@ -18,64 +19,96 @@ _NUMBER = re.compile(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?|[-+]")
 _WORD = re.compile(r"\w{1,8}|[↑↓]")
 _BEFORE_NUMBER = re.compile(r"[^\W\d]+|[^\w\s]{2,3}")
 _SEPARATOR = re.compile("[,;\t]")
-_GLUED = re.compile(r"(?:[\d.]+ +)*[-+]?[1-9](?:[ +-][1-9]| 0)+")
+# Digits in two places each, or spins after the number of their step.
+_GLUED = re.compile(r"(?:[\d.]+ +){0,3}(?:[-+]?[1-9](?:[ +-][1-9]| 0)+|\d+(?:[ +-]1| 0){4,})")
 _GLUED_SIGN = re.compile(r"(?<=\d)(?=[-+])")
-_BRACKETED = re.compile(r"([^\[\]]*)\[+([^\[\]]*)(\]*)([^\[\]]*)")
+# In square brackets, or in round or curly ones if it is long and has commas.
+_LIST_IN_LINE = re.compile(
+    r"(?:\[++|[({](?=(?: ?[-+\w.']{1,20},){3}))(?P<items>[^\[\](){}]*+)(?P<end>[\])}]*)"
+)
+_WRAPPED_WIDTH = 200
 _AFTER_LABEL = re.compile(r"([^\W\d][^,;\t]{0,60}[:=]) *([^\s:=,;]{4,})")
 _FEWEST_SITES = 4
 
 
 def printed_separator(sample: list[str]) -> str:
     """Name the separator of lines that no ordinary one splits rightly; empty for other lines."""
-    body = [line.strip() for line in sample]
-    characters = set("".join(body))
-    if len(body) > 2 and len(characters) == 2 and " " in characters:
+    lines = [line.strip() for line in sample]
+    drawn = list(map(_unframed, lines))
+    characters = set("".join(drawn))
+    if len(lines) > 2 and len(characters) == 2 and " " in characters:
         (ink,) = characters - {" "}
-        if any(2 * ink in line for line in body):
+        if any(2 * ink in line for line in drawn):
             return "picture"
-    are_glued = body and all(_GLUED.fullmatch(line.rstrip(" +-")) for line in body)
-    if are_glued and " " in characters and any(map(_GLUED_SIGN.search, body)):
-        return "signs"
-    return "label" if have_labels(body) else ""
+    body = lines[len(lines) // 2 :]  # titles sit at the top
+    if body and all(map(_is_glued, body)) and any(" " in line for line in body):
+        return "signs" if any(map(_GLUED_SIGN.search, lines)) else ""
+    return "label" if have_labels(lines) else ""
+
+
+def _is_glued(line: str) -> bool:
+    return _GLUED.fullmatch(line.rstrip(" +-")) is not None
 
 
 def have_labels(lines: list[str]) -> bool:
     """Say whether each line is a sequence beside a label, as in Step 3: [1 -1 1] or q(0)=0110."""
-    if len(lines) < 2 or any('"' in line for line in lines):
+    if len(lines) < 2 or any('"' in line or "\t" in line for line in lines):
         return False
     if all(matches := list(map(_AFTER_LABEL.fullmatch, lines))):
         strings = [match[2] for match in matches if match]
         is_long = max(map(len, strings)) > 6 or len(set(map(len, strings))) == 1
         return is_long and len(set("".join(strings))) <= 4
-    lists = [match for match in map(_BRACKETED.fullmatch, lines) if match]
-    # NumPy wraps a long array, so that the lines after an open bracket go on with it.
-    are_wrapped = any(not match[3] for match in lists)
-    starts = len(lists) == len(lines) or (are_wrapped and "[" in lines[0])
-    are_labelled = all(re.search(r"\w", match[1] + match[4]) for match in lists)
-    are_lists = all(len(words_in(match[2][:200])) > 2 for match in lists)
-    return len(lists) > 1 and starts and are_labelled and are_lists
+    lists = []
+    is_open = False  # NumPy wraps a long array, so that the next lines go on with it
+    for number, line in enumerate(lines):
+        if is_open:
+            is_open = "]" not in line
+        elif match := _LIST_IN_LINE.search(line):
+            lists.append((match["items"], line[: match.start()] + line[match.end() :]))
+            is_open = not match["end"] and len(line) < _WRAPPED_WIDTH
+        elif number:  # the first line may be a header
+            return False
+    are_labelled = all(re.search(r"\w", label) and "[" not in label for _, label in lists)
+    words = [words_in(items[:200]) for items, _ in lists]
+    are_lists = all(len(items) > 2 for items in words)
+    are_symbols = len({word for items in words for word in items[:-1]}) <= MAX_SYMBOLS
+    return len(lists) > 1 and are_labelled and are_lists and are_symbols
 
 
 def labelled_rows(lines: Iterable[str]) -> Iterator[list[str]]:
-    """Split lines into their sequence, which comes first, and the words of its label."""
+    """Split lines into the words of their labels, and one cell for the sequence."""
     remaining = iter(lines)
+    place = None  # of the sequence, which stays in one column however long a label is
     for line in remaining:
-        before, bracket, rest = line.partition("[")
-        if not bracket:
-            end = max(line.rfind(":"), line.rfind("=")) + 1
-            yield [line[end:], *_label_words(line[:end])]
+        if match := _LIST_IN_LINE.search(line):
+            before, after = line[: match.start()], line[match.end() :]
+            items = match["items"]
+            if not match["end"]:
+                items, after = _rest_of_list(items, remaining)
+            sequence = f"[{items}]"
+        elif end := max(line.rfind(":"), line.rfind("=")) + 1:
+            before, sequence, after = line[:end], line[end:], ""
+        else:
+            yield _label_words(line)
             continue
-        parts = [rest]
-        while "]" not in parts[-1]:
-            if (more := next(remaining, None)) is None:
-                raise IsingError("A bracket is never closed. Check that the file is complete.")
-            parts.append(more)
-        inside, _, after = " ".join(parts).partition("]")
-        yield [f"[{inside.lstrip('[')}]", *_label_words(f"{before} {after}")]
+        words = _label_words(before)
+        place = len(words) if place is None else place
+        yield [*(words + [""] * place)[:place], sequence, *_label_words(after)]
+
+
+def _rest_of_list(start: str, lines: Iterator[str]) -> tuple[str, str]:
+    """Take lines until a bracket closes. Give the items, and the text after the bracket."""
+    parts = [start]
+    for line in lines:
+        items, bracket, after = line.partition("]")
+        parts.append(items)
+        if bracket:
+            return " ".join(parts), after
+    raise IsingError("A bracket is never closed. Check that the file is complete.")
 
 
 def _label_words(label: str) -> list[str]:
-    return re.findall(r"[^\s,;:=\]]+", label[:1000])
+    return re.findall(r"[^\s,;:=\[\]]+", label[:1000])
 
 
 def signed_words(line: str) -> Iterator[str]:
@@ -86,7 +119,13 @@ def signed_words(line: str) -> Iterator[str]:
 
 def picture_row(line: str, width: int) -> list[str]:
     """Make one cell of a line of a picture, with its spaces made visible."""
-    return [line.ljust(width).replace(" ", SPACE)] if line else []
+    return [_unframed(line.ljust(width)).replace(" ", SPACE)] if line else []
+
+
+def _unframed(line: str) -> str:
+    """Take off the bars that show where a line of a picture begins and ends."""
+    is_framed = len(line) > 2 and line[0] == line[-1] == "|"
+    return line[1:-1] if is_framed else line
 
 
 def is_ignored(line: str, ignore: tuple[str, ...]) -> bool:
@@ -138,9 +177,10 @@ def find_labels(sample: list[str]) -> tuple[tuple[str, ...], int]:
 
 
 def _sites_of(line: str) -> list[str]:
-    """List a line's numbers, its short words, or the characters of its one string; none for any other line."""
+    """List a line's numbers, short words, or the characters of its one string; else none."""
     give_way()
-    words = words_in(line[:400])
+    head = line[:400]
+    words = words_in(_GLUED_SIGN.sub(" ", head) if " " in head and _is_glued(head) else head)
     if len(words) == 1 and len(line) >= 6 and len(set(line)) <= 4:
         return list(line)
     if len(line) > 400:  # the last word may be cut, and all long lines count as equally wide

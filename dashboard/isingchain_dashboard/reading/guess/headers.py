@@ -15,6 +15,7 @@ from ..table.dates import is_date, is_typed
 from ..table.grid import BLANK, Grid
 from ..table.numeric_columns import TRACE
 from ..table.table import JUDGED_COLUMNS, TOP_ROWS
+from .splitting import are_lists
 
 FOOT_ROWS = 10
 _LONE_NAMES = "xysvXY0"  # what programs and people call their only column
@@ -124,6 +125,8 @@ class _Profile:
     def _column_kind(sample: list[str]) -> str:
         if not sample:
             return "empty"
+        if are_lists(sample):
+            return "lists"
         if joiner(sample):
             return "paths"
         if looks_like_strings(sample) and not (
@@ -145,9 +148,9 @@ class _Profile:
             return None
         if kind == "typed":
             return _fits_typed(text, sample)
-        if kind == "paths":
-            between = between_symbols(joiner(sample), sample)
-            return len(between.split(text)) > 1 or any(text in between.split(s) for s in sample)
+        if kind in ("paths", "lists"):
+            between = between_symbols("words" if kind == "lists" else joiner(sample), sample)
+            return _fits_joined(text, sample, between)
         if kind == "strings":
             known = set("".join(string[:2000] for string in sample).upper())
             head = text[:2000].upper()
@@ -285,3 +288,10 @@ def _fits_typed(text: str, sample: list[str]) -> bool | None:
     if TRACE.fullmatch(text) and text in sample:
         return True
     return None if text.lower() in NO_NUMBER else is_typed(text)
+
+
+def _fits_joined(text: str, sample: list[str], between: re.Pattern[str]) -> bool:
+    """Say whether a cell has several steps, or is one of the steps in a column of paths."""
+    if len(between.split(text[:2000])) > 1:
+        return True
+    return any(text in between.split(other[:2000]) for other in sample)

@@ -90,7 +90,7 @@ def _along_rows(
 def _column_of_sequences(table: Table, columns: list[Column], options: Options) -> list[Column]:
     """Find the column whose cells are sequences, if the others can only describe the rows."""
     if table.grid.separator == "label":
-        return table.columns[:1]
+        return [max(table.judged, key=_rank_as_sequence)]
     judged = columns[:JUDGED_COLUMNS]
     splits = {column: detect_split(column) for column in judged}
     whole = [column for column in judged if splits[column] != "none"]
@@ -109,6 +109,12 @@ def _column_of_sequences(table: Table, columns: list[Column], options: Options) 
     described = len(columns) == 2 and len(table.cells) > 1 and not column.repeats
     few = len(set("".join(column.sample[:20]))) <= FEW_LEVELS  # unlike a hash or a code
     return whole if few and (counted or (described and not table.clocks)) else []
+
+
+def _rank_as_sequence(column: Column) -> tuple[bool, int]:
+    """Rank a column of labelled lines: a list in brackets first, and else the longest text."""
+    first = column.head(1)[0]
+    return first.startswith("["), len(first) if looks_like_strings(column.sample) else 0
 
 
 def guess_events(table: Table, roles: Roles, context: Context) -> Changes:

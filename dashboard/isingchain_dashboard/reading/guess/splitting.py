@@ -49,7 +49,7 @@ def detect_split(column: Column) -> str:
 
 def _how_joined(sample: list[str]) -> str:
     """Name the way in which these cells hold sequences; empty if they do not seem to."""
-    if _are_lists(sample):
+    if are_lists(sample):
         return "words"
     if split := joiner(sample):
         return split
@@ -58,7 +58,7 @@ def _how_joined(sample: list[str]) -> str:
     return "letters" if looks_like_strings(sample) else ""
 
 
-def _are_lists(sample: list[str]) -> bool:
+def are_lists(sample: list[str]) -> bool:
     """Say whether cells are lists in brackets, or of numbers that are not single digits."""
     ends = [text if len(text) < 400 else text[:200] + text[-1] for text in sample]
     if sum(bool(_LIST.fullmatch(text)) for text in ends) > 0.5 * len(ends):

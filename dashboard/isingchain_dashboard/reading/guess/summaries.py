@@ -13,7 +13,7 @@ from isingchain.inference.snapshots.overlap import table_kind
 
 from ..apply.correlations import HEADINGS, SUBSET_NAMES, sites_in
 from ..apply.tabulated import MOST_STATES, key_texts, named_columns, without_margins
-from ..cells.column_names import is_count_name
+from ..cells.column_names import is_count_name, is_outcome_name
 from ..cells.decoding import name_key
 from ..cells.joined_symbols import between_symbols
 from ..cells.strings import bare_bits, looks_like_strings, signs_of_ones
@@ -25,7 +25,6 @@ from .splitting import are_integers, pattern_split
 
 WINDOW_NAMES = {"window", "kmer", "k-mer", "ngram", "n-gram"}
 _PATTERN_NAMES = {"pattern", "patterns", "word", *WINDOW_NAMES}
-_OUTCOME_NAMES = {"key", "state", "outcome", "result", "bits", "bitstring", "value", "integer"}
 
 
 def holds_correlations(table: Table) -> bool:
@@ -111,7 +110,9 @@ def holds_counted_integers(table: Table) -> bool:
     if len(table.columns) != 2:
         return False
     keys, counts = _count_last(table) if not table.selectors else table.columns
-    is_named = is_count_name(counts.name) and name_key(keys.name) in _OUTCOME_NAMES
+    is_named = is_count_name(counts.name) and (
+        is_outcome_name(keys.name) or keys.name in ("key", "value")
+    )
     is_object = (keys.name, counts.name) == ("key", "value")
     if not ((is_named or is_object) and are_integers(keys) and are_integers(counts)):
         return False
