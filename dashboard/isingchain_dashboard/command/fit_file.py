@@ -129,7 +129,7 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
     sheet : str, optional
         The name of the sheet, array or file within the file.
     guess : bool, optional
-        False takes the other keywords as complete. ``result.understood["Flags"]`` lists those that
+        False takes the other keywords as complete. ``result.understood["flags"]`` lists those that
         repeat a reading in this way.
 
     Raises

@@ -207,7 +207,7 @@ STATIONS = csv("day,station,wet", ((d, "AB"[s], BITS[d, s]) for d in range(40) f
 
 def test_where_picks_rows_in_python_and_names_the_values_there_are():
     result = fit_file(io.StringIO(STATIONS), where={"station": "B"}, window=2)
-    assert result.understood["Rows"] == "the 40 of 80 with station=B"
+    assert result.understood["picked"] == "the 40 of 80 rows with station=B"
     assert pairs_read(STATIONS, where=("station=b",)) == pairs_in([BITS[:, 1]])
     assert pairs_read(STATIONS, where=("station=A", "station=B")) == pairs_in(BITS[:, :2].T)
     answers = question_of(STATIONS, where=("station=C",)).answers

@@ -253,7 +253,7 @@ def _from_strings(column: Column, counts: np.ndarray | None, context: Context) -
     if len(strings) > 1 and not alike:
         sizes = np.array([len(string) for string in with_pauses(strings)])
         # Unequal records are not aligned, so comparing them site by site would only take time.
-        are_aligned = not fasta or context.needs_snapshots
+        are_aligned = not column.grid.fasta or context.needs_snapshots
         design.add_sequences(sample, sizes, design.panel_of(codes, sizes) if are_aligned else None)
     return sample
 

@@ -188,7 +188,7 @@ def selected(table: Table, context: Context) -> Table:
     if not len(rows):
         raise IsingError(f"No row has all of {rules}. Leave out one of them.")
     context.limits.reserve(4 * len(rows) * (table.cells.shape[1] + 4))
-    context.state("Rows", f"the {len(rows):,} of {len(table.cells):,} with {rules}")
+    context.state("Picked", f"the {len(rows):,} of {len(table.cells):,} rows with {rules}")
     picked = table.rows(rows)
     picked.selectors = tuple(column.name for column in wanted)
     return picked

@@ -197,4 +197,5 @@ def _kind_of_label(line: str, width: int, symbols: set[str]) -> str:
     start, words = _BEFORE_NUMBER.match(line), words_in(line)
     is_sentence = re.search("[:=]", line) or len(words) < width - 1
     is_foreign = start and not set(start[0]) <= symbols and not is_missing(start[0])
-    return start[0] if start and is_sentence and is_foreign else ""
+    holds_data = sum(word in symbols for word in words) >= _FEWEST_SITES or "[" in line
+    return start[0] if start and is_sentence and is_foreign and not holds_data else ""
