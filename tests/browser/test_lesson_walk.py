@@ -96,8 +96,9 @@ _SHOWN = """() => {
     for (const {glyph, data_source: {data}} of model.renderers) {
       if (glyph.type === "Text") texts.push(...data[glyph.text.field])
       if (!/Scatter|Quad|Span/.test(glyph.type)) continue
-      for (const side of ["x", "y", "top", "bottom"]) {
-        const places = Array.from(data[glyph[side]?.field] ?? [])
+      const columns = ["x", "y", "top", "bottom"].map(side => glyph[side]?.field)
+      for (const column of [...columns, "value"]) {  // the last is of bars on an uneven axis
+        const places = Array.from(data[column] ?? [])
         if (places.length <= 40) marks.push(...places)  // among more, any number would be found
       }
     }

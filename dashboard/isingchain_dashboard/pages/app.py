@@ -118,6 +118,9 @@ class Dashboard(pn.viewable.Viewer):
         # Not in `_update`: the end of a job, too, shows and hides cards.
         if page := self.pages.get(page_class(self.session.values)):
             page.arrange_focus()
-            self.frame.assign(pins=self._pins.label(page))
+            pins, values = self._pins.label(page), self.session.values
+            # An answer's text says how its one pin differs, and the strip would shrink its plots.
+            shows_answer = values["lesson"] and values["revealed"] and values["controls"]
+            self.frame.assign(pins=[] if shows_answer and len(pins) == 1 else pins)
         unsaved = [work for page in self.pages.values() for work in page.unsaved_work()]
         self.frame.assign(unsaved=unsaved)
