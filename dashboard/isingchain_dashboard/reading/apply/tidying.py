@@ -1,6 +1,7 @@
 """From a grid to a table: the names and the rows of data that the options point out."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -177,10 +178,12 @@ def _aligned(headers: list[list[str]], data: Column, used: np.ndarray) -> list[l
 def selected(table: Table, context: Context) -> Table:
     """Keep the rows that the option `where` picks. Several values for one column all count."""
     wanted: dict[Column, np.ndarray] = {}
-    for rule in context.where:
+    rules_for: Counter[Column] = Counter()
+    for rule in dict.fromkeys(context.where):
         if rule != NONE:
             column, matches = _matching_rows(table, rule, context)
             wanted[column] = matches | wanted.get(column, False)
+            rules_for[column] += 1
     if not wanted:
         return table
     rules = listed(rule for rule in context.where if rule != NONE)
@@ -190,7 +193,8 @@ def selected(table: Table, context: Context) -> Table:
     context.limits.reserve(4 * len(rows) * (table.cells.shape[1] + 4))
     context.state("Picked", f"the {len(rows):,} of {len(table.cells):,} rows with {rules}")
     picked = table.rows(rows)
-    picked.selectors = tuple(column.name for column in wanted)
+    # A column of which several values are kept may still name the sequences.
+    picked.selectors = tuple(column.name for column in wanted if rules_for[column] == 1)
     return picked
 
 

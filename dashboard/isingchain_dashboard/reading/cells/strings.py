@@ -125,8 +125,8 @@ def unknown_letters(letters: list[str], counts: np.ndarray, fasta: bool) -> set[
     known = sum(count for letter, count in tally.items() if letter not in "Nn-")
     if sum(bases.values()) > 0.9 * known and len({base.upper() for base in bases}) >= 3:
         return set(tally) - set(bases)
-    if len({base.upper() for base in bases}) == 2 and set(tally) - set(bases) == {"."}:
-        return {"."}  # reads of methylation, in C and T
+    if len({base.upper() for base in bases}) == 2 and set(tally) - {*bases, "?"} == {"."}:
+        return {".", "?"}  # reads of methylation, in C and T
     if fasta and len(AMINO_ACIDS & set(map(str.upper, tally))) > 10:
         return {letter for letter in tally if letter.upper() not in AMINO_ACIDS}
     return {"?"}

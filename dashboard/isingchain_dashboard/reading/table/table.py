@@ -36,7 +36,7 @@ class Table:
     blocks: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # under a blank row
     settled: Changes = field(default_factory=dict)  # the options that were detected to make it
     source: bytes = field(default=b"", repr=False)  # a small file, to try other options on
-    selectors: tuple[str, ...] = ()  # the columns by which its rows were picked
+    selectors: tuple[str, ...] = ()  # the columns by whose one value its rows were picked
 
     def rows(self, rows: np.ndarray) -> "Table":
         """Make a table of the rows at these positions, which must rise."""
