@@ -1,18 +1,34 @@
-"""The phase diagram of a range-4 chain against SciPy, and landscapes."""
+"""The phase diagram of a range-4 chain against SciPy, both ensembles, and landscapes."""
 
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from isingchain.forward.chain import Chain
-from isingchain.phases.diagram import Axis, diagrams
+from isingchain.phases.diagram import Axis, diagrams, phase_diagram
 from isingchain.phases.meanfield import Landscape
 from isingchain.phases.model import Model
 
 RANGE_4 = {(1, 3): -0.1, (1, 4): 0.03, (1, 2, 3, 4): 0.02}
 SAMPLE = 60
+
+K, T = ("k", -0.8, 0.2), ("temperature", 0.01, 0.8)
+ENERGY = ("energy", -0.7, 0.1)
+# The chain's couplings, the model's temperature, and the axes.
+PLANES = {
+    "Kardar, K and T": ({}, 1, K, T),
+    "K₂ = −0.16, K and T": ({(1, 3): -0.08}, 1, K, T),
+    "K₂ = −0.2, K and T": ({(1, 3): -0.1}, 1, K, T),
+    "K₂ = −0.3, K and T": ({(1, 3): -0.15}, 1, K, T),
+    "j₁₂₃ and T": ({}, 1, ("1,2,3", -0.5, 0.5), ("temperature", 0.01, 1.4)),
+    "K and K₂ at T = 0.2": ({}, 0.2, ("k", -1, 0.5), ("k2", -1, 0.5)),
+    "Curie–Weiss, h and T": ({}, 1, ("h", -0.5, 0.5), ("temperature", 0.01, 1.4)),
+    "Kardar, K and e": ({}, 1, K, ENERGY),
+    "K₂ = −0.16, K and e": ({(1, 3): -0.08}, 1, K, ENERGY),
+    "K₂ = −0.3, K and e": ({(1, 3): -0.15}, 1, K, ENERGY),
+}
 
 
 def minimise_with_scipy(k: float, temperature: float) -> float:
@@ -53,6 +69,25 @@ def diagram_against_scipy() -> None:
     print(f"  largest difference in m {np.abs(final.m[rows, columns] - m).max():.0e}")
 
 
+def both_ensembles() -> None:
+    """A plane of the energy is compared with the canonical plane of the temperature."""
+    print(
+        "Processor time of a diagram, the least of 3: canonical, both ensembles, ratio (target: 4)"
+    )
+    for title, (couplings, temperature, across, up) in PLANES.items():
+        model = Model(Chain(couplings), 0.5, temperature)
+        canonical, both = [], []
+        for _ in range(3):
+            start = process_time()
+            phase_diagram(model, across, T if up == ENERGY else up)
+            middle = process_time()
+            phase_diagram(model, across, up, microcanonical=True)
+            canonical.append(middle - start)
+            both.append(process_time() - middle)
+        ratio = min(both) / min(canonical)
+        print(f"  {title:22} {min(canonical):6.2f} s {min(both):6.2f} s {ratio:6.1f}")
+
+
 def landscapes() -> None:
     print("f(m) and its stationary points, median over random chains at T from 0.02 to 5")
     rng = np.random.default_rng(0)
@@ -75,6 +110,7 @@ def landscapes() -> None:
 
 def main() -> None:
     diagram_against_scipy()
+    both_ensembles()
     landscapes()
 
 

@@ -3,7 +3,7 @@
 A `Model` is a chain, a mean-field coupling j_MF and a temperature. The functions vary it:
 
     scan                 the equilibrium along one parameter: m, f, e, s, C, χ and ξ
-    transitions          the transitions along one parameter
+    transitions          the transitions along one parameter, or along the energy
     thermal_branches     every stationary state against temperature, and the caloric curve
     phase_diagram        m over two parameters, with the lines and points between the phases
     shades               g, s, C, χ, ξ and the wavenumber all over such a diagram
@@ -28,6 +28,7 @@ With a mean field
     meanfield            one chain: f(m) and all its stationary points
     arcs                 those points as curves against h or j_MF
     systems              a batch of chains: their minima
+    fixed_energy         a batch of isolated chains: their states of most entropy
     model                named parameters, from which such batches are made
     expansion            Landau's expansion of one model's f about m = 0
     landau               a like expansion for batches, which tells the order of a transition
@@ -38,6 +39,7 @@ Tools, with no physics
     roots                batches of root searches
     contours             curves through the edges of a grid
     tracing              curves followed by Newton's method
+    polylines            lines refined, clipped and joined, and the regions between them
     envelope             the highest of several curves
 Along one parameter
     scanning             the specific heat and the rest of any stationary state; `scan`
@@ -45,18 +47,27 @@ Along one parameter
     branch_curves        those as stable, metastable and unstable curves, with the transitions
     exponents            a quantity against the distance from a continuous transition
     grid                 jumps and instabilities between neighbouring points of a grid
-    boundaries           transitions and special points at fixed temperature
+    boundaries           transitions along one parameter, and multicritical points
     ensembles            stationary states with their energy and entropy
     stationary           the curves of all stationary states in the plane of T and m
     caloric              among those, the state of most entropy at each energy
     thermal              both ensembles' equilibria, from the three modules above
     shell                s(m) at one energy
+An isolated chain's transitions, in energy
+    coexistence          the equations of lines and critical points, in both ensembles
+    isolated_family      pairs of states with one energy, as up to two couplings vary
+    isolated_search      guesses at the jumps, from a ladder of energies
+    isolated_transitions the transitions of one chain
+    junctions            the named points, each solved for by its own equations
+    isolated_network     the first-order lines, followed from junction to junction
 Over two parameters
-    coexistence          the equations of the lines
+    pixels               the equilibria on ever finer grids
     special_points       the named points at which lines end
     lines                the lines and points at fixed temperature
-    isolated             the lines and points at fixed energy
-    diagram              m on ever finer grids, with those lines
+    isolated_onsets      the second-order lines at fixed energy
+    isolated             the lines and points at fixed energy, drawn in a diagram's plane
+    energy_plane         the cells and limits of a plane with an axis of energy
+    diagram              the result: those grids with those lines
     shading              the other quantities at each point of a diagram
     ground_regions       the polygon of each ground state
 The inverse problem
@@ -71,6 +82,7 @@ the other two:
    j_MF moves. Any other coupling, or another temperature, needs a new curve.
 2. `systems` finds only the minima, but of thousands of different chains at once, as a diagram
    needs. It descends a potential whose minima are never narrow, so a coarse scan is enough.
+   `fixed_energy` does the same for isolated chains, solving for each one's temperature on the way.
 3. `stationary` finds every solution at every temperature, joined into curves. At fixed energy the
    equilibrium may be a maximum of f(m), which `systems` does not see, and s(e) needs to know
    which state continues which, which `meanfield` does not say. `paths` is its quick relative for

@@ -22,9 +22,7 @@ from .isolated_family import (
     ENERGY_ROW,
     FIRST_LOG_T,
     LEAST_ENTROPY,
-    LEAST_JUMP,
     Family,
-    jump_in_m,
     swapped,
 )
 from .isolated_network import Network
@@ -223,7 +221,7 @@ class _Picture:
         """Move pairs onto their line. Where it is about to close, the rough ones are better."""
         pairs, _, settled = self._family.projected(rough, rounds=5)
         is_near = self._family.equations.distance(pairs, rough) < 0.3
-        return np.where(settled & is_near & (jump_in_m(rough) > LEAST_JUMP), pairs, rough)
+        return np.where(settled & is_near & ~self._family.is_nearly_closed(rough), pairs, rough)
 
     def _beyond_frozen(self, pair: Array) -> Array:
         """Where a line goes once it has become a boundary between ground states."""

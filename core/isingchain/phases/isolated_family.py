@@ -19,7 +19,8 @@ from ..caching import cached_property
 from ..exact.walsh import Array
 from . import coexistence, landau
 from .fixed_energy import IsolatedChains, Known, Phases, energy_and_entropy, energy_scale
-from .model import Model
+from .model import RATIOS, Model
+from .resolution import M_UNIT
 from .systems import Systems
 from .tracing import Equations
 
@@ -31,7 +32,7 @@ _SWAP = [SECOND_M, FIRST_M, SECOND_LOG_T, FIRST_LOG_T]
 LEAST_JUMP = 0.002  # in m; a weaker jump is lost in the rounding of the entropy
 LEAST_ENTROPY = 1e-5  # with less, the energy is that of the ground state to many digits
 
-M_UNIT, LOG_T_UNIT = 0.02, 0.04  # the steps that count as a length of 1
+_LOG_T_UNIT = 0.04  # the step in ln T that counts as much as `M_UNIT` in m
 _LEAST_TEMPERATURE = 1e-3  # of the energy scale
 _BESIDE = np.array([-0.03, -0.012, 0, 0.012, 0.03])  # in m: where a close rival is looked for
 _SCAN_SPACING = 1 / 16
@@ -67,15 +68,20 @@ class Family:
         return len(self.names) == 2
 
     @cached_property
+    def _energy_scale(self) -> float:
+        return float(energy_scale(self.systems(self.frame)).max())
+
+    @cached_property
+    def coupling_scales(self) -> Array:
+        """The natural size of each coupling: that of the energies, or 1 for a ratio."""
+        return np.array([1 if name in RATIOS else self._energy_scale for name in self.names])
+
+    @cached_property
     def equations(self) -> Equations:
         """The conditions for a transition, on pairs."""
-        scale = energy_scale(self.systems(self.frame)).max()
         # A narrow window takes shorter steps, down to where differences would lose their digits.
-        ratios = np.isin(self.names, ["k", "k2"])
-        coupling_units = np.maximum(
-            np.ptp(self.frame, axis=1) / 50, np.where(ratios, 1, scale) / 1e3
-        )
-        units = [M_UNIT, M_UNIT, LOG_T_UNIT, LOG_T_UNIT, scale / 50, *coupling_units]
+        coupling_units = np.maximum(np.ptp(self.frame, axis=1) / 50, self.coupling_scales / 1000)
+        units = [M_UNIT, M_UNIT, _LOG_T_UNIT, _LOG_T_UNIT, self._energy_scale / 50, *coupling_units]
         return Equations(self._conditions, np.array(units))
 
     def _conditions(self, pairs: Array) -> Array:
@@ -88,18 +94,9 @@ class Family:
 
     def level_pairs(self, guesses: Array) -> Array:
         """The jumps that these guesses lead to, if their couplings stay as they are."""
-        count = guesses.shape[1]
-
-        def conditions(unknowns: Array) -> Array:
-            """The last row numbers the guess, whose couplings are not among the unknowns."""
-            *states, number = unknowns
-            couplings = guesses[COUPLINGS][:, np.clip(number.round().astype(int), 0, count - 1)]
-            return self._level(np.vstack([states, couplings]))
-
-        units = np.append(self.equations.units[: COUPLINGS.start], 1)
-        numbered = np.vstack([guesses[: COUPLINGS.start], np.arange(count)])
-        found, _, settled = Equations(conditions, units).projected(numbered, rounds=25)
-        pairs = np.vstack([found[:-1], guesses[COUPLINGS]])
+        units = self.equations.units.copy()
+        units[COUPLINGS] = 0  # so Newton's method takes no step in them
+        pairs, _, settled = Equations(self._level, units).projected(guesses, rounds=25)
         pairs[BOTH_M] = self._tidied(pairs[BOTH_M])
         return pairs[:, settled & (jump_in_m(pairs) > LEAST_JUMP)]
 
@@ -129,8 +126,8 @@ class Family:
         return np.vstack([m, m, log_t, log_t, energy, couplings])
 
     def inside(self, pairs: Array) -> np.ndarray:
-        """Whether the couplings of each pair lie within the frame."""
-        margin = 1e-6 * np.ptp(self.frame, axis=1, keepdims=True)
+        """Whether the couplings of each pair lie within the frame, or just beside it."""
+        margin = self.equations.units[COUPLINGS, None]
         lowest, highest = self.frame[:, :1] - margin, self.frame[:, 1:] + margin
         return ((pairs[COUPLINGS] >= lowest) & (pairs[COUPLINGS] <= highest)).all(axis=0)
 
@@ -148,6 +145,12 @@ class Family:
             return False
         system = self.heated(pair[COUPLINGS, None], pair[FIRST_LOG_T + side, None])
         return bool(system.stiffness(0)[0] < 0)
+
+    def is_nearly_closed(self, pairs: Array) -> np.ndarray:
+        """Whether the two states of each pair are so alike that the equations lose their digits."""
+        # With a symmetry, the distance that counts is that in m².
+        distance = jump_in_m(pairs) * (pairs[BOTH_M].sum(axis=0) if self.symmetric else 1)
+        return distance < (M_UNIT**2 if self.symmetric else LEAST_JUMP)
 
     def onset_terms(self, pairs: Array) -> Array:
         """Landau's b₂, b₄ and b₆ at fixed energy, at the temperature of each first state."""

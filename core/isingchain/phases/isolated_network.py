@@ -19,13 +19,13 @@ from .isolated_family import (
     BOTH_M,
     FIRST_LOG_T,
     LEAST_JUMP,
-    M_UNIT,
     Family,
     jump_in_m,
     swapped,
 )
 from .junctions import Junction
 from .polylines import nearest_segments
+from .resolution import M_UNIT
 
 # Lengths, in the units of the family's equations.
 _FIRST_STEP = 0.5
@@ -148,6 +148,7 @@ class _Walk:
                 return self._path if self._holds() else self._overtaken()
             junction = self._closing_junction()
             if junction or not self._advance():
+                junction = junction or self._extrapolated_junction()
                 return self._ended_at(junction) if self._holds() else self._overtaken()
             if count % _STEPS_PER_CHECK == 0 and not self._holds():
                 return self._overtaken()
@@ -210,6 +211,12 @@ class _Walk:
         if len(margins) > 1 and rates[1] < 0 and margins[1] < _NEARLY_ZERO:
             return self._if_within_reach(junctions.critical_end_point(family, here))
         return None
+
+    def _extrapolated_junction(self) -> Junction | None:
+        is_from_zero = self._family.symmetric and self._path[BOTH_M, -1].min() == 0
+        if is_from_zero or self._path.shape[1] < 2:
+            return None
+        return junctions.extrapolated_critical_point(self._family, *self._path[:, -2:].T)
 
     def _if_within_reach(self, junction: Junction | None) -> Junction | None:
         if junction is None:

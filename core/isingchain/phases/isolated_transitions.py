@@ -16,6 +16,7 @@ from .isolated_family import (
     ENERGY_ROW,
     FIRST_LOG_T,
     LEAST_JUMP,
+    SECOND_LOG_T,
     Family,
     swapped,
     with_state,
@@ -55,13 +56,19 @@ def _reversed(change: Change) -> Change:
     return Change(-change.energy, (m_after, -t_after), (m_before, -t_before), change.point)
 
 
+def _hotter_first(pairs: Array) -> Array:
+    """Order the states of each pair. As the energy rises, the entropy's slope 1/T jumps upwards."""
+    return np.where(pairs[FIRST_LOG_T] >= pairs[SECOND_LOG_T], pairs, swapped(pairs))
+
+
 def _change(pair: Array, point: str = "") -> Change:
+    pair = _hotter_first(pair)
     before, after = zip(pair[BOTH_M].tolist(), np.exp(pair[BOTH_LOG_T]).tolist(), strict=True)
     return Change(float(pair[ENERGY_ROW]), before, after, point)
 
 
 def _jumps(family: Family, energies: Array) -> Array:
-    """The pairs of the first-order transitions, each with the state of lower energy first."""
+    """The pairs of the first-order transitions, by rising energy."""
     # Cold phases are crowded together just above the ground state.
     shares = np.append(np.geomspace(1e-8, 0.1, 50), 1 - np.geomspace(0.1, 1e-6, 20))
     ladder = ladder_places(family, np.empty((0, 1)), shares).ravel()
@@ -71,7 +78,7 @@ def _jumps(family: Family, energies: Array) -> Array:
     if len(rungs) < 2:
         return np.empty((ENERGY_ROW + 1, 0))
     pairs = family.level_pairs(jumps_in_energy(family, rungs[None, None], thorough=True))
-    pairs = pairs[:, np.argsort(pairs[ENERGY_ROW])]
+    pairs = _hotter_first(pairs[:, np.argsort(pairs[ENERGY_ROW])])
     # Neighbouring brackets may lead to the same jump.
     is_new = np.abs(np.diff(pairs[BOTH_M], prepend=np.inf)).max(axis=0) > LEAST_JUMP / 2
     pairs = pairs[:, is_new]
@@ -110,5 +117,4 @@ def _onset(family: Family, pair: Array) -> Change | None:
     disordered = family.merged_pairs(np.zeros(1), log_t + b2 / b2_slope, no_couplings)
     heating = landau.isolated_heating(family.heated(no_couplings, log_t))
     ordered_log_t = disordered[FIRST_LOG_T] + heating * m_squared
-    jump = with_state(disordered, 0, np.sqrt(m_squared), ordered_log_t)[:, 0]
-    return _change(jump if b2_slope[0] > 0 else swapped(jump))
+    return _change(with_state(disordered, 0, np.sqrt(m_squared), ordered_log_t)[:, 0])

@@ -99,11 +99,40 @@ def tricritical_point(family: Family, guess: Array) -> Junction | None:
 
 def critical_point(family: Family, guess: Array) -> Junction | None:
     """The point at which the two states of a weak jump merge."""
-    # The states m and −m have one temperature, and merge as they do in a bath.
-    are_mirrored = max(abs(guess[BOTH_M].sum()), np.ptp(guess[BOTH_LOG_T])) < _SAME_STATE
-    flatness: Callable[[Systems, Array], Array] = coexistence.isolated_critical_point
-    if are_mirrored:
-        flatness = coexistence.critical_point
+    if max(abs(guess[BOTH_M].sum()), np.ptp(guess[BOTH_LOG_T])) < _SAME_STATE:
+        return _top_of_mirror_line(family, guess)
+    pair = _flat_state(family, guess, coexistence.isolated_critical_point)
+    return None if pair is None else _of_one_state(family, landau.CRITICAL, pair)
+
+
+def extrapolated_critical_point(family: Family, earlier: Array, last: Array) -> Junction | None:
+    """The point just beyond two pairs of a line at which its jump, by now tiny, reaches zero.
+
+    This serves where ground states tie. The specific heat is then zero, and the equations of
+    `critical_point` are singular. A jump that only fades, over a long stretch, has no such point.
+    """
+    fall = jump_in_m(earlier) - jump_in_m(last)
+    stretch = np.abs((last - earlier)[COUPLINGS] / family.coupling_scales).max()
+    if jump_in_m(last) > LEAST_JUMP or stretch > fall:
+        return None
+    end = last + (last - earlier) * jump_in_m(last) / fall
+    return Junction(landau.CRITICAL, end[[FIRST_M]], end[[FIRST_LOG_T]], end[ENERGY_ROW:])
+
+
+def _top_of_mirror_line(family: Family, guess: Array) -> Junction | None:
+    """The point at which m and −m merge. They have one temperature, and merge as in a bath."""
+    pair = _flat_state(family, guess, coexistence.critical_point)
+    if pair is None:
+        return None
+    _, b4, b6 = family.onset_terms(pair)[:, 0]
+    kind = landau.isolated_onset(b4, b6)  # the plane may cut through a point of higher order
+    return _of_one_state(family, kind, pair) if kind else None
+
+
+def _flat_state(
+    family: Family, guess: Array, flatness: Callable[[Systems, Array], Array]
+) -> Array | None:
+    """The state between those of a pair at which the conditions `flatness` hold, as a pair."""
 
     def conditions(unknowns: Array) -> Array:
         m, log_t, couplings = unknowns[0], unknowns[1], unknowns[2:]
@@ -114,12 +143,7 @@ def critical_point(family: Family, guess: Array) -> Junction | None:
     found = _solved(conditions, middle[rows], family.equations.units[rows])
     if found is None or abs(found[0] - middle[FIRST_M]) > jump_in_m(guess):
         return None
-    pair = family.merged_pairs(found[:1], found[1:2], found[2:, None])
-    kind = landau.CRITICAL
-    if are_mirrored:  # the plane may cut through a point of higher order
-        _, b4, b6 = family.onset_terms(pair)[:, 0]
-        kind = landau.isolated_onset(b4, b6)
-    return _of_one_state(family, kind, pair) if kind else None
+    return family.merged_pairs(found[:1], found[1:2], found[2:, None])
 
 
 def critical_end_point(family: Family, guess: Array) -> Junction | None:

@@ -18,7 +18,7 @@ from . import coexistence, landau
 from .boundaries import is_disordered, multicritical_point
 from .contours import Indices, join
 from .grid import Grid
-from .resolution import FLAT, SMALLEST_JUMP
+from .resolution import FLAT, M_UNIT, SMALLEST_JUMP
 from .special_points import (
     NEARBY,
     PLANE,
@@ -30,8 +30,6 @@ from .special_points import (
 )
 from .systems import Systems
 from .tracing import Tracer
-
-M_UNIT = 0.02  # the step in m that counts as much as one cell
 
 BOTH_M = slice(2, 4)  # the rows of the two m in a point of a first-order line
 _M = 2  # the row of m in a point of a spinodal, or in a critical point

@@ -14,6 +14,7 @@ Size = TypeVar("Size", float, Array)
 
 FLAT = 1e-9  # a smaller curvature of f(m), or term of its expansion, is zero
 SMALLEST_JUMP = 0.004  # in m; closer minima are one, unless symmetry tells them apart
+M_UNIT = 0.02  # along a line of a diagram, the step in m that counts as much as one cell
 
 _RELATIVE = 1e-13
 
