@@ -75,6 +75,7 @@ class _Trial(NamedTuple):
     stiffness: Array  # the slope of the excess in m
     heating: Array  # the slope of ln T in m
     entropy: Array
+    entropy_slope: Array  # in m
     is_reliable: np.ndarray  # the correction is too small to upset the sign of the excess
 
 
@@ -132,20 +133,22 @@ class IsolatedChains:
             entropy[active] = trial.entropy
             log_t[active] += damping.limited(active, trial.correction)
 
-            is_known = np.abs(trial.correction) < 30 * tolerance
-            is_known &= known.select(active).is_near(m[active]) if known else False
+            has_temperature = np.abs(trial.correction) < 30 * tolerance
+            is_known = np.zeros(len(active), dtype=bool)
+            if known:
+                is_known = has_temperature & known.select(active).is_near(m[active])
             ready = trial.is_reliable & ~is_known
             moving = active[ready]
             ahead = descent.next_m(moving, m[moving], trial.excess[ready], trial.stiffness[ready])
             step = ahead - m[moving]
             m[moving] = ahead
+            entropy[moving] += trial.entropy_slope[ready] * step / 2  # along a parabola to its top
             log_t[moving] += np.clip(trial.heating[ready] * step, -0.3, 0.3)
             damping.reset(moving)
 
-            settled = ready & (np.abs(trial.correction) < 30 * tolerance)
+            settled = ready & has_temperature
             settled[ready] &= np.abs(step) < tolerance
-            settled |= is_known
-            active = active[~settled]
+            active = active[~(settled | is_known)]
         return Phases(self.systems.reported_m(m, tolerance), log_t, entropy)
 
     def equilibrium(
@@ -224,10 +227,11 @@ class IsolatedChains:
         entropy = beta * (energy - systems.j_mf * m**2) + state.log_z
         entropy = np.where(at_limit, np.maximum(state.entropy, 0), entropy)
         entropy[wanted < -_SAME_ENERGY * scale] = NO_STATE
+        entropy_slope = np.where(at_limit, 0, -field_per_m * excess)
         is_close = np.abs(correction) < _NEARLY_SOLVED
         doubt = 10 * correction**2 * (np.abs(m_slope) + 0.01)
         is_reliable = is_close & (doubt < np.abs(excess) + 1e-9)
-        return _Trial(correction, excess, stiffness, heating, entropy, is_reliable)
+        return _Trial(correction, excess, stiffness, heating, entropy, entropy_slope, is_reliable)
 
 
 def _temperature_correction(present: Array, wanted: Array, specific_heat: Array) -> Array:
