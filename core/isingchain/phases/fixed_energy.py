@@ -75,7 +75,6 @@ class _Trial(NamedTuple):
     stiffness: Array  # the slope of the excess in m
     heating: Array  # the slope of ln T in m
     entropy: Array
-    entropy_slope: Array  # in m
     is_reliable: np.ndarray  # the correction is too small to upset the sign of the excess
 
 
@@ -142,7 +141,6 @@ class IsolatedChains:
             ahead = descent.next_m(moving, m[moving], trial.excess[ready], trial.stiffness[ready])
             step = ahead - m[moving]
             m[moving] = ahead
-            entropy[moving] += trial.entropy_slope[ready] * step / 2  # along a parabola to its top
             log_t[moving] += np.clip(trial.heating[ready] * step, -0.3, 0.3)
             damping.reset(moving)
 
@@ -225,13 +223,14 @@ class IsolatedChains:
         stiffness = 1 - field_per_m * state.chi - m_slope * heating
         # Unlike the state's own entropy, this is right to second order in the correction.
         entropy = beta * (energy - systems.j_mf * m**2) + state.log_z
+        # The step that is left in m adds about this much.
+        entropy += field_per_m * excess**2 / (2 * np.maximum(stiffness, 1))
         entropy = np.where(at_limit, np.maximum(state.entropy, 0), entropy)
         entropy[wanted < -_SAME_ENERGY * scale] = NO_STATE
-        entropy_slope = np.where(at_limit, 0, -field_per_m * excess)
         is_close = np.abs(correction) < _NEARLY_SOLVED
         doubt = 10 * correction**2 * (np.abs(m_slope) + 0.01)
         is_reliable = is_close & (doubt < np.abs(excess) + 1e-9)
-        return _Trial(correction, excess, stiffness, heating, entropy, entropy_slope, is_reliable)
+        return _Trial(correction, excess, stiffness, heating, entropy, is_reliable)
 
 
 def _temperature_correction(present: Array, wanted: Array, specific_heat: Array) -> Array:

@@ -129,7 +129,8 @@ class Family:
         """Whether the couplings of each pair lie within the frame, or just beside it."""
         margin = self.equations.units[COUPLINGS, None]
         lowest, highest = self.frame[:, :1] - margin, self.frame[:, 1:] + margin
-        return ((pairs[COUPLINGS] >= lowest) & (pairs[COUPLINGS] <= highest)).all(axis=0)
+        is_within = (pairs[COUPLINGS] >= lowest) & (pairs[COUPLINGS] <= highest)
+        return np.asarray(is_within.all(axis=0))
 
     def is_frozen(self, pairs: Array) -> np.ndarray:
         """Whether each pair is too cold to be told from a tie of ground states."""

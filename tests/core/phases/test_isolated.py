@@ -14,6 +14,7 @@ from brute_force import Scan
 from isingchain import kardar, progress
 from isingchain.phases import Model, multicritical_point, phase_diagram, polylines, transitions
 from isingchain.phases.diagram import Axis, diagrams
+from isingchain_dashboard.settings.formats import presets
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "reference" / "beyond.json").read_text())
 CURIE_WEISS = Model(ic.Chain({}), 0.5)
@@ -332,7 +333,10 @@ def test_a_short_second_order_piece_joins_a_tricritical_point_to_its_line():
 
 @pytest.mark.slow
 def test_the_isolated_chain_has_a_further_critical_point_and_a_triple_point():
-    table = drawn(-0.15, *CAMPA).point_table().to_frame()
+    preset = presets("phase")["Next neighbours: a triple point in isolation"]
+    ranges = [tuple(map(float, preset[f"diagram_{axis}_range"].split(","))) for axis in "xy"]
+    window = ("k", *ranges[0]), ("temperature", *ranges[1])
+    table = drawn(preset["couplings"]["1,3"] / preset["j_mf"], *window).point_table().to_frame()
     assert table.groupby("ensemble").kind.apply(sorted).to_dict() == {
         "canonical": [CRITICAL_END, CRITICAL],
         "microcanonical": [CRITICAL_END, CRITICAL, CRITICAL, TRIPLE],
