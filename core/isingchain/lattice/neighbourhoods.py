@@ -3,14 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..exact.walsh import Array
+from ..optional import scipy
 from ..progress import give_way
 from .terms import Offset, Term, neighbours, partners, reach
 
 LEFT_OUT = 0  # the kind of a site that is missing, or has a missing neighbour
+_PIECE = 1 << 16
+_MOST_PAIRS = 1 << 20  # past this, the table of pairs of kinds is sparse
 _MOST_CODES = 1 << 16  # past this, codes are renumbered by those that occur
 
 
@@ -46,7 +50,7 @@ class Neighbourhoods:
         if not pictures.periodic:  # an open picture is a torus with a border of missing sites
             down, across = reach(terms)
             spins = np.pad(spins, [(0, 0), (0, down), (0, across)])
-        around = {offset: shifted(spins, offset) for offset in neighbours(terms)}
+        around = {offset: _shifted(spins, offset) for offset in neighbours(terms)}
         is_whole = spins != 0
         for neighbour in around.values():
             is_whole &= neighbour != 0
@@ -59,6 +63,18 @@ class Neighbourhoods:
         values[LEFT_OUT] = self.counts[LEFT_OUT] = 0
         self.spins, self.sums = values[:, 0], values[:, 1:]
 
+    def pairs(self, offset: Offset) -> Any:
+        """Count the pairs of sites at this offset, as a matrix [kind, kind] that may be sparse."""
+        here, there = self.kinds.ravel(), _shifted(self.kinds, offset).ravel()
+        size = len(self.counts)
+        weights = self.pictures.site_weights(self.kinds.shape)
+        if weights is None and size**2 <= _MOST_PAIRS:
+            codes = here.astype(np.min_scalar_type(size**2)) * size + there
+            return _tally(codes, size**2).reshape(size, size)
+        if weights is None:
+            weights = np.ones(len(here))
+        return scipy.sparse.coo_array((weights, (here, there)), shape=(size, size))
+
     def scores(self, fields: Array) -> Array:
         """Compute ∂ ln P(s₀ | the rest)/∂j_a, as [kind, term], from each kind's local field."""
         return self.sums * (self.spins - np.tanh(fields))[:, None]
@@ -68,7 +84,7 @@ class Neighbourhoods:
         return (self.sums.T * self.counts * (1 - np.tanh(fields) ** 2)) @ self.sums
 
 
-def shifted(values: np.ndarray, offset: Offset) -> np.ndarray:
+def _shifted(values: np.ndarray, offset: Offset) -> np.ndarray:
     """Give each site of [picture, row, column] the value at this offset from it, on a torus."""
     return np.roll(values, (-offset[0], -offset[1]), axis=(1, 2))
 
@@ -107,12 +123,25 @@ def _sort_into_kinds(
             codes *= bases[-1]
             codes += (column - lowest[-1]).view(np.uint8)
         codes[~is_whole.ravel()] = LEFT_OUT
-        codes = codes.astype(np.intp)
 
-        counts = np.bincount(codes)
+        counts = _tally(codes, math.prod(bases))
         occurs = counts > 0
         occurs[LEFT_OUT] = True
         earlier, *digits = np.unravel_index(np.flatnonzero(occurs), bases)
         values = np.column_stack([values[earlier], np.transpose(digits) + lowest])
-        kinds = (np.cumsum(occurs, dtype=np.int32) - 1).take(codes, mode="clip")  # skips a check
-    return kinds.reshape(is_whole.shape), values, counts[occurs].astype(float)
+        numbers = (np.cumsum(occurs) - 1).astype(np.min_scalar_type(len(values)))
+        kinds = np.concatenate([numbers.take(piece) for piece in _pieces(codes)])
+    return kinds.reshape(is_whole.shape), values, counts[occurs]
+
+
+def _tally(codes: np.ndarray, size: int) -> Array:
+    """Count how often each code below `size` occurs."""
+    counts = np.zeros(size)
+    for piece in _pieces(codes, max(size, _PIECE)):
+        counts += np.bincount(piece, minlength=size)
+    return counts
+
+
+def _pieces(codes: np.ndarray, length: int = _PIECE) -> list[np.ndarray]:
+    """Cut codes into pieces. NumPy widens indices to 64 bits, which is quick within the cache."""
+    return np.split(codes, range(length, len(codes), length))

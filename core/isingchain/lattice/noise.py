@@ -15,7 +15,7 @@ import numpy as np
 from ..exact.walsh import Array
 from ..optional import scipy
 from ..progress import give_way
-from .neighbourhoods import Neighbourhoods, shifted
+from .neighbourhoods import Neighbourhoods
 from .terms import neighbours, reach
 
 _CORRELATED = 3.0  # standard errors, by which successive frames must be alike
@@ -54,11 +54,7 @@ class Noise:
 
 def within_pictures(seen: Neighbourhoods, scores: Array) -> Noise:
     """Sum the products of the scores [kind, term] of each site with its own and its neighbours'."""
-    kinds = seen.kinds
-    _, rows, columns = kinds.shape
-    weights = seen.pictures.site_weights(kinds.shape)
-    if weights is None:
-        weights = np.ones(kinds.size)
+    _, rows, columns = seen.kinds.shape
     covariance = (scores.T * seen.counts) @ scores
     # On a small torus, two offsets can lead to the same site.
     for offset in {(down % rows, across % columns) for down, across in neighbours(seen.terms)}:
@@ -66,9 +62,7 @@ def within_pictures(seen: Neighbourhoods, scores: Array) -> Noise:
         if offset > opposite:  # its sum is the transpose of the opposite's
             continue
         give_way()
-        ends = (kinds.ravel(), shifted(kinds, offset).ravel())
-        pairs = scipy.sparse.coo_array((weights, ends), shape=(len(scores), len(scores)))
-        products = scores.T @ (pairs @ scores)
+        products = scores.T @ (seen.pairs(offset) @ scores)
         covariance += products if offset == opposite else products + products.T
     return Noise(covariance)
 
