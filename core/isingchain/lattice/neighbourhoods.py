@@ -114,7 +114,8 @@ def _sort_into_kinds(
     while waiting:
         give_way()
         # Each column adds a digit to the sites' codes, for as long as the codes stay few.
-        codes, bases, lowest = kinds, [len(values)], []
+        codes, bases = kinds, [len(values)]
+        lowest: list[int] = []
         while waiting and (not lowest or math.prod(bases) < _MOST_CODES):
             column = waiting.pop(0).ravel()
             lowest.append(int(column.min()))
