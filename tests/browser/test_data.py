@@ -165,3 +165,14 @@ def test_a_panel_with_a_blank_cell_whose_waves_differ(visit):
     expect(visitor.card("Site by site")).to_be_visible()
     visitor.page.get_by_label("The rows are").select_option("independent snapshots")
     expect(chain).to_contain_text("independent snapshots. That was asked for.")
+
+
+@pytest.mark.slow
+def test_each_answer_shows_what_it_gives(visit):
+    visitor = visit("?page=data")
+    file = AWKWARD.parent / "ambiguous" / "temperatures.csv"
+    choose(visitor, file.name, file.read_bytes())
+    expect(visitor.card("A question")).to_contain_text("40 snapshots of 14")
+    visitor.click("Only T=1.0")
+    expect(understood(visitor)).to_contain_text("the 40 of 80 rows with T=1.0")
+    expect(understood(visitor)).to_contain_text("--where T=1.0")

@@ -72,7 +72,7 @@ def test_files_that_settle_their_own_reading(name, chosen, pairs):
         ("bits_lost_zeros.csv", {}, "Restore the zeros, to 5 bits", SHOTS),
         ("reads.pat", {"columns": ("3",)}, '"column 4" counts the rows', [193, 49, 46, 201]),
         ("temperatures.csv", {}, "Only T=1.0", [25, 29, 231, 235]),
-        ("shots_by_qubit.txt", {}, "Across the rows", [51, 60, 168, 221]),
+        ("shots_by_qubit.txt", {}, "Down the rows", [51, 60, 168, 221]),
         ("shots_integers.txt", {}, "Snapshots of 6 bits", [272, 283, 712, 733]),
     ],
 )

@@ -39,7 +39,8 @@ def _value_columns(outcome: Outcome) -> list[str]:
     if not table or len(table.columns) < 2 or roles.along_rows or _is_summary(outcome):
         return []
     candidates = table.candidates[:MOST_OFFERED]
-    return [column.name for column in candidates if column not in roles.keys.columns]
+    keys = {column.name for column in roles.keys.columns}
+    return [column.name for column in candidates if column.name not in keys]
 
 
 def _is_summary(outcome: Outcome) -> bool:

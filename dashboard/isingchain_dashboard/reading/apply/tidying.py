@@ -144,7 +144,7 @@ def _table_of(grid: Grid, rows: np.ndarray, headers: list[list[str]], again: np.
     if len(grid.ignored_lines):
         restarts = np.union1d(restarts, np.searchsorted(lines, grid.ignored_lines))
         restarts = restarts[(restarts > 0) & (restarts < len(rows))]
-    blocks = rows[:0]
+    blocks = np.zeros(0, int)
     if isinstance(kept, np.ndarray):
         skips = np.flatnonzero(np.diff(rows) > 1)
         blocks = skips[~np.isin(rows[skips] + 1, again)] + 1

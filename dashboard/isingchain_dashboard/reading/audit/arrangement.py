@@ -81,9 +81,9 @@ def rows(reading: Reading) -> Iterator[Doubt]:
         return
     if _rows_are_labelled_as_sites(reading):
         yield Doubt(
-            "The rows are labelled like sites, so the chain may run across them. Say which way it "
+            "The rows are labelled like sites, so the chain may run down them. Say which way it "
             "runs.",
-            [("Across the rows", {"layout": "transposed"}), ("Along each row", {"layout": "rows"})],
+            [("Down the rows", {"layout": "transposed"}), ("Along each row", {"layout": "rows"})],
         )
     if _may_be_wrapped(reading):
         yield Doubt(
