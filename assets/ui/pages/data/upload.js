@@ -51,7 +51,8 @@ function uploader(model, bar) {
 
   function enqueue(file) {
     endRefusals(bar)
-    showWholePage(bar)
+    const isHiddenByLesson = bar.parentNode.getClientRects().length === 0
+    if (isHiddenByLesson) showWholePage(bar)
     newest = file
     queue = queue.then(() => transfer(file))
   }
