@@ -152,7 +152,9 @@ class _Picture:
         stops = [np.array([point.x, point.y]) for point in points]
         edges = [self._edges(path) for path in self._network.paths]
         lines = [edge for of_path in edges for edge in of_path] + self._frozen_edges()
-        first_order = polylines.clipped(polylines.joined(lines, stops, self._cell), self._frame)
+        if ENERGY not in self._names:  # an edge runs on past a point that another phase marks
+            lines = polylines.joined(lines, stops, self._cell)
+        first_order = polylines.clipped(lines, self._frame)
 
         whole, beyond = map(self._second_order, onset_paths(self._network, self._bath))
         visible = tuple(point for point in points if self._in_frame(point))
