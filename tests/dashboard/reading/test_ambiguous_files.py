@@ -252,3 +252,30 @@ def test_the_command_shows_each_choice_and_its_flags_repeat_the_fit(capsys):
     first = json.loads(capsys.readouterr().out)
     assert main(["fit", file, *shlex.split(first["understood"]["flags"]), "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == first
+
+
+SERIES = BITS.ravel()[:64].tolist()
+# Each resembles a doubtful file, but shows what it is.
+PLAIN = {
+    "states with years": csv(
+        "state,year,won", ((f"S{n // 64}", 1900 + n % 64, s) for n, s in enumerate(SERIES * 2))
+    ),
+    "classes of one size": csv("class,y", (("AB"[n // 64], s) for n, s in enumerate(SERIES * 2))),
+    "a series in JSON": json.dumps({str(3 * n): s for n, s in enumerate(SERIES)}),
+    "records with details": json.dumps(
+        [{"t": n, "s": s, "tags": [{"a": 1}, {"a": 1}]} for n, s in enumerate(SERIES[:15])]
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("states with years", [SERIES] * 2),
+        ("classes of one size", [SERIES] * 2),
+        ("a series in JSON", [SERIES]),
+        ("records with details", [SERIES[:15]]),
+    ],
+)
+def test_plain_files_are_not_asked_about(name, rows):
+    assert pairs_read(PLAIN[name]) == pairs_in(rows)

@@ -52,5 +52,5 @@ def epochs(table: Table, keys: Keys, context: Context) -> Timeline:
     context.limits.reserve(_MEMORY_PER_EPOCH * int(ends[-1]))
     context.state("Layout", f"{counted(int(ends[-1]), 'epoch')} of {width:g}, by {names}")
     if lost := np.count_nonzero(lengths == 0):
-        context.state("Skipped", f"{counted(lost, 'row')} shorter than an epoch")
+        context.state("Skipped", f"{counted(int(lost), 'row')} shorter than an epoch")
     return np.repeat(rows, lengths), np.unique(ends[:-1][is_break])

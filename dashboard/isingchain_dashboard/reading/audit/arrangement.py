@@ -18,6 +18,7 @@ from ..table.dates import is_calendar
 from .doubts import Doubt, Reading
 
 _SITE_LABEL = re.compile(r"(q|qubit|site|spin|atom|ion)[ _(\[]?\d+[)\]]?[:=]?", re.IGNORECASE)
+_MOST_LABELS = 8
 _NARROWEST_WRAP = 50  # of full lines that may be one sequence
 
 
@@ -34,7 +35,8 @@ def groups(reading: Reading) -> Iterator[Doubt]:
     group, *more = keys.groups
     if more or given.by or given.columns or given.bin or not table.headers:
         return
-    if may_name_subject(group.name) or not group.in_blocks:
+    # A time that begins again with each group, or groups of one size, show a design.
+    if may_name_subject(group.name) or not group.in_blocks or keys.clock or not np.ptp(sizes):
         return
     value = reading.roles.values[0].name
     if is_state_name(group.name) and not is_state_name(value):
@@ -47,7 +49,7 @@ def groups(reading: Reading) -> Iterator[Doubt]:
                 (f"{value}, for each {group.name}", {"columns": (value,), "by": (group.name,)}),
             ],
         )
-    elif not (keys.clock or group.is_numeric) and len(sizes) <= 8 and np.ptp(sizes):
+    elif not group.is_numeric and len(sizes) <= _MOST_LABELS:
         yield Doubt(
             f"{by} was taken to name separate sequences. If it is the sequence itself, choose it."
         )
@@ -159,7 +161,7 @@ def short_strings(reading: Reading) -> Iterator[Doubt]:
     lengths = set(map(len, values[0].sample))
     is_dated = any(is_calendar(column) for column in reading.table.clocks if column not in values)
     are_short = max(lengths) <= (4 if len(lengths) > 1 else 3)
-    if not are_short or 3 * values[0].levels > len(values[0].cells):
+    if not are_short or values[0].levels > min(_MOST_LABELS, len(values[0].cells) / 3):
         return
     if _may_lack_zeros(values[0].sample):
         return
@@ -200,7 +202,7 @@ def lost_zeros(reading: Reading) -> Iterator[Doubt]:
 
 def _may_lack_zeros(texts: list[str]) -> bool:
     are_bits = all(re.fullmatch("0|1[01]{0,63}", text) for text in texts)
-    return are_bits and len(set(map(len, texts))) > 1 and len(set(texts)) > 3
+    return are_bits and len(set(map(len, texts))) > 1 and len(set(texts)) > 4
 
 
 def periodic_gaps(reading: Reading) -> Iterator[Doubt]:

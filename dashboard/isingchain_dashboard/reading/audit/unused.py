@@ -14,6 +14,7 @@ from ..cells.column_names import (
     is_duration_name,
     is_observable_name,
     is_parameter_name,
+    is_state_name,
     is_subject_name,
     names_end_of_study,
     names_part_of_time,
@@ -25,6 +26,7 @@ from ..cells.numbers import spell
 from ..guess.sites import along, counts_rows, joinings, single_columns
 from ..options import NONE, Answer
 from ..table.columns import Column
+from ..table.dates import direction
 from ..table.table import Table
 from .doubts import Doubt, Reading
 
@@ -54,7 +56,8 @@ def parameters(reading: Reading) -> Iterator[Doubt]:
             continue
         name = shown(label)
         if not _is_held_fixed(column, reading):
-            if is_named and reading.roles.along_rows and not counts_rows(column):
+            is_swept = is_named and reading.roles.along_rows and direction(column.plain)
+            if is_swept and has_fractions:
                 yield Doubt(f"{name} changes from row to row, but all rows were fitted together.")
             continue
         values = list(dict.fromkeys(column.sample))
@@ -168,7 +171,7 @@ def durations(reading: Reading) -> Iterator[Doubt]:
     always_changes = len(lengths) > 8 and np.all(np.diff(roles.values[0].cells) != 0)
     problem = f"{shown(chosen)} may say how long each row lasts, but each row was read as one step."
     if not (abutting or always_changes):
-        if not (named and is_count_name(chosen)):
+        if is_state_name(roles.values[0].name) and not is_count_name(chosen):
             yield Doubt(f"{problem} To count equal epochs, choose it as the durations.")
         return
     width = _common_length(lengths)
@@ -204,7 +207,7 @@ def counts(reading: Reading) -> Iterator[Doubt]:
     problem = f"{shown(last.name)} may say how often each row was seen."
     # Two values may be classes, except beside reads of varied length, which are listed so.
     are_reads = len(table.columns) > 2 and not reading.sample.sites
-    if np.mean(numbers == 1) < 0.3 or not (last.levels > 2 or are_reads):
+    if np.mean(numbers == 1) < 0.45 or not (last.levels > 2 or are_reads):
         yield Doubt(f"{problem} If so, choose it as the weights.")
         return
     yield Doubt(

@@ -11,6 +11,7 @@ from .json_parsing import LongList
 
 LIST = (list, LongList)
 _JUDGED_ITEMS = 20
+_FEW_DETAILS = 3  # so many objects within each record only describe it
 _ENOUGH_RECORDS = 20  # so many at the top are the data, whatever they hold
 
 Path = tuple[str, ...]  # the keys that lead to a value, whatever lists lie between them
@@ -23,9 +24,9 @@ def lists_of_records(content: Any) -> list[Path]:
     """
     sizes: Counter[Path] = Counter()
     _count_records(content, (), 1.0, sizes)
-    if sizes[()] >= _ENOUGH_RECORDS or sizes[()] >= max(sizes.values(), default=0):
+    most = max(sizes.values(), default=0)
+    if sizes[()] >= _ENOUGH_RECORDS or most <= _FEW_DETAILS * sizes[()]:
         return []
-    most = max(sizes.values())
     return [path for path, size in sizes.most_common() if path and 2 * size > most]
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from isingchain.errors import IsingError
+from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import MAX_PATTERNS
 
 from ..apply.coding import FEW_LEVELS
@@ -59,7 +59,7 @@ def _summary(table: Table, roles: Roles, context: Context) -> Changes:
         return {}
     if layout == "auto" and summaries.holds_correlations(table):
         return {"layout": "correlations"}
-    if summaries.holds_transitions(table, context):
+    if layout == "auto" and summaries.holds_transitions(table, context):
         return {"layout": "transitions"}
     if summaries.holds_counted_integers(table):
         if context.split == "auto":
@@ -158,6 +158,11 @@ def _is_wrapped(table: Table, roles: Roles, context: Context) -> bool:
 def _down_columns(roles: Roles, context: Context) -> Changes:
     """Give the options for sequences that run down the columns."""
     keys = roles.keys
+    if context.split not in ("auto", "none"):
+        raise Question(
+            "Cells that split hold a sequence each, which cannot also run down a column.",
+            [("Do not split the cells", {"split": "none"})],
+        )
     found: Changes = {"layout": "columns", "sites": "", "split": "none"}
     found["columns"] = tuple(column.name for column in roles.values)
     if not context.by:

@@ -142,7 +142,7 @@ def find_weights(table: Table, sites: list[Column], options: Options) -> Column 
         if is_count_name(column.name):
             return column
     others = [c for c in others[:JUDGED_COLUMNS] if not counts_rows(c) and c not in table.clocks]
-    if not others or len(table.cells) < 2:
+    if not others or len(table.cells) < 2 or table.grid.separator == "label":
         return None
     # A table of counts lists each pattern once.
     cells = table.block(sites[0], sites[-1]).cells

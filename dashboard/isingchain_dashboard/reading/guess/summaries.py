@@ -11,6 +11,7 @@ from isingchain.inference.analysis.sample import MAX_PATTERNS, Sample
 from isingchain.inference.counting import GAP
 from isingchain.inference.snapshots.overlap import table_kind
 
+from ..apply.coding import FEW_LEVELS
 from ..apply.correlations import HEADINGS, SUBSET_NAMES, sites_in
 from ..apply.tabulated import MOST_STATES, key_texts, named_columns, without_margins
 from ..cells.column_names import is_count_name, is_outcome_name
@@ -120,11 +121,15 @@ def holds_counted_integers(table: Table) -> bool:
         return False
     if keys.sample[0].startswith("0x"):
         return True
-    # A series that is keyed by its index or its year has few values, or keys that only rise.
+    # A series that is keyed by its index or its year has keys that rise, mostly by one step.
+    steps = np.diff(keys.plain)
+    if is_named or not np.all(steps > 0):
+        return True
+    are_even = len(set(steps)) == 1
+    if counts.levels <= FEW_LEVELS:
+        return not are_even and counts.levels > 3 and "0" not in counts.sample
     is_every_pattern = keys.sample[0] == "0" and len(keys.cells).bit_count() == 1
-    only_rises = bool(np.all(np.diff(keys.plain) > 0))
-    may_be_series = (only_rises and keys.plain[0] > 1000) or numbers_rows(keys)
-    return is_named or (counts.levels > 3 and (is_every_pattern or not may_be_series))
+    return is_every_pattern or not (are_even or keys.plain[0] > 1000)
 
 
 def holds_counts(table: Table, context: Context) -> bool:
