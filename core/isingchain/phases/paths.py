@@ -266,9 +266,9 @@ class Plane:
         above = np.clip(np.searchsorted(levels, m), 1, len(levels) - 1)
         floor, ceiling = levels[above - 1], levels[above]
         aspect = (ceiling - floor) / COLUMNS[1]
-        normal = np.array([-chords[1] / aspect, chords[0] * aspect, np.zeros(len(m))])
-        lowest = np.array([np.zeros(len(m)), floor, member])
-        highest = np.array([np.ones(len(m)), ceiling, member])
+        normal: Array = np.array([-chords[1] / aspect, chords[0] * aspect, np.zeros(len(m))])
+        lowest: Array = np.array([np.zeros(len(m)), floor, member])
+        highest: Array = np.array([np.ones(len(m)), ceiling, member])
         starts = np.clip(guesses - normal, lowest, highest)
         ends = np.clip(guesses + normal, lowest, highest)
         first, last = self._excess(np.hstack([starts, ends])).reshape(2, -1)
