@@ -8,7 +8,10 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -201,3 +204,32 @@ class Visitor:
     def close(self):
         with contextlib.suppress(Exception):
             self.context.close()
+
+
+class FileHost:
+    """A plain file server on loopback, as a context manager. It knows no types but HTML's own.
+
+    `url` is that of `path` within the `folder`, and `requests` lists the paths asked for.
+    """
+
+    def __init__(self, folder, path=""):
+        requests = self.requests = []
+        types = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
+
+        class Handler(SimpleHTTPRequestHandler):
+            def guess_type(self, path):
+                return types.get(Path(path).suffix, "application/octet-stream")
+
+            def log_message(self, *_):
+                requests.append(self.path)
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder))
+        self.url = f"http://127.0.0.1:{self._server.server_port}/{path}"
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._server.shutdown()
+        self._server.server_close()

@@ -57,6 +57,11 @@ def _parser() -> argparse.ArgumentParser:
     fit = commands.add_parser("fit", help="find the chain that describes a data file")
     fit.set_defaults(run=fit_command.run)
     fit_command.add_arguments(fit)
+
+    site = commands.add_parser("site", help="write the dashboard as plain files for a web host")
+    site.set_defaults(run=_site)
+    site.add_argument("folder", type=Path, metavar="FOLDER", help="new, empty, or an earlier site")
+    site.add_argument("--lessons", type=Path, metavar="DIR", help="add the lessons in a folder")
     return parser
 
 
@@ -105,6 +110,26 @@ def _serve(options: argparse.Namespace) -> int:
         address = EVERYWHERE if options.classroom else LOOPBACK
     site = Site(library, address, options.classroom, options.origin, _processes(options))
     serve(site, options.port, browser=not options.no_browser)
+    return 0
+
+
+def _site(options: argparse.Namespace) -> int:
+    """Run `isingchain site`."""
+    from isingchain import IsingError
+
+    from ..pages.lessons.library import Library
+    from ..site.writing import write_site
+
+    library = Library(options.lessons)
+    if faults := [*library.problems, *library.missing_pictures]:
+        raise IsingError("\n".join(["No site was written, since a lesson has faults:", *faults]))
+    lessons = library.own_files()
+    size = write_site(options.folder, lessons, say=lambda step: print(f"{step}…", flush=True))
+    print(
+        f"The site is ready; a first visit loads {size / 1e6:.1f} MB. Copy the folder to any web "
+        "host. To try it here, run this in it and open the address that it prints:\n"
+        "  python -m http.server --bind 127.0.0.1"
+    )
     return 0
 
 

@@ -8,6 +8,7 @@ from isingchain import IsingError
 
 from .. import assets
 from ..plots.engine.saving import FORMATS
+from ..ui import installed
 from ..ui.component import script
 from ..ui.export import file_name
 from ..ui.job import Job
@@ -30,6 +31,7 @@ class Exporter:
         """Answer a request for a card's figure, for a handout or its form, or to cancel a job."""
         if request.get("figure") in FORMATS:
             ending = request["figure"]
+            installed.require(f"Saving as {ending.upper()}", "matplotlib", instead="Save a PNG.")
             self._start(f"{card.file_name}.{ending}", figure(page, card, ending))
         elif "cancel" in request:
             for index, job in enumerate(self.jobs):

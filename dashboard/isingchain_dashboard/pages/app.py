@@ -11,10 +11,10 @@ from ..reading.options import Options
 from ..settings import formats, pinning
 from ..settings.combined import NAMES, Values
 from ..settings.pages import PAGES
+from ..ui import installed
 from ..ui.calculator import NotReadyError
 from ..ui.frame import Frame, summary
 from ..ui.session import Session
-from .data.page import DataPage
 from .lessons.library import Library
 from .lessons.panel import LessonPanel
 from .page import Page
@@ -85,9 +85,11 @@ class Dashboard(pn.viewable.Viewer):
 
     def analyse_ring(self, name: str, snapshots: bytes, window: int) -> None:
         """Open a named file of a ring's snapshots on the Your data page, at this window."""
+        instead = "Choose “Save as a file” to keep this run."
+        installed.require("Analysing a run", *PAGES["data"].needs, instead=instead)
         self.session.apply({"page": "data"})
-        assert isinstance(self.page, DataPage)
-        self.page.open_file(name, snapshots, Options(window=window, layout="rows", boundary="ring"))
+        page: Any = self.page  # its class cannot be imported where those libraries are absent
+        page.open_file(name, snapshots, Options(window=window, layout="rows", boundary="ring"))
 
     def _script(self) -> str:
         try:

@@ -8,11 +8,18 @@ from importlib import import_module
 
 from ..settings.combined import Values
 from ..settings.pages import PAGES
+from ..ui import installed
+from .absent import AbsentPage
 from .page import Page
 
-VIEWS: dict[str, tuple[type[Page], ...]] = {
-    name: import_module(f".{name}.page", __package__).VIEWS for name in PAGES
-}
+
+def _views(name: str) -> tuple[type[Page], ...]:
+    if installed.absent(*PAGES[name].needs):
+        return (AbsentPage,)
+    return import_module(f".{name}.page", __package__).VIEWS
+
+
+VIEWS = {name: _views(name) for name in PAGES}
 
 
 def page_class(values: Values) -> type[Page]:

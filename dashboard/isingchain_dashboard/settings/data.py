@@ -196,4 +196,5 @@ PAGE = PageDeclaration(
         "window-table",
     ),
     views=("data_more",),
+    needs=("scipy", "pandas"),
 )

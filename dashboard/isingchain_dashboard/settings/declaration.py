@@ -25,6 +25,8 @@ class PageDeclaration:
         The settings that only choose how a state is shown. A pinned state is shown alike.
     shows_pins
         Whether its plots can draw a pinned state.
+    needs
+        The libraries that it needs and a browser lacks. On a static site it says so instead.
     """
 
     name: str
@@ -33,3 +35,4 @@ class PageDeclaration:
     cards: tuple[str, ...] = ()
     views: tuple[str, ...] = ()
     shows_pins: bool = True
+    needs: tuple[str, ...] = ()

@@ -26,6 +26,7 @@ Answer = TypeVar("Answer")
 COMPUTING = "Computing…"
 PATIENCE = 0.08  # seconds of processor time for which a call may keep the other users waiting
 _MOST_OUTCOMES = 12
+_processor_time = getattr(time, "thread_time", time.monotonic)  # a browser has only the clock
 
 
 class NotReadyError(TooSoonError):
@@ -189,7 +190,7 @@ class Calculator:
                 return task.run()
             if computation.is_running(task):
                 return _AWAITED
-            with giving_way(partial(_check_time, time.thread_time() + self.patience)):
+            with giving_way(partial(_check_time, _processor_time() + self.patience)):
                 return task.run()
         except TooSlowError:
             return _AWAITED
@@ -215,5 +216,5 @@ class Calculator:
 
 
 def _check_time(deadline: float) -> None:
-    if time.thread_time() >= deadline:
+    if _processor_time() >= deadline:
         raise TooSlowError

@@ -7,6 +7,7 @@ therefore joined while it runs, and its result is kept for those who come later.
 import threading
 import time
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, Protocol
 
 from isingchain.progress import giving_way
@@ -88,8 +89,7 @@ class Computation:
         self._last_report = time.monotonic()
         if key is not None:
             _RUNNING[key] = self
-        self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
-        self.thread.start()
+        self.thread = SCHEDULER.threads.start(partial(self._run, work))
 
     def leave(self, listener: Listener) -> None:
         """Tell this listener nothing more."""

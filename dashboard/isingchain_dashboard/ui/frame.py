@@ -5,7 +5,6 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import param
-import segno
 from panel.custom import Child
 
 from isingchain import IsingError
@@ -125,6 +124,8 @@ class Frame(Component):
 
     def _qr_code(self) -> str:
         """Draw the QR code of the join address, with the state if that is short, as a data URI."""
+        import segno  # here, since a static site has no join address and leaves it out
+
         query = self.shared_query()
         link = self.join_address
         if len(query) < _LONGEST_QR_QUERY:

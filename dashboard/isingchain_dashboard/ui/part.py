@@ -9,6 +9,7 @@ documented way to write a component.
 """
 
 import logging
+import sys
 import zlib
 from collections.abc import Callable
 from operator import attrgetter
@@ -104,5 +105,6 @@ def _takes_directly(model: Any, names: set[str]) -> bool:
     """Whether these parameters are plain values, and a server is holding the model's changes."""
     are_plain = names.isdisjoint(_PANELS_PARAMETERS) and names.isdisjoint(model.children)
     document = model.document
-    is_held = document and document.session_context and document.callbacks.hold_value
+    is_served = document and (document.session_context or sys.platform == "emscripten")
+    is_held = is_served and document.callbacks.hold_value
     return bool(are_plain and is_held)

@@ -6,8 +6,9 @@ the job that has had least, so a short job never waits for a long one.
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 MOST_JOBS = 200  # a large class, in which everybody has another chain and a few jobs
 LONGEST_JOB = 600.0  # seconds of its own turns
@@ -25,19 +26,44 @@ class OverLimitError(Exception):
     """Raised inside a job that the server cannot afford. The message is for the user."""
 
 
+class Threads:
+    """How jobs run beside the page. Where there are no threads, site/turns.py replaces this."""
+
+    loop: Any = None  # on which a session with no server answers its requests, if there is one
+
+    def start(self, work: Callable[[], None]) -> Any:
+        """Run the work apart from the caller, and return its thread."""
+        thread = threading.Thread(target=work, daemon=True)
+        thread.start()
+        return thread
+
+    def event(self) -> Any:
+        """Make a flag that a job can wait for."""
+        return threading.Event()
+
+    def wait(self, event: Any) -> None:
+        """Hold the calling job until the flag is set."""
+        event.wait()
+
+    def sleep(self, seconds: float) -> None:
+        """Hold the calling job for a time."""
+        time.sleep(seconds)
+
+
 class Ticket:
     """One job's place in the queue."""
 
     def __init__(self) -> None:
         self.seconds_used = 0.0
         self.cancelled = False
-        self.called = threading.Event()  # set when its turn comes, or it is cancelled
+        self.called = SCHEDULER.threads.event()  # set when its turn comes, or it is cancelled
 
 
 class Scheduler:
     """The queue of one process."""
 
     def __init__(self) -> None:
+        self.threads = Threads()
         self._lock = threading.Lock()
         self._tickets: list[Ticket] = []
         self._running: Ticket | None = None
@@ -93,7 +119,7 @@ class Scheduler:
         # The request that started a job does not count: only those that came while it ran.
         users_are_active = now - self._last_request < min(_BUSY_REQUESTS, ticket.seconds_used)
         if users_are_active and not ticket.cancelled:
-            time.sleep(min(_REST * ran, _LONGEST_REST))
+            self.threads.sleep(min(_REST * ran, _LONGEST_REST))
         with self._lock:
             ticket.called.clear()
             self._call_next()
@@ -106,7 +132,7 @@ class Scheduler:
 
     def _wait_for_turn(self, ticket: Ticket) -> None:
         if not ticket.cancelled:
-            ticket.called.wait()
+            self.threads.wait(ticket.called)
         if ticket.cancelled:
             raise CancelledError
         self._turn_started = time.monotonic()

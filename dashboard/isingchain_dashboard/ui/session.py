@@ -14,6 +14,7 @@ from panel.io.state import set_curdoc
 from ..settings.combined import Settings, Values, defaults
 from ..settings.history import History
 from ..settings.validation import validate
+from .scheduler import SCHEDULER
 
 # How the page is displayed on this screen. Undo, Back, Open state and Copy link leave these out.
 DISPLAY = ("theme", "projector")
@@ -50,9 +51,10 @@ class Session(param.Parameterized):
         self.in_use = False  # whether the browser has asked for anything yet
         self._batching = False
         self._drag_recorded = False  # whether the present drag is already a step to undo
-        self._loop: asyncio.AbstractEventLoop | None = None
-        with suppress(RuntimeError):  # a plain script has no loop
-            self._loop = asyncio.get_running_loop() if notebook else None
+        self._loop = None if unseen else SCHEDULER.threads.loop
+        if notebook:
+            with suppress(RuntimeError):  # a plain script has no loop
+                self._loop = asyncio.get_running_loop()
         self._pending: deque[Callable[[], None]] = deque()
         self._running = threading.RLock()  # with no loop, the jobs' own threads take turns
 

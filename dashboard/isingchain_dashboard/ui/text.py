@@ -7,9 +7,9 @@ from functools import lru_cache
 from html import escape, unescape
 from typing import Any
 from urllib.parse import unquote
+from xml.etree.ElementTree import Element
 
-import nh3
-from latex2mathml.converter import convert
+from latex2mathml.converter import convert_to_element
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -52,12 +52,24 @@ def typed_numbers(text: str, subject: str) -> list[float]:
     return found
 
 
+def _mathml(element: Element) -> str:
+    """Write a formula's tree with only the tags and attributes listed, and all its text escaped."""
+
+    def safe(text: str | None) -> str:
+        return escape(unescape(text or ""))  # the converter writes symbols as references
+
+    inside = safe(element.text) + "".join(_mathml(child) + safe(child.tail) for child in element)
+    if element.tag not in _MATH_TAGS.split():
+        return inside
+    kept = [f' {name}="{safe(text)}"' for name, text in element.items() if name in _MATH_ATTRIBUTES]
+    return f"<{element.tag}{''.join(kept)}>{inside}</{element.tag}>"
+
+
 def _formula(latex: str, options: dict[str, Any]) -> str:
     if len(latex) <= _LONGEST_FORMULA:
         with suppress(Exception):  # the converter's errors share no base class
-            mathml = convert(latex, display="block" if options["display_mode"] else "inline")
-            tags = set(_MATH_TAGS.split())
-            return nh3.clean(mathml, tags=tags, attributes={"*": _MATH_ATTRIBUTES})
+            display = "block" if options["display_mode"] else "inline"
+            return _mathml(convert_to_element(latex, display=display))
     return f"<code>{escape(latex)}</code>"
 
 

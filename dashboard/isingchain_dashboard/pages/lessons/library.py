@@ -51,6 +51,17 @@ class Library:
         except (OSError, IsingError):  # the folder has gone, as on a memory stick
             return self
 
+    def own_files(self) -> dict[str, bytes]:
+        """Read the teacher's lessons and the pictures that they show, by path in their folder."""
+        if self._folder is None:
+            return {}
+        files = {}
+        for path in sorted(self._stamps):
+            is_lesson = path.suffix.lower() == ".md"
+            name = path.name if is_lesson else path.relative_to(self._folder.resolve()).as_posix()
+            files[name] = path.read_bytes()
+        return files
+
     @property
     def missing_pictures(self) -> list[str]:
         """The faults that have left no lesson out."""

@@ -1,0 +1,42 @@
+// Shows the worker's Bokeh document, and keeps the two copies alike. Its other half is site/visit.py.
+
+/** A flag that the worker can read while it is busy: the address of a blob, which is revoked to raise it. */
+const newFlag = () => URL.createObjectURL(new Blob())
+
+/** Builds the page from the JSON of the document, and returns when it is drawn. */
+async function showDocument(worker, json, firstFlag) {
+  let flag = firstFlag
+  let isPatching = false
+  let shown = null
+  const early = []
+
+  function apply(patch) {
+    isPatching = true
+    try {
+      shown.apply_json_patch(JSON.parse(patch))
+    } finally {
+      isPatching = false
+    }
+  }
+  function send(batch) {
+    if (isPatching) return
+    const events = (batch.events ?? [batch]).filter((event) => event.sync)
+    if (!events.length) return
+    if (events.some((event) => event.kind === "MessageSent")) {
+      URL.revokeObjectURL(flag)
+      flag = newFlag()
+    }
+    worker.postMessage({ patch: JSON.stringify(shown.create_json_patch(events)), flag })
+  }
+  worker.addEventListener("message", ({ data }) => {
+    if (data.patch && shown) apply(data.patch)
+    else if (data.patch) early.push(data.patch)
+  })
+
+  const { Document } = Bokeh.require("document")
+  const { add_document_standalone: embed } = Bokeh.require("embed/standalone")
+  const copy = Document.from_json(JSON.parse(json))
+  shown = copy
+  copy.on_change(send, true)
+  await embed(copy, document.getElementById("dashboard"))
+}
