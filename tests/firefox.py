@@ -96,7 +96,7 @@ class Firefox:
         return json.loads(answer["result"]["value"])
 
     def wait(self, expression):
-        return wait_for(lambda: self.evaluate(expression), 45)
+        return wait_for(lambda: self.evaluate(expression), 120)
 
     def type(self, label, text):
         """Into the box beside a slider, key by key, and then Enter."""

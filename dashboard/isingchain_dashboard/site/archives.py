@@ -29,9 +29,14 @@ _SCRIPTS = (
     "bokeh/server/static/js/bokeh-widgets.min.js",
     "panel/dist/panel.min.js",
 )
-_STYLE_SHEETS = ("css/listpanel.css", "css/loading.css", "bundled/theme/default.css")
+_STYLE_SHEETS = (
+    "css/listpanel.css",
+    "css/loading.css",
+    "bundled/theme/default.css",
+    "bundled/theme/native.css",
+)
 _USED_DATA = re.compile(
-    r"""^(bokeh|holoviews|numpy|panel|param)-[^/]*/METADATA$ | -wasm32-emscripten\.so$
+    r"""\.dist-info/METADATA$ | -wasm32-emscripten\.so$
     | ^bokeh/(core/_templates|_sri)/ | ^latex2mathml/.*\.txt$
     | ^pyviz_comms/.*(package\.json|notebook\.js)$
     | ^panel/(_templates/ | package\.json | layout/\w+\.html | theme/css/ | dist/css/)""",

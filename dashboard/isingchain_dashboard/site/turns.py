@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from importlib import import_module
 from typing import Any
 
@@ -31,10 +31,14 @@ class SuspendedJobs(Threads):
 
     def wait(self, event: Any) -> None:
         self.sleep(0)
-        self._run_sync(event.wait())
+        self._suspend_until(event.wait())
 
     def sleep(self, seconds: float) -> None:
-        self._run_sync(asyncio.sleep(seconds))
+        self._suspend_until(asyncio.sleep(seconds))
+
+    def _suspend_until(self, awaited: Awaitable[Any]) -> None:
+        with giving_way(_go_on):  # all calls share one thread, and the others are not this job
+            self._run_sync(awaited)
 
 
 class _Interrupted(BaseException):
@@ -80,7 +84,11 @@ class RestartedJobs(Threads):
             self._real_loop.call_later(_PAUSE_BEFORE_RESTART, self._run, work)
 
     def _run_actions(self) -> None:
-        with giving_way(lambda: None):  # the page's own calls are no part of the job
+        with giving_way(_go_on):  # the page's own calls are no part of the job
             while self._actions:
                 self._actions.popleft()()
         self._send()
+
+
+def _go_on() -> None:
+    """Give way to nothing."""
