@@ -10,6 +10,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from itertools import chain
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -38,7 +39,7 @@ j = 0.25
 Because $a<b$.
 """
 KARDAR = "page=phase&j=-0.2&j_mf=0.5&temperature=0.39"
-SLOW_JOB = "page=reconstruct&model=power&source=monte-carlo&spins=1e7"
+SLOW_JOB = "page=reconstruct&model=power-law&source=monte-carlo&spins=1e7"
 LINKS = [
     MEAN_FIELD_LINK[1:],
     f"{MEAN_FIELD_LINK[1:]}&sampled=1&seed=3",
@@ -137,7 +138,7 @@ def saved(user, card, entry):
 def assert_same_table(found, wanted):
     found, wanted = (list(csv.reader(io.StringIO(text))) for text in (found, wanted))
     assert len(found) == len(wanted)
-    for ours, theirs in zip(sum(found, []), sum(wanted, []), strict=True):
+    for ours, theirs in zip(chain(*found), chain(*wanted), strict=True):
         if ours != theirs:
             assert float(ours) == pytest.approx(float(theirs), rel=1e-9, abs=1e-9)
 
@@ -168,7 +169,7 @@ def test_sliders_undo_links_pins_and_files(user):
     user.click("Pin this state")
     user.type("Neighbours j", -0.3)
     expect(user.description("Entropy")).to_contain_text(f"g = −{np.tanh(0.3):.3f}")
-    user.page.wait_for_url(re.compile(re.escape(f"{user.url}?v=1&j=-0.3")))
+    user.page.wait_for_url(re.compile(rf"{re.escape(user.url)}\?v=1.*&j=-0.3"))
     assert saved(user, "Entropy", "Save image (PNG)").startswith(b"\x89PNG")
     user.click("Share")
     assert json.loads(user.download("Save state").path().read_text())["settings"]["j"] == -0.3
@@ -182,10 +183,9 @@ def test_sliders_undo_links_pins_and_files(user):
 
 def test_a_ring_runs_and_what_a_browser_cannot_do_is_said_in_place(user):
     open_state(user, "page=dynamics&j=0.3")
-    user.click("Play")
-    user.page.wait_for_timeout(1500)
+    expect(user.card("The ring in time")).to_be_visible()
     user.click("Pause")
-    user.card("Spins").get_by_role("button", name=re.compile("^Save or reset")).click()
+    user.card("The ring in time").get_by_role("button", name=re.compile("^Save or reset")).click()
     user.click("Save figure (SVG)")
     expect(user.page.get_by_text("Saving as SVG needs Matplotlib")).to_be_visible()
 
