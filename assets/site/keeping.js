@@ -7,13 +7,13 @@ const HOME = new URL(".", location.href).href
 const store = window.caches?.open(`isingchain ${HOME}`).catch(() => null) ?? Promise.resolve(null)
 
 /** The response for a file whose name changes with its contents: the kept one, if there is one. */
-async function keptOrFetched(path) {
+export async function keptOrFetched(path) {
   const kept = await (await store)?.match(path)
   return kept ?? fetch(path)
 }
 
 /** Keeps this version of the site, given the bytes of its archives by their paths, and drops any other. */
-async function keepForOffline(archives, otherPaths) {
+export async function keepForOffline(archives, otherPaths) {
   const cache = await store
   if (!cache || !navigator.serviceWorker) return
   await navigator.serviceWorker.register("offline.js")

@@ -3,12 +3,13 @@
 /** A flag that the worker can read while it is busy: the address of a blob, which is revoked to raise it. */
 const newFlag = () => URL.createObjectURL(new Blob())
 
-/** Builds the page from the JSON of the document, and returns when it is drawn. */
-async function showDocument(worker, json, firstFlag) {
+/** Builds the page from the JSON of the document and its `early` changes, and returns when it is drawn. */
+export async function showDocument(worker, json, early, firstFlag) {
   let flag = firstFlag
   let isPatching = false
-  let shown = null
-  const early = []
+  const { Document } = Bokeh.require("document")
+  const { add_document_standalone: embed } = Bokeh.require("embed/standalone")
+  const shown = Document.from_json(JSON.parse(json))
 
   function apply(patch) {
     isPatching = true
@@ -28,15 +29,8 @@ async function showDocument(worker, json, firstFlag) {
     }
     worker.postMessage({ patch: JSON.stringify(shown.create_json_patch(events)), flag })
   }
-  worker.addEventListener("message", ({ data }) => {
-    if (data.patch && shown) apply(data.patch)
-    else if (data.patch) early.push(data.patch)
-  })
-
-  const { Document } = Bokeh.require("document")
-  const { add_document_standalone: embed } = Bokeh.require("embed/standalone")
-  const copy = Document.from_json(JSON.parse(json))
-  shown = copy
-  copy.on_change(send, true)
-  await embed(copy, document.getElementById("dashboard"))
+  early.forEach(apply)
+  worker.onmessage = ({ data }) => data.patch && apply(data.patch)
+  shown.on_change(send, true)
+  await embed(shown, document.getElementById("dashboard"))
 }

@@ -64,6 +64,8 @@ async function start() {
 
   const source = URL.createObjectURL(new Blob([site.worker], { type: "text/javascript" }))
   const worker = new Worker(source, { type: "module" })
+  const early = [] // the changes that come before the page is ready for them
+  worker.onmessage = ({ data }) => data.patch && early.push(data.patch)
   const opening = new Promise((resolve, reject) => {
     worker.addEventListener("error", ({ message }) => reject(new Error(message ?? "the host forbids its worker")))
     worker.addEventListener("message", ({ data }) => {
@@ -87,7 +89,7 @@ async function start() {
     worker.postMessage({ name, files }, files.length ? [files[0][1].buffer] : [])
   }
   await Promise.all(Object.entries(site.archives).map(load))
-  await showDocument(worker, await opening, flag)
+  await showDocument(worker, await opening, early, flag)
   element("waiting").hidden = true
   // Offline this fails, and what is kept stays.
   keepForOffline(archives, site.files).catch(() => {})

@@ -266,11 +266,11 @@ class Plane:
         above = np.clip(np.searchsorted(levels, m), 1, len(levels) - 1)
         floor, ceiling = levels[above - 1], levels[above]
         aspect = (ceiling - floor) / COLUMNS[1]
-        normal: Array = np.array([-chords[1] / aspect, chords[0] * aspect, np.zeros(len(m))])
-        lowest: Array = np.array([np.zeros(len(m)), floor, member])
-        highest: Array = np.array([np.ones(len(m)), ceiling, member])
-        starts = np.clip(guesses - normal, lowest, highest)
-        ends = np.clip(guesses + normal, lowest, highest)
+        normal = np.array([-chords[1] / aspect, chords[0] * aspect, np.zeros(len(m))])
+        lowest = np.array([np.zeros(len(m)), floor, member])
+        highest = np.array([np.ones(len(m)), ceiling, member])
+        starts: Array = np.clip(guesses - normal, lowest, highest)
+        ends: Array = np.clip(guesses + normal, lowest, highest)
         first, last = self._excess(np.hstack([starts, ends])).reshape(2, -1)
         is_met = (first > 0) != (last > 0)
         found = np.full(guesses.shape, np.nan)

@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import isingchain
-import isingchain_dashboard
 
 from .. import assets
 from . import packages
@@ -132,7 +131,7 @@ def own_files() -> Files:
     """Read the files of this product's three packages."""
     folders = {
         "isingchain": Path(isingchain.__file__).parent,
-        "isingchain_dashboard": Path(isingchain_dashboard.__file__).parent,
+        "isingchain_dashboard": Path(assets.__file__).parent,
         "isingchain_assets": assets.FOLDER,
     }
     return {
@@ -185,7 +184,7 @@ def _cached(name: str, sources: list[bytes], gather: Callable[[], Files]) -> byt
 
 
 def _unzipped(archives: Iterable[Path], is_wanted: Callable[[str], bool]) -> Files:
-    files = {}
+    files: Files = {}
     for path in archives:
         try:
             with zipfile.ZipFile(path) as archive:
