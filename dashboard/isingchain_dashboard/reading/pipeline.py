@@ -67,6 +67,8 @@ def understand(
 
 def _table(data: bytes, context: Context) -> Table:
     grid = read_grid(data, context.during(0, 0.9))
+    if context.ignore and not grid.separator:
+        context.warn("Only lines of text can be ignored, so no row of this file was.")
     with grid.naming_defect():
         rows = filled_rows(grid, context)
         frame = guess_frame(grid, rows, context) if context.guess == "yes" else {}

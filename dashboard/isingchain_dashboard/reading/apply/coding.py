@@ -135,6 +135,19 @@ def _refuse_continuous(
     give_way()
     if len(levels) > FEW_LEVELS and is_rising(numbers[index], breaks):
         raise ask_for_bins(name, numbers[index].ravel())
+    raise Question(
+        f"{shown(name)} holds {len(levels):,} different numbers, from {levels[0]:g} to "
+        f"{levels[-1]:g}: measurements rather than symbols. Choose how they become spins: by a "
+        "threshold, by the median or by the sign of the change.",
+        _ways_to_code(numbers, index, breaks, levels, name),
+    )
+
+
+def _ways_to_code(
+    numbers: np.ndarray, index: np.ndarray, breaks: np.ndarray, levels: np.ndarray, name: str
+) -> list[Answer]:
+    """List the codings that suit measurements whose distinct values are the sorted `levels`."""
+    whole = np.all(levels == np.round(levels))
     answers: list[Answer] = [
         ("Above the median", {"coding": "median"}),
         ("Sign of the change", {"coding": "changes"}),
@@ -155,12 +168,7 @@ def _refuse_continuous(
         if is_outcome_name(name) or levels[-1] == 2**width - 1:
             bits = {"columns": (name,), "split": "bits", "width": width}
             answers.append((f"Snapshots of {width} bits", bits))
-    raise Question(
-        f"{shown(name)} holds {len(levels):,} different numbers, from {levels[0]:g} to "
-        f"{levels[-1]:g}: measurements rather than symbols. Choose how they become spins: by a "
-        "threshold, by the median or by the sign of the change.",
-        answers,
-    )
+    return answers
 
 
 def _spins(numbers: np.ndarray, name: str, context: Context) -> np.ndarray:

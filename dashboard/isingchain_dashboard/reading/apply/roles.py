@@ -7,7 +7,7 @@ import numpy as np
 from isingchain.errors import IsingError, Question
 from isingchain.wording import shown
 
-from ..options import ROW_LAYOUTS, Context, Options
+from ..options import NONE, ROW_LAYOUTS, Context, Options
 from ..table.columns import Column
 from ..table.table import Table
 from .keys import Keys, grouped_keys
@@ -57,7 +57,7 @@ def resolve(table: Table, roles: Roles, context: Context) -> None:
 
 def is_binned(options: Options) -> bool:
     """Say whether the options take the data for times of events."""
-    return bool(options.bin) and options.durations in ("", "none")
+    return bool(options.bin) and options.durations in ("", NONE)
 
 
 def given_values(table: Table, options: Options) -> list[Column]:
@@ -83,11 +83,16 @@ def given_values(table: Table, options: Options) -> list[Column]:
 
 
 def check_direction(table: Table, along_rows: bool, options: Options) -> None:
-    """Refuse groups for sequences that run along the rows, and weights for those that do not."""
+    """Refuse groups and durations for sequences along the rows, and weights for any others."""
     if along_rows and table.chosen(*options.by):
         raise Question(
             "Each row is a sequence already, so the rows cannot be grouped into sequences.",
             [("Do not group them", {"by": ()})],
+        )
+    if along_rows and options.durations not in ("", NONE):
+        raise Question(
+            "Each row is a sequence already, so it cannot also be one bout with a duration.",
+            [("Do not use durations", {"durations": ""})],
         )
     if not along_rows and table.chosen(options.weights):
         raise Question(
