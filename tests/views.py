@@ -4,6 +4,8 @@ from isingchain_dashboard.settings.combined import PARAMETERS
 from isingchain_dashboard.settings.pages import PAGES
 
 MOST_CHOICES = 10  # a longer list, such as that of a diagram's axes, is not one of views
+# The choices of these views share their code, so the slow tests take only the hardest.
+SAMPLED = {"shade": ["susceptibility"]}
 
 
 def unlisted_views(links):
@@ -14,7 +16,7 @@ def unlisted_views(links):
         if not listed:
             continue
         for name in page.views:
-            choices = getattr(PARAMETERS[name], "objects", [])
+            choices = SAMPLED.get(name, getattr(PARAMETERS[name], "objects", []))
             made = {link.get(name, PARAMETERS[name].default) for link in listed}
             if len(choices) <= MOST_CHOICES:
                 found += [listed[0] | {name: choice} for choice in choices if choice not in made]

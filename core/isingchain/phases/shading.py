@@ -18,6 +18,8 @@ from .model import ENERGY, Model, check_model
 from .scanning import Quantities, of_systems
 from .systems import Systems
 
+LEAST_LENGTH = 0.06  # ξ in sites; below it, rounding decides how correlations oscillate
+
 _QUANTITIES = (
     "m",
     "g",
@@ -28,7 +30,7 @@ _QUANTITIES = (
     "wavenumber",
 )
 _ENTRIES_AT_ONCE = 30_000  # of all transfer matrices in a piece of work
-_TIED = 1e-9  # eigenvalues whose moduli differ by a smaller share decay alike
+_TIED = 1e-13  # eigenvalues whose moduli differ by a smaller share decay alike
 _MOST_DRIFT = 0.02  # of m, from the diagram's own to the stationary state beside it
 
 
@@ -61,7 +63,7 @@ class Shades(Tabular):
         ξ in sites, of the chain in the field h + 2 j_MF m. It is resolved up to 1e7.
     wavenumber : ndarray
         The q of that chain's correlations, which far apart vary as cos qr. It runs from 0 to π
-        radians per site, and is nan for independent spins.
+        radians per site, and is nan for spins that are all but independent, with ξ below 0.06.
     """
 
     names: tuple[str, str]
@@ -167,7 +169,7 @@ def _isolated_states(systems: Systems, temperature: Array, m: Array) -> list[Arr
 def _listed(systems: Systems, states: Quantities) -> list[Array]:
     """Add the wavenumber, and put the quantities in the order of `_QUANTITIES`."""
     found, m = states._asdict(), np.nan_to_num(states.m)
-    has_correlations = found["correlation_length"] != 0
+    has_correlations = ~(found["correlation_length"] < LEAST_LENGTH)  # an unresolved ξ is long
     is_resolved = np.isfinite(found["entropy"])
     found["wavenumber"] = np.where(has_correlations & is_resolved, _wavenumber(systems, m), np.nan)
     return [found[name] for name in _QUANTITIES]

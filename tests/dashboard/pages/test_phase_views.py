@@ -75,6 +75,16 @@ def test_a_diverging_shade_is_logarithmic_and_says_where_its_bar_ends(shared):
     assert bar.title == "magnetisation |m|"
 
 
+def test_every_shade_of_free_spins_has_its_value_or_says_why_not(shared):
+    card = set_to(shared, diagram_x_range="-1, 1", diagram_y_range="1.1, 1.5").diagram
+    expected = {"g": 0, "entropy": np.log(2), "specific_heat": 0, "correlation_length": 0}
+    for shade, value in (expected | {"temperature": 1.3, "wavenumber": np.nan}).items():
+        shared.session.apply({"shade": shade})
+        (image,) = layer(settled(shared).diagram, "picture")["image"]
+        assert image[100, 100] == approx(value, abs=1e-6, nan_ok=True)  # K = 0, T = 1.3
+    assert "no correlations" in key(card)
+
+
 def test_the_plot_function_says_what_a_shade_needs():
     model = ic.phases.Model(ic.Chain({}), 0)
     diagram = ic.phases.phase_diagram(model, ("h", -1, 1), ("j", -1, 1))

@@ -32,6 +32,7 @@ VIEWS = [
     KARDAR | {"phase_view": "field", "h": 0.01},
     KARDAR | {"phase_view": "inverse", "plane": "sliders"},
     KARDAR | {"ensemble": "microcanonical", "hold_energy": True, "energy": -0.25, "zoomed": True},
+    KARDAR | {"ensemble": "microcanonical", "plane": "energy", "shade": "specific_heat"},
     SMALL | {"source": "sample", "assume": "significant", "coupling_scale": "log", "r_rec": 3},
     SMALL | {"model": "ladder", "known": "A1,B1: 0.3", "ladder_view": "correlations"},
     SMALL | {"experiment": "distance", "source": "monte-carlo"},

@@ -17,6 +17,7 @@ from ..style.axes import Span
 Window = tuple[Span, Span]
 
 _LETTER, _LINE = 0.02, 0.05  # the room that a name needs, as shares of the window
+_POINTS_ON_A_BORDER = 21
 _NEARLY_ZERO = 0.02  # a temperature, as a share of the highest in the window
 _ON_PAPER: dict[str, Any] = {
     "background_fill_color": palette.PAPER,
@@ -30,7 +31,7 @@ _NAMES_BESIDE = layer(hv.Labels, "ground states", text_align="left", **_ON_PAPER
 _SMALL = layer(
     hv.Scatter,
     "small ground states",
-    "",
+    "small region",
     (text_dimension("pattern", "ground state"),),
     color=palette.MUTED,
     size=6,
@@ -74,7 +75,9 @@ def ground_layers(
     borders: Layers = {_BORDER: [], _DEGENERATE: []}
     for border in found.borders:
         kind = _DEGENERATE if border.entropy else _BORDER
-        path = (*border.ends, " | ".join(border.between), border.entropy)
+        # A tooltip appears at the nearest point of a path, so two would be too few.
+        x, y = np.linspace(*border.ends.T, _POINTS_ON_A_BORDER).T
+        path = (x, y, " and ".join(border.between), border.entropy)
         borders[kind] = [*borders[kind], path]
     named, small = [], []
     for region in found.regions:
@@ -86,7 +89,7 @@ def ground_layers(
         else:
             small.append((x, y, region.name))
     layers = borders | {_SMALL: _columns(small), _NAMES: _columns(named)}
-    return layers, [_NAMES_KEY, *(kind for kind, paths in borders.items() if paths)]
+    return layers, [_NAMES_KEY, *(part for part, data in layers.items() if part.label and data)]
 
 
 def _along_zero_temperature(found: GroundStates, window: Window) -> Layers:

@@ -143,7 +143,7 @@ def shell(stretches: Stretches, summits: tuple[np.ndarray, np.ndarray]) -> Drawi
     """Draw the stretches of s(m) at one energy, the gaps between them, and the highest points."""
     gaps = gaps_between(stretches)
     layers: Layers = {_GAP: tuple(zip(*gaps, strict=True)), _SHELL: stretches, SUMMIT: summits}
-    key = [_SHELL, SUMMIT, _GAP] if gaps else [_SHELL, SUMMIT]
+    key = [SUMMIT, _GAP] if gaps else [SUMMIT]
     axes = {"ylim": _entropy_span(stretches), "yticks": 4} if stretches else {}
     return Drawing("s(m) at fixed energy", M, S, layers, key, xlim=M_SPAN, **axes)
 

@@ -9,7 +9,7 @@ from bokeh.palettes import interp_palette
 
 from isingchain.phases.diagram import Diagram
 from isingchain.phases.model import ENERGY
-from isingchain.phases.shading import Shades
+from isingchain.phases.shading import LEAST_LENGTH, Shades
 
 from ..engine.layers import Data, key_symbol, layer
 from ..engine.marks import XY
@@ -103,7 +103,7 @@ def _key(found: Diagram | Shades, quantity: str, values: np.ndarray) -> tuple[hv
     """Say what grey means, if some point has no value."""
     reasons = {"no state": np.isnan(found.m) & (ENERGY in found.names)}
     if isinstance(found, Shades) and quantity == "wavenumber":
-        reasons["no correlations"] = found.correlation_length == 0
+        reasons["no correlations"] = found.correlation_length < LEAST_LENGTH
     if isinstance(found, Shades) and quantity == "correlation_length":
         reasons["ξ over 10⁷"] = np.isfinite(found.g)
     reasons["not resolved"] = np.full(values.shape, True)
