@@ -11,6 +11,8 @@ import panel as pn
 import param
 from panel.io.state import set_curdoc
 
+from isingchain.progress import giving_way
+
 from ..settings.combined import Settings, Values, defaults
 from ..settings.history import History
 from ..settings.validation import validate
@@ -152,7 +154,9 @@ class Session(param.Parameterized):
             self._run_pending()
 
     def _run_pending(self, *_: object) -> None:
-        with self._running:
+        # With no loop this is a job's thread. If it passed its turn while it holds the page, the
+        # next job would keep that turn for ever, waiting for the page.
+        with self._running, giving_way(lambda: None):
             if self._pending and not self.closed:
                 with set_curdoc(self._document), self.batch():
                     while self._pending:

@@ -11,6 +11,7 @@ import isingchain as ic
 from driving import settled
 from isingchain import kardar
 from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.plots.style.palette import NO_VALUE
 from isingchain_dashboard.settings.formats import presets
 from isingchain_dashboard.ui.plot_card import PlotCard
 from plotted import layer, numbers_of
@@ -42,7 +43,10 @@ def assert_sound(page):
             assert "nan" not in card.caption + card.description
             assert not any(word in card.caption for word in ("Computing", "missing", "unfinished"))
             for renderer in card.figure.renderers if isinstance(card, PlotCard) else []:
-                for column in renderer.data_source.data.values():
+                columns = dict(renderer.data_source.data)
+                if any(colour == NO_VALUE for _, colour, _ in card.key):
+                    columns.pop("image", None)  # the key says why some points have no value
+                for column in columns.values():
                     assert all(isinstance(x, str) or np.isfinite(x).all() for x in column)
         assert "could not be computed" not in card.notice
 

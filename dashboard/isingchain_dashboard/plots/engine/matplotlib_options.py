@@ -183,8 +183,11 @@ def _thin_ticks(plot: Any, _: hv.Element) -> None:
 def _add_colour_bar(ticks: Ticks, plot: Any, image: hv.Element) -> None:
     """Add a colour bar. HoloViews' own would be taller than the axes, and lie under the key."""
     axes = plot.handles["axis"]
+    # Matplotlib would take an infinite value, or 0 on a logarithmic scale, for a missing one.
+    picture = plot.handles["artist"]
+    picture.set_data(np.clip(np.ma.getdata(picture.get_array()), *picture.get_clim()))
     bar = axes.inset_axes([1.04, 0, 0.03, 1])
-    axes.figure.colorbar(plot.handles["artist"], cax=bar, label=image.vdims[0].label)
+    axes.figure.colorbar(picture, cax=bar, label=image.vdims[0].label)
     bar.set_yticks(*zip(*ticks, strict=True))
     bar.minorticks_off()
 
