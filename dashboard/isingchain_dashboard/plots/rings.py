@@ -30,7 +30,7 @@ _SITE = hv.Dimension("site", label="site", step=1)
 _SITES = hv.Dimension("N", label="sites N", step=1)
 _PROBABILITY = hv.Dimension("p", label="probability P(m)")
 _ESCAPE_TIME = hv.Dimension("time", label="mean escape time in sweeps")
-_SHARE = hv.Dimension("share", label="share above E")
+_SHARE = hv.Dimension("share", label="probability of E or more")
 _HEIGHTS = (-1.08, 1.08)
 _FEW_SITES = 60  # up to here each value of m gets a dot
 _RAREST = 1e-7
@@ -45,7 +45,7 @@ SPINS = layer(
 TRACE = layer(hv.Curve, "trace", "the ring", line_width=1.8, **_SIMULATED)
 BARS = layer(hv.Rectangles, "bars", "simulated", color=palette.VERMILION, alpha=0.45, line_alpha=0)
 BALL = layer(hv.Scatter, "ball", "the ring", size=19, level="annotation", **_SIMULATED)
-DEMON = layer(hv.Curve, "demon", "the demon", line_width=3, **_SIMULATED)
+DEMON = layer(hv.Curve, "demon", "the demon, a small energy store", line_width=3, **_SIMULATED)
 LATEST = layer(hv.Curve, "latest", "latest loop", line_width=1.6, color=_PALE, hover=XY)
 MEAN = layer(hv.Curve, "mean", "mean loop", line_width=3, **_SIMULATED)
 NOTE = layer(hv.Labels, "note", text_align="right")
@@ -167,7 +167,7 @@ def thermometer(most: float, temperature: float | None, per: str = "") -> Drawin
 
 def escape_route(drawing: Drawing, escape: Escape | IsolatedEscape) -> Drawing:
     """Mark on a drawing of f(m) or s(m) where an escape ends."""
-    ends = layer(hv.VLines, "ends", "escaped", color=palette.MUTED, line_dash="dashed")
+    ends = layer(hv.VLines, "ends", "end of an escape", color=palette.MUTED, line_dash="dashed")
     return drawing.plus({ends: ([m for m in (escape.below, escape.above) if abs(m) <= 1],)})
 
 
@@ -197,7 +197,7 @@ def escape_times(escape: Escape | IsolatedEscape, growth: Growth, sizes: Sequenc
             "xticks": [(size, f"{size:,}") for size in sizes],
         }
     else:
-        law = "∝ exp(N Δf)" if isinstance(escape, Escape) else "∝ exp(N Δs)"
+        law = "theory: ∝ exp(N Δf)" if isinstance(escape, Escape) else "theory: ∝ exp(N Δs)"
         span = _time_span([*low, *high, *growth.predicted] or [100, 1000])
         axes = {
             "xlim": padded(sizes, least=2),

@@ -37,7 +37,7 @@ class DynamicsSettings(param.Parameterized):
         60,
         bounds=(1, 1_000_000),
         label="Sweeps a second",
-        doc="A sweep is one try for each site, on average.",
+        doc="A sweep is N attempts to flip a spin: one for each site, on average.",
     )
     ring_paused = param.Boolean(False)
     ring_start = param.Selector(
@@ -47,7 +47,7 @@ class DynamicsSettings(param.Parameterized):
             "All up": "up",
             "All down": "down",
             "Alternating": "alternating",
-            "A branch": "branch",
+            "A stationary state": "branch",
         },
         label="Start",
     )

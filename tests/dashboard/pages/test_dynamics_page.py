@@ -111,7 +111,7 @@ def test_without_a_barrier_nothing_is_timed():
     page.session.apply(KARDAR)
     assert page.cards.escape.notice == ""
     tell(page, times={"300": [90, 110] * 5, "500": [90 * np.e**2, 110 * np.e**2] * 5})
-    assert "grows by 0.01000 ± 0.00024 a site" in page.cards.escape.caption
+    assert "against N is 0.01000 ± 0.00024" in page.cards.escape.caption
     assert_agree(page.cards.escape)
 
 
@@ -250,8 +250,8 @@ def test_escapes_say_their_ensemble_and_a_released_link_keeps_its_bath():
     assert card.title == "Escape time at fixed energy"
     assert page.runner.setup["escapes"][0]["tables"]["energy"] == -0.318
     tell(page, times=times, stuck=[136])
-    assert "For N = 136 no moving start" in card.caption
-    assert "grows by 0.00500 ± 0.00024 a site; the barrier is Δs = 0.01836" in card.caption
+    assert "For N = 136 no start was found" in card.caption
+    assert "against N is 0.00500 ± 0.00024; theory gives Δs = 0.01836" in card.caption
 
     page.session.apply({"ring_branch": 0.35})
     tell(page, times=times)
@@ -289,5 +289,5 @@ def test_a_gap_that_the_demon_lets_the_ring_enter_is_not_hatched():
         assert not any(
             len(data) for part, data in card.drawing.layers.items() if part.group == "gap"
         )
-    assert "its demon the rest" in page.cards.trace.caption
+    assert "lending energy to its demon" in page.cards.trace.caption
     assert_agree(page.cards.shell)

@@ -245,7 +245,7 @@ export function render({ model }) {
 
   const handOver = (analyse) => () => tell({ snapshots: { ...scene.snapshots(), analyse } })
   const play = button("Play", () => choose(!running), { class: "primary" })
-  const step = button("Step", stepOnce, { title: "One column of the picture" })
+  const step = button("Step", stepOnce, { title: "Advance by one column of the picture" })
   const again = button("Restart", () => {
     const ended = scene.done
     restart()

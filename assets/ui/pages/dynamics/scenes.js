@@ -111,7 +111,7 @@ class Watching extends OneRing {
     const told = read.error ? `reads T${per} = ${withError(read.temperature, read.error)}` : "too few data for T yet"
     return {
       demon: [shares.map((_, bin) => bin * thermometer.width), shares],
-      note: [`mean energy ${threePlaces(read.energy)}`, told],
+      note: [`mean E = ${threePlaces(read.energy)}`, told],
     }
   }
 

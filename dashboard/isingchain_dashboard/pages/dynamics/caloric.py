@@ -41,9 +41,9 @@ class CaloricCurve(AtFixedEnergy):
         card.show(rings.measured_temperatures(self._plan.curve, readings, self._per))
         count, sites = len(self._plan.states), self.settings.caloric_sites
         told = f"{count} rings of {sites:,} spins, each at its own energy. {self._finding()}"
-        told += " Finite rings lie off the curve by order 1/N, which the bars leave out."
+        told += " The error bars leave out a finite-size shift of order 1/N."
         if self.results.get("done") and len(readings) < count:
-            told += f" {count - len(readings)} gave too few independent data for a reading."
+            told += f" {count - len(readings)} gave too few independent data to measure T."
         card.assign(caption=told, description=told)
 
     def python(self) -> tuple[str, list[str]]:

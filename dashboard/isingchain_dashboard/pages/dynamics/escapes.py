@@ -22,6 +22,8 @@ from .isolated import AtFixedEnergy, heights_on
 from .setups import Setup
 from .views import BRANCHES, View, with_error
 
+_BALL = "The ball marks m of the largest ring."
+
 
 class Escapes(View):
     """What the escapes of both ensembles share: the plot of their times, and its caption."""
@@ -55,16 +57,17 @@ class Escapes(View):
         wanted = self.settings.ring_runs * (len(self._escape.sizes()) - len(stuck))
         told = f"{timed:,}" + (" escapes timed." if timed == wanted else f" of {wanted:,} escapes.")
         if stuck:
-            told += f" For N = {', '.join(map(str, stuck))} no moving start has this energy."
+            sizes = ", ".join(map(str, stuck))
+            told += f" For N = {sizes} no start was found that has this energy and can flip a spin."
         return told
 
     def _law(self, growth: dynamics.Growth) -> str:
         """Say how the time grows with N."""
         slope, decimals = with_error(growth.slope, growth.slope_error)
         if self._escape.start.kind == "unstable":
-            return f"The line is a + b ln N, with b = {slope} sweeps."
+            return f"The time grows only as a + b ln N, with b = {slope} sweeps."
         barrier = f"{self.barrier_symbol} = {number(self._escape.barrier, decimals)}"
-        return f"ln(time) grows by {slope} a site; the barrier is {barrier}."
+        return f"The slope of ln(time) against N is {slope}; theory gives {barrier}."
 
 
 class BathEscapes(Escapes):
@@ -87,7 +90,7 @@ class BathEscapes(Escapes):
         heights = self.ball_on(now, rings.escape_route(drawing, escape), escape.sizes()[-1])
         self.cards.landscape.caption = (
             f"From m = {number(escape.start.m, 2)} the barrier is Δf = {escape.barrier:.3g} per "
-            "spin. The ball is the largest ring."
+            f"spin, in units of T. {_BALL}"
         )
         return {"escapes": plans, "heights": heights}
 
@@ -128,8 +131,8 @@ class IsolatedEscapes(Escapes, AtFixedEnergy):
         if escape.is_unstable:
             told += "unstable: s(m) rises on both sides."
         else:
-            told += f"{escape.start.kind}: s must dip by {escape.barrier:.3g} on the way out."
-        card.assign(notice="", caption=f"{told} The ball is the largest ring.", description=told)
+            told += f"{escape.start.kind}: the way out crosses a dip of Δs = {escape.barrier:.3g}."
+        card.assign(notice="", caption=f"{told} {_BALL}", description=told)
         return {"escapes": plans, "heights": heights_on(stretches, escape.sizes()[-1])}
 
     def python(self) -> tuple[str, list[str]]:

@@ -25,7 +25,7 @@ from . import setups
 from .setups import Setup
 from .views import View
 
-_ZERO = "In e, a bond j between like spins counts as 0."
+_ZERO = "In the energy e, a bond j between like spins counts as 0."
 _STARTS = {name: label for label, name in PARAMETERS["ring_start"].get_range().items()}
 _ROUNDING = 1e-9  # of an energy per spin
 
@@ -106,7 +106,7 @@ class Isolated(AtFixedEnergy):
         if _is_too_hot(now.model, energy):
             notice = (
                 f"No ring is run: even at infinite temperature e{now.per} is only "
-                f"{number(hottest_energy(now.model))}, and the demon would keep the rest. "
+                f"{number(hottest_energy(now.model))}, and the ring takes up no more. "
                 "Lower the energy."
             )
         elif trouble := self.results.get("trouble"):
@@ -118,7 +118,7 @@ class Isolated(AtFixedEnergy):
         sites, start = self.settings.ring_sites, _STARTS[self.settings.ring_start]
         at = f"e{per} = {number(energy)}"
         if trouble["kind"] == "frozen":
-            told = f"From “{start}” the ring is frozen at {at}: the demon can pay for no flip."
+            told = f"From “{start}” the ring is frozen at {at}: every flip costs too much energy."
         else:
             told = f"From “{start}”, no state of {sites:,} spins with {at} was found."
         if works := trouble["works"]:
@@ -162,15 +162,15 @@ class Isolated(AtFixedEnergy):
         m, shell = float(state.m), energy_shell(self.calculator, now.model, energy).answer
         stretches, _ = shell or NO_SHELL
         if shell and not stretches:
-            return "A frozen chain gives the demon nothing to read.", None
+            return "No spin can flip, so the demon cannot measure T.", None
         if thermal.temperatures_at(energy).size > 1:
             return captions.isolated_state(thermal, state, energy, now.per), None
         temperature, symbol = float(state.temperature), "|m|" if now.model.symmetric else "m"
         told = f"An infinite ring has T{now.per} = {number(temperature)}"
         if len(stretches) > 1:
-            told += f" at {symbol} = {number(m, 2)}. A finite or trapped ring differs."
+            told += f" at {symbol} = {number(m, 2)}. This one is finite, and may be trapped."
         else:
-            told += ". A finite ring differs by order 1/N."
+            told += ". With N spins, T is shifted by a term of order 1/N."
         return told, temperature
 
     def _show_shell(self, now: Situation, energy: float, span: Span) -> list[float] | None:
@@ -190,7 +190,7 @@ class Isolated(AtFixedEnergy):
         card.show(rings.shell(stretches, best, barred))
         told = captions.gaps(barred, at)
         if gaps and not barred:
-            told = "Between the pieces of s(m) the ring has less energy, and its demon the rest."
+            told = "The ring can cross the gaps in s(m), by lending energy to its demon."
         card.assign(notice="", caption="", description=told)
         trace.assign(caption=told, description=told)
         return heights_on(stretches, self.settings.ring_sites)

@@ -181,11 +181,11 @@ class Hysteresis(View):
         )
         loop = setups.loop(rounded_up(reach), self.settings.ring_rate)
         self.cards.loop.show(rings.loop(now.landscape, loop["reach"], temperature))
-        told = "No minimum of f(m) vanishes, so the slow limit has no loop: any loop here is lag."
+        told = "No minimum of f(m) vanishes, so a loop appears only if the ring lags behind h."
         if spinodals.size:
             told = (
-                f"An infinite ring loses a minimum at h = {listed_numbers(sorted(spinodals))}. "
-                "A fast sweep jumps later, and a small ring earlier."
+                f"A minimum of f(m) vanishes at h = {listed_numbers(sorted(spinodals))}. "
+                "The ring jumps later if h changes fast, and earlier if N is small."
             )
         self.cards.loop.assign(caption=told, description=told)
         sites = self.settings.ring_sites
