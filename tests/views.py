@@ -8,7 +8,7 @@ MOST_CHOICES = 10  # a longer list, such as that of a diagram's axes, is not one
 SAMPLED = {"shade": ["susceptibility"]}
 
 
-def unlisted_views(links):
+def unlisted_views(links, most_choices=MOST_CHOICES):
     """A link for each choice of a view that none of these makes, from its page's first link."""
     found = []
     for page in PAGES.values():
@@ -18,6 +18,6 @@ def unlisted_views(links):
         for name in page.views:
             choices = SAMPLED.get(name, getattr(PARAMETERS[name], "objects", []))
             made = {link.get(name, PARAMETERS[name].default) for link in listed}
-            if len(choices) <= MOST_CHOICES:
+            if len(choices) <= most_choices:
                 found += [listed[0] | {name: choice} for choice in choices if choice not in made]
     return found

@@ -23,4 +23,6 @@ def test_captions_fit(visit, state):
     for width in (1280, 390):
         user.page.set_viewport_size({"width": width, "height": 720})
         user.ready()
-        assert [c.text_content() for c in captions.all() if c.evaluate(_LINES) > 2.2] == []
+        for tab in "321":
+            user.page.keyboard.press(tab)
+            assert [c.text_content() for c in captions.all() if c.evaluate(_LINES) > 2.2] == []

@@ -13,6 +13,7 @@ _CLIPPED = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(
 def test_a_card_fills_the_page_by_button_key_and_link(visit):
     user = visit("?j=0.5&projector=true", size=(1280, 720))
     cards, page = user.page.locator(".plots h2:visible"), user.page
+    page.get_by_role("tab", name="Couplings").click()
     user.click("Fill the page: Couplings, true and reconstructed")
     expect(cards).to_have_text(["Couplings, true and reconstructed"])
     user.type("Neighbours j", "0.7")
@@ -26,6 +27,7 @@ def test_a_card_fills_the_page_by_button_key_and_link(visit):
     user.ready()
     expect(cards).to_have_count(1)
     assert user.figure("Couplings")["height"] > 400
+    user.click("Projector mode")  # off, so that all four cards fit
     page.keyboard.press("Escape")
     expect(cards).to_have_count(4)
     user.card("Free energy").hover()

@@ -89,8 +89,10 @@ def test_no_progress_bar_hides_another_below_a_long_sidebar(visit):
 @pytest.mark.slow
 def test_a_zoom_is_computed_afresh_and_a_projector_keeps_the_plots_tall(visit):
     user = visit(f"{KARDAR}&ensemble=microcanonical&projector=true", size=(1024, 768))
+    user.page.get_by_role("tab", name="Caloric curve").click()
     expect(user.card("Caloric curve")).to_contain_text("jumps from")
-    for title in ("Phase diagram", "Caloric curve", "Entropy", "s(m)"):
+    for title in ("Caloric curve", "Entropy", "s(m)", "Phase diagram"):
+        user.page.get_by_role("tab", name=title).click()
         assert user.card(title).locator(".body").bounding_box()["height"] >= 200
     page = user.ready().page
     page.keyboard.down("Shift")

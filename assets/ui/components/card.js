@@ -210,6 +210,13 @@ function watchSize(model, body, texts, shownFigure) {
   model.on("remove", () => observer.disconnect())
 }
 
+/** Tells the styles of `body` how much of a plot's height lies outside its frame. */
+function measureAxes(view, plot, body) {
+  view.connect(plot.properties.inner_height.change, () => {
+    if (plot.inner_height > 0) body.style.setProperty("--axes-height", `${plot.outer_height - plot.inner_height}px`)
+  })
+}
+
 export function render({ model, view }) {
   deferLayouts(view)
   const send = channel(model)
@@ -294,6 +301,7 @@ export function render({ model, view }) {
     watchSize(model, body, [key, foot], () => (showsPlot() ? figure : null))
   }
   if (figure) patchFigure(figure)
+  if (figure) measureAxes(view, model.views[0], body)
   if (figure && model.pointing) reportPointer(views[0], figure, send)
   if (figure && model.windowed) reportWindow(views[0], figure, send)
   return section

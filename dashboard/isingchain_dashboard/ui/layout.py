@@ -16,6 +16,9 @@ from .part import Part
 class Row:
     """Cards side by side. Rows share the screen by `height`; with 0, a row fits its text.
 
+    On a projector, cards that do not fit are shown a screenful at a time, in the order of the
+    rows' `height` and then of the cards' `widths`, largest first.
+
     A `tall` row keeps its plots 200 pixels high, however many lines their keys and captions take.
     """
 
@@ -36,7 +39,12 @@ class Layout(Part):
     focused = param.List(doc="The indices of the only cards on show, in order; or empty for all.")
     strip = param.List(doc="In a strip of controls, the role of each part of the sidebar.")
 
-    _esm = script("ui/bokeh/guard.js", "ui/bokeh/layouts.js", "ui/components/layout.js")
+    _esm = script(
+        "ui/bokeh/guard.js",
+        "ui/bokeh/layouts.js",
+        "ui/components/screenfuls.js",
+        "ui/components/layout.js",
+    )
     _stylesheets = styles("ui/components/layout.css")
 
     def __init__(self, sidebar: Sequence[Viewable], rows: Sequence[Row]) -> None:
