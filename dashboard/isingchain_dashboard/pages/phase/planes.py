@@ -186,9 +186,14 @@ def _multispin_words(name: str) -> tuple[str, str]:
     return f"j{name.translate(_SUBSCRIPTS)}", f"coupling {subsets.dots(subsets.parse(name))}"
 
 
+def varied_by(names: tuple[str, ...]) -> list[str]:
+    """The parameters of a model that these axes vary. The energy sets the temperature."""
+    return ["temperature" if name == ENERGY else name for name in names]
+
+
 def _bare(model: Model, names: tuple[str, ...]) -> Model:
     """The model with fixed values for the parameters that the axes vary: couplings are zero."""
-    varied = ["temperature" if name == ENERGY else name for name in names]
+    varied = varied_by(names)
     return model.moved({name: 1.0 if name in ("j_mf", "temperature") else 0.0 for name in varied})
 
 

@@ -5,6 +5,7 @@ from ...settings.combined import Settings
 from ..scripts import program, written
 from .diagram import DiagramCard
 from .inverse import Measurement, infer
+from .planes import varied_by
 from .situation import Situation
 
 _Part = tuple[str, list[str]]  # lines of the program, and the calls that draw its cards
@@ -58,7 +59,7 @@ def _diagram(name: str, card: DiagramCard, now: Situation, isolated: bool) -> _P
     if plane is None or card.notice:
         return "", []
     model, own, lines = "model", plane.model, "\n"
-    if own != now.model.moved({axis: own.value(axis) for axis in plane.names}):
+    if own != now.model.moved({axis: own.value(axis) for axis in varied_by(plane.names)}):
         numbers = f"{written(own.j_mf)}, {written(own.temperature)}"
         model = f"{name}_model"
         lines += f"{model} = ic.phases.Model(ic.Chain({written(own.chain.couplings)}), {numbers})\n"
