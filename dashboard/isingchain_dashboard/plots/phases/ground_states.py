@@ -76,8 +76,12 @@ def ground_layers(
     for border in found.borders:
         kind = _DEGENERATE if border.entropy else _BORDER
         # A tooltip appears at the nearest point of a path, so two would be too few.
-        x, y = np.linspace(*border.ends.T, _POINTS_ON_A_BORDER).T
-        path = (x, y, " and ".join(border.between), border.entropy)
+        start, end = border.ends.T
+        path = (
+            *np.linspace(start, end, _POINTS_ON_A_BORDER).T,
+            " and ".join(border.between),
+            border.entropy,
+        )
         borders[kind] = [*borders[kind], path]
     named, small = [], []
     for region in found.regions:
