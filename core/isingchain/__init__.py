@@ -58,7 +58,7 @@ True
 Notes
 -----
 The names in `__all__` are public; the modules behind them may change. Each folder imports only
-those after it: lattice, tree, experiments, phases, inference, forward, exact.
+those after it: tree, experiments, phases, inference, lattice, forward, exact.
 """
 
 from importlib import import_module

@@ -17,6 +17,7 @@ from ..exact.inversion import Inversion, couplings_from, log_conditionals
 from ..exact.mappings import SubsetMap
 from ..exact.walsh import Array
 from ..progress import Progress, no_progress
+from .lattices import lattice_warning, likeness
 from .likelihood import widened
 from .observations import observed_counts, spin_snapshots
 from .rare import pattern_warnings
@@ -80,8 +81,8 @@ def fit(
         ``couplings[subset]`` is in units of the temperature, and ``errors[subset]`` is its
         standard error; the subset (1,) is h and (1, 2) is j. Read ``warnings`` too. They name
         patterns that never occur, which make some couplings ±inf or nan; snapshots that contradict
-        a stretch; and rows that are correlated, as Monte Carlo sweeps are, for which the errors
-        have been widened.
+        a stretch; rows that look like a square lattice; and rows that are correlated, as Monte
+        Carlo sweeps are, for which the errors have been widened.
 
     Examples
     --------
@@ -142,8 +143,12 @@ def _stretch_counts(
 
 
 def _snapshot_warnings(data: Any, scatter: Scatter, boundary: str, request: Request) -> list[str]:
-    """Warn of a doubtful boundary, of correlated rows and of weights that are no counts."""
+    """Warn of a lattice, a doubtful boundary, correlated rows and weights that are no counts."""
     warnings = []
+    rows = scatter.snapshots
+    found = likeness(rows.codes, rows.weights is None) if request.period == 1 else None
+    if found and not (found.may_be_sweeps and boundary != "stretch"):
+        warnings.append(lattice_warning(found))
     if boundary == "stretch":
         # A table may count the overlapping windows of long sequences, which have no boundary.
         are_whole = not isinstance(data, Mapping) or table_kind(data) == "snapshots"

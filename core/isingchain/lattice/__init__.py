@@ -21,7 +21,7 @@ Notes
 -----
 In reading order: `terms`; `neighbourhoods` counts; `conditionals` finds the couplings; `noise`
 gives their errors; `checking` tests the model; `fitting` joins these. `sampling` draws pictures,
-and `recognising` says whether rows of spins look like a lattice.
+`recognising` says whether rows of spins look like a lattice, and `analysis` has a file's result.
 """
 
 from .fitting import fit

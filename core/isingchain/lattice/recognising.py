@@ -9,6 +9,7 @@ of a lattice is correlated at distance 2 by more than a chain's g², through the
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,6 +29,7 @@ _MOST_UNEQUAL = 5.0  # the ratio of the bonds along the two axes
 _REJECTED = 1e-3
 
 Layout = Literal["grid", "frames", "flattened"]
+Decode = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -61,19 +63,20 @@ class Likeness:
         return f"These spins look like {what}. Fitted as a chain, they give wrong couplings."
 
 
-def recognise(rows: np.ndarray) -> Likeness | None:
+def recognise(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness | None:
     """Say whether spins [row, column] of ±1, with 0 where one is missing, look like a lattice.
 
-    One long sequence is a single row. Only a part of large data is read.
+    One long sequence is a single row. Only a part of large data is read, and `decode` turns such a
+    part into spins if the rows are coded otherwise.
     """
     if rows.ndim != 2 or not rows.size:
         return None
-    return _as_flattened(rows) or _as_grid(rows)
+    return _as_flattened(rows, decode) or _as_grid(rows, decode)
 
 
-def _as_flattened(rows: np.ndarray) -> Likeness | None:
+def _as_flattened(rows: np.ndarray, decode: Decode) -> Likeness | None:
     count, length = rows.shape
-    part = rows[: max(_MOST_CELLS // length, 1), :_MOST_CELLS]
+    part = decode(rows[: max(_MOST_CELLS // length, 1), :_MOST_CELLS])
     widths = _divisors(length)
     if not widths:
         return None
@@ -94,7 +97,7 @@ def _as_flattened(rows: np.ndarray) -> Likeness | None:
         return None
     height = length // width
     if count == 1:  # frames may follow each other
-        height = _frame_height(rows.reshape(-1, width))
+        height = _frame_height(rows.reshape(-1, width), decode)
     return Likeness("flattened", (height, width), rows.size // (height * width))
 
 
@@ -107,15 +110,15 @@ def _is_usual_picture(fitted: LatticeFit, length: int, width: int) -> bool:
     return width >= _WIDE and _is_explained(fitted) and (is_made_of_squares or is_oblong)
 
 
-def _as_grid(rows: np.ndarray) -> Likeness | None:
+def _as_grid(rows: np.ndarray, decode: Decode) -> Likeness | None:
     length, width = rows.shape
     if min(length, width) < _NARROWEST_GRID:
         return None
     columns = min(width, max(256, _MOST_CELLS // length))
-    part = rows[: _MOST_CELLS // columns, :columns]
+    part = decode(rows[: _MOST_CELLS // columns, :columns])
     if not _is_correlated_downwards(part):
         return None
-    height = _frame_height(rows)
+    height = _frame_height(rows, decode)
     if height <= len(part):
         pictures = part[: len(part) // height * height].reshape(-1, height, columns)
     else:
@@ -127,7 +130,8 @@ def _as_grid(rows: np.ndarray) -> Likeness | None:
     is_made_of_squares = height == width
     evidence = _excess_at_distance_two(part)
     if is_made_of_squares and length > height:  # sweeps would run on from frame to frame
-        evidence = (evidence + _break_every(_bonds_between_rows(rows), height)) / np.sqrt(2)
+        bonds = _bonds_between_rows(rows, decode)
+        evidence = (evidence + _break_every(bonds, height)) / np.sqrt(2)
     if _is_explained(fitted):
         if not (evidence > _LIKELY or is_made_of_squares or _is_isotropic(fitted)):
             return None
@@ -233,16 +237,16 @@ def _break_every(bonds: Array, period: int) -> float:
     return float(weakening / scatter / np.sqrt(1 / is_break.sum() + 1 / len(others)))
 
 
-def _bonds_between_rows(rows: np.ndarray) -> Array:
+def _bonds_between_rows(rows: np.ndarray, decode: Decode) -> Array:
     """Compute the mean product of the spins of each row with those of the next."""
-    part = rows[: 2 * _WIDEST, :256]
+    part = decode(rows[: 2 * _WIDEST, :256])
     return (part[1:] * part[:-1]).mean(axis=1)
 
 
-def _frame_height(rows: np.ndarray) -> int:
+def _frame_height(rows: np.ndarray, decode: Decode) -> int:
     """Find after how many rows a new frame begins. Square frames need the least evidence."""
     length, width = rows.shape
-    bonds = _bonds_between_rows(rows)
+    bonds = _bonds_between_rows(rows, decode)
     heights = [height for height in range(SHORTEST_SIDE, _WIDEST) if length % height == 0]
     breaks = {height: _break_every(bonds, height) for height in heights}
     clearest = max(breaks, key=lambda height: breaks[height], default=length)

@@ -10,7 +10,7 @@ from typing import Any
 from isingchain.errors import IsingError
 
 from ..reading.flags import flag
-from ..reading.options import CHOICES
+from ..reading.options import CHOICES, Options
 from .keywords import CODINGS, KEYWORDS, options_from
 from .suggestions import as_flags
 
@@ -19,6 +19,7 @@ _LAYOUTS = (
     "sequences down the columns, one a row, all rows joined, a summary table, a snapshot a column "
     "(transposed), or all columns joined (stacked)"
 )
+_TERMS = "of h, j, jx, jy, diagonal, plaquette, or offsets such as (0,0)(0,2) (default: h,j)"
 # Each group of --help, with its flags' placeholders and texts. A placeholder sets the type.
 _FLAGS = {
     "the columns' roles (detected unless given; none switches off)": [
@@ -53,6 +54,11 @@ _FLAGS = {
         ("design", "", "what the rows are: subjects in time, independent snapshots, or sweeps"),
         ("boundary", "", "for snapshots: a stretch of an infinite chain, a ring or an open chain"),
     ],
+    "a square lattice, in place of a chain": [
+        ("lattice", "ROWSxCOLUMNS", "fit pictures of this size (default: detected); after FILE"),
+        ("terms", "TERMS", _TERMS),
+        ("periodic", "", "the edges wrap round; without it the fit suits any boundary"),
+    ],
     "reading the file (detected unless given)": [
         ("layout", "", _LAYOUTS),
         ("split", "", "how a cell holds a sequence; bits writes whole numbers in binary"),
@@ -72,12 +78,14 @@ _FLAGS = {
         ("guess", "", "no takes the other flags as complete, as a report's Flags do"),
     ],
 }
-_REPEATED = ("column", "by", "recode", "up", "missing", "where", "ignore")
+_REPEATED = ("column", "by", "recode", "up", "missing", "where", "ignore", "terms")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Give the parser of `isingchain fit` its arguments."""
-    formats = "CSV, text, xlsx, JSON, NumPy, .mat or FASTA, also packed; - reads standard input"
+    formats = (
+        "CSV, text, xlsx, JSON, NumPy, .mat, PBM or FASTA, also packed; - reads standard input"
+    )
     parser.add_argument("file", metavar="FILE", help=formats)
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
     for title, flags in _FLAGS.items():
@@ -93,6 +101,8 @@ def _declaration(name: str, placeholder: str, text: str) -> dict[str, Any]:
     """Give the keywords with which argparse declares a flag."""
     if name in CHOICES:
         return {"choices": CHOICES[name], "help": f"{text} (default: {CHOICES[name][0]})"}
+    if name == "lattice":
+        return {"nargs": "?", "const": True, "metavar": placeholder, "help": text}
     if name in _REPEATED:
         return {"action": "append", "metavar": placeholder, "help": text}
     if placeholder:
@@ -105,24 +115,33 @@ def run(arguments: argparse.Namespace) -> int:
     """Fit the file and print the report, or a refusal. Return the exit status."""
     # Imported here so that the other commands, and --help, start quickly.
     from ..reading.cells.decoding import clean
-    from ..reports.json_report import as_json
-    from ..reports.text_report import as_text
-    from .fit_file import analyse_file, read_file
+    from .fit_file import read_file
 
     try:
         options = options_from({name: getattr(arguments, name) for name in KEYWORDS}, flag)
         file = sys.stdin.buffer if arguments.file == "-" else arguments.file
-        analysis = analyse_file(read_file(file), options)
+        name = "standard input" if arguments.file == "-" else clean(Path(arguments.file).name)
+        text = _report(read_file(file), name, options, arguments.json)
     except IsingError as error:
         print(f"isingchain fit: {error}", *as_flags(error), sep="\n", file=sys.stderr)
         return 1
-    name = "standard input" if arguments.file == "-" else clean(Path(arguments.file).name)
-    text = as_json(analysis, name) if arguments.json else as_text(analysis, name)
     try:
         print(_printable(text), flush=True)
     except BrokenPipeError:  # as when piped into head; without this Python complains at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _report(data: bytes, name: str, options: Options, is_json: bool) -> str:
+    """Fit the bytes of the file called `name`, and write the report."""
+    from ..reports import json_report, lattice_report, text_report
+    from .fit_file import analyse_file, analyse_lattice_file
+
+    if options.lattice:
+        write_lattice = lattice_report.as_json if is_json else lattice_report.as_text
+        return write_lattice(analyse_lattice_file(data, options), name)
+    write = json_report.as_json if is_json else text_report.as_text
+    return write(analyse_file(data, options), name)
 
 
 def _printable(text: str) -> str:

@@ -1,14 +1,16 @@
 """From a file to its analysis: `isingchain fit` as a function."""
 
 import os
-from typing import IO, Any
+from typing import IO, Any, Literal, overload
 
 from isingchain.errors import IsingError, wrong_type
 from isingchain.inference.analysis.pipeline import analyse_sample
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Notes
+from isingchain.lattice.analysis import LatticeAnalysis
 from isingchain.progress import Progress, no_progress, stage
 
+from ..reading.lattices.pictures import fit_pictures, read_pictures
 from ..reading.options import COMMAND_LIMITS, Limits, Options
 from ..reading.pacing import reporting_to
 from ..reading.pipeline import read_table, understand
@@ -20,7 +22,29 @@ File = str | os.PathLike[str] | IO[Any]
 _A_FILE = "a path or an open file. For labels, use isingchain.analyse"
 
 
-def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -> Analysis:
+@overload
+def fit_file(
+    path: File,
+    *,
+    progress: Progress | None = None,
+    lattice: Literal[False] | None = None,
+    **keywords: Any,
+) -> Analysis: ...
+
+
+@overload
+def fit_file(
+    path: File,
+    *,
+    progress: Progress | None = None,
+    lattice: Literal[True] | str | tuple[int, int],
+    **keywords: Any,
+) -> LatticeAnalysis: ...
+
+
+def fit_file(
+    path: File, *, progress: Progress | None = None, **keywords: Any
+) -> Analysis | LatticeAnalysis:
     """Read a data file, find the chain that describes it, and check whether to believe it.
 
     This is the command ``isingchain fit`` as a function, with a keyword for each flag. Whatever
@@ -30,8 +54,8 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
     Parameters
     ----------
     path : str, path or open file
-        CSV or other text, xlsx, JSON, .npy, .npz, .mat or FASTA, perhaps packed with gzip, bz2, xz
-        or zip, of at most 500 MB. The content decides the format.
+        CSV or other text, xlsx, JSON, .npy, .npz, .mat, PBM or FASTA, perhaps packed with gzip,
+        bz2, xz or zip, of at most 500 MB. The content decides the format.
     progress : callable, optional
         Called now and then with the fraction of the work that is done, from 0 to 1.
     column : str, int or list, optional
@@ -83,6 +107,13 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         For snapshots, also fit each site's own couplings; or only its field and pairs.
     period : int, optional
         For a table of correlations, the number of spins in a cell.
+    lattice : bool, str or pair, optional
+        Fit a square lattice in place of a chain. Give the size of a picture as "ROWSxCOLUMNS" or
+        (rows, columns), or True to have it detected.
+    terms : sequence of terms, default ("h", "j")
+        The terms of a lattice, as for `isingchain.lattice.fit`.
+    periodic : bool, default False
+        Whether a lattice wraps round. Without it, the fit is right for any boundary.
 
     Returns
     -------
@@ -91,6 +122,10 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         are in units of k_B T, by subset of sites: (1,) is the field, and (1, 2) the bond of
         nearest neighbours. ``window`` is the window in use, ``transitions`` are the transition
         probabilities, ``checks`` are the verdicts, and ``warnings`` should be read first.
+    LatticeAnalysis
+        With `lattice`: the result of `isingchain.lattice.fit`, whose ``couplings`` and ``errors``
+        are by term. It also has the ``pictures``, what was ``understood``, and the
+        ``temperature`` T/|J| with its error.
 
     Other Parameters
     ----------------
@@ -152,7 +187,8 @@ def fit_file(path: File, *, progress: Progress | None = None, **keywords: Any) -
         if progress is not None and not callable(progress):
             raise wrong_type(progress, "progress", "a function that takes the fraction done")
         options = options_from(keywords)
-        return analyse_file(read_file(path), options, progress=progress or no_progress)
+        analyse = analyse_lattice_file if options.lattice else analyse_file
+        return analyse(read_file(path), options, progress=progress or no_progress)
     except IsingError as error:
         error.args = (with_previews(error),)
         for suggestion in as_keywords(error):
@@ -173,6 +209,20 @@ def analyse_file(
     del table  # as large as the file
     with reporting_to(stage(progress, 0.5, 1)) as report:
         return analyse_sample(sample, options, report)
+
+
+def analyse_lattice_file(
+    data: bytes,
+    options: Options,
+    limits: Limits = COMMAND_LIMITS,
+    progress: Progress = no_progress,
+) -> LatticeAnalysis:
+    """Read the bytes of a file as pictures of a square lattice, and fit them."""
+    notes = Notes()
+    table = read_table(data, options, limits, notes, stage(progress, 0, 0.5))
+    pictures = read_pictures(table, options, notes, stage(progress, 0.5, 0.8), limits)
+    del table  # as large as the file
+    return fit_pictures(pictures, options, stage(progress, 0.8, 1), limits)
 
 
 def read_file(file: File) -> bytes:

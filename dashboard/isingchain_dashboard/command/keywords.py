@@ -9,12 +9,14 @@ import numpy as np
 
 from isingchain.errors import IsingError, finite_number, one_of, whole_number, wrong_type
 from isingchain.inference.analysis.labels import is_sequence, label_text
+from isingchain.inference.analysis.sample import FitOptions
+from isingchain.lattice import terms
 
 from ..reading.options import CHOICES, Options
 
 _THRESHOLDS = ("above", "at_least")
 CODINGS = (*_THRESHOLDS, "median", "changes", "symbols")
-_SWITCHES = ("median", "changes", "symbols", "by_site", "pairs_only")
+_SWITCHES = ("median", "changes", "symbols", "by_site", "pairs_only", "periodic")
 # The keywords that have the names of their fields in `Options`.
 _PLAIN = [f.name for f in fields(Options) if f.name not in ("columns", "coding", "threshold")]
 KEYWORDS = ("column", *CODINGS, *_PLAIN)
@@ -30,7 +32,23 @@ def options_from(keywords: Mapping[str, Any], spell: Spell = str) -> Options:
     values = {name: _converted(name, value, spell(name)) for name, value in given.items()}
     plain = {name: values[name] for name in _PLAIN if name in values}
     columns = values.get("column", ())
-    return Options(columns=columns, **plain, **_coding(values, spell)).checked()
+    options = Options(columns=columns, **plain, **_coding(values, spell)).checked()
+    _refuse_other_model(options, spell)
+    return options
+
+
+def _refuse_other_model(options: Options, spell: Spell) -> None:
+    """Refuse the options of a chain for a lattice, and those of a lattice for a chain."""
+    others = [f.name for f in fields(FitOptions)] if options.lattice else ["terms", "periodic"]
+    for name in others:
+        if getattr(options, name) == getattr(Options, name):
+            continue
+        if options.lattice:
+            raise IsingError(
+                f"{spell(name)} is for a chain; leave it out. A lattice has {spell('terms')} and "
+                f"{spell('periodic')}."
+            )
+        raise IsingError(f"{spell(name)} is for a square lattice. Give {spell('lattice')} too.")
 
 
 def _converted(name: str, value: Any, spelled: str) -> Any:
@@ -49,6 +67,10 @@ def _converted(name: str, value: Any, spelled: str) -> Any:
         return _rules(value, spelled)
     if name in ("skip", "width", "header_line"):
         return whole_number(value, spelled, 0, 10**9)
+    if name == "lattice":
+        return _lattice(value, spelled)
+    if name == "terms":
+        return _terms(value)
     if name == "bin":
         if (width := finite_number(value, spelled)) <= 0:
             raise IsingError(f"{spelled} is a width; give more than 0.")
@@ -83,6 +105,25 @@ def _switch(value: Any, spelled: str) -> bool:
     if not isinstance(value, Real | np.bool_):  # or "no" would count as yes
         raise wrong_type(value, spelled, "True or False")
     return bool(value)
+
+
+def _lattice(value: Any, spelled: str) -> str:
+    """Give ROWSxCOLUMNS from that text or from a pair, "auto" for True, and "" for False."""
+    if isinstance(value, bool | np.bool_):
+        return "auto" if value else ""
+    if isinstance(value, tuple | list):
+        return "x".join(_label(side, f"A side of {spelled}") for side in value)
+    if not isinstance(value, str | Real):
+        raise wrong_type(value, spelled, 'True, "ROWSxCOLUMNS" or (rows, columns)')
+    return label_text(value)
+
+
+def _terms(value: Any) -> tuple[str, ...]:
+    """Give the texts of a lattice's terms, from texts or from the terms of `lattice.fit`."""
+    items = value if isinstance(value, tuple | list) else [value]
+    return tuple(
+        item if isinstance(item, str) else terms.name(terms.parse([item])[0]) for item in items
+    )
 
 
 def _label(value: Any, spelled: str) -> str:

@@ -47,4 +47,5 @@ EXAMPLES = {
         "ladder.csv",
         {"columns": ("leader", "follower"), "coding": "changes"},
     ),
+    "lattice": Example("Generated: a square lattice", "lattice.txt", {"lattice": "auto"}),
 }

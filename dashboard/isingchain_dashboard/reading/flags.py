@@ -46,6 +46,8 @@ def repeating_flags(options: Options, has_names: bool) -> str:
         changes["threshold"] = options.threshold
     if options.up and not any("," in symbol for symbol in options.up):
         changes["up"] = ",".join(options.up)
+    if "terms" in changes:
+        changes["terms"] = ",".join(options.terms)
     if not has_names:
         for name in changes.keys() & _OF_COLUMNS:
             changes[name] = tuple(
@@ -82,6 +84,8 @@ def written_parts(changes: Changes, write: Write) -> list[str]:
             parts.append("leave out the coding")
         elif name == "coding":
             parts.append(write(value, changes.get("threshold", True)))
+        elif name == "lattice" and value == "auto":
+            parts.append(write(keyword, True))
         elif is_default:
             parts.append(f"leave out {write(keyword, None)}")
         else:

@@ -78,6 +78,9 @@ class Options(FitOptions):
     lines: str = ""  # FIRST:LAST
     ignore: tuple[str, ...] = ()  # how the lines begin that stand between the rows
     guess: str = "yes"
+    lattice: str = ""  # ROWSxCOLUMNS or "auto"; empty for a chain
+    terms: tuple[str, ...] = ("h", "j")  # of a lattice
+    periodic: bool = False  # whether a lattice wraps round
 
     @property
     def by_rule(self) -> bool:

@@ -20,6 +20,7 @@ from .formats.detect import read_grid
 from .formats.matlab import is_mat
 from .guess.headers import guess_frame
 from .guess.layouts import complete
+from .lattices.offers import offer_lattice, refuse_stack, warn_of_lattice
 from .options import COMMAND_LIMITS, TABLE_OPTIONS, Changes, Context, Limits, Options
 from .pacing import reporting_to
 from .table.table import Table
@@ -56,13 +57,18 @@ def understand(
     limits: Limits = COMMAND_LIMITS,
 ) -> Sample:
     """Find the sample that a table holds. `notes` and `roles` are told each decision."""
+    refuse_stack(table)
+    roles = roles or Roles()
     with reporting_to(progress) as report, table.grid.naming_defect():
         context = Context(**vars(options), notes=notes, progress=report, limits=limits)
         try:
-            return _sample(table, roles or Roles(), context)
+            sample = _sample(table, roles, context)
         except Question as question:
             _try_answers(question, table, options, limits)
+            offer_lattice(question, table)
             raise
+        roles.lattice = warn_of_lattice(roles.table or table, sample, options, limits)
+    return sample
 
 
 def _table(data: bytes, context: Context) -> Table:

@@ -64,7 +64,7 @@ def as_json(analysis: Analysis, name: str) -> str:
         }
     if analysis.by_site:
         content["couplings_by_site"] = {row.name: _coupling(row) for row in analysis.by_site}
-    return json.dumps(_strict(content), indent=2, allow_nan=False)
+    return json.dumps(strict(content), indent=2, allow_nan=False)
 
 
 def _counts(analysis: Analysis) -> dict[str, float]:
@@ -98,10 +98,10 @@ def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _strict(content: Any) -> Any:
+def strict(content: Any) -> Any:
     """Replace every infinity and nan, which JSON lacks, with None."""
     if isinstance(content, dict):
-        return {key: _strict(value) for key, value in content.items()}
+        return {key: strict(value) for key, value in content.items()}
     if isinstance(content, list):
-        return [_strict(value) for value in content]
+        return [strict(value) for value in content]
     return None if isinstance(content, float) and not math.isfinite(content) else content

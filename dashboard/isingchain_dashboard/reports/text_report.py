@@ -42,15 +42,15 @@ def _chain(analysis: Analysis) -> list[Section]:
     if analysis.scores:
         scores = tables.score_texts(analysis)
         lines += aligned([list(scores), *zip(*scores.values(), strict=True)])
-        lines += _wrapped(tables.score_remark(analysis))
+        lines += wrapped(tables.score_remark(analysis))
     remarks = {"Rows": analysis.design_remark, "Boundary": tables.boundary_remark(analysis)}
-    return [lines, *([title, *_wrapped(text)] for title, text in remarks.items() if text)]
+    return [lines, *([title, *wrapped(text)] for title, text in remarks.items() if text)]
 
 
 def _couplings(analysis: Analysis) -> list[Section]:
     model = analysis.model
     marks = " (* stands out from the noise)" if analysis.has_standard_errors else ""
-    sections = [[f"Couplings{marks}", *_wrapped(model.gauge), *_coupling_lines(model.couplings)]]
+    sections = [[f"Couplings{marks}", *wrapped(model.gauge), *_coupling_lines(model.couplings)]]
     if analysis.by_site:
         sections.append(["Couplings site by site", *_coupling_lines(analysis.by_site)])
     return sections
@@ -59,9 +59,9 @@ def _couplings(analysis: Analysis) -> list[Section]:
 def _transitions(analysis: Analysis) -> list[Section]:
     probabilities = [
         "Transition probabilities",
-        *_wrapped(tables.transition_remark(analysis)),
+        *wrapped(tables.transition_remark(analysis)),
         *_transition_lines(analysis),
-        *_wrapped(tables.stationary(analysis)),
+        *wrapped(tables.stationary(analysis)),
     ]
     entropies = [
         f"Entropy rate    {_nats(analysis.entropy_rate)} per {tables.entropy_unit(analysis)}",
@@ -82,11 +82,12 @@ def _doubts(analysis: Analysis) -> list[Section]:
     ]
     for title, texts in (("Checks", verdicts), ("Warnings", analysis.warnings)):
         if texts:
-            sections.append([title, *(line for text in texts for line in _wrapped(text, "  "))])
+            sections.append([title, *(line for text in texts for line in wrapped(text, "  "))])
     return sections
 
 
-def _wrapped(text: str, hanging: str = "") -> list[str]:
+def wrapped(text: str, hanging: str = "") -> list[str]:
+    """Break a text into indented lines. All but the first also begin with `hanging`."""
     return textwrap.wrap(
         text, WIDTH, initial_indent="  ", subsequent_indent="  " + hanging, break_on_hyphens=False
     )
@@ -114,7 +115,7 @@ def _coupling_lines(couplings: list[Coupling]) -> list[str]:
     for fate, rest in (("also diverging", diverging[MOST_DIVERGING:]), ("not determined", unknown)):
         if rest:
             names = listed((f"{{{row.name}}}" for row in rest), 6, len(rest))
-            lines += _wrapped(f"{len(rest):,} {fate}: {names}.", "  ")
+            lines += wrapped(f"{len(rest):,} {fate}: {names}.", "  ")
     return lines
 
 
@@ -132,7 +133,7 @@ def _transition_lines(analysis: Analysis) -> list[str]:
         lines.append(f"  The {MOST_ROWS} commonest of {known:,}; --json gives them all.")
     if unknown.any():
         names = listed((prefixes[row] for row in np.flatnonzero(unknown)), 6, int(unknown.sum()))
-        lines += _wrapped(f"What follows is unknown after {names}.", "  ")
+        lines += wrapped(f"What follows is unknown after {names}.", "  ")
     return lines
 
 

@@ -70,6 +70,17 @@ class DataSettings(param.Parameterized):
         "boundary", "Snapshots are", "detected", "stretches of a chain", "rings", "open chains"
     )
     data_period = param.Integer(1, bounds=(1, 6), label="Spins in a cell")
+    data_lattice = param.String(
+        "",
+        label="Lattice, rows x columns",
+        doc="The size of one picture, such as 32x32; auto detects it. Empty fits a chain.",
+    )
+    data_terms = param.List(["h", "j"], label="Terms")
+    data_periodic = param.Boolean(
+        False,
+        label="Edges wrap round",
+        doc="It lets the sites at the edges count. Left off, the fit is right for any boundary.",
+    )
     data_more = param.Boolean(False, label="More ways to read it")
 
 
@@ -194,6 +205,10 @@ PAGE = PageDeclaration(
         "coupling-table",
         "transition-table",
         "window-table",
+        "lattice",
+        "lattice-picture",
+        "lattice-couplings",
+        "lattice-check",
     ),
     views=("data_more",),
     needs=("scipy", "pandas"),

@@ -65,6 +65,9 @@ def test_every_example_draws_or_says_why_not(user, caplog):
     for example in EXAMPLES.values():
         page = user.press("Examples", example.title)
         assert example.credit in html.unescape(user.text("understood"))
+        if page.outcome.lattice:
+            assert [card.notice for card in page.plots()] == ["", "", ""]
+            continue
         assert page.couplings.notice == page.window.notice == ""
         assert ("too many to draw" in page.diagram.notice) == (page.analysis.steps > 4)
         assert bool(page.beyond.notice) == (page.analysis.sample.codes is None)

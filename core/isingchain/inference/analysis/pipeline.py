@@ -12,6 +12,7 @@ from ...forward.chain import Chain
 from ...progress import Progress, no_progress, stage
 from .. import diagnostics, selection
 from ..counting import GAP, count_windows, stretches
+from ..lattices import lattice_warning
 from ..partial import invert
 from ..snapshots import sitewise
 from ..snapshots.fitted import NAMES
@@ -24,6 +25,7 @@ from .design import Design
 from .design import choose as choose_design
 from .from_snapshots import analyse_snapshots, analyse_subjects
 from .labels import from_labels
+from .lattices import sample_likeness
 from .models import fit_by_site, fit_model, marked, spin_model
 from .result import Analysis
 from .sample import MAX_PATTERNS, FitOptions, Sample, spin_symbols
@@ -116,6 +118,8 @@ def analyse(
         model, window, smoothing, by_site, boundary=boundary, pairs_only=pairs_only, design=design
     ).checked()
     sample = from_labels(data, up, missing, weights, options.needs_snapshots)
+    if found := sample_likeness(sample, options):
+        sample.notes.warn(lattice_warning(found))
     return analyse_sample(sample, options, progress or no_progress)
 
 

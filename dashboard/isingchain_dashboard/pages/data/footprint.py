@@ -10,6 +10,7 @@ from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import MAX_PATTERNS, Sample
 from isingchain.inference.counting import FEW_COUNTS, GAP
 from isingchain.inference.snapshots.sitewise import MOST_COUPLINGS
+from isingchain.lattice.analysis import LatticeAnalysis
 
 from ...reading.options import MOST_UNTRIMMED, Options
 from ...reading.table.table import Table
@@ -17,6 +18,7 @@ from ...reading.table.table import Table
 TO_START = 500_000  # any stage of the work, for samples of the text and the like
 _PER_COUPLING = 900  # its row of the model, with its name and meaning
 _TO_FIT_COUPLING = 1400
+_TO_DRAW_PICTURE = 3_000_000
 _LONGEST_COMPARED = 12  # of the windows that BIC chooses from
 _LONGEST_TIMED_ROW, _MOST_TIMED_CELLS = 2048, 1 << 24  # in the test for correlated rows
 _PER_SITE_COUNT, _MOST_SITE_COUNTS = 80, 1 << 22  # in the test of site against site
@@ -84,6 +86,16 @@ def of_analysis(analysis: Analysis) -> int:
         snapshots = analysis.scatter.snapshots.codes
         memory += snapshots.size + 16 * len(snapshots)
     return memory + (of_analysis(analysis.runner_up) if analysis.runner_up else 0)
+
+
+def of_pictures(spins: np.ndarray) -> int:
+    """Estimate what a lattice's spins keep, with the freed copies that the allocator holds."""
+    return spins.size + min(4 * spins.size, MOST_UNTRIMMED)
+
+
+def of_lattice(fitted: LatticeAnalysis) -> int:
+    """Estimate what a lattice's result keeps beside its spins: their mask, and its table."""
+    return fitted.pictures.size + _PER_COUPLING * len(fitted.neighbourhoods) + _TO_DRAW_PICTURE
 
 
 def _site_counts(sample: Sample, rows: int, sites: int) -> int:

@@ -12,6 +12,7 @@ from isingchain import IsingError
 from isingchain.errors import Question
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.snapshots.fitted import NAMES
+from isingchain.lattice.analysis import LatticeAnalysis
 from isingchain.progress import Progress
 from isingchain.wording import shown
 
@@ -19,8 +20,10 @@ from ... import assets
 from ...plots.style.text import literal
 from ...reading.apply.roles import chosen_sites
 from ...reading.examples import EXAMPLES
+from ...reading.lattices.choices import DETECT
+from ...reading.lattices.offers import is_plainly_lattice
 from ...reading.options import Options
-from ...reports import tables
+from ...reports import lattice_report, tables
 from ...reports.json_report import as_json
 from ...settings.data import OPTIONS, OWN_FILE, as_settings, options_of
 from ...ui import export
@@ -32,7 +35,7 @@ from ...ui.layout import Layout, Row
 from ...ui.scheduler import OverLimitError
 from ...ui.session import Session
 from ..page import Page
-from . import plots, sidebar, texts
+from . import lattice, plots, sidebar, texts
 from .budget import Claim, NoRoomError, free_when_closed
 from .handover import explore_settings
 from .inputs import PASTED, Answers, Upload
@@ -51,6 +54,7 @@ _NO_FILE = (
 _INHERITED = "This file is read with the options of the link, or of the last file of its name."
 _NOT_KEPT = "The file of that step is no longer kept. Its options now apply to the file on show."
 _AFRESH = "Read it afresh"
+_TRANSITIONS, _NEIGHBOURHOODS = "Transition probabilities (CSV)", "Neighbourhoods (CSV)"
 
 
 class DataPage(Page):
@@ -78,9 +82,11 @@ class DataPage(Page):
         examples = {e.title: partial(self._open_example, name) for name, e in EXAMPLES.items()}
         downloads = {
             "Couplings (CSV)": self._save_couplings,
-            "Transition probabilities (CSV)": self._save_transitions,
+            _TRANSITIONS: self._save_transitions,
+            _NEIGHBOURHOODS: self._save_neighbourhoods,
             "Everything (JSON)": self._save_json,
         }
+        self._downloads = list(downloads)
         controls = Controls(
             self.session,
             Menu("Examples", examples),
@@ -95,6 +101,10 @@ class DataPage(Page):
             "data_more",
             *sidebar.RARE,
             Heading("Fit"),
+            "data_lattice",
+            "data_terms",
+            "data_periodic",
+            Button(sidebar.AS_CHAIN, partial(self._answer, {"lattice": ""})),
             "data_model",
             "data_window",
             "data_smoothing",
@@ -102,8 +112,9 @@ class DataPage(Page):
             "data_boundary",
             "data_by_site",
             "data_pairs_only",
+            Button(sidebar.AS_LATTICE, partial(self._answer, {"lattice": DETECT})),
             Heading("Take it away"),
-            Button("Open in Explore", lambda: self.session.apply(explore_settings(self.analysis))),
+            Button(sidebar.EXPLORE, lambda: self.session.apply(explore_settings(self.analysis))),
             Menu("Download", downloads),
         )
         controls.redescribe("data_missing", placeholder="such as -999")
@@ -166,9 +177,13 @@ class DataPage(Page):
         self.name_cards(transitions=self.diagram, window=self.window, beyond=self.beyond)
         self.name_cards(halves=self.halves, checks=self.checks, coupling_table=couplings)
         self.name_cards(transition_table=transitions, window_table=self.scores)
+        self.lattice = lattice.LatticeCards(session)
+        self.name_cards(lattice=self.lattice.summary, lattice_picture=self.lattice.picture)
+        self.name_cards(lattice_couplings=self.lattice.couplings, lattice_check=self.lattice.check)
         return [
-            Row(understood, self.summary, widths=(1.35, 1), height=0),
+            Row(understood, self.summary, self.lattice.summary, widths=(1.35, 1, 1), height=0),
             Row(self.advice, height=0),
+            self.lattice.row,
             Row(self.preview, height=0),
             Row(self.sites, height=0),
             Row(self.couplings, self.diagram, widths=(1.35, 1), height=0),
@@ -178,13 +193,20 @@ class DataPage(Page):
         ]
 
     @property
-    def analysis(self) -> Analysis:
+    def result(self) -> Analysis | LatticeAnalysis:
         """The result on show. Without one, this raises an IsingError that says why."""
         if self.outcome.problem and not self.job.running:
             raise IsingError(f"There is no fit yet. {self.outcome.problem}")
-        if self.outcome.analysis is None or self.job.running:
+        if self.outcome.result is None or self.job.running:
             raise TooSoonError("There is no fit yet. Wait for it to end.")
-        return self.outcome.analysis
+        return self.outcome.result
+
+    @property
+    def analysis(self) -> Analysis:
+        """The chain on show. Without one, this raises an IsingError that says why."""
+        if isinstance(result := self.result, LatticeAnalysis):
+            raise IsingError("This needs a chain, and the fit on show is of a lattice.")
+        return result
 
     @property
     def options(self) -> Options:
@@ -195,6 +217,8 @@ class DataPage(Page):
 
     def script(self) -> str:
         """Write the fit on show, with its data and its plots, as a Python program."""
+        if isinstance(result := self.result, LatticeAnalysis):
+            return lattice.script(result, has_check=not self.lattice.check.notice)
         drawn = [self._functions[card] for card in self.plots() if card.present()]
         return script(self.analysis, self.options, drawn)
 
@@ -205,6 +229,8 @@ class DataPage(Page):
 
     def subject(self) -> str:
         """Name the data and the window, for an export."""
+        if self._source and (fitted := self.outcome.lattice):
+            return literal(f"Data: {shown(self._source.name)}, {fitted.understood['Lattice']}.")
         if not (self._source and (analysis := self.outcome.analysis)):
             return ""
         length = analysis.sample.notes.facts.get("Length")
@@ -227,7 +253,9 @@ class DataPage(Page):
                 return waiting
             options = given or Options()
             with suppress(Question):  # it is asked once the file is on show
-                source.read(options, progress)
+                table, _ = source.read(options, progress)
+                if given is None and is_plainly_lattice(table):
+                    return Options(lattice=DETECT)
             return options
 
         def adopt(options: Options) -> None:
@@ -286,7 +314,7 @@ class DataPage(Page):
         own = self._files.latest if self.settings.example == OWN_FILE else None
         if own:
             own.settings = {name: getattr(self.settings, name) for name in ("example", *OPTIONS)}
-        shows_nothing = not (self.outcome.analysis or self.outcome.problem)
+        shows_nothing = not (self.outcome.result or self.outcome.problem)
         source = own.source if own else self._example_source()
         self._switch_to(source)
         if source is None:
@@ -298,9 +326,9 @@ class DataPage(Page):
             self._show_cards(Outcome())
 
         def done(outcome: Outcome) -> None:
-            if own and outcome.analysis:
+            if own and outcome.result:
                 own.was_fitted = True
-            if outcome.analysis or outcome.problem:
+            if outcome.result or outcome.problem:
                 self._show(outcome)
             elif slow:
                 self._show_cards(outcome)
@@ -346,15 +374,14 @@ class DataPage(Page):
 
     def _show_advice(self, outcome: Outcome) -> None:
         """Show the problem or the warnings, and buttons for what the user may do about them."""
-        analysis = outcome.analysis
         if outcome.problem:
             is_question = outcome.table and outcome.answers and outcome.answers != [TRY_AGAIN]
             title = "A question" if is_question else "No result"
             advice, answers = texts.warnings([outcome.problem], "alert"), outcome.answers
         else:
             title = "Before you trust it"
-            advice = texts.warnings(analysis.warnings if analysis else [])
-            answers = self._offers(analysis) if analysis else []
+            advice = texts.warnings(list(outcome.result.warnings) if outcome.result else [])
+            answers = self._next_steps(outcome)
         actions: dict[str, Callable[[], object]] = {
             label: partial(self._answer, changes) for label, changes in answers
         }
@@ -381,8 +408,10 @@ class DataPage(Page):
             self.scores: analysis and not analysis.scores,
             self.checks: analysis and not analysis.checks,
         }
+        is_lattice = bool(self.options.lattice)
+        self.lattice.show(outcome.lattice, visible=is_lattice and not outcome.problem)
         for card, show in self._results.items():
-            card.visible = not (outcome.problem or absent.get(card))
+            card.visible = not (outcome.problem or is_lattice or absent.get(card))
             notice = "" if analysis else outcome.problem or "Working…"
             if isinstance(card, plots.AnalysisCard):
                 card.forget_analysis()
@@ -403,12 +432,24 @@ class DataPage(Page):
         """Show the first rows with a problem, or if a user's file has columns to choose from."""
         table, roles = outcome.table, outcome.roles
         choice = table and len(table.columns) > 1 and self.settings.example == OWN_FILE
+        choice = choice and not self.options.lattice
         if table and (outcome.problem or choice):
             named = None if roles.fixed else roles.by_name()
             self.roles.show(table, named, self.options, 6 if outcome.problem else 3)
         # While a large file is refitted, the choices stay where the user is making them.
         if table or outcome.problem:
             self.preview.visible = bool(table and (outcome.problem or choice))
+
+    def _next_steps(self, outcome: Outcome) -> list[tuple[str, dict[str, Any]]]:
+        """List what an outcome suggests. The lattice that a chain looks like comes first."""
+        if outcome.lattice:
+            return lattice.next_steps(outcome.lattice)
+        if not outcome.analysis:
+            return []
+        size = outcome.roles.lattice
+        label = "Fit the lattice" + ("" if size == DETECT else f" of {size.replace('x', ' × ')}")
+        as_lattice = [(label, {"lattice": size})] if size else []
+        return [*as_lattice, *self._offers(outcome.analysis)]
 
     def _offers(self, analysis: Analysis) -> list[tuple[str, dict[str, Any]]]:
         """List the next steps that a result suggests, each as a label and a change of options."""
@@ -429,7 +470,12 @@ class DataPage(Page):
 
     def _arrange(self) -> None:
         away = self._files.latest is not None and self.settings.example != OWN_FILE
-        sidebar.arrange(self.controls, self.outcome, self.options, self.settings.data_more, away)
+        example, table = EXAMPLES.get(self.settings.example), self.outcome.table
+        is_lattice = (example and "lattice" in example.needs) or (table and table.grid.stack)
+        more = self.settings.data_more
+        sidebar.arrange(self.controls, self.outcome, self.options, more, away, not is_lattice)
+        absent = _TRANSITIONS if self.options.lattice else _NEIGHBOURHOODS
+        self.controls.redescribe("Download", entries=[e for e in self._downloads if e != absent])
 
     def _save(self, ending: str, text: str) -> None:
         assert self._source is not None
@@ -437,16 +483,27 @@ class DataPage(Page):
         self.session.download(f"{stem}-{ending}", text)
 
     def _save_couplings(self) -> None:
-        rows = self.analysis.by_site or self.analysis.model.couplings
-        self._save("couplings.csv", export.csv_text(tables.coupling_columns(rows)))
+        if isinstance(result := self.result, LatticeAnalysis):
+            columns = lattice_report.coupling_columns(result)
+        else:
+            columns = tables.coupling_columns(result.by_site or result.model.couplings)
+        self._save("couplings.csv", export.csv_text(columns))
+
+    def _save_neighbourhoods(self) -> None:
+        if isinstance(result := self.result, LatticeAnalysis):
+            columns = lattice_report.neighbourhood_columns(result)
+            self._save("neighbourhoods.csv", export.csv_text(columns))
 
     def _save_transitions(self) -> None:
         self._save("transitions.csv", export.csv_text(tables.transition_columns(self.analysis)))
 
     def _save_json(self) -> None:
-        analysis = self.analysis
+        result = self.result
         assert self._source is not None
-        self._save("fit.json", as_json(analysis, self._source.name))
+        if isinstance(result, LatticeAnalysis):
+            self._save("fit.json", lattice_report.as_json(result, self._source.name))
+        else:
+            self._save("fit.json", as_json(result, self._source.name))
 
 
 def _suit(options: Options, source: Source, progress: Progress) -> bool:

@@ -1,6 +1,11 @@
 """Which of the page's controls apply to the file, and what they offer."""
 
+from dataclasses import fields
+
+from isingchain.inference.analysis.sample import FitOptions
+
 from ...reading.options import Options
+from ...reports.lattice_report import MEANINGS
 from ...settings.combined import names_of
 from ...settings.data import RareDataSettings
 from ...ui.controls import Controls
@@ -8,17 +13,27 @@ from .source import Outcome
 from .texts import cut, signs
 
 BACK = "Back to your file"
+AS_LATTICE, AS_CHAIN = "Fit a square lattice", "Fit a chain"
+EXPLORE = "Open in Explore"
 MOST_OFFERED = 40
 LONGEST_WINDOW = 16
 RARE = names_of(RareDataSettings)
+_OF_CHAIN = (*(f"data_{field.name}" for field in fields(FitOptions)), AS_LATTICE, EXPLORE)
+_OF_LATTICE = ("data_lattice", "data_terms", "data_periodic", AS_CHAIN)
 
 
 def arrange(
-    controls: Controls, outcome: Outcome, options: Options, more: bool, can_go_back: bool
+    controls: Controls,
+    outcome: Outcome,
+    options: Options,
+    more: bool,
+    can_go_back: bool,
+    has_chain: bool,
 ) -> None:
     """Offer the file's columns and symbols, and hide the controls that do not apply to it.
 
     `more` shows the rare controls, and `can_go_back` the button that leaves an example.
+    `has_chain` says whether the data on show can be fitted as a chain.
     """
     columns, labels = _value_columns(outcome), outcome.notes.labels[:MOST_OFFERED]
     controls.offer("data_columns", _labelled([*columns, *options.columns]))
@@ -28,15 +43,25 @@ def arrange(
         "data_up", label="Group: these are up" if len(labels) > 2 else "Choose which is up"
     )
     controls.offer("data_window", _windows(outcome, options))
+    controls.offer("data_terms", _labelled([*MEANINGS, *options.terms]))
     applies = _applicable(outcome, options, more, len(columns), len(labels))
     hidden = [name for name in applies if not (applies[name] or _has_effect(name, options))]
+    hidden += _OF_CHAIN if options.lattice else _OF_LATTICE
+    if not has_chain:
+        hidden.append(AS_CHAIN)
     controls.hidden = hidden if can_go_back else [*hidden, BACK]
 
 
 def _value_columns(outcome: Outcome) -> list[str]:
     """List the columns that may be chosen as the sequence; none if there is no such choice."""
     table, roles = outcome.table, outcome.roles
-    if not table or len(table.columns) < 2 or roles.along_rows or _is_summary(outcome):
+    if (
+        not table
+        or len(table.columns) < 2
+        or roles.along_rows
+        or roles.fixed
+        or _is_summary(outcome)
+    ):
         return []
     candidates = table.candidates[:MOST_OFFERED]
     keys = {column.name for column in roles.keys.columns}

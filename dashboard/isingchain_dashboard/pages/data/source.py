@@ -11,10 +11,12 @@ from isingchain.errors import Question
 from isingchain.inference.analysis.pipeline import analyse_sample
 from isingchain.inference.analysis.result import Analysis
 from isingchain.inference.analysis.sample import Notes, Sample
+from isingchain.lattice.analysis import LatticeAnalysis
 from isingchain.progress import Progress, stage
 
 from ...reading.apply.roles import Roles
 from ...reading.formats.matlab import is_mat
+from ...reading.lattices.pictures import fit_pictures, read_pictures
 from ...reading.options import PAGE_LIMITS, TABLE_OPTIONS, Limits, Options
 from ...reading.pipeline import read_table, understand
 from ...reading.table.table import Table
@@ -26,7 +28,7 @@ TRY_AGAIN: tuple[str, dict[str, Any]] = ("Try again", {})  # an answer that chan
 
 @dataclass
 class Outcome:
-    """What is known of a file so far. With no analysis and no problem, the fit is still running.
+    """What is known of a file so far. With no result and no problem, the fit is still running.
 
     Each of the `answers` to a problem is a label, and the options that it changes. `previews`
     say, by label, what they give.
@@ -37,9 +39,15 @@ class Outcome:
     roles: Roles = field(default_factory=Roles)
     sample: Sample | None = None
     analysis: Analysis | None = None
+    lattice: LatticeAnalysis | None = None
     problem: str = ""
     answers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
     previews: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def result(self) -> Analysis | LatticeAnalysis | None:
+        """The fit of the chain or of the lattice, if there is one."""
+        return self.analysis or self.lattice
 
 
 class _Reading(NamedTuple):
@@ -103,17 +111,8 @@ class Source:
         try:
             table, outcome.notes = self.read(options, stage(progress, 0, 0.3))
             outcome.table = table
-            with self._working() as limits:
-                report = stage(progress, 0.3, 0.5)
-                sample = understand(table, options, outcome.notes, report, outcome.roles, limits)
-                groups = outcome.roles.keys.series
-                self._count(sample, footprint.of_sample(sample) + 3 * groups.nbytes)
-            outcome.sample = sample
-            progress(0.5, replace(outcome))
-            with self._working() as limits:
-                limits.reserve(footprint.to_analyse(sample, options))
-                outcome.analysis = analyse_sample(sample, options, stage(progress, 0.5, 1))
-                self._count(outcome.analysis, footprint.of_analysis(outcome.analysis))
+            fit = self._fit_lattice if options.lattice else self._fit_chain
+            fit(table, options, outcome, progress)
         except IsingError as error:
             outcome.problem = str(error)
             if isinstance(error, Question):
@@ -124,6 +123,35 @@ class Source:
         if outcome.problem and self.claim:
             return_freed_memory()  # only now has the error let go of the stage's objects
         return outcome
+
+    def _fit_chain(
+        self, table: Table, options: Options, outcome: Outcome, progress: Callable[..., None]
+    ) -> None:
+        """Fill in the outcome with the sample that the table holds, and with its analysis."""
+        with self._working() as limits:
+            report = stage(progress, 0.3, 0.5)
+            sample = understand(table, options, outcome.notes, report, outcome.roles, limits)
+            groups = outcome.roles.keys.series
+            self._count(sample, footprint.of_sample(sample) + 3 * groups.nbytes)
+        outcome.sample = sample
+        progress(0.5, replace(outcome))
+        with self._working() as limits:
+            limits.reserve(footprint.to_analyse(sample, options))
+            outcome.analysis = analyse_sample(sample, options, stage(progress, 0.5, 1))
+            self._count(outcome.analysis, footprint.of_analysis(outcome.analysis))
+
+    def _fit_lattice(
+        self, table: Table, options: Options, outcome: Outcome, progress: Callable[..., None]
+    ) -> None:
+        """Fill in the outcome with the fit of the pictures that the table holds."""
+        outcome.roles.fixed = True  # the preview's roles are those of a chain
+        with self._working() as limits:
+            report = stage(progress, 0.3, 0.6)
+            pictures = read_pictures(table, options, outcome.notes, report, limits)
+            self._count(pictures.spins, footprint.of_pictures(pictures.spins))
+        with self._working() as limits:
+            outcome.lattice = fit_pictures(pictures, options, stage(progress, 0.6, 1), limits)
+            self._count(outcome.lattice, footprint.of_lattice(outcome.lattice))
 
     @contextmanager
     def _working(self) -> Iterator[Limits]:

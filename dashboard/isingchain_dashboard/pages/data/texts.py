@@ -57,7 +57,7 @@ def summary(analysis: Analysis) -> str:
     """Write the window, the entropies, and a badge for the verdict of each check."""
     rate, excess = analysis.entropy_rate, analysis.excess_entropy
     badges = [
-        f'<li class="{c.verdict}">{_mark(c)}{_badge(c, analysis)}</li>'
+        f'<li class="{c.verdict}">{mark(c.verdict)}{_badge(c, analysis)}</li>'
         for c in analysis.checks
         if c.verdict != "untested"
     ]
@@ -83,7 +83,7 @@ def windows(analysis: Analysis) -> str:
 def checks(analysis: Analysis) -> str:
     """Write each check's verdict, and the sentence that explains it."""
     entries = "".join(
-        f'<div class="{check.verdict}"><dt>{_mark(check)}{tables.CHECK_TITLES[check.name]}: '
+        f'<div class="{check.verdict}"><dt>{mark(check.verdict)}{tables.CHECK_TITLES[check.name]}: '
         f"{check.verdict}</dt><dd>{escape(check.sentence)}</dd></div>"
         for check in analysis.checks
     )
@@ -132,8 +132,13 @@ def _badge(check: Check, analysis: Analysis) -> str:
     return _BADGES[check.name][check.verdict]
 
 
+def signed(estimate: str) -> str:
+    """Give the text of an estimate its proper signs for minus and infinity."""
+    return estimate.replace("-", "−").replace("infinity", "∞")
+
+
 def _coupling(row: Coupling) -> str:
-    text = tables.estimate(row.value, row.error).replace("-", "−").replace("infinity", "∞")
+    text = signed(tables.estimate(row.value, row.error))
     return f"* {text}" if row.significant else text
 
 
@@ -147,8 +152,9 @@ def _beginning(sample: Sample) -> str:
     return f"{text}…" if len(sample.codes) > len(codes) else text
 
 
-def _mark(check: Check) -> str:
-    return f'<span class="mark" aria-hidden="true">{_MARKS[check.verdict]}</span>'
+def mark(verdict: str) -> str:
+    """Write the sign of a check's verdict."""
+    return f'<span class="mark" aria-hidden="true">{_MARKS[verdict]}</span>'
 
 
 def _note(text: str) -> str:

@@ -23,6 +23,7 @@ class Roles:
     keys: Keys = field(default_factory=lambda: Keys(np.zeros(0, int)))
     fixed: bool = False  # a table of transitions or correlations has a form of its own
     table: Table | None = None  # whose columns these are, once the options have been applied
+    lattice: str = ""  # the option that would fit them as the lattice that they look like
 
     def by_name(self) -> dict[str, str]:
         """Give the role of each column that has one, in the words of the preview."""

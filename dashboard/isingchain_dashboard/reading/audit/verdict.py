@@ -1,6 +1,6 @@
 """Every check of a reading, and what becomes of their doubts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from isingchain.errors import Question
 from isingchain.progress import give_way
@@ -8,8 +8,10 @@ from isingchain.progress import give_way
 from . import arrangement, symbols, unused
 from .doubts import Doubt, Reading
 
+Check = Callable[[Reading], Iterator[Doubt]]
+
 # In the order of asking: what the cells are, which way they run, and then which rows count.
-CHECKS: list[Callable[[Reading], Iterator[Doubt]]] = [
+CHECKS: list[Check] = [
     symbols.unsplit,
     symbols.first_row,
     arrangement.lost_zeros,
@@ -31,14 +33,14 @@ CHECKS: list[Callable[[Reading], Iterator[Doubt]]] = [
 ]
 
 
-def audit(reading: Reading) -> None:
+def audit(reading: Reading, checks: Iterable[Check] = CHECKS) -> None:
     """Raise a question if the reading is probably wrong, and note a warning for each lesser doubt.
 
     With guessing switched off, the options are the user's word, and nothing is asked.
     """
     if reading.roles.fixed:
         return
-    for check in CHECKS:
+    for check in checks:
         give_way()
         for doubt in check(reading):
             if not doubt.answers:

@@ -120,17 +120,23 @@ def load_npy(data: bytes, limits: Limits) -> np.ndarray:
 
 
 def array_grid(array: np.ndarray, context: Context) -> Grid:
-    """Make a grid of a vector, a matrix, or a vector of records."""
+    """Make a grid of a vector, a matrix, a stack of pictures, or a vector of records."""
     dtype = array.dtype
-    if array.ndim > 2 or not (dtype.kind in "biufUS" or (dtype.names and array.ndim == 1)):
+    if array.ndim > 3 or not (dtype.kind in "biufUS" or (dtype.names and array.ndim == 1)):
         raise IsingError(
             f"The array has shape {array.shape} and type {dtype}. "
-            "Save real numbers or strings, as one sequence or with one snapshot a row."
+            "Save real numbers or strings, as one sequence, with one snapshot a row, or as "
+            "[picture, row, column] for a lattice."
         )
     context.state("File", f"NumPy array of shape {array.shape}")
     if dtype.names:
         return grid_from_values(Rows(_items_of(array), len(array), list(dtype.names)), context)
-    array = array.reshape(len(array), -1)
+    stack = array.shape if array.ndim == 3 else None
+    if stack:
+        context.limits.reserve(array.nbytes)  # one in Fortran's order is copied
+    array = array.reshape(-1, stack[-1]) if stack else array.reshape(len(array), -1)
     if dtype.kind in "US":
-        return grid_from_values(Rows(_rows_of(array), len(array)), context)
-    return grid_from_numbers(array, context.limits)
+        return grid_from_values(Rows(_rows_of(array), len(array), stack=stack), context)
+    grid = grid_from_numbers(array, context.limits)
+    grid.stack = stack
+    return grid

@@ -16,6 +16,7 @@ from ..pacing import PIECE, pieces
 from ..table.grid import Grid, grid_from_rows
 from .archives import Archive, asking_within, unpack
 from .arrays import array_grid, load_npy, read_npz
+from .bitmaps import is_pbm, read_pbm
 from .delimited import lines_of, read_delimited
 from .fasta import read_fasta
 from .json_tables import read_json
@@ -105,6 +106,8 @@ def _read_binary(content: bytes | Archive, context: Context) -> Grid | None:
         return array_grid(load_npy(content, context.limits), context)
     if is_mat(content):
         return read_mat(content, context)
+    if is_pbm(content):
+        return read_pbm(content, context)
     for signature, kind, cure in UNSUPPORTED:
         if re.match(signature, content):
             raise IsingError(f"This is {kind}. {cure}")

@@ -21,6 +21,7 @@ from .json_parsing import LongList, parse_json
 _LIST = (list, LongList)
 _NESTED = (list, LongList, dict)
 _SHOT = re.compile(r"[01][01 ]+|0x[0-9a-fA-F]+")
+_NARROWEST_PICTURE = 3
 _SHORTEST_SEQUENCE = 20  # a shorter string among an object's values is a value like any other
 
 
@@ -30,6 +31,7 @@ class Rows(NamedTuple):
     values: Iterable[Iterable[Any]]
     total: int
     names: list[str] | None = None
+    stack: tuple[int, ...] | None = None  # the three dimensions, if they are the rows of pictures
 
 
 def read_json(text: str, context: Context) -> Grid:
@@ -63,9 +65,9 @@ def grid_from_values(rows: Rows, context: Context) -> Grid:
             yield index + 1, map(cell, row)
 
     grid = grid_from_rows(numbered_rows(), context.limits)
-    grid.names = rows.names
+    grid.names, grid.stack = rows.names, rows.stack
     # Only a list of lists can begin with a row of names.
-    grid.headerless = grid.cells.shape[1] == 1
+    grid.headerless = grid.cells.shape[1] == 1 or rows.stack is not None
     return grid
 
 
@@ -95,7 +97,24 @@ def _table_in(content: Any, context: Context) -> Rows:
     items = content if isinstance(content, _LIST) else [content]
     if items and all(isinstance(item, dict) for item in items):
         return _table_of_records([items], context)
+    if stack := _stack_shape(items):
+        return Rows(chain.from_iterable(items), stack[0] * stack[1], stack=stack)
     return Rows(map(_as_row, items), len(items))
+
+
+def _stack_shape(items: Any) -> tuple[int, int, int] | None:
+    """Give the three dimensions of a list of pictures of one size; None for any other list."""
+    shapes = set()
+    for picture in with_pauses(items):
+        if not (isinstance(picture, _LIST) and len(picture) >= _NARROWEST_PICTURE):
+            return None
+        for row in picture:
+            if not (isinstance(row, _LIST) and len(row) >= _NARROWEST_PICTURE):
+                return None
+            shapes.add((len(picture), len(row)))
+            if len(shapes) > 1 or isinstance(next(iter(row)), _NESTED):
+                return None
+    return (len(items), *shapes.pop()) if shapes else None
 
 
 def _deep_records(content: Any, context: Context) -> Rows | None:

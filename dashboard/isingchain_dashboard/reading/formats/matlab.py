@@ -88,7 +88,9 @@ def read_mat(data: bytes, context: Context) -> Grid:
     arrays = _as_arrays([v for v in readable if v.name not in unread], context.limits)
     if unread:
         context.state("Skipped", _described(unread))
-    return grid_of_arrays(arrays, context)
+    grid = grid_of_arrays(arrays, context)
+    grid.is_column_major = True
+    return grid
 
 
 def _may_be_data(variable: _Variable) -> bool:

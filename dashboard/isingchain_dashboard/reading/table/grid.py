@@ -102,6 +102,8 @@ class Grid:
     settled: Changes = field(default_factory=dict)  # the options that its reader has detected
     ignored_lines: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
     labels: dict[int, str] = field(default_factory=dict)  # the first skipped lines, by number
+    stack: tuple[int, ...] | None = None  # the three dimensions of cells that are pictures
+    is_column_major: bool = False  # whether its format counts pictures along the last axis
 
     def text(self, cell: int) -> str:
         """Give the text of a cell, which is one of the entries of `cells`."""

@@ -1,0 +1,23 @@
+"""Whether a sample looks like a square lattice, given what the user has said of it."""
+
+from ...lattice.recognising import Likeness
+from ..lattices import likeness
+from .sample import FitOptions, Sample
+
+
+def sample_likeness(sample: Sample, options: FitOptions) -> Likeness | None:
+    """Say what lattice a sample looks like; None if it looks like none.
+
+    Where sweeps of a chain would explain it too, a chosen boundary or design settles the doubt.
+    """
+    are_spins = sample.codes is not None and len(sample.symbols) == 2 and len(sample.legs) < 2
+    if not are_spins or sample.why_subjects or options.design == "subjects":
+        return None
+    assert sample.codes is not None
+    if sample.sites:
+        codes = sample.codes.reshape(-1, sample.sites + 1)[:, :-1]
+    else:
+        codes = sample.codes if sample.panel is None else sample.panel
+    found = likeness(codes, are_in_order=sample.weights is None)
+    is_said_to_be_chain = options.boundary != "auto" or options.design != "auto"
+    return None if found and found.may_be_sweeps and is_said_to_be_chain else found
