@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..lattice.recognising import Likeness, recognise
+from ..lattice.recognising import Likeness, ordered_likeness, recognise
 from .counting import GAP
 
 
@@ -19,7 +19,7 @@ def likeness(codes: np.ndarray, are_in_order: bool = True) -> Likeness | None:
     """
     if codes.ndim == 1:
         codes = (codes[:-1] if codes[-1] == GAP else codes)[None]
-    found = recognise(codes, as_spins)
+    found = recognise(codes, as_spins) or ordered_likeness(codes, as_spins)
     return found if found and (are_in_order or found.layout == "flattened") else None
 
 

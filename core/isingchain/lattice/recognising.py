@@ -27,6 +27,8 @@ _MOST_CELLS = 1 << 16  # that any one statistic reads
 _CLEAR, _LIKELY = 4.0, 3.0  # standard errors
 _MOST_UNEQUAL = 5.0  # the ratio of the bonds along the two axes
 _REJECTED = 1e-3
+_ORDERED = 0.85  # the magnetisation
+_FEW_FLIPPED = 600  # more spins against the rest would have shown a lattice
 
 Layout = Literal["grid", "frames", "flattened"]
 Decode = Callable[[np.ndarray], np.ndarray]
@@ -38,12 +40,14 @@ class Likeness:
 
     `layout` is one "grid", "frames" one under another, or one "flattened" picture in each row.
     `may_be_sweeps` says that successive sweeps of a ring would explain the rows too.
+    `is_ordered` says that the spins are too much alike to tell, and only their number suggests it.
     """
 
     layout: Layout
     shape: tuple[int, int]
     count: int
     may_be_sweeps: bool = False
+    is_ordered: bool = False
 
     @property
     def sentence(self) -> str:
@@ -54,6 +58,11 @@ class Likeness:
             "frames": f"{self.count:,} frames of a square lattice of {size}, one under another",
             "flattened": f"a square lattice of {size}, with a whole picture in each row",
         }[self.layout]
+        if self.is_ordered:
+            return (
+                f"The spins are too much alike to show their arrangement, but they would fill "
+                f"{what}. If they are a lattice, the couplings of a chain are wrong."
+            )
         if self.may_be_sweeps:
             return (
                 f"The spins are correlated down the columns too. They may be {what}, or successive "
@@ -72,6 +81,25 @@ def recognise(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness | None:
     if rows.ndim != 2 or not rows.size:
         return None
     return _as_flattened(rows, decode) or _as_grid(rows, decode)
+
+
+def ordered_likeness(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness | None:
+    """Say whether rows that are nearly all alike would fill square pictures.
+
+    A lattice well below its critical temperature has too few flipped spins for `recognise`.
+    """
+    length, width = rows.shape
+    side = math.isqrt(width)
+    if width >= _WIDE and length % width == 0:
+        layout: Layout = "grid" if length == width else "frames"
+        found = Likeness(layout, (width, width), length // width, True, True)
+    elif side >= _WIDE and side**2 == width and length > 1:
+        found = Likeness("flattened", (side, side), length, True, True)
+    else:
+        return None
+    part = decode(rows[: max(_MOST_CELLS // width, 1), :_MOST_CELLS])
+    flipped = min(np.count_nonzero(part > 0), np.count_nonzero(part < 0))
+    return found if abs(part.mean()) > _ORDERED and flipped < _FEW_FLIPPED else None
 
 
 def _as_flattened(rows: np.ndarray, decode: Decode) -> Likeness | None:

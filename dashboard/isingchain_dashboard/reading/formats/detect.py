@@ -68,6 +68,7 @@ _FENCED = re.compile(r"\s*+```\w*\n(.*)```\s*", re.DOTALL)
 _COMMENTED_JSON = re.compile(r"(?:(?://|#).*\n){1,100}(?=[\[{])")
 _LIST = re.compile(r"\s*+(?:\w+ ?(?:=|<-) ?)?(?:(?:np\.)?array\(|Counter\(|c(?=\())?([\[({])")
 _OBJECT = re.compile(r'(\[\s*)?\{[^:]*:|\{\s*"')
+_PRINTED_MATRIX = re.compile(r"(?m)^\[\[[-+\d. \n]++\](?:\n \[[-+\d. \n]++\])++\]$")
 _LIST_OF_STRINGS = re.compile(r"\[\s*'")
 _BRACKETED_VALUE = re.compile(r"\s*\([^\s()]{1,20}\)[^)]")  # such as (3.5) in a table
 _BETWEEN_ITEMS = r"[\s\[({,]+"
@@ -131,11 +132,20 @@ def _read_text(text: str, context: Context) -> Grid:
     if commented := _COMMENTED_JSON.match(text):
         context.limits.reserve(2 * sys.getsizeof(text))
         text = "\n" * commented[0].count("\n") + text[commented.end() :]
+    if _has_labelled_matrices(text):
+        context.limits.reserve(4 * sys.getsizeof(text))
+        text = _PRINTED_MATRIX.sub(lambda matrix: _printed_list(matrix[0]), text)
     first_lines = [line.strip() for line in text[:20_000].split("\n")[:-1] if line.strip()]
     are_labelled = context.separator == "label" or have_labels(first_lines[:50])
     if not are_labelled and (opening := _LIST.match(text)):
         return _read_bracketed(text, opening, context)
     return read_delimited(text, context)
+
+
+def _has_labelled_matrices(text: str) -> bool:
+    """Say whether the text has matrices as NumPy prints them, under lines such as "Step 3"."""
+    matrix = _PRINTED_MATRIX.search(text[:100_000])
+    return matrix is not None and bool(text[: matrix.start()].strip())
 
 
 def _read_bracketed(text: str, opening: re.Match[str], context: Context) -> Grid:

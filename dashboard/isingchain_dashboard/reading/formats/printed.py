@@ -163,7 +163,9 @@ def find_labels(sample: list[str]) -> tuple[tuple[str, ...], int]:
         return (), len(others)
     kinds = Counter(_kind_of_label(line, width, symbols) for line in others)
     ignore = tuple(kinds)
-    recur = all(kind and count > 1 for kind, count in kinds.items()) and len(kinds) <= 4
+    titles = _titles(lines[: lines.index(rows[0])], width, symbols) if are_symbols else set()
+    recur = all(kind and (count > 1 or kind in titles) for kind, count in kinds.items())
+    recur = recur and len(kinds) <= 4
     if NUMBERS in kinds:
         numbers = [line for line in others if _FEW_NUMBERS.fullmatch(line)]
         recur = recur and are_symbols and 2 * sum(map(is_size, numbers)) >= len(numbers)
@@ -176,11 +178,19 @@ def find_labels(sample: list[str]) -> tuple[tuple[str, ...], int]:
     return (), 0
 
 
+def _titles(top: list[str], width: int, symbols: set[str]) -> set[str]:
+    """Give the kinds of the lines above the rows, if they are titles and then a numbered label."""
+    if len(top) < 2 or not top[-1][-1].isdecimal():
+        return set()
+    return {_kind_of_label(line, width, symbols) for line in top} - {NUMBERS}
+
+
 def _sites_of(line: str) -> list[str]:
     """List a line's numbers, short words, or the characters of its one string; else none."""
     give_way()
     head = line[:400]
-    words = words_in(_GLUED_SIGN.sub(" ", head) if " " in head and _is_glued(head) else head)
+    is_glued = (" " in head or set(head) == {"-", "1"}) and _is_glued(head)
+    words = words_in(_GLUED_SIGN.sub(" ", head) if is_glued else head)
     if len(words) == 1 and len(line) >= 6 and len(set(line)) <= 4:
         return list(line)
     if len(line) > 400:  # the last word may be cut, and all long lines count as equally wide

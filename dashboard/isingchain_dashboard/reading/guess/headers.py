@@ -180,7 +180,8 @@ class _Profile:
         top = self.rows[:TOP_ROWS]
         corner, *names = self.grid.row(top[0])
         labels = [self.grid.text(cell) for cell in self.cells[top[1:], 0]]
-        if len(set(names)) > 1 and not parse_number(corner) and sorted(names) == sorted(labels):
+        are_distinct = len(set(names)) > max(1, len(names) // 2)  # as a row of spins is not
+        if are_distinct and not parse_number(corner) and sorted(names) == sorted(labels):
             return top[:1]  # a square table, labelled alike both ways
         verdicts = [self._verdicts(row) for row in top]
         solid = [

@@ -70,7 +70,7 @@ def read_pictures(
         spins = np.ascontiguousarray(as_spins(codes))
     count, *shape = spins.shape
     notes.state("Lattice", "{} of {} × {}".format(counted(count, "picture"), *shape))
-    if missing := spins.size - np.count_nonzero(spins):
+    if missing := spins.size - int(np.count_nonzero(spins)):
         notes.state("Gaps", f"{counted(missing, 'missing site')}, left out with their neighbours")
     repeated = replace(context, lattice=size_text((shape[0], shape[1])))
     notes.state("Flags", repeating_flags(repeated, has_names=bool(table.headers)))
@@ -101,7 +101,9 @@ def _from_sites(
 ) -> np.ndarray:
     """Read the pictures of a list of sites."""
     codes = _coded(sites.spin, context)
-    roles = Roles([sites.x, sites.y, sites.spin], along_rows=True)
+    # Without a name, a column of whole numbers is taken to count the pictures.
+    steps = [] if table.headers else [c for c in table.columns if "".join(c.sample).isdecimal()]
+    roles = Roles([sites.x, sites.y, sites.spin, *steps], along_rows=True)
     sample = Sample(context.notes, ("+", "-"), codes)
     audit(Reading(table, options, context, roles, sample), _PARAMETER_CHECKS)
     pictures = laid_out(sites, codes, table, context)
@@ -187,7 +189,7 @@ def fit_pictures(
     with reporting_to(progress):
         fitted = lattice.fit(spins, chosen, periodic=options.periodic, weights=pictures.weights)
     return LatticeAnalysis(
-        **vars(fitted) | {"warnings": (*notes.warnings, *fitted.warnings)},
+        **vars(replace(fitted, warnings=(*notes.warnings, *fitted.warnings))),
         pictures=spins,
         weights=pictures.weights,
         periodic=options.periodic,

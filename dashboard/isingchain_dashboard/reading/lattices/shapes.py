@@ -13,6 +13,7 @@ from ..table.grid import Grid
 from ..table.table import Table
 from .choices import DETECT_SIZE, Shape, size_text
 
+_WIDE = 100  # a longer row, whose length is a square, is likelier a whole picture
 _NARROWEST = 3  # the least side that leaves a site with four neighbours
 
 
@@ -37,7 +38,8 @@ def from_stack(codes: np.ndarray, grid: Grid, given: Shape | None, context: Cont
     square = [axis for axis in suitable if len(set(ways[axis].shape[1:])) == 1]
     axis = (square or suitable)[0]
     if len(ways[axis]) > 1:
-        context.state("Layout", f"the {axis} axis counts the pictures")
+        otherwise = "" if square or given else " (give their size if it is the other)"
+        context.state("Layout", f"the {axis} axis counts the pictures{otherwise}")
     if len(set(grid.stack)) == 1:
         context.warn(
             f"The array is a cube, and its {axis} axis was taken to count the pictures. If it is "
@@ -64,6 +66,8 @@ def find_shape(codes: np.ndarray, table: Table, are_counted: bool) -> tuple[Shap
     """Find the size of the pictures in rows of codes, and say what shows it."""
     length, width = codes.shape
     found = likeness(codes, are_in_order=not are_counted)
+    if found and found.is_ordered:  # then only the table's size speaks, as it does below
+        found = None
     height = 0 if are_counted else marked_height(table, length)
     if height and (height == width or not (found and found.layout == "flattened")):
         return (height, width), "from the lines between the frames"
@@ -71,7 +75,8 @@ def find_shape(codes: np.ndarray, table: Table, are_counted: bool) -> tuple[Shap
         return found.shape, "from the correlations"
     side = math.isqrt(width)
     may_be_flat = side**2 == width and side >= _NARROWEST
-    if length < _NARROWEST or are_counted:
+    is_too_oblong = length % width != 0 and not width / 2 <= length <= 2 * width
+    if length < _NARROWEST or are_counted or (may_be_flat and is_too_oblong and width > _WIDE):
         if not may_be_flat:
             raise IsingError(
                 f"The size of the lattice cannot be told from {counted(length, 'row')} of "
