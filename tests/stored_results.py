@@ -92,6 +92,10 @@ def coarse_shades():
     return ic.phases.shades(KARDAR, coarse)
 
 
+def lattice_file():
+    return io.StringIO(" ".join(map(str, spins())))
+
+
 def fit_file(file, **flags):
     return isingchain_dashboard.fit_file(file, **flags)
 
@@ -157,6 +161,7 @@ RESULTS = {
     "thermal-plain": lambda: ic.phases.thermal_branches(ic.phases.Model(CHAIN, 0), 0.5, 2),
     "equilibria": lambda: ic.phases.thermal_branches(KARDAR, 0.1, 0.6).microcanonical,
     "lattice": lambda: ic.lattice.fit(spins().reshape(20, 30), ("h", "j", ((0, 0), (0, 2)))),
+    "lattice_file": lambda: fit_file(lattice_file(), lattice=(20, 30)),
     "error": lambda: refusal(lambda: ic.Chain({(0,): 1})),
     "error-question": lambda: refusal(lambda: ic.analyse("ABAB", 9)),
     "error-breakdown": lambda: ic.rivals.Breakdown("The expansion has no solution."),
@@ -254,6 +259,7 @@ READINGS = {
         *of("it", "couplings errors warnings check sites correlated to_frame()"),
         *each("it.neighbourhoods", "sums field sites seen predicted"),
     ],
+    "lattice_file": of("it", "couplings errors temperature understood periodic pictures.shape"),
     "error": ["str(it)"],
 }
 

@@ -78,12 +78,23 @@ def lines(header, row, count):
     return "\n".join([header, *map(row, range(count), spins)]).encode()
 
 
+def slow_frames(count, side):
+    """Pictures of which each differs from the last in a few sites."""
+    flips = np.random.default_rng(0).random((count, side, side)) < 0.05
+    return (np.cumsum(flips, axis=0) % 2 ^ bits(side, side)).astype(np.int8)
+
+
+def lattice_site(number, spin):
+    return f"{number // 10_000},{number % 100},{number // 100 % 100},{spin}"
+
+
 def timed(count):
     times = np.datetime64("2000-01-01T00:00:00") + 60 * np.arange(count)
     texts = times.astype(str).tolist()
     return lines("time,spin", lambda n, spin: f"{texts[n]},{spin}", count)
 
 
+LATTICE = {"data_lattice": "auto"}
 MEDIAN = {"data_columns": "a", "data_coding": "median"}
 # Each file's name, the function that makes it, and the settings under which it is opened.
 KINDS = [
@@ -104,6 +115,12 @@ KINDS = [
     ("snapshots.txt", lambda: delimited(bits(300_000, 100), separator=""), {}),
     ("short-snapshots.txt", lambda: delimited(bits(2_000_000, 8), separator=""), {}),
     ("by-site.txt", lambda: delimited(bits(200, 10_000), separator=""), {"data_by_site": True}),
+    ("lattice.txt", lambda: delimited(bits(3000, 3000), separator=""), LATTICE),
+    ("lattice-frames.csv", lambda: delimited(bits(64 * 1000, 64)), {"data_lattice": "64x64"}),
+    ("lattice-slow.npy", lambda: saved(np.save, slow_frames(1200, 64)), {}),
+    ("lattice.json", lambda: as_json(slow_frames(500, 64).tolist()), {}),
+    ("lattice.pbm", lambda: b"P1 2200 2200\n" + bit_string(2200**2), {}),
+    ("lattice-sites.csv", lambda: lines("t,x,y,s", lattice_site, 1_200_000), {}),
     ("shots.txt", lambda: lines("", lambda n, s: f"|{n:020b}>: {s + 1}", 300_000), {}),
     ("counts.json", lambda: as_json({f"{n:016b}": 1 + n % 7 for n in range(1 << 16)}), {}),
     ("lists.json", lambda: as_json(bits(4_900_000, 1).tolist()), {}),

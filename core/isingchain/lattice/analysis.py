@@ -16,10 +16,14 @@ _BOUND = 2.0  # standard errors
 class LatticeAnalysis(LatticeFit):
     """The couplings of a square lattice in a file: what `fit_file` returns with `lattice`.
 
-    It has all that the result of `lattice.fit` has, and the following.
+    It prints as a table, and `to_frame()` gives that table to pandas.
 
     Attributes
     ----------
+    couplings, errors : dict from term to float
+        In units of the temperature, and one standard error of each.
+    warnings, check, neighbourhoods, sites, correlated
+        As in the result of `lattice.fit`. The warnings include those about reading the file.
     pictures : masked array [picture, row, column]
         The spins of ±1 that were read. Missing ones are masked.
     weights : array [picture] or None

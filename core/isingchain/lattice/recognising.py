@@ -24,7 +24,7 @@ _NARROWEST_GRID = 8
 _WIDE = 16  # few chains have a bond so long
 _WIDEST = 4096
 _MOST_CELLS = 1 << 16  # that any one statistic reads
-_CLEAR, _LIKELY = 4.0, 3.0  # standard errors
+_CLEAR, _LIKELY, _POSSIBLE = 4.0, 3.0, 2.0  # standard errors
 _MOST_UNEQUAL = 5.0  # the ratio of the bonds along the two axes
 _REJECTED = 1e-3
 _ORDERED = 0.85  # the magnetisation
@@ -217,6 +217,8 @@ def _is_correlated_downwards(spins: np.ndarray) -> bool:
 
 def _fit_with_both_bonds(pictures: np.ndarray) -> LatticeFit | None:
     """Fit a lattice. Return None unless both its bonds stand out, and are comparable."""
+    if not _may_have_both_bonds(pictures):
+        return None
     try:
         fitted = fit(np.ma.masked_equal(pictures, 0), ("h", "jx", "jy"))
     except IsingError:  # no site has all its neighbours
@@ -225,6 +227,21 @@ def _fit_with_both_bonds(pictures: np.ndarray) -> LatticeFit | None:
     errors = np.array([fitted.errors["jx"], fitted.errors["jy"]])
     stand_out = (sizes > _LIKELY * errors).all()
     return fitted if stand_out and sizes.max() < _MOST_UNEQUAL * sizes.min() else None
+
+
+def _may_have_both_bonds(pictures: np.ndarray) -> bool:
+    """Screen by a linear regression of each spin on its neighbours, which spares chains the fit."""
+    spins = _centred(pictures, pictures != 0)
+    centres = spins[:, 1:-1, 1:-1].ravel()
+    across = spins[:, 1:-1, :-2] + spins[:, 1:-1, 2:]
+    down = spins[:, :-2, 1:-1] + spins[:, 2:, 1:-1]
+    sums = np.stack([across.ravel(), down.ravel()])
+    inverse = np.linalg.pinv(sums @ sums.T)
+    slopes = inverse @ (sums @ centres)
+    variance = np.sum((centres - slopes @ sums) ** 2) / max(centres.size, 1)
+    sizes, errors = np.abs(slopes), np.sqrt(2 * variance * np.abs(np.diag(inverse)))
+    stand_out = (sizes > _POSSIBLE * errors).all()
+    return bool(stand_out and sizes.max() < 2 * _MOST_UNEQUAL * sizes.min())
 
 
 def _is_isotropic(fitted: LatticeFit) -> bool:

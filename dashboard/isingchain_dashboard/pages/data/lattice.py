@@ -21,7 +21,7 @@ from ..scripts import assignment, program
 from . import texts
 from .plots import AnalysisCard
 
-_HEIGHT = 20  # of the plots, in units of the type size
+_HEIGHT = 19  # of the plots, in units of the type size
 _MOST_CARRIED = 2_000_000  # spins in a script
 _EVERY_TERM = ("h", "jx", "jy", "diagonal", "plaquette")
 _BADGES = {
@@ -47,9 +47,9 @@ class LatticeCards:
         self.text = Markup(stylesheets=[assets.text("ui/pages/data/data-text.css")])
         self.summary = Card(session, "The square lattice", self.text, help="data-lattice")
         self.picture = drawn("The picture", "data-lattice-picture", to_scale=True)
-        self.couplings = drawn("Couplings of the lattice", "data-lattice-couplings")
-        self.check = drawn("Does the model explain it?", "data-lattice-check")
-        self.row = Row(self.picture, self.couplings, self.check, widths=(1, 1, 1.25), height=0)
+        self.couplings = drawn("Lattice couplings", "data-lattice-couplings")
+        self.check = drawn("Does the model fit?", "data-lattice-check")
+        self.row = Row(self.picture, self.couplings, self.check, widths=(1, 1.15, 1.25), height=0)
         self._fillers = {
             self.summary: self._show_summary,
             self.picture: self._show_picture,
@@ -89,13 +89,14 @@ class LatticeCards:
     def _show_picture(self, fitted: LatticeAnalysis) -> None:
         spins, count = fitted.pictures[-1].filled(0), len(fitted.pictures)
         self.picture.show(lattice.picture(spins))
-        which = f"The last of {count:,} pictures" if count > 1 else "One picture"
-        caption = "{}, {} × {}".format(which, *spins.shape)
+        caption = f"The last of {count:,}" if count > 1 else "One picture"
         if spins.any():
-            caption += f", with m = {texts.signed(f'{spins.sum() / np.count_nonzero(spins):z.2f}')}"
+            mean = f"{spins.sum() / np.count_nonzero(spins):z.2f}"
+            caption += f"; m = {texts.signed(mean)}"
         if max(spins.shape) > lattice.LONGEST_SIDE:
             caption += ". This is its top left corner"
-        self.picture.assign(caption=f"{caption}.", description=f"{caption}.")
+        size = "{} × {} spins".format(*spins.shape)
+        self.picture.assign(caption=f"{caption}.", description=f"{size}. {caption}.")
 
     def _show_couplings(self, fitted: LatticeAnalysis) -> None:
         self.couplings.show(lattice.couplings(fitted))

@@ -117,6 +117,7 @@ class DataPage(Page):
             Button(sidebar.EXPLORE, lambda: self.session.apply(explore_settings(self.analysis))),
             Menu("Download", downloads),
         )
+        controls.redescribe("data_lattice", placeholder=DETECT)
         controls.redescribe("data_missing", placeholder="such as -999")
         controls.redescribe("data_recode", placeholder="such as T=0")
         controls.redescribe("data_where", placeholder="such as T=1.5")

@@ -19,6 +19,7 @@ from .checks import with_values
 
 LONGEST_SIDE = 400  # a larger picture shows its top left corner
 _MOST_POINTS = 60
+_MOST_UPRIGHT = 3  # labels of terms
 _COLUMN, _ROW = hv.Dimension("column", step=1), hv.Dimension("row", step=1)
 _FIELD = hv.Dimension("field", label="local field / T")
 _UP = hv.Dimension("up", label="P(spin up)")
@@ -72,6 +73,8 @@ def picture(spins: np.ndarray) -> Drawing:
 def couplings(fitted: LatticeFit) -> Drawing:
     """Draw the coupling of each term, with its 95% interval."""
     labels = [f"{_pattern(term)}\n{terms.name(term)}" for term in fitted.couplings]
+    if len(labels) > _MOST_UPRIGHT:  # turned on its side, a row of dots would look like a column
+        labels = list(map(terms.name, fitted.couplings))
     values = np.array(list(fitted.couplings.values()))
     errors = INTERVAL * np.array(list(fitted.errors.values()))
     drawing = coupling_bars.couplings(labels, values, errors, source="with 95% interval")

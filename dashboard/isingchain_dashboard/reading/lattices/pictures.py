@@ -179,11 +179,11 @@ def fit_pictures(
     """Fit the chosen terms to the pictures, and note what was assumed."""
     chosen, notes = given_terms(options.terms), pictures.notes
     limits.reserve(_TO_FIT + _TO_FIT_SITE * pictures.spins.size)
-    notes.state("Terms", f"{listed(map(terms.name, chosen), 12)}; all others are taken as zero")
+    notes.state("Terms", f"{listed(map(terms.name, chosen), 12)}, and no others")
     if options.periodic:
         notes.state("Edges", "wrap round, as on a torus")
     else:
-        notes.state("Edges", "used only as neighbours, which is right for any boundary")
+        notes.state("Edges", "only neighbours: right for any boundary")
     notes.facts["Flags"] = notes.facts.pop("Flags")  # the longest comes last
     spins = np.ma.MaskedArray(pictures.spins, pictures.spins == 0)
     with reporting_to(progress):

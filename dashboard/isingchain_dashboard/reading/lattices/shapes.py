@@ -70,7 +70,7 @@ def find_shape(codes: np.ndarray, table: Table, are_counted: bool) -> tuple[Shap
         found = None
     height = 0 if are_counted else marked_height(table, length)
     if height and (height == width or not (found and found.layout == "flattened")):
-        return (height, width), "from the lines between the frames"
+        return (height, width), "from lines between frames"
     if found:
         return found.shape, "from the correlations"
     side = math.isqrt(width)
@@ -122,7 +122,7 @@ def cut(codes: np.ndarray, shape: Shape, context: Context) -> np.ndarray:
     if length == 1:
         context.state("Layout", "one sequence, cut into the rows of the pictures")
     elif width == shape[1]:
-        context.state("Layout", "a row of the lattice in each row")
+        context.state("Layout", "row by row")
     else:
         context.state("Layout", f"{counted(width // size, 'whole picture')} in each row")
     return codes.reshape(-1)[: count * size].reshape(count, *shape)
