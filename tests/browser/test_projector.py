@@ -116,8 +116,9 @@ def test_every_plot_of_every_view_is_tall_enough(visit, size):
         go(user, link)
         faults += faults_behind_tabs(user, name)
         if PAGES[link["page"]].shows_pins:
+            unpinned = user.page.evaluate(_QUERY)
             user.page.keyboard.press("p")
-            expect(user.button("Remove pin A")).to_be_visible()
+            user.page.wait_for_function(f"before => {_QUERY} !== before", arg=unpinned)
             faults += faults_behind_tabs(user, f"{name}-pinned")
     assert not faults, "\n".join(faults)
 
