@@ -207,7 +207,7 @@ class Visitor:
 
 
 class FileHost:
-    """A plain file server on loopback, as a context manager. It knows no types but HTML's own.
+    """A plain file server on loopback, as a context manager. It knows only four types of file.
 
     `url` is that of `path` within the `folder`, and `requests` lists the paths asked for.
     """
@@ -215,6 +215,7 @@ class FileHost:
     def __init__(self, folder, path=""):
         requests = self.requests = []
         types = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
+        types[".wasm"] = "application/wasm"
 
         class Handler(SimpleHTTPRequestHandler):
             def guess_type(self, path):

@@ -89,7 +89,7 @@ def started(visitor, query=""):
 def new_visitor(browser, url):
     """A tab for which everything but the site's own folder is blocked."""
     visitor = Visitor(browser, url)
-    visitor.context.set_default_timeout(120_000)
+    visitor.context.set_default_timeout(60_000)
 
     def refuse(route):
         visitor.faults.append(f"a request beyond the site: {route.request.url}")
@@ -279,16 +279,16 @@ def test_it_works_offline_and_a_rebuilt_site_replaces_the_kept_one(browser, fold
         visitor = new_visitor(browser, own_host.url)
         started(visitor)
         wait_until_kept()
-        build(folder, "Second")
+        build(folder, "Rebuilt")
         own_host.requests.clear()
         started(visitor, "?page=lessons")
-        expect(visitor.page.get_by_text("Second")).to_be_visible()
+        expect(visitor.page.get_by_text("Rebuilt")).to_be_visible()
         wait_until_kept()
         fetched = [path for path in own_host.requests if path.endswith(".bin")]
         assert [path.rpartition("/")[2].partition("-")[0] for path in fetched] == ["lessons"]
     started(visitor, "index.html?v=1&j=0.5")
     expect(visitor.description("Entropy")).to_contain_text(f"g = {np.tanh(0.5):.3f}")
-    user_lessons = visitor.page.get_by_text("Second")
+    user_lessons = visitor.page.get_by_text("Rebuilt")
     visitor.click("Lessons")
     expect(user_lessons).to_be_visible()
     visitor.close()

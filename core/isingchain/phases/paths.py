@@ -245,7 +245,7 @@ class Plane:
     def _through_grid(self, columns: Array, levels: Array) -> list[Array]:
         """Each path as [coordinate, point], with a point wherever it crosses a line of the grid."""
         member, m, place = np.meshgrid(np.arange(len(self.fixed)), levels, columns, indexing="ij")
-        nodes = np.array([place, m, member]).reshape(3, -1)
+        nodes = np.array([place, m, member], dtype=float).reshape(3, -1)
         excess = self._excess(nodes)
         edges = grid_edges((len(levels), len(columns)))
         crossed = [edges.changing(own > 0) for own in excess.reshape(len(self.fixed), -1)]
@@ -269,8 +269,8 @@ class Plane:
         normal = np.array([-chords[1] / aspect, chords[0] * aspect, np.zeros(len(m))])
         lowest = np.array([np.zeros(len(m)), floor, member])
         highest = np.array([np.ones(len(m)), ceiling, member])
-        starts: Array = np.clip(guesses - normal, lowest, highest)
-        ends: Array = np.clip(guesses + normal, lowest, highest)
+        starts = np.clip(guesses - normal, lowest, highest)
+        ends = np.clip(guesses + normal, lowest, highest)
         first, last = self._excess(np.hstack([starts, ends])).reshape(2, -1)
         is_met = (first > 0) != (last > 0)
         found = np.full(guesses.shape, np.nan)

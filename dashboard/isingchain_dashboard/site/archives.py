@@ -43,7 +43,7 @@ _USED_DATA = re.compile(
 )
 _UNUSED_IN_LIBRARIES = re.compile(
     r"""/tests?/ | _tests\.cpython | \.data/ | ^contourpy/util/ | ^packaging/licenses/
-    | ^numpy/(f2py|testing|_pyinstaller|linalg/lapack_lite)
+    | ^numpy/(f2py|ctypeslib|testing|_pyinstaller|linalg/lapack_lite)
     | ^bokeh/(sampledata|sphinxext|command|client)/ | ^panel/(command/|auth\.py)
     | ^holoviews/(examples|ipython|testing|plotting/(mpl|plotly))/
     | ^narwhals/(_arrow|_dask|_duckdb|_ibis|_pandas_like|_polars|_spark_like|_sql|testing)/""",
@@ -54,7 +54,11 @@ _UNUSED_IN_PYTHON = re.compile(
     |plistlib|poplib|pydoc|smtplib|sqlite3|trace|wave|wsgiref|xmlrpc)\b""",
     re.VERBOSE,
 )
-_UNUSED_IN_PRODUCT = re.compile(r"isingchain_assets/site/|isingchain_dashboard/(command|serving)/")
+_UNUSED_IN_PRODUCT = re.compile(
+    r"""isingchain_assets/site/ | isingchain_dashboard/(command|serving|pages/data)/
+    | isingchain_dashboard/reading/(apply|audit|formats|guess|table)/""",
+    re.VERBOSE,
+)
 _LICENCE = re.compile(r"\.dist-info/(licenses/|LICEN[CS]E|COPYING|NOTICE|AUTHORS|METADATA)")
 
 
@@ -78,15 +82,17 @@ def libraries(say: Say) -> bytes:
     """Pack NumPy, Panel, HoloViews and what they import."""
     wheels = packages.wheels(say)
 
-    def is_used(name: str) -> bool:
-        is_wanted = name.endswith(".py") or _USED_DATA.search(name)
-        return bool(is_wanted and not _UNUSED_IN_LIBRARIES.search(name))
-
     def gather() -> Files:
         say("Compiling the libraries")
-        return _compiled(_unzipped(wheels, is_used), say)
+        return _compiled(_unzipped(wheels, is_used_in_libraries), say)
 
     return _cached("libraries", [], gather)
+
+
+def is_used_in_libraries(name: str) -> bool:
+    """Tell whether the site needs the file that has this path in a wheel."""
+    is_wanted = name.endswith(".py") or _USED_DATA.search(name)
+    return bool(is_wanted and not _UNUSED_IN_LIBRARIES.search(name))
 
 
 def scripts(say: Say) -> bytes:

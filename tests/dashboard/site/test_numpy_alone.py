@@ -22,21 +22,23 @@ builtins.__import__ = guarded
 from driving import settled
 from isingchain_dashboard import assets
 from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.pages.reconstruct.figures import figures
 from isingchain_dashboard.settings.formats import presets
 
 EXPLORE_VIEWS = ("curves", "matrix", "mean-field", "tree")
-links = []
-for name in sorted(path.stem for path in (assets.FOLDER / "presets").glob("*.json")):
-    page = {"figures": "reconstruct"}.get(name, name)
-    place = {"explore_view": name} if name in EXPLORE_VIEWS else {"page": page}
+links = [{"page": "reconstruct"} | panel.values for both in figures().values() for panel in both]
+for name in {path.stem for path in (assets.FOLDER / "presets").glob("*.json")} - {"figures"}:
+    place = {"explore_view": name} if name in EXPLORE_VIEWS else {"page": name}
     links += [{"v": 1} | place | values for values in presets(name).values()]
 links += [
     {"page": "reconstruct", "source": "exact", "xi": 5, "assume": "pairs"},
-    {"page": "reconstruct", "source": "sample", "spins": 1000, "experiment": "rivals"},
+    {"page": "reconstruct", "source": "sample", "spins": 1000, "experiment": "temperature"},
+    {"page": "reconstruct", "assume": "significant"},
+    {"page": "reconstruct", "source": "sample", "assume": "even"},
     {"page": "reconstruct", "model": "ladder", "source": "sample", "spins": 1000},
     {"sampled": True, "explore_view": "zoom"},
     {"sampled": True, "window": 6},
-    {"page": "phase", "beside": "inverse", "j_mf": 0.9, "h": 0.1},
+    {"page": "phase", "phase_view": "inverse", "j_mf": 0.9, "h": 0.1},
 ]
 for link in links:
     if link.get("page") == "reconstruct":
