@@ -76,4 +76,4 @@ def test_commands_run_or_parse(page, monkeypatch):
         if words[0] == "fit":
             assert cli.main(words) == 0
         else:  # a server would not return
-            assert cli._parser().parse_args(words).run is cli._serve
+            assert cli._parser().parse_args(words).run in (cli._serve, cli._site)
