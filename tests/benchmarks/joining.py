@@ -26,6 +26,8 @@ CASES = {
     "one process, by a link to a lesson": ("?lesson=frustration", ONE, True),
     "the same, to a lesson on Dynamics": ("?lesson=size", ONE, True),
     "the same, to a lesson that nobody has opened": ("?lesson=frustration", ONE, False),
+    "the same, on Dynamics": ("?lesson=size", ONE, False),
+    "the same, named by --expect": ("?lesson=size", (*ONE, "--expect", "size"), False),
     "two processes": ("", TWO, False),
     "two processes, by a link to a lesson on Dynamics": ("?lesson=size", TWO, True),
 }

@@ -71,6 +71,12 @@ def _add_serving_arguments(serve: argparse.ArgumentParser) -> None:
     serve.add_argument("--classroom", action="store_true", help="serve the local network")
     serve.add_argument("--lessons", type=Path, metavar="DIR", help="add the lessons in a folder")
     serve.add_argument(
+        "--expect",
+        default="",
+        metavar="LESSON",
+        help="build pages ahead for a class that will join by a link to this lesson",
+    )
+    serve.add_argument(
         "--processes",
         type=int,
         choices=range(1, 17),
@@ -96,6 +102,8 @@ def _port(text: str) -> int:
 
 def _serve(options: argparse.Namespace) -> int:
     """Run `isingchain serve`. Its imports wait until here, so that `fit` starts without Panel."""
+    from isingchain import IsingError
+
     from ..pages.lessons.library import Library
     from ..serving.hosts import EVERYWHERE, LOOPBACK
     from ..serving.server import Site, serve
@@ -105,10 +113,14 @@ def _serve(options: argparse.Namespace) -> int:
         print(f"isingchain: lesson left out: {problem}", file=sys.stderr)
     for problem in library.missing_pictures:
         print(f"isingchain: picture left out: {problem}", file=sys.stderr)
+    if options.expect and options.expect not in library.lessons:
+        names = ", ".join(library.lessons)
+        raise IsingError(f"There is no lesson called “{options.expect}”; choose from {names}.")
     address = (options.address or "").strip("[]")
     if not address:
         address = EVERYWHERE if options.classroom else LOOPBACK
-    site = Site(library, address, options.classroom, options.origin, _processes(options))
+    processes = _processes(options)
+    site = Site(library, address, options.classroom, options.origin, processes, options.expect)
     serve(site, options.port, browser=not options.no_browser)
     return 0
 

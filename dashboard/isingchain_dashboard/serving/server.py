@@ -42,6 +42,7 @@ class Site:
     classroom: bool = False
     origins: Sequence[str] = ()
     processes: int = 1
+    expected_lesson: str = ""
 
     def join_addresses(self, port: int) -> list[str]:
         """List the links by which a class may join, the likeliest first."""
@@ -60,6 +61,8 @@ class Site:
         server = _first_free(lambda: visits.build(), self.address, ports)
         join_address = self._join_address(front_port or server.port)
         visits = Visits(self.library, self._seats(), join_address, server.port, front_port)
+        if self.expected_lesson:
+            visits.announce(self.expected_lesson)
         _route(server, visits, names)
         logging.getLogger("asyncio").addFilter(_is_fault)
         server.io_loop.add_callback(visits.keep_stock)
@@ -67,7 +70,7 @@ class Site:
 
     def _seats(self) -> int:
         """The number of users for whom each process builds pages ahead."""
-        expects_class = self.classroom or self.origins
+        expects_class = self.classroom or self.origins or self.expected_lesson
         return math.ceil(CLASS_SIZE / self.processes) if expects_class else 0
 
     def _join_address(self, port: int) -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, NamedTuple
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 from bokeh.server.contexts import ApplicationContext
@@ -26,9 +26,8 @@ from .bundles import unused_bundles
 
 TOKEN_LIFETIME = 300  # seconds within which a page must open its websocket
 _QUIET = 3.0  # seconds without a visitor, a request or a job, after which building goes on
-_BEFORE_A_CLASS = (
-    4  # while there are no more users, one who opens a lesson is taken for its teacher
-)
+# While there are no more users than this, one who opens a lesson is taken for its teacher.
+_BEFORE_A_CLASS = 4
 _TEMPLATE = BASE_TEMPLATE.environment.from_string(
     assets.text("ui/shared/page.html"),
     {
@@ -68,6 +67,7 @@ class Visits:
         self.arriving = 0  # requests for the page that are not yet answered
         self.turn = asyncio.Lock()  # built side by side in threads, all would be ready last
         self.expected = ""  # the query of that link; the first process tells it to the workers
+        self._is_announced = False  # whether the teacher has named the lesson at start-up
         self._spares: list[_Spare] = []
         self._discarded: set[str] = set()  # the ids of spares that Bokeh has yet to free
         self._next_spare_id = self._next_spare_query = ""
@@ -81,6 +81,10 @@ class Visits:
         kept = [visit for visit in self.context.sessions if visit.id not in self._discarded]
         return len(kept) - len(self._spares) + self.arriving
 
+    def announce(self, lesson: str) -> None:
+        """Expect a class to come by a link to this lesson, whatever is opened meanwhile."""
+        self.expected, self._is_announced = urlencode({"lesson": lesson}), True
+
     def build(self) -> Frame:
         """Build the dashboard of the document that Bokeh is making, and return its frame."""
         document = pn.state.curdoc
@@ -92,10 +96,11 @@ class Visits:
         dashboard = Dashboard(link, self._library, self._join_address, front_port=self._front_port)
         dashboard.frame.own_port = self._port
         dashboard.frame.on_share = partial(self._expect_class, dashboard)
+        dashboard.session.settings.param.watch(lambda _: self._note_lesson(dashboard), "lesson")
         if is_spare:
             self._next_spare_dashboard = dashboard
         else:
-            self._note_arrival(dashboard)
+            self._note_lesson(dashboard)
         pn.state.on_session_destroyed(lambda _: dashboard.close())
         document.template = _TEMPLATE
         # Panel sets this only along with the HTML. A visit that is built again, for a browser
@@ -104,7 +109,7 @@ class Visits:
         return dashboard.frame
 
     async def take(self, request: HTTPServerRequest) -> ServerSession | None:
-        """Hand out a spare in the state of the request's link, if one has that page built."""
+        """Hand out a spare in the state of the request's link, if there is one that suits it."""
         self._last_arrival = time.monotonic()
         self._follow_edits()
         link = _link(request)
@@ -115,7 +120,7 @@ class Visits:
         self._handed_out[spare.visit] = time.monotonic()
         if link:
             await spare.visit.with_document_locked(partial(_open, spare, link))
-        self._note_arrival(spare.dashboard)
+        self._note_lesson(spare.dashboard)
         return spare.visit
 
     async def keep_stock(self) -> None:
@@ -130,25 +135,31 @@ class Visits:
             else:
                 await asyncio.sleep(0.5)
 
-    def _note_arrival(self, dashboard: Dashboard) -> None:
+    def _note_lesson(self, dashboard: Dashboard) -> None:
+        """Take a lesson that one of the first users opens for that of the class."""
         if self.users <= _BEFORE_A_CLASS:
             self._expect_class(dashboard)
 
     def _expect_class(self, dashboard: Dashboard) -> None:
         """Expect a class to come by the link to this dashboard, if it shows a lesson."""
-        is_first_process = not self._front_port
-        if is_first_process and dashboard.session.values["lesson"] in self._library.lessons:
+        is_worker = bool(self._front_port)
+        if is_worker or self._is_announced:
+            return
+        if dashboard.session.values["lesson"] in self._library.lessons:
             self.expected = dashboard.frame.shared_query()
 
     def _spare_for(self, link: Mapping[str, str]) -> _Spare | None:
-        """Find a spare of the link's lesson, or else of the plain address, that is on its page."""
+        """Find a spare of the link's lesson, or else of the plain address, that is on its page.
+
+        Failing that, any link to a lesson takes a spare of the plain address, whose frame is built.
+        """
         one_of_each = {spare.query: spare for spare in self._spares}
         for query in sorted(one_of_each, reverse=True):  # the plain address last
             dashboard = one_of_each[query].dashboard
             suits_lesson = dashboard.session.values["lesson"] in ("", link.get("lesson"))
             if suits_lesson and dashboard.is_on_page_of(link):
                 return one_of_each[query]
-        return None
+        return one_of_each.get("") if link.get("lesson") in self._library.lessons else None
 
     def _queries_in_short_supply(self) -> list[str]:
         """List the links that need more spares, with the expected one first."""

@@ -127,3 +127,30 @@ def test_spares_follow_the_teachers_link_and_edits(tmp_path):
         file.write_text(lesson.format("Mended"))
         assert "Mended" in run(Student().join(link)).document
         assert "Traceback" not in server.output()
+
+
+@pytest.mark.slow
+def test_a_named_lesson_is_built_ahead_and_any_other_takes_a_plain_spare():
+    options = ("--classroom", "--address", "127.0.0.1", "--processes", "1", "--expect", "matrix")
+    with Server(*options, prelude=REPORTING_LESSONS + "server.CLASS_SIZE = 2") as server:
+        wait_for(lambda: server.output().count("built []") == 2)
+        link = f"{server.url}?lesson=beyond"
+        *from_spares, built_anew = [shown(run(Student().join(link))) for _ in range(3)]
+        assert "\n".join(difflib.unified_diff(built_anew, from_spares[0])) == ""
+        run(Student().join(f"{server.url}?lesson=matrix"))
+        found = re.findall(r"found \[(.*)\]", server.output())
+        assert found == ["", "", "None", "matrix"]
+        assert "Traceback" not in server.output()
+
+
+@pytest.mark.slow
+def test_a_lesson_that_the_teacher_starts_from_the_list_is_built_ahead():
+    options = ("--classroom", "--address", "127.0.0.1", "--processes", "1")
+
+    async def start_lesson(url):
+        teacher = await Student().join(f"{url}?page=lessons")
+        await teacher.ask(teacher.components("Catalogue")[0]["id"], {"start": "zoom"})
+
+    with Server(*options, prelude=REPORTING_LESSONS) as server:
+        run(start_lesson(server.url))
+        wait_for(lambda: "built [zoom]" in server.output())
