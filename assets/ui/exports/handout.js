@@ -86,7 +86,8 @@ document.querySelector("footer").before(
   h("header", {},
     h("div", {}, h("h1", {}, contents.page), slider, value),
     subject,
-    contents.fixed && h("p", {}, "Held fixed: ", rich(contents.fixed))),
+    contents.fixed && h("p", {}, "Held fixed: ", rich(contents.fixed)),
+    contents.pinned.map((line) => h("p", {}, rich(line)))),
   h("main", {}, contents.lesson && lessonSection(contents.lesson), rows.map(({ height, cards }) =>
     h("div", { class: "row", style: `--height: ${height || 1.15}` }, cards.map(({ section }) => section)))),
 )

@@ -1,12 +1,13 @@
 """The parameters behind a page's plots, read from the controls on display."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import param
 
 from ..plots.style.text import literal
+from ..settings import pinning
 from ..settings.combined import PARAMETERS, Values
 from ..settings.kinds import LogInteger, LogNumber
 from ..ui.card import Card
@@ -145,6 +146,20 @@ def statement(found: list[Condition]) -> str:
     """State some conditions in one sentence."""
     stated = "; ".join(filter(None, (condition.stated(condition.value) for condition in found)))
     return f"{stated}." if stated else ""
+
+
+def pinned_statements(
+    page: Exportable, letters: Iterable[str], names: Collection[str] = PARAMETERS
+) -> list[str]:
+    """State the pins of these letters, each in a line that gives the settings in `names`."""
+    has_several = len(pinning.queries(page.session.values["pinned"])) > 1
+    lines = []
+    for letter in letters:
+        pin = page.pinned[letter]
+        heading = f"Pinned {letter}:" if has_several else "Pinned:"
+        parameters = statement([found for found in pin.conditions if found.setting in names])
+        lines.append(" ".join(filter(None, [heading, pin.subject, parameters])))
+    return lines
 
 
 def _items(layout: Layout) -> Iterator[dict[str, Any]]:

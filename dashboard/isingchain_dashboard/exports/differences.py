@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .conditions import Circumstances, Condition
 
-_SYMBOLS = {"h": "h", "j": "j", "j_mf": "j_{MF}", "temperature": "T"}
+_SYMBOLS = {"h": "h", "j": "j", "j_mf": "j_{MF}", "temperature": "T", "z": "z"}
 _MOST_NAMED = 4
 _DIGITS = 4
 

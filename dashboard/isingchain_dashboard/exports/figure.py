@@ -1,6 +1,6 @@
 """A card's plot as it is on screen, for print."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 from bokeh.models import Range1d
 
@@ -9,7 +9,7 @@ from isingchain import IsingError
 from ..plots.engine.saving import printed
 from ..plots.style.text import plain
 from ..ui.plot_card import PlotCard
-from .conditions import Circumstances, Exportable, statement
+from .conditions import Circumstances, Exportable, pinned_statements, statement
 
 
 def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes]:
@@ -22,11 +22,9 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
             drawing = drawing.but(**{f"{axis.name}lim": (axis.range.start, axis.range.end)})
     behind = page.settings_behind(card)
     present = Circumstances.of(page)
-    lines = [card.caption, present.subject, _parameters(present, behind)]
-    for letter in card.drawn_pins():
-        pin = page.pinned[letter]
-        heading = f"Pinned {letter}:" if card.has_several_pins() else "Pinned:"
-        lines.append(" ".join(filter(None, [heading, pin.subject, _parameters(pin, behind)])))
+    parameters = statement([found for found in present.conditions if found.setting in behind])
+    lines = [card.caption, present.subject, parameters]
+    lines += pinned_statements(page, card.drawn_pins(), behind)
     note = "\n".join(filter(None, lines))
 
     def work(progress: Callable[[float], None]) -> bytes:
@@ -35,7 +33,3 @@ def figure(page: Exportable, card: PlotCard, ending: str) -> Callable[..., bytes
         return printed([overlay], ending, note)
 
     return work
-
-
-def _parameters(state: Circumstances, names: Collection[str]) -> str:
-    return statement([found for found in state.conditions if found.setting in names])

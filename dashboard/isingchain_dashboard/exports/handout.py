@@ -20,7 +20,7 @@ from ..plots.style.text import plain
 from ..settings.pages import PAGES
 from ..ui.component import script
 from ..ui.layout import Layout
-from .conditions import Exportable, conditions, statement
+from .conditions import Exportable, conditions, pinned_statements, statement
 from .recording import recorded_figure
 from .sweep import USUAL_STEPS, CardAtStep, Sweep, steps_of, usual_span, with_own_value
 
@@ -67,12 +67,14 @@ def handout(
     sweep = Sweep(page, varied, with_own_value(chosen, varied.value))
     lesson = _lesson(page.session.lesson_step)
     title = lesson["title"] if lesson else PAGES[values["page"]].title
+    drawn_pins = {letter for card in page.plots() for letter in card.drawn_pins()}
     head = {
         "label": varied.label,
         "values": [varied.stated(step) for step in sweep.steps],
         "start": min(range(len(sweep.steps)), key=lambda k: abs(sweep.steps[k] - varied.value)),
         "subjects": sweep.subjects,
         "fixed": statement([condition for condition in found if condition is not varied]),
+        "pinned": pinned_statements(page, sorted(drawn_pins)),
         "lesson": lesson,
     }
     rows = _rows_on_show(page.layout)

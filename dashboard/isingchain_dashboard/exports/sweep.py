@@ -96,6 +96,11 @@ class Sweep:
         self.condition, self.steps = condition, steps
         self._page, self._values = page, dict(page.session.values) | {"projector": False}
         self._target = page.session.target
+        self._pinned = {
+            index: card.pinned_drawings()
+            for index, card in enumerate(page.layout.cards)
+            if isinstance(card, PlotCard)
+        }
         self._has_captions = shows_captions(self._values)
         self.styles: list[list[str]] = []  # of each card's texts
         self.subjects: list[str] = []  # at each step
@@ -109,6 +114,9 @@ class Sweep:
             session.target = self._target
             page = self._page.twin(session)
             self.styles = [_stylesheets(card) for card in page.layout.cards]
+            for index, card in enumerate(page.layout.cards):
+                if isinstance(card, PlotCard):
+                    card.trace_drawings(self._pinned[index])
             session.settings.param.watch(page.note, NAMES)
             for done, change in enumerate(changes):
 

@@ -93,9 +93,12 @@ class Dashboard(pn.viewable.Viewer):
 
     def _script(self) -> str:
         try:
-            return self.page.script()
+            script = self.page.script()
         except NotReadyError:
             raise NotReadyError("There is nothing to copy until the plots are computed.") from None
+        if self.page.pinned:
+            script += "\n# This is the present state alone: the pinned ones are left out.\n"
+        return script
 
     def _read(self, arguments: Mapping[str, Any]) -> tuple[Values, list[str]]:
         values, problems = formats.from_query(dict(arguments))

@@ -126,6 +126,17 @@ class PlotCard(Card):
         self.assign(pin_key=[])
         self._make_trace()
 
+    def pinned_drawings(self) -> dict[str, Drawing]:
+        """Give the drawing of each pin, by letter, for `trace_drawings` of a twin."""
+        return dict(self._pinned)
+
+    def trace_drawings(self, drawings: Mapping[str, Drawing]) -> None:
+        """Keep these drawings, which are by letter, as traces behind each later one."""
+        self._pinned = dict(drawings)
+        self._make_trace()
+        if self.has_several_pins():
+            self.pin_key = [("●", palette.PINS[letter], f"pinned {letter}") for letter in drawings]
+
     def drawn_pins(self) -> list[str]:
         """List the letters of the pins that the plot shows."""
         return self.trace.letters_on(self.drawing) if self.trace and self.drawing else []
@@ -198,6 +209,8 @@ class PlotCard(Card):
             raise refusal(f"There is nothing to save. {plain(self.notice)}")
         if "csv" in request:
             self._session.download(f"{self.file_name}.csv", export.csv_text(self.table()))
+            if self.drawn_pins():
+                self._session.say("The file holds the present state's numbers, and no pinned ones.")
 
     def type_size(self) -> int:
         """Give the size of text in the plot, in pixels."""
@@ -213,7 +226,7 @@ class PlotCard(Card):
 
     def _with_named_pins(self, drawing: Drawing) -> Drawing:
         """Name each pin in a drawing's key. On the page, the strip above the plots does that."""
-        if not self.pin_key:
+        if not self.pin_key or not self.drawn_pins():
             return drawing
         named = [key_symbol(symbol, escaped(text), colour) for symbol, colour, text in self.pin_key]
         return drawing.but(key=[part for part in drawing.key if part is not pinned.KEY] + named)

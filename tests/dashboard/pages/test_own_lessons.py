@@ -46,7 +46,9 @@ def test_a_numeric_answer(written, value, tolerance):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        *((f"- [=] {bad}", "line 5: write a number") for bad in ("a", "0,5", "1 ± -1", "1e999")),
+        *((f"- [=] {bad}", "line 5: write a number") for bad in ("", "0,5", "1 ± -1", "1e999")),
+        ("- [=] a", "line 5: write a number"),
+        ("- [=] 0,48 ± 0,02", "with a point for decimals"),
         ("- [=] " + "9" * 400, "line 5: write a number"),
         ("- [=] 1\n- [=] 2", "line 6: this step already asks for a number"),
         ("- [=] 1\n- [x] Yes", "line 3: a step that asks for a number has no choices"),

@@ -1,6 +1,8 @@
 """Several pinned states: their letters, labels and traces, in links, Undo and saved figures."""
 
+import itertools
 import math
+import re
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -9,6 +11,9 @@ from pytest import approx
 
 from driving import settled
 from isingchain import IsingError
+from isingchain_dashboard.exports import handout
+from isingchain_dashboard.exports.conditions import conditions
+from isingchain_dashboard.exports.sweep import Sweep
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings import formats, pinning
 from isingchain_dashboard.settings.combined import defaults
@@ -133,3 +138,34 @@ def test_every_page_draws_and_labels_two_pins(link, pins, expected):
         for letter in "AB":
             assert {f"pinned {letter} letters", f"pinned {letter} in dots"} & {*groups}, card.title
     dashboard.close()
+
+
+def test_the_letters_of_pins_that_coincide_hide_none_of_each_other():
+    """The window changes neither the state nor f(m), so all four traces coincide."""
+    pins = "|".join(f"h=0.2&j=0.3&window={window}" for window in (2, 3, 5, 6))
+    page = settled(Dashboard({"h": 0.2, "j": 0.3, "pinned": pins})).page
+    m, _, texts = drawn(page.entropy, "pinned A shared letters")
+    assert [text.strip() for text in texts] == ["A, B, C, D"]
+    assert m == approx([math.sinh(0.2) / math.sqrt(math.sinh(0.2) ** 2 + math.exp(-4 * 0.3))])
+    places = np.hstack([drawn(page.energy, f"pinned {letter} letters")[:2] for letter in "ABCD"])
+    spans = [np.ptp(page.energy.present().options[name]) for name in ("xlim", "ylim")]
+    for one, other in itertools.combinations(places.T / spans, 2):
+        assert math.dist(one, other) > 0.07
+
+
+def test_a_handout_holds_the_pins_and_numbers_and_scripts_say_that_they_do_not():
+    dashboard = settled(Dashboard({"j": 1, "focus": "entropy", "pinned": "j=0.5|j=-0.5"}))
+    page, sent = dashboard.page, []
+    html = handout.handout(page, "h", 0, 1, 2)(lambda fraction: None).decode()
+    assert re.search(r"Pinned A: [^\"]*Neighbours j = 0.5;.*Pinned B: ", html)
+    for cards in Sweep(page, conditions(page)[0], [0, 1]).run(lambda fraction: None):
+        layers = {part.group: data for part, data in cards[0].drawing.layers.items()}
+        assert layers["pinned A state"][1] == approx([math.tanh(0.5)])
+        assert layers["pinned B state"][1] == approx([-math.tanh(0.5)])
+        assert [label for _, _, label in cards[0].drawing.key_entries()][-1] == "pinned B"
+
+    dashboard.session.send = sent.append
+    page.energy.receive({"csv": True})
+    ask(dashboard, script=True)
+    assert "no pinned ones" in str(sent[1])
+    assert "the pinned ones are left out" in sent[2]["script"]

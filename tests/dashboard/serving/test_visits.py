@@ -123,7 +123,9 @@ def test_spares_follow_the_teachers_link_and_edits(tmp_path):
             "\n".join(difflib.unified_diff(shown(built_anew), shown(run(Student().join(link)))))
             == ""
         )
-        assert re.findall(r"found .*", server.output()) == ["found [None]", "found [mine]"]
+        first, second = re.findall(r"found .*", server.output())
+        assert first in ("found [None]", "found []")  # a plain spare may have been ready
+        assert second == "found [mine]"
         file.write_text(lesson.format("Mended"))
         assert "Mended" in run(Student().join(link)).document
         assert "Traceback" not in server.output()

@@ -24,15 +24,23 @@ function choiceButtons(step, picked, pick) {
   })
 }
 
+/** Why what was typed is not taken as a number. */
+function whyRefused(typed) {
+  const text = typedNumber(typed, {})
+  if (!GROUPED_THOUSANDS.test(text)) return "Type a number, such as 0.25 or −1.5e3."
+  return `That could mean ${Number(text.replace(",", "."))} or ${text.replace(",", "")}. Type the one that you mean.`
+}
+
 /** The box in which a numeric answer is typed. `submit` is given the number. */
 function guessForm(submit) {
   const box = h("input", { type: "text", "aria-label": "Your answer", placeholder: "Your answer", autocomplete: "off" })
-  const refusal = h("p", { class: "warning", role: "alert", hidden: true }, "Type a number, such as 0.25 or −1.5e3.")
+  const refusal = h("p", { class: "warning", role: "alert", hidden: true })
   function check(event) {
     event.preventDefault()
     const guess = Number(typedNumber(box.value, {}) || NaN)
     refusal.hidden = Number.isFinite(guess)
     if (refusal.hidden) submit(guess)
+    else refusal.textContent = whyRefused(box.value)
   }
   return h("form", { class: "guess", onsubmit: check }, box, h("button", { class: "primary" }, "Check"), refusal)
 }
@@ -44,6 +52,13 @@ function guessVerdict({ value, tolerance, stated }, guess) {
   return h("p", {},
     h("b", { class: isRight ? "right" : "wrong" }, isRight ? "✓ Right." : "✗ Not quite."),
     ` You said ${String(guess).replace("-", "−")}; the answer is ${stated}.`)
+}
+
+/** The lesson's faults. Where it opens despite several, they are folded so as to leave the question in view. */
+function faultNotes({ faults, place }) {
+  const notes = faults.map((fault) => h("p", { class: "warning" }, fault))
+  if (!place || notes.length < 2) return notes
+  return [h("details", {}, h("summary", { class: "warning" }, `${notes.length} faults in this lesson`), notes)]
 }
 
 /** Back, and Next or Finish. `act` makes the handler that sends a request. */
@@ -97,7 +112,7 @@ export function render({ model }) {
         step.narrows && whole,
         button("✕", act({ close: true }), { class: "icon", "aria-label": "Close the lesson" })),
       heading,
-      ...step.faults.map((fault) => h("p", { class: "warning" }, fault)),
+      ...faultNotes(step),
       prose(step.question),
       game,
       isOpen && step.numeric_answer && guessForm(give),

@@ -17,7 +17,7 @@ from ...settings.shared import MAX_RANGE, LessonSettings
 from ...settings.validation import validate
 
 _CHOICE = re.compile(r"[-*] \[([ xX])\] +(.+)")
-_NUMERIC_ANSWER = re.compile(r"[-*] \[=\] +(.+)")
+_NUMERIC_ANSWER = re.compile(r"[-*] \[=\] *(.*)")
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _WITH_TOLERANCE = re.compile(rf"([-+]?{_NUMBER})(?: ?(?:±|\+-|\+/-) ?({_NUMBER}) ?(%?))?")
 _LONGEST_NUMBERS = 60  # characters of a numeric answer
@@ -235,7 +235,10 @@ def _numeric_answer(text: str) -> NumericAnswer:
     """Read "0.48 ± 0.02" or "27 ± 10%". With no tolerance, an answer must round to the number."""
     found = _WITH_TOLERANCE.fullmatch(text.replace("−", "-"))
     if not found or len(text) > _LONGEST_NUMBERS:
-        raise IsingError("write a number and its tolerance, as in “- [=] 0.48 ± 0.02” or “± 5%”.")
+        raise IsingError(
+            "write a number and its tolerance, as in “- [=] 0.48 ± 0.02” or “± 5%”, "
+            "with a point for decimals and no unit."
+        )
     number, margin, percent = found.groups()
     value, stated = float(number), number.replace("-", "−")
     if margin is None:

@@ -1,6 +1,6 @@
 """Where to write the letter of a pinned drawing: in its dots, and where it leaves the others."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import holoviews as hv
 import numpy as np
@@ -18,6 +18,10 @@ _MARGIN = 0.05  # in which a letter might be clipped
 _SHARED = 0.015  # marks that are no further than this from another pin's tell nothing apart
 _APART = 0.06  # a point that is this far from the other pins is worth a letter of its own
 _SPACING = 0.1  # between letters of one pin
+_ROOM = 0.08  # between letters of different pins
+_COVERED = 0.02  # a dot that is no further than this from another hides its letter
+_HALF_A_LIST = 0.12  # of the width of "A, B, C, D"
+_HIGH = 0.8  # above this there is no room for a list over a dot
 _MOST_ON_POINTS = 3
 _MOST_COMPARED = 400  # points of one pin
 
@@ -36,25 +40,47 @@ def in_dots(letter: str, x: np.ndarray, y: np.ndarray) -> Layers:
     return {part: (x, y, [letter] * len(x))}
 
 
-def letters_for(letter: str, marks: Layers, others: Sequence[Layers], drawing: Drawing) -> Layers:
+def letters_for(pins: Mapping[str, Layers], drawing: Drawing) -> dict[str, Layers]:
+    """Place the letters of the pins of one plot, so that none hides another.
+
+    `pins` has each one's layers by letter, and `drawing` has their axes, with spans that hold all.
+    """
+    frame = _Frame(drawing, np.vstack([_all_vertices(marks) for marks in pins.values()]))
+    stand_side_by_side = drawing.x.name == "pattern"
+    written: dict[str, Layers] = {}
+    taken = np.empty((0, 2))
+    for letter, marks in pins.items():
+        others = [pins[other] for other in pins if other != letter]
+        written[letter] = _own_letters(letter, marks, others, frame, taken)
+        if not stand_side_by_side:
+            taken = np.vstack([taken, frame.shares(_vertices(written[letter], hv.Labels))])
+            written[letter] |= _lists_at_shared_dots(letter, pins, frame)
+    return written
+
+
+def _own_letters(
+    letter: str, marks: Layers, others: Sequence[Layers], frame: "_Frame", taken: np.ndarray
+) -> Layers:
     """Write a pin's letter in its large dots, and once on its lines or else on a few points.
 
-    `marks` are its layers, `others` those of the other pins, and `drawing` is the pinned one.
+    `marks` are its layers, and `others` those of the other pins, whose letters have `taken`
+    some places of the frame already.
     """
-    large = {p: data for p, data in marks.items() if holds_letter(p) and len(data[0]) <= _MOST_DOTS}
+    large = _large_dots(marks)
     dots, on_lines = _vertices(large, hv.Scatter), _vertices(marks, hv.Curve, hv.Path)
     on_points = _points({part: data for part, data in marks.items() if part not in large})
     layers = in_dots(letter, *dots.T) if len(dots) else {}
 
-    frame = _Frame(drawing, np.vstack([dots, on_lines, on_points]))
     foreign = [frame.shares(_vertices(other, hv.Curve, hv.Path)) for other in others]
     foreign += [frame.shares(_points(other)) for other in others]
     far_away = np.array([[9.0, 9.0]])  # so that there is always something to keep away from
     avoided = np.vstack([far_away, *foreign])
     # Beside a line, a few markers each say something, so a letter must not cover one.
     own = np.vstack([dots, on_points]) if len(on_points) <= _MOST_DOTS else dots
-    places, gap = _clearest(frame.shares(on_lines), np.vstack([avoided, frame.shares(own)]), 1)
-    by_points, point_gap = _clearest(frame.shares(on_points), avoided, _MOST_ON_POINTS)
+    free_on_lines = _free(frame.shares(on_lines), taken)
+    free_points = _free(frame.shares(on_points), taken)
+    places, gap = _clearest(free_on_lines, np.vstack([avoided, frame.shares(own)]), 1)
+    by_points, point_gap = _clearest(free_points, avoided, _MOST_ON_POINTS)
     if gap < min(point_gap, _APART):  # such as that of a diagonal, which all pins share
         places, gap = by_points, point_gap
     _, dot_gap = _clearest(frame.shares(dots), avoided, 1)
@@ -63,6 +89,27 @@ def letters_for(letter: str, marks: Layers, others: Sequence[Layers], drawing: D
     look = {"text_font_style": "bold", "background_fill_color": palette.PAPER}
     part = layer(hv.Labels, f"pinned {letter}{LETTERS_GROUP}", color=palette.PINS[letter], **look)
     return layers | {part: (*frame.values(places).T, [letter] * len(places))}
+
+
+def _lists_at_shared_dots(letter: str, pins: Mapping[str, Layers], frame: "_Frame") -> Layers:
+    """Write "A, C" by each large dot that a pin shares with later ones, which cover its letter."""
+    dots = {
+        name: frame.shares(_vertices(_large_dots(marks), hv.Scatter))
+        for name, marks in pins.items()
+    }
+    places, texts = [], []
+    for x, y in dots[letter]:
+        here = [name for name in pins if np.any(np.hypot(*(dots[name] - (x, y)).T) <= _COVERED)]
+        if len(here) > 1 and here[0] == letter:
+            names = ", ".join(here)
+            # Blank lines move it clear of the dot, whatever the plot's size and zoom.
+            texts.append(f" \n \n{names}" if y > _HIGH else f"{names}\n \n ")
+            places.append((np.clip(x, _HALF_A_LIST, 1 - _HALF_A_LIST), y))
+    if not places:
+        return {}
+    group = f"pinned {letter} shared{LETTERS_GROUP}"
+    part = layer(hv.Labels, group, color=palette.INK, text_font_style="bold")
+    return {part: (*frame.values(np.array(places)).T, texts)}
 
 
 class _Frame:
@@ -103,6 +150,16 @@ def _vertices(marks: Layers, *kinds: type[hv.Element]) -> np.ndarray:
     return np.vstack(pieces)
 
 
+def _all_vertices(marks: Layers) -> np.ndarray:
+    """List the points (x, y) of all the lines and markers."""
+    return np.vstack([_vertices(marks, hv.Curve, hv.Path), _points(marks)])
+
+
+def _large_dots(marks: Layers) -> Layers:
+    """Select the layers whose dots each hold the pin's letter."""
+    return {p: data for p, data in marks.items() if holds_letter(p) and len(data[0]) <= _MOST_DOTS}
+
+
 def _points(marks: Layers) -> np.ndarray:
     """List the markers, less the caps of error bars; or if there are none, the tips of the bars."""
     markers = {p: data for p, data in marks.items() if options_of(p).get("marker") != "dash"}
@@ -117,13 +174,22 @@ def _points(marks: Layers) -> np.ndarray:
     return np.vstack(pieces)
 
 
+def _free(places: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """Keep the places that are clear of those `taken`; or if none is, the furthest from them."""
+    if not len(places) or not len(taken):
+        return places
+    gaps = np.linalg.norm(places[:, np.newaxis] - taken, axis=2).min(axis=1)
+    return places[gaps >= min(_ROOM, gaps.max())]
+
+
 def _clearest(places: np.ndarray, avoided: np.ndarray, most: int) -> tuple[np.ndarray, float]:
     """Choose up to `most` places far from those `avoided`. Give also the best one's distance."""
     if not len(places):
         return places, -1
     gaps = np.linalg.norm(places[:, np.newaxis] - avoided, axis=2).min(axis=1)
     is_at_edge = np.any(np.abs(places - 0.5) > 0.5 - _MARGIN, axis=1)
-    best, *rest = np.argsort(-np.where(is_at_edge, gaps / 10, gaps), kind="stable")
+    merits = gaps + _SHARED  # so that the edge is shunned even where all pins coincide
+    best, *rest = np.argsort(-np.where(is_at_edge, merits / 10, merits), kind="stable")
     chosen = [best]
     for index in rest:
         if len(chosen) == most or gaps[index] < _APART:

@@ -34,14 +34,11 @@ class PinnedDrawings:
     def __init__(self, drawings: Mapping[str, Drawing], lettered: bool) -> None:
         self._copies = {letter: _Copy(drawings[letter]) for letter in sorted(drawings)}
         marks = {letter: _marks(copy.drawing) for letter, copy in self._copies.items()}
+        letters = self._letters(marks) if lettered else {}
         for letter, copy in self._copies.items():
             tint = letter if lettered else ""
             layers = {faint(part, tint): data for part, data in marks[letter].items()}
-            if lettered:
-                alike = self.letters_on(copy.drawing)
-                others = [marks[other] for other in alike if other != letter]
-                layers |= letters_for(letter, marks[letter], others, copy.drawing)
-            copy.set_layers(layers, _ASIDE[letter] if lettered else 0)
+            copy.set_layers(layers | letters.get(letter, {}), _ASIDE[letter] if lettered else 0)
 
     def letters_on(self, drawing: Drawing) -> list[str]:
         """List the pins that show the quantities of a drawing. One without axes has none."""
@@ -64,18 +61,31 @@ class PinnedDrawings:
         layers |= dict(present[front:])
         for part in [part for part in layers if part.group.endswith(LETTERS_GROUP)]:
             layers[part] = layers.pop(part)  # to the front, or a bar would hide them
-        spans = {
-            f"{axis}lim": self.widened(drawing, axis, span)
-            for axis in "xy"
-            if (span := drawing.options.get(f"{axis}lim"))
-        }
-        return drawing.but(layers=layers, key=[*drawing.key, KEY], **spans)
+        return self._with_room(drawing).but(layers=layers, key=[*drawing.key, KEY])
 
     def widened(self, drawing: Drawing, axis: str, span: Span) -> Span:
         """Widen a span of a drawing's axis "x" or "y", so that it holds the pinned spans too."""
         for letter in self.letters_on(drawing):
             span = self._copies[letter].widened(axis, span)
         return span
+
+    def _with_room(self, drawing: Drawing) -> Drawing:
+        """Copy a drawing, with spans that hold the pins too."""
+        spans = {
+            f"{axis}lim": self.widened(drawing, axis, span)
+            for axis in "xy"
+            if (span := drawing.options.get(f"{axis}lim"))
+        }
+        return drawing.but(**spans)
+
+    def _letters(self, marks: Mapping[str, Layers]) -> dict[str, Layers]:
+        """Write the letter of each pin on its `marks`. Pins with the same axes share the room."""
+        letters: dict[str, Layers] = {}
+        for letter, copy in self._copies.items():
+            alike = {other: marks[other] for other in self.letters_on(copy.drawing)}
+            if alike and letter not in letters:
+                letters |= letters_for(alike, self._with_room(copy.drawing))
+        return letters
 
 
 class _Copy:
