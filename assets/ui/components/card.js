@@ -237,7 +237,7 @@ export function render({ model, view }) {
   async function saveImage() {
     if (model.notice) return send({ refuse: true })
     const picture = showsPlot() ? await drawFigure(figure, SLIDE) : shownCanvas().drawAt(SLIDE)
-    const fullKey = [...model.key.filter(([, , label]) => label !== PINNED), ...model.pin_key]
+    const fullKey = [...model.key.filter(([, , label]) => label !== PINNED), ...model.key_alone, ...model.pin_key]
     composeSlide(picture, model.title, fullKey).toBlob((blob) => saveFile(`${model.file_name}.png`, blob))
   }
   function resetView() {

@@ -53,6 +53,7 @@ class Card(Component):
 
     title = param.String("")
     key = param.List(doc="The legend, as (symbol, colour, label).")
+    key_alone = param.List(doc="Entries that a saved picture needs, with no card beside it.")
     pin_key = param.List(doc="The entries that name the pinned states in a saved picture's key.")
     caption = param.String("", doc="A line below the view.")
     remark = param.String("", doc="On the last click or drag. It covers the caption, unexported.")

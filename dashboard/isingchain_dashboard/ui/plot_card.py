@@ -14,7 +14,7 @@ from isingchain import IsingError
 from .. import assets
 from ..plots.engine import pinned
 from ..plots.engine.drawing import Drawing
-from ..plots.engine.layers import KeyEntry, key_symbol
+from ..plots.engine.layers import KeyEntry, key_entry, key_symbol
 from ..plots.style import palette
 from ..plots.style.axes import Span
 from ..plots.style.text import escaped, plain
@@ -105,6 +105,7 @@ class PlotCard(Card):
             if span := drawing.options.get(f"{axis.name}lim"):
                 axis.fit(self.held(axis.name, span))
         self.show_key(drawing.key_entries())
+        self.assign(key_alone=[key_entry(part) for part in drawing.options.get("key_alone", ())])
 
     def pin(self, twins: Mapping[str, Self | None]) -> None:
         """Keep what other cards show now as traces behind each drawing, by the pins' letters.

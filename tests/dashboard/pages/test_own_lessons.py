@@ -116,7 +116,7 @@ def test_a_library_is_read_again_only_when_a_file_has_changed(folder):
     assert (bool(first.missing_pictures), second.missing_pictures) == (True, [])
     os.rename(folder / "mine.md", folder / "yours.md")
     third = second.refreshed()
-    assert list(third.lessons)[-2:] == ["landau", "yours"]
+    assert list(third.lessons) == [*Library().lessons, "yours"]
     os.rename(folder, folder.with_name("gone"))
     assert third.refreshed() is third
 

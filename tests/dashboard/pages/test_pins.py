@@ -153,6 +153,12 @@ def test_the_letters_of_pins_that_coincide_hide_none_of_each_other():
         assert math.dist(one, other) > 0.07
 
 
+def test_dots_that_overlap_in_a_row_are_listed_together():
+    pins = "|".join(f"h=0.2&j=0.3&temperature={temperature}" for temperature in (3, 5, 4, 0.5))
+    page = settled(Dashboard({"h": 0.2, "j": 0.3, "pinned": pins})).page
+    assert drawn(page.entropy, "pinned A shared letters")[2][0].strip() == "A, B, C"
+
+
 def test_a_handout_holds_the_pins_and_numbers_and_scripts_say_that_they_do_not():
     dashboard = settled(Dashboard({"j": 1, "focus": "entropy", "pinned": "j=0.5|j=-0.5"}))
     page, sent = dashboard.page, []

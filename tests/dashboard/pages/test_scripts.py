@@ -169,3 +169,11 @@ def test_eigenvalues_that_are_lost_in_rounding_are_neither_printed_nor_saved(cap
     assert "too small to be resolved" in page.eigenvalues.caption
     assert "xi: not resolved" in text
     assert np.isnan(page.eigenvalues.table()["|λ/λ₁|"][1:]).all()
+
+
+def test_a_cold_trees_script_says_what_is_not_determined(capsys):
+    cold = {"explore_view": "tree", "h": 0, "j": 1, "z": 4, "temperature": 0.02}
+    page, text = printed(cold, capsys)
+    assert "not determined" in page.couplings.caption
+    assert text.endswith("h/T: not determined\nj/T: not determined\n")
+    assert "j/T = 0.500 +- " in printed(cold | {"temperature": 2}, capsys)[1]

@@ -42,6 +42,15 @@ def test_two_sublattices_are_never_shown_as_stable():
     view = shown(j=-0.7)
     assert not len(layer(view.entropy, "state")["x"])
     assert view.energy.caption.startswith("Unstable")
+    assert [label for _, _, label in view.entropy.key][:2] == ["unstable", "not concave"]
+
+
+def test_a_saved_picture_names_every_mark():
+    view = shown(z=4, j=0.5, h=0.01, tree_view="ordering")
+    assert [label for _, _, label in view.entropy.key_alone] == ["metastable", "unstable"]
+    assert view.energy.key[-1][2] == "present T/j"
+    view.session.apply({"j": -0.5})
+    assert view.energy.key[-1][2] == "square lattice (Onsager)"
 
 
 def test_a_pin_of_another_z_is_drawn_and_named():

@@ -83,7 +83,11 @@ for branch in branches:
 state = branches[0] if h < 0 else branches[-1]
 print(f"s = {{ic.tree.entropy(state.m, state.g, z):z.3f}}")
 result = ic.tree.invert(state.m, state.g, z)
-print(result)
+for name, subset in (("h/T", (1,)), ("j/T", (1, 2))):
+    if math.isfinite(result.errors[subset]):
+        print(f"{{name}} = {{result.couplings[subset]:z.3f}} +- {{result.errors[subset]:.1e}}")
+    else:
+        print(f"{{name}}: not determined")
 """
         order = "plots.tree_free_energy(h, j, z)"
         if settings.tree_view == "ordering":

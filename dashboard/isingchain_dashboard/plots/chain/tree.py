@@ -9,7 +9,7 @@ from isingchain.phases.meanfield import Branch
 from isingchain.tree import ordering
 
 from ..engine.drawing import Drawing
-from ..engine.layers import Layers, layer
+from ..engine.layers import Layers, key_symbol, layer
 from ..engine.marks import NOW, XY
 from ..style import palette
 from ..style.axes import M
@@ -17,6 +17,7 @@ from . import entropy_map
 
 SQUARE = 4  # neighbours on the square lattice
 _TEMPERATURE = hv.Dimension("temperature", label="temperature T/j")
+_PRESENT = key_symbol("|", "present T/j", palette.MUTED)
 _MEAN_FIELD, _BETHE, _ONSAGER = (
     layer(hv.Path, "ordering", label, color=colour, line_dash=dash, line_width=2.6, hover=XY)
     for label, colour, dash in (
@@ -32,8 +33,10 @@ def entropy(branches: Sequence[Branch], z: float) -> Drawing:
     drawing = entropy_map.branches_on_map(branches, every_kind=True, z=z)
     # The free energy's key names the other kinds of state. This one holds still as z passes 2.
     state, *others = drawing.key
-    key = [state, entropy_map.NOT_CONCAVE, entropy_map.NEGATIVE]
-    return drawing.but(key=key, key_alone=others)
+    shadings = [entropy_map.NOT_CONCAVE, entropy_map.NEGATIVE]
+    if all(branch.kind == "unstable" for branch in branches):  # alternate sites order oppositely
+        return drawing.but(key=[*(part for part in others if part.label == "unstable"), *shadings])
+    return drawing.but(key=[state, *shadings], key_alone=others)
 
 
 def magnetisation(z: float, j: float) -> Drawing:
@@ -46,4 +49,5 @@ def magnetisation(z: float, j: float) -> Drawing:
     for part, curve in curves.items():
         layers[part] = [(np.append(curve.temperatures, hottest), np.append(curve.m, 0))]
     axes = {"xlim": (-0.02 * hottest, hottest), "ylim": (-0.05, 1.05)}
-    return Drawing("Order at h = 0", _TEMPERATURE, M, layers, **axes)
+    key = [*curves, _PRESENT] if j * hottest > 1 else [*curves]
+    return Drawing("Order at h = 0", _TEMPERATURE, M, layers, key, **axes)

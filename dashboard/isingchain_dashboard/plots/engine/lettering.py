@@ -1,6 +1,8 @@
 """Where to write the letter of a pinned drawing: in its dots, and where it leaves the others."""
 
+import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -19,11 +21,19 @@ _SHARED = 0.015  # marks that are no further than this from another pin's tell n
 _APART = 0.06  # a point that is this far from the other pins is worth a letter of its own
 _SPACING = 0.1  # between letters of one pin
 _ROOM = 0.08  # between letters of different pins
-_COVERED = 0.02  # a dot that is no further than this from another hides its letter
+_COVERED = 0.04  # a dot that is no further than this from another hides its letter
 _HALF_A_LIST = 0.12  # of the width of "A, B, C, D"
 _HIGH = 0.8  # above this there is no room for a list over a dot
 _MOST_ON_POINTS = 3
 _MOST_COMPARED = 400  # points of one pin
+
+
+class _Dot(NamedTuple):
+    """A large dot of a pin, and its place in shares of the frame."""
+
+    letter: str
+    x: float
+    y: float
 
 
 def holds_letter(part: hv.Element) -> bool:
@@ -48,13 +58,13 @@ def letters_for(pins: Mapping[str, Layers], drawing: Drawing) -> dict[str, Layer
     frame = _Frame(drawing, np.vstack([_all_vertices(marks) for marks in pins.values()]))
     stand_side_by_side = drawing.x.name == "pattern"
     written: dict[str, Layers] = {}
-    taken = np.empty((0, 2))
+    taken, heaps = np.empty((0, 2)), _heaps(pins, frame)
     for letter, marks in pins.items():
         others = [pins[other] for other in pins if other != letter]
         written[letter] = _own_letters(letter, marks, others, frame, taken)
         if not stand_side_by_side:
             taken = np.vstack([taken, frame.shares(_vertices(written[letter], hv.Labels))])
-            written[letter] |= _lists_at_shared_dots(letter, pins, frame)
+            written[letter] |= _lists_at_heaps(letter, heaps, frame)
     return written
 
 
@@ -91,25 +101,42 @@ def _own_letters(
     return layers | {part: (*frame.values(places).T, [letter] * len(places))}
 
 
-def _lists_at_shared_dots(letter: str, pins: Mapping[str, Layers], frame: "_Frame") -> Layers:
-    """Write "A, C" by each large dot that a pin shares with later ones, which cover its letter."""
-    dots = {
-        name: frame.shares(_vertices(_large_dots(marks), hv.Scatter))
-        for name, marks in pins.items()
-    }
+def _lists_at_heaps(letter: str, heaps: Sequence[Sequence[_Dot]], frame: "_Frame") -> Layers:
+    """Write "A, C" by each heap of several pins' dots, of which this pin is the first."""
     places, texts = [], []
-    for x, y in dots[letter]:
-        here = [name for name in pins if np.any(np.hypot(*(dots[name] - (x, y)).T) <= _COVERED)]
-        if len(here) > 1 and here[0] == letter:
-            names = ", ".join(here)
-            # Blank lines move it clear of the dot, whatever the plot's size and zoom.
-            texts.append(f" \n \n{names}" if y > _HIGH else f"{names}\n \n ")
-            places.append((np.clip(x, _HALF_A_LIST, 1 - _HALF_A_LIST), y))
+    for heap in heaps:
+        letters = sorted({dot.letter for dot in heap})
+        if len(letters) == 1 or letters[0] != letter:
+            continue
+        middle = np.clip(np.mean([dot.x for dot in heap]), _HALF_A_LIST, 1 - _HALF_A_LIST)
+        heights, listed = [dot.y for dot in heap], ", ".join(letters)
+        # Blank lines move the list clear of the dots, whatever the plot's size and zoom.
+        if max(heights) > _HIGH:
+            places.append((middle, min(heights)))
+            texts.append(f" \n \n{listed}")
+        else:
+            places.append((middle, max(heights)))
+            texts.append(f"{listed}\n \n ")
     if not places:
         return {}
     group = f"pinned {letter} shared{LETTERS_GROUP}"
     part = layer(hv.Labels, group, color=palette.INK, text_font_style="bold")
     return {part: (*frame.values(np.array(places)).T, texts)}
+
+
+def _heaps(pins: Mapping[str, Layers], frame: "_Frame") -> list[list[_Dot]]:
+    """Gather the pins' large dots into heaps, in which each covers or is covered by another."""
+    heaps: list[list[_Dot]] = []
+    for letter, marks in pins.items():
+        for x, y in frame.shares(_vertices(_large_dots(marks), hv.Scatter)):
+            joined, apart = [_Dot(letter, x, y)], []
+            for heap in heaps:
+                if any(math.hypot(dot.x - x, dot.y - y) <= _COVERED for dot in heap):
+                    joined += heap
+                else:
+                    apart.append(heap)
+            heaps = [*apart, joined]
+    return heaps
 
 
 class _Frame:
