@@ -1,5 +1,6 @@
 """Visits that are built ahead, and visits that are built a second time."""
 
+import asyncio
 import difflib
 import json
 import re
@@ -149,10 +150,13 @@ def test_a_named_lesson_is_built_ahead_and_any_other_takes_a_plain_spare():
 def test_a_lesson_that_the_teacher_starts_from_the_list_is_built_ahead():
     options = ("--classroom", "--address", "127.0.0.1", "--processes", "1")
 
-    async def start_lesson(url):
-        teacher = await Student().join(f"{url}?page=lessons")
-        await teacher.ask(teacher.components("Catalogue")[0]["id"], {"start": "zoom"})
+    async def start_lesson(server):
+        teacher = await Student().join(f"{server.url}?page=lessons")
+        catalogue = teacher.components("Catalogue")[0]["id"]
+        # The list goes as the lesson opens, so it never answers.
+        asking = asyncio.create_task(teacher.ask(catalogue, {"start": "zoom"}))
+        await asyncio.to_thread(wait_for, lambda: "built [zoom]" in server.output())
+        asking.cancel()
 
     with Server(*options, prelude=REPORTING_LESSONS) as server:
-        run(start_lesson(server.url))
-        wait_for(lambda: "built [zoom]" in server.output())
+        run(start_lesson(server))

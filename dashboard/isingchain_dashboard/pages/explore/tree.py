@@ -93,7 +93,8 @@ for name, subset in (("h/T", (1,)), ("j/T", (1, 2))):
         if settings.tree_view == "ordering":
             order = "plots.tree_magnetisation(z, j)"
         couplings = "plots.couplings(result, true={(1,): h, (1, 2): j})"
-        return program("tree", text, ["plots.tree_entropy(h, j, z)", order, couplings])
+        figures = ["plots.tree_entropy(h, j, z)", order, couplings]
+        return program("tree", text, figures, imports=["import math"])
 
     def _show_hamiltonian(self) -> None:
         self.controls.assign(formulas={"Hamiltonian": hamiltonian.tree_terms(self.settings)})
