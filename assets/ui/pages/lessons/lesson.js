@@ -27,7 +27,8 @@ function choiceButtons(step, picked, pick) {
 /** Why what was typed is not taken as a number. */
 function whyRefused(typed) {
   const text = typedNumber(typed, {})
-  if (!GROUPED_THOUSANDS.test(text)) return "Type a number, such as 0.25 or −1.5e3."
+  const hasAmbiguousComma = /^[-+]?\d+,\d{3}$/.test(text)
+  if (!hasAmbiguousComma) return "Type a number, such as 0.25 or −1.5e3."
   return `That could mean ${Number(text.replace(",", "."))} or ${text.replace(",", "")}. Type the one that you mean.`
 }
 
