@@ -28,6 +28,7 @@ _CLEAR, _LIKELY, _POSSIBLE = 4.0, 3.0, 2.0  # standard errors
 _MOST_UNEQUAL = 5.0  # the ratio of the bonds along the two axes
 _REJECTED = 1e-3
 _ORDERED = 0.85  # the magnetisation
+_ORDERED_SQUARE = 0.6  # that of a square table, whose shape is less of a chance
 _FEW_FLIPPED = 600  # more spins against the rest would have shown a lattice
 
 Layout = Literal["grid", "frames", "flattened"]
@@ -99,7 +100,8 @@ def ordered_likeness(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness 
         return None
     part = decode(rows[: max(_MOST_CELLS // width, 1), :_MOST_CELLS])
     flipped = min(np.count_nonzero(part > 0), np.count_nonzero(part < 0))
-    return found if abs(part.mean()) > _ORDERED and flipped < _FEW_FLIPPED else None
+    least = _ORDERED_SQUARE if found.layout == "grid" else _ORDERED
+    return found if abs(part.mean()) > least and flipped < _FEW_FLIPPED else None
 
 
 def _as_flattened(rows: np.ndarray, decode: Decode) -> Likeness | None:

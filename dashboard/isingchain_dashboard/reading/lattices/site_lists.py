@@ -1,7 +1,6 @@
 """Lattices that are listed site by site, in rows of x, y and spin."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from isingchain.wording import shown
 
 from ..cells.decoding import name_key
 from ..cells.numbers import plain_number
-from ..options import Context
+from ..options import MOST_UNTRIMMED, Context
 from ..table.columns import Column
 from ..table.table import Table
 
@@ -68,6 +67,7 @@ def _is_coordinate(column: Column) -> bool:
 def laid_out(sites: SiteList, codes: np.ndarray, table: Table, context: Context) -> np.ndarray:
     """Put the code of each row in its place [picture, row, column]. Unlisted sites are gaps."""
     context.limits.reserve(_MEMORY_PER_ROW * len(codes))
+    context.limits.leave_behind(min(_MEMORY_PER_ROW // 3 * len(codes), MOST_UNTRIMMED))
     rows, columns = _places(sites.y, context), _places(sites.x, context)
     height, width = int(rows.max()) + 1, int(columns.max()) + 1
     context.limits.check_cells(height * width)
@@ -104,26 +104,25 @@ def _places(column: Column, context: Context) -> np.ndarray:
 
 
 def _frames(places: np.ndarray, table: Table, sites: SiteList) -> np.ndarray:
-    """Number the picture of each row: by a column such as the step, or as the sites come again."""
+    """Number the picture of each row: as the sites come again, or by a column such as the step."""
     give_way()
     order = np.argsort(places, kind="stable")
     is_again = np.r_[False, np.diff(places[order]) == 0]
-    if not is_again.any():
-        return np.zeros(len(places), np.int64)
+    give_way()
+    positions = np.arange(len(places))
+    visits = np.empty_like(positions)
+    visits[order] = positions - np.maximum.accumulate(np.where(is_again, 0, positions))
+    sizes = np.bincount(visits)
+    if sizes[0] == sizes[-1]:  # every site is listed equally often
+        return visits
     for column in table.columns:
         if column in (sites.x, sites.y, sites.spin) or not column.in_blocks:
             continue
         frames = np.r_[0, np.cumsum(np.diff(column.distinct[1]) != 0)]
         if np.all(np.diff(frames[order])[is_again[1:]] > 0):
             return np.asarray(frames)
-    give_way()
-    positions = np.arange(len(places))
-    visits = np.empty_like(positions)
-    visits[order] = positions - np.maximum.accumulate(np.where(is_again, 0, positions))
-    sizes = np.bincount(visits)
-    if any(size != following for size, following in pairwise(sizes[:-1])) or (
-        np.any(np.diff(visits) < 0) and sizes[-1] != sizes[0]
-    ):
+    is_only_cut_short = len(set(sizes[:-1])) == 1 and np.all(np.diff(visits) >= 0)
+    if not is_only_cut_short:
         raise IsingError(
             "Some sites are listed more often than others, so the pictures cannot be told apart. "
             "Add a column that numbers them, or list every site in each."
