@@ -63,7 +63,8 @@ def temperature_headline(fitted: LatticeAnalysis) -> str:
         digits = max(1 - math.floor(math.log10(spread)), 0)
         return f"{ratio} = {value:.{digits}f} ± {spread:.{digits}f}"
     if math.isfinite(j) and 0 < error < math.inf:
-        return f"T/|J| > {1 / (abs(j) + _BOUND * error):.2g}"
+        least = float(f"{1 / (abs(j) + _BOUND * error):.2g}")
+        return f"T/|J| > {least:,g}"
     return "No temperature"
 
 

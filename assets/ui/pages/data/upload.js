@@ -122,7 +122,7 @@ export function render({ model }) {
     area.focus()
   }
 
-  const formats = h("span", { class: "muted" }, "CSV, text, xlsx, JSON, FASTA, .npy, .npz, .mat, PBM; also in zip, gz, bz2, xz")
+  const formats = h("span", { class: "muted" }, "CSV, text, xlsx, JSON, FASTA, .npy, .npz, .mat; also in zip, gz, bz2, xz")
   const invitation = h("p", {}, h("b", {}, "Drop a file"), ` (up to ${model.limit / 1e6} MB)`, h("br"), formats)
   const choose = button("Choose a file", () => picker.click(), { class: "primary" })
   const actions = h("div", { class: "actions" }, choose, button("Paste", askForText))

@@ -21,7 +21,7 @@ from ..scripts import assignment, program
 from . import texts
 from .plots import AnalysisCard
 
-_HEIGHT = 19  # of the plots, in units of the type size
+_HEIGHT = 18.5  # of the plots, in units of the type size
 _MOST_CARRIED = 2_000_000  # spins in a script
 _EVERY_TERM = ("h", "jx", "jy", "diagonal", "plaquette")
 _BADGES = {
@@ -49,7 +49,7 @@ class LatticeCards:
         self.picture = drawn("The picture", "data-lattice-picture", to_scale=True)
         self.couplings = drawn("Lattice couplings", "data-lattice-couplings")
         self.check = drawn("Does the model fit?", "data-lattice-check")
-        self.row = Row(self.picture, self.couplings, self.check, widths=(1, 1.15, 1.25), height=0)
+        self.row = Row(self.picture, self.couplings, self.check, widths=(1, 1, 1.25), height=0)
         self._fillers = {
             self.summary: self._show_summary,
             self.picture: self._show_picture,

@@ -181,9 +181,9 @@ def fit_pictures(
     limits.reserve(_TO_FIT + _TO_FIT_SITE * pictures.spins.size)
     notes.state("Terms", f"{listed(map(terms.name, chosen), 12)}, and no others")
     if options.periodic:
-        notes.state("Edges", "wrap round, as on a torus")
+        notes.state("Edges", "assumed to wrap round")
     else:
-        notes.state("Edges", "only neighbours: right for any boundary")
+        notes.state("Edges", "not assumed to wrap round")
     notes.facts["Flags"] = notes.facts.pop("Flags")  # the longest comes last
     spins = np.ma.MaskedArray(pictures.spins, pictures.spins == 0)
     with reporting_to(progress):
