@@ -6,6 +6,7 @@ Set ISINGCHAIN_SCREENSHOTS to a folder to keep a picture of each.
 
 import os
 import re
+import time
 from pathlib import Path
 
 import pytest
@@ -128,12 +129,22 @@ def is_turned_needlessly(card):
     return card["turned"] and not fitted_labels(card["labels"], card["width"], 17)[1]
 
 
+def settled_cards(user, names):
+    """The cards at rest. Their labels follow a new width only once the server has heard of it."""
+    deadline = time.monotonic() + 20
+    while True:
+        cards = user.page.evaluate(_SETTLED, names)
+        is_answered = not any(is_turned_needlessly(card) for card in cards if card["drawn"])
+        if is_answered or time.monotonic() > deadline:
+            return cards
+
+
 def check(user, screen, values):
     place = f"{values['lesson']}-{values['step']}{'-answer' * values['revealed']}"
     assert values["focus"], f"{place} names no plot"
     assert values["controls"], f"{place} names no controls"
     wait_for_state(user, screen, values)
-    cards = user.page.evaluate(_SETTLED, values["focus"])
+    cards = settled_cards(user, values["focus"])
     if folder := os.environ.get("ISINGCHAIN_SCREENSHOTS"):
         user.page.screenshot(path=Path(folder) / f"{screen}-{place}.png")
 
