@@ -98,6 +98,9 @@ def test_a_teacher_writes_a_lesson_mends_it_and_hands_it_out(visit, browser, tmp
         expect(panel.locator(".term").first).to_be_visible()
         overflowing = "parts => parts.filter(part => part.scrollWidth > part.clientWidth).length"
         assert user.page.locator(".lesson, .lesson .term").evaluate_all(overflowing) == 0
+        guess.fill("1,500")
+        guess.press("Enter")
+        expect(panel).to_contain_text("That could mean 1.5 or 1500.")
         for typed, verdict in (("x", "Type a number"), ("0,482", "✓ Right"), ("−1", "✗ Not quite")):
             guess.fill(typed)
             guess.press("Enter")
@@ -116,9 +119,13 @@ def test_a_teacher_writes_a_lesson_mends_it_and_hands_it_out(visit, browser, tmp
         file.write_text(OWN.replace("j = 0.5", "jj = 0.7"), encoding="utf-8")
         user.page.reload()
         expect(panel).to_contain_text("mine.md, line 6: There is no setting called “jj”")
-        file.write_text(OWN.replace("j = 0.5", "j = 0.7"), encoding="utf-8")
+        lacking = "\n## Later\n\n![](one.png) ![](two.png)\n"
+        file.write_text(OWN.replace("j = 0.5", "j = 0.7") + lacking, encoding="utf-8")
         user.page.reload()
         expect(user.number("Neighbours j")).to_have_value("0.7")
+        expect(panel.get_by_text("two.png")).to_be_hidden()  # so that the question stays in view
+        panel.get_by_text("2 faults in this lesson").click()
+        expect(panel.get_by_text("two.png")).to_be_visible()
 
         user.click("Share", "Copy as a lesson step")
         expect(user.page.get_by_role("dialog").get_by_role("textbox")).to_have_value(

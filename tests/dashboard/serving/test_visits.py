@@ -10,6 +10,7 @@ import pytest
 
 from crowd import Student, run
 from driving import Server, wait_for
+from isingchain_dashboard.command import cli
 
 LINKS = [
     "",
@@ -160,3 +161,8 @@ def test_a_lesson_that_the_teacher_starts_from_the_list_is_built_ahead():
 
     with Server(*options, prelude=REPORTING_LESSONS) as server:
         run(start_lesson(server))
+
+
+def test_a_lesson_that_is_not_there_cannot_be_expected(capsys):
+    assert cli.main(["serve", "--no-browser", "--expect", "frustation"]) == 1
+    assert "no lesson called “frustation”; choose from entropy," in capsys.readouterr().err
