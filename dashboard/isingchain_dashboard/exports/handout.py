@@ -142,6 +142,8 @@ def _rows(
         parts = [_card(widths[k] / whole, cards[k], styles[k], give_way) for k in widths]
         if parts:
             written.append({"height": row.height, "cards": parts})
+    if len(written) == 1:  # as on the page, a row alone has all the height
+        written[0]["height"] = _FILLING_HEIGHT
     return written
 
 

@@ -134,3 +134,12 @@ def test_a_handout_of_a_lesson_keeps_its_question_plots_control_and_value():
     assert "longer runs" not in str(found["lesson"])
     dashboard.frame.lesson.receive({"reveal": True})
     assert "longer runs" in contents(dashboard.page, "j", 0, 1, 2)["lesson"]["answer"]
+
+
+@pytest.mark.slow
+def test_a_single_row_of_plots_is_as_tall_as_plots_that_fill_the_page():
+    links = [{"explore_view": "curves", "j": 0.5}, {"j": 0.5, "focus": "energy"}]
+    (curves,), (filling,) = (
+        contents(settled(Dashboard(link)).page, "h", 0, 1, 2)["rows"] for link in links
+    )
+    assert curves["height"] == filling["height"] > 1.5
