@@ -15,6 +15,7 @@ from ..exact.walsh import Array
 from . import coexistence, landau
 from .ensembles import Equilibria, Jump, States, joined, state_at, states_at, with_energy
 from .envelope import CubicCurves
+from .isolated_transitions import changes_in_energy
 from .model import Model
 from .resolution import FLAT, SMALLEST_JUMP
 from .roots import solve_system
@@ -23,6 +24,7 @@ _CLEAR_JUMP = 0.1  # in m; a smaller one counts only if its equations can be sol
 _WEAK_JUMP = 0.06  # from m = 0; a smaller one is read from the expansion of s
 _SAME_ENTROPY = 1e-7  # the accuracy of the cubics between the states
 _MARGINAL = 1e-6  # with a stiffness this close to zero, m = 0 is at its instability
+_RUNGS = 21  # energies from which a search for a hidden jump starts
 
 
 def most_entropy(
@@ -62,6 +64,16 @@ def most_entropy(
         elif not any(map(_is_small_jump_from_zero, jumps)):
             with suppress(IsingError):
                 jumps.append(_weak_jump(model, onset))
+
+    # The curves miss a fold that fits between two states, and a jump beside a critical end point.
+    for latent in canonical.jumps:
+        ends = float(latent.below.energy), float(latent.above.energy)
+        winners = states.select(only_isolated & latent.spans(states.energy))
+        is_doubtful = bool(_unexplained_leaps(winners, jumps))
+        if not model.symmetric and not _has_jump_between(jumps, *ends):
+            is_doubtful |= _may_hide_a_fold(model, states, linked, latent)
+        if is_doubtful:
+            jumps += _searched_jumps(model, latent, jumps)
 
     jumps.sort(key=lambda jump: float(jump.below.energy))
     inside = _by_energy(joined([states.select(only_isolated), *new_onsets]), jumps)
@@ -104,6 +116,37 @@ def _weak_jump(model: Model, onset: States) -> Jump:
     m0_squared = near + near_slope / (near_slope - far_slope) * (far - near)
     below = ordered(float(np.sqrt(np.clip(0.75 * m0_squared, 1e-6, 4 * _WEAK_JUMP**2))))
     return Jump(below, with_energy(model, float(below.energy), onset))
+
+
+def _may_hide_a_fold(model: Model, states: States, linked: np.ndarray, latent: Jump) -> bool:
+    """Whether the energy stalls on the way from one side of a `latent` heat to the other."""
+    m = stalls(model, states, linked, latent).m
+    lowest, highest = sorted([latent.below.m, latent.above.m])
+    return bool(((m > lowest - _CLEAR_JUMP) & (m < highest + _CLEAR_JUMP)).any())
+
+
+def _unexplained_leaps(winners: States, jumps: list[Jump]) -> list[tuple[float, float]]:
+    """The ranges of energy over which the `winners` leap in m, though no jump is known there."""
+    winners = winners.select(np.argsort(winners.energy, kind="stable"))
+    leaps = np.flatnonzero(np.abs(np.diff(winners.m)) > _CLEAR_JUMP)
+    ranges = [(winners.energy[leap], winners.energy[leap + 1]) for leap in leaps]
+    return [(low, high) for low, high in ranges if not _has_jump_between(jumps, low, high)]
+
+
+def _has_jump_between(jumps: list[Jump], lowest: float, highest: float) -> bool:
+    margin = 1e-6 * (highest - lowest)
+    return any(lowest - margin <= jump.below.energy <= highest + margin for jump in jumps)
+
+
+def _searched_jumps(model: Model, latent: Jump, known: list[Jump]) -> list[Jump]:
+    """The further jumps within a `latent` heat, from a slower search along the energy itself."""
+    energies = np.linspace(latent.below.energy, latent.above.energy, _RUNGS)
+    reach = 1e-5 * np.ptp(energies)
+    return [
+        Jump(*(state_at(model, temperature, m) for m, temperature in (before, after)))
+        for energy, before, after, point in changes_in_energy(model, energies)
+        if not point and not _has_jump_between(known, energy - reach, energy + reach)
+    ]
 
 
 def stalls(model: Model, states: States, linked: np.ndarray, latent: Jump) -> States:

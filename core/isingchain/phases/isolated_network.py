@@ -148,7 +148,7 @@ class _Walk:
                 return self._path if self._holds() else self._overtaken()
             junction = self._closing_junction()
             if junction or not self._advance():
-                junction = junction or self._extrapolated_junction()
+                junction = junction or self._junction_beyond_the_end()
                 return self._ended_at(junction) if self._holds() else self._overtaken()
             if count % _STEPS_PER_CHECK == 0 and not self._holds():
                 return self._overtaken()
@@ -212,11 +212,18 @@ class _Walk:
             return self._if_within_reach(junctions.critical_end_point(family, here))
         return None
 
-    def _extrapolated_junction(self) -> Junction | None:
-        is_from_zero = self._family.symmetric and self._path[BOTH_M, -1].min() == 0
-        if is_from_zero or self._path.shape[1] < 2:
-            return None
-        return junctions.extrapolated_critical_point(self._family, *self._path[:, -2:].T)
+    def _junction_beyond_the_end(self) -> Junction | None:
+        """The point at which the two states merge, once no further step succeeds.
+
+        Near a fourth-order point the entropy is so flat that this happens while they still differ.
+        """
+        family, here = self._family, self._path[:, -1]
+        if family.symmetric and here[BOTH_M].min() == 0:
+            return self._if_within_reach(junctions.tricritical_point(family, here))
+        solved = self._if_within_reach(junctions.critical_point(family, here))
+        if solved or self._path.shape[1] < 2:
+            return solved
+        return junctions.extrapolated_critical_point(family, *self._path[:, -2:].T)
 
     def _if_within_reach(self, junction: Junction | None) -> Junction | None:
         if junction is None:

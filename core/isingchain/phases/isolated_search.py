@@ -29,6 +29,7 @@ _SIDES = {1: 26, 2: 10}  # of the grid, by the number of couplings that vary
 _SURE_HALVINGS = 4  # then Newton's method takes over from two states that coexist
 _MOST_HALVINGS = 26
 _SUSPECT = 5 * LEAST_JUMP  # a change in m that a quick search looks into
+_CLEAR_JUMP = 0.03  # in m
 
 
 class _Brackets(NamedTuple):
@@ -110,9 +111,12 @@ def _jumps_on_edges(family: Family, places: Array, edges: Edges, thorough: bool 
         found.append(pairs[:, is_pair])
 
         best = first.where(first.entropy >= second.entropy, second)
+        is_done = is_pair
         if thorough:
             best = _chains(family, middle).equilibrium(guesses=(np.arange(len(best.m)), best))
-        go_on = ~is_pair & (best.entropy > NO_STATE)
+            # Newton's method finds a weak jump only from close by, so it gets several guesses.
+            is_done = is_pair & (np.abs(first.m - second.m) > _CLEAR_JUMP)
+        go_on = ~is_done & (best.entropy > NO_STATE)
         brackets = _halves(brackets.select(go_on), np.vstack([*best, middle])[:, go_on], thorough)
     return np.hstack(found)
 

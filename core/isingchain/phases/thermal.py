@@ -27,6 +27,8 @@ from .stationary import M_SPACING, Tick
 _TEMPERATURES = 70
 _HOTTER = np.geomspace(1.1, 100, 16)  # an energy's best state may be hotter than the range drawn
 _SOFT = 2e-3  # a minimum with less curvature may hide a jump that is too small to resolve
+_NEARLY_UNSTABLE = 0.05  # a stiffness of m = 0
+_CLOSER_LOOKS = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -273,6 +275,7 @@ def thermal_branches(
 
     closed_form = _kardar_transitions(model)
     if closed_form is None:
+        swept = _closer_near_instability(model, swept)
         transitions, equilibrium_m = sweep(model, "temperature", swept, tick)
         states, linked = _curves(model, swept, transitions, highest, tick)
     else:
@@ -289,6 +292,24 @@ def _swept_temperatures(model: Model, lowest: float, highest: float) -> Array:
     coldest = min(lowest, 0.02 * abs(model.j_mf) or lowest)
     colder = np.geomspace(coldest, even[3], 20, endpoint=False)
     return np.unique(np.concatenate([colder, even, highest * _HOTTER]))
+
+
+def _closer_near_instability(model: Model, swept: Array) -> Array:
+    """Add temperatures where the state m = 0 comes closest to changing its stability.
+
+    A phase that comes and goes again on heating may fit between two steps there.
+    """
+    if not model.symmetric:
+        return swept
+    for _ in range(_CLOSER_LOOKS):
+        stiffness = model.varied({"temperature": swept}).stiffness(0)
+        before, here, after = stiffness[:-2], stiffness[1:-1], stiffness[2:]
+        turns_back = (here * (before - here) > 0) & (here * (after - here) > 0)
+        closest = np.flatnonzero(turns_back & (np.abs(here) < _NEARLY_UNSTABLE)) + 1
+        if not closest.size:
+            break
+        swept = stationary.subdivided(swept, swept[np.append(closest, closest + 1)])
+    return swept
 
 
 def _curves(

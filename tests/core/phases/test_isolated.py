@@ -118,6 +118,35 @@ def test_three_spins_make_a_jump_however_weak(j123, m, temperature):
         assert found.temperature_after == approx(1.1101, abs=1e-4)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("j123", [0.09, 0.1, 0.12])
+def test_a_weak_jump_is_found_in_any_range_and_on_the_caloric_curve(j123):
+    model = Model(ic.Chain({(1, 2, 3): j123}), 0.5)
+    ((below, above),) = ic.phases.thermal_branches(model, 0.007, 1.4).microcanonical.jumps
+    for ends in [(-1, 0.3), (-50, 50)]:
+        (found,) = transitions(model, "energy", *ends)
+        assert (found.m_before, found.m_after) == approx((below.m, above.m), abs=1e-6)
+    assert below.m == approx({0.09: 0.0025896, 0.1: 0.0034578, 0.12: 0.0056212}[j123], abs=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("beside", [0, -1e-5])
+def test_the_caloric_curve_keeps_the_jump_at_a_critical_end_point(beside):
+    k = only(CRITICAL_END, points(-0.15)).x + beside
+    _, (below, above) = ic.phases.thermal_branches(chain(k, -0.15), 0.007, 1.4).microcanonical.jumps
+    assert above.m - below.m > 0.18
+    assert_highest(k, -0.15, float(below.energy), [float(below.m), float(above.m)])
+
+
+def test_a_phase_narrower_than_a_step_in_temperature_is_found():
+    thermal = ic.phases.thermal_branches(chain(-0.776, -0.3), 0.007, 1.4)
+    onsets = [float(state.temperature) for state in thermal.microcanonical.onsets]
+    assert onsets == approx([0.094601, 0.106641], abs=1e-6)
+    scan = Scan({(1, 2): -0.388, (1, 3): -0.15}, 0.5)
+    ordered = [abs(scan.equilibrium(t)[0]) > 0.01 for t in (0.094, 0.1, 0.107)]
+    assert ordered == [False, True, False]
+
+
 # Multicritical points.
 
 
@@ -378,6 +407,14 @@ def test_each_point_against_a_maximisation_of_the_entropy(k2):
         assert_highest(point.x, k2, point.energy, m)
         assert_flat_summit(point.x, k2, point.energy, point.m, power)
         assert shell(point.x, k2, point.energy, m)[1] == approx(temperatures, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_the_fourth_order_point_splits_into_a_critical_point_and_a_critical_end_point():
+    end, critical = points(-0.089)
+    assert (end.kind, critical.kind) == (CRITICAL_END, CRITICAL)
+    assert_highest(critical.x, -0.089, critical.energy, [critical.m])
+    assert_flat_summit(critical.x, -0.089, critical.energy, critical.m, power=4)
 
 
 # Other planes.
