@@ -14,7 +14,7 @@ from ..settings.combined import Values, defaults, names_of
 from ..settings.data import OWN_FILE
 from ..settings.shared import LessonSettings, StepSettings, shows_captions
 from .component import Component, script, styles
-from .opening_chain import OpeningChain
+from .opening_chain import OpeningChain, axes_that_show_the_chain
 from .session import DISPLAY, Session
 
 LONGEST_BREAK = 120  # seconds for which a visit is kept when its network fails
@@ -112,6 +112,7 @@ class Frame(Component):
         if opens_page:
             values = values | defaults(("focus", "controls"))
             values |= self._opening_chain.exchange_for(values["page"])
+            values |= axes_that_show_the_chain(self._session.values | values)
         self._session.apply(values)
 
     def _open_state(self, text: str) -> None:

@@ -1,4 +1,4 @@
-"""Which chain a page shows while the user has not yet chosen one."""
+"""Which chain a page shows while the user has not yet chosen one, and on which axes."""
 
 from ..settings import formats
 from ..settings.combined import Values, defaults
@@ -47,6 +47,18 @@ class OpeningChain:
     def _is_that_of(self, page: str) -> bool:
         """Tell whether the present chain is the one with which this page opens."""
         return _chain_of(page).items() <= self._session.values.items()
+
+
+def axes_that_show_the_chain(values: Values) -> Values:
+    """Choose the Phase diagram's axes as its tab is clicked, if Kardar's cannot show the chain.
+
+    His axes are divided by J = 2 j_MF. Without an attractive mean field, the plane of j and j_MF
+    holds the chain, and shows how much of one would order it. A window or pins keep their axes.
+    """
+    is_off_the_plane = values["page"] == "phase" and values["j_mf"] <= 0
+    view = ("plane", "zoomed", "diagram_x_range", "diagram_y_range", "pinned", "lesson")
+    is_usual_view = defaults(view).items() <= values.items()
+    return {"plane": "sliders"} if is_off_the_plane and is_usual_view else {}
 
 
 def _chain_of(page: str) -> Values:

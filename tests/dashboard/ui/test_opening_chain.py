@@ -68,3 +68,21 @@ def test_a_chain_changed_on_the_phase_diagram_is_taken_along():
     tabs.click("phase")
     tabs.session.apply({"temperature": 0.3})
     assert tabs.click("explore") == [0, -0.2, {}, 0.5, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("change", "plane"),
+    [
+        ({}, "kardar"),
+        ({"j": 0.4}, "sliders"),
+        ({"j_mf": -0.5}, "sliders"),
+        ({"j_mf": 0.2}, "kardar"),
+        ({"j": 0.4, "plane": "chosen"}, "chosen"),
+        ({"j": 0.4, "diagram_x_range": "-1, 0"}, "kardar"),
+    ],
+)
+def test_a_chain_with_no_mean_field_gets_axes_on_which_it_has_a_place(change, plane):
+    tabs = Tabs()
+    tabs.session.apply(change)
+    tabs.click("phase")
+    assert tabs.session.values["plane"] == plane
