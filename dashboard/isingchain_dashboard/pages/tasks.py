@@ -27,9 +27,16 @@ def heating(
     calculator: Calculator, model: Model, coldest: float, hottest: float
 ) -> Outcome[ThermalBranches]:
     """Ask for the states of a model at all temperatures between two."""
-    return calculator.ask(
-        _of_model(thermal_branches, "Heating the chain…", model, coldest, hottest)
-    )
+    return calculator.ask(_of_model(_heated, "Heating the chain…", model, coldest, hottest))
+
+
+def _heated(
+    model: Model, coldest: float, hottest: float, progress: Callable[[float], None] | None
+) -> ThermalBranches:
+    thermal = thermal_branches(model, coldest, hottest, progress)
+    if model.chain.range > 2:
+        _ = thermal.microcanonical  # its search for weak jumps is too slow for the page's turn
+    return thermal
 
 
 def energy_shell(calculator: Calculator, model: Model, energy: float) -> Outcome[tuple]:

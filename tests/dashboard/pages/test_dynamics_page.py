@@ -291,3 +291,11 @@ def test_a_gap_that_the_demon_lets_the_ring_enter_is_not_hatched():
         )
     assert "lending energy to its demon" in page.cards.trace.caption
     assert_agree(page.cards.shell)
+
+
+def test_a_chosen_energy_starts_from_the_present_one_and_a_bath_has_no_axis_of_energy():
+    page = opened(j=-0.4, j_mf=1, temperature=1.2, ensemble="microcanonical", plane="energy")
+    page.controls.receive({"hold_energy": True})
+    assert page.settings.energy == approx(-0.2 * (1 + np.tanh(1 / 3)))  # K (1 − g)/2 at m = 0
+    page.controls.receive({"ensemble": "canonical"})
+    assert settled(page).settings.plane == "kardar"

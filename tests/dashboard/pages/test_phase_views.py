@@ -1,5 +1,8 @@
 """The Phase diagram's shades, ground states and window, and how an energy is chosen."""
 
+import contextlib
+import io
+
 import holoviews as hv
 import numpy as np
 import pytest
@@ -10,7 +13,7 @@ from driving import settled
 from isingchain_dashboard import plots
 from isingchain_dashboard.pages.app import Dashboard
 from isingchain_dashboard.settings import formats, pinning
-from plotted import assert_agree, layer
+from plotted import assert_agree, layer, numbers_of
 
 NEXT_NEIGHBOURS = {"j_mf": 0, "temperature": 1, "plane": "chosen"}
 
@@ -248,3 +251,39 @@ def test_energy_as_an_axis(shared):
 )
 def test_what_an_axis_of_energy_cannot_show_is_explained(shared, link, message):
     assert message in set_to(shared, **{"ensemble": "microcanonical"} | link).diagram.notice
+
+
+def test_a_baths_state_is_not_passed_off_as_the_isolated_chains(shared):
+    point = formats.presets("phase")["Tricritical point"]
+    caption = set_to(shared, **point, ensemble="microcanonical").diagram.caption
+    assert caption.endswith("at a tricritical point in a bath, whose e/J = −0.201 is taken.")
+
+
+def test_the_temperatures_that_a_jump_skips_are_not_offered(shared):
+    jump = ic.kardar.transition(-0.4, "microcanonical")
+    held = {"ensemble": "microcanonical", "hold_energy": True, "energy": float(jump.energy)}
+    assert "T/J = 0.310 and |m| = 0.000" in set_to(shared, **held).diagram.caption
+
+
+def test_a_gap_that_nearly_reaches_saturation_has_more_digits(shared):
+    held = {"ensemble": "microcanonical", "hold_energy": True, "energy": -0.499}
+    edge = 0.4 + np.sqrt(0.4**2 - 0.8 + 2 * 0.499)
+    assert set_to(shared, **held).shell.caption.endswith(f"to {edge:.4f}.")
+
+
+@pytest.mark.slow
+def test_both_jumps_of_a_caloric_curve_are_told_in_full(shared):
+    chain = {"j": -0.2365, "couplings": {"1,3": -0.075}, "temperature": 0.2}
+    caption = set_to(shared, **chain, ensemble="microcanonical").caloric.caption
+    found = ic.phases.transitions(shared.now.model, "energy", -0.5, -0.3)
+    first, second = [jump for jump in found if jump.order == 1]
+    for jump in (first, second):
+        assert f"from {jump.temperature_before:.3f} to {jump.temperature_after:.3f}" in caption
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(numbers_of(shared.script()), {})
+    assert caption.replace("/J", "").rstrip(".") in output.getvalue().replace("-", "−")
+
+
+@pytest.mark.slow
+def test_the_caption_spells_a_ground_state_as_the_diagram_does(shared):
+    assert set_to(shared, **NEXT_NEIGHBOURS, j=1).diagram.caption.endswith("Ground state: ↑↑↑.")

@@ -13,12 +13,13 @@ from ...settings.combined import names_of
 from ...settings.dynamics import DynamicsSettings
 from ...settings.formats import presets
 from ...settings.shared import CHAIN
-from ...ui.controls import Controls, Heading, Menu
+from ...ui.controls import Heading, Menu
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
 from ...ui.text import number
 from ..page import Page
-from ..phase.situation import Situation
+from ..phase.controls import PhaseControls
+from ..phase.situation import Situation, situation_of
 from . import handover
 from .caloric import CaloricCurve
 from .escapes import BathEscapes, Escapes, IsolatedEscapes
@@ -55,7 +56,7 @@ class DynamicsPage(Page):
         self.escapes, self.isolated_escapes = BathEscapes(*parts), IsolatedEscapes(*parts)
         self.hysteresis, self.caloric = Hysteresis(*parts), CaloricCurve(*parts)
         chosen = {name: partial(self._choose, v) for name, v in presets("dynamics").items()}
-        self.controls = Controls(
+        self.controls = PhaseControls(
             session,
             Menu("Presets", chosen),
             "ring_view",
@@ -72,6 +73,7 @@ class DynamicsPage(Page):
             "temperature",
             *(name for name in CHAIN if name != "temperature"),
             "seed",
+            present_energy=lambda: situation_of(self.settings, self.calculator).energy,
         )
         contacts = [["Heat bath", "canonical"], ["Fixed energy", "microcanonical"]]
         self.controls.redescribe("ensemble", label="", spoken="Ensemble", options=contacts)

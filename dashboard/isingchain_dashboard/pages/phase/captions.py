@@ -8,6 +8,7 @@ from isingchain.phases.ensembles import Jump, States
 from isingchain.phases.patterns import GroundState
 from isingchain.phases.thermal import ThermalBranches
 
+from ...plots.phases.ground_states import spelt_out
 from ...ui.text import listed_numbers, number, scientific
 from .planes import Plane, Point, Window
 from .situation import Situation
@@ -27,8 +28,8 @@ def place(plane: Plane, point: Point, window: Window) -> str:
 def ground_state(found: GroundState) -> str:
     """What the chain does at T = 0."""
     if not found.entropy:
-        return f"Ground state: {found.name}."
-    what = f"a random mixture {found.name}" if found.is_mixture else "degenerate"
+        return f"Ground state: {spelt_out(found.name)}."
+    what = f"a random mixture {spelt_out(found.name)}" if found.is_mixture else "degenerate"
     return f"Ground state: {what}, with s = {number(found.entropy)}."
 
 
@@ -43,7 +44,9 @@ def isolated_state(thermal: ThermalBranches, state: States, energy: float, per: 
     """The temperature and |m| of an isolated chain."""
     temperatures = thermal.temperatures_at(energy)
     text = f"T{per} = {number(float(state.temperature))}"
-    if len(temperatures) > 1 and np.ptp(temperatures) > 1e-6:
+    # The phases at a jump have one temperature each, and none of those in between.
+    at_jump = any(abs(below.energy - energy) < 1e-8 for below, _ in thermal.microcanonical.jumps)
+    if len(temperatures) > 1 and np.ptp(temperatures) > 1e-6 and not at_jump:
         text = f"any T{per}{_limit(temperatures, thermal.states.temperature)}"
     return f"Isolated at e{per} = {number(energy)}: {text} and |m| = {number(abs(float(state.m)))}."
 
@@ -137,18 +140,22 @@ def concavity(thermal: ThermalBranches, jump: Jump | None) -> str:
 def caloric(thermal: ThermalBranches, per: str) -> str:
     """Whether T(e) jumps or falls."""
     jumps = thermal.microcanonical.jumps
-    if len(jumps) > 1:
+    if len(jumps) > 2:
         energies = [float(below.energy) for below, _ in jumps]
         return f"T{per} jumps at e{per} = {listed_numbers(energies)}."
-    for below, above in jumps:
-        before, after = number(float(below.temperature)), number(float(above.temperature))
-        size = f"from {before} to {after}" if before != after else "by less than 0.001"
-        return f"T{per} jumps {size} at e{per} = {number(float(below.energy))}."
+    if jumps:
+        return f"T{per} jumps {', and '.join(_temperature_jump(jump, per) for jump in jumps)}."
     if thermal.canonical.jumps:
         # Only with a symmetry does the expansion of s rule out the weakest jumps.
         verdict = ", but does not jump" if thermal.model.symmetric else "; no jump is resolved"
         return f"T falls for a while as e rises{verdict}."
     return "T never falls as e rises."
+
+
+def _temperature_jump(jump: Jump, per: str) -> str:
+    before, after = (number(float(state.temperature)) for state in jump)
+    size = f"from {before} to {after}" if before != after else "by less than 0.001"
+    return f"{size} at e{per} = {number(float(jump.below.energy))}"
 
 
 def vanishing(fields: Iterable[float], per: str) -> str:
@@ -169,7 +176,8 @@ def gaps(found: list[tuple[float, float]], at: str) -> str:
     if not found:
         return f"At {at} all possible m are connected."
     low, high = found[-1]
-    decimals = 2 if high - low > 0.02 else 4
+    is_clear = high - low > 0.02 and max(-low, high) < 0.99  # of each other, and of m = ±1
+    decimals = 2 if is_clear else 4
     return f"At {at} no state has m from {number(low, decimals)} to {number(high, decimals)}."
 
 

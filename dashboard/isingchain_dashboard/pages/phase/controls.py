@@ -1,6 +1,7 @@
 """The page's controls, which keep a chosen energy and window true when the axes change."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from isingchain.phases.model import ENERGY
@@ -8,6 +9,7 @@ from isingchain.phases.model import ENERGY
 from ...settings import pinning
 from ...settings.combined import Settings, Values, defaults
 from ...settings.validation import validate
+from ...ui.calculator import NotReadyError
 from ...ui.controls import Controls, Item
 from ...ui.session import Session
 from .situation import axes_of, energy_unit, uses_kardar_units
@@ -37,7 +39,8 @@ class PhaseControls(Controls):
         settings = self._session.settings
         implied: Values = {}
         if request.get("hold_energy") and not settings.hold_energy:
-            implied["energy"] = float(self._present_energy())
+            with suppress(NotReadyError):  # no state is on show yet, so the last choice stands
+                implied["energy"] = float(self._present_energy())
         if request.get("zoomed"):
             implied |= defaults(RANGES)
         chosen, _ = validate({name: request[name] for name in AXES if name in request})

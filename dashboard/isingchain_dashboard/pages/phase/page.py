@@ -317,7 +317,10 @@ class PhasePage(Page):
             return None, "No dot: the axes are divided by J = 2 j_{MF}, which must be positive."
         place = captions.place(plane, point, self.diagram.window)
         try:
-            return point, f"{place}: {captions.bath_state(self.now)}."
+            told = f"{place}: {captions.bath_state(self.now)}"
+            if self.view == "microcanonical":  # where a temperature may belong to several states
+                told += f" in a bath, whose e{self.now.per} = {number(self.energy)} is taken"
+            return point, f"{told}."
         except NotReadyError:
             return point, f"{place}."
 

@@ -78,9 +78,12 @@ def _diagram(name: str, card: DiagramCard, now: Situation, isolated: bool) -> _P
 
 def _isolated(settings: Settings, now: Situation) -> _Part:
     energy = settings.energy if settings.hold_energy else now.energy
-    lines = f"""for below, above in thermal.microcanonical.jumps:
-    print(f"T jumps from {{below.temperature:.3f}} to {{above.temperature:.3f}}", end=" ")
-    print(f"at e = {{below.energy:.3f}}")
+    lines = f"""jumps = [
+    f"from {{below.temperature:.3f}} to {{above.temperature:.3f}} at e = {{below.energy:.3f}}"
+    for below, above in thermal.microcanonical.jumps
+]
+if jumps:
+    print("T jumps", ", and ".join(jumps))
 
 energy = {written(energy)}{"" if settings.hold_energy else "  # that of the canonical state"}
 state = thermal.isolated(energy)

@@ -6,7 +6,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from isingchain.phases.ground_regions import GroundStates, Region
+from isingchain.phases.ground_regions import GroundStates
 from isingchain.phases.model import ENERGY
 
 from ..engine.layers import Layers, key_symbol, layer, text_dimension
@@ -87,9 +87,9 @@ def ground_layers(
     for region in found.regions:
         x, y = _centre(region.corners)
         width, height = _room(region.corners, (x, y)) / np.ptp(window, axis=1)
-        fits = width > _LETTER * len(_spelt(region)) and height > _LINE
+        fits = width > _LETTER * len(spelt_out(region.name)) and height > _LINE
         if fits:
-            named.append((x, y, _spelt(region)))
+            named.append((x, y, spelt_out(region.name)))
         else:
             small.append((x, y, region.name))
     layers = borders | {_SMALL: _columns(small), _NAMES: _columns(named)}
@@ -103,7 +103,7 @@ def _along_zero_temperature(found: GroundStates, window: Window) -> Layers:
     rows = []
     for region in found.regions:
         x, y = region.corners
-        text = _spelt(region)
+        text = spelt_out(region.name)
         if is_upright and np.ptp(x) > 0.9 * _LETTER * len(text) * (right - left):
             rows.append(((x.min() + x.max()) / 2, bottom + 0.012 * (top - bottom), text))
         elif not is_upright and np.ptp(y) > _LINE * (top - bottom):
@@ -120,7 +120,7 @@ def _along_lowest_energy(
     points = np.hstack([np.empty((2, 0)), *lines])
     rows = []
     for region in found.regions:
-        text, ends = _spelt(region), region.corners[coupling]
+        text, ends = spelt_out(region.name), region.corners[coupling]
         room = size * (_LETTER * len(text), _LINE)
         stretch = points[:, (points[coupling] >= ends.min()) & (points[coupling] <= ends.max())]
         if stretch.size and np.ptp(stretch[coupling]) > room[coupling]:
@@ -131,9 +131,9 @@ def _along_lowest_energy(
     return {_NAMES: _columns(rows)}
 
 
-def _spelt(region: Region) -> str:
-    """A region's name, with a single arrow repeated so that it reads as a pattern."""
-    return " ".join(word * 3 if word in ("↑", "↓") else word for word in region.name.split())
+def spelt_out(name: str) -> str:
+    """Write a ground state's name with a single arrow repeated so that it reads as a pattern."""
+    return " ".join(word * 3 if word in ("↑", "↓") else word for word in name.split())
 
 
 def _centre(corners: np.ndarray) -> tuple[float, float]:
