@@ -30,14 +30,14 @@ def root_between(
         spread = math.hypot(f_middle, math.sqrt(abs(f_a)) * math.sqrt(abs(f_b)))
         guess = middle + (middle - a) * math.copysign(1, f_a) * f_middle / spread
         if not abs(guess - previous) > tolerance + 4 * math.ulp(guess):
-            return guess
+            return float(guess)
         previous, f_guess = guess, function(guess)
         if (f_guess > 0) != (f_middle > 0):
             a, f_a = middle, f_middle
         elif (f_guess > 0) == (f_a > 0):
             a, f_a = b, f_b
         b, f_b = guess, f_guess
-    return b if f_a else a
+    return float(b if f_a else a)
 
 
 def crossing(

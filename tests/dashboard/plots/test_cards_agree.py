@@ -37,6 +37,7 @@ VIEWS = {
     "data": [
         {"example": "snapshots", "data_by_site": True, "data_window": 2},
         {"example": "alofi", "data_by_site": False, "data_window": 0},
+        {"example": "lattice"},
     ],
     "mean-field": [
         {"page": "explore", "explore_view": "mean-field", "j": -0.5, "j_mf": 1.25},
