@@ -9,7 +9,8 @@ const store = window.caches?.open(`isingchain ${HOME}`).catch(() => null) ?? Pro
 /** The response for a file whose name changes with its contents: the kept one, if there is one. */
 export async function keptOrFetched(path) {
   const kept = await (await store)?.match(path)
-  return kept ?? fetch(path)
+  // The host is asked, or else a file that was fetched in the middle of an upload would stay damaged.
+  return kept ?? fetch(path, { cache: "no-cache" })
 }
 
 /** Keeps this version of the site, given the bytes of its archives by their paths, and drops any other. */
@@ -23,7 +24,7 @@ export async function keepForOffline(archives, otherPaths) {
   for (const [path, bytes] of archives) {
     if (!(await cache.match(path))) await cache.put(path, new Response(bytes))
   }
-  await cache.addAll(otherPaths)
+  await cache.addAll(otherPaths.map((path) => new Request(path, { cache: "no-cache" })))
   await cache.put(HOME, page) // last, so that the page that is kept always has its files
   const wanted = [HOME, ...archives.keys(), ...otherPaths].map((path) => new URL(path, HOME).href)
   for (const { url } of await cache.keys()) {

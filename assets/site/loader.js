@@ -16,9 +16,14 @@ function showObstacle(id, text) {
   if (text) element(id).firstChild.textContent = text
 }
 
+/** Replaces the browser's own words for a failed download, such as "Failed to fetch". */
+function explainBreak() {
+  throw new Error("the download broke off. Check your connection")
+}
+
 /** Fetches an archive's bytes, and tells `onBytes` the size of each piece. */
 async function download({ path, size }, onBytes) {
-  const response = await keptOrFetched(path)
+  const response = await keptOrFetched(path).catch(explainBreak)
   if (!response.ok) throw new Error(`the host answered ${response.status} for ${path}`)
   const counting = new TransformStream({
     transform(piece, onward) {
@@ -26,7 +31,7 @@ async function download({ path, size }, onBytes) {
       onward.enqueue(piece)
     },
   })
-  const bytes = await new Response(response.body.pipeThrough(counting)).blob()
+  const bytes = await new Response(response.body.pipeThrough(counting)).blob().catch(explainBreak)
   if (bytes.size !== size) throw new Error(`${path} is damaged on the host`)
   return bytes
 }

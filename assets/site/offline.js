@@ -30,6 +30,10 @@ addEventListener("fetch", (event) => {
   const address = request.url.split(/[?#]/)[0]
   if (request.method !== "GET" || !address.startsWith(HOME)) return
   const isHome = address === HOME || address === `${HOME}index.html`
-  if (request.mode !== "navigate") event.respondWith(file(request))
-  else if (isHome) event.respondWith(page(request))
+  const isFromScript = request.destination === "" // keeping.js asks the host for what it will keep
+  if (request.mode === "navigate") {
+    if (isHome) event.respondWith(page(request))
+  } else if (!isFromScript) {
+    event.respondWith(file(request))
+  }
 })

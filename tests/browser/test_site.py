@@ -52,6 +52,7 @@ LINKS = [
     f"{KARDAR}&ensemble=microcanonical",
     "page=reconstruct",
 ]
+_DECIMAL = re.compile(r"\d+\.\d+")
 _JOBS = "[...Bokeh.documents[0].all_models].map(m => m.data).filter(d => d?.running && d.status)"
 _NOTICES = """[...Bokeh.index.all_views()]
   .filter(({model, el}) => model.data?.notice && el.offsetParent).map(v => v.model.data.notice)"""
@@ -162,6 +163,10 @@ def test_each_plots_numbers_are_those_of_the_server(user, link):
         title = card.title.partition("_{")[0]
         text = saved(user, title, "Save numbers (CSV)").decode("utf-8-sig")
         assert_same_table(text, csv_text(card.table()))
+    user.click("Share", "Copy as Python")
+    script = user.page.get_by_role("dialog").get_by_role("textbox").input_value()
+    user.page.keyboard.press("Escape")
+    assert _DECIMAL.sub("", script) == _DECIMAL.sub("", here.page.script())
 
 
 def test_sliders_undo_links_pins_and_files(user):
@@ -224,6 +229,33 @@ def test_each_lesson_can_be_given_to_its_end(user, name):
         assert user.page.evaluate(_NOTICES) == []
         user.page.keyboard.press("PageDown")
     expect(user.page.get_by_role("heading", name="What should you try")).to_be_visible()
+
+
+def test_a_lesson_on_data_has_still_pictures_and_says_so(user):
+    user.click("Lessons")
+    entries = user.page.get_by_role("listitem").filter(has_text="still pictures")
+    expect(entries).to_contain_text(["A real sequence"])
+    user.click("Start: A real sequence")
+    pictures = user.card("This step's plots").get_by_role("img")
+    expect(pictures).to_have_count(1)
+    user.page.keyboard.press("PageDown")
+    expect(pictures).to_have_count(2)
+    expect(pictures.first).to_have_attribute("alt", re.compile(r"0\.46"))
+    assert pictures.first.evaluate("image => image.decode().then(() => image.naturalWidth)")
+
+
+def test_no_message_sends_the_user_to_what_a_site_lacks(user):
+    open_state(user, "lesson=elsewhere")
+    expect(user.page.get_by_text("This site has no lesson called “elsewhere”")).to_be_visible()
+    open_state(user, "page=data")
+    expect(user.card("This step's plots")).to_be_hidden()
+    files = user.page.evaluate_handle(
+        """() => { const files = new DataTransfer()
+        files.items.add(new File(["+-"], "a.txt"))
+        return files }"""
+    )
+    user.card("Your data").dispatch_event("drop", {"dataTransfer": files})
+    expect(user.page.get_by_text("Data need the installed isingchain")).to_be_visible()
 
 
 def test_a_teachers_lesson_stays_text_and_has_its_picture(user):

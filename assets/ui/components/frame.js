@@ -130,7 +130,7 @@ export function render({ model }) {
   app.addEventListener("show-whole-page", () => send({ focus: [], controls: [] }))
   app.addEventListener("value-given", () => messages.forgetRefusals())
   listenForShortcuts(app, actions, untilRemoved(model))
-  catchStrayFiles(app, messages, untilRemoved(model))
+  catchStrayFiles(model, app, messages, untilRemoved(model))
   receiveMessages(model, send, app, messages)
   if (model.greeting) messages.warn(model.greeting)
 

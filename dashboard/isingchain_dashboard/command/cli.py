@@ -135,8 +135,7 @@ def _site(options: argparse.Namespace) -> int:
     library = Library(options.lessons)
     if faults := [*library.problems, *library.missing_pictures]:
         raise IsingError("\n".join(["No site was written, since a lesson has faults:", *faults]))
-    lessons = library.own_files()
-    size = write_site(options.folder, lessons, say=lambda step: print(f"{step}…", flush=True))
+    size = write_site(options.folder, library, say=lambda step: print(f"{step}…", flush=True))
     print(
         f"The site is ready; a first visit loads {size / 1e6:.1f} MB. Copy the folder to any web "
         "host. To try it here, run this in it and open the address that it prints:\n"

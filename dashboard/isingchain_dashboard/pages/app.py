@@ -53,6 +53,7 @@ class Dashboard(pn.viewable.Viewer):
             join_address=join_address,
             served_alone=served_alone,
             front_port=front_port,
+            reads_data=not installed.absent(*PAGES["data"].needs),
         )
         self.exporter = Exporter(self.session)
         self.session.on_export = lambda *request: self.exporter.receive(self.page, *request)

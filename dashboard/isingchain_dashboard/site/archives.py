@@ -16,7 +16,10 @@ from pathlib import Path
 import isingchain
 
 from .. import assets
-from . import packages
+from ..pages.absent import STILLS
+from ..pages.lessons.library import Library
+from ..pages.reconstruct.source import ENDING_ON_SITE
+from . import packages, stills
 from .packages import Say
 
 Files = dict[str, bytes]  # by their paths, with / between the parts
@@ -59,6 +62,8 @@ _UNUSED_IN_PRODUCT = re.compile(
     | isingchain_dashboard/reading/(apply|audit|formats|guess|table)/""",
     re.VERBOSE,
 )
+# Copy as Python quotes from these.
+_QUOTED = re.compile(r"(isingchain/(?!inference|lattice|phases)|.*/pages/reconstruct/).*\.py$")
 _LICENCE = re.compile(r"\.dist-info/(licenses/|LICEN[CS]E|COPYING|NOTICE|AUTHORS|METADATA)")
 
 
@@ -106,15 +111,24 @@ def scripts(say: Say) -> bytes:
     return _cached("scripts", [], gather)
 
 
-def product(say: Say) -> bytes:
-    """Pack this product, as it is installed."""
+def product(library: Library, say: Say) -> bytes:
+    """Pack this product as it is installed, with pictures of what it cannot draw in a browser."""
     files = {name: data for name, data in own_files().items() if not _UNUSED_IN_PRODUCT.match(name)}
+    states = stills.states_to_draw(library)
 
     def gather() -> Files:
+        say("Drawing the lessons' plots of data")
+        pictures = {f"isingchain_assets/{STILLS}": json.dumps(stills.drawn(states)).encode()}
         say("Compiling isingchain")
-        return _compiled(files, say)
+        return _compiled(files, say) | _quoted_sources(files) | pictures
 
-    return _cached("product", [*map(str.encode, files), *files.values()], gather)
+    sources = [*map(str.encode, files), *files.values(), repr(states).encode()]
+    return _cached("product", sources, gather)
+
+
+def _quoted_sources(files: Files) -> Files:
+    quoted = filter(_QUOTED.match, files)
+    return {name.removesuffix(".py") + ENDING_ON_SITE: files[name] for name in quoted}
 
 
 def style_sheets(say: Say) -> Files:

@@ -1,12 +1,14 @@
 """Writes the site into a folder, and touches nothing there that it did not write itself."""
 
 import json
+import os
 from pathlib import Path
 from string import Template
 
 from isingchain import IsingError
 
 from .. import assets
+from ..pages.lessons.library import Library
 from . import archives, packages, wheel
 from .archives import Files
 from .packages import Say
@@ -15,11 +17,13 @@ _LIST = "isingchain-site.json"  # marks the folder as ours, and lists what we wr
 _INDEX = "index.html"
 
 
-def write_site(folder: Path, lessons: Files, say: Say) -> int:
-    """Build the site in a folder, with these further lessons. Returns a first visit's bytes."""
+def write_site(folder: Path, library: Library, say: Say) -> int:
+    """Build the site in a folder, with the library's lessons. Returns a first visit's bytes."""
     earlier = _written_before(folder)
-    packages.program("node")  # refused now, and not after the downloads
-    loaded, others = _contents(lessons, say)
+    # These two are refused now, and not after the downloads.
+    _check_writable(folder)
+    packages.program("node")
+    loaded, others = _contents(library, say)
     files = others | loaded
     if taken := [name for name in files if name not in earlier and (folder / name).exists()]:
         raise IsingError(f"{folder / taken[0]} is not part of the site. Move it, and try again.")
@@ -35,13 +39,14 @@ def write_site(folder: Path, lessons: Files, say: Say) -> int:
     return sum(map(len, loaded.values()))
 
 
-def _contents(lessons: Files, say: Say) -> tuple[Files, Files]:
+def _contents(library: Library, say: Say) -> tuple[Files, Files]:
     """Make the files that a visit loads, and the others."""
+    lessons = library.own_files()
     packed = {
         "scripts": archives.scripts(say),
         "runtime": archives.runtime(say),
         "libraries": archives.libraries(say),
-        "product": archives.product(say),
+        "product": archives.product(library, say),
         "lessons": archives.packed(lessons),
     }
     # A name changes with its contents, so no cache can serve an outdated file.
@@ -84,6 +89,14 @@ def _written_before(folder: Path) -> set[str]:
     except OSError as error:
         raise IsingError(f"Cannot read {folder}: {error.strerror}.") from None
     return set()
+
+
+def _check_writable(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise IsingError(f"{nearest} is a file; name a new or empty folder for the site.")
+    if not os.access(nearest, os.W_OK):
+        raise IsingError(f"You may not write in {nearest}. Name another folder for the site.")
 
 
 def _listed(folder: Path) -> set[str]:

@@ -10,6 +10,7 @@ import param
 from isingchain import IsingError
 
 from .. import assets
+from . import installed
 from .part import Part
 from .scheduler import SCHEDULER
 from .session import Session
@@ -42,7 +43,8 @@ def explain(error: Exception) -> str:
     if isinstance(error, IsingError):
         return str(error)
     log.error("Unexpected error", exc_info=error)
-    return f"This could not be computed ({type(error).__name__}); the server's log has the details."
+    place = "the browser's console" if installed.is_static_site() else "the server's log"
+    return f"This could not be computed ({type(error).__name__}); {place} has the details."
 
 
 class Component(Part):

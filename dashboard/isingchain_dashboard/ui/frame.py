@@ -50,6 +50,7 @@ class Frame(Component):
     front_port = param.Integer(0, doc="The first process's port, if this is a further one.")
     own_port = param.Integer(0, doc="The port of the process that has this visit.")
     served_alone = param.Boolean(True, doc="False inside a notebook, whose address is not ours.")
+    reads_data = param.Boolean(True, doc="Whether Your data has its libraries.")
     place_names = param.List(list(PLACE), doc="`PLACE`, for the script.")
     display_names = param.List(list(DISPLAY), doc="`DISPLAY`, for the script.")
     longest_break = param.Integer(LONGEST_BREAK, doc="`LONGEST_BREAK`, for the script.")

@@ -9,6 +9,11 @@ WHEEL = ""  # on a static site, the address of the product as a file for pip
 _TITLES = {"scipy": "SciPy", "pandas": "pandas", "matplotlib": "Matplotlib"}
 
 
+def is_static_site() -> bool:
+    """Tell whether this runs in a visitor's browser, with no server."""
+    return bool(WHEEL)
+
+
 def absent(*libraries: str) -> str:
     """Name those of the libraries that are not installed; "" if all are."""
     return " and ".join(_TITLES[name] for name in libraries if not find_spec(name))

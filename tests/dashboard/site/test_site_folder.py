@@ -11,6 +11,8 @@ from isingchain import IsingError
 from isingchain_dashboard.command.cli import main
 from isingchain_dashboard.pages.lessons.library import Library
 from isingchain_dashboard.site import packages, wheel, writing
+from isingchain_dashboard.ui import installed
+from isingchain_dashboard.ui.component import explain
 
 
 @pytest.fixture
@@ -86,6 +88,29 @@ def test_only_lessons_and_the_pictures_that_they_show_are_published(tmp_path):
     for name in ("figures/a.svg", "figures/exam.svg", "marks.csv"):
         (tmp_path / name).write_text("<svg/>")
     assert sorted(Library(tmp_path).own_files()) == ["figures/a.svg", "mine.md"]
+
+
+def test_a_picture_is_published_under_the_name_that_its_lesson_gives(tmp_path):
+    (tmp_path / "figure-v2.svg").write_text("<svg/>")
+    (tmp_path / "figure.svg").symlink_to("figure-v2.svg")
+    (tmp_path / "mine.md").write_text("# Mine\n\n## Look\n\n![A](./figure.svg)\n")
+    assert sorted(Library(tmp_path).own_files()) == ["figure.svg", "mine.md"]
+    (tmp_path / "mine.md").write_text(f"# Mine\n\n## Look\n\n![A](../{tmp_path.name}/figure.svg)\n")
+    with pytest.raises(IsingError, match=r"Name it in its lesson as “figure-v2\.svg”"):
+        Library(tmp_path).own_files()
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_build(tmp_path, capsys):
+    (tmp_path / "notes").write_text("mine")
+    assert main(["site", str(tmp_path / "notes" / "site")]) == 1
+    said = capsys.readouterr()
+    assert "notes is a file" in said.err
+    assert said.out == ""
+
+
+def test_an_unexpected_error_on_a_site_points_to_no_server(monkeypatch):
+    monkeypatch.setattr(installed, "WHEEL", wheel.NAME)
+    assert "the browser's console has the details" in explain(ValueError())
 
 
 @pytest.mark.slow

@@ -1,11 +1,12 @@
 export function render({ model }) {
   const send = channel(model)
-  const cards = model.lessons.map(({ name, title, summary, steps }, i) => {
+  const cards = model.lessons.map(({ name, title, summary, steps, has_stills: hasStills }, i) => {
     const about = h("div", { class: "prose muted" })
     about.innerHTML = summary
     const start = button("Start", () => send({ start: name }), { class: "primary", "aria-label": `Start: ${title}` })
     return h("li", {},
       h("h3", {}, h("span", { "aria-hidden": "true" }, `${i + 1}`), title), about,
+      hasStills && h("p", { class: "muted" }, "On this site its plots of data are still pictures."),
       h("div", { class: "foot" }, h("span", { class: "muted" }, `${steps} step${steps === 1 ? "" : "s"}`), start))
   })
   return h("div", {},

@@ -1,5 +1,6 @@
 """The lessons on offer, and the settings that each step stands for."""
 
+import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -33,6 +34,7 @@ class Library:
         self.faults: dict[str, list[str]] = {}
         self._folder = folder
         self._stamps: dict[Path, object] = {}  # of the teacher's files, as they were read
+        self._own_pictures: dict[str, Path] = {}
         self._add(assets.FOLDER / "lessons")
         if folder is not None:
             if not folder.is_dir():
@@ -55,11 +57,16 @@ class Library:
         """Read the teacher's lessons and the pictures that they show, by path in their folder."""
         if self._folder is None:
             return {}
-        files = {}
-        for path in sorted(self._stamps):
-            is_lesson = path.suffix.lower() == ".md"
-            name = path.name if is_lesson else path.relative_to(self._folder.resolve()).as_posix()
-            files[name] = path.read_bytes()
+        files = {path.name: path.read_bytes() for path in _lesson_files(self._folder)}
+        # Under the lesson's name for it, which a link or the case of a letter may make another.
+        for name, path in self._own_pictures.items():
+            place = posixpath.normpath(name)
+            if Path(place).is_absolute() or place.startswith("../"):
+                raise IsingError(
+                    f"The picture “{name}” would not be found on a site. Name it in its lesson "
+                    f"as “{path.relative_to(self._folder.resolve()).as_posix()}”."
+                )
+            files[place] = path.read_bytes()
         return files
 
     @property
@@ -90,6 +97,11 @@ class Library:
             values |= answer
         return values | {"lesson": name, "step": len(steps), "revealed": revealed}
 
+    def pages_of(self, name: str) -> set[str]:
+        """Name the pages that a lesson's questions and answers open."""
+        parts = [part for step in self.lessons[name].steps for part in (step.question, step.answer)]
+        return {part.values["page"] for part in parts if part.values and "page" in part.values}
+
     def opening(self, values: Values, arguments: Mapping[str, object]) -> Values:
         """A typed link that names a lesson opens it with the controls of its step.
 
@@ -108,8 +120,8 @@ class Library:
         self._stamps = {path: _stamp(path) for path in _lesson_files(folder)}
         if not self._stamps:
             self.problems.append(f"{folder.name} holds no file that ends in .md.")
-        pictures = self._add(folder)
-        self._stamps |= {path: _stamp(path) for path in pictures.paths}
+        self._own_pictures = self._add(folder).paths
+        self._stamps |= {path: _stamp(path) for path in self._own_pictures.values()}
 
     def _add(self, folder: Path) -> Pictures:
         """Add the lessons in a folder, and return the pictures that they asked for."""

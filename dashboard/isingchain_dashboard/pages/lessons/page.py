@@ -4,6 +4,8 @@ from typing import Any
 
 import param
 
+from ...settings.pages import PAGES
+from ...ui import installed
 from ...ui.component import Component, script, styles
 from ...ui.layout import Layout, Row
 from ...ui.session import Session
@@ -28,6 +30,9 @@ class Catalogue(Component):
                 "title": lesson.title,
                 "summary": markdown(lesson.summary.text),
                 "steps": len(lesson.steps),
+                "has_stills": any(
+                    installed.absent(*PAGES[page].needs) for page in library.pages_of(name)
+                ),
             }
             for name, lesson in library.lessons.items()
         ]

@@ -8,6 +8,7 @@ import param
 
 from ...settings.combined import PARAMETERS, Values, defaults, names_of
 from ...settings.shared import CHAIN, LessonSettings, StepSettings
+from ...ui import installed
 from ...ui.calculator import Calculator
 from ...ui.component import Component, script, styles
 from ...ui.session import Session
@@ -186,6 +187,9 @@ def _missing(name: str, faults: list[str]) -> dict[str, Any]:
     """Describe a stand-in for the step of a lesson that is not there, or that has `faults`."""
     title = f"This server has no lesson called “{name[:60]}”"
     advice = "The controls are as they were saved. A teacher's own lessons need `--lessons DIR`."
+    if installed.is_static_site():
+        title = f"This site has no lesson called “{name[:60]}”"
+        advice = "The controls are as they were saved. The page Lessons lists those that it has."
     if faults:
         title = f"The lesson “{name[:60]}” cannot be read"
         advice = "Mend its file, and reload this page."

@@ -21,10 +21,13 @@ _HEAD = 4000  # bytes in which those are sought
 
 
 class Pictures:
-    """The pictures in a folder of lessons. `paths` lists those that were sought, found or not."""
+    """The pictures in a folder of lessons.
+
+    `paths` has those that were sought, found or not, by the names that the lessons give them.
+    """
 
     def __init__(self, folder: Path) -> None:
-        self.paths: set[Path] = set()
+        self.paths: dict[str, Path] = {}
         self._folder = folder.resolve()
         self._embedded: dict[Path, str] = {}
         self._total = 0
@@ -38,7 +41,7 @@ class Pictures:
             path = (self._folder / name).resolve()
             if not path.is_relative_to(self._folder):
                 raise IsingError("is outside the lesson's folder; copy it there.")
-            self.paths.add(path)
+            self.paths[name] = path
             if path not in self._embedded:
                 self._embedded[path] = self._read(path)
         except IsingError:

@@ -5,16 +5,19 @@ A copied function brings along every helper and constant that it uses. A public 
 """
 
 import ast
-import inspect
 import sys
 from collections.abc import Iterable
 from copy import deepcopy
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import isingchain
+
+# A static site has compiled modules. Python would compile a .py file beside one at every start.
+ENDING_ON_SITE = ".source"
 
 _OUR_PACKAGES = ("isingchain", "isingchain_dashboard")
 _LONGEST_LINE = 100
@@ -77,10 +80,18 @@ class CopiedSource:
 
 
 @cache
+def _source(module: ModuleType) -> str:
+    path = Path(str(module.__file__))
+    if path.suffix == ".pyc":
+        path = path.with_suffix(ENDING_ON_SITE)
+    return path.read_text(encoding="utf-8")
+
+
+@cache
 def _statements(module: ModuleType) -> dict[str, ast.stmt]:
     """Find the statement that binds each name at the top of a module."""
     found: dict[str, ast.stmt] = {}
-    for statement in ast.parse(inspect.getsource(module)).body:
+    for statement in ast.parse(_source(module)).body:
         match statement:
             case ast.FunctionDef(name=name) | ast.ClassDef(name=name):
                 found[name] = statement
@@ -99,7 +110,7 @@ def _lines_of(module: ModuleType, statement: ast.stmt) -> str:
     """Give a statement's source, with its decorators and comments."""
     decorators = getattr(statement, "decorator_list", [])
     first = min(node.lineno for node in [statement, *decorators])
-    return "\n".join(inspect.getsource(module).split("\n")[first - 1 : statement.end_lineno])
+    return "\n".join(_source(module).split("\n")[first - 1 : statement.end_lineno])
 
 
 def _global_names(code: str) -> list[ast.Name]:

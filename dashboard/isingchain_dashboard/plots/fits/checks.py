@@ -72,7 +72,7 @@ def with_values(drawing: Drawing, values: np.ndarray, errors: np.ndarray) -> Dra
 
 def _written(values: np.ndarray, errors: np.ndarray, reach: float) -> Layers:
     """Write each value above its error bar, or else below or beside it, as the frame has room."""
-    x = np.flatnonzero(np.isfinite(values + errors))
+    x = np.flatnonzero(np.isfinite(values) & np.isfinite(errors))
     values, clear, room = values[x], errors[x] + 0.08 * reach, 0.72 * reach
     above = values + clear <= room
     below = ~above & (values - clear >= -room)
