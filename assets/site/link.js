@@ -6,21 +6,14 @@ const newFlag = () => URL.createObjectURL(new Blob())
 /** Builds the page from the JSON of the document and its `early` changes, and returns when it is drawn. */
 export async function showDocument(worker, json, early, firstFlag) {
   let flag = firstFlag
-  let isPatching = false
   const { Document } = Bokeh.require("document")
   const { add_document_standalone: embed } = Bokeh.require("embed/standalone")
   const shown = Document.from_json(JSON.parse(json))
 
-  function apply(patch) {
-    isPatching = true
-    try {
-      shown.apply_json_patch(JSON.parse(patch))
-    } finally {
-      isPatching = false
-    }
-  }
+  const apply = (patch) => shown.apply_json_patch(JSON.parse(patch))
+  /** Also runs in the middle of `apply`, where an answer releases the request that waited for it. */
   function send(batch) {
-    if (isPatching) return
+    if (!batch.sync) return // the worker's own changes
     const events = (batch.events ?? [batch]).filter((event) => event.sync)
     if (!events.length) return
     if (events.some((event) => event.kind === "MessageSent")) {

@@ -186,6 +186,26 @@ def test_sliders_undo_links_pins_and_files(user):
     assert b"Bokeh" in user.download("Save").path().read_bytes()
 
 
+def test_values_given_before_the_answer_to_the_last_are_not_lost(user):
+    open_state(user, "j=0.5")
+    user.number("Neighbours j").evaluate(
+        """box => { for (const value of ["0.1", "0.2", "0.3"]) {
+            box.value = value
+            box.dispatchEvent(new Event("change", {bubbles: true})) } }"""
+    )
+    expect(user.description("Entropy")).to_contain_text(f"g = {np.tanh(0.3):.3f}")
+
+
+def test_a_rings_run_is_saved_and_its_analysis_names_what_it_needs(user):
+    open_state(user, "page=dynamics&j=0.3&ring_speed=1000")
+    status = user.page.locator("[data-status]:visible")
+    expect(status).to_have_text(re.compile(r"Sweep \d+,\d{3}"), timeout=60_000)
+    user.click("Pause", "Snapshots", "Send to Your data")
+    expect(user.page.get_by_text("Analysing a run needs SciPy")).to_be_visible()
+    expect(user.page.get_by_text("A fit of these snapshots")).to_be_hidden()
+    assert "+-" in user.download("Snapshots", "Save as a file").path().read_text()
+
+
 def test_a_ring_runs_and_what_a_browser_cannot_do_is_said_in_place(user):
     open_state(user, "page=dynamics&j=0.3")
     expect(user.card("The ring in time")).to_be_visible()

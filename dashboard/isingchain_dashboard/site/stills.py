@@ -48,10 +48,8 @@ def _figure(card: PlotCard) -> str:
     if drawing is None:
         return ""
     picture = base64.b64encode(printed([drawing.overlay()], "svg")).decode()
-    title, caption, description = (
-        escape(plain(text)) for text in (card.title, card.caption, card.description)
-    )
+    caption, description = escape(plain(card.caption)), escape(plain(card.description))
     return (
         f'<figure><img src="data:image/svg+xml;base64,{picture}" alt="{description}">'
-        f"<figcaption><b>{title}</b> {caption}</figcaption></figure>"
+        f"<figcaption>{caption}</figcaption></figure>"
     )

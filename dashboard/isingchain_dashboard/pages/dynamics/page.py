@@ -241,9 +241,9 @@ class DynamicsPage(Page):
         if not analyse:
             self.session.download(handover.FILE_NAME, text)
             return
+        self._analyse(handover.FILE_NAME, text.encode(), self.settings.chain().range)
         tell = self.session.warn if self.settings.j_mf else self.session.say
         tell(handover.what_a_fit_finds(self.settings))
-        self._analyse(handover.FILE_NAME, text.encode(), self.settings.chain().range)
 
 
 VIEWS = (DynamicsPage,)
