@@ -62,7 +62,7 @@ _FLAGS = {
     "reading the file (detected unless given)": [
         ("layout", "", _LAYOUTS),
         ("split", "", "how a cell holds a sequence; bits writes whole numbers in binary"),
-        ("width", "N", "the number of sites in patterns that have lost their leading zeros"),
+        ("width", "N", "sites in a pattern: restores leading zeros, or cuts joined rows anew"),
         ("order", "", "by the dates, if any; as in the file; reversed; or how dates are written"),
         ("header", "", "whether the table begins with names"),
         ("header_line", "N", "the line that holds the names"),

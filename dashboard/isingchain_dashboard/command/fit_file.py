@@ -136,7 +136,8 @@ def fit_file(
     split : {"auto", "none", "letters", "words", "arrows", "dashes", "slashes", "bits"}, optional
         How a cell holds a whole sequence. "bits" writes whole numbers in binary.
     width : int, optional
-        The number of sites in patterns that have lost their leading zeros.
+        The number of sites in patterns that have lost their leading zeros. With the layout
+        "joined", that of the snapshots into which the joined rows are cut.
     order : {"auto", "file", "reversed", "day-first", "month-first"}, optional
         By the dates, if any; as in the file; reversed; or how the dates are written.
     header : bool, optional

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from isingchain.errors import Question
+from isingchain.errors import IsingError, Question
 from isingchain.inference.analysis.sample import Notes, Sample
 from isingchain.progress import Progress, no_progress
 
@@ -77,6 +77,8 @@ def _table(data: bytes, context: Context) -> Table:
         context.warn("Only lines of text can be ignored, so no row of this file was.")
     with grid.naming_defect():
         rows = filled_rows(grid, context)
+        if grid.defect and len(rows) == 1:  # only the names are left, which are no sequence
+            raise IsingError(grid.defect)
         frame = guess_frame(grid, rows, context) if context.guess == "yes" else {}
         table = tidy(grid, rows, replace(context, **frame))
     table.settled = grid.settled | frame

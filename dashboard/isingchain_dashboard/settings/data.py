@@ -115,8 +115,9 @@ class RareDataSettings(param.Parameterized):
     data_width = param.Integer(
         0,
         bounds=(0, None),
-        label="Bits in a pattern",
-        doc="Shorter patterns get back their leading zeros. 0 leaves them as they are.",
+        label="Sites in a pattern",
+        doc="Shorter patterns get back their leading zeros, and joined rows are cut to this width. "
+        "0 leaves them as they are.",
     )
     data_where = param.String("", label="Only rows with (apart by ;)")
     data_by = param.List([], label="A sequence for each")

@@ -19,7 +19,7 @@ from ..snapshots import sweeps
 from ..snapshots.fitted import NAMES
 from ..snapshots.rows import Snapshots
 from ..snapshots.sweeps import Scatter
-from .sample import FitOptions, Sample
+from .sample import FitOptions, Notes, Sample
 
 ASKED = "That was asked for."
 _DETECT = ("Detect what the rows are", {"design": "auto"})
@@ -39,6 +39,7 @@ _PERSON = re.compile(
     r"|animal|mouse|rat|household|firm|company|country)([ _.]?(id|no|nr|number|name|code))?"
     r"|pid|sex|gender|age|cohort|treatment|arm"
 )
+_SNAPSHOTS_OF = re.compile(r"snapshots of ([\d,]+) site")
 _ANY_SITE = re.compile(r"([a-z]|site|spin|sigma|σ|qubit|bit|atom|pos|col(umn)?|var)?\W?_?\d+\W?")
 
 
@@ -55,13 +56,18 @@ class Design(NamedTuple):
     scatter: Scatter | None = None
 
 
+def is_named_like_time(name: str) -> bool:
+    """Say whether a column's name is like wave 3, 2015 or Jan."""
+    return _TIME.fullmatch(name.casefold()) is not None
+
+
 def signs_of_subjects(sites: Sequence[str], beside: Iterable[str]) -> str:
     """Say what in the names of a table's columns shows its rows to be subjects; empty if nothing.
 
     `sites` name the columns along which each row runs, and `beside` the others.
     """
     ends = [name.casefold() for name in (sites[0], sites[-1])]
-    if all(map(_TIME.fullmatch, ends)):
+    if all(map(is_named_like_time, ends)):
         return f"the columns {shown(sites[0])} to {shown(sites[-1])} are named like times"
     may_be_spins = all(map(_ANY_SITE.fullmatch, ends))
     for name in beside:
@@ -78,13 +84,18 @@ def is_compact(rows: int, waves: int, values: int) -> bool:
     return rows >= sweeps.FEWEST_ROWS and rows * waves <= _MOST_CELLS_PER_VALUE * values
 
 
+def are_mostly_full(lengths: np.ndarray) -> bool:
+    """Say whether most sequences are as long as the longest."""
+    return bool(np.mean(lengths == lengths.max()) >= _MOSTLY)
+
+
 def add_sequences(sample: Sample, lengths: np.ndarray, panel: np.ndarray | None) -> None:
     """Tell a sample that its codes are several sequences of these lengths, and give it their panel.
 
     Unless most have one length, they cannot be snapshots of one system.
     """
     sample.panel = panel
-    if not sample.why_subjects and np.mean(lengths == lengths.max()) < _MOSTLY:
+    if not sample.why_subjects and not are_mostly_full(lengths):
         sample.why_subjects = "they differ in length"
 
 
@@ -202,6 +213,14 @@ def _with_stretches_as_rows(sample: Sample) -> Sample:
     return replace(sample, panel=padded(sample.codes[sample.codes != GAP], lengths, width))
 
 
+def _of_subjects(notes: Notes) -> Notes:
+    """Copy the notes, with rows that were read as snapshots called subjects."""
+    facts = dict(notes.facts)
+    if "Layout" in facts:
+        facts["Layout"] = _SNAPSHOTS_OF.sub(r"subjects in \1 wave", facts["Layout"])
+    return replace(notes, facts=facts)
+
+
 def _subjects(sample: Sample, reason: str, options: FitOptions) -> Design:
     """Put subjects in an order that depends only on their values, so that the file's cannot matter.
 
@@ -209,6 +228,7 @@ def _subjects(sample: Sample, reason: str, options: FitOptions) -> Design:
     them, which must not hold those that are alike.
     """
     random = np.random.default_rng(0)
+    sample = replace(sample, notes=_of_subjects(sample.notes))
     if (rows := sample.waves) is None:
         assert sample.codes is not None
         gap = bytes([GAP])

@@ -31,6 +31,8 @@ _BADGES = {
 def understood(source: Source, outcome: Outcome) -> str:
     """Write the file's name, and each decision that was taken while reading it."""
     facts = dict(outcome.notes.facts)
+    if outcome.analysis:  # which knows what the rows are
+        facts |= outcome.analysis.sample.notes.facts
     if source.credit:  # how an example is stored is of no interest
         of_storage = ("File", "Skipped", "Header", "Flags")
         facts = {topic: text for topic, text in facts.items() if topic not in of_storage}

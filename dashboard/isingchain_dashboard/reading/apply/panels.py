@@ -77,18 +77,18 @@ def _panel(
 
     Where subjects share their times, those are the waves. Otherwise each begins in the first wave.
     """
-    subjects = np.repeat(np.arange(len(lengths)), lengths)
-    within = np.diff(subjects) == 0
-    steps = np.ones(len(values), np.intp)  # the least number of waves since the row before
+    firsts = np.cumsum(lengths) - lengths
+    steps = np.ones(len(values), np.int8)  # the least number of waves since the row before
     steps[breaks] = 2
-    _, waves = np.unique(times, return_inverse=True)
-    are_shared = np.array_equal(np.minimum(np.diff(waves), 2)[within], steps[1:][within])
-    if not are_shared or waves.max() >= 2 * lengths.max():
-        elapsed = np.cumsum(steps)
-        waves = elapsed - np.repeat(elapsed[np.cumsum(lengths) - lengths], lengths)
+    waves = np.searchsorted(np.unique(times), times).astype(np.int32)
+    is_shared_step = np.minimum(np.diff(waves), 2) == steps[1:]
+    is_shared_step[firsts[1:] - 1] = True  # from one subject to the next
+    if not is_shared_step.all() or waves.max() >= 2 * lengths.max():
+        waves = np.cumsum(steps, dtype=np.int32)
+        waves -= np.repeat(waves[firsts], lengths)
     if not design.is_compact(len(lengths), int(waves.max()) + 1, len(values)):
         return None
     panel = np.full((len(lengths), waves.max() + 1), GAP, np.uint8)
-    panel[subjects, waves] = values
+    panel[np.repeat(np.arange(len(lengths), dtype=np.int32), lengths), waves] = values
     seen = np.flatnonzero((panel != GAP).any(axis=0))
     return panel[:, seen[0] : seen[-1] + 1] if len(seen) else None

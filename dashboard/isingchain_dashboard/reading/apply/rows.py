@@ -14,7 +14,6 @@ from isingchain.inference.counting import join
 from isingchain.progress import give_way, paced
 from isingchain.wording import counted, listed, shown
 
-from ..cells.column_names import stem
 from ..cells.joined_symbols import between_symbols
 from ..cells.numbers import is_missing, parse_number
 from ..cells.strings import bare_bits, in_binary, signs_of_ones, without_label
@@ -23,6 +22,7 @@ from ..pacing import PIECE, with_pauses
 from ..table.columns import Column
 from ..table.grid import BLANK, grid_from_rows
 from ..table.packed_times import unpacked
+from ..table.site_names import in_numeric_order, numbers_in_names
 from ..table.table import Table
 from .coding import code_column, code_strings
 from .counted import check_counts, weigh
@@ -31,6 +31,7 @@ from .tabulated import counts_in
 
 NO_BREAKS = np.zeros(0, int)
 _MEMORY_PER_STRING = 130  # beside its characters: two copies at a time, and its place in lists
+_MOST_COMPARED = 1_000_000  # symbols in strings of unequal length
 _AS_STRINGS = ("letters", "bits")
 _TURNED, _JOINED = ("transposed", "stacked"), ("joined", "stacked")
 
@@ -51,8 +52,29 @@ def read_rows(table: Table, roles: Roles, context: Context) -> Sample:
     else:
         matrix = _spread(cells, context.during(0, 0.5))
         sample = _from_matrix(matrix, NO_BREAKS, counts, context.during(0.5, 1))
+    if _is_cut(context):
+        sample = _cut(sample, context)
     context.state("Order", "right to left" if context.order == "reversed" else "left to right")
     return sample if counts is None else weigh(sample, counts, context)
+
+
+def _is_cut(context: Context) -> bool:
+    """Say whether the rows are joined only to be cut anew, into snapshots of the given width."""
+    return context.layout in _JOINED and context.width > 0 and context.split != "bits"
+
+
+def _cut(sample: Sample, context: Context) -> Sample:
+    """Cut one sequence into snapshots of the given width."""
+    assert sample.codes is not None
+    symbols = sample.codes[:-1]  # without the gap that ends it
+    if len(symbols) % context.width:
+        raise IsingError(
+            f"Joined, the rows hold {counted(len(symbols), 'value')}, which do not make whole "
+            f"snapshots of {context.width:,}. Check the width."
+        )
+    rows = symbols.reshape(-1, context.width)
+    context.state("Layout", f"cut into {counted(len(rows), 'snapshot')} of {context.width:,} sites")
+    return replace(sample, codes=join(rows), sites=context.width)
 
 
 def row_lengths(table: Table, roles: Roles, context: Context) -> list[int]:
@@ -70,8 +92,12 @@ def _cells_of_sites(table: Table, roles: Roles, context: Context) -> tuple[Colum
         return replace(sites[0], cells=sites[0].cells[:, None]), sites
     # An empty column between the others is a missing site, which no window may cross.
     matrix = table.block(sites[0], sites[-1])
-    if not context.columns and len(sites) == matrix.cells.shape[1]:
-        sites = _in_numeric_order(sites, context.notes)
+    if not context.columns and len(sites) == matrix.cells.shape[1] and context.order != "file":
+        sites = in_numeric_order(sites)
+    if sites != roles.values:
+        context.state(
+            "Order", "the sites were sorted as text, and are put in the order of their numbers"
+        )
     if sites != roles.values or context.columns:
         matrix = replace(matrix, cells=np.stack([site.cells for site in sites], axis=1))
     return matrix, sites
@@ -94,36 +120,14 @@ def _counted_rows(cells: Column, weights: Column, context: Context) -> tuple[Col
     return cells.rows(counts > 0), counts[counts > 0]
 
 
-def _numbers_in_names(sites: list[Column]) -> list[str]:
-    """The number of each site, if their names differ in nothing else."""
-    found = [re.findall(r"\d{1,9}", column.name) for column in with_pauses(sites)]
-    if len({stem(column.name) for column in sites}) > 1 or {len(n) for n in found} != {1}:
-        return []
-    return [number for (number,) in found]
-
-
-def _in_numeric_order(sites: list[Column], notes: Notes) -> list[Column]:
-    """Undoes the order s1, s10, s2 that comes from sorting names as text, as a pivot does."""
-    numbers = _numbers_in_names(sites)
-    order = np.argsort(list(map(int, numbers)), kind="stable")
-    if numbers != sorted(numbers) or np.all(np.diff(order) > 0):
-        return sites
-    notes.state("Order", "the sites were sorted as text, and are put in the order of their numbers")
-    return [sites[place] for place in order]
-
-
 def _skipped_sites(sites: list[Column], notes: Notes) -> np.ndarray:
     """Where the numbers in the names jump, as from wave 2 to wave 4."""
-    if not (numbers := _numbers_in_names(sites)):
+    if not (numbers := numbers_in_names(sites)):
         return NO_BREAKS
     steps = np.diff(unpacked(np.array(numbers, float), may_be_time_of_day=True))
-    if np.any(steps < 0):
-        notes.warn(
-            "The numbers in the sites' names do not rise from left to right. If the columns are "
-            "out of order, sort them, or choose the reversed order."
-        )
-        return NO_BREAKS
-    if np.any(steps == 0) or len(numbers[0]) > 5:  # as in Dec.20 or 202012, which do not count
+    if np.all(steps < 0):
+        steps = -steps
+    if np.any(steps <= 0) or len(numbers[0]) > 5:  # as in Dec.20 or 202012, which do not count
         return NO_BREAKS
     skips = np.flatnonzero(steps > 1.5 * np.quantile(steps, 0.5, method="lower")) + 1
     if len(skips):
@@ -182,7 +186,7 @@ def _strings(column: Column, context: Context) -> list[str]:
     if signs := signs_of_ones(strings):
         strings = signs
         context.state("Spelling", "read 1 as + and -1 as -")
-    if context.width or context.split == "bits":
+    if (context.width and not _is_cut(context)) or context.split == "bits":
         strings = _with_leading_zeros(strings, context)
     return strings
 
@@ -253,7 +257,10 @@ def _from_strings(column: Column, counts: np.ndarray | None, context: Context) -
     if len(strings) > 1 and not alike:
         sizes = np.array([len(string) for string in with_pauses(strings)])
         # Unequal records are not aligned, so comparing them site by site would only take time.
-        are_aligned = not column.grid.fasta or context.needs_snapshots
+        are_many = len(codes) > _MOST_COMPARED and not design.are_mostly_full(sizes)
+        are_aligned = not (column.grid.fasta or are_many) or context.needs_snapshots
+        if are_many and not are_aligned:
+            context.state("Layout", "too many and too unequal to be compared site by site")
         design.add_sequences(sample, sizes, design.panel_of(codes, sizes) if are_aligned else None)
     return sample
 

@@ -112,7 +112,6 @@ def _restarted(
     low, high = np.minimum.reduceat(times, starts), np.maximum.reduceat(times, starts)
     order = np.lexsort((low, series[starts]))
     overlap = (low[order][1:] <= high[order][:-1]) & (np.diff(series[starts][order]) == 0)
-    stray = clock.calendar and len(np.unique(times)) == len(times)
     if 2 * restarts > onward and not clock.columns[0].in_turns:
         return None
     period = _PERIODS.get(time_unit(clock.columns[0].name), 0)
@@ -122,7 +121,7 @@ def _restarted(
         )
         turn = np.where(back, np.maximum(period, 1 - steps), 0)
         return times + np.r_[0, np.cumsum(turn)], series
-    if stray or not overlap.any():
+    if not overlap.any() or _are_only_unsorted(clock, times, series):
         return None
     if context.layout == "joined" or context.by == (NONE,):
         return np.arange(len(times), dtype=float), series
@@ -130,6 +129,13 @@ def _restarted(
         "Layout", f"a new sequence at each of {counted(restarts, 'restart')} of {clock.name}"
     )
     return times, np.r_[0, np.cumsum(back | (np.diff(series) != 0))]
+
+
+def _are_only_unsorted(clock: Clock, times: np.ndarray, series: np.ndarray) -> bool:
+    """Say whether no series has a time twice, as with dates or with 1, 10, 11, 2 sorted as text."""
+    order = np.lexsort((times, series))
+    steps = np.diff(times[order])[np.diff(series[order]) == 0]
+    return bool(steps.min() > 0 and (clock.calendar or np.mean(steps == steps.min()) > 0.5))
 
 
 def _skips(times: np.ndarray, within: np.ndarray, clock: Clock, notes: Notes) -> np.ndarray:

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from isingchain.inference.analysis.design import is_named_like_time
 from isingchain.inference.analysis.labels import LISTED_TWICE
 from isingchain.inference.analysis.sample import MAX_PATTERNS
-from isingchain.inference.counting import GAP
+from isingchain.inference.counting import GAP, stretches
 from isingchain.wording import counted, listed, shown
 
 from ..cells.column_names import is_state_name, may_name_subject
 from ..cells.decoding import name_key
 from ..guess.summaries import WINDOW_NAMES
 from ..options import NONE, Answer
-from ..table.dates import is_calendar
+from ..table.dates import is_calendar, is_date
+from ..table.site_names import in_numeric_order, steps_between
 from .doubts import Doubt, Reading
 
 _SITE_LABEL = re.compile(r"(q|qubit|site|spin|atom|ion)[ _(\[]?\d+[)\]]?[:=]?", re.IGNORECASE)
@@ -77,6 +79,8 @@ def missed_groups(reading: Reading) -> Iterator[Doubt]:
 def rows(reading: Reading) -> Iterator[Doubt]:
     """Doubt that each row is a sequence: the rows may be sites, series, or parts of one line."""
     table, sample, options = reading.table, reading.sample, reading.options
+    if reading.given.layout == "rows" and options.layout == "columns":
+        yield Doubt("Each row holds only one value, so the sequence was read down the column.")
     if options.layout != "rows" or reading.given.layout != "auto" or reading.roles.weights:
         return
     if len(table.cells) < 2 or sample.codes is None or options.bin:
@@ -125,6 +129,55 @@ def _may_be_wrapped(reading: Reading) -> bool:
     lengths = np.diff(np.flatnonzero(np.r_[True, codes == GAP])) - 1
     lengths = lengths[lengths > 0]
     return len(lengths) > 2 and len(set(lengths[:-1])) == 1 and lengths[-1] < lengths[0]
+
+
+def wrapped_rows(reading: Reading) -> Iterator[Doubt]:
+    """Doubt a sequence a line, where the lines come in like groups, as wrapped snapshots do."""
+    table, codes = reading.table, reading.sample.codes
+    is_plain_text = table.grid.separator and not table.headers and not reading.roles.weights
+    if codes is None or reading.options.layout != "rows" or not is_plain_text:
+        return
+    if not reading.is_layout_guessed or reading.given.lines or reading.options.bin:
+        return
+    lengths = stretches(codes[:100_000])[1]
+    under_label = np.unique(np.searchsorted(table.lines, table.grid.ignored_lines))
+    short = np.flatnonzero(lengths[:-1] < lengths[0])
+    ends = short if len(short) else under_label
+    spacings = set(np.diff(ends).tolist())
+    if len(ends) < 3 or len(spacings) > 1 or (lines := spacings.pop()) < 2:
+        return
+    width = int(lengths[:lines].sum())
+    if len(short) or 2 * lines <= lengths[0]:  # more lines are snapshots, or a lattice
+        yield Doubt(
+            f"The lines come in groups of {lines}, as when a program wraps a long row. Say what "
+            "one sequence is.",
+            [
+                (f"{lines} lines, with {width:,} sites", {"layout": "joined", "width": width}),
+                ("Each line", {"layout": "rows"}),
+            ],
+        )
+
+
+def site_order(reading: Reading) -> Iterator[Doubt]:
+    """Doubt reading from left to right, where the names of the sites do not rise."""
+    sites = reading.sites
+    if not (sites and reading.table.headers) or reading.given.order in ("file", "reversed"):
+        return
+    readings = steps_between(sites if reading.given.columns else in_numeric_order(sites))
+    if not readings or any(np.all(steps >= 0) for steps in readings):
+        return
+    are_times = is_named_like_time(sites[0].name) or is_date(sites[0].name)
+    if are_times and not reading.given.columns and any(np.all(steps < 0) for steps in readings):
+        yield Doubt(
+            f"The columns run back in time, from {shown(sites[0].name)} to "
+            f"{shown(sites[-1].name)}. Say which way to read them.",
+            [("Earliest first", {"order": "reversed"}), ("As in the file", {"order": "file"})],
+        )
+    else:
+        yield Doubt(
+            "The numbers in the sites' names do not rise from left to right. If the columns are "
+            "out of order, sort them, or choose the reversed order."
+        )
 
 
 def counted_rows(reading: Reading) -> Iterator[Doubt]:

@@ -7,19 +7,44 @@ import numpy as np
 
 from isingchain.wording import listed, shown
 
+from ..cells.joined_symbols import words_in
 from ..cells.numbers import plain_number
 from ..options import Answer
 from .doubts import Doubt, Reading
 
 # A bracket without its partner, a list, or spins that have run together.
-_UNSPLIT = re.compile(r"[\[({][^\])}]*|[^\[({]*[\])}]|.*\d[ ,;]+[-+]?\d+[ ,;].*|-?1([-+]1)+")
+_UNSPLIT = re.compile(
+    r"[\[({][^\])}]*|[^\[({]*[\])}]|.*\d[ ,;]+[-+]?\d+[ ,;].*|-?1(\.0*)?([-+]1(\.0*)?)+"
+)
 _PLACEHOLDERS = {".", "-", "_", "*", "x", "X"}
+
+
+def ellipses(reading: Reading) -> Iterator[Doubt]:
+    """Doubt the symbol "...", which libraries print in place of the middle of a long array."""
+    if "..." in reading.symbols and reading.given.coding != "symbols":
+        yield Doubt(
+            '"..." may stand for values that were left out when the data were printed. If so, it '
+            "is best to save all of them to a file.",
+            [
+                ("It is a gap", {"missing": (*reading.given.missing, "...")}),
+                ("It is a symbol", {"coding": "symbols"}),
+            ],
+        )
+
+
+def _repeats_symbols(symbol: str, symbols: list[str]) -> bool:
+    """Say whether a symbol is a list of others with one of them twice, as "ill ill well" is."""
+    words = words_in(symbol)
+    return len(set(words)) < len(words) and set(words) <= set(symbols)
 
 
 def unsplit(reading: Reading) -> Iterator[Doubt]:
     """Doubt symbols that hold brackets or other symbols."""
     given = reading.given
     odd = [symbol for symbol in reading.symbols if len(symbol) > 1 and _UNSPLIT.fullmatch(symbol)]
+    lists = [symbol for symbol in reading.symbols if _repeats_symbols(symbol, reading.symbols)]
+    if len(lists) > 1:  # one alone may be a label, such as "very very"
+        odd += lists
     if not odd or given.coding == "symbols" or given.split != "auto":
         return
     problem = f"Symbols such as {listed(map(shown, odd[:3]))} look like parts of a list."

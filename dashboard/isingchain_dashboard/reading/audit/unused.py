@@ -33,6 +33,13 @@ from .doubts import Doubt, Reading
 _MOST_CHOICES = 12
 _CALENDAR_UNITS = ("year", "quarter", "month", "week", "doy", "day", "hour")
 _SETTING = re.compile(r"([^\W\d][\w/]*) *[=:]? *([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)(?![\w.])")
+_FRACTION = re.compile(r"\s*-?\d+\.\d+\s*")
+# Names of the columns of a grid, and the units of rows within which they count.
+_FINER_THAN = {
+    r"(h|hr|hour)\d+|\d+(h|:00)|0": _CALENDAR_UNITS[:-1],
+    r"(d|day)\d+|(mon|tue|wed|thu|fri|sat|sun)[a-z]*": ("year", "quarter", "month", "week"),
+    r".*": ("year",),
+}
 _STARTS, _ENDS = {"start", "begin", "onset", "starttime"}, {"end", "stop", "offset", "endtime"}
 
 
@@ -65,7 +72,7 @@ def parameters(reading: Reading) -> Iterator[Doubt]:
             f"{name} takes {column.levels:,} values ({listed(values, 5)}), as a parameter of the "
             "model would, and one fit would mix them."
         )
-        if not (is_named or (has_fractions and not table.headers)):
+        if not (is_named or _is_unnamed_scan(column, reading)):
             yield Doubt(f"{problem} If so, pick the rows where it has one value.")
             continue
         answers: list[Answer] = [
@@ -74,6 +81,15 @@ def parameters(reading: Reading) -> Iterator[Doubt]:
         ]
         answers.append(("Pool all rows", {"where": (*given.where, NONE)}))
         yield Doubt(f"{problem} Choose which rows to fit.", answers)
+
+
+def _is_unnamed_scan(column: Column, reading: Reading) -> bool:
+    """Say whether a column without a name holds fractions, each for equally many rows."""
+    if reading.table.headers or not column.is_balanced:
+        return False
+    has_points = all("." in text for text in column.sample)
+    values_have_points = any("." in text for text in reading.roles.values[0].sample)
+    return bool(np.any(column.plain % 1)) or (has_points and not values_have_points)
 
 
 def _label_of(column: Column, table: Table) -> str:
@@ -109,12 +125,19 @@ def labelled_parameters(reading: Reading) -> Iterator[Doubt]:
         for name, value in _SETTING.findall(label):
             if is_parameter_name(name) and line < reading.table.lines[-1]:
                 settings.setdefault(name, []).append((line, value))
+    labels = reading.table.grid.labels
+    bare = [(line, label.strip()) for line, label in labels.items() if _FRACTION.fullmatch(label)]
+    if 3 * len(bare) <= len(reading.table.cells):  # one for each row is a measurement
+        settings["parameter"] = bare
     first, last = reading.table.lines[[0, -1]]
     for name, found in settings.items():
         starts = [next(run) for _, run in groupby(found, lambda setting: setting[1])]
         if len(starts) < 2 or starts[-1][0] < first:
             continue
-        problem = f"The lines between the rows give several values of {name}, which one fit mixes."
+        subject = "what may be a parameter" if name == "parameter" else name
+        problem = (
+            f"The lines between the rows give several values of {subject}, which one fit mixes."
+        )
         if len(starts) > _MOST_CHOICES or len({value for _, value in starts}) < len(starts):
             yield Doubt(f"{problem} If it is a parameter, choose the lines of one value.")
             continue
@@ -139,9 +162,14 @@ def calendars(reading: Reading) -> Iterator[Doubt]:
         return
     names = listed(shown(column.name) for column in clocks)
     problem = f"The rows follow one another in {names}, which a sequence along each row ignores."
-    are_years = [time_unit(column.name) for column in clocks] == ["year"]
+    coarser = next(
+        units
+        for names, units in _FINER_THAN.items()
+        if re.fullmatch(names, name_key(sites[0].name))
+    )
+    runs_along_rows = all(time_unit(column.name) in coarser for column in clocks)
     is_grid = all(names_part_of_time(column.name) for column in sites[:40])
-    if is_grid and are_years:
+    if is_grid and runs_along_rows:
         yield Doubt(f"{problem} If each row goes on from the last, join all rows.")
     elif is_grid or len(clocks) > 1 or reading.options.by_rule:
         answers = [*joinings(sites), *([] if is_grid else single_columns(sites)), along(sites)]

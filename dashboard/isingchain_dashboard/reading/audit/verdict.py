@@ -12,13 +12,16 @@ Check = Callable[[Reading], Iterator[Doubt]]
 
 # In the order of asking: what the cells are, which way they run, and then which rows count.
 CHECKS: list[Check] = [
+    symbols.ellipses,
     symbols.unsplit,
     symbols.first_row,
     arrangement.lost_zeros,
     arrangement.short_strings,
     unused.dropped_sites,
     unused.calendars,
+    arrangement.wrapped_rows,
     arrangement.rows,
+    arrangement.site_order,
     unused.counts,
     arrangement.counted_rows,
     unused.parameters,

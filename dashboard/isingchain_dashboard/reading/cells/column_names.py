@@ -39,7 +39,7 @@ _PART_OF_TIME = re.compile(
 )
 # One letter counts only as physicists write it: T is a temperature, and t a time.
 _PARAMETER = re.compile(
-    r"[TJKLBDHh]\d?|[βμλΔΓΩ]|(?i:k?b?temp(erature)?|kb?t|t/j|(beta|field|coupling)[jh]?"
+    r"[TJKLBDHh]\d?|[Jh][xyz]|[βμλΔΓΩ]|(?i:k?b?temp(erature)?|kb?t|t/j|(beta|field|coupling)[jh]?"
     r"|gamma|delta|mu|lambda|omega|detuning|param(eter)?)"
 )
 _OBSERVABLE = re.compile(r"e|m|energy|mag(neti[sz]ation)?|p|prob(ability)?|share|weight")

@@ -12,13 +12,17 @@ _ARROW = re.compile(r" ?(?:-+>|=>|[→⇒»]|>+) ?")
 _WORD = re.compile(r"\w[\w.']*|\*")
 _MOST_SYMBOLS = 200
 _BETWEEN_WORDS = re.compile(r"""[\s,;|\[\](){}'"]+""")
+# What Python prints around the items of a list, as in array([np.int64(1)], dtype=int8).
+_BETWEEN_PRINTED = re.compile(
+    rf"(?:(?:np\.\w{{1,12}}|array|tensor)\(|dtype=[\w.]++|{_BETWEEN_WORDS.pattern}+)++"
+)
 _SIGNS = {"dashes": "-", "slashes": "/"}
 
 
 def between_symbols(split: str, sample: list[str]) -> re.Pattern[str]:
     """Give what stands between the symbols of these cells, for a value of the option `split`."""
     if split == "words":
-        return _BETWEEN_WORDS
+        return _BETWEEN_PRINTED if any("(" in text for text in sample) else _BETWEEN_WORDS
     if split == "arrows":
         return _ARROW
     spaced = f" {_SIGNS[split]} "

@@ -21,7 +21,7 @@ from .delimited import lines_of, read_delimited
 from .fasta import read_fasta
 from .json_tables import read_json
 from .matlab import is_mat, read_mat
-from .printed import have_labels
+from .printed import have_labels, without_column_titles
 from .workbooks import read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
@@ -66,7 +66,10 @@ _FASTA = re.compile(r"(?:[ \t]*+(?:[;#`].*)?\n){0,100}>")
 _COMPARISONS = re.compile(r">=? ?\d+\S*\n[<>]|[<>]{2}")  # symbols such as >5, and no titles
 _FENCED = re.compile(r"\s*+```\w*\n(.*)```\s*", re.DOTALL)
 _COMMENTED_JSON = re.compile(r"(?:(?://|#).*\n){1,100}(?=[\[{])")
-_LIST = re.compile(r"\s*+(?:\w+ ?(?:=|<-) ?)?(?:(?:np\.)?array\(|Counter\(|c(?=\())?([\[({])")
+_LIST = re.compile(
+    r"\s*+(?:\w+ ?(?:=|<-) ?|[^\W\d][\w ]{0,60}: ?(?=\{'|Counter\())?"
+    r"(?:(?:np\.)?array\(|tensor\(|Counter\(|c(?=\())?([\[({])"
+)
 _OBJECT = re.compile(r'(\[\s*)?\{[^:]*:|\{\s*"')
 _PRINTED_MATRIX = re.compile(r"(?m)^\[\[[-+\d. \n]++\](?:\n \[[-+\d. \n]++\])++\]$")
 _LIST_OF_STRINGS = re.compile(r"\[\s*'")
@@ -125,6 +128,9 @@ def _read_text(text: str, context: Context) -> Grid:
     if _R_VECTOR.match(text):
         context.limits.reserve(3 * sys.getsizeof(text))
         text = "".join(map(_without_r_indices, pieces(text, "\n")))
+    if "Columns 1 " in text[:10_000]:
+        context.limits.reserve(8 * sys.getsizeof(text))
+        text = without_column_titles(text)
     if _FASTA.match(text) and not _COMPARISONS.match(text):
         return read_fasta(text, context)
     if context.separator == "auto" and (grid := _printed_counts(text, context)):
@@ -211,6 +217,8 @@ def _printed_list(text: str) -> str:
     details = text.rfind("]") + 1
     if "dtype=" in text or "shape=" in text:
         text = text[:details] + _ARRAY_DETAILS.sub("", text[details:])
+    if text.count("[") == 1:  # MATLAB ends each row with a semicolon
+        text = re.sub(r";\s*", "]", text)
     if "np." in text:
         text = "".join(
             _NUMPY_SCALAR.sub(r"\1\2", piece) for piece in pieces(text, r"\)|(True|False)_")

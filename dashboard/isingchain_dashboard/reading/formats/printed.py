@@ -29,6 +29,8 @@ _LIST_IN_LINE = re.compile(
 _WRAPPED_WIDTH = 200
 _AFTER_LABEL = re.compile(r"([^\W\d][^,;\t]{0,60}[:=]) *([^\s:=,;]{4,})")
 _FEWEST_SITES = 4
+_RULER = re.compile(r"([-=_~])\1+")
+_COLUMNS_TITLE = re.compile(r"(?m)^ *Columns? (\d+)(?: (?:through|and) \d+)?:? *$")
 
 
 def printed_separator(sample: list[str]) -> str:
@@ -117,6 +119,23 @@ def signed_words(line: str) -> Iterator[str]:
         yield from _GLUED_SIGN.sub(" ", piece).split()
 
 
+def without_column_titles(text: str) -> str:
+    """Put side by side the blocks that MATLAB prints under "Columns 1 through 8" and so on."""
+    title = _COLUMNS_TITLE.search(text[:10_000])
+    if not title or title[1] != "1":
+        return text
+    _, *parts = _COLUMNS_TITLE.split(text)
+    matrices: list[list[list[str]]] = []
+    for first_column, block in zip(parts[::2], parts[1::2], strict=True):
+        give_way()
+        if first_column == "1":
+            matrices.append([])
+        matrices[-1].append(block.strip("\n").partition("\n\n")[0].split("\n"))
+    if any(len(set(map(len, blocks))) > 1 for blocks in matrices):
+        raise IsingError('The blocks under "Columns" differ in height. Save the matrix to a file.')
+    return "\n".join(" ".join(row) for blocks in matrices for row in zip(*blocks, strict=True))
+
+
 def picture_row(line: str, width: int) -> list[str]:
     """Make one cell of a line of a picture, with its spaces made visible."""
     return [_unframed(line.ljust(width)).replace(" ", SPACE)] if line else []
@@ -142,7 +161,8 @@ def find_labels(sample: list[str]) -> tuple[tuple[str, ...], int]:
     """
     lines = [line.strip() for line in sample]
     sites = list(map(_sites_of, lines))
-    widths = Counter(len(row) for row in sites if len(row) >= _FEWEST_SITES)
+    voters = (row for line, row in zip(lines, sites, strict=True) if not _RULER.fullmatch(line))
+    widths = Counter(len(row) for row in voters if len(row) >= _FEWEST_SITES)
     if not widths:
         return (), 0
     width = max(widths, key=lambda width: width * widths[width])

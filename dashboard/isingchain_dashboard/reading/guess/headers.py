@@ -248,7 +248,7 @@ class _Profile:
                 for t in self.grid.row(row)
             ]
             steps = np.diff(numbers)
-            even = (steps[1:] == steps[:-1]) & (steps[1:] > 0)
+            even = (steps[1:] == steps[:-1]) & (steps[1:] != 0)
             return int(np.count_nonzero(even))
 
         names = self.grid.row(top[0])
@@ -276,7 +276,8 @@ class _Profile:
             )
             # Libraries end a printed table with its size, as in [52 rows x 8 columns].
             is_size = text.startswith("[") and "rows" in " ".join(self.grid.row(row))
-            if not (is_total or is_size or (misfit and not fit and alone)):
+            is_remark = misfit >= fit and 2 * (fit + misfit) <= self.width
+            if not (is_total or is_size or (misfit > 0 and alone and (not fit or is_remark))):
                 break
             below = count
         return below

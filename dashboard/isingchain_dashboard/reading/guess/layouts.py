@@ -23,7 +23,7 @@ from ..table.table import Table
 from . import summaries
 from .grouping import count_repeats
 from .roles import guess_events, guess_roles
-from .splitting import ask_for_bits, guess_split, pattern_split
+from .splitting import are_hexadecimal, ask_for_bits, guess_split, pattern_split
 
 NARROWEST_WRAP = 10
 _LONGEST_WINDOW = 16
@@ -41,6 +41,9 @@ def complete(table: Table, roles: Roles, context: Context) -> Changes:
     if (timed := timed_rows(table, roles, context.silent())) is not table:
         table = timed
         guess_roles(table, roles, context)
+    is_open = context.split == context.coding == context.layout == "auto" and not roles.weights
+    if is_open and len(roles.values) == 1 and are_hexadecimal(roles.values[0]):
+        raise ask_for_bits(roles.values[0])
     if roles.along_rows:
         split = guess_split(roles.values[0], context) if len(roles.values) == 1 else context.split
         return _along_rows(table, roles, split, context)
@@ -148,11 +151,19 @@ def _is_wrapped(table: Table, roles: Roles, context: Context) -> bool:
     elif context.split != "letters" or context.width:
         return False
     else:
-        first, last = roles.values[0].rows(np.array([0, -1])).head()
-        if len(last) >= len(first):
+        ends = replace(
+            roles, values=[roles.values[0].rows(np.r_[: min(len(table.cells) - 1, 20), -1])]
+        )
+        if not _are_full_but_last(row_lengths(table, ends, context.silent())):
             return False
-    *full, last_length = row_lengths(table, roles, context.silent())
-    return len(full) > 1 and len(set(full)) == 1 and full[0] >= max(NARROWEST_WRAP, last_length + 1)
+    return _are_full_but_last(row_lengths(table, roles, context.silent()))
+
+
+def _are_full_but_last(lengths: list[int]) -> bool:
+    if len(lengths) < 3:
+        return False
+    *full, last_length = lengths
+    return len(set(full)) == 1 and full[0] >= max(NARROWEST_WRAP, last_length + 1)
 
 
 def _down_columns(roles: Roles, context: Context) -> Changes:

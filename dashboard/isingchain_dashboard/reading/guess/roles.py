@@ -19,7 +19,7 @@ from ..table.columns import Column
 from ..table.dates import direction
 from ..table.table import JUDGED_COLUMNS, Table, numbers_rows
 from .grouping import each_of, find_keys
-from .sites import counts_rows, find_sites, find_weights
+from .sites import along, counts_rows, find_sites, find_weights
 from .splitting import detect_split, guess_split
 
 
@@ -203,6 +203,19 @@ def _only_sensible(table: Table, columns: list[Column], context: Context) -> Col
     if len(usable) == 1:
         return usable[0]
     question = table.which_column("The file has several columns.", usable or columns)
+    if _may_be_sites(table, usable):
+        question.answers.append(along(usable))
     if not table.headers and len(columns) == 2 and table.grid.separator == "comma":
         question.answers.append(("One column with decimal commas", {"separator": "none"}))
     raise question
+
+
+def _may_be_sites(table: Table, columns: list[Column]) -> bool:
+    """Say whether these columns are neighbours with a few symbols in common."""
+    if (
+        len(columns) < 2
+        or table.columns[table.columns.index(columns[0]) :][: len(columns)] != columns
+    ):
+        return False
+    symbols = [set(column.sample) for column in columns[:JUDGED_COLUMNS]]
+    return bool(set.intersection(*symbols)) and len(set.union(*symbols)) <= FEW_LEVELS

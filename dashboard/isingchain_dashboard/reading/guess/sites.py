@@ -12,7 +12,14 @@ from isingchain.wording import listed, shown
 from ..apply.coding import FEW_LEVELS
 from ..apply.columns import MAX_LEGS
 from ..apply.roles import site_range
-from ..cells.column_names import is_count_name, is_subject_name, names_part_of_time, stem, time_unit
+from ..cells.column_names import (
+    is_count_name,
+    is_parameter_name,
+    is_subject_name,
+    names_part_of_time,
+    stem,
+    time_unit,
+)
 from ..cells.numbers import is_missing, plain_number
 from ..options import NONE, ROW_LAYOUTS, Answer, Options
 from ..table.columns import Column
@@ -153,6 +160,7 @@ def find_weights(table: Table, sites: list[Column], options: Options) -> Column 
         # Named columns before the sites describe the subject, as an age does.
         placed = not table.headers or table.columns.index(column) > table.columns.index(sites[0])
         like_counts = once and placed and (whole or abs(numbers.sum() - 1) < 0.01)
+        like_counts = like_counts and not _is_setting(column)
         if not (np.all(numbers >= 0) and (weighty or like_counts)):
             continue
         if (
@@ -169,6 +177,12 @@ def find_weights(table: Table, sites: list[Column], options: Options) -> Column 
             ],
         )
     return None
+
+
+def _is_setting(column: Column) -> bool:
+    """Say whether a column is named like a parameter, or scans values such as 1.0 and 2.0."""
+    is_scan = "." in column.sample[0] and column.is_balanced
+    return is_parameter_name(column.name) or (is_scan and column.name.startswith("column "))
 
 
 def along(sites: list[Column]) -> Answer:

@@ -11,7 +11,7 @@ from isingchain.wording import shown
 from ..cells.joined_symbols import joiner, words_in
 from ..cells.numbers import is_missing, parse_number
 from ..cells.strings import looks_like_strings, signs_of_ones
-from ..options import NONE, ROW_LAYOUTS, Options
+from ..options import NONE, ROW_LAYOUTS, Changes, Options
 from ..table.columns import Column
 
 _LIST = re.compile(r"[\[({].*[\s,;].*[\])}]")
@@ -119,18 +119,28 @@ def are_integers(column: Column) -> bool:
     return bool(column.sample) and all(whole)
 
 
-def ask_for_bits(column: Column, counts: Column) -> Question:
-    """Make the question of how many bits the counted numbers in a column stand for."""
+def are_hexadecimal(column: Column) -> bool:
+    """Say whether a column holds numbers such as 0x1f, and more than just 0x0 and 0x1."""
+    return all(map(_HEXADECIMAL.fullmatch, column.sample)) and len(set(column.sample)) > 2
+
+
+def ask_for_bits(column: Column, counts: Column | None = None) -> Question:
+    """Make the question of how many bits the numbers in a column stand for."""
     is_hexadecimal = column.sample[0].startswith("0x")
     texts = [text for text in column.distinct[0] if re.fullmatch(r"0x[\da-fA-F]+|\d{1,99}", text)]
     width = max(int(text, 16 if "x" in text else 10) for text in texts).bit_length()
-    bits = {"columns": (column.name,), "weights": counts.name, "split": "bits", "layout": "rows"}
-    answers = [(f"Snapshots of {width} bits", bits | {"width": width})]
-    if np.all(np.diff(column.plain) > 0):  # then the numbers may be times
+    bits: Changes = {"columns": (column.name,)}
+    if counts:
+        bits["weights"] = counts.name
+    bits |= {"split": "bits", "layout": "rows", "width": width}
+    answers = [(f"Snapshots of {width} bits", bits)]
+    if not counts:
+        answers.append(("Each is one symbol", {"split": "none"}))
+    elif np.all(np.diff(column.plain) > 0):  # then the numbers may be times
         answers.append((f"{shown(counts.name)} is the sequence", {"columns": (counts.name,)}))
     return Question(
-        f"{shown(column.name)} holds {'hexadecimal' if is_hexadecimal else 'whole'} numbers, each "
-        f"with a count. They may stand for bit strings; the largest needs {width} bits. If there "
-        "were more sites, give that width.",
+        f"{shown(column.name)} holds {'hexadecimal' if is_hexadecimal else 'whole'} numbers"
+        f"{', each with a count' if counts else ''}. They may stand for bit strings; the largest "
+        f"needs {width} bits. If there were more sites, give that width.",
         answers,
     )

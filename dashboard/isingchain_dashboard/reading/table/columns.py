@@ -113,6 +113,12 @@ class Column:
         return self.repeats and self.levels == 1 + np.count_nonzero(np.diff(self.distinct[1]))
 
     @property
+    def is_balanced(self) -> bool:
+        """Whether all its values fill equally many rows, and several, as in a designed scan."""
+        sizes = np.bincount(self.distinct[1])
+        return bool(sizes.min() == sizes.max() > 2)
+
+    @property
     def in_turns(self) -> bool:
         """Whether the values come round and round in one order, as waves or as subjects do."""
         if len(self.cells) < 12 or not self.repeats:
