@@ -38,8 +38,19 @@ PRINTED = {
     + "\n".join(f'2,"array({r}, dtype=int8)"' for r in SPINS.tolist()),
     "a tensor": f"tensor({np.array2string(SPINS * 1.0, separator=', ')})",
     "rulers": "".join(lines([row]) + "-" * 40 + "\n" for row in SPINS),
+    "rulers of a symbol": "".join(
+        csv("", [np.array(["-", "+"])[row], "-" * 30], "") + "\n" for row in BITS
+    ),
+    "energies before the spins": json.dumps({"E": list(range(20)), "spins": SPINS.tolist()}),
     "a footer": lines(SPINS) + "Acceptance rate: 0.43\nDone.\n",
     "a field of zero": "".join("0.0" + lines([row]) for row in BITS),
+    "R's blocks": "".join(
+        "     "
+        + " ".join(f"[,{n + 1}]" for n in block)
+        + "\n"
+        + "".join(f"[{n + 1},]".rjust(5) + lines([row[block]]) for n, row in enumerate(SPINS))
+        for block in (np.r_[:8], np.r_[8:14])
+    ),
     "mat2str": "[" + ";".join(" ".join(map(str, row)) for row in SPINS) + "]",
     "MATLAB's blocks": f"s =\n\n  Columns 1 through 13\n\n{lines(SPINS[:, :13])}\n"
     f"  Column 14\n\n{lines(SPINS[:, 13:])}",
@@ -58,6 +69,12 @@ ASKED = {
     ),
     "Split before each sign": lines(SPINS, "{:4.1f}"),
     "Snapshots of 14 bits": json.dumps([hex(int("".join(map(str, row)), 2)) for row in BITS]),
+    "Read the list on each line": "config\n" + "\n".join(map(str, SPINS)),
+    "T=1.5": json.dumps({"T=2.5": BITS[:, :9].tolist(), "T=1.5": BITS.tolist()}),
+    "Only T=1.5": json.dumps(
+        [{"T": 2.5, "samples": BITS[:7].tolist()}, {"T": 1.5, "samples": BITS.tolist()}]
+    ),
+    "A sequence a column": csv("wave," + ",".join(f"P{n}" for n in range(20)), np.c_[1:15, BITS.T]),
     "Only parameter=1.5": f"1.5\n{lines(SPINS)}2.5\n{lines(SPINS[:8])}",
     "Only column 1=1.0": "".join(
         f"{temperature:.1f}{lines([row])}"
@@ -79,6 +96,10 @@ def test_joined_rows_are_cut_to_a_width_that_fits():
         sample_of(column, layout="joined", width=13)
 
 
+def test_fortran_repeat_counts_are_pointed_out():
+    assert "a value that repeats" in sample_of("3*1, 2*-1, 1, -1, " * 9 + "1").notes.warnings[-1]
+
+
 def test_counts_after_a_label():
     assert pairs_read("Total counts are: {'000': 5, '011': 2}", layout="rows") == [10, 2, 0, 2]
 
@@ -86,7 +107,8 @@ def test_counts_after_a_label():
 def test_a_shortened_array_in_a_cell_is_no_sequence_with_a_third_symbol():
     content = csv("T,config", [(2, np.array2string(row, threshold=5)) for row in SPINS])
     ends = [*BITS[:, :3], *BITS[:, -3:]]
-    assert pairs_read(content, **answered(content, "It is a gap")) == pairs_in(ends)
+    assert pairs_read(content) == pairs_in(ends)
+    assert "shortened" in sample_of(content).notes.warnings[0]
 
 
 def test_short_lists_of_words_are_not_symbols():
@@ -124,6 +146,19 @@ def test_months_and_weekdays_sorted_as_text(names):
 def test_visits_sorted_as_text_do_not_restart():
     rows = [(n, f"V{k + 1}", bit) for n, row in enumerate(BITS) for k, bit in enumerate(row)]
     assert pairs_read(csv("id,visit,state", sorted(rows))) == pairs_in(BITS)
+
+
+def test_months_down_a_column_sorted_as_text():
+    for months in (["Jan", "Feb", "Mar", "Apr", "May"], ["Nov", "Dec", "Jan", "Feb", "Mar"]):
+        rows = [(n, *pair) for n, row in enumerate(WAVES) for pair in zip(months, row, strict=True)]
+        rows = sorted(rows) if months[0] == "Jan" else rows
+        assert pairs_read(csv("id,month,state", rows)) == pairs_in(WAVES)
+
+
+def test_counts_of_several_circuits():
+    content = str([{"000": 5, "011": 2}, {"010": 3, "111": 1}])
+    chosen = answered(content, "counts 2", layout="rows")
+    assert pairs_read(content, **chosen) == [0, 3, 3, 2]
 
 
 def test_two_waves_without_numbers():

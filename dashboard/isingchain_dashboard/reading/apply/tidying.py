@@ -169,6 +169,10 @@ def _aligned(headers: list[list[str]], data: Column, used: np.ndarray) -> list[l
     # Between commas, the extra cell may as well be half of a number.
     if one_more and separator != "comma" and (is_index or numbers_rows(first)):
         return [["", *row] for row in headers]  # R and pandas give their row names no heading
+    if "..." in headers[0] or {"..", "..."} & set(first.head(100)):
+        raise IsingError(
+            'The table was shortened with "..." when it was printed. Save all of it to a file.'
+        )
     raise IsingError(
         f"Row {data.lines[beyond.argmax()]} has more cells than the header has names "
         f"({named}). Name every column, and put quotes around values that contain a {separator}."

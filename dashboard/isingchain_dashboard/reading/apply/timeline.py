@@ -115,13 +115,16 @@ def _restarted(
     if 2 * restarts > onward and not clock.columns[0].in_turns:
         return None
     period = _PERIODS.get(time_unit(clock.columns[0].name), 0)
+    are_unsorted = _are_only_unsorted(clock, times, series)
+    if are_unsorted and restarts > series.max() + 1:  # Nov, Dec, Jan would restart only once
+        return None
     if period and way > 0 and not clock.calendar and np.ptp(times) <= period:
         context.state(
             "Order", f"{clock.name} begins again {counted(restarts, 'time')}, and runs on"
         )
         turn = np.where(back, np.maximum(period, 1 - steps), 0)
         return times + np.r_[0, np.cumsum(turn)], series
-    if not overlap.any() or _are_only_unsorted(clock, times, series):
+    if not overlap.any() or are_unsorted:
         return None
     if context.layout == "joined" or context.by == (NONE,):
         return np.arange(len(times), dtype=float), series

@@ -79,6 +79,11 @@ def missed_groups(reading: Reading) -> Iterator[Doubt]:
 def rows(reading: Reading) -> Iterator[Doubt]:
     """Doubt that each row is a sequence: the rows may be sites, series, or parts of one line."""
     table, sample, options = reading.table, reading.sample, reading.options
+    if reading.sites and options.layout == "joined" and reading.given.layout == "auto":
+        yield Doubt(
+            "The lines were joined into one sequence, since only the last is short. If they are "
+            "snapshots and the last was cut off, choose the layout with a sequence a row."
+        )
     if reading.given.layout == "rows" and options.layout == "columns":
         yield Doubt("Each row holds only one value, so the sequence was read down the column.")
     if options.layout != "rows" or reading.given.layout != "auto" or reading.roles.weights:

@@ -20,15 +20,21 @@ _PLACEHOLDERS = {".", "-", "_", "*", "x", "X"}
 
 
 def ellipses(reading: Reading) -> Iterator[Doubt]:
-    """Doubt the symbol "...", which libraries print in place of the middle of a long array."""
-    if "..." in reading.symbols and reading.given.coding != "symbols":
+    """Doubt cells that hold "...", which libraries print in place of the middle of a long array."""
+    values = reading.roles.values
+    if reading.roles.along_rows and any(" ..." in text[:400] for text in values[0].head(20)):
         yield Doubt(
-            '"..." may stand for values that were left out when the data were printed. If so, it '
-            "is best to save all of them to a file.",
-            [
-                ("It is a gap", {"missing": (*reading.given.missing, "...")}),
-                ("It is a symbol", {"coding": "symbols"}),
-            ],
+            'The lists seem to have been shortened with "..." when they were printed, so only '
+            "their ends were read. Save all of them to a file."
+        )
+
+
+def repeat_counts(reading: Reading) -> Iterator[Doubt]:
+    """Doubt symbols such as 3*-1, with which Fortran abbreviates equal neighbours."""
+    if runs := [symbol for symbol in reading.symbols if re.fullmatch(r"\d+\*-?\d+", symbol)]:
+        yield Doubt(
+            f"{shown(runs[0])} was read as one symbol, but may stand for a value that repeats. If "
+            "so, write the file with a format that prints every value."
         )
 
 

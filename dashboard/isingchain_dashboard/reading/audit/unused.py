@@ -178,6 +178,21 @@ def calendars(reading: Reading) -> Iterator[Doubt]:
         yield Doubt(f"{problem} If each column is a series in time, choose one of them.")
 
 
+def waves(reading: Reading) -> Iterator[Doubt]:
+    """Doubt sequences along the rows, where each of a few rows is a wave."""
+    sites, rows = reading.sites, len(reading.table.cells)
+    if not reading.is_layout_guessed or reading.roles.weights or not 1 < rows < len(sites):
+        return
+    for column in reading.unused:
+        if time_unit(column.name) == "wave" and column.levels == rows:
+            down = {"sites": site_range(sites), "layout": "transposed"}
+            yield Doubt(
+                f"The rows follow one another in {shown(column.name)}, so each column may be a "
+                "subject. Say which way the sequences run.",
+                [("A sequence a column", down), along(sites)],
+            )
+
+
 def durations(reading: Reading) -> Iterator[Doubt]:
     """Doubt one step for each row, where the rows say how long they last."""
     options, roles = reading.options, reading.roles

@@ -13,12 +13,14 @@ Check = Callable[[Reading], Iterator[Doubt]]
 # In the order of asking: what the cells are, which way they run, and then which rows count.
 CHECKS: list[Check] = [
     symbols.ellipses,
+    symbols.repeat_counts,
     symbols.unsplit,
     symbols.first_row,
     arrangement.lost_zeros,
     arrangement.short_strings,
     unused.dropped_sites,
     unused.calendars,
+    unused.waves,
     arrangement.wrapped_rows,
     arrangement.rows,
     arrangement.site_order,

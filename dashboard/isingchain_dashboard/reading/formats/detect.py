@@ -21,7 +21,7 @@ from .delimited import lines_of, read_delimited
 from .fasta import read_fasta
 from .json_tables import read_json
 from .matlab import is_mat, read_mat
-from .printed import have_labels, without_column_titles
+from .printed import has_column_titles, have_labels, without_column_titles
 from .workbooks import read_xlsx
 
 _SAVE = "Save the data as CSV, xlsx, JSON, .npy or FASTA."
@@ -128,7 +128,7 @@ def _read_text(text: str, context: Context) -> Grid:
     if _R_VECTOR.match(text):
         context.limits.reserve(3 * sys.getsizeof(text))
         text = "".join(map(_without_r_indices, pieces(text, "\n")))
-    if "Columns 1 " in text[:10_000]:
+    if has_column_titles(text):
         context.limits.reserve(8 * sys.getsizeof(text))
         text = without_column_titles(text)
     if _FASTA.match(text) and not _COMPARISONS.match(text):
@@ -232,13 +232,15 @@ def _printed_list(text: str) -> str:
 
 
 def _printed_dict(text: str, limits: Limits) -> str:
-    """Rewrite a dict or Counter as Python prints it as JSON; empty if the text is none."""
+    """Rewrite a dict, a Counter or a list of dicts, as Python prints it, as JSON; else empty."""
     if len(text) > _LONGEST_DICT:
         return ""
     limits.reserve(_DICT_MEMORY * len(text))
     limits.leave_behind(_DICT_MEMORY * len(text) // 8)
     try:
         content = ast.literal_eval(_NUMPY_SCALAR.sub(r"\1\2", text).rstrip().removesuffix(")"))
+        if isinstance(content, list):
+            return json.dumps(content)
         keys = [",".join(map(str, key)) if isinstance(key, tuple) else key for key in content]
         return json.dumps(dict(zip(keys, content.values(), strict=True)))
     except (SyntaxError, ValueError, TypeError, AttributeError, MemoryError, RecursionError):

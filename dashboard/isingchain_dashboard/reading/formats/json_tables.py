@@ -4,13 +4,14 @@ import datetime
 import json
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 from isingchain.errors import IsingError
 from isingchain.wording import shown
 
-from ..cells.column_names import is_count_name
+from ..cells.column_names import is_count_name, stem
 from ..options import Context, Limits
 from ..pacing import BATCH, batches, with_pauses
 from ..table.grid import MEMORY_PER_VALUE, Cell, Grid, cell_text, grid_from_rows
@@ -96,6 +97,8 @@ def _table_in(content: Any, context: Context) -> Rows:
         return _table_in_object(content, context)
     items = content if isinstance(content, _LIST) else [content]
     if items and all(isinstance(item, dict) for item in items):
+        if _are_shots(next(iter(items))):  # the counts of several circuits
+            return _shots_of_one_record([items], "", context)
         return _table_of_records([items], context)
     if stack := _stack_shape(items):
         return Rows(chain.from_iterable(items), stack[0] * stack[1], stack=stack)
@@ -156,7 +159,25 @@ def _table_of_records(lists: list[Any], context: Context) -> Rows:
 
     total = sum(map(len, lists))
     names = _keys_in(records(), total, context.limits)
-    return Rows((map(record.get, names) for record in records()), total, names)
+    batched = [name for name, value in next(records()).items() if _is_batch(value)]
+    rows = records()
+    if len(batched) == 1:
+        total = sum(1 for _ in _unbatched(records(), batched[0]))
+        context.limits.check_cells(total * len(names))
+        rows = _unbatched(rows, batched[0])
+    return Rows((map(record.get, names) for record in rows), total, names)
+
+
+def _is_batch(value: Any) -> bool:
+    """Say whether a value is a list of snapshots. A square one is rather the picture of one."""
+    return _NARROWEST_PICTURE <= _row_width(value) != len(value)
+
+
+def _unbatched(records: Iterable[dict[str, Any]], name: str) -> Iterator[dict[str, Any]]:
+    """Repeat each record for each of the snapshots that it lists under this name."""
+    for record in records:
+        for snapshot in with_pauses(_as_row(record.get(name))):
+            yield record | {name: snapshot}
 
 
 def _are_shots(value: Any) -> bool:
@@ -167,12 +188,12 @@ def _are_shots(value: Any) -> bool:
 
 
 def _shots_of_one_record(lists: list[Any], name: str, context: Context) -> Rows:
-    """Read the counts under this name in the chosen record. Each is another experiment."""
+    """Read the counts of the chosen record, under this name if any. Each is another experiment."""
     context.limits.reserve(MEMORY_PER_VALUE * sum(map(len, lists)))
-    parts = [f"{name} {n + 1}" for n in with_pauses(range(sum(map(len, lists))))]
+    parts = [f"{name or 'counts'} {n + 1}" for n in with_pauses(range(sum(map(len, lists))))]
     part = choose_part(parts, context.sheet if len(parts) > 1 else "", "result")
     record = next(islice(chain.from_iterable(lists), parts.index(part), None))
-    counts = flattened(record).get(name) if isinstance(record, dict) else None
+    counts = flattened(record).get(name) if name and isinstance(record, dict) else record
     if not isinstance(counts, dict):
         raise IsingError(f"The result {shown(part)} holds no counts. Choose another.")
     context.state("File", f"entry {shown(part)}")
@@ -222,8 +243,34 @@ def _table_in_object(content: dict[str, Any], context: Context) -> Rows:
         return Rows(zip_longest(*columns), height, list(nested))
     if counted := _rows_with_counts(nested, context):
         return counted
-    context.state("File", f"entry {shown(largest)}")
-    return _table_in(nested[largest], context)
+    name = _chosen_entry(nested, context)
+    context.state("File", f"entry {shown(name)}")
+    return _table_in(nested[name], replace(context, sheet="") if name == context.sheet else context)
+
+
+def _chosen_entry(nested: dict[str, Any], context: Context) -> str:
+    """Name the entry that the user has chosen, or else the longest; ask among numbered ones."""
+    if context.sheet in nested:
+        return context.sheet
+    widths = {name: _row_width(nested[name]) for name in with_pauses(nested)}
+    longest = max(with_pauses(nested), key=lambda name: (len(nested[name]), widths[name]))
+    matrices = [name for name in islice(nested, BATCH) if widths[name] > 1]
+    alike = [name for name in matrices if stem(name) == stem(longest)]
+    if len(alike) > 1:  # such as one for each temperature
+        return choose_part(alike, context.sheet, "list")
+    size = len(nested[longest]) * widths[longest]
+    if rivals := [n for n in matrices if n != longest and len(nested[n]) * widths[n] >= size]:
+        context.warn(
+            f"{shown(longest)} was read, but {shown(rivals[0])} holds at least as many values. If "
+            "those are the data, choose it as the sheet."
+        )
+    return longest
+
+
+def _row_width(entry: Any) -> int:
+    """Count the values in the first row of a list of lists; 1 for anything else."""
+    first = next(iter(entry), None) if isinstance(entry, _LIST) else None
+    return len(first) if isinstance(first, _LIST) else 1
 
 
 def _values_in(entry: Any) -> Iterable[Any]:

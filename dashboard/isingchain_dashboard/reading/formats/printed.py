@@ -29,8 +29,12 @@ _LIST_IN_LINE = re.compile(
 _WRAPPED_WIDTH = 200
 _AFTER_LABEL = re.compile(r"([^\W\d][^,;\t]{0,60}[:=]) *([^\s:=,;]{4,})")
 _FEWEST_SITES = 4
-_RULER = re.compile(r"([-=_~])\1+")
-_COLUMNS_TITLE = re.compile(r"(?m)^ *Columns? (\d+)(?: (?:through|and) \d+)?:? *$")
+_RULER = re.compile(r"([-=_~*])\1+")
+# Above each block of a wide matrix, MATLAB and R print the number of its first column.
+_COLUMNS_TITLE = re.compile(
+    r"(?m)^ *(?:Columns? |\[,)(\d+)(?: (?:through|and) \d+|\][][, \d]*+)?:? *$"
+)
+_ROW_INDEX = re.compile(r"(?m)^ *\[\d+,\]")
 
 
 def printed_separator(sample: list[str]) -> str:
@@ -119,12 +123,15 @@ def signed_words(line: str) -> Iterator[str]:
         yield from _GLUED_SIGN.sub(" ", piece).split()
 
 
+def has_column_titles(text: str) -> bool:
+    """Say whether a text begins with a matrix in blocks, as under "Columns 1 through 8"."""
+    title = _COLUMNS_TITLE.search(text[:1000])
+    return title is not None and title[1] == "1"
+
+
 def without_column_titles(text: str) -> str:
-    """Put side by side the blocks that MATLAB prints under "Columns 1 through 8" and so on."""
-    title = _COLUMNS_TITLE.search(text[:10_000])
-    if not title or title[1] != "1":
-        return text
-    _, *parts = _COLUMNS_TITLE.split(text)
+    """Put side by side the blocks in which MATLAB or R has printed a wide matrix."""
+    _, *parts = _COLUMNS_TITLE.split(_ROW_INDEX.sub("", text))
     matrices: list[list[list[str]]] = []
     for first_column, block in zip(parts[::2], parts[1::2], strict=True):
         give_way()
@@ -132,7 +139,7 @@ def without_column_titles(text: str) -> str:
             matrices.append([])
         matrices[-1].append(block.strip("\n").partition("\n\n")[0].split("\n"))
     if any(len(set(map(len, blocks))) > 1 for blocks in matrices):
-        raise IsingError('The blocks under "Columns" differ in height. Save the matrix to a file.')
+        raise IsingError("The blocks of the printed matrix differ in height. Save it to a file.")
     return "\n".join(" ".join(row) for blocks in matrices for row in zip(*blocks, strict=True))
 
 
@@ -224,6 +231,8 @@ def _kind_of_label(line: str, width: int, symbols: set[str]) -> str:
     """Give the value of `ignore` that skips this line; empty if it may be data or a header."""
     if _FEW_NUMBERS.fullmatch(line):
         return NUMBERS
+    if _RULER.fullmatch(line) and len(line) > width:
+        return line[: width + 1]  # longer than a row of the same sign
     start, words = _BEFORE_NUMBER.match(line), words_in(line)
     is_sentence = re.search("[:=]", line) or len(words) < width - 1
     is_foreign = start and not set(start[0]) <= symbols and not is_missing(start[0])

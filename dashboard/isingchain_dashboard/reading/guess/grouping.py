@@ -12,6 +12,7 @@ from isingchain.wording import shown
 from ..apply.bouts import duration_columns
 from ..apply.keys import Keys, grouped_keys, labels_of, paired
 from ..cells.column_names import (
+    MONTHS,
     TIME_UNITS,
     is_occasion_name,
     is_subject_name,
@@ -146,7 +147,8 @@ def _clocks(table: Table, keys: Keys, others: list[Column]) -> list[Column]:
                 return True
         has_company = len(others) + len(keys.groups) > 1
         has_digits = column.is_numeric or any(map(str.isdigit, column.sample[0]))
-        if not (has_company and has_digits and column.repeats):
+        are_months = all(text[:3].lower() in MONTHS for text in column.sample)
+        if not (has_company and (has_digits or are_months) and column.repeats):
             return False
         subjects = (c for c in (*keys.groups, *others) if c is not column and c.repeats)
         return any(

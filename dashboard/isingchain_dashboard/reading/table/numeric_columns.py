@@ -186,6 +186,9 @@ def _not_numbers(column: Column, words: list[int], options: Options) -> IsingErr
             f"{problem} It often marks a trace, too small to measure. Recode it as a number.",
             [(f"Read {listed(map(shown, traces))} as 0", {"recode": recode})],
         )
+    if texts[0].endswith("]") and column.grid.separator == "space":
+        listed_row = ("Read the list on each line", {"separator": "label"})
+        return Question(f"{problem} It may end a list.", [listed_row])
     return Question(
         f"{problem} Mend it, recode it, or declare it a missing value.",
         [
