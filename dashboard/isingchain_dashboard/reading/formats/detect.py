@@ -122,15 +122,7 @@ def _read_text(text: str, context: Context) -> Grid:
     for start, kind, name in UNSUPPORTED_TEXT:
         if re.match(start, text[:100_000].lstrip()):
             raise IsingError(f"This is {kind}. {_TO_FASTA.format(name)}")
-    if fenced := _FENCED.fullmatch(text):
-        context.limits.reserve(sys.getsizeof(text))
-        text = fenced[1]
-    if _R_VECTOR.match(text):
-        context.limits.reserve(3 * sys.getsizeof(text))
-        text = "".join(map(_without_r_indices, pieces(text, "\n")))
-    if has_column_titles(text):
-        context.limits.reserve(8 * sys.getsizeof(text))
-        text = without_column_titles(text)
+    text = _without_decoration(text, context)
     if _FASTA.match(text) and not _COMPARISONS.match(text):
         return read_fasta(text, context)
     if context.separator == "auto" and (grid := _printed_counts(text, context)):
@@ -146,6 +138,20 @@ def _read_text(text: str, context: Context) -> Grid:
     if not are_labelled and (opening := _LIST.match(text)):
         return _read_bracketed(text, opening, context)
     return read_delimited(text, context)
+
+
+def _without_decoration(text: str, context: Context) -> str:
+    """Take off Markdown's fences, and the indices and titles that R and MATLAB print."""
+    if fenced := _FENCED.fullmatch(text):
+        context.limits.reserve(sys.getsizeof(text))
+        text = fenced[1]
+    if _R_VECTOR.match(text):
+        context.limits.reserve(3 * sys.getsizeof(text))
+        text = "".join(map(_without_r_indices, pieces(text, "\n")))
+    if has_column_titles(text):
+        context.limits.reserve(8 * sys.getsizeof(text))
+        text = without_column_titles(text)
+    return text
 
 
 def _has_labelled_matrices(text: str) -> bool:
