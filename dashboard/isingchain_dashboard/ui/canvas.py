@@ -130,6 +130,8 @@ class Canvas:
             varied: frozenset[str] = frozenset()
             if glyphs and not tidy and glyphs.kind is type(next(iter(layers))):
                 varied = glyphs.varied  # so that the new renderer can draw the old layers too
+            if glyphs:
+                self._discard(glyphs)
             glyphs = self.groups[name] = Glyphs(list(layers), varied)
             glyphs.size_text(self._type_size)
         glyphs.fill(list(layers.values()))
@@ -139,9 +141,14 @@ class Canvas:
         if glyphs is None:
             return
         if tidy:
-            del self.groups[name]
+            self._discard(self.groups.pop(name))
         else:
             glyphs.clear()
+
+    def _discard(self, glyphs: Glyphs) -> None:
+        renderer = glyphs.renderer
+        parts = [renderer, renderer.data_source, renderer.glyph, glyphs.hover]
+        recount.drop_held_changes(self.figure.document, parts)
 
     def _arrange(self, shown: list[Glyphs], drawing: Drawing) -> None:
         """Put the renderers and tools in the order of the drawing, with the idle ones last.

@@ -37,6 +37,19 @@ def adding(figure: Model, parts: Iterable[Model]) -> Iterator[None]:
                 _enter(document, part)
 
 
+def drop_held_changes(document: Document | None, parts: Iterable[Model | None]) -> None:
+    """Forget the unsent changes to parts that leave the page for good.
+
+    A part that came and went within one message never reaches the browser, which would reject the
+    whole message for a change to it.
+    """
+    if document is None:
+        return
+    leaving = {part for part in parts if part is not None}
+    held = getattr(document.callbacks, "_held_events", [])
+    held[:] = [event for event in held if getattr(event, "model", None) not in leaving]
+
+
 def _enter(document: Document, part: Model) -> None:
     """Add a part, and all that it refers to, to the models that the browser is yet to be sent."""
     for model in part.references():
