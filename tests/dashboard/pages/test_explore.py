@@ -205,3 +205,11 @@ def test_the_entropy_caption_gives_the_slopes_or_the_drop(j_mf):
     dashboard.session.apply({"h": 0, "j": 0, "couplings": "1,2,3:1", "j_mf": 0, "temperature": 1})
     drop = np.tanh(1) - np.log(np.cosh(1))
     assert f"lower s by {drop:.3f} from the map's 0.693" in dashboard.page.entropy.caption
+
+
+def test_a_short_window_is_said_to_shift_the_couplings_only_if_it_does():
+    """With a three-spin coupling alone, single spins and pairs are those of free spins."""
+    dashboard = Dashboard({"v": 1, "couplings": "1,2,3:1", "window": 2})
+    assert "show no sign of it" in dashboard.page.couplings.caption
+    dashboard.session.apply({"j": 0.3})
+    assert "shift to make up for it" in dashboard.page.couplings.caption

@@ -17,6 +17,7 @@ from .observation import UNRESOLVED, Observation
 
 DISTANCES = 30
 _TITLE = "Couplings, true and reconstructed"
+_UNSEEN_SHIFT = 5e-4  # of a coupling, which rounds to 0.000
 
 
 class CouplingsCard(PlotCard):
@@ -75,7 +76,7 @@ class CouplingsCard(PlotCard):
             if j
         ]
         self.assign(
-            caption=_caption(result, beyond, values, errors, settings.sampled),
+            caption=_caption(result, beyond, true, values, errors, settings.sampled),
             description=("; ".join(listed) or "No coupling acts inside the window") + ".",
         )
 
@@ -83,6 +84,7 @@ class CouplingsCard(PlotCard):
 def _caption(
     result: ic.Inversion,
     beyond: list[subsets.Subset],
+    true: list[float],
     values: np.ndarray,
     errors: np.ndarray,
     sampled: bool,
@@ -90,9 +92,12 @@ def _caption(
     parts = []
     if beyond:
         longest = max(subset[-1] for subset in beyond)
+        effect = "the shorter couplings shift to make up for it"
+        if np.all(np.abs(values - true[: len(values)]) < _UNSEEN_SHIFT):
+            effect = "it is missed, and the shorter couplings show no sign of it"
         parts.append(
             f"The window of {result.window} is too short for a coupling that spans {longest} "
-            "spins, so the shorter couplings shift to make up for it."
+            f"spins, so {effect}."
         )
     if math.isinf(errors.max()):
         cause = "never occur in the sample" if sampled else "are too rare to survive rounding"
