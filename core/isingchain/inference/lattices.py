@@ -26,7 +26,8 @@ def likeness(codes: np.ndarray, are_in_order: bool = True) -> Likeness | None:
 def lattice_warning(found: Likeness) -> str:
     """Write the warning for a user of `fit` or `analyse`, with the call that fits the lattice."""
     rows, columns = found.shape
+    spins = "numpy.transpose(spins)" if found.layout == "columns" else "spins"
     return (
         f"{found.sentence} To fit the lattice, give their spins of ±1 to "
-        f"isingchain.lattice.fit(numpy.reshape(spins, (-1, {rows}, {columns})))."
+        f"isingchain.lattice.fit(numpy.reshape({spins}, (-1, {rows}, {columns})))."
     )

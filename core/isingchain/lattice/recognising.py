@@ -10,7 +10,7 @@ of a lattice is correlated at distance 2 by more than a chain's g², through the
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -30,8 +30,9 @@ _REJECTED = 1e-3
 _ORDERED = 0.85  # the magnetisation
 _ORDERED_SQUARE = 0.6  # that of a square table, whose shape is less of a chance
 _FEW_FLIPPED = 600  # more spins against the rest would have shown a lattice
+_ALIKE = 0.5  # the correlation of frames between which little has changed
 
-Layout = Literal["grid", "frames", "flattened"]
+Layout = Literal["grid", "frames", "flattened", "columns"]
 Decode = Callable[[np.ndarray], np.ndarray]
 
 
@@ -39,7 +40,8 @@ Decode = Callable[[np.ndarray], np.ndarray]
 class Likeness:
     """How rows of spins would be read as pictures: ``rows.reshape(count, *shape)``.
 
-    `layout` is one "grid", "frames" one under another, or one "flattened" picture in each row.
+    `layout` is one "grid", "frames" one under another, one "flattened" picture in each row, or
+    one in each of the "columns", for which the rows are transposed first.
     `may_be_sweeps` says that successive sweeps of a ring would explain the rows too.
     `is_ordered` says that the spins are too much alike to tell, and only their number suggests it.
     """
@@ -58,6 +60,7 @@ class Likeness:
             "grid": f"a square lattice of {size}",
             "frames": f"{self.count:,} frames of a square lattice of {size}, one under another",
             "flattened": f"a square lattice of {size}, with a whole picture in each row",
+            "columns": f"a square lattice of {size}, with a whole picture in each column",
         }[self.layout]
         if self.is_ordered:
             return (
@@ -81,13 +84,20 @@ def recognise(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness | None:
     """
     if rows.ndim != 2 or not rows.size:
         return None
-    return _as_flattened(rows, decode) or _as_grid(rows, decode)
+    return (
+        _as_similar_frames(rows, decode)
+        or _as_flattened(rows, decode)
+        or _as_grid(rows, decode)
+        or _as_repeated_picture(rows, decode)
+        or _as_columns(rows, decode)
+    )
 
 
 def ordered_likeness(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness | None:
     """Say whether rows that are nearly all alike would fill square pictures.
 
     A lattice well below its critical temperature has too few flipped spins for `recognise`.
+    Its order may be uniform, or alternate along either axis or both.
     """
     length, width = rows.shape
     side = math.isqrt(width)
@@ -99,9 +109,50 @@ def ordered_likeness(rows: np.ndarray, decode: Decode = np.asarray) -> Likeness 
     else:
         return None
     part = decode(rows[: max(_MOST_CELLS // width, 1), :_MOST_CELLS])
-    flipped = min(np.count_nonzero(part > 0), np.count_nonzero(part < 0))
+    order = _order_parameter(part, found)
+    flipped = (np.count_nonzero(part) - order * part.size) / 2
     least = _ORDERED_SQUARE if found.layout == "grid" else _ORDERED
-    return found if abs(part.mean()) > least and flipped < _FEW_FLIPPED else None
+    return found if order > least and flipped < _FEW_FLIPPED else None
+
+
+def _order_parameter(part: np.ndarray, found: Likeness) -> float:
+    """Find the largest of the uniform, striped and checkered magnetisations of the first rows."""
+    row, column = np.divmod(np.arange(part.size), found.shape[1])
+    patterns = (1, (-1) ** row, (-1) ** column, (-1) ** (row + column))
+    return max(abs(float(np.mean(part.ravel() * pattern))) for pattern in patterns)
+
+
+def _as_similar_frames(rows: np.ndarray, decode: Decode) -> Likeness | None:
+    """Cut one long sequence where it nearly repeats, and look for a picture in each piece."""
+    sizes = [size for size in _divisors(rows.shape[1]) if size >= _NARROWEST_GRID**2]
+    if len(rows) > 1 or not sizes:
+        return None
+    centred = _without_margins(decode(rows[:, :_MOST_CELLS]))
+    peaks = np.array([_peak(centred, size) for size in sizes])
+    if peaks.max() * np.sqrt(centred.size) < _CLEAR:
+        return None
+    frames = rows.reshape(-1, sizes[np.argmax(peaks > 0.7 * peaks.max())])
+    return _as_flattened(frames, decode) or _as_repeated_picture(frames, decode)
+
+
+def _as_repeated_picture(rows: np.ndarray, decode: Decode) -> Likeness | None:
+    """Judge the last row alone if the rows are so alike that centring their columns erases them."""
+    if len(rows) < 2:
+        return None
+    ends = decode(rows[[0, -1], :_MOST_CELLS])
+    first, last = _centred(ends, ends != 0, axis=1)
+    found = _as_flattened(rows[-1:], decode) if np.mean(first * last) > _ALIKE else None
+    return found and replace(found, count=found.count * len(rows))
+
+
+def _as_columns(rows: np.ndarray, decode: Decode) -> Likeness | None:
+    """Look for a square picture in each column, as MATLAB keeps them."""
+    length, width = rows.shape
+    side = math.isqrt(length)
+    if side**2 != length or side < _WIDE or width in (1, side) or width >= length:
+        return None
+    found = _as_flattened(rows.T, decode)
+    return replace(found, layout="columns") if found and found.shape == (side, side) else None
 
 
 def _as_flattened(rows: np.ndarray, decode: Decode) -> Likeness | None:
@@ -123,12 +174,14 @@ def _as_flattened(rows: np.ndarray, decode: Decode) -> Likeness | None:
     # A chain with a bond of this length, or a series with this season, has no ends of rows.
     # But on a torus the ends are faint, so a picture of a usual shape needs none.
     bonds = (centred[:, :-1] * centred[:, 1:]).mean(axis=0)
-    if _break_every(bonds, width) < _LIKELY and not _is_usual_picture(fitted, length, width):
-        return None
     height = length // width
     if count == 1:  # frames may follow each other
         height = _frame_height(rows.reshape(-1, width), decode)
-    return Likeness("flattened", (height, width), rows.size // (height * width))
+    has_ends = _break_every(bonds, width) >= _LIKELY
+    if not (has_ends or any(_is_usual_picture(fitted, n, width) for n in (length, height * width))):
+        return None
+    may_be_sweeps = count == 1 and height > 4 * width  # a ring's, written end to end
+    return Likeness("flattened", (height, width), rows.size // (height * width), may_be_sweeps)
 
 
 def _is_usual_picture(fitted: LatticeFit, length: int, width: int) -> bool:
@@ -136,8 +189,8 @@ def _is_usual_picture(fitted: LatticeFit, length: int, width: int) -> bool:
     if length == width**2:
         return width >= _WIDE or (width >= _NARROWEST_GRID and _is_explained(fitted))
     is_made_of_squares = length % width**2 == 0
-    is_oblong = length <= 4 * width**2 and _is_isotropic(fitted)
-    return width >= _WIDE and _is_explained(fitted) and (is_made_of_squares or is_oblong)
+    is_plausible = is_made_of_squares or _is_isotropic(fitted)
+    return width >= _WIDE and _is_explained(fitted) and is_plausible
 
 
 def _as_grid(rows: np.ndarray, decode: Decode) -> Likeness | None:
@@ -300,4 +353,25 @@ def _frame_height(rows: np.ndarray, decode: Decode) -> int:
     is_clear = breaks.get(clearest, 0) > _CLEAR
     if breaks.get(width, 0) > (0.7 * breaks[clearest] if is_clear else 1):
         return width
-    return clearest if is_clear else length
+    return clearest if is_clear else _recurring_height(rows, decode, heights) or length
+
+
+def _recurring_height(rows: np.ndarray, decode: Decode, heights: list[int]) -> int:
+    """Find the least of these heights after which the rows come again; 0 if there is none.
+
+    On a torus, frames that have hardly changed join without a break.
+    """
+    columns = min(rows.shape[1], 64)
+    part = decode(rows[: _MOST_CELLS // columns, :columns])
+    centred = _centred(part, part != 0).T
+    # Rows two apart are compared, since those of an antiferromagnet alternate.
+    peaks = {
+        height: _along(centred, height)
+        - max(_along(centred, height - 2), _along(centred, height + 2))
+        for height in heights
+        if height <= len(part) // 2
+    }
+    highest = max(peaks.values(), default=0.0)
+    if highest * np.sqrt(part.size / 2) < _CLEAR:
+        return 0
+    return next(height for height, peak in peaks.items() if peak > 0.7 * highest)

@@ -80,3 +80,10 @@ def test_panels_are_no_lattice_however_they_are_sorted():
 @pytest.mark.parametrize("shape", [(0, 0), (1, 1), (64, 64), (1, 256)])
 def test_constant_or_missing_spins_are_no_lattice(value, shape):
     assert recognise(np.full(shape, value)) is None
+
+
+@pytest.mark.slow
+def test_sweeps_of_a_cold_ring_written_end_to_end_are_never_called_a_lattice():
+    for seed in range(6):
+        found = recognise(ring_sweeps(1.5, 50, 256, seed=seed).reshape(1, -1))
+        assert found is None or found.may_be_sweeps

@@ -43,7 +43,7 @@ def named(*left_out):
     return [pytest.param(n, marks=slow.get(n, [])) for n in WRITERS if n not in left_out]
 
 
-@pytest.mark.parametrize("name", named("npy of booleans, frames last", "one column"))
+@pytest.mark.parametrize("name", named("npy of booleans, frames last"))
 def test_each_layout_gives_its_pictures_and_is_no_quiet_chain(name, pictures):
     content = written(name, pictures)
     result = fitted(content, lattice=True)
@@ -170,6 +170,7 @@ def test_wrong_options_are_refused_with_their_cause(keywords, cause, pictures):
     ("content", "cause"),
     [
         ("P1\n4 4\n0101 1100 01", "holds 10 pixels"),
+        ("1 1 1 1\n" * 4, "Every spin is the same"),
         ("P1 2 2 0110 P1 3 2 011001", "size of the first"),
         ("P1 99999999 99999999 0110", "more than"),
         (b"P4 16 16\n\xff\x00\xf0", "holds 16 pixels"),
@@ -183,3 +184,72 @@ def test_damaged_files_are_refused_with_their_cause(content, cause):
 
 def test_a_column_named_like_a_bitmap_is_a_chain():
     assert fitted("P1\n" + "0\n1\n1\n0\n0\n" * 20).labels == ("1", "0")
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["100 2.85 -0.8125 {}", "{} 2.85 -0.8125", "1 2.85 {} 37"],
+    ids=["left", "right", "both"],
+)
+def test_a_single_row_beside_observables_is_one_picture(line):
+    picture = ic.lattice.sample({"j": 0.35}, (32, 32), seed=1)
+    content = line.format(rows(flat(picture)).strip())
+    assert np.array_equal(fitted(content, lattice=True).pictures, picture)
+    assert "--lattice 32x32" in said_of_chain(content)
+
+
+def test_a_flipped_spin_in_the_first_column_is_no_observable():
+    cold = np.ones((10, 16, 16), int)
+    cold[3, 0, 0] = cold[5, 7, 7] = cold[6, 9, 2] = -1
+    assert np.array_equal(fitted(rows(flat(cold)), lattice=True).pictures, cold)
+
+
+def test_a_picture_in_each_column(pictures):
+    squares = pictures[:, :, :16]
+    content = rows(flat(squares).T)
+    assert np.array_equal(fitted(content, lattice=True).pictures, squares)
+    assert "whole picture in each column" in said_of_chain(content)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["no lines between", "flattened", "one column"])
+def test_copies_of_a_picture_are_frames_and_add_no_precision(name):
+    picture = ic.lattice.sample({"j": 0.35}, (32, 32), seed=1)
+    content = written(name, picture.repeat(20, axis=0))
+    result = fitted(content, lattice=True)
+    assert result.pictures.shape == (20, 32, 32)
+    assert result.errors["j"] > 0.6 * ic.lattice.fit(picture).errors["j"]
+    assert "--lattice 32x32" in said_of_chain(content)
+
+
+@pytest.mark.parametrize("alternating", [(1, 1), (0, 1), (1, 0)])
+def test_a_cold_antiferromagnet_is_no_quiet_chain(alternating, ordered):
+    signs = (-1) ** np.tensordot(alternating, np.indices((20, 20)), 1)
+    assert "lattice of 20 × 20" in said_of_chain(rows(ordered[0] * signs))
+
+
+def test_a_lattice_with_vacancies_is_no_quiet_chain(pictures):
+    holes = np.random.default_rng(0).random(pictures.shape) < 0.05
+    assert "--lattice 16x20" in said_of_chain(frames(np.where(holes, 0, pictures), "\n"))
+
+
+@pytest.mark.parametrize("emptied", [np.s_[:, -1], np.s_[:, 0], np.s_[5]])
+def test_an_emptied_column_or_row_is_missing_sites(emptied, pictures):
+    picture, cells = pictures[0, :, :16].astype(float), pictures[0, :, :16].astype(str)
+    picture[emptied], cells[emptied] = np.nan, ""
+    for size in (True, (16, 16)):
+        result = fitted(rows(cells, between=","), lattice=size)
+        assert np.array_equal(result.pictures[0].filled(0), np.nan_to_num(picture))
+        assert "16 missing sites" in result.understood["Gaps"]
+
+
+@pytest.mark.parametrize(("name", "size"), [("flattened", (20, 16)), ("blank lines", (12, 20))])
+def test_a_wrong_size_is_doubted(name, size, pictures):
+    content = written(name, pictures)
+    assert "show pictures of 16 × 20, not of" in fitted(content, lattice=size).warnings[0]
+    assert fitted(content, lattice=(16, 20)).warnings == ()
+
+
+def test_unlabelled_temperatures_are_not_mixed_quietly():
+    scan = np.concatenate([ic.lattice.sample({"j": j}, (32, 32), seed=1) for j in (0.1, 0.25, 0.4)])
+    assert "do not share one j" in fitted(saved(np.save, scan), lattice=True).warnings[0]

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from isingchain.errors import Question
-from isingchain.inference.analysis.lattices import sample_likeness
+from isingchain.inference.analysis.lattices import holds_spins, sample_likeness
 from isingchain.inference.analysis.sample import Sample
+from isingchain.inference.lattices import likeness
 from isingchain.lattice.recognising import Likeness
 from isingchain.wording import shown
 
 from ..options import Answer, Limits, Options
 from ..table.table import Table
 from .choices import DETECT, size_text
-from .shapes import marked_height
+from .shapes import marked_height, spin_columns
 from .site_lists import find_site_list
 
 AS_LATTICE: Answer = ("Fit a square lattice", {"lattice": DETECT})
@@ -44,7 +45,10 @@ def offer_lattice(question: Question, table: Table) -> None:
 
 def warn_of_lattice(table: Table, sample: Sample, options: Options, limits: Limits) -> str:
     """Warn if a sample looks like a lattice. Return the option `lattice` that fits it, or ""."""
-    if sample.codes is None or len(sample.symbols) != 2:
+    if sample.codes is None:
+        return ""
+    are_spins = holds_spins(sample)
+    if not (are_spins or len(table.cells) == 1):
         return ""
     limits.reserve(min(_TO_RECOGNISE, _TO_RECOGNISE_CELL * sample.codes.size))
     sites = find_site_list(table)
@@ -55,7 +59,7 @@ def warn_of_lattice(table: Table, sample: Sample, options: Options, limits: Limi
             "couplings. To fit the lattice, use --lattice."
         )
         return DETECT
-    found = sample_likeness(sample, options)
+    found = sample_likeness(sample, options) if are_spins else _between_observables(table)
     if found is None:
         return ""
     found = _with_marked_frames(found, table)
@@ -65,10 +69,19 @@ def warn_of_lattice(table: Table, sample: Sample, options: Options, limits: Limi
     return size
 
 
+def _between_observables(table: Table) -> Likeness | None:
+    """Look for a lattice in a single row whose observables were taken for further symbols."""
+    columns = spin_columns(table)
+    if columns is None:
+        return None
+    cells = table.cells[:, columns]
+    return likeness((cells != cells[0, 0]).astype("uint8"))
+
+
 def _with_marked_frames(found: Likeness, table: Table) -> Likeness:
     """Take the height of the frames from the lines between them, where there are any."""
     rows = found.count * found.shape[0]
-    height = 0 if found.layout == "flattened" else marked_height(table, rows)
+    height = marked_height(table, rows) if found.layout in ("grid", "frames") else 0
     if not height:
         return found
     return replace(found, layout="frames", shape=(height, found.shape[1]), count=rows // height)

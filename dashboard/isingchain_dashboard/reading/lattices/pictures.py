@@ -1,5 +1,6 @@
 """The pictures of a square lattice that a table holds, and their fit."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from isingchain.wording import counted, listed, shown
 
 from ..apply.coding import code_column
 from ..apply.layouts import apply
-from ..apply.roles import Roles
+from ..apply.roles import Roles, site_range
 from ..apply.rows import NO_BREAKS
 from ..apply.tidying import selected
 from ..audit import symbols, unused
@@ -30,6 +31,7 @@ from ..table.columns import Column
 from ..table.table import Table
 from . import shapes
 from .choices import DETECT_SIZE, Shape, given_shape, given_terms, size_text
+from .drift import warn_of_drift
 from .site_lists import SiteList, find_site_list, laid_out
 
 _MEMORY_PER_CELL = 4  # as columns are compared
@@ -59,6 +61,7 @@ def read_pictures(
         limits.reserve(_MEMORY_PER_CELL * table.cells.size)
         context, weights = replace(context, **table.settled), None
         table = selected(table, context)
+        _check_not_uniform(table)
         if table.grid.stack:
             cells = Column("the array", table.grid, table.grid.cells, table.grid.lines)
             codes = shapes.from_stack(_coded(cells, context), table.grid, given, context)
@@ -75,6 +78,17 @@ def read_pictures(
     repeated = replace(context, lattice=size_text((shape[0], shape[1])))
     notes.state("Flags", repeating_flags(repeated, has_names=bool(table.headers)))
     return Pictures(spins, weights, notes)
+
+
+def _check_not_uniform(table: Table) -> None:
+    """Refuse a table whose every cell holds the same spin."""
+    cells = table.cells
+    if cells.shape[1] > 3 and cells.min() == cells.max():
+        raise IsingError(
+            "Every spin is the same, so the couplings have no finite value: the lattice is far "
+            "below its critical temperature, in a strong field, or was never updated. Save more "
+            "frames, or warmer ones."
+        )
 
 
 def _coded(cells: Column, context: Context) -> np.ndarray:
@@ -127,6 +141,7 @@ def _from_rows(
     if context.layout == "auto" and _has_rows_of_spins(table, context):
         context = replace(context, layout="rows")
     if context.guess == "yes":
+        context = replace(context, sites=context.sites or _plain_sites(table, context))
         context = replace(context, **complete(table, roles, context.silent().during(0, 0.4)))
     sample = apply(table, roles, context.during(0.4, 1))
     if sample.codes is None or len(sample.legs) > 1:
@@ -142,18 +157,34 @@ def _from_rows(
 
     context.limits.reserve(_MEMORY_PER_SITE * sample.codes.size)
     rows, are_counted = _rows_of(sample, context), sample.weights is not None
+    rows = shapes.with_emptied_lines(rows, table, given)
     shape, reason = (given, "") if given else shapes.find_shape(rows, table, are_counted)
     pictures = shapes.cut(rows, shape, context)
     if are_counted and len(pictures) != len(rows):
         raise IsingError("Rows with counts must each hold one whole picture. Check the size.")
     if reason:
         context.state("Size", reason)
+    elif not are_counted:
+        shapes.doubt_size(rows, table, shape, context)
     return pictures, sample.weights, context
 
 
 def _has_rows_of_spins(table: Table, context: Context) -> bool:
     """Say whether the table is too wide for its spins to stand in one column."""
     return table.cells.shape[1] > 3 and not context.columns
+
+
+def _plain_sites(table: Table, context: Context) -> str:
+    """Give the option `sites` where comparing the columns would not find it, or else "".
+
+    A single row has nothing to compare, and in an ordered lattice one flipped spin looks odd.
+    """
+    spins = None if context.columns or context.weights else shapes.spin_columns(table)
+    if spins is None:
+        return ""
+    sites, width = table.columns[spins], table.cells.shape[1]
+    is_bare_square = not table.headers and len(sites) == width == math.isqrt(width) ** 2
+    return site_range(sites) if len(table.cells) == 1 or is_bare_square else ""
 
 
 def _rows_of(sample: Sample, context: Context) -> np.ndarray:
@@ -188,6 +219,8 @@ def fit_pictures(
     spins = np.ma.MaskedArray(pictures.spins, pictures.spins == 0)
     with reporting_to(progress):
         fitted = lattice.fit(spins, chosen, periodic=options.periodic, weights=pictures.weights)
+        if pictures.weights is None:
+            warn_of_drift(spins, chosen, options.periodic, notes)
     return LatticeAnalysis(
         **vars(replace(fitted, warnings=(*notes.warnings, *fitted.warnings))),
         pictures=spins,

@@ -5,16 +5,20 @@ import math
 import numpy as np
 
 from isingchain.errors import IsingError, Question
+from isingchain.inference.counting import GAP
 from isingchain.inference.lattices import likeness
 from isingchain.wording import counted
 
 from ..options import Context
-from ..table.grid import Grid
+from ..table.grid import NAMED_COLUMNS, Grid
 from ..table.table import Table
 from .choices import DETECT_SIZE, Shape, size_text
 
 _WIDE = 100  # a longer row, whose length is a square, is likelier a whole picture
 _NARROWEST = 3  # the least side that leaves a site with four neighbours
+_NARROWEST_FLAT = 64  # a picture of 8 × 8
+_MOST_OBSERVABLES = 8  # on either side of the spins
+_JUDGED_ROWS = 50
 
 
 def from_stack(codes: np.ndarray, grid: Grid, given: Shape | None, context: Context) -> np.ndarray:
@@ -46,6 +50,23 @@ def from_stack(codes: np.ndarray, grid: Grid, given: Shape | None, context: Cont
             "one lattice of three dimensions, these couplings are wrong."
         )
     return ways[axis]
+
+
+def spin_columns(table: Table) -> slice | None:
+    """Find the columns of a wide table that hold its two symbols, between a few that do not.
+
+    Those at the sides are observables, such as a step or an energy. None if there is no such run.
+    """
+    cells = table.cells[:_JUDGED_ROWS]
+    width = cells.shape[1]
+    if not _NARROWEST_FLAT <= width <= NAMED_COLUMNS:
+        return None
+    symbols = np.unique(cells[:, _MOST_OBSERVABLES:-_MOST_OBSERVABLES])
+    if len(symbols) != 2:
+        return None
+    others = np.flatnonzero(~np.isin(cells, symbols).all(axis=0))
+    before, after = others[others < _MOST_OBSERVABLES], others[others >= _MOST_OBSERVABLES]
+    return slice(int(before.max(initial=-1)) + 1, int(after.min(initial=width)))
 
 
 def marked_height(table: Table, rows: int) -> int:
@@ -96,10 +117,52 @@ def find_shape(codes: np.ndarray, table: Table, are_counted: bool) -> tuple[Shap
     return stacked, "assumed to be square" if length > stacked[0] else "that of the table"
 
 
+def doubt_size(codes: np.ndarray, table: Table, given: Shape, context: Context) -> None:
+    """Warn if the lines between the frames, or the correlations, show another size than `given`."""
+    width = codes.shape[1]
+    found = likeness(codes)
+    if width == given[1] and (height := marked_height(table, len(codes))) not in (0, given[0]):
+        witness, shape = "lines between the frames", (height, width)
+    elif found and not found.may_be_sweeps and found.shape[1] != given[1]:
+        witness, shape = "correlations", found.shape
+    else:
+        return
+    context.warn(
+        "The {} show pictures of {} × {}, not of {} × {}. With a wrong size the couplings are "
+        "wrong.".format(witness, *shape, *given)
+    )
+
+
+def with_emptied_lines(codes: np.ndarray, table: Table, given: Shape | None) -> np.ndarray:
+    """Put back, as missing sites, the empty rows and side columns that a table leaves out.
+
+    They may as well be separators, so they count only if they complete the given size or a square.
+    """
+    length, width = codes.shape
+    if codes.shape != table.cells.shape or min(length, width) < _NARROWEST:
+        return codes
+    whole_width = table.grid.cells.shape[1]
+    frame = marked_height(table, length) or length
+    if whole_width > width and whole_width == (given[1] if given else frame):
+        left = int(table.grid.cells.any(axis=0).argmax())
+        return np.pad(codes, ((0, 0), (left, whole_width - width - left)), constant_values=GAP)
+    places = table.lines - table.lines[0]
+    whole_length = int(places[-1]) + 1
+    is_one_picture = (whole_length, width) == (given or (width, width)) and frame == length
+    if whole_length > length and is_one_picture:
+        restored = np.full((whole_length, width), GAP, codes.dtype)
+        restored[places] = codes
+        return restored
+    return codes
+
+
 def cut(codes: np.ndarray, shape: Shape, context: Context) -> np.ndarray:
     """Cut rows of codes into pictures [picture, row, column]. An unfinished last one is dropped."""
     (length, width), size = codes.shape, math.prod(shape)
     named = "{} × {}".format(*shape)
+    if length == size and width not in (1, shape[1]) and width % size:
+        context.state("Layout", "a whole picture in each column")
+        return codes.T.reshape(width, *shape)
     if not (length == 1 or width == shape[1] or width % size == 0):
         joined = [("Join the lines", {"layout": "joined"})] if codes.size % size == 0 else []
         raise Question(
