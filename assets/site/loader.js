@@ -96,7 +96,7 @@ async function start() {
   await Promise.all(Object.entries(site.archives).map(load))
   await showDocument(worker, await opening, early, flag)
   element("waiting").hidden = true
-  // Offline this fails, and what is kept stays.
+  // If this fails, what is kept stays.
   keepForOffline(archives, site.files).catch(() => {})
 }
 

@@ -23,6 +23,11 @@ async function file(request) {
   return (await kept(request.url)) ?? fetch(request)
 }
 
+/** keeping.js asks for what it will keep, so the host comes first. Else the old version would stay for ever. */
+function newest(request, keptAs) {
+  return fetch(request).catch(async () => (await kept(keptAs)) ?? Response.error())
+}
+
 addEventListener("install", () => self.skipWaiting())
 addEventListener("activate", (event) => event.waitUntil(self.clients.claim()))
 addEventListener("fetch", (event) => {
@@ -30,10 +35,12 @@ addEventListener("fetch", (event) => {
   const address = request.url.split(/[?#]/)[0]
   if (request.method !== "GET" || !address.startsWith(HOME)) return
   const isHome = address === HOME || address === `${HOME}index.html`
-  const isFromScript = request.destination === "" // keeping.js asks the host for what it will keep
+  const isFromScript = request.destination === ""
   if (request.mode === "navigate") {
     if (isHome) event.respondWith(page(request))
-  } else if (!isFromScript) {
+  } else if (isFromScript) {
+    event.respondWith(newest(request, isHome ? HOME : address))
+  } else {
     event.respondWith(file(request))
   }
 })

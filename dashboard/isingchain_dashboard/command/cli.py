@@ -131,11 +131,15 @@ def _site(options: argparse.Namespace) -> int:
 
     from ..pages.lessons.library import Library
     from ..site.writing import write_site
+    from .fit import printable
+
+    def say(step: str) -> None:
+        print(printable(f"{step}…"), flush=True)
 
     library = Library(options.lessons)
     if faults := [*library.problems, *library.missing_pictures]:
         raise IsingError("\n".join(["No site was written, since a lesson has faults:", *faults]))
-    size = write_site(options.folder, library, say=lambda step: print(f"{step}…", flush=True))
+    size = write_site(options.folder, library, say)
     print(
         f"The site is ready; a first visit loads {size / 1e6:.1f} MB. Copy the folder to any web "
         "host. To try it here, run this in it and open the address that it prints:\n"

@@ -126,7 +126,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"isingchain fit: {error}", *as_flags(error), sep="\n", file=sys.stderr)
         return 1
     try:
-        print(_printable(text), flush=True)
+        print(printable(text), flush=True)
     except BrokenPipeError:  # as when piped into head; without this Python complains at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
@@ -144,7 +144,7 @@ def _report(data: bytes, name: str, options: Options, is_json: bool) -> str:
     return write(analyse_file(data, options), name)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Reduce a text to what the terminal can show, with plain stand-ins for our own signs."""
     encoding = sys.stdout.encoding or "utf-8"
     plain = {
@@ -158,6 +158,7 @@ def _printable(text: str) -> str:
         "χ": "chi",
         "²": "^2",
         "·": ".",
+        "…": "...",
     }
     for sign, stand_in in plain.items():
         if not sign.encode(encoding, "ignore"):

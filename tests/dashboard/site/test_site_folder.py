@@ -1,5 +1,6 @@
 """What `isingchain site` does to a folder, and what it says when it cannot build."""
 
+import io
 import json
 import subprocess
 import sys
@@ -10,7 +11,10 @@ import pytest
 from isingchain import IsingError
 from isingchain_dashboard.command.cli import main
 from isingchain_dashboard.pages.lessons.library import Library
-from isingchain_dashboard.site import packages, wheel, writing
+from isingchain_dashboard.pages.reconstruct import source
+from isingchain_dashboard.pages.reconstruct.script import script
+from isingchain_dashboard.settings.combined import PARAMETERS, Settings, defaults
+from isingchain_dashboard.site import archives, packages, wheel, writing
 from isingchain_dashboard.ui import installed
 from isingchain_dashboard.ui.component import explain
 
@@ -108,9 +112,30 @@ def test_a_folder_that_cannot_be_made_is_refused_before_the_build(tmp_path, caps
     assert said.out == ""
 
 
+def test_a_folders_name_need_not_suit_the_terminal(write, tmp_path, monkeypatch):
+    monkeypatch.setattr(writing, "_contents", lambda library, say: ({"index.html": b""}, {}))
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="cp1252"))
+    assert main(["site", str(tmp_path / "курс")]) == 0
+    assert (tmp_path / "курс" / "index.html").exists()
+
+
 def test_an_unexpected_error_on_a_site_points_to_no_server(monkeypatch):
     monkeypatch.setattr(installed, "WHEEL", wheel.NAME)
     assert "the browser's console has the details" in explain(ValueError())
+
+
+@pytest.mark.slow
+def test_the_site_holds_all_the_source_that_copy_as_python_quotes(monkeypatch):
+    quoted, read = set(), source._source
+    monkeypatch.setattr(source, "_source", lambda module: quoted.add(module) or read(module))
+    source._statements.cache_clear()
+    for name in ("experiment", "source", "assume", "model"):
+        for value in PARAMETERS[name].objects:
+            script(Settings(**defaults() | {name: value}))
+    held = archives._quoted_sources(archives.own_files())
+    assert len(quoted) > 3
+    for module in quoted:
+        assert module.__name__.replace(".", "/") + source.ENDING_ON_SITE in held
 
 
 @pytest.mark.slow
