@@ -37,7 +37,7 @@ def differing(one, other):
 def test_a_slider_moves_the_data_and_leaves_the_axes_alone(visit):
     user = visit("?h=0.1&j=0.3")
     before = picture(user, "Entropy")
-    for j, slope in ((0.32, "−0.32 in g"), (0.34, "−0.34 in g")):
+    for j, slope in ((0.32, "−j/T = −0.32"), (0.34, "−j/T = −0.34")):
         user.page.evaluate(_COUNT_AXES)
         user.type("Neighbours j", j)
         expect(user.card("Entropy")).to_contain_text(slope)
