@@ -376,7 +376,7 @@ class DataPage(Page):
     def _show_advice(self, outcome: Outcome) -> None:
         """Show the problem or the warnings, and buttons for what the user may do about them."""
         if outcome.problem:
-            is_question = outcome.table and outcome.answers and outcome.answers != [TRY_AGAIN]
+            is_question = outcome.answers and outcome.answers != [TRY_AGAIN]
             title = "A question" if is_question else "No result"
             advice, answers = texts.warnings([outcome.problem], "alert"), outcome.answers
         else:
