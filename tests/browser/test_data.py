@@ -179,15 +179,14 @@ def test_each_answer_shows_what_it_gives(visit):
 
 
 @pytest.mark.slow
-def test_a_lattice_is_offered_fitted_and_brought_back_by_undo(visit):
+def test_a_lattice_is_fitted_at_once_and_brought_back_by_undo(visit):
     visitor = visit("?page=data")
     choose(visitor, "frames.dat", (AWKWARD / "lattice_frames.dat").read_bytes())
-    expect(visitor.card("Before you trust it")).to_contain_text("square lattice of 32 × 32")
-    visitor.click("Fit the lattice of 32 × 32")
     summary = visitor.card("The square lattice")
     expect(summary).to_contain_text(re.compile(r"T/J = 3\.[2-5]"))  # it was drawn at j = 0.3
     expect(visitor.card("The picture")).to_contain_text("The last of 4")
     visitor.click("Fit a chain")
     expect(visitor.card("The chain")).to_contain_text("ring of 32")
+    expect(visitor.button("Fit the lattice of 32 × 32")).to_be_visible()
     visitor.click("Undo")
     expect(summary).to_be_visible()

@@ -8,6 +8,7 @@ import pytest
 import isingchain as ic
 from driving import settled
 from isingchain_dashboard.pages.app import Dashboard
+from isingchain_dashboard.reading.options import Options
 from lattice_files import written
 from reading_files import AWKWARD
 
@@ -44,8 +45,22 @@ def test_the_example_gives_its_temperature_in_the_downloads_and_the_script(page,
     assert f"T/|J| = {value:.3f} +- {error:.3f}" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("name", ["lattice_flat.txt", "lattice_frames.dat"])
+def test_what_can_only_be_a_lattice_takes_one_drop(page, name):
+    drop(page, name, (AWKWARD / name).read_bytes())
+    j, error = page.result.couplings["j"], page.result.errors["j"]
+    assert abs(j - {"lattice_flat.txt": 0.28, "lattice_frames.dat": 0.3}[name]) < 2 * error
+
+
+@pytest.mark.parametrize("name", ["metropolis_sweeps.txt", "bare_matrix.txt", "wide_panel.csv"])
+def test_rings_and_panels_still_open_as_chains(page, name):
+    drop(page, name, (AWKWARD / name).read_bytes())
+    assert not page.options.lattice
+
+
 def test_one_button_fits_the_lattice_and_earlier_files_come_back(page):
-    drop(page, "frames.dat", (AWKWARD / "lattice_frames.dat").read_bytes())
+    page.open_file("frames.dat", (AWKWARD / "lattice_frames.dat").read_bytes(), Options())
+    settled(page)
     assert "lattice" in page.texts["advice"].html
     assert page.summary.visible
     assert page.answers.labels[0] == "Fit the lattice of 32 × 32"

@@ -21,7 +21,6 @@ from ...plots.style.text import literal
 from ...reading.apply.roles import chosen_sites
 from ...reading.examples import EXAMPLES
 from ...reading.lattices.choices import DETECT
-from ...reading.lattices.offers import is_plainly_lattice
 from ...reading.options import Options
 from ...reports import lattice_report, tables
 from ...reports.json_report import as_json
@@ -255,8 +254,8 @@ class DataPage(Page):
             options = given or Options()
             with suppress(Question):  # it is asked once the file is on show
                 table, _ = source.read(options, progress)
-                if given is None and is_plainly_lattice(table):
-                    return Options(lattice=DETECT)
+                if given is None and (size := source.lattice_option(table)):
+                    return Options(lattice=size)
             return options
 
         def adopt(options: Options) -> None:

@@ -16,6 +16,7 @@ from isingchain.progress import Progress, stage
 
 from ...reading.apply.roles import Roles
 from ...reading.formats.matlab import is_mat
+from ...reading.lattices.offers import certain_lattice
 from ...reading.lattices.pictures import fit_pictures, read_pictures
 from ...reading.options import PAGE_LIMITS, TABLE_OPTIONS, Limits, Options
 from ...reading.pipeline import read_table, understand
@@ -97,6 +98,11 @@ class Source:
                 self._count(table.grid, footprint.of_table(table) + len(self.data) // 2)
             reading = self._reading = _Reading(relevant, table, notes)
         return reading.table, deepcopy(reading.notes)
+
+    def lattice_option(self, table: Table) -> str:
+        """Return the option `lattice` if the file's table can only hold pictures, or else ""."""
+        with self._working() as limits:
+            return certain_lattice(table, limits)
 
     def forget_table(self) -> None:
         """Keep only the bytes. The next reading, of any file, reuses what this one left behind."""

@@ -16,6 +16,7 @@ from .shapes import marked_height, spin_columns
 from .site_lists import find_site_list
 
 AS_LATTICE: Answer = ("Fit a square lattice", {"lattice": DETECT})
+_MOST_CELLS_AT_ONCE = 4_000_000  # a larger table is first read as a chain, with a warning
 _TO_RECOGNISE, _TO_RECOGNISE_CELL = 10_000_000, 150  # bytes: the most, and for each cell
 
 
@@ -24,6 +25,23 @@ def is_plainly_lattice(table: Table) -> bool:
     sites = find_site_list(table)
     is_listed = sites is not None and sites.is_named and len(set(sites.spin.sample)) == 2
     return table.grid.stack is not None or is_listed
+
+
+def certain_lattice(table: Table, limits: Limits) -> str:
+    """Return the option `lattice` for a table that can only hold pictures, or else ""."""
+    if is_plainly_lattice(table):
+        return DETECT
+    if not 0 < table.cells.size <= _MOST_CELLS_AT_ONCE:
+        return ""
+    limits.reserve(min(_TO_RECOGNISE, _TO_RECOGNISE_CELL * table.cells.size) + table.cells.nbytes)
+    cells = table.cells[:, spin_columns(table) or slice(None)]
+    is_other = cells != cells[0, 0]
+    second = cells.flat[int(is_other.argmax())]
+    has_two_symbols = is_other.any() and (is_other == (cells == second)).all()
+    found = likeness(is_other.astype("uint8")) if has_two_symbols else None
+    if found is None or found.may_be_sweeps or found.is_ordered:
+        return ""
+    return size_text(_with_marked_frames(found, table).shape)
 
 
 def refuse_stack(table: Table) -> None:
