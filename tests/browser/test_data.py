@@ -112,11 +112,11 @@ def test_markup_stays_text_and_a_file_stays_with_its_user(visit):
 def test_roles_are_picked_in_the_preview(visit):
     visitor = visit("?page=data")
     choose(visitor, "panel.csv", (AWKWARD / "wide_panel.csv").read_bytes())
-    expect(understood(visitor)).to_contain_text("20 snapshots of 6 sites")
+    expect(understood(visitor)).to_contain_text("20 subjects in 6 waves")
     expect(visitor.page.get_by_label("Role of sex")).to_have_value("not used")
     visitor.page.get_by_label("Role of Jun").focus()
     visitor.page.get_by_label("Role of Jun").select_option("not used")
-    expect(understood(visitor)).to_contain_text("20 snapshots of 5 sites")
+    expect(understood(visitor)).to_contain_text("20 subjects in 5 waves")
     expect(visitor.page.get_by_label("Role of Jun")).to_be_focused()
     expect(visitor.page).to_have_url(re.compile("data_sites=Jan(:|%3A)May"))
 

@@ -204,6 +204,7 @@ def test_a_rings_run_is_saved_and_its_analysis_names_what_it_needs(user):
     expect(user.page.get_by_text("Analysing a run needs SciPy")).to_be_visible()
     expect(user.page.get_by_text("A fit of these snapshots")).to_be_hidden()
     assert "+-" in user.download("Snapshots", "Save as a file").path().read_text()
+    user.page.locator("[data-refusal]").get_by_role("button", name="Dismiss").click()
 
 
 def test_a_ring_runs_and_what_a_browser_cannot_do_is_said_in_place(user):
@@ -213,6 +214,7 @@ def test_a_ring_runs_and_what_a_browser_cannot_do_is_said_in_place(user):
     user.card("The ring in time").get_by_role("button", name=re.compile("^Save or reset")).click()
     user.click("Save figure (SVG)")
     expect(user.page.get_by_text("Saving as SVG needs Matplotlib")).to_be_visible()
+    user.page.locator("[data-refusal]").get_by_role("button", name="Dismiss").click()
 
     user.click("Your data")
     expect(user.card("Your data")).to_contain_text("needs SciPy and pandas")
