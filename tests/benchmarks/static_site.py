@@ -17,6 +17,7 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from driving import MEAN_FIELD_LINK, FileHost, Server, Visitor, launch
+from isingchain_dashboard.pages.lessons.library import Library
 from isingchain_dashboard.site import archives, packages
 from isingchain_dashboard.site.writing import write_site
 
@@ -67,7 +68,7 @@ def opened_site(browser, url):
 
 def main(rounds=3):
     with tempfile.TemporaryDirectory() as folder, FileHost(folder) as host, sync_playwright() as p:
-        size = write_site(Path(folder, "site"), {}, print)
+        size = write_site(Path(folder, "site"), Library(), print)
         write_bare(Path(folder, "bare"))
         browser, starts = launch(p), []
         for _ in range(rounds):
