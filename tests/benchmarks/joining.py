@@ -39,7 +39,8 @@ async def join_at_once(url):
     students = await asyncio.gather(*(Student().join(url, scripts=True) for _ in range(CLASS_SIZE)))
     seconds = time.perf_counter() - start
     for student in students:
-        await student.move("j", 0.1)  # every page works
+        (frame,) = student.components("Frame")
+        await student.ask(frame["id"], {"changes": {"j": 0.1}})  # every page works
         student.leave()
     return seconds
 
