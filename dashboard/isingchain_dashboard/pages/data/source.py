@@ -101,8 +101,11 @@ class Source:
 
     def lattice_option(self, table: Table) -> str:
         """Return the option `lattice` if the file's table can only hold pictures, or else ""."""
-        with self._working() as limits:
-            return certain_lattice(table, limits)
+        try:
+            with self._working() as limits:
+                return certain_lattice(table, limits)
+        except IsingError:  # no room to look: the file still opens, as a chain
+            return ""
 
     def forget_table(self) -> None:
         """Keep only the bytes. The next reading, of any file, reuses what this one left behind."""
